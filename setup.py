@@ -1,0 +1,51 @@
+"""Build the Cython kernels. THRESHOLDUR_BOUNDSCHECK=1 turns bounds checks on."""
+
+import os
+import sys
+import sysconfig
+from pathlib import Path
+
+from Cython.Build import cythonize
+from setuptools import Extension, setup
+
+KERNELS = Path("thresholdur/_ext")
+CHECKED = os.environ.get("THRESHOLDUR_BOUNDSCHECK") == "1"
+GCC_LIKE = sys.platform != "win32"
+X86 = sysconfig.get_platform().endswith("x86_64") and "arm64" not in os.environ.get("ARCHFLAGS", "")
+
+# One source, three builds; thresholdur._ext picks the widest that the processor runs.
+VECTOR_FLAGS = {
+    "search_avx2": ["-DLANES=4", "-mavx2", "-mfma"],
+    "search_avx512": ["-DLANES=8", "-mavx512f", "-mavx512dq", "-mfma"],
+}
+FLAGS = ["-O3", "-g0", "-fno-math-errno"] if GCC_LIKE else []
+if sys.platform == "linux":
+    # Lets GCC unroll the sweep's small triangular loops completely.
+    FLAGS += ["--param=max-completely-peeled-insns=2000"]
+
+extensions = [
+    Extension(
+        f"thresholdur._ext.{source.stem}",
+        [source.as_posix()],
+        include_dirs=[KERNELS.as_posix()],
+        depends=[(KERNELS / "lanes.h").as_posix()],
+        extra_compile_args=FLAGS + VECTOR_FLAGS.get(source.stem, []),
+    )
+    for source in sorted(KERNELS.glob("*.pyx"))
+    if source.stem not in VECTOR_FLAGS or (GCC_LIKE and X86)
+]
+
+setup(
+    ext_modules=cythonize(
+        extensions,
+        build_dir="build/checked" if CHECKED else "build/cython",
+        compiler_directives={
+            "language_level": 3,
+            "boundscheck": CHECKED,
+            "initializedcheck": CHECKED,
+            "wraparound": False,
+            "cdivision": True,
+        },
+    ),
+    options={"build_ext": {"parallel": os.cpu_count()}},
+)

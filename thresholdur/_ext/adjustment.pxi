@@ -1,0 +1,140 @@
+# Searches in which each regime has one regressor, the gap u - a: attractors and bands.
+#
+# A regime is summed up by its row count, sum u, sum u^2, and sum q and sum uq for each of the
+# whitened other columns q, the last of which is the residual.
+
+cdef inline void add_gap(Workspace w, vec* sums, const vec* row, vec weight) noexcept nogil:
+    cdef int j, others = w.width - 1
+    cdef vec* whitened = w.scratch
+    cdef vec gap = weight * row[0]
+    transform(w.whitener, row + 1, whitened, others)
+    sums[0] += weight
+    sums[1] += gap
+    sums[2] += gap * row[0]
+    for j in range(others):
+        sums[3 + j] += weight * whitened[j]
+        sums[3 + others + j] += gap * whitened[j]
+
+
+cdef inline void subtract(const vec* whole, const vec* part, vec* out, int count) noexcept nogil:
+    cdef int i
+    for i in range(count):
+        out[i] = whole[i] - part[i]
+
+
+cdef vec gap_ssr(Workspace w, const vec* sums, int regimes, vec attractor) noexcept nogil:
+    """SSR, as a share of that without the gaps, for the regimes laid end to end in `sums`."""
+    cdef int r, s, j, others = w.width - 1, stride = 2 * others + 3, size = regimes + 1
+    cdef vec* cross = w.scratch
+    cdef vec matrix[16]
+    cdef vec norms[3]
+    cdef const vec* own
+    cdef vec total
+    for r in range(regimes):
+        own = sums + r * stride
+        for j in range(others):
+            cross[r * others + j] = own[3 + others + j] - attractor * own[3 + j]
+        norms[r] = own[2] + attractor * attractor * own[0]
+        for s in range(r + 1):
+            total = norms[r] - splat(2) * attractor * own[1] if s == r else splat(0)
+            for j in range(others - 1):
+                total -= cross[r * others + j] * cross[s * others + j]
+            matrix[r * size + s] = total
+        matrix[regimes * size + r] = cross[r * others + others - 1]
+    matrix[size * size - 1] = splat(1)
+    total = eliminate(matrix, 3, 2, norms) if regimes == 2 else eliminate(matrix, 4, 3, norms)
+    return if_greater(total, splat(SINGULAR), matrix[size * size - 1], splat(INFINITY))
+
+
+cdef void search_attractor(Workspace w) noexcept nogil:
+    """Rows are sorted by u. The regimes follow the candidate, or under momentum the keys."""
+    cdef int stride = 2 * w.width + 1
+    cdef Py_ssize_t t, below
+    cdef vec* sums = w.scratch + 3 * w.width
+    cdef vec* whole = sums + 2 * stride
+    cdef bint momentum = w.search == MOMENTUM_ATTRACTOR
+    cdef vec ssr, best = splat(INFINITY)
+    clear(sums, 3 * stride)
+    for t in range(w.nobs):
+        add_gap(w, whole, w.rows + t * w.width, splat(1))
+        if momentum:
+            add_gap(w, sums, w.rows + t * w.width,
+                    if_greater(w.keys[t], w.cuts[0], splat(0), splat(1)))
+    w.attractor = splat(NAN)
+    for below in range(1, w.nobs - w.min_rows + 1):
+        if not momentum:
+            add_gap(w, sums, w.sorted_row(below - 1), splat(1))
+        if below >= w.min_rows:
+            subtract(whole, sums, sums + stride, stride)
+            ssr = w.if_edge(below, gap_ssr(w, sums, 2, w.sorted_keys[below]))
+            w.note(0, below, ssr)
+            w.attractor = if_greater(best, ssr, w.sorted_keys[below], w.attractor)
+            if not momentum:
+                w.cuts[0] = if_greater(best, ssr, w.cut_at(below), w.cuts[0])
+            best = vmin(ssr, best)
+    w.ssr = best * w.null_ssr
+
+
+cdef void search_symmetric_band(Workspace w) noexcept nogil:
+    """Rows are sorted by |u|, and move one by one from an outer regime into the band."""
+    cdef int stride = 2 * w.width + 1
+    cdef Py_ssize_t t, inside
+    cdef vec* sums = w.scratch + 3 * w.width  # below, above, middle
+    cdef const vec* row
+    cdef vec ssr, positive, best = splat(INFINITY), cut = splat(NAN)
+    clear(sums, 3 * stride)
+    for t in range(w.nobs):
+        row = w.rows + t * w.width
+        positive = if_greater(row[0], splat(0), splat(1), splat(0))
+        add_gap(w, sums, row, splat(1) - positive)
+        add_gap(w, sums + stride, row, positive)
+    for inside in range(1, w.nobs - 2 * w.min_rows + 1):
+        row = w.sorted_row(inside - 1)
+        positive = if_greater(row[0], splat(0), splat(1), splat(0))
+        add_gap(w, sums, row, positive - splat(1))
+        add_gap(w, sums + stride, row, -positive)
+        if w.inner_root:
+            add_gap(w, sums + 2 * stride, row, splat(1))
+        if inside >= w.min_rows:
+            ssr = w.if_edge(inside, gap_ssr(w, sums, 2 + w.inner_root, splat(0)))
+            ssr = if_greater(vmin(sums[0], sums[stride]), splat(w.min_rows - 0.5), ssr,
+                             splat(INFINITY))
+            w.note(0, inside, ssr)
+            cut = if_greater(best, ssr, w.cut_at(inside), cut)
+            best = vmin(ssr, best)
+    w.cuts[0], w.cuts[1] = -cut, cut
+    w.ssr = best * w.null_ssr
+
+
+cdef void search_band(Workspace w) noexcept nogil:
+    """Rows are sorted by u. Every pair of edges is tried that has zero in no outer regime."""
+    cdef int i, l, stride = 2 * w.width + 1
+    cdef Py_ssize_t t, low, high, nobs = w.nobs, last_low = 0, first_high = nobs
+    cdef vec* sums = w.scratch + 3 * w.width  # below, above, middle
+    cdef vec ssr, barred, best = splat(INFINITY)
+    for t in range(nobs):
+        for i in range(stride):
+            w.prefix[(t + 1) * stride + i] = w.prefix[t * stride + i]
+        add_gap(w, w.prefix + (t + 1) * stride, w.sorted_row(t), splat(1))
+        for l in range(LANES):
+            if lane(w.sorted_keys[t], l) < 0:
+                last_low = t + 1
+            elif t < first_high:
+                first_high = t
+    w.cuts[0], w.cuts[1] = splat(NAN), splat(NAN)
+    for low in range(w.min_rows, min(last_low, nobs - 2 * w.min_rows) + 1):
+        barred = w.if_edge(low, if_greater(splat(0), w.sorted_keys[low - 1], splat(0),
+                                           splat(INFINITY)))
+        subtract(w.prefix + low * stride, w.prefix, sums, stride)
+        for high in range(max(low + w.min_rows, first_high), nobs - w.min_rows + 1):
+            subtract(w.prefix + nobs * stride, w.prefix + high * stride, sums + stride, stride)
+            if w.inner_root:
+                subtract(w.prefix + high * stride, sums, sums + 2 * stride, stride)
+            ssr = barred + w.if_edge(high, gap_ssr(w, sums, 2 + w.inner_root, splat(0)))
+            ssr = if_greater(w.sorted_keys[high], splat(0), ssr, splat(INFINITY))
+            w.note(0, low, ssr)
+            w.note(1, high, ssr)
+            w.cuts[0] = if_greater(best, ssr, w.cut_at(low), w.cuts[0])
+            w.cuts[1] = if_greater(best, ssr, w.cut_at(high), w.cuts[1])
+            best = vmin(ssr, best)
+    w.ssr = best * w.null_ssr

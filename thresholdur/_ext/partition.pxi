@@ -1,0 +1,71 @@
+# Exact least squares over every way to cut the sorted rows into three or more regimes.
+#
+# A regime's moments are a difference of two prefix sums. With its own switching columns
+# partialled out, what is left adds up across regimes and involves the common columns alone.
+
+cdef inline vec regime_moments(Workspace w, Py_ssize_t start, Py_ssize_t stop,
+                               vec* block) noexcept nogil:
+    """Moments of sorted rows start..stop net of the switching columns; returns the least pivot."""
+    cdef int i, j, width = w.width
+    cdef const vec* low = w.prefix + start * width * width
+    cdef const vec* high = w.prefix + stop * width * width
+    for i in range(width):
+        for j in range(i + 1):
+            block[i * width + j] = high[i * width + j] - low[i * width + j]
+    if width == 3 and w.switching == 2:
+        return eliminate(block, 3, 2, NULL)
+    return eliminate(block, width, w.switching, NULL)
+
+
+cdef void place_cut(Workspace w, int cut, Py_ssize_t* below, const vec* earlier,
+                    vec barred) noexcept nogil:
+    """Try each place for cut number `cut`. `barred` is infinite where earlier cuts are invalid."""
+    cdef int i, j, c, width = w.width, k = w.switching, rest = width - k
+    cdef Py_ssize_t stop, start = below[cut - 1] if cut > 0 else 0
+    cdef vec* block = w.scratch
+    cdef vec* pooled = w.scratch + (cut + 2) * width * width
+    cdef const vec* tail
+    cdef vec ssr, least, invalid
+    for stop in range(start + w.min_rows, w.nobs - (w.regimes - 1 - cut) * w.min_rows + 1):
+        if (LANES == 1 or w.order != NULL) and lane(w.if_edge(stop, splat(0)), 0) > 0:
+            continue  # a tie in every lane
+        below[cut] = stop
+        least = regime_moments(w, start, stop, block)
+        invalid = w.if_edge(stop, if_greater(least, splat(SINGULAR), barred, splat(INFINITY)))
+        for i in range(rest):
+            for j in range(i + 1):
+                pooled[i * rest + j] = earlier[i * rest + j] + block[(k + i) * width + k + j]
+        if cut < w.regimes - 2:
+            place_cut(w, cut + 1, below, pooled, invalid)
+            continue
+        tail = w.prefix + (w.nobs + 1 + stop) * width * width
+        for i in range(rest):
+            for j in range(i + 1):
+                pooled[i * rest + j] += tail[(k + i) * width + k + j]
+        least = vmin(eliminate(pooled, rest, rest - 1, NULL), tail[1])
+        ssr = invalid + if_greater(least, splat(SINGULAR), pooled[rest * rest - 1], splat(INFINITY))
+        for c in range(cut + 1):
+            w.cuts[c] = if_greater(w.ssr, ssr, w.cut_at(below[c]), w.cuts[c])
+            w.note(c, below[c], ssr)
+        w.ssr = vmin(ssr, w.ssr)
+
+
+cdef void partition(Workspace w) noexcept nogil:
+    cdef int i, width = w.width, square = width * width
+    cdef Py_ssize_t t
+    cdef Py_ssize_t below[MAX_REGIMES]
+    cdef vec* tail
+    for t in range(w.nobs):
+        transform(w.whitener, w.sorted_row(t), w.scratch, width)
+        for i in range(square):
+            w.prefix[(t + 1) * square + i] = w.prefix[t * square + i]
+        add_outer(w.prefix + (t + 1) * square, w.scratch, splat(1), width)
+    for t in range(w.nobs):
+        tail = w.prefix + (w.nobs + 1 + t) * square
+        tail[1] = regime_moments(w, t, w.nobs, tail)  # the upper triangle is free
+    w.ssr = splat(INFINITY)
+    for i in range(w.regimes - 1):
+        w.cuts[i] = splat(NAN)
+    clear(w.scratch + square, square)
+    place_cut(w, 0, below, w.scratch + square, splat(0))
+    w.ssr = w.ssr * w.null_ssr

@@ -1,0 +1,78 @@
+"""What the search kernels are told: the regression's shape, and the null models to draw from."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+FloatArray = NDArray[np.float64]
+IndexArray = NDArray[np.intp]
+Weights = NDArray[Any]
+
+GROUP = 8  # replications come in multiples of this: one byte of Rademacher signs
+RECORD_HEAD = 3
+
+
+class Search(IntEnum):
+    """What is searched. From ATTRACTOR on, the one switching column is a gap to equilibrium."""
+
+    GIVEN = 0
+    SPLIT = 1
+    PARTITION = 2
+    ATTRACTOR = 3
+    MOMENTUM_ATTRACTOR = 4
+    SYMMETRIC_BAND = 5
+    BAND = 6
+
+
+class Plan(NamedTuple):
+    """A threshold regression whose rows hold switching columns, common columns and responses.
+
+    The Wald statistic tests the last `tested` switching columns. The very last is the *root*:
+    `unit_mean` restricts its mean over the regimes to zero, and `refit` records its moments.
+    A row lies above a cut when its key exceeds it; keys within `tolerance` are never separated.
+    """
+
+    search: Search
+    switching: int
+    common: int = 0
+    tested: int = 1
+    regimes: int = 2
+    min_rows: int = 1
+    tolerance: float = 0.0
+    cuts: tuple[float, ...] = ()
+    unit_mean: bool = False
+    inner_root: bool = True
+    refit: bool = False
+    responses: int = 1
+
+    @property
+    def record_size(self) -> int:
+        """Null SSR, least SSR and sup-Wald; after a refit, regime sizes and root moments."""
+        return RECORD_HEAD + self.refit * (self.regimes + (self.regimes + self.responses) ** 2)
+
+
+@dataclass(frozen=True)
+class NullSeries:
+    """dy = offsets + slopes * y(-1) + lag_coefs'dy(-j) + scales * weight, after `history`.
+
+    Column j of `rows` is kept if ``sources[j]`` is -1, and is otherwise rebuilt as y(-1) (0) or
+    dy(-sources[j]). The response is dy plus the last column of `rows`. The threshold variables
+    are `keys`, sorted by `orders`, or else y(-a) - y(-b) for each (a, b) of `key_lags`, where
+    b = 0 leaves the second term out.
+    """
+
+    rows: FloatArray
+    sources: IndexArray
+    history: FloatArray
+    offsets: FloatArray
+    slopes: FloatArray
+    lag_coefs: FloatArray
+    scales: FloatArray
+    keys: FloatArray
+    orders: IndexArray
+    key_lags: IndexArray

@@ -1,0 +1,5 @@
+# Everything that is built once for each instruction set.
+
+include "search.pxi"
+include "shocks.pxi"
+include "autoregression.pxi"

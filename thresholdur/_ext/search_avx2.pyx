@@ -1,0 +1,3 @@
+"""The replication kernels, built for AVX2."""
+
+include "replications.pxi"

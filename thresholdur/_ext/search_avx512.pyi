@@ -1,0 +1,2 @@
+from .search_portable import refit_windows as refit_windows
+from .search_portable import replicate_autoregression as replicate_autoregression

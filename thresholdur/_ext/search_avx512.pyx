@@ -1,0 +1,3 @@
+"""The replication kernels, built for AVX512."""
+
+include "replications.pxi"

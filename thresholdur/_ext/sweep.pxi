@@ -1,0 +1,149 @@
+# The two-regime sweep: SSR and Wald statistic at every candidate, in one pass.
+#
+# In the orthonormal basis let s be the switching columns, c the common ones and e the linear
+# model's residual. With A = sum ss', D = sum sc' and g = sum se over the rows below a candidate,
+# the regime terms explain g'M^-1 g of a unit SSR, where M = A - AA - DD'. The tested columns
+# come last, so the last terms of M's LDL factorisation are their Wald statistic.
+
+cdef extern from *:
+    """
+    typedef struct { char n[1]; } Size1;
+    typedef struct { char n[2]; } Size2;
+    typedef struct { char n[3]; } Size3;
+    typedef struct { char n[4]; } Size4;
+    typedef struct { char n[5]; } Size5;
+    typedef struct { char n[6]; } Size6;
+    typedef struct { char n[7]; } AnySize;
+    """
+    ctypedef struct Size1:
+        pass
+    ctypedef struct Size2:
+        pass
+    ctypedef struct Size3:
+        pass
+    ctypedef struct Size4:
+        pass
+    ctypedef struct Size5:
+        pass
+    ctypedef struct Size6:
+        pass
+    ctypedef struct AnySize:
+        pass
+
+# sizeof(Size) is the number of switching columns, known to the compiler, when no column is
+# common. That unrolls the loops and keeps the sums in registers.
+ctypedef fused Size:
+    Size1
+    Size2
+    Size3
+    Size4
+    Size5
+    Size6
+    AnySize
+
+
+cdef void sweep_sized(Size* size, Workspace w) noexcept nogil:
+    cdef bint small = sizeof(Size) < 7
+    cdef int k = sizeof(Size) if small else w.switching
+    cdef int common = 0 if small else w.common
+    cdef int i, j, m, width = k + common + 1, untested = k - w.tested
+    cdef Py_ssize_t below, nobs = w.nobs, min_rows = w.min_rows
+    cdef vec small_sums[42]
+    cdef vec small_matrix[36]
+    cdef vec small_row[7]
+    cdef vec small_score[6]
+    cdef vec small_inverse[6]
+    cdef vec* sums = &small_sums[0] if small else w.scratch  # k x width: [A, D, g]
+    cdef vec* matrix = &small_matrix[0] if small else sums + k * width
+    cdef vec* row = &small_row[0] if small else matrix + k * k
+    cdef vec* score = &small_score[0] if small else row + width
+    cdef vec* inverse = &small_inverse[0] if small else score + k
+    cdef vec* mean_root = w.scratch + 3 * width * (width + 1)
+    cdef const vec* whitener = w.whitener
+    cdef vec total, factor, least, gain, tested, ssr, wald, shift, variance, penalty
+    cdef vec best = splat(INFINITY), best_cut = splat(NAN), sup = splat(-1)
+    cdef vec dof = splat(nobs - 2 * k - common + w.unit_mean)
+    for i in range(k * width):
+        sums[i] = splat(0)
+    for below in range(1, nobs - min_rows + 1):
+        transform(whitener, w.sorted_row(below - 1), row, width)
+        for i in range(k):
+            for j in range(i + 1):
+                sums[i * width + j] += row[i] * row[j]
+            for j in range(k, width):
+                sums[i * width + j] += row[i] * row[j]
+        if below < min_rows:
+            continue
+        for i in range(k):
+            score[i] = sums[i * width + width - 1]
+            for j in range(i + 1):
+                total = sums[i * width + j]
+                for m in range(k):
+                    total -= sums[max(i, m) * width + min(i, m)] * sums[max(j, m) * width + min(j, m)]
+                for m in range(k, width - 1):
+                    total -= sums[i * width + m] * sums[j * width + m]
+                matrix[i * k + j] = total
+        least, gain, tested = splat(1), splat(0), splat(0)
+        for m in range(k):
+            least = vmin(matrix[m * k + m], least)
+            inverse[m] = splat(1) / matrix[m * k + m]
+            total = score[m] * score[m] * inverse[m]
+            gain += total
+            if m >= untested:
+                tested += total
+            for i in range(m + 1, k):
+                factor = matrix[i * k + m] * inverse[m]
+                score[i] -= factor * score[m]
+                for j in range(m + 1, i + 1):
+                    matrix[i * k + j] -= factor * matrix[j * k + m]
+        ssr = splat(1) - gain
+        if w.unit_mean:
+            # Restricting the mean root to one costs shift^2 / variance; the last step of the
+            # loop adds the root's threshold effect, which the Wald statistic tests.
+            shift, variance, penalty = -w.focus[width - 1], splat(0), splat(0)
+            for j in range(k - 1, width - 1):
+                variance += w.focus[j] * w.focus[j]
+            for i in range(k):
+                total = -sums[(k - 1) * width + i] * w.focus[k - 1]
+                for j in range(k, width - 1):
+                    total -= sums[i * width + j] * w.focus[j]
+                if i == k - 1:
+                    total += splat(<double>below / nobs) * w.focus[k - 1]
+                    penalty = shift * shift / variance
+                for j in range(i):
+                    total -= matrix[i * k + j] * inverse[j] * mean_root[j]
+                mean_root[i] = total
+                shift += total * score[i] * inverse[i]
+                variance += total * total * inverse[i]
+            total = shift * shift / variance
+            ssr += total
+            tested = vmax(tested + penalty - total, splat(0))
+        ssr = w.if_edge(below, if_greater(least, splat(SINGULAR), vmax(ssr, splat(1e-300)),
+                                          splat(INFINITY)))
+        wald = if_greater(splat(INFINITY), ssr, dof * tested / ssr, splat(-1))
+        best_cut = if_greater(best, ssr, w.cut_at(below), best_cut)
+        best = vmin(ssr, best)
+        sup = vmax(wald, sup)
+        if w.ssr_profile != NULL:
+            w.note(0, below, ssr)
+            w.wald_profile[below] = wald
+    w.cuts[0] = best_cut
+    w.ssr = best * w.null_ssr
+    w.wald = if_greater(splat(0), sup, splat(NAN), sup)
+
+
+cdef void sweep(Workspace w) noexcept nogil:
+    if w.common > 0 or w.switching > 6:
+        sweep_sized(<AnySize*>NULL, w)
+    elif w.switching == 1:
+        sweep_sized(<Size1*>NULL, w)
+    elif w.switching == 2:
+        sweep_sized(<Size2*>NULL, w)
+    elif w.switching == 3:
+        sweep_sized(<Size3*>NULL, w)
+    elif w.switching == 4:
+        sweep_sized(<Size4*>NULL, w)
+    elif w.switching == 5:
+        sweep_sized(<Size5*>NULL, w)
+    else:
+        sweep_sized(<Size6*>NULL, w)

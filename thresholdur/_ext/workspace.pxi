@@ -1,0 +1,125 @@
+# One threshold regression in each lane: its rows, its scratch space and what a search finds.
+
+cimport cython
+from libc.math cimport INFINITY, NAN
+from libc.stddef cimport ptrdiff_t
+from libc.stdlib cimport calloc, free
+
+import numpy as np
+
+cdef extern from "lanes.h" nogil:
+    # Cython takes vec for a double and emits its arithmetic unchanged; C does the rest.
+    ctypedef double vec
+    enum: LANES
+    vec splat(double x)
+    vec load(const double* source)
+    void store(double* target, vec x)
+    double lane(vec x, int l)
+    vec vmin(vec a, vec b)
+    vec vmax(vec a, vec b)
+    vec vsqrt(vec x)
+    vec if_greater(vec a, vec b, vec yes, vec no)
+    vec with_signs(double x, unsigned bits)
+    vec tagged(vec key, long long row, long long mask)
+    ptrdiff_t tag_of(vec key, int l, long long mask)
+    vec gather(const vec* base, const ptrdiff_t* at)
+    int widest_lanes()
+
+cdef enum:
+    GROUP = 8  # replications that share a byte of signs, whatever LANES is
+    MAX_REGIMES = 5
+    HEAD = 3  # a record opens with the null SSR, the least SSR and the largest Wald
+
+cdef enum:  # as plan.Search
+    GIVEN, SPLIT, PARTITION, ATTRACTOR, MOMENTUM_ATTRACTOR, SYMMETRIC_BAND, BAND
+
+cdef double SINGULAR = 1e-11  # pivot, as a share of the column's sum of squares
+
+
+@cython.final
+cdef class Arena:
+    """Zeroed, cache-aligned buffers that are freed together."""
+
+    cdef void* blocks[32]
+    cdef int used
+
+    cdef vec* take(self, Py_ssize_t count) except NULL:
+        cdef void* block = calloc(count * sizeof(vec) + 64, 1) if self.used < 32 else NULL
+        if block == NULL:
+            raise MemoryError("no memory for the threshold search")
+        self.blocks[self.used] = block
+        self.used += 1
+        return <vec*>((<size_t>block + 63) & ~(<size_t>63))
+
+    def __dealloc__(self):
+        for i in range(self.used):
+            free(self.blocks[i])
+
+
+@cython.final
+cdef class Workspace:
+    cdef Arena arena
+    cdef int search, switching, common, responses, width, tested, regimes, record_size
+    cdef bint unit_mean, inner_root, refit
+    cdef Py_ssize_t nobs, min_rows
+    cdef double tolerance
+    cdef vec* rows  # nobs x width: switching, common, responses
+    cdef vec* keys  # the threshold variable, in time order
+    cdef vec* sorted_keys
+    cdef vec* sorted_rows
+    cdef const Py_ssize_t* order  # shared by all lanes, or NULL when sorted_rows is filled
+    cdef vec* whitener  # lower triangular; makes the columns orthonormal
+    cdef vec* focus  # the last switching column in the orthonormal basis
+    cdef vec* scratch
+    cdef vec* prefix
+    cdef vec cuts[MAX_REGIMES]  # a row lies above a cut when its key exceeds it
+    cdef vec null_ssr, ssr, wald, attractor
+    cdef vec* ssr_profile  # by cut and sorted position; NULL in replications
+    cdef vec* wald_profile
+
+    def __cinit__(self, plan, Py_ssize_t nobs, bint sorts):
+        cdef Py_ssize_t width = plan.switching + plan.common + plan.responses
+        cdef Py_ssize_t padded = width + MAX_REGIMES
+        if not (plan.switching > 0 <= plan.common and plan.responses > 0 and plan.min_rows > 0
+                and 1 < plan.regimes <= MAX_REGIMES and len(plan.cuts) < plan.regimes and nobs > 1):
+            raise ValueError(f"inconsistent search plan: {plan}")
+        self.arena = Arena()
+        self.nobs, self.width, self.search = nobs, width, plan.search
+        self.switching, self.common, self.responses = plan.switching, plan.common, plan.responses
+        self.tested, self.regimes, self.min_rows = plan.tested, plan.regimes, plan.min_rows
+        self.unit_mean, self.inner_root, self.refit = plan.unit_mean, plan.inner_root, plan.refit
+        self.tolerance = plan.tolerance
+        self.record_size = plan.record_size
+        for j, cut in enumerate(plan.cuts):
+            self.cuts[j] = splat(cut)
+        self.rows = self.arena.take(nobs * width)
+        self.keys = self.arena.take(nobs)
+        self.sorted_keys = self.arena.take(nobs)
+        self.whitener = self.arena.take(width * width)
+        self.focus = self.arena.take(width)
+        self.scratch = self.arena.take((MAX_REGIMES + 4) * padded * padded)
+        if sorts:
+            self.sorted_rows = self.arena.take(nobs * width)
+        if self.search == PARTITION:
+            self.prefix = self.arena.take(2 * (nobs + 1) * width * width)
+        elif self.search == BAND:
+            self.prefix = self.arena.take((nobs + 1) * (2 * width + 1))
+
+    cdef inline const vec* sorted_row(self, Py_ssize_t i) noexcept nogil:
+        if self.order != NULL:
+            return self.rows + self.order[i] * self.width
+        return self.sorted_rows + i * self.width
+
+    cdef inline vec if_edge(self, Py_ssize_t below, vec value) noexcept nogil:
+        """`value` where the first `below` sorted rows can be split off, else infinity."""
+        return if_greater(self.sorted_keys[below] - self.sorted_keys[below - 1],
+                          splat(self.tolerance), value, splat(INFINITY))
+
+    cdef inline vec cut_at(self, Py_ssize_t below) noexcept nogil:
+        return splat(0.5) * (self.sorted_keys[below] + self.sorted_keys[below - 1])
+
+    cdef inline void note(self, int cut, Py_ssize_t below, vec ssr) noexcept nogil:
+        cdef vec* slot
+        if self.ssr_profile != NULL:
+            slot = self.ssr_profile + cut * self.nobs + below
+            slot[0] = vmin(ssr * self.null_ssr, slot[0])
