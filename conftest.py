@@ -1,0 +1,29 @@
+"""Settings for the tests, and for the examples in docstrings and docs."""
+
+import os
+from pathlib import Path
+
+import matplotlib
+import pytest
+from hypothesis import settings
+
+matplotlib.use("Agg")
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture
+def shared():
+    """The folder with third-party `data` and `reference` results, which are not distributed."""
+    folder = Path(os.environ.get("THRESHOLDUR_SHARED", Path(__file__).parent.parent / "shared"))
+    if not (folder / "data").is_dir():
+        pytest.skip("third-party data are absent; point THRESHOLDUR_SHARED at them")
+    return folder
+
+
+@pytest.fixture(autouse=True)
+def _close_figures():
+    yield
+    from matplotlib import pyplot
+
+    pyplot.close("all")

@@ -1,0 +1,1 @@
+"""The papers' tables and applications, recomputed. Run ``python -m replication --help``."""

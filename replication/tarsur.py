@@ -1,0 +1,124 @@
+"""Gonzalo and Montesinos (2002), and chapter 1 of Peng Zhou (2019)."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import thresholdur as tur
+
+from .tools import Cell, rate_cell, read, study
+
+# (table, T, roots, switching probability): rejections by t(phi) and by the threshold test
+KNOWN_THRESHOLD = {
+    ("1.1", 200, (1, 1), 0.5): (4.83, 5.00),
+    ("1.1", 200, (1, 1), 0.9): (6.12, 5.44),
+    ("1.1", 500, (1, 1), 0.5): (5.40, 5.20),
+    ("1.1", 500, (1, 1), 0.7): (5.90, 5.10),
+    ("1.2", 200, (0.99, 1.01), 0.5): (4.91, 12.53),
+    ("1.2", 200, (0.98, 1.02), 0.7): (5.68, 34.91),
+    ("1.2", 200, (0.95, 1.05), 0.5): (4.66, 88.85),
+    ("1.2", 500, (0.99, 1.01), 0.9): (5.94, 45.79),
+    ("1.2", 500, (0.9, 1.1), 0.9): (3.26, 100.0),
+    ("1.7", 200, (1 - 5 / 200,) * 2, 0.5): (10.72, 5.59),
+    ("1.7", 200, (1 - 10 / 200,) * 2, 0.5): (26.66, 5.12),
+    ("1.7", 200, (1 - 20 / 200,) * 2, 0.5): (70.47, 5.30),
+    ("1.7", 500, (1 - 10 / 500,) * 2, 0.5): (29.94, 5.11),
+    ("1.7", 500, (1 - 20 / 500,) * 2, 0.5): (77.19, 5.06),
+}
+ESTIMATED_THRESHOLD = {
+    ("1.4", 200, (1, 1), 0.5): (5.17, 3.97),
+    ("1.4", 200, (1, 1), 0.9): (5.69, 3.83),
+    ("1.4", 500, (1, 1), 0.5): (5.33, 4.45),
+    ("1.5", 200, (0.99, 1.01), 0.5): (5.39, 8.28),
+    ("1.5", 200, (0.98, 1.02), 0.5): (5.29, 22.86),
+    ("1.5", 200, (0.95, 1.05), 0.7): (5.60, 76.35),
+    ("1.5", 200, (0.9, 1.1), 0.5): (5.00, 100.0),
+    ("1.5", 500, (0.99, 1.01), 0.5): (5.11, 33.28),
+    ("1.5", 500, (0.98, 1.02), 0.9): (5.80, 74.39),
+}
+
+
+def markov_sample(rng: Any, nobs: int, roots: Any, switching: float) -> tuple[Any, Any]:
+    """The series, and a uniform threshold variable that is below 0.5 in the first regime."""
+    process = tur.TARSURProcess(roots, [[1 - switching, switching], [switching, 1 - switching]])
+    y, regimes = process.simulate(nobs + 1, rng, return_regimes=True)
+    return y, np.roll(regimes + rng.random(nobs + 1), -1) / 2
+
+
+def _trial(nobs: int, roots: Any, switching: float, threshold: Any, rng: Any) -> list[bool]:
+    results = tur.TARSUR(*markov_sample(rng, nobs, roots, switching), threshold=threshold).fit()
+    tests = results.test_unit_root(), results.test_threshold("asymptotic")
+    return [test.pvalue <= 0.05 for test in tests]
+
+
+def thesis_tables(reps: int) -> list[Cell]:
+    """Rejection rates at 5%, by subsampling and by the limit law."""
+    cells = []
+    for designs, threshold in ((KNOWN_THRESHOLD, 0.5), (ESTIMATED_THRESHOLD, "estimate")):
+        for (table, nobs, roots, switching), printed in designs.items():
+            label = f"{table}: T={nobs}, roots {roots[0]:g} and {roots[1]:g}, switching {switching}"
+            hits = study(label, partial(_trial, nobs, roots, switching, threshold), reps)
+            for test, value, column in zip(("phi", "gamma"), printed, hits.T, strict=True):
+                cells.append(rate_cell(f"{label}, {test}", value, column, 10_000))
+    return cells
+
+
+def _by_regime(rng: Any, z: Any) -> Any:
+    return np.cumsum(rng.standard_normal(len(z)) * np.where(np.roll(z, 1) > 0, 3, 1))
+
+
+NULL_PROCESSES: dict[str, Callable[[Any, Any], Any]] = {
+    "Gaussian random walk": lambda rng, z: np.cumsum(rng.standard_normal(len(z))),
+    "level of a geometric random walk": lambda rng, z: np.exp(
+        np.cumsum(rng.normal(0.01, 0.07, len(z)))
+    ),
+    "s.d. three times larger in one regime": _by_regime,
+    "s.d. quadruples mid-sample": lambda rng, z: np.cumsum(
+        rng.standard_normal(len(z)) * np.where(np.arange(len(z)) < len(z) // 2, 1, 4)
+    ),
+}
+
+
+def threshold_test_size(name: str, reps: int) -> np.ndarray:
+    """Rejections at 5% and T = 280: limit law, fixed and rebuilt bootstraps, and the default."""
+
+    def trial(rng: Any) -> Any:
+        z = rng.standard_normal(280)
+        test = tur.TARSUR(NULL_PROCESSES[name](rng, z), z).fit().test_threshold(reps=199, rng=rng)
+        keys = ("asymptotic p-value", "p-value, fixed regressors", "p-value, rebuilt series")
+        return np.array([*(test.details[key] for key in keys), test.pvalue]) <= 0.05
+
+    return study(name, trial, reps)
+
+
+def stock_prices(folder: Path) -> Any:
+    """The real S&P index on the change in real GDP."""
+    prices = read(folder, "shiller_sp500_monthly")["real_price"].resample("QS").mean()
+    growth = read(folder, "us_quarterly")["GDPC1_2017_06"].diff()
+    return tur.TARSUR(prices["1947":"2016"], growth).fit()
+
+
+def treasury_bills(folder: Path) -> Any:
+    """The three-month rate on the annual change in unemployment."""
+    data = read(folder, "us_monthly")
+    return tur.TARSUR(data.loc["1949":"2016", "TB3MS"], data["UNRATE"].diff(12)).fit()
+
+
+def applications(folder: Path) -> list[Cell]:
+    """Tables 1.23 and 1.27."""
+    cells = []
+    for name, results, printed in (
+        ("S&P", stock_prices(folder), (78.71, -0.0466, -0.0088, 13.76)),
+        ("T-bill", treasury_bills(folder), (0.4, 0.038, -0.004, 16.548)),
+    ):
+        ours = results.threshold, *results.params[["gamma", "phi"]], results.wald_profile.max()
+        for figure, theirs, value in zip(
+            ("r", "gamma", "phi", "sup W"), printed, ours, strict=True
+        ):
+            cells.append(Cell(f"{name}, {figure}", theirs, value))
+    return cells

@@ -1,0 +1,64 @@
+"""What the replications share: comparisons with Monte Carlo error, and the data folder."""
+
+from __future__ import annotations
+
+import math
+import zlib
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import joblib
+import numpy as np
+import pandas as pd
+
+AGREEMENT = 3.5  # standard errors; with hundreds of cells, fewer would flag chance
+
+
+@dataclass(frozen=True)
+class Cell:
+    """A printed figure beside ours. `error` is the standard error of their difference."""
+
+    label: str
+    printed: float
+    ours: float
+    error: float | None = None
+
+    @property
+    def agrees(self) -> bool:
+        return self.error is None or abs(self.ours - self.printed) <= AGREEMENT * self.error
+
+
+def rate_cell(label: str, printed: float, hits: Any, printed_reps: int) -> Cell:
+    """Compare a printed percentage with the share of true values in `hits`."""
+    hits = np.asarray(hits, dtype=float)
+    ours, reps = hits.mean(), len(hits)
+    pooled = (ours * reps + printed / 100 * printed_reps + 1) / (reps + printed_reps + 2)
+    error = math.sqrt(pooled * (1 - pooled) * (1 / reps + 1 / printed_reps))
+    return Cell(label, printed, 100 * ours, 100 * error)
+
+
+def quantile_cell(label: str, printed: float, draws: Any, level: float, printed_reps: int) -> Cell:
+    """Compare a printed quantile with that of `draws`."""
+    step = min(level, 1 - level) / 4
+    low, ours, high = np.quantile(draws, [level - step, level, level + step])
+    spread = math.sqrt(level * (1 - level) * (1 / len(draws) + 1 / printed_reps))
+    return Cell(label, printed, ours, spread * (high - low) / (2 * step))
+
+
+def study(label: str, trial: Callable[[np.random.Generator], Any], reps: int) -> np.ndarray:
+    """`trial` run `reps` times. The label is the seed, so nobody gets to choose one."""
+    seed = zlib.crc32(label.encode())
+
+    def block(start: int) -> list[Any]:
+        rng = np.random.default_rng([seed, start])
+        return [trial(rng) for _ in range(min(100, reps - start))]
+
+    blocks = joblib.Parallel()(joblib.delayed(block)(start) for start in range(0, reps, 100))
+    return np.concatenate(blocks).astype(float)
+
+
+def read(folder: Path, name: str) -> pd.DataFrame:
+    """One of the data files, dated."""
+    return pd.read_csv(folder / f"{name}.csv", index_col="date", parse_dates=True)

@@ -1,0 +1,75 @@
+"""Every model, as the conformance suite sees it. A new model adds a line to CASES."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import thresholdur as tur
+
+from ..helpers import ar1, walk
+
+
+@dataclass(frozen=True)
+class Case:
+    model: type
+    inputs: dict  # argument: column, or list of columns
+    options: dict = field(default_factory=dict)
+    trends: tuple = ("n", "c", "ct")
+    rtol: float = 1e-6  # of statistics, between equivalent data
+
+    def arguments(self, data):
+        return {name: data[columns] for name, columns in self.inputs.items()}
+
+    def fit(self, data, convert=lambda values: values, **options):
+        arguments = {name: convert(values) for name, values in self.arguments(data).items()}
+        return self.model(**arguments, **{**self.options, **options}).fit()
+
+    def from_formula(self, data, **options):
+        formula = " + ".join(np.atleast_1d(self.inputs["endog"]))
+        if "exog" in self.inputs:
+            formula += " ~ " + self.inputs["exog"]
+        if "threshold_var" in self.inputs:
+            options["threshold_var"] = self.inputs["threshold_var"]
+        return self.model.from_formula(formula, data, **{**self.options, **options})
+
+    @property
+    def endog(self):
+        return np.atleast_1d(self.inputs["endog"])[0].item()
+
+    def takes(self, option):
+        return option in self.model.__init__.__code__.co_varnames
+
+
+YXZ = {"endog": "y", "exog": "x", "threshold_var": "z"}
+CASES = {
+    "TARSUR": Case(tur.TARSUR, {"endog": "y", "threshold_var": "z"}, {"lags": 1}),
+    "TARSUR-exog": Case(tur.TARSUR, YXZ, {"delay": [1, 2], "unit_mean": True}),
+}
+
+
+def every(condition=lambda case: True):
+    chosen = {name: case for name, case in CASES.items() if condition(case)}
+    return pytest.mark.parametrize("case", chosen.values(), ids=chosen)
+
+
+def make_data(nobs=160):
+    """y and x are cointegrated, and z is stationary. Every value is exact in float32."""
+    rng = np.random.default_rng(0)
+    x, z = walk(rng, nobs), ar1(rng, nobs, 0.5)
+    gap = np.zeros(nobs)
+    for t in range(1, nobs):
+        gap[t] = gap[t - 1] * (0.4 if abs(gap[t - 1]) > 3 else 1) + rng.standard_normal()
+    frame = pd.DataFrame({"y": x + gap, "x": x, "z": z, "gap": gap})
+    return (np.round(frame * 1024) / 1024).set_axis(pd.date_range("1990", periods=nobs, freq="MS"))
+
+
+def default_tests(results, **options):
+    return [method(**options) for method in results._test_methods().values()]
+
+
+def assert_same(first, second, rtol=1e-9):
+    np.testing.assert_allclose(first.params, second.params, rtol=rtol, atol=1e-12)
+    np.testing.assert_allclose(first.bse, second.bse, rtol=rtol)
+    np.testing.assert_allclose(first.resid, second.resid, rtol=rtol, atol=1e-10)

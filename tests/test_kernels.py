@@ -1,0 +1,108 @@
+"""Every build of the search kernels against its twin."""
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from thresholdur import _ext
+from thresholdur._ext.plan import NullSeries, Plan, Search
+from thresholdur.inference.resampling import draw_weights
+from thresholdur.inference.roots import Records
+
+from . import twins
+
+builds = pytest.mark.parametrize("build", _ext.usable_builds())
+seeds = st.integers(0, 2**32 - 1)
+
+
+def random_null(rng, plan, nobs, own_keys, ties):
+    width = plan.switching + plan.common + 1
+    sources = np.full(width - 1, -1, dtype=np.intp)
+    sources[plan.switching - 1] = 0
+    sources[plan.switching :][:1] = 1
+    keys = rng.standard_normal((2, nobs))
+    keys = np.round(keys, 1) if ties else keys
+    return NullSeries(
+        rows=rng.standard_normal((nobs, width)), sources=sources, history=rng.standard_normal(3),
+        offsets=rng.normal(0, 0.1, nobs), slopes=rng.uniform(-0.2, 0, nobs),
+        lag_coefs=np.array([0.3]), scales=rng.uniform(0.5, 2, (nobs, 1)), keys=keys,
+        orders=keys.argsort(), key_lags=np.array([[1, 0], [1, 3]], dtype=np.intp)[: 2 * own_keys],
+    )  # fmt: skip
+
+
+def check_against_twin(build, plan, seed, nobs, own_keys, ties, gaussian):
+    rng = np.random.default_rng(seed)
+    null = random_null(rng, plan, nobs, own_keys, ties)
+    weights = draw_weights(rng, 16, (nobs, 1), gaussian)
+    values = _ext.load_build(build).replicate_autoregression(plan, null, weights)
+    for rep in (0, 5, 10, 15):
+        rows, keys = twins.rebuild(null, twins.unpack(weights)[rep])
+        for key, variable in enumerate(keys):
+            ssr, sup, roots = twins.search(plan, rows, variable)
+            np.testing.assert_allclose(values[key, 1, rep], ssr, rtol=1e-8)
+            if plan.search == Search.SPLIT:
+                np.testing.assert_allclose(values[key, 2, rep], sup, rtol=1e-6)
+            found = Records(values, plan, nobs).roots(key).coefs[:, rep]
+            np.testing.assert_allclose(found, roots, rtol=1e-6, atol=1e-9)
+
+
+@builds
+@given(seeds, st.integers(1, 8), st.integers(0, 2), st.integers(1, 8), *[st.booleans()] * 4)
+def test_sweep(build, seed, switching, common, tested, unit_mean, own_keys, ties, gaussian):
+    plan = Plan(
+        Search.SPLIT, switching, common, 1 if unit_mean else min(tested, switching), min_rows=14,
+        tolerance=1e-9, unit_mean=unit_mean, refit=True,
+    )  # fmt: skip
+    check_against_twin(build, plan, seed, 40 + seed % 30, own_keys, ties, gaussian)
+
+
+@builds
+@given(seeds, st.integers(1, 3), st.integers(0, 2), st.integers(3, 5), *[st.booleans()] * 2)
+def test_partition(build, seed, switching, common, regimes, own_keys, gaussian):
+    plan = Plan(Search.PARTITION, switching, common, regimes=regimes, min_rows=7, refit=True)
+    check_against_twin(build, plan, seed, 7 * regimes + 3, own_keys, False, gaussian)
+
+
+@builds
+@pytest.mark.parametrize("nobs", [31, 64, 257, 1000])
+def test_lane_sort_equals_a_shared_order(build, nobs):
+    rng = np.random.default_rng(nobs)
+    plan = Plan(Search.SPLIT, 2, min_rows=5)
+    null = random_null(rng, plan, nobs, own_keys=True, ties=False)
+    weights = draw_weights(rng, 8, (nobs, 1), True)
+    values = _ext.load_build(build).replicate_autoregression(plan, null, weights)
+    for rep, path in enumerate(twins.unpack(weights)):
+        rows, keys = twins.rebuild(null, path)
+        ssr = _ext.search_portable.profile(plan, rows, keys[0], keys[0].argsort())[0]
+        assert values[0, 1, rep] == pytest.approx(ssr.min(), rel=1e-9)
+
+
+@builds
+@given(seeds, st.booleans())
+def test_windows(build, seed, centre):
+    rng = np.random.default_rng(seed)
+    rows = np.column_stack([np.ones(45), rng.standard_normal((45, 3))])
+    keys = np.arange(45) % 2.0
+    plan = Plan(Search.GIVEN, 2, 1, cuts=(0.5,), refit=True)
+    values = _ext.load_build(build).refit_windows(plan, rows, keys, 12, centre)
+    expected = [twins.search(plan, rows[t : t + 12], keys[t : t + 12])[2] for t in range(34)]
+    np.testing.assert_allclose(Records(values[None], plan, 12).roots().coefs.T, expected, rtol=1e-6)
+
+
+def test_singular_candidates_are_skipped():
+    rng = np.random.default_rng(0)
+    keys = np.arange(40.0)
+    rows = np.column_stack([np.ones(40), rng.standard_normal(40) * (keys > 14), keys % 3])
+    ssr = _ext.search_portable.profile(
+        Plan(Search.SPLIT, 2, min_rows=5), rows, keys, keys.argsort()
+    )[0]
+    assert np.flatnonzero(np.isfinite(ssr[0])).tolist() == list(range(16, 36))
+
+
+def test_mismatched_shapes_are_refused():
+    plan, rows = Plan(Search.SPLIT, 1), np.ones((5, 2))
+    with pytest.raises(ValueError, match="outside the rows"):
+        _ext.search_portable.profile(plan, rows, np.ones(5), np.arange(1, 6))
+    with pytest.raises(ValueError, match="do not match"):
+        _ext.search_portable.profile(plan, rows, np.ones(4), np.arange(5))

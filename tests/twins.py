@@ -1,0 +1,120 @@
+"""Plain NumPy twins of the search kernels: one least-squares fit for each candidate."""
+
+import numpy as np
+
+from thresholdur._ext.plan import Search
+
+
+def ssr_of(response, columns):
+    regressors = np.column_stack([np.empty((len(response), 0)), *columns])
+    if regressors.shape[1] == 0:
+        return response @ response
+    if np.linalg.matrix_rank(regressors) < regressors.shape[1]:
+        return np.inf
+    return np.sum(
+        (response - regressors @ np.linalg.lstsq(regressors, response, rcond=None)[0]) ** 2
+    )
+
+
+def admissible_cuts(plan, values):
+    ranked = np.sort(values)
+    return [(a + b) / 2 for a, b in zip(ranked, ranked[1:], strict=False) if b - a > plan.tolerance]
+
+
+def regime_masks(keys, cuts):
+    codes = np.searchsorted(cuts, keys)
+    return [codes == regime for regime in range(len(cuts) + 1)]
+
+
+def split_fit(plan, rows, masks):
+    """The SSR and the Wald statistic at one split."""
+    response, switching = rows[:, -1], rows[:, : plan.switching].T
+    common, untested = list(rows[:, plan.switching : -1].T), plan.switching - plan.tested
+    always = common + [column * mask for column in switching[:untested] for mask in masks]
+    if plan.unit_mean:
+        tested, null = [switching[-1] * (masks[0] - masks[0].mean())], []
+    else:
+        tested = [column * mask for column in switching[untested:] for mask in masks]
+        null = list(switching[untested:])
+    ssr = ssr_of(response, always + tested)
+    if not np.isfinite(ssr):
+        return ssr, np.nan
+    return ssr, (ssr_of(response, always + null) - ssr) / ssr * (len(rows) - len(always + tested))
+
+
+def partitions(plan, keys):
+    below = {cut: int(np.sum(keys < cut)) for cut in admissible_cuts(plan, keys)}
+    chains = [()]
+    for _ in range(plan.regimes - 1):
+        chains = [
+            (*chain, cut)
+            for chain in chains
+            for cut in below
+            if below[cut] - (below[chain[-1]] if chain else 0) >= plan.min_rows
+        ]
+    return chains
+
+
+def options(plan, rows, keys):
+    """Every (cuts, attractor) that the plan's search may choose."""
+    gap = rows[:, 0]
+    if plan.search == Search.GIVEN:
+        return [(plan.cuts, 0.0)]
+    if plan.search in (Search.ATTRACTOR, Search.MOMENTUM_ATTRACTOR):
+        cuts = [
+            c
+            for c in admissible_cuts(plan, gap)
+            if plan.min_rows <= min(sum(gap < c), sum(gap > c))
+        ]
+        return [(plan.cuts or (c,), gap[gap > c].min()) for c in cuts]
+    if plan.search == Search.SYMMETRIC_BAND:
+        pairs = [(-c, c) for c in admissible_cuts(plan, np.abs(keys))]
+    else:
+        pairs = partitions(plan, keys)
+    if plan.search == Search.BAND:
+        pairs = [
+            (a, b) for a, b in pairs if (keys[keys < a] < 0).all() and (keys[keys > b] > 0).all()
+        ]
+    return [(c, 0.0) for c in pairs if min(map(sum, regime_masks(keys, c))) >= plan.min_rows]
+
+
+def search(plan, rows, keys):
+    """The least SSR, the largest Wald statistic, and the roots of the best split."""
+    best, sup = (np.inf, None, None), -np.inf
+    for cuts, attractor in options(plan, rows, keys):
+        shifted = rows - attractor * (np.arange(rows.shape[1]) == 0)
+        masks = regime_masks(keys, cuts)
+        masks = masks if plan.inner_root else masks[::2]
+        ssr, wald = split_fit(plan, shifted, masks)
+        sup = np.fmax(sup, wald)
+        if ssr < best[0]:
+            best = ssr, shifted, masks
+    ssr, shifted, masks = best
+    if shifted is None:
+        return np.nan, np.nan, np.nan
+    columns = [shifted[:, j] * mask for j in reversed(range(plan.switching)) for mask in masks]
+    regressors = np.column_stack([*columns, shifted[:, plan.switching : -1]])
+    return ssr, sup, np.linalg.lstsq(regressors, shifted[:, -1], rcond=None)[0][: len(masks)]
+
+
+def unpack(weights):
+    """The kernels' weights as (reps, rows, variables)."""
+    if weights.dtype == np.uint8:
+        weights = 1.0 - 2 * np.unpackbits(weights[:, :, None, None], axis=3, bitorder="little")
+    return np.moveaxis(weights, 3, 1).reshape(-1, *weights.shape[1:3])
+
+
+def rebuild(null, weights):
+    """The rows and threshold variables of one replication of a NullSeries."""
+    y, rows = list(null.history), null.rows.copy()
+    for t, shock in enumerate(null.scales[:, 0] * weights[:, 0]):
+        changes = np.diff(y)[::-1]
+        for j in np.flatnonzero(null.sources >= 0):
+            rows[t, j] = changes[null.sources[j] - 1] if null.sources[j] else y[-1]
+        step = null.offsets[t] + null.slopes[t] * y[-1] + shock
+        step += null.lag_coefs @ changes[: len(null.lag_coefs)]
+        rows[t, -1] += step
+        y.append(y[-1] + step)
+    y, now = np.array(y), len(null.history) + np.arange(len(rows))
+    own = [y[now - a] - (y[now - b] if b else 0) for a, b in null.key_lags]
+    return rows, own or list(null.keys)

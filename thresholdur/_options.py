@@ -1,0 +1,81 @@
+"""Checks of keyword options, and the limits beyond which a request is refused."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+MAX_LAGS = 250
+MAX_REPS = 10_000_000
+MAX_STEPS = 100_000
+MAX_SIMULATED_VALUES = 200_000_000  # held in memory at once
+MAX_SEARCH_SIZE = 200_000_000  # combinations of thresholds in one search
+MAX_WORK = 1e12  # rows, or combinations of thresholds, over all replications of one test
+
+CRITERIA = ("aic", "bic", "hqic")
+
+
+def choice(value: Any, name: str, allowed: Sequence[str]) -> str:
+    """One of `allowed`, in any letter case."""
+    if isinstance(value, str) and value.lower() in allowed:
+        return value.lower()
+    raise ValueError(f"{name} must be one of {', '.join(map(repr, allowed))}; got {value!r}.")
+
+
+def integer(value: Any, name: str, low: int, high: int) -> int:
+    """A whole number from `low` to `high`."""
+    if isinstance(value, bool) or not isinstance(value, (int, np.integer)):
+        raise ValueError(f"{name} must be an integer from {low} to {high:,}; got {value!r}.")
+    if not low <= value <= high:
+        raise ValueError(f"{name} must be at least {low}, and the limit is {high:,}; got {value}.")
+    return int(value)
+
+
+def number(value: Any, name: str, low: float = -math.inf, high: float = math.inf) -> float:
+    """A finite number strictly between `low` and `high`."""
+    if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):
+        raise ValueError(f"{name} must be a finite number; got {value!r}.")
+    if not low < float(value) < high:
+        raise ValueError(f"{name} must lie strictly between {low:g} and {high:g}; got {value}.")
+    return float(value)
+
+
+def flag(value: Any, name: str) -> bool:
+    """True or False, and nothing that merely converts to one."""
+    if not isinstance(value, (bool, np.bool_)):
+        raise ValueError(f"{name} must be True or False; got {value!r}.")
+    return bool(value)
+
+
+def lag_order(value: Any, name: str, max_lags: Any, low: int = 0) -> tuple[int | str, int | None]:
+    """A lag order or a criterion, with the largest order that the criterion may choose."""
+    if isinstance(value, str):
+        largest = None if max_lags is None else integer(max_lags, "max_lags", low, MAX_LAGS)
+        return choice(value, f"{name}, if not an integer,", CRITERIA), largest
+    if max_lags is not None:
+        raise ValueError(f"max_lags needs {name}='aic', 'bic' or 'hqic'; leave it out otherwise.")
+    return integer(value, name, low, MAX_LAGS), None
+
+
+def delays(value: Any, low: int) -> tuple[int, ...]:
+    """One delay or several to choose from, in increasing order."""
+    values = list(value) if isinstance(value, (list, tuple, range, np.ndarray)) else [value]
+    if not values:
+        raise ValueError("delay is empty; give an integer or a list of integers.")
+    return tuple(sorted({integer(delay, "delay", low, MAX_LAGS) for delay in values}))
+
+
+def thresholds(value: Any, count: int) -> str | float | tuple[float, ...]:
+    """ "estimate", one number, or `count` increasing numbers."""
+    if isinstance(value, str):
+        return choice(value, "threshold, if not a number,", ("estimate",))
+    values = list(value) if isinstance(value, (list, tuple, np.ndarray)) else [value]
+    edges = tuple(number(edge, "threshold") for edge in values)
+    if len(edges) != count or any(a >= b for a, b in zip(edges, edges[1:], strict=False)):
+        wanted = "one number" if count == 1 else f"{count} increasing numbers"
+        raise ValueError(f"threshold must be 'estimate' or {wanted}; got {value!r}.")
+    return edges[0] if count == 1 else edges

@@ -1,0 +1,1 @@
+"""What all models share: input, formulas, estimation, results and post-estimation."""

@@ -1,0 +1,167 @@
+"""Threshold regressions of dy on y(-1) and its lagged changes, and their null models."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from .._ext.plan import FloatArray, NullSeries
+from .least_squares import Design, least_squares
+from .search import Problem
+from .threshold import ThresholdModel
+
+LEVEL = "level.L1"
+DETERMINISTIC = {"n": (), "c": ("const",), "ct": ("const", "trend")}
+
+
+def lag_names(lags: int) -> list[str]:
+    return [f"diff.L{j}" for j in range(1, lags + 1)]
+
+
+def shifted(values: FloatArray, lag: int, rows: slice) -> FloatArray:
+    """`values` as they were `lag` periods before each of `rows`."""
+    return values[rows.start - lag : rows.stop - lag]
+
+
+def change(values: FloatArray, lag: int, rows: slice) -> FloatArray:
+    """The first difference of `values`, `lag` periods before each of `rows`."""
+    return shifted(values, lag, rows) - shifted(values, lag + 1, rows)
+
+
+def lagged_changes(values: FloatArray, lags: int, rows: slice) -> dict[str, FloatArray]:
+    return {name: change(values, j + 1, rows) for j, name in enumerate(lag_names(lags))}
+
+
+def deterministic_terms(trend: str, nobs: int) -> dict[str, Any]:
+    """The constant, and a trend that is 1 in the first row."""
+    terms: dict[str, Any] = {} if trend == "n" else {"const": 1.0}
+    if trend == "ct":
+        terms["trend"] = np.arange(1.0, nobs + 1)
+    return terms
+
+
+def fixed_null(
+    problem: Problem, resid: FloatArray, ar_coefs: Any = (), base: Any = 0.0
+) -> NullSeries:
+    """All regressors stay as observed. The response is `base` plus wild errors, which follow an
+    autoregression if `ar_coefs` is given."""
+    rows = np.array(problem.design.matrix, order="C")
+    rows[:, -1] = base
+    nobs, width = rows.shape
+    return NullSeries(
+        rows=rows,
+        sources=np.full(width - 1, -1, dtype=np.intp),
+        history=np.zeros(len(ar_coefs) + 1),
+        offsets=np.zeros(nobs),
+        slopes=np.zeros(nobs),
+        lag_coefs=np.array(ar_coefs, dtype=float),
+        scales=np.ascontiguousarray(resid[:, None]),
+        keys=np.array(problem.keys),
+        orders=np.array([problem.sort_values(key).argsort() for key in range(len(problem.keys))]),
+        key_lags=np.empty((0, 2), dtype=np.intp),
+    )
+
+
+class SwitchingAutoregression(ThresholdModel):
+    """The layout that TARSUR and ThresholdAR share."""
+
+    def _switching_terms(self, terms: Sequence[str]) -> list[str]:
+        """Which of `terms` switch, with the lagged level last if it does."""
+        raise NotImplementedError
+
+    def _keys(self, rows: slice) -> tuple[list[FloatArray], float]:
+        return self._outside_keys(rows)
+
+    def _history(self, lags: int) -> int:
+        """How many earlier values of the series a row needs."""
+        return lags + 1
+
+    def _rows(self, lags: int) -> slice:
+        sample = self._sample
+        first = sample.first_row(self._history(lags), self._delays[-1])
+        return slice(first, max(sample.nobs, first))
+
+    def _terms(self, lags: int, rows: slice) -> dict[str, Any]:
+        """The regressors of the linear model."""
+        sample = self._sample
+        terms = deterministic_terms(self.trend, rows.stop - rows.start)
+        terms[LEVEL] = shifted(sample.endog, 1, rows)
+        terms.update(lagged_changes(sample.endog, lags, rows))
+        for j, name in enumerate(sample.exog_names):
+            if name in terms:
+                raise ValueError(f"The name {name!r} is taken by the model; rename that regressor.")
+            terms[name] = sample.exog[rows, j]
+        return terms
+
+    def _term_names(self, lags: int) -> list[str]:
+        return [*DETERMINISTIC[self.trend], LEVEL, *lag_names(lags), *self._sample.exog_names]
+
+    def _absorbs_shift(self, term: str, switching: Sequence[str]) -> bool:
+        """Whether a constant added to `term` leaves the model as it is."""
+        return "const" in switching or (self.trend != "n" and term not in switching)
+
+    def _origin(self, lags: int, rows: slice) -> float:
+        """What the kernels measure the level from, since levels cancel badly."""
+        free = self._absorbs_shift(LEVEL, self._switching_terms(self._term_names(lags)))
+        return float(self._sample.endog[rows.start - 1]) if free else 0.0
+
+    def _plan_options(self, switching: int) -> dict[str, Any]:
+        return {}
+
+    def _problem(self, lags: int, rows: slice) -> Problem:
+        names = self._term_names(lags)
+        switching = self._switching_terms(names)
+        common = [name for name in names if name not in switching]
+        nobs = rows.stop - rows.start
+        self._require_rows(nobs, len(switching), len(common))
+        terms = self._terms(lags, rows)
+        for name in (LEVEL, *self._sample.exog_names):
+            if self._absorbs_shift(name, switching):
+                terms[name] = terms[name] - terms[name][0]
+        columns = [(name, terms[name]) for name in switching + common]
+        keys, tolerance = self._keys(rows)
+        options = self._plan_options(len(switching))
+        plan = self._plan(nobs, len(switching), len(common), tolerance, **options)
+        return Problem(plan, Design.of(columns, change(self._sample.endog, 0, rows)), keys)
+
+    def _rebuilt_null(
+        self,
+        problem: Problem,
+        lags: int,
+        null: Design,
+        slopes: dict[str, Any],
+        driftless: bool = False,
+    ) -> NullSeries:
+        """Fit `null`, a regression on the problem's scale, and rebuild the series from it.
+
+        `slopes` gives, for each regressor that is a multiple of the lagged level, the multiplier.
+        """
+        fit = least_squares(null, self._sample.rounding)
+        coefs = dict(zip(null.names, fit.params, strict=True))
+        rows, nobs = self._rows(lags), len(fit.resid)
+        fixed = [j for j, name in enumerate(null.names) if name not in (*slopes, *lag_names(lags))]
+        offsets = null.matrix[:, fixed] @ fit.params[fixed]
+        if driftless and self.trend != "n":
+            time = np.linspace(-1, 1, nobs)
+            offsets -= np.polyval(np.polyfit(time, offsets, len(self.trend) - 1), time)
+        sources = {LEVEL: 0, **{name: j + 1 for j, name in enumerate(lag_names(lags))}}
+        history = self._sample.endog[rows.start - self._history(lags) : rows.start]
+        template = fixed_null(problem, fit.resid)
+        return NullSeries(
+            rows=template.rows,
+            sources=np.array([sources.get(name, -1) for name in problem.design.names], np.intp),
+            history=history - self._origin(lags, rows),
+            offsets=offsets,
+            slopes=np.zeros(nobs) + sum(coefs[name] * factor for name, factor in slopes.items()),
+            lag_coefs=np.array([coefs[name] for name in lag_names(lags)]),
+            scales=template.scales,
+            keys=template.keys,
+            orders=template.orders,
+            key_lags=self._key_lags(),
+        )
+
+    def _key_lags(self) -> Any:
+        """For a threshold variable made from the series itself, its recipe at each delay."""
+        return np.empty((0, 2), dtype=np.intp)

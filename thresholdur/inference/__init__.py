@@ -1,0 +1,1 @@
+"""Hypothesis tests: their result type, null distributions and the replication runner."""

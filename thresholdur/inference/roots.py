@@ -1,0 +1,117 @@
+"""Statistics of the regimes' roots, computed alike for the data and for replications."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._ext.plan import RECORD_HEAD, FloatArray, Plan, Search
+
+
+def sweep_operator(moments: FloatArray, count: int) -> FloatArray:
+    """Regress on the first `count` columns of (size, size, reps) moment matrices.
+
+    Leaves minus the inverse at the top left, the coefficients at the top right and the residual
+    moments at the bottom right. A singular matrix gives NaN for its replication alone.
+    """
+    swept = moments.copy()
+    for k in range(count):
+        pivot = swept[k, k]
+        inverse = 1 / np.where(pivot > 1e-11 * moments[k, k], pivot, np.nan)
+        column = swept[k] * inverse
+        swept -= swept[k][:, None] * column[None, :]
+        swept[k], swept[:, k], swept[k, k] = column, column, -inverse
+    return swept
+
+
+@dataclass(frozen=True)
+class Roots:
+    """Each regime's coefficient on the lagged level, lowest regime first.
+
+    The last axis runs over replications; for the data it has length one.
+    """
+
+    coefs: FloatArray  # (regimes, reps)
+    unscaled_cov: FloatArray  # (regimes, regimes, reps)
+    ssr: FloatArray  # (reps,)
+    shares: FloatArray  # (regimes, reps)
+    df_resid: int
+
+    def t_ratio(self, weights: FloatArray) -> FloatArray:
+        """Of a weighted sum of the roots; weights may differ by replication."""
+        weights = np.reshape(weights, (len(self.coefs), -1))
+        variance = ((weights[:, None] * self.unscaled_cov).sum(axis=0) * weights).sum(axis=0)
+        return (weights * self.coefs).sum(axis=0) / np.sqrt(variance * self.ssr / self.df_resid)
+
+    def t_ratios(self) -> FloatArray:
+        """Of each root."""
+        return self.coefs / np.sqrt(np.diagonal(self.unscaled_cov).T * self.ssr / self.df_resid)
+
+    def wald(self, restrictions: FloatArray) -> FloatArray:
+        """Of restrictions @ roots = 0."""
+        count = len(restrictions)
+        moments = np.zeros((count + 1, count + 1, len(self.ssr)))
+        half = np.tensordot(restrictions, self.unscaled_cov, axes=1)
+        moments[:count, :count] = np.tensordot(restrictions, half, axes=(1, 1))
+        moments[:count, count] = moments[count, :count] = restrictions @ self.coefs
+        return -sweep_operator(moments, count)[count, count] * self.df_resid / self.ssr
+
+    def wald_zero(self) -> FloatArray:
+        """Of a unit root in every regime."""
+        return self.wald(np.eye(len(self.coefs)))
+
+    def wald_equal(self) -> FloatArray:
+        """Of one root for all regimes."""
+        return self.wald(np.diff(np.eye(len(self.coefs)), axis=0))
+
+
+@dataclass(frozen=True)
+class Records:
+    """What a replication kernel wrote: (threshold variables, record, reps)."""
+
+    values: FloatArray
+    plan: Plan
+    nobs: int
+
+    @property
+    def null_ssr(self) -> FloatArray:
+        return self.values[0, 0]
+
+    @property
+    def ssr(self) -> FloatArray:
+        """The least SSR over thresholds and threshold variables."""
+        return np.fmin.reduce(self._ssr_by_key(), axis=0)
+
+    @property
+    def sup_wald(self) -> FloatArray:
+        return np.fmax.reduce(self.values[:, 2], axis=0)
+
+    def moments(self, key: int | None = None) -> tuple[FloatArray, FloatArray]:
+        """Regime sizes and root moments for a threshold variable; by default the best fitting."""
+        if key is not None or len(self.values) == 1:
+            record = self.values[key or 0]
+        else:
+            best = np.nan_to_num(self._ssr_by_key(), nan=np.inf).argmin(axis=0)
+            record = np.take_along_axis(self.values, best[None, None], axis=0)[0]
+        regimes, size = self.plan.regimes, self.plan.regimes + self.plan.responses
+        start = RECORD_HEAD + regimes
+        return record[RECORD_HEAD:start], record[start:].reshape(size, size, -1)
+
+    def roots(self, key: int | None = None) -> Roots:
+        """NaN where a regime has no more rows than coefficients of its own."""
+        plan = self.plan
+        sizes, moments = self.moments(key)
+        if not plan.inner_root:
+            sizes, moments = sizes[[0, 2]], moments[[0, 2, 3]][:, [0, 2, 3]]
+        count = len(sizes)
+        swept = sweep_operator(moments, count)
+        ssr = swept[count, count]
+        ssr = np.where((sizes.min(axis=0) > plan.switching) & (ssr > 0), ssr, np.nan)
+        df_resid = self.nobs - count * plan.switching - plan.common
+        return Roots(swept[:count, count], -swept[:count, :count], ssr, sizes / self.nobs, df_resid)
+
+    def _ssr_by_key(self) -> FloatArray:
+        if self.plan.search != Search.GIVEN:
+            return self.values[:, 1]
+        return np.array([self.roots(key).ssr for key in range(len(self.values))])

@@ -1,0 +1,1 @@
+"""Threshold autoregressive stochastic unit roots."""

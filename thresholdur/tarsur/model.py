@@ -1,0 +1,138 @@
+"""The TARSUR regression."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from .. import _options
+from ..base.autoregression import DETERMINISTIC, LEVEL, SwitchingAutoregression, change
+from ..base.least_squares import Design
+from ..base.model import Structure
+from ..base.sample import read_sample
+from ..base.threshold import REGIMES
+from .results import TARSURResults
+
+
+class TARSUR(SwitchingAutoregression):
+    r"""
+    Threshold autoregressive stochastic unit root model.
+
+    .. math:: \Delta y_t = \mu_{s_t} + \phi y_{t-1} + \gamma (I_t - p) y_{t-1}
+              + \sum_{j=1}^{k} b_j \Delta y_{t-j} + \varepsilon_t
+
+    :math:`I_t = 1` in the regime "below", where :math:`z_{t-d} \le r`, and :math:`p` is that
+    regime's share. The root has mean :math:`1 + \phi` and differs by :math:`\gamma` between
+    the regimes.
+
+    Parameters
+    ----------
+    endog : array_like
+        The series, in levels.
+    threshold_var : array_like
+        The stationary variable :math:`z` that sets the regime. Do not lag it yourself.
+    exog : array_like, optional
+        Further regressors, common to the regimes.
+    trend : {"c", "n", "ct"}
+        Deterministic terms; each regime has its own.
+    lags : int or {"aic", "bic", "hqic"}
+        Lagged differences, or the criterion that chooses their number.
+    delay : int or list of int
+        The delay :math:`d`, or several to choose from by least squares.
+    threshold : "estimate", float or sequence of float
+    trim : float
+        The least share of rows in each regime during a search.
+    unit_mean : bool
+        Impose :math:`\phi = 0`, as Gonzalo and Montesinos do. Needs two regimes.
+    k_regimes : int
+        From 2 to 5. With more than two, ``gamma.<regime>`` is that regime's root minus the
+        root of "above".
+    max_lags : int, optional
+        The largest order that a criterion may choose.
+    missing : {"raise", "drop"}
+        What to do with missing values inside the sample.
+
+    See Also
+    --------
+    TARSURResults, TARSURProcess
+
+    References
+    ----------
+    Gonzalo, J. and Montesinos, R. (2002). Threshold stochastic unit root models.
+    Peng Zhou, J. Y. (2019). Essays on threshold models with unit roots, chapter 1.
+
+    Examples
+    --------
+    >>> import thresholdur as tur
+    >>> data = tur.load_macro()
+    >>> results = tur.TARSUR(data["tbilrate"], data["unemp"].diff(4), lags=1).fit()
+    >>> list(results.params.index)
+    ['const.below', 'const.above', 'phi', 'gamma', 'diff.L1']
+    """
+
+    _results_class = TARSURResults
+
+    def __init__(
+        self,
+        endog: Any,
+        threshold_var: Any,
+        exog: Any = None,
+        *,
+        trend: str = "c",
+        lags: int | str = 0,
+        delay: int | Sequence[int] = 1,
+        threshold: str | float | Sequence[float] = "estimate",
+        trim: float = 0.15,
+        unit_mean: bool = False,
+        k_regimes: int = 2,
+        max_lags: int | None = None,
+        missing: str = "raise",
+    ) -> None:
+        self.trend = _options.choice(trend, "trend", ("n", "c", "ct"))
+        self.lags, self.max_lags = _options.lag_order(lags, "lags", max_lags)
+        self.unit_mean = _options.flag(unit_mean, "unit_mean")
+        self.k_regimes = _options.integer(k_regimes, "k_regimes", 2, max(REGIMES))
+        if self.unit_mean and self.k_regimes > 2:
+            raise ValueError("unit_mean=True needs k_regimes=2; leave the mean root free.")
+        self._set_delay(delay, shortest=0)
+        self._set_threshold(threshold, trim)
+        sample = read_sample(endog, exog, threshold_var, missing=missing, delay=self._delays[0])
+        if sample.threshold_var is None:
+            raise ValueError("TARSUR needs a threshold_var; ThresholdAR can split on the series.")
+        super().__init__(sample)
+
+    def _switching_terms(self, terms: Sequence[str]) -> list[str]:
+        return [*DETERMINISTIC[self.trend], LEVEL]
+
+    def _plan_options(self, switching: int) -> dict[str, Any]:
+        return {"unit_mean": self.unit_mean}
+
+    @property
+    def _gamma_names(self) -> list[str]:
+        regimes = REGIMES[self.k_regimes][:-1]
+        return ["gamma"] if len(regimes) == 1 else [f"gamma.{regime}" for regime in regimes]
+
+    def _locate(self, lags: int, rows: slice) -> Structure:
+        structure = super()._locate(lags, rows)
+        masks = self._masks(structure, rows)
+        structure["shares"] = tuple(int(mask.sum()) / len(mask) for mask in masks)
+        return structure
+
+    def _root_factors(self, structure: Structure, masks: list[Any]) -> dict[str, Any]:
+        """What multiplies y(-1) in the regressor of phi and of each gamma."""
+        parts = zip(self._gamma_names, masks, structure["shares"], strict=False)
+        return {"phi": 1.0, **{name: mask - share for name, mask, share in parts}}
+
+    def _free_design(self, structure: Structure, rows: slice, origin: float = 0.0) -> Design:
+        """Regression (1.22) of the thesis, with the level measured from `origin`."""
+        terms, masks = self._terms(structure["lags"], rows), self._masks(structure, rows)
+        columns = []
+        for name in DETERMINISTIC[self.trend]:
+            columns += self._by_regime(name, terms.pop(name), masks)
+        level = terms.pop(LEVEL) - origin
+        columns += [(name, (level, f)) for name, f in self._root_factors(structure, masks).items()]
+        return Design.of(columns + list(terms.items()), change(self._sample.endog, 0, rows))
+
+    def _design(self, structure: Structure, rows: slice) -> Design:
+        design = self._free_design(structure, rows)
+        return design.without(["phi"]) if self.unit_mean else design

@@ -1,0 +1,231 @@
+"""A fitted TARSUR model and its two tests."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from .. import _options
+from .._ext.plan import FloatArray
+from ..base.summary import SIGNIFICANCE, TestMethods, Tests
+from ..base.threshold import ThresholdResults
+from ..inference.hypothesis import Hypotheses, HypothesisTest
+from ..inference.resampling import BOOTSTRAP_REPS, SIMULATION_REPS
+from ..inference.runner import affordable_reps
+from ..inference.sup_wald import against_sup_wald, searched_pvalue
+from . import inference
+from .process import TARSURProcess
+
+_UNIT_ROOT = Hypotheses(
+    "Unit mean root, t(phi)", "the mean root is one", "the mean root is below one", tail="lower"
+)
+
+
+class TARSURResults(ThresholdResults):
+    """
+    Results of :class:`TARSUR`.
+
+    Examples
+    --------
+    >>> import thresholdur as tur
+    >>> data = tur.load_macro()
+    >>> results = tur.TARSUR(data["tbilrate"], data["unemp"].diff(4)).fit()
+    >>> list(results.regime_roots.index)
+    ['below', 'above']
+    """
+
+    _title = "Threshold stochastic unit root (TARSUR) results"
+
+    def _root_weights(self) -> FloatArray:
+        names, count = self._estimates.names, self.model.k_regimes
+        weights = np.zeros((count, len(names)))
+        factors = self.model._root_factors(self._structure, list(np.eye(count)))
+        for name, factor in factors.items():
+            if name != "phi" or not self.model.unit_mean:
+                weights[:, names.index(name)] = factor
+        return weights
+
+    @property
+    def regime_roots(self) -> pd.DataFrame:
+        """Each regime's root, with a standard error that takes the regime shares as known."""
+        weights = self._root_weights()
+        errors = np.sqrt(np.diag(weights @ self.cov_params_default @ weights.T))
+        return pd.DataFrame(
+            {"root": 1 + weights @ self.params, "std err": errors}, self._regime_names
+        )
+
+    @property
+    def process(self) -> TARSURProcess:
+        """The first-order process with the fitted roots, transition matrix and error variance."""
+        roots, sigma = self.regime_roots["root"], np.sqrt(self.scale)
+        return TARSURProcess(roots.to_numpy(), self.transition_matrix.to_numpy(), sigma=sigma)
+
+    def test_threshold(
+        self,
+        method: str | None = None,
+        reps: int | None = None,
+        rng: Any = 0,
+        n_jobs: int | None = None,
+        progress: bool | None = None,
+        *,
+        identified: bool = False,
+    ) -> HypothesisTest:
+        """
+        Test that the root is the same in all regimes.
+
+        The statistic is the supremum of t(gamma) squared over the thresholds and delays that
+        were searched. With more than two regimes it is the Wald statistic at the estimates.
+
+        Parameters
+        ----------
+        method : {"bootstrap", "asymptotic", "simulation"}, optional
+            The default takes the larger p-value of two wild bootstraps, one with the regressors
+            fixed and one with the series rebuilt. The others need homoskedastic errors.
+        reps : int, optional
+            Replications; 1999 for each bootstrap and 9999 for a simulation by default.
+        rng : int, Generator or None
+            The seed. The default gives the same answer every time.
+        n_jobs : int, optional
+            Workers, as in joblib. The result does not depend on it.
+        progress : bool, optional
+            Show a progress bar; by default only on long runs.
+        identified : bool
+            Treat the estimated threshold as known and use the limit law at it. Valid only if
+            the regimes' constants truly differ.
+
+        Returns
+        -------
+        HypothesisTest
+
+        Examples
+        --------
+        >>> import thresholdur as tur
+        >>> data = tur.load_macro()
+        >>> results = tur.TARSUR(data["tbilrate"], data["unemp"].diff(4)).fit()
+        >>> round(results.test_threshold("asymptotic").critical_values["5%"], 2)
+        8.86
+        """
+        model, df = self.model, self.model.k_regimes - 1
+        identified = _options.flag(identified, "identified")
+        methods = ("asymptotic",) if identified else ("bootstrap", "asymptotic", "simulation")
+        method, count, runner = self._test_options(method, methods, reps, rng, n_jobs, progress)
+        known = identified or not model._selects
+        at_estimate = known or df > 1
+        hypotheses = Hypotheses(
+            f"Threshold effect, {'Wald' if at_estimate else 'sup-Wald'}",
+            "the root is the same in all regimes",
+            "the root depends on the regime",
+        )
+        wald = self._roots().wald_equal()[0] if at_estimate else self._structure["sup_wald"]
+        trim, searches = model.trim if model._searches else None, len(model._delays)
+        if method == "asymptotic":
+            if known:
+                return hypotheses.against_scipy(wald, stats.chi2(df))
+            if df > 1:
+                raise ValueError(
+                    "A search over several thresholds has no limit law; use 'bootstrap'."
+                )
+            return against_sup_wald(hypotheses, wald, df, trim, searches)
+        tasks = inference.threshold_tasks(self, gaussian=method == "simulation")
+        default = SIMULATION_REPS if method == "simulation" else BOOTSTRAP_REPS
+        draws = {
+            name: task.draws(runner, count(affordable_reps(default, task.work)), stream)
+            for stream, (name, task) in enumerate(tasks.items())
+        }
+        details = {}
+        if known or df == 1:
+            details["asymptotic p-value"] = searched_pvalue(wald, df, trim, searches)
+        return hypotheses.against_draws(wald, draws, method, details)
+
+    def test_unit_root(
+        self,
+        method: str | None = None,
+        reps: int | None = None,
+        rng: Any = 0,
+        n_jobs: int | None = None,
+        progress: bool | None = None,
+        *,
+        block_length: int | None = None,
+    ) -> HypothesisTest:
+        """
+        Test that the mean root is one, whether or not the root switches.
+
+        The statistic is t(phi) at the fitted threshold, from the regression with a free mean root.
+
+        Parameters
+        ----------
+        method : {"subsampling", "bootstrap"}, optional
+            Subsampling, the default, uses all overlapping blocks and no random numbers. The wild
+            bootstrap has more power, but rejects too often when regimes are very persistent.
+        reps, rng, n_jobs, progress
+            As in :meth:`test_threshold`.
+        block_length : int, optional
+            Rows in a subsample; by default the square root of the sample size.
+
+        Returns
+        -------
+        HypothesisTest
+
+        Examples
+        --------
+        >>> import thresholdur as tur
+        >>> data = tur.load_macro()
+        >>> results = tur.TARSUR(data["tbilrate"], data["unemp"].diff(4)).fit()
+        >>> results.test_unit_root().pvalue > 0.05
+        True
+        """
+        methods = ("subsampling", "bootstrap")
+        method, count, runner = self._test_options(method, methods, reps, rng, n_jobs, progress)
+        ratio = inference.mean_root_ratio(self)
+        if method == "bootstrap":
+            if block_length is not None:
+                raise ValueError("block_length belongs to method='subsampling'.")
+            draws = inference.unit_root_task(self).draws(runner, count(BOOTSTRAP_REPS))
+            return _UNIT_ROOT.against_draws(ratio, draws, method)
+        length = inference.default_block_length(self)
+        if block_length is not None:
+            length = _options.integer(block_length, "block_length", len(self.params) + 3, self.nobs)
+        draws = inference.subsample_ratios(self, length)
+        return _UNIT_ROOT.against_draws(ratio, draws, method, {"block length": length})
+
+    def _nonstandard(self) -> list[str]:
+        # Beside a possibly integrated level, deterministic terms have Dickey-Fuller laws too.
+        names = ["phi"]
+        if self.model._selects:
+            names += self.model._gamma_names
+        if self.model._selects or not self.model.unit_mean:
+            names += [
+                name for name in self._estimates.names if name.startswith(("const.", "trend."))
+            ]
+        return [name for name in names if name in self._estimates.names]
+
+    def _regime_columns(self) -> dict[str, Any]:
+        return {**self.regime_roots.to_dict("series"), "P(stay)": np.diag(self.transition_matrix)}
+
+    def _test_methods(self) -> TestMethods:
+        return {"Unit root": self.test_unit_root, "Threshold": self.test_threshold}
+
+    def _conclusions(self, tests: Tests) -> list[str]:
+        switches = tests["Threshold"].pvalue <= SIGNIFICANCE
+        if tests["Unit root"].pvalue <= SIGNIFICANCE:
+            verdict = "stationary: the mean root is below one"
+            verdict += ", and the root differs by regime" if switches else ""
+        elif switches:
+            verdict = "a stochastic unit root: a mean root of one is not rejected, a fixed root is"
+        else:
+            verdict = "a fixed unit root: neither a mean root of one nor equal roots is rejected"
+        notes = [f"Conclusion at 5%: {verdict}."]
+        if "asymptotic p-value" in tests["Threshold"].details:
+            pvalue = tests["Threshold"].details["asymptotic p-value"]
+            notes.append(
+                f"The threshold test's asymptotic p-value is {pvalue:.3f}; it holds only with "
+                "homoskedastic errors."
+            )
+        return notes
+
+    def _notes(self) -> list[str]:
+        imposed = ["A mean root of one is imposed (phi = 0)."] if self.model.unit_mean else []
+        return imposed + super()._notes()
