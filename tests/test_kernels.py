@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 from thresholdur import _ext
 from thresholdur._ext.plan import NullSeries, Plan, Search
+from thresholdur.base.gap_nulls import trend_basis, walks
 from thresholdur.inference.resampling import draw_weights
 from thresholdur.inference.roots import Records
 
@@ -62,6 +63,39 @@ def test_sweep(build, seed, switching, common, tested, unit_mean, own_keys, ties
 def test_partition(build, seed, switching, common, regimes, own_keys, gaussian):
     plan = Plan(Search.PARTITION, switching, common, regimes=regimes, min_rows=7, refit=True)
     check_against_twin(build, plan, seed, 7 * regimes + 3, own_keys, False, gaussian)
+
+
+GAP_SEARCHES = [
+    (Search.GIVEN, 2, (0.1,), True),
+    (Search.SPLIT, 2, (), True),
+    (Search.ATTRACTOR, 2, (), True),
+    (Search.MOMENTUM_ATTRACTOR, 2, (0.0,), True),
+    (Search.SYMMETRIC_BAND, 3, (), True),
+    (Search.SYMMETRIC_BAND, 3, (), False),
+    (Search.BAND, 3, (), True),
+    (Search.BAND, 3, (), False),
+]
+
+
+@builds
+@given(seeds, st.sampled_from(GAP_SEARCHES), st.integers(1, 3), st.integers(0, 2), st.booleans())
+def test_gaps(build, seed, search, size, lags, gaussian):
+    rng, (kind, regimes, cuts, inner_root) = np.random.default_rng(seed), search
+    momentum = kind == Search.MOMENTUM_ATTRACTOR or (kind <= Search.SPLIT and seed % 2)
+    plan = Plan(kind, 1, lags + 1, 1, regimes, 8, 1e-9, cuts, inner_root=inner_root, refit=True)
+    null = walks(
+        rng.standard_normal((3, size)), rng.uniform(1, 2, (36, size)),
+        loadings=-0.3 * np.eye(size), lag_coefs=rng.normal(0, 0.1, (lags, size, size)),
+        rise_coefs=rng.normal(0, 0.1, (lags // 2, size, size)), basis=trend_basis("ct", 38),
+        vector=rng.standard_normal(size * (seed % 3 == 0)), lags=lags,
+        fixed=rng.standard_normal((35, 1)), momentum=momentum,
+    )  # fmt: skip
+    weights = draw_weights(rng, 8, (36, size), gaussian)
+    values = _ext.load_build(build).replicate_gaps(plan, null, weights)
+    for rep in (0, 7):
+        roots = twins.search(plan, *twins.gap_regression(null, twins.unpack(weights)[rep]))[2]
+        found = Records(values, plan, 35).roots().coefs[:, rep]
+        np.testing.assert_allclose(found, roots, rtol=1e-6, atol=1e-9)
 
 
 @builds

@@ -118,3 +118,28 @@ def rebuild(null, weights):
     y, now = np.array(y), len(null.history) + np.arange(len(rows))
     own = [y[now - a] - (y[now - b] if b else 0) for a, b in null.key_lags]
     return rows, own or list(null.keys)
+
+
+def system_sample(null, weights):
+    """The levels of one replication of a NullSystem."""
+    path = list(null.history)
+    for offset, shock in zip(null.offsets, null.scales * weights, strict=True):
+        changes = np.diff(path, axis=0)[::-1]
+        step = offset + null.loadings @ path[-1] + shock
+        step += sum(coefs @ changes[j] for j, coefs in enumerate(null.lag_coefs))
+        step += sum(coefs @ np.maximum(changes[j], 0) for j, coefs in enumerate(null.rise_coefs))
+        path.append(path[-1] + step)
+    return np.array(path)[-null.basis.shape[1] :]
+
+
+def gap_regression(null, weights):
+    """The rows and threshold variable of the gap's regression in one replication."""
+    levels = system_sample(null, weights)
+    target, regressors = levels[:, 0], np.column_stack([null.basis.T, levels[:, 1:]])
+    if len(null.vector):
+        target, regressors = levels @ null.vector - null.attractor, null.basis.T
+    gap = target - regressors @ np.linalg.lstsq(regressors, target, rcond=None)[0]
+    t, changes = np.arange(len(gap) - len(null.fixed), len(gap)), np.diff(gap, prepend=0)
+    lagged = [changes[t - j] for j in range(1, null.lags + 1)]
+    rows = np.column_stack([gap[t - 1], *lagged, null.fixed, changes[t]])
+    return rows, changes[t - 1] if null.momentum else gap[t - 1]

@@ -79,3 +79,16 @@ def thresholds(value: Any, count: int) -> str | float | tuple[float, ...]:
         wanted = "one number" if count == 1 else f"{count} increasing numbers"
         raise ValueError(f"threshold must be 'estimate' or {wanted}; got {value!r}.")
     return edges[0] if count == 1 else edges
+
+
+def coint_vector(value: Any, names: Sequence[str]) -> tuple[float, ...] | None:
+    """None, or one weight for each of `names`."""
+    if value is None:
+        return None
+    weights = tuple(number(weight, "Each entry of coint_vector") for weight in np.ravel(value))
+    if len(weights) != len(names) or not any(weights):
+        raise ValueError(
+            f"coint_vector needs one weight for each of {', '.join(names)}, not all zero; for a "
+            f"difference of two series it is [1, -1]. Got {value!r}."
+        )
+    return weights

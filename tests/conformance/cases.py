@@ -42,10 +42,20 @@ class Case:
         return option in self.model.__init__.__code__.co_varnames
 
 
-YXZ = {"endog": "y", "exog": "x", "threshold_var": "z"}
+YX = {"endog": "y", "exog": "x"}
+YXZ = {**YX, "threshold_var": "z"}
 CASES = {
     "TARSUR": Case(tur.TARSUR, {"endog": "y", "threshold_var": "z"}, {"lags": 1}),
     "TARSUR-exog": Case(tur.TARSUR, YXZ, {"delay": [1, 2], "unit_mean": True}),
+    "EndersGranger": Case(tur.EndersGranger, {"endog": "gap"}, {"lags": 1}),
+    "EndersGranger-attractor": Case(
+        tur.EndersGranger,
+        {"endog": "gap", "exog": "z"},
+        {"adjustment": "mtar", "attractor": "estimate"},
+        ("c", "ct"),
+    ),
+    "EndersSiklos": Case(tur.EndersSiklos, YX, {"adjustment": "mtar", "threshold": "estimate"}),
+    "AsymmetricECM": Case(tur.AsymmetricECM, YX, {"threshold": "estimate", "split": True}),
 }
 
 

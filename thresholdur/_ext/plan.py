@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-FloatArray = NDArray[np.float64]
+FloatArray = NDArray[np.floating[Any]]
 IndexArray = NDArray[np.intp]
 Weights = NDArray[Any]
 
@@ -76,3 +76,39 @@ class NullSeries:
     keys: FloatArray
     orders: IndexArray
     key_lags: IndexArray
+
+
+@dataclass(frozen=True)
+class NullSystem:
+    """A vector error-correction process, and how a sample from it becomes a regression on its gap.
+
+    dY = offsets + loadings @ Y(-1) + lag_coefs[j] @ dY(-j) + rise_coefs[j] @ max(dY(-j), 0)
+    + scales * weight, after `history`; the sample is the last ``basis.shape[1]`` rows. The gap is
+    vector'Y - attractor, or with an empty `vector` the first variable's residual on the others,
+    net of the orthonormal `basis`. Its regression has `lags` lagged changes and then the `fixed`
+    columns, and as many rows as those have. With `must_cross`, a gap that keeps its sign fails.
+    """
+
+    history: FloatArray
+    offsets: FloatArray
+    loadings: FloatArray
+    lag_coefs: FloatArray
+    rise_coefs: FloatArray
+    scales: FloatArray
+    basis: FloatArray
+    vector: FloatArray
+    attractor: float
+    lags: int
+    fixed: FloatArray
+    momentum: bool
+    must_cross: bool = False
+
+
+class Equations(NamedTuple):
+    """An error-correction system, fitted at the threshold found for the gap's own regression."""
+
+    plan: Plan
+    nobs: int
+    lags: int
+    constant: bool
+    split: bool

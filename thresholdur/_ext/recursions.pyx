@@ -1,5 +1,7 @@
 """Simulation of regime-switching recursions."""
 
+from libc.math cimport exp, fabs, pow
+
 import numpy as np
 
 
@@ -36,3 +38,81 @@ def varying_ar1(const double[::1] roots, const double[::1] shocks):
             level = roots[t] * level + shocks[t]
             path[t] = level
     return out
+
+
+cdef inline double index_at(const double[:, ::1] y, const double[::1] weights,
+                            const double[::1] centre, Py_ssize_t row,
+                            Py_ssize_t position) noexcept nogil:
+    cdef Py_ssize_t v
+    cdef double total = -centre[max(min(position, centre.shape[0] - 1), 0)]
+    for v in range(weights.shape[0]):
+        total += weights[v] * y[row, v]
+    return total
+
+
+def run(recursion, const Py_ssize_t[::1] starts, const double[:, :, ::1] shocks,
+        Py_ssize_t[:, ::1] regimes, const double[:, ::1] uniforms):
+    """Continue the series of a base.recursion.Recursion from each position in `starts`.
+
+    Negative entries of `regimes` (paths, steps) are decided by the recursion's rule and filled
+    in. Returns the paths (paths, steps, variables) and the logistic rule's probabilities.
+    """
+    cdef const double[:, ::1] series = recursion.series
+    cdef const double[:, :, ::1] offsets = recursion.offsets, loadings = recursion.loadings
+    cdef const double[:, :, :, ::1] lag_coefs = recursion.lag_coefs
+    cdef const double[:, :, ::1] rise_coefs = recursion.rise_coefs
+    rule = recursion.rule
+    cdef const double[::1] weights = rule.weights, centre = rule.centre, cuts = rule.cuts
+    cdef const double[::1] intercepts = rule.intercepts, slopes = rule.slopes
+    cdef double power = rule.power
+    cdef Py_ssize_t first = rule.key_lags[0], second = rule.key_lags[1]
+    cdef Py_ssize_t paths = shocks.shape[0], steps = shocks.shape[1], size = series.shape[1]
+    cdef Py_ssize_t count = loadings.shape[0], path, t, j, u, v, row, now, regime
+    cdef Py_ssize_t depth = max(lag_coefs.shape[1] + 1, rise_coefs.shape[0] + 1, first, second,
+                                slopes.shape[0])
+    cdef double key, total
+    square = (size, size)
+    if ({np.shape(regimes), np.shape(uniforms)} != {(paths, steps)} or starts.shape[0] != paths
+            or shocks.shape[2] != size or np.shape(offsets)[1:] != (count, size)
+            or {np.shape(loadings)[1:], np.shape(lag_coefs)[2:], np.shape(rise_coefs)[1:]} != {square}
+            or lag_coefs.shape[0] != count or weights.shape[0] > size or cuts.shape[0] >= count
+            or np.max(regimes) >= count or (slopes.shape[0] > 0 and count != 2)
+            or np.min(starts) < 1 or np.max(starts) > series.shape[0]):
+        raise ValueError("the recursion is inconsistent")
+    out, chances = np.empty((paths, steps, size)), np.zeros((paths, steps))
+    cdef double[:, :, ::1] values = out
+    cdef double[:, ::1] probabilities = chances, y = np.empty((depth + steps, size))
+    with nogil:
+        for path in range(paths):
+            for row in range(depth):
+                for v in range(size):
+                    y[row, v] = series[max(starts[path] - depth + row, 0), v]
+            for t in range(steps):
+                row, now, regime = depth + t, starts[path] + t, regimes[path, t]
+                if slopes.shape[0]:
+                    total = intercepts[min(now, intercepts.shape[0] - 1)]
+                    for j in range(min(slopes.shape[0], now)):
+                        key = fabs(index_at(y, weights, centre, row - 1 - j, now - 1 - j))
+                        total += slopes[j] * (key * key if power == 2 else pow(key, power))
+                    probabilities[path, t] = 1 / (1 + exp(-total))
+                    if regime < 0:
+                        regime = uniforms[path, t] < probabilities[path, t]
+                elif regime < 0:
+                    key = index_at(y, weights, centre, row - first, now - first)
+                    if second:
+                        key -= index_at(y, weights, centre, row - second, now - second)
+                    regime = 0
+                    for j in range(cuts.shape[0]):
+                        regime += key > cuts[j]
+                regimes[path, t] = regime
+                for v in range(size):
+                    total = offsets[min(now, offsets.shape[0] - 1), regime, v] + shocks[path, t, v]
+                    for u in range(size):
+                        total += loadings[regime, v, u] * y[row - 1, u]
+                        for j in range(lag_coefs.shape[1]):
+                            total += lag_coefs[regime, j, v, u] * (y[row - 1 - j, u] - y[row - 2 - j, u])
+                        for j in range(rise_coefs.shape[0]):
+                            total += rise_coefs[j, v, u] * max(y[row - 1 - j, u] - y[row - 2 - j, u], 0)
+                    y[row, v] = y[row - 1, v] + total
+                    values[path, t, v] = y[row, v]
+    return out, chances

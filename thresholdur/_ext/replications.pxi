@@ -3,3 +3,4 @@
 include "search.pxi"
 include "shocks.pxi"
 include "autoregression.pxi"
+include "gaps.pxi"

@@ -1,4 +1,4 @@
-from .plan import FloatArray, IndexArray, NullSeries, Plan, Weights
+from .plan import Equations, FloatArray, IndexArray, NullSeries, NullSystem, Plan, Weights
 
 def supported_lanes() -> int: ...
 def profile(
@@ -7,4 +7,7 @@ def profile(
 def replicate_autoregression(plan: Plan, null: NullSeries, weights: Weights) -> FloatArray: ...
 def refit_windows(
     plan: Plan, rows: FloatArray, keys: FloatArray, length: int, centre: bool
+) -> FloatArray: ...
+def replicate_gaps(
+    plan: Plan, null: NullSystem, weights: Weights, equations: Equations | None = None
 ) -> FloatArray: ...

@@ -9,6 +9,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 from scipy.linalg import lapack
 
 from .. import _options
@@ -268,3 +269,15 @@ class LeastSquaresResults(Results):
 
     def _design(self) -> Design:
         return self.model._design(self._structure, self._rows)
+
+
+def as_statsmodels(design: Design, name: str, index: Any, **options: Any) -> Any:
+    """The same regression as ordinary statsmodels results, dated if `index` is not None."""
+    from statsmodels.regression.linear_model import OLS
+
+    endog, exog = design.response.copy(), design.regressors.copy()
+    if index is not None:
+        endog, exog = pd.Series(endog, index, name=name), pd.DataFrame(exog, index, design.names)
+    model = OLS(endog, exog)
+    model.data.xnames = list(design.names)
+    return model.fit(method="qr", **options)

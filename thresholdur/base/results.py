@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
@@ -176,15 +175,13 @@ class Results(Diagnostics, Summarising, TimeSeriesModelResults):
 
     def _test_options(
         self, method: Any, methods: tuple[str, ...], reps: Any, rng: Any, n_jobs: Any, progress: Any
-    ) -> tuple[str, Callable[[int], int], Runner]:
-        """The method (the first of `methods` by default), reps given a default, and the runner."""
+    ) -> tuple[str, int | None, Runner]:
+        """The checked method (by default the first of `methods`), reps and runner."""
         self.model._sample  # noqa: B018  (raises after remove_data)
         if self._estimates.applied:
             raise ValueError("These estimates come from another sample; pass refit=True to test.")
         method = methods[0] if method is None else _options.choice(method, "method", methods)
-        check_reps(reps, 0)
-        runner = Runner.from_options(rng, n_jobs, progress)
-        return method, lambda default: check_reps(reps, default), runner
+        return method, check_reps(reps), Runner.from_options(rng, n_jobs, progress)
 
     def remove_data(self) -> None:
         """Drop the data. Estimates, standard errors and information criteria remain."""

@@ -53,6 +53,9 @@ class Sample:
     def label(self, position: int) -> Any:
         return position if self.index is None else self.index[position]
 
+    def labels(self, rows: slice) -> pd.Index | None:
+        return None if self.index is None else self.index[rows]
+
     def window(self, start: int, stop: int) -> Sample:
         """Rows start..stop, with what was known of the threshold variable by then."""
         known = self.threshold_var
@@ -293,3 +296,13 @@ def _check_values(variable: Variable, rows: slice) -> float:
                 f"{name} is an exact linear trend, a perfect fit with nothing to test."
             )
     return rounding
+
+
+def require_regressors(sample: Sample, model: str) -> None:
+    """For models of a long-run relation."""
+    if not sample.exog_names:
+        raise ValueError(f"{model} needs at least one regressor: pass exog, or write 'y ~ x'.")
+    if sample.endog_names[0] in sample.exog_names:
+        raise ValueError(
+            f"endog and a column of exog are both named {sample.endog_names[0]!r}; rename one."
+        )

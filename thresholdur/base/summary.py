@@ -64,7 +64,7 @@ class Summarising:
             try:
                 tests[name] = method(**options)
             except ValueError as error:
-                failures.append(f"Not tested ({name.lower()}): {error}")
+                failures.append(f"Not tested ({name}): {error}")
         return tests, failures
 
     def summary(
@@ -111,7 +111,7 @@ class Summarising:
             )
             tables.append(tests_table(list(outcomes.values())))
             notes += failures or self._conclusions(outcomes)
-            counts = [f"{name.lower()} {test.reps}" for name, test in outcomes.items() if test.reps]
+            counts = [f"{test.reps} ({name})" for name, test in outcomes.items() if test.reps]
             notes += [f"Replications: {', '.join(counts)}."] if counts else []
         tables.append(self._diagnostic_table())
         notes += self._notes()

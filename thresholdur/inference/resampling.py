@@ -3,20 +3,24 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
 from .. import _ext
-from .._ext.plan import GROUP, FloatArray, NullSeries, Plan, Search, Weights
+from .._ext.plan import GROUP, Equations, FloatArray, NullSeries, NullSystem, Plan, Search, Weights
 from .roots import Records
-from .runner import Runner
+from .runner import Runner, affordable_reps
 
 BOOTSTRAP_REPS = 1999
 SIMULATION_REPS = 9999
+LONGEST_SIMULATION = 2000  # rows; null laws have settled by then
 
 Statistic = Callable[[Records], FloatArray]
+Reps = int | None
+
+_CACHE: dict[Hashable, FloatArray] = {}
 
 
 def draw_weights(
@@ -39,8 +43,26 @@ def search_size(plan: Plan, nobs: int) -> float:
     return nobs + float(math.comb(free + plan.regimes - 1, plan.regimes - 1))
 
 
+class KernelTask:
+    """A block of replications; `work` is what one of them costs, in rows."""
+
+    gaussian: bool
+
+    @property
+    def work(self) -> float:
+        raise NotImplementedError
+
+    def __call__(self, rng: np.random.Generator, reps: int) -> FloatArray:
+        raise NotImplementedError
+
+    def draws(self, runner: Runner, reps: Reps, stream: int = 0) -> FloatArray:
+        """As many statistics as the user asked for, or by default as are affordable."""
+        default = SIMULATION_REPS if self.gaussian else BOOTSTRAP_REPS
+        return runner.draws(self, reps or affordable_reps(default, self.work), self.work, stream)
+
+
 @dataclass(frozen=True)
-class SeriesTask:
+class SeriesTask(KernelTask):
     """Replications of a threshold regression on samples from `null`."""
 
     plan: Plan
@@ -58,8 +80,48 @@ class SeriesTask:
         values = _ext.fastest.replicate_autoregression(self.plan, self.null, weights)
         return self.statistic(Records(values[:, :, :reps], self.plan, len(self.null.rows)))
 
-    def draws(self, runner: Runner, reps: int, stream: int = 0) -> FloatArray:
-        return runner.draws(self, reps, self.work, stream)
+
+@dataclass(frozen=True)
+class GapTask(KernelTask):
+    """Replications that repeat the detrending or long-run regression, and then the search."""
+
+    plan: Plan
+    null: NullSystem
+    statistic: Statistic
+    gaussian: bool = False
+    equations: Equations | None = None
+
+    @property
+    def work(self) -> float:
+        return search_size(self.plan, len(self.null.fixed)) * self.null.scales.shape[1]
+
+    def __call__(self, rng: np.random.Generator, reps: int) -> FloatArray:
+        weights = draw_weights(rng, reps, self.null.scales.shape, self.gaussian)
+        values = _ext.fastest.replicate_gaps(self.plan, self.null, weights, self.equations)
+        plan, nobs = self.equations[:2] if self.equations else (self.plan, len(self.null.fixed))
+        return self.statistic(Records(values[:, :, :reps], plan, nobs))
+
+
+def draws_by_scheme(
+    tasks: Mapping[str, KernelTask], runner: Runner, reps: Reps
+) -> dict[str, FloatArray]:
+    """Each scheme on a stream of its own."""
+    return {name: task.draws(runner, reps, j) for j, (name, task) in enumerate(tasks.items())}
+
+
+def cached_draws(
+    specification: Hashable, task: Callable[[], KernelTask], runner: Runner, reps: Reps
+) -> FloatArray:
+    """A null distribution that depends on `specification` alone, simulated once for each seed."""
+    key = specification, runner.seed, reps
+    draws = _CACHE.get(key)
+    if draws is None:
+        draws = task().draws(runner, reps)
+        if len(draws) <= 100_000:
+            if len(_CACHE) >= 128:
+                _CACHE.clear()
+            _CACHE[key] = draws
+    return draws
 
 
 def sup_wald(records: Records) -> FloatArray:

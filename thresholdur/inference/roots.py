@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -115,3 +116,13 @@ class Records:
         if self.plan.search != Search.GIVEN:
             return self.values[:, 1]
         return np.array([self.roots(key).ssr for key in range(len(self.values))])
+
+
+@dataclass(frozen=True)
+class OfRoots:
+    """A statistic of the roots as a statistic of records. Equal ones share cached draws."""
+
+    formula: Callable[[Roots], FloatArray]
+
+    def __call__(self, records: Records) -> FloatArray:
+        return self.formula(records.roots())

@@ -145,11 +145,9 @@ class Runner:
         return np.concatenate(kept)[:reps]
 
 
-def check_reps(reps: Any, default: int) -> int:
-    """The user's number of replications, or the test's default."""
-    if reps is None:
-        return default
-    return _options.integer(reps, "reps", MIN_REPS, _options.MAX_REPS)
+def check_reps(reps: Any) -> int | None:
+    """The user's number of replications; None leaves it to the test."""
+    return None if reps is None else _options.integer(reps, "reps", MIN_REPS, _options.MAX_REPS)
 
 
 def affordable_reps(default: int, work: float) -> int:

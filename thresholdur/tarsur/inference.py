@@ -13,19 +13,14 @@ from .._ext.plan import FloatArray, Search
 from ..base.autoregression import LEVEL, fixed_null
 from ..base.least_squares import least_squares
 from ..base.search import Problem
-from ..inference.resampling import SeriesTask, sup_wald
-from ..inference.roots import Records
+from ..inference.resampling import SeriesTask, Statistic, sup_wald
+from ..inference.roots import OfRoots, Records, Roots
 
 MIN_SUBSAMPLES = 19
 
 
-def _mean_root_ratio(records: Records) -> FloatArray:
-    roots = records.roots()
+def _mean_root_ratio(roots: Roots) -> FloatArray:
     return roots.t_ratio(roots.shares)
-
-
-def _equal_roots(records: Records) -> FloatArray:
-    return records.roots().wald_equal()
 
 
 def threshold_tasks(results: Any, gaussian: bool) -> dict[str, SeriesTask]:
@@ -41,9 +36,10 @@ def threshold_tasks(results: Any, gaussian: bool) -> dict[str, SeriesTask]:
     # variance switches. So one scheme takes a unit root and the other leaves the root free.
     rebuilt = model._rebuilt_null(problem, results.lags, null.without([level]), {})
     resid = rebuilt.scales[:, 0] if model.unit_mean else least_squares(null).resid
-    plan, statistic = problem.plan, sup_wald
+    plan = problem.plan
+    statistic: Statistic = sup_wald
     if model.k_regimes > 2:
-        plan, statistic = plan._replace(refit=True), _equal_roots
+        plan, statistic = plan._replace(refit=True), OfRoots(Roots.wald_equal)
     if gaussian:
         scales = np.full_like(rebuilt.scales, math.sqrt(np.mean(rebuilt.scales**2)))
         return {"": SeriesTask(plan, replace(rebuilt, scales=scales), statistic, gaussian=True)}
@@ -75,7 +71,7 @@ def unit_root_task(results: Any) -> SeriesTask:
     factors = model._root_factors(structure, model._masks(structure, rows))
     slopes = {name: factors[name] for name in model._gamma_names}
     series = model._rebuilt_null(problem, results.lags, null, slopes, driftless=True)
-    return SeriesTask(problem.plan, series, _mean_root_ratio)
+    return SeriesTask(problem.plan, series, OfRoots(_mean_root_ratio))
 
 
 def default_block_length(results: Any) -> int:

@@ -13,8 +13,7 @@ from .._ext.plan import FloatArray
 from ..base.summary import SIGNIFICANCE, TestMethods, Tests
 from ..base.threshold import ThresholdResults
 from ..inference.hypothesis import Hypotheses, HypothesisTest
-from ..inference.resampling import BOOTSTRAP_REPS, SIMULATION_REPS
-from ..inference.runner import affordable_reps
+from ..inference.resampling import draws_by_scheme
 from ..inference.sup_wald import against_sup_wald, searched_pvalue
 from . import inference
 from .process import TARSURProcess
@@ -111,7 +110,7 @@ class TARSURResults(ThresholdResults):
         model, df = self.model, self.model.k_regimes - 1
         identified = _options.flag(identified, "identified")
         methods = ("asymptotic",) if identified else ("bootstrap", "asymptotic", "simulation")
-        method, count, runner = self._test_options(method, methods, reps, rng, n_jobs, progress)
+        method, reps, runner = self._test_options(method, methods, reps, rng, n_jobs, progress)
         known = identified or not model._selects
         at_estimate = known or df > 1
         hypotheses = Hypotheses(
@@ -130,11 +129,7 @@ class TARSURResults(ThresholdResults):
                 )
             return against_sup_wald(hypotheses, wald, df, trim, searches)
         tasks = inference.threshold_tasks(self, gaussian=method == "simulation")
-        default = SIMULATION_REPS if method == "simulation" else BOOTSTRAP_REPS
-        draws = {
-            name: task.draws(runner, count(affordable_reps(default, task.work)), stream)
-            for stream, (name, task) in enumerate(tasks.items())
-        }
+        draws = draws_by_scheme(tasks, runner, reps)
         details = {}
         if known or df == 1:
             details["asymptotic p-value"] = searched_pvalue(wald, df, trim, searches)
@@ -178,12 +173,12 @@ class TARSURResults(ThresholdResults):
         True
         """
         methods = ("subsampling", "bootstrap")
-        method, count, runner = self._test_options(method, methods, reps, rng, n_jobs, progress)
+        method, reps, runner = self._test_options(method, methods, reps, rng, n_jobs, progress)
         ratio = inference.mean_root_ratio(self)
         if method == "bootstrap":
             if block_length is not None:
                 raise ValueError("block_length belongs to method='subsampling'.")
-            draws = inference.unit_root_task(self).draws(runner, count(BOOTSTRAP_REPS))
+            draws = inference.unit_root_task(self).draws(runner, reps)
             return _UNIT_ROOT.against_draws(ratio, draws, method)
         length = inference.default_block_length(self)
         if block_length is not None:

@@ -1,0 +1,194 @@
+# Replications that start from raw series: detrend or cointegrate, then regress on the gap.
+
+@cython.final
+cdef class System:
+    """Sample paths of a plan.NullSystem, stored variable by variable."""
+
+    cdef Arena arena
+    cdef const double[:, ::1] history, offsets, loadings, basis
+    cdef const double[:, :, ::1] lag_coefs, rise_coefs
+    cdef const double[::1] vector
+    cdef double attractor
+    cdef Py_ssize_t known, total, length
+    cdef int variables
+    cdef bint is_walk
+    cdef vec* paths
+    cdef vec* gap  # followed by room for the other variables' residuals
+
+    def __cinit__(self, null):
+        self.history, self.offsets, self.loadings = null.history, null.offsets, null.loadings
+        self.lag_coefs, self.rise_coefs = null.lag_coefs, null.rise_coefs
+        self.basis, self.vector, self.attractor = null.basis, null.vector, null.attractor
+        self.known, self.variables = null.history.shape
+        self.total, self.length = self.known + len(null.offsets), null.basis.shape[1]
+        square = (self.variables, self.variables)
+        if (null.offsets.shape != null.scales.shape or null.offsets.shape[1] != self.variables
+                or {null.loadings.shape, null.lag_coefs.shape[1:], null.rise_coefs.shape[1:]} != {square}
+                or max(len(null.lag_coefs), len(null.rise_coefs)) >= self.known
+                or self.length > self.total or len(null.vector) not in (0, self.variables)):
+            raise ValueError("the null model is inconsistent")
+        self.is_walk = not (null.loadings.any() or len(null.lag_coefs) or len(null.rise_coefs))
+        self.arena = Arena()
+        self.paths = self.arena.take(self.variables * self.total)
+        self.gap = self.arena.take(self.variables * self.length)
+        for v in range(self.variables):
+            for t in range(self.known):
+                self.paths[<Py_ssize_t>v * self.total + <Py_ssize_t>t] = splat(null.history[t, v])
+
+    cdef inline vec* sample(self, int variable) noexcept nogil:
+        return self.paths + (variable + 1) * self.total - self.length
+
+    cdef void generate(self, Shocks shocks) noexcept nogil:
+        cdef Py_ssize_t t, known = self.known, total = self.total
+        cdef int v, u, j
+        cdef vec level, change
+        cdef vec* y
+        if self.is_walk:
+            for v in range(self.variables):
+                y = self.paths + v * total
+                level = y[known - 1]
+                for t in range(total - known):
+                    level += splat(self.offsets[t, v]) + shocks.draw(t, v)
+                    y[known + t] = level
+            return
+        for t in range(known, total):
+            for v in range(self.variables):
+                change = splat(self.offsets[t - known, v]) + shocks.draw(t - known, v)
+                for u in range(self.variables):
+                    y = self.paths + u * total + t - 1
+                    change += splat(self.loadings[v, u]) * y[0]
+                    for j in range(self.lag_coefs.shape[0]):
+                        change += splat(self.lag_coefs[j, v, u]) * (y[-j] - y[-j - 1])
+                    for j in range(self.rise_coefs.shape[0]):
+                        change += splat(self.rise_coefs[j, v, u]) * vmax(y[-j] - y[-j - 1], splat(0))
+                self.paths[v * total + t] = self.paths[v * total + t - 1] + change
+
+    cdef void find_gap(self) noexcept nogil:
+        cdef Py_ssize_t t, length = self.length
+        cdef int v, u, k, series = 1 if self.vector.shape[0] else self.variables
+        cdef vec* own
+        cdef const vec* source
+        cdef const double* column
+        cdef vec weight
+        for v in range(series):
+            own, source = self.gap + v * length, self.sample(v)
+            weight = splat(self.vector[0] if self.vector.shape[0] else 1)
+            for t in range(length):
+                own[t] = weight * source[t] - splat(self.attractor)
+            for u in range(1, self.vector.shape[0]):
+                source = self.sample(u)
+                for t in range(length):
+                    own[t] += splat(self.vector[u]) * source[t]
+            for k in range(self.basis.shape[0]):
+                column, weight = &self.basis[k, 0], splat(0)
+                for t in range(length):
+                    weight += splat(column[t]) * own[t]
+                for t in range(length):
+                    own[t] -= splat(column[t]) * weight
+        for u in range(series - 1, 0, -1):  # Gram-Schmidt, ending at the first variable
+            source = self.gap + u * length
+            for v in range(u):
+                own = self.gap + v * length
+                weight = dot(own, source, length) / dot(source, source, length)
+                for t in range(length):
+                    own[t] -= weight * source[t]
+
+    cdef vec crosses_zero(self) noexcept nogil:
+        cdef Py_ssize_t t
+        cdef vec low = self.gap[0], high = self.gap[0]
+        for t in range(self.length - 1):
+            low, high = vmin(self.gap[t], low), vmax(self.gap[t], high)
+        return -low * high
+
+
+cdef inline vec dot(const vec* a, const vec* b, Py_ssize_t length) noexcept nogil:
+    cdef Py_ssize_t t
+    cdef vec total = splat(0)
+    for t in range(length):
+        total += a[t] * b[t]
+    return total
+
+
+cdef void fill_gap_rows(Workspace w, System system, int lags, bint momentum) noexcept nogil:
+    """The lagged gap as the first column and as the key, its lagged changes, and its change."""
+    cdef Py_ssize_t t
+    cdef int j, width = w.width
+    cdef const vec* u = system.gap + system.length - w.nobs
+    cdef vec* rows = w.rows
+    cdef vec* keys = w.keys
+    for t in range(w.nobs):
+        rows[t * width] = u[t - 1]
+        for j in range(1, lags + 1):
+            rows[t * width + j] = u[t - j] - u[t - j - 1]
+        rows[t * width + width - 1] = u[t] - u[t - 1]
+        keys[t] = u[t - 1] - u[t - 2] if momentum else u[t - 1]
+
+
+cdef void fill_equations(Workspace w, System system, int lags, bint constant,
+                         bint split) noexcept nogil:
+    """The columns after the gap: a constant, every variable's lagged changes, and the changes."""
+    cdef Py_ssize_t t
+    cdef int v, j, column
+    cdef const vec* y
+    cdef vec* row
+    for t in range(w.nobs):
+        row, column = w.rows + t * w.width, 1 + constant
+        if constant:
+            row[1] = splat(1)
+        for v in range(system.variables):
+            y = system.sample(v) + system.length - w.nobs + t
+            for j in range(1, lags + 1):
+                row[column] = y[-j] - y[-j - 1]
+                if split:
+                    row[column + 1] = vmax(row[column], splat(0))
+                column += 1 + split
+            row[w.width - system.variables + v] = y[0] - y[-1]
+
+
+def replicate_gaps(plan, null, weights, equations=None):
+    """Records (1, record, reps) of the gap's regression, or of `equations` at its threshold."""
+    cdef const double[:, ::1] fixed = null.fixed
+    cdef System system = System(null)
+    cdef Shocks shocks = Shocks(null.scales, weights)
+    cdef Workspace w = Workspace(plan, fixed.shape[0], plan.search != GIVEN), last = w
+    cdef int j, lags = null.lags, system_lags = 0
+    cdef bint momentum = null.momentum, must_cross = null.must_cross
+    cdef bint has_equations = equations is not None, constant = False, split = False
+    cdef Py_ssize_t t, batch
+    if w.width != lags + fixed.shape[1] + 2 or w.nobs + max(lags, momentum) >= system.length:
+        raise ValueError("the null model does not match the plan")
+    if has_equations:
+        last = Workspace(equations.plan, equations.nobs, False)
+        system_lags, constant, split = equations.lags, equations.constant, equations.split
+        if (last.width != 1 + constant + system.variables * (system_lags * (1 + split) + 1)
+                or last.nobs + max(system_lags, momentum) >= system.length):
+            raise ValueError("the equations do not match their plan")
+    out = np.empty((1, last.record_size, shocks.reps))
+    cdef double[:, :, ::1] records = out
+    cdef vec* spare = w.arena.take(w.nobs)
+    cdef vec* record = w.arena.take(last.record_size)
+    with nogil:
+        for t in range(w.nobs):
+            for j in range(fixed.shape[1]):
+                w.rows[t * w.width + 1 + lags + j] = splat(fixed[t, j])
+        for batch in range(shocks.reps // LANES):
+            shocks.seek(batch * LANES)
+            system.generate(shocks)
+            system.find_gap()
+            fill_gap_rows(w, system, lags, momentum)
+            if w.search != GIVEN:
+                whiten(w, gap_columns(w))
+                sort_own_keys(w, spare)
+            run_search(w)
+            if must_cross:
+                w.ssr = if_greater(system.crosses_zero(), splat(0), w.ssr, splat(INFINITY))
+            if has_equations:
+                for t in range(system.length):
+                    system.gap[t] -= w.attractor
+                fill_gap_rows(last, system, 0, momentum)
+                fill_equations(last, system, system_lags, constant, split)
+                last.ssr, last.cuts[0] = w.ssr, w.cuts[0]
+                if w.search == ATTRACTOR:
+                    last.cuts[0] -= w.attractor
+            write_record(last, record, &records[0, 0, batch * LANES], shocks.reps)
+    return out

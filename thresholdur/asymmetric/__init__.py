@@ -1,0 +1,1 @@
+"""Asymmetric adjustment: Enders-Granger, Enders-Siklos and the error-correction system."""

@@ -1,0 +1,217 @@
+"""TAR and M-TAR adjustment towards an attractor: what the three models share."""
+
+from __future__ import annotations
+
+import math
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy import stats
+
+from .. import _options
+from .._ext.plan import FloatArray, Plan, Search
+from .._tables import Table, format_fixed, format_number
+from ..base import gap_nulls
+from ..base.autoregression import deterministic_terms
+from ..base.gap import GapModel, SingleGapResults
+from ..base.least_squares import Design, least_squares
+from ..base.model import Structure
+from ..base.results import criterion, gaussian_llf
+from ..base.search import Profile
+from ..base.summary import SIGNIFICANCE, Facts, Tests
+from ..inference.hypothesis import Hypotheses, HypothesisTest
+from ..inference.roots import OfRoots, Roots
+
+SYMMETRY = Hypotheses(
+    "Symmetry, F", "adjustment is as fast in both regimes", "adjustment differs between the regimes"
+)
+
+
+class AdjustmentModel(GapModel):
+    """The regime is "above" when the lagged gap, or its change, is at least the threshold."""
+
+    attractor: str | float | None = None
+
+    def _set_adjustment(
+        self, adjustment: Any, trend: Any, threshold: Any, trim: Any, attractor: Any = None
+    ) -> None:
+        spelt = adjustment.replace("-", "") if isinstance(adjustment, str) else adjustment
+        self.adjustment = _options.choice(spelt, "adjustment", ("tar", "mtar"))
+        self.trend = _options.choice(trend, "trend", ("n", "c", "ct"))
+        self._momentum = self.adjustment == "mtar"
+        self._set_threshold(threshold, trim)
+        if isinstance(attractor, str):
+            self.attractor = _options.choice(
+                attractor, "attractor, if not a number,", ("estimate",)
+            )
+            if self.trend == "n":
+                raise ValueError("attractor='estimate' finds a constant; use trend='c' or 'ct'.")
+            if self._searches or (self.threshold != 0 and not self._momentum):
+                raise ValueError("Search for the attractor or the threshold: set threshold=0.")
+        elif attractor is not None:
+            self.attractor, self._known_equilibrium = _options.number(attractor, "attractor"), True
+            if self.trend == "ct":
+                raise ValueError(
+                    "A given attractor is a constant; use trend='c', or detrend first."
+                )
+
+    @property
+    def _searches_attractor(self) -> bool:
+        return self.attractor == "estimate"
+
+    @property
+    def _selects(self) -> bool:
+        return self._searches or self._searches_attractor
+
+    @property
+    def _closed_below(self) -> tuple[bool, ...]:
+        return (False,)
+
+    def _long_run_terms(self) -> dict[str, Any]:
+        return deterministic_terms(
+            "c" if self._known_equilibrium else self.trend, self._sample.nobs
+        )
+
+    def _long_run_design(self) -> Design:
+        return Design.of(self._long_run_terms().items(), self._sample.endog)
+
+    def _cointegrating_design(self) -> Design:
+        sample = self._sample
+        regressors = zip(sample.exog_names, sample.exog.T, strict=True)
+        return Design.of([*self._long_run_terms().items(), *regressors], sample.endog)
+
+    @cached_property
+    def _first_step(self) -> FloatArray:
+        return np.array([self.attractor]) if self._known_equilibrium else super()._first_step
+
+    def _fixed_terms(self, rows: slice) -> dict[str, Any]:
+        # Under momentum the gap's mean is not the attractor, so its regression needs a constant.
+        return {"const": 1.0} if self._momentum and self._searches_attractor else {}
+
+    def _gap_plan(self, nobs: int, common: int, tolerance: float) -> Plan:
+        plan = super()._gap_plan(nobs, common, tolerance)
+        if not self._searches_attractor:
+            return plan
+        return plan._replace(
+            search=Search.MOMENTUM_ATTRACTOR if self._momentum else Search.ATTRACTOR,
+            min_rows=max(math.ceil(self.trim * nobs - 1e-9), plan.min_rows),
+            cuts=plan.cuts if self._momentum else (),
+        )
+
+    def _structure_of(self, profile: Profile, plan: Plan) -> Structure:
+        structure = super()._structure_of(profile, plan)
+        if self._searches_attractor:
+            structure["sorted_keys"] = profile.sorted_keys + self._first_step[0]
+            attractor = structure["sorted_keys"][profile.below[0]]
+            structure["long_run"] = np.r_[attractor, self._first_step[1:]]
+        return structure
+
+
+def adjustment_facts(model: AdjustmentModel) -> Facts:
+    facts = [("Adjustment", "M-TAR" if model._momentum else "TAR")]
+    if model.attractor is not None:
+        how = f"estimated, trim {model.trim:g}" if model._searches_attractor else "given"
+        facts.append(("Attractor", how))
+    return facts
+
+
+def _phi(roots: Roots) -> FloatArray:
+    return roots.wald_zero() / 2
+
+
+def _t_max(roots: Roots) -> FloatArray:
+    return roots.t_ratios().min(axis=0)
+
+
+_STATISTICS = {"phi": ("Phi", _phi, "upper"), "t-max": ("T-Max", _t_max, "lower")}
+
+
+class AdjustmentResults(SingleGapResults):
+    """What the results of EndersGranger and EndersSiklos share."""
+
+    def _test_no_adjustment(
+        self, name: str, null: str, alternative: str, regressors: int, statistic: Any, *options: Any
+    ) -> HypothesisTest:
+        """Phi or T-Max; `options` are those of every test."""
+        label, formula, tail = _STATISTICS[
+            _options.choice(statistic, "statistic", tuple(_STATISTICS))
+        ]
+        # With covariates the law depends on what they explain, which the bootstrap keeps.
+        covariates = self.model._sample.exog_names and not regressors
+        methods = ("bootstrap", "simulation") if covariates else ("simulation", "bootstrap")
+        method, reps, runner = self._test_options(options[0], methods, *options[1:])
+        if method == "simulation":
+            draws = gap_nulls.simulate_unit_root(self, OfRoots(formula), regressors, runner, reps)
+        else:
+            task = gap_nulls.unit_root_bootstrap(self, OfRoots(formula), regressors)
+            draws = task.draws(runner, reps)
+        hypotheses = Hypotheses(f"{name}, {label}", null, alternative, tail)
+        return hypotheses.against_draws(formula(self._roots())[0], draws, method)
+
+    def test_symmetry(
+        self,
+        method: str | None = None,
+        reps: int | None = None,
+        rng: Any = 0,
+        n_jobs: int | None = None,
+        progress: bool | None = None,
+    ) -> HypothesisTest:
+        """
+        Test that ``rho.above`` equals ``rho.below``, given that the gap is stationary.
+
+        Parameters
+        ----------
+        method : {"asymptotic", "bootstrap", "simulation"}, optional
+            By default the F law at a given threshold and attractor. After a search that law is
+            invalid and is refused; the default is then a wild bootstrap of the symmetric model.
+        reps, rng, n_jobs, progress
+            As in :meth:`TARSURResults.test_threshold`.
+
+        Returns
+        -------
+        HypothesisTest
+
+        Examples
+        --------
+        >>> import thresholdur as tur
+        >>> model = tur.EndersGranger(tur.load_macro()["realint"], threshold="estimate")
+        >>> model.fit().test_symmetry().method
+        'bootstrap'
+        """
+        methods = ("asymptotic", "bootstrap", "simulation")[self.model._selects :]
+        method, reps, runner = self._test_options(method, methods, reps, rng, n_jobs, progress)
+        statistic = self._roots().wald_equal()[0]
+        if method == "asymptotic":
+            return SYMMETRY.against_scipy(statistic, stats.f(1, self.df_resid))
+        task = gap_nulls.symmetric_bootstrap(
+            self, OfRoots(Roots.wald_equal), method == "simulation"
+        )
+        return SYMMETRY.against_draws(statistic, task.draws(runner, reps), method)
+
+    def _facts(self) -> Facts:
+        return [*adjustment_facts(self.model), *super()._facts()]
+
+    def _tables(self) -> list[Table]:
+        model = self.model
+        gap = model._gap(self._structure["long_run"])
+        fit = least_squares(model._linear_design(gap, self.lags, self._rows))
+        llf = gaussian_llf(fit.ssr / self.nobs, self.nobs)
+        figures = [
+            fit.t_ratio(0),
+            *(criterion(c, llf, len(fit.params), self.nobs) for c in ("aic", "bic")),
+        ]
+        row = ["Dickey-Fuller", format_number(fit.params[0]), *map(format_fixed, figures)]
+        return [*super()._tables(), Table([row], ["Linear model", "rho", "t", "AIC", "BIC"])]
+
+    def _conclusions(self, tests: Tests) -> list[str]:
+        reverts, symmetry = tests.values()
+        if reverts.pvalue > SIGNIFICANCE:
+            verdict = (
+                f"cannot reject that {reverts.null}, and without that the symmetry test is void"
+            )
+        elif symmetry.pvalue <= SIGNIFICANCE:
+            verdict = f"{reverts.alternative}, and adjustment is asymmetric"
+        else:
+            verdict = f"{reverts.alternative}, and symmetric adjustment is not rejected"
+        return [f"Conclusion at 5%: {verdict}."]

@@ -1,0 +1,137 @@
+"""The unit-root test against asymmetric adjustment."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from .. import _options
+from ..base.sample import read_sample
+from ..base.summary import TestMethods
+from ..inference.hypothesis import HypothesisTest
+from .adjustment import AdjustmentModel, AdjustmentResults
+
+
+class EndersGrangerResults(AdjustmentResults):
+    """
+    Results of :class:`EndersGranger`.
+
+    Examples
+    --------
+    >>> import thresholdur as tur
+    >>> results = tur.EndersGranger(tur.load_macro()["realint"]).fit()
+    >>> list(results.half_lives.index)
+    ['below', 'above']
+    """
+
+    _title = "Enders-Granger asymmetric adjustment results"
+
+    def test_unit_root(
+        self,
+        method: str | None = None,
+        reps: int | None = None,
+        rng: Any = 0,
+        n_jobs: int | None = None,
+        progress: bool | None = None,
+        *,
+        statistic: str = "phi",
+    ) -> HypothesisTest:
+        """
+        Test for a unit root in both regimes, repeating the detrending and any search.
+
+        Parameters
+        ----------
+        method : {"simulation", "bootstrap"}, optional
+            Gaussian random walks by default; with `exog`, the wild bootstrap. Choose the
+            bootstrap also when the error variance changes over time.
+        reps, rng, n_jobs, progress
+            As in :meth:`TARSURResults.test_threshold`.
+        statistic : {"phi", "t-max"}
+            The F statistic of both coefficients, or the more significant (more negative) t-ratio.
+
+        Returns
+        -------
+        HypothesisTest
+
+        Examples
+        --------
+        >>> import thresholdur as tur
+        >>> results = tur.EndersGranger(tur.load_macro()["realint"], lags=1).fit()
+        >>> results.test_unit_root().pvalue < 0.01
+        True
+        """
+        words = "Unit root", "the series has a unit root", "the series returns to its attractor"
+        return self._test_no_adjustment(*words, 0, statistic, method, reps, rng, n_jobs, progress)
+
+    def _test_methods(self) -> TestMethods:
+        return {"Unit root": self.test_unit_root, "Symmetry": self.test_symmetry}
+
+
+class EndersGranger(AdjustmentModel):
+    r"""
+    Threshold (TAR) or momentum (M-TAR) adjustment of one series towards an attractor.
+
+    .. math:: \Delta u_t = \rho_{above} I_t u_{t-1} + \rho_{below} (1 - I_t) u_{t-1}
+              + \sum_{j=1}^{k} b_j \Delta u_{t-j} + \varepsilon_t
+
+    The gap :math:`u` is the series minus its attractor. :math:`I_t = 1` when :math:`u_{t-1}`
+    (TAR) or :math:`\Delta u_{t-1}` (M-TAR) is at least the threshold.
+
+    Parameters
+    ----------
+    endog : array_like
+    exog : array_like, optional
+        Stationary regressors or dummies for the equation above. For a long-run relation with
+        other series, use :class:`EndersSiklos`.
+    adjustment : {"tar", "mtar"}
+    trend : {"c", "n", "ct"}
+        The attractor: the mean, zero, or a fitted line.
+    lags : int or {"aic", "bic", "hqic"}
+    threshold : float or "estimate"
+        Moves the indicator alone.
+    attractor : float or "estimate", optional
+        A known level, or Chan's least-squares estimate of it in place of the mean. With M-TAR
+        the estimate adds a constant to the regression.
+    trim : float
+        The least share of rows on each side during a search.
+    max_lags : int, optional
+    missing : {"raise", "drop"}
+
+    References
+    ----------
+    Enders, W. and Granger, C. W. J. (1998). Unit-root tests and asymmetric adjustment with an
+    example using the term structure of interest rates. Journal of Business & Economic
+    Statistics, 16, 304-311.
+
+    Examples
+    --------
+    >>> import thresholdur as tur
+    >>> model = tur.EndersGranger(tur.load_macro()["realint"], adjustment="mtar", lags=1)
+    >>> list(model.fit().params.index)
+    ['rho.above', 'rho.below', 'diff.L1']
+    """
+
+    _results_class = EndersGrangerResults
+
+    def __init__(
+        self,
+        endog: Any,
+        exog: Any = None,
+        *,
+        adjustment: str = "tar",
+        trend: str = "c",
+        lags: int | str = 0,
+        threshold: float | str = 0.0,
+        attractor: float | str | None = None,
+        trim: float = 0.15,
+        max_lags: int | None = None,
+        missing: str = "raise",
+    ) -> None:
+        self._set_adjustment(adjustment, trend, threshold, trim, attractor)
+        self.lags, self.max_lags = _options.lag_order(lags, "lags", max_lags)
+        super().__init__(read_sample(endog, exog, missing=missing))
+        if "const" in self._sample.exog_names:
+            raise ValueError("The name 'const' is taken by the model; rename that regressor.")
+
+    def _fixed_terms(self, rows: slice) -> dict[str, Any]:
+        covariates = zip(self._sample.exog_names, self._sample.exog[rows].T, strict=True)
+        return {**dict(covariates), **super()._fixed_terms(rows)}

@@ -1,0 +1,170 @@
+"""The cointegration test against asymmetric adjustment."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from .. import _options
+from ..base.least_squares import Design, as_statsmodels
+from ..base.sample import read_sample, require_regressors
+from ..base.summary import TestMethods
+from ..inference.hypothesis import HypothesisTest
+from .adjustment import AdjustmentModel, AdjustmentResults
+from .ecm import AsymmetricECM
+
+
+class EndersSiklosResults(AdjustmentResults):
+    """
+    Results of :class:`EndersSiklos`.
+
+    Examples
+    --------
+    >>> import thresholdur as tur
+    >>> results = tur.EndersSiklos.from_formula("tbilrate ~ infl", tur.load_macro()).fit()
+    >>> list(results.long_run.params.index)
+    ['const', 'infl']
+    """
+
+    _title = "Enders-Siklos threshold cointegration results"
+
+    @property
+    def long_run(self) -> Any:
+        """The long-run regression, as statsmodels OLS results. Its standard errors are not valid
+        for integrated series."""
+        sample = self.model._sample
+        return as_statsmodels(self.model._long_run_design(), sample.endog_names[0], sample.index)
+
+    def test_cointegration(
+        self,
+        method: str | None = None,
+        reps: int | None = None,
+        rng: Any = 0,
+        n_jobs: int | None = None,
+        progress: bool | None = None,
+        *,
+        statistic: str = "phi",
+    ) -> HypothesisTest:
+        """
+        Test the null of no cointegration, repeating the long-run regression and any search.
+
+        Parameters
+        ----------
+        method : {"simulation", "bootstrap"}, optional
+            By default independent Gaussian random walks, one for each variable. Choose the wild
+            bootstrap when the error variance changes. For series that drift use ``trend="ct"``.
+        reps, rng, n_jobs, progress
+            As in :meth:`TARSURResults.test_threshold`.
+        statistic : {"phi", "t-max"}
+            As in :meth:`EndersGrangerResults.test_unit_root`.
+
+        Returns
+        -------
+        HypothesisTest
+
+        Examples
+        --------
+        >>> import thresholdur as tur
+        >>> results = tur.EndersSiklos.from_formula("tbilrate ~ infl", tur.load_macro()).fit()
+        >>> results.test_cointegration().null
+        'the series are not cointegrated'
+        """
+        words = "No cointegration", "the series are not cointegrated", "the series are cointegrated"
+        options = method, reps, rng, n_jobs, progress
+        return self._test_no_adjustment(*words, len(self.model.exog_names), statistic, *options)
+
+    def ecm(
+        self,
+        lags: int | str | None = None,
+        *,
+        split: bool = False,
+        max_lags: int | None = None,
+        cov_type: str = "nonrobust",
+        cov_kwds: dict[str, Any] | None = None,
+    ) -> Any:
+        """
+        Fit the error-correction system with this long-run relation and threshold.
+
+        Parameters
+        ----------
+        lags : int or {"aic", "bic", "hqic"}, optional
+            By default this model's order, and at least one.
+        split, max_lags
+            As in :class:`AsymmetricECM`.
+        cov_type, cov_kwds
+            As in :meth:`AsymmetricECM.fit`.
+
+        Returns
+        -------
+        AsymmetricECMResults
+
+        Examples
+        --------
+        >>> import thresholdur as tur
+        >>> results = tur.EndersSiklos.from_formula("tbilrate ~ infl", tur.load_macro()).fit()
+        >>> list(results.ecm(lags=2).equations)
+        ['tbilrate', 'infl']
+        """
+        model = self.model
+        system = AsymmetricECM(
+            model._sample, None, adjustment=model.adjustment, trend=model.trend,
+            lags=max(self.lags, 1) if lags is None else lags, threshold=model.threshold,
+            split=split, trim=model.trim, search_lags=self.lags, max_lags=max_lags,
+        )  # fmt: skip
+        system._formula = model._formula
+        return system.fit(cov_type, cov_kwds)
+
+    def _test_methods(self) -> TestMethods:
+        return {"No cointegration": self.test_cointegration, "Symmetry": self.test_symmetry}
+
+
+class EndersSiklos(AdjustmentModel):
+    """
+    TAR or M-TAR adjustment towards a long-run relation.
+
+    The regression of :class:`EndersGranger`, on the residual of `endog` on `exog`.
+
+    Parameters
+    ----------
+    endog : array_like
+    exog : array_like
+        One or more integrated regressors, without a constant.
+    adjustment : {"tar", "mtar"}
+    trend : {"c", "n", "ct"}
+        Deterministic terms of the long-run regression.
+    lags : int or {"aic", "bic", "hqic"}
+    threshold : float or "estimate"
+    trim : float
+    max_lags : int, optional
+    missing : {"raise", "drop"}
+
+    Examples
+    --------
+    >>> import thresholdur as tur
+    >>> data = tur.load_macro()
+    >>> model = tur.EndersSiklos(data["tbilrate"], data["infl"], threshold="estimate")
+    >>> list(model.fit().params.index)
+    ['rho.above', 'rho.below']
+    """
+
+    _results_class = EndersSiklosResults
+
+    def __init__(
+        self,
+        endog: Any,
+        exog: Any,
+        *,
+        adjustment: str = "tar",
+        trend: str = "c",
+        lags: int | str = 0,
+        threshold: float | str = 0.0,
+        trim: float = 0.15,
+        max_lags: int | None = None,
+        missing: str = "raise",
+    ) -> None:
+        self._set_adjustment(adjustment, trend, threshold, trim)
+        self.lags, self.max_lags = _options.lag_order(lags, "lags", max_lags)
+        super().__init__(read_sample(endog, exog, missing=missing, presample=False))
+        require_regressors(self._sample, "EndersSiklos")
+
+    def _long_run_design(self) -> Design:
+        return self._cointegrating_design()

@@ -1,0 +1,166 @@
+"""Two-step models: find the equilibrium, then regress the gap's change on the gap, by regime."""
+
+from __future__ import annotations
+
+import math
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._ext.plan import FloatArray, Plan
+from .autoregression import change, deterministic_terms, lagged_changes, shifted
+from .least_squares import Design, as_statsmodels, least_squares
+from .model import Structure
+from .search import Problem, tie_tolerance
+from .threshold import ThresholdModel, ThresholdResults
+
+
+def half_life(coefficient: float) -> float:
+    """Periods for a gap to halve when it shrinks by -coefficient each; infinite if it does not."""
+    root = abs(1 + coefficient)
+    return math.inf if root >= 1 else math.log(0.5) / math.log(root) if root else 0.0
+
+
+class GapModel(ThresholdModel):
+    """The gap is the residual of `_long_run_design`, unless its coefficients are given."""
+
+    _momentum = False
+    _known_equilibrium = False
+
+    @property
+    def _detrending(self) -> str:
+        """The deterministic terms that are estimated."""
+        return "n" if self._known_equilibrium else self.trend
+
+    @property
+    def _target_label(self) -> str:
+        """The response of the long-run regression."""
+        return self._sample.endog_names[0]
+
+    def _long_run_design(self) -> Design:
+        return Design.of(
+            deterministic_terms(self.trend, self._sample.nobs).items(), self._sample.endog
+        )
+
+    @cached_property
+    def _first_step(self) -> FloatArray:
+        """The long-run coefficients, before any search for the attractor."""
+        return least_squares(self._long_run_design(), self._sample.rounding).params
+
+    def _gap(self, coefs: FloatArray) -> FloatArray:
+        design = self._long_run_design()
+        return design.response - design.regressors @ coefs
+
+    def _rows(self, lags: int) -> slice:
+        first = self._sample.first_row(max(lags, self._momentum) + 1, 0)
+        return slice(first, max(self._sample.nobs, first))
+
+    def _fixed_terms(self, rows: slice) -> dict[str, Any]:
+        """Regressors of the gap's regression that replications keep as they are."""
+        return {}
+
+    def _split_values(self, gap: FloatArray, rows: slice) -> FloatArray:
+        return change(gap, 1, rows) if self._momentum else shifted(gap, 1, rows)
+
+    def _threshold_values(self, structure: Structure, rows: slice) -> FloatArray:
+        return self._split_values(self._gap(structure["long_run"]), rows)
+
+    def _threshold_label(self, delay: int) -> str:
+        return "diff(gap)(-1)" if self._momentum else "gap(-1)"
+
+    def _linear_design(self, gap: FloatArray, lags: int, rows: slice) -> Design:
+        """The Dickey-Fuller regression of the gap."""
+        terms = [*lagged_changes(gap, lags, rows).items(), *self._fixed_terms(rows).items()]
+        return Design.of([("rho", shifted(gap, 1, rows)), *terms], change(gap, 0, rows))
+
+    def _gap_plan(self, nobs: int, common: int, tolerance: float) -> Plan:
+        return self._plan(nobs, 1, common, tolerance)
+
+    def _problem(self, lags: int, rows: slice) -> Problem:
+        sample, nobs = self._sample, rows.stop - rows.start
+        common = lags + len(self._fixed_terms(rows))
+        self._require_rows(nobs, 1, common)
+        gap = self._gap(self._first_step)
+        keys = self._split_values(gap, rows)
+        plan = self._gap_plan(nobs, common, tie_tolerance(keys, sample.precision, sample.rounding))
+        return Problem(plan, self._linear_design(gap, lags, rows), [keys])
+
+    def _locate(self, lags: int, rows: slice) -> Structure:
+        return {"long_run": self._first_step, **super()._locate(lags, rows)}
+
+    @property
+    def _root_regimes(self) -> tuple[str, ...]:
+        """The regimes that have a coefficient on the gap, in the order of `params`."""
+        return ("above", "below")
+
+    def _root_columns(self, structure: Structure, rows: slice) -> list[tuple[str, Any]]:
+        lagged = shifted(self._gap(structure["long_run"]), 1, rows)
+        columns = dict(self._by_regime("rho", lagged, self._masks(structure, rows)))
+        return [(f"rho.{regime}", columns[f"rho.{regime}"]) for regime in self._root_regimes]
+
+    def _design(self, structure: Structure, rows: slice) -> Design:
+        linear = self._linear_design(self._gap(structure["long_run"]), structure["lags"], rows)
+        others = zip(linear.names[1:], linear.regressors.T[1:], strict=True)
+        return Design.of([*self._root_columns(structure, rows), *others], linear.response)
+
+
+class GapResults(ThresholdResults):
+    """Results of a model of the gap to an equilibrium."""
+
+    @property
+    def attractor(self) -> float:
+        """The constant of the equilibrium; with a trend, its value one period before the sample."""
+        has_constant = self.model._long_run_design().names[:1] == ("const",)
+        return float(self._structure["long_run"][0]) if has_constant else 0.0
+
+    @property
+    def gap(self) -> Any:
+        """The deviation from equilibrium, for every row of the sample."""
+        values, index = self.model._gap(self._structure["long_run"]), self.model._sample.index
+        return values if index is None else pd.Series(values, index, name="gap")
+
+    def _equilibrium_note(self) -> str:
+        design = self.model._long_run_design()
+        terms = "".join(
+            f" {'-' if coef >= 0 else '+'} {abs(coef):.6g}"
+            + ("" if name == "const" else f" {name}")
+            for name, coef in zip(design.names, self._structure["long_run"], strict=True)
+        )
+        return f"gap = {self.model._target_label}{terms}"
+
+    def _notes(self) -> list[str]:
+        return [self._equilibrium_note(), *super()._notes()]
+
+
+class SingleGapResults(GapResults):
+    """Results of the gap's own regression."""
+
+    def _root_weights(self) -> FloatArray:
+        names = np.array(self._estimates.names)
+        fitted = [name for name in self._regime_names if name in self.model._root_regimes]
+        return np.array([names == f"rho.{regime}" for regime in fitted], dtype=float)
+
+    @property
+    def half_lives(self) -> pd.Series:
+        """Periods for a gap to halve in each regime, from its rho alone; infinite if never."""
+        rho = {name: self._named(f"rho.{name}") for name in self.model._root_regimes}
+        lives = {name: half_life(rho.get(name, 0.0)) for name in self._regime_names}
+        return pd.Series(lives, name="half-life")
+
+    @property
+    def linear(self) -> Any:
+        """The Dickey-Fuller regression of the gap on the same rows, as statsmodels OLS results.
+        Its p-value for rho is not valid."""
+        model, rows = self.model, self._rows
+        design = model._linear_design(model._gap(self._structure["long_run"]), self.lags, rows)
+        return as_statsmodels(design, "diff(gap)", model._sample.labels(rows))
+
+    def _nonstandard(self) -> list[str]:
+        return [
+            name for name in self._estimates.names if name.startswith("rho.") or name == "const"
+        ]
+
+    def _regime_columns(self) -> dict[str, Any]:
+        return {"half-life": self.half_lives}

@@ -1,0 +1,1 @@
+"""Functions that work across the model families."""
