@@ -211,9 +211,7 @@ def test_single_equation_bootstraps_equal_fitting_their_samples(options):
 class TestApt:
     @pytest.fixture
     def prices(self, shared):
-        frame = pd.read_csv(
-            shared / "reference" / "daVich.csv", index_col=0, float_precision="round_trip"
-        )
+        frame = pd.read_csv(shared / "reference" / "daVich.csv", index_col=0)
         return frame.price_vi.rename("vi"), frame.price_ch.rename("ch")
 
     @staticmethod
@@ -239,12 +237,13 @@ class TestApt:
 
     def test_searches(self, shared, prices):
         for search in self.reference(shared, "citar")["searches"]:
-            results = tur.EndersSiklos(
-                *prices, **{**self.options(search), "threshold": "estimate"}
-            ).fit()
-            assert_allclose(
-                [results.threshold, results.ssr], [search["threshold"], search["sse"]], rtol=1e-8
-            )
+            options = {**self.options(search), "threshold": "estimate"}
+            # apt's grid starts at the 15th of 97 values, which leaves under 15% of rows below.
+            results = tur.EndersSiklos(*prices, trim=0.14, **options).fit()
+            expected = search["threshold"], search["sse"]
+            assert_allclose([results.threshold, results.ssr], expected, rtol=1e-8)
+            if (results.regimes == "below").mean() >= 0.15:
+                assert tur.EndersSiklos(*prices, **options).fit().threshold == results.threshold
 
     def test_systems(self, shared, prices):
         fits = self.reference(shared, "ecm")["fits"]

@@ -1,5 +1,9 @@
 """Time series whose persistence depends on a regime. Only the names listed here are public."""
 
+from .acr.garch import ACRGarch, ACRGarchResults
+from .acr.model import ACR
+from .acr.results import ACRResults
+from .acr.vector import VectorACR, VectorACRResults
 from .asymmetric.ecm import AsymmetricECM
 from .asymmetric.ecm_results import AsymmetricECMResults
 from .asymmetric.enders_granger import EndersGranger, EndersGrangerResults
@@ -9,11 +13,15 @@ from .inference.hypothesis import HypothesisTest
 from .tarsur.model import TARSUR
 from .tarsur.process import TARSURProcess
 from .tarsur.results import TARSURResults
-from .tools.simulators import simulate_tar
+from .tools.simulators import simulate_acr, simulate_acr_garch, simulate_tar, simulate_vector_acr
 
 __version__ = "0.1.0"
 
 __all__ = [
+    "ACR",
+    "ACRGarch",
+    "ACRGarchResults",
+    "ACRResults",
     "AsymmetricECM",
     "AsymmetricECMResults",
     "EndersGranger",
@@ -24,6 +32,11 @@ __all__ = [
     "TARSUR",
     "TARSURProcess",
     "TARSURResults",
+    "VectorACR",
+    "VectorACRResults",
     "load_macro",
+    "simulate_acr",
+    "simulate_acr_garch",
     "simulate_tar",
+    "simulate_vector_acr",
 ]

@@ -56,6 +56,12 @@ CASES = {
     ),
     "EndersSiklos": Case(tur.EndersSiklos, YX, {"adjustment": "mtar", "threshold": "estimate"}),
     "AsymmetricECM": Case(tur.AsymmetricECM, YX, {"threshold": "estimate", "split": True}),
+    "ACR": Case(tur.ACR, {"endog": "gap"}, {}, ("n", "c"), 1e-4),
+    "ACR-extended": Case(
+        tur.ACR, {"endog": "gap", "exog": "z"}, {"lags": 1, "memory": 3}, ("n", "c"), 1e-4
+    ),
+    "VectorACR": Case(tur.VectorACR, {"endog": ["y", "x"]}, {"lags": 1}, ("n", "c"), 1e-4),
+    "ACRGarch": Case(tur.ACRGarch, {"endog": "returns"}, {}, ("n", "c"), 1e-4),
 }
 
 
@@ -68,10 +74,9 @@ def make_data(nobs=160):
     """y and x are cointegrated, and z is stationary. Every value is exact in float32."""
     rng = np.random.default_rng(0)
     x, z = walk(rng, nobs), ar1(rng, nobs, 0.5)
-    gap = np.zeros(nobs)
-    for t in range(1, nobs):
-        gap[t] = gap[t - 1] * (0.4 if abs(gap[t - 1]) > 3 else 1) + rng.standard_normal()
+    gap = tur.simulate_acr(nobs, 0.2, -2.5, 0.25, rng=rng)
     frame = pd.DataFrame({"y": x + gap, "x": x, "z": z, "gap": gap})
+    frame["returns"] = tur.simulate_acr_garch(nobs, 0.1, 0.05, 0.6, -3, 1.5, rng=rng)
     return (np.round(frame * 1024) / 1024).set_axis(pd.date_range("1990", periods=nobs, freq="MS"))
 
 

@@ -56,11 +56,17 @@ def test_statistics_are_consistent(case, data):
     assert results.aic == pytest.approx(sm.tools.eval_measures.aic(results.llf, nobs, count))
     assert results.bic == pytest.approx(sm.tools.eval_measures.bic(results.llf, nobs, count))
     assert results.hqic == pytest.approx(sm.tools.eval_measures.hqic(results.llf, nobs, count))
-    name = results.params.index[-1]
+    if results.bse.isna().all():
+        with pytest.raises(ValueError, match="no standard errors"):
+            results.t_test(np.eye(count))
+        return
+    name = results.bse.dropna().index[-1]
     ratio = results.tvalues[name]
     assert results.t_test(f"{name} = 0").tvalue.item() == pytest.approx(ratio)
     assert results.f_test(f"{name} = 0").fvalue == pytest.approx(ratio**2)
-    assert results.wald_test(np.eye(count)[-1:]).statistic == pytest.approx(ratio**2)
+    assert results.wald_test(
+        np.eye(count)[results.params.index == name]
+    ).statistic == pytest.approx(ratio**2)
 
 
 @every()

@@ -142,7 +142,16 @@ cdef void fill_equations(Workspace w, System system, int lags, bint constant,
                 if split:
                     row[column + 1] = vmax(row[column], splat(0))
                 column += 1 + split
-            row[w.width - system.variables + v] = y[0] - y[-1]
+            row[w.width - system.variables + v] = y[0] - (y - 1)[0]
+
+
+cdef vec least_key_above(Workspace w) noexcept nogil:
+    """The estimated threshold itself, which rows outside the search are compared with."""
+    cdef Py_ssize_t t
+    cdef vec least = splat(INFINITY)
+    for t in range(w.nobs):
+        least = if_greater(w.keys[t], w.cuts[0], vmin(w.keys[t], least), least)
+    return least
 
 
 def replicate_gaps(plan, null, weights, equations=None):
@@ -188,7 +197,7 @@ def replicate_gaps(plan, null, weights, equations=None):
                 fill_gap_rows(last, system, 0, momentum)
                 fill_equations(last, system, system_lags, constant, split)
                 last.ssr, last.cuts[0] = w.ssr, w.cuts[0]
-                if w.search == ATTRACTOR:
-                    last.cuts[0] -= w.attractor
+                if w.search == SPLIT or w.search == ATTRACTOR:
+                    last.cuts[0] = least_key_above(w) - w.attractor - splat(w.tolerance)
             write_record(last, record, &records[0, 0, batch * LANES], shocks.reps)
     return out

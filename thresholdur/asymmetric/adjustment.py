@@ -14,10 +14,10 @@ from .._ext.plan import FloatArray, Plan, Search
 from .._tables import Table, format_fixed, format_number
 from ..base import gap_nulls
 from ..base.autoregression import deterministic_terms
+from ..base.criteria import criterion, gaussian_llf
 from ..base.gap import GapModel, SingleGapResults
 from ..base.least_squares import Design, least_squares
 from ..base.model import Structure
-from ..base.results import criterion, gaussian_llf
 from ..base.search import Profile
 from ..base.summary import SIGNIFICANCE, Facts, Tests
 from ..inference.hypothesis import Hypotheses, HypothesisTest

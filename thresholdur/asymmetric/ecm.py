@@ -11,9 +11,9 @@ from statsmodels.stats import sandwich_covariance
 from .. import _options
 from .._ext.plan import FloatArray
 from ..base.autoregression import change
+from ..base.criteria import gaussian_llf
 from ..base.least_squares import Design, Fit, covariance_options, least_squares, require_rows
 from ..base.model import Estimates, Structure
-from ..base.results import gaussian_llf
 from ..base.sample import read_sample, require_regressors
 from .adjustment import AdjustmentModel
 from .ecm_results import AsymmetricECMResults
@@ -150,8 +150,8 @@ class AsymmetricECM(AdjustmentModel):
             )
         return fits, resid
 
-    def _likelihood(self, structure: Structure, rows: slice) -> tuple[float, int]:
-        fits, resid = self._fit_equations(self._designs(structure, rows))
+    def _likelihood(self, lags: int, rows: slice) -> tuple[float, int]:
+        fits, resid = self._fit_equations(self._designs(self._locate(lags, rows), rows))
         return gaussian_llf(resid.T @ resid / len(resid), len(resid)), len(fits) * len(
             fits[0].params
         )

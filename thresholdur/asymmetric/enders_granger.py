@@ -80,8 +80,8 @@ class EndersGranger(AdjustmentModel):
     ----------
     endog : array_like
     exog : array_like, optional
-        Stationary regressors or dummies for the equation above. For a long-run relation with
-        other series, use :class:`EndersSiklos`.
+        Stationary regressors or dummies for the equation above, which has no constant: centre
+        them. For a long-run relation with other series, use :class:`EndersSiklos`.
     adjustment : {"tar", "mtar"}
     trend : {"c", "n", "ct"}
         The attractor: the mean, zero, or a fitted line.

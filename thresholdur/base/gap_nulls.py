@@ -51,6 +51,8 @@ def regression_settings(model: Any, lags: int) -> tuple[Plan, dict[str, Any]]:
     """The plan of the gap's regression, and its part of a NullSystem."""
     plan, design, _ = model._problem(lags, model._rows(lags))
     fixed = design.regressors[:, 1 + lags :]
+    if design.names[-1] == "const":  # covariates far from zero would cancel badly
+        fixed[:, :-1] -= fixed[:, :-1].mean(axis=0)
     return plan._replace(refit=True), {"lags": lags, "fixed": fixed, "momentum": model._momentum}
 
 
@@ -121,7 +123,9 @@ def unit_root_bootstrap(results: Any, statistic: Statistic, regressors: int) -> 
         for j, name in enumerate(lag_names(lags))
         for v in range(size)
     ]
-    fixed = {k: v for k, v in model._fixed_terms(rows).items() if k != "const"}
+    fixed = model._fixed_terms(rows)
+    if fixed.pop("const", None):  # the null has no drift, so covariates must not bring one
+        fixed = {name: values - values.mean() for name, values in fixed.items()}
     columns += [*fixed.items(), *([("drift", 1.0)] if trend == "ct" else [])]
     designs = [Design.of(columns, change(levels[:, v], 0, rows)) for v in range(size)]
     fits = [least_squares(design) for design in designs]
@@ -142,12 +146,13 @@ def symmetric_bootstrap(results: Any, statistic: Statistic, gaussian: bool) -> G
     model, lags, rows = results.model, results.lags, results._rows
     plan, settings = regression_settings(model, lags)
     gap = model._gap(model._first_step)
-    fit = least_squares(model._linear_design(gap, lags, rows))
+    linear = model._linear_design(gap, lags, rows)
+    fit = least_squares(linear)
     long_run = model._long_run_design().regressors
     null = walks(
         gap[: rows.start, None],
         fit.resid[:, None],
-        offsets=(settings["fixed"] @ fit.params[1 + lags :])[:, None],
+        offsets=(linear.regressors[:, 1 + lags :] @ fit.params[1 + lags :])[:, None],
         loadings=fit.params[:1, None],
         lag_coefs=fit.params[1 : 1 + lags, None, None],
         basis=orthonormal(long_run[:, :0] if model._known_equilibrium else long_run),

@@ -14,8 +14,9 @@ from scipy.linalg import lapack
 
 from .. import _options
 from .._ext.plan import FloatArray
+from .criteria import gaussian_llf
 from .model import Estimates, Model, Structure
-from .results import Results, criterion, gaussian_llf
+from .results import Results
 
 _COLLINEAR = 1e-12  # what is new in a column, relative to its length
 _COV_TYPES = {
@@ -166,17 +167,8 @@ def estimates_of(
     )
 
 
-def default_max_lags(nobs: int, per_lag: int = 1) -> int:
-    """Schwert's rule, cut so that lags take at most a tenth of the degrees of freedom."""
-    return min(math.ceil(12 * (nobs / 100) ** 0.25), max(nobs // (10 * per_lag), 1))
-
-
 class LeastSquaresModel(Model):
     """Fitted in two steps: `_locate` finds the structure, `_design` gives the regression at it."""
-
-    lags: int | str | None
-    max_lags: int | None
-    _min_lags = 0
 
     def _locate(self, lags: Any, rows: slice) -> Structure:
         raise NotImplementedError
@@ -184,33 +176,9 @@ class LeastSquaresModel(Model):
     def _design(self, structure: Structure, rows: slice) -> Design:
         raise NotImplementedError
 
-    def _coefficients_per_lag(self) -> int:
-        return 1
-
-    def _candidate_lags(self, max_lags: int | None) -> range:
-        if max_lags is None:
-            rows = self._rows(self._min_lags)
-            max_lags = default_max_lags(rows.stop - rows.start, self._coefficients_per_lag())
-        return range(self._min_lags, max_lags + 1)
-
-    def _likelihood(self, structure: Structure, rows: slice) -> tuple[float, int]:
-        """The log-likelihood on `rows`, and the number of coefficients."""
-        fit = least_squares(self._design(structure, rows), self._sample.rounding)
+    def _likelihood(self, lags: int, rows: slice) -> tuple[float, int]:
+        fit = least_squares(self._design(self._locate(lags, rows), rows), self._sample.rounding)
         return gaussian_llf(fit.ssr / len(fit.resid), len(fit.resid)), len(fit.params)
-
-    def _chosen_lags(self) -> Any:
-        """The given order, or the criterion's choice on the rows that all orders can use."""
-        if not isinstance(self.lags, str):
-            return self.lags
-        orders = self._candidate_lags(self.max_lags)
-        rows = self._rows(orders[-1])
-        values = [
-            criterion(
-                self.lags, *self._likelihood(self._locate(p, rows), rows), rows.stop - rows.start
-            )
-            for p in reversed(orders)  # the largest first, to fail at once if it is too large
-        ]
-        return orders[int(np.argmin(values[::-1]))]
 
     def _solve(self) -> tuple[Structure, Design, Fit]:
         lags = self._chosen_lags()

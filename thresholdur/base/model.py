@@ -12,6 +12,7 @@ from statsmodels.tsa.base.tsa_model import TimeSeriesModel
 
 from .._ext.plan import FloatArray
 from . import dates
+from .criteria import LagChoice
 from .formula import Formula, as_environment
 from .sample import Sample
 
@@ -44,7 +45,7 @@ class Estimates:
     applied: bool = False  # estimated on another sample than the model's
 
 
-class Model(TimeSeriesModel):
+class Model(LagChoice, TimeSeriesModel):
     """A model keeps each option as an attribute of the same name, and its data in `_sample`."""
 
     _results_class: ClassVar[type[Results]]
@@ -175,10 +176,6 @@ class Model(TimeSeriesModel):
     def _on(self: ModelT, sample: Sample, **changes: Any) -> ModelT:
         """This specification on another sample."""
         return self._from_sample(sample, {**self._get_init_kwds(), **changes})
-
-    def _rows(self, lags: Any) -> slice:
-        """The rows that a model with this lag order explains."""
-        raise NotImplementedError
 
     def _residuals(self, estimates: Estimates) -> FloatArray:
         """Observed minus predicted values on `_rows`."""

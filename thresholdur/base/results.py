@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from functools import cached_property
 from typing import Any
 
@@ -17,21 +16,10 @@ from .. import _options
 from .._ext.plan import FloatArray
 from ..inference.runner import Runner, check_reps
 from . import storage
+from .criteria import criterion, gaussian_llf
 from .diagnostics import Diagnostics
 from .model import Estimates, Model
 from .summary import Summarising
-
-
-def criterion(name: str, llf: float, k_params: int, nobs: int) -> float:
-    """An information criterion in statsmodels' convention."""
-    penalty = {"aic": 2, "bic": math.log(nobs), "hqic": 2 * math.log(math.log(nobs))}[name]
-    return -2 * llf + penalty * k_params
-
-
-def gaussian_llf(variance: Any, nobs: int) -> float:
-    """The log-likelihood at the estimated error variance or covariance matrix."""
-    matrix = np.atleast_2d(variance)
-    return -nobs / 2 * (len(matrix) * math.log(2 * math.pi * math.e) + np.linalg.slogdet(matrix)[1])
 
 
 class Results(Diagnostics, Summarising, TimeSeriesModelResults):

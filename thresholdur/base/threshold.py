@@ -132,16 +132,16 @@ class ThresholdModel(LeastSquaresModel):
             return profile
         plan, values = problem.plan, problem.keys[0]
         label = self._threshold_label(self._delays[0])
-        if plan.search != Search.GIVEN:
+        sizes = np.bincount(np.searchsorted(plan.cuts, values), minlength=plan.regimes).tolist()
+        if plan.search != Search.GIVEN and (not plan.cuts or min(sizes) > plan.switching):
             raise ValueError(
                 f"There is no admissible threshold: no split of {label} leaves {plan.min_rows} of "
                 f"the {len(values)} rows in each regime, with regressors that are not collinear "
                 "there. Lower trim, use more data or choose a threshold variable with fewer ties."
             )
-        sizes = np.bincount(regime_codes(values, plan.cuts), minlength=plan.regimes).tolist()
         raise ValueError(
             f"The threshold {self.threshold} is not admissible: it leaves {sizes} rows in the "
-            f"regimes, and each needs at least {plan.min_rows}, with regressors that are not "
+            f"regimes, and each needs at least {plan.switching + 1}, with regressors that are not "
             f"collinear there. {label} runs from {values.min():.6g} to {values.max():.6g}; choose "
             "a threshold well inside that range, or threshold='estimate'."
         )

@@ -82,7 +82,7 @@ def default_block_length(results: Any) -> int:
 
 def subsample_ratios(results: Any, length: int) -> FloatArray:
     """t(phi) in every block of `length` rows that has enough rows in each regime."""
-    ratios = np.empty(0)
+    ratios: FloatArray = np.empty(0)
     if length < results.nobs:
         plan, design, (keys,) = _held_problem(results)
         rows = np.ascontiguousarray(design.matrix)

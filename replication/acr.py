@@ -1,0 +1,134 @@
+"""Rahbek and Shephard (2002), and how well our estimators find and recover parameters."""
+
+from __future__ import annotations
+
+import warnings
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from statsmodels.tools.sm_exceptions import ConvergenceWarning
+
+import thresholdur as tur
+
+from .tools import Cell, read, study
+
+SMOOTH = {"rho": 0.5, "alpha": -4.0, "beta": 0.3, "sigma": 1.0}
+EXAMPLE_1 = {"rho": 0.9, "alpha": -100.0, "beta": 1.1, "sigma": 0.8}
+
+
+def quiet_fit(model: Any, **options: Any) -> Any:
+    """Studies count boundary fits from `mle_retvals`, and need no warning of each."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", ConvergenceWarning)
+        return model.fit(**options)
+
+
+def franc_lira(folder: Path, **options: Any) -> Any:
+    rate = read(folder, "france_italy_monthly").loc["1973-09":"2000-09", "log_rer"]
+    return quiet_fit(tur.ACR(rate, **{"power": 0.5, **options}))
+
+
+def paper_mode(folder: Path) -> Any:
+    """The local maximum with memory that is reached from the paper's estimates."""
+    model = franc_lira(folder, memory=100).model
+    return model.fit([0.736, -14.96, 33.43, 0.4056, 0.01367**2])
+
+
+def applications(folder: Path) -> list[Cell]:
+    """Table 1."""
+    markov = franc_lira(folder)
+    ours = *markov.params.iloc[:3], *markov.comparison["sigma"].iloc[:1], *markov.comparison["llf"]
+    labels = "rho", "alpha", "beta", "sigma", "log-L", "log-L, AR(1)", "log-L, random walk"
+    printed = 0.7278, -16.41, 34.49, 0.01364, 919.45, 896.61, 895.58
+    return [
+        *map(Cell, labels, printed, ours),
+        Cell("log-L, memory 100, the paper's mode", 920.88, paper_mode(folder).llf),
+        Cell("log-L, memory 100, global maximum", 920.88, franc_lira(folder, memory=100).llf),
+        Cell("log-L, rho = 0", 902.16, franc_lira(folder, rho=0.0).llf),
+        Cell("log-L, rho = 0, memory 100", 906.28, franc_lira(folder, rho=0.0, memory=100).llf),
+    ]
+
+
+def global_optimum(design: dict[str, float], reps: int) -> np.ndarray:
+    """At T = 300: the default fit's shortfall from the best of it and 200 random starts, and
+    whether it is at the step limit."""
+
+    def trial(rng: Any) -> tuple[float, bool]:
+        y = tur.simulate_acr(300, **design, rng=rng)
+        results = quiet_fit(tur.ACR(y))
+        objective, squares = results.model._own_objective(), (y - y.mean()) ** 2
+        beta = np.exp(rng.uniform(-2, 6, 200)) / squares.std()
+        alpha = -beta * np.quantile(squares, rng.random(200) ** 0.5)
+        params = np.c_[rng.uniform(-0.5, 1, 200), alpha, beta, np.full(200, np.diff(y).var())]
+        values = objective.kernel.maximise([objective.theta(row) for row in params], 10, 200)[1]
+        best = values.max() - results.nobs * objective.log_unit
+        return max(best - results.llf, 0), results.mle_retvals["boundary"] == "step"
+
+    return study(f"optimum {design}", trial, reps)
+
+
+def coverage(reps: int) -> np.ndarray:
+    """Whether the 95% interval for rho covers it, at T = 2000."""
+
+    def trial(rng: Any) -> bool:
+        low, high = quiet_fit(tur.ACR(tur.simulate_acr(2000, **SMOOTH, rng=rng))).conf_int()[0]
+        return low <= SMOOTH["rho"] <= high
+
+    return study("coverage of rho", trial, reps)
+
+
+def rejections(
+    test: str, design: dict[str, float], nobs: int, reps: int, draws: int = 19
+) -> np.ndarray:
+    def trial(rng: Any) -> bool:
+        results = quiet_fit(tur.ACR(tur.simulate_acr(nobs, **design, rng=rng)))
+        return getattr(results, test)(reps=draws, rng=rng).pvalue <= 0.05
+
+    return study(f"{test} {design} {nobs}", trial, reps)
+
+
+def _recovery(label: str, truth: dict[str, float], model: Any, reps: int) -> pd.DataFrame:
+    def trial(rng: Any) -> Any:
+        results = quiet_fit(model(rng))
+        return results.params[: len(truth)], results.bse[: len(truth)]
+
+    estimates, errors = study(label, trial, reps).swapaxes(0, 1)
+    true = np.array(list(truth.values()))
+    low, median, high = np.quantile(estimates, [0.1, 0.5, 0.9], axis=0)
+    covered = (np.abs(estimates - true) <= 1.96 * errors).sum(axis=0) / np.isfinite(errors).sum(
+        axis=0
+    )
+    columns = {"true": true, "median": median, "10%": low, "90%": high, "95% coverage": covered}
+    return pd.DataFrame({**columns, "no s.e.": np.isnan(errors).mean(axis=0)}, list(truth))
+
+
+def vector_recovery(reps: int) -> pd.DataFrame:
+    """At T = 1000, with the cointegrating vector estimated."""
+    truth = {
+        "adjustment.y1": -0.3,
+        "adjustment.y2": 0.2,
+        "coint.y2": -1.0,
+        "alpha": -4.0,
+        "beta": 0.2,
+    }
+
+    def model(rng: Any) -> Any:
+        cov = [[1, 0.3], [0.3, 1]]
+        return tur.VectorACR(
+            tur.simulate_vector_acr(1000, [-0.3, 0.2], [1, -1], -4, 0.2, cov, rng=rng)
+        )
+
+    return _recovery("vector recovery", truth, model, reps)
+
+
+def garch_recovery(reps: int) -> pd.DataFrame:
+    """At T = 5000."""
+    truth = {"omega": 0.1, "arch": 0.05, "garch": 0.6, "alpha": -3.0, "beta": 1.5}
+    return _recovery(
+        "GARCH recovery",
+        truth,
+        lambda rng: tur.ACRGarch(tur.simulate_acr_garch(5000, **truth, rng=rng)),
+        reps,
+    )

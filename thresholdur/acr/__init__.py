@@ -1,0 +1,1 @@
+"""Autoregressive conditional root models."""

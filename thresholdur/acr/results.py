@@ -1,0 +1,231 @@
+"""A fitted ACR model, its linear rivals and the bootstrap tests against them."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._ext.plan import FloatArray
+from .._tables import Table
+from ..base.autoregression import lag_names
+from ..base.criteria import criterion, gaussian_llf
+from ..base.recursion import Recursion
+from ..base.summary import SIGNIFICANCE, Facts, TestMethods, Tests, frame_table
+from ..inference.hypothesis import Hypotheses, HypothesisTest
+from .mixture_results import MixtureResults, quantile_residuals
+from .univariate import Specification
+
+BOOTSTRAP_REPS, SUMMARY_REPS = 499, 99
+_WORK_PER_ROW = 4000  # a multi-start fit, in rows of a threshold sweep
+
+_UNIT_ROOT = Hypotheses(
+    "Unit root, LR", "the series is a random walk", "it has epochs of mean reversion"
+)
+_LINEARITY = Hypotheses(
+    "Linearity, LR", "the series is a linear autoregression", "it has random-walk epochs"
+)
+
+
+def linear_fit(specification: Specification, y: FloatArray, walk: bool) -> tuple[FloatArray, float]:
+    """The coefficients (rho - 1, lags) and error variance of the random walk, or of the
+    autoregression that ACR nests."""
+    response, regressors = specification.regression(y)
+    if walk:
+        root = 0.0
+    elif specification.rho is not None:
+        root = specification.rho - 1
+    else:
+        root = np.clip(np.linalg.lstsq(regressors, response, rcond=None)[0][0], -2, 0)
+    rest = np.linalg.lstsq(regressors[:, 1:], response - root * regressors[:, 0], rcond=None)[0]
+    coefs = np.r_[root, rest]
+    return coefs, float(np.mean((response - regressors @ coefs) ** 2))
+
+
+@dataclass(frozen=True)
+class _Bootstrap:
+    """Likelihood ratios on Gaussian samples from a linear model, each fitted as the data were."""
+
+    specification: Specification
+    series: FloatArray
+    walk: bool
+    demean: bool
+
+    def __call__(self, rng: np.random.Generator, reps: int) -> FloatArray:
+        specification, rows = self.specification, self.specification.rows
+        coefs, variance = linear_fit(specification, self.series, self.walk)
+        null = Recursion(self.series, [0], coefs[:1], coefs[1:])
+        nobs, ratios = rows.stop - rows.start, np.empty(reps)
+        for rep in range(reps):
+            shocks = rng.normal(0, math.sqrt(variance), (1, nobs, 1))
+            path = null.paths(np.array([rows.start]), shocks, np.zeros((1, nobs)))
+            y = np.r_[self.series[: rows.start], path.ravel()]
+            y -= y.mean() * self.demean
+            objective, optimum = specification.maximise(y)
+            restricted = gaussian_llf(linear_fit(specification, y, self.walk)[1], nobs)
+            ratios[rep] = _ratio(optimum.value - nobs * objective.log_unit, restricted)
+        return ratios
+
+
+def _ratio(llf: float, restricted: float) -> float:
+    """Gains within the optimiser's tolerance are ties at zero."""
+    return 2 * (llf - restricted) if llf - restricted > 1e-6 else 0.0
+
+
+class ACRResults(MixtureResults):
+    """
+    Results of :class:`ACR`.
+
+    Examples
+    --------
+    >>> import thresholdur as tur
+    >>> results = tur.ACR(tur.simulate_acr(1000, rho=0.5, alpha=-4, beta=0.3, rng=0)).fit()
+    >>> list(results.comparison.index)
+    ['ACR', 'Autoregression', 'Random walk']
+    """
+
+    _title = "Autoregressive conditional root (ACR) results"
+
+    @property
+    def rho(self) -> float:
+        """The root of the mean-reverting regime, estimated or fixed."""
+        return self._named("rho") if self.model.rho is None else self.model.rho
+
+    @property
+    def attractor(self) -> float:
+        """The mean that was subtracted."""
+        return float(self._structure["mean"])
+
+    @property
+    def _lag_coefs(self) -> FloatArray:
+        return np.array([self._named(name) for name in lag_names(self.lags)])
+
+    @property
+    def is_ergodic(self) -> bool:
+        """Whether the mean-reverting regime is stable and can be reached. With lagged differences
+        this is the paper's conjectured condition, not a theorem."""
+        polynomial = np.convolve([1, -1], np.r_[1, -self._lag_coefs])
+        polynomial[1] -= self.rho - 1
+        stable = np.abs(np.roots(polynomial)).max() < 1 - 1e-7
+        return bool(stable) and self.mle_retvals["boundary"] != "unit root"
+
+    def _diagnostic_resid(self) -> FloatArray:
+        prior, sigma = self._observed[:, 1], math.sqrt(self._named("sigma2"))
+        pull = (self.rho - 1) * self.model._centred(self._structure)[self._rows.start - 1 : -1]
+        walk_error = self._resid + prior * pull
+        return quantile_residuals(prior, walk_error / sigma, (walk_error - pull) / sigma)
+
+    def _linear(self, walk: bool) -> tuple[FloatArray, float]:
+        specification = self.model._specify(self.lags, self._rows)
+        return linear_fit(specification, self.model._centred(self._structure), walk)
+
+    @property
+    def comparison(self) -> pd.DataFrame:
+        """This fit beside the linear autoregression and the random walk."""
+        rows = {"ACR": (self.rho, self._named("sigma2"), self.llf, len(self.params))}
+        for name, walk in (("Autoregression", False), ("Random walk", True)):
+            coefs, variance = self._linear(walk)
+            count = self.lags + 1 + (not walk and self.model.rho is None)
+            rows[name] = 1 + coefs[0], variance, gaussian_llf(variance, self.nobs), count
+        table = [
+            [
+                rho,
+                math.sqrt(variance),
+                llf,
+                *(criterion(c, llf, k, self.nobs) for c in ("aic", "bic")),
+            ]
+            for rho, variance, llf, k in rows.values()
+        ]
+        return pd.DataFrame(table, list(rows), ["rho", "sigma", "llf", "aic", "bic"])
+
+    def _bootstrap_test(self, walk: bool, method: Any, *options: Any) -> HypothesisTest:
+        method, reps, runner = self._test_options(method, ("bootstrap",), *options)
+        model = self.model
+        specification, y = model._specify(self.lags, self._rows), model._centred(self._structure)
+        # The statistic belongs to the multi-start procedure, however this fit was started.
+        objective, optimum = specification.maximise(y)
+        llf = optimum.value - self.nobs * objective.log_unit
+        statistic = _ratio(llf, gaussian_llf(self._linear(walk)[1], self.nobs))
+        task = _Bootstrap(specification, y, walk, model.trend == "c")
+        draws = runner.draws(task, reps or BOOTSTRAP_REPS, _WORK_PER_ROW * self.nobs)
+        return (_UNIT_ROOT if walk else _LINEARITY).against_draws(statistic, draws, method)
+
+    def test_unit_root(
+        self,
+        method: str | None = None,
+        reps: int | None = None,
+        rng: Any = 0,
+        n_jobs: int | None = None,
+        progress: bool | None = None,
+    ) -> HypothesisTest:
+        """
+        The likelihood-ratio test of a random walk, by Gaussian parametric bootstrap.
+
+        Parameters
+        ----------
+        method : {"bootstrap"}, optional
+        reps : int, optional
+            By default 499; the summary uses 99.
+        rng, n_jobs, progress
+            As in :meth:`TARSURResults.test_threshold`.
+
+        Returns
+        -------
+        HypothesisTest
+
+        Examples
+        --------
+        >>> import thresholdur as tur
+        >>> results = tur.ACR(tur.simulate_acr(1000, rho=0.5, alpha=-4, beta=0.3, rng=0)).fit()
+        >>> results.test_unit_root(reps=19).pvalue
+        0.05
+        """
+        return self._bootstrap_test(True, method, reps, rng, n_jobs, progress)
+
+    def test_linearity(
+        self,
+        method: str | None = None,
+        reps: int | None = None,
+        rng: Any = 0,
+        n_jobs: int | None = None,
+        progress: bool | None = None,
+    ) -> HypothesisTest:
+        """The likelihood-ratio test of a linear autoregression; as :meth:`test_unit_root`."""
+        return self._bootstrap_test(False, method, reps, rng, n_jobs, progress)
+
+    def _test_methods(self) -> TestMethods:
+        def quick(test: Any, reps: int | None = None, **options: Any) -> HypothesisTest:
+            return test(reps=SUMMARY_REPS if reps is None else reps, **options)
+
+        return {
+            "Unit root": partial(quick, self.test_unit_root),
+            "Linearity": partial(quick, self.test_linearity),
+        }
+
+    def _conclusions(self, tests: Tests) -> list[str]:
+        if tests["Unit root"].pvalue > SIGNIFICANCE:
+            verdict = "a random walk is not rejected"
+        elif tests["Linearity"].pvalue > SIGNIFICANCE:
+            verdict = "the series reverts to its mean, and a linear autoregression is not rejected"
+        else:
+            verdict = "the series has epochs of both mean reversion and random walk"
+        return [f"Conclusion at 5%: {verdict}."]
+
+    def _facts(self) -> Facts:
+        model = self.model
+        fixed = [] if model.rho is None else [("Fixed rho", f"{model.rho:g}")]
+        return [("Power, memory", f"{model.power:g}, {model.memory}"), *fixed, *super()._facts()]
+
+    def _tables(self) -> list[Table]:
+        return [*super()._tables(), frame_table(self.comparison, "Model")]
+
+    def _notes(self) -> list[str]:
+        rule = (
+            f"Mean reversion towards {self.attractor:.6g} grows likelier with the distance "
+            f"from it. The fitted process is {'' if self.is_ergodic else 'not '}ergodic."
+        )
+        return [rule, *super()._notes()]

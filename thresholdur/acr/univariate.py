@@ -1,0 +1,133 @@
+"""The ACR likelihood of one series, and the starting points of its maximisation."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .._ext.acr import Univariate
+from .._ext.plan import FloatArray
+from ..base.autoregression import change, lag_names, shifted
+from .mixture import NEWTON_LIMIT, Objective, Optimum, best_of
+
+WARM_UP = 2
+_EDGE = 1e-8  # keeps |rho| and gamma below one
+# Where the probability crosses one half (a quantile of G), and the logit's rise over one
+# standard deviation of G.
+_SMOOTH_STARTS = [
+    (0.5, 0.3),
+    (0.3, 4),
+    (0.6, 2),
+    (0.8, 1),
+    (0.8, 6),
+    (0.95, 1),
+    (0.95, 5),
+    (1.0, 1),
+]
+_MEMORY_STARTS = (0.0, 0.5, 0.9)
+_BEST_STEPS = 3
+
+
+@dataclass(frozen=True)
+class Specification:
+    """Everything about an ACR model but its series."""
+
+    lags: int
+    rows: slice
+    power: float
+    memory: int
+    rho: float | None
+    exog: FloatArray  # on `rows`
+    exog_names: tuple[str, ...] = ()
+
+    def regression(self, y: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """The change, and its regressors: the lagged level, then the lagged changes."""
+        lagged = [change(y, j, self.rows) for j in range(1, self.lags + 1)]
+        return change(y, 0, self.rows), np.column_stack([shifted(y, 1, self.rows), *lagged])
+
+    def objective(self, y: FloatArray) -> Objective:
+        """For a series from which any mean has been removed."""
+        unit, k, covariates = math.sqrt(np.mean(y**2)), self.lags + 1, self.exog.shape[1]
+        centres, spreads = self.exog.mean(axis=0), self.exog.std(axis=0)
+        order = ["rho", *lag_names(self.lags), "sigma2", "alpha", "beta", *self.exog_names]
+        order += ["gamma"] * (self.memory > 1)
+        bounds = np.tile([[-np.inf], [np.inf], [1.0]], len(order))
+        bounds[:2, 0] = (_EDGE - 2, -_EDGE) if self.rho is None else self.rho - 1
+        bounds[0, k], bounds[0, k + 2] = 1e-20, 0
+        if self.memory > 1:
+            bounds[:2, -1] = 0, 1 - _EDGE
+        basis = np.diag(np.r_[np.ones(k), unit**-2, 1, unit**self.power, spreads, 1][: len(order)])
+        basis[k + 1, k + 3 : k + 3 + covariates] = centres
+        offset = np.zeros(len(order))
+        offset[0] = (self.rho or 0) - 1
+        places = [0] * (self.rho is None) + [k + 1, k + 2] + [len(order) - 1] * (self.memory > 1)
+        places += [*range(k + 3, k + 3 + covariates), *range(1, k + 1)]
+        sizes = np.abs(y[: self.rows.stop - 1] / unit) ** self.power
+        standard = np.ascontiguousarray((self.exog - centres) / spreads)
+        kernel = Univariate(*self.regression(y / unit), sizes, standard, self.memory, bounds)
+        return Objective(
+            kernel, bounds, tuple(order[j] for j in places), basis[:, places], offset,
+            math.log(unit), list(range(k + 1, k + 3 + covariates)),
+        )  # fmt: skip
+
+    def starts(self, y: FloatArray, objective: Any) -> FloatArray:
+        """Smooth logits of several positions and slopes, and the best step functions."""
+        response, regressors = self.regression(y / math.exp(objective.log_unit))
+        lag_coefs = np.linalg.lstsq(regressors, response, rcond=None)[0][1:]
+        errors, level = response - regressors[:, 1:] @ lag_coefs, regressors[:, 0]
+        starts = []
+        for gamma in _MEMORY_STARTS if self.memory > 1 else (0.0,):
+            base = np.r_[0, lag_coefs, np.zeros(objective.bounds.shape[1] - 1 - self.lags)]
+            base[-1] = gamma
+            pressure = objective.kernel.pressure_at(base)
+            for root, variance, alpha, beta in _logit_starts(
+                errors, level, pressure, objective.bounds
+            ):
+                starts.append(base.copy())
+                starts[-1][0], starts[-1][self.lags + 1 : self.lags + 4] = (
+                    root,
+                    (variance, alpha, beta),
+                )
+        return np.array(starts)
+
+    def maximise(self, y: FloatArray) -> tuple[Objective, Optimum]:
+        objective = self.objective(y)
+        return objective, best_of(
+            objective.kernel, self.starts(y, objective), WARM_UP, NEWTON_LIMIT
+        )
+
+
+def _logit_starts(
+    errors: FloatArray, level: FloatArray, pressure: FloatArray, bounds: FloatArray
+) -> list[tuple[float, float, float, float]]:
+    """(pi, sigma2, alpha, beta), each with least squares on the rows beyond its half-way point."""
+    order, nobs = np.argsort(-pressure), len(errors)
+    ranked, spread = pressure[order], float(pressure.std()) or 1.0
+    cross, square = np.cumsum((errors * level)[order]), np.cumsum(level[order] ** 2) + 1e-300
+    roots = np.clip(cross / square, *bounds[:2, 0])
+    variances = (errors @ errors - 2 * roots * cross + roots**2 * square) / nobs
+
+    def start(last: int, centre: float, slope: float) -> tuple[float, float, float, float]:
+        return min(roots[last], -1e-3), variances[last], -slope * centre, slope
+
+    logits = []
+    for quantile, rise in _SMOOTH_STARTS:
+        last = max(int((1 - quantile) * nobs), 2)
+        logits.append(start(last, ranked[last], rise / spread))
+    logits.append((roots[-1], variances[-1], 60.0, 0.0))  # the linear model
+    gaps = ranked[:-1] - ranked[1:]
+    fits = np.where(gaps > 1e-9 * spread, variances[:-1], np.inf)
+    for rank in range(_BEST_STEPS):
+        last = int(fits.argmin())
+        if not np.isfinite(fits[last]):
+            break
+        centre, reach = ranked[last] - gaps[last] / 2, max(last // 8, 2)
+        if rank == 0:
+            logits.append(start(last, centre, 120 / gaps[last]))
+        near = slice(max(last - reach, 0), min(last + reach, nobs - 2) + 1)
+        logits.append(start(last, centre, 6 / gaps[near].sum()))
+        fits[near] = np.inf
+    return logits
