@@ -1,0 +1,28 @@
+"""An autoregression that stands in for serially correlated errors."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+from scipy import linalg
+
+from .._ext.plan import FloatArray
+from ..inference.long_run import autocovariances
+
+
+def fit_sieve(errors: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """Coefficients and innovations, with the order chosen by AIC. Yule-Walker estimates are
+    always stationary. The first innovations take earlier errors as zero."""
+    nobs = len(errors)
+    covariances = autocovariances(errors, min(int(4 * (nobs / 100) ** 0.25), nobs // 10))
+    fits = [np.empty(0)]
+    for order in range(1, len(covariances)):
+        fits.append(linalg.solve_toeplitz(covariances[:order], covariances[1 : order + 1]))
+
+    def aic(coefs: FloatArray) -> float:
+        variance = covariances[0] - coefs @ covariances[1 : len(coefs) + 1]
+        return nobs * math.log(variance) + 2 * len(coefs)
+
+    coefs = min(fits, key=aic)
+    return coefs, np.convolve(errors, np.r_[1, -coefs])[:nobs]

@@ -1,0 +1,1 @@
+"""Cointegration with several equilibria, and its quasi-error-correction model."""

@@ -1,0 +1,113 @@
+"""Cointegration with a vector for each regime."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from .. import _options
+from .._ext.plan import FloatArray
+from ..base.least_squares import Design
+from ..base.model import Structure
+from ..base.sample import read_sample, require_regressors
+from ..base.search import Problem
+from ..base.threshold import ThresholdModel
+from .regression import LongRunRegression
+from .results import ThresholdCointegrationResults
+
+
+class ThresholdCointegration(LongRunRegression, ThresholdModel):
+    r"""
+    A long-run relation that switches between two equilibria.
+
+    .. math:: y_t = a_{s_t} + \beta_{s_t}' x_t + \sum_{j=-K}^{K} \pi_j' \Delta x_{t-j} + e_t
+
+    The regime :math:`s_t` is "below" when :math:`z_{t-d} \le r`. The errors may be serially
+    correlated.
+
+    Parameters
+    ----------
+    endog : array_like
+    exog : array_like
+        One or more integrated regressors, without a constant.
+    threshold_var : array_like
+        The stationary variable :math:`z`. Do not lag it yourself.
+    trend : {"c", "n", "ct"}
+        Deterministic terms; each regime has its own.
+    leads_lags : int, {"aic", "bic", "hqic"} or None
+        :math:`K` of dynamic OLS, which corrects for endogenous regressors. None is static OLS,
+        and 0 adds the current change alone.
+    delay : int or list of int
+    threshold : "estimate" or float
+    trim : float
+    max_lags : int, optional
+    missing : {"raise", "drop"}
+
+    References
+    ----------
+    Peng Zhou, J. Y. (2019). Essays on threshold models with unit roots, chapter 2.
+
+    Examples
+    --------
+    >>> import thresholdur as tur
+    >>> data = tur.simulate_threshold_cointegration(300, slopes=(2, 1), rng=0)
+    >>> results = tur.ThresholdCointegration.from_formula("y ~ x", data, threshold_var="z").fit()
+    >>> results.params[["x.below", "x.above"]].round().tolist()
+    [2.0, 1.0]
+    """
+
+    _results_class = ThresholdCointegrationResults
+
+    def __init__(
+        self,
+        endog: Any,
+        exog: Any,
+        threshold_var: Any,
+        *,
+        trend: str = "c",
+        leads_lags: int | str | None = None,
+        delay: int | Sequence[int] = 1,
+        threshold: str | float = "estimate",
+        trim: float = 0.15,
+        max_lags: int | None = None,
+        missing: str = "raise",
+    ) -> None:
+        self.trend = _options.choice(trend, "trend", ("n", "c", "ct"))
+        self._set_leads_lags(leads_lags, max_lags)
+        self._set_delay(delay, shortest=0)
+        self._set_threshold(threshold, trim)
+        options: dict[str, Any] = {"missing": missing, "delay": self._delays[0], "presample": False}
+        sample = read_sample(endog, exog, threshold_var, **options)
+        require_regressors(sample, "A cointegrating regression")
+        if sample.threshold_var is None:
+            raise ValueError(
+                "A threshold_var is needed; for a single equilibrium see EndersSiklos."
+            )
+        super().__init__(sample)
+
+    def _problem(self, lags: int | None, rows: slice) -> Problem:
+        nobs, response = rows.stop - rows.start, self._sample.endog[rows]
+        terms, dynamic = self._level_terms(rows), self._dynamic_terms(lags, rows)
+        self._require_rows(nobs, len(terms), len(dynamic))
+        if self.trend != "n":  # levels cancel badly
+            terms.update({name: terms[name] - terms[name][0] for name in self._sample.exog_names})
+            response = response - response[0]
+        keys, tolerance = self._outside_keys(rows)
+        tested = len(self._sample.exog_names)
+        plan = self._plan(nobs, len(terms), len(dynamic), tolerance, tested=tested)
+        return Problem(plan, Design.of([*terms.items(), *dynamic], response), keys)
+
+    def _design(self, structure: Structure, rows: slice) -> Design:
+        masks, columns = self._masks(structure, rows), []
+        for name, values in self._level_terms(rows).items():
+            columns += self._by_regime(name, values, masks)
+        columns += self._dynamic_terms(structure["lags"], rows)
+        return Design.of(columns, self._sample.endog[rows])
+
+    def _equilibria(self, params: FloatArray) -> FloatArray:
+        """Each regime's equilibrium value of the series, for every row of the sample."""
+        terms = self._level_terms(slice(None))
+        levels = Design.of(terms.items(), self._sample.endog).regressors
+        return levels @ np.reshape(params[: 2 * len(terms)], (-1, 2))

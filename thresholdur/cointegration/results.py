@@ -1,0 +1,204 @@
+"""A fitted threshold cointegrating regression and its test of a threshold effect."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from .. import _options
+from ..base.autoregression import fixed_null
+from ..base.least_squares import Design, least_squares
+from ..base.sieve import fit_sieve
+from ..base.summary import SIGNIFICANCE, TestMethods, Tests
+from ..base.threshold import ThresholdResults
+from ..inference.hypothesis import Hypotheses, HypothesisTest
+from ..inference.long_run import choose_bandwidth, long_run_variance
+from ..inference.resampling import SeriesTask, sup_wald
+from ..inference.sup_wald import against_sup_wald
+from .kpss import by_bandwidth
+from .regression import LinearCointegration, LongRunResults
+
+_WORDS = "the long-run slopes are the same in both regimes", "they differ"
+
+
+class ThresholdCointegrationResults(LongRunResults, ThresholdResults):
+    """
+    Results of :class:`ThresholdCointegration`.
+
+    Examples
+    --------
+    >>> import thresholdur as tur
+    >>> data = tur.simulate_threshold_cointegration(300, slopes=(2, 1), rng=0)
+    >>> results = tur.ThresholdCointegration(data["y"], data["x"], data["z"]).fit()
+    >>> list(results.linear.params.index)
+    ['const', 'x']
+    """
+
+    _title = "Threshold cointegration results"
+
+    @property
+    def linear(self) -> Any:
+        """The regression without regimes on the same rows, with its own ``test_cointegration``."""
+        model = self.model
+        options = {"trend": model.trend, "leads_lags": self.leads_lags, "delay": model._delays[-1]}
+        linear = LinearCointegration(model._sample, **options)
+        linear._formula = model._formula
+        return linear.fit(self.cov_type, self.cov_kwds)
+
+    @property
+    def equilibria(self) -> pd.DataFrame:
+        """The long-run coefficients, with a column for each regime."""
+        terms = list(self.model._level_terms(slice(0, 0)))
+        return pd.DataFrame(self.params[: 2 * len(terms)].reshape(-1, 2), terms, self._regime_names)
+
+    def test_threshold(
+        self,
+        method: str | None = None,
+        reps: int | None = None,
+        rng: Any = 0,
+        n_jobs: int | None = None,
+        progress: bool | None = None,
+        *,
+        identified: bool = False,
+        bandwidth: Any = None,
+    ) -> Any:
+        """
+        Test that the long-run slopes are equal in both regimes; the constants may differ.
+
+        At a given or identified threshold the statistic is a t-ratio (for several regressors a
+        Wald statistic) with a long-run variance. After a search it is the classical sup-Wald.
+
+        Parameters
+        ----------
+        method : {"bootstrap", "asymptotic"}, optional
+            After a search the default is a wild autoregressive-sieve bootstrap; the limit law
+            needs serially uncorrelated errors. At a given threshold the default is the limit law.
+        reps, rng, n_jobs, progress
+            As in :meth:`TARSURResults.test_threshold`.
+        identified : bool
+            Treat the estimated threshold as known. Valid only if the constants truly differ.
+        bandwidth : int, {"auto", "l4", "l12"}, or a list of these, optional
+            For the long-run variance, as in :meth:`test_cointegration`.
+
+        Returns
+        -------
+        HypothesisTest
+            For a list of bandwidths, a DataFrame with a row for each.
+
+        Examples
+        --------
+        >>> import thresholdur as tur
+        >>> data = tur.simulate_threshold_cointegration(300, slopes=(2, 1), rng=0)
+        >>> results = tur.ThresholdCointegration(data["y"], data["x"], data["z"]).fit()
+        >>> results.test_threshold().pvalue
+        0.0005
+        """
+        model = self.model
+        methods: tuple[str, ...] = ("asymptotic", "bootstrap")[:: -1 if model._selects else 1]
+        methods = ("asymptotic",) if _options.flag(identified, "identified") else methods
+        method, reps, runner = self._test_options(method, methods, reps, rng, n_jobs, progress)
+        if method == "asymptotic" and (identified or not model._selects):
+            return by_bandwidth(self._long_run_test, "auto" if bandwidth is None else bandwidth)
+        if bandwidth is not None:
+            raise ValueError(
+                "bandwidth needs the limit law at a given threshold, or identified=True."
+            )
+        hypotheses = Hypotheses(f"Threshold, {'sup-' * model._selects}Wald", *_WORDS)
+        statistic = self._structure["sup_wald"]
+        if method == "asymptotic":
+            trim = model.trim if model._searches else None
+            return against_sup_wald(
+                hypotheses, statistic, len(model.exog_names), trim, len(model._delays)
+            )
+        return hypotheses.against_draws(statistic, self._sieve_task().draws(runner, reps), method)
+
+    def _long_run_test(self, bandwidth: Any) -> HypothesisTest:
+        """Equation (2.47) of the thesis."""
+        names, below = np.array(self._estimates.names), self._codes == 0
+        contrasts = np.array(
+            [1.0 * (names == f"{x}.below") - (names == f"{x}.above") for x in self.model.exog_names]
+        )
+        marked = self._resid * (below - below.mean())
+        lags = choose_bandwidth(bandwidth, marked)
+        variance = long_run_variance(marked, lags) / below.var()
+        gaps, cov = (
+            contrasts @ self.params,
+            variance * contrasts @ self.normalized_cov_params @ contrasts.T,
+        )
+        if len(gaps) == 1:
+            hypotheses = Hypotheses("Threshold, t", *_WORDS, tail="both")
+            return hypotheses.against_scipy(
+                gaps[0] / math.sqrt(cov[0, 0]), stats.norm, {"bandwidth": lags}
+            )
+        wald, law = gaps @ np.linalg.solve(cov, gaps), stats.chi2(len(gaps))
+        return Hypotheses("Threshold, Wald", *_WORDS).against_scipy(wald, law, {"bandwidth": lags})
+
+    def _sieve_task(self) -> SeriesTask:
+        """Samples with common slopes, the fitted regimes' own deterministic terms, and errors
+        from an autoregression of the residuals."""
+        model = self.model
+        problem = model._as_search(model._problem(self.lags, self._rows))
+        linear, below = problem.design, self._codes == 0
+        columns = list(zip(linear.names, linear.regressors.T, strict=True))
+        switching = columns[: problem.plan.switching - problem.plan.tested]
+        shifts = [(f"{name}.below", values * below) for name, values in switching]
+        resid = least_squares(Design.of(columns + shifts, linear.response)).resid
+        coefs, innovations = fit_sieve(resid)
+        null = fixed_null(problem, innovations, coefs, linear.response - resid)
+        return SeriesTask(problem.plan, null, sup_wald)
+
+    def ecm(
+        self,
+        lags: int | str = 0,
+        *,
+        regime_adjustment: bool = False,
+        max_lags: int | None = None,
+        cov_type: str = "nonrobust",
+        cov_kwds: dict[str, Any] | None = None,
+    ) -> Any:
+        """
+        Fit the quasi-error-correction model with these equilibria and this threshold.
+
+        Parameters
+        ----------
+        lags, regime_adjustment, max_lags
+            As in :class:`QuasiECM`.
+        cov_type, cov_kwds
+            As in its ``fit``.
+
+        Returns
+        -------
+        QuasiECMResults
+
+        Examples
+        --------
+        >>> import thresholdur as tur
+        >>> data = tur.simulate_threshold_cointegration(300, slopes=(2, 1), rng=0)
+        >>> results = tur.ThresholdCointegration(data["y"], data["x"], data["z"]).fit()
+        >>> list(results.ecm().params.index)
+        ['adjustment', 'diff.x', 'switch.x', 'switch.const']
+        """
+        from .quasi_ecm import QuasiECM  # it builds on this model
+
+        options = {**self.model._get_init_kwds(), "leads_lags": self.leads_lags, "lags": lags}
+        options.update(regime_adjustment=regime_adjustment, max_lags=max_lags)
+        model = QuasiECM._from_sample(self.model._sample, options)
+        model._formula = self.model._formula
+        return model.fit(cov_type, cov_kwds)
+
+    def _test_methods(self) -> TestMethods:
+        return {**super()._test_methods(), "Threshold": self.test_threshold}
+
+    def _conclusions(self, tests: Tests) -> list[str]:
+        if tests["Cointegration"].pvalue <= SIGNIFICANCE:
+            verdict = "no cointegration, even with two regimes, so the threshold test is void"
+        elif tests["Threshold"].pvalue <= SIGNIFICANCE:
+            verdict = "several equilibria: cointegration is not rejected, and equal slopes are"
+        else:
+            verdict = "linear cointegration: neither cointegration nor equal slopes is rejected"
+        bandwidth = tests["Cointegration"].details["bandwidth"]
+        return [f"Conclusion at 5%: {verdict}.", f"The KPSS bandwidth is {bandwidth}."]

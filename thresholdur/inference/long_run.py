@@ -1,0 +1,46 @@
+"""Long-run variances with Bartlett weights, and the rules for their bandwidth."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from .. import _options
+from .._ext.plan import FloatArray
+
+_RULES = ("auto", "l4", "l12")
+
+
+def autocovariances(values: FloatArray, lags: int) -> FloatArray:
+    """About zero, at lags 0 to `lags`, along the first axis."""
+    nobs = len(values)
+    products = [
+        np.einsum("t...,t...->...", values[j:], values[: nobs - j]) for j in range(lags + 1)
+    ]
+    return np.array(products) / nobs
+
+
+def long_run_variance(values: FloatArray, bandwidth: int) -> Any:
+    """With weight 1 - j / (bandwidth + 1) at lag j."""
+    weights = 2 * (1 - np.arange(bandwidth + 1) / (bandwidth + 1))
+    weights[0] = 1
+    return weights @ autocovariances(values, bandwidth)
+
+
+def choose_bandwidth(rule: Any, values: FloatArray) -> int:
+    """An integer, the whole part of 4 or 12 times (n / 100)^(1/4), or Newey and West's (1994)."""
+    nobs = len(values)
+    if not isinstance(rule, str):
+        return _options.integer(rule, "bandwidth", 0, min(nobs - 1, 10 * _options.MAX_LAGS))
+    rule = _options.choice(rule, "bandwidth, if not an integer,", _RULES)
+    if rule != "auto":
+        return min(int(int(rule[1:]) * (nobs / 100) ** 0.25), nobs - 1)
+    covariances = autocovariances(values, int(4 * (nobs / 100) ** (2 / 9)))
+    level, slope = (
+        2 * covariances.sum() - covariances[0],
+        2 * np.arange(len(covariances)) @ covariances,
+    )
+    # The pilot level can be near zero by chance; twice the root of n bounds what follows.
+    ratio = abs(slope) / max(abs(level), 1e-300)
+    return int(min(1.1447 * ratio ** (2 / 3) * nobs ** (1 / 3), 2 * nobs**0.5, nobs - 1))
