@@ -238,8 +238,8 @@ class TestApt:
     def test_searches(self, shared, prices):
         for search in self.reference(shared, "citar")["searches"]:
             options = {**self.options(search), "threshold": "estimate"}
-            # apt's grid starts at the 15th of 97 values, which leaves under 15% of rows below.
-            results = tur.EndersSiklos(*prices, trim=0.14, **options).fit()
+            # apt's grid starts at the 15th of 97 values, which leaves 14% to 15% of rows below.
+            results = tur.EndersSiklos(*prices, trim=0.13, **options).fit()
             expected = search["threshold"], search["sse"]
             assert_allclose([results.threshold, results.ssr], expected, rtol=1e-8)
             if (results.regimes == "below").mean() >= 0.15:

@@ -8,12 +8,24 @@ from .asymmetric.ecm import AsymmetricECM
 from .asymmetric.ecm_results import AsymmetricECMResults
 from .asymmetric.enders_granger import EndersGranger, EndersGrangerResults
 from .asymmetric.enders_siklos import EndersSiklos, EndersSiklosResults
+from .breaks.model import MeanBreak
+from .breaks.results import MeanBreakResults
+from .cointegration.model import ThresholdCointegration
+from .cointegration.quasi_ecm import QuasiECM, QuasiECMResults
+from .cointegration.results import ThresholdCointegrationResults
 from .datasets import load_macro
 from .inference.hypothesis import HypothesisTest
 from .tarsur.model import TARSUR
 from .tarsur.process import TARSURProcess
 from .tarsur.results import TARSURResults
-from .tools.simulators import simulate_acr, simulate_acr_garch, simulate_tar, simulate_vector_acr
+from .tools.simulators import (
+    simulate_acr,
+    simulate_acr_garch,
+    simulate_mean_break,
+    simulate_tar,
+    simulate_threshold_cointegration,
+    simulate_vector_acr,
+)
 
 __version__ = "0.1.0"
 
@@ -29,14 +41,22 @@ __all__ = [
     "EndersSiklos",
     "EndersSiklosResults",
     "HypothesisTest",
+    "MeanBreak",
+    "MeanBreakResults",
+    "QuasiECM",
+    "QuasiECMResults",
     "TARSUR",
     "TARSURProcess",
     "TARSURResults",
+    "ThresholdCointegration",
+    "ThresholdCointegrationResults",
     "VectorACR",
     "VectorACRResults",
     "load_macro",
     "simulate_acr",
     "simulate_acr_garch",
+    "simulate_mean_break",
     "simulate_tar",
+    "simulate_threshold_cointegration",
     "simulate_vector_acr",
 ]

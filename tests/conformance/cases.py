@@ -1,5 +1,6 @@
 """Every model, as the conformance suite sees it. A new model adds a line to CASES."""
 
+import inspect
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -39,7 +40,7 @@ class Case:
         return np.atleast_1d(self.inputs["endog"])[0].item()
 
     def takes(self, option):
-        return option in self.model.__init__.__code__.co_varnames
+        return option in inspect.signature(self.model).parameters
 
 
 YX = {"endog": "y", "exog": "x"}
@@ -56,6 +57,12 @@ CASES = {
     ),
     "EndersSiklos": Case(tur.EndersSiklos, YX, {"adjustment": "mtar", "threshold": "estimate"}),
     "AsymmetricECM": Case(tur.AsymmetricECM, YX, {"threshold": "estimate", "split": True}),
+    "ThresholdCointegration": Case(tur.ThresholdCointegration, YXZ, {"leads_lags": 1}),
+    "QuasiECM": Case(tur.QuasiECM, YXZ, {"lags": 1, "regime_adjustment": True}),
+    "MeanBreak": Case(tur.MeanBreak, {"endog": "y"}, {"break_date": "estimate", "lags": 1}),
+    "MeanBreak-perron": Case(
+        tur.MeanBreak, {"endog": "y"}, {"break_date": "estimate", "form": "perron"}
+    ),
     "ACR": Case(tur.ACR, {"endog": "gap"}, {}, ("n", "c"), 1e-4),
     "ACR-extended": Case(
         tur.ACR, {"endog": "gap", "exog": "z"}, {"lags": 1, "memory": 3}, ("n", "c"), 1e-4

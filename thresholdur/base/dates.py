@@ -135,6 +135,22 @@ def label(value: Any) -> str:
     return str(value)
 
 
+def position(index: pd.Index, date: Any, side: int = 0) -> int | None:
+    """Where a label is, or None. A longer period gives its first (0) or last (-1) row, and a year
+    may be an integer or text."""
+    if isinstance(index, (pd.DatetimeIndex, pd.PeriodIndex)):
+        if isinstance(date, (int, np.integer)) and not _FIRST_YEAR <= date <= _LAST_YEAR:
+            return None
+        date = date if isinstance(date, (pd.Timestamp, pd.Period)) else str(date)
+    elif index.dtype.kind in "iu" and isinstance(date, str) and date.isdigit():
+        date = int(date)
+    try:
+        found = np.atleast_1d(np.arange(len(index))[index.get_loc(date)])
+    except (KeyError, TypeError, ValueError, pd.errors.InvalidIndexError):
+        return None
+    return int(found[side]) if len(found) else None
+
+
 def _timestamps(index: pd.Index) -> pd.DatetimeIndex:
     return index.to_timestamp() if isinstance(index, pd.PeriodIndex) else index.tz_localize(None)
 

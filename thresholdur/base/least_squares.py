@@ -146,6 +146,7 @@ def estimates_of(
     """Attach a covariance matrix of the type asked for."""
     cov_type, cov_kwds = covariance_options(cov_type, cov_kwds)
     unscaled = fit.unscaled_cov
+    structure.pop("df_resid_inference", None)  # a first step's, in a two-step model
     estimates = Estimates(
         design.names, fit.params, unscaled * (fit.ssr / fit.df_resid), structure, fit.df_resid,
         use_t=use_t is None or _options.flag(use_t, "use_t"), normalized_cov=unscaled,

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from .. import _options
-from .._ext.plan import FloatArray
+from .._ext.plan import FloatArray, IndexArray
 from . import dates
 from .values import DOUBLE, to_float
 
@@ -34,6 +34,7 @@ class Sample:
     precision: float = DOUBLE  # of the least precise of endog and exog, as they were given
     threshold_precision: float = DOUBLE
     rounding: float = 0.0  # the noise that storage alone leaves in a value of endog
+    kept: IndexArray | None = None  # of unlabelled data that lost rows, the positions that remain
 
     @property
     def nobs(self) -> int:
@@ -51,7 +52,17 @@ class Sample:
         return self.threshold_var[rows.start - shift : rows.stop - shift]
 
     def label(self, position: int) -> Any:
-        return position if self.index is None else self.index[position]
+        """A row as the user knows it: its label, or its position in the data as given."""
+        if self.index is not None:
+            return self.index[position]
+        return position if self.kept is None else int(self.kept[position])
+
+    def position(self, label: Any, side: int = 0) -> int | None:
+        """The inverse of `label`, or None. Of several matching rows, the first (0) or last (-1)."""
+        index = self.index
+        if index is None:
+            index = pd.RangeIndex(self.nobs) if self.kept is None else pd.Index(self.kept)
+        return dates.position(index, label, side)
 
     def labels(self, rows: slice) -> pd.Index | None:
         return None if self.index is None else self.index[rows]
@@ -65,6 +76,7 @@ class Sample:
             exog=self.exog[start:stop],
             threshold_var=None if known is None else known[: stop - self.threshold_start],
             index=None if self.index is None else self.index[start:stop],
+            kept=None,
             exog_start=max(self.exog_start - start, 0),
             threshold_start=self.threshold_start - start,
         )
@@ -189,7 +201,7 @@ def _check_roles(variables: list[Variable], system: bool) -> None:
 def _assemble(
     variables: list[Variable], index: pd.Index | None, drop: bool, delay: int, presample: bool
 ) -> Sample:
-    length, dropped = len(variables[0].values), 0
+    length, gaps = len(variables[0].values), np.empty(0, dtype=np.intp)
     starts = dict.fromkeys(_ROLE_NAMES, 0)
     stop = known_until = length
     if not all(np.isfinite(variable.values).all() for variable in variables):
@@ -207,7 +219,7 @@ def _assemble(
                 * " If the first rows are a file's metadata, read it with skiprows=."
             )
         if len(gaps):
-            dropped, stop = len(gaps), stop - len(gaps)
+            stop -= len(gaps)
             variables = [v._replace(values=np.delete(v.values, gaps)) for v in variables]
             present = np.delete(present, gaps, axis=1)
             index = None if index is None else index.delete(gaps)
@@ -231,6 +243,7 @@ def _assemble(
     for variable in threshold:
         _check_values(variable, slice(threshold_start, known_until))
     series = [variable.values[first:stop] for variable in endog]
+    lost_rows = index is None and (first > 0 or len(gaps) > 0)
     return Sample(
         endog=series[0] if len(series) == 1 else np.column_stack(series),
         exog=regressors,
@@ -241,10 +254,11 @@ def _assemble(
         threshold_name=threshold[0].name if threshold else "",
         exog_start=exog_start,
         threshold_start=threshold_start - first,
-        dropped=dropped,
+        dropped=len(gaps),
         precision=max(variable.precision for variable in endog + exog),
         threshold_precision=threshold[0].precision if threshold else DOUBLE,
         rounding=rounding,
+        kept=np.delete(np.arange(length), gaps)[first:stop] if lost_rows else None,
     )
 
 

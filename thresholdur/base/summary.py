@@ -35,10 +35,11 @@ class Summarising:
     """Mixin of results. A model overrides the hooks to add facts, tables, tests and notes."""
 
     _title: str
+    _lag_label = "Lags"
 
     def _facts(self: Any) -> Facts:
         chosen = self.model.lags.upper() if isinstance(self.model.lags, str) else ""
-        return [("Lags", f"{self.lags} (by {chosen})" if chosen else str(self.lags))]
+        return [(self._lag_label, f"{self.lags} (by {chosen})" if chosen else str(self.lags))]
 
     def _tables(self) -> list[Table]:
         return []

@@ -114,7 +114,7 @@ class TARSURResults(ThresholdResults):
         known = identified or not model._selects
         at_estimate = known or df > 1
         hypotheses = Hypotheses(
-            f"Threshold effect, {'Wald' if at_estimate else 'sup-Wald'}",
+            f"Threshold, {'Wald' if at_estimate else 'sup-Wald'}",
             "the root is the same in all regimes",
             "the root depends on the regime",
         )

@@ -1,0 +1,1 @@
+"""Unit-root tests with a break in the mean or the trend."""

@@ -1,0 +1,110 @@
+"""The break regressions: their layout for the kernel, and their regressors in time."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .._ext.plan import BreakLayout, FloatArray
+from ..base.autoregression import change, deterministic_terms, lagged_changes, shifted
+from ..base.gap_nulls import trend_basis
+from ..base.least_squares import Design
+
+_STEP, _RAMP, _PULSE = 0, 1, 2
+
+
+@dataclass(frozen=True)
+class Equation:
+    """A specification without its data. A date is the position of the first new-mean value."""
+
+    trend: str
+    lags: int
+    linear: bool
+    reverse: bool
+    break_in: str
+
+    @property
+    def sizes(self) -> tuple[str, ...]:
+        """The parameters that measure the break."""
+        return {"level": ("gamma",), "slope": ("gamma.slope",), "both": ("gamma", "gamma.slope")}[
+            self.break_in
+        ]
+
+    @property
+    def margins(self) -> tuple[int, int]:
+        """The fewest regression rows before the break, and from it on."""
+        sloped = self.break_in != "level"
+        return 1 + (self.trend == "ct") + sloped, self.lags + 2 + sloped
+
+    def dummies(self, date: int, nobs: int) -> dict[str, FloatArray]:
+        """The step, and the ramp that is 1 at the date; if reversed, both end there instead."""
+        time = np.arange(nobs) - date + 1.0
+        step = 1.0 * ((time > 0) != self.reverse)
+        return {"gamma": step, "gamma.slope": step * time}
+
+    def layout(self, nobs: int, first: int, last: int) -> BreakLayout:
+        """For `nobs` regression rows. With a constant, reversal only changes the signs."""
+        lags = self.lags
+        terms = {name: np.zeros((lags + 2, lags + 3)) for name in ("gamma", "gamma.slope")}
+        level, slope = terms.values()
+        level[lags, [_STEP, _PULSE]], slope[lags, [_RAMP, _STEP]] = (1, -1), (1, -1)
+        for row, lag in (*enumerate(range(1, lags + 1)), (lags + 1, 0)):
+            level[row, _PULSE + lag] = 1
+            slope[row, _STEP], slope[row, _PULSE : _PULSE + lag] = 1, -1
+        pulses = range(_PULSE, _PULSE + lags + (self.break_in != "slope"))
+        return BreakLayout(
+            trend_basis(self.trend, nobs),
+            np.vstack([terms[name] for name in self.sizes]),
+            np.array([_RAMP] * (self.break_in != "level") + [_STEP, *pulses], dtype=np.intp),
+            lags, first, last, self.linear, self.reverse and self.trend == "n",
+        )  # fmt: skip
+
+    def _dickey_fuller(self, y: FloatArray, rows: slice) -> tuple[list[Any], list[Any]]:
+        """The columns that come before the break's, and those after."""
+        before = [*deterministic_terms(self.trend, rows.stop - rows.start).items()]
+        return [*before, ("lambda", shifted(y, 1, rows))], [
+            *lagged_changes(y, self.lags, rows).items()
+        ]
+
+    def perron(self, y: FloatArray, date: int, rows: slice) -> Design:
+        """Equations (6) and (7). Pulses absorb the break in the lagged changes, so that tau does
+        not depend on its size."""
+        step, ramp = self.dummies(date, len(y)).values()
+        pulses = self.lags + (self.break_in != "slope")
+        columns = [("gamma", step[rows]), ("delta", -shifted(step, 1, rows))][: 1 + (pulses > 0)]
+        columns += [("gamma.slope", ramp[rows])] * (self.break_in != "level")
+        columns += [(f"pulse.L{j}", change(step, j, rows)) for j in range(1, pulses)]
+        before, after = self._dickey_fuller(y, rows)
+        return Design.of(before + columns + after, change(y, 0, rows))
+
+    def linearised(self, y: FloatArray, date: int, rows: slice, params: dict[str, float]) -> Design:
+        """The Jacobian of equations (2) and (3), with the change net of the break as response.
+
+        Regressing gives the Gauss-Newton update: new values, but for the break's sizes a step.
+        """
+        dummies, columns = self.dummies(date, len(y)), []
+        for name in self.sizes:
+            lagged = lagged_changes(dummies[name], self.lags, rows)
+            filtered = change(dummies[name], 0, rows) - params["lambda"] * shifted(
+                dummies[name], 1, rows
+            )
+            columns.append(
+                (name, filtered - sum(params[key] * values for key, values in lagged.items()))
+            )
+            y = y - params[name] * dummies[name]
+        before, after = self._dickey_fuller(y, rows)
+        return Design.of(before + columns + after, change(y, 0, rows))
+
+    def null_fit(self, y: FloatArray, date: int) -> dict[str, float]:
+        """The break's sizes under a unit root, from the changes alone."""
+        dummies = self.dummies(date, len(y))
+        columns = [np.diff(dummies[name]) for name in self.sizes]
+        columns += [np.ones(len(y) - 1)] * (self.trend == "ct")
+        coefs = np.linalg.lstsq(np.column_stack(columns), np.diff(y), rcond=None)[0]
+        return dict(zip(self.sizes, coefs, strict=False))
+
+    def break_path(self, sizes: dict[str, float], date: int, nobs: int) -> FloatArray:
+        dummies = self.dummies(date, nobs)
+        return np.sum([sizes[name] * dummies[name] for name in self.sizes], axis=0)

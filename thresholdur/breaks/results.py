@@ -1,0 +1,319 @@
+"""A fitted break model and its unit-root test."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .. import _options
+from .._ext.breaks import Fitter
+from .._ext.plan import BreakLayout, FloatArray
+from .._tables import Table, format_number
+from ..base import dates
+from ..base.autoregression import change, lag_names, lagged_changes
+from ..base.gap import half_life
+from ..base.least_squares import Design, LeastSquaresResults, least_squares
+from ..base.summary import SIGNIFICANCE, Facts, TestMethods, Tests
+from ..inference.hypothesis import LEVELS, Hypotheses, HypothesisTest
+from ..inference.long_run import choose_bandwidth, long_run_variance
+from ..inference.resampling import LONGEST_SIMULATION, KernelTask, Reps, cached_draws
+from ..inference.runner import Runner
+from .equation import Equation
+
+
+@dataclass(frozen=True)
+class BreakTask(KernelTask):
+    """Replications of tau. Shocks are standard normal, or `resid` with random signs."""
+
+    layout: BreakLayout
+    history: FloatArray
+    lag_coefs: FloatArray
+    jumps: FloatArray
+    resid: FloatArray | None = None
+
+    @property
+    def gaussian(self) -> bool:  # type: ignore[override]
+        return self.resid is None
+
+    @property
+    def work(self) -> float:
+        dates = self.layout.last - self.layout.first + 1
+        return len(self.jumps) + 20 * dates * (self.layout.lags + 1)
+
+    def __call__(self, rng: np.random.Generator, reps: int) -> FloatArray:
+        shape = reps, len(self.jumps) - len(self.history)
+        if self.resid is None:
+            shocks = rng.standard_normal(shape)
+        else:
+            shocks = np.where(rng.integers(2, size=shape, dtype=bool), self.resid, -self.resid)
+        return Fitter(self.layout).replicate(self.history, self.lag_coefs, self.jumps, shocks)
+
+
+class MeanBreakResults(LeastSquaresResults):
+    """
+    Results of :class:`MeanBreak`.
+
+    Examples
+    --------
+    >>> import thresholdur as tur
+    >>> y = tur.simulate_mean_break(200, 100, height=5, lam=-0.5, rng=0)
+    >>> tur.MeanBreak(y, 100).fit().means.round().astype(int).to_dict()
+    {'before': 0, 'after': 5}
+    """
+
+    _title = "Unit-root regression with a break"
+
+    @property
+    def _equation(self) -> Equation:
+        return self.model._equation(self.lags)
+
+    @property
+    def break_date(self) -> Any:
+        """The first period of the new mean: a label, or a position for unlabelled data."""
+        label = self.model._sample.label(self._structure["date"])
+        return label.item() if isinstance(label, np.generic) else label
+
+    @property
+    def profile(self) -> pd.Series:
+        """The SSR by candidate break date."""
+        sample, ssr, first = (
+            self.model._sample,
+            self._structure["ssr_profile"],
+            self._structure["first_date"],
+        )
+        rows = slice(first, first + len(ssr))
+        labels = self.model._index[rows] if sample.kept is None else pd.Index(sample.kept[rows])
+        return pd.Series(ssr, labels.rename("break_date"), name="ssr", copy=True)
+
+    @property
+    def lam(self) -> float:
+        """lambda, the root minus one."""
+        return self._named("lambda")
+
+    @property
+    def half_life(self) -> float:
+        """Periods for a deviation to halve, from lambda alone; infinite if it never does."""
+        return half_life(self.lam)
+
+    @property
+    def _height_name(self) -> str:
+        return self._equation.sizes[0]
+
+    @property
+    def height(self) -> float:
+        """The new mean minus the old one; for a break in the slope alone, the change of slope.
+        In Perron's form it is the jump on impact, which need not be the change in `means`."""
+        return self._named(self._height_name) * (-1 if self.model.reverse else 1)
+
+    @property
+    def height_se(self) -> float:
+        """The standard error of `height`, with the date taken as known."""
+        return float(self.bse[self._estimates.names.index(self._height_name)])
+
+    def _mean_lines(self) -> FloatArray:
+        """The old and the new mean of a stationary fit, as (2, positions)."""
+        params = dict(zip(self._estimates.names, self.params, strict=True))
+        date, time = self._structure["date"], np.arange(self.model._sample.nobs)
+        inertia = 1 - sum(params[name] for name in lag_names(self.lags))
+
+        def settled(forcing: FloatArray) -> FloatArray:
+            """The line that solves the equation under a forcing that is linear in time."""
+            slope = -(forcing[1] - forcing[0]) / self.lam
+            return (slope * inertia - forcing) / self.lam + slope
+
+        forcing = params.get("const", 0) + params.get("trend", 0) * (time - self._rows.start + 1.0)
+        shift = params.get("gamma", 0) + params.get("gamma.slope", 0) * (time - date + 1.0)
+        if self._equation.linear:
+            lines = [settled(forcing), settled(forcing + shift - params.get("delta", 0))]
+        else:
+            lines = [settled(forcing), settled(forcing) + shift]
+        return np.array(lines[:: -1 if self.model.reverse else 1])
+
+    @property
+    def means(self) -> pd.Series:
+        """The mean before and after the break; with a trend, both lines at the break date."""
+        if not self.lam < 0:
+            raise ValueError(f"lambda is {self.lam:.4g}, not negative, so the fit has no mean.")
+        return pd.Series(
+            self._mean_lines()[:, self._structure["date"]], ["before", "after"], name="mean"
+        )
+
+    @property
+    def _regime_names(self) -> tuple[str, ...]:
+        return ("before", "after")
+
+    @property
+    def _codes(self) -> Any:
+        return (np.arange(self._rows.start, self._rows.stop) >= self._structure["date"]).astype(
+            np.intp
+        )
+
+    @property
+    def regimes(self) -> Any:
+        """ "before" or "after", for each fitted row."""
+        return self._label_rows(np.array(self._regime_names)[self._codes], "regime")
+
+    def test_unit_root(
+        self,
+        method: str | None = None,
+        reps: int | None = None,
+        rng: Any = 0,
+        n_jobs: int | None = None,
+        progress: bool | None = None,
+        *,
+        correction: str | None = None,
+        bandwidth: Any = None,
+    ) -> HypothesisTest:
+        """
+        Test for a unit root, with the break allowed under both hypotheses.
+
+        Parameters
+        ----------
+        method : {"simulation", "bootstrap", "asymptotic"}, optional
+            At a given date the default simulates Gaussian random walks of this length, break
+            fraction, direction and initial value. "asymptotic" is the Dickey-Fuller law, for the
+            nonlinear form with a break in level. At an estimated date the law depends on the
+            break's size, so only the wild bootstrap is offered: it keeps the fitted break and
+            repeats the search.
+        reps, rng, n_jobs, progress
+            As in :meth:`TARSURResults.test_threshold`.
+        correction : {None, "phillips"}
+            Phillips's Z(tau) for serially correlated errors, referred to the law of tau.
+        bandwidth : int or {"auto", "l4", "l12"}, optional
+            Of the correction; by default Newey and West's (1994).
+
+        Returns
+        -------
+        HypothesisTest
+
+        Examples
+        --------
+        >>> import thresholdur as tur
+        >>> y = tur.simulate_mean_break(200, 100, height=5, lam=-0.5, rng=0)
+        >>> tur.MeanBreak(y, 100).fit().test_unit_root().pvalue
+        0.0001
+        """
+        model = self.model
+        methods = ["bootstrap"] if model._searches else ["simulation", "bootstrap"]
+        methods += ["asymptotic"] * (
+            len(methods) > 1 and model.form == "nonlinear" and model.break_in == "level"
+        )
+        method, reps, runner = self._test_options(
+            method, tuple(methods), reps, rng, n_jobs, progress
+        )
+        position = self._estimates.names.index("lambda")
+        spread = math.sqrt(self.normalized_cov_params[position, position])
+        tau, details = self.lam / spread / math.sqrt(self.scale), {}
+        if correction is not None:
+            _options.choice(correction, "correction, if not None,", ("phillips",))
+            details["bandwidth"] = lags = choose_bandwidth(
+                "auto" if bandwidth is None else bandwidth, self._resid
+            )
+            variance, long_run = self.ssr / self.nobs, long_run_variance(self._resid, lags)
+            tau = (
+                math.sqrt(variance) * tau - (long_run - variance) * self.nobs * spread / 2
+            ) / math.sqrt(long_run)
+        elif bandwidth is not None:
+            raise ValueError("bandwidth belongs to correction='phillips'.")
+        hypotheses = Hypotheses(
+            f"Unit root, {'Z(tau)' if correction else 'tau'}",
+            "the series has a unit root", "it is stationary around a mean that breaks", "lower",
+        )  # fmt: skip
+        if method == "asymptotic":
+            from statsmodels.tsa.adfvalues import mackinnoncrit, mackinnonp
+
+            critical = dict(zip(LEVELS.values(), mackinnoncrit(1, model.trend), strict=True))
+            return hypotheses.against_law(
+                tau, mackinnonp(tau, model.trend), critical.__getitem__, details
+            )
+        draws = (
+            self._simulate(runner, reps)
+            if method == "simulation"
+            else self._bootstrap().draws(runner, reps)
+        )
+        return hypotheses.against_draws(tau, draws, method, details)
+
+    def _null_fit(self) -> tuple[FloatArray, Design, Any]:
+        """The break's path under a unit root, and the autoregression of the other changes."""
+        equation, y, date = self._equation, self.model._sample.endog, self._structure["date"]
+        path = equation.break_path(equation.null_fit(y, date), date, len(y))
+        columns = [*lagged_changes(y - path, self.lags, self._rows).items()]
+        design = Design.of(
+            columns + [("drift", 1.0)] * (equation.trend == "ct"), change(y - path, 0, self._rows)
+        )
+        return path, design, least_squares(design)
+
+    def _simulate(self, runner: Runner, reps: Reps) -> FloatArray:
+        equation, nobs = self._equation, min(self.nobs, max(LONGEST_SIMULATION, 20 * self.lags))
+        before, after = equation.margins
+        row = round((self._structure["date"] - self._rows.start) * nobs / self.nobs)
+        row, start = min(max(row, before), nobs - after), 0.0
+        if equation.trend == "n":
+            path, _, fit = self._null_fit()
+            step = math.sqrt(fit.ssr / fit.df_resid) / abs(1 - fit.params.sum())
+            start = round(
+                abs(self.model._sample.endog[0] - path[0]) / step * math.sqrt(nobs / self.nobs), 2
+            )
+
+        def task() -> BreakTask:
+            layout = equation.layout(nobs, row, row)
+            return BreakTask(layout, np.array([start]), np.empty(0), np.zeros(nobs + self.lags + 1))
+
+        return cached_draws((equation, nobs, row, start), task, runner, reps)
+
+    def _bootstrap(self) -> BreakTask:
+        rows, y = self._rows, self.model._sample.endog
+        first, last = self.model._date_range(self.lags, rows)
+        path, _, fit = self._null_fit()
+        lag_coefs = fit.params[: self.lags]
+        if (
+            self.model.trend != "n"
+        ):  # tau depends neither on the level nor, with a trend, on the drift
+            y = y - y[0] - np.arange(len(y)) * fit.params[self.lags :].sum() / (1 - lag_coefs.sum())
+        layout = self._equation.layout(self.nobs, first - rows.start, last - rows.start)
+        return BreakTask(
+            layout, y[: rows.start], lag_coefs, np.diff(path, prepend=path[0]), fit.resid
+        )
+
+    def _nonstandard(self) -> list[str]:
+        # Only the jump on impact is estimated at the same rate whether or not there is a unit root.
+        regular = lag_names(self.lags)
+        if not self.model._searches and self.model.break_in != "slope":
+            regular.append("gamma")
+        return [name for name in self._estimates.names if name not in regular]
+
+    def _facts(self) -> Facts:
+        model = self.model
+        kind = model.break_in + ", reversed" * model.reverse
+        how = "estimated" if model._searches else "given"
+        return [("Form", model.form), ("Break in", kind), ("Break date", how), *super()._facts()]
+
+    def _tables(self) -> list[Table]:
+        means = self.means.tolist() if self.lam < 0 else [math.nan] * 2
+        figures = map(format_number, [self.height, self.height_se, *means, self.half_life])
+        header = ["Break date", "height", "std err", "mean before", "mean after", "half-life"]
+        return [Table([[dates.label(self.break_date), *figures]], header)]
+
+    def _test_methods(self) -> TestMethods:
+        return {"Unit root": self.test_unit_root}
+
+    def _conclusions(self, tests: Tests) -> list[str]:
+        if tests["Unit root"].pvalue <= SIGNIFICANCE:
+            return ["Conclusion at 5%: the series is stationary around a mean that breaks."]
+        return ["Conclusion at 5%: a unit root is not rejected, so the means may not exist."]
+
+    def _notes(self) -> list[str]:
+        last = dates.label(self.model._sample.label(self._structure["date"] - 1))
+        notes = [
+            f"The break date is the first period of the new mean; the old one holds up to {last}."
+        ]
+        ssr = self._structure["ssr_profile"]
+        if len(ssr) > 2 and ssr.argmin() in (0, len(ssr) - 1):
+            notes.append(
+                "The date lies at the edge of the search; try a wider window or smaller trim."
+            )
+        return notes
