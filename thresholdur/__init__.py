@@ -8,6 +8,8 @@ from .asymmetric.ecm import AsymmetricECM
 from .asymmetric.ecm_results import AsymmetricECMResults
 from .asymmetric.enders_granger import EndersGranger, EndersGrangerResults
 from .asymmetric.enders_siklos import EndersSiklos, EndersSiklosResults
+from .base.evaluation import ForecastComparison
+from .base.prediction import Prediction
 from .breaks.model import MeanBreak
 from .breaks.results import MeanBreakResults
 from .cointegration.model import ThresholdCointegration
@@ -18,6 +20,7 @@ from .inference.hypothesis import HypothesisTest
 from .tarsur.model import TARSUR
 from .tarsur.process import TARSURProcess
 from .tarsur.results import TARSURResults
+from .tools.comparison import Comparison, compare
 from .tools.simulators import (
     simulate_acr,
     simulate_acr_garch,
@@ -36,13 +39,16 @@ __all__ = [
     "ACRResults",
     "AsymmetricECM",
     "AsymmetricECMResults",
+    "Comparison",
     "EndersGranger",
     "EndersGrangerResults",
     "EndersSiklos",
     "EndersSiklosResults",
+    "ForecastComparison",
     "HypothesisTest",
     "MeanBreak",
     "MeanBreakResults",
+    "Prediction",
     "QuasiECM",
     "QuasiECMResults",
     "TARSUR",
@@ -52,6 +58,7 @@ __all__ = [
     "ThresholdCointegrationResults",
     "VectorACR",
     "VectorACRResults",
+    "compare",
     "load_macro",
     "simulate_acr",
     "simulate_acr_garch",

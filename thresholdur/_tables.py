@@ -75,7 +75,7 @@ def _column_widths(table: Table) -> list[int]:
     columns = list(zip(*table.lines, strict=True))
     widths = [max(map(len, column)) for column in columns]
     room = WIDTH - _GAP * (len(widths) - 1)
-    while sum(widths) > room and max(widths) > 12:  # long names wrap; numbers are shorter
+    while sum(widths) > room and max(widths) > 14:  # long names wrap; numbers are shorter
         widths[widths.index(max(widths))] -= 1
     growing = [j for j in range(len(widths)) if j not in table.labels] or [len(widths) - 1]
     for extra in range(room - sum(widths)):

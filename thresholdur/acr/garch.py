@@ -3,20 +3,20 @@
 from __future__ import annotations
 
 import math
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from .. import _options
-from .._ext.acr import Garch
+from .._ext.acr import Garch, simulate_garch
 from .._ext.plan import FloatArray
 from ..base.least_squares import require_rows
 from ..base.model import Estimates, Structure
 from ..base.sample import read_sample
 from ..base.summary import Facts
 from .mixture import MixtureModel, Objective, Optimum, best_of
-from .mixture_results import MixtureResults, quantile_residuals
+from .mixture_results import MixtureResults
 
 _FINALISTS = 4
 _NAMES = ("omega", "arch", "garch", "alpha", "beta")
@@ -32,6 +32,25 @@ _STARTS = [
 ] + [(0.05, 0.1, 0.85, 60.0, 0.0)]
 
 
+@dataclass(frozen=True)
+class _VarianceRecursion:
+    """Stands in for a Recursion. Paths start from each period's value and filtered variance."""
+
+    params: FloatArray
+    states: FloatArray
+    mean: float
+
+    def run(self, starts: Any, shocks: FloatArray, uniforms: FloatArray) -> FloatArray:
+        shocks = np.ascontiguousarray(shocks[:, :, 0])
+        return simulate_garch(self.params, self.states[starts - 1], shocks, uniforms)
+
+    def paths(self, starts: Any, shocks: FloatArray, uniforms: FloatArray) -> FloatArray:
+        return self.mean + self.run(starts, shocks, uniforms)[0, :, :, None]
+
+    def one_step(self, start: int) -> tuple[FloatArray, FloatArray]:
+        return np.array([[self.mean]]), np.ones(1)
+
+
 class ACRGarchResults(MixtureResults):
     """
     Results of :class:`ACRGarch`. `llf` is a quasi-log-likelihood.
@@ -45,6 +64,7 @@ class ACRGarchResults(MixtureResults):
     """
 
     _title = "ACR-GARCH results (quasi-likelihood)"
+    _response_label = "Variance of {}"
 
     @property
     def _filtered_variance(self) -> FloatArray:
@@ -69,9 +89,30 @@ class ACRGarchResults(MixtureResults):
         """The persistence of the variance in the stationary regime, arch plus garch."""
         return float(self.params[1] + self.params[2])
 
-    def _diagnostic_resid(self) -> FloatArray:
-        errors = (self._resid / np.sqrt(variance) for variance in self._regime_variances())
-        return quantile_residuals(self._observed[:, 1], *errors)
+    def _regime_errors(self) -> tuple[FloatArray, FloatArray]:
+        """Standardised, as are this model's shocks."""
+        first, second = ((self._resid / np.sqrt(h))[:, None] for h in self._regime_variances())
+        return first, second
+
+    def _shock_cov(self) -> FloatArray:
+        return np.ones((1, 1))
+
+    def _shock_pool(self, rng: np.random.Generator) -> FloatArray:
+        pool = super()._shock_pool(rng)
+        return pool / pool.std()
+
+    def _recursion(self, model: Any) -> _VarianceRecursion:
+        mean = self._structure["mean"]
+        states = np.column_stack([self.model._sample.endog - mean, self._filtered_variance])
+        return _VarianceRecursion(self.params, states, mean)
+
+    def _response(
+        self, recursion: Any, starts: Any, shocks: Any, uniforms: Any, impact: Any
+    ) -> FloatArray:
+        """Of the variance, to a shock that replaces the first one drawn."""
+        baseline = recursion.run(starts, shocks, uniforms)[1]
+        shocks[:, 0] = impact
+        return (recursion.run(starts, shocks, uniforms)[1] - baseline).mean(axis=0)[:, None]
 
     def _facts(self) -> Facts:
         return super()._facts()[1:]  # the model has no lag order

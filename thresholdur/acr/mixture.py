@@ -208,6 +208,17 @@ class MixtureModel(Model):
         ConvergenceWarning
             At the iteration limit, and when the maximum is on a boundary or at the step limit.
         """
+        results = self._estimate(start_params, method, maxiter, cov_type)
+        for caveat in results._caveats():
+            warnings.warn(caveat, ConvergenceWarning, stacklevel=2)
+        if disp:
+            print(f"Log-likelihood {results.llf:.4f}: {results.mle_retvals}")
+        return results
+
+    def _fit_quietly(self, start_params: Any = None) -> Any:
+        return self._estimate(start_params, "newton", None, None)._results
+
+    def _estimate(self, start_params: Any, method: Any, maxiter: Any, cov_type: Any) -> Any:
         em = _options.choice(method, "method", self._methods) == "em"
         cov_type = _COV_TYPES[
             _options.choice(cov_type or self._default_cov, "cov_type", tuple(_COV_TYPES))
@@ -243,12 +254,7 @@ class MixtureModel(Model):
         }
         params, rows = objective.params(optimum.theta), self._rows(structure["lags"])
         df_resid = rows.stop - rows.start - len(params)
-        results = self._wrap(Estimates(objective.names, params, cov, structure, df_resid, cov_type))
-        for caveat in results._caveats():
-            warnings.warn(caveat, ConvergenceWarning, stacklevel=2)
-        if disp:
-            print(f"Log-likelihood {results.llf:.4f}: {results.mle_retvals}")
-        return results
+        return self._wrap(Estimates(objective.names, params, cov, structure, df_resid, cov_type))
 
     def _boundary(self, objective: Objective, optimum: Optimum) -> tuple[str | None, Any]:
         """The kind of boundary that the optimum is on, and the parameters that it pins down."""

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy import special, stats
 
-from .. import _options
+from .. import _options, _plotting
 from .._ext.plan import FloatArray
 from .._tables import Table
 from ..base.results import Results
@@ -134,6 +134,44 @@ class MixtureResults(Results):
         if df < 1 or statistic < -1e-6 or len(powers) > 1:
             raise ValueError("restricted must be nested in this model, with fewer parameters.")
         return max(statistic, 0.0), float(stats.chi2.sf(statistic, df)), df
+
+    def _fit_options(self) -> dict[str, Any]:
+        return {"cov_type": self.cov_type}
+
+    def _refit(self, sample: Any) -> Any:
+        return self.model._on(sample, **self._chosen_options())._fit_quietly(self.params)
+
+    def _pull(self) -> FloatArray:
+        """What mean reversion would add to each row's change, as (rows, series)."""
+        raise NotImplementedError
+
+    def _regime_errors(self) -> tuple[FloatArray, FloatArray]:
+        """Each row's error if it had a unit root, and if it reverted."""
+        pull = self._pull()
+        walk_error = self._resid.reshape(pull.shape) + self._observed[:, [1]] * pull
+        return walk_error, walk_error - pull
+
+    def _diagnostic_resid(self) -> FloatArray:
+        sigma = np.sqrt(np.diag(self._shock_cov()))
+        errors = (error / sigma for error in self._regime_errors())
+        return quantile_residuals(self._observed[:, [1]], *errors).reshape(self._resid.shape)
+
+    def _shock_pool(self, rng: np.random.Generator) -> FloatArray:
+        """The errors under regimes drawn from their smoothed probabilities."""
+        reverted = rng.random((self.nobs, 1)) < self._observed[:, [2]]
+        errors = np.where(reverted, *self._regime_errors()[::-1])
+        return errors - errors.mean(axis=0)
+
+    def plot_probabilities(self, fig: Any = None) -> Any:
+        """Plot the series, and below it the probabilities of the mean-reverting regime."""
+        series, ax = _plotting.panels(fig, 2)
+        self.plot_regimes(series)
+        times = self._times[self._rows]
+        ax.vlines(times, 0, self._observed[:, 2], color=_plotting.SKY, label="Smoothed")
+        ax.plot(times, self._observed[:, 1], color=_plotting.INK, linewidth=0.9, label="Predicted")
+        ax.set(ylabel="P(mean reversion)", ylim=(0, 1.02))
+        _plotting.legend(ax)
+        return ax.figure
 
     def _caveats(self) -> list[str]:
         outcome, caveats = self._structure["mle_retvals"], []

@@ -14,10 +14,10 @@ from .._ext.plan import FloatArray
 from .._tables import Table
 from ..base.autoregression import lag_names
 from ..base.criteria import criterion, gaussian_llf
-from ..base.recursion import Recursion
+from ..base.recursion import Recursion, Rule
 from ..base.summary import SIGNIFICANCE, Facts, TestMethods, Tests, frame_table
 from ..inference.hypothesis import Hypotheses, HypothesisTest
-from .mixture_results import MixtureResults, quantile_residuals
+from .mixture_results import MixtureResults
 from .univariate import Specification
 
 BOOTSTRAP_REPS, SUMMARY_REPS = 499, 99
@@ -113,11 +113,23 @@ class ACRResults(MixtureResults):
         stable = np.abs(np.roots(polynomial)).max() < 1 - 1e-7
         return bool(stable) and self.mle_retvals["boundary"] != "unit root"
 
-    def _diagnostic_resid(self) -> FloatArray:
-        prior, sigma = self._observed[:, 1], math.sqrt(self._named("sigma2"))
-        pull = (self.rho - 1) * self.model._centred(self._structure)[self._rows.start - 1 : -1]
-        walk_error = self._resid + prior * pull
-        return quantile_residuals(prior, walk_error / sigma, (walk_error - pull) / sigma)
+    def _pull(self) -> FloatArray:
+        return (self.rho - 1) * self.model._centred(self._structure)[
+            self._rows.start - 1 : -1, None
+        ]
+
+    def _shock_cov(self) -> FloatArray:
+        return np.array([[self._named("sigma2")]])
+
+    def _recursion(self, model: Any) -> Recursion:
+        sample, gamma = model._sample, self._named("gamma") if model.memory > 1 else 0.0
+        covariates = np.nan_to_num(sample.exog) @ [self._named(name) for name in sample.exog_names]
+        slopes = self._named("beta") * gamma ** np.arange(model.memory)
+        rule = Rule(intercepts=self._named("alpha") + covariates, slopes=slopes, power=model.power)
+        return Recursion(
+            self.model._centred(self._structure), [0, 0], [0, self.rho - 1], self._lag_coefs,
+            rule=rule, observed_shift=[self.attractor] * 2,
+        )  # fmt: skip
 
     def _linear(self, walk: bool) -> tuple[FloatArray, float]:
         specification = self.model._specify(self.lags, self._rows)

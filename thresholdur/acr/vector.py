@@ -15,16 +15,18 @@ from .._ext.plan import FloatArray
 from ..base.autoregression import change, shifted
 from ..base.least_squares import Design, least_squares, require_rows
 from ..base.model import Estimates, Structure
+from ..base.recursion import Recursion, Rule
+from ..base.responses import VarianceDecomposition
 from ..base.sample import read_sample
 from ..base.summary import Facts
 from .mixture import NEWTON_LIMIT, MixtureModel, Objective
-from .mixture_results import MixtureResults, quantile_residuals
+from .mixture_results import MixtureResults
 from .univariate import WARM_UP, Specification
 
 _STARTS = 5
 
 
-class VectorACRResults(MixtureResults):
+class VectorACRResults(VarianceDecomposition, MixtureResults):
     """
     Results of :class:`VectorACR`.
 
@@ -76,16 +78,29 @@ class VectorACRResults(MixtureResults):
         companion[0, 0] += 1
         return bool(np.abs(np.linalg.eigvals(companion)).max() < 1)
 
-    def _diagnostic_resid(self) -> FloatArray:
-        adjustment, vector, _, cov = self._parts
-        gap = shifted(self.model._sample.endog - self._structure["mean"], 1, self._rows) @ vector
-        prior, pull, sigma = (
-            self._observed[:, [1]],
-            np.outer(gap, adjustment),
-            np.sqrt(np.diag(cov)),
+    def _pull(self) -> FloatArray:
+        levels = shifted(self.model._sample.endog - self._structure["mean"], 1, self._rows)
+        return np.outer(levels @ self._parts[1], self._parts[0])
+
+    def _shock_cov(self) -> FloatArray:
+        return self._parts[3]
+
+    def _recursion(self, model: Any) -> Recursion:
+        (adjustment, vector, coefs, _), mean = self._parts, self._structure["mean"]
+        size = len(vector)
+        return Recursion(
+            self.model._sample.endog - mean,
+            np.zeros((2, size)),
+            np.multiply.outer([0, 1], np.outer(adjustment, vector)),
+            coefs.reshape(size, self.lags, size).swapaxes(0, 1),
+            rule=Rule(
+                vector,
+                intercepts=self._named("alpha"),
+                slopes=self._named("beta"),
+                power=model.power,
+            ),
+            observed_shift=[mean, mean],
         )
-        walk_error = self._resid + prior * pull
-        return quantile_residuals(prior, walk_error / sigma, (walk_error - pull) / sigma)
 
     def _nonstandard(self) -> list[str]:
         return [name for name in self._estimates.names if name.startswith("coint.")]

@@ -60,6 +60,7 @@ class AsymmetricECM(AdjustmentModel):
     """
 
     _results_class = AsymmetricECMResults
+    _conditions_on_exog = False
 
     def __init__(
         self,

@@ -16,6 +16,8 @@ from ..base import gap_nulls
 from ..base.autoregression import shifted
 from ..base.gap import GapResults
 from ..base.least_squares import as_statsmodels
+from ..base.recursion import Recursion
+from ..base.responses import VarianceDecomposition
 from ..base.summary import Facts, TestMethods
 from ..inference.hypothesis import Hypotheses, HypothesisTest
 from ..inference.resampling import GapTask
@@ -47,7 +49,7 @@ class _Symmetry:
         return self.of(swept[0, 2:] - swept[1, 2:], variance, swept[2:, 2:], records.nobs, df)
 
 
-class AsymmetricECMResults(GapResults):
+class AsymmetricECMResults(VarianceDecomposition, GapResults):
     """
     Results of :class:`AsymmetricECM`. `llf`, `aic` and `bic` are those of the whole system.
 
@@ -74,6 +76,7 @@ class AsymmetricECMResults(GapResults):
         return pd.DataFrame(self._resid.T @ self._resid / self.df_resid, names, names)
 
     def _as_statsmodels(self, symmetric: bool) -> dict[str, Any]:
+        self._require_own_estimates()
         designs = self.model._designs(self._structure, self._rows, symmetric)
         index = self.model._sample.labels(self._rows)
         options = {"cov_type": self.cov_type, "cov_kwds": dict(self.cov_kwds), "use_t": self.use_t}
@@ -158,6 +161,37 @@ class AsymmetricECMResults(GapResults):
             statistic, self._bootstrap(formula).draws(runner, reps), method
         )
 
+    @property
+    def _vector(self) -> FloatArray:
+        slopes = self._structure["long_run"][1 - len(self.model._names) :]
+        return np.array(self.model.coint_vector or [1, *-slopes])
+
+    def _lag_matrices(self, coefs: FloatArray) -> dict[str, Any]:
+        """From each equation's row of coefficients to a matrix for each lag, and for its rises."""
+        size, split = len(coefs), self.model.split
+        by_sign = coefs.reshape(size, size, self.lags, 1 + split).transpose(3, 2, 0, 1)
+        return {
+            "lag_coefs": by_sign[-1],
+            "rise_coefs": (by_sign[0] - by_sign[-1])[: self.lags * split],
+        }
+
+    def _recursion(self, model: Any) -> Recursion:
+        params, constant = self.params.reshape(len(model._names), -1), int(model.trend != "n")
+        rho = params[:, [constant + 1, constant]].T  # below, above
+        centre = model._levels @ self._vector - model._gap(self._structure["long_run"])
+        offsets = constant * params[:, 0] - np.multiply.outer(np.r_[centre[0], centre[:-1]], rho)
+        return Recursion(
+            self._levels(), offsets, np.multiply.outer(rho, self._vector),
+            rule=self._rule(weights=self._vector, centre=centre),
+            **self._lag_matrices(params[:, constant + 2 :]),
+        )  # fmt: skip
+
+    def _sample_with(self, levels: FloatArray) -> Any:
+        return replace(self.model._sample, endog=levels[:, 0].copy(), exog=levels[:, 1:])
+
+    def _profile_test(self) -> None:
+        """The search is on the gap's own regression, whose test belongs to EndersSiklos."""
+
     def _bootstrap(self, statistic: _Symmetry) -> GapTask:
         """Wild samples from the symmetric system; each repeats the long-run step and the search."""
         model, lags, rows, structure = self.model, self.lags, self._rows, self._structure
@@ -165,9 +199,7 @@ class AsymmetricECMResults(GapResults):
         size, constant = len(fits), model.trend != "n"
         params = np.array([fit.params for fit in fits])
         rho = params[:, int(constant)]
-        by_sign = params[:, constant + 1 :].reshape(size, size, lags, 1 + model.split)
-        by_sign = by_sign.transpose(3, 2, 0, 1)
-        vector = np.array(model.coint_vector or [1, *-structure["long_run"][1 - size :]])
+        vector = self._vector
         origin = model._levels[0] * constant
         levels = model._levels - origin
         drift = shifted(model._gap(structure["long_run"]) - levels @ vector, 1, rows)
@@ -177,8 +209,7 @@ class AsymmetricECMResults(GapResults):
             resid,
             offsets=constant * params[:, 0] + np.outer(drift, rho),
             loadings=np.outer(rho, vector),
-            lag_coefs=by_sign[-1],
-            rise_coefs=(by_sign[0] - by_sign[-1])[: lags * model.split],
+            **self._lag_matrices(params[:, constant + 1 :]),
             basis=gap_nulls.trend_basis(model._detrending, len(levels)),
             vector=np.array(model.coint_vector or (), dtype=float),
             attractor=model.attractor - origin @ vector if model._known_equilibrium else 0.0,

@@ -9,8 +9,9 @@ import numpy as np
 
 from .._ext.plan import FloatArray, NullSeries
 from .least_squares import Design, least_squares
+from .recursion import Recursion, Rule
 from .search import Problem
-from .threshold import ThresholdModel
+from .threshold import ThresholdModel, ThresholdResults
 
 LEVEL = "level.L1"
 DETERMINISTIC = {"n": (), "c": ("const",), "ct": ("const", "trend")}
@@ -165,3 +166,37 @@ class SwitchingAutoregression(ThresholdModel):
     def _key_lags(self) -> Any:
         """For a threshold variable made from the series itself, its recipe at each delay."""
         return np.empty((0, 2), dtype=np.intp)
+
+
+class SwitchingResults(ThresholdResults):
+    """Results of a SwitchingAutoregression."""
+
+    def _regime_coefs(self) -> dict[str, FloatArray]:
+        """Each term of the linear model, with its coefficient in every regime."""
+        params = dict(zip(self._estimates.names, self.params, strict=True))
+        coefs = {LEVEL: self._root_weights() @ self.params}
+        for term in self.model._term_names(self.lags):
+            names = [
+                term if term in params else f"{term}.{regime}" for regime in self._regime_names
+            ]
+            coefs[term] = (
+                coefs[LEVEL] if term == LEVEL else np.array([params[name] for name in names])
+            )
+        return coefs
+
+    def _recursion(self, model: Any) -> Recursion:
+        coefs, rows = self._regime_coefs(), model._rows(self.lags)
+        offsets = np.zeros((rows.stop, model.k_regimes))
+        for name, values in model._terms(self.lags, rows).items():
+            if name != LEVEL and name not in lag_names(self.lags):
+                offsets[rows] += np.multiply.outer(values, coefs[name])
+        lag_coefs = np.reshape(
+            [coefs[name] for name in lag_names(self.lags)], (-1, model.k_regimes)
+        ).T
+        recursion = Recursion(self.model._sample.endog, offsets, coefs[LEVEL], lag_coefs)
+        if model._sample.threshold_var is not None:
+            recursion.chain = self._chain(model)
+        else:
+            recent, earlier = model._key_lags()[model._delays.index(self.delay)]
+            recursion.rule = Rule(cuts=self._structure["cuts"], key_lags=(recent, earlier))
+        return recursion

@@ -169,6 +169,14 @@ def _month_numbers(index: pd.Index) -> np.ndarray | None:
     return months if monthly else None
 
 
+def is_regular(index: pd.Index) -> bool:
+    """Whether the next label is beyond doubt, as it is not for trading days."""
+    return (
+        not isinstance(index, (pd.DatetimeIndex, pd.PeriodIndex))
+        or _month_numbers(index) is not None
+    )
+
+
 def warn_of_skips(index: pd.Index) -> None:
     """Warn of a missing month, quarter or year. Days may be skipped: markets close."""
     if isinstance(index, (pd.DatetimeIndex, pd.PeriodIndex)):
@@ -183,7 +191,7 @@ def warn_of_skips(index: pd.Index) -> None:
     if len(skips):
         before, step = index[skips[0]], int(steps.min())
         if isinstance(before, pd.Timestamp):
-            skipped = _months_later(index, before, step)
+            skipped = before + _month_step(index, step)
         else:
             skipped = before + (1 if isinstance(before, pd.Period) else step)
         warnings.warn(
@@ -194,9 +202,12 @@ def warn_of_skips(index: pd.Index) -> None:
         )
 
 
-def _months_later(index: pd.DatetimeIndex, date: pd.Timestamp, months: int) -> pd.Timestamp:
-    later = date + pd.DateOffset(months=months)
-    return later + pd.offsets.MonthEnd(0) if index.is_month_end.all() else later
+def _month_step(index: pd.DatetimeIndex, months: int) -> Any:
+    """The offset that moves these dates on by whole months."""
+    for anchor in (pd.offsets.MonthEnd, pd.offsets.BMonthEnd, pd.offsets.BMonthBegin):
+        if all(map(anchor().is_on_offset, index[-24:])) and (index[-24:].day > 1).any():
+            return anchor(months)
+    return pd.offsets.MonthBegin(months) if index[-1].day == 1 else pd.DateOffset(months=months)
 
 
 def comparable(index: pd.Index, reference: pd.Index, name: str, reference_name: str) -> pd.Index:
@@ -239,7 +250,7 @@ def future_labels(index: pd.Index, steps: int) -> pd.Index:
     if isinstance(index, pd.DatetimeIndex):
         return _future_dates(index, steps).rename(index.name)
     if isinstance(index, pd.PeriodIndex):
-        if index.freqstr == "D" and len(index) > 10 and index.dayofweek.max() < 5:
+        if index.freqstr == "D" and len(index) > 10 and index.day_of_week.max() < 5:
             return _future_dates(index.to_timestamp(), steps).to_period("D").rename(index.name)
         return pd.period_range(index[-1] + 1, periods=steps, name=index.name)
     if index.dtype.kind in "iuf" and index.is_monotonic_increasing and index.is_unique:
@@ -248,15 +259,13 @@ def future_labels(index: pd.Index, steps: int) -> pd.Index:
 
 
 def _future_dates(index: pd.DatetimeIndex, steps: int) -> pd.DatetimeIndex:
-    freq = index.freq or index.inferred_freq
+    freq = index.freq
     if freq is None:
         months, days = _month_numbers(index), _step_in_days(index)
         if months is not None:
-            step = int(np.diff(months).min())
-            later = [_months_later(index, index[-1], step * (k + 1)) for k in range(steps)]
-            return pd.DatetimeIndex(later)
-        if days >= 0.9:
-            trading = days < 4 and index.dayofweek.max() < 5
+            freq = _month_step(index, int(np.diff(months).min()))
+        elif days >= 0.9:
+            trading = days < 4 and index.day_of_week.max() < 5
             freq = pd.offsets.BDay() if trading else pd.DateOffset(days=round(days))
         else:
             freq = pd.Timedelta(days=days).round("us")

@@ -9,10 +9,9 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from .. import _options
+from .. import _options, _plotting
 from .._ext.plan import FloatArray
 from .._tables import Summary, Table, format_fixed
-from . import plotting
 
 
 def ljung_box(resid: FloatArray, lags: int, model_df: int) -> pd.DataFrame:
@@ -174,5 +173,5 @@ class Diagnostics:
         if equation is not None and equation not in equations:
             raise ValueError(f"equation must be one of {list(equations)}; got {equation!r}.")
         resid = equations[equation or next(iter(equations))]
-        times = plotting.time_axis(self.model._index)[self._rows]
-        return plotting.diagnostics(times, resid, self._diagnostic_lags(lags), fig, figsize)
+        times = _plotting.time_axis(self.model._index)[self._rows]
+        return _plotting.diagnostics(times, resid, self._diagnostic_lags(lags), fig, figsize)

@@ -10,9 +10,10 @@ import numpy as np
 import pandas as pd
 
 from .._ext.plan import FloatArray, Plan
-from .autoregression import change, deterministic_terms, lagged_changes, shifted
+from .autoregression import change, deterministic_terms, lag_names, lagged_changes, shifted
 from .least_squares import Design, as_statsmodels, least_squares
 from .model import Structure
+from .recursion import Recursion, Rule
 from .search import Problem, tie_tolerance
 from .threshold import ThresholdModel, ThresholdResults
 
@@ -28,6 +29,10 @@ class GapModel(ThresholdModel):
 
     _momentum = False
     _known_equilibrium = False
+
+    @property
+    def _searches_attractor(self) -> bool:
+        return False
 
     @property
     def _detrending(self) -> str:
@@ -121,6 +126,14 @@ class GapResults(ThresholdResults):
         values, index = self.model._gap(self._structure["long_run"]), self.model._sample.index
         return values if index is None else pd.Series(values, index, name="gap")
 
+    def _rule(self, **settings: Any) -> Rule:
+        return Rule(
+            cuts=self._structure["cuts"], key_lags=(1, 2 * self.model._momentum), **settings
+        )
+
+    def _profile_label(self) -> str:
+        return "Attractor" if self.model._searches_attractor else super()._profile_label()
+
     def _equilibrium_note(self) -> str:
         design = self.model._long_run_design()
         terms = "".join(
@@ -156,6 +169,24 @@ class SingleGapResults(GapResults):
         model, rows = self.model, self._rows
         design = model._linear_design(model._gap(self._structure["long_run"]), self.lags, rows)
         return as_statsmodels(design, "diff(gap)", model._sample.labels(rows))
+
+    def _recursion(self, model: Any) -> Recursion:
+        gap, rows, count = (
+            model._gap(self._structure["long_run"]),
+            model._rows(self.lags),
+            model.k_regimes,
+        )
+        offsets = np.zeros((rows.stop, count))
+        for name, values in model._fixed_terms(rows).items():
+            offsets[rows] += np.reshape(self._named(name) * values, (-1, 1))
+        roots = [
+            self._named(f"rho.{r}") if r in model._root_regimes else 0 for r in self._regime_names
+        ]
+        return Recursion(
+            gap[: self.model._sample.nobs], offsets, roots,
+            [self._named(name) for name in lag_names(self.lags)], rule=self._rule(),
+            observed_shift=np.repeat(model._sample.endog - gap, count),
+        )  # fmt: skip
 
     def _nonstandard(self) -> list[str]:
         return [

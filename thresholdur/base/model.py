@@ -26,6 +26,7 @@ ModelT = TypeVar("ModelT", bound="Model")
 Structure = dict[str, Any]
 
 MODELS: dict[str, type[Model]] = {}
+_SIGNATURES: dict[Any, tuple[str, ...]] = {}
 _DATA_ARGUMENTS = ("endog", "exog", "threshold_var", "missing")
 
 
@@ -50,6 +51,8 @@ class Model(LagChoice, TimeSeriesModel):
 
     _results_class: ClassVar[type[Results]]
     _system: ClassVar[bool] = False
+    _conditions_on_exog: ClassVar[bool] = True  # false where exog has equations of its own
+    _needs_labels: ClassVar[bool] = False  # true where an option names a date
     _formula: Formula | None = None
     trend: str
 
@@ -137,7 +140,7 @@ class Model(LagChoice, TimeSeriesModel):
         >>> model.fit().nobs
         198
         """
-        takes = inspect.signature(cls).parameters
+        takes = _arguments(cls)
         for name in kwargs:
             if name not in takes or name in ("endog", "exog"):
                 raise TypeError(f"{cls.__name__}.from_formula got an unexpected keyword {name!r}.")
@@ -164,18 +167,32 @@ class Model(LagChoice, TimeSeriesModel):
 
     def _get_init_kwds(self) -> dict[str, Any]:
         """The options that, with a sample, make this model again."""
-        names = inspect.signature(type(self)).parameters
+        names = _arguments(type(self))
         return {name: getattr(self, name) for name in names if name not in _DATA_ARGUMENTS}
 
     @classmethod
     def _from_sample(cls: type[ModelT], sample: Sample, options: dict[str, Any]) -> ModelT:
-        takes = inspect.signature(cls).parameters
+        takes = _arguments(cls)
         absent = {name: None for name in ("exog", "threshold_var") if name in takes}
         return cls(sample, **absent, **options)
 
     def _on(self: ModelT, sample: Sample, **changes: Any) -> ModelT:
         """This specification on another sample."""
         return self._from_sample(sample, {**self._get_init_kwds(), **changes})
+
+    @property
+    def _leads(self) -> int:
+        """How far ahead of a row the regressors reach."""
+        return 0
+
+    @property
+    def _drifts(self) -> bool:
+        """Whether the dynamics change with time, through a trend or regressors."""
+        return self.trend == "ct" or bool(self._conditions_on_exog and self._sample.exog_names)
+
+    def _fit_quietly(self) -> Any:
+        """Unwrapped results, without the warnings that one fit among many does not deserve."""
+        return self.fit()._results
 
     def _residuals(self, estimates: Estimates) -> FloatArray:
         """Observed minus predicted values on `_rows`."""
@@ -194,6 +211,12 @@ class Model(LagChoice, TimeSeriesModel):
     def _apply(self, estimates: Estimates) -> Any:
         """Results for this sample at estimates from another."""
         return self._wrap(replace(estimates, applied=True))
+
+
+def _arguments(model: Any) -> tuple[str, ...]:
+    if model not in _SIGNATURES:
+        _SIGNATURES[model] = tuple(inspect.signature(model).parameters)
+    return _SIGNATURES[model]
 
 
 def _by_row(values: Any, data: Any, name: str) -> pd.Series:

@@ -18,11 +18,17 @@ from ..inference.runner import Runner, check_reps
 from . import storage
 from .criteria import criterion, gaussian_llf
 from .diagnostics import Diagnostics
+from .evaluation import Evaluation
+from .forecasting import Forecasting
 from .model import Estimates, Model
+from .plots import Plots
+from .responses import Responses
 from .summary import Summarising
 
 
-class Results(Diagnostics, Summarising, TimeSeriesModelResults):
+class Results(
+    Forecasting, Responses, Evaluation, Plots, Diagnostics, Summarising, TimeSeriesModelResults
+):
     """What every fitted model offers."""
 
     model: Any
@@ -161,13 +167,16 @@ class Results(Diagnostics, Summarising, TimeSeriesModelResults):
         cov_p = self._usable_cov(hypothesis, cov_p)
         return super().wald_test(hypothesis, cov_p, invcov, use_f, df_constraints, scalar=scalar)
 
+    def _require_own_estimates(self) -> None:
+        self.model._sample  # noqa: B018  (raises after remove_data)
+        if self._estimates.applied:
+            raise ValueError("These estimates come from another sample; this needs refit=True.")
+
     def _test_options(
         self, method: Any, methods: tuple[str, ...], reps: Any, rng: Any, n_jobs: Any, progress: Any
     ) -> tuple[str, int | None, Runner]:
         """The checked method (by default the first of `methods`), reps and runner."""
-        self.model._sample  # noqa: B018  (raises after remove_data)
-        if self._estimates.applied:
-            raise ValueError("These estimates come from another sample; pass refit=True to test.")
+        self._require_own_estimates()
         method = methods[0] if method is None else _options.choice(method, "method", methods)
         return method, check_reps(reps), Runner.from_options(rng, n_jobs, progress)
 

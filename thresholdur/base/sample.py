@@ -74,9 +74,9 @@ class Sample:
             self,
             endog=self.endog[start:stop],
             exog=self.exog[start:stop],
-            threshold_var=None if known is None else known[: stop - self.threshold_start],
+            threshold_var=None if known is None else known[: max(stop - self.threshold_start, 0)],
             index=None if self.index is None else self.index[start:stop],
-            kept=None,
+            kept=np.arange(start, stop) if self.kept is None else self.kept[start:stop],
             exog_start=max(self.exog_start - start, 0),
             threshold_start=self.threshold_start - start,
         )

@@ -12,6 +12,7 @@ from .. import _options
 from .._ext.plan import FloatArray, IndexArray, Plan, Search
 from .._tables import Table
 from ..inference.roots import Roots
+from . import plots
 from .least_squares import (
     Design,
     LeastSquaresModel,
@@ -20,6 +21,7 @@ from .least_squares import (
     require_rows,
 )
 from .model import Structure
+from .recursion import Chain
 from .search import Problem, Profile, regime_codes, search, tie_tolerance
 from .summary import Facts, frame_table
 
@@ -269,6 +271,50 @@ class ThresholdResults(LeastSquaresResults):
             return pd.Series(self._structure["wald_profile"][below], index, name="wald")
         raise ValueError("wald_profile needs two regimes and threshold='estimate'.")
 
+    def _chain(self, model: Any) -> Chain:
+        """The regimes that the threshold variable decides over the rows of `model`."""
+        sample, first = model._sample, self.model._sample.first_row(0, self.delay)
+        stop = min(sample.threshold_start + len(sample.threshold_var) + self.delay, sample.nobs)
+        codes = np.full(sample.nobs, -1, dtype=np.intp)
+        codes[first:stop] = regime_codes(
+            sample.delayed(self.delay, slice(first, stop)), self._structure["cuts"]
+        )
+        return Chain(codes, transition_matrix(self._codes, self.model.k_regimes))
+
+    def _profile_label(self) -> str:
+        return f"Threshold for {self.model._threshold_label(self.delay)}"
+
+    def _profile_test(self) -> Any:
+        """The test whose statistic is the supremum of `wald_profile`, if there is one."""
+        tests = self._test_methods()
+        return tests.get("Threshold") or tests.get("Linearity") or tests.get("Symmetry")
+
+    def plot_profile(
+        self, fig: Any = None, *, alpha: float | None = 0.05, reps: int | None = None, rng: Any = 0
+    ) -> Any:
+        """
+        Plot the SSR by candidate with the threshold's confidence interval and, for two regimes,
+        the Wald statistic with the default test's critical value.
+
+        Parameters
+        ----------
+        fig : Figure, optional
+        alpha : float or None
+            For :meth:`conf_int_threshold`; None leaves the interval out.
+        reps, rng
+            For the interval and the test.
+
+        Returns
+        -------
+        Figure
+        """
+        if not self._has_profile:
+            raise ValueError("The threshold was given, so there is no search to plot.")
+        test, critical = self._profile_test(), None
+        if test is not None and not np.isnan(self._structure["wald_profile"]).all():
+            critical = test(reps=reps, rng=rng).critical_values["5%"]
+        return plots.profile(self, fig, critical, None)
+
     def _root_weights(self) -> FloatArray:
         """Rows that turn `params` into each regime's coefficient on the lagged level."""
         raise NotImplementedError
@@ -314,14 +360,16 @@ class ThresholdResults(LeastSquaresResults):
         return [Table(table.rows, table.header, labels=(0, 1))]
 
     def _notes(self) -> list[str]:
-        notes = []
+        notes = super()._notes()
+        at_edge = []
         for edge, ssr in enumerate(self._structure.get("ssr_profile", ())):
             below = self._candidates(edge)[0]
             if len(below) > 2 and ssr.argmin() in (below[0], below[-1]):
-                notes = [
+                at_edge = [
                     "The optimum lies at the edge of the search grid, so it may be set by the "
                     "trimming; try a smaller trim."
                 ]
+        notes += at_edge
         sample = self.model._sample
         if sample.threshold_var is not None and _looks_integrated(
             sample.delayed(self.delay, self._rows)

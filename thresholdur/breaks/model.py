@@ -70,6 +70,7 @@ class MeanBreak(LeastSquaresModel):
     """
 
     _results_class = MeanBreakResults
+    _needs_labels = True
 
     def __init__(
         self,

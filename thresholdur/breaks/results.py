@@ -3,20 +3,21 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from .. import _options
+from .. import _options, _plotting
 from .._ext.breaks import Fitter
 from .._ext.plan import BreakLayout, FloatArray
 from .._tables import Table, format_number
 from ..base import dates
-from ..base.autoregression import change, lag_names, lagged_changes
+from ..base.autoregression import change, lag_names, lagged_changes, shifted
 from ..base.gap import half_life
 from ..base.least_squares import Design, LeastSquaresResults, least_squares
+from ..base.recursion import Recursion
 from ..base.summary import SIGNIFICANCE, Facts, TestMethods, Tests
 from ..inference.hypothesis import LEVELS, Hypotheses, HypothesisTest
 from ..inference.long_run import choose_bandwidth, long_run_variance
@@ -278,6 +279,52 @@ class MeanBreakResults(LeastSquaresResults):
         return BreakTask(
             layout, y[: rows.start], lag_coefs, np.diff(path, prepend=path[0]), fit.resid
         )
+
+    def _recursion(self, model: Any) -> Recursion:
+        y, rows = model._sample.endog, model._rows(self.lags)
+        coefs, offsets = [self._named(name) for name in lag_names(self.lags)], np.zeros(len(y))
+        own = sum(b * change(y, j, rows) for j, b in enumerate(coefs, 1)) + self.lam * shifted(
+            y, 1, rows
+        )
+        offsets[rows] = change(y, 0, rows) - model._residuals(self._estimates) - own
+        return Recursion(self.model._sample.endog, offsets, self.lam, coefs)
+
+    def _estimates_for(self, model: Any) -> Any:
+        """The break keeps its date, wherever that falls in the new sample."""
+        fixed = model._on(model._sample, break_date=self.break_date, window=None)
+        date = fixed._date_range(self.lags, fixed._rows(self.lags))[0]
+        alone = {
+            "date": date,
+            "first_date": date,
+            "ssr_profile": self._structure["ssr_profile"].min(keepdims=True),
+        }
+        return replace(self._estimates, structure={**self._structure, **alone})
+
+    def plot_break(self, ax: Any = None) -> Any:
+        """Plot the series, the break date and, for a stationary fit, the two means."""
+        ax, times, date = _plotting.axes(ax), self._times, self._structure["date"]
+        name = _plotting.as_text(self._equation_names()[0])
+        ax.plot(times, self._levels(), color=_plotting.BLUE, linewidth=1, label=name)
+        if self.lam < 0:
+            before, after = self._mean_lines()
+            ax.plot(times[:date], before[:date], color=_plotting.INK, linewidth=2, label="Mean")
+            ax.plot(times[date:], after[date:], color=_plotting.INK, linewidth=2)
+        label = f"Break at {dates.label(self.break_date)}"
+        ax.axvline(times[date], color=_plotting.VERMILION, linestyle="--", label=label)
+        _plotting.legend(ax)
+        return ax.figure
+
+    def plot_profile(self, fig: Any = None) -> Any:
+        """Plot the SSR by candidate break date."""
+        if not self.model._searches:
+            raise ValueError("The date was given, so there is no search to plot.")
+        (ax,), ssr = _plotting.panels(fig, 1), self._structure["ssr_profile"]
+        times = self._times[self._structure["first_date"] :][: len(ssr)]
+        ax.plot(times, ssr, color=_plotting.BLUE, label="SSR")
+        ax.plot(times[ssr.argmin()], ssr.min(), "o", color=_plotting.INK, label="Estimate")
+        ax.set(xlabel="Break date", ylabel="Sum of squared residuals")
+        _plotting.legend(ax)
+        return ax.figure
 
     def _nonstandard(self) -> list[str]:
         # Only the jump on impact is estimated at the same rate whether or not there is a unit root.

@@ -12,10 +12,11 @@ import pandas as pd
 from .. import _options
 from .._ext.plan import FloatArray
 from .._tables import Table
-from ..base.autoregression import change, lagged_changes, shifted
+from ..base.autoregression import change, lag_names, lagged_changes, shifted
 from ..base.gap import half_life
 from ..base.least_squares import Design, require_rows
 from ..base.model import Structure
+from ..base.recursion import Chain, Recursion
 from ..base.summary import TestMethods, frame_table
 from ..base.threshold import ThresholdModel, ThresholdResults
 from .model import ThresholdCointegration
@@ -39,7 +40,7 @@ class QuasiECMResults(ThresholdResults):
     @property
     def long_run(self) -> Any:
         """The first step, as ThresholdCointegrationResults."""
-        self.model._sample  # noqa: B018  (raises after remove_data)
+        self._require_own_estimates()
         return self.model._first_step
 
     @property
@@ -63,6 +64,31 @@ class QuasiECMResults(ThresholdResults):
         lives[(speeds[:, 1] < -1) & (speeds[:, 2] > -1), 1] = 0
         columns = ["estimate", "lower", "upper", "half-life", "half-life lower", "half-life upper"]
         return pd.DataFrame(np.hstack([speeds, lives]), self._speeds, columns)
+
+    def _chosen_options(self) -> dict[str, Any]:
+        return {"lags": self.lags, "leads_lags": self._structure["leads_lags"], "max_lags": None}
+
+    def _recursion(self, model: Any) -> Recursion:
+        """The state is the deviation. Its change depends on the last regime as well as this one,
+        so the recursion's regime is the pair, numbered 2 * last + this."""
+        nobs, structure = model._sample.nobs, self._structure
+        equilibria = model._long_run._equilibria(structure["long_run"])
+        carried = np.empty((nobs, 2))
+        for regime in (0, 1):
+            terms = model._switching_terms(np.full(nobs, 1.0 - regime))
+            carried[:, regime] = sum(self._named(name) * values for name, values in terms.items())
+        carried -= equilibria
+        offsets = carried[:, None, :] - np.roll(carried, 1, axis=0)[:, :, None]
+        single, speeds = self._chain(model), np.resize(self.params[: len(self._speeds)], 4)
+        last = np.r_[-1, single.codes[:-1]]
+        pairs = np.where((last >= 0) & (single.codes >= 0), 2 * last + single.codes, -1)
+        moves = np.zeros((4, 4))
+        moves[::2, :2], moves[1::2, 2:] = single.transition
+        return Recursion(
+            self.model._gap(structure), offsets, speeds,
+            [self._named(n) for n in lag_names(self.lags)],
+            chain=Chain(pairs, moves), observed_shift=np.tile(equilibria, 2),
+        )  # fmt: skip
 
     def _nonstandard(self) -> list[str]:
         switching = [name for name in self._estimates.names if name.startswith("switch.")]
@@ -166,7 +192,12 @@ class QuasiECM(ThresholdModel):
     def _locate(self, lags: int, rows: slice) -> Structure:
         first = self._first_step._results
         require_rows(rows.stop - rows.start, lags + 2 * len(first.equilibria) + 4)
-        return {**first._structure, "lags": lags, "long_run": first.equilibria.to_numpy().ravel()}
+        return {
+            **first._structure,
+            "lags": lags,
+            "leads_lags": first.lags,
+            "long_run": first.equilibria.to_numpy().ravel(),
+        }
 
     def _equilibria_frame(self, structure: Structure) -> pd.DataFrame:
         terms = list(self._long_run._level_terms(slice(0, 0)))
@@ -176,6 +207,10 @@ class QuasiECM(ThresholdModel):
         """The indicator for every row of the sample; zero while it is unknown."""
         known = slice(self._rows(0).start - 1, self._sample.nobs)
         return np.r_[np.zeros(known.start), self._masks(structure, known)[0]]
+
+    def _gap(self, structure: Structure) -> FloatArray:
+        equilibria = self._long_run._equilibria(structure["long_run"])
+        return self._sample.endog - np.where(self._below(structure), *equilibria.T)
 
     def _switching_terms(self, below: FloatArray) -> dict[str, FloatArray]:
         """Levels whose changes carry the equilibrium forward."""
@@ -191,11 +226,7 @@ class QuasiECM(ThresholdModel):
         return terms
 
     def _design(self, structure: Structure, rows: slice) -> Design:
-        below, equilibria = (
-            self._below(structure),
-            self._long_run._equilibria(structure["long_run"]),
-        )
-        gap = self._sample.endog - np.where(below, *equilibria.T)
+        below, gap = self._below(structure), self._gap(structure)
         columns: list[tuple[str, Any]] = [("adjustment", shifted(gap, 1, rows))]
         if self.regime_adjustment:
             columns = self._by_regime(*columns[0], [below[rows], 1 - below[rows]])

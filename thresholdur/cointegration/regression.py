@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
+import numpy as np
+
 from .. import _options
 from ..base.autoregression import change, deterministic_terms
 from ..base.least_squares import (
@@ -14,6 +16,7 @@ from ..base.least_squares import (
     require_rows,
 )
 from ..base.model import Structure
+from ..base.recursion import Recursion
 from ..base.sample import Sample
 from ..base.summary import TestMethods
 from ..inference.long_run import choose_bandwidth
@@ -28,6 +31,10 @@ class LongRunRegression(LeastSquaresModel):
     def _set_leads_lags(self, leads_lags: Any, max_lags: Any) -> None:
         self.lags, self.max_lags = _options.leads_lags(leads_lags, max_lags)
         self.leads_lags = self.lags
+
+    @property
+    def _leads(self) -> int:
+        return self.lags if isinstance(self.lags, int) else 0
 
     def _coefficients_per_lag(self) -> int:
         return 2 * len(self._sample.exog_names)
@@ -97,6 +104,30 @@ class LongRunResults(KPSSTest, LeastSquaresResults):
     def leads_lags(self) -> int | None:
         """The number of leads and lags, or None for static OLS."""
         return self._structure["lags"]
+
+    @property
+    def _regime_names(self) -> tuple[str, ...]:
+        return ("all",)
+
+    @property
+    def _codes(self) -> Any:
+        return np.zeros(self.nobs, dtype=np.intp)
+
+    def _chosen_options(self) -> dict[str, Any]:
+        chosen = isinstance(self.model.leads_lags, str)
+        return {"leads_lags": self.leads_lags, "max_lags": None} if chosen else {}
+
+    def _recursion(self, model: Any) -> Recursion:
+        """The regression is static: a value is its regime's fit plus an error."""
+        rows, count = model._rows(self.lags), len(self._regime_names)
+        terms = model._level_terms(rows)
+        columns = [*terms.items(), *model._dynamic_terms(self.lags, rows)]
+        levels, common = np.split(self.params, [count * len(terms)])
+        coefs = np.vstack([levels.reshape(-1, count), np.repeat(common[:, None], count, axis=1)])
+        fitted = np.zeros((rows.stop, count))
+        fitted[rows] = Design.of(columns, model._sample.endog[rows]).regressors @ coefs
+        nothing = np.zeros(self.model._sample.nobs)
+        return Recursion(nothing, np.zeros(count), -np.ones(count), observed_shift=fitted)
 
     def _model_df(self) -> int:
         return 0

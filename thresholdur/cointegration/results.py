@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -25,7 +26,7 @@ from .regression import LinearCointegration, LongRunResults
 _WORDS = "the long-run slopes are the same in both regimes", "they differ"
 
 
-class ThresholdCointegrationResults(LongRunResults, ThresholdResults):
+class ThresholdCointegrationResults(ThresholdResults, LongRunResults):
     """
     Results of :class:`ThresholdCointegration`.
 
@@ -189,6 +190,9 @@ class ThresholdCointegrationResults(LongRunResults, ThresholdResults):
         model = QuasiECM._from_sample(self.model._sample, options)
         model._formula = self.model._formula
         return model.fit(cov_type, cov_kwds)
+
+    def _recursion(self, model: Any) -> Any:
+        return replace(super()._recursion(model), chain=self._chain(model))
 
     def _test_methods(self) -> TestMethods:
         return {**super()._test_methods(), "Threshold": self.test_threshold}

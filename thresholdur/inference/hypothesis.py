@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from .. import _plotting
 from .._ext.plan import FloatArray
 from .._tables import Summary, Table, format_fixed
 
@@ -70,6 +71,13 @@ class HypothesisTest:
             f"{name[0].upper()}{name[1:]}: {value:.4g}" for name, value in self.details.items()
         ]
         return Summary("Hypothesis test", [tests_table([self])], notes)
+
+    def plot(self, ax: Any = None) -> Any:
+        """Plot the statistic against its simulated null distribution, and return the figure."""
+        if self.null_distribution is None:
+            raise ValueError("A limit law has no replications to plot; use another method.")
+        arguments = self.null_distribution, self.statistic, self.critical_values["5%"], self.name
+        return _plotting.null_distribution(ax, *arguments)
 
     def __str__(self) -> str:
         return self.summary().as_text()

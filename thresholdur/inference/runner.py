@@ -7,6 +7,7 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, TypeVar
 
 import numpy as np
@@ -55,14 +56,13 @@ def split_blocks(reps: int, size: int) -> list[Block]:
     return [(number, min(size, reps - start)) for number, start in enumerate(range(0, reps, size))]
 
 
-def _run_chunk(
-    task: Task[Result], seed: tuple[int, ...], stream: int, blocks: Sequence[Block]
-) -> list[Result]:
-    results = []
-    for number, count in blocks:
-        sequence = np.random.SeedSequence(seed, spawn_key=(stream, number))
-        results.append(task(np.random.Generator(np.random.SFC64(sequence)), count))
-    return results
+def _run_block(task: Task[Result], seed: tuple[int, ...], stream: int, block: Block) -> Result:
+    sequence = np.random.SeedSequence(seed, spawn_key=(stream, block[0]))
+    return task(np.random.Generator(np.random.SFC64(sequence)), block[1])
+
+
+def _run_chunk(work: Callable[[Block], Result], blocks: Sequence[Block]) -> list[Result]:
+    return [work(block) for block in blocks]
 
 
 @dataclass(frozen=True)
@@ -82,10 +82,14 @@ class Runner:
         return cls(entropy(rng), n_jobs, shown, prefer)
 
     def run(self, task: Task[Result], blocks: Sequence[Block], stream: int = 0) -> Iterator[Result]:
-        """The task's result for each block, in order."""
+        """The task's result for each block, in order, each drawn from the block's own stream."""
+        return self.map(partial(_run_block, task, self.seed, stream), blocks)
+
+    def map(self, work: Callable[[Block], Result], blocks: Sequence[Block]) -> Iterator[Result]:
+        """The result of `work` for each block, in order."""
         started, done, bar = time.monotonic(), 0, None
         try:
-            with closing(self._results(task, blocks, stream)) as results:
+            with closing(self._results(work, blocks)) as results:
                 for (_, count), result in zip(blocks, results, strict=True):
                     done += count
                     slow = self.progress is None and time.monotonic() - started > _QUIET_SECONDS
@@ -101,18 +105,17 @@ class Runner:
             if bar is not None:
                 bar.close()
 
-    def _results(self, task: Task[Result], blocks: Sequence[Block], stream: int) -> Any:
+    def _results(self, work: Callable[[Block], Result], blocks: Sequence[Block]) -> Any:
         import joblib
 
         workers = joblib.effective_n_jobs(self.n_jobs) if len(blocks) > 1 else 1
         if workers == 1:
-            for block in blocks:
-                yield from _run_chunk(task, self.seed, stream, [block])
+            yield from map(work, blocks)
             return
         size = min(max(len(blocks) // (4 * workers), 1), 16)
         parallel = joblib.Parallel(self.n_jobs, prefer=self.prefer, return_as="generator")
         for results in parallel(
-            joblib.delayed(_run_chunk)(task, self.seed, stream, blocks[start : start + size])
+            joblib.delayed(_run_chunk)(work, blocks[start : start + size])
             for start in range(0, len(blocks), size)
         ):
             yield from results

@@ -10,8 +10,8 @@ from scipy import stats
 
 from .. import _options
 from .._ext.plan import FloatArray
+from ..base.autoregression import SwitchingResults
 from ..base.summary import SIGNIFICANCE, TestMethods, Tests
-from ..base.threshold import ThresholdResults
 from ..inference.hypothesis import Hypotheses, HypothesisTest
 from ..inference.resampling import draws_by_scheme
 from ..inference.sup_wald import against_sup_wald, searched_pvalue
@@ -23,7 +23,7 @@ _UNIT_ROOT = Hypotheses(
 )
 
 
-class TARSURResults(ThresholdResults):
+class TARSURResults(SwitchingResults):
     """
     Results of :class:`TARSUR`.
 

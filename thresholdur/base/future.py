@@ -1,0 +1,209 @@
+"""New rows for a fitted model: future regressors for a forecast, or observations to append."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._ext.plan import FloatArray
+from . import dates
+from .formula import Formula, as_frame
+from .sample import Sample, as_table, read_columns
+
+
+def continued(formula: Formula, sample: Sample, rows: pd.DataFrame) -> Formula:
+    """The formula on its data up to the sample's end, followed by `rows`."""
+    assert sample.index is not None
+    known = formula.frame.iloc[: formula.frame.index.get_loc(sample.index[-1]) + 1]
+    fresh = formula.with_rows(rows.reset_index(drop=True)).frame.set_axis(rows.index)
+    frame = pd.concat([known, fresh.dropna(axis=1, how="all")]) if len(fresh) else known
+    return replace(formula, frame=frame.reindex(known.index.append(fresh.index)))
+
+
+def after_sample(data: Any, sample: Sample, role: str) -> Any:
+    """The rows of `data` that follow the sample. Dated ones must start right after it."""
+    data = as_table(data, role)
+    if isinstance(data, np.ndarray) or sample.index is None:
+        return data
+    data = dates.in_time_order(data, role)
+    if not (dates.is_time(data.index) and dates.is_time(sample.index)):
+        return data
+    data = data.set_axis(dates.comparable(data.index, sample.index, role, "the sample"))
+    data = data[data.index > sample.index[-1]]
+    expected = dates.future_labels(sample.index, max(len(data), 1))
+    if not len(data) or (dates.is_regular(sample.index) and not data.index.equals(expected)):
+        raise ValueError(
+            f"{role} must follow the sample without gaps, starting at {dates.label(expected[0])}."
+        )
+    return data
+
+
+def _values(data: Any, role: str, names: tuple[str, ...]) -> FloatArray:
+    """As (rows, names), with named columns put in the model's order."""
+    if isinstance(data, pd.DataFrame) and set(names) <= set(map(str, data.columns)):
+        data = data.rename(columns=str)[list(names)]
+    elif (
+        isinstance(data, pd.DataFrame)
+        and len(names) > 1
+        and not isinstance(data.columns, pd.RangeIndex)
+    ):
+        raise ValueError(f"{role} needs the columns {', '.join(names)}; got {list(data.columns)}.")
+    elif isinstance(data, np.ndarray) and data.shape == (len(names),) and len(names) > 1:
+        data = data[None]
+    columns = read_columns(data, role)
+    if len(columns) != len(names):
+        raise ValueError(
+            f"{role} needs {len(names)} column(s), {', '.join(names)}; got {len(columns)}."
+        )
+    values = np.column_stack([column.values for column in columns])
+    if np.isinf(values).any():
+        raise ValueError(f"The new values of {role} include infinity; correct them.")
+    return values
+
+
+def _complete(values: FloatArray, steps: int, role: str, names: tuple[str, ...]) -> FloatArray:
+    """The rows before the first missing value, of which there must be `steps`."""
+    count = int(np.r_[np.isnan(values).any(axis=1), True].argmax())
+    if count < steps:
+        raise ValueError(
+            f"{role} is needed for {steps} new period(s) but is known for {count}. Pass values of "
+            f"{', '.join(names)} as {role}=; for a formula model, a frame of the raw columns."
+        )
+    return values[:count]
+
+
+def _labels(sample: Sample, count: int, *inputs: Any) -> pd.Index | None:
+    """The user's own dates where the calendar is irregular, and otherwise ours."""
+    if sample.index is None or not count:
+        return None if sample.index is None else sample.index[:0]
+    for data in inputs:
+        dated = isinstance(data, (pd.Series, pd.DataFrame)) and dates.is_time(data.index)
+        if dated and dates.is_time(sample.index) and len(data) >= count:
+            return data.index[:count].rename(sample.index.name)
+    return dates.future_labels(sample.index, count)
+
+
+def _extend(
+    sample: Sample, endog: FloatArray, exog: FloatArray, threshold: Any, labels: Any
+) -> Sample:
+    known, nobs = sample.threshold_var, sample.nobs + len(endog)
+    if known is not None and threshold is not None:
+        known = np.r_[known, threshold][: nobs - sample.threshold_start]
+    kept = sample.kept
+    return replace(
+        sample,
+        endog=np.concatenate([sample.endog, endog.reshape(-1, *sample.endog.shape[1:])]),
+        exog=np.vstack([sample.exog, exog]),
+        threshold_var=known,
+        index=None if sample.index is None else sample.index.append(labels),
+        kept=None if kept is None else np.r_[kept, kept[-1] + 1 + np.arange(len(endog))],
+    )
+
+
+def _threshold_values(sample: Sample, data: Any, steps: int) -> FloatArray | None:
+    if data is None:
+        return None
+    if sample.threshold_var is None:
+        raise ValueError("This model has no outside threshold variable; leave threshold_var out.")
+    if sample.threshold_start + len(sample.threshold_var) < sample.nobs:
+        raise ValueError(
+            f"{sample.threshold_name} ends before the sample does, so new values cannot follow it. "
+            "Fit the model with the threshold variable observed up to the last row."
+        )
+    names = (sample.threshold_name,)
+    return _complete(_values(data, "threshold_var", names), steps, "threshold_var", names)[:, 0]
+
+
+def _from_frames(model: Any, steps: int, exog: Any, threshold_var: Any) -> tuple[Any, Any]:
+    """Evaluate a formula model's expressions on frames of raw columns."""
+    formula, sample = model._formula, model._sample
+
+    def is_raw(data: Any) -> bool:
+        return isinstance(data, pd.DataFrame) or getattr(data, "name", None) in list(formula.frame)
+
+    frames = [
+        pd.DataFrame(data).reset_index(drop=True) for data in (exog, threshold_var) if is_raw(data)
+    ]
+    rows = pd.concat([pd.DataFrame(index=range(steps)), *frames], axis=1)
+    rows = rows.loc[:, ~rows.columns.duplicated()].set_axis(
+        dates.future_labels(sample.index, len(rows))
+    )
+    future: Any = continued(formula, sample, rows)
+    if model._conditions_on_exog and sample.exog_names and (exog is None or is_raw(exog)):
+        try:
+            exog = future.exog(formula).iloc[-len(rows) :]
+        except ValueError:
+            if frames:
+                raise
+    elif is_raw(exog):
+        exog = None
+    if formula.threshold_text and (is_raw(threshold_var) or (threshold_var is None and frames)):
+        values = future.threshold_var().iloc[-len(rows) :]
+        threshold_var = values if is_raw(threshold_var) or values.notna().iloc[0] else None
+    return exog, threshold_var
+
+
+def forecast_sample(model: Any, steps: int, exog: Any, threshold_var: Any) -> Sample:
+    """The sample and `steps` more rows, in which the last value stands in for what is forecast.
+
+    A model with leads gets that many rows beyond, with the regressors held if they are unknown.
+    """
+    sample, given = model._sample, {"exog": exog, "threshold_var": threshold_var}
+    for role, data in given.items():
+        if data is not None:
+            given[role] = after_sample(
+                as_frame(data) if isinstance(data, dict) else data, sample, role
+            )
+    exog, threshold_var = given.values()
+    if model._formula is not None and steps:
+        exog, threshold_var = _from_frames(model, steps, exog, threshold_var)
+    names, total = sample.exog_names, steps + model._leads
+    if model._conditions_on_exog and names:
+        values = np.empty((0, len(names))) if exog is None else _values(exog, "exog", names)
+        regressors = np.vstack([sample.exog[-1:], _complete(values, steps, "exog", names)])
+    elif exog is None:
+        regressors = sample.exog[-1:]
+    else:
+        raise ValueError("This model's forecasts take no exog: it has none, or forecasts it too.")
+    regressors = regressors[np.minimum(np.arange(1, total + 1), len(regressors) - 1)]
+    endog = np.repeat(sample.endog[-1:], total, axis=0)
+    threshold = _threshold_values(sample, threshold_var, 0)
+    return _extend(sample, endog, regressors, threshold, _labels(sample, total, *given.values()))
+
+
+def appended(
+    model: Any, endog: Any, exog: Any, threshold_var: Any
+) -> tuple[Sample, Formula | None]:
+    """The sample with new observations, and the formula that goes with it."""
+    sample, formula = model._sample, None
+    endog = after_sample(np.atleast_1d(endog) if np.isscalar(endog) else endog, sample, "endog")
+    labels = _labels(sample, len(endog), endog)
+    if model._formula is not None and isinstance(endog, pd.DataFrame) and exog is None:
+        formula = continued(model._formula, sample, endog.set_axis(labels))
+        evaluated = formula.endog(), formula.exog(model._formula), formula.threshold_var()
+        endog, exog, expressed = (
+            None if data is None else data.iloc[-len(endog) :] for data in evaluated
+        )
+        threshold_var = expressed if threshold_var is None else threshold_var
+    values = _values(endog, "endog", sample.endog_names)
+    count, names = len(values), sample.exog_names
+    regressors: FloatArray = np.empty((count * (not names), len(names)))
+    if exog is not None:
+        regressors = _values(after_sample(exog, sample, "exog"), "exog", names)
+    if sample.threshold_var is not None and threshold_var is None:
+        raise ValueError(
+            f"threshold_var is needed too: pass the new values of {sample.threshold_name}."
+        )
+    if threshold_var is not None:
+        threshold_var = after_sample(threshold_var, sample, "threshold_var")
+    longer = _extend(
+        sample,
+        _complete(values, count, "endog", sample.endog_names),
+        _complete(regressors, count, "exog", names)[:count],
+        _threshold_values(sample, threshold_var, count),
+        _labels(sample, count, endog),
+    )
+    return longer, formula

@@ -1,0 +1,157 @@
+"""Fitted models side by side."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .. import _options
+from .._tables import Summary, Table, format_fixed, format_number
+from ..base import dates
+from ..base.diagnostics import ljung_box
+from ..base.results import Results
+
+Column = dict[str, tuple[str, ...]]  # a row's label, and its lines
+
+
+class Comparison(Summary):
+    """
+    The table of :func:`compare`, with ``as_text``, ``as_latex``, ``as_html`` and ``as_csv``.
+
+    Examples
+    --------
+    >>> import thresholdur as tur
+    >>> results = tur.EndersGranger(tur.load_macro()["realint"]).fit()
+    >>> tur.compare({"TAR": results}).as_frame().loc["Observations", "TAR"]
+    '202'
+    """
+
+    def __init__(self, names: list[str], rows: list[list[str]], notes: list[str]) -> None:
+        self._table = Table(rows, ["", *names])
+        super().__init__("Model comparison", [self._table], notes)
+
+    def as_frame(self) -> pd.DataFrame:
+        """The cells as text, laid out as in statsmodels' ``summary_col``."""
+        rows = self._table.rows
+        return pd.DataFrame(
+            [row[1:] for row in rows], [row[0] for row in rows], self._table.header[1:]
+        )
+
+
+def _stars(pvalue: float, shown: bool) -> str:
+    return "*" * sum(pvalue <= level for level in (0.1, 0.05, 0.01)) * shown
+
+
+def _estimates(results: Any, ours: bool, stars: bool) -> Column:
+    pvalues = np.asarray(results.pvalues) if ours else np.full(len(results.params), np.nan)
+    rows = zip(results.model.data.param_names, results.params, results.bse, pvalues, strict=True)
+    return {
+        str(name): (format_number(coef) + _stars(pvalue, stars), f"({format_number(error)})")
+        for name, coef, error, pvalue in rows
+    }
+
+
+def _structure(results: Any) -> Column:
+    column: Column = {}
+    if hasattr(results, "threshold"):
+        column["Threshold"] = tuple(map(format_number, np.ravel(results.threshold)))
+    if hasattr(results, "attractor"):
+        column["Attractor"] = (format_number(results.attractor),)
+    if hasattr(results, "break_date"):
+        column["Break date"] = (dates.label(results.break_date),)
+    return column
+
+
+def _fit(results: Any) -> Column:
+    column: Column = {"Observations": (str(int(results.nobs)),)}
+    for label, name in (("Log likelihood", "llf"), ("AIC", "aic"), ("BIC", "bic")):
+        column[label] = (format_fixed(getattr(results, name), 2),)
+    resid = (
+        results._diagnostic_resid() if isinstance(results, Results) else np.asarray(results.resid)
+    )
+    if resid.ndim == 1:
+        statistic, pvalue, _ = ljung_box(resid, 4, 0).to_numpy()[-1]
+        column["Ljung-Box Q(4)"] = format_fixed(statistic), f"[{format_fixed(pvalue)}]"
+    return column
+
+
+def compare(
+    results: Sequence[Any] | Mapping[str, Any],
+    names: Sequence[str] | None = None,
+    *,
+    stars: bool = True,
+    tests: bool = True,
+    reps: int | None = None,
+    rng: Any = 0,
+    n_jobs: int | None = None,
+) -> Comparison:
+    """
+    Set fitted models side by side, with their thresholds, tests and information criteria.
+
+    Parameters
+    ----------
+    results : list or dict of results
+        Other statsmodels regressions, such as ``results.linear``, may be among them. They get
+        no stars, because their p-values may not be valid.
+    names : list of str, optional
+        Column heads; by default the keys of a dict, or the models' numbered names.
+    stars : bool
+        Mark valid p-values of at most 10%, 5% and 1%.
+    tests : bool
+        Run each model's default tests.
+    reps, rng, n_jobs
+        Passed to the tests.
+
+    Returns
+    -------
+    Comparison
+
+    Examples
+    --------
+    >>> import thresholdur as tur
+    >>> rate = tur.load_macro()["realint"]
+    >>> fits = {kind: tur.EndersGranger(rate, adjustment=kind).fit() for kind in ("tar", "mtar")}
+    >>> list(tur.compare(fits).as_frame())
+    ['tar', 'mtar']
+    """
+    if isinstance(results, Mapping):
+        names, results = names or list(results), list(results.values())
+    if (
+        not isinstance(results, Sequence)
+        or not results
+        or not all(hasattr(r, "bse") for r in results)
+    ):
+        raise ValueError("compare takes a list or dict of fitted models: call fit() on each.")
+    fits = [getattr(result, "_results", result) for result in results]
+    names = names or [f"{type(fit.model).__name__} ({j})" for j, fit in enumerate(fits, 1)]
+    if len(names) != len(fits):
+        raise ValueError(f"names needs one entry for each of the {len(fits)} models.")
+    stars, tests = _options.flag(stars, "stars"), _options.flag(tests, "tests")
+    columns, notes = [], ["Standard errors in parentheses, p-values in brackets."]
+    for name, fit in zip(names, fits, strict=True):
+        ours, outcomes = isinstance(fit, Results), {}
+        if ours and tests:
+            outcomes, failures = fit._run_tests(reps=reps, rng=rng, n_jobs=n_jobs)
+            notes += [f"{name}: {failure}" for failure in failures]
+        tested = {
+            test.name: (
+                format_fixed(test.statistic) + _stars(test.pvalue, stars),
+                f"[{format_fixed(test.pvalue)}]",
+            )
+            for test in outcomes.values()
+        }
+        columns.append([_estimates(fit, ours, stars), _structure(fit), tested, _fit(fit)])
+    rows = []
+    for section in zip(*columns, strict=True):
+        for label in dict.fromkeys(label for column in section for label in column):
+            cells = [column.get(label, ()) for column in section]
+            for line in range(max(map(len, cells))):
+                rows.append(
+                    ["" if line else label, *("".join(cell[line : line + 1]) for cell in cells)]
+                )
+    if stars:
+        notes.append("* 10%, ** 5%, *** 1%. A coefficient without a valid p-value has no stars.")
+    return Comparison([str(name) for name in names], rows, notes)
