@@ -17,18 +17,24 @@ from .cointegration.quasi_ecm import QuasiECM, QuasiECMResults
 from .cointegration.results import ThresholdCointegrationResults
 from .datasets import load_macro
 from .inference.hypothesis import HypothesisTest
+from .tar.band import BandTAR, BandTARResults
+from .tar.model import ThresholdAR
+from .tar.results import ThresholdARResults
 from .tarsur.model import TARSUR
 from .tarsur.process import TARSURProcess
 from .tarsur.results import TARSURResults
 from .tools.comparison import Comparison, compare
+from .tools.selection import OrderSelection, threshold_select_order
 from .tools.simulators import (
     simulate_acr,
     simulate_acr_garch,
+    simulate_band_tar,
     simulate_mean_break,
     simulate_tar,
     simulate_threshold_cointegration,
     simulate_vector_acr,
 )
+from .tools.unit_root_table import unit_root_table
 
 __version__ = "0.1.0"
 
@@ -39,6 +45,8 @@ __all__ = [
     "ACRResults",
     "AsymmetricECM",
     "AsymmetricECMResults",
+    "BandTAR",
+    "BandTARResults",
     "Comparison",
     "EndersGranger",
     "EndersGrangerResults",
@@ -48,12 +56,15 @@ __all__ = [
     "HypothesisTest",
     "MeanBreak",
     "MeanBreakResults",
+    "OrderSelection",
     "Prediction",
     "QuasiECM",
     "QuasiECMResults",
     "TARSUR",
     "TARSURProcess",
     "TARSURResults",
+    "ThresholdAR",
+    "ThresholdARResults",
     "ThresholdCointegration",
     "ThresholdCointegrationResults",
     "VectorACR",
@@ -62,8 +73,11 @@ __all__ = [
     "load_macro",
     "simulate_acr",
     "simulate_acr_garch",
+    "simulate_band_tar",
     "simulate_mean_break",
     "simulate_tar",
     "simulate_threshold_cointegration",
     "simulate_vector_acr",
+    "threshold_select_order",
+    "unit_root_table",
 ]

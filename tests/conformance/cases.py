@@ -63,6 +63,11 @@ CASES = {
     "MeanBreak-perron": Case(
         tur.MeanBreak, {"endog": "y"}, {"break_date": "estimate", "form": "perron"}
     ),
+    "ThresholdAR": Case(tur.ThresholdAR, {"endog": "gap"}, {"delay": [1, 2]}),
+    "ThresholdAR-outside": Case(tur.ThresholdAR, YXZ, {"k_regimes": 3, "trim": 0.25}),
+    "TARSUR-three": Case(tur.TARSUR, {"endog": "y", "threshold_var": "z"}, {"k_regimes": 3}),
+    "BandTAR": Case(tur.BandTAR, {"endog": "gap"}, {"lags": 1}),
+    "BandTAR-free": Case(tur.BandTAR, {"endog": "gap"}, {"symmetric": False, "inner_root": True}),
     "ACR": Case(tur.ACR, {"endog": "gap"}, {}, ("n", "c"), 1e-4),
     "ACR-extended": Case(
         tur.ACR, {"endog": "gap", "exog": "z"}, {"lags": 1, "memory": 3}, ("n", "c"), 1e-4

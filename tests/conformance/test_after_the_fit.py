@@ -173,6 +173,20 @@ def test_plots(case, data, convert):
     assert all(isinstance(figure, Figure) and figure.axes[0].lines for figure in figures)
 
 
+@every(lambda case: case.takes("threshold") or case.takes("break_date"))
+def test_threshold_intervals(case, data):
+    results = case.fit(data)
+    if len(results.profile) == 1:
+        with pytest.raises(ValueError, match="was given"):
+            results.conf_int_threshold()
+        return
+    name = "attractor" if "attractor" in case.options else "threshold"
+    estimate = np.ravel(results.break_date if case.takes("break_date") else getattr(results, name))
+    narrow, wide = (np.atleast_2d(results.conf_int_threshold(alpha, 99)) for alpha in (0.5, 0.01))
+    for inner, value, outer in zip(narrow, estimate, wide, strict=True):
+        assert outer[0] <= inner[0] <= value <= inner[1] <= outer[1]
+
+
 def test_all_models_in_one_table(data):
     fits = {name: case.fit(data) for name, case in CASES.items()}
     frame = tur.compare(fits, reps=19).as_frame()

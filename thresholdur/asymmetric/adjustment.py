@@ -65,6 +65,10 @@ class AdjustmentModel(GapModel):
         return self._searches or self._searches_attractor
 
     @property
+    def _searched_count(self) -> int:
+        return int(self._selects)
+
+    @property
     def _closed_below(self) -> tuple[bool, ...]:
         return (False,)
 

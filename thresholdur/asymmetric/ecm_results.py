@@ -189,6 +189,12 @@ class AsymmetricECMResults(VarianceDecomposition, GapResults):
     def _sample_with(self, levels: FloatArray) -> Any:
         return replace(self.model._sample, endog=levels[:, 0].copy(), exog=levels[:, 1:])
 
+    def _searched_regression(self) -> Any:
+        model = self.model
+        lags = model._gap_lags(self.lags)
+        rows = model._rows(lags)
+        return model._problem(lags, rows), model._design({**self._structure, "lags": lags}, rows)
+
     def _profile_test(self) -> None:
         """The search is on the gap's own regression, whose test belongs to EndersSiklos."""
 

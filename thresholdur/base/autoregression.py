@@ -10,10 +10,10 @@ import numpy as np
 from .._ext.plan import FloatArray, NullSeries
 from .least_squares import Design, least_squares
 from .recursion import Recursion, Rule
-from .search import Problem
+from .search import Problem, fixed_null
 from .threshold import ThresholdModel, ThresholdResults
 
-LEVEL = "level.L1"
+LEVEL = "rho"
 DETERMINISTIC = {"n": (), "c": ("const",), "ct": ("const", "trend")}
 
 
@@ -41,28 +41,6 @@ def deterministic_terms(trend: str, nobs: int) -> dict[str, Any]:
     if trend == "ct":
         terms["trend"] = np.arange(1.0, nobs + 1)
     return terms
-
-
-def fixed_null(
-    problem: Problem, resid: FloatArray, ar_coefs: Any = (), base: Any = 0.0
-) -> NullSeries:
-    """All regressors stay as observed. The response is `base` plus wild errors, which follow an
-    autoregression if `ar_coefs` is given."""
-    rows = np.array(problem.design.matrix, order="C")
-    rows[:, -1] = base
-    nobs, width = rows.shape
-    return NullSeries(
-        rows=rows,
-        sources=np.full(width - 1, -1, dtype=np.intp),
-        history=np.zeros(len(ar_coefs) + 1),
-        offsets=np.zeros(nobs),
-        slopes=np.zeros(nobs),
-        lag_coefs=np.array(ar_coefs, dtype=float),
-        scales=np.ascontiguousarray(resid[:, None]),
-        keys=np.array(problem.keys),
-        orders=np.array([problem.sort_values(key).argsort() for key in range(len(problem.keys))]),
-        key_lags=np.empty((0, 2), dtype=np.intp),
-    )
 
 
 class SwitchingAutoregression(ThresholdModel):

@@ -12,7 +12,7 @@ from scipy import stats
 from .. import _options
 from .._tables import Summary
 from ..inference.hypothesis import Hypotheses, HypothesisTest, tests_table
-from ..inference.runner import Runner, split_blocks
+from ..inference.runner import Runner
 from . import dates, future
 from .summary import frame_table
 
@@ -21,7 +21,6 @@ _CLARK_WEST = Hypotheses(
     "the model forecasts no better than a random walk with drift",
     "it forecasts better",
 )
-_ORIGINS_PER_TASK = 32
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,11 +72,7 @@ class _Origins:
     window: int
     expanding: bool
 
-    def __call__(self, block: tuple[int, int]) -> list[Any]:
-        first = self.window + block[0] * _ORIGINS_PER_TASK
-        return [self.forecast(period) for period in range(first, first + block[1])]
-
-    def forecast(self, period: int) -> Any:
+    def __call__(self, period: int) -> Any:
         model, sample = self.results.model, self.results.model._sample
         # Row numbers stand in for dates, which only a given break date needs.
         past = sample.window(0 if self.expanding else period - self.window, period)
@@ -140,8 +135,8 @@ class Evaluation:
         column = names.index(equation or names[0])
         task = _Origins(self, window, _options.flag(expanding, "expanding"))
         runner = Runner.from_options(0, n_jobs, progress, prefer="processes")
-        blocks = runner.map(task, split_blocks(sample.nobs - window, _ORIGINS_PER_TASK))
-        ours = np.concatenate(list(blocks))[:, column]
+        origins = range(window, sample.nobs)
+        ours = np.array(list(runner.map(task, origins, [1] * len(origins))))[:, column]
         y = self._levels().reshape(sample.nobs, -1)[:, column]
         periods = np.arange(window, sample.nobs)
         starts = np.zeros_like(periods) if expanding else periods - window

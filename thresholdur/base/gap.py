@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy import stats
 
 from .._ext.plan import FloatArray, Plan
 from .autoregression import change, deterministic_terms, lag_names, lagged_changes, shifted
@@ -15,6 +16,7 @@ from .least_squares import Design, as_statsmodels, least_squares
 from .model import Structure
 from .recursion import Recursion, Rule
 from .search import Problem, tie_tolerance
+from .sieve import fit_sieve
 from .threshold import ThresholdModel, ThresholdResults
 
 
@@ -130,6 +132,16 @@ class GapResults(ThresholdResults):
         return Rule(
             cuts=self._structure["cuts"], key_lags=(1, 2 * self.model._momentum), **settings
         )
+
+    def _edge_intervals(self, intervals: FloatArray, alpha: float) -> FloatArray:
+        """A level of the gap is no better known than the equilibrium it is measured from."""
+        model = self.model
+        if model._momentum or model._searches_attractor or model._known_equilibrium:
+            return intervals
+        coefs, innovations = fit_sieve(model._gap(self._structure["long_run"]))
+        share = len(self._structure["long_run"]) / len(innovations)
+        error = innovations.std() / (1 - coefs.sum()) * math.sqrt(share)
+        return intervals + error * stats.norm.ppf([alpha / 2, 1 - alpha / 2])
 
     def _profile_label(self) -> str:
         return "Attractor" if self.model._searches_attractor else super()._profile_label()

@@ -140,7 +140,7 @@ class Model(LagChoice, TimeSeriesModel):
         >>> model.fit().nobs
         198
         """
-        takes = _arguments(cls)
+        takes = arguments_of(cls)
         for name in kwargs:
             if name not in takes or name in ("endog", "exog"):
                 raise TypeError(f"{cls.__name__}.from_formula got an unexpected keyword {name!r}.")
@@ -167,12 +167,12 @@ class Model(LagChoice, TimeSeriesModel):
 
     def _get_init_kwds(self) -> dict[str, Any]:
         """The options that, with a sample, make this model again."""
-        names = _arguments(type(self))
+        names = arguments_of(type(self))
         return {name: getattr(self, name) for name in names if name not in _DATA_ARGUMENTS}
 
     @classmethod
     def _from_sample(cls: type[ModelT], sample: Sample, options: dict[str, Any]) -> ModelT:
-        takes = _arguments(cls)
+        takes = arguments_of(cls)
         absent = {name: None for name in ("exog", "threshold_var") if name in takes}
         return cls(sample, **absent, **options)
 
@@ -213,7 +213,7 @@ class Model(LagChoice, TimeSeriesModel):
         return self._wrap(replace(estimates, applied=True))
 
 
-def _arguments(model: Any) -> tuple[str, ...]:
+def arguments_of(model: Any) -> tuple[str, ...]:
     if model not in _SIGNATURES:
         _SIGNATURES[model] = tuple(inspect.signature(model).parameters)
     return _SIGNATURES[model]

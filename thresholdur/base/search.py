@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .. import _options
 from .._ext import search_portable
-from .._ext.plan import FloatArray, IndexArray, Plan, Search
+from .._ext.plan import FloatArray, IndexArray, NullSeries, Plan, Search
 from ..inference.resampling import search_size
 from .least_squares import Design, least_squares
 from .values import DOUBLE
@@ -50,6 +50,28 @@ class Problem(NamedTuple):
             return self.design.matrix[:, 0]
         symmetric = self.plan.search == Search.SYMMETRIC_BAND
         return np.abs(self.keys[key]) if symmetric else self.keys[key]
+
+
+def fixed_null(
+    problem: Problem, resid: FloatArray, ar_coefs: Any = (), base: Any = 0.0
+) -> NullSeries:
+    """All regressors stay as observed. The response is `base` plus wild errors, which follow an
+    autoregression if `ar_coefs` is given."""
+    rows = np.array(problem.design.matrix, order="C")
+    rows[:, -1] = base
+    nobs, width = rows.shape
+    return NullSeries(
+        rows=rows,
+        sources=np.full(width - 1, -1, dtype=np.intp),
+        history=np.zeros(len(ar_coefs) + 1),
+        offsets=np.zeros(nobs),
+        slopes=np.zeros(nobs),
+        lag_coefs=np.array(ar_coefs, dtype=float),
+        scales=np.ascontiguousarray(resid[:, None]),
+        keys=np.array(problem.keys),
+        orders=np.array([problem.sort_values(key).argsort() for key in range(len(problem.keys))]),
+        key_lags=np.empty((0, 2), dtype=np.intp),
+    )
 
 
 class Profile(NamedTuple):

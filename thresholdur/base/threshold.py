@@ -12,7 +12,7 @@ from .. import _options
 from .._ext.plan import FloatArray, IndexArray, Plan, Search
 from .._tables import Table
 from ..inference.roots import Roots
-from . import plots
+from . import plots, threshold_sets
 from .least_squares import (
     Design,
     LeastSquaresModel,
@@ -66,6 +66,11 @@ class ThresholdModel(LeastSquaresModel):
     def _searches(self) -> bool:
         """Whether the threshold is estimated."""
         return self.threshold == "estimate"
+
+    @property
+    def _searched_count(self) -> int:
+        """How many numbers a search estimates."""
+        return self._searches * (self.k_regimes - 1)
 
     @property
     def _selects(self) -> bool:
@@ -313,7 +318,82 @@ class ThresholdResults(LeastSquaresResults):
         test, critical = self._profile_test(), None
         if test is not None and not np.isnan(self._structure["wald_profile"]).all():
             critical = test(reps=reps, rng=rng).critical_values["5%"]
-        return plots.profile(self, fig, critical, None)
+        confidence = None
+        if alpha is not None:
+            limit = self._ssr_limit(alpha, reps, rng, None, None)
+            confidence = 1 - alpha, limit, self._intervals(limit)
+        return plots.profile(self, fig, critical, confidence)
+
+    def _searched_regression(self) -> tuple[Problem, Design]:
+        """The search at the chosen delay, and the regression at its outcome."""
+        problem = self.model._problem(self.lags, self._rows)
+        keys = problem.keys[self.model._delays.index(self.delay)]
+        return problem._replace(keys=[keys]), self._design()
+
+    def _ssr_limit(self, alpha: Any, *options: Any) -> float:
+        _, reps, runner = self._test_options(None, ("bootstrap",), *options)
+        if not self._has_profile:
+            raise ValueError("The threshold was given, so it has no confidence interval.")
+        alpha = _options.number(alpha, "alpha", 0, 1)
+        problem, design = self._searched_regression()
+        ratios = threshold_sets.RatioAtEstimate.of(problem, design, self._static).draws(
+            runner, reps
+        )
+        return threshold_sets.ssr_limit(
+            self._structure["ssr_profile"].min(), len(design.matrix), ratios, alpha
+        )
+
+    _static = False  # true where no lags take up the serial correlation of the searched regression
+
+    def _intervals(self, limit: float) -> FloatArray:
+        return threshold_sets.intervals(
+            self._structure["ssr_profile"], self._structure["sorted_keys"], limit
+        )
+
+    def _edge_intervals(self, intervals: FloatArray, alpha: float) -> FloatArray:
+        """From the intervals of what was searched to one for each threshold."""
+        return intervals
+
+    def conf_int_threshold(
+        self,
+        alpha: float = 0.05,
+        reps: int | None = None,
+        rng: Any = 0,
+        n_jobs: int | None = None,
+        progress: bool | None = None,
+    ) -> pd.Series | pd.DataFrame:
+        """
+        A confidence interval for the estimated threshold, or attractor.
+
+        It spans the values that a likelihood-ratio test does not reject, at the chosen delay,
+        and runs to the end of the data if it reaches the trimming. The critical value comes
+        from a wild bootstrap of the fitted model. It presumes that there is a threshold effect.
+
+        Parameters
+        ----------
+        alpha : float
+            One minus the level.
+        reps, rng, n_jobs, progress
+            As in :meth:`TARSURResults.test_threshold`.
+
+        Returns
+        -------
+        Series or DataFrame
+            The ``lower`` and ``upper`` limits; for several thresholds, a row for each.
+
+        Examples
+        --------
+        >>> import thresholdur as tur
+        >>> results = tur.ThresholdAR(tur.load_macro()["unemp"], split_on="diff").fit()
+        >>> lower, upper = results.conf_int_threshold()
+        >>> lower <= results.threshold <= upper
+        True
+        """
+        limit = self._ssr_limit(alpha, reps, rng, n_jobs, progress)
+        intervals, sides = self._edge_intervals(self._intervals(limit), alpha), ["lower", "upper"]
+        if len(intervals) == 1:
+            return pd.Series(intervals[0], sides, name="threshold")
+        return pd.DataFrame(intervals, pd.Index(EDGES[len(intervals)], name="threshold"), sides)
 
     def _root_weights(self) -> FloatArray:
         """Rows that turn `params` into each regime's coefficient on the lagged level."""

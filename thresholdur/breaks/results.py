@@ -13,7 +13,7 @@ from .. import _options, _plotting
 from .._ext.breaks import Fitter
 from .._ext.plan import BreakLayout, FloatArray
 from .._tables import Table, format_number
-from ..base import dates
+from ..base import dates, threshold_sets
 from ..base.autoregression import change, lag_names, lagged_changes, shifted
 from ..base.gap import half_life
 from ..base.least_squares import Design, LeastSquaresResults, least_squares
@@ -268,14 +268,13 @@ class MeanBreakResults(LeastSquaresResults):
 
     def _bootstrap(self) -> BreakTask:
         rows, y = self._rows, self.model._sample.endog
-        first, last = self.model._date_range(self.lags, rows)
         path, _, fit = self._null_fit()
         lag_coefs = fit.params[: self.lags]
         if (
             self.model.trend != "n"
         ):  # tau depends neither on the level nor, with a trend, on the drift
             y = y - y[0] - np.arange(len(y)) * fit.params[self.lags :].sum() / (1 - lag_coefs.sum())
-        layout = self._equation.layout(self.nobs, first - rows.start, last - rows.start)
+        layout = self._search_layout()
         return BreakTask(
             layout, y[: rows.start], lag_coefs, np.diff(path, prepend=path[0]), fit.resid
         )
@@ -288,6 +287,45 @@ class MeanBreakResults(LeastSquaresResults):
         )
         offsets[rows] = change(y, 0, rows) - model._residuals(self._estimates) - own
         return Recursion(self.model._sample.endog, offsets, self.lam, coefs)
+
+    def conf_int_threshold(
+        self,
+        alpha: float = 0.05,
+        reps: int | None = None,
+        rng: Any = 0,
+        n_jobs: int | None = None,
+        progress: bool | None = None,
+    ) -> pd.Series:
+        """The earliest and latest break dates that a likelihood-ratio test does not reject, within
+        the search range. As :meth:`TARSURResults.conf_int_threshold`, with 499 replications."""
+        _, reps, runner = self._test_options(None, ("bootstrap",), reps, rng, n_jobs, progress)
+        if not self.model._searches:
+            raise ValueError("The date was given, so it has no confidence interval.")
+        alpha, ssr = _options.number(alpha, "alpha", 0, 1), self.profile
+        ratios = runner.draws(self._date_ratios, reps or 499, 100 * self.nobs)
+        accepted = ssr.index[ssr <= threshold_sets.ssr_limit(ssr.min(), self.nobs, ratios, alpha)]
+        return pd.Series(accepted[[0, -1]], ["lower", "upper"], name="break_date")
+
+    def _date_ratios(self, rng: np.random.Generator, reps: int) -> FloatArray:
+        """The likelihood ratio of the estimated date, in wild samples of the fitted model."""
+        model, rows, structure = self.model, self._rows, self._structure
+        shocks = self._resid * rng.choice([-1.0, 1.0], (reps, self.nobs))
+        paths = self._recursion(model).paths(
+            np.full(reps, rows.start), shocks[:, :, None], np.zeros_like(shocks)
+        )
+        fitter = Fitter(self._search_layout())
+        series = (
+            model._kernel_series(np.r_[model._sample.endog[: rows.start], path[:, 0]])
+            for path in paths
+        )
+        ssr = np.array([fitter.fit(y)[0] for y in series])
+        return self.nobs * (
+            ssr[:, structure["date"] - structure["first_date"]] / ssr.min(axis=1) - 1
+        )
+
+    def _search_layout(self) -> BreakLayout:
+        first, last = self.model._date_range(self.lags, self._rows)
+        return self._equation.layout(self.nobs, first - self._rows.start, last - self._rows.start)
 
     def _estimates_for(self, model: Any) -> Any:
         """The break keeps its date, wherever that falls in the new sample."""

@@ -12,7 +12,8 @@ import pandas as pd
 from .._ext.plan import FloatArray
 from ..inference.hypothesis import Hypotheses, HypothesisTest
 from ..inference.long_run import choose_bandwidth, long_run_variance
-from ..inference.resampling import KernelTask, cached_draws
+from ..inference.resampling import KernelTask, Reps, cached_draws
+from ..inference.runner import Runner
 
 _HYPOTHESES = Hypotheses("Cointegration, KPSS", "the series are cointegrated", "they are not")
 _GRID, _LIMIT_REPS = 64, 99_999
@@ -66,6 +67,12 @@ class _FixedDesign(KernelTask):
         else:
             errors = self.resid[:, None] * (1.0 - 2 * rng.integers(2, size=shape, dtype=np.int8))
         return kpss(errors - self.basis @ (self.basis.T @ errors), self.bandwidth)
+
+
+def limit_draws(trend: str, regressors: int, runner: Runner, reps: Reps) -> FloatArray:
+    """From the limit law; without regressors, that of the univariate KPSS test."""
+    law = _ShinLimit(trend, regressors)
+    return cached_draws(law, lambda: law, runner, reps or _LIMIT_REPS)
 
 
 def by_bandwidth(test: Callable[[Any], HypothesisTest], bandwidth: Any) -> Any:
@@ -124,8 +131,7 @@ class KPSSTest:
         def test(rule: Any) -> HypothesisTest:
             lags = choose_bandwidth(rule, self._resid)
             if method == "asymptotic":
-                law = _ShinLimit(self.model.trend, len(self.model.exog_names))
-                draws = cached_draws(law, lambda: law, runner, reps or _LIMIT_REPS)
+                draws = limit_draws(self.model.trend, len(self.model.exog_names), runner, reps)
             else:
                 basis = np.linalg.qr(self._design().regressors)[0]
                 draws = _FixedDesign(basis, self._resid, lags, method == "simulation").draws(

@@ -36,6 +36,7 @@ class QuasiECMResults(ThresholdResults):
     """
 
     _title = "Quasi-error-correction results"
+    _static = True
 
     @property
     def long_run(self) -> Any:
@@ -64,6 +65,9 @@ class QuasiECMResults(ThresholdResults):
         lives[(speeds[:, 1] < -1) & (speeds[:, 2] > -1), 1] = 0
         columns = ["estimate", "lower", "upper", "half-life", "half-life lower", "half-life upper"]
         return pd.DataFrame(np.hstack([speeds, lives]), self._speeds, columns)
+
+    def _searched_regression(self) -> Any:
+        return self.long_run._searched_regression()
 
     def _chosen_options(self) -> dict[str, Any]:
         return {"lags": self.lags, "leads_lags": self._structure["leads_lags"], "max_lags": None}

@@ -11,8 +11,8 @@ import pandas as pd
 from scipy import stats
 
 from .. import _options
-from ..base.autoregression import fixed_null
 from ..base.least_squares import Design, least_squares
+from ..base.search import fixed_null
 from ..base.sieve import fit_sieve
 from ..base.summary import SIGNIFICANCE, TestMethods, Tests
 from ..base.threshold import ThresholdResults
@@ -40,6 +40,7 @@ class ThresholdCointegrationResults(ThresholdResults, LongRunResults):
     """
 
     _title = "Threshold cointegration results"
+    _static = True
 
     @property
     def linear(self) -> Any:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Hashable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -79,6 +79,11 @@ class SeriesTask(KernelTask):
         weights = draw_weights(rng, reps, self.null.scales.shape, self.gaussian)
         values = _ext.fastest.replicate_autoregression(self.plan, self.null, weights)
         return self.statistic(Records(values[:, :, :reps], self.plan, len(self.null.rows)))
+
+    def with_gaussian_errors(self) -> SeriesTask:
+        """The same, with homoskedastic normal errors in place of the wild ones."""
+        scales = np.full_like(self.null.scales, math.sqrt(np.mean(self.null.scales**2)))
+        return replace(self, null=replace(self.null, scales=scales), gaussian=True)
 
 
 @dataclass(frozen=True)

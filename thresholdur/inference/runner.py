@@ -15,6 +15,7 @@ import numpy as np
 from .. import _options
 from .._ext.plan import GROUP, FloatArray
 
+Item = TypeVar("Item")
 Result = TypeVar("Result")
 Task = Callable[[np.random.Generator, int], Result]
 Block = tuple[int, int]  # its number, which fixes its stream, and its replications
@@ -61,8 +62,8 @@ def _run_block(task: Task[Result], seed: tuple[int, ...], stream: int, block: Bl
     return task(np.random.Generator(np.random.SFC64(sequence)), block[1])
 
 
-def _run_chunk(work: Callable[[Block], Result], blocks: Sequence[Block]) -> list[Result]:
-    return [work(block) for block in blocks]
+def _run_chunk(work: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
+    return [work(item) for item in items]
 
 
 @dataclass(frozen=True)
@@ -83,40 +84,43 @@ class Runner:
 
     def run(self, task: Task[Result], blocks: Sequence[Block], stream: int = 0) -> Iterator[Result]:
         """The task's result for each block, in order, each drawn from the block's own stream."""
-        return self.map(partial(_run_block, task, self.seed, stream), blocks)
+        return self.map(
+            partial(_run_block, task, self.seed, stream), blocks, [n for _, n in blocks]
+        )
 
-    def map(self, work: Callable[[Block], Result], blocks: Sequence[Block]) -> Iterator[Result]:
-        """The result of `work` for each block, in order."""
+    def map(
+        self, work: Callable[[Item], Result], items: Sequence[Item], sizes: Sequence[int]
+    ) -> Iterator[Result]:
+        """The result of `work` for each item, in order; `sizes` measure the progress."""
         started, done, bar = time.monotonic(), 0, None
         try:
-            with closing(self._results(work, blocks)) as results:
-                for (_, count), result in zip(blocks, results, strict=True):
-                    done += count
+            with closing(self._results(work, items)) as results:
+                for size, result in zip(sizes, results, strict=True):
+                    done += size
                     slow = self.progress is None and time.monotonic() - started > _QUIET_SECONDS
                     if bar is not None:
-                        bar.update(count)
+                        bar.update(size)
                     elif self.progress or slow:
                         from tqdm.auto import tqdm
 
-                        total = sum(count for _, count in blocks)
-                        bar = tqdm(total=total, initial=done, unit="rep", leave=False)
+                        bar = tqdm(total=sum(sizes), initial=done, leave=False)
                     yield result
         finally:
             if bar is not None:
                 bar.close()
 
-    def _results(self, work: Callable[[Block], Result], blocks: Sequence[Block]) -> Any:
+    def _results(self, work: Callable[[Item], Result], items: Sequence[Item]) -> Any:
         import joblib
 
-        workers = joblib.effective_n_jobs(self.n_jobs) if len(blocks) > 1 else 1
+        workers = joblib.effective_n_jobs(self.n_jobs) if len(items) > 1 else 1
         if workers == 1:
-            yield from map(work, blocks)
+            yield from map(work, items)
             return
-        size = min(max(len(blocks) // (4 * workers), 1), 16)
+        size = min(max(len(items) // (4 * workers), 1), 16)
         parallel = joblib.Parallel(self.n_jobs, prefer=self.prefer, return_as="generator")
         for results in parallel(
-            joblib.delayed(_run_chunk)(work, blocks[start : start + size])
-            for start in range(0, len(blocks), size)
+            joblib.delayed(_run_chunk)(work, items[start : start + size])
+            for start in range(0, len(items), size)
         ):
             yield from results
 

@@ -3,16 +3,15 @@
 from __future__ import annotations
 
 import math
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from .. import _ext
 from .._ext.plan import FloatArray, Search
-from ..base.autoregression import LEVEL, fixed_null
+from ..base.autoregression import DETERMINISTIC, LEVEL
 from ..base.least_squares import least_squares
-from ..base.search import Problem
+from ..base.search import Problem, fixed_null
 from ..inference.resampling import SeriesTask, Statistic, sup_wald
 from ..inference.roots import OfRoots, Records, Roots
 
@@ -41,8 +40,7 @@ def threshold_tasks(results: Any, gaussian: bool) -> dict[str, SeriesTask]:
     if model.k_regimes > 2:
         plan, statistic = plan._replace(refit=True), OfRoots(Roots.wald_equal)
     if gaussian:
-        scales = np.full_like(rebuilt.scales, math.sqrt(np.mean(rebuilt.scales**2)))
-        return {"": SeriesTask(plan, replace(rebuilt, scales=scales), statistic, gaussian=True)}
+        return {"": SeriesTask(plan, rebuilt, statistic).with_gaussian_errors()}
     return {
         "fixed regressors": SeriesTask(plan, fixed_null(problem, resid), statistic),
         "rebuilt series": SeriesTask(plan, rebuilt, statistic),
@@ -77,7 +75,12 @@ def unit_root_task(results: Any) -> SeriesTask:
 def default_block_length(results: Any) -> int:
     """The square root of the sample size, or more if that leaves few degrees of freedom."""
     coefficients = len(results.params) + results.model.unit_mean
-    return max(math.isqrt(results.nobs), 2 * coefficients + 2)
+    length = max(math.isqrt(results.nobs), 2 * coefficients + 2)
+    if results.model.k_regimes == 2:
+        return length
+    # A block should expect enough rows of the rarest regime too.
+    needed = len(DETERMINISTIC[results.model.trend]) + 3
+    return max(length, math.ceil(needed * results.nobs / results._sizes.min()))
 
 
 def subsample_ratios(results: Any, length: int) -> FloatArray:

@@ -329,3 +329,34 @@ def simulate_mean_break(
     shocks[0] = initial
     since = np.arange(nobs) - _options.integer(break_date, "break_date", 1, nobs) + 1
     return varying_ar1(np.full(nobs, 1 + lam), shocks) + (since > 0) * (height + slope * since)
+
+
+def simulate_band_tar(
+    nobs: int, rho: Any, threshold: Any, *, burn: int = 100, errors: Any = None, rng: Any = None
+) -> FloatArray:
+    """
+    Draw from the process of :class:`BandTAR`, with attractor zero.
+
+    Parameters
+    ----------
+    nobs : int
+    rho : sequence of three floats
+        Coefficients on the lagged level below, within and above the band.
+    threshold : pair of float
+        The band's edges.
+    burn, errors, rng
+        As in :func:`simulate_tar`.
+
+    Examples
+    --------
+    >>> import thresholdur as tur
+    >>> tur.simulate_band_tar(3, (-1, 0, -0.5), (-2, 2), burn=0, errors=[2, 2, 0]).tolist()
+    [2.0, 4.0, 2.0]
+    """
+    if np.shape(rho) != (3,) or np.shape(threshold) != (2,):
+        raise ValueError("rho needs three values and threshold two, from the lowest regime up.")
+    lower, upper = np.ravel(_options.thresholds(threshold, 2))
+    rule, rng = Rule(cuts=[np.nextafter(lower, -np.inf), upper]), generator(rng)
+    return _path(
+        Recursion([0], np.zeros(3), rho, rule=rule), _errors(nobs, burn, errors, rng), nobs, rng
+    )

@@ -1,0 +1,115 @@
+"""Band adjustment in Enders and Granger (1998), and the coverage of threshold intervals."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+import thresholdur as tur
+
+from .tarsur import markov_sample
+from .tools import Cell, rate_cell, study
+
+# edges, and the coefficients below, within and above the band: the power of Phi at 5%
+TABLE_3 = {
+    ((-1, 1), (-0.025, -0.25, -0.5)): 25.76,
+    ((-2, 2), (-0.025, -0.125, -0.25)): 24.08,
+    ((-2, 2), (-0.025, -0.125, -0.5)): 30.20,
+    ((-2, 2), (-0.025, -0.25, -0.5)): 42.44,
+    ((-2, 2), (-0.025, -0.25, -1.0)): 49.76,
+    ((-2, 1), (-0.025, -0.25, -1.0)): 51.04,
+    ((-1, 2), (-0.025, -0.25, -1.0)): 30.84,
+    ((-2, 0.2), (-0.025, -0.125, -0.5)): 31.84,
+    ((-2, 0.2), (-0.025, -0.25, -0.5)): 46.00,
+    ((-2, 0.2), (-0.025, -0.25, -1.0)): 49.68,
+    ((-2, 0.2), (-0.05, -0.25, -1.0)): 72.40,
+}
+
+
+def _rejects(edges: Any, rho: Any, burn: int, rng: Any) -> bool:
+    y = tur.simulate_band_tar(100, rho, edges, burn=burn, rng=rng)
+    return tur.EndersGranger(y).fit().test_unit_root(reps=99_999).pvalue <= 0.05
+
+
+def band_power(reps: int, burn: int = 100) -> list[Cell]:
+    """Table 3."""
+    cells = []
+    for (edges, rho), printed in TABLE_3.items():
+        label = f"3: edges {edges}, rho {rho}"
+        cells.append(
+            rate_cell(label, printed, study(label, partial(_rejects, edges, rho, burn), reps), 2500)
+        )
+    return cells
+
+
+def _setar(rng: Any, jump: float) -> Any:
+    return tur.ThresholdAR(
+        tur.simulate_tar(250, -0.2, -0.2 - jump, threshold=-0.5, rng=rng), lags=0
+    ), -0.5
+
+
+def _equilibria(rng: Any) -> Any:
+    data = tur.simulate_threshold_cointegration(250, (1.1, 1), error_ar=0.5, rng=rng)
+    return tur.ThresholdCointegration(*data.to_numpy().T), 0.0
+
+
+def _attractor(rng: Any) -> Any:
+    return tur.EndersGranger(tur.simulate_tar(250, -0.15, -0.6, rng=rng), attractor="estimate"), 0.0
+
+
+def _momentum(rng: Any) -> Any:
+    y = tur.simulate_tar(250, -0.1, -0.5, adjustment="mtar", threshold=0.3, rng=rng)
+    return tur.EndersGranger(y, adjustment="mtar", threshold="estimate"), 0.3
+
+
+def _level(rng: Any) -> Any:
+    x = rng.standard_normal(250).cumsum()
+    gap = tur.simulate_tar(5000, -0.2, -0.9, threshold=-0.5, rng=rng)
+    return tur.EndersSiklos(x + gap[:250], x, threshold="estimate"), -0.5 - gap.mean()
+
+
+def _band(rng: Any) -> Any:
+    return tur.BandTAR(tur.simulate_band_tar(250, (-0.4, 0, -0.4), (-1.5, 1.5), rng=rng)), (
+        -1.5,
+        1.5,
+    )
+
+
+def _three(rng: Any) -> Any:
+    y = tur.simulate_band_tar(150, (-0.9, 0.2, -0.9), (-1, 1), rng=rng)
+    return tur.ThresholdAR(y, lags=0, k_regimes=3, trim=0.1), (-1, 1)
+
+
+INTERVAL_DESIGNS: dict[str, Callable[[Any], Any]] = {
+    "TARSUR, gamma 0.06": lambda rng: (
+        tur.TARSUR(*markov_sample(rng, 250, (0.97, 1.03), 0.5)),
+        0.5,
+    ),
+    "TARSUR, gamma 0.2": lambda rng: (tur.TARSUR(*markov_sample(rng, 250, (0.9, 1.1), 0.5)), 0.5),
+    "ThresholdAR, weak effect": partial(_setar, jump=0.3),
+    "ThresholdAR, strong effect": partial(_setar, jump=1.2),
+    "ThresholdAR, three regimes": _three,
+    "EndersGranger, M-TAR threshold": _momentum,
+    "EndersSiklos, TAR threshold": _level,
+    "EndersGranger, attractor": _attractor,
+    "ThresholdCointegration": _equilibria,
+    "BandTAR": _band,
+    "MeanBreak": lambda rng: (
+        tur.MeanBreak(tur.simulate_mean_break(150, 75, 2, -0.5, rng=rng), "estimate"),
+        75,
+    ),
+}
+
+
+def interval_coverage(name: str, reps: int) -> np.ndarray:
+    """Whether the 95% intervals cover every true threshold."""
+
+    def trial(rng: Any) -> bool:
+        model, truth = INTERVAL_DESIGNS[name](rng)
+        lower, upper = np.atleast_2d(model.fit().conf_int_threshold(reps=99, rng=rng)).T
+        return bool(np.all((lower <= truth) & (truth <= upper)))
+
+    return study(f"interval {name}", trial, reps)

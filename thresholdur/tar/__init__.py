@@ -1,0 +1,1 @@
+"""General threshold autoregressions and band models."""

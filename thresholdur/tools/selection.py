@@ -1,0 +1,174 @@
+"""Choosing a threshold model by an information criterion."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .. import _options
+from ..base.criteria import criterion
+from ..base.model import arguments_of
+from ..base.threshold import ThresholdModel
+
+_CHOICES = ("k_regimes", "delay", "split_on", "adjustment", "symmetric", "inner_root")
+_MAX_MODELS = 10_000
+
+
+@dataclass(frozen=True, eq=False)
+class OrderSelection:
+    """
+    The outcome of :func:`threshold_select_order`.
+
+    Attributes
+    ----------
+    model
+        The best model on all the rows it can use, ready to be fitted.
+    choice : dict
+        What was chosen.
+    table : DataFrame
+        Every specification with its three criteria, best first. One that could not be fitted
+        has NaN, and its reason under ``error``.
+
+    Examples
+    --------
+    >>> import thresholdur as tur
+    >>> rate = tur.load_macro()["unemp"]
+    >>> selection = tur.threshold_select_order(tur.ThresholdAR, rate, max_lags=2)
+    >>> list(selection.table)
+    ['k_regimes', 'delay', 'lags', 'aic', 'bic', 'hqic', 'error']
+    """
+
+    model: Any
+    choice: dict[str, Any]
+    table: pd.DataFrame
+
+
+def _candidates(threshold_var: Any) -> dict[Any, Any]:
+    if isinstance(threshold_var, np.ndarray) and threshold_var.ndim == 2:
+        return dict(enumerate(threshold_var.T))
+    if isinstance(threshold_var, (pd.DataFrame, dict)):
+        return dict(threshold_var.items())
+    return {getattr(threshold_var, "name", None): threshold_var}
+
+
+def _common_rows(models: list[Any], lags: int) -> list[slice]:
+    """For each model, the positions of the periods that all of them can explain."""
+    periods = []
+    for model in models:
+        sample, rows = model._sample, model._rows(lags)
+        unlabelled = model._index if sample.kept is None else pd.Index(sample.kept)
+        periods.append((rows.start, (unlabelled if sample.index is None else sample.index)[rows]))
+    shared = periods[0][1]
+    for _, labels in periods[1:]:
+        shared = shared.intersection(labels)
+    slices = [np.flatnonzero(labels.isin(shared)) + start for start, labels in periods]
+    if len(shared) < 10 or any(rows[-1] - rows[0] + 1 != len(shared) for rows in slices):
+        raise ValueError(
+            "Too few rows, or no unbroken run of them, is common to all candidates. Lower max_lags "
+            "and the delays, or drop incomplete rows beforehand."
+        )
+    return [slice(int(rows[0]), int(rows[-1]) + 1) for rows in slices]
+
+
+def threshold_select_order(
+    model: type,
+    endog: Any,
+    exog: Any = None,
+    threshold_var: Any = None,
+    *,
+    max_lags: int | None = None,
+    ic: str = "bic",
+    **options: Any,
+) -> OrderSelection:
+    """
+    Choose the regimes, lags, delay and threshold variable, all on one common sample.
+
+    The criteria count each estimated threshold as a parameter. Tests of the chosen model do not
+    allow for this choice, and a linear model is not among the candidates.
+
+    Parameters
+    ----------
+    model : class
+        Any model with a threshold.
+    endog, exog : array_like
+    threshold_var : array_like, DataFrame or dict, optional
+        One variable, or several to choose from.
+    max_lags : int, optional
+        The largest of ``lags`` or, in ThresholdCointegration, ``leads_lags``.
+    ic : {"bic", "aic", "hqic"}
+    **options
+        For the model. ``k_regimes``, ``delay``, ``split_on``, ``adjustment``, ``symmetric`` and
+        ``inner_root`` may be lists to choose from. ``k_regimes`` defaults to two and three.
+
+    Returns
+    -------
+    OrderSelection
+
+    Examples
+    --------
+    >>> import thresholdur as tur
+    >>> y = tur.simulate_tar(500, -0.1, -0.8, adjustment="mtar", rng=0)
+    >>> options = {"split_on": ["level", "diff"], "delay": [1, 2]}
+    >>> tur.threshold_select_order(tur.ThresholdAR, y, **options).choice
+    {'k_regimes': 2, 'delay': 1, 'split_on': 'diff', 'lags': 0}
+    """
+    if not (isinstance(model, type) and issubclass(model, ThresholdModel)):
+        raise ValueError(
+            "model must be the class of a threshold model, such as thresholdur.TARSUR."
+        )
+    ic, takes = _options.choice(ic, "ic", _options.CRITERIA), arguments_of(model)
+    order = "lags" if "lags" in takes else "leads_lags"
+    if order in options:
+        raise ValueError(f"{order} is chosen here; give max_lags instead.")
+    fixed_count = options.get("unit_mean") or not isinstance(options.get("threshold", ""), str)
+    defaults = {"k_regimes": [2] if fixed_count else [2, 3], "delay": [1]}
+    options = {**{name: values for name, values in defaults.items() if name in takes}, **options}
+    grid = {name: np.ravel(options.pop(name)).tolist() for name in _CHOICES if name in options}
+    candidates = _candidates(threshold_var)
+    choices = [dict(zip(grid, values, strict=True)) for values in itertools.product(*grid.values())]
+    if not 0 < len(choices) * len(candidates) <= _MAX_MODELS:
+        raise ValueError(f"There must be at least one candidate, and the limit is {_MAX_MODELS:,}.")
+    specifications: list[dict[str, Any]] = []
+    models: list[Any] = []
+    for name, values in candidates.items():
+        data = {"exog": exog, "threshold_var": values}
+        data = {key: value for key, value in data.items() if value is not None or key in takes}
+        first = model(endog, **data, **options, **choices[0])  # read once, and shared by the rest
+        models += [first._on(first._sample, **choice) for choice in choices]
+        specifications += [
+            {**({"threshold_var": name} if len(candidates) > 1 else {}), **c} for c in choices
+        ]
+    limit = (
+        None if max_lags is None else _options.integer(max_lags, "max_lags", 0, _options.MAX_LAGS)
+    )
+    orders = min((candidate._candidate_lags(limit) for candidate in models), key=len)
+    records = []
+    for number, rows in enumerate(_common_rows(models, orders[-1])):
+        for lags in orders:
+            scores = _criteria(models[number], lags, rows)
+            records.append((number, {**specifications[number], order: lags}, scores))
+    records.sort(key=lambda record: np.nan_to_num(record[2][ic], nan=np.inf))
+    number, choice, best = records[0]
+    if best["error"]:
+        raise ValueError(f"No candidate could be fitted. {best['error']}")
+    table = pd.DataFrame([{**specification, **scores} for _, specification, scores in records])
+    return OrderSelection(
+        models[number]._on(models[number]._sample, **{order: choice[order]}), choice, table
+    )
+
+
+def _criteria(model: Any, lags: int, rows: slice) -> dict[str, Any]:
+    try:
+        (llf, count), error = model._likelihood(lags, rows), ""
+    except ValueError as failure:
+        llf, count, error = math.nan, 0, str(failure)
+    count, nobs = count + model._searched_count, rows.stop - rows.start
+    return {
+        **{name: criterion(name, llf, count, nobs) for name in _options.CRITERIA},
+        "error": error,
+    }

@@ -1,0 +1,174 @@
+"""Many unit-root tests on many series."""
+
+from __future__ import annotations
+
+import inspect
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .. import _options
+from ..acr.model import ACR
+from ..asymmetric.enders_granger import EndersGranger
+from ..base.autoregression import deterministic_terms
+from ..base.least_squares import Design, least_squares
+from ..base.sample import Sample, as_table, read_sample
+from ..breaks.model import MeanBreak
+from ..cointegration.kpss import kpss, limit_draws
+from ..inference.hypothesis import Hypotheses
+from ..inference.long_run import choose_bandwidth
+from ..inference.runner import Runner, check_reps
+from ..tar.band import BandTAR
+from ..tar.model import ThresholdAR
+
+_MODELS: dict[str, tuple[Any, dict[str, Any]]] = {
+    "tar": (EndersGranger, {}),
+    "mtar": (EndersGranger, {"adjustment": "mtar"}),
+    "band": (BandTAR, {}),
+    "caner_hansen": (ThresholdAR, {"split_on": "diff"}),
+    "break": (MeanBreak, {"break_date": "estimate"}),
+    "acr": (ACR, {}),
+}
+_TESTS = ("adf", "kpss", *_MODELS)
+_COLUMNS = ["series", "test", "null", "statistic", "pvalue", "method", "lags", "nobs", "error"]
+
+
+@dataclass(frozen=True)
+class _Battery:
+    tests: tuple[str, ...]
+    trend: str
+    lags: int | str
+    max_lags: int | None
+    reps: int | None
+    seed: int
+    missing: str
+
+    def __call__(self, named: tuple[Any, Any]) -> list[dict[str, Any]]:
+        rows = [
+            {
+                "series": named[0],
+                "test": test,
+                "null": "stationary" if test == "kpss" else "unit root",
+            }
+            for test in self.tests
+        ]
+        try:
+            sample = read_sample(named[1], missing=self.missing)
+        except ValueError as error:
+            return [{**row, "error": str(error)} for row in rows]
+        for row in rows:
+            try:
+                row.update(zip(_COLUMNS[3:], (*self.run(row["test"], sample), ""), strict=True))
+            except ValueError as error:
+                row["error"] = str(error)
+        return rows
+
+    def run(self, name: str, sample: Sample) -> tuple[float, float, str, int, int]:
+        if name == "adf":
+            return self.adf(sample)
+        if name == "kpss":
+            terms = deterministic_terms(self.trend, sample.nobs).items()
+            resid = least_squares(Design.of(terms, sample.endog), sample.rounding).resid
+            lags, draws = (
+                choose_bandwidth("auto", resid),
+                limit_draws(self.trend, 0, Runner((self.seed,)), None),
+            )
+            test = Hypotheses("KPSS", "", "").against_draws(kpss(resid, lags), draws, "asymptotic")
+            return test.statistic, test.pvalue, test.method, lags, sample.nobs
+        model, options = _MODELS[name]
+        fit = model(
+            sample, trend=self.trend, lags=self.lags, max_lags=self.max_lags, **options
+        )._fit_quietly()
+        test = fit._test_methods()["Unit root"](
+            reps=self.reps, rng=self.seed, n_jobs=1, progress=False
+        )
+        return test.statistic, test.pvalue, test.method, fit.lags, fit.nobs
+
+    def adf(self, sample: Sample) -> tuple[float, float, str, int, int]:
+        from statsmodels.tsa.stattools import adfuller
+
+        if self.lags == "hqic":
+            raise ValueError("statsmodels' adfuller has no 'hqic'; use lags='aic' or 'bic'.")
+        chosen = isinstance(self.lags, str)
+        options = (
+            {"result_object": False}
+            if "result_object" in inspect.signature(adfuller).parameters
+            else {}
+        )
+        y = (sample.endog - sample.endog[0] * (self.trend != "n")) / sample.endog.std()
+        statistic, pvalue, lags, nobs = adfuller(
+            y,
+            self.max_lags if chosen else self.lags,
+            self.trend,
+            self.lags if chosen else None,
+            **options,
+        )[:4]
+        return statistic, pvalue, "asymptotic", lags, nobs
+
+
+def unit_root_table(
+    data: Any,
+    tests: Sequence[str] | None = None,
+    *,
+    trend: str = "c",
+    lags: int | str = "bic",
+    max_lags: int | None = None,
+    missing: str = "raise",
+    reps: int | None = None,
+    rng: Any = 0,
+    n_jobs: int | None = None,
+    progress: bool | None = None,
+) -> pd.DataFrame:
+    """
+    Run the univariate tests on one series, or on every column of a frame.
+
+    Parameters
+    ----------
+    data : array_like or DataFrame
+    tests : list of str, optional
+        From "adf", "kpss", "tar" and "mtar" (EndersGranger), "band" (BandTAR), "caner_hansen"
+        (ThresholdAR, split on the change), "break" (MeanBreak, with the date estimated) and
+        "acr". By default all, except "acr" with ``trend="ct"``.
+    trend, lags, max_lags, missing
+        For every model.
+    reps, rng
+        For every test, each by its default method.
+    n_jobs, progress
+        Series are spread over the workers.
+
+    Returns
+    -------
+    DataFrame
+        A row for each series and test. Note that the null of KPSS is stationarity, and that its
+        ``lags`` is the bandwidth. A test that cannot be run has its reason under ``error``.
+
+    Examples
+    --------
+    >>> import thresholdur as tur
+    >>> table = tur.unit_root_table(tur.load_macro()[["realint", "unemp"]], ["adf", "mtar"])
+    >>> table[["series", "test", "null"]].iloc[1].tolist()
+    ['realint', 'mtar', 'unit root']
+    """
+    trend = _options.choice(trend, "trend", ("n", "c", "ct"))
+    default = [name for name in _TESTS if name != "acr" or trend != "ct"]
+    names = tuple(
+        _options.choice(name, "Each of tests", _TESTS)
+        for name in np.ravel(tests or default).tolist()
+    )
+    runner = Runner.from_options(rng, n_jobs, progress, prefer="processes")
+    missing = _options.choice(missing, "missing", ("raise", "drop", "none"))
+    order = _options.lag_order(lags, "lags", max_lags)
+    battery = _Battery(names, trend, *order, check_reps(reps), runner.seed[0], missing)
+    table = as_table(data, "data")
+    if isinstance(table, np.ndarray):
+        columns = [
+            (f"y{j}" if table.ndim == 2 else "y", v)
+            for j, v in enumerate(np.atleast_2d(table.T), 1)
+        ]
+    else:
+        columns = list(pd.DataFrame(table).items())
+    rows = [row for rows in runner.map(battery, columns, [1] * len(columns)) for row in rows]
+    return pd.DataFrame(rows, columns=_COLUMNS).astype({"lags": "Int64", "nobs": "Int64"})
