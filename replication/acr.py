@@ -92,9 +92,10 @@ def rejections(
 def _recovery(label: str, truth: dict[str, float], model: Any, reps: int) -> pd.DataFrame:
     def trial(rng: Any) -> Any:
         results = quiet_fit(model(rng))
-        return results.params[: len(truth)], results.bse[: len(truth)]
+        return np.r_[results.params[: len(truth)], np.nan_to_num(results.bse[: len(truth)])]
 
-    estimates, errors = study(label, trial, reps).swapaxes(0, 1)
+    estimates, errors = np.hsplit(study(label, trial, reps), 2)
+    errors = np.where(errors > 0, errors, np.nan)
     true = np.array(list(truth.values()))
     low, median, high = np.quantile(estimates, [0.1, 0.5, 0.9], axis=0)
     covered = (np.abs(estimates - true) <= 1.96 * errors).sum(axis=0) / np.isfinite(errors).sum(

@@ -9,9 +9,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import joblib
 import numpy as np
 import pandas as pd
+
+import thresholdur as tur
 
 AGREEMENT = 3.5  # standard errors; with hundreds of cells, fewer would flag chance
 
@@ -49,14 +50,12 @@ def quantile_cell(label: str, printed: float, draws: Any, level: float, printed_
 
 def study(label: str, trial: Callable[[np.random.Generator], Any], reps: int) -> np.ndarray:
     """`trial` run `reps` times. The label is the seed, so nobody gets to choose one."""
-    seed = zlib.crc32(label.encode())
-
-    def block(start: int) -> list[Any]:
-        rng = np.random.default_rng([seed, start])
-        return [trial(rng) for _ in range(min(100, reps - start))]
-
-    blocks = joblib.Parallel()(joblib.delayed(block)(start) for start in range(0, reps, 100))
-    return np.concatenate(blocks).astype(float)
+    table = tur.monte_carlo(
+        trial, lambda value: value, reps, zlib.crc32(label.encode()), progress=False, draws=True
+    )
+    if table.attrs["errors"]:
+        raise RuntimeError(f"{label}: {table.attrs['errors']}")
+    return table["statistic"].to_numpy() if "statistic" in table else table.to_numpy()
 
 
 def read(folder: Path, name: str) -> pd.DataFrame:

@@ -58,12 +58,12 @@ def test_simulated_pvalue_counts_the_data():
 
 @pytest.mark.parametrize("backend", ["threading", "loky"])
 def test_workers_do_not_change_the_draws(results, backend):
-    serial = results.test_threshold(reps=9999)
+    serial = results.test_threshold(reps=39_999)
     with joblib.parallel_config(backend=backend):
-        parallel = results.test_threshold(reps=9999, n_jobs=2)
+        parallel = results.test_threshold(reps=39_999, n_jobs=2)
     np.testing.assert_array_equal(parallel.null_distribution, serial.null_distribution)
-    assert len(np.unique(serial.null_distribution)) == 9999
-    assert results.test_threshold(reps=9999, rng=1).pvalue != serial.pvalue
+    assert len(np.unique(serial.null_distribution)) == 39_999
+    assert results.test_threshold(reps=39_999, rng=1).pvalue != serial.pvalue
 
 
 def test_failed_samples_are_drawn_again():

@@ -1,5 +1,7 @@
 """Every build of the search kernels against its twin."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -63,6 +65,25 @@ def test_sweep(build, seed, switching, common, tested, unit_mean, own_keys, ties
 def test_partition(build, seed, switching, common, regimes, own_keys, gaussian):
     plan = Plan(Search.PARTITION, switching, common, regimes=regimes, min_rows=7, refit=True)
     check_against_twin(build, plan, seed, 7 * regimes + 3, own_keys, False, gaussian)
+
+
+@builds
+@given(seeds, st.integers(1, 6), st.integers(0, 2), st.integers(1, 6), *[st.booleans()] * 2)
+def test_fixed_regressors(build, seed, switching, common, tested, ties, noise):
+    rng = np.random.default_rng(seed)
+    plan = Plan(
+        Search.SPLIT, switching, common, min(tested, switching), min_rows=12, tolerance=1e-9
+    )
+    null = random_null(rng, plan, 45, False, ties)
+    null = replace(null, sources=np.full_like(null.sources, -1))
+    if noise:
+        null = replace(null, offsets=np.zeros(45), slopes=np.zeros(45), lag_coefs=np.empty(0))
+    weights = draw_weights(rng, 16, (45, 1), False)
+    values = _ext.load_build(build).replicate_autoregression(plan, null, weights)
+    for rep in (0, 7, 15):
+        rows, keys = twins.rebuild(null, twins.unpack(weights)[rep])
+        expected = [twins.search(plan, rows, variable)[:2] for variable in keys]
+        np.testing.assert_allclose(values[:, 1:, rep], expected, rtol=1e-7)
 
 
 GAP_SEARCHES = [

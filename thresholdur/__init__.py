@@ -34,6 +34,7 @@ from .tools.simulators import (
     simulate_threshold_cointegration,
     simulate_vector_acr,
 )
+from .tools.studies import monte_carlo
 from .tools.unit_root_table import unit_root_table
 
 __version__ = "0.1.0"
@@ -71,6 +72,7 @@ __all__ = [
     "VectorACRResults",
     "compare",
     "load_macro",
+    "monte_carlo",
     "simulate_acr",
     "simulate_acr_garch",
     "simulate_band_tar",

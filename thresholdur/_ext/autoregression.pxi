@@ -1,74 +1,127 @@
 # Replications of a threshold regression whose columns are fixed or rebuilt from one series.
 
+@cython.final
+cdef class Series:
+    """Sample paths of a plan.NullSeries."""
+
+    cdef Arena arena
+    cdef const double[::1] offsets, slopes, lag_coefs, base
+    cdef const Py_ssize_t[::1] columns, sources  # the rebuilt columns, and what fills each
+    cdef Py_ssize_t nobs
+    cdef bint has_base, is_noise
+    cdef vec* y  # the history lies before index 0
+    cdef vec* response
+
+    def __cinit__(self, null):
+        cdef Py_ssize_t t, known = len(null.history)
+        self.offsets, self.slopes, self.lag_coefs = null.offsets, null.slopes, null.lag_coefs
+        self.nobs, self.base = len(null.rows), np.array(null.rows[:, null.rows.shape[1] - 1])
+        self.columns = np.flatnonzero(null.sources >= 0)
+        self.sources = null.sources[null.sources >= 0]
+        if ({len(null.offsets), len(null.slopes), len(null.scales)} != {self.nobs}
+                or max(len(null.lag_coefs), null.sources.max()) >= known
+                or null.key_lags.max(initial=0) > known):
+            raise ValueError("the null model is inconsistent")
+        self.has_base = np.any(self.base)
+        self.is_noise = not (len(null.lag_coefs) or null.slopes.any() or null.offsets.any())
+        self.arena = Arena()
+        self.y = self.arena.take(known + self.nobs) + known
+        self.response = self.arena.take(self.nobs)
+        for t in range(known):
+            self.y[t - known] = splat(null.history[t])
+
+    cdef void generate(self, Shocks shocks, vec* response, int stride) noexcept nogil:
+        """Fill `y`, and every `stride`-th entry of `response`."""
+        cdef Py_ssize_t t
+        cdef int j, lags = self.lag_coefs.shape[0]
+        cdef vec* y = self.y
+        cdef const double* offsets = &self.offsets[0]
+        cdef const double* slopes = &self.slopes[0]
+        cdef const double* base = &self.base[0]
+        cdef bint has_base = self.has_base
+        cdef vec change, level = (y - 1)[0]
+        for t in range(self.nobs):
+            change = splat(offsets[t]) + shocks.draw(t, 0)
+            for j in range(lags):
+                change += splat(self.lag_coefs[j]) * (y[t - 1 - j] - y[t - 2 - j])
+            change += splat(slopes[t]) * level
+            response[t * stride] = change + splat(base[t]) if has_base else change
+            level += change
+            y[t] = level
+
+    cdef void generate_response(self, Shocks shocks) noexcept nogil:
+        cdef Py_ssize_t t
+        cdef vec* response = self.response
+        cdef const double* base = &self.base[0]
+        if not self.is_noise:
+            self.generate(shocks, response, 1)
+            return
+        for t in range(self.nobs):
+            response[t] = splat(base[t]) + shocks.draw(t, 0)
+
+    cdef void fill_rows(self, Shocks shocks, vec* rows, int width) noexcept nogil:
+        cdef Py_ssize_t t, j, back
+        cdef const vec* y = self.y
+        cdef vec* column
+        self.generate(shocks, rows + width - 1, width)
+        for j in range(self.columns.shape[0]):
+            column, back = rows + self.columns[j], self.sources[j]
+            for t in range(self.nobs):
+                column[t * width] = y[t - back] - y[t - back - 1] if back else y[t - 1]
+
+    cdef void fill_keys(self, vec* keys, Py_ssize_t recent, Py_ssize_t earlier) noexcept nogil:
+        cdef Py_ssize_t t
+        cdef const vec* y = self.y
+        for t in range(self.nobs):
+            keys[t] = y[t - recent] - y[t - earlier] if earlier else y[t - recent]
+
+
 def replicate_autoregression(plan, null, weights):
     """Records (keys, record, reps) of the search on samples from `null`, a plan.NullSeries."""
-    cdef const double[:, ::1] template = null.rows
-    cdef const Py_ssize_t[::1] sources = null.sources
-    cdef const double[::1] history = null.history, offsets = null.offsets
-    cdef const double[::1] slopes = null.slopes, lag_coefs = null.lag_coefs
-    cdef const double[:, ::1] keys = null.keys
+    cdef const double[:, ::1] template = null.rows, keys = null.keys
     cdef const Py_ssize_t[:, ::1] orders = null.orders, key_lags = null.key_lags
-    cdef Py_ssize_t t, batch, rep, back, nobs = template.shape[0], known = history.shape[0]
-    cdef int j, key, lags = lag_coefs.shape[0], rebuilt = 0
+    cdef Py_ssize_t t, batch, nobs = template.shape[0]
     cdef bint own_keys = key_lags.shape[0] > 0
-    cdef int n_keys = key_lags.shape[0] if own_keys else keys.shape[0]
+    cdef int j, key, n_keys = key_lags.shape[0] if own_keys else keys.shape[0]
     cdef Workspace w = Workspace(plan, nobs, own_keys)
     cdef Shocks shocks = Shocks(null.scales, weights)
-    cdef int width = w.width
-    if (template.shape[1] != width or sources.shape[0] != width - 1 or shocks.rows != nobs
-            or offsets.shape[0] != nobs or slopes.shape[0] != nobs
-            or max(lags, np.max(null.sources)) >= known or np.max(null.key_lags, initial=0) > known):
+    cdef Series series = Series(null)
+    if template.shape[1] != w.width or len(null.sources) != w.width - 1:
         raise ValueError("the null model does not match the plan")
     if not own_keys:
         check_order(orders, nobs)
         if (keys.shape[0], keys.shape[1]) != (orders.shape[0], nobs):
             raise ValueError("the keys do not match the rows")
+    cdef bint is_fixed = not (series.columns.shape[0] or own_keys or w.search != SPLIT
+                              or w.unit_mean or w.refit)
+    cdef FixedDesign design = FixedDesign(w, n_keys * is_fixed)
     out = np.empty((n_keys, w.record_size, shocks.reps))
     cdef double[:, :, ::1] records = out
-    cdef vec* y = w.arena.take(known + nobs) + known
-    cdef vec* spare = w.arena.take(nobs)
     cdef vec* record = w.arena.take(w.record_size)
-    cdef Py_ssize_t* columns = <Py_ssize_t*>w.arena.take(width)
-    cdef vec* row
-    cdef vec change, level
-    cdef bint has_base = np.any(null.rows[:, width - 1])
     with nogil:
-        for j in range(width - 1):
-            if sources[j] >= 0:
-                columns[rebuilt] = j
-                rebuilt += 1
-        for t in range(known):
-            y[t - known] = splat(history[t])
         for t in range(nobs):
-            for j in range(width):
-                w.rows[t * width + j] = splat(template[t, j])
+            for j in range(w.width):
+                w.rows[t * w.width + j] = splat(template[t, j])
         for batch in range(shocks.reps // LANES):
-            rep = batch * LANES
-            shocks.seek(rep)
-            level = splat(history[known - 1])
-            for t in range(nobs):
-                row = w.rows + t * width
-                change = splat(offsets[t]) + shocks.draw(t, 0) + splat(slopes[t]) * level
-                for j in range(lags):
-                    change += splat(lag_coefs[j]) * (y[t - 1 - j] - y[t - 2 - j])
-                for j in range(rebuilt):
-                    back = sources[columns[j]]
-                    row[columns[j]] = y[t - back] - y[t - back - 1] if back > 0 else level
-                row[width - 1] = change + splat(template[t, width - 1]) if has_base else change
-                level += change
-                y[t] = level
-            whiten(w, gap_columns(w))
+            shocks.seek(batch * LANES)
+            if batch == 0 or not is_fixed:
+                series.fill_rows(shocks, w.rows, w.width)
+                whiten(w, gap_columns(w))
+            if is_fixed:
+                series.generate_response(shocks)
             for key in range(n_keys):
                 if own_keys:
-                    for t in range(nobs):
-                        w.keys[t] = y[t - key_lags[key, 0]]
-                        if key_lags[key, 1] > 0:
-                            w.keys[t] -= y[t - key_lags[key, 1]]
-                    sort_own_keys(w, spare)
-                elif rep == 0 or n_keys > 1:
+                    series.fill_keys(w.keys, key_lags[key, 0], key_lags[key, 1])
+                    sort_own_keys(w, series.response)
+                elif batch == 0 or (n_keys > 1 and not is_fixed):
                     share_keys(w, &keys[key, 0], &orders[key, 0])
-                run_search(w)
-                write_record(w, record, &records[key, 0, rep], shocks.reps)
+                if not is_fixed:
+                    run_search(w)
+                else:
+                    if batch == 0:
+                        design.prepare(w, key)
+                    design.sweep(w, key, series.response, &orders[key, 0])
+                write_record(w, record, &records[key, 0, batch * LANES], shocks.reps)
     return out
 
 

@@ -2,5 +2,6 @@
 
 include "search.pxi"
 include "shocks.pxi"
+include "fixed.pxi"
 include "autoregression.pxi"
 include "gaps.pxi"

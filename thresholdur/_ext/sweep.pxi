@@ -42,6 +42,13 @@ ctypedef fused Size:
     AnySize
 
 
+cdef inline void keep_larger_ratio(vec* top, vec* bottom, vec new_top, vec new_bottom) noexcept nogil:
+    """Compares by cross-multiplying, since division is the sweep's slowest instruction."""
+    cdef vec new = new_top * bottom[0], old = top[0] * new_bottom
+    top[0] = if_greater(new, old, new_top, top[0])
+    bottom[0] = if_greater(new, old, new_bottom, bottom[0])
+
+
 cdef void sweep_sized(Size* size, Workspace w) noexcept nogil:
     cdef bint small = sizeof(Size) < 7
     cdef int k = sizeof(Size) if small else w.switching
@@ -60,8 +67,9 @@ cdef void sweep_sized(Size* size, Workspace w) noexcept nogil:
     cdef vec* inverse = &small_inverse[0] if small else score + k
     cdef vec* mean_root = w.scratch + 3 * width * (width + 1)
     cdef const vec* whitener = w.whitener
-    cdef vec total, factor, least, gain, tested, ssr, wald, shift, variance, penalty
-    cdef vec best = splat(INFINITY), best_cut = splat(NAN), sup = splat(-1)
+    cdef vec total, factor, least, gain, tested, ssr, shift, variance, penalty
+    cdef vec best = splat(INFINITY), best_cut = splat(NAN)
+    cdef vec sup_tested = splat(0), sup_ssr = splat(1)
     cdef vec dof = splat(nobs - 2 * k - common + w.unit_mean)
     for i in range(k * width):
         sums[i] = splat(0)
@@ -120,16 +128,20 @@ cdef void sweep_sized(Size* size, Workspace w) noexcept nogil:
             tested = vmax(tested + penalty - total, splat(0))
         ssr = w.if_edge(below, if_greater(least, splat(SINGULAR), vmax(ssr, splat(1e-300)),
                                           splat(INFINITY)))
-        wald = if_greater(splat(INFINITY), ssr, dof * tested / ssr, splat(-1))
+        keep_larger_ratio(&sup_tested, &sup_ssr, tested, ssr)
         best_cut = if_greater(best, ssr, w.cut_at(below), best_cut)
         best = vmin(ssr, best)
-        sup = vmax(wald, sup)
         if w.ssr_profile != NULL:
             w.note(0, below, ssr)
-            w.wald_profile[below] = wald
+            w.wald_profile[below] = if_greater(splat(INFINITY), ssr, dof * tested / ssr, splat(-1))
+        elif w.factors != NULL and lane(ssr, 0) < INFINITY:
+            for i in range(k):
+                for j in range(i + 1):
+                    total = inverse[j] * matrix[i * k + j] if j < i else inverse[j]
+                    w.factors[(below * k + i) * k + j] = lane(total, 0)
     w.cuts[0] = best_cut
     w.ssr = best * w.null_ssr
-    w.wald = if_greater(splat(0), sup, splat(NAN), sup)
+    w.wald = dof * sup_tested / sup_ssr
 
 
 cdef void sweep(Workspace w) noexcept nogil:

@@ -76,6 +76,7 @@ cdef class Workspace:
     cdef vec null_ssr, ssr, wald, attractor
     cdef vec* ssr_profile  # by cut and sorted position; NULL in replications
     cdef vec* wald_profile
+    cdef double* factors  # where the sweep leaves its factorisations, if not NULL
 
     def __cinit__(self, plan, Py_ssize_t nobs, bint sorts):
         cdef Py_ssize_t width = plan.switching + plan.common + plan.responses

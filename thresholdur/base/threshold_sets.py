@@ -9,7 +9,7 @@ import numpy as np
 
 from .. import _ext
 from .._ext.plan import FloatArray, NullSeries, Plan
-from ..inference.resampling import KernelTask, draw_weights, search_size
+from ..inference.resampling import FLOAT_WORK, KernelTask, draw_weights, search_size
 from .least_squares import Design, least_squares
 from .search import Problem, fixed_null
 from .sieve import fit_sieve
@@ -45,7 +45,7 @@ class RatioAtEstimate(KernelTask):
 
     @property
     def work(self) -> float:
-        return search_size(self.plan, len(self.basis))
+        return search_size(self.plan, len(self.basis)) + FLOAT_WORK * len(self.basis)
 
     def __call__(self, rng: np.random.Generator, reps: int) -> FloatArray:
         weights, nobs = draw_weights(rng, reps, self.null.scales.shape, False), len(self.basis)

@@ -21,7 +21,7 @@ from ..base.recursion import Recursion
 from ..base.summary import SIGNIFICANCE, Facts, TestMethods, Tests
 from ..inference.hypothesis import LEVELS, Hypotheses, HypothesisTest
 from ..inference.long_run import choose_bandwidth, long_run_variance
-from ..inference.resampling import LONGEST_SIMULATION, KernelTask, Reps, cached_draws
+from ..inference.resampling import FLOAT_WORK, LONGEST_SIMULATION, KernelTask, Reps, cached_draws
 from ..inference.runner import Runner
 from .equation import Equation
 
@@ -43,7 +43,7 @@ class BreakTask(KernelTask):
     @property
     def work(self) -> float:
         dates = self.layout.last - self.layout.first + 1
-        return len(self.jumps) + 20 * dates * (self.layout.lags + 1)
+        return FLOAT_WORK * len(self.jumps) + 20 * dates * (self.layout.lags + 1)
 
     def __call__(self, rng: np.random.Generator, reps: int) -> FloatArray:
         shape = reps, len(self.jumps) - len(self.history)

@@ -32,7 +32,7 @@ class _ShinLimit(KernelTask):
     trend: str
     regressors: int
     gaussian = True
-    work = 20 * _GRID
+    work = 100 * _GRID
 
     def __call__(self, rng: np.random.Generator, reps: int) -> FloatArray:
         noise = rng.standard_normal((self.regressors + 1, _GRID, reps))

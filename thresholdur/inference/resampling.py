@@ -15,6 +15,7 @@ from .runner import Runner, affordable_reps
 
 BOOTSTRAP_REPS = 1999
 SIMULATION_REPS = 9999
+FLOAT_WORK = 8  # of a row held as floats for a whole block, which should still fit the cache
 LONGEST_SIMULATION = 2000  # rows; null laws have settled by then
 
 Statistic = Callable[[Records], FloatArray]
@@ -73,7 +74,8 @@ class SeriesTask(KernelTask):
     @property
     def work(self) -> float:
         searches = len(self.null.key_lags) or len(self.null.keys)
-        return searches * search_size(self.plan, len(self.null.rows))
+        normals = FLOAT_WORK * self.null.scales.size * self.gaussian
+        return searches * search_size(self.plan, len(self.null.rows)) + normals
 
     def __call__(self, rng: np.random.Generator, reps: int) -> FloatArray:
         weights = draw_weights(rng, reps, self.null.scales.shape, self.gaussian)
@@ -98,7 +100,8 @@ class GapTask(KernelTask):
 
     @property
     def work(self) -> float:
-        return search_size(self.plan, len(self.null.fixed)) * self.null.scales.shape[1]
+        paths = self.null.scales.size * (FLOAT_WORK if self.gaussian else 1)
+        return search_size(self.plan, len(self.null.fixed)) + paths
 
     def __call__(self, rng: np.random.Generator, reps: int) -> FloatArray:
         weights = draw_weights(rng, reps, self.null.scales.shape, self.gaussian)

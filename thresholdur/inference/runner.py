@@ -22,7 +22,7 @@ Block = tuple[int, int]  # its number, which fixes its stream, and its replicati
 
 MIN_REPS = 19
 _QUIET_SECONDS = 2.0
-_BLOCK_WORK = 2**19
+_BLOCK_WORK = 2**22
 _LONGEST_BLOCK_WORK = 2**26
 
 

@@ -1,0 +1,157 @@
+"""Each piece of work beside its rival."""
+
+from __future__ import annotations
+
+import itertools
+import subprocess
+import sys
+import warnings
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+import statsmodels.api as sm
+import tsecon
+
+import thresholdur as tur
+
+from .timing import numpy_bootstrap, ols_loop, paired
+
+SEEDS = itertools.count(1)  # a new seed each time, so that no simulation comes from the cache
+
+
+class Row(NamedTuple):
+    work: str
+    rival: str
+    ours: float  # seconds
+    theirs: float
+    target: float  # the least ratio of their time to ours
+
+
+def _series(nobs: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """A stationary series, a random walk and a threshold variable."""
+    rng = np.random.default_rng(0)
+    return (
+        tur.simulate_tar(nobs, -0.5, -0.5, rng=rng),
+        rng.standard_normal(nobs).cumsum(),
+        rng.standard_normal(nobs),
+    )
+
+
+def linearity() -> Iterator[Row]:
+    y = _series(500)[0]
+    for order in (1, 4):
+        results = tur.ThresholdAR(y, lags=order - 1).fit()
+        ours, theirs = paired(
+            lambda results=results: results.test_linearity(reps=9999),
+            lambda order=order: tsecon.setar_test(y, order, n_boot=999),
+        )
+        work = f"test_linearity, AR({order}), T = 500, per replication and scheme"
+        yield Row(work, "tsecon.setar_test", ours / (2 * 9999), theirs / 999, 20)
+
+
+def fits() -> Iterator[Row]:
+    for nobs, target in ((1_000_000, 1.5), (1000, 0.5)):
+        y = _series(nobs)[0]
+        times = paired(lambda y=y: tur.ThresholdAR(y, lags=0).fit(), lambda y=y: tsecon.setar(y, 1))
+        yield Row(f"ThresholdAR fit, T = {nobs:,}", "tsecon.setar", *times, target)
+    _, y, z = _series(1000)
+    times = paired(lambda: tur.TARSUR(y, z).fit(), lambda: ols_loop(y, z))
+    yield Row("TARSUR fit, T = 1,000", "A loop of OLS", *times, 200)
+    y, z = y[:500], z[:500]
+    times = paired(lambda: tur.TARSUR(y, z).fit().summary(), lambda: ols_loop(y, z))
+    yield Row("TARSUR fit and summary, T = 500", "A loop of OLS", *times, 1)
+    _, y, z = _series(1_000_000)
+    design = tur.TARSUR(y, z).fit()._design()
+    times = paired(
+        lambda: tur.TARSUR(y, z).fit().bse,
+        lambda: sm.OLS(design.response, design.regressors).fit().bse,
+    )
+    yield Row("TARSUR fit, T = 1,000,000", "One OLS with standard errors", *times, 1 / 3)
+
+
+def bootstrap() -> Iterator[Row]:
+    _, y, z = _series(500)
+    results = tur.TARSUR(y, z).fit()
+    critical = max(np.quantile(draws, 0.95) for draws in numpy_bootstrap(y, z, 9600))
+    if abs(critical / results.test_threshold(reps=9600).critical_values["5%"] - 1) > 0.05:
+        raise RuntimeError("The NumPy baseline does not compute the same bootstrap.")
+    timings = [
+        paired(
+            lambda: results.test_threshold(reps=9600),
+            lambda b=block: numpy_bootstrap(y, z, 9600, b),
+            1,
+        )
+        for block in (16, 32, 64, 128)
+    ]
+    ours, theirs = min(timings, key=lambda pair: pair[1] / pair[0])
+    work = "TARSUR bootstrap, T = 500, per replication and scheme"
+    yield Row(work, "NumPy, at its best block size", ours / 19_200, theirs / 19_200, 10)
+
+
+def simulation() -> Iterator[Row]:
+    y, reps, rng = _series(250)[1], 20_000, np.random.default_rng(0)
+    for work, model, target in (
+        ("Phi at a given threshold", tur.EndersGranger(y), 1 / 1.5),
+        ("the break's tau", tur.MeanBreak(y, 125), 1 / 1.5),
+        ("Phi with the search repeated", tur.EndersGranger(y, threshold="estimate"), 1 / 4),
+    ):
+        results = model.fit()
+        times = paired(
+            lambda results=results: results.test_unit_root(reps=reps, rng=next(SEEDS)),
+            lambda: [rng.standard_normal(250 * reps // 20).size for _ in range(20)],
+        )
+        yield Row(f"Simulating {work}, T = 250", "Generator.standard_normal", *times, target)
+
+
+def conditional_root() -> Iterator[Row]:
+    y = tur.simulate_acr(1000, 0.5, -4, 0.3, rng=0)
+
+    def markov() -> None:
+        tvtp = sm.add_constant(y[:-1] ** 2)
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            sm.tsa.MarkovRegression(y[1:], 2, trend="n", exog=y[:-1], exog_tvtp=tvtp).fit()
+
+    yield Row(
+        "ACR fit, T = 1,000", "MarkovRegression", *paired(lambda: tur.ACR(y).fit(), markov), 30
+    )
+
+
+def threads() -> Iterator[Row]:
+    results = tur.TARSUR(*_series(500)[1:]).fit()
+    times = paired(
+        *(
+            lambda n=n: results.test_threshold(reps=499_999, n_jobs=n, progress=False)
+            for n in (2, 1)
+        )
+    )
+    yield Row("A long bootstrap on two threads", "One thread", *times, 1.7)
+
+
+def start_up() -> Iterator[Row]:
+    commands = (
+        [sys.executable, "-c", f"import {name}"] for name in ("thresholdur", "statsmodels.api")
+    )
+    times = paired(
+        *(lambda command=command: subprocess.run(command, check=True) for command in commands)
+    )
+    yield Row("import thresholdur", "import statsmodels.api", *times, 1)
+
+
+def three_regimes() -> Iterator[Row]:
+    _, y, z = _series(1000)
+    times = paired(lambda: tur.TARSUR(y, z, k_regimes=3).fit(), lambda: ols_loop(y, z))
+    yield Row("Exact three-regime fit, T = 1,000", "A two-regime loop of OLS", *times, 1)
+
+
+GROUPS = (
+    linearity,
+    fits,
+    three_regimes,
+    bootstrap,
+    simulation,
+    conditional_root,
+    threads,
+    start_up,
+)
