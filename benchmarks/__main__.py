@@ -82,7 +82,7 @@ def scaling_tables() -> str:
         "replications (ACR, 19). Memory is the peak that fit and tests add.\n\n"
         f"{table(header, rows)}\n"
         f"At T = 500, TARSUR's tests add {peaks[0]:.0f} MB with 10,000 replications and "
-        f"{peaks[1]:.0f} MB with\n1,000,000, which is the statistics kept and their sorted copies.\n"
+        f"{peaks[1]:.0f} MB with\n1,000,000, for the statistics kept and sorted.\n"
     )
 
 

@@ -1,0 +1,153 @@
+"""The sections of the replication report, each as reStructuredText."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from pathlib import Path
+
+import pandas as pd
+
+from . import acr, asymmetric, breaks, cointegration, forecasts, sizes, tar, tarsur
+from .rst import table
+from .tools import Cell
+
+
+def _simulated(cells: list[Cell], decimals: int, samples: int) -> str:
+    rows = [
+        [
+            cell.label,
+            *(f"{value:.{decimals}f}" for value in (cell.printed, cell.ours, cell.error)),
+            "" if cell.agrees else "**differs**",
+        ]
+        for cell in cells
+    ]
+    agreeing = sum(cell.agrees for cell in cells)
+    heading = f"With {samples:,} samples each, {agreeing} of {len(cells)} figures agree."
+    return f"{heading}\n\n{table(['Table and design', 'Printed', 'Ours', 'Error', ''], rows)}"
+
+
+def _applied(cells: list[Cell]) -> str:
+    rows = [[cell.label, f"{cell.printed:g}", f"{cell.ours:.{_digits(cell)}g}"] for cell in cells]
+    return table(["Figure", "Printed", "Ours"], rows)
+
+
+def _digits(cell: Cell) -> int:
+    return 6 if abs(cell.ours) >= 100 else 4
+
+
+def _frame(frame: pd.DataFrame, corner: str, decimals: int = 1, bold: bool = False) -> str:
+    def shown(value: float) -> str:
+        text = f"{value:.{decimals}f}"
+        return f"**{text}**" if bold and not 3 <= value <= 8 else text
+
+    rows = [[str(name), *map(shown, row)] for name, row in frame.iterrows()]
+    return table([corner, *map(str, frame.columns)], rows)
+
+
+def _percent(
+    frame: pd.DataFrame, corner: str, samples: int, near: float, bold: bool = False
+) -> str:
+    error = math.sqrt(near * (100 - near) / samples)
+    heading = f"In percent of {samples:,} samples; the standard error at {near:g}% is {error:.1f}."
+    return f"{heading}\n\n{_frame(frame, corner, bold=bold)}"
+
+
+def _rates(designs: dict[str, object], rejects: Callable, columns: list[str]) -> pd.DataFrame:
+    rows = [100 * rejects(design).mean(axis=0) for design in designs.values()]
+    return pd.DataFrame(rows, list(designs), columns)
+
+
+def _sizes(reps: int) -> str:
+    return _percent(sizes.size_table(reps, list(sizes.TESTS)), "Test", reps, 5, bold=True)
+
+
+def _bootstrap_sizes(reps: int) -> str:
+    frame = sizes.size_table(reps, sizes.WITH_BOOTSTRAP, "bootstrap")
+    return _percent(frame, "Test", reps, 5, bold=True)
+
+
+def _tarsur_size(reps: int) -> str:
+    frame = _rates(
+        {name: name for name in tarsur.NULL_PROCESSES},
+        lambda name: tarsur.threshold_test_size(name, reps),
+        ["limit law", "fixed regressors", "rebuilt series", "default"],
+    )
+    return _percent(frame, "Process", reps, 5)
+
+
+def _cointegration_size(reps: int) -> str:
+    label = "error AR {}, threshold AR {}, constants {} apart"
+    frame = _rates(
+        {label.format(*design): design for design in cointegration.NULL_DESIGNS},
+        lambda design: cointegration.threshold_test_size(design, reps),
+        ["limit law", "default"],
+    )
+    return _percent(frame, "Process", reps, 5)
+
+
+def _acr_optimum(reps: int) -> str:
+    samples, rows = reps // 10, {}
+    for name, design in (("smooth", acr.SMOOTH), ("the paper's Example 1", acr.EXAMPLE_1)):
+        shortfall, step = acr.global_optimum(design, samples).T
+        rows[name] = 100 * (shortfall <= 0.01).mean(), 100 * step.mean()
+    frame = pd.DataFrame(rows, ["within 0.01 of the best", "at the step limit"]).T
+    return _percent(frame, "Design", samples, 95)
+
+
+def _recovery(study: Callable[[int], pd.DataFrame], samples: int) -> str:
+    return f"From {samples} samples.\n\n{_frame(study(samples), 'Parameter', 3)}"
+
+
+def _intervals(reps: int) -> str:
+    frame = _rates(
+        {name: name for name in tar.INTERVAL_DESIGNS},
+        lambda name: tar.interval_coverage(name, reps // 4),
+        ["covered"],
+    )
+    return _percent(frame, "Design", reps // 4, 95)
+
+
+def _forecasts(reps: int) -> str:
+    frame = _rates(
+        {name: name for name in forecasts.DESIGNS},
+        lambda name: forecasts.coverage(name, reps // 2),
+        [f"{horizon} ahead" for horizon in forecasts.HORIZONS],
+    )
+    return _percent(frame, "Model", reps // 2, 90)
+
+
+# Each takes the number of samples. The slowest come first, to finish together in parallel.
+SIMULATIONS: dict[str, Callable[[int], str]] = {
+    "sizes": _sizes,
+    "sizes_bootstrap": _bootstrap_sizes,
+    "tarsur_tables": lambda reps: _simulated(tarsur.thesis_tables(reps), 1, reps),
+    "tarsur_size": _tarsur_size,
+    "asymmetric_points": lambda reps: _simulated(
+        asymmetric.critical_values(50 * reps), 2, 50 * reps
+    ),
+    "asymmetric_power": lambda reps: _simulated(
+        asymmetric.power(reps) + tar.band_power(reps), 1, reps
+    ),
+    "acr_optimum": _acr_optimum,
+    "acr_vector": lambda reps: _recovery(acr.vector_recovery, reps // 10),
+    "acr_garch": lambda reps: _recovery(acr.garch_recovery, reps // 10),
+    "cointegration_tables": lambda reps: _simulated(
+        cointegration.chapter_2_tables(reps) + cointegration.chapter_3_tables(reps), 1, reps
+    ),
+    "cointegration_size": _cointegration_size,
+    "breaks_points": lambda reps: _simulated(breaks.critical_values(50 * reps), 3, 50 * reps),
+    "breaks_power": lambda reps: _simulated(breaks.power(reps), 1, reps),
+    "breaks_size": lambda reps: _percent(
+        breaks.size_with_correlated_errors(reps), "Errors", reps, 5
+    ),
+    "intervals": _intervals,
+    "forecasts": _forecasts,
+}
+# Each takes the data folder.
+APPLICATIONS: dict[str, Callable[[Path], str]] = {
+    "tarsur_data": lambda folder: _applied(tarsur.applications(folder)),
+    "asymmetric_data": lambda folder: _applied(asymmetric.applications(folder)),
+    "acr_data": lambda folder: _applied(acr.applications(folder)),
+    "cointegration_data": lambda folder: _applied(cointegration.applications(folder)),
+}
