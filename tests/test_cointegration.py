@@ -224,3 +224,49 @@ def test_size_and_power(test, options, threshold, alternative):
 @pytest.mark.study
 def test_thesis_tables():
     assert_agree(thesis.chapter_2_tables(2000) + thesis.chapter_3_tables(2000))
+
+
+def drifting(rng, nobs, error_ar):
+    """x drifts, and its shocks are correlated with the error's."""
+    shocks, z = rng.standard_normal((2, nobs)), ar1(rng, nobs, 0.5)
+    x = np.cumsum(1 + shocks[0])
+    error = tur.simulate_tar(
+        nobs, error_ar - 1, error_ar - 1, burn=0, errors=0.8 * shocks[0] + 0.6 * shocks[1]
+    )
+    return np.where(np.roll(z, 1) <= 0, 1.2, 1) * x + error, x, z
+
+
+@pytest.mark.parametrize("leads_lags", [None, 1])
+def test_quasi_ecm_with_a_drifting_regressor(leads_lags, data):
+    sample = drifting(np.random.default_rng(0), 20_000, 0.8)
+    results = tur.ThresholdCointegration(*sample, threshold=0.0, leads_lags=leads_lags).fit()
+    dynamics = results.ecm()
+    assert_allclose(dynamics.params[0], -0.2, atol=4 * dynamics.bse[0])
+    assert_allclose(dynamics.params[1], 1.8, atol=4 * dynamics.bse[1])
+    assert abs(results.ecm(drift=False).params[1] - 1.8) > 0.1
+    assert np.isfinite(dynamics.pvalues).tolist() == [False, True, False, False, False]
+    driftless = tur.ThresholdCointegration(data.y, data.x, data.z).fit()
+    assert "const" not in driftless.ecm().params and "const" in driftless.ecm(drift=True).params
+    with pytest.raises(ValueError, match="implies a drift"):
+        tur.QuasiECM(*sample, trend="ct", drift=False)
+
+
+def test_kpss_size_and_power_with_a_drifting_regressor():
+    def trial(walk_sd, rng):
+        y, x, z = drifting(rng, 200, 0.0)
+        model = tur.ThresholdCointegration(
+            y + walk_sd * walk(rng, 200), x, z, threshold=0.0, leads_lags=0
+        )
+        return (
+            model.fit("nonrobust").test_cointegration(reps=199, rng=rng, bandwidth=4).pvalue <= 0.05
+        )
+
+    assert_rate(study("KPSS drift", lambda rng: trial(0, rng), 600), 0.05)
+    assert_rate(study("KPSS drift power", lambda rng: trial(1, rng), 100), 0.7, 1)
+
+
+def test_linear_rival_chooses_its_own_bandwidth(data):
+    model = tur.ThresholdCointegration(data.y, data.x, data.z)
+    linear = model.fit(use_t=True).linear
+    assert linear.cov_kwds["maxlags"] == choose_bandwidth("auto", np.asarray(linear.resid))
+    assert linear.use_t and model.fit(cov_kwds={"maxlags": 3}).linear.cov_kwds["maxlags"] == 3

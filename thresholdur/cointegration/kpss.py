@@ -11,7 +11,7 @@ import pandas as pd
 
 from .._ext.plan import FloatArray
 from ..inference.hypothesis import Hypotheses, HypothesisTest
-from ..inference.long_run import choose_bandwidth, long_run_variance
+from ..inference.long_run import choose_bandwidth, drifts, long_run_variance
 from ..inference.resampling import KernelTask, Reps, cached_draws
 from ..inference.runner import Runner
 
@@ -87,6 +87,11 @@ def by_bandwidth(test: Callable[[Any], HypothesisTest], bandwidth: Any) -> Any:
 class KPSSTest:
     """Mixin of the results of a long-run regression."""
 
+    @property
+    def _unmodelled_drift(self: Any) -> bool:
+        """A drifting regressor acts as a time trend, which Shin's law then does not allow for."""
+        return self.model.trend != "ct" and drifts(self.model._sample.exog)
+
     def test_cointegration(
         self: Any,
         method: str | None = None,
@@ -105,7 +110,9 @@ class KPSSTest:
         method : {"asymptotic", "bootstrap", "simulation"}, optional
             By default Shin's limit law for this number of regressors, evaluated by 99,999
             draws. The others draw wild or Gaussian errors with the regressors, regimes and
-            bandwidth held; choose "bootstrap" when the error variance changes over time.
+            bandwidth held; choose "bootstrap" when the error variance changes over time. If a
+            regressor drifts and the model has no trend, the limit law does not apply and the
+            default is "simulation".
         reps, rng, n_jobs, progress
             As in :meth:`TARSURResults.test_threshold`.
         bandwidth : int, {"auto", "l4", "l12"}, or a list of these
@@ -125,7 +132,7 @@ class KPSSTest:
         >>> list(results.test_cointegration(bandwidth=[4, 8, "l12"]).index)
         [4, 8, 15]
         """
-        methods = ("asymptotic", "bootstrap", "simulation")
+        methods = ("asymptotic", "bootstrap", "simulation")[:: -1 if self._unmodelled_drift else 1]
         method, reps, runner = self._test_options(method, methods, reps, rng, n_jobs, progress)
 
         def test(rule: Any) -> HypothesisTest:

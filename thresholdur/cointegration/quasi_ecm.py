@@ -19,6 +19,7 @@ from ..base.model import Structure
 from ..base.recursion import Chain, Recursion
 from ..base.summary import TestMethods, frame_table
 from ..base.threshold import ThresholdModel, ThresholdResults
+from ..inference.long_run import drifts
 from .model import ThresholdCointegration
 
 
@@ -70,7 +71,8 @@ class QuasiECMResults(ThresholdResults):
         return self.long_run._searched_regression()
 
     def _chosen_options(self) -> dict[str, Any]:
-        return {"lags": self.lags, "leads_lags": self._structure["leads_lags"], "max_lags": None}
+        chosen = {name: self._structure[name] for name in ("lags", "leads_lags", "drift")}
+        return {**chosen, "max_lags": None}
 
     def _recursion(self, model: Any) -> Recursion:
         """The state is the deviation. Its change depends on the last regime as well as this one,
@@ -79,7 +81,7 @@ class QuasiECMResults(ThresholdResults):
         equilibria = model._long_run._equilibria(structure["long_run"])
         carried = np.empty((nobs, 2))
         for regime in (0, 1):
-            terms = model._switching_terms(np.full(nobs, 1.0 - regime))
+            terms = model._switching_terms(np.full(nobs, 1.0 - regime), structure["drift"])
             carried[:, regime] = sum(self._named(name) * values for name, values in terms.items())
         carried -= equilibria
         offsets = carried[:, None, :] - np.roll(carried, 1, axis=0)[:, :, None]
@@ -95,8 +97,9 @@ class QuasiECMResults(ThresholdResults):
         )  # fmt: skip
 
     def _nonstandard(self) -> list[str]:
-        switching = [name for name in self._estimates.names if name.startswith("switch.")]
-        return self._speeds + switching * self.model._selects
+        # The first step's error is as large as these coefficients' own.
+        names = self._estimates.names
+        return self._speeds + [n for n in names if n.startswith("switch.") or n == "const"]
 
     def _tables(self) -> list[Table]:
         speeds = self.adjustment_summary().set_axis(
@@ -125,7 +128,7 @@ class QuasiECM(ThresholdModel):
     :math:`e` is the deviation from the current regime's equilibrium, and :math:`I_t = 1` in the
     regime "below". The parameters are ``adjustment``, ``diff.<x>``, ``switch.<x>``,
     ``switch.const`` and ``diff.L<j>``. Without the switching terms, :math:`\rho` would be
-    estimated inconsistently.
+    estimated inconsistently. ``trend="ct"`` adds ``const`` and ``switch.trend``.
 
     Parameters
     ----------
@@ -137,6 +140,9 @@ class QuasiECM(ThresholdModel):
         Of the long-run regression.
     regime_adjustment : bool
         A speed for each regime, ``adjustment.below`` and ``adjustment.above``.
+    drift : bool, optional
+        Add ``const``, without which a drift in the regressors biases the estimates. By default
+        it is added if some regressor's mean change is three standard errors from zero.
     max_lags : int, optional
         The largest order that either criterion may choose.
 
@@ -168,6 +174,7 @@ class QuasiECM(ThresholdModel):
         trim: float = 0.15,
         leads_lags: int | str | None = None,
         regime_adjustment: bool = False,
+        drift: bool | None = None,
         max_lags: int | None = None,
         missing: str = "raise",
     ) -> None:
@@ -181,6 +188,9 @@ class QuasiECM(ThresholdModel):
         self.lags, self.max_lags = _options.lag_order(lags, "lags", own_limit)[0], max_lags
         self.trend, self.leads_lags = long_run.trend, long_run.leads_lags
         self.regime_adjustment = _options.flag(regime_adjustment, "regime_adjustment")
+        self.drift = None if drift is None else _options.flag(drift, "drift")
+        if self.drift is False and self.trend == "ct":
+            raise ValueError("trend='ct' implies a drift; leave drift out.")
         self._set_delay(delay, shortest=0)
         self._set_threshold(threshold, trim)
         super().__init__(long_run._sample)
@@ -196,10 +206,12 @@ class QuasiECM(ThresholdModel):
     def _locate(self, lags: int, rows: slice) -> Structure:
         first = self._first_step._results
         require_rows(rows.stop - rows.start, lags + 2 * len(first.equilibria) + 4)
+        drift = drifts(self._sample.exog) if self.drift is None else self.drift
         return {
             **first._structure,
             "lags": lags,
             "leads_lags": first.lags,
+            "drift": self.trend == "ct" or drift,
             "long_run": first.equilibria.to_numpy().ravel(),
         }
 
@@ -216,7 +228,7 @@ class QuasiECM(ThresholdModel):
         equilibria = self._long_run._equilibria(structure["long_run"])
         return self._sample.endog - np.where(self._below(structure), *equilibria.T)
 
-    def _switching_terms(self, below: FloatArray) -> dict[str, FloatArray]:
+    def _switching_terms(self, below: FloatArray, drift: bool) -> dict[str, FloatArray]:
         """Levels whose changes carry the equilibrium forward."""
         sample = self._sample
         regressors = dict(zip(sample.exog_names, sample.exog.T, strict=True))
@@ -224,9 +236,11 @@ class QuasiECM(ThresholdModel):
         terms.update({f"switch.{name}": below * values for name, values in regressors.items()})
         if self.trend != "n":
             terms["switch.const"] = below
+        time = np.arange(1.0, sample.nobs + 1)
+        if drift:
+            terms["const"] = time
         if self.trend == "ct":
-            time = np.arange(1.0, sample.nobs + 1)
-            terms.update({"const": time, "switch.trend": below * time})
+            terms["switch.trend"] = below * time
         return terms
 
     def _design(self, structure: Structure, rows: slice) -> Design:
@@ -234,8 +248,7 @@ class QuasiECM(ThresholdModel):
         columns: list[tuple[str, Any]] = [("adjustment", shifted(gap, 1, rows))]
         if self.regime_adjustment:
             columns = self._by_regime(*columns[0], [below[rows], 1 - below[rows]])
-        columns += [
-            (name, change(values, 0, rows)) for name, values in self._switching_terms(below).items()
-        ]
+        terms = self._switching_terms(below, structure["drift"])
+        columns += [(name, change(values, 0, rows)) for name, values in terms.items()]
         columns += lagged_changes(gap, structure["lags"], rows).items()
         return Design.of(columns, change(self._sample.endog, 0, rows))

@@ -87,8 +87,9 @@ class LongRunRegression(LeastSquaresModel):
         Results
         """
         structure, design, fit = self._solve()
-        if str(cov_type).lower() == "hac":
+        if str(cov_type).lower() == "hac" and "maxlags" not in (cov_kwds or {}):
             cov_kwds = {"maxlags": choose_bandwidth("auto", fit.resid), **(cov_kwds or {})}
+            structure = {**structure, "automatic_bandwidth": True}
         return self._wrap(
             estimates_of(design, fit, structure, cov_type, cov_kwds, use_t), fit.resid
         )
@@ -139,7 +140,9 @@ class LongRunResults(KPSSTest, LeastSquaresResults):
         static = (
             "Static OLS inference needs strictly exogenous regressors; otherwise set leads_lags."
         )
-        return [static] * (self.leads_lags is None) + super()._notes()
+        drift = "A regressor drifts, so the law of KPSS is simulated with the regressors held."
+        notes = [static] * (self.leads_lags is None) + [drift] * self._unmodelled_drift
+        return notes + super()._notes()
 
 
 class LinearCointegration(LongRunRegression):

@@ -49,7 +49,10 @@ class ThresholdCointegrationResults(ThresholdResults, LongRunResults):
         options = {"trend": model.trend, "leads_lags": self.leads_lags, "delay": model._delays[-1]}
         linear = LinearCointegration(model._sample, **options)
         linear._formula = model._formula
-        return linear.fit(self.cov_type, self.cov_kwds)
+        cov_kwds = dict(self.cov_kwds)
+        if self._structure.get("automatic_bandwidth"):
+            del cov_kwds["maxlags"]
+        return linear.fit(self.cov_type, cov_kwds, self.use_t)
 
     @property
     def equilibria(self) -> pd.DataFrame:
@@ -158,6 +161,7 @@ class ThresholdCointegrationResults(ThresholdResults, LongRunResults):
         lags: int | str = 0,
         *,
         regime_adjustment: bool = False,
+        drift: bool | None = None,
         max_lags: int | None = None,
         cov_type: str = "nonrobust",
         cov_kwds: dict[str, Any] | None = None,
@@ -167,7 +171,7 @@ class ThresholdCointegrationResults(ThresholdResults, LongRunResults):
 
         Parameters
         ----------
-        lags, regime_adjustment, max_lags
+        lags, regime_adjustment, drift, max_lags
             As in :class:`QuasiECM`.
         cov_type, cov_kwds
             As in its ``fit``.
@@ -187,7 +191,7 @@ class ThresholdCointegrationResults(ThresholdResults, LongRunResults):
         from .quasi_ecm import QuasiECM  # it builds on this model
 
         options = {**self.model._get_init_kwds(), "leads_lags": self.leads_lags, "lags": lags}
-        options.update(regime_adjustment=regime_adjustment, max_lags=max_lags)
+        options.update(regime_adjustment=regime_adjustment, drift=drift, max_lags=max_lags)
         model = QuasiECM._from_sample(self.model._sample, options)
         model._formula = self.model._formula
         return model.fit(cov_type, cov_kwds)

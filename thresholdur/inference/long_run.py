@@ -10,6 +10,7 @@ from .. import _options
 from .._ext.plan import FloatArray
 
 _RULES = ("auto", "l4", "l12")
+_DRIFT_RATIO = 3.0  # a smaller drift does no harm, and a larger one is seldom chance
 
 
 def autocovariances(values: FloatArray, lags: int) -> FloatArray:
@@ -44,3 +45,13 @@ def choose_bandwidth(rule: Any, values: FloatArray) -> int:
     # The pilot level can be near zero by chance; twice the root of n bounds what follows.
     ratio = abs(slope) / max(abs(level), 1e-300)
     return int(min(1.1447 * ratio ** (2 / 3) * nobs ** (1 / 3), 2 * nobs**0.5, nobs - 1))
+
+
+def drifts(levels: FloatArray) -> bool:
+    """Whether the mean change of any column is far from zero, by its long-run standard error."""
+    for changes in np.diff(levels, axis=0).T:
+        centred = changes - changes.mean()
+        variance = long_run_variance(centred, choose_bandwidth("l4", centred))
+        if len(changes) * changes.mean() ** 2 > _DRIFT_RATIO**2 * variance:
+            return True
+    return False
