@@ -122,6 +122,7 @@ SIMULATIONS: dict[str, Callable[[int], str]] = {
     "sizes": _sizes,
     "sizes_bootstrap": _bootstrap_sizes,
     "tarsur_tables": lambda reps: _simulated(tarsur.thesis_tables(reps), 1, reps),
+    "tarsur_2002": lambda reps: _simulated(tarsur.first_paper_tables(reps), 1, reps),
     "tarsur_size": _tarsur_size,
     "asymmetric_points": lambda reps: _simulated(
         asymmetric.critical_values(50 * reps), 2, 50 * reps

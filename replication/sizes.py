@@ -102,7 +102,7 @@ TESTS: dict[str, Callable[[Null], Any]] = {
     ),
     "ThresholdAR, linearity": lambda n: tur.ThresholdAR(n.stationary()).fit().test_linearity,
     "ThresholdAR, third regime": lambda n: partial(
-        tur.ThresholdAR(n.stationary(-0.5, -1.5), lags=0).fit().test_linearity, regimes=(2, 3)
+        tur.ThresholdAR(n.stationary(-0.5, -1.5), lags=0).fit().test_linearity, k_regimes=(2, 3)
     ),
     "ThresholdAR, unit root": lambda n: (
         tur.ThresholdAR(n.walk(), split_on="diff").fit().test_unit_root

@@ -68,6 +68,44 @@ def thesis_tables(reps: int) -> list[Cell]:
     return cells
 
 
+# The 2002 paper: (table, T, gamma, gap in the constants): rejections by the threshold test
+FIRST_PAPER = {
+    (2, 100, 0, 0): 6.01,
+    (2, 250, 0, 1): 5.64,
+    (3, 100, 0, 0): 23.31,
+    (3, 250, 0, 0.6): 8.02,
+    (3, 500, 0, 2): 4.80,
+    (4, 100, 0.2, 0): 71.37,
+    (4, 250, 0.06, 0): 47.88,
+    (4, 250, 0.06, 1): 84.59,
+    (4, 500, 0.02, -2): 70.21,
+    (5, 100, 0.2, 0): 78.34,
+    (5, 250, 0.06, 1): 84.88,
+    (5, 500, 0.02, 0.6): 32.32,
+}
+
+
+def _first_paper_trial(table: int, nobs: int, gamma: float, gap: float, rng: Any) -> bool:
+    z, y = rng.random(nobs + 1), np.zeros(nobs + 1)
+    below = z[:-1] <= 0.5
+    roots, shocks = 1 + gamma * (0.5 - below), gap * below + rng.standard_normal(nobs)
+    for t in range(nobs):
+        y[t + 1] = roots[t] * y[t] + shocks[t]
+    threshold = 0.5 if table in (2, 4) else "estimate"
+    results = tur.TARSUR(y, z, threshold=threshold, trend="ct", unit_mean=True).fit()
+    return results.test_threshold(identified=True).pvalue <= 0.05
+
+
+def first_paper_tables(reps: int) -> list[Cell]:
+    """Tables 2 to 5 of 2002: rejection rates at 5%, by the normal law even after a search."""
+    cells = []
+    for design, printed in FIRST_PAPER.items():
+        label = "{} of 2002: T={}, gamma {}, constants {} apart".format(*design)
+        hits = study(label, partial(_first_paper_trial, *design), reps)
+        cells.append(rate_cell(label, printed, hits, 10_000))
+    return cells
+
+
 def _by_regime(rng: Any, z: Any) -> Any:
     return np.cumsum(rng.standard_normal(len(z)) * np.where(np.roll(z, 1) > 0, 3, 1))
 

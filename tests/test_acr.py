@@ -277,3 +277,12 @@ def test_quasi_likelihood_against_a_particle_filter():
         variances = rng.choice(variances, particles, p=weights / weights.sum())
     # Within 0.003 for each observation, or 0.2% of the log-likelihood.
     assert tur.ACRGarch(y, trend="n").loglike(params) == pytest.approx(exact, abs=3)
+
+
+def test_unnested_models_and_starts_outside_the_space_are_refused():
+    rate = tur.load_macro()["realint"]
+    other_mean = paper.quiet_fit(tur.ACR(rate, power=1, trend="n", rho=0.5))
+    with pytest.raises(ValueError, match="same trend"):
+        tur.ACR(rate, power=1).fit().compare_lr_test(other_mean)
+    with pytest.raises(ValueError, match="parameter space"):
+        tur.ACRGarch(rate).fit([0.9, 0.7, 0.6, -3, 0.2])

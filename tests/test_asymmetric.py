@@ -381,3 +381,27 @@ def test_size_and_power_of_the_lag_tests():
         assert_rate(hits, 0.05)
     for hits in study("lags", trial(2.5), 50).T:
         assert_rate(hits, 0.9, 1)
+
+
+def test_t_max_of_enders_and_siklos():
+    """Enders and Siklos (2001) take the larger t-ratio."""
+    rng = np.random.default_rng(0)
+    results = tur.EndersSiklos(walk(rng, 100), walk(rng, 100)).fit()
+    assert_allclose(results.test_cointegration(statistic="t-max").statistic, results.tvalues.max())
+
+    def trial(rho, rng):
+        x = walk(rng, 100)
+        results = tur.EndersSiklos(x + tur.simulate_tar(100, rho, rho, burn=0, rng=rng), x).fit()
+        return results.test_cointegration(statistic="t-max").pvalue <= 0.05
+
+    assert_rate(study("t-Max size", lambda rng: trial(0, rng), 1000), 0.05)
+    assert_rate(study("t-Max power", lambda rng: trial(-0.5, rng), 100), 0.9, 1)
+
+
+def test_linear_rival_is_fair_and_has_no_false_pvalues():
+    data = tur.load_macro()
+    searched = tur.EndersGranger(data["realint"], attractor="estimate", lags=1).fit().linear
+    assert_allclose(searched.params, tur.EndersGranger(data["realint"], lags=1).fit().linear.params)
+    assert searched.pvalues.isna().to_dict() == {"rho": True, "diff.L1": False}
+    assert tur.EndersSiklos(data["tbilrate"], data["infl"]).fit().long_run.pvalues.isna().all()
+    assert "rho" in str(searched.summary())

@@ -242,3 +242,13 @@ def test_size_and_power(date, options):
 
     assert_rate(rejections(0, 400), 0.03, 0.075)
     assert_rate(rejections(-0.6, 50), 0.95, 1)
+
+
+@pytest.mark.parametrize("form", ["nonlinear", "perron"])
+@pytest.mark.parametrize("reverse", [False, True])
+def test_height_of_a_break_in_the_slope(form, reverse):
+    y = tur.simulate_mean_break(2000, 1000, 0, -0.3, slope_change=0.5, rng=0)
+    options = {"trend": "ct", "break_in": "slope", "reverse": reverse}
+    results = tur.MeanBreak(y, 1000, form=form, **options).fit()
+    assert_allclose(results.height, 0.5, atol=4 * results.height_se)
+    assert_allclose(results.height_se, tur.MeanBreak(y, 1000, **options).fit().height_se, rtol=0.1)

@@ -74,3 +74,13 @@ def test_ambiguous_dates_are_refused(data):
     days = pd.DatetimeIndex([f"2001-{m}-{d}" for m in range(1, 13) for d in range(1, 13)])
     with pytest.raises(ValueError, match="ambiguous"):
         fit("y", data.iloc[:144].set_axis(days.strftime("%d/%m/%Y")))
+
+
+def test_future_values_are_never_ignored_or_misread():
+    macro = tur.load_macro()
+    past, future = macro.iloc[:-2], macro.iloc[-2:]
+    with pytest.raises(ValueError, match="take no exog"):
+        tur.AsymmetricECM.from_formula("tbilrate ~ infl", past).fit().forecast(2, exog=future)
+    results = fit("np.log(realcons) ~ np.log(realdpi)", past, "diff(unemp, 4)")
+    with pytest.warns(UserWarning, match="raw columns"):
+        results.forecast(2, exog=list(future["realdpi"]))

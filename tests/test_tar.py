@@ -198,7 +198,9 @@ TESTS = {
         setar,
     ),
     "third regime": (
-        lambda y: lambda **k: tur.ThresholdAR(y, lags=0).fit().test_linearity(regimes=(2, 3), **k),
+        lambda y: (
+            lambda **k: tur.ThresholdAR(y, lags=0).fit().test_linearity(k_regimes=(2, 3), **k)
+        ),
         lambda rng: tur.simulate_tar(150, -0.5, -1.5, threshold=0.3, rng=rng),
         lambda rng: tur.simulate_band_tar(150, (-1.6, 0.5, -1.6), (-1.2, 1.2), rng=rng),
     ),
@@ -287,7 +289,8 @@ def test_selection_finds_the_specification():
 def test_selection_agrees_with_each_model(model, inputs):
     data = [make_data()[name] for name in inputs]
     order = "leads_lags" if model is tur.ThresholdCointegration else "lags"
-    selection = tur.threshold_select_order(model, *data, max_lags=3, ic="AIC")
+    named = dict(zip(("endog", "exog", "threshold_var"), data, strict=False))
+    selection = tur.threshold_select_order(model, **named, max_lags=3, ic="AIC")
     assert selection.choice[order] == model(*data, **{order: "aic"}, max_lags=3).fit().lags
 
 
@@ -311,3 +314,13 @@ def test_unit_root_table():
     assert "Too few rows" in table.loc[("short", "acr"), "error"]
     assert (table.pvalue.isna() == (table.error != "")).all()
     assert len(tur.unit_root_table(data.x.to_numpy(), ["adf"])) == 1
+
+
+@pytest.mark.parametrize("drift", [0, 0.5])
+@pytest.mark.parametrize("options", [{}, {"switching": ["const", "rho"]}])
+def test_unit_root_size_with_a_trend(drift, options):
+    def trial(rng):
+        model = tur.ThresholdAR(walk(rng, 200) + drift * np.arange(200), trend="ct", **options)
+        return model.fit().test_unit_root(reps=39, rng=rng).pvalue <= 0.05
+
+    assert_rate(study(f"drift {drift} {options}", trial, 500), 0.03, 0.08)

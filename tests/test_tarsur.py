@@ -249,3 +249,11 @@ class TestProcess:
     def test_bad_transitions(self, transition):
         with pytest.raises(ValueError, match="transition"):
             tur.TARSURProcess([0.9, 1.1], transition)
+
+
+def test_unit_root_size_without_a_constant():
+    def trial(rng):
+        results = tur.TARSUR(walk(rng, 400), rng.standard_normal(400), trend="n").fit()
+        return results.test_unit_root(reps=39, rng=rng).pvalue <= 0.05
+
+    assert_rate(study("no constant", trial, 1000), 0.05)

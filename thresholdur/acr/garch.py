@@ -188,6 +188,10 @@ class ACRGarch(MixtureModel):
     def _maximise(self, objective: Objective, starts: Any, em: int, newton: int) -> Optimum:
         shares = np.array(starts)
         shares[:, 1] /= 1 - shares[:, 2]
+        if (shares[:, 1] > 1 + 1e-9).any():
+            raise ValueError(
+                "start_params lie outside the parameter space: arch + garch exceeds 1."
+            )
         kernel = self._kernel(self._specification, as_share=True)
         if len(shares) > _FINALISTS:  # numerical Hessians are dear, so most starts get few steps
             shares, values, _ = kernel.maximise(shares, 0, 4)

@@ -130,9 +130,12 @@ class MixtureResults(Results):
         if not np.array_equal(self._levels()[self._rows], restricted._levels()[restricted._rows]):
             raise ValueError("The two models explain different rows; fit both to the same ones.")
         df, statistic = len(self.params) - len(restricted.params), 2 * (self.llf - restricted.llf)
-        powers = {getattr(results.model, "power", None) for results in (self, restricted)}
-        if df < 1 or statistic < -1e-6 or len(powers) > 1:
-            raise ValueError("restricted must be nested in this model, with fewer parameters.")
+        forms = {(getattr(r.model, "power", None), r.model.trend) for r in (self, restricted)}
+        if df < 1 or statistic < -1e-6 or len(forms) > 1:
+            raise ValueError(
+                "restricted must be nested in this model: the same trend and power, and fewer "
+                "parameters."
+            )
         return max(statistic, 0.0), float(stats.chi2.sf(statistic, df)), df
 
     def _fit_options(self) -> dict[str, Any]:

@@ -124,23 +124,25 @@ def _phi(roots: Roots) -> FloatArray:
     return roots.wald_zero() / 2
 
 
-def _t_max(roots: Roots) -> FloatArray:
+def more_negative_ratio(roots: Roots) -> FloatArray:
     return roots.t_ratios().min(axis=0)
 
 
-_STATISTICS = {"phi": ("Phi", _phi, "upper"), "t-max": ("T-Max", _t_max, "lower")}
+def less_negative_ratio(roots: Roots) -> FloatArray:
+    return roots.t_ratios().max(axis=0)
 
 
 class AdjustmentResults(SingleGapResults):
     """What the results of EndersGranger and EndersSiklos share."""
 
+    _t_max: tuple[str, Any]  # its label and formula, which the two papers define differently
+
     def _test_no_adjustment(
         self, name: str, null: str, alternative: str, regressors: int, statistic: Any, *options: Any
     ) -> HypothesisTest:
         """Phi or T-Max; `options` are those of every test."""
-        label, formula, tail = _STATISTICS[
-            _options.choice(statistic, "statistic", tuple(_STATISTICS))
-        ]
+        choices = {"phi": ("Phi", _phi, "upper"), "t-max": (*self._t_max, "lower")}
+        label, formula, tail = choices[_options.choice(statistic, "statistic", tuple(choices))]
         # With covariates the law depends on what they explain, which the bootstrap keeps.
         covariates = self.model._sample.exog_names and not regressors
         methods = ("bootstrap", "simulation") if covariates else ("simulation", "bootstrap")
@@ -197,9 +199,7 @@ class AdjustmentResults(SingleGapResults):
         return [*adjustment_facts(self.model), *super()._facts()]
 
     def _tables(self) -> list[Table]:
-        model = self.model
-        gap = model._gap(self._structure["long_run"])
-        fit = least_squares(model._linear_design(gap, self.lags, self._rows))
+        fit = least_squares(self._dickey_fuller_design())
         llf = gaussian_llf(fit.ssr / self.nobs, self.nobs)
         figures = [
             fit.t_ratio(0),

@@ -81,7 +81,7 @@ class AsymmetricECMResults(VarianceDecomposition, GapResults):
         index = self.model._sample.labels(self._rows)
         options = {"cov_type": self.cov_type, "cov_kwds": dict(self.cov_kwds), "use_t": self.use_t}
         return {
-            name: as_statsmodels(design, f"diff({name})", index, **options)
+            name: as_statsmodels(design, f"diff({name})", index, (), **options)
             for name, design in zip(self._equation_names(), designs, strict=True)
         }
 

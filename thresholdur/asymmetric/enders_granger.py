@@ -8,7 +8,7 @@ from .. import _options
 from ..base.sample import read_sample
 from ..base.summary import TestMethods
 from ..inference.hypothesis import HypothesisTest
-from .adjustment import AdjustmentModel, AdjustmentResults
+from .adjustment import AdjustmentModel, AdjustmentResults, more_negative_ratio
 
 
 class EndersGrangerResults(AdjustmentResults):
@@ -24,6 +24,7 @@ class EndersGrangerResults(AdjustmentResults):
     """
 
     _title = "Enders-Granger asymmetric adjustment results"
+    _t_max = "T-Max", more_negative_ratio
 
     def test_unit_root(
         self,

@@ -9,7 +9,7 @@ from ..base.least_squares import Design, as_statsmodels
 from ..base.sample import read_sample, require_regressors
 from ..base.summary import TestMethods
 from ..inference.hypothesis import HypothesisTest
-from .adjustment import AdjustmentModel, AdjustmentResults
+from .adjustment import AdjustmentModel, AdjustmentResults, less_negative_ratio
 from .ecm import AsymmetricECM
 
 
@@ -26,13 +26,15 @@ class EndersSiklosResults(AdjustmentResults):
     """
 
     _title = "Enders-Siklos threshold cointegration results"
+    _t_max = "t-Max", less_negative_ratio
 
     @property
     def long_run(self) -> Any:
         """The long-run regression, as statsmodels OLS results. Its standard errors are not valid
-        for integrated series."""
+        for integrated series, so its p-values are NaN."""
         sample = self.model._sample
-        return as_statsmodels(self.model._long_run_design(), sample.endog_names[0], sample.index)
+        design = self.model._long_run_design()
+        return as_statsmodels(design, sample.endog_names[0], sample.index, design.names)
 
     def test_cointegration(
         self,
@@ -55,7 +57,7 @@ class EndersSiklosResults(AdjustmentResults):
         reps, rng, n_jobs, progress
             As in :meth:`TARSURResults.test_threshold`.
         statistic : {"phi", "t-max"}
-            As in :meth:`EndersGrangerResults.test_unit_root`.
+            The F statistic of both ``rho``, or the less negative of their t-ratios.
 
         Returns
         -------

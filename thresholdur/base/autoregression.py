@@ -111,20 +111,23 @@ class SwitchingAutoregression(ThresholdModel):
         lags: int,
         null: Design,
         slopes: dict[str, Any],
-        driftless: bool = False,
+        removed_trend: str = "n",
     ) -> NullSeries:
         """Fit `null`, a regression on the problem's scale, and rebuild the series from it.
 
         `slopes` gives, for each regressor that is a multiple of the lagged level, the multiplier.
+        `removed_trend` takes the mean ("c"), the slope ("t") or both ("ct") out of the drift.
         """
         fit = least_squares(null, self._sample.rounding)
         coefs = dict(zip(null.names, fit.params, strict=True))
         rows, nobs = self._rows(lags), len(fit.resid)
         fixed = [j for j, name in enumerate(null.names) if name not in (*slopes, *lag_names(lags))]
         offsets = null.matrix[:, fixed] @ fit.params[fixed]
-        if driftless and self.trend != "n":
+        if "t" in removed_trend:
             time = np.linspace(-1, 1, nobs)
-            offsets -= np.polyval(np.polyfit(time, offsets, len(self.trend) - 1), time)
+            offsets -= time * (time @ offsets) / (time @ time)
+        if "c" in removed_trend:
+            offsets -= offsets.mean()
         sources = {LEVEL: 0, **{name: j + 1 for j, name in enumerate(lag_names(lags))}}
         history = self._sample.endog[rows.start - self._history(lags) : rows.start]
         template = fixed_null(problem, fit.resid)

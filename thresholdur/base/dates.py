@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import re
 import warnings
 from typing import Any
@@ -11,14 +12,17 @@ import pandas as pd
 from statsmodels.tools.sm_exceptions import ValueWarning
 
 _FIRST_YEAR, _LAST_YEAR = 1500, 2200
+_MONTH_NAME = r"(?i:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
 _FORMS = {
     "year": r"\d{4}",
     "quarter": r"\d{4}[-: /]?[Qq][1-4]|[Qq][1-4][- /]\d{4}",
-    "month": r"\d{4}(-|/|-?[Mm])\d{1,2}",
+    "month": r"\d{4}(-|/|-?[Mm])\d{1,2}|\d{1,2}[-/]\d{4}|[12]\d{3}(0[1-9]|1[0-2])",
+    "month or quarter": r"\d{4}:\d{1,2}",
     "year first": r"\d{4}[-/.]\d{1,2}[-/.]\d{1,2}([ T].*)?|[12]\d{3}[01]\d[0-3]\d",
     "year last": r"\d{1,2}[-/.]\d{1,2}[-/.](\d{4}|\d{2})( .*)?",
-    "named month": r"(\d{1,2}[- ])?(?i:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)"
-    r"[a-z]*\.?[- ](\d{1,2},? )?\d{4}",
+    "named month": rf"(\d{{1,2}}[- ])?{_MONTH_NAME}[- ](\d{{1,2}},? )?\d{{4}}"
+    rf"|\d{{4}}[- ]{_MONTH_NAME}",
+    "short year": rf"(\d{{1,2}}[- ])?{_MONTH_NAME}[- ]\d\d",
 }
 _SET_DATES = "Convert the index yourself, with pd.to_datetime(index, format=...)."
 
@@ -40,7 +44,9 @@ def read_labels(index: pd.Index, name: str) -> pd.Index:
         index = index.astype(index.categories.dtype)
     if index.dtype.kind in "iuf":
         values = index.to_numpy(dtype=float, na_value=np.nan)
-        return index.astype("int64") if np.all(values == np.round(values)) else index
+        return (
+            _read_integers(index.astype("int64")) if np.all(values == np.round(values)) else index
+        )
     if index.dtype.kind == "M" or index.inferred_type in ("date", "datetime", "datetime64"):
         return pd.DatetimeIndex(list(index), name=index.name)
     if index.inferred_type == "period":
@@ -50,6 +56,13 @@ def read_labels(index: pd.Index, name: str) -> pd.Index:
         raise ValueError(f"{name} has labels such as {texts[-1]!r}; read the file with sep=';'.")
     form = date_form(texts)
     if form is None:
+        if len(texts) and all(re.search(r"(?<!\d)(1[5-9]|20)\d\d(?!\d)", text) for text in texts):
+            warnings.warn(
+                f"The labels of {name}, such as {texts[0]!r}, look like dates but cannot be read, "
+                f"so the rows stay in the order given. {_SET_DATES}",
+                ValueWarning,
+                stacklevel=2,
+            )
         return index
     for text in texts:
         if not re.fullmatch(_FORMS[form], text):
@@ -63,11 +76,25 @@ def read_labels(index: pd.Index, name: str) -> pd.Index:
         raise ValueError(f"The dates of {name} cannot be read: {error} {_SET_DATES}") from None
 
 
+def _read_integers(index: pd.Index) -> pd.Index:
+    """As YYYYMM or YYYYMMDD if all are such, and too many to be so as consecutive row numbers."""
+    for scale, most, pattern in ((100, 12, "%Y%m"), (10_000, 31, "%Y%m%d")):
+        if len(index) > most and is_time(index // scale) and (index % 100 <= most).all():
+            stamps = pd.to_datetime(index.astype(str), format=pattern, errors="coerce")
+            if not stamps.hasnans:
+                return stamps.to_period("M") if scale == 100 else stamps
+    return index
+
+
 def _parse(texts: pd.Index, form: str) -> pd.Index:
+    if form == "short year":
+        raise ValueError(f"the two-digit year in {texts[0]!r} is ambiguous.")
+    if form == "month or quarter":
+        form = "quarter" if max(int(text[5:]) for text in texts) <= 4 else "month"
     if form == "year":
         return texts.astype("int64")
     if form in ("quarter", "month"):
-        parts = [sorted(re.findall(r"\d+", text), key=len) for text in texts]
+        parts = [sorted(re.findall(r"\d{1,4}", text), key=len) for text in texts]
         mark, freq = ("Q", "Q") if form == "quarter" else ("-", "M")
         return pd.PeriodIndex([f"{year}{mark}{part}" for part, year in parts], freq=freq)
     if form == "named month":
@@ -141,9 +168,29 @@ def position(index: pd.Index, date: Any, side: int = 0) -> int | None:
     if isinstance(index, (pd.DatetimeIndex, pd.PeriodIndex)):
         if isinstance(date, (int, np.integer)) and not _FIRST_YEAR <= date <= _LAST_YEAR:
             return None
-        date = date if isinstance(date, (pd.Timestamp, pd.Period)) else str(date)
-    elif index.dtype.kind in "iu" and isinstance(date, str) and date.isdigit():
+        return _position_in_time(index, date, side)
+    if index.dtype.kind in "iu" and isinstance(date, str) and date.isdigit():
         date = int(date)
+    return _look_up(index, date, side)
+
+
+def _position_in_time(index: pd.Index, date: Any, side: int) -> int | None:
+    date = date if isinstance(date, (pd.Timestamp, pd.Period)) else str(date)
+    own_quarters = isinstance(index, pd.PeriodIndex) and index.freqstr.startswith("Q")  # fiscal too
+    if isinstance(date, str) and re.fullmatch(_FORMS["quarter"], date) and not own_quarters:
+        date = _parse(pd.Index([date]), "quarter")[0]
+    if isinstance(date, pd.Period):
+        starts = _timestamps(index)
+        found = np.flatnonzero((starts >= date.start_time) & (starts <= date.end_time))
+        return int(found[side]) if len(found) else None
+    found_at = _look_up(index, date, side)
+    if found_at is None and isinstance(index, pd.PeriodIndex):  # a day within a period
+        with contextlib.suppress(ValueError):
+            return _look_up(index, pd.Period(date, index.freq), side)
+    return found_at
+
+
+def _look_up(index: pd.Index, date: Any, side: int) -> int | None:
     try:
         found = np.atleast_1d(np.arange(len(index))[index.get_loc(date)])
     except (KeyError, TypeError, ValueError, pd.errors.InvalidIndexError):

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import warnings
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from statsmodels.tools.sm_exceptions import ValueWarning
 
 from .._ext.plan import FloatArray
 from . import dates
@@ -138,12 +140,25 @@ def _from_frames(model: Any, steps: int, exog: Any, threshold_var: Any) -> tuple
         except ValueError:
             if frames:
                 raise
-    elif is_raw(exog):
+    elif is_raw(exog) and formula.threshold_text:
         exog = None
     if formula.threshold_text and (is_raw(threshold_var) or (threshold_var is None and frames)):
         values = future.threshold_var().iloc[-len(rows) :]
         threshold_var = values if is_raw(threshold_var) or values.notna().iloc[0] else None
     return exog, threshold_var
+
+
+def _warn_of_raw_values(data: Any, known: FloatArray | None, role: str) -> None:
+    """An array skips a formula's transformations, which shows when it is far out of range."""
+    if not isinstance(data, np.ndarray) or data.dtype.kind not in "iuf" or known is None:
+        return
+    if known.size and np.any(np.abs(data - known.mean()) > 10 * np.ptp(known)):
+        warnings.warn(
+            f"{role} is far outside its range in the sample. An array holds values of the "
+            "formula's terms; to have them computed, pass a frame of the raw columns.",
+            ValueWarning,
+            stacklevel=2,
+        )
 
 
 def forecast_sample(model: Any, steps: int, exog: Any, threshold_var: Any) -> Sample:
@@ -159,6 +174,8 @@ def forecast_sample(model: Any, steps: int, exog: Any, threshold_var: Any) -> Sa
             )
     exog, threshold_var = given.values()
     if model._formula is not None and steps:
+        _warn_of_raw_values(exog, sample.exog, "exog")
+        _warn_of_raw_values(threshold_var, sample.threshold_var, "threshold_var")
         exog, threshold_var = _from_frames(model, steps, exog, threshold_var)
     names, total = sample.exog_names, steps + model._leads
     if model._conditions_on_exog and names:

@@ -174,13 +174,17 @@ class SingleGapResults(GapResults):
         lives = {name: half_life(rho.get(name, 0.0)) for name in self._regime_names}
         return pd.Series(lives, name="half-life")
 
+    def _dickey_fuller_design(self) -> Design:
+        """From the first step's equilibrium; a searched attractor would handicap it."""
+        model = self.model
+        return model._linear_design(model._gap(model._first_step), self.lags, self._rows)
+
     @property
     def linear(self) -> Any:
         """The Dickey-Fuller regression of the gap on the same rows, as statsmodels OLS results.
-        Its p-value for rho is not valid."""
-        model, rows = self.model, self._rows
-        design = model._linear_design(model._gap(self._structure["long_run"]), self.lags, rows)
-        return as_statsmodels(design, "diff(gap)", model._sample.labels(rows))
+        The p-values of rho and a constant would not be valid, and are NaN."""
+        labels = self.model._sample.labels(self._rows)
+        return as_statsmodels(self._dickey_fuller_design(), "diff(gap)", labels, ("rho", "const"))
 
     def _recursion(self, model: Any) -> Recursion:
         gap, rows, count = (

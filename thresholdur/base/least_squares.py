@@ -240,8 +240,11 @@ class LeastSquaresResults(Results):
         return self.model._design(self._structure, self._rows)
 
 
-def as_statsmodels(design: Design, name: str, index: Any, **options: Any) -> Any:
-    """The same regression as ordinary statsmodels results, dated if `index` is not None."""
+def as_statsmodels(
+    design: Design, name: str, index: Any, nonstandard: Sequence[str] = (), **options: Any
+) -> Any:
+    """The same regression as ordinary statsmodels results, dated if `index` is not None.
+    The `nonstandard` coefficients get no p-value."""
     from statsmodels.regression.linear_model import OLS
 
     endog, exog = design.response.copy(), design.regressors.copy()
@@ -249,4 +252,6 @@ def as_statsmodels(design: Design, name: str, index: Any, **options: Any) -> Any
         endog, exog = pd.Series(endog, index, name=name), pd.DataFrame(exog, index, design.names)
     model = OLS(endog, exog)
     model.data.xnames = list(design.names)
-    return model.fit(method="qr", **options)
+    results = model.fit(method="qr", **options)
+    results._results.pvalues[np.isin(design.names, nonstandard)] = np.nan  # statsmodels caches it
+    return results

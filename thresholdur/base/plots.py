@@ -91,7 +91,7 @@ class Plots:
         return ax.figure
 
     def plot_irf(
-        self: Any, steps: int = 10, shocks: Sequence[float] | None = None,
+        self: Any, steps: int = 10, shock: float | Sequence[float] | None = None,
         regime: str | None = None, fig: Any = None, **options: Any,
     ) -> Any:  # fmt: skip
         """
@@ -101,7 +101,7 @@ class Plots:
         ----------
         steps, regime, **options
             For :meth:`irf`.
-        shocks : sequence of float, optional
+        shock : float or sequence of float, optional
             By default plus and minus two standard deviations of the errors.
         fig : Figure, optional
         """
@@ -109,15 +109,15 @@ class Plots:
         impulse = self._experiment(steps, 1, regime, options.get("impulse"), False).impulse
         size = 2 * np.sqrt(self._shock_cov()[impulse, impulse])
         axes = _plotting.panels(fig, len(names))
-        for number, shock in enumerate(np.ravel([size, -size] if shocks is None else shocks)):
+        for number, value in enumerate(np.ravel([size, -size] if shock is None else shock)):
             table, (colour, dashes) = (
-                self.irf(steps, shock, regime, **options),
+                self.irf(steps, value, regime, **options),
                 LINES[number % len(LINES)],
             )
             for ax, name in zip(axes, names, strict=True):
                 own = table if len(names) == 1 else table[name]
                 ax.plot(
-                    own["response"], color=colour, linestyle=dashes, label=f"Shock {shock:+.3g}"
+                    own["response"], color=colour, linestyle=dashes, label=f"Shock {value:+.3g}"
                 )
                 if "lower" in own:
                     ax.fill_between(

@@ -112,7 +112,11 @@ class Summarising:
             )
             tables.append(tests_table(list(outcomes.values())))
             notes += failures or self._conclusions(outcomes)
-            counts = [f"{test.reps} ({name})" for name, test in outcomes.items() if test.reps]
+            counts = [
+                f"{test.reps}{' blocks' * (test.method == 'subsampling')} ({name})"
+                for name, test in outcomes.items()
+                if test.reps
+            ]
             notes += [f"Replications: {', '.join(counts)}."] if counts else []
         tables.append(self._diagnostic_table())
         notes += self._notes()

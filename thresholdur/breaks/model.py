@@ -48,7 +48,8 @@ class MeanBreak(LeastSquaresModel):
     window : pair of labels or positions, optional
         The earliest and latest dates of the search; by default the trimmed sample.
     break_in : {"level", "slope", "both"}
-        What breaks; a slope needs ``trend="ct"``. Its change is ``gamma.slope``.
+        What breaks; a slope needs ``trend="ct"``. Its change is ``gamma.slope``, which in
+        Perron's form is multiplied by minus lambda.
     trim : float
         The share of rows left out at each end of a search without a window.
     max_lags : int, optional
@@ -115,7 +116,10 @@ class MeanBreak(LeastSquaresModel):
         if position is None:
             span = " to ".join(dates.label(sample.label(end)) for end in (0, sample.nobs - 1))
             kind = "position" if sample.index is None else "label"
-            raise ValueError(f"{name} {date!r} is outside the sample: give a {kind} from {span}.")
+            raise ValueError(
+                f"{name} {date!r} is outside the sample, or between two rows: give a row's {kind}, "
+                f"from {span}."
+            )
         return position
 
     def _rows(self, lags: int) -> slice:

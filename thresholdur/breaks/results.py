@@ -100,20 +100,26 @@ class MeanBreakResults(LeastSquaresResults):
         """Periods for a deviation to halve, from lambda alone; infinite if it never does."""
         return half_life(self.lam)
 
-    @property
-    def _height_name(self) -> str:
-        return self._equation.sizes[0]
+    def _height_and_gradient(self) -> tuple[float, FloatArray]:
+        name, names = self._equation.sizes[0], np.array(self._estimates.names)
+        size, gradient = self._named(name), 1.0 * (names == name)
+        if self._equation.linear and self.model.break_in == "slope":
+            # Perron's coefficient is the change of slope times minus lambda.
+            size = -size / self.lam
+            gradient = -(gradient + size * (names == "lambda")) / self.lam
+        return size, gradient
 
     @property
     def height(self) -> float:
         """The new mean minus the old one; for a break in the slope alone, the change of slope.
-        In Perron's form it is the jump on impact, which need not be the change in `means`."""
-        return self._named(self._height_name) * (-1 if self.model.reverse else 1)
+        In Perron's form a level's height is the jump on impact, not the change in `means`."""
+        return self._height_and_gradient()[0] * (-1 if self.model.reverse else 1)
 
     @property
     def height_se(self) -> float:
         """The standard error of `height`, with the date taken as known."""
-        return float(self.bse[self._estimates.names.index(self._height_name)])
+        gradient = self._height_and_gradient()[1]
+        return float(np.sqrt(gradient @ self.cov_params_default @ gradient))
 
     def _mean_lines(self) -> FloatArray:
         """The old and the new mean of a stationary fit, as (2, positions)."""

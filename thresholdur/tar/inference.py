@@ -37,7 +37,9 @@ def _rebuilt_task(results: Any, statistic: Statistic, unit_root: bool, refit: bo
     null, slopes = (
         (problem.design.without([LEVEL]), {}) if unit_root else (problem.design, {LEVEL: 1.0})
     )
-    return SeriesTask(plan, model._rebuilt_null(problem, lags, null, slopes, unit_root), statistic)
+    # With a trend the null is a walk with drift, and the statistics depend on that drift.
+    removed = model.trend[-1] if unit_root else "n"
+    return SeriesTask(plan, model._rebuilt_null(problem, lags, null, slopes, removed), statistic)
 
 
 def linearity_tasks(results: Any, gaussian: bool) -> dict[str, SeriesTask]:

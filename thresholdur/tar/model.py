@@ -25,7 +25,8 @@ class ThresholdAR(SwitchingAutoregression):
     .. math:: \Delta y_t = c_{s_t} + \rho_{s_t} y_{t-1}
               + \sum_{j=1}^{k} b_{j,s_t} \Delta y_{t-j} + \delta_{s_t}' x_t + \varepsilon_t
 
-    This is an AR(k + 1) in levels. A value equal to a threshold belongs to the lower regime.
+    This is an AR(k + 1) in levels; ``trend="ct"`` adds a time trend. A value equal to a threshold
+    belongs to the lower regime.
 
     Parameters
     ----------

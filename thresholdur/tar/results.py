@@ -58,7 +58,7 @@ class ThresholdARResults(SwitchingResults):
         n_jobs: int | None = None,
         progress: bool | None = None,
         *,
-        regimes: tuple[int, int] | None = None,
+        k_regimes: tuple[int, int] | None = None,
     ) -> HypothesisTest:
         """
         Test that no coefficient switches, by the supremum of the Wald statistic.
@@ -71,7 +71,7 @@ class ThresholdARResults(SwitchingResults):
             threshold, and needs a stationary series.
         reps, rng, n_jobs, progress
             As in :meth:`TARSURResults.test_threshold`.
-        regimes : pair of int, optional
+        k_regimes : pair of int, optional
             The numbers of regimes under the null and the alternative; by default one, and the
             model's. ``(2, 3)`` searches both afresh, and has the fixed-regressor bootstrap alone.
 
@@ -83,15 +83,15 @@ class ThresholdARResults(SwitchingResults):
         --------
         >>> import thresholdur as tur
         >>> results = tur.ThresholdAR(tur.load_macro()["unemp"], split_on="diff").fit()
-        >>> results.test_linearity(regimes=(2, 3)).null
+        >>> results.test_linearity(k_regimes=(2, 3)).null
         'there are 2 regimes'
         """
         model, options = self.model, (reps, rng, n_jobs, progress)
-        if regimes is not None and np.shape(regimes) != (2,):
-            raise ValueError(f"regimes must be a pair, such as (2, 3); got {regimes!r}.")
-        fewer, more = (1, model.k_regimes) if regimes is None else regimes
-        fewer = _options.integer(fewer, "The first of regimes", 1, 4)
-        more = _options.integer(more, "The second of regimes", fewer + 1, 5)
+        if k_regimes is not None and np.shape(k_regimes) != (2,):
+            raise ValueError(f"k_regimes must be a pair, such as (2, 3); got {k_regimes!r}.")
+        fewer, more = (1, model.k_regimes) if k_regimes is None else k_regimes
+        fewer = _options.integer(fewer, "The first of k_regimes", 1, 4)
+        more = _options.integer(more, "The second of k_regimes", fewer + 1, 5)
         if fewer > 1:
             return self._test_more_regimes(fewer, more, method, *options)
         if more != model.k_regimes:
@@ -198,7 +198,7 @@ class ThresholdARResults(SwitchingResults):
     def _test_methods(self) -> TestMethods:
         methods: TestMethods = {"Linearity": self.test_linearity}
         if self.model.k_regimes == 3 and self.model._searches:
-            methods["Third regime"] = partial(self.test_linearity, regimes=(2, 3))
+            methods["Third regime"] = partial(self.test_linearity, k_regimes=(2, 3))
         if LEVEL not in self._estimates.names:
             methods["Unit root"] = self.test_unit_root
         return methods

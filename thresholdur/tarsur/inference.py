@@ -68,7 +68,7 @@ def unit_root_task(results: Any) -> SeriesTask:
     null = model._free_design(structure, rows, model._origin(results.lags, rows)).without(["phi"])
     factors = model._root_factors(structure, model._masks(structure, rows))
     slopes = {name: factors[name] for name in model._gamma_names}
-    series = model._rebuilt_null(problem, results.lags, null, slopes, driftless=True)
+    series = model._rebuilt_null(problem, results.lags, null, slopes, removed_trend=model.trend)
     return SeriesTask(problem.plan, series, OfRoots(_mean_root_ratio))
 
 

@@ -154,7 +154,8 @@ class TARSURResults(SwitchingResults):
         ----------
         method : {"subsampling", "bootstrap"}, optional
             Subsampling, the default, uses all overlapping blocks and no random numbers. The wild
-            bootstrap has more power, but rejects too often when regimes are very persistent.
+            bootstrap has more power, but rejects too often when regimes are very persistent. It
+            is the default for ``trend="n"``, where subsampling rejects too often.
         reps, rng, n_jobs, progress
             As in :meth:`test_threshold`.
         block_length : int, optional
@@ -172,7 +173,9 @@ class TARSURResults(SwitchingResults):
         >>> results.test_unit_root().pvalue > 0.05
         True
         """
-        methods = ("subsampling", "bootstrap")
+        # Without a constant, blocks start far from zero and their t-ratios have another law.
+        prefers_blocks = self.model.trend != "n" or block_length is not None
+        methods = ("subsampling", "bootstrap")[:: 1 if prefers_blocks else -1]
         method, reps, runner = self._test_options(method, methods, reps, rng, n_jobs, progress)
         ratio = inference.mean_root_ratio(self)
         if method == "bootstrap":

@@ -87,6 +87,7 @@ def compare(
     reps: int | None = None,
     rng: Any = 0,
     n_jobs: int | None = None,
+    progress: bool | None = None,
 ) -> Comparison:
     """
     Set fitted models side by side, with their thresholds, tests and information criteria.
@@ -102,7 +103,7 @@ def compare(
         Mark valid p-values of at most 10%, 5% and 1%.
     tests : bool
         Run each model's default tests.
-    reps, rng, n_jobs
+    reps, rng, n_jobs, progress
         Passed to the tests.
 
     Returns
@@ -130,11 +131,17 @@ def compare(
     if len(names) != len(fits):
         raise ValueError(f"names needs one entry for each of the {len(fits)} models.")
     stars, tests = _options.flag(stars, "stars"), _options.flag(tests, "tests")
-    columns, notes = [], ["Standard errors in parentheses, p-values in brackets."]
+    columns = []
+    notes = [
+        "Standard errors in parentheses, p-values in brackets.",
+        "Q(4) has four degrees of freedom in every column, whatever the lags.",
+    ]
     for name, fit in zip(names, fits, strict=True):
         ours, outcomes = isinstance(fit, Results), {}
         if ours and tests:
-            outcomes, failures = fit._run_tests(reps=reps, rng=rng, n_jobs=n_jobs)
+            outcomes, failures = fit._run_tests(
+                reps=reps, rng=rng, n_jobs=n_jobs, progress=progress
+            )
             notes += [f"{name}: {failure}" for failure in failures]
         tested = {
             test.name: (

@@ -78,9 +78,9 @@ def _common_rows(models: list[Any], lags: int) -> list[slice]:
 def threshold_select_order(
     model: type,
     endog: Any,
+    *,
     exog: Any = None,
     threshold_var: Any = None,
-    *,
     max_lags: int | None = None,
     ic: str = "bic",
     **options: Any,
