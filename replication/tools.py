@@ -60,4 +60,7 @@ def study(label: str, trial: Callable[[np.random.Generator], Any], reps: int) ->
 
 def read(folder: Path, name: str) -> pd.DataFrame:
     """One of the data files, dated."""
-    return pd.read_csv(folder / f"{name}.csv", index_col="date", parse_dates=True)
+    path = folder / f"{name}.csv"
+    if not path.exists():
+        raise FileNotFoundError(f"{path} is missing; docs/replication.rst says how to make it.")
+    return pd.read_csv(path, index_col="date", parse_dates=True)

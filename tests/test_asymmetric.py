@@ -384,7 +384,6 @@ def test_size_and_power_of_the_lag_tests():
 
 
 def test_t_max_of_enders_and_siklos():
-    """Enders and Siklos (2001) take the larger t-ratio."""
     rng = np.random.default_rng(0)
     results = tur.EndersSiklos(walk(rng, 100), walk(rng, 100)).fit()
     assert_allclose(results.test_cointegration(statistic="t-max").statistic, results.tvalues.max())

@@ -75,6 +75,7 @@ def panels(fig: Any, count: int) -> list[Any]:
 
 def legend(ax: Any, handles: Any = None) -> None:
     """Above the plot, where it hides no data."""
+    ax.yaxis.get_offset_text().set(x=1, horizontalalignment="right")  # a "1e6" would be covered
     handles = handles or ax.get_legend_handles_labels()[0]
     ax.legend(
         handles=handles,

@@ -11,7 +11,8 @@ from .._ext.plan import FloatArray, NullSeries
 from .least_squares import Design, least_squares
 from .recursion import Recursion, Rule
 from .search import Problem, fixed_null
-from .threshold import ThresholdModel, ThresholdResults
+from .threshold import ThresholdModel
+from .threshold_results import ThresholdResults
 
 LEVEL = "rho"
 DETERMINISTIC = {"n": (), "c": ("const",), "ct": ("const", "trend")}

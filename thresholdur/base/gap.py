@@ -17,7 +17,8 @@ from .model import Structure
 from .recursion import Recursion, Rule
 from .search import Problem, tie_tolerance
 from .sieve import fit_sieve
-from .threshold import ThresholdModel, ThresholdResults
+from .threshold import ThresholdModel
+from .threshold_results import ThresholdResults
 
 
 def half_life(coefficient: float) -> float:

@@ -11,7 +11,6 @@ import pandas as pd
 from .._ext.plan import FloatArray
 
 DOUBLE = float(np.finfo(np.float64).eps)
-SINGLE = float(np.finfo(np.float32).eps)
 
 _MISSING = {"", ".", "..", "na", "n/a", "#n/a", "nan", "null", "none", "<na>", "nd"}
 _WITH_COMMA = re.compile(r"[-+]?[\d. ']*\d,[\d,.]*\d")

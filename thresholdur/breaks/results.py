@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -21,37 +21,10 @@ from ..base.recursion import Recursion
 from ..base.summary import SIGNIFICANCE, Facts, TestMethods, Tests
 from ..inference.hypothesis import LEVELS, Hypotheses, HypothesisTest
 from ..inference.long_run import choose_bandwidth, long_run_variance
-from ..inference.resampling import FLOAT_WORK, LONGEST_SIMULATION, KernelTask, Reps, cached_draws
+from ..inference.resampling import LONGEST_SIMULATION, Reps, cached_draws
 from ..inference.runner import Runner
 from .equation import Equation
-
-
-@dataclass(frozen=True)
-class BreakTask(KernelTask):
-    """Replications of tau. Shocks are standard normal, or `resid` with random signs."""
-
-    layout: BreakLayout
-    history: FloatArray
-    lag_coefs: FloatArray
-    jumps: FloatArray
-    resid: FloatArray | None = None
-
-    @property
-    def gaussian(self) -> bool:  # type: ignore[override]
-        return self.resid is None
-
-    @property
-    def work(self) -> float:
-        dates = self.layout.last - self.layout.first + 1
-        return FLOAT_WORK * len(self.jumps) + 20 * dates * (self.layout.lags + 1)
-
-    def __call__(self, rng: np.random.Generator, reps: int) -> FloatArray:
-        shape = reps, len(self.jumps) - len(self.history)
-        if self.resid is None:
-            shocks = rng.standard_normal(shape)
-        else:
-            shocks = np.where(rng.integers(2, size=shape, dtype=bool), self.resid, -self.resid)
-        return Fitter(self.layout).replicate(self.history, self.lag_coefs, self.jumps, shocks)
+from .inference import BreakTask
 
 
 class MeanBreakResults(LeastSquaresResults):

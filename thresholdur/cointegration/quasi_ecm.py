@@ -18,7 +18,8 @@ from ..base.least_squares import Design, require_rows
 from ..base.model import Structure
 from ..base.recursion import Chain, Recursion
 from ..base.summary import TestMethods, frame_table
-from ..base.threshold import ThresholdModel, ThresholdResults
+from ..base.threshold import ThresholdModel
+from ..base.threshold_results import ThresholdResults
 from ..inference.long_run import drifts
 from .model import ThresholdCointegration
 

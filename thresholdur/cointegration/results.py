@@ -15,7 +15,7 @@ from ..base.least_squares import Design, least_squares
 from ..base.search import fixed_null
 from ..base.sieve import fit_sieve
 from ..base.summary import SIGNIFICANCE, TestMethods, Tests
-from ..base.threshold import ThresholdResults
+from ..base.threshold_results import ThresholdResults
 from ..inference.hypothesis import Hypotheses, HypothesisTest
 from ..inference.long_run import choose_bandwidth, long_run_variance
 from ..inference.resampling import SeriesTask, sup_wald
