@@ -109,11 +109,11 @@ TESTS: dict[str, Callable[[Null], Any]] = {
     ),
     "BandTAR, unit root": lambda n: tur.BandTAR(n.walk()).fit().test_unit_root,
 }
+TWO_SCHEMES = ["TARSUR, threshold", "ThresholdAR, linearity"]
 # Defaults that assume constant variance, and have a wild bootstrap to turn to.
 WITH_BOOTSTRAP = [
     "EndersGranger, unit root",
     "EndersGranger, symmetry, given M-TAR",
-    "EndersGranger, symmetry, given TAR",
     "EndersSiklos, cointegration",
     "AsymmetricECM, symmetry, given TAR",
     "ThresholdCointegration, KPSS",
@@ -123,8 +123,9 @@ WITH_BOOTSTRAP = [
 
 
 def rejections(name: str, errors: str, reps: int, method: str | None = None) -> np.ndarray:
-    """At 5%. Bootstraps get few replications, which costs power but not size."""
-    draws = 19 if name.startswith("ACR") else 39
+    """At 5%. A bootstrap gets few replications, which costs power but not size. The larger of two
+    p-values is conservative when they are noisy, so those tests get more."""
+    draws = 19 if name.startswith("ACR") else 199 if name in TWO_SCHEMES else 39
 
     def trial(rng: Any) -> bool:
         test = TESTS[name](Null(errors, rng))

@@ -11,6 +11,7 @@ from scipy import stats
 
 import thresholdur as tur
 from replication import asymmetric as paper
+from replication import sizes
 from replication.tools import study
 from thresholdur.asymmetric.adjustment import _phi
 from thresholdur.asymmetric.ecm_results import _Symmetry
@@ -404,3 +405,7 @@ def test_linear_rival_is_fair_and_has_no_false_pvalues():
     assert searched.pvalues.isna().to_dict() == {"rho": True, "diff.L1": False}
     assert tur.EndersSiklos(data["tbilrate"], data["infl"]).fit().long_run.pvalues.isna().all()
     assert "rho" in str(searched.summary())
+
+
+def test_symmetry_size_around_an_estimated_mean():
+    assert_rate(sizes.rejections("EndersGranger, symmetry, given TAR", "Gaussian", 600), 0.05)

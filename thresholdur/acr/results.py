@@ -48,21 +48,27 @@ def linear_fit(specification: Specification, y: FloatArray, walk: bool) -> tuple
 
 @dataclass(frozen=True)
 class _Bootstrap:
-    """Likelihood ratios on Gaussian samples from a linear model, each fitted as the data were."""
+    """Likelihood ratios on wild or Gaussian samples from a linear model, fitted like the data."""
 
     specification: Specification
     series: FloatArray
     walk: bool
     demean: bool
+    gaussian: bool
 
     def __call__(self, rng: np.random.Generator, reps: int) -> FloatArray:
         specification, rows = self.specification, self.specification.rows
         coefs, variance = linear_fit(specification, self.series, self.walk)
         null = Recursion(self.series, [0], coefs[:1], coefs[1:])
         nobs, ratios = rows.stop - rows.start, np.empty(reps)
+        response, regressors = specification.regression(self.series)
+        resid = response - regressors @ coefs
         for rep in range(reps):
-            shocks = rng.normal(0, math.sqrt(variance), (1, nobs, 1))
-            path = null.paths(np.array([rows.start]), shocks, np.zeros((1, nobs)))
+            if self.gaussian:
+                shocks = rng.normal(0, math.sqrt(variance), nobs)
+            else:
+                shocks = resid * (1.0 - 2 * rng.integers(2, size=nobs))
+            path = null.paths(np.array([rows.start]), shocks.reshape(1, -1, 1), np.zeros((1, nobs)))
             y = np.r_[self.series[: rows.start], path.ravel()]
             y -= y.mean() * self.demean
             objective, optimum = specification.maximise(y)
@@ -155,14 +161,14 @@ class ACRResults(MixtureResults):
         return pd.DataFrame(table, list(rows), ["rho", "sigma", "llf", "aic", "bic"])
 
     def _bootstrap_test(self, walk: bool, method: Any, *options: Any) -> HypothesisTest:
-        method, reps, runner = self._test_options(method, ("bootstrap",), *options)
+        method, reps, runner = self._test_options(method, ("bootstrap", "simulation"), *options)
         model = self.model
         specification, y = model._specify(self.lags, self._rows), model._centred(self._structure)
         # The statistic belongs to the multi-start procedure, however this fit was started.
         objective, optimum = specification.maximise(y)
         llf = optimum.value - self.nobs * objective.log_unit
         statistic = _ratio(llf, gaussian_llf(self._linear(walk)[1], self.nobs))
-        task = _Bootstrap(specification, y, walk, model.trend == "c")
+        task = _Bootstrap(specification, y, walk, model.trend == "c", method == "simulation")
         draws = runner.draws(task, reps or BOOTSTRAP_REPS, _WORK_PER_ROW * self.nobs)
         return (_UNIT_ROOT if walk else _LINEARITY).against_draws(statistic, draws, method)
 
@@ -175,11 +181,13 @@ class ACRResults(MixtureResults):
         progress: bool | None = None,
     ) -> HypothesisTest:
         """
-        The likelihood-ratio test of a random walk, by Gaussian parametric bootstrap.
+        The likelihood-ratio test of a random walk, repeating the whole fit in each replication.
 
         Parameters
         ----------
-        method : {"bootstrap"}, optional
+        method : {"bootstrap", "simulation"}, optional
+            By default a wild bootstrap. "simulation" is the Gaussian parametric bootstrap, which
+            mistakes heavy tails and changing variance for epochs.
         reps : int, optional
             By default 499; the summary uses 99.
         rng, n_jobs, progress

@@ -169,8 +169,9 @@ class AdjustmentResults(SingleGapResults):
         Parameters
         ----------
         method : {"asymptotic", "bootstrap", "simulation"}, optional
-            By default the F law at a given threshold and attractor. After a search that law is
-            invalid and is refused; the default is then a wild bootstrap of the symmetric model.
+            By default the F law where it holds, and otherwise a wild bootstrap of the symmetric
+            model. After a search the F law is refused. For TAR around an estimated mean it is
+            far too conservative.
         reps, rng, n_jobs, progress
             As in :meth:`TARSURResults.test_threshold`.
 
@@ -185,7 +186,12 @@ class AdjustmentResults(SingleGapResults):
         >>> model.fit().test_symmetry().method
         'bootstrap'
         """
-        methods = ("asymptotic", "bootstrap", "simulation")[self.model._selects :]
+        model = self.model
+        methods = ("asymptotic", "bootstrap", "simulation")[model._selects :]
+        demeaned = model.trend != "n" and not model._known_equilibrium
+        if demeaned and not (model._momentum or model._selects):
+            # A demeaned gap sums to zero, which ties the two roots together.
+            methods = ("bootstrap", "simulation", "asymptotic")
         method, reps, runner = self._test_options(method, methods, reps, rng, n_jobs, progress)
         statistic = self._roots().wald_equal()[0]
         if method == "asymptotic":

@@ -121,7 +121,7 @@ class Hypotheses:
         schemes = draws if isinstance(draws, Mapping) else {"": draws}
         observed = self._oriented(statistic)
         observed -= 1e-10 * abs(observed)  # a draw equal up to rounding is an exceedance
-        ranked = {name: np.sort(self._oriented(values)) for name, values in schemes.items()}
+        ranked = {name: _tail_sorted(self._oriented(values)) for name, values in schemes.items()}
         pvalues = {
             name: (1 + int(np.count_nonzero(values >= observed))) / (1 + len(values))
             for name, values in ranked.items()
@@ -182,6 +182,14 @@ class Hypotheses:
             self.name, float(statistic), pvalue, critical, self.null, self.alternative,
             method, reps, self.tail, dict(details), draws,
         )  # fmt: skip
+
+
+def _tail_sorted(values: FloatArray) -> FloatArray:
+    """A copy in order as far down as critical values reach. A full sort holds up the workers."""
+    start = max(int((1 - max(LEVELS.values())) * len(values)) - 2, 0)
+    ranked = np.partition(values, start)
+    ranked[start:].sort()
+    return ranked
 
 
 def _critical_value(ranked: FloatArray, level: float) -> float:
