@@ -1,0 +1,52 @@
+"""Files saved in every format version still open, whole."""
+
+import json
+import pickletools
+
+import numpy as np
+import pytest
+import statsmodels.api as sm
+
+from thresholdur.base.storage import FORMAT_VERSION
+
+from ..conformance.cases import CASES, default_tests
+from .write import ROOT, figures
+
+every_file = pytest.mark.parametrize(
+    "path", sorted(ROOT.glob("v*/*.pickle")), ids=lambda path: f"{path.parent.name}-{path.stem}"
+)
+
+
+def test_every_version_has_files_and_the_last_has_every_case():
+    assert all(any(ROOT.glob(f"v{version + 1}/*.pickle")) for version in range(FORMAT_VERSION))
+    assert set(CASES) <= {path.stem for path in ROOT.glob(f"v{FORMAT_VERSION}/*.pickle")}
+
+
+@every_file
+def test_gives_the_figures_it_was_saved_with(path):
+    saved, found = json.loads(path.with_suffix(".json").read_text()), figures(sm.load(path))
+    for name, value in saved.items():
+        if name in ("params", "bse", "llf", "resid"):
+            np.testing.assert_allclose(found[name], value, rtol=1e-8, err_msg=name)
+        else:
+            assert found[name] == value
+
+
+@every_file
+def test_still_tests_refits_and_predicts(path):
+    results = sm.load(path)
+    if results.model.endog is None:
+        with pytest.raises(ValueError, match="remove"):
+            results.forecast(1)
+        return
+    assert all(0 < test.pvalue <= 1 for test in default_tests(results, reps=19))
+    assert results.model.data.param_names[-1].split(".")[-1] in str(results.summary(tests=False))
+    np.testing.assert_allclose(results.model.fit().params, results.params, rtol=1e-3, atol=1e-6)
+    assert np.isfinite(np.asarray(results.predict())[-5:]).all()
+
+
+@every_file
+def test_holds_no_class_of_ours_or_of_pandas(path):
+    texts = {arg for _, arg, _ in pickletools.genops(path.read_bytes()) if isinstance(arg, str)}
+    modules = {text for text in texts if text.startswith(("thresholdur", "pandas", "statsmodels"))}
+    assert modules == {"thresholdur.base.storage"}

@@ -1,0 +1,52 @@
+"""Save a result of every conformance case in today's format: python -m tests.saved.write
+
+Files that exist are left alone, since they stand for what users have on disk.
+"""
+
+import json
+from pathlib import Path
+
+import numpy as np
+
+from thresholdur.base.storage import FORMAT_VERSION
+
+from ..conformance.cases import CASES, make_data
+
+ROOT = Path(__file__).parent
+
+
+def figures(results):
+    """What a saved result must still give."""
+    found = {
+        "model": type(results.model).__name__,
+        "names": list(results.model.data.param_names),
+        "nobs": int(results.nobs),
+    }
+    for name in ("params", "bse", "llf"):
+        found[name] = np.ravel(getattr(results, name)).tolist()
+    if results.model.endog is not None:
+        found["resid"] = np.ravel(results.resid)[-3:].tolist()
+        found["last row"] = str(getattr(results.resid, "index", [None])[-1])
+    return found
+
+
+def examples():
+    data = make_data()
+    for name, case in CASES.items():
+        yield name, case.from_formula(data).fit()
+    case = CASES["TARSUR"]
+    yield "arrays", case.fit(data, np.asarray)
+    yield "periods", case.fit(data.to_period())
+    stripped = case.fit(data)
+    stripped.remove_data()
+    yield "without-data", stripped
+
+
+if __name__ == "__main__":
+    folder = ROOT / f"v{FORMAT_VERSION}"
+    folder.mkdir(exist_ok=True)
+    for name, results in examples():
+        path = folder / f"{name}.pickle"
+        if not path.exists():
+            results.save(path)
+            path.with_suffix(".json").write_text(json.dumps(figures(results)) + "\n")
