@@ -124,7 +124,8 @@ def threads() -> Iterator[Row]:
         *(
             lambda n=n: results.test_threshold(reps=499_999, n_jobs=n, progress=False)
             for n in (2, 1)
-        )
+        ),
+        seconds=15,
     )
     yield Row("A long bootstrap on two threads", "One thread", *times, 1.7)
 
@@ -134,7 +135,8 @@ def start_up() -> Iterator[Row]:
         [sys.executable, "-c", f"import {name}"] for name in ("thresholdur", "statsmodels.api")
     )
     times = paired(
-        *(lambda command=command: subprocess.run(command, check=True) for command in commands)
+        *(lambda command=command: subprocess.run(command, check=True) for command in commands),
+        seconds=40,  # start-up times vary a lot
     )
     yield Row("import thresholdur", "import statsmodels.api", *times, 1)
 

@@ -53,7 +53,8 @@ def study(label: str, trial: Callable[[np.random.Generator], Any], reps: int) ->
     table = tur.monte_carlo(
         trial, lambda value: value, reps, zlib.crc32(label.encode()), progress=False, draws=True
     )
-    if table.attrs["errors"]:
+    # A model may refuse the odd sample, which monte_carlo warns of; more would bias the rate.
+    if sum(table.attrs["errors"].values()) > reps / 200:
         raise RuntimeError(f"{label}: {table.attrs['errors']}")
     return table["statistic"].to_numpy() if "statistic" in table else table.to_numpy()
 

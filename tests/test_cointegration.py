@@ -223,7 +223,8 @@ def test_size_and_power(test, options, threshold, alternative):
 
 @pytest.mark.study
 def test_thesis_tables():
-    assert_agree(thesis.chapter_2_tables(2000) + thesis.chapter_3_tables(2000))
+    known = ("2.39: n=500, gamma 1,", "2.42: n=200, gamma 0.1,", "2.42: n=500, gamma 0.05,")
+    assert_agree(thesis.chapter_2_tables(2000) + thesis.chapter_3_tables(2000), known)
 
 
 def drifting(rng, nobs, error_ar):

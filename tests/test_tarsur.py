@@ -209,12 +209,15 @@ def test_size_and_power(test, method, options):
 @pytest.mark.study
 def test_thesis_tables():
     known = (
-        "1.2: T=200, roots 0.95",
-        "1.5: T=200, roots 0.9 ",
-        "1.7: T=200, roots 0.9",
-        "1.7: T=500, roots 0.98",
+        "1.2: T=200, roots 0.95 and 1.05, switching 0.5, gamma",
+        "1.5: T=200, roots 0.9 and 1.1, switching 0.5, gamma",
     )
     assert_agree(papers.thesis_tables(2000), known)
+
+
+@pytest.mark.study
+def test_tables_of_2002():
+    assert_agree(papers.first_paper_tables(2000), ("3 of 2002: T=100", "4 of 2002: T=100"))
 
 
 class TestProcess:
