@@ -103,7 +103,7 @@ def _innovation_size(results: Any, regressors: int) -> float:
     columns = list(zip(design.names, design.regressors.T, strict=True))
     columns += [(f"x{j}", change(model._sample.exog[:, j], 0, rows)) for j in range(regressors)]
     fit = least_squares(Design.of(columns, design.response))
-    persistence = 0 if model._momentum else fit.params[: results.lags].sum()
+    persistence = 0.0 if model._momentum else float(fit.params[: results.lags].sum())
     return math.sqrt(fit.ssr / fit.df_resid) / abs(1 - persistence)
 
 

@@ -25,8 +25,8 @@ from .threshold import EDGES, REGIMES
 
 def transition_matrix(codes: IndexArray, count: int) -> FloatArray:
     """The share of moves from each regime (row) to each regime (column)."""
-    moves = np.bincount(codes[:-1] * count + codes[1:], minlength=count * count)
-    moves = moves.reshape(count, count).astype(float)
+    pairs = np.bincount(codes[:-1] * count + codes[1:], minlength=count * count)
+    moves = pairs.reshape(count, count).astype(float)
     moves[moves.sum(axis=1) == 0] = np.bincount(codes, minlength=count)  # never left in the sample
     return moves / moves.sum(axis=1, keepdims=True)
 
