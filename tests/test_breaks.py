@@ -52,7 +52,7 @@ def many_starts(y, date, lags=0, trend="c", reverse=False, break_in="level"):
         np.r_[np.zeros(len(terms)), lam, np.zeros(len(dummies) + lags)] for lam in np.r_[-1:0.1:12j]
     ]
     fits = [
-        optimize.least_squares(resid, start, "cs", method="lm", xtol=1e-14, ftol=1e-14)
+        optimize.least_squares(resid, start, "cs", xtol=1e-14, ftol=1e-14, gtol=1e-14)
         for start in starts
     ]
     return min(fits, key=lambda fit: fit.cost), fits
