@@ -6,6 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from scipy import optimize
+from statsmodels.tools.numdiff import approx_fprime_cs
 from statsmodels.tsa.adfvalues import mackinnonp
 
 import thresholdur as tur
@@ -48,11 +49,14 @@ def many_starts(y, date, lags=0, trend="c", reverse=False, break_in="level"):
             - sum(b * changes[t - 1 - j] for j, b in enumerate(coefs))
         )
 
+    def jacobian(params):
+        return approx_fprime_cs(params, resid)
+
     starts = [
         np.r_[np.zeros(len(terms)), lam, np.zeros(len(dummies) + lags)] for lam in np.r_[-1:0.1:12j]
     ]
     fits = [
-        optimize.least_squares(resid, start, "cs", xtol=1e-14, ftol=1e-14, gtol=1e-14)
+        optimize.least_squares(resid, start, jacobian, method="lm", xtol=1e-14, ftol=1e-14)
         for start in starts
     ]
     return min(fits, key=lambda fit: fit.cost), fits
