@@ -4,7 +4,7 @@ import thresholdur as tur
 
 data = tur.load_macro()
 model = tur.EndersSiklos.from_formula(
-    "tbilrate ~ infl", data, adjustment="mtar", threshold="estimate", lags="bic"
+    "tbilrate ~ infl", data, adjustment="mtar", threshold="estimate", lags="maic"
 )
 results = model.fit()
 print(results.summary())

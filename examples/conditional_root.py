@@ -2,6 +2,6 @@
 
 import thresholdur as tur
 
-results = tur.ACR.from_formula("realint", tur.load_macro(), power=1).fit()
+results = tur.ACR.from_formula("realint", tur.load_macro(), power=1, lags="maic").fit()
 print(results.summary())
 print(results.epochs().head())

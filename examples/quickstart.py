@@ -3,5 +3,5 @@
 import thresholdur as tur
 
 data = tur.load_macro()
-model = tur.TARSUR.from_formula("tbilrate", data, threshold_var="diff(unemp, 4)", lags=1)
+model = tur.TARSUR.from_formula("tbilrate", data, threshold_var="diff(unemp, 4)", lags="maic")
 print(model.fit().summary())

@@ -5,12 +5,14 @@ from __future__ import annotations
 import argparse
 import time
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from joblib import Parallel, delayed
 
 from .report import APPLICATIONS, SIMULATIONS
+from .sizes import size_table
 
 
 def write(path: Path, section: Callable[[Any], str], argument: Any) -> None:
@@ -20,10 +22,10 @@ def write(path: Path, section: Callable[[Any], str], argument: Any) -> None:
 
 
 def main() -> None:
-    names = [*SIMULATIONS, *APPLICATIONS]
+    names = ["sizes", *SIMULATIONS, *APPLICATIONS]
     parser = argparse.ArgumentParser(prog="python -m replication", description=__doc__)
     parser.add_argument("sections", nargs="*", help=f"all by default, or any of: {' '.join(names)}")
-    parser.add_argument("--data", type=Path, help="the folder of series, for the applications")
+    parser.add_argument("--data", type=Path, help="the folder of real series")
     parser.add_argument("--reps", type=int, default=2000, help="samples per rejection rate")
     parser.add_argument("--jobs", type=int, default=-1, help="processes; one per core by default")
     parser.add_argument("--out", type=Path, default=Path(__file__).parents[1] / "docs" / "measured")
@@ -42,6 +44,9 @@ def main() -> None:
     elif set(chosen) & set(APPLICATIONS):
         print("The applications are left as they are. To recompute them, pass --data FOLDER.")
     options.out.mkdir(parents=True, exist_ok=True)
+    if "sizes" in chosen:  # it is the longest by far, so its cells are spread over the workers
+        sizes = partial(size_table, folder=options.data, jobs=options.jobs)
+        write(options.out / "sizes.txt", sizes, options.reps)
     Parallel(options.jobs, batch_size=1)(
         delayed(write)(options.out / f"{name}.txt", *job) for name, *job in work
     )

@@ -79,16 +79,6 @@ def coverage(reps: int) -> np.ndarray:
     return study("coverage of rho", trial, reps)
 
 
-def rejections(
-    test: str, design: dict[str, float], nobs: int, reps: int, draws: int = 19
-) -> np.ndarray:
-    def trial(rng: Any) -> bool:
-        results = quiet_fit(tur.ACR(tur.simulate_acr(nobs, **design, rng=rng)))
-        return getattr(results, test)(reps=draws, rng=rng).pvalue <= 0.05
-
-    return study(f"{test} {design} {nobs}", trial, reps)
-
-
 def _recovery(label: str, truth: dict[str, float], model: Any, reps: int) -> pd.DataFrame:
     def trial(rng: Any) -> Any:
         results = quiet_fit(model(rng))

@@ -38,7 +38,7 @@ def critical_values(reps: int) -> list[Cell]:
         for nobs, printed in zip((50, 100, 250, 1000), TABLE_1[panel], strict=True):
             y = np.random.default_rng(0).standard_normal(nobs)
             results = tur.EndersGranger(y, trend=trend, adjustment=adjustment).fit()
-            draws = results.test_unit_root(reps=reps).null_distribution
+            draws = results.test_unit_root("simulation", reps).null_distribution
             for level, value in zip((0.9, 0.95, 0.99), printed, strict=True):
                 label = f"1{panel}: T={nobs}, {level:.0%}"
                 cells.append(quantile_cell(label, value, draws, level, 100_000))
@@ -47,9 +47,8 @@ def critical_values(reps: int) -> list[Cell]:
 
 def _rejects(rho: tuple[float, float], adjustment: str, rng: Any) -> bool:
     y = tur.simulate_tar(100, *rho, adjustment=adjustment, rng=rng)
-    return (
-        tur.EndersGranger(y, adjustment=adjustment).fit().test_unit_root(reps=99_999).pvalue <= 0.05
-    )
+    results = tur.EndersGranger(y, adjustment=adjustment).fit()
+    return results.test_unit_root("simulation", 99_999).pvalue <= 0.05
 
 
 def power(reps: int) -> list[Cell]:
@@ -111,24 +110,3 @@ def applications(folder: Path) -> list[Cell]:
     symmetry = system.test_symmetry()
     cells.append(Cell("6: likelihood ratio", 10.1, symmetry.statistic))
     return [*cells, Cell("6: its p-value", 0.006, symmetry.pvalue)]
-
-
-def size_after_search(test: str, nobs: int, options: dict[str, Any], reps: int, *,
-                      regressors: int = 0, variance_shift: bool = False) -> np.ndarray:  # fmt: skip
-    """Rejections at 5% under the test's null. A variance shift calls for the bootstrap."""
-    scale = np.where(np.arange(nobs) < nobs // 2, 1, 3 if variance_shift else 1)[:, None]
-    resamples = variance_shift or test == "test_symmetry"
-
-    def trial(rng: Any) -> bool:
-        shocks = scale * rng.standard_normal((nobs, regressors + 1))
-        rho = -0.2 if test == "test_symmetry" else 0.0
-        gap = tur.simulate_tar(nobs, rho, rho, errors=shocks[:, 0], burn=0)
-        x = shocks[:, 1:].cumsum(axis=0)
-        if regressors:
-            results = tur.EndersSiklos(gap + x.sum(axis=1), x, **options).fit()
-        else:
-            results = tur.EndersGranger(gap, **options).fit()
-        settings = {"method": "bootstrap", "reps": 199, "rng": rng} if resamples else {}
-        return getattr(results, test)(**settings).pvalue <= 0.05
-
-    return study(f"{test} {nobs} {options} {regressors} {variance_shift}", trial, reps)

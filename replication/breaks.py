@@ -87,7 +87,7 @@ def critical_values(reps: int) -> list[Cell]:
         for tenth, value in enumerate(printed, 1):
             label = f"{'I' if trend == 'c' else 'III'}: {form}, T={nobs}, fraction 0.{tenth}"
             results = tur.MeanBreak(y, tenth * nobs // 10 + 1, form=form, trend=trend).fit()
-            draws = results.test_unit_root(reps=reps, rng=nobs + tenth).null_distribution
+            draws = results.test_unit_root("simulation", reps, rng=nobs + tenth).null_distribution
             cells.append(quantile_cell(label, value, draws, 0.05, 200_000))
     return cells
 
@@ -98,7 +98,7 @@ def _rejects(
     date = round(fraction * nobs) + 1
     y = tur.simulate_mean_break(nobs + 1, date, height, lam, const, rng=rng)
     fits = (tur.MeanBreak(y, date, form=form, trend="c" if const else "n").fit() for form in FORMS)
-    return [results.test_unit_root(reps=49_999).pvalue <= 0.05 for results in fits]
+    return [results.test_unit_root("simulation", 49_999).pvalue <= 0.05 for results in fits]
 
 
 def power(reps: int) -> list[Cell]:
@@ -141,11 +141,12 @@ def size_with_correlated_errors(reps: int) -> pd.DataFrame:
         y = tur.simulate_mean_break(
             201, 101, 3, errors=lfilter(*polynomials, rng.standard_normal(201))
         )
-        plain, *lagged = (tur.MeanBreak(y, 101, lags=lags).fit() for lags in (0, 4, "aic"))
-        tests = [plain.test_unit_root(), plain.test_unit_root(correction="phillips")]
-        return [test.pvalue <= 0.05 for test in tests + [fit.test_unit_root() for fit in lagged]]
+        plain, *lagged = (tur.MeanBreak(y, 101, lags=k).fit() for k in (0, 4, "aic", "maic"))
+        tests = [partial(plain.test_unit_root, correction=kind) for kind in (None, "phillips")]
+        tests += [results.test_unit_root for results in lagged]
+        return [test(reps=39, rng=rng).pvalue <= 0.05 for test in tests]
 
     rates = [
         100 * study(name, partial(trial, pair), reps).mean(axis=0) for name, pair in errors.items()
     ]
-    return pd.DataFrame(rates, list(errors), ["no correction", "Phillips", "4 lags", "lags by AIC"])
+    return pd.DataFrame(rates, list(errors), ["no correction", "Phillips", "4 lags", "aic", "maic"])

@@ -64,7 +64,7 @@ def _rejects(
     data = tur.simulate_threshold_cointegration(nobs, (1 + gamma, 1), constants, rng=rng, **process)
     results = tur.ThresholdCointegration(*data.to_numpy().T, **options).fit("nonrobust")
     if is_kpss:
-        return results.test_cointegration(bandwidth=bandwidth).pvalue <= 0.05
+        return results.test_cointegration("asymptotic", bandwidth=bandwidth).pvalue <= 0.05
     return results.test_threshold(identified=True, bandwidth=bandwidth).pvalue <= 0.05
 
 

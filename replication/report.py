@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from . import acr, asymmetric, breaks, cointegration, forecasts, sizes, tar, tarsur
+from . import acr, asymmetric, breaks, cointegration, forecasts, tar, tarsur
 from .rst import table
 from .tools import Cell
 
@@ -36,44 +36,20 @@ def _digits(cell: Cell) -> int:
     return 6 if abs(cell.ours) >= 100 else 4
 
 
-def _frame(frame: pd.DataFrame, corner: str, decimals: int = 1, bold: bool = False) -> str:
-    def shown(value: float) -> str:
-        text = f"{value:.{decimals}f}"
-        return f"**{text}**" if bold and not 3 <= value <= 8 else text
-
-    rows = [[str(name), *map(shown, row)] for name, row in frame.iterrows()]
+def _frame(frame: pd.DataFrame, corner: str, decimals: int = 1) -> str:
+    rows = [[str(name), *(f"{v:.{decimals}f}" for v in row)] for name, row in frame.iterrows()]
     return table([corner, *map(str, frame.columns)], rows)
 
 
-def _percent(
-    frame: pd.DataFrame, corner: str, samples: int, near: float, bold: bool = False
-) -> str:
+def _percent(frame: pd.DataFrame, corner: str, samples: int, near: float) -> str:
     error = math.sqrt(near * (100 - near) / samples)
     heading = f"In percent of {samples:,} samples; the standard error at {near:g}% is {error:.1f}."
-    return f"{heading}\n\n{_frame(frame, corner, bold=bold)}"
+    return f"{heading}\n\n{_frame(frame, corner)}"
 
 
 def _rates(designs: dict[str, object], rejects: Callable, columns: list[str]) -> pd.DataFrame:
     rows = [100 * rejects(design).mean(axis=0) for design in designs.values()]
     return pd.DataFrame(rows, list(designs), columns)
-
-
-def _sizes(reps: int) -> str:
-    return _percent(sizes.size_table(reps, list(sizes.TESTS)), "Test", reps, 5, bold=True)
-
-
-def _bootstrap_sizes(reps: int) -> str:
-    frame = sizes.size_table(reps, sizes.WITH_BOOTSTRAP, "bootstrap")
-    return _percent(frame, "Test", reps, 5, bold=True)
-
-
-def _tarsur_size(reps: int) -> str:
-    frame = _rates(
-        {name: name for name in tarsur.NULL_PROCESSES},
-        lambda name: tarsur.threshold_test_size(name, reps),
-        ["limit law", "fixed regressors", "rebuilt series", "default"],
-    )
-    return _percent(frame, "Process", reps, 5)
 
 
 def _cointegration_size(reps: int) -> str:
@@ -119,11 +95,8 @@ def _forecasts(reps: int) -> str:
 
 # Each takes the number of samples. The slowest come first, to finish together in parallel.
 SIMULATIONS: dict[str, Callable[[int], str]] = {
-    "sizes": _sizes,
-    "sizes_bootstrap": _bootstrap_sizes,
     "tarsur_tables": lambda reps: _simulated(tarsur.thesis_tables(reps), 1, reps),
     "tarsur_2002": lambda reps: _simulated(tarsur.first_paper_tables(reps), 1, reps),
-    "tarsur_size": _tarsur_size,
     "asymmetric_points": lambda reps: _simulated(
         asymmetric.critical_values(50 * reps), 2, 50 * reps
     ),

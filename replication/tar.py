@@ -31,7 +31,7 @@ TABLE_3 = {
 
 def _rejects(edges: Any, rho: Any, burn: int, rng: Any) -> bool:
     y = tur.simulate_band_tar(100, rho, edges, burn=burn, rng=rng)
-    return tur.EndersGranger(y).fit().test_unit_root(reps=99_999).pvalue <= 0.05
+    return tur.EndersGranger(y).fit().test_unit_root("simulation", 99_999).pvalue <= 0.05
 
 
 def band_power(reps: int, burn: int = 100) -> list[Cell]:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -52,7 +51,7 @@ def markov_sample(rng: Any, nobs: int, roots: Any, switching: float) -> tuple[An
 
 def _trial(nobs: int, roots: Any, switching: float, threshold: Any, rng: Any) -> list[bool]:
     results = tur.TARSUR(*markov_sample(rng, nobs, roots, switching), threshold=threshold).fit()
-    tests = results.test_unit_root(), results.test_threshold("asymptotic")
+    tests = results.test_unit_root("subsampling"), results.test_threshold("asymptotic")
     return [test.pvalue <= 0.05 for test in tests]
 
 
@@ -104,34 +103,6 @@ def first_paper_tables(reps: int) -> list[Cell]:
         hits = study(label, partial(_first_paper_trial, *design), reps)
         cells.append(rate_cell(label, printed, hits, 10_000))
     return cells
-
-
-def _by_regime(rng: Any, z: Any) -> Any:
-    return np.cumsum(rng.standard_normal(len(z)) * np.where(np.roll(z, 1) > 0, 3, 1))
-
-
-NULL_PROCESSES: dict[str, Callable[[Any, Any], Any]] = {
-    "Gaussian random walk": lambda rng, z: np.cumsum(rng.standard_normal(len(z))),
-    "level of a geometric random walk": lambda rng, z: np.exp(
-        np.cumsum(rng.normal(0.01, 0.07, len(z)))
-    ),
-    "s.d. three times larger in one regime": _by_regime,
-    "s.d. quadruples mid-sample": lambda rng, z: np.cumsum(
-        rng.standard_normal(len(z)) * np.where(np.arange(len(z)) < len(z) // 2, 1, 4)
-    ),
-}
-
-
-def threshold_test_size(name: str, reps: int) -> np.ndarray:
-    """Rejections at 5% and T = 280: limit law, fixed and rebuilt bootstraps, and the default."""
-
-    def trial(rng: Any) -> Any:
-        z = rng.standard_normal(280)
-        test = tur.TARSUR(NULL_PROCESSES[name](rng, z), z).fit().test_threshold(reps=199, rng=rng)
-        keys = ("asymptotic p-value", "p-value, fixed regressors", "p-value, rebuilt series")
-        return np.array([*(test.details[key] for key in keys), test.pvalue]) <= 0.05
-
-    return study(name, trial, reps)
 
 
 def stock_prices(folder: Path) -> Any:

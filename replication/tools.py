@@ -48,13 +48,16 @@ def quantile_cell(label: str, printed: float, draws: Any, level: float, printed_
     return Cell(label, printed, ours, spread * (high - low) / (2 * step))
 
 
-def study(label: str, trial: Callable[[np.random.Generator], Any], reps: int) -> np.ndarray:
-    """`trial` run `reps` times. The label is the seed, so nobody gets to choose one."""
+def study(
+    label: str, trial: Callable[[np.random.Generator], Any], reps: int, refused: float = 0.005
+) -> np.ndarray:
+    """`trial` run `reps` times, of which a share may be `refused` by the model. The label is the
+    seed, so nobody gets to choose one."""
     table = tur.monte_carlo(
         trial, lambda value: value, reps, zlib.crc32(label.encode()), progress=False, draws=True
     )
     # A model may refuse the odd sample, which monte_carlo warns of; more would bias the rate.
-    if sum(table.attrs["errors"].values()) > reps / 200:
+    if sum(table.attrs["errors"].values()) > refused * reps:
         raise RuntimeError(f"{label}: {table.attrs['errors']}")
     return table["statistic"].to_numpy() if "statistic" in table else table.to_numpy()
 

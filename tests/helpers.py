@@ -30,7 +30,13 @@ def assert_rate(hits, low, high=None):
     """The true rate may lie in [low, high], by a binomial test at 0.1% on each side."""
     count, reps = int(np.sum(hits)), len(hits)
     lowest, highest = stats.binom.ppf(0.001, reps, low), stats.binom.isf(0.001, reps, high or low)
+    assert lowest > 0, f"With {reps} samples, a test that never rejects would pass."
     assert lowest <= count <= highest, f"{count / reps:.4f} of {reps}"
+
+
+def words(results, **options):
+    """The summary on one line."""
+    return " ".join(results.summary(**options).as_text().split())
 
 
 def assert_agree(cells, known=()):

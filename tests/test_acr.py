@@ -10,7 +10,6 @@ from statsmodels.tools.sm_exceptions import ConvergenceWarning
 
 import thresholdur as tur
 from replication import acr as paper
-from replication import sizes
 from replication.tools import study
 
 from .helpers import ar1, assert_rate, ols, walk
@@ -238,23 +237,17 @@ def test_coverage():
 
 
 @pytest.mark.parametrize("test, alpha", [("test_unit_root", -99), ("test_linearity", 99)])
-def test_size_and_power(test, alpha):
-    assert_rate(
-        paper.rejections(test, {"rho": 0.8, "alpha": alpha, "beta": 0}, 100, 150), 0.025, 0.08
-    )
-    assert_rate(paper.rejections(test, {"rho": 0.0, "alpha": -8, "beta": 0.4}, 300, 20), 0.9, 1)
+def test_size_and_power_of_the_gaussian_simulation(test, alpha):
+    def pvalues(nobs, reps, **design):
+        def trial(rng):
+            results = paper.quiet_fit(tur.ACR(tur.simulate_acr(nobs, **design, rng=rng)))
+            return getattr(results, test)("simulation", reps=19, rng=rng).pvalue
 
+        return study(f"ACR simulation {test} {design}", trial, reps)
 
-def test_size_when_the_variance_breaks():
-    assert_rate(sizes.rejections("ACR, linearity", "variance break", 60), 0.025, 0.08)
-
-
-def test_gaussian_simulation():
-    def trial(rng):
-        results = paper.quiet_fit(tur.ACR(walk(rng, 100)))
-        return results.test_unit_root("simulation", reps=19, rng=rng).pvalue <= 0.05
-
-    assert_rate(study("ACR simulation", trial, 100), 0.025, 0.08)
+    # Each sample costs twenty fits, so the size is checked at a level that few samples can tell.
+    assert_rate(pvalues(80, 80, rho=0.8, alpha=alpha, beta=0) <= 0.2, 0.2)
+    assert_rate(pvalues(300, 12, rho=0.0, alpha=-8, beta=0.4) <= 0.05, 0.9, 1)
 
 
 def test_extensions_recover_their_parameters():

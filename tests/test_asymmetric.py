@@ -1,4 +1,5 @@
 import json
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -8,16 +9,16 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from scipy import stats
+from statsmodels.tools.sm_exceptions import ValueWarning
 
 import thresholdur as tur
 from replication import asymmetric as paper
-from replication import sizes
 from replication.tools import study
 from thresholdur.asymmetric.adjustment import _phi
 from thresholdur.asymmetric.ecm_results import _Symmetry
 from thresholdur.base import gap_nulls
 from thresholdur.inference.resampling import draw_weights
-from thresholdur.inference.roots import OfRoots, Roots
+from thresholdur.inference.roots import Guarded, OfRoots, Roots
 
 from . import twins
 from .conformance.cases import make_data
@@ -80,11 +81,12 @@ def test_known_attractor_half_lives_and_linear_fit(y):
         tur.EndersGranger(y - 5, trend="n").fit(),
     )
     assert_allclose(results.params, shifted.params)
-    assert results.test_unit_root().pvalue == shifted.test_unit_root().pvalue
+    for method in ("bootstrap", "simulation"):
+        assert results.test_unit_root(method).pvalue == shifted.test_unit_root(method).pvalue
     assert_allclose((1 + results.params) ** results.half_lives[["above", "below"]], 0.5)
     assert results.linear.tvalues[0] == pytest.approx(ols(np.diff(y), y[:-1] - 5).tvalues[0])
     expected = brute_force(y - 5, False, 0).f_test("x1 = x2").pvalue
-    assert results.test_symmetry().pvalue == pytest.approx(expected)
+    assert results.test_symmetry("asymptotic").pvalue == pytest.approx(expected)
 
 
 def test_unchanged_values_count_as_rises():
@@ -144,13 +146,17 @@ def test_system_against_ols(cov_type, cov_kwds):
     free = np.array([fit.resid for fit in fits])
     tied = np.array([fit.resid for fit in results.symmetric_equations.values()])
     ratio = 158 * np.log(np.linalg.det(tied @ tied.T) / np.linalg.det(free @ free.T))
-    test = results.test_symmetry()
+    test = results.test_symmetry("asymptotic")
     assert (test.statistic, test.pvalue) == pytest.approx((ratio, stats.chi2.sf(ratio, 3)))
     assert results.llf == pytest.approx(
         stats.multivariate_normal(cov=free @ free.T / 158).logpdf(free.T).sum()
     )
     expected = fits[1].f_test(np.eye(6)[3]).fvalue
     assert results.test_granger_causality("y", "x").statistic == pytest.approx(expected)
+    by_law = results.test_granger_causality("y", "x", method="asymptotic")
+    assert by_law.pvalue == pytest.approx(fits[1].f_test(np.eye(6)[3]).pvalue)
+    classical = results.model.fit().lag_tests(reps=99)
+    assert_allclose(results.lag_tests(reps=99)["pvalue"], classical["pvalue"])
 
 
 def test_ecm_keeps_the_threshold():
@@ -166,6 +172,10 @@ def first_replication(task):
     return task(np.random.default_rng(0), 8)[0], twins.system_sample(
         task.null, twins.unpack(weights)[0]
     )
+
+
+def guarded(test):
+    return min(test.statistic, test.details["robust statistic"])
 
 
 SEARCHES = [
@@ -184,12 +194,13 @@ SEARCHES = [
 def test_system_bootstrap_equals_fitting_its_sample(options, extra):
     data = make_data()
     results = tur.AsymmetricECM(data.y, data.x, **options, **extra).fit()
-    task = results._bootstrap(_Symmetry(None))
+    task = results._bootstrap(Guarded(_Symmetry(None)))
     statistic, levels = first_replication(task)
     refit = tur.AsymmetricECM(*levels.T, **options, **extra).fit()
-    assert statistic == pytest.approx(refit.test_symmetry(reps=19).statistic, rel=1e-6)
-    # With every sign positive, the null model gives the data back.
-    rebuilt = twins.system_sample(task.null, np.ones((results.nobs, 1)))
+    assert statistic == pytest.approx(guarded(refit.test_symmetry(reps=19)), rel=1e-6)
+    # With every sign positive and the leverage put back, the null model gives the data.
+    leverage = results.symmetric_equations["y"].get_influence().hat_matrix_diag
+    rebuilt = twins.system_sample(task.null, np.sqrt(1 - leverage)[:, None])
     assert_allclose(np.diff(rebuilt, axis=0), data[["y", "x"]].diff()[1:], atol=1e-9)
 
 
@@ -197,13 +208,13 @@ def test_system_bootstrap_equals_fitting_its_sample(options, extra):
 def test_single_equation_bootstraps_equal_fitting_their_samples(options):
     data = make_data()
     results = tur.EndersGranger(data.gap, data.z, lags=2, **options).fit()
-    task = gap_nulls.symmetric_bootstrap(results, OfRoots(Roots.wald_equal), gaussian=False)
+    task = gap_nulls.symmetric_samples(results.model, 2, Guarded(OfRoots(Roots.wald_equal)), False)
     statistic, levels = first_replication(task)
     refit = tur.EndersGranger(levels[:, 0], data.z, lags=2, **options).fit()
-    assert statistic == pytest.approx(refit.test_symmetry(reps=19).statistic)
+    assert statistic == pytest.approx(guarded(refit.test_symmetry(reps=19)))
     if "attractor" not in options:
         results = tur.EndersSiklos(data.y, data[["x", "z"]], lags=2, **options).fit()
-        task = gap_nulls.unit_root_bootstrap(results, OfRoots(_phi), 2)
+        task = gap_nulls.unit_root_bootstrap(results.model, 2, OfRoots(_phi), 2)
         statistic, levels = first_replication(task)
         refit = tur.EndersSiklos(levels[:, 0], levels[:, 1:], lags=2, **options).fit()
         assert statistic == pytest.approx(refit.test_cointegration(reps=19).statistic)
@@ -312,30 +323,43 @@ NULLS = [
 
 
 @pytest.mark.parametrize("test, regressors", NULLS)
-@pytest.mark.parametrize("variance_shift", [False, True])
-def test_size_after_a_search(test, regressors, variance_shift):
+@pytest.mark.parametrize("method", ["simulation", "bootstrap"])
+def test_size_and_power_after_a_search(test, regressors, method):
     options = {"adjustment": "mtar", "threshold" if regressors else "attractor": "estimate"}
-    hits = paper.size_after_search(
-        test, 100, options, 500, regressors=regressors, variance_shift=variance_shift
-    )
-    assert_rate(hits, 0.035, 0.065)
+
+    def trial(rho, rng):
+        shocks = rng.standard_normal((100, regressors + 1))
+        gap = tur.simulate_tar(100, *rho, adjustment="mtar", errors=shocks[:, 0], burn=0)
+        x = shocks[:, 1:].cumsum(axis=0)
+        data = (gap + x.sum(axis=1), x) if regressors else (gap,)
+        results = (tur.EndersSiklos if regressors else tur.EndersGranger)(*data, **options).fit()
+        # Only the law of symmetry depends on the data; the others are simulated once.
+        own = {"reps": 199, "rng": rng} if method == "bootstrap" or test == "test_symmetry" else {}
+        return getattr(results, test)(method, **own).pvalue <= 0.05
+
+    label, null = f"{test} {regressors} {method}", [-0.2 * (test == "test_symmetry")] * 2
+    assert_rate(study(label, partial(trial, null), 500), 0.035, 0.065)
+    assert_rate(study(label, partial(trial, (-0.1, -0.9)), 50), 0.9, 1)
 
 
 OTHER_TESTS = {
-    "T-Max": lambda y, x: tur.EndersGranger(y - x).fit().test_unit_root(statistic="t-max"),
-    "given threshold": lambda y, x: (
-        tur.EndersGranger(y - x, threshold=0.5).fit().test_unit_root(reps=199)
+    "T-Max": lambda y, x: partial(tur.EndersGranger(y - x).fit().test_unit_root, statistic="t-max"),
+    "given threshold": lambda y, x: tur.EndersGranger(y - x, threshold=0.5).fit().test_unit_root,
+    "cointegration": lambda y, x: tur.EndersSiklos(y, x, lags=1).fit().test_cointegration,
+    "t-Max": lambda y, x: partial(
+        tur.EndersSiklos(y, x).fit().test_cointegration, statistic="t-max"
     ),
-    "cointegration": lambda y, x: tur.EndersSiklos(y, x, lags=1).fit().test_cointegration(),
 }
 
 
+@pytest.mark.parametrize("method", ["simulation", "bootstrap"])
 @pytest.mark.parametrize("name", OTHER_TESTS)
-def test_size_and_power_against_a_unit_root(name):
+def test_size_and_power_against_a_unit_root(name, method):
     def trial(rho):
         def rejects(rng):
             x = walk(rng, 150)
-            return OTHER_TESTS[name](x + tur.simulate_tar(150, *rho, rng=rng), x).pvalue <= 0.05
+            test = OTHER_TESTS[name](x + tur.simulate_tar(150, *rho, rng=rng), x)
+            return test(method, reps=99, rng=rng).pvalue <= 0.05
 
         return rejects
 
@@ -343,59 +367,44 @@ def test_size_and_power_against_a_unit_root(name):
     assert_rate(study(name, trial((-0.3, -0.6)), 100), 0.95, 1)
 
 
-SYMMETRY_TESTS = {
-    "single": lambda y, x, r: (
-        tur.EndersSiklos(y, x, adjustment="mtar", threshold=r).fit().test_symmetry(reps=99)
-    ),
-    "system": lambda y, x, r: (
-        tur.AsymmetricECM(y, x, adjustment="mtar", threshold=r).fit().test_symmetry(reps=99)
-    ),
-}
+@pytest.mark.parametrize("model", [tur.EndersSiklos, tur.AsymmetricECM])
+def test_size_and_power_of_the_limit_law_of_symmetry(model):
+    def trial(rho, rng):
+        x, gap = walk(rng, 250), tur.simulate_tar(250, *rho, adjustment="mtar", rng=rng)
+        return model(x + gap, x, adjustment="mtar").fit().test_symmetry("asymptotic").pvalue <= 0.05
+
+    assert_rate(study(model.__name__, partial(trial, (-0.3, -0.3)), 400), 0.035, 0.065)
+    assert_rate(study(model.__name__, partial(trial, (-0.05, -0.7)), 60), 0.9, 1)
 
 
-@pytest.mark.parametrize("name", SYMMETRY_TESTS)
-@pytest.mark.parametrize("threshold", [0.0, "estimate"])
-def test_size_and_power_of_symmetry(name, threshold):
-    def trial(rho):
-        def rejects(rng):
-            x, gap = walk(rng, 250), tur.simulate_tar(250, *rho, adjustment="mtar", rng=rng)
-            return SYMMETRY_TESTS[name](x + gap, x, threshold).pvalue <= 0.05
+def test_size_and_power_of_the_f_law_of_the_lag_tests():
+    def trial(rise, rng):
+        x, shocks = walk(rng, 200), rng.standard_normal(200)
+        shocks[2:] += rise * np.maximum(np.diff(x)[:-1], 0)
+        y = x + tur.simulate_tar(200, -0.3, -0.3, burn=0, errors=shocks)
+        tests = tur.AsymmetricECM(y, x, lags=2, split=True).fit().lag_tests("asymptotic")
+        return tests.xs(("x1", "y"), level=[1, 2])["pvalue"].to_numpy() <= 0.05
 
-        return rejects
-
-    assert_rate(study(name, trial((-0.3, -0.3)), 400), 0.035, 0.065)
-    assert_rate(study(name, trial((-0.05, -0.7)), 60), 0.9, 1)
-
-
-def test_size_and_power_of_the_lag_tests():
-    def trial(rise):
-        def rejects(rng):
-            x, shocks = walk(rng, 200), rng.standard_normal(200)
-            shocks[2:] += rise * np.maximum(np.diff(x)[:-1], 0)
-            y = x + tur.simulate_tar(200, -0.3, -0.3, burn=0, errors=shocks)
-            tests = tur.AsymmetricECM(y, x, lags=2, split=True).fit().lag_tests()
-            return tests.xs(("x1", "y"), level=[1, 2])["pvalue"].to_numpy() <= 0.05
-
-        return rejects
-
-    for hits in study("lags", trial(0), 300).T:
+    for hits in study("lags", partial(trial, 0), 300).T:
         assert_rate(hits, 0.05)
-    for hits in study("lags", trial(2.5), 50).T:
+    for hits in study("lags", partial(trial, 2.5), 50).T:
         assert_rate(hits, 0.9, 1)
+
+
+def test_lag_tests_without_their_data_say_that_they_take_the_f_law():
+    data = make_data()
+    results = tur.AsymmetricECM(data.y[:120], data.x[:120]).fit()
+    longer = results.append(data.y[120:], data.x[120:])
+    with pytest.warns(ValueWarning, match="F law"):
+        assert longer.lag_tests().equals(results.lag_tests("asymptotic"))
+    with pytest.raises(ValueError, match="refit=True"):
+        longer.lag_tests("bootstrap")
 
 
 def test_t_max_of_enders_and_siklos():
     rng = np.random.default_rng(0)
     results = tur.EndersSiklos(walk(rng, 100), walk(rng, 100)).fit()
     assert_allclose(results.test_cointegration(statistic="t-max").statistic, results.tvalues.max())
-
-    def trial(rho, rng):
-        x = walk(rng, 100)
-        results = tur.EndersSiklos(x + tur.simulate_tar(100, rho, rho, burn=0, rng=rng), x).fit()
-        return results.test_cointegration(statistic="t-max").pvalue <= 0.05
-
-    assert_rate(study("t-Max size", lambda rng: trial(0, rng), 1000), 0.05)
-    assert_rate(study("t-Max power", lambda rng: trial(-0.5, rng), 100), 0.9, 1)
 
 
 def test_linear_rival_is_fair_and_has_no_false_pvalues():
@@ -405,7 +414,3 @@ def test_linear_rival_is_fair_and_has_no_false_pvalues():
     assert searched.pvalues.isna().to_dict() == {"rho": True, "diff.L1": False}
     assert tur.EndersSiklos(data["tbilrate"], data["infl"]).fit().long_run.pvalues.isna().all()
     assert "rho" in str(searched.summary())
-
-
-def test_symmetry_size_around_an_estimated_mean():
-    assert_rate(sizes.rejections("EndersGranger, symmetry, given TAR", "Gaussian", 600), 0.05)

@@ -12,7 +12,7 @@ from statsmodels.tsa.adfvalues import mackinnonp
 import thresholdur as tur
 from replication import breaks as paper
 from replication.tools import study
-from thresholdur._ext.breaks import Fitter
+from thresholdur._ext.breaks import Fitter, draw_paths
 
 from .helpers import assert_agree, assert_rate, ols, walk
 
@@ -140,10 +140,10 @@ def test_search_and_bootstrap_equal_fits_at_each_date(options, form, lags):
     )
     assert results.break_date == results.profile.idxmin()
     task = results._bootstrap()  # with every sign positive it gives the data back
-    (tau,) = Fitter(task.layout).replicate(
-        task.history, task.lag_coefs, task.jumps, task.resid[None]
-    )
+    paths = draw_paths(task.history, task.lag_coefs, task.jumps, task.resid[None])
+    (tau,), (row,) = Fitter(task.layout).fit_each(paths)
     assert tau == pytest.approx(results.test_unit_root(reps=19).statistic, rel=1e-5)
+    assert row + lags + 1 == results.break_date
 
 
 @pytest.mark.parametrize("form", paper.FORMS)
@@ -208,7 +208,7 @@ def test_the_law_follows_the_direction_and_the_initial_value():
         y = initial + tur.simulate_mean_break(51, 1, rng=0)
         y[50 - 1 :] += y[48] - y[49] if options else 0
         results = tur.MeanBreak(y, 49 if options else 26, trend="n", **options).fit()
-        return results.test_unit_root(reps=49_999).critical_values
+        return results.test_unit_root("simulation", 49_999).critical_values
 
     assert critical(0)["5%"] == pytest.approx(-2.228, abs=0.04)
     assert critical(30)["5%"] > -2.0

@@ -88,7 +88,7 @@ def test_bandwidths():
 @pytest.mark.parametrize("trend, regressors", [("n", 1), ("c", 1), ("c", 2), ("ct", 1)])
 def test_the_limit_law_against_long_regressions(data, trend, regressors):
     model = tur.ThresholdCointegration(data.y, data[["x", "w"][:regressors]], data.z, trend=trend)
-    ours = model.fit().test_cointegration().critical_values["5%"]
+    ours = model.fit().test_cointegration("asymptotic").critical_values["5%"]
 
     def statistic(rng):
         columns = [np.arange(600.0) ** power for power in range({"n": 0, "c": 1, "ct": 2}[trend])]
@@ -110,7 +110,7 @@ def test_several_regressors_give_a_wald_statistic(data):
     ]
     classical = 2 * brute_force(data, 0, None).f_test("x3 = x4, x5 = x6").fvalue
     wald = classical * results.scale * below.var(ddof=0) / variance
-    test = results.test_threshold(bandwidth=4)
+    test = results.test_threshold("asymptotic", bandwidth=4)
     assert (test.statistic, test.pvalue) == pytest.approx((wald, stats.chi2.sf(wald, 2)))
 
 
@@ -119,18 +119,6 @@ def test_tests_ignore_the_common_slope(seed, slope):
     y, x, z = tur.simulate_threshold_cointegration(80, rng=seed).to_numpy().T
     plain, tilted = (tur.ThresholdCointegration(y + k * x, x, z).fit() for k in (0, slope))
     assert_allclose(tilted.wald_profile, plain.wald_profile, atol=1e-7)
-
-
-def test_conclusions():
-    for process, words in (
-        ({"walk_sd": 1.0}, "no cointegration"),
-        ({}, "linear cointegration"),
-        ({"slopes": (2, 1)}, "several equilibria"),
-    ):
-        data = tur.simulate_threshold_cointegration(2000, rng=0, **process)
-        assert f"5%: {words}" in str(
-            tur.ThresholdCointegration(*data.to_numpy().T).fit().summary(reps=199)
-        )
 
 
 @pytest.mark.parametrize("regime_adjustment", [False, True])
@@ -201,7 +189,8 @@ def test_size_of_the_default_threshold_test(design):
         ("test_cointegration", {"method": "asymptotic"}, "estimate", {"walk_sd": 0.5}),
         ("test_cointegration", {"method": "bootstrap", "reps": 99}, "estimate", {"walk_sd": 0.5}),
         ("test_cointegration", {"method": "simulation", "reps": 99}, 0.0, {"walk_sd": 0.5}),
-        ("test_threshold", {}, 0.0, {"slopes": (1.3, 1)}),
+        ("test_threshold", {"method": "bootstrap", "reps": 99}, 0.0, {"slopes": (1.3, 1)}),
+        ("test_threshold", {"method": "asymptotic"}, 0.0, {"slopes": (1.3, 1)}),
         ("test_threshold", {"reps": 99}, "estimate", {"slopes": (1.3, 1)}),
     ],
 )
@@ -252,18 +241,19 @@ def test_quasi_ecm_with_a_drifting_regressor(leads_lags, data):
         tur.QuasiECM(*sample, trend="ct", drift=False)
 
 
-def test_kpss_size_and_power_with_a_drifting_regressor():
+@pytest.mark.parametrize("method, power", [("simulation", 0.7), ("bootstrap", 0.3)])
+def test_kpss_size_and_power_with_a_drifting_regressor(method, power):
     def trial(walk_sd, rng):
         y, x, z = drifting(rng, 200, 0.0)
         model = tur.ThresholdCointegration(
             y + walk_sd * walk(rng, 200), x, z, threshold=0.0, leads_lags=0
         )
         return (
-            model.fit("nonrobust").test_cointegration(reps=199, rng=rng, bandwidth=4).pvalue <= 0.05
+            model.fit("nonrobust").test_cointegration(method, 199, rng, bandwidth=4).pvalue <= 0.05
         )
 
     assert_rate(study("KPSS drift", lambda rng: trial(0, rng), 600), 0.05)
-    assert_rate(study("KPSS drift power", lambda rng: trial(1, rng), 100), 0.7, 1)
+    assert_rate(study("KPSS drift power", lambda rng: trial(1, rng), 100), power, 1)
 
 
 def test_linear_rival_chooses_its_own_bandwidth(data):

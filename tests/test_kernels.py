@@ -4,13 +4,18 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from arch.unitroot import ADF
 from hypothesis import given
 from hypothesis import strategies as st
 
 from thresholdur import _ext
 from thresholdur._ext.plan import NullSeries, Plan, Search
-from thresholdur.base.gap_nulls import trend_basis, walks
-from thresholdur.inference.resampling import draw_weights
+from thresholdur.base.criteria import lag_rule
+from thresholdur.base.gap_nulls import walks
+from thresholdur.base.least_squares import Design
+from thresholdur.base.search import Problem, observed_records
+from thresholdur.base.terms import trend_basis
+from thresholdur.inference.resampling import draw_weights, select_weights
 from thresholdur.inference.roots import Records
 
 from . import twins
@@ -86,6 +91,62 @@ def test_fixed_regressors(build, seed, switching, common, tested, ties, noise):
         np.testing.assert_allclose(values[:, 1:, rep], expected, rtol=1e-7)
 
 
+@builds
+@given(seeds, st.integers(1, 4), st.integers(0, 2), st.integers(1, 4), *[st.booleans()] * 3)
+def test_robust_wald_and_residuals(build, seed, switching, common, tested, unit_mean, three, own):
+    rng, unit_mean = np.random.default_rng(seed), unit_mean and not three
+    plan = Plan(
+        Search.PARTITION if three else Search.SPLIT, switching, common,
+        1 if unit_mean else min(tested, switching), 2 + three, 12, unit_mean=unit_mean,
+    )  # fmt: skip
+    null, weights = random_null(rng, plan, 41, own, False), draw_weights(rng, 8, (41, 1), False)
+    plans = plan._replace(robust=True), plan._replace(residuals=41)
+    robust, resid = (
+        _ext.load_build(build).replicate_autoregression(p, null, weights)[0, plan.refit_size :]
+        for p in plans
+    )
+    for rep in (0, 7):
+        rows, keys = twins.rebuild(null, twins.unpack(weights)[rep])
+        expected = twins.robust_split(plan, rows, keys[0])
+        np.testing.assert_allclose(robust[:, rep], expected[0], rtol=1e-6)
+        np.testing.assert_allclose(resid[:, rep], expected[1], atol=1e-8)
+
+
+@given(seeds, st.integers(2, 4))
+def test_robust_wald_of_a_system(seed, size):
+    rng = np.random.default_rng(seed)
+    rows, keys = rng.standard_t(4, (50, 3 + size)), rng.standard_normal(50)
+    plan = Plan(Search.GIVEN, 1, 2, cuts=(0.0,), responses=size, robust=True)
+    records = observed_records(Problem(plan, Design((), rows), [keys]))
+    for equation, responses in [(None, rows[:, 3:]), *enumerate(rows.T[3:, :, None])]:
+        expected = twins.robust_wald(rows[:, :3], rows[:, 0] * (keys > 0), responses)
+        assert records.robust_wald(equation)[0] == pytest.approx(expected)
+
+
+@builds
+@given(seeds, st.sampled_from(["n", "c", "ct"]), st.integers(0, 9))
+def test_lag_choice(build, seed, trend, max_lags):
+    rng = np.random.default_rng(seed)
+    shocks = rng.standard_normal((81, 8)) * np.linspace(1, rng.uniform(0.2, 5), 81)[:, None]
+    paths = np.cumsum(shocks[1:] + rng.uniform(-0.9, 0.9, 8) * shocks[:-1], axis=0)
+    bases = trend_basis(trend, 80), trend_basis(trend, 79 - max_lags)
+    modified, ordinary = (
+        _ext.load_build(build).choose_lags(lag_rule(name, max_lags, *bases), paths)
+        for name in ("maic", "aic")
+    )
+    assert modified.tolist() == [twins.modified_aic(y, trend, max_lags) for y in paths.T]
+    for y, order in zip(paths.T[:2], ordinary, strict=False):
+        assert order == ADF(y, trend=trend, max_lags=max_lags, method="aic").lags
+
+
+@given(seeds, st.integers(1, 40))
+def test_selected_signs(seed, count):
+    rng = np.random.default_rng(seed)
+    signs, chosen = draw_weights(rng, 40, (9, 1), False), rng.permutation(40)[:count]
+    selected = twins.unpack(select_weights(signs, chosen))[:count]
+    np.testing.assert_array_equal(selected, twins.unpack(signs)[chosen])
+
+
 GAP_SEARCHES = [
     (Search.GIVEN, 2, (0.1,), True),
     (Search.SPLIT, 2, (), True),
@@ -110,6 +171,7 @@ def test_gaps(build, seed, search, size, lags, gaussian):
         rise_coefs=rng.normal(0, 0.1, (lags // 2, size, size)), basis=trend_basis("ct", 38),
         vector=rng.standard_normal(size * (seed % 3 == 0)), lags=lags,
         fixed=rng.standard_normal((35, 1)), momentum=momentum,
+        keys=rng.standard_normal(35 * (momentum and seed % 5 < 2)),
     )  # fmt: skip
     weights = draw_weights(rng, 8, (36, size), gaussian)
     values = _ext.load_build(build).replicate_gaps(plan, null, weights)

@@ -6,17 +6,19 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from scipy import stats
+from scipy.signal import lfilter
 from statsmodels.tsa.ar_model import AutoReg
 from statsmodels.tsa.arima_process import ArmaProcess
 from statsmodels.tsa.vector_ar.var_model import ma_rep
 
 import thresholdur as tur
 from replication import forecasts
+from replication.stress import stress_set
 from replication.tarsur import markov_sample
 from replication.tools import study
 
 from .conformance.cases import make_data
-from .helpers import ar1, assert_rate, walk
+from .helpers import ar1, assert_rate
 
 
 def with_params(results, params):
@@ -139,16 +141,18 @@ def test_clark_west():
     assert comparison.accuracy.loc["model", "sign_share"] == pytest.approx(hits.mean(), abs=0.012)
     assert "Clark-West" in str(comparison)
 
-    def rejections(process, reps):
+
+@pytest.mark.parametrize("errors", ["normal", "t(3)"])
+def test_size_and_power_of_clark_west(errors):
+    def pvalues(root, reps):
         def trial(rng):
-            results = tur.TARSUR(process(rng), rng.standard_normal(100), threshold=0.0).fit()
-            return results.compare_forecasts(50).test.pvalue <= 0.05
+            y = lfilter([1], [1, -root], stress_set()[errors].draw(rng)[:60])
+            return tur.EndersGranger(y, adjustment="mtar").fit().compare_forecasts(30).test.pvalue
 
-        return study("Clark-West", trial, reps)
+        return study(f"Clark-West {errors}", trial, reps)
 
-    # The normal law is known to be a little conservative for this statistic.
-    assert_rate(rejections(lambda rng: walk(rng, 100), 150), 0.02, 0.06)
-    assert_rate(rejections(lambda rng: ar1(rng, 100, 0.0), 20), 0.95, 1)
+    assert_rate(pvalues(1, 300) <= 0.05, 0.04, 0.07)
+    assert_rate(pvalues(0, 20) <= 0.05, 0.9, 1)
 
 
 NAMES = ["a_b&c<x>%", "Δp, real", "=1+1", r"[\x]^{~}$#"]

@@ -4,8 +4,10 @@ import re
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 
+from replication import sizes
 from replication.__main__ import main
 from replication.report import APPLICATIONS, SIMULATIONS
 
@@ -19,7 +21,7 @@ def run(monkeypatch, *arguments):
 
 def test_the_page_includes_every_section():
     included = re.findall(r"include:: measured/(\w+)", (DOCS / "replication.rst").read_text())
-    assert sorted(included) == sorted([*SIMULATIONS, *APPLICATIONS])
+    assert sorted(included) == sorted(["sizes", *SIMULATIONS, *APPLICATIONS])
 
 
 def test_a_simulated_section(monkeypatch, tmp_path):
@@ -35,6 +37,14 @@ def test_applications_are_current(name, monkeypatch, tmp_path, shared):
         for folder in (tmp_path, DOCS / "measured")
     )
     assert fresh == pytest.approx(printed, rel=1e-3)
+
+
+def test_the_size_table_has_every_test_and_marks_its_misses(monkeypatch):
+    rows = (DOCS / "measured" / "sizes.txt").read_text().splitlines()
+    assert all(any(row.startswith(f"{name} ") for row in rows) for name in sizes.CASES)
+    for rate, shown in ((0.029, "**2.9**"), (0.075, "7.5"), (0.076, "**7.6**")):
+        monkeypatch.setattr(sizes, "rejections", lambda *_, rate=rate: np.array([rate]))
+        assert sizes.cell("BandTAR, unit root", "normal", 1000, None) == shown
 
 
 def test_a_missing_file_is_named(monkeypatch, tmp_path):

@@ -122,7 +122,7 @@ def test_bootstraps_equal_fitting_their_samples(options):
     y = 10 + ar1(np.random.default_rng(0), 100, 0.7)
     results = tur.ThresholdAR(y, **options).fit()
     for task, test in (
-        (inference.linearity_tasks(results, False)["rebuilt series"], "test_linearity"),
+        (inference.linear_series(results).wild(), "test_linearity"),
         (inference.unit_root_task(results, inference.one_sided, False), "test_unit_root"),
     ):
         weights = twins.unpack(
@@ -301,10 +301,8 @@ def test_unit_root_table():
     table = table.set_index(["series", "test"])
     assert table.loc[("x", "adf"), "statistic"] == pytest.approx(ADF(data.x, lags=1).stat)
     kpss = table.loc[("z", "kpss")]
-    expected = KPSS(data.z, lags=int(kpss["lags"]))
-    assert (kpss.statistic, kpss.pvalue) == pytest.approx(
-        (expected.stat, expected.pvalue), abs=0.01
-    )
+    assert kpss.statistic == pytest.approx(KPSS(data.z, lags=int(kpss["lags"])).stat)
+    assert set(table["method"].dropna()) == {"bootstrap"}
     assert (
         table.loc[("x", "band"), "pvalue"]
         == tur.BandTAR(data.x, lags=1).fit().test_unit_root(reps=19).pvalue

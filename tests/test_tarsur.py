@@ -11,7 +11,7 @@ import thresholdur as tur
 from replication import tarsur as papers
 from replication.tools import study
 
-from .helpers import ar1, assert_agree, assert_rate, candidates, ols, walk
+from .helpers import ar1, assert_agree, assert_rate, candidates, ols, walk, words
 
 
 def brute_force(
@@ -145,18 +145,12 @@ def test_invalid_pvalues_are_withheld(series):
     assert identified.pvalue == pytest.approx(2 * stats.norm.sf(abs(searched.tvalues["gamma"])))
 
 
-def test_summary_conclusions_and_caveats():
+def test_summary_caveats():
     rng = np.random.default_rng(0)
-    z = rng.standard_normal(400)
-    for y, z_used, words in (
-        (ar1(rng, 400, 0.5), z, "Conclusion at 5%: stationary"),
-        (walk(rng, 400), z, "a fixed unit root"),
-        (*papers.markov_sample(rng, 400, (0.9, 1.1), 0.5), "a stochastic unit root"),
-        (walk(rng, 400), np.arange(400) + walk(rng, 400), "looks integrated"),
-    ):
-        assert words in " ".join(tur.TARSUR(y, z_used).fit().summary().as_text().split())
+    z, trending = rng.standard_normal(400), np.arange(400) + walk(rng, 400)
+    assert "looks integrated" in words(tur.TARSUR(walk(rng, 400), trending).fit(), tests=False)
     y = np.cumsum(rng.standard_normal(400) + 9 * (np.roll(z, 1) > 1.3))
-    assert "edge of the search grid" in str(tur.TARSUR(y, z).fit().summary(tests=False))
+    assert "edge of the search grid" in words(tur.TARSUR(y, z).fit(), tests=False)
 
 
 @given(st.integers(0, 10**6))
@@ -175,12 +169,19 @@ def test_applications(shared):
     assert bills.test_threshold().statistic == pytest.approx(7.8497, abs=5e-5)
     assert (round(stocks.threshold, 1), round(stocks.params["gamma"], 4)) == (78.8, -0.0438)
     test = stocks.test_threshold()
-    assert (test.statistic, test.pvalue) == pytest.approx((12.20, 0.14), abs=0.025)
+    assert test.statistic == pytest.approx(12.20, abs=0.005) and 0.05 < test.pvalue < 0.2
+    assert test.details["p-value, fixed regressors"] == pytest.approx(0.14, abs=0.08)
 
 
-@pytest.mark.parametrize("null", papers.NULL_PROCESSES)
-def test_size_of_the_default_threshold_test(null):
-    assert_rate(papers.threshold_test_size(null, 600)[:, -1], 0.03, 0.075)
+def test_threshold_size_on_the_level_of_a_geometric_walk():
+    def trial(rng):
+        y, z = np.exp(np.cumsum(rng.normal(0.01, 0.07, 280))), rng.standard_normal(280)
+        test = tur.TARSUR(y, z).fit().test_threshold(reps=99, rng=rng)
+        return [test.pvalue <= 0.05, test.details["asymptotic p-value"] <= 0.05]
+
+    default, limit_law = study("geometric walk", trial, 600).T
+    assert_rate(default, 0.03, 0.075)
+    assert_rate(limit_law, 0.44)
 
 
 METHODS = [

@@ -142,4 +142,56 @@ def gap_regression(null, weights):
     t, changes = np.arange(len(gap) - len(null.fixed), len(gap)), np.diff(gap, prepend=0)
     lagged = [changes[t - j] for j in range(1, null.lags + 1)]
     rows = np.column_stack([gap[t - 1], *lagged, null.fixed, changes[t]])
-    return rows, changes[t - 1] if null.momentum else gap[t - 1]
+    own = changes[t - 1] if null.momentum else gap[t - 1]
+    return rows, null.keys if len(null.keys) else own
+
+
+def robust_wald(null, tested, responses):
+    """Of the `tested` columns beside the `null` ones, with residuals halfway between both fits."""
+    full = np.column_stack([null, tested])
+    fits = [x @ np.linalg.lstsq(x, responses, rcond=None)[0] for x in (null, full)]
+    resid = responses - (fits[0] + fits[1]) / 2
+    weights = np.linalg.pinv(full)[null.shape[1] :]
+    effects = (weights @ responses).T.ravel()
+    scores = np.column_stack([weights.T * errors[:, None] for errors in resid.T])
+    return effects @ np.linalg.solve(scores.T @ scores, effects)
+
+
+def robust_split(plan, rows, keys):
+    """`robust_wald` where the classical statistic peaks, and the residuals of the best fit."""
+    splits = [regime_masks(keys, cuts) for cuts, _ in options(plan, rows, keys)]
+    ssr, wald = np.array([split_fit(plan, rows, masks) for masks in splits]).T
+    untested, k = plan.switching - plan.tested, plan.switching
+
+    def columns(masks):
+        null = [rows[:, k:-1], *(rows[:, :untested] * mask[:, None] for mask in masks)]
+        if plan.unit_mean:
+            return np.hstack(null), rows[:, [k - 1]] * (masks[0] - masks[0].mean())[:, None]
+        tested = rows[:, untested:k]
+        return np.hstack([*null, tested]), np.hstack([tested * m[:, None] for m in masks[1:]])
+
+    peak = np.nanargmax(wald) if plan.search == Search.SPLIT else ssr.argmin()
+    best = np.hstack(columns(splits[ssr.argmin()]))
+    resid = rows[:, -1] - best @ np.linalg.lstsq(best, rows[:, -1], rcond=None)[0]
+    return robust_wald(*columns(splits[peak]), rows[:, -1:]), resid
+
+
+def modified_aic(y, trend, max_lags):
+    """The order that Ng and Perron's criterion picks for a series rescaled by its volatility."""
+    powers = np.arange(len(y))[:, None] ** np.arange(len(trend) * (trend != "n"))
+
+    def detrended(values):
+        return values - powers @ np.linalg.lstsq(powers, values, rcond=None)[0]
+
+    u, time = detrended(y), np.arange(len(y) - 1)
+    squares = (np.diff(u) - u[:-1] * (u[:-1] @ np.diff(u)) / (u[:-1] @ u[:-1])) ** 2
+    kernel = np.exp(-np.abs(time[:, None] - time) / (0.1 * len(y)))
+    volatility = np.sqrt(kernel @ squares / kernel.sum(axis=1) + 1e-3 * squares.mean())
+    u = detrended(np.cumsum(np.r_[u[0] / volatility[0], np.diff(u) / volatility]))
+    t, changes, values = np.arange(max_lags + 1, len(y)), np.diff(u, prepend=0), []
+    for lags in range(max_lags + 1):
+        regressors = np.column_stack([u[t - 1], *(changes[t - j] for j in range(1, lags + 1))])
+        coefs, (ssr,) = np.linalg.lstsq(regressors, changes[t], rcond=None)[:2]
+        tau = coefs[0] ** 2 * (u[t - 1] @ u[t - 1]) / (ssr / len(t))
+        values.append(np.log(ssr / len(t)) + 2 * (tau + lags) / len(t))
+    return int(np.argmin(values))

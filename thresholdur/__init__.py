@@ -37,7 +37,7 @@ from .tools.simulators import (
 from .tools.studies import monte_carlo
 from .tools.unit_root_table import unit_root_table
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "ACR",

@@ -51,13 +51,16 @@ def flag(value: Any, name: str) -> bool:
     return bool(value)
 
 
-def lag_order(value: Any, name: str, max_lags: Any) -> tuple[int | str, int | None]:
+def lag_order(
+    value: Any, name: str, max_lags: Any, criteria: Sequence[str] = (*CRITERIA, "maic")
+) -> tuple[int | str, int | None]:
     """A lag order or a criterion, with the largest order that the criterion may choose."""
     if isinstance(value, str):
         largest = None if max_lags is None else integer(max_lags, "max_lags", 0, MAX_LAGS)
-        return choice(value, f"{name}, if not an integer,", CRITERIA), largest
+        return choice(value, f"{name}, if not an integer,", criteria), largest
     if max_lags is not None:
-        raise ValueError(f"max_lags needs {name}='aic', 'bic' or 'hqic'; leave it out otherwise.")
+        named = " or ".join(map(repr, criteria))
+        raise ValueError(f"max_lags needs {name}={named}; leave it out otherwise.")
     return integer(value, name, 0, MAX_LAGS), None
 
 
@@ -98,4 +101,4 @@ def leads_lags(value: Any, max_lags: Any) -> tuple[int | str | None, int | None]
     """As `lag_order`, with None for no leads or lags at all."""
     if value is None and max_lags is None:
         return None, None
-    return lag_order(value, "leads_lags", max_lags)
+    return lag_order(value, "leads_lags", max_lags, CRITERIA)

@@ -7,73 +7,101 @@ cdef class Series:
     cdef Arena arena
     cdef const double[::1] offsets, slopes, lag_coefs, base
     cdef const Py_ssize_t[::1] columns, sources  # the rebuilt columns, and what fills each
-    cdef Py_ssize_t nobs
-    cdef bint has_base, is_noise
+    cdef Py_ssize_t known, steps, nobs
+    cdef bint is_noise
     cdef vec* y  # the history lies before index 0
+    cdef vec* changes  # likewise
     cdef vec* response
 
     def __cinit__(self, null):
         cdef Py_ssize_t t, known = len(null.history)
         self.offsets, self.slopes, self.lag_coefs = null.offsets, null.slopes, null.lag_coefs
-        self.nobs, self.base = len(null.rows), np.array(null.rows[:, null.rows.shape[1] - 1])
+        self.known, self.steps, self.nobs = known, len(null.scales), len(null.rows)
+        self.base = np.array(null.rows[:, null.rows.shape[1] - 1])
         self.columns = np.flatnonzero(null.sources >= 0)
         self.sources = null.sources[null.sources >= 0]
-        if ({len(null.offsets), len(null.slopes), len(null.scales)} != {self.nobs}
-                or max(len(null.lag_coefs), null.sources.max()) >= known
-                or null.key_lags.max(initial=0) > known):
+        before = known + self.steps - self.nobs  # values that precede the first row
+        if ({len(null.offsets), len(null.slopes)} != {self.steps} or len(null.lag_coefs) >= known
+                or max(null.sources.max(), 0) >= before or null.key_lags.max(initial=0) > before):
             raise ValueError("the null model is inconsistent")
-        self.has_base = np.any(self.base)
-        self.is_noise = not (len(null.lag_coefs) or null.slopes.any() or null.offsets.any())
+        self.is_noise = self.steps == self.nobs and not (
+            len(null.lag_coefs) or null.slopes.any() or null.offsets.any())
         self.arena = Arena()
-        self.y = self.arena.take(known + self.nobs) + known
+        self.y = self.arena.take(known + self.steps) + known
+        self.changes = self.arena.take(known + self.steps) + known
         self.response = self.arena.take(self.nobs)
         for t in range(known):
             self.y[t - known] = splat(null.history[t])
+            self.changes[t - known] = splat(null.history[t] - null.history[max(t - 1, 0)])
 
-    cdef void generate(self, Shocks shocks, vec* response, int stride) noexcept nogil:
-        """Fill `y`, and every `stride`-th entry of `response`."""
+    cdef void generate(self, Shocks shocks) noexcept nogil:
         cdef Py_ssize_t t
         cdef int j, lags = self.lag_coefs.shape[0]
         cdef vec* y = self.y
+        cdef vec* changes = self.changes
         cdef const double* offsets = &self.offsets[0]
         cdef const double* slopes = &self.slopes[0]
-        cdef const double* base = &self.base[0]
-        cdef bint has_base = self.has_base
         cdef vec change, level = (y - 1)[0]
-        for t in range(self.nobs):
+        for t in range(self.steps):
             change = splat(offsets[t]) + shocks.draw(t, 0)
-            for j in range(lags):
-                change += splat(self.lag_coefs[j]) * (y[t - 1 - j] - y[t - 2 - j])
+            for j in range(lags - 1, -1, -1):
+                change += splat(self.lag_coefs[j]) * changes[t - 1 - j]
             change += splat(slopes[t]) * level
-            response[t * stride] = change + splat(base[t]) if has_base else change
             level += change
-            y[t] = level
+            changes[t], y[t] = change, level
+
+    cdef void fill_response(self, vec* response, int stride) noexcept nogil:
+        cdef Py_ssize_t t
+        cdef const vec* changes = self.changes + self.steps - self.nobs
+        cdef const double* base = &self.base[0]
+        for t in range(self.nobs):
+            response[t * stride] = changes[t] + splat(base[t])
 
     cdef void generate_response(self, Shocks shocks) noexcept nogil:
         cdef Py_ssize_t t
         cdef vec* response = self.response
         cdef const double* base = &self.base[0]
         if not self.is_noise:
-            self.generate(shocks, response, 1)
+            self.generate(shocks)
+            self.fill_response(response, 1)
             return
         for t in range(self.nobs):
             response[t] = splat(base[t]) + shocks.draw(t, 0)
 
     cdef void fill_rows(self, Shocks shocks, vec* rows, int width) noexcept nogil:
-        cdef Py_ssize_t t, j, back
-        cdef const vec* y = self.y
+        cdef Py_ssize_t t, j, back, first = self.steps - self.nobs
+        cdef const vec* source
         cdef vec* column
-        self.generate(shocks, rows + width - 1, width)
+        self.generate(shocks)
+        self.fill_response(rows + width - 1, width)
         for j in range(self.columns.shape[0]):
             column, back = rows + self.columns[j], self.sources[j]
+            source = self.changes + first - back if back else self.y + first - 1
             for t in range(self.nobs):
-                column[t * width] = y[t - back] - y[t - back - 1] if back else y[t - 1]
+                column[t * width] = source[t]
 
     cdef void fill_keys(self, vec* keys, Py_ssize_t recent, Py_ssize_t earlier) noexcept nogil:
         cdef Py_ssize_t t
-        cdef const vec* y = self.y
+        cdef const vec* y = self.y + self.steps - self.nobs
         for t in range(self.nobs):
             keys[t] = y[t - recent] - y[t - earlier] if earlier else y[t - recent]
+
+
+def series_paths(null, weights):
+    """Each sample from `null`, a plan.NullSeries, with its history, as (length, reps)."""
+    cdef Series series = Series(null)
+    cdef Shocks shocks = Shocks(null.scales, weights)
+    cdef Py_ssize_t t, batch, start
+    out = np.empty((series.known + series.steps, shocks.reps))
+    cdef double[:, ::1] paths = out
+    with nogil:
+        for batch in range(shocks.reps // LANES):
+            start = batch * LANES
+            shocks.seek(start)
+            series.generate(shocks)
+            for t in range(paths.shape[0]):
+                store(&paths[t, start], series.y[t - series.known])
+    return out
 
 
 def replicate_autoregression(plan, null, weights):
@@ -93,7 +121,7 @@ def replicate_autoregression(plan, null, weights):
         if (keys.shape[0], keys.shape[1]) != (orders.shape[0], nobs):
             raise ValueError("the keys do not match the rows")
     cdef bint is_fixed = not (series.columns.shape[0] or own_keys or w.search != SPLIT
-                              or w.unit_mean or w.refit)
+                              or w.unit_mean or w.refit or w.robust or w.residuals)
     cdef FixedDesign design = FixedDesign(w, n_keys * is_fixed)
     out = np.empty((n_keys, w.record_size, shocks.reps))
     cdef double[:, :, ::1] records = out

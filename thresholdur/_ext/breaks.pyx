@@ -56,7 +56,7 @@ cdef class Fitter:
     cdef const double[:, ::1] basis, terms
     cdef const Py_ssize_t[::1] used
     cdef int lags, width, trends, shapes, kinds, size, first, last
-    cdef Py_ssize_t nobs
+    cdef Py_ssize_t nobs, best_row
     cdef bint linear, reverse
     cdef double ssr, tau, df
     cdef double[::1] level, change, ones, ramp, steps, ramps, best, point, trial, solution, work
@@ -318,14 +318,16 @@ cdef class Fitter:
 
     cdef void search(self, double* profile) noexcept nogil:
         cdef Py_ssize_t row
-        cdef double ssr
-        self.ssr, self.tau = INFINITY, NAN
+        cdef double ssr, least = INFINITY
+        self.ssr, self.tau, self.best_row = INFINITY, NAN, self.last
         self.read_series()
         self.start_at(self.last)
         for row in range(self.last, self.first - 1, -1):
             if row < self.last:
                 self.move_back_to(row)
             ssr = self.fit_date(row, profile == NULL and row < self.last)
+            if self.ssr < least:
+                least, self.best_row = self.ssr, row
             if profile != NULL:
                 profile[row - self.first] = ssr
 
@@ -339,33 +341,49 @@ cdef class Fitter:
             self.search(&profile[0])
         return np.asarray(profile), self.tau, np.array(self.best[: self.size])
 
-    def replicate(self, const double[::1] history, const double[::1] lag_coefs,
-                  const double[::1] jumps, const double[:, ::1] shocks):
-        """tau for each row of `shocks`. After `history` the series changes by `jumps` plus an
-        autoregression, whose values before the first shock are the changes in `history`."""
-        cdef Py_ssize_t rep, t, known = history.shape[0], total = self.level.shape[0]
-        cdef int j, order = lag_coefs.shape[0]
-        cdef double value, level
-        if known + shocks.shape[1] != total or jumps.shape[0] != total or order >= known:
-            raise ValueError("the null model does not match the layout")
-        out = np.empty(shocks.shape[0])
-        cdef double[::1] taus = out, noise = np.zeros(total)
+    def fit_each(self, const double[:, ::1] paths):
+        """tau and the row of the break, for each row of `paths`."""
+        cdef Py_ssize_t rep, t
+        if paths.shape[1] != self.level.shape[0]:
+            raise ValueError("the series do not match the layout")
+        found = np.empty(paths.shape[0]), np.empty(paths.shape[0], dtype=np.intp)
+        cdef double[::1] taus = found[0]
+        cdef Py_ssize_t[::1] rows = found[1]
         with nogil:
-            for t in range(known):
-                self.level[t] = history[t]
-                self.change[t] = history[t] - history[t - 1] if t else 0
-                noise[t] = self.change[t] - jumps[t]
-            for rep in range(shocks.shape[0]):
-                level = history[known - 1]
-                for t in range(known, total):
-                    value = shocks[rep, t - known]
-                    if order:
-                        for j in range(order):
-                            value += lag_coefs[j] * noise[t - 1 - j]
-                        noise[t] = value
-                    value += jumps[t]
-                    level += value
-                    self.change[t], self.level[t] = value, level
+            for rep in range(paths.shape[0]):
+                memcpy(&self.level[0], &paths[rep, 0], paths.shape[1] * sizeof(double))
+                for t in range(1, paths.shape[1]):
+                    self.change[t] = paths[rep, t] - paths[rep, t - 1]
                 self.search(NULL)
-                taus[rep] = self.tau
-        return out
+                taus[rep], rows[rep] = self.tau, self.best_row
+        return found
+
+
+def draw_paths(const double[::1] history, const double[::1] lag_coefs, const double[::1] jumps,
+               const double[:, ::1] shocks):
+    """A series for each row of `shocks`. After `history` it changes by `jumps` plus an
+    autoregression, whose values before the first shock are the other changes in `history`."""
+    cdef Py_ssize_t rep, t, known = history.shape[0], total = jumps.shape[0]
+    cdef int j, order = lag_coefs.shape[0]
+    cdef double value, level
+    if known + shocks.shape[1] != total or order >= known:
+        raise ValueError("the null model is inconsistent")
+    out = np.empty((shocks.shape[0], total))
+    cdef double[:, ::1] paths = out
+    cdef double[::1] noise = np.zeros(total)
+    with nogil:
+        for t in range(1, known):
+            noise[t] = history[t] - history[t - 1] - jumps[t]
+        for rep in range(shocks.shape[0]):
+            for t in range(known):
+                paths[rep, t] = history[t]
+            level = history[known - 1]
+            for t in range(known, total):
+                value = shocks[rep, t - known]
+                if order:
+                    for j in range(order):
+                        value += lag_coefs[j] * noise[t - 1 - j]
+                    noise[t] = value
+                level += value + jumps[t]
+                paths[rep, t] = level
+    return out

@@ -65,10 +65,9 @@ cdef class System:
 
     cdef void find_gap(self) noexcept nogil:
         cdef Py_ssize_t t, length = self.length
-        cdef int v, u, k, series = 1 if self.vector.shape[0] else self.variables
+        cdef int v, u, series = 1 if self.vector.shape[0] else self.variables
         cdef vec* own
         cdef const vec* source
-        cdef const double* column
         cdef vec weight
         for v in range(series):
             own, source = self.gap + v * length, self.sample(v)
@@ -79,12 +78,7 @@ cdef class System:
                 source = self.sample(u)
                 for t in range(length):
                     own[t] += splat(self.vector[u]) * source[t]
-            for k in range(self.basis.shape[0]):
-                column, weight = &self.basis[k, 0], splat(0)
-                for t in range(length):
-                    weight += splat(column[t]) * own[t]
-                for t in range(length):
-                    own[t] -= splat(column[t]) * weight
+            remove_basis(own, self.basis)
         for u in range(series - 1, 0, -1):  # Gram-Schmidt, ending at the first variable
             source = self.gap + u * length
             for v in range(u):
@@ -101,16 +95,9 @@ cdef class System:
         return -low * high
 
 
-cdef inline vec dot(const vec* a, const vec* b, Py_ssize_t length) noexcept nogil:
-    cdef Py_ssize_t t
-    cdef vec total = splat(0)
-    for t in range(length):
-        total += a[t] * b[t]
-    return total
-
-
-cdef void fill_gap_rows(Workspace w, System system, int lags, bint momentum) noexcept nogil:
-    """The lagged gap as the first column and as the key, its lagged changes, and its change."""
+cdef void fill_gap_rows(Workspace w, System system, int lags, bint momentum,
+                        bint own_keys) noexcept nogil:
+    """The lagged gap, its lagged changes and its change; and the key, unless that is held."""
     cdef Py_ssize_t t
     cdef int j, width = w.width
     cdef const vec* u = system.gap + system.length - w.nobs
@@ -121,7 +108,8 @@ cdef void fill_gap_rows(Workspace w, System system, int lags, bint momentum) noe
         for j in range(1, lags + 1):
             rows[t * width + j] = u[t - j] - u[t - j - 1]
         rows[t * width + width - 1] = u[t] - u[t - 1]
-        keys[t] = u[t - 1] - u[t - 2] if momentum else u[t - 1]
+        if own_keys:
+            keys[t] = u[t - 1] - u[t - 2] if momentum else u[t - 1]
 
 
 cdef void fill_equations(Workspace w, System system, int lags, bint constant,
@@ -166,6 +154,13 @@ def replicate_gaps(plan, null, weights, equations=None):
     cdef Py_ssize_t t, batch
     if w.width != lags + fixed.shape[1] + 2 or w.nobs + max(lags, momentum) >= system.length:
         raise ValueError("the null model does not match the plan")
+    cdef bint own_keys = not len(null.keys)
+    cdef const double[::1] keys = null.keys
+    cdef const Py_ssize_t[::1] order = np.argsort(keys)
+    if not own_keys:
+        if keys.shape[0] != w.nobs or not momentum or has_equations:
+            raise ValueError("the held keys do not match the plan")
+        share_keys(w, &keys[0], &order[0])
     if has_equations:
         last = Workspace(equations.plan, equations.nobs, False)
         system_lags, constant, split = equations.lags, equations.constant, equations.split
@@ -184,20 +179,39 @@ def replicate_gaps(plan, null, weights, equations=None):
             shocks.seek(batch * LANES)
             system.generate(shocks)
             system.find_gap()
-            fill_gap_rows(w, system, lags, momentum)
+            fill_gap_rows(w, system, lags, momentum, own_keys)
             if w.search != GIVEN:
                 whiten(w, gap_columns(w))
-                sort_own_keys(w, spare)
+                if own_keys or w.search == MOMENTUM_ATTRACTOR:
+                    sort_own_keys(w, spare)
             run_search(w)
             if must_cross:
                 w.ssr = if_greater(system.crosses_zero(), splat(0), w.ssr, splat(INFINITY))
             if has_equations:
                 for t in range(system.length):
                     system.gap[t] -= w.attractor
-                fill_gap_rows(last, system, 0, momentum)
+                fill_gap_rows(last, system, 0, momentum, True)
                 fill_equations(last, system, system_lags, constant, split)
                 last.ssr, last.cuts[0] = w.ssr, w.cuts[0]
                 if w.search == SPLIT or w.search == ATTRACTOR:
                     last.cuts[0] = least_key_above(w) - w.attractor - splat(w.tolerance)
             write_record(last, record, &records[0, 0, batch * LANES], shocks.reps)
+    return out
+
+
+def gap_paths(null, weights):
+    """The gap in each sample from `null`, a plan.NullSystem, as (length, reps)."""
+    cdef System system = System(null)
+    cdef Shocks shocks = Shocks(null.scales, weights)
+    cdef Py_ssize_t t, batch, start
+    out = np.empty((system.length, shocks.reps))
+    cdef double[:, ::1] paths = out
+    with nogil:
+        for batch in range(shocks.reps // LANES):
+            start = batch * LANES
+            shocks.seek(start)
+            system.generate(shocks)
+            system.find_gap()
+            for t in range(system.length):
+                store(&paths[t, start], system.gap[t])
     return out

@@ -6,6 +6,18 @@ cdef inline void clear(vec* values, Py_ssize_t count) noexcept nogil:
         values[i] = splat(0)
 
 
+cdef inline vec dot(const vec* a, const vec* b, Py_ssize_t length) noexcept nogil:
+    cdef Py_ssize_t t, block
+    cdef vec sums[4]  # independent, so that the additions overlap
+    clear(sums, 4)
+    for block in range(length // 4):
+        for t in range(4):
+            sums[t] += a[4 * block + t] * b[4 * block + t]
+    for t in range(length // 4 * 4, length):
+        sums[0] += a[t] * b[t]
+    return (sums[0] + sums[1]) + (sums[2] + sums[3])
+
+
 cdef inline void add_outer(vec* matrix, const vec* row, vec weight, int size) noexcept nogil:
     cdef int i, j
     cdef vec scaled

@@ -34,6 +34,8 @@ class Plan(NamedTuple):
 
     The Wald statistic tests the last `tested` switching columns. The very last is the *root*:
     `unit_mean` restricts its mean over the regimes to zero, and `refit` records its moments.
+    `robust` records the Wald statistic's heteroskedasticity-robust form, where the classical one
+    peaks; `residuals`, if it is the number of rows, records those of the best fit instead.
     A row lies above a cut when its key exceeds it; keys within `tolerance` are never separated.
     """
 
@@ -49,21 +51,28 @@ class Plan(NamedTuple):
     inner_root: bool = True
     refit: bool = False
     responses: int = 1
+    robust: bool = False
+    residuals: int = 0
+
+    @property
+    def refit_size(self) -> int:
+        """Null SSR, least SSR and sup-Wald; after a refit, regime sizes and root moments."""
+        return RECORD_HEAD + self.refit * (self.regimes + (self.regimes + self.responses) ** 2)
 
     @property
     def record_size(self) -> int:
-        """Null SSR, least SSR and sup-Wald; after a refit, regime sizes and root moments."""
-        return RECORD_HEAD + self.refit * (self.regimes + (self.regimes + self.responses) ** 2)
+        """A record ends with the robust statistics, of all equations and of each, or residuals."""
+        return self.refit_size + (1 + self.responses if self.robust else self.residuals)
 
 
 @dataclass(frozen=True)
 class NullSeries:
     """dy = offsets + slopes * y(-1) + lag_coefs'dy(-j) + scales * weight, after `history`.
 
-    Column j of `rows` is kept if ``sources[j]`` is -1, and is otherwise rebuilt as y(-1) (0) or
-    dy(-sources[j]). The response is dy plus the last column of `rows`. The threshold variables
-    are `keys`, sorted by `orders`, or else y(-a) - y(-b) for each (a, b) of `key_lags`, where
-    b = 0 leaves the second term out.
+    The regression explains the sample's last ``len(rows)`` values. Column j of `rows` is kept if
+    ``sources[j]`` is -1, and is otherwise rebuilt as y(-1) (0) or dy(-sources[j]). The response is
+    dy plus the last column of `rows`. The threshold variables are `keys`, sorted by `orders`, or
+    else y(-a) - y(-b) for each (a, b) of `key_lags`, where b = 0 leaves the second term out.
     """
 
     rows: FloatArray
@@ -87,6 +96,7 @@ class NullSystem:
     vector'Y - attractor, or with an empty `vector` the first variable's residual on the others,
     net of the orthonormal `basis`. Its regression has `lags` lagged changes and then the `fixed`
     columns, and as many rows as those have. With `must_cross`, a gap that keeps its sign fails.
+    Unless they are empty, `keys` take the place of each sample's own momentum.
     """
 
     history: FloatArray
@@ -101,7 +111,24 @@ class NullSystem:
     lags: int
     fixed: FloatArray
     momentum: bool
+    keys: FloatArray
     must_cross: bool = False
+
+
+class LagRule(NamedTuple):
+    """How the order of a Dickey-Fuller regression is chosen, on the rows that all orders share.
+
+    The series is taken net of `trends`, and the regression includes `terms`; both are orthonormal
+    rows. `penalty` is the price of a lag in -2 log-likelihood. The `modified` criterion is Ng and
+    Perron's, on changes divided by their volatility, whose kernel falls by `decay` each period.
+    """
+
+    max_lags: int
+    penalty: float
+    modified: bool
+    trends: FloatArray
+    terms: FloatArray
+    decay: float
 
 
 class Equations(NamedTuple):

@@ -2,6 +2,7 @@
 
 include "search.pxi"
 include "shocks.pxi"
+include "lag_choice.pxi"
 include "fixed.pxi"
 include "autoregression.pxi"
 include "gaps.pxi"

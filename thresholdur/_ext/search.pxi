@@ -6,6 +6,7 @@ include "sorting.pxi"
 include "sweep.pxi"
 include "partition.pxi"
 include "adjustment.pxi"
+include "sandwich.pxi"
 
 
 cdef inline int gap_columns(Workspace w) noexcept nogil:
@@ -64,11 +65,17 @@ cdef void write_record(Workspace w, vec* record, double* out, Py_ssize_t reps) n
     cdef int i
     cdef Py_ssize_t t
     record[0], record[1], record[2] = w.null_ssr, w.ssr, w.wald
+    if w.search == ATTRACTOR or w.search == MOMENTUM_ATTRACTOR:
+        for t in range(w.nobs):
+            w.rows[t * w.width] -= w.attractor
     if w.refit:
-        if w.search == ATTRACTOR or w.search == MOMENTUM_ATTRACTOR:
-            for t in range(w.nobs):
-                w.rows[t * w.width] -= w.attractor
         refit(w, record + HEAD)
+    if w.robust:
+        if w.search == SPLIT:
+            w.cuts[0] = w.wald_cut
+        record_robust_wald(w, record + w.record_size - 1 - w.responses)
+    elif w.residuals:
+        record_residuals(w, record + w.record_size - w.nobs)
     for i in range(w.record_size):
         store(out + i * reps, if_greater(splat(INFINITY), w.ssr, record[i], splat(NAN)))
 

@@ -68,7 +68,7 @@ cdef void sweep_sized(Size* size, Workspace w) noexcept nogil:
     cdef vec* mean_root = w.scratch + 3 * width * (width + 1)
     cdef const vec* whitener = w.whitener
     cdef vec total, factor, least, gain, tested, ssr, shift, variance, penalty
-    cdef vec best = splat(INFINITY), best_cut = splat(NAN)
+    cdef vec best = splat(INFINITY), best_cut = splat(NAN), wald_cut = splat(NAN)
     cdef vec sup_tested = splat(0), sup_ssr = splat(1)
     cdef vec dof = splat(nobs - 2 * k - common + w.unit_mean)
     for i in range(k * width):
@@ -128,6 +128,7 @@ cdef void sweep_sized(Size* size, Workspace w) noexcept nogil:
             tested = vmax(tested + penalty - total, splat(0))
         ssr = w.if_edge(below, if_greater(least, splat(SINGULAR), vmax(ssr, splat(1e-300)),
                                           splat(INFINITY)))
+        wald_cut = if_greater(tested * sup_ssr, sup_tested * ssr, w.cut_at(below), wald_cut)
         keep_larger_ratio(&sup_tested, &sup_ssr, tested, ssr)
         best_cut = if_greater(best, ssr, w.cut_at(below), best_cut)
         best = vmin(ssr, best)
@@ -139,7 +140,7 @@ cdef void sweep_sized(Size* size, Workspace w) noexcept nogil:
                 for j in range(i + 1):
                     total = inverse[j] * matrix[i * k + j] if j < i else inverse[j]
                     w.factors[(below * k + i) * k + j] = lane(total, 0)
-    w.cuts[0] = best_cut
+    w.cuts[0], w.wald_cut = best_cut, wald_cut
     w.ssr = best * w.null_ssr
     w.wald = dof * sup_tested / sup_ssr
 

@@ -60,7 +60,7 @@ cdef class Arena:
 cdef class Workspace:
     cdef Arena arena
     cdef int search, switching, common, responses, width, tested, regimes, record_size
-    cdef bint unit_mean, inner_root, refit
+    cdef bint unit_mean, inner_root, refit, robust, residuals
     cdef Py_ssize_t nobs, min_rows
     cdef double tolerance
     cdef vec* rows  # nobs x width: switching, common, responses
@@ -72,8 +72,11 @@ cdef class Workspace:
     cdef vec* focus  # the last switching column in the orthonormal basis
     cdef vec* scratch
     cdef vec* prefix
+    cdef vec* masks  # this and the next two serve the regression with regimes, stored by column
+    cdef vec* columns
+    cdef vec* factor_space
     cdef vec cuts[MAX_REGIMES]  # a row lies above a cut when its key exceeds it
-    cdef vec null_ssr, ssr, wald, attractor
+    cdef vec null_ssr, ssr, wald, wald_cut, attractor
     cdef vec* ssr_profile  # by cut and sorted position; NULL in replications
     cdef vec* wald_profile
     cdef double* factors  # where the sweep leaves its factorisations, if not NULL
@@ -82,7 +85,9 @@ cdef class Workspace:
         cdef Py_ssize_t width = plan.switching + plan.common + plan.responses
         cdef Py_ssize_t padded = width + MAX_REGIMES
         if not (plan.switching > 0 <= plan.common and plan.responses > 0 and plan.min_rows > 0
-                and 1 < plan.regimes <= MAX_REGIMES and len(plan.cuts) < plan.regimes and nobs > 1):
+                and 1 < plan.regimes <= MAX_REGIMES and len(plan.cuts) < plan.regimes and nobs > 1
+                and 0 < plan.tested <= plan.switching and plan.residuals in (0, nobs)
+                and 1 in (plan.responses, plan.tested * (plan.regimes - 1))):
             raise ValueError(f"inconsistent search plan: {plan}")
         self.arena = Arena()
         self.nobs, self.width, self.search = nobs, width, plan.search
@@ -90,7 +95,7 @@ cdef class Workspace:
         self.tested, self.regimes, self.min_rows = plan.tested, plan.regimes, plan.min_rows
         self.unit_mean, self.inner_root, self.refit = plan.unit_mean, plan.inner_root, plan.refit
         self.tolerance = plan.tolerance
-        self.record_size = plan.record_size
+        self.record_size, self.robust, self.residuals = plan.record_size, plan.robust, plan.residuals
         for j, cut in enumerate(plan.cuts):
             self.cuts[j] = splat(cut)
         self.rows = self.arena.take(nobs * width)
@@ -99,6 +104,11 @@ cdef class Workspace:
         self.whitener = self.arena.take(width * width)
         self.focus = self.arena.take(width)
         self.scratch = self.arena.take((MAX_REGIMES + 4) * padded * padded)
+        if self.robust or self.residuals:
+            padded = width + (self.regimes - 1) * self.switching
+            self.masks = self.arena.take(nobs * self.regimes)
+            self.columns = self.arena.take(nobs * padded)
+            self.factor_space = self.arena.take(4 * padded * padded)
         if sorts:
             self.sorted_rows = self.arena.take(nobs * width)
         if self.search == PARTITION:

@@ -37,6 +37,8 @@ def quantile_residuals(prior: FloatArray, first: FloatArray, second: FloatArray)
 class MixtureResults(Results):
     """Results of a model with a latent mean-reverting regime."""
 
+    _robust_cov_type = "sandwich"
+
     @cached_property
     def _observed(self) -> FloatArray:
         """By row: the log density, the regime's two probabilities and the model's own column."""

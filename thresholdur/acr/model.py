@@ -8,10 +8,10 @@ import numpy as np
 
 from .. import _options
 from .._ext.plan import FloatArray
-from ..base.autoregression import lag_names
 from ..base.least_squares import Design, least_squares, require_rows
 from ..base.model import Estimates, Structure
 from ..base.sample import read_sample
+from ..base.terms import lag_names
 from .mixture import MixtureModel, Objective
 from .results import ACRResults
 from .univariate import WARM_UP, Specification
@@ -39,7 +39,7 @@ class ACR(MixtureModel):
         The power :math:`q`.
     memory : int
         The number :math:`m` of past values in the logit; ``gamma`` exists when it exceeds one.
-    lags : int or {"aic", "bic", "hqic"}
+    lags : int or {"maic", "aic", "bic", "hqic"}
     rho : float, optional
         Fix the root of the mean-reverting regime; it then leaves `params`.
     max_lags : int, optional
@@ -89,6 +89,12 @@ class ACR(MixtureModel):
         require_rows(rows.stop - rows.start, 2 * (5 + lags + len(sample.exog_names)))
         options = self.power, self.memory, self.rho, sample.exog[rows], sample.exog_names
         return Specification(lags, rows, *options)
+
+    def _specification_at(self, lags: int) -> Specification:
+        return self._specify(lags, self._rows(lags))
+
+    def _require_order(self, lags: int) -> None:
+        self._specification_at(lags)
 
     def _centred(self, structure: Structure) -> FloatArray:
         return self._sample.endog - structure["mean"]

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
@@ -12,13 +11,15 @@ import pandas as pd
 
 from .._ext.plan import FloatArray
 from .._tables import Table
-from ..base.autoregression import lag_names
 from ..base.criteria import criterion, gaussian_llf
 from ..base.recursion import Recursion, Rule
 from ..base.summary import SIGNIFICANCE, Facts, TestMethods, Tests, frame_table
+from ..base.terms import lag_names
+from ..base.verdicts import growth_notes
 from ..inference.hypothesis import Hypotheses, HypothesisTest
+from ..inference.runner import Task
 from .mixture_results import MixtureResults
-from .univariate import Specification
+from .nulls import FixedRegressors, RebuiltSeries, likelihood_ratio, linear_fit
 
 BOOTSTRAP_REPS, SUMMARY_REPS = 499, 99
 _WORK_PER_ROW = 4000  # a multi-start fit, in rows of a threshold sweep
@@ -29,57 +30,6 @@ _UNIT_ROOT = Hypotheses(
 _LINEARITY = Hypotheses(
     "Linearity, LR", "the series is a linear autoregression", "it has random-walk epochs"
 )
-
-
-def linear_fit(specification: Specification, y: FloatArray, walk: bool) -> tuple[FloatArray, float]:
-    """The coefficients (rho - 1, lags) and error variance of the random walk, or of the
-    autoregression that ACR nests."""
-    response, regressors = specification.regression(y)
-    if walk:
-        root = 0.0
-    elif specification.rho is not None:
-        root = specification.rho - 1
-    else:
-        root = np.clip(np.linalg.lstsq(regressors, response, rcond=None)[0][0], -2, 0)
-    rest = np.linalg.lstsq(regressors[:, 1:], response - root * regressors[:, 0], rcond=None)[0]
-    coefs = np.r_[root, rest]
-    return coefs, float(np.mean((response - regressors @ coefs) ** 2))
-
-
-@dataclass(frozen=True)
-class _Bootstrap:
-    """Likelihood ratios on wild or Gaussian samples from a linear model, fitted like the data."""
-
-    specification: Specification
-    series: FloatArray
-    walk: bool
-    demean: bool
-    gaussian: bool
-
-    def __call__(self, rng: np.random.Generator, reps: int) -> FloatArray:
-        specification, rows = self.specification, self.specification.rows
-        coefs, variance = linear_fit(specification, self.series, self.walk)
-        null = Recursion(self.series, [0], coefs[:1], coefs[1:])
-        nobs, ratios = rows.stop - rows.start, np.empty(reps)
-        response, regressors = specification.regression(self.series)
-        resid = response - regressors @ coefs
-        for rep in range(reps):
-            if self.gaussian:
-                shocks = rng.normal(0, math.sqrt(variance), nobs)
-            else:
-                shocks = resid * (1.0 - 2 * rng.integers(2, size=nobs))
-            path = null.paths(np.array([rows.start]), shocks.reshape(1, -1, 1), np.zeros((1, nobs)))
-            y = np.r_[self.series[: rows.start], path.ravel()]
-            y -= y.mean() * self.demean
-            objective, optimum = specification.maximise(y)
-            restricted = gaussian_llf(linear_fit(specification, y, self.walk)[1], nobs)
-            ratios[rep] = _ratio(optimum.value - nobs * objective.log_unit, restricted)
-        return ratios
-
-
-def _ratio(llf: float, restricted: float) -> float:
-    """Gains within the optimiser's tolerance are ties at zero."""
-    return 2 * (llf - restricted) if llf - restricted > 1e-6 else 0.0
 
 
 class ACRResults(MixtureResults):
@@ -162,13 +112,14 @@ class ACRResults(MixtureResults):
 
     def _bootstrap_test(self, walk: bool, method: Any, *options: Any) -> HypothesisTest:
         method, reps, runner = self._test_options(method, ("bootstrap", "simulation"), *options)
-        model = self.model
-        specification, y = model._specify(self.lags, self._rows), model._centred(self._structure)
+        model, gaussian = self.model, method == "simulation"
+        y, specify = model._centred(self._structure), model._specification_at
         # The statistic belongs to the multi-start procedure, however this fit was started.
-        objective, optimum = specification.maximise(y)
-        llf = optimum.value - self.nobs * objective.log_unit
-        statistic = _ratio(llf, gaussian_llf(self._linear(walk)[1], self.nobs))
-        task = _Bootstrap(specification, y, walk, model.trend == "c", method == "simulation")
+        statistic = likelihood_ratio(specify(self.lags), y, walk)
+        rule = None if gaussian else model._lag_rule()
+        task: Task[FloatArray] = FixedRegressors(specify(self.lags), y)
+        if walk or gaussian:
+            task = RebuiltSeries(specify, self.lags, rule, y, walk, model.trend == "c", gaussian)
         draws = runner.draws(task, reps or BOOTSTRAP_REPS, _WORK_PER_ROW * self.nobs)
         return (_UNIT_ROOT if walk else _LINEARITY).against_draws(statistic, draws, method)
 
@@ -233,7 +184,11 @@ class ACRResults(MixtureResults):
             verdict = "the series reverts to its mean, and a linear autoregression is not rejected"
         else:
             verdict = "the series has epochs of both mean reversion and random walk"
-        return [f"Conclusion at 5%: {verdict}."]
+        series = self.model._sample.endog, self.model.trend, self.lags
+        return [
+            f"Conclusion at 5%: {verdict}.",
+            *growth_notes(*series, "series", "detrend it first"),
+        ]
 
     def _facts(self) -> Facts:
         model = self.model
@@ -244,8 +199,15 @@ class ACRResults(MixtureResults):
         return [*super()._tables(), frame_table(self.comparison, "Model")]
 
     def _notes(self) -> list[str]:
+        boundary = self.mle_retvals["boundary"]
         rule = (
-            f"Mean reversion towards {self.attractor:.6g} grows likelier with the distance "
-            f"from it. The fitted process is {'' if self.is_ergodic else 'not '}ergodic."
+            f"Mean reversion towards {self.attractor:.6g} grows likelier with the distance from it."
         )
-        return [rule, *super()._notes()]
+        if boundary == "unit root":
+            rule = "The fit has no mean reversion."
+        elif boundary == "linear" or not self._named("beta") > 0:
+            rule = (
+                f"Mean reversion towards {self.attractor:.6g} is as likely at any distance from it."
+            )
+        ergodic = f"The fitted process is {'' if self.is_ergodic else 'not '}ergodic."
+        return [f"{rule} {ergodic}", *super()._notes()]

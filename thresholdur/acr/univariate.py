@@ -10,7 +10,7 @@ import numpy as np
 
 from .._ext.acr import Univariate
 from .._ext.plan import FloatArray
-from ..base.autoregression import change, lag_names, shifted
+from ..base.terms import change, lag_names, shifted
 from .mixture import NEWTON_LIMIT, Objective, Optimum, best_of
 
 WARM_UP = 2
@@ -42,11 +42,14 @@ class Specification:
     rho: float | None
     exog: FloatArray  # on `rows`
     exog_names: tuple[str, ...] = ()
+    response: FloatArray | None = None  # in place of the changes, if the regressors are fixed
 
-    def regression(self, y: FloatArray) -> tuple[FloatArray, FloatArray]:
+    def regression(self, y: FloatArray, unit: float = 1.0) -> tuple[FloatArray, FloatArray]:
         """The change, and its regressors: the lagged level, then the lagged changes."""
+        y = y / unit
         lagged = [change(y, j, self.rows) for j in range(1, self.lags + 1)]
-        return change(y, 0, self.rows), np.column_stack([shifted(y, 1, self.rows), *lagged])
+        response = change(y, 0, self.rows) if self.response is None else self.response / unit
+        return response, np.column_stack([shifted(y, 1, self.rows), *lagged])
 
     def objective(self, y: FloatArray) -> Objective:
         """For a series from which any mean has been removed."""
@@ -67,7 +70,7 @@ class Specification:
         places += [*range(k + 3, k + 3 + covariates), *range(1, k + 1)]
         sizes = np.abs(y[: self.rows.stop - 1] / unit) ** self.power
         standard = np.ascontiguousarray((self.exog - centres) / spreads)
-        kernel = Univariate(*self.regression(y / unit), sizes, standard, self.memory, bounds)
+        kernel = Univariate(*self.regression(y, unit), sizes, standard, self.memory, bounds)
         return Objective(
             kernel, bounds, tuple(order[j] for j in places), basis[:, places], offset,
             math.log(unit), list(range(k + 1, k + 3 + covariates)),
@@ -75,7 +78,7 @@ class Specification:
 
     def starts(self, y: FloatArray, objective: Any) -> FloatArray:
         """Smooth logits of several positions and slopes, and the best step functions."""
-        response, regressors = self.regression(y / math.exp(objective.log_unit))
+        response, regressors = self.regression(y, math.exp(objective.log_unit))
         lag_coefs = np.linalg.lstsq(regressors, response, rcond=None)[0][1:]
         errors, level = response - regressors[:, 1:] @ lag_coefs, regressors[:, 0]
         starts = []

@@ -12,13 +12,13 @@ import pandas as pd
 from .. import _options
 from .._ext.acr import Vector
 from .._ext.plan import FloatArray
-from ..base.autoregression import change, shifted
 from ..base.least_squares import Design, least_squares, require_rows
 from ..base.model import Estimates, Structure
 from ..base.recursion import Recursion, Rule
 from ..base.responses import VarianceDecomposition
 from ..base.sample import read_sample
 from ..base.summary import Facts
+from ..base.terms import change, shifted
 from .mixture import NEWTON_LIMIT, MixtureModel, Objective
 from .mixture_results import MixtureResults
 from .univariate import WARM_UP, Specification
@@ -167,7 +167,7 @@ class VectorACR(MixtureModel):
     ) -> None:
         self.trend = _options.choice(trend, "trend", ("n", "c"))
         self.power = _options.number(power, "power", 0, 10)
-        self.lags, self.max_lags = _options.lag_order(lags, "lags", max_lags)
+        self.lags, self.max_lags = _options.lag_order(lags, "lags", max_lags, _options.CRITERIA)
         super().__init__(read_sample(endog, missing=missing, system=True))
         self.coint_vector = _options.coint_vector(coint_vector, self._sample.endog_names)
 

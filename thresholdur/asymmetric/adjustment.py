@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from functools import cached_property
+from collections.abc import Callable
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -13,19 +14,21 @@ from .. import _options
 from .._ext.plan import FloatArray, Plan, Search
 from .._tables import Table, format_fixed, format_number
 from ..base import gap_nulls
-from ..base.autoregression import deterministic_terms
 from ..base.criteria import criterion, gaussian_llf
 from ..base.gap import GapModel, SingleGapResults
 from ..base.least_squares import Design, least_squares
 from ..base.model import Structure
-from ..base.search import Profile
-from ..base.summary import SIGNIFICANCE, Facts, Tests
+from ..base.search import Profile, observed_records
+from ..base.summary import SIGNIFICANCE, Facts, TestMethods, Tests
+from ..base.terms import deterministic_terms
 from ..inference.hypothesis import Hypotheses, HypothesisTest
-from ..inference.roots import OfRoots, Roots
+from ..inference.roots import Guarded, OfRoots, Roots
 
 SYMMETRY = Hypotheses(
     "Symmetry, F", "adjustment is as fast in both regimes", "adjustment differs between the regimes"
 )
+IGNORES_SEARCH = " Its test of symmetry also ignores the search."
+_RESAMPLING = ("bootstrap", "simulation")
 
 
 class AdjustmentModel(GapModel):
@@ -132,28 +135,41 @@ def less_negative_ratio(roots: Roots) -> FloatArray:
     return roots.t_ratios().max(axis=0)
 
 
+def _reverting_phi(momentum: bool, roots: Roots) -> FloatArray:
+    return roots.wald_reverting(momentum) / 2
+
+
+def _reverting_ratio(ratio: Callable[[Roots], FloatArray], momentum: bool, roots: Roots) -> Any:
+    return np.maximum(ratio(roots), np.where(roots.converge(momentum), -np.inf, 0))
+
+
 class AdjustmentResults(SingleGapResults):
     """What the results of EndersGranger and EndersSiklos share."""
 
+    _subject: str  # what has the unit root under the null
     _t_max: tuple[str, Any]  # its label and formula, which the two papers define differently
 
     def _test_no_adjustment(
         self, name: str, null: str, alternative: str, regressors: int, statistic: Any, *options: Any
     ) -> HypothesisTest:
         """Phi or T-Max; `options` are those of every test."""
-        choices = {"phi": ("Phi", _phi, "upper"), "t-max": (*self._t_max, "lower")}
-        label, formula, tail = choices[_options.choice(statistic, "statistic", tuple(choices))]
-        # With covariates the law depends on what they explain, which the bootstrap keeps.
-        covariates = self.model._sample.exog_names and not regressors
-        methods = ("bootstrap", "simulation") if covariates else ("simulation", "bootstrap")
-        method, reps, runner = self._test_options(options[0], methods, *options[1:])
+        choices: dict[str, Any] = {
+            "phi": ("Phi", _phi, _reverting_phi, "upper"),
+            "t-max": (*self._t_max, partial(_reverting_ratio, self._t_max[1]), "lower"),
+        }
+        label, formula, part, tail = choices[
+            _options.choice(statistic, "statistic", tuple(choices))
+        ]
+        method, reps, runner = self._test_options(options[0], _RESAMPLING, *options[1:])
+        hypotheses, roots = Hypotheses(f"{name}, {label}", null, alternative, tail), self._roots()
         if method == "simulation":
             draws = gap_nulls.simulate_unit_root(self, OfRoots(formula), regressors, runner, reps)
-        else:
-            task = gap_nulls.unit_root_bootstrap(self, OfRoots(formula), regressors)
-            draws = task.draws(runner, reps)
-        hypotheses = Hypotheses(f"{name}, {label}", null, alternative, tail)
-        return hypotheses.against_draws(formula(self._roots())[0], draws, method)
+            return hypotheses.against_draws(formula(roots)[0], draws, method)
+        reverting = partial(part, self.model._momentum)
+        task = gap_nulls.unit_root_bootstrap(self.model, self.lags, OfRoots(reverting), regressors)
+        return hypotheses.against_reverting(
+            formula(roots)[0], reverting(roots)[0], task.draws(runner, reps)
+        )
 
     def test_symmetry(
         self,
@@ -168,10 +184,10 @@ class AdjustmentResults(SingleGapResults):
 
         Parameters
         ----------
-        method : {"asymptotic", "bootstrap", "simulation"}, optional
-            By default the F law where it holds, and otherwise a wild bootstrap of the symmetric
-            model. After a search the F law is refused. For TAR around an estimated mean it is
-            far too conservative.
+        method : {"bootstrap", "simulation", "asymptotic"}, optional
+            By default a wild bootstrap of the symmetric model, which ranks the smaller of F and
+            its heteroskedasticity-robust form. The papers' F law is refused after a search, and
+            is far too conservative for TAR around an estimated mean.
         reps, rng, n_jobs, progress
             As in :meth:`TARSURResults.test_threshold`.
 
@@ -187,19 +203,30 @@ class AdjustmentResults(SingleGapResults):
         'bootstrap'
         """
         model = self.model
-        methods = ("asymptotic", "bootstrap", "simulation")[model._selects :]
-        demeaned = model.trend != "n" and not model._known_equilibrium
-        if demeaned and not (model._momentum or model._selects):
-            # A demeaned gap sums to zero, which ties the two roots together.
-            methods = ("bootstrap", "simulation", "asymptotic")
+        methods = (*_RESAMPLING, "asymptotic")[: 3 - model._selects]
         method, reps, runner = self._test_options(method, methods, reps, rng, n_jobs, progress)
-        statistic = self._roots().wald_equal()[0]
         if method == "asymptotic":
-            return SYMMETRY.against_scipy(statistic, stats.f(1, self.df_resid))
-        task = gap_nulls.symmetric_bootstrap(
-            self, OfRoots(Roots.wald_equal), method == "simulation"
+            return self._symmetry_by_f_law()
+        statistic, formula = self._roots().wald_equal()[0], OfRoots(Roots.wald_equal)
+        if method == "simulation":
+            task = gap_nulls.symmetric_samples(model, self.lags, formula, gaussian=True)
+            return SYMMETRY.against_draws(statistic, task.draws(runner, reps), method)
+        problem = model._problem(self.lags, self._rows)
+        observed = observed_records(problem._replace(plan=problem.plan._replace(robust=True)))
+        task = gap_nulls.symmetric_samples(model, self.lags, Guarded(formula), gaussian=False)
+        return SYMMETRY.against_guarded(
+            statistic, observed.robust_wald()[0], task.draws(runner, reps)
         )
-        return SYMMETRY.against_draws(statistic, task.draws(runner, reps), method)
+
+    def _symmetry_by_f_law(self, **_: Any) -> HypothesisTest:
+        return SYMMETRY.against_scipy(self._roots().wald_equal()[0], stats.f(1, self.df_resid))
+
+    def _paper_methods(self) -> TestMethods:
+        (name, no_adjustment), _ = self._test_methods().items()
+        return {name: partial(no_adjustment, "simulation"), "Symmetry": self._symmetry_by_f_law}
+
+    def _paper_note(self) -> str:
+        return super()._paper_note() + IGNORES_SEARCH * self.model._selects
 
     def _facts(self) -> Facts:
         return [*adjustment_facts(self.model), *super()._facts()]
@@ -216,12 +243,18 @@ class AdjustmentResults(SingleGapResults):
 
     def _conclusions(self, tests: Tests) -> list[str]:
         reverts, symmetry = tests.values()
+        stuck = [name for name in self._regime_names if self._named(f"rho.{name}") >= 0]
         if reverts.pvalue > SIGNIFICANCE:
             verdict = (
                 f"cannot reject that {reverts.null}, and without that the symmetry test is void"
             )
-        elif symmetry.pvalue <= SIGNIFICANCE:
-            verdict = f"{reverts.alternative}, and adjustment is asymmetric"
         else:
-            verdict = f"{reverts.alternative}, and symmetric adjustment is not rejected"
-        return [f"Conclusion at 5%: {verdict}."]
+            verdict = reverts.alternative
+            if stuck:
+                verdict = f"the gap closes in one regime alone, as rho.{stuck[0]} is not negative"
+            asymmetric = symmetry.pvalue <= SIGNIFICANCE
+            verdict += ", and " + (
+                "adjustment is asymmetric" if asymmetric else "symmetric adjustment is not rejected"
+            )
+        notes = self._discount_note(reverts) + self._growth_notes(self._subject)
+        return [f"Conclusion at 5%: {verdict}.", *notes]

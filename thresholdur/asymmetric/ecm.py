@@ -9,12 +9,12 @@ import numpy as np
 from statsmodels.stats import sandwich_covariance
 
 from .. import _options
-from .._ext.plan import FloatArray
-from ..base.autoregression import change
+from .._ext.plan import FloatArray, LagRule
 from ..base.criteria import gaussian_llf
 from ..base.least_squares import Design, Fit, covariance_options, least_squares, require_rows
 from ..base.model import Estimates, Structure
 from ..base.sample import read_sample, require_regressors
+from ..base.terms import change
 from .adjustment import AdjustmentModel
 from .ecm_results import AsymmetricECMResults
 
@@ -36,7 +36,7 @@ class AsymmetricECM(AdjustmentModel):
     adjustment : {"tar", "mtar"}
     trend : {"c", "n", "ct"}
         Deterministic terms of the long-run relation. Except with "n", equations have a constant.
-    lags : int or {"aic", "bic", "hqic"}
+    lags : int or {"maic", "aic", "bic", "hqic"}
     threshold : float or "estimate"
     coint_vector : sequence of float, optional
         Known weights of `endog` and each column of `exog`; ``[1, -1]`` is their difference.
@@ -119,10 +119,19 @@ class AsymmetricECM(AdjustmentModel):
     def _coefficients_per_lag(self) -> int:
         return len(self._names) * (1 + self.split)
 
+    def _lag_rule(self) -> LagRule | None:
+        """The other criteria read the whole system, for which the gap's regression is no guide."""
+        return super()._lag_rule() if self.lags == "maic" else None
+
+    def _require_order(self, lags: int) -> None:
+        self._require_equations(lags, self._rows(lags))
+
+    def _require_equations(self, lags: int, rows: slice) -> None:
+        needed = lags * self._coefficients_per_lag() + len(self._names) + 5
+        require_rows(rows.stop - rows.start, needed)
+
     def _locate(self, lags: int, rows: slice) -> Structure:
-        require_rows(
-            rows.stop - rows.start, lags * self._coefficients_per_lag() + len(self._names) + 5
-        )
+        self._require_equations(lags, rows)
         gap_lags = self._gap_lags(lags)
         return {**super()._locate(gap_lags, self._rows(gap_lags)), "lags": lags}
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import Any
@@ -9,20 +10,27 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from scipy import stats
+from statsmodels.tools.sm_exceptions import ValueWarning
 
+from .. import _options
 from .._ext.plan import Equations, FloatArray, Plan, Search
 from .._tables import Table, format_fixed
 from ..base import gap_nulls
-from ..base.autoregression import shifted
 from ..base.gap import GapResults
-from ..base.least_squares import as_statsmodels
+from ..base.least_squares import Design, as_statsmodels, leverage
 from ..base.recursion import Recursion
 from ..base.responses import VarianceDecomposition
+from ..base.search import Problem, observed_records
 from ..base.summary import Facts, TestMethods
+from ..base.terms import shifted, trend_basis
 from ..inference.hypothesis import Hypotheses, HypothesisTest
-from ..inference.resampling import GapTask
-from ..inference.roots import Records, sweep_operator
-from .adjustment import SYMMETRY, adjustment_facts
+from ..inference.lag_choice import with_lag_choice
+from ..inference.resampling import GapTask, KernelTask, wild_scales
+from ..inference.roots import Guarded, Records, sweep_operator
+from .adjustment import IGNORES_SEARCH, SYMMETRY, adjustment_facts
+from .lag_tests import RestrictedEquation
+
+_METHODS = ("bootstrap", "asymptotic")
 
 
 @dataclass(frozen=True)
@@ -47,6 +55,19 @@ class _Symmetry:
         variance = 2 * swept[0, 1] - swept[0, 0] - swept[1, 1]
         df = records.nobs - 2 - records.plan.common
         return self.of(swept[0, 2:] - swept[1, 2:], variance, swept[2:, 2:], records.nobs, df)
+
+
+def _equations(model: Any, lags: int) -> Equations:
+    """The system with `lags`, as the kernels fit it."""
+    rows, constant = model._rows(lags), model.trend != "n"
+    common = constant + lags * model._coefficients_per_lag()
+    plan = Plan(Search.GIVEN, 1, common, responses=len(model._names), refit=True, robust=True)
+    return Equations(plan, rows.stop - rows.start, lags, constant, model.split)
+
+
+def _system_at_order(task: GapTask, model: Any, lags: int) -> GapTask:
+    task = gap_nulls.task_at_order(task, model, model._gap_lags(lags))
+    return replace(task, equations=_equations(model, lags))
 
 
 class AsymmetricECMResults(VarianceDecomposition, GapResults):
@@ -120,9 +141,10 @@ class AsymmetricECMResults(VarianceDecomposition, GapResults):
 
         Parameters
         ----------
-        method : {"asymptotic", "bootstrap"}, optional
-            By default the limit law at a given threshold and attractor. After a search only the
-            wild bootstrap of the symmetric system is valid.
+        method : {"bootstrap", "asymptotic"}, optional
+            By default a wild bootstrap of the symmetric system, which ranks the smaller of the
+            statistic and its heteroskedasticity-robust form. The limit law is refused after a
+            search.
         reps, rng, n_jobs, progress
             As in :meth:`TARSURResults.test_threshold`.
         equation : str, optional
@@ -139,8 +161,24 @@ class AsymmetricECMResults(VarianceDecomposition, GapResults):
         >>> results.test_symmetry(equation="infl").name
         'Symmetry of infl, F'
         """
-        methods = ("asymptotic", "bootstrap")[self.model._selects :]
+        methods = ("bootstrap", "asymptotic")[: 2 - self.model._selects]
         method, reps, runner = self._test_options(method, methods, reps, rng, n_jobs, progress)
+        by_law = self._symmetry_by_law(equation)
+        if method == "asymptotic":
+            return by_law
+        position = None if equation is None else self._equation_names().index(equation)
+        draws = self._bootstrap(Guarded(_Symmetry(position), position)).draws(runner, reps)
+        robust = self._observed_records().robust_wald(position)[0]
+        return replace(SYMMETRY, name=by_law.name).against_guarded(by_law.statistic, robust, draws)
+
+    def _observed_records(self) -> Records:
+        designs = self.model._designs(self._structure, self._rows, symmetric=True)
+        order = np.argsort(np.array(designs[0].names) != "rho", kind="stable")
+        columns = np.column_stack([designs[0].regressors[:, order], *(d.response for d in designs)])
+        plan = _equations(self.model, self.lags).plan._replace(cuts=(0.5,))
+        return observed_records(Problem(plan, Design((), columns), [self._codes.astype(float)]))
+
+    def _symmetry_by_law(self, equation: str | None = None, **_: Any) -> HypothesisTest:
         names = self._equation_names()
         if equation is None:
             formula, label, law = _Symmetry(None), "Symmetry of system, LR", stats.chi2(len(names))
@@ -154,12 +192,7 @@ class AsymmetricECMResults(VarianceDecomposition, GapResults):
         ssr = (self._resid.T @ self._resid)[:, :, None]
         gaps = (contrasts @ self.params)[:, None]
         statistic = formula.of(gaps, variance, ssr, self.nobs, self.df_resid)[0]
-        hypotheses = replace(SYMMETRY, name=label)
-        if method == "asymptotic":
-            return hypotheses.against_scipy(statistic, law)
-        return hypotheses.against_draws(
-            statistic, self._bootstrap(formula).draws(runner, reps), method
-        )
+        return replace(SYMMETRY, name=label).against_scipy(statistic, law)
 
     @property
     def _vector(self) -> FloatArray:
@@ -198,11 +231,11 @@ class AsymmetricECMResults(VarianceDecomposition, GapResults):
     def _profile_test(self) -> None:
         """The search is on the gap's own regression, whose test belongs to EndersSiklos."""
 
-    def _bootstrap(self, statistic: _Symmetry) -> GapTask:
+    def _bootstrap(self, statistic: Guarded) -> KernelTask:
         """Wild samples from the symmetric system; each repeats the long-run step and the search."""
         model, lags, rows, structure = self.model, self.lags, self._rows, self._structure
-        fits, resid = model._fit_equations(model._designs(structure, rows, symmetric=True))
-        size, constant = len(fits), model.trend != "n"
+        designs, constant = model._designs(structure, rows, symmetric=True), model.trend != "n"
+        fits, resid = model._fit_equations(designs)
         params = np.array([fit.params for fit in fits])
         rho = params[:, int(constant)]
         vector = self._vector
@@ -212,18 +245,17 @@ class AsymmetricECMResults(VarianceDecomposition, GapResults):
         plan, settings = gap_nulls.regression_settings(model, model._gap_lags(lags))
         null = gap_nulls.walks(
             levels[: rows.start],
-            resid,
+            wild_scales(resid, leverage(designs[0], fits[0])[:, None]),
             offsets=constant * params[:, 0] + np.outer(drift, rho),
             loadings=np.outer(rho, vector),
             **self._lag_matrices(params[:, constant + 1 :]),
-            basis=gap_nulls.trend_basis(model._detrending, len(levels)),
+            basis=trend_basis(model._detrending, len(levels)),
             vector=np.array(model.coint_vector or (), dtype=float),
             attractor=model.attractor - origin @ vector if model._known_equilibrium else 0.0,
             **settings,
         )
-        system = Plan(Search.GIVEN, 1, params.shape[1] - 1, responses=size, refit=True)
-        equations = Equations(system, self.nobs, lags, constant, model.split)
-        return GapTask(plan, null, statistic, equations=equations)
+        at_order = partial(_system_at_order, GapTask(plan, null, statistic), model)
+        return with_lag_choice(at_order, lags, model._lag_rule())
 
     def _lag_selector(self, variable: str, equation: str, needs_split: bool) -> FloatArray:
         if not self.lags or (needs_split and not self.model.split):
@@ -233,49 +265,121 @@ class AsymmetricECMResults(VarianceDecomposition, GapResults):
         terms = self.model._lag_names(self._variable(variable, "variable"), self.lags)
         return self._selector(equation, terms)
 
-    def _f_test(self, name: str, null: str, restrictions: FloatArray) -> HypothesisTest:
+    def _f_test(
+        self, name: str, null: str, equation: str, restrictions: FloatArray, method: Any, *rest: Any
+    ) -> HypothesisTest:
+        """With the fit's covariance type; `rest` are the other options of every test."""
         values = restrictions @ self.params
-        wald = values @ np.linalg.solve(
-            restrictions @ self.cov_params_default @ restrictions.T, values
-        )
-        law = stats.f(len(values), self.df_resid)
-        return Hypotheses(f"{name}, F", null, "this does not hold").against_scipy(
-            wald / len(values), law
-        )
+        cov = restrictions @ self.cov_params_default @ restrictions.T
+        statistic = values @ np.linalg.solve(cov, values) / len(values)
+        hypotheses = Hypotheses(f"{name}, F", null, "this does not hold")
+        if method is None and (self._estimates.applied or self._stored_resid is None):
+            warnings.warn(
+                "These results do not hold the data that they were estimated on, so the p-value "
+                "comes from the F law, which needs errors of constant variance. Refit for the "
+                "bootstrap, or pass method='asymptotic'.",
+                ValueWarning,
+                stacklevel=3,
+            )
+            method = "asymptotic"
+        if method is not None and _options.choice(method, "method", _METHODS) == "asymptotic":
+            return hypotheses.against_scipy(statistic, stats.f(len(values), self.df_resid))
+        method, reps, runner = self._test_options(method, _METHODS, *rest)
+        designs = self.model._designs(self._structure, self._rows)
+        position = self._equation_names().index(equation)
+        design, own = designs[position], np.hsplit(restrictions, len(designs))[position]
+        regressors = shifted(self.model._sample.exog, 1, self._rows)
+        regressors = regressors - regressors[0] * (self.model.trend != "n")
+        estimated = regressors[:, : None if self.model.coint_vector is None else 0]
+        task = RestrictedEquation.of(design, own, estimated)
+        # A robust covariance changes the statistic's scale, and not its rank.
+        draws = task.draws(runner, reps) * statistic / task.statistics(design.response[:, None])
+        return hypotheses.against_draws(statistic, draws, method)
 
-    def test_granger_causality(self, variable: str, equation: str) -> HypothesisTest:
-        """The F test that no lagged change of `variable` enters `equation`."""
+    def test_granger_causality(
+        self,
+        variable: str,
+        equation: str,
+        *,
+        method: str | None = None,
+        reps: int | None = None,
+        rng: Any = 0,
+        n_jobs: int | None = None,
+        progress: bool | None = None,
+    ) -> HypothesisTest:
+        """The F test that no lagged change of `variable` enters `equation`. The options are those
+        of :meth:`lag_tests`."""
         null = f"lagged changes of {variable} do not predict {equation}"
-        return self._f_test(
-            "Granger causality", null, self._lag_selector(variable, equation, False)
-        )
+        selector = self._lag_selector(variable, equation, False)
+        options = method, reps, rng, n_jobs, progress
+        return self._f_test("Granger causality", null, equation, selector, *options)
 
     def test_lag_symmetry(
-        self, variable: str, equation: str, lag: int | None = None
+        self,
+        variable: str,
+        equation: str,
+        lag: int | None = None,
+        *,
+        method: str | None = None,
+        reps: int | None = None,
+        rng: Any = 0,
+        n_jobs: int | None = None,
+        progress: bool | None = None,
     ) -> HypothesisTest:
         """The F test that rises and falls of `variable` have equal coefficients in `equation`, at
-        one `lag` or at each. Needs ``split=True``."""
+        one `lag` or at each. Needs ``split=True``. The options are those of :meth:`lag_tests`."""
         selector = self._lag_selector(variable, equation, True)
         if lag is not None and lag not in range(1, self.lags + 1):
             raise ValueError(f"lag must be from 1 to {self.lags}; got {lag!r}.")
         contrasts = selector[::2] - selector[1::2]
+        contrasts = contrasts if lag is None else contrasts[[lag - 1]]
         where = "each lag" if lag is None else f"lag {lag}"
         null = f"rises and falls of {variable} move {equation} alike at {where}"
-        return self._f_test(
-            "Lag symmetry", null, contrasts if lag is None else contrasts[[lag - 1]]
-        )
+        options = method, reps, rng, n_jobs, progress
+        return self._f_test("Lag symmetry", null, equation, contrasts, *options)
 
-    def test_cumulative_symmetry(self, variable: str, equation: str) -> HypothesisTest:
+    def test_cumulative_symmetry(
+        self,
+        variable: str,
+        equation: str,
+        *,
+        method: str | None = None,
+        reps: int | None = None,
+        rng: Any = 0,
+        n_jobs: int | None = None,
+        progress: bool | None = None,
+    ) -> HypothesisTest:
         """The F test that the coefficients of rises and of falls of `variable` have equal sums in
-        `equation`. Needs ``split=True``."""
+        `equation`. Needs ``split=True``. The options are those of :meth:`lag_tests`."""
         selector = self._lag_selector(variable, equation, True)
         contrast = (selector[::2] - selector[1::2]).sum(axis=0, keepdims=True)
         null = f"rises and falls of {variable} move {equation} alike in total"
-        return self._f_test("Cumulative symmetry", null, contrast)
+        options = method, reps, rng, n_jobs, progress
+        return self._f_test("Cumulative symmetry", null, equation, contrast, *options)
 
-    def lag_tests(self) -> pd.DataFrame:
+    def lag_tests(
+        self,
+        method: str | None = None,
+        reps: int | None = None,
+        rng: Any = 0,
+        n_jobs: int | None = None,
+        progress: bool | None = None,
+    ) -> pd.DataFrame:
         """
         Every F test of the lagged changes, by variable and equation.
+
+        Parameters
+        ----------
+        method : {"bootstrap", "asymptotic"}, optional
+            By default a wild bootstrap of each restricted equation, with its regressors and
+            regimes fixed. The F law needs errors of constant variance.
+        reps, rng, n_jobs, progress
+            As in :meth:`TARSURResults.test_threshold`.
+
+        Returns
+        -------
+        DataFrame
+            The statistic ``F``, which follows the fit's covariance type, and its ``pvalue``.
 
         Examples
         --------
@@ -284,15 +388,16 @@ class AsymmetricECMResults(VarianceDecomposition, GapResults):
         >>> model.fit().lag_tests().shape
         (12, 2)
         """
-        methods: dict[str, Any] = {"Granger causality": self.test_granger_causality}
+        kinds: dict[str, Any] = {"Granger causality": self.test_granger_causality}
         if self.model.split:
-            methods["Lag symmetry"] = self.test_lag_symmetry
-            methods["Cumulative symmetry"] = self.test_cumulative_symmetry
+            kinds["Lag symmetry"] = self.test_lag_symmetry
+            kinds["Cumulative symmetry"] = self.test_cumulative_symmetry
         names = self._equation_names()
         index = pd.MultiIndex.from_product(
-            [methods, names, names], names=["test", "variable", "equation"]
+            [kinds, names, names], names=["test", "variable", "equation"]
         )
-        tests = [methods[kind](variable, equation) for kind, variable, equation in index]
+        options = {"method": method, "reps": reps, "rng": rng, "n_jobs": n_jobs}
+        tests = [kinds[kind](*pair, **options, progress=progress) for kind, *pair in index]
         return pd.DataFrame(
             [(test.statistic, test.pvalue) for test in tests], index, ["F", "pvalue"]
         )
@@ -306,18 +411,26 @@ class AsymmetricECMResults(VarianceDecomposition, GapResults):
     def _facts(self) -> Facts:
         return [*adjustment_facts(self.model), *super()._facts()]
 
-    def _tables(self) -> list[Table]:
+    def _further_tests(self, **options: Any) -> list[Table]:
         if not self.lags:
-            return super()._tables()
-        rows = [
-            [*labels, format_fixed(statistic), format_fixed(pvalue)]
-            for labels, statistic, pvalue in self.lag_tests().itertuples()
-        ]
-        header = ["Test of lags", "of variable", "in equation", "F", "p-value"]
-        return [*super()._tables(), Table(rows, header, labels=(0, 1, 2))]
+            return []
+        table = self.lag_tests(**options).assign(law=self.lag_tests("asymptotic")["pvalue"])
+        rows = [[*labels, *map(format_fixed, figures)] for labels, *figures in table.itertuples()]
+        header = ["Test of lags", "of variable", "in equation", "F", "p-value", "paper's"]
+        return [Table(rows, header, labels=(0, 1, 2))]
+
+    def _by_equation_too(self, test: Any) -> TestMethods:
+        each = {f"Symmetry of {n}": partial(test, equation=n) for n in self._equation_names()}
+        return {"Symmetry": test, **each}
 
     def _test_methods(self) -> TestMethods:
-        methods: TestMethods = {"Symmetry": self.test_symmetry}
-        for name in self._equation_names():
-            methods[f"Symmetry of {name}"] = partial(self.test_symmetry, equation=name)
-        return methods
+        return self._by_equation_too(self.test_symmetry)
+
+    def _paper_methods(self) -> TestMethods:
+        return self._by_equation_too(self._symmetry_by_law)
+
+    def _paper_note(self) -> str:
+        return super()._paper_note() + IGNORES_SEARCH * self.model._selects
+
+    def _serial_cure(self) -> str:
+        return "give lags a higher order"

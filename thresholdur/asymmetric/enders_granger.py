@@ -24,6 +24,7 @@ class EndersGrangerResults(AdjustmentResults):
     """
 
     _title = "Enders-Granger asymmetric adjustment results"
+    _subject = "series"
     _t_max = "T-Max", more_negative_ratio
 
     def test_unit_root(
@@ -41,9 +42,9 @@ class EndersGrangerResults(AdjustmentResults):
 
         Parameters
         ----------
-        method : {"simulation", "bootstrap"}, optional
-            Gaussian random walks by default; with `exog`, the wild bootstrap. Choose the
-            bootstrap also when the error variance changes over time.
+        method : {"bootstrap", "simulation"}, optional
+            By default a wild bootstrap, in which only roots that revert count as evidence.
+            "simulation" gives the paper's law, from Gaussian random walks.
         reps, rng, n_jobs, progress
             As in :meth:`TARSURResults.test_threshold`.
         statistic : {"phi", "t-max"}
@@ -86,7 +87,7 @@ class EndersGranger(AdjustmentModel):
     adjustment : {"tar", "mtar"}
     trend : {"c", "n", "ct"}
         The attractor: the mean, zero, or a fitted line.
-    lags : int or {"aic", "bic", "hqic"}
+    lags : int or {"maic", "aic", "bic", "hqic"}
     threshold : float or "estimate"
         Moves the indicator alone.
     attractor : float or "estimate", optional

@@ -26,6 +26,7 @@ class EndersSiklosResults(AdjustmentResults):
     """
 
     _title = "Enders-Siklos threshold cointegration results"
+    _subject = "gap"
     _t_max = "t-Max", less_negative_ratio
 
     @property
@@ -51,9 +52,9 @@ class EndersSiklosResults(AdjustmentResults):
 
         Parameters
         ----------
-        method : {"simulation", "bootstrap"}, optional
-            By default independent Gaussian random walks, one for each variable. Choose the wild
-            bootstrap when the error variance changes. For series that drift use ``trend="ct"``.
+        method : {"bootstrap", "simulation"}, optional
+            By default a wild bootstrap of all the series, in which only roots that revert count as
+            evidence. "simulation" gives the paper's law, from independent Gaussian random walks.
         reps, rng, n_jobs, progress
             As in :meth:`TARSURResults.test_threshold`.
         statistic : {"phi", "t-max"}
@@ -88,7 +89,7 @@ class EndersSiklosResults(AdjustmentResults):
 
         Parameters
         ----------
-        lags : int or {"aic", "bic", "hqic"}, optional
+        lags : int or {"maic", "aic", "bic", "hqic"}, optional
             By default this model's order, and at least one.
         split, max_lags
             As in :class:`AsymmetricECM`.
@@ -133,7 +134,7 @@ class EndersSiklos(AdjustmentModel):
     adjustment : {"tar", "mtar"}
     trend : {"c", "n", "ct"}
         Deterministic terms of the long-run regression.
-    lags : int or {"aic", "bic", "hqic"}
+    lags : int or {"maic", "aic", "bic", "hqic"}
     threshold : float or "estimate"
     trim : float
     max_lags : int, optional

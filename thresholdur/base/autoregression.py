@@ -1,4 +1,4 @@
-"""Threshold regressions of dy on y(-1) and its lagged changes, and their null models."""
+"""Threshold regressions of dy on y(-1) and its lagged changes."""
 
 from __future__ import annotations
 
@@ -7,41 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from .._ext.plan import FloatArray, NullSeries
-from .least_squares import Design, least_squares
+from .._ext.plan import FloatArray
+from .least_squares import Design
 from .recursion import Recursion, Rule
-from .search import Problem, fixed_null
+from .search import Problem
+from .terms import DETERMINISTIC, change, deterministic_terms, lag_names, lagged_changes, shifted
 from .threshold import ThresholdModel
 from .threshold_results import ThresholdResults
 
 LEVEL = "rho"
-DETERMINISTIC = {"n": (), "c": ("const",), "ct": ("const", "trend")}
-
-
-def lag_names(lags: int) -> list[str]:
-    return [f"diff.L{j}" for j in range(1, lags + 1)]
-
-
-def shifted(values: FloatArray, lag: int, rows: slice) -> FloatArray:
-    """`values` as they were `lag` periods before each of `rows`."""
-    return values[rows.start - lag : rows.stop - lag]
-
-
-def change(values: FloatArray, lag: int, rows: slice) -> FloatArray:
-    """The first difference of `values`, `lag` periods before each of `rows`."""
-    return shifted(values, lag, rows) - shifted(values, lag + 1, rows)
-
-
-def lagged_changes(values: FloatArray, lags: int, rows: slice) -> dict[str, FloatArray]:
-    return {name: change(values, j + 1, rows) for j, name in enumerate(lag_names(lags))}
-
-
-def deterministic_terms(trend: str, nobs: int) -> dict[str, Any]:
-    """The constant, and a trend that is 1 in the first row."""
-    terms: dict[str, Any] = {} if trend == "n" else {"const": 1.0}
-    if trend == "ct":
-        terms["trend"] = np.arange(1.0, nobs + 1)
-    return terms
 
 
 class SwitchingAutoregression(ThresholdModel):
@@ -105,45 +79,6 @@ class SwitchingAutoregression(ThresholdModel):
         options = self._plan_options(len(switching))
         plan = self._plan(nobs, len(switching), len(common), tolerance, **options)
         return Problem(plan, Design.of(columns, change(self._sample.endog, 0, rows)), keys)
-
-    def _rebuilt_null(
-        self,
-        problem: Problem,
-        lags: int,
-        null: Design,
-        slopes: dict[str, Any],
-        removed_trend: str = "n",
-    ) -> NullSeries:
-        """Fit `null`, a regression on the problem's scale, and rebuild the series from it.
-
-        `slopes` gives, for each regressor that is a multiple of the lagged level, the multiplier.
-        `removed_trend` takes the mean ("c"), the slope ("t") or both ("ct") out of the drift.
-        """
-        fit = least_squares(null, self._sample.rounding)
-        coefs = dict(zip(null.names, fit.params, strict=True))
-        rows, nobs = self._rows(lags), len(fit.resid)
-        fixed = [j for j, name in enumerate(null.names) if name not in (*slopes, *lag_names(lags))]
-        offsets = null.matrix[:, fixed] @ fit.params[fixed]
-        if "t" in removed_trend:
-            time = np.linspace(-1, 1, nobs)
-            offsets -= time * (time @ offsets) / (time @ time)
-        if "c" in removed_trend:
-            offsets -= offsets.mean()
-        sources = {LEVEL: 0, **{name: j + 1 for j, name in enumerate(lag_names(lags))}}
-        history = self._sample.endog[rows.start - self._history(lags) : rows.start]
-        template = fixed_null(problem, fit.resid)
-        return NullSeries(
-            rows=template.rows,
-            sources=np.array([sources.get(name, -1) for name in problem.design.names], np.intp),
-            history=history - self._origin(lags, rows),
-            offsets=offsets,
-            slopes=np.zeros(nobs) + sum(coefs[name] * factor for name, factor in slopes.items()),
-            lag_coefs=np.array([coefs[name] for name in lag_names(lags)]),
-            scales=template.scales,
-            keys=template.keys,
-            orders=template.orders,
-            key_lags=self._key_lags(),
-        )
 
     def _key_lags(self) -> Any:
         """For a threshold variable made from the series itself, its recipe at each delay."""

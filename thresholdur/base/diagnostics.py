@@ -12,6 +12,7 @@ from scipy import stats
 from .. import _options, _plotting
 from .._ext.plan import FloatArray
 from .._tables import Summary, Table, format_fixed
+from .summary import SIGNIFICANCE
 
 
 def ljung_box(resid: FloatArray, lags: int, model_df: int) -> pd.DataFrame:
@@ -33,6 +34,13 @@ def arch_lm(resid: FloatArray, lags: int) -> float:
     moments = centred.T @ centred
     slopes = np.linalg.lstsq(moments[:-1, :-1], moments[:-1, -1], rcond=None)[0]
     return len(windows) * float(slopes @ moments[:-1, -1] / max(moments[-1, -1], 1e-300))
+
+
+def variance_shift_pvalue(resid: FloatArray) -> float:
+    """Of Koenker's test that the variance is the same in the four quarters of the sample."""
+    squares = resid**2 - np.mean(resid**2)
+    explained = sum(part.sum() ** 2 / len(part) for part in np.array_split(squares, 4))
+    return float(stats.chi2.sf(len(resid) * explained / max(float(squares @ squares), 1e-300), 3))
 
 
 def jarque_bera(resid: FloatArray) -> pd.Series:
@@ -132,22 +140,62 @@ class Diagnostics:
             tables.append(Table(rows, ["Lag" if "DF" in frame else "", *frame.columns]))
         return Summary("Residual diagnostics", tables)
 
-    def _diagnostic_table(self) -> Table:
-        lags, rows = self._diagnostic_lags(None), []
+    def _serial_and_arch(self, resid: FloatArray) -> list[tuple[str, float, float]]:
+        """The name, statistic and p-value of the two tests that a summary shows."""
+        lags = self._diagnostic_lags(None)
         arch_lags = min(lags, 4)
-        equations = self._resid_by_equation()
+        statistic, pvalue, _ = ljung_box(resid, lags, self._model_df()).to_numpy()[-1]
+        arch = arch_lm(resid, arch_lags)
+        return [
+            (f"Ljung-Box({lags})", statistic, pvalue),
+            (f"ARCH-LM({arch_lags})", arch, stats.chi2.sf(arch, arch_lags)),
+        ]
+
+    def _diagnostic_table(self) -> Table:
+        equations, rows = self._resid_by_equation(), []
         for name, resid in equations.items():
-            serial = ljung_box(resid, lags, self._model_df()).to_numpy()[-1]
-            arch = arch_lm(resid, arch_lags)
-            pairs = [
-                serial[:2],
-                (arch, stats.chi2.sf(arch, arch_lags)),
-                jarque_bera(resid).iloc[:2],
+            normality = jarque_bera(resid)
+            tests = [
+                *self._serial_and_arch(resid),
+                ("Jarque-Bera", normality.iloc[0], normality.iloc[1]),
             ]
-            cells = [f"{statistic:.2f} ({format_fixed(pvalue)})" for statistic, pvalue in pairs]
+            cells = [f"{statistic:.2f} ({format_fixed(pvalue)})" for _, statistic, pvalue in tests]
             rows.append([name if len(equations) > 1 else "stat (p-value)", *cells])
-        header = ["Residuals", f"Ljung-Box({lags})", f"ARCH-LM({arch_lags})", "Jarque-Bera"]
-        return Table(rows, header)
+        return Table(rows, ["Residuals", *(test[0] for test in tests)])
+
+    def _residual_caveats(self) -> list[str]:
+        """What autocorrelated or heteroskedastic residuals void, and the cure."""
+        equations = self._resid_by_equation().values()
+        level, serial, varying = SIGNIFICANCE / len(equations), False, False
+        for resid in equations:
+            correlation, arch = (test[2] for test in self._serial_and_arch(resid))
+            serial |= correlation <= level
+            varying |= arch <= level or variance_shift_pvalue(resid) <= level / 5
+        return self._serial_caveat() * bool(serial) + self._variance_caveat() * bool(varying)
+
+    def _serial_cure(self: Any) -> str:
+        return "give lags a higher order" if self.model.lags == "maic" else "use lags='maic'"
+
+    def _serial_caveat(self) -> list[str]:
+        return [
+            "The residuals look autocorrelated, which voids the tests and the standard errors; "
+            f"{self._serial_cure()}."
+        ]
+
+    _robust_cov_type = "HC3"
+
+    def _variance_caveat(self: Any) -> list[str]:
+        voided = ["the paper's p-values"] * bool(self._paper_methods())
+        cure = ""
+        if self.cov_type in ("nonrobust", "fixed scale", "oim", "opg"):
+            voided.append("the standard errors")
+            cure = f"; use fit(cov_type={self._robust_cov_type!r})"
+        if not voided:
+            return []
+        return [
+            "The residuals look heteroskedastic. The bootstrap allows for that, but it voids "
+            f"{' and '.join(voided)}{cure}."
+        ]
 
     def plot_diagnostics(
         self: Any, lags: int = 10, fig: Any = None, figsize: Any = None, *, equation: Any = None

@@ -10,6 +10,7 @@ import pandas as pd
 from scipy import stats
 
 from .. import _options
+from .._ext.plan import FloatArray
 from .._tables import Summary
 from ..inference.hypothesis import Hypotheses, HypothesisTest, tests_table
 from ..inference.runner import Runner
@@ -21,6 +22,24 @@ _CLARK_WEST = Hypotheses(
     "the model forecasts no better than a random walk with drift",
     "it forecasts better",
 )
+
+
+def _clark_west(
+    actual: FloatArray, ours: FloatArray, walk: FloatArray, steady_walk: FloatArray
+) -> HypothesisTest:
+    """The p-value is that against `steady_walk`, whose drift is the whole sample's.
+
+    The error in each window's drift is a pattern that any mean-reverting fit seems to forecast,
+    and makes the usual statistic reject a true random walk two or three times too often.
+    """
+    gains = (2 * (actual - rival) * (ours - rival) for rival in (walk, steady_walk))
+    statistic, steady = (values.mean() / stats.sem(values) for values in gains)
+    return _CLARK_WEST.against_law(
+        statistic,
+        stats.norm.sf(steady),
+        lambda level: stats.norm.isf(level) + statistic - steady,
+        {"statistic with one drift for all windows": float(steady)},
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +54,8 @@ class ForecastComparison:
     accuracy : DataFrame
         For both, the ``rmse`` and the ``sign_share``, the share of changes whose sign is right.
     test : HypothesisTest
-        Clark and West's adjusted comparison of squared errors, one-sided against the normal law.
+        Clark and West's adjusted comparison of squared errors, one-sided. Its p-value comes from
+        the normal law, with the walk's drift held at the whole sample's.
 
     Examples
     --------
@@ -142,7 +162,6 @@ class Evaluation:
         starts = np.zeros_like(periods) if expanding else periods - window
         actual, last = y[periods], y[periods - 1]
         walk = last + (last - y[starts]) / (periods - 1 - starts)
-        gains = (actual - walk) ** 2 - (actual - ours) ** 2 + (walk - ours) ** 2
         rivals = {"model": ours, "random_walk": walk}
         accuracy = [
             (
@@ -154,5 +173,5 @@ class Evaluation:
         return ForecastComparison(
             pd.DataFrame({"actual": actual, **rivals}, self.model._index[window:]),
             pd.DataFrame(accuracy, list(rivals), ["rmse", "sign_share"]),
-            _CLARK_WEST.against_scipy(gains.mean() / stats.sem(gains), stats.norm),
+            _clark_west(actual, ours, walk, last + np.diff(y).mean()),
         )

@@ -11,14 +11,16 @@ import pandas as pd
 from scipy import stats
 
 from .._ext.plan import FloatArray, Plan
-from .autoregression import change, deterministic_terms, lag_names, lagged_changes, shifted
+from ..inference.hypothesis import REVERTING_PART, HypothesisTest
 from .least_squares import Design, as_statsmodels, least_squares
 from .model import Structure
 from .recursion import Recursion, Rule
 from .search import Problem, tie_tolerance
 from .sieve import fit_sieve
+from .terms import change, deterministic_terms, lag_names, lagged_changes, shifted
 from .threshold import ThresholdModel
 from .threshold_results import ThresholdResults
+from .verdicts import growth_notes
 
 
 def half_life(coefficient: float) -> float:
@@ -64,6 +66,13 @@ class GapModel(ThresholdModel):
     def _rows(self, lags: int) -> slice:
         first = self._sample.first_row(max(lags, self._momentum) + 1, 0)
         return slice(first, max(self._sample.nobs, first))
+
+    def _lag_series(self) -> FloatArray:
+        return self._gap(self._first_step)
+
+    @property
+    def _lag_trend(self) -> str:
+        return self._detrending
 
     def _fixed_terms(self, rows: slice) -> dict[str, Any]:
         """Regressors of the gap's regression that replications keep as they are."""
@@ -212,3 +221,15 @@ class SingleGapResults(GapResults):
 
     def _regime_columns(self) -> dict[str, Any]:
         return {"half-life": self.half_lives}
+
+    def _discount_note(self, test: HypothesisTest) -> list[str]:
+        counted = test.details[REVERTING_PART]
+        if math.isclose(counted, test.statistic, rel_tol=1e-9):
+            return []
+        return [
+            f"Roots that do not revert are no evidence against a unit root: of {test.statistic:.3f}"
+            f", only {counted:.3f} counts, and the critical values are raised by the rest."
+        ]
+
+    def _growth_notes(self, subject: str) -> list[str]:
+        return growth_notes(self.model._lag_series(), self.model.trend, self.lags, subject)

@@ -4,28 +4,29 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from .._ext.plan import FloatArray, NullSystem, Plan, Search
-from ..inference.resampling import LONGEST_SIMULATION, GapTask, Reps, Statistic, cached_draws
+from ..inference.lag_choice import with_lag_choice
+from ..inference.long_run import drifts
+from ..inference.resampling import (
+    LONGEST_SIMULATION,
+    GapTask,
+    KernelTask,
+    Reps,
+    Statistic,
+    cached_draws,
+    wild_scales,
+)
 from ..inference.runner import Runner
-from .autoregression import change, deterministic_terms, lag_names
-from .least_squares import Design, least_squares
+from .least_squares import Design, least_squares, leverage
+from .terms import change, lag_names, orthonormal, trend_basis
+from .volatility import fit_null, variance_follows
 
 _BURN_IN = 100  # Enders and Granger's design for a known attractor
-
-
-def orthonormal(columns: FloatArray) -> FloatArray:
-    """A basis of the columns, as rows."""
-    return np.ascontiguousarray(np.linalg.qr(columns)[0].T if columns.shape[1] else columns.T)
-
-
-def trend_basis(trend: str, nobs: int) -> FloatArray:
-    return orthonormal(
-        Design.of(deterministic_terms(trend, nobs).items(), np.zeros(nobs)).regressors
-    )
 
 
 def walks(history: FloatArray, scales: FloatArray, **settings: Any) -> NullSystem:
@@ -40,6 +41,7 @@ def walks(history: FloatArray, scales: FloatArray, **settings: Any) -> NullSyste
         "rise_coefs": np.empty((0, size, size)),
         "vector": np.empty(0),
         "attractor": 0.0,
+        "keys": np.empty(0),
         **settings,
     }
     arrays = {k: np.ascontiguousarray(v) for k, v in values.items() if isinstance(v, np.ndarray)}
@@ -53,7 +55,36 @@ def regression_settings(model: Any, lags: int) -> tuple[Plan, dict[str, Any]]:
     fixed = design.regressors[:, 1 + lags :]
     if design.names[-1] == "const":  # covariates far from zero would cancel badly
         fixed[:, :-1] -= fixed[:, :-1].mean(axis=0)
-    return plan._replace(refit=True), {"lags": lags, "fixed": fixed, "momentum": model._momentum}
+    settings = {"lags": lags, "fixed": np.ascontiguousarray(fixed), "momentum": model._momentum}
+    return plan._replace(refit=True), settings
+
+
+def task_at_order(task: GapTask, model: Any, lags: int) -> GapTask:
+    """The same samples and statistic, for the regression with `lags`."""
+    if lags == task.null.lags:
+        return task
+    plan, settings = regression_settings(model, lags)
+    if len(task.null.keys):
+        settings["keys"] = _momentum(model, lags)
+    plan = plan._replace(robust=task.plan.robust)
+    return replace(task, plan=plan, null=replace(task.null, **settings))
+
+
+def _momentum(model: Any, lags: int) -> FloatArray:
+    return model._split_values(model._gap(model._first_step), model._rows(lags))
+
+
+def _held_momentum(model: Any, lags: int) -> FloatArray:
+    """Empty, unless the size of the gap's shocks depends on it."""
+    if model._momentum:
+        linear = model._linear_design(model._lag_series(), lags, model._rows(lags))
+        if variance_follows(least_squares(linear).resid, keys := _momentum(model, lags)):
+            return keys
+    return np.empty(0)
+
+
+def _choosing_lags(task: GapTask, model: Any) -> KernelTask:
+    return with_lag_choice(partial(task_at_order, task, model), task.null.lags, model._lag_rule())
 
 
 def simulate_unit_root(
@@ -107,9 +138,9 @@ def _innovation_size(results: Any, regressors: int) -> float:
     return math.sqrt(fit.ssr / fit.df_resid) / abs(1 - persistence)
 
 
-def unit_root_bootstrap(results: Any, statistic: Statistic, regressors: int) -> GapTask:
+def unit_root_bootstrap(model: Any, lags: int, statistic: Statistic, regressors: int) -> KernelTask:
     """Wild samples from an autoregression in the differences of the series and its regressors."""
-    model, lags, rows = results.model, results.lags, results._rows
+    rows = model._rows(lags)
     sample, trend = model._sample, model._detrending
     plan, settings = regression_settings(model, lags)
     levels = np.column_stack([sample.endog, sample.exog[:, :regressors]])
@@ -126,9 +157,10 @@ def unit_root_bootstrap(results: Any, statistic: Statistic, regressors: int) -> 
     fixed = model._fixed_terms(rows)
     if fixed.pop("const", None):  # the null has no drift, so covariates must not bring one
         fixed = {name: values - values.mean() for name, values in fixed.items()}
-    columns += [*fixed.items(), *([("drift", 1.0)] if trend == "ct" else [])]
+    drifting = trend == "ct" or (regressors and drifts(levels[:, 1:]))
+    columns += [*fixed.items(), *([("drift", 1.0)] if drifting else [])]
     designs = [Design.of(columns, change(levels[:, v], 0, rows)) for v in range(size)]
-    fits = [least_squares(design) for design in designs]
+    fits = [fit_null(design) for design in designs]
     params = np.array([fit.params for fit in fits])
     null = walks(
         levels[: rows.start],
@@ -136,14 +168,16 @@ def unit_root_bootstrap(results: Any, statistic: Statistic, regressors: int) -> 
         offsets=designs[0].regressors[:, lags * size :] @ params[:, lags * size :].T,
         lag_coefs=params[:, : lags * size].reshape(size, lags, size).swapaxes(0, 1),
         basis=trend_basis(trend, sample.nobs),
+        keys=_held_momentum(model, lags),
         **settings,
     )
-    return GapTask(plan, null, statistic)
+    return _choosing_lags(GapTask(plan, null, statistic), model)
 
 
-def symmetric_bootstrap(results: Any, statistic: Statistic, gaussian: bool) -> GapTask:
-    """Samples of the gap from its fitted linear model, with the long-run regressors held."""
-    model, lags, rows = results.model, results.lags, results._rows
+def symmetric_samples(model: Any, lags: int, statistic: Statistic, gaussian: bool) -> KernelTask:
+    """Samples of the gap from its fitted linear model, with the long-run regressors held. Wild
+    ones record the robust statistic too."""
+    rows = model._rows(lags)
     plan, settings = regression_settings(model, lags)
     gap = model._gap(model._first_step)
     linear = model._linear_design(gap, lags, rows)
@@ -151,7 +185,7 @@ def symmetric_bootstrap(results: Any, statistic: Statistic, gaussian: bool) -> G
     long_run = model._long_run_design().regressors
     null = walks(
         gap[: rows.start, None],
-        fit.resid[:, None],
+        wild_scales(fit.resid, leverage(linear, fit))[:, None],
         offsets=(linear.regressors[:, 1 + lags :] @ fit.params[1 + lags :])[:, None],
         loadings=fit.params[:1, None],
         lag_coefs=fit.params[1 : 1 + lags, None, None],
@@ -160,4 +194,5 @@ def symmetric_bootstrap(results: Any, statistic: Statistic, gaussian: bool) -> G
     )
     if gaussian:
         null = replace(null, scales=np.full_like(null.scales, math.sqrt(fit.ssr / fit.df_resid)))
-    return GapTask(plan, null, statistic, gaussian)
+        return GapTask(plan, null, statistic, gaussian)
+    return _choosing_lags(GapTask(plan._replace(robust=True), null, statistic), model)

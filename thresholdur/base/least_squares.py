@@ -126,6 +126,12 @@ def least_squares(design: Design, rounding: float = 0.0) -> Fit:
     return Fit(params, inverse, resid, float(novel[count] ** 2))
 
 
+def leverage(design: Design, fit: Fit) -> FloatArray:
+    """How far each row's own response moves its fitted value."""
+    basis = design.regressors @ fit.inverse_factor
+    return np.einsum("tj,tj->t", basis, basis)
+
+
 def covariance_options(cov_type: Any, cov_kwds: Any) -> tuple[str, dict[str, Any]]:
     """A covariance type as statsmodels spells it, and its checked keywords."""
     spelt = cov_type.replace("_", " ") if isinstance(cov_type, str) else cov_type

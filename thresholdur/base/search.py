@@ -8,10 +8,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .. import _options
+from .. import _ext, _options
 from .._ext import search_portable
 from .._ext.plan import FloatArray, IndexArray, NullSeries, Plan, Search
 from ..inference.resampling import search_size
+from ..inference.roots import Records
 from .least_squares import Design, least_squares
 from .values import DOUBLE
 
@@ -72,6 +73,16 @@ def fixed_null(
         orders=np.array([problem.sort_values(key).argsort() for key in range(len(problem.keys))]),
         key_lags=np.empty((0, 2), dtype=np.intp),
     )
+
+
+def observed_records(problem: Problem) -> Records:
+    """What a replication would record if its sample were the data."""
+    nobs = len(problem.design.matrix)
+    data = fixed_null(problem, np.zeros(nobs), base=problem.design.response)
+    values = _ext.fastest.replicate_autoregression(
+        problem.plan, data, np.zeros((1, nobs), np.uint8)
+    )
+    return Records(values[:, :, :1], problem.plan, nobs)
 
 
 class Profile(NamedTuple):

@@ -26,3 +26,12 @@ def fit_sieve(errors: FloatArray) -> tuple[FloatArray, FloatArray]:
 
     coefs = min(fits, key=aic)
     return coefs, np.convolve(errors, np.r_[1, -coefs])[:nobs]
+
+
+def autoregression(coefs: FloatArray, innovations: FloatArray) -> FloatArray:
+    """Down each column, from zero."""
+    if not len(coefs):
+        return innovations
+    from scipy.signal import lfilter
+
+    return lfilter([1], np.r_[1, -coefs], innovations, axis=0)

@@ -31,6 +31,18 @@ def frame_table(frame: pd.DataFrame, corner: str = "") -> Table:
     return Table(rows, [corner, *map(str, frame.columns)])
 
 
+def _run_each(
+    methods: TestMethods, excuse: str, options: dict[str, Any]
+) -> tuple[Tests, list[str]]:
+    tests, failures = {}, []
+    for name, method in methods.items():
+        try:
+            tests[name] = method(**options)
+        except ValueError as error:
+            failures.append(f"{excuse} ({name}): {error}")
+    return tests, failures
+
+
 class Summarising:
     """Mixin of results. A model overrides the hooks to add facts, tables, tests and notes."""
 
@@ -48,6 +60,16 @@ class Summarising:
         """The tests of the summary, by a short name that models share."""
         return {}
 
+    def _paper_methods(self) -> TestMethods:
+        """Those of the tests whose paper takes its p-value from another law than our default."""
+        return {}
+
+    def _further_tests(self, **options: Any) -> list[Table]:
+        return []
+
+    def _paper_note(self) -> str:
+        return "The paper's p-values assume errors of constant variance."
+
     def _conclusions(self, tests: Tests) -> list[str]:
         """What the tests imply; called only if all of them could be run."""
         return []
@@ -60,13 +82,23 @@ class Summarising:
         if self._estimates.applied:
             return {}, ["The estimates come from another sample, so no test is shown."]
         self._test_options(None, ("any",), options["reps"], options["rng"], options["n_jobs"], None)
-        tests, failures = {}, []
-        for name, method in self._test_methods().items():
-            try:
-                tests[name] = method(**options)
-            except ValueError as error:
-                failures.append(f"Not tested ({name}): {error}")
-        return tests, failures
+        return _run_each(self._test_methods(), "Not tested", options)
+
+    def _test_section(self: Any, **options: Any) -> tuple[list[Table], list[str]]:
+        """The tables of tests, and the notes that conclude from them."""
+        tests, failures = self._run_tests(**options)
+        if not tests:
+            return [], failures
+        papers, missing = _run_each(self._paper_methods(), "No p-value as in the paper", options)
+        tables = [
+            tests_table(list(tests.values())),
+            tests_table(list(papers.values()), "As in the paper"),
+            *self._further_tests(**options),
+        ]
+        notes = [*(failures or self._conclusions(tests)), *self._residual_caveats(), *missing]
+        notes += [self._paper_note()] * bool(papers)
+        counts = [f"{test.reps} ({name})" for name, test in tests.items() if test.reps]
+        return tables, notes + [f"Replications: {', '.join(counts)}."] * bool(counts)
 
     def summary(
         self: Any,
@@ -86,7 +118,7 @@ class Summarising:
         alpha : float
             One minus the level of the confidence intervals.
         tests : bool
-            Whether to run the model's tests, each by its default method.
+            Whether to run the model's tests, each by its default method and by its paper's.
         reps, rng, n_jobs, progress
             Passed to the tests.
 
@@ -107,17 +139,8 @@ class Summarising:
         tables = [self._head_table(), self._coefficient_table(alpha), *self._tables()]
         notes = []
         if _options.flag(tests, "tests"):
-            outcomes, failures = self._run_tests(
-                reps=reps, rng=rng, n_jobs=n_jobs, progress=progress
-            )
-            tables.append(tests_table(list(outcomes.values())))
-            notes += failures or self._conclusions(outcomes)
-            counts = [
-                f"{test.reps}{' blocks' * (test.method == 'subsampling')} ({name})"
-                for name, test in outcomes.items()
-                if test.reps
-            ]
-            notes += [f"Replications: {', '.join(counts)}."] if counts else []
+            found, notes = self._test_section(reps=reps, rng=rng, n_jobs=n_jobs, progress=progress)
+            tables += found
         tables.append(self._diagnostic_table())
         notes += self._notes()
         if self._nonstandard():

@@ -71,6 +71,9 @@ class ThresholdModel(LeastSquaresModel):
     def _problem(self, lags: Any, rows: slice) -> Problem:
         raise NotImplementedError
 
+    def _require_order(self, lags: int) -> None:
+        self._problem(lags, self._rows(lags))
+
     def _threshold_values(self, structure: Structure, rows: slice) -> FloatArray:
         """What is compared with the threshold, for each of `rows`."""
         return self._sample.delayed(structure["delay"], rows)

@@ -12,7 +12,7 @@ from .._ext.plan import FloatArray, NullSeries, Plan
 from ..inference.resampling import FLOAT_WORK, KernelTask, draw_weights, search_size
 from .least_squares import Design, least_squares
 from .search import Problem, fixed_null
-from .sieve import fit_sieve
+from .sieve import autoregression, fit_sieve
 
 
 def ssr_limit(least: float, nobs: int, ratios: FloatArray, alpha: float) -> float:
@@ -51,10 +51,7 @@ class RatioAtEstimate(KernelTask):
         weights, nobs = draw_weights(rng, reps, self.null.scales.shape, False), len(self.basis)
         least = _ext.fastest.replicate_autoregression(self.plan, self.null, weights)[0, 1]
         errors = self.null.scales * (1.0 - 2 * np.unpackbits(weights.T, axis=1, bitorder="little"))
-        if len(self.null.lag_coefs):
-            from scipy.signal import lfilter
-
-            errors = lfilter([1], np.r_[1, -self.null.lag_coefs], errors, axis=0)
+        errors = autoregression(self.null.lag_coefs, errors)
         at_estimate = (errors * errors).sum(axis=0) - ((self.basis.T @ errors) ** 2).sum(axis=0)
         return (nobs * (at_estimate / least - 1))[:reps]
 

@@ -7,12 +7,17 @@ from typing import Any
 
 import numpy as np
 
-from .._ext.plan import BreakLayout, FloatArray
-from ..base.autoregression import change, deterministic_terms, lagged_changes, shifted
-from ..base.gap_nulls import trend_basis
+from .._ext.plan import BreakLayout, FloatArray, IndexArray
 from ..base.least_squares import Design
+from ..base.terms import change, deterministic_terms, lagged_changes, shifted, trend_basis
 
 _STEP, _RAMP, _PULSE = 0, 1, 2
+_NEAREST = 5  # values on each side of a break, from which lag choice measures its jump
+
+
+def _mean_where(values: FloatArray, mask: Any) -> FloatArray:
+    """Of each row, as a column; zero where the mask is empty."""
+    return ((values * mask).sum(axis=1) / np.maximum(mask.sum(axis=1), 1))[:, None]
 
 
 @dataclass(frozen=True)
@@ -105,6 +110,41 @@ class Equation:
         coefs = np.linalg.lstsq(np.column_stack(columns), np.diff(y), rcond=None)[0]
         return dict(zip(self.sizes, coefs, strict=False))
 
+    def null_autoregression(self, y: FloatArray, order: int) -> Design:
+        """Of the changes of a series without its break; with a trend, the drift comes last."""
+        rows = slice(order + 1, len(y))
+        columns = [
+            *lagged_changes(y, order, rows).items(),
+            *[("drift", 1.0)] * (self.trend == "ct"),
+        ]
+        return Design.of(columns, change(y, 0, rows))
+
     def break_path(self, sizes: dict[str, float], date: int, nobs: int) -> FloatArray:
         dummies = self.dummies(date, nobs)
         return np.sum([sizes[name] * dummies[name] for name in self.sizes], axis=0)
+
+    def without_breaks(self, paths: FloatArray, dates: IndexArray) -> FloatArray:
+        """Each row of `paths` less a break at its date, up to a line.
+
+        Slopes come from the changes on either side. The jump is the gap between the means of the
+        nearest values, since a single change would hold as much noise as a moving average has.
+        """
+        changes, since = (
+            np.diff(paths, prepend=paths[:, :1]),
+            np.arange(paths.shape[1]) - dates[:, None],
+        )
+        usable = (since != 0) & (np.arange(paths.shape[1]) > 0)
+        after = (since >= 0) & (self.break_in != "level")
+        for side in (after, ~after) if self.trend == "ct" else ():
+            changes -= side * _mean_where(changes, side & usable)
+        levels = np.cumsum(changes, axis=1)
+        if self.break_in != "slope":
+            near = np.abs(since + 0.5) < _NEAREST
+            jump = _mean_where(levels, near & (since >= 0)) - _mean_where(
+                levels, near & (since < 0)
+            )
+            levels -= (since >= 0) * jump
+        if self.trend != "n":
+            return levels
+        end = -1 if self.reverse else 0  # where the mean is zero
+        return levels + (paths[:, end] - levels[:, end])[:, None]

@@ -2,24 +2,46 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
-from .._ext.breaks import Fitter
-from .._ext.plan import BreakLayout, FloatArray
-from ..inference.resampling import FLOAT_WORK, KernelTask
+from .._ext.breaks import Fitter, draw_paths
+from .._ext.plan import BreakLayout, FloatArray, IndexArray, LagRule
+from ..inference.lag_choice import by_order, choose_lags
+from ..inference.resampling import FLOAT_WORK, KernelTask, with_random_signs
+from .equation import Equation
+
+
+@dataclass(frozen=True)
+class BreakOrders:
+    """The modified AIC for series with a break, which is first dated without lags and removed."""
+
+    equation: Equation
+    layout_at: Callable[[int], BreakLayout]
+    rule: LagRule
+
+    def of(self, paths: FloatArray) -> IndexArray:
+        """For each row of `paths`."""
+        layout = self.layout_at(0)
+        rows = np.full(len(paths), layout.first)
+        if layout.first < layout.last:
+            rows = Fitter(layout).fit_each(paths)[1]
+        return choose_lags(self.rule, self.equation.without_breaks(paths, rows + 1).T)
 
 
 @dataclass(frozen=True)
 class BreakTask(KernelTask):
-    """Replications of tau. Shocks are standard normal, or `resid` with random signs."""
+    """Replications of tau. Shocks are standard normal, or `resid` with random signs. With
+    `orders`, each sample chooses its own lags."""
 
     layout: BreakLayout
     history: FloatArray
     lag_coefs: FloatArray
     jumps: FloatArray
     resid: FloatArray | None = None
+    orders: BreakOrders | None = None
 
     @property
     def gaussian(self) -> bool:  # type: ignore[override]
@@ -31,9 +53,14 @@ class BreakTask(KernelTask):
         return FLOAT_WORK * len(self.jumps) + 20 * dates * (self.layout.lags + 1)
 
     def __call__(self, rng: np.random.Generator, reps: int) -> FloatArray:
-        shape = reps, len(self.jumps) - len(self.history)
         if self.resid is None:
-            shocks = rng.standard_normal(shape)
+            shocks = rng.standard_normal((reps, len(self.jumps) - len(self.history)))
         else:
-            shocks = np.where(rng.integers(2, size=shape, dtype=bool), self.resid, -self.resid)
-        return Fitter(self.layout).replicate(self.history, self.lag_coefs, self.jumps, shocks)
+            shocks = np.ascontiguousarray(with_random_signs(rng, self.resid, reps).T)
+        paths, orders = draw_paths(self.history, self.lag_coefs, self.jumps, shocks), self.orders
+        if orders is None:
+            return Fitter(self.layout).fit_each(paths)[0]
+        return by_order(
+            orders.of(paths),
+            lambda lags, chosen: Fitter(orders.layout_at(lags)).fit_each(paths[chosen])[0],
+        )

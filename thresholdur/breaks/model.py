@@ -3,20 +3,20 @@
 from __future__ import annotations
 
 import math
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
 from .. import _options
 from .._ext.breaks import Fitter
-from .._ext.plan import FloatArray
+from .._ext.plan import BreakLayout, FloatArray
 from ..base import dates
-from ..base.autoregression import lag_names
-from ..base.gap_nulls import trend_basis
 from ..base.least_squares import Design, Fit, LeastSquaresModel, least_squares, require_rows
 from ..base.model import Estimates, Structure
 from ..base.sample import read_sample
+from ..base.terms import lag_names, trend_basis
 from .equation import Equation
+from .inference import BreakOrders
 from .results import MeanBreakResults
 
 
@@ -40,7 +40,7 @@ class MeanBreak(LeastSquaresModel):
     form : {"nonlinear", "perron"}
     trend : {"c", "n", "ct"}
         With "n" the mean is zero before the break.
-    lags : int or {"aic", "bic", "hqic"}
+    lags : int or {"maic", "aic", "bic", "hqic"}
         The nonlinear form filters the break by the same lags; Perron's adds a pulse for each.
     reverse : bool
         Let :math:`B_t = 1` before the break instead. With ``trend="n"`` the mean is then zero
@@ -161,6 +161,24 @@ class MeanBreak(LeastSquaresModel):
         first, last = self._date_range(0, self._rows(0))
         before, after = self._equation(0).margins
         return orders[: min(first - 1 - before, self._sample.nobs - after - last) + 1]
+
+    def _layout(self, lags: int) -> BreakLayout:
+        """The search with `lags`, on all the rows that it can use."""
+        rows = self._rows(lags)
+        first, last = self._date_range(lags, rows)
+        nobs = rows.stop - rows.start
+        return self._equation(lags).layout(nobs, first - rows.start, last - rows.start)
+
+    def _require_order(self, lags: int) -> None:
+        self._layout(lags)
+
+    def _orders(self) -> BreakOrders | None:
+        rule = self._lag_rule()
+        return None if rule is None else BreakOrders(self._equation(0), self._layout, rule)
+
+    def _modified_order(self) -> int:
+        orders = cast(BreakOrders, self._orders())
+        return int(orders.of(self._kernel_series(self._sample.endog)[None])[0])
 
     def _kernel_series(self, y: FloatArray) -> FloatArray:
         """Without its deterministic terms, which would only cost accuracy."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,14 +12,16 @@ import pandas as pd
 
 from .. import _options, _plotting
 from .._ext.breaks import Fitter
-from .._ext.plan import BreakLayout, FloatArray
+from .._ext.plan import FloatArray
 from .._tables import Table, format_number
 from ..base import dates, threshold_sets
-from ..base.autoregression import change, lag_names, lagged_changes, shifted
 from ..base.gap import half_life
-from ..base.least_squares import Design, LeastSquaresResults, least_squares
+from ..base.least_squares import LeastSquaresResults, least_squares
 from ..base.recursion import Recursion
 from ..base.summary import SIGNIFICANCE, Facts, TestMethods, Tests
+from ..base.terms import change, lag_names, shifted
+from ..base.verdicts import growth_notes
+from ..base.volatility import fit_null
 from ..inference.hypothesis import LEVELS, Hypotheses, HypothesisTest
 from ..inference.long_run import choose_bandwidth, long_run_variance
 from ..inference.resampling import LONGEST_SIMULATION, Reps, cached_draws
@@ -153,12 +156,11 @@ class MeanBreakResults(LeastSquaresResults):
 
         Parameters
         ----------
-        method : {"simulation", "bootstrap", "asymptotic"}, optional
-            At a given date the default simulates Gaussian random walks of this length, break
-            fraction, direction and initial value. "asymptotic" is the Dickey-Fuller law, for the
-            nonlinear form with a break in level. At an estimated date the law depends on the
-            break's size, so only the wild bootstrap is offered: it keeps the fitted break and
-            repeats the search.
+        method : {"bootstrap", "simulation", "asymptotic"}, optional
+            By default a wild bootstrap that keeps the fitted break and repeats any search. The
+            others need a given date. "simulation" is the paper's law, from Gaussian random walks
+            of this length, break fraction, direction and initial value. "asymptotic" is the
+            Dickey-Fuller law, for the nonlinear form with a break in level.
         reps, rng, n_jobs, progress
             As in :meth:`TARSURResults.test_threshold`.
         correction : {None, "phillips"}
@@ -175,10 +177,10 @@ class MeanBreakResults(LeastSquaresResults):
         >>> import thresholdur as tur
         >>> y = tur.simulate_mean_break(200, 100, height=5, lam=-0.5, rng=0)
         >>> tur.MeanBreak(y, 100).fit().test_unit_root().pvalue
-        0.0001
+        0.0005
         """
         model = self.model
-        methods = ["bootstrap"] if model._searches else ["simulation", "bootstrap"]
+        methods = ["bootstrap"] if model._searches else ["bootstrap", "simulation"]
         methods += ["asymptotic"] * (
             len(methods) > 1 and model.form == "nonlinear" and model.break_in == "level"
         )
@@ -217,15 +219,10 @@ class MeanBreakResults(LeastSquaresResults):
         )
         return hypotheses.against_draws(tau, draws, method, details)
 
-    def _null_fit(self) -> tuple[FloatArray, Design, Any]:
-        """The break's path under a unit root, and the autoregression of the other changes."""
+    def _null_path(self) -> FloatArray:
+        """The break's path under a unit root."""
         equation, y, date = self._equation, self.model._sample.endog, self._structure["date"]
-        path = equation.break_path(equation.null_fit(y, date), date, len(y))
-        columns = [*lagged_changes(y - path, self.lags, self._rows).items()]
-        design = Design.of(
-            columns + [("drift", 1.0)] * (equation.trend == "ct"), change(y - path, 0, self._rows)
-        )
-        return path, design, least_squares(design)
+        return equation.break_path(equation.null_fit(y, date), date, len(y))
 
     def _simulate(self, runner: Runner, reps: Reps) -> FloatArray:
         equation, nobs = self._equation, min(self.nobs, max(LONGEST_SIMULATION, 20 * self.lags))
@@ -233,7 +230,10 @@ class MeanBreakResults(LeastSquaresResults):
         row = round((self._structure["date"] - self._rows.start) * nobs / self.nobs)
         row, start = min(max(row, before), nobs - after), 0.0
         if equation.trend == "n":
-            path, _, fit = self._null_fit()
+            path = self._null_path()
+            fit = least_squares(
+                equation.null_autoregression(self.model._sample.endog - path, self.lags)
+            )
             step = math.sqrt(fit.ssr / fit.df_resid) / abs(1 - fit.params.sum())
             start = round(
                 abs(self.model._sample.endog[0] - path[0]) / step * math.sqrt(nobs / self.nobs), 2
@@ -246,17 +246,20 @@ class MeanBreakResults(LeastSquaresResults):
         return cached_draws((equation, nobs, row, start), task, runner, reps)
 
     def _bootstrap(self) -> BreakTask:
-        rows, y = self._rows, self.model._sample.endog
-        path, _, fit = self._null_fit()
-        lag_coefs = fit.params[: self.lags]
-        if (
-            self.model.trend != "n"
-        ):  # tau depends neither on the level nor, with a trend, on the drift
-            y = y - y[0] - np.arange(len(y)) * fit.params[self.lags :].sum() / (1 - lag_coefs.sum())
-        layout = self._search_layout()
-        return BreakTask(
-            layout, y[: rows.start], lag_coefs, np.diff(path, prepend=path[0]), fit.resid
-        )
+        model, equation, y = self.model, self._equation, self.model._sample.endog
+        path, order, orders = self._null_path(), self.lags, model._orders()
+        if orders is not None and orders.rule.modified:
+            # Beside a break, the chosen order leaves so much of a moving average in tau that the
+            # samples need a longer autoregression to show it.
+            path = y - equation.without_breaks(y[None], np.array([self._structure["date"]]))[0]
+            order = min(2 * self.lags, orders.rule.max_lags)
+        fit = fit_null(equation.null_autoregression(y - path, order))
+        lag_coefs, drift = fit.params[:order], fit.params[order:].sum()
+        if model.trend != "n":
+            # tau depends neither on the level nor, with a trend, on the drift.
+            y = y - y[0] - np.arange(len(y)) * drift / (1 - lag_coefs.sum())
+        layout, jumps = model._layout(self.lags), np.diff(path, prepend=path[0])
+        return BreakTask(layout, y[: order + 1], lag_coefs, jumps, fit.resid, orders)
 
     def _recursion(self, model: Any) -> Recursion:
         y, rows = model._sample.endog, model._rows(self.lags)
@@ -292,7 +295,7 @@ class MeanBreakResults(LeastSquaresResults):
         paths = self._recursion(model).paths(
             np.full(reps, rows.start), shocks[:, :, None], np.zeros_like(shocks)
         )
-        fitter = Fitter(self._search_layout())
+        fitter = Fitter(model._layout(self.lags))
         series = (
             model._kernel_series(np.r_[model._sample.endog[: rows.start], path[:, 0]])
             for path in paths
@@ -301,10 +304,6 @@ class MeanBreakResults(LeastSquaresResults):
         return self.nobs * (
             ssr[:, structure["date"] - structure["first_date"]] / ssr.min(axis=1) - 1
         )
-
-    def _search_layout(self) -> BreakLayout:
-        first, last = self.model._date_range(self.lags, self._rows)
-        return self._equation.layout(self.nobs, first - self._rows.start, last - self._rows.start)
 
     def _estimates_for(self, model: Any) -> Any:
         """The break keeps its date, wherever that falls in the new sample."""
@@ -365,10 +364,17 @@ class MeanBreakResults(LeastSquaresResults):
     def _test_methods(self) -> TestMethods:
         return {"Unit root": self.test_unit_root}
 
+    def _paper_methods(self) -> TestMethods:
+        simulated = partial(self.test_unit_root, "simulation")
+        return {} if self.model._searches else {"Unit root": simulated}
+
     def _conclusions(self, tests: Tests) -> list[str]:
+        verdict = "a unit root is not rejected, so the means may not exist"
         if tests["Unit root"].pvalue <= SIGNIFICANCE:
-            return ["Conclusion at 5%: the series is stationary around a mean that breaks."]
-        return ["Conclusion at 5%: a unit root is not rejected, so the means may not exist."]
+            verdict = "the series is stationary around a mean that breaks"
+        rest = self.model._sample.endog - self._null_path()
+        notes = growth_notes(rest, self.model.trend, self.lags, "series")
+        return [f"Conclusion at 5%: {verdict}.", *notes]
 
     def _notes(self) -> list[str]:
         last = dates.label(self.model._sample.label(self._structure["date"] - 1))

@@ -4,25 +4,54 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from .._ext.plan import FloatArray
+from ..base.least_squares import Design
+from ..base.search import Problem, fixed_null
+from ..base.terms import DETERMINISTIC
 from ..inference.hypothesis import Hypotheses, HypothesisTest
 from ..inference.long_run import choose_bandwidth, drifts, long_run_variance
-from ..inference.resampling import KernelTask, Reps, cached_draws
-from ..inference.runner import Runner
+from ..inference.resampling import KernelTask, SeriesTask, cached_draws
+from ..inference.roots import Records
+from .nulls import HeldRegression, persistent_sieve
 
 _HYPOTHESES = Hypotheses("Cointegration, KPSS", "the series are cointegrated", "they are not")
 _GRID, _LIMIT_REPS = 64, 99_999
 
 
-def kpss(resid: FloatArray, bandwidth: int) -> Any:
-    """Along the first axis."""
-    sums = np.cumsum(resid, axis=0)
-    return (sums * sums).sum(axis=0) / len(resid) ** 2 / long_run_variance(resid, bandwidth)
+def kpss(resid: FloatArray, bandwidth: Any) -> Any:
+    """Along the first axis, with a bandwidth or the rule that chooses each column's."""
+    sums, lags = np.cumsum(resid, axis=0), choose_bandwidth(bandwidth, resid)
+    return (
+        np.einsum("t...,t...->...", sums, sums) / len(resid) ** 2 / long_run_variance(resid, lags)
+    )
+
+
+def _of_residuals(bandwidth: Any, errors: FloatArray, resid: FloatArray) -> FloatArray:
+    return kpss(resid, bandwidth)
+
+
+def _of_records(bandwidth: Any, records: Records) -> FloatArray:
+    return kpss(records.residuals, bandwidth)
+
+
+def kpss_bootstrap(
+    design: Design, resid: FloatArray, trends: int, bandwidth: Any, search: Problem | None = None
+) -> KernelTask:
+    """Wild samples with errors as persistent as `resid`, each with its own bandwidth and any
+    `search` repeated. `trends` counts the integrated and deterministic regressors."""
+    coefs, innovations = persistent_sieve(resid, trends)
+    if search is None:
+        basis = np.linalg.qr(design.regressors)[0]
+        return HeldRegression(basis, coefs, innovations, partial(_of_residuals, bandwidth))
+    null = fixed_null(search, innovations, coefs, search.design.response - resid)
+    plan = search.plan._replace(residuals=len(resid))
+    return SeriesTask(plan, null, partial(_of_records, bandwidth))
 
 
 @dataclass(frozen=True)
@@ -45,34 +74,6 @@ class _ShinLimit(KernelTask):
         sums = columns[0].cumsum(axis=0) - columns[0] / 2
         # Averaging two grid points loses a quarter of a step's variance at each midpoint.
         return ((sums * sums).sum(axis=0) + _GRID / 4) / _GRID**2
-
-
-@dataclass(frozen=True)
-class _FixedDesign(KernelTask):
-    """KPSS statistics of wild or Gaussian errors on the fitted regressors."""
-
-    basis: FloatArray
-    resid: FloatArray
-    bandwidth: int
-    gaussian: bool
-
-    @property
-    def work(self) -> float:
-        return len(self.resid) * (8 + self.bandwidth)
-
-    def __call__(self, rng: np.random.Generator, reps: int) -> FloatArray:
-        shape = len(self.resid), reps
-        if self.gaussian:
-            errors = rng.standard_normal(shape)
-        else:
-            errors = self.resid[:, None] * (1.0 - 2 * rng.integers(2, size=shape, dtype=np.int8))
-        return kpss(errors - self.basis @ (self.basis.T @ errors), self.bandwidth)
-
-
-def limit_draws(trend: str, regressors: int, runner: Runner, reps: Reps) -> FloatArray:
-    """From the limit law; without regressors, that of the univariate KPSS test."""
-    law = _ShinLimit(trend, regressors)
-    return cached_draws(law, lambda: law, runner, reps or _LIMIT_REPS)
 
 
 def by_bandwidth(test: Callable[[Any], HypothesisTest], bandwidth: Any) -> Any:
@@ -107,12 +108,11 @@ class KPSSTest:
 
         Parameters
         ----------
-        method : {"asymptotic", "bootstrap", "simulation"}, optional
-            By default Shin's limit law for this number of regressors, evaluated by 99,999
-            draws. The others draw wild or Gaussian errors with the regressors, regimes and
-            bandwidth held; choose "bootstrap" when the error variance changes over time. If a
-            regressor drifts and the model has no trend, the limit law does not apply and the
-            default is "simulation".
+        method : {"bootstrap", "asymptotic", "simulation"}, optional
+            By default a wild bootstrap whose errors are as persistent as the residuals; it repeats
+            the search and the choice of bandwidth. "asymptotic" is Shin's limit law, evaluated by
+            99,999 draws, which does not apply if a regressor drifts and the model has no trend.
+            "simulation" draws independent Gaussian errors, with all else held.
         reps, rng, n_jobs, progress
             As in :meth:`TARSURResults.test_threshold`.
         bandwidth : int, {"auto", "l4", "l12"}, or a list of these
@@ -132,20 +132,31 @@ class KPSSTest:
         >>> list(results.test_cointegration(bandwidth=[4, 8, "l12"]).index)
         [4, 8, 15]
         """
-        methods = ("asymptotic", "bootstrap", "simulation")[:: -1 if self._unmodelled_drift else 1]
+        methods = ("bootstrap", "asymptotic", "simulation")
         method, reps, runner = self._test_options(method, methods, reps, rng, n_jobs, progress)
+        model, resid = self.model, self._resid
 
         def test(rule: Any) -> HypothesisTest:
-            lags = choose_bandwidth(rule, self._resid)
+            lags = choose_bandwidth(rule, resid)
             if method == "asymptotic":
-                draws = limit_draws(self.model.trend, len(self.model.exog_names), runner, reps)
-            else:
-                basis = np.linalg.qr(self._design().regressors)[0]
-                draws = _FixedDesign(basis, self._resid, lags, method == "simulation").draws(
+                law = _ShinLimit(model.trend, len(model.exog_names))
+                draws = cached_draws(law, lambda: law, runner, reps or _LIMIT_REPS)
+            elif method == "simulation":
+                basis, statistic = (
+                    np.linalg.qr(self._design().regressors)[0],
+                    partial(_of_residuals, lags),
+                )
+                draws = HeldRegression(basis, np.empty(0), resid, statistic, True).draws(
                     runner, reps
                 )
-            return _HYPOTHESES.against_draws(
-                kpss(self._resid, lags), draws, method, {"bandwidth": lags}
-            )
+            else:
+                trends = len(DETERMINISTIC[model.trend]) + len(model.exog_names)
+                task = kpss_bootstrap(self._design(), resid, trends, rule, self._repeated_search())
+                draws = task.draws(runner, reps)
+            return _HYPOTHESES.against_draws(kpss(resid, lags), draws, method, {"bandwidth": lags})
 
         return by_bandwidth(test, bandwidth)
+
+    def _repeated_search(self) -> Problem | None:
+        """What replications search again."""
+        return None

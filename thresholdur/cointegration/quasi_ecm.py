@@ -12,12 +12,12 @@ import pandas as pd
 from .. import _options
 from .._ext.plan import FloatArray
 from .._tables import Table
-from ..base.autoregression import change, lag_names, lagged_changes, shifted
 from ..base.gap import half_life
 from ..base.least_squares import Design, require_rows
 from ..base.model import Structure
 from ..base.recursion import Chain, Recursion
 from ..base.summary import TestMethods, frame_table
+from ..base.terms import change, lag_names, lagged_changes, shifted
 from ..base.threshold import ThresholdModel
 from ..base.threshold_results import ThresholdResults
 from ..inference.long_run import drifts
@@ -112,11 +112,23 @@ class QuasiECMResults(ThresholdResults):
     def _test_methods(self) -> TestMethods:
         return self.long_run._test_methods()
 
+    def _paper_methods(self) -> TestMethods:
+        return self.long_run._paper_methods()
+
+    def _paper_note(self) -> str:
+        return self.long_run._paper_note()
+
     def _conclusions(self, tests: Any) -> list[str]:
+        stuck = [name for name in self._speeds if self._named(name) >= 0]
         return [
             "The tests are those of the long-run regression.",
             *self.long_run._conclusions(tests),
+            *(f"Deviations do not shrink: {name} is not negative." for name in stuck),
         ]
+
+    def _serial_caveat(self) -> list[str]:
+        voids = "The residuals look autocorrelated, which voids the adjustment and its interval"
+        return [f"{voids}; {self._serial_cure()}."]
 
 
 class QuasiECM(ThresholdModel):
@@ -135,7 +147,7 @@ class QuasiECM(ThresholdModel):
     ----------
     endog, exog, threshold_var, trend, delay, threshold, trim, missing
         As in :class:`ThresholdCointegration`.
-    lags : int or {"aic", "bic", "hqic"}
+    lags : int or {"maic", "aic", "bic", "hqic"}
         Lagged changes of the deviation. Those of `endog` itself jump at every switch.
     leads_lags : int, {"aic", "bic", "hqic"} or None
         Of the long-run regression.
@@ -203,6 +215,12 @@ class QuasiECM(ThresholdModel):
     def _rows(self, lags: int) -> slice:
         first = self._sample.first_row(0, self._delays[-1]) + lags + 1
         return slice(first, max(self._sample.nobs, first))
+
+    def _require_order(self, lags: int) -> None:
+        self._locate(lags, self._rows(lags))
+
+    def _lag_series(self) -> FloatArray:
+        return self._gap(self._locate(0, self._rows(0)))
 
     def _locate(self, lags: int, rows: slice) -> Structure:
         first = self._first_step._results

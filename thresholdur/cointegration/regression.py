@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from .. import _options
-from ..base.autoregression import change, deterministic_terms
 from ..base.least_squares import (
     Design,
     LeastSquaresModel,
@@ -19,6 +19,7 @@ from ..base.model import Structure
 from ..base.recursion import Recursion
 from ..base.sample import Sample
 from ..base.summary import TestMethods
+from ..base.terms import change, deterministic_terms
 from ..inference.long_run import choose_bandwidth
 from .kpss import KPSSTest
 
@@ -136,13 +137,29 @@ class LongRunResults(KPSSTest, LeastSquaresResults):
     def _test_methods(self) -> TestMethods:
         return {"Cointegration": self.test_cointegration}
 
+    def _paper_methods(self) -> TestMethods:
+        method = "simulation" if self._unmodelled_drift else "asymptotic"
+        return {"Cointegration": partial(self.test_cointegration, method)}
+
+    def _paper_note(self) -> str:
+        return (
+            "The paper's p-values assume errors of constant variance, and are too small if the "
+            "errors are persistent."
+        ) + " A regressor drifts, so KPSS's law is simulated." * self._unmodelled_drift
+
+    _robust_cov_type = "HAC"
+
+    def _serial_caveat(self) -> list[str]:
+        return [
+            "The residuals look autocorrelated. The bootstrap allows for that, but it voids the "
+            "standard errors; use fit(cov_type='HAC')."
+        ] * (self.cov_type != "HAC")
+
     def _notes(self) -> list[str]:
         static = (
             "Static OLS inference needs strictly exogenous regressors; otherwise set leads_lags."
         )
-        drift = "A regressor drifts, so the law of KPSS is simulated with the regressors held."
-        notes = [static] * (self.leads_lags is None) + [drift] * self._unmodelled_drift
-        return notes + super()._notes()
+        return [static] * (self.leads_lags is None) + super()._notes()
 
 
 class LinearCointegration(LongRunRegression):

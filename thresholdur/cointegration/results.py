@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-import math
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,19 +11,40 @@ import pandas as pd
 from scipy import stats
 
 from .. import _options
+from .._ext.plan import FloatArray
 from ..base.least_squares import Design, least_squares
-from ..base.search import fixed_null
+from ..base.search import Problem, fixed_null
 from ..base.sieve import fit_sieve
 from ..base.summary import SIGNIFICANCE, TestMethods, Tests
 from ..base.threshold_results import ThresholdResults
 from ..inference.hypothesis import Hypotheses, HypothesisTest
 from ..inference.long_run import choose_bandwidth, long_run_variance
-from ..inference.resampling import SeriesTask, sup_wald
+from ..inference.resampling import Reps, SeriesTask, sup_wald
+from ..inference.runner import Runner
 from ..inference.sup_wald import against_sup_wald
 from .kpss import by_bandwidth
+from .nulls import HeldRegression
 from .regression import LinearCointegration, LongRunResults
 
 _WORDS = "the long-run slopes are the same in both regimes", "they differ"
+
+
+@dataclass(frozen=True)
+class _LongRunRatios:
+    """Equation (2.47) of the thesis, for each column of responses: a t-ratio for one regressor,
+    and a Wald statistic for several."""
+
+    effects: FloatArray  # orthonormal rows; they give the differences of slopes, standardised
+    marks: FloatArray  # the indicator, standardised
+    rule: Any
+
+    def bandwidth(self, resid: FloatArray) -> Any:
+        return choose_bandwidth(self.rule, (resid.T * self.marks).T)
+
+    def __call__(self, response: FloatArray, resid: FloatArray) -> Any:
+        variance = long_run_variance((resid.T * self.marks).T, self.bandwidth(resid))
+        ratios = self.effects @ response / np.sqrt(variance)
+        return ratios[0] if len(ratios) == 1 else (ratios**2).sum(axis=0)
 
 
 class ThresholdCointegrationResults(ThresholdResults, LongRunResults):
@@ -80,8 +101,9 @@ class ThresholdCointegrationResults(ThresholdResults, LongRunResults):
         Parameters
         ----------
         method : {"bootstrap", "asymptotic"}, optional
-            After a search the default is a wild autoregressive-sieve bootstrap; the limit law
-            needs serially uncorrelated errors. At a given threshold the default is the limit law.
+            By default a wild autoregressive-sieve bootstrap, which repeats any search or choice
+            of bandwidth. After a search the limit law needs serially uncorrelated errors. At a
+            given threshold, "bootstrap" without a `bandwidth` takes the classical Wald statistic.
         reps, rng, n_jobs, progress
             As in :meth:`TARSURResults.test_threshold`.
         identified : bool
@@ -103,15 +125,14 @@ class ThresholdCointegrationResults(ThresholdResults, LongRunResults):
         0.0005
         """
         model = self.model
-        methods: tuple[str, ...] = ("asymptotic", "bootstrap")[:: -1 if model._selects else 1]
-        methods = ("asymptotic",) if _options.flag(identified, "identified") else methods
+        methods = ("bootstrap", "asymptotic")[_options.flag(identified, "identified") :]
+        classical = method is not None and bandwidth is None
         method, reps, runner = self._test_options(method, methods, reps, rng, n_jobs, progress)
-        if method == "asymptotic" and (identified or not model._selects):
-            return by_bandwidth(self._long_run_test, "auto" if bandwidth is None else bandwidth)
+        if identified or not (model._selects or (classical and method == "bootstrap")):
+            test = partial(self._long_run_test, method, runner, reps)
+            return by_bandwidth(test, "auto" if bandwidth is None else bandwidth)
         if bandwidth is not None:
-            raise ValueError(
-                "bandwidth needs the limit law at a given threshold, or identified=True."
-            )
+            raise ValueError("bandwidth needs a given threshold, or identified=True.")
         hypotheses = Hypotheses(f"Threshold, {'sup-' * model._selects}Wald", *_WORDS)
         statistic = self._structure["sup_wald"]
         if method == "asymptotic":
@@ -121,40 +142,54 @@ class ThresholdCointegrationResults(ThresholdResults, LongRunResults):
             )
         return hypotheses.against_draws(statistic, self._sieve_task().draws(runner, reps), method)
 
-    def _long_run_test(self, bandwidth: Any) -> HypothesisTest:
-        """Equation (2.47) of the thesis."""
-        names, below = np.array(self._estimates.names), self._codes == 0
+    def _long_run_test(
+        self, method: str, runner: Runner, reps: Reps, bandwidth: Any
+    ) -> HypothesisTest:
+        names, below, design = np.array(self._estimates.names), self._codes == 0, self._design()
         contrasts = np.array(
             [1.0 * (names == f"{x}.below") - (names == f"{x}.above") for x in self.model.exog_names]
         )
-        marked = self._resid * (below - below.mean())
-        lags = choose_bandwidth(bandwidth, marked)
-        variance = long_run_variance(marked, lags) / below.var()
-        gaps, cov = (
-            contrasts @ self.params,
-            variance * contrasts @ self.normalized_cov_params @ contrasts.T,
+        inverse = least_squares(design).inverse_factor
+        basis, (directions, factor) = (
+            design.regressors @ inverse,
+            np.linalg.qr((contrasts @ inverse).T),
         )
-        if len(gaps) == 1:
-            hypotheses = Hypotheses("Threshold, t", *_WORDS, tail="both")
-            return hypotheses.against_scipy(
-                gaps[0] / math.sqrt(cov[0, 0]), stats.norm, {"bandwidth": lags}
-            )
-        wald, law = gaps @ np.linalg.solve(cov, gaps), stats.chi2(len(gaps))
-        return Hypotheses("Threshold, Wald", *_WORDS).against_scipy(wald, law, {"bandwidth": lags})
+        effects = np.sign(factor.diagonal())[:, None] * (basis @ directions).T
+        ratios = _LongRunRatios(effects, (below - below.mean()) / below.std(), bandwidth)
+        # The fit of equal slopes has no effect, and leaving it out keeps large levels harmless.
+        resid = self._null_residuals()[1]
+        statistic, details = (
+            ratios(resid, self._resid),
+            {"bandwidth": ratios.bandwidth(self._resid)},
+        )
+        hypotheses, law = Hypotheses("Threshold, Wald", *_WORDS), stats.chi2(len(contrasts))
+        if len(contrasts) == 1:
+            hypotheses, law = Hypotheses("Threshold, t", *_WORDS, tail="both"), stats.norm
+        if method == "asymptotic":
+            return hypotheses.against_scipy(statistic, law, details)
+        draws = HeldRegression(basis, *fit_sieve(resid), ratios).draws(runner, reps)
+        return hypotheses.against_draws(statistic, draws, method, details)
 
-    def _sieve_task(self) -> SeriesTask:
-        """Samples with common slopes, the fitted regimes' own deterministic terms, and errors
-        from an autoregression of the residuals."""
-        model = self.model
-        problem = model._as_search(model._problem(self.lags, self._rows))
+    def _null_residuals(self) -> tuple[Problem, FloatArray]:
+        """The search, and the residuals with common slopes but the regimes' own deterministic
+        terms."""
+        problem = self.model._as_search(self.model._problem(self.lags, self._rows))
         linear, below = problem.design, self._codes == 0
         columns = list(zip(linear.names, linear.regressors.T, strict=True))
         switching = columns[: problem.plan.switching - problem.plan.tested]
         shifts = [(f"{name}.below", values * below) for name, values in switching]
-        resid = least_squares(Design.of(columns + shifts, linear.response)).resid
+        return problem, least_squares(Design.of(columns + shifts, linear.response)).resid
+
+    def _sieve_task(self) -> SeriesTask:
+        """Samples with common slopes, and errors from an autoregression of the residuals."""
+        problem, resid = self._null_residuals()
         coefs, innovations = fit_sieve(resid)
-        null = fixed_null(problem, innovations, coefs, linear.response - resid)
+        null = fixed_null(problem, innovations, coefs, problem.design.response - resid)
         return SeriesTask(problem.plan, null, sup_wald)
+
+    def _repeated_search(self) -> Problem | None:
+        model = self.model
+        return model._as_search(model._problem(self.lags, self._rows)) if model._selects else None
 
     def ecm(
         self,
@@ -201,6 +236,14 @@ class ThresholdCointegrationResults(ThresholdResults, LongRunResults):
 
     def _test_methods(self) -> TestMethods:
         return {**super()._test_methods(), "Threshold": self.test_threshold}
+
+    def _paper_methods(self) -> TestMethods:
+        threshold = partial(self.test_threshold, "asymptotic", identified=True)
+        return {**super()._paper_methods(), "Threshold": threshold}
+
+    def _paper_note(self) -> str:
+        known = " Its threshold test takes the threshold as known."
+        return super()._paper_note() + known * self.model._selects
 
     def _conclusions(self, tests: Tests) -> list[str]:
         if tests["Cointegration"].pvalue <= SIGNIFICANCE:

@@ -14,6 +14,7 @@ from .._ext.plan import FloatArray
 from .._tables import Summary, Table, format_fixed
 
 LEVELS = {"1%": 0.01, "5%": 0.05, "10%": 0.10}
+REVERTING_PART = "part from roots that revert"
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,7 @@ class HypothesisTest:
     tail : {"upper", "lower", "both"}
         Where the test rejects. With "both", critical values apply to the absolute statistic.
     details : dict
-        Further figures of this test, such as the p-value of each bootstrap scheme.
+        Further figures of this test, such as a bandwidth or the statistic's robust form.
     null_distribution : ndarray or None
         The simulated statistics behind `pvalue`.
 
@@ -86,7 +87,7 @@ class HypothesisTest:
         return self.summary().as_html()
 
 
-def tests_table(tests: Sequence[HypothesisTest]) -> Table:
+def tests_table(tests: Sequence[HypothesisTest], corner: str = "Test") -> Table:
     """One row for each test."""
     rows = [
         [
@@ -98,7 +99,7 @@ def tests_table(tests: Sequence[HypothesisTest]) -> Table:
         ]
         for test in tests
     ]
-    return Table(rows, ["Test", "stat", "p-value", *reversed(LEVELS), "method"])
+    return Table(rows, [corner, "stat", "p-value", *reversed(LEVELS), "method"])
 
 
 @dataclass(frozen=True)
@@ -110,34 +111,50 @@ class Hypotheses:
     alternative: str
     tail: str = "upper"
 
+    def pvalue(self, statistic: float, draws: FloatArray) -> float:
+        """The share of `draws` that are as extreme, with the sample counted among them."""
+        observed = self._oriented(statistic)
+        observed -= 1e-10 * abs(observed)  # a draw equal up to rounding is an exceedance
+        return (1 + int(np.count_nonzero(self._oriented(draws) >= observed))) / (1 + len(draws))
+
     def against_draws(
         self,
         statistic: float,
-        draws: FloatArray | Mapping[str, FloatArray],
+        draws: FloatArray,
         method: str,
         details: Mapping[str, float] | None = None,
     ) -> HypothesisTest:
-        """With several named schemes, the test rejects only if all of them do."""
-        schemes = draws if isinstance(draws, Mapping) else {"": draws}
-        observed = self._oriented(statistic)
-        observed -= 1e-10 * abs(observed)  # a draw equal up to rounding is an exceedance
-        ranked = {name: _tail_sorted(self._oriented(values)) for name, values in schemes.items()}
-        pvalues = {
-            name: (1 + int(np.count_nonzero(values >= observed))) / (1 + len(values))
-            for name, values in ranked.items()
-        }
-        sign = -1 if self.tail == "lower" else 1
-        critical = {
-            label: sign * max(_critical_value(values, level) for values in ranked.values())
-            for label, level in LEVELS.items()
-        }
-        deciding = max(pvalues, key=pvalues.__getitem__)
-        shown = schemes[deciding].view()
+        ranked, sign = _tail_sorted(self._oriented(draws)), -1 if self.tail == "lower" else 1
+        critical = {label: sign * _critical_value(ranked, level) for label, level in LEVELS.items()}
+        shown = draws.view()
         shown.flags.writeable = False
-        by_scheme = {f"p-value, {name}": pvalue for name, pvalue in pvalues.items() if name}
-        return self._test(
-            statistic, pvalues[deciding], critical, method, {**by_scheme, **(details or {})}, shown
-        )
+        pvalue = self.pvalue(statistic, draws)
+        return self._test(statistic, pvalue, critical, method, details or {}, shown)
+
+    def against_reverting(
+        self, statistic: float, reverting: float, draws: FloatArray
+    ) -> HypothesisTest:
+        """The bootstrap of the part of `statistic` that comes from roots that revert.
+
+        The rest is added to the draws, so that critical values apply to `statistic` itself.
+        """
+        details = {REVERTING_PART: float(reverting)}
+        return self.against_draws(statistic, draws + (statistic - reverting), "bootstrap", details)
+
+    def against_guarded(
+        self,
+        statistic: float,
+        robust: float,
+        draws: FloatArray,
+        details: Mapping[str, float] | None = None,
+    ) -> HypothesisTest:
+        """The bootstrap of the smaller of `statistic` and its `robust` form.
+
+        The draws are scaled by the ratio of the two, so that critical values apply to `statistic`.
+        """
+        scale = statistic / robust if 0 < robust < statistic else 1.0
+        details = {"robust statistic": float(robust), **(details or {})}
+        return self.against_draws(statistic, scale * draws, "bootstrap", details)
 
     def against_law(
         self,

@@ -22,15 +22,28 @@ def autocovariances(values: FloatArray, lags: int) -> FloatArray:
     return np.array(products) / nobs
 
 
-def long_run_variance(values: FloatArray, bandwidth: int) -> Any:
-    """With weight 1 - j / (bandwidth + 1) at lag j."""
-    weights = 2 * (1 - np.arange(bandwidth + 1) / (bandwidth + 1))
-    weights[0] = 1
-    return weights @ autocovariances(values, bandwidth)
+def long_run_variance(values: FloatArray, bandwidth: Any) -> Any:
+    """Along the first axis, with weight 1 - j / (bandwidth + 1) at lag j. Each column may have a
+    bandwidth of its own."""
+    if np.ndim(bandwidth):
+        variances = np.empty(len(bandwidth))
+        for lags in np.unique(bandwidth).tolist():
+            variances[bandwidth == lags] = long_run_variance(values[:, bandwidth == lags], lags)
+        return variances
+    # Bartlett's estimate is the mean square of the sums over a window that slides past both ends.
+    sums = np.cumsum(values, axis=0)
+    parts: tuple[FloatArray, ...] = (
+        sums[: bandwidth + 1],
+        sums[bandwidth + 1 :] - sums[: -bandwidth - 1],
+    )
+    parts += (sums[-1] - sums[-bandwidth - 1 : -1],)
+    squares = sum(np.einsum("t...,t...->...", part, part) for part in parts)
+    return squares / (len(values) * (bandwidth + 1))
 
 
-def choose_bandwidth(rule: Any, values: FloatArray) -> int:
-    """An integer, the whole part of 4 or 12 times (n / 100)^(1/4), or Newey and West's (1994)."""
+def choose_bandwidth(rule: Any, values: FloatArray) -> Any:
+    """An integer, the whole part of 4 or 12 times (n / 100)^(1/4), or Newey and West's (1994),
+    which gives each column of `values` its own."""
     nobs = len(values)
     if not isinstance(rule, str):
         return _options.integer(rule, "bandwidth", 0, min(nobs - 1, 10 * _options.MAX_LAGS))
@@ -38,13 +51,12 @@ def choose_bandwidth(rule: Any, values: FloatArray) -> int:
     if rule != "auto":
         return min(int(int(rule[1:]) * (nobs / 100) ** 0.25), nobs - 1)
     covariances = autocovariances(values, int(4 * (nobs / 100) ** (2 / 9)))
-    level, slope = (
-        2 * covariances.sum() - covariances[0],
-        2 * np.arange(len(covariances)) @ covariances,
-    )
+    level = 2 * covariances.sum(axis=0) - covariances[0]
+    slope = 2 * np.arange(len(covariances)) @ covariances
     # The pilot level can be near zero by chance; twice the root of n bounds what follows.
-    ratio = abs(slope) / max(abs(level), 1e-300)
-    return int(min(1.1447 * ratio ** (2 / 3) * nobs ** (1 / 3), 2 * nobs**0.5, nobs - 1))
+    ratio = np.abs(slope) / np.maximum(np.abs(level), 1e-300)
+    lags = np.fmin(1.1447 * ratio ** (2 / 3) * nobs ** (1 / 3), min(2 * nobs**0.5, nobs - 1))
+    return lags.astype(int) if values.ndim > 1 else int(lags)
 
 
 def drifts(levels: FloatArray) -> bool:

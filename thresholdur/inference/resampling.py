@@ -3,18 +3,30 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from .. import _ext
-from .._ext.plan import GROUP, Equations, FloatArray, NullSeries, NullSystem, Plan, Search, Weights
+from .._ext.plan import (
+    GROUP,
+    Equations,
+    FloatArray,
+    IndexArray,
+    NullSeries,
+    NullSystem,
+    Plan,
+    Search,
+    Weights,
+)
 from .roots import Records
 from .runner import Runner, affordable_reps
 
 BOOTSTRAP_REPS = 1999
 SIMULATION_REPS = 9999
+CHECK_REPS = 199  # of a second scheme, whose p-value is shown but decides nothing
+FIXED_REGRESSOR_POWER = 0.8  # see wild_scales
 FLOAT_WORK = 8  # of a row held as floats for a whole block, which should still fit the cache
 LONGEST_SIMULATION = 2000  # rows; null laws have settled by then
 
@@ -34,6 +46,27 @@ def draw_weights(
     count = groups * shape[0]
     words = rng.bit_generator.random_raw(-(-count // 8)).astype("<u8", copy=False)
     return words.view(np.uint8)[:count].reshape(groups, shape[0])
+
+
+def wild_scales(resid: FloatArray, leverage: FloatArray, power: float = 0.5) -> FloatArray:
+    """Residuals with the size restored that a row loses by pulling the fit towards itself.
+
+    The root of 1 - leverage makes their variance right. With fixed regressors an outlier stays
+    where it does most harm, and a higher `power` is needed; 1 is too timid.
+    """
+    return resid / np.maximum(1 - leverage, 1e-6) ** power
+
+
+def select_weights(signs: Weights, chosen: IndexArray) -> Weights:
+    """The packed signs of the `chosen` replications alone."""
+    bits = signs[chosen // GROUP] >> (chosen % GROUP).astype(np.uint8)[:, None] & 1
+    return np.ascontiguousarray(np.packbits(bits, axis=0, bitorder="little"))
+
+
+def with_random_signs(rng: np.random.Generator, values: FloatArray, reps: int) -> FloatArray:
+    """Wild samples of `values`, as (rows, reps)."""
+    signs = draw_weights(rng, reps, values.shape, gaussian=False)
+    return values[:, None] * (1.0 - 2 * np.unpackbits(signs.T, 1, reps, "little"))
 
 
 def search_size(plan: Plan, nobs: int) -> float:
@@ -62,9 +95,28 @@ class KernelTask:
         return runner.draws(self, reps or affordable_reps(default, self.work), self.work, stream)
 
 
+class SampleTask(KernelTask):
+    """Replications of a regression on samples that the search kernels draw from `null`."""
+
+    null: NullSeries | NullSystem
+
+    def draw(self, rng: np.random.Generator, reps: int) -> Weights:
+        return draw_weights(rng, reps, self.null.scales.shape, self.gaussian)
+
+    def paths(self, weights: Weights) -> FloatArray:
+        """The series that the regression explains, as (length, reps)."""
+        raise NotImplementedError
+
+    def statistics(self, weights: Weights, reps: int) -> FloatArray:
+        raise NotImplementedError
+
+    def __call__(self, rng: np.random.Generator, reps: int) -> FloatArray:
+        return self.statistics(self.draw(rng, reps), reps)
+
+
 @dataclass(frozen=True)
-class SeriesTask(KernelTask):
-    """Replications of a threshold regression on samples from `null`."""
+class SeriesTask(SampleTask):
+    """Replications of a threshold regression on one series."""
 
     plan: Plan
     null: NullSeries
@@ -75,10 +127,13 @@ class SeriesTask(KernelTask):
     def work(self) -> float:
         searches = len(self.null.key_lags) or len(self.null.keys)
         normals = FLOAT_WORK * self.null.scales.size * self.gaussian
-        return searches * search_size(self.plan, len(self.null.rows)) + normals
+        recorded = FLOAT_WORK * self.plan.residuals
+        return searches * (search_size(self.plan, len(self.null.rows)) + recorded) + normals
 
-    def __call__(self, rng: np.random.Generator, reps: int) -> FloatArray:
-        weights = draw_weights(rng, reps, self.null.scales.shape, self.gaussian)
+    def paths(self, weights: Weights) -> FloatArray:
+        return _ext.fastest.series_paths(self.null, weights)
+
+    def statistics(self, weights: Weights, reps: int) -> FloatArray:
         values = _ext.fastest.replicate_autoregression(self.plan, self.null, weights)
         return self.statistic(Records(values[:, :, :reps], self.plan, len(self.null.rows)))
 
@@ -89,7 +144,7 @@ class SeriesTask(KernelTask):
 
 
 @dataclass(frozen=True)
-class GapTask(KernelTask):
+class GapTask(SampleTask):
     """Replications that repeat the detrending or long-run regression, and then the search."""
 
     plan: Plan
@@ -103,18 +158,18 @@ class GapTask(KernelTask):
         paths = self.null.scales.size * (FLOAT_WORK if self.gaussian else 1)
         return search_size(self.plan, len(self.null.fixed)) + paths
 
-    def __call__(self, rng: np.random.Generator, reps: int) -> FloatArray:
-        weights = draw_weights(rng, reps, self.null.scales.shape, self.gaussian)
+    def paths(self, weights: Weights) -> FloatArray:
+        return _ext.fastest.gap_paths(self.null, weights)
+
+    def statistics(self, weights: Weights, reps: int) -> FloatArray:
         values = _ext.fastest.replicate_gaps(self.plan, self.null, weights, self.equations)
         plan, nobs = self.equations[:2] if self.equations else (self.plan, len(self.null.fixed))
         return self.statistic(Records(values[:, :, :reps], plan, nobs))
 
 
-def draws_by_scheme(
-    tasks: Mapping[str, KernelTask], runner: Runner, reps: Reps
-) -> dict[str, FloatArray]:
-    """Each scheme on a stream of its own."""
-    return {name: task.draws(runner, reps, j) for j, (name, task) in enumerate(tasks.items())}
+def check_draws(task: KernelTask, runner: Runner, reps: Reps) -> FloatArray:
+    """A short run of a second scheme, on a stream of its own."""
+    return task.draws(runner, min(reps or CHECK_REPS, CHECK_REPS), stream=1)
 
 
 def cached_draws(

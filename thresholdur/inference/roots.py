@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._ext.plan import RECORD_HEAD, FloatArray, Plan, Search
 
@@ -62,6 +63,20 @@ class Roots:
         """Of a unit root in every regime."""
         return self.wald(np.eye(len(self.coefs)))
 
+    def converge(self, alternating: bool) -> NDArray[np.bool_]:
+        """Whether two roots pull the series back. Under regimes set by its level both must, or it
+        escapes on one side. Under `alternating` regimes their pooled estimate decides."""
+        if not alternating:
+            return (self.coefs < 0).all(axis=0)
+        (first, shared), (_, second) = self.unscaled_cov
+        return (second - shared) * self.coefs[0] + (first - shared) * self.coefs[1] < 0
+
+    def wald_reverting(self, alternating: bool) -> FloatArray:
+        """`wald_zero` of those of two roots that are negative; zero unless they converge."""
+        one = np.minimum(self.t_ratios().min(axis=0), 0) ** 2
+        wald = np.where((self.coefs < 0).all(axis=0), self.wald_zero(), one)
+        return wald * self.converge(alternating)
+
     def wald_equal(self) -> FloatArray:
         """Of one root for all regimes."""
         return self.wald(np.diff(np.eye(len(self.coefs)), axis=0))
@@ -90,14 +105,31 @@ class Records:
 
     def moments(self, key: int | None = None) -> tuple[FloatArray, FloatArray]:
         """Regime sizes and root moments for a threshold variable; by default the best fitting."""
-        if key is not None or len(self.values) == 1:
-            record = self.values[key or 0]
-        else:
-            best = np.nan_to_num(self._ssr_by_key(), nan=np.inf).argmin(axis=0)
-            record = np.take_along_axis(self.values, best[None, None], axis=0)[0]
+        record = self._best_fitting() if key is None else self.values[key]
         regimes, size = self.plan.regimes, self.plan.regimes + self.plan.responses
         start = RECORD_HEAD + regimes
-        return record[RECORD_HEAD:start], record[start:].reshape(size, size, -1)
+        return record[RECORD_HEAD:start], record[start : self.plan.refit_size].reshape(
+            size, size, -1
+        )
+
+    def robust_wald(self, equation: int | None = None) -> FloatArray:
+        """Of all equations or one, for the threshold variable behind the classical statistic."""
+        peaks = self.plan.search == Search.SPLIT
+        record = self._least(-self.values[:, 2]) if peaks else self._best_fitting()
+        return record[self.plan.refit_size + (0 if equation is None else 1 + equation)]
+
+    @property
+    def residuals(self) -> FloatArray:
+        """Of the best fit, as (rows, reps)."""
+        return self._best_fitting()[self.plan.refit_size :]
+
+    def _best_fitting(self) -> FloatArray:
+        return self.values[0] if len(self.values) == 1 else self._least(self._ssr_by_key())
+
+    def _least(self, scores: FloatArray) -> FloatArray:
+        """In each replication, the record of the threshold variable with the least score."""
+        best = np.nan_to_num(scores, nan=np.inf).argmin(axis=0)
+        return np.take_along_axis(self.values, best[None, None], axis=0)[0]
 
     def roots(self, key: int | None = None) -> Roots:
         """NaN where a regime has no more rows than coefficients of its own."""
@@ -126,3 +158,19 @@ class OfRoots:
 
     def __call__(self, records: Records) -> FloatArray:
         return self.formula(records.roots())
+
+
+@dataclass(frozen=True)
+class Guarded:
+    """The smaller of a Wald statistic of equal coefficients and its robust form.
+
+    The classical form finds an effect in a few outliers, or in a variance that moves with the
+    regressors. The robust form alone is noisy in a small regime, which costs power.
+    """
+
+    classical: Callable[[Records], FloatArray]
+    equation: int | None = None
+
+    def __call__(self, records: Records) -> FloatArray:
+        classical, robust = self.classical(records), records.robust_wald(self.equation)
+        return np.where(robust < classical, robust, classical)

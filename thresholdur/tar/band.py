@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -53,8 +54,9 @@ class BandTARResults(SingleGapResults):
 
         Parameters
         ----------
-        method : {"simulation", "bootstrap"}, optional
-            Gaussian random walks by default, or wild samples, each detrended and searched afresh.
+        method : {"bootstrap", "simulation"}, optional
+            Wild samples or Gaussian random walks, each detrended and searched afresh. The default
+            bootstrap finds no evidence unless both outer roots revert.
         reps, rng, n_jobs, progress
             As in :meth:`TARSURResults.test_threshold`.
 
@@ -67,22 +69,24 @@ class BandTARResults(SingleGapResults):
         >>> import thresholdur as tur
         >>> y = tur.simulate_band_tar(500, (-0.5, 0, -0.5), (-3, 3), rng=0)
         >>> tur.BandTAR(y).fit().test_unit_root().pvalue
-        0.0001
+        0.0005
         """
-        methods, model = ("simulation", "bootstrap"), self.model
+        methods, model = ("bootstrap", "simulation"), self.model
         method, reps, runner = self._test_options(method, methods, reps, rng, n_jobs, progress)
-        fit, statistic = self, OfRoots(Roots.wald_zero)
+        fit = self
         if model.inner_root:
-            fit = model._on(
-                model._sample, inner_root=False, **self._chosen_options()
-            )._fit_quietly()
-        if method == "simulation":
-            draws = gap_nulls.simulate_unit_root(fit, statistic, 0, runner, reps)
-        else:
-            draws = gap_nulls.unit_root_bootstrap(fit, statistic, 0).draws(runner, reps)
-        name = f"Unit root, {'sup-' * model._searches}Wald"
+            model = model._on(model._sample, inner_root=False)
+            fit = model._on(model._sample, **self._chosen_options())._fit_quietly()
+        name, roots = f"Unit root, {'sup-' * model._searches}Wald", fit._roots()
         hypotheses = Hypotheses(name, "the series has a unit root", "it reverts outside the band")
-        return hypotheses.against_draws(fit._roots().wald_zero()[0], draws, method)
+        if method == "simulation":
+            draws = gap_nulls.simulate_unit_root(fit, OfRoots(Roots.wald_zero), 0, runner, reps)
+            return hypotheses.against_draws(roots.wald_zero()[0], draws, method)
+        reverting = partial(Roots.wald_reverting, alternating=False)
+        task = gap_nulls.unit_root_bootstrap(model, self.lags, OfRoots(reverting), 0)
+        return hypotheses.against_reverting(
+            roots.wald_zero()[0], reverting(roots)[0], task.draws(runner, reps)
+        )
 
     def _edge_intervals(self, intervals: Any, alpha: float) -> Any:
         if len(intervals) == 1:  # the search was over the half-width
@@ -98,12 +102,16 @@ class BandTARResults(SingleGapResults):
     def _test_methods(self) -> TestMethods:
         return {"Unit root": self.test_unit_root}
 
+    def _paper_methods(self) -> TestMethods:
+        return {"Unit root": partial(self.test_unit_root, "simulation")}
+
     def _conclusions(self, tests: Tests) -> list[str]:
-        rejected = tests["Unit root"].pvalue <= SIGNIFICANCE
-        verdict = (
-            "the series reverts outside the band" if rejected else "a unit root is not rejected"
-        )
-        return [f"Conclusion at 5%: {verdict}."]
+        test = tests["Unit root"]
+        verdict = "a unit root is not rejected"
+        if test.pvalue <= SIGNIFICANCE:
+            verdict = "the series reverts outside the band"
+        notes = self._discount_note(test) + self._growth_notes("series")
+        return [f"Conclusion at 5%: {verdict}.", *notes]
 
 
 class BandTAR(GapModel):
@@ -121,7 +129,7 @@ class BandTAR(GapModel):
     endog : array_like
     trend : {"c", "n", "ct"}
         The attractor: the mean, zero, or a fitted line.
-    lags : int or {"aic", "bic", "hqic"}
+    lags : int or {"maic", "aic", "bic", "hqic"}
     threshold : "estimate", float or pair of float
         The half-width, or the two edges, measured from the attractor.
     symmetric : bool

@@ -9,10 +9,12 @@ from typing import Any
 import numpy as np
 
 from .. import _ext
-from .._ext.plan import FloatArray, NullSeries, Plan, Search
+from .._ext.plan import FloatArray, NullSeries, Plan
 from ..base.autoregression import LEVEL
-from ..base.search import Problem, fixed_null
-from ..inference.resampling import KernelTask, SeriesTask, Statistic, draw_weights, search_size
+from ..base.search import Problem
+from ..base.series_nulls import Process, Rebuilt, fixed_regressors
+from ..base.volatility import variance_follows
+from ..inference.resampling import KernelTask, SeriesTask, draw_weights, search_size
 from ..inference.roots import OfRoots, Records, Roots
 
 
@@ -25,31 +27,20 @@ def _against_linear(df_resid: int, records: Records) -> FloatArray:
     return wald_of(records.null_ssr, records.ssr, df_resid)
 
 
-def _rebuilt_task(results: Any, statistic: Statistic, unit_root: bool, refit: bool) -> SeriesTask:
-    """Samples from the linear model, whose own paths set their regimes if the data's did."""
-    model, lags, rows = results.model, results.lags, results._rows
-    problem = model._problem(lags, rows)
-    if not model._self_exciting:
-        problem = model._as_search(problem)
-    plan = problem.plan._replace(refit=refit or problem.plan.search == Search.GIVEN)
-    if model._self_exciting and model.split_on == "level":
-        plan = plan._replace(cuts=tuple(cut - model._origin(lags, rows) for cut in plan.cuts))
-    null, slopes = (
-        (problem.design.without([LEVEL]), {}) if unit_root else (problem.design, {LEVEL: 1.0})
+def linear_series(results: Any) -> Rebuilt:
+    """The sup-Wald of linearity on series from the linear model, which set their own regimes."""
+    model, lags = results.model, results.lags
+    process = Process.fitted(
+        model, lags, model._problem(lags, results._rows).design, weighted=False
     )
-    # With a trend the null is a walk with drift, and the statistics depend on that drift.
-    removed = model.trend[-1] if unit_root else "n"
-    return SeriesTask(plan, model._rebuilt_null(problem, lags, null, slopes, removed), statistic)
+    return Rebuilt(model, process, partial(_against_linear, results.df_resid), True, {})
 
 
-def linearity_tasks(results: Any, gaussian: bool) -> dict[str, SeriesTask]:
-    statistic = partial(_against_linear, results.df_resid)
-    rebuilt = _rebuilt_task(results, statistic, unit_root=False, refit=False)
-    if gaussian:
-        return {"": rebuilt.with_gaussian_errors()}
+def linear_responses(results: Any) -> SeriesTask:
+    """The same with the regressors fixed, which keeps each shock's size beside its regime."""
     problem = results.model._as_search(results.model._problem(results.lags, results._rows))
-    fixed = SeriesTask(problem.plan, fixed_null(problem, rebuilt.null.scales[:, 0]), statistic)
-    return {"fixed regressors": fixed, "rebuilt series": rebuilt}
+    null = fixed_regressors(problem, problem.design)
+    return SeriesTask(problem.plan, null, partial(_against_linear, results.df_resid))
 
 
 @dataclass(frozen=True)
@@ -64,7 +55,7 @@ class OneMoreRegime(KernelTask):
     @classmethod
     def between(cls, fewer: Any, more: Any) -> OneMoreRegime:
         problem: Problem = fewer.model._problem(fewer.lags, fewer._rows)
-        null = fixed_null(problem, fewer._resid, base=problem.design.response - fewer._resid)
+        null = fixed_regressors(problem, fewer._design(), keep_fit=True)
         return cls(
             (problem.plan, more.model._problem(more.lags, more._rows).plan), null, more.df_resid
         )
@@ -94,7 +85,14 @@ def regime_ratio(regime: int, roots: Roots) -> FloatArray:
     return roots.t_ratios()[regime]
 
 
-def unit_root_task(results: Any, formula: Any, gaussian: bool) -> SeriesTask:
+def unit_root_task(results: Any, formula: Any, gaussian: bool) -> KernelTask:
     """Caner and Hansen's bootstrap of an unidentified threshold: a linear unit-root model."""
-    task = _rebuilt_task(results, OfRoots(formula), unit_root=True, refit=True)
-    return task.with_gaussian_errors() if gaussian else task
+    model, lags = results.model, results.lags
+    problem = model._problem(lags, results._rows)
+    null = problem.design.without([LEVEL])
+    # With a trend the null is a walk with drift, and the statistics depend on that drift.
+    process = Process.fitted(model, lags, null, model.trend[-1], weighted=not gaussian)
+    held = not gaussian and model.split_on != "level"
+    own_regimes = not (held and any(variance_follows(process.resid, key) for key in problem.keys))
+    rebuilt = Rebuilt(model, process, OfRoots(formula), own_regimes, {"refit": True})
+    return rebuilt.gaussian() if gaussian else rebuilt.wild()

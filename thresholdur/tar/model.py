@@ -9,11 +9,12 @@ import numpy as np
 
 from .. import _options
 from .._ext.plan import FloatArray
-from ..base.autoregression import LEVEL, SwitchingAutoregression, change, shifted
+from ..base.autoregression import LEVEL, SwitchingAutoregression
 from ..base.least_squares import Design
 from ..base.model import Structure
 from ..base.sample import read_sample
 from ..base.search import tie_tolerance
+from ..base.terms import change, shifted
 from ..base.threshold import REGIMES
 from .results import ThresholdARResults
 
@@ -38,7 +39,7 @@ class ThresholdAR(SwitchingAutoregression):
         Without a `threshold_var`, and with d the delay: y(-d) (SETAR), its change (momentum), or
         y(-1) - y(-1-d).
     trend : {"c", "n", "ct"}
-    lags : int or {"aic", "bic", "hqic"}
+    lags : int or {"maic", "aic", "bic", "hqic"}
     delay : int or list of int
     threshold : "estimate", float or sequence of float
     trim : float

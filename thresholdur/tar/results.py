@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -11,10 +12,12 @@ from scipy import stats
 
 from .. import _options
 from .._ext.plan import FloatArray
-from ..base.autoregression import LEVEL, SwitchingResults, lag_names
+from ..base.autoregression import LEVEL, SwitchingResults
 from ..base.summary import SIGNIFICANCE, TestMethods, Tests
+from ..base.terms import lag_names
+from ..base.verdicts import growth_notes, is_explosive
 from ..inference.hypothesis import Hypotheses, HypothesisTest
-from ..inference.resampling import draws_by_scheme
+from ..inference.resampling import check_draws
 from . import inference
 
 _WALD_FORMS = {"one-sided": ("R1", inference.one_sided), "two-sided": ("R2", inference.two_sided)}
@@ -66,14 +69,14 @@ class ThresholdARResults(SwitchingResults):
         Parameters
         ----------
         method : {"bootstrap", "simulation", "asymptotic"}, optional
-            The default takes the larger p-value of two wild bootstraps, one with the regressors
-            fixed and one with the series rebuilt. The chi-square law is offered at a given
-            threshold, and needs a stationary series.
+            The default is a wild bootstrap with the regressors fixed. "simulation" rebuilds the
+            series from Gaussian errors. The chi-square law is offered at a given threshold, and
+            needs a stationary series.
         reps, rng, n_jobs, progress
             As in :meth:`TARSURResults.test_threshold`.
         k_regimes : pair of int, optional
             The numbers of regimes under the null and the alternative; by default one, and the
-            model's. ``(2, 3)`` searches both afresh, and has the fixed-regressor bootstrap alone.
+            model's. ``(2, 3)`` searches both afresh, and has the bootstrap alone.
 
         Returns
         -------
@@ -104,8 +107,18 @@ class ThresholdARResults(SwitchingResults):
         if method == "asymptotic":
             switching = model._switching_terms(model._term_names(self.lags))
             return hypotheses.against_scipy(statistic, stats.chi2((more - 1) * len(switching)))
-        tasks = inference.linearity_tasks(self, gaussian=method == "simulation")
-        return hypotheses.against_draws(statistic, draws_by_scheme(tasks, runner, reps), method)
+        rebuilt = inference.linear_series(self)
+        if method == "simulation":
+            return hypotheses.against_draws(
+                statistic, rebuilt.gaussian().draws(runner, reps), method
+            )
+        draws = inference.linear_responses(self).draws(runner, reps)
+        test = hypotheses.against_draws(statistic, draws, method)
+        check = hypotheses.pvalue(
+            statistic, check_draws(rebuilt.wild(hold_lags=True), runner, reps)
+        )
+        schemes = {"p-value, fixed regressors": test.pvalue, "p-value, rebuilt series": check}
+        return replace(test, details=schemes)
 
     def _with_regimes(self, count: int) -> Any:
         self._require_own_estimates()
@@ -147,6 +160,7 @@ class ThresholdARResults(SwitchingResults):
         ----------
         method : {"bootstrap", "simulation"}, optional
             Wild or Gaussian samples from the linear model with a unit root, each searched afresh.
+            The default bootstrap of R1 finds no evidence in an explosive series.
         reps, rng, n_jobs, progress
             As in :meth:`TARSURResults.test_threshold`.
         statistic : {"one-sided", "two-sided"} or the name of a regime
@@ -180,7 +194,12 @@ class ThresholdARResults(SwitchingResults):
                 f"Unit root, t({kind})", null, f"it reverts in the regime {kind}", "lower"
             )
         draws = inference.unit_root_task(self, formula, method == "simulation").draws(runner, reps)
-        return hypotheses.against_draws(formula(self._roots())[0], draws, method)
+        value, model = formula(self._roots())[0], self.model
+        if method == "simulation" or kind != "one-sided":
+            return hypotheses.against_draws(value, draws, method)
+        # An explosive series leaves one regime so flat that its root is noise.
+        explosive = is_explosive(model._sample.endog, model.trend, self.lags)
+        return hypotheses.against_reverting(value, value * (not explosive), draws)
 
     def _nonstandard(self) -> list[str]:
         # Without a threshold effect, the split is chosen to make the regimes' coefficients differ.
@@ -213,4 +232,9 @@ class ThresholdARResults(SwitchingResults):
             f"{words[name]} is {'rejected' if test.pvalue <= SIGNIFICANCE else 'not rejected'}"
             for name, test in tests.items()
         ]
-        return [f"Conclusion at 5%: {'; '.join(parts)}."]
+        roots = zip(self._regime_names, self._root_weights() @ self.params, strict=True)
+        stuck = [f"rho.{name}" for name, rho in roots if rho >= 0]
+        if stuck and "Unit root" in tests and tests["Unit root"].pvalue <= SIGNIFICANCE:
+            parts[-1] += f", but not every regime reverts (see {', '.join(stuck)})"
+        notes = growth_notes(self.model._sample.endog, self.model.trend, self.lags, "series")
+        return [f"Conclusion at 5%: {'; '.join(parts)}.", *notes]

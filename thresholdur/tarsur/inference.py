@@ -3,17 +3,20 @@
 from __future__ import annotations
 
 import math
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from .. import _ext
 from .._ext.plan import FloatArray, Search
-from ..base.autoregression import DETERMINISTIC, LEVEL
-from ..base.least_squares import least_squares
-from ..base.search import Problem, fixed_null
-from ..inference.resampling import SeriesTask, Statistic, sup_wald
-from ..inference.roots import OfRoots, Records, Roots
+from ..base.autoregression import LEVEL
+from ..base.least_squares import Design, least_squares
+from ..base.search import Problem, observed_records
+from ..base.series_nulls import Process, Rebuilt, fixed_regressors
+from ..base.terms import DETERMINISTIC
+from ..inference.resampling import KernelTask, SeriesTask, Statistic, sup_wald
+from ..inference.roots import Guarded, OfRoots, Records, Roots
 
 MIN_SUBSAMPLES = 19
 
@@ -22,29 +25,52 @@ def _mean_root_ratio(roots: Roots) -> FloatArray:
     return roots.t_ratio(roots.shares)
 
 
-def threshold_tasks(results: Any, gaussian: bool) -> dict[str, SeriesTask]:
+@dataclass(frozen=True)
+class EqualRoots:
     """Replications of the threshold test under a root that does not switch."""
-    model, structure, rows = results.model, results._structure, results._rows
-    problem = model._as_search(model._problem(results.lags, rows))
-    if model._selects:  # the regimes are not identified, so the null model is linear
-        null, level = problem.design, LEVEL
-    else:
-        design = model._free_design(structure, rows, model._origin(results.lags, rows))
-        null, level = design.without(model._gamma_names), "phi"
-    # Rebuilding with the estimated root, which is biased down, rejects 9% of random walks whose
-    # variance switches. So one scheme takes a unit root and the other leaves the root free.
-    rebuilt = model._rebuilt_null(problem, results.lags, null.without([level]), {})
-    resid = rebuilt.scales[:, 0] if model.unit_mean else least_squares(null).resid
-    plan = problem.plan
-    statistic: Statistic = sup_wald
-    if model.k_regimes > 2:
-        plan, statistic = plan._replace(refit=True), OfRoots(Roots.wald_equal)
-    if gaussian:
-        return {"": SeriesTask(plan, rebuilt, statistic).with_gaussian_errors()}
-    return {
-        "fixed regressors": SeriesTask(plan, fixed_null(problem, resid), statistic),
-        "rebuilt series": SeriesTask(plan, rebuilt, statistic),
-    }
+
+    model: Any
+    lags: int
+    problem: Problem
+    null: Design  # with the root free
+    level: str  # the name of that root
+
+    @classmethod
+    def of(cls, results: Any) -> EqualRoots:
+        model, lags, rows = results.model, results.lags, results._rows
+        problem = model._as_search(model._problem(lags, rows))
+        problem = problem._replace(plan=problem.plan._replace(refit=model.k_regimes > 2))
+        if model._selects:  # the regimes are not identified, so the null model is linear
+            return cls(model, lags, problem, problem.design, LEVEL)
+        design = model._free_design(results._structure, rows, model._origin(lags, rows))
+        return cls(model, lags, problem, design.without(model._gamma_names), "phi")
+
+    @property
+    def _wald(self) -> Statistic:
+        return sup_wald if self.model.k_regimes == 2 else OfRoots(Roots.wald_equal)
+
+    def _rebuilt(self, statistic: Statistic, robust: bool) -> Rebuilt:
+        # Rebuilding with the estimated root, which is biased down, rejects 9% of random walks
+        # whose variance switches. So the samples have a unit root.
+        null = self.null.without([self.level])
+        process = Process.fitted(self.model, self.lags, null, weighted=robust)
+        options = {"refit": self.problem.plan.refit, "robust": robust}
+        return Rebuilt(self.model, process, statistic, False, options)
+
+    def robust_wald(self) -> float:
+        """Of the data."""
+        plan = self.problem.plan._replace(robust=True)
+        return observed_records(self.problem._replace(plan=plan)).robust_wald()[0]
+
+    def wild(self) -> KernelTask:
+        return self._rebuilt(Guarded(self._wald), robust=True).wild()
+
+    def gaussian(self) -> KernelTask:
+        return self._rebuilt(self._wald, robust=False).gaussian()
+
+    def fixed(self) -> KernelTask:
+        null = self.null.without([self.level] * self.model.unit_mean)
+        return SeriesTask(self.problem.plan, fixed_regressors(self.problem, null), self._wald)
 
 
 def mean_root_ratio(results: Any) -> float:
@@ -61,15 +87,12 @@ def _held_problem(results: Any) -> Problem:
     return Problem(plan, problem.design, [results._codes.astype(float)])
 
 
-def unit_root_task(results: Any) -> SeriesTask:
-    """Replications of t(phi) with a mean root of one, the observed regimes and no drift."""
+def unit_root_task(results: Any) -> KernelTask:
+    """Replications of t(phi) from a fixed unit root without drift, each searched afresh."""
     model, structure, rows = results.model, results._structure, results._rows
-    problem = _held_problem(results)
-    null = model._free_design(structure, rows, model._origin(results.lags, rows)).without(["phi"])
-    factors = model._root_factors(structure, model._masks(structure, rows))
-    slopes = {name: factors[name] for name in model._gamma_names}
-    series = model._rebuilt_null(problem, results.lags, null, slopes, removed_trend=model.trend)
-    return SeriesTask(problem.plan, series, OfRoots(_mean_root_ratio))
+    null = model._free_design(structure, rows).without(["phi", *model._gamma_names])
+    process = Process.fitted(model, results.lags, null, model.trend, weighted=True)
+    return Rebuilt(model, process, OfRoots(_mean_root_ratio), False, {"refit": True}).wild()
 
 
 def default_block_length(results: Any) -> int:

@@ -6,10 +6,11 @@ from collections.abc import Sequence
 from typing import Any
 
 from .. import _options
-from ..base.autoregression import DETERMINISTIC, LEVEL, SwitchingAutoregression, change
+from ..base.autoregression import LEVEL, SwitchingAutoregression
 from ..base.least_squares import Design
 from ..base.model import Structure
 from ..base.sample import read_sample
+from ..base.terms import DETERMINISTIC, change
 from ..base.threshold import REGIMES
 from .results import TARSURResults
 
@@ -35,7 +36,7 @@ class TARSUR(SwitchingAutoregression):
         Further regressors, common to the regimes.
     trend : {"c", "n", "ct"}
         Deterministic terms; each regime has its own.
-    lags : int or {"aic", "bic", "hqic"}
+    lags : int or {"maic", "aic", "bic", "hqic"}
         Lagged differences, or the criterion that chooses their number.
     delay : int or list of int
         The delay :math:`d`, or several to choose from by least squares.

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,8 +14,9 @@ from .. import _options
 from .._ext.plan import FloatArray
 from ..base.autoregression import SwitchingResults
 from ..base.summary import SIGNIFICANCE, TestMethods, Tests
+from ..base.verdicts import growth_notes, is_explosive
 from ..inference.hypothesis import Hypotheses, HypothesisTest
-from ..inference.resampling import draws_by_scheme
+from ..inference.resampling import check_draws
 from ..inference.sup_wald import against_sup_wald, searched_pvalue
 from . import inference
 from .process import TARSURProcess
@@ -81,10 +84,10 @@ class TARSURResults(SwitchingResults):
         Parameters
         ----------
         method : {"bootstrap", "asymptotic", "simulation"}, optional
-            The default takes the larger p-value of two wild bootstraps, one with the regressors
-            fixed and one with the series rebuilt. The others need homoskedastic errors.
+            The default is a wild bootstrap that rebuilds the series, and ranks the smaller of the
+            statistic and its heteroskedasticity-robust form. The others need homoskedastic errors.
         reps : int, optional
-            Replications; 1999 for each bootstrap and 9999 for a simulation by default.
+            Replications; 1999 for a bootstrap and 9999 for a simulation by default.
         rng : int, Generator or None
             The seed. The default gives the same answer every time.
         n_jobs : int, optional
@@ -128,12 +131,16 @@ class TARSURResults(SwitchingResults):
                     "A search over several thresholds has no limit law; use 'bootstrap'."
                 )
             return against_sup_wald(hypotheses, wald, df, trim, searches)
-        tasks = inference.threshold_tasks(self, gaussian=method == "simulation")
-        draws = draws_by_scheme(tasks, runner, reps)
-        details = {}
+        null, details = inference.EqualRoots.of(self), {}
         if known or df == 1:
             details["asymptotic p-value"] = searched_pvalue(wald, df, trim, searches)
-        return hypotheses.against_draws(wald, draws, method, details)
+        if method == "simulation":
+            draws = null.gaussian().draws(runner, reps)
+            return hypotheses.against_draws(wald, draws, method, details)
+        test = hypotheses.against_guarded(wald, null.robust_wald(), null.wild().draws(runner, reps))
+        check = hypotheses.pvalue(wald, check_draws(null.fixed(), runner, reps))
+        schemes = {"p-value, rebuilt series": test.pvalue, "p-value, fixed regressors": check}
+        return replace(test, details={**test.details, **schemes, **details})
 
     def test_unit_root(
         self,
@@ -152,14 +159,15 @@ class TARSURResults(SwitchingResults):
 
         Parameters
         ----------
-        method : {"subsampling", "bootstrap"}, optional
-            Subsampling, the default, uses all overlapping blocks and no random numbers. The wild
-            bootstrap has more power, but rejects too often when regimes are very persistent. It
-            is the default for ``trend="n"``, where subsampling rejects too often.
+        method : {"bootstrap", "subsampling"}, optional
+            By default a wild bootstrap from a fixed unit root, which repeats the search. The
+            thesis's subsampling uses all overlapping blocks and no random numbers; it rejects
+            too often if the variance changes over time, or with ``trend="n"``.
         reps, rng, n_jobs, progress
             As in :meth:`test_threshold`.
         block_length : int, optional
-            Rows in a subsample; by default the square root of the sample size.
+            Rows in a subsample; by default the square root of the sample size. Giving it
+            selects subsampling.
 
         Returns
         -------
@@ -173,9 +181,7 @@ class TARSURResults(SwitchingResults):
         >>> results.test_unit_root().pvalue > 0.05
         True
         """
-        # Without a constant, blocks start far from zero and their t-ratios have another law.
-        prefers_blocks = self.model.trend != "n" or block_length is not None
-        methods = ("subsampling", "bootstrap")[:: 1 if prefers_blocks else -1]
+        methods = ("bootstrap", "subsampling")[:: 1 if block_length is None else -1]
         method, reps, runner = self._test_options(method, methods, reps, rng, n_jobs, progress)
         ratio = inference.mean_root_ratio(self)
         if method == "bootstrap":
@@ -206,23 +212,25 @@ class TARSURResults(SwitchingResults):
     def _test_methods(self) -> TestMethods:
         return {"Unit root": self.test_unit_root, "Threshold": self.test_threshold}
 
+    def _paper_methods(self) -> TestMethods:
+        methods: TestMethods = {"Unit root": partial(self.test_unit_root, "subsampling")}
+        if self.model.k_regimes == 2 or not self.model._selects:
+            methods["Threshold"] = partial(self.test_threshold, "asymptotic")
+        return methods
+
     def _conclusions(self, tests: Tests) -> list[str]:
         switches = tests["Threshold"].pvalue <= SIGNIFICANCE
+        series = self.model._sample.endog, self.model.trend, self.lags
+        differs = ", and the root differs by regime" * switches
         if tests["Unit root"].pvalue <= SIGNIFICANCE:
-            verdict = "stationary: the mean root is below one"
-            verdict += ", and the root differs by regime" if switches else ""
+            verdict = f"stationary: the mean root is below one{differs}"
+        elif is_explosive(*series):
+            verdict = f"the series does not revert{differs}"
         elif switches:
             verdict = "a stochastic unit root: a mean root of one is not rejected, a fixed root is"
         else:
             verdict = "a fixed unit root: neither a mean root of one nor equal roots is rejected"
-        notes = [f"Conclusion at 5%: {verdict}."]
-        if "asymptotic p-value" in tests["Threshold"].details:
-            pvalue = tests["Threshold"].details["asymptotic p-value"]
-            notes.append(
-                f"The threshold test's asymptotic p-value is {pvalue:.3f}; it holds only with "
-                "homoskedastic errors."
-            )
-        return notes
+        return [f"Conclusion at 5%: {verdict}.", *growth_notes(*series, "series")]
 
     def _notes(self) -> list[str]:
         imposed = ["A mean root of one is imposed (phi = 0)."] if self.model.unit_mean else []

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import inspect
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -13,16 +12,12 @@ import pandas as pd
 from .. import _options
 from ..acr.model import ACR
 from ..asymmetric.enders_granger import EndersGranger
-from ..base.autoregression import deterministic_terms
-from ..base.least_squares import Design, least_squares
 from ..base.sample import Sample, as_table, read_sample
 from ..breaks.model import MeanBreak
-from ..cointegration.kpss import kpss, limit_draws
-from ..inference.hypothesis import Hypotheses
-from ..inference.long_run import choose_bandwidth
 from ..inference.runner import Runner, check_reps
 from ..tar.band import BandTAR
 from ..tar.model import ThresholdAR
+from .linear_tests import adf_test, kpss_test
 
 _MODELS: dict[str, tuple[Any, dict[str, Any]]] = {
     "tar": (EndersGranger, {}),
@@ -67,17 +62,16 @@ class _Battery:
         return rows
 
     def run(self, name: str, sample: Sample) -> tuple[float, float, str, int, int]:
-        if name == "adf":
-            return self.adf(sample)
-        if name == "kpss":
-            terms = deterministic_terms(self.trend, sample.nobs).items()
-            resid = least_squares(Design.of(terms, sample.endog), sample.rounding).resid
-            lags, draws = (
-                choose_bandwidth("auto", resid),
-                limit_draws(self.trend, 0, Runner((self.seed,)), None),
-            )
-            test = Hypotheses("KPSS", "", "").against_draws(kpss(resid, lags), draws, "asymptotic")
-            return test.statistic, test.pvalue, test.method, lags, sample.nobs
+        runner = Runner((self.seed,), 1, False)
+        if name in ("adf", "kpss"):
+            if name == "adf":
+                test, lags = adf_test(
+                    sample, self.trend, self.lags, self.max_lags, runner, self.reps
+                )
+            else:
+                test, lags = kpss_test(sample, self.trend, runner, self.reps)
+            nobs = sample.nobs - (lags + 1) * (name == "adf")
+            return test.statistic, test.pvalue, test.method, lags, nobs
         model, options = _MODELS[name]
         fit = model(
             sample, trend=self.trend, lags=self.lags, max_lags=self.max_lags, **options
@@ -86,27 +80,6 @@ class _Battery:
             reps=self.reps, rng=self.seed, n_jobs=1, progress=False
         )
         return test.statistic, test.pvalue, test.method, fit.lags, fit.nobs
-
-    def adf(self, sample: Sample) -> tuple[float, float, str, int, int]:
-        from statsmodels.tsa.stattools import adfuller
-
-        if self.lags == "hqic":
-            raise ValueError("statsmodels' adfuller has no 'hqic'; use lags='aic' or 'bic'.")
-        chosen = isinstance(self.lags, str)
-        options = (
-            {"result_object": False}
-            if "result_object" in inspect.signature(adfuller).parameters
-            else {}
-        )
-        y = (sample.endog - sample.endog[0] * (self.trend != "n")) / sample.endog.std()
-        statistic, pvalue, lags, nobs = adfuller(
-            y,
-            self.max_lags if chosen else self.lags,
-            self.trend,
-            self.lags if chosen else None,
-            **options,
-        )[:4]
-        return statistic, pvalue, "asymptotic", lags, nobs
 
 
 def unit_root_table(
@@ -135,7 +108,7 @@ def unit_root_table(
     trend, lags, max_lags, missing
         For every model.
     reps, rng
-        For every test, each by its default method.
+        For every test; each is a wild bootstrap.
     n_jobs, progress
         Series are spread over the workers.
 

@@ -1,0 +1,55 @@
+"""Wild samples of a long-run regression whose errors follow an autoregression."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._ext.plan import FloatArray
+from ..base.sieve import autoregression, fit_sieve
+from ..inference.resampling import FLOAT_WORK, KernelTask, with_random_signs
+
+
+def persistent_sieve(resid: FloatArray, trends: int) -> tuple[FloatArray, FloatArray]:
+    """As `fit_sieve`, for residuals on `trends` integrated or deterministic regressors.
+
+    The root, taken as the sum of the coefficients, is estimated too low: by about 2 rho / n in
+    itself and (1 + rho) / n for each such regressor. Twice that is added back, since a root that
+    is too low does more harm than one too high. It is then kept below 1 - 1 / sqrt(n), or the
+    samples would not be cointegrated and KPSS would have no power.
+    """
+    nobs, coefs = len(resid), fit_sieve(resid)[0]
+    if len(coefs):
+        root = float(coefs.sum())
+        corrected = root + 2 * (2 * root + (1 + root) * trends) / nobs
+        coefs[0] += min(corrected, 1 - 1 / math.sqrt(nobs)) - root
+    return coefs, np.convolve(resid, np.r_[1, -coefs])[:nobs]
+
+
+@dataclass(frozen=True)
+class HeldRegression(KernelTask):
+    """A `statistic` of the errors and their residuals on an orthonormal `basis`, by column.
+
+    The errors are an autoregression in wild `innovations`, or else independent and normal.
+    """
+
+    basis: FloatArray
+    coefs: FloatArray
+    innovations: FloatArray
+    statistic: Callable[[FloatArray, FloatArray], FloatArray]
+    gaussian: bool = False
+
+    @property
+    def work(self) -> float:
+        return 2 * FLOAT_WORK * len(self.basis)
+
+    def __call__(self, rng: np.random.Generator, reps: int) -> FloatArray:
+        errors: FloatArray
+        if self.gaussian:
+            errors = rng.standard_normal((len(self.basis), reps))
+        else:
+            errors = autoregression(self.coefs, with_random_signs(rng, self.innovations, reps))
+        return self.statistic(errors, errors - self.basis @ (self.basis.T @ errors))
