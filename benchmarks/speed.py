@@ -46,8 +46,8 @@ def linearity() -> Iterator[Row]:
             lambda results=results: results.test_linearity(reps=9999),
             lambda order=order: tsecon.setar_test(y, order, n_boot=999),
         )
-        work = f"test_linearity, AR({order}), T = 500, per replication and scheme"
-        yield Row(work, "tsecon.setar_test", ours / (2 * 9999), theirs / 999, 20)
+        work = f"test_linearity, AR({order}), T = 500, per replication"
+        yield Row(work, "tsecon.setar_test", ours / 9999, theirs / 999, 20)
 
 
 def fits() -> Iterator[Row]:
@@ -73,8 +73,10 @@ def fits() -> Iterator[Row]:
 def bootstrap() -> Iterator[Row]:
     _, y, z = _series(500)
     results = tur.TARSUR(y, z).fit()
-    critical = max(np.quantile(draws, 0.95) for draws in numpy_bootstrap(y, z, 9600))
-    if abs(critical / results.test_threshold(reps=9600).critical_values["5%"] - 1) > 0.05:
+    test = results.test_threshold(reps=9600)
+    scale = max(test.statistic / test.details["robust statistic"], 1)
+    critical = scale * np.quantile(numpy_bootstrap(y, z, 9600), 0.95)
+    if abs(critical / test.critical_values["5%"] - 1) > 0.05:
         raise RuntimeError("The NumPy baseline does not compute the same bootstrap.")
     timings = [
         paired(
@@ -85,8 +87,8 @@ def bootstrap() -> Iterator[Row]:
         for block in (16, 32, 64, 128)
     ]
     ours, theirs = min(timings, key=lambda pair: pair[1] / pair[0])
-    work = "TARSUR bootstrap, T = 500, per replication and scheme"
-    yield Row(work, "NumPy, at its best block size", ours / 19_200, theirs / 19_200, 10)
+    work = "TARSUR bootstrap, T = 500, per replication"
+    yield Row(work, "NumPy, at its best block size", ours / 9600, theirs / 9600, 10)
 
 
 def simulation() -> Iterator[Row]:
@@ -98,7 +100,7 @@ def simulation() -> Iterator[Row]:
     ):
         results = model.fit()
         times = paired(
-            lambda results=results: results.test_unit_root(reps=reps, rng=next(SEEDS)),
+            lambda results=results: results.test_unit_root("simulation", reps, next(SEEDS)),
             lambda: [rng.standard_normal(250 * reps // 20).size for _ in range(20)],
         )
         yield Row(f"Simulating {work}, T = 250", "Generator.standard_normal", *times, target)

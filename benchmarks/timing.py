@@ -39,48 +39,45 @@ def ols_loop(y: np.ndarray, z: np.ndarray) -> float:
     return min(ssr)
 
 
-def numpy_bootstrap(y: np.ndarray, z: np.ndarray, reps: int, block: int = 48) -> list[np.ndarray]:
-    """Both TARSUR bootstraps in NumPy: one sort, cumulative sums, and blocks that fit the cache."""
+def numpy_bootstrap(y: np.ndarray, z: np.ndarray, reps: int, block: int = 48) -> np.ndarray:
+    """TARSUR's bootstrap in NumPy: one sort, cumulative sums, and blocks that fit the cache."""
     rng, nobs = np.random.default_rng(0), len(y) - 1
     order, changes = np.argsort(z[:-1]), np.diff(y)
     resid = changes - changes.mean()
     inner = slice(int(np.ceil(0.15 * nobs)) - 1, nobs - int(np.ceil(0.15 * nobs)))
     below = np.arange(1.0, nobs + 1)[inner]
-    weight = 1 / below + 1 / (nobs - below)
+    above = nobs - below
 
-    def moments(level: np.ndarray) -> tuple[np.ndarray, ...]:
-        level = level - level.mean(axis=-1, keepdims=True)
-        sums, squares = level.cumsum(axis=-1)[..., inner], (level * level).cumsum(axis=-1)
-        low = squares[..., inner] - sums**2 / below
-        high = squares[..., -1:] - squares[..., inner] - sums**2 / (nobs - below)
-        return (
-            level,
-            sums / below,
-            sums / (nobs - below),
-            1 / low,
-            1 / high,
-            1 / (1 / low + 1 / high),
-        )
-
-    def sup_wald(errors: np.ndarray, regressor: tuple[np.ndarray, ...]) -> np.ndarray:
-        level, mean_low, mean_high, low, high, precision = regressor
-        errors = errors - errors.mean(axis=1, keepdims=True)
-        sums, cross = errors.cumsum(axis=1)[:, inner], (errors * level).cumsum(axis=1)
-        first = cross[:, inner] - sums * mean_low
-        second = cross[:, -1:] - cross[:, inner] - sums * mean_high
+    def statistic(errors: np.ndarray, level: np.ndarray) -> np.ndarray:
+        level, errors = (v - v.mean(axis=1, keepdims=True) for v in (level, errors))
+        levels, sums = level.cumsum(axis=1)[:, inner], errors.cumsum(axis=1)[:, inner]
+        squares, cross = (level * level).cumsum(axis=1), (errors * level).cumsum(axis=1)
+        low = 1 / (squares[:, inner] - levels**2 / below)
+        high = 1 / (squares[:, -1:] - squares[:, inner] - levels**2 / above)
+        first = cross[:, inner] - sums * levels / below
+        second = cross[:, -1:] - cross[:, inner] - sums * levels / above
         slope_low, slope_high = first * low, second * high
-        ssr = np.einsum("ij,ij->i", errors, errors)[:, None] - sums**2 * weight
+        ssr = np.einsum("ij,ij->i", errors, errors)[:, None] - sums**2 * (1 / below + 1 / above)
         ssr -= first * slope_low + second * slope_high
-        return (nobs - 4) * ((slope_low - slope_high) ** 2 * precision / ssr).max(axis=1)
+        wald = (nobs - 4) * (slope_low - slope_high) ** 2 / (low + high) / ssr
+        peak = wald.argmax(axis=1)
+        levels, sums, low, high, slope_low, slope_high = (
+            v[np.arange(block), peak, None]
+            for v in (levels, sums, low, high, slope_low, slope_high)
+        )
+        is_low, gap = np.arange(nobs) < below[peak, None], slope_low - slope_high
+        shares = np.where(is_low, 1 / below[peak, None], -1 / above[peak, None])
+        level = level - levels * shares
+        weights = level * np.where(is_low, low, -high)
+        halfway = errors - sums * shares - level * np.where(is_low, slope_low, slope_high)
+        halfway += weights * (gap / (low + high) / 2)
+        return np.minimum(wald.max(axis=1), gap[:, 0] ** 2 / ((weights * halfway) ** 2).sum(axis=1))
 
-    def wild(scales: np.ndarray) -> np.ndarray:
-        bits = np.unpackbits(rng.integers(256, size=block * nobs // 8 + 1, dtype=np.uint8))
-        return (1 - 2 * bits[: block * nobs].view(np.int8)).reshape(block, nobs) * scales
-
-    observed, fixed, rebuilt = moments(y[:-1][order]), [], []
+    draws = []
     for _ in range(reps // block):
-        fixed.append(sup_wald(wild(resid[order]), observed))
-        steps = wild(resid) + changes.mean()
+        bits = np.unpackbits(rng.integers(256, size=block * nobs // 8 + 1, dtype=np.uint8))
+        signs = (1 - 2 * bits[: block * nobs].view(np.int8)).reshape(block, nobs)
+        steps = signs * resid + changes.mean()
         levels = steps.cumsum(axis=1) - steps
-        rebuilt.append(sup_wald(steps.take(order, axis=1), moments(levels.take(order, axis=1))))
-    return [np.concatenate(fixed), np.concatenate(rebuilt)]
+        draws.append(statistic(steps.take(order, axis=1), levels.take(order, axis=1)))
+    return np.concatenate(draws)

@@ -98,6 +98,12 @@ def _broken(s: Samples, effect: float, dated: bool) -> Test:
     return _fit(tur.MeanBreak, s, y, date if dated else "estimate").test_unit_root
 
 
+def _level_split(s: Samples, effect: float, drift: float, trend: str) -> Test:
+    y = s.series(-0.03, -0.8, momentum=False) if effect else s.series()
+    y += drift * np.arange(len(y)) * (not effect)
+    return _fit(tur.ThresholdAR, s, y, trend=trend).test_linearity
+
+
 def _third_regime(s: Samples, effect: float) -> Test:
     y = s.series(-0.5, -1.5, momentum=False)
     if effect:
@@ -181,6 +187,8 @@ CASES: dict[str, Case] = {
     "ThresholdAR, linearity": Case(
         lambda s, e: _fit(tur.ThresholdAR, s, _gap(s, e, False)).test_linearity
     ),
+    "ThresholdAR, linearity, walk": Case(partial(_level_split, drift=0, trend="c")),
+    "ThresholdAR, linearity, drift": Case(partial(_level_split, drift=0.3, trend="ct")),
     "ThresholdAR, third regime": Case(_third_regime, 39, linear_null=False),
     "ThresholdAR, unit root": Case(
         lambda s, e: _fit(tur.ThresholdAR, s, _near_walk(s, e), split_on="diff").test_unit_root

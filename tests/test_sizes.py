@@ -13,6 +13,9 @@ from replication.tools import study
 from .conformance.cases import CASES, default_tests, make_data
 from .helpers import assert_rate
 
+# A band may not fit the odd sample; `study` fails if there are more than a few.
+pytestmark = pytest.mark.filterwarnings("ignore:.* replications failed:RuntimeWarning")
+
 # For each test, errors that break it if one of its safeguards is taken out, and its least power.
 HARDEST = {
     "TARSUR, unit mean root": ("falls", 0.5),
@@ -37,6 +40,8 @@ HARDEST = {
     "MeanBreak, given date": ("falls", 0.7),
     "MeanBreak, estimated date": ("falls", 0.6),
     "ThresholdAR, linearity": ("outliers", 0.5),
+    "ThresholdAR, linearity, walk": ("tbilrate", 0.35),
+    "ThresholdAR, linearity, drift": ("t(3)", 0.2),
     "ThresholdAR, third regime": ("outliers", 0.9),
     "ThresholdAR, unit root": ("regime", 0.65),
     "BandTAR, unit root": ("falls", 0.6),

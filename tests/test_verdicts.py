@@ -1,6 +1,7 @@
 """Every sentence that a conclusion can print, on a series for which it is true."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy.signal import lfilter
 
@@ -9,7 +10,7 @@ from replication.acr import quiet_fit
 from replication.tarsur import markov_sample
 
 from .conformance.cases import make_data
-from .helpers import ar1, walk, words
+from .helpers import ar1, ols, walk, words
 
 N = 600
 TIME = np.arange(N)
@@ -53,6 +54,14 @@ CONCLUSIONS = {
     "void": lambda: tur.EndersSiklos(WALK, OTHER),
     "the series are cointegrated, and symmetric adjustment is not rejected": (
         lambda: tur.EndersSiklos(OTHER + STATIONARY, OTHER)
+    ),
+    "symmetric adjustment is not rejected. This takes cointegration as given": (
+        lambda: tur.AsymmetricECM(OTHER + STATIONARY, OTHER)
+    ),
+    "adjustment is asymmetric. This takes cointegration as given": (
+        lambda: tur.AsymmetricECM(
+            OTHER + tar(-0.2, -0.9, adjustment="mtar"), OTHER, adjustment="mtar"
+        )
     ),
     "the series reverts outside the band": lambda: tur.BandTAR(STATIONARY),
     "a unit root is not rejected": lambda: tur.BandTAR(WALK),
@@ -151,6 +160,7 @@ def test_caveats_of_models_with_regressors():
     volatile = tur.EndersSiklos(OTHER + VOLATILE, OTHER)
     assert "but it voids the paper's p-values and the standard errors;" in said(volatile)
     assert "but it voids the paper's p-values." in said(volatile, cov_type="HC3")
+    assert "heteroskedastic (ARCH-LM; their variance shifts over time)." in said(volatile)
     data = OTHER + STATIONARY, OTHER, Z
     cure = "it voids the standard errors; use fit(cov_type='HAC')."
     assert cure in said(tur.ThresholdCointegration(*data), cov_type="nonrobust")
@@ -161,6 +171,14 @@ def test_caveats_of_models_with_regressors():
     assert "Deviations do not shrink: adjustment is not negative." in said(
         tur.QuasiECM(EXPLOSIVE, OTHER, Z, threshold=0.0, trend="n")
     )
+
+
+def test_notes_read_the_fitted_rows_and_name_a_cure_that_works():
+    y = pd.Series(np.r_[DRIFTING[:400], DRIFTING[400] + STATIONARY[400:]])
+    assert "drifts" in said(tur.TARSUR(y, pd.Series(Z)))
+    assert "drifts" not in said(tur.TARSUR(y, pd.Series(Z)[400:]))
+    known = tur.EndersGranger(DRIFTING, adjustment="mtar", attractor=0.0)
+    assert "drifts; detrend it first." in said(known)
 
 
 def test_income_does_not_return_to_its_mean():
@@ -225,3 +243,12 @@ def test_what_the_papers_figures_assume():
     assert "A regressor drifts, so KPSS's law is simulated." in text
     assert "takes the threshold as known" in text
     assert "No p-value as in the paper (Unit root): Only" in said(tur.TARSUR(WALK[:28], Z[:28]))
+
+
+@pytest.mark.parametrize("cov_type", ["HC2", "HC3"])
+def test_the_advised_covariance_copes_with_a_pulse_dummy(cov_type):
+    results = tur.EndersGranger(STATIONARY, 1.0 * (TIME == 100), attractor=0.0).fit(cov_type)
+    gap, others = STATIONARY[:-1], TIME[1:] != 100
+    columns = (gap * (gap >= 0))[others], (gap * (gap < 0))[others]
+    expected = ols(np.diff(STATIONARY)[others], *columns, cov_type=cov_type)
+    np.testing.assert_allclose(results.bse[:2], expected.bse)

@@ -184,10 +184,10 @@ class ACRResults(MixtureResults):
             verdict = "the series reverts to its mean, and a linear autoregression is not rejected"
         else:
             verdict = "the series has epochs of both mean reversion and random walk"
-        series = self.model._sample.endog, self.model.trend, self.lags
+        series = self._fitted_part(self.model._sample.endog), self.model.trend, self.lags
         return [
             f"Conclusion at 5%: {verdict}.",
-            *growth_notes(*series, "series", "detrend it first"),
+            *growth_notes(*series, "series", takes_trend=False),
         ]
 
     def _facts(self) -> Facts:

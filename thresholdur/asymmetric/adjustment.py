@@ -123,6 +123,12 @@ def adjustment_facts(model: AdjustmentModel) -> Facts:
     return facts
 
 
+def symmetry_verdict(test: HypothesisTest) -> str:
+    if test.pvalue <= SIGNIFICANCE:
+        return "adjustment is asymmetric"
+    return "symmetric adjustment is not rejected"
+
+
 def _phi(roots: Roots) -> FloatArray:
     return roots.wald_zero() / 2
 
@@ -252,9 +258,6 @@ class AdjustmentResults(SingleGapResults):
             verdict = reverts.alternative
             if stuck:
                 verdict = f"the gap closes in one regime alone, as rho.{stuck[0]} is not negative"
-            asymmetric = symmetry.pvalue <= SIGNIFICANCE
-            verdict += ", and " + (
-                "adjustment is asymmetric" if asymmetric else "symmetric adjustment is not rejected"
-            )
+            verdict += f", and {symmetry_verdict(symmetry)}"
         notes = self._discount_note(reverts) + self._growth_notes(self._subject)
         return [f"Conclusion at 5%: {verdict}.", *notes]

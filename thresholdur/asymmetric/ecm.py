@@ -11,7 +11,14 @@ from statsmodels.stats import sandwich_covariance
 from .. import _options
 from .._ext.plan import FloatArray, LagRule
 from ..base.criteria import gaussian_llf
-from ..base.least_squares import Design, Fit, covariance_options, least_squares, require_rows
+from ..base.least_squares import (
+    Design,
+    Fit,
+    covariance_options,
+    least_squares,
+    require_rows,
+    sandwich_residuals,
+)
 from ..base.model import Estimates, Structure
 from ..base.sample import read_sample, require_regressors
 from ..base.terms import change
@@ -219,8 +226,7 @@ def _system_cov(
     if not cov_type.startswith("H"):
         raise ValueError("A system takes cov_type 'nonrobust', 'HC0' to 'HC3' or 'HAC'.")
     basis = design.regressors @ fit.inverse_factor
-    power = {"HC2": 0.5, "HC3": 1.0}.get(cov_type, 0.0)
-    weighted = resid / (1 - (basis**2).sum(axis=1, keepdims=True)) ** power
+    weighted = sandwich_residuals(basis, resid, cov_type)
     scores = (weighted[:, :, None] * (basis @ fit.inverse_factor.T)[:, None]).reshape(
         len(resid), -1
     )

@@ -21,13 +21,13 @@ from ..base.least_squares import Design, as_statsmodels, leverage
 from ..base.recursion import Recursion
 from ..base.responses import VarianceDecomposition
 from ..base.search import Problem, observed_records
-from ..base.summary import Facts, TestMethods
+from ..base.summary import Facts, TestMethods, Tests
 from ..base.terms import shifted, trend_basis
 from ..inference.hypothesis import Hypotheses, HypothesisTest
 from ..inference.lag_choice import with_lag_choice
 from ..inference.resampling import GapTask, KernelTask, wild_scales
 from ..inference.roots import Guarded, Records, sweep_operator
-from .adjustment import IGNORES_SEARCH, SYMMETRY, adjustment_facts
+from .adjustment import IGNORES_SEARCH, SYMMETRY, adjustment_facts, symmetry_verdict
 from .lag_tests import RestrictedEquation
 
 _METHODS = ("bootstrap", "asymptotic")
@@ -431,6 +431,10 @@ class AsymmetricECMResults(VarianceDecomposition, GapResults):
 
     def _paper_note(self) -> str:
         return super()._paper_note() + IGNORES_SEARCH * self.model._selects
+
+    def _conclusions(self, tests: Tests) -> list[str]:
+        verdict = symmetry_verdict(tests["Symmetry"])
+        return [f"Conclusion at 5%: {verdict}. This takes cointegration as given."]
 
     def _serial_cure(self) -> str:
         return "give lags a higher order"

@@ -166,12 +166,16 @@ class Diagnostics:
     def _residual_caveats(self) -> list[str]:
         """What autocorrelated or heteroskedastic residuals void, and the cure."""
         equations = self._resid_by_equation().values()
-        level, serial, varying = SIGNIFICANCE / len(equations), False, False
+        level, serial, signs = SIGNIFICANCE / len(equations), False, {}
         for resid in equations:
             correlation, arch = (test[2] for test in self._serial_and_arch(resid))
             serial |= correlation <= level
-            varying |= arch <= level or variance_shift_pvalue(resid) <= level / 5
-        return self._serial_caveat() * bool(serial) + self._variance_caveat() * bool(varying)
+            if arch <= level:
+                signs["ARCH-LM"] = True
+            if variance_shift_pvalue(resid) <= level / 5:  # stricter, since no table shows it
+                signs["their variance shifts over time"] = True
+        varying = self._variance_caveat("; ".join(signs)) if signs else []
+        return self._serial_caveat() * bool(serial) + varying
 
     def _serial_cure(self: Any) -> str:
         return "give lags a higher order" if self.model.lags == "maic" else "use lags='maic'"
@@ -184,7 +188,7 @@ class Diagnostics:
 
     _robust_cov_type = "HC3"
 
-    def _variance_caveat(self: Any) -> list[str]:
+    def _variance_caveat(self: Any, evidence: str) -> list[str]:
         voided = ["the paper's p-values"] * bool(self._paper_methods())
         cure = ""
         if self.cov_type in ("nonrobust", "fixed scale", "oim", "opg"):
@@ -193,8 +197,8 @@ class Diagnostics:
         if not voided:
             return []
         return [
-            "The residuals look heteroskedastic. The bootstrap allows for that, but it voids "
-            f"{' and '.join(voided)}{cure}."
+            f"The residuals look heteroskedastic ({evidence}). The bootstrap allows for that, but "
+            f"it voids {' and '.join(voided)}{cure}."
         ]
 
     def plot_diagnostics(

@@ -232,4 +232,5 @@ class SingleGapResults(GapResults):
         ]
 
     def _growth_notes(self, subject: str) -> list[str]:
-        return growth_notes(self.model._lag_series(), self.model.trend, self.lags, subject)
+        model, gap = self.model, self._fitted_part(self.model._lag_series())
+        return growth_notes(gap, model.trend, self.lags, subject, not model._known_equilibrium)

@@ -132,6 +132,16 @@ def leverage(design: Design, fit: Fit) -> FloatArray:
     return np.einsum("tj,tj->t", basis, basis)
 
 
+def sandwich_residuals(basis: FloatArray, resid: FloatArray, cov_type: str) -> FloatArray:
+    """A column of residuals for each equation, enlarged for their leverage under HC2 and HC3.
+
+    A row with a dummy of its own has leverage one and no residual, and counts as zero.
+    """
+    free = 1 - np.einsum("tj,tj->t", basis, basis)[:, None]
+    power = {"HC2": 0.5, "HC3": 1.0}.get(cov_type, 0.0)
+    return resid.reshape(len(resid), -1) / np.where(free > 1e-10, free, np.inf) ** power
+
+
 def covariance_options(cov_type: Any, cov_kwds: Any) -> tuple[str, dict[str, Any]]:
     """A covariance type as statsmodels spells it, and its checked keywords."""
     spelt = cov_type.replace("_", " ") if isinstance(cov_type, str) else cov_type
@@ -159,14 +169,16 @@ def estimates_of(
     )  # fmt: skip
     if cov_type == "nonrobust":
         return estimates
+    # In the orthonormal basis, levels far from zero cost no accuracy.
+    basis = design.regressors @ fit.inverse_factor
+    if cov_type in ("HC2", "HC3"):
+        scores = sandwich_residuals(basis, fit.resid, cov_type) * basis @ fit.inverse_factor.T
+        return replace(estimates, cov=scores.T @ scores, cov_type=cov_type, use_t=bool(use_t))
     from statsmodels.regression.linear_model import OLS
 
     if cov_type == "cluster" and len(cov_kwds["groups"]) != len(fit.resid):
         raise ValueError(f"groups needs one entry for each of the {len(fit.resid)} fitted rows.")
-    # In the orthonormal basis, levels far from zero cost statsmodels no accuracy.
-    robust = OLS(fit.resid, design.regressors @ fit.inverse_factor).fit(
-        cov_type=cov_type, cov_kwds=dict(cov_kwds), use_t=use_t
-    )
+    robust = OLS(fit.resid, basis).fit(cov_type=cov_type, cov_kwds=dict(cov_kwds), use_t=use_t)
     structure["df_resid_inference"] = int(getattr(robust, "df_resid_inference", fit.df_resid))
     cov = fit.inverse_factor @ robust.cov_params() @ fit.inverse_factor.T
     return replace(

@@ -60,6 +60,10 @@ class Results(
         """The number of lagged differences."""
         return self._structure["lags"]
 
+    def _fitted_part(self, series: FloatArray) -> FloatArray:
+        """The fitted rows and their lags, without what a late regressor left unused."""
+        return series[self._rows.start - self.lags - 1 :]
+
     def _label_rows(self, values: Any, name: str | None = None) -> Any:
         """Values for the fitted rows, dated if the input was."""
         sample = self.model._sample

@@ -28,15 +28,16 @@ def is_explosive(series: FloatArray, trend: str, lags: int) -> bool:
 
 
 def growth_notes(
-    series: FloatArray, trend: str, lags: int, subject: str, cure: str = "use trend='ct'"
+    series: FloatArray, trend: str, lags: int, subject: str, takes_trend: bool = True
 ) -> list[str]:
     """Why `series` may fail to revert, other than a plain unit root."""
     notes = []
     if is_explosive(series, trend, lags):
         notes.append(
-            f"The {subject} looks explosive: its root is above one, which is no evidence against "
-            "a unit root. For exponential growth, take logs."
+            f"The {subject} looks explosive: beside a constant its root is clearly above one, "
+            "which is no evidence against a unit root. If it grows exponentially, take logs."
         )
     if trend != "ct" and drifts(series[:, None]):
+        cure = "use trend='ct'" if takes_trend else "detrend it first"
         notes.append(f"The {subject} drifts; {cure}.")
     return notes

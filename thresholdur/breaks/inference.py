@@ -11,7 +11,10 @@ from .._ext.breaks import Fitter, draw_paths
 from .._ext.plan import BreakLayout, FloatArray, IndexArray, LagRule
 from ..inference.lag_choice import by_order, choose_lags
 from ..inference.resampling import FLOAT_WORK, KernelTask, with_random_signs
+from ..inference.runner import split_blocks
 from .equation import Equation
+
+_CACHED_VALUES = 15_000  # simulating few samples at a time keeps them in the cache
 
 
 @dataclass(frozen=True)
@@ -54,9 +57,8 @@ class BreakTask(KernelTask):
 
     def __call__(self, rng: np.random.Generator, reps: int) -> FloatArray:
         if self.resid is None:
-            shocks = rng.standard_normal((reps, len(self.jumps) - len(self.history)))
-        else:
-            shocks = np.ascontiguousarray(with_random_signs(rng, self.resid, reps).T)
+            return self._simulate(rng, reps)
+        shocks = np.ascontiguousarray(with_random_signs(rng, self.resid, reps).T)
         paths, orders = draw_paths(self.history, self.lag_coefs, self.jumps, shocks), self.orders
         if orders is None:
             return Fitter(self.layout).fit_each(paths)[0]
@@ -64,3 +66,12 @@ class BreakTask(KernelTask):
             orders.of(paths),
             lambda lags, chosen: Fitter(orders.layout_at(lags)).fit_each(paths[chosen])[0],
         )
+
+    def _simulate(self, rng: np.random.Generator, reps: int) -> FloatArray:
+        fitter, rows = Fitter(self.layout), len(self.jumps) - len(self.history)
+        taus = []
+        for _, count in split_blocks(reps, max(_CACHED_VALUES // rows, 1)):
+            shocks = rng.standard_normal((count, rows))
+            paths = draw_paths(self.history, self.lag_coefs, self.jumps, shocks)
+            taus.append(fitter.fit_each(paths)[0])
+        return np.concatenate(taus)

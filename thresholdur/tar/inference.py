@@ -11,11 +11,16 @@ import numpy as np
 from .. import _ext
 from .._ext.plan import FloatArray, NullSeries, Plan
 from ..base.autoregression import LEVEL
+from ..base.least_squares import least_squares
 from ..base.search import Problem
 from ..base.series_nulls import Process, Rebuilt, fixed_regressors
 from ..base.volatility import variance_follows
 from ..inference.resampling import KernelTask, SeriesTask, draw_weights, search_size
 from ..inference.roots import OfRoots, Records, Roots
+
+FIXED, REBUILT = "fixed regressors", "rebuilt series"
+# Dickey-Fuller's 1% points less one: the walks that look most nonlinear also look most stationary.
+_STATIONARY = {"n": -3.6, "c": -4.4, "ct": -5.0}
 
 
 def wald_of(fewer: Any, more: Any, df_resid: int) -> Any:
@@ -27,20 +32,33 @@ def _against_linear(df_resid: int, records: Records) -> FloatArray:
     return wald_of(records.null_ssr, records.ssr, df_resid)
 
 
-def linear_series(results: Any) -> Rebuilt:
-    """The sup-Wald of linearity on series from the linear model, which set their own regimes."""
+def linear_series(results: Any, walk: bool = False) -> Rebuilt:
+    """The sup-Wald of linearity on series from the linear model, which set their own regimes.
+    A `walk` has a unit root and a constant drift."""
     model, lags = results.model, results.lags
-    process = Process.fitted(
-        model, lags, model._problem(lags, results._rows).design, weighted=False
-    )
+    null = model._problem(lags, results._rows).design.without([LEVEL] * walk)
+    removed = "t" if walk and model.trend == "ct" else "n"
+    process = Process.fitted(model, lags, null, removed, weighted=walk)
     return Rebuilt(model, process, partial(_against_linear, results.df_resid), True, {})
 
 
-def linear_responses(results: Any) -> SeriesTask:
-    """The same with the regressors fixed, which keeps each shock's size beside its regime."""
-    problem = results.model._as_search(results.model._problem(results.lags, results._rows))
-    null = fixed_regressors(problem, problem.design)
-    return SeriesTask(problem.plan, null, partial(_against_linear, results.df_resid))
+def linearity_schemes(results: Any) -> tuple[dict[str, KernelTask], list[str]]:
+    """Both wild bootstraps by name, and those that must reject for the test to.
+
+    Fixed regressors keep each shock's size beside its regime. They fail if the regime is set by a
+    level that may be integrated, so then walks are rebuilt.
+    """
+    model = results.model
+    problem = model._problem(results.lags, results._rows)
+    fit, deciding = least_squares(problem.design), [FIXED]
+    ratio = fit.t_ratio(problem.design.names.index(LEVEL))
+    walk = model._self_exciting and model.split_on == "level" and ratio > _STATIONARY[model.trend]
+    if walk:
+        linked = any(variance_follows(fit.resid, key) for key in problem.keys)
+        deciding = [REBUILT, FIXED][: 1 + linked]
+    problem, statistic = model._as_search(problem), partial(_against_linear, results.df_resid)
+    fixed = SeriesTask(problem.plan, fixed_regressors(problem, problem.design), statistic)
+    return {FIXED: fixed, REBUILT: linear_series(results, walk).wild(hold_lags=True)}, deciding
 
 
 @dataclass(frozen=True)

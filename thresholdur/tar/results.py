@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -69,9 +68,10 @@ class ThresholdARResults(SwitchingResults):
         Parameters
         ----------
         method : {"bootstrap", "simulation", "asymptotic"}, optional
-            The default is a wild bootstrap with the regressors fixed. "simulation" rebuilds the
-            series from Gaussian errors. The chi-square law is offered at a given threshold, and
-            needs a stationary series.
+            The default is a wild bootstrap. It keeps the regressors fixed, unless the regime is set
+            by a level that may have a unit root. "simulation" rebuilds the series from Gaussian
+            errors. The chi-square law is offered at a given threshold, and needs a stationary
+            series.
         reps, rng, n_jobs, progress
             As in :meth:`TARSURResults.test_threshold`.
         k_regimes : pair of int, optional
@@ -107,18 +107,20 @@ class ThresholdARResults(SwitchingResults):
         if method == "asymptotic":
             switching = model._switching_terms(model._term_names(self.lags))
             return hypotheses.against_scipy(statistic, stats.chi2((more - 1) * len(switching)))
-        rebuilt = inference.linear_series(self)
         if method == "simulation":
-            return hypotheses.against_draws(
-                statistic, rebuilt.gaussian().draws(runner, reps), method
-            )
-        draws = inference.linear_responses(self).draws(runner, reps)
-        test = hypotheses.against_draws(statistic, draws, method)
-        check = hypotheses.pvalue(
-            statistic, check_draws(rebuilt.wild(hold_lags=True), runner, reps)
-        )
-        schemes = {"p-value, fixed regressors": test.pvalue, "p-value, rebuilt series": check}
-        return replace(test, details=schemes)
+            draws = inference.linear_series(self).gaussian().draws(runner, reps)
+            return hypotheses.against_draws(statistic, draws, method)
+        tasks, deciding = inference.linearity_schemes(self)
+        schemes = {
+            scheme: task.draws(runner, reps)
+            if scheme in deciding
+            else check_draws(task, runner, reps)
+            for scheme, task in tasks.items()
+        }
+        details = {f"p-value, {s}": hypotheses.pvalue(statistic, d) for s, d in schemes.items()}
+        # Whichever has the larger value at each rank gives the larger p-value.
+        draws = np.max([np.sort(schemes[scheme]) for scheme in deciding], axis=0)
+        return hypotheses.against_draws(statistic, draws, method, details)
 
     def _with_regimes(self, count: int) -> Any:
         self._require_own_estimates()
@@ -198,7 +200,7 @@ class ThresholdARResults(SwitchingResults):
         if method == "simulation" or kind != "one-sided":
             return hypotheses.against_draws(value, draws, method)
         # An explosive series leaves one regime so flat that its root is noise.
-        explosive = is_explosive(model._sample.endog, model.trend, self.lags)
+        explosive = is_explosive(self._fitted_part(model._sample.endog), model.trend, self.lags)
         return hypotheses.against_reverting(value, value * (not explosive), draws)
 
     def _nonstandard(self) -> list[str]:
@@ -236,5 +238,6 @@ class ThresholdARResults(SwitchingResults):
         stuck = [f"rho.{name}" for name, rho in roots if rho >= 0]
         if stuck and "Unit root" in tests and tests["Unit root"].pvalue <= SIGNIFICANCE:
             parts[-1] += f", but not every regime reverts (see {', '.join(stuck)})"
-        notes = growth_notes(self.model._sample.endog, self.model.trend, self.lags, "series")
+        series = self._fitted_part(self.model._sample.endog)
+        notes = growth_notes(series, self.model.trend, self.lags, "series")
         return [f"Conclusion at 5%: {'; '.join(parts)}.", *notes]

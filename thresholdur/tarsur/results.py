@@ -220,7 +220,7 @@ class TARSURResults(SwitchingResults):
 
     def _conclusions(self, tests: Tests) -> list[str]:
         switches = tests["Threshold"].pvalue <= SIGNIFICANCE
-        series = self.model._sample.endog, self.model.trend, self.lags
+        series = self._fitted_part(self.model._sample.endog), self.model.trend, self.lags
         differs = ", and the root differs by regime" * switches
         if tests["Unit root"].pvalue <= SIGNIFICANCE:
             verdict = f"stationary: the mean root is below one{differs}"

@@ -61,7 +61,8 @@ def adf_test(
 
 
 def _lag_rule(criterion: str, largest: int | None, trend: str, nobs: int) -> LagRule:
-    """The ordinary criteria choose as statsmodels' adfuller does."""
+    """The ordinary criteria choose as statsmodels' adfuller does, but leave two degrees of
+    freedom, which matters up to about 20 rows."""
     terms = len(DETERMINISTIC[trend])
     if largest is None and criterion == "maic":
         largest = default_max_lags(nobs - 1)
