@@ -15,7 +15,7 @@ import thresholdur as tur
 from replication import asymmetric as paper
 from replication.tools import study
 from thresholdur.asymmetric.adjustment import _phi
-from thresholdur.asymmetric.ecm_results import _Symmetry
+from thresholdur.asymmetric.ecm_symmetry import Symmetry
 from thresholdur.base import gap_nulls
 from thresholdur.inference.resampling import draw_weights
 from thresholdur.inference.roots import Guarded, OfRoots, Roots
@@ -194,7 +194,7 @@ SEARCHES = [
 def test_system_bootstrap_equals_fitting_its_sample(options, extra):
     data = make_data()
     results = tur.AsymmetricECM(data.y, data.x, **options, **extra).fit()
-    task = results._bootstrap(Guarded(_Symmetry(None)))
+    task = results._bootstrap(Guarded(Symmetry(None)))
     statistic, levels = first_replication(task)
     refit = tur.AsymmetricECM(*levels.T, **options, **extra).fit()
     assert statistic == pytest.approx(guarded(refit.test_symmetry(reps=19)), rel=1e-6)

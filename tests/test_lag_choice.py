@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 import thresholdur as tur
 from thresholdur._ext.breaks import draw_paths
 from thresholdur.asymmetric.adjustment import _phi
-from thresholdur.asymmetric.ecm_results import _Symmetry
+from thresholdur.asymmetric.ecm_symmetry import Symmetry
 from thresholdur.base import gap_nulls
 from thresholdur.inference.resampling import with_random_signs
 from thresholdur.inference.roots import Guarded, OfRoots
@@ -104,7 +104,7 @@ def test_gap_replications_equal_fitting_their_samples(options):
 
 def test_system_replications_equal_fitting_their_samples():
     options = {"threshold": "estimate", "split": True, **MAIC}
-    task = tur.AsymmetricECM(Y, X, **options).fit()._bootstrap(Guarded(_Symmetry(None)))
+    task = tur.AsymmetricECM(Y, X, **options).fit()._bootstrap(Guarded(Symmetry(None)))
     statistics, weights = replications(task)
     samples = [twins.system_sample(task.fitted.null, signs) for signs in twins.unpack(weights)]
 

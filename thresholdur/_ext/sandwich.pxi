@@ -1,128 +1,138 @@
 # The regression at the chosen cuts, row by row: its residuals, or a Wald statistic of equal
 # coefficients that allows each row its own error variance.
+#
+# Its columns are the linear model's, then each switching column again for the rows above each cut,
+# with the tested ones last, and then the responses.
 
-cdef inline vec* add_column(Workspace w, vec* out, int source, const vec* mask) noexcept nogil:
-    """Copy a column of the rows, times `mask` unless that is NULL. Returns the next free place."""
-    cdef Py_ssize_t t, width = w.width
-    cdef const vec* values = w.rows + source
-    if mask == NULL:
-        for t in range(w.nobs):
-            out[t] = values[t * width]
-    else:
-        for t in range(w.nobs):
-            out[t] = values[t * width] * mask[t]
-    return out + w.nobs
-
-
-cdef int fill_columns(Workspace w) noexcept nogil:
-    """The regressors under the null, the tested ones, and the responses. Counts the regressors."""
-    cdef int r, j, regressors = w.switching + w.common
-    cdef Py_ssize_t t, nobs = w.nobs
-    cdef vec* masks = w.masks  # of the rows above each cut
-    cdef vec* out = w.columns
-    cdef vec share = splat(0)
-    for r in range(w.regimes - 1):
-        for t in range(nobs):
-            masks[r * nobs + t] = if_greater(w.keys[t], w.cuts[r], splat(1), splat(0))
+cdef int lay_out_columns(Workspace w) noexcept nogil:
+    """Note each column's source in the rows, and its cut plus one. Counts the regressors."""
+    cdef int j, cut, count = 0, regressors = w.switching + w.common
     for j in range(regressors):
         if not (w.unit_mean and j == w.switching - 1):
-            out = add_column(w, out, j, NULL)
+            w.sources[count], w.masks[count] = j, 0
+            count += 1
     for j in range(w.switching):
-        if w.unit_mean and j == w.switching - 1:
-            for t in range(nobs):
-                share += masks[t]
-            for t in range(nobs):
-                masks[t] -= share * splat(1.0 / nobs)
-        for r in range(w.regimes - 1):
-            out = add_column(w, out, j, masks + r * nobs)
-    for j in range(regressors, w.width):
-        out = add_column(w, out, j, NULL)
-    return (out - w.columns) // nobs - w.responses
+        for cut in range(1, w.regimes):
+            w.sources[count], w.masks[count] = j, cut
+            count += 1
+    for j in range(w.responses):
+        w.sources[count + j], w.masks[count + j] = regressors + j, 0
+    return count
 
 
-cdef inline void add_multiple(vec* target, vec factor, const vec* source,
-                              Py_ssize_t length) noexcept nogil:
+cdef vec share_above(Workspace w) noexcept nogil:
     cdef Py_ssize_t t
-    for t in range(length):
-        target[t] += factor * source[t]
+    cdef vec above = splat(0)
+    for t in range(w.nobs):
+        above += if_greater(w.keys[t], w.cuts[0], splat(1), splat(0))
+    return above * splat(1.0 / w.nobs)
 
 
-cdef inline void multiply(vec* target, const vec* source, Py_ssize_t length) noexcept nogil:
+cdef inline void fill_row(Workspace w, Py_ssize_t t, vec* row, int count, int side,
+                          vec share) noexcept nogil:
+    """A `share` centres the last regressor's indicator, which holds the mean root at one."""
+    cdef int i
+    cdef const vec* values = w.rows + t * w.width
+    for i in range(side):
+        row[i] = values[w.sources[i]]
+        if w.masks[i]:
+            row[i] = if_greater(w.keys[t], w.cuts[w.masks[i] - 1], row[i], splat(0))
+    row[count - 1] -= share * values[w.sources[count - 1]]
+
+
+cdef void fit_rows(Size* size, Workspace w, int regressors, vec* record) noexcept nogil:
+    """Writes the residuals, or the robust statistic of all equations and then that of each.
+
+    sizeof(Size) is the number of regressors if one is tested in one equation. The sandwich takes
+    residuals halfway between the two hypotheses'. Those of the null would cap the statistic under
+    a strong effect, and those of the alternative vanish at an outlier.
+    """
+    cdef bint small = sizeof(Size) < 7
+    cdef int count = sizeof(Size) if small else regressors
+    cdef int responses = 1 if small else w.responses
+    cdef int tested = 1 if small else w.tested * (w.regimes - 1)
+    cdef int i, j, a, side = count + responses, kept = count - tested, scores = tested * responses
     cdef Py_ssize_t t
-    for t in range(length):
-        target[t] *= source[t]
-
-
-cdef void take_out_fit(Workspace w, int count, int tested, double share, vec* inverse,
-                       vec* effects) noexcept nogil:
-    """Turn the responses into residuals that have lost only `share` of the last `tested` columns'
-    effect. Leaves the inverse Cholesky factor, and those effects in the orthonormal basis."""
-    cdef int i, j, a, kept = count - tested
-    cdef Py_ssize_t nobs = w.nobs
-    cdef vec* columns = w.columns
-    cdef vec* gram = inverse + count * count
-    cdef vec* coefs = gram
-    cdef vec* response
-    cdef vec total
-    for i in range(count):
-        for j in range(i + 1):
-            gram[i * count + j] = dot(columns + i * nobs, columns + j * nobs, nobs)
-    invert_cholesky(gram, inverse, count)
-    for a in range(w.responses):
-        response = columns + (count + a) * nobs
-        for i in range(count):
-            coefs[i] = dot(columns + i * nobs, response, nobs)
-        transform(inverse, coefs, coefs, count)
-        for i in range(tested):
-            effects[a * tested + i] = coefs[kept + i]
-            coefs[kept + i] *= splat(share)
+    cdef vec small_gram[49]
+    cdef vec small_row[7]
+    cdef vec small_score[2]
+    cdef vec small_meat[4]
+    cdef vec* factor = w.factor_space
+    cdef vec* inverse = factor + side * side
+    cdef vec* coefs = inverse + side * side
+    cdef vec* gram = &small_gram[0] if small else coefs + side * side
+    cdef vec* meat = &small_meat[0] if small else gram + side * side
+    cdef vec* row = &small_row[0] if small else meat + side * side
+    cdef vec* score = &small_score[0] if small else row + side
+    cdef vec total, resid, share = share_above(w) if w.unit_mean else splat(0)
+    clear(gram, side * side)
+    for t in range(w.nobs):
+        fill_row(w, t, row, count, side, share)
+        add_outer(gram, row, splat(1), side)
+    for i in range(side * side):
+        factor[i] = gram[i]
+    # The factor's last rows are then the responses' coefficients in the orthonormal basis.
+    invert_cholesky(factor, inverse, side)
+    for a in range(responses):
         for j in range(count):
             total = splat(0)
             for i in range(j, count):
-                total -= inverse[i * count + j] * coefs[i]
-            add_multiple(response, total, columns + j * nobs, nobs)
-
-
-cdef void record_residuals(Workspace w, vec* record) noexcept nogil:
-    cdef Py_ssize_t t
-    cdef int count = fill_columns(w)
-    take_out_fit(w, count, 0, 1, w.factor_space, NULL)
+                resid = inverse[i * side + j] * factor[(count + a) * side + i]
+                total += resid * splat(0.5 if w.robust and i >= kept else 1)
+            coefs[a * count + j] = total
+    clear(meat, (scores + 1) * (scores + 1))
     for t in range(w.nobs):
-        record[t] = w.columns[count * w.nobs + t]
+        fill_row(w, t, row, count, side, share)
+        for a in range(responses):
+            resid = row[count + a]
+            for j in range(count):
+                resid -= coefs[a * count + j] * row[j]
+            row[count + a] = resid
+        if not w.robust:
+            record[t] = row[count]
+            continue
+        for i in range(tested):
+            total = splat(0)
+            for j in range(kept + i + 1):
+                total += inverse[(kept + i) * side + j] * row[j]
+            for a in range(responses):
+                score[a * tested + i] = total * row[count + a]
+        for i in range(scores):
+            for j in range(i + 1):
+                meat[i * (scores + 1) + j] += score[i] * score[j]
+    if w.robust:
+        for i in range((scores + 1) * scores):
+            inverse[i] = meat[i]
+        for i in range(scores):
+            a, j = count + i // tested, kept + i % tested
+            inverse[(scores + 1) * scores + i] = factor[a * side + j]
+        write_walds(inverse, scores, responses, coefs, record)
 
 
-cdef void record_robust_wald(Workspace w, vec* record) noexcept nogil:
-    """Writes the statistic of all equations together, and then that of each alone.
-
-    The sandwich takes residuals halfway between the two hypotheses'. Those of the null would cap
-    the statistic under a strong effect, and those of the alternative vanish at an outlier.
-    """
-    cdef int i, j, count = fill_columns(w), tested = w.tested * (w.regimes - 1)
-    cdef int size = tested * w.responses, side = size + 1
-    cdef Py_ssize_t t, nobs = w.nobs
-    cdef vec* meat = w.factor_space
-    cdef vec* norms = meat + side * side
-    cdef vec* inverse = norms + size
-    cdef vec* responses = w.columns + count * nobs
-    cdef vec* scores = responses if w.responses > 1 else responses - tested * nobs
-    cdef vec* column
-    take_out_fit(w, count, tested, 0.5, inverse, meat + size * side)
-    for i in range(count - 1, count - tested - 1, -1):  # make the tested columns orthonormal
-        column = w.columns + i * nobs
-        for t in range(nobs):
-            column[t] *= inverse[i * count + i]
-        for j in range(i):
-            add_multiple(column, inverse[i * count + j], w.columns + j * nobs, nobs)
-    for i in range(size):  # there is one response, or else one tested column
-        multiply(scores + i * nobs, responses - nobs if w.responses > 1 else responses, nobs)
-        for j in range(i + 1):
-            meat[i * side + j] = dot(scores + i * nobs, scores + j * nobs, nobs)
+cdef void write_walds(vec* meat, int scores, int responses, vec* norms, vec* record) noexcept nogil:
+    """From the effects' covariance, with the effects in a further row. There is one response, or
+    else one effect for each."""
+    cdef int i, side = scores + 1
+    for i in range(scores):
         norms[i] = meat[i * side + i]
-    if w.responses > 1:
-        for i in range(size):
-            record[1 + i] = meat[size * side + i] * meat[size * side + i] / norms[i]
+        if responses > 1:
+            record[1 + i] = meat[scores * side + i] * meat[scores * side + i] / norms[i]
     meat[side * side - 1] = splat(0)
-    eliminate(meat, side, size, norms)
+    eliminate(meat, side, scores, norms)
     record[0] = -meat[side * side - 1]
-    if w.responses == 1:
+    if responses == 1:
         record[1] = record[0]
+
+
+cdef void record_fit(Workspace w, vec* record) noexcept nogil:
+    cdef int count = lay_out_columns(w)
+    if w.responses > 1 or w.tested * (w.regimes - 1) > 1 or not 2 <= count <= 5:
+        fit_rows(<AnySize*>NULL, w, count, record)
+    elif count == 2:
+        fit_rows(<Size2*>NULL, w, count, record)
+    elif count == 3:
+        fit_rows(<Size3*>NULL, w, count, record)
+    elif count == 4:
+        fit_rows(<Size4*>NULL, w, count, record)
+    else:
+        fit_rows(<Size5*>NULL, w, count, record)

@@ -73,9 +73,9 @@ cdef void write_record(Workspace w, vec* record, double* out, Py_ssize_t reps) n
     if w.robust:
         if w.search == SPLIT:
             w.cuts[0] = w.wald_cut
-        record_robust_wald(w, record + w.record_size - 1 - w.responses)
+        record_fit(w, record + w.record_size - 1 - w.responses)
     elif w.residuals:
-        record_residuals(w, record + w.record_size - w.nobs)
+        record_fit(w, record + w.record_size - w.nobs)
     for i in range(w.record_size):
         store(out + i * reps, if_greater(splat(INFINITY), w.ssr, record[i], splat(NAN)))
 

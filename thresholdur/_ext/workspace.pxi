@@ -72,8 +72,8 @@ cdef class Workspace:
     cdef vec* focus  # the last switching column in the orthonormal basis
     cdef vec* scratch
     cdef vec* prefix
-    cdef vec* masks  # this and the next two serve the regression with regimes, stored by column
-    cdef vec* columns
+    cdef int* sources  # this and the next two serve the regression with regimes
+    cdef int* masks
     cdef vec* factor_space
     cdef vec cuts[MAX_REGIMES]  # a row lies above a cut when its key exceeds it
     cdef vec null_ssr, ssr, wald, wald_cut, attractor
@@ -106,9 +106,9 @@ cdef class Workspace:
         self.scratch = self.arena.take((MAX_REGIMES + 4) * padded * padded)
         if self.robust or self.residuals:
             padded = width + (self.regimes - 1) * self.switching
-            self.masks = self.arena.take(nobs * self.regimes)
-            self.columns = self.arena.take(nobs * padded)
-            self.factor_space = self.arena.take(4 * padded * padded)
+            self.sources = <int*>self.arena.take(padded)
+            self.masks = <int*>self.arena.take(padded)
+            self.factor_space = self.arena.take(7 * padded * padded)
         if sorts:
             self.sorted_rows = self.arena.take(nobs * width)
         if self.search == PARTITION:

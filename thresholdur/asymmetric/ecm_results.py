@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import warnings
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property, partial
 from typing import Any
 
@@ -13,7 +13,7 @@ from scipy import stats
 from statsmodels.tools.sm_exceptions import ValueWarning
 
 from .. import _options
-from .._ext.plan import Equations, FloatArray, Plan, Search
+from .._ext.plan import FloatArray
 from .._tables import Table, format_fixed
 from ..base import gap_nulls
 from ..base.gap import GapResults
@@ -26,48 +26,12 @@ from ..base.terms import shifted, trend_basis
 from ..inference.hypothesis import Hypotheses, HypothesisTest
 from ..inference.lag_choice import with_lag_choice
 from ..inference.resampling import GapTask, KernelTask, wild_scales
-from ..inference.roots import Guarded, Records, sweep_operator
+from ..inference.roots import Guarded, Records
 from .adjustment import IGNORES_SEARCH, SYMMETRY, adjustment_facts, symmetry_verdict
+from .ecm_symmetry import Symmetry, kernel_equations, system_at_order
 from .lag_tests import RestrictedEquation
 
 _METHODS = ("bootstrap", "asymptotic")
-
-
-@dataclass(frozen=True)
-class _Symmetry:
-    """F of one equation, or with None the system's likelihood ratio."""
-
-    equation: int | None
-
-    def of(
-        self, gaps: FloatArray, variance: FloatArray, ssr: FloatArray, nobs: int, df: int
-    ) -> Any:
-        """From each equation's difference in rho, its unscaled variance and residual moments."""
-        if self.equation is not None:
-            return gaps[self.equation] ** 2 / variance * df / ssr[self.equation, self.equation]
-        size = len(gaps)
-        moments = np.zeros((size + 1, size + 1, gaps.shape[1]))
-        moments[:size, :size], moments[size, :size], moments[:size, size] = ssr, gaps, gaps
-        return nobs * np.log1p(-sweep_operator(moments, size)[size, size] / variance)
-
-    def __call__(self, records: Records) -> FloatArray:
-        swept = sweep_operator(records.moments()[1], 2)
-        variance = 2 * swept[0, 1] - swept[0, 0] - swept[1, 1]
-        df = records.nobs - 2 - records.plan.common
-        return self.of(swept[0, 2:] - swept[1, 2:], variance, swept[2:, 2:], records.nobs, df)
-
-
-def _equations(model: Any, lags: int) -> Equations:
-    """The system with `lags`, as the kernels fit it."""
-    rows, constant = model._rows(lags), model.trend != "n"
-    common = constant + lags * model._coefficients_per_lag()
-    plan = Plan(Search.GIVEN, 1, common, responses=len(model._names), refit=True, robust=True)
-    return Equations(plan, rows.stop - rows.start, lags, constant, model.split)
-
-
-def _system_at_order(task: GapTask, model: Any, lags: int) -> GapTask:
-    task = gap_nulls.task_at_order(task, model, model._gap_lags(lags))
-    return replace(task, equations=_equations(model, lags))
 
 
 class AsymmetricECMResults(VarianceDecomposition, GapResults):
@@ -167,7 +131,7 @@ class AsymmetricECMResults(VarianceDecomposition, GapResults):
         if method == "asymptotic":
             return by_law
         position = None if equation is None else self._equation_names().index(equation)
-        draws = self._bootstrap(Guarded(_Symmetry(position), position)).draws(runner, reps)
+        draws = self._bootstrap(Guarded(Symmetry(position), position)).draws(runner, reps)
         robust = self._observed_records().robust_wald(position)[0]
         return replace(SYMMETRY, name=by_law.name).against_guarded(by_law.statistic, robust, draws)
 
@@ -175,15 +139,15 @@ class AsymmetricECMResults(VarianceDecomposition, GapResults):
         designs = self.model._designs(self._structure, self._rows, symmetric=True)
         order = np.argsort(np.array(designs[0].names) != "rho", kind="stable")
         columns = np.column_stack([designs[0].regressors[:, order], *(d.response for d in designs)])
-        plan = _equations(self.model, self.lags).plan._replace(cuts=(0.5,))
+        plan = kernel_equations(self.model, self.lags).plan._replace(cuts=(0.5,))
         return observed_records(Problem(plan, Design((), columns), [self._codes.astype(float)]))
 
     def _symmetry_by_law(self, equation: str | None = None, **_: Any) -> HypothesisTest:
         names = self._equation_names()
         if equation is None:
-            formula, label, law = _Symmetry(None), "Symmetry of system, LR", stats.chi2(len(names))
+            formula, label, law = Symmetry(None), "Symmetry of system, LR", stats.chi2(len(names))
         else:
-            formula = _Symmetry(names.index(self._variable(equation, "equation")))
+            formula = Symmetry(names.index(self._variable(equation, "equation")))
             label, law = f"Symmetry of {equation}, F", stats.f(1, self.df_resid)
         contrasts = np.array(
             [[1, -1] @ self._selector(n, ["rho.above", "rho.below"]) for n in names]
@@ -254,7 +218,7 @@ class AsymmetricECMResults(VarianceDecomposition, GapResults):
             attractor=model.attractor - origin @ vector if model._known_equilibrium else 0.0,
             **settings,
         )
-        at_order = partial(_system_at_order, GapTask(plan, null, statistic), model)
+        at_order = partial(system_at_order, GapTask(plan, null, statistic), model)
         return with_lag_choice(at_order, lags, model._lag_rule())
 
     def _lag_selector(self, variable: str, equation: str, needs_split: bool) -> FloatArray:

@@ -119,7 +119,7 @@ class ThresholdARResults(SwitchingResults):
         }
         details = {f"p-value, {s}": hypotheses.pvalue(statistic, d) for s, d in schemes.items()}
         # Whichever has the larger value at each rank gives the larger p-value.
-        draws = np.max([np.sort(schemes[scheme]) for scheme in deciding], axis=0)
+        draws = np.sort([schemes[scheme] for scheme in deciding], axis=1).max(axis=0)
         return hypotheses.against_draws(statistic, draws, method, details)
 
     def _with_regimes(self, count: int) -> Any:
