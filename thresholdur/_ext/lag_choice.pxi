@@ -1,7 +1,7 @@
 # The lag order of a Dickey-Fuller regression, for many series at once. One Cholesky factor holds
 # the fits of all orders.
 
-from libc.math cimport exp, log
+from libc.math cimport log
 
 cdef double VARIANCE_FLOOR = 1e-3  # of the mean; a stretch without changes must not blow up
 
@@ -82,7 +82,7 @@ cdef void remove_terms(const vec* y, const vec* changes, const double[:, ::1] te
 def choose_lags(rule, const double[:, ::1] paths):
     """The order that `rule`, a plan.LagRule, picks for each column of `paths`."""
     cdef const double[:, ::1] trends = rule.trends, terms = rule.terms
-    cdef int j, k, l, lags = rule.max_lags, size = rule.max_lags + 2
+    cdef int k, l, lags = rule.max_lags, size = rule.max_lags + 2
     cdef Py_ssize_t t, batch, start, length = paths.shape[0], reps = paths.shape[1]
     cdef Py_ssize_t nobs = length - lags - 1
     cdef double penalty = rule.penalty, decay = rule.decay, value

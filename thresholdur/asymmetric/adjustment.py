@@ -163,9 +163,8 @@ class AdjustmentResults(SingleGapResults):
             "phi": ("Phi", _phi, _reverting_phi, "upper"),
             "t-max": (*self._t_max, partial(_reverting_ratio, self._t_max[1]), "lower"),
         }
-        label, formula, part, tail = choices[
-            _options.choice(statistic, "statistic", tuple(choices))
-        ]
+        chosen = _options.choice(statistic, "statistic", tuple(choices))
+        label, formula, part, tail = choices[chosen]
         method, reps, runner = self._test_options(options[0], _RESAMPLING, *options[1:])
         hypotheses, roots = Hypotheses(f"{name}, {label}", null, alternative, tail), self._roots()
         if method == "simulation":

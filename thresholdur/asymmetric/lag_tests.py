@@ -38,12 +38,8 @@ class RestrictedEquation(KernelTask):
         wider = np.linalg.qr(np.c_[basis[:, tested:], levels])[0]
         coefs, kept = wider.T @ design.response, basis.shape[1] - tested
         resid, leverage = design.response - wider @ coefs, (wider**2).sum(axis=1)
-        return cls(
-            basis,
-            tested,
-            wider[:, kept:] @ coefs[kept:],
-            wild_scales(resid, leverage, _LEVERAGE_POWER),
-        )
+        misfit = wider[:, kept:] @ coefs[kept:]
+        return cls(basis, tested, misfit, wild_scales(resid, leverage, _LEVERAGE_POWER))
 
     def statistics(self, responses: FloatArray) -> FloatArray:
         """For each column."""

@@ -129,21 +129,16 @@ class Equation:
         Slopes come from the changes on either side. The jump is the gap between the means of the
         nearest values, since a single change would hold as much noise as a moving average has.
         """
-        changes, since = (
-            np.diff(paths, prepend=paths[:, :1]),
-            np.arange(paths.shape[1]) - dates[:, None],
-        )
-        usable = (since != 0) & (np.arange(paths.shape[1]) > 0)
+        time, changes = np.arange(paths.shape[1]), np.diff(paths, prepend=paths[:, :1])
+        since = time - dates[:, None]
+        usable = (since != 0) & (time > 0)
         after = (since >= 0) & (self.break_in != "level")
         for side in (after, ~after) if self.trend == "ct" else ():
             changes -= side * _mean_where(changes, side & usable)
         levels = np.cumsum(changes, axis=1)
         if self.break_in != "slope":
-            near = np.abs(since + 0.5) < _NEAREST
-            jump = _mean_where(levels, near & (since >= 0)) - _mean_where(
-                levels, near & (since < 0)
-            )
-            levels -= (since >= 0) * jump
+            near, new = np.abs(since + 0.5) < _NEAREST, since >= 0
+            levels -= new * (_mean_where(levels, near & new) - _mean_where(levels, near & ~new))
         if self.trend != "n":
             return levels
         end = -1 if self.reverse else 0  # where the mean is zero

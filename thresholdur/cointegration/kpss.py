@@ -27,9 +27,8 @@ _GRID, _LIMIT_REPS = 64, 99_999
 def kpss(resid: FloatArray, bandwidth: Any) -> Any:
     """Along the first axis, with a bandwidth or the rule that chooses each column's."""
     sums, lags = np.cumsum(resid, axis=0), choose_bandwidth(bandwidth, resid)
-    return (
-        np.einsum("t...,t...->...", sums, sums) / len(resid) ** 2 / long_run_variance(resid, lags)
-    )
+    squares = np.einsum("t...,t...->...", sums, sums)
+    return squares / len(resid) ** 2 / long_run_variance(resid, lags)
 
 
 def _of_residuals(bandwidth: Any, errors: FloatArray, resid: FloatArray) -> FloatArray:
@@ -142,17 +141,13 @@ class KPSSTest:
                 law = _ShinLimit(model.trend, len(model.exog_names))
                 draws = cached_draws(law, lambda: law, runner, reps or _LIMIT_REPS)
             elif method == "simulation":
-                basis, statistic = (
-                    np.linalg.qr(self._design().regressors)[0],
-                    partial(_of_residuals, lags),
-                )
-                draws = HeldRegression(basis, np.empty(0), resid, statistic, True).draws(
-                    runner, reps
-                )
+                basis = np.linalg.qr(self._design().regressors)[0]
+                task = HeldRegression(basis, np.empty(0), resid, partial(_of_residuals, lags), True)
+                draws = task.draws(runner, reps)
             else:
                 trends = len(DETERMINISTIC[model.trend]) + len(model.exog_names)
-                task = kpss_bootstrap(self._design(), resid, trends, rule, self._repeated_search())
-                draws = task.draws(runner, reps)
+                wild = kpss_bootstrap(self._design(), resid, trends, rule, self._repeated_search())
+                draws = wild.draws(runner, reps)
             return _HYPOTHESES.against_draws(kpss(resid, lags), draws, method, {"bandwidth": lags})
 
         return by_bandwidth(test, bandwidth)

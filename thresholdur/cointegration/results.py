@@ -150,18 +150,14 @@ class ThresholdCointegrationResults(ThresholdResults, LongRunResults):
             [1.0 * (names == f"{x}.below") - (names == f"{x}.above") for x in self.model.exog_names]
         )
         inverse = least_squares(design).inverse_factor
-        basis, (directions, factor) = (
-            design.regressors @ inverse,
-            np.linalg.qr((contrasts @ inverse).T),
-        )
+        basis = design.regressors @ inverse
+        directions, factor = np.linalg.qr((contrasts @ inverse).T)
         effects = np.sign(factor.diagonal())[:, None] * (basis @ directions).T
         ratios = _LongRunRatios(effects, (below - below.mean()) / below.std(), bandwidth)
         # The fit of equal slopes has no effect, and leaving it out keeps large levels harmless.
         resid = self._null_residuals()[1]
-        statistic, details = (
-            ratios(resid, self._resid),
-            {"bandwidth": ratios.bandwidth(self._resid)},
-        )
+        statistic = ratios(resid, self._resid)
+        details = {"bandwidth": ratios.bandwidth(self._resid)}
         hypotheses, law = Hypotheses("Threshold, Wald", *_WORDS), stats.chi2(len(contrasts))
         if len(contrasts) == 1:
             hypotheses, law = Hypotheses("Threshold, t", *_WORDS, tail="both"), stats.norm

@@ -111,12 +111,8 @@ class ThresholdARResults(SwitchingResults):
             draws = inference.linear_series(self).gaussian().draws(runner, reps)
             return hypotheses.against_draws(statistic, draws, method)
         tasks, deciding = inference.linearity_schemes(self)
-        schemes = {
-            scheme: task.draws(runner, reps)
-            if scheme in deciding
-            else check_draws(task, runner, reps)
-            for scheme, task in tasks.items()
-        }
+        schemes = {s: tasks.pop(s).draws(runner, reps) for s in deciding}
+        schemes.update({s: check_draws(task, runner, reps) for s, task in tasks.items()})
         details = {f"p-value, {s}": hypotheses.pvalue(statistic, d) for s, d in schemes.items()}
         # Whichever has the larger value at each rank gives the larger p-value.
         draws = np.sort([schemes[scheme] for scheme in deciding], axis=1).max(axis=0)
