@@ -25,7 +25,11 @@ def fit_sieve(errors: FloatArray) -> tuple[FloatArray, FloatArray]:
         return nobs * math.log(variance) + 2 * len(coefs)
 
     coefs = min(fits, key=aic)
-    return coefs, np.convolve(errors, np.r_[1, -coefs])[:nobs]
+    return coefs, innovations_of(coefs, errors)
+
+
+def innovations_of(coefs: FloatArray, errors: FloatArray) -> FloatArray:
+    return np.convolve(errors, np.r_[1, -coefs])[: len(errors)]
 
 
 def autoregression(coefs: FloatArray, innovations: FloatArray) -> FloatArray:

@@ -9,8 +9,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._ext.plan import FloatArray
-from ..base.sieve import autoregression, fit_sieve
+from ..base.sieve import autoregression, fit_sieve, innovations_of
+from ..base.volatility import local_variance
 from ..inference.resampling import FLOAT_WORK, KernelTask, with_random_signs
+
+
+def steady_sieve(resid: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """As `fit_sieve`, with coefficients from the residuals divided by their volatility."""
+    coefs = fit_sieve(resid / np.sqrt(local_variance(fit_sieve(resid)[1])))[0]
+    return coefs, innovations_of(coefs, resid)
 
 
 def persistent_sieve(resid: FloatArray, trends: int) -> tuple[FloatArray, FloatArray]:
@@ -26,7 +33,7 @@ def persistent_sieve(resid: FloatArray, trends: int) -> tuple[FloatArray, FloatA
         root = float(coefs.sum())
         corrected = root + 2 * (2 * root + (1 + root) * trends) / nobs
         coefs[0] += min(corrected, 1 - 1 / math.sqrt(nobs)) - root
-    return coefs, np.convolve(resid, np.r_[1, -coefs])[:nobs]
+    return coefs, innovations_of(coefs, resid)
 
 
 @dataclass(frozen=True)

@@ -12,18 +12,18 @@ from scipy import stats
 
 from .. import _options
 from .._ext.plan import FloatArray
-from ..base.least_squares import Design, least_squares
+from ..base.least_squares import Design, least_squares, leverage
 from ..base.search import Problem, fixed_null
 from ..base.sieve import fit_sieve
 from ..base.summary import SIGNIFICANCE, TestMethods, Tests
 from ..base.threshold_results import ThresholdResults
 from ..inference.hypothesis import Hypotheses, HypothesisTest
 from ..inference.long_run import choose_bandwidth, long_run_variance
-from ..inference.resampling import Reps, SeriesTask, sup_wald
+from ..inference.resampling import FIXED_REGRESSOR_POWER, Reps, SeriesTask, sup_wald, wild_scales
 from ..inference.runner import Runner
 from ..inference.sup_wald import against_sup_wald
 from .kpss import by_bandwidth
-from .nulls import HeldRegression
+from .nulls import HeldRegression, steady_sieve
 from .regression import LinearCointegration, LongRunResults
 
 _WORDS = "the long-run slopes are the same in both regimes", "they differ"
@@ -179,8 +179,10 @@ class ThresholdCointegrationResults(ThresholdResults, LongRunResults):
     def _sieve_task(self) -> SeriesTask:
         """Samples with common slopes, and errors from an autoregression of the residuals."""
         problem, resid = self._null_residuals()
-        coefs, innovations = fit_sieve(resid)
-        null = fixed_null(problem, innovations, coefs, problem.design.response - resid)
+        coefs, innovations = steady_sieve(resid)
+        pull = leverage(problem.design, least_squares(problem.design))
+        scales = wild_scales(innovations, pull, FIXED_REGRESSOR_POWER)
+        null = fixed_null(problem, scales, coefs, problem.design.response - resid)
         return SeriesTask(problem.plan, null, sup_wald)
 
     def _repeated_search(self) -> Problem | None:
