@@ -7,6 +7,8 @@ import matplotlib
 import pytest
 from hypothesis import settings
 
+# Parallel test workers inherit this; a BLAS pool in each only makes them wait for one another.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 matplotlib.use("Agg")
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
 settings.load_profile("seeded")
