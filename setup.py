@@ -13,10 +13,10 @@ CHECKED = os.environ.get("THRESHOLDUR_BOUNDSCHECK") == "1"
 GCC_LIKE = sys.platform != "win32"
 X86 = sysconfig.get_platform().endswith("x86_64") and "arm64" not in os.environ.get("ARCHFLAGS", "")
 
-# One source, three builds; thresholdur._ext picks the widest that the processor runs.
+# One source, three builds; thresholdur._ext.search picks the widest that the processor runs.
 VECTOR_FLAGS = {
-    "search_avx2": ["-DLANES=4", "-mavx2", "-mfma"],
-    "search_avx512": ["-DLANES=8", "-mavx512f", "-mavx512dq", "-mfma"],
+    "avx2": ["-DLANES=4", "-mavx2", "-mfma"],
+    "avx512": ["-DLANES=8", "-mavx512f", "-mavx512dq", "-mfma"],
 }
 FLAGS = ["-O3", "-g0", "-fno-math-errno"] if GCC_LIKE else []
 if sys.platform == "linux":
@@ -25,13 +25,13 @@ if sys.platform == "linux":
 
 extensions = [
     Extension(
-        f"thresholdur._ext.{source.stem}",
+        ".".join(source.with_suffix("").parts),
         [source.as_posix()],
-        include_dirs=[KERNELS.as_posix()],
-        depends=[(KERNELS / "lanes.h").as_posix()],
+        include_dirs=[source.parent.as_posix()],
+        depends=[header.as_posix() for header in source.parent.glob("*.h")],
         extra_compile_args=FLAGS + VECTOR_FLAGS.get(source.stem, []),
     )
-    for source in sorted(KERNELS.glob("*.pyx"))
+    for source in sorted(KERNELS.rglob("*.pyx"))
     if source.stem not in VECTOR_FLAGS or (GCC_LIKE and X86)
 ]
 

@@ -12,7 +12,7 @@ for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "
     os.environ[variable] = "1"  # before the libraries load
 
 from replication.rst import table  # noqa: E402
-from thresholdur import _ext  # noqa: E402
+from thresholdur._ext.search import usable_builds  # noqa: E402
 
 from . import scaling, speed  # noqa: E402
 
@@ -25,7 +25,7 @@ def hardware() -> str:
     )
     packages = ", ".join(f"{p} {metadata.version(p)}" for p in ("numpy", "statsmodels", "tsecon"))
     return (
-        f"Measured on {name}, {os.cpu_count()} cores, with the {_ext.usable_builds()[-1]} kernels; "
+        f"Measured on {name}, {os.cpu_count()} cores, with the {usable_builds()[-1]} kernels; "
         f"Python {platform.python_version()}, {packages}.\n"
     )
 

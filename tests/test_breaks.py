@@ -12,7 +12,7 @@ from statsmodels.tsa.adfvalues import mackinnonp
 import thresholdur as tur
 from replication import breaks as paper
 from replication.tools import study
-from thresholdur._ext.breaks import Fitter, draw_paths
+from thresholdur._ext.breaks.fitter import Fitter, draw_paths
 
 from .helpers import assert_agree, assert_rate, ols, walk
 

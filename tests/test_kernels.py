@@ -8,8 +8,8 @@ from arch.unitroot import ADF
 from hypothesis import given
 from hypothesis import strategies as st
 
-from thresholdur import _ext
-from thresholdur._ext.plan import NullSeries, Plan, Search
+from thresholdur._ext.search import load_build, portable, usable_builds
+from thresholdur._ext.search.plan import NullSeries, Plan, Search
 from thresholdur.base.criteria import lag_rule
 from thresholdur.base.gap_nulls import walks
 from thresholdur.base.least_squares import Design
@@ -20,7 +20,7 @@ from thresholdur.inference.roots import Records
 
 from . import twins
 
-builds = pytest.mark.parametrize("build", _ext.usable_builds())
+builds = pytest.mark.parametrize("build", usable_builds())
 seeds = st.integers(0, 2**32 - 1)
 
 
@@ -43,7 +43,7 @@ def check_against_twin(build, plan, seed, nobs, own_keys, ties, gaussian):
     rng = np.random.default_rng(seed)
     null = random_null(rng, plan, nobs, own_keys, ties)
     weights = draw_weights(rng, 16, (nobs, 1), gaussian)
-    values = _ext.load_build(build).replicate_autoregression(plan, null, weights)
+    values = load_build(build).replicate_autoregression(plan, null, weights)
     for rep in (0, 5, 10, 15):
         rows, keys = twins.rebuild(null, twins.unpack(weights)[rep])
         for key, variable in enumerate(keys):
@@ -84,7 +84,7 @@ def test_fixed_regressors(build, seed, switching, common, tested, ties, noise):
     if noise:
         null = replace(null, offsets=np.zeros(45), slopes=np.zeros(45), lag_coefs=np.empty(0))
     weights = draw_weights(rng, 16, (45, 1), False)
-    values = _ext.load_build(build).replicate_autoregression(plan, null, weights)
+    values = load_build(build).replicate_autoregression(plan, null, weights)
     for rep in (0, 7, 15):
         rows, keys = twins.rebuild(null, twins.unpack(weights)[rep])
         expected = [twins.search(plan, rows, variable)[:2] for variable in keys]
@@ -102,7 +102,7 @@ def test_robust_wald_and_residuals(build, seed, switching, common, tested, unit_
     null, weights = random_null(rng, plan, 41, own, False), draw_weights(rng, 8, (41, 1), False)
     plans = plan._replace(robust=True), plan._replace(residuals=41)
     robust, resid = (
-        _ext.load_build(build).replicate_autoregression(p, null, weights)[0, plan.refit_size :]
+        load_build(build).replicate_autoregression(p, null, weights)[0, plan.refit_size :]
         for p in plans
     )
     for rep in (0, 7):
@@ -131,7 +131,7 @@ def test_lag_choice(build, seed, trend, max_lags):
     paths = np.cumsum(shocks[1:] + rng.uniform(-0.9, 0.9, 8) * shocks[:-1], axis=0)
     bases = trend_basis(trend, 80), trend_basis(trend, 79 - max_lags)
     modified, ordinary = (
-        _ext.load_build(build).choose_lags(lag_rule(name, max_lags, *bases), paths)
+        load_build(build).choose_lags(lag_rule(name, max_lags, *bases), paths)
         for name in ("maic", "aic")
     )
     assert modified.tolist() == [twins.modified_aic(y, trend, max_lags) for y in paths.T]
@@ -174,7 +174,7 @@ def test_gaps(build, seed, search, size, lags, gaussian):
         keys=rng.standard_normal(35 * (momentum and seed % 5 < 2)),
     )  # fmt: skip
     weights = draw_weights(rng, 8, (36, size), gaussian)
-    values = _ext.load_build(build).replicate_gaps(plan, null, weights)
+    values = load_build(build).replicate_gaps(plan, null, weights)
     for rep in (0, 7):
         roots = twins.search(plan, *twins.gap_regression(null, twins.unpack(weights)[rep]))[2]
         found = Records(values, plan, 35).roots().coefs[:, rep]
@@ -188,10 +188,10 @@ def test_lane_sort_equals_a_shared_order(build, nobs):
     plan = Plan(Search.SPLIT, 2, min_rows=5)
     null = random_null(rng, plan, nobs, own_keys=True, ties=False)
     weights = draw_weights(rng, 8, (nobs, 1), True)
-    values = _ext.load_build(build).replicate_autoregression(plan, null, weights)
+    values = load_build(build).replicate_autoregression(plan, null, weights)
     for rep, path in enumerate(twins.unpack(weights)):
         rows, keys = twins.rebuild(null, path)
-        ssr = _ext.search_portable.profile(plan, rows, keys[0], keys[0].argsort())[0]
+        ssr = portable.profile(plan, rows, keys[0], keys[0].argsort())[0]
         assert values[0, 1, rep] == pytest.approx(ssr.min(), rel=1e-9)
 
 
@@ -202,7 +202,7 @@ def test_windows(build, seed, centre):
     rows = np.column_stack([np.ones(45), rng.standard_normal((45, 3))])
     keys = np.arange(45) % 2.0
     plan = Plan(Search.GIVEN, 2, 1, cuts=(0.5,), refit=True)
-    values = _ext.load_build(build).refit_windows(plan, rows, keys, 12, centre)
+    values = load_build(build).refit_windows(plan, rows, keys, 12, centre)
     expected = [twins.search(plan, rows[t : t + 12], keys[t : t + 12])[2] for t in range(34)]
     np.testing.assert_allclose(Records(values[None], plan, 12).roots().coefs.T, expected, rtol=1e-6)
 
@@ -211,15 +211,13 @@ def test_singular_candidates_are_skipped():
     rng = np.random.default_rng(0)
     keys = np.arange(40.0)
     rows = np.column_stack([np.ones(40), rng.standard_normal(40) * (keys > 14), keys % 3])
-    ssr = _ext.search_portable.profile(
-        Plan(Search.SPLIT, 2, min_rows=5), rows, keys, keys.argsort()
-    )[0]
+    ssr = portable.profile(Plan(Search.SPLIT, 2, min_rows=5), rows, keys, keys.argsort())[0]
     assert np.flatnonzero(np.isfinite(ssr[0])).tolist() == list(range(16, 36))
 
 
 def test_mismatched_shapes_are_refused():
     plan, rows = Plan(Search.SPLIT, 1), np.ones((5, 2))
     with pytest.raises(ValueError, match="outside the rows"):
-        _ext.search_portable.profile(plan, rows, np.ones(5), np.arange(1, 6))
+        portable.profile(plan, rows, np.ones(5), np.arange(1, 6))
     with pytest.raises(ValueError, match="do not match"):
-        _ext.search_portable.profile(plan, rows, np.ones(4), np.arange(5))
+        portable.profile(plan, rows, np.ones(4), np.arange(5))

@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import thresholdur as tur
-from thresholdur._ext.breaks import draw_paths
+from thresholdur._ext.breaks.fitter import draw_paths
 from thresholdur.asymmetric.adjustment import _phi
 from thresholdur.asymmetric.ecm_symmetry import Symmetry
 from thresholdur.base import gap_nulls

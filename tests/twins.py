@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from thresholdur._ext.plan import Search
+from thresholdur._ext.search.plan import Search
 
 
 def ssr_of(response, columns):

@@ -52,7 +52,7 @@ cdef inline double index_at(const double[:, ::1] y, const double[::1] weights,
 
 def run(recursion, const Py_ssize_t[::1] starts, const double[:, :, ::1] shocks,
         Py_ssize_t[:, ::1] regimes, const double[:, ::1] uniforms):
-    """Continue the series of a base.recursion.Recursion from each position in `starts`.
+    """Continue the series of a dynamics.recursion.Recursion from each position in `starts`.
 
     Negative entries of `regimes` (paths, steps) are decided by the recursion's rule and filled
     in. Returns the paths (paths, steps, variables) and the logistic rule's probabilities.

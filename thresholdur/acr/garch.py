@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from .. import _options
-from .._ext.acr import Garch, simulate_garch
-from .._ext.plan import FloatArray
+from .._arrays import FloatArray
+from .._ext.acr.likelihoods import Garch, simulate_garch
 from ..base.least_squares import require_rows
 from ..base.model import Estimates, Structure
 from ..base.sample import read_sample

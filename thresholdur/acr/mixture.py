@@ -11,8 +11,8 @@ import numpy as np
 from statsmodels.tools.sm_exceptions import ConvergenceWarning
 
 from .. import _options
-from .._ext.acr import Likelihood
-from .._ext.plan import FloatArray
+from .._arrays import FloatArray
+from .._ext.acr.likelihoods import Likelihood
 from ..base.model import Estimates, Model, Structure
 
 NEWTON_LIMIT, EM_LIMIT = 200, 10_000

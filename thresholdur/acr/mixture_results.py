@@ -10,7 +10,7 @@ import pandas as pd
 from scipy import special, stats
 
 from .. import _options, _plotting
-from .._ext.plan import FloatArray
+from .._arrays import FloatArray
 from .._tables import Table
 from ..base.results import Results
 from ..base.summary import Facts, frame_table

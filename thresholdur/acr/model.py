@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from .. import _options
-from .._ext.plan import FloatArray
+from .._arrays import FloatArray
 from ..base.least_squares import Design, least_squares, require_rows
 from ..base.model import Estimates, Structure
 from ..base.sample import read_sample

@@ -8,7 +8,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .._ext.plan import FloatArray, LagRule
+from .._arrays import FloatArray
+from .._ext.search.plan import LagRule
 from ..base.criteria import gaussian_llf
 from ..base.least_squares import Design
 from ..base.recursion import Recursion

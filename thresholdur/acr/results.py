@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._ext.plan import FloatArray
+from .._arrays import FloatArray
 from .._tables import Table
 from ..base.criteria import criterion, gaussian_llf
 from ..base.recursion import Recursion, Rule

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from .._ext.acr import Univariate
-from .._ext.plan import FloatArray
+from .._arrays import FloatArray
+from .._ext.acr.likelihoods import Univariate
 from ..base.terms import change, lag_names, shifted
 from .mixture import NEWTON_LIMIT, Objective, Optimum, best_of
 

@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 
 from .. import _options
-from .._ext.acr import Vector
-from .._ext.plan import FloatArray
+from .._arrays import FloatArray
+from .._ext.acr.likelihoods import Vector
 from ..base.least_squares import Design, least_squares, require_rows
 from ..base.model import Estimates, Structure
 from ..base.recursion import Recursion, Rule

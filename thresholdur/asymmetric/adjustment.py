@@ -11,7 +11,8 @@ import numpy as np
 from scipy import stats
 
 from .. import _options
-from .._ext.plan import FloatArray, Plan, Search
+from .._arrays import FloatArray
+from .._ext.search.plan import Plan, Search
 from .._tables import Table, format_fixed, format_number
 from ..base import gap_nulls
 from ..base.criteria import criterion, gaussian_llf

@@ -9,7 +9,8 @@ import numpy as np
 from statsmodels.stats import sandwich_covariance
 
 from .. import _options
-from .._ext.plan import FloatArray, LagRule
+from .._arrays import FloatArray
+from .._ext.search.plan import LagRule
 from ..base.criteria import gaussian_llf
 from ..base.least_squares import (
     Design,

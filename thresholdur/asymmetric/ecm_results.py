@@ -13,7 +13,7 @@ from scipy import stats
 from statsmodels.tools.sm_exceptions import ValueWarning
 
 from .. import _options
-from .._ext.plan import FloatArray
+from .._arrays import FloatArray
 from .._tables import Table, format_fixed
 from ..base import gap_nulls
 from ..base.gap import GapResults

@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from .._ext.plan import Equations, FloatArray, Plan, Search
+from .._arrays import FloatArray
+from .._ext.search.plan import Equations, Plan, Search
 from ..base import gap_nulls
 from ..inference.resampling import GapTask
 from ..inference.roots import Records, sweep_operator

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._ext.plan import FloatArray
+from .._arrays import FloatArray
 from ..base.least_squares import Design, least_squares
 from ..inference.resampling import FLOAT_WORK, KernelTask, wild_scales, with_random_signs
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .._ext.plan import FloatArray
+from .._arrays import FloatArray
 from .least_squares import Design
 from .recursion import Recursion, Rule
 from .search import Problem

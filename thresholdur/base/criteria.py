@@ -7,7 +7,8 @@ from typing import Any, cast
 
 import numpy as np
 
-from .._ext.plan import FloatArray, LagRule
+from .._arrays import FloatArray
+from .._ext.search.plan import LagRule
 from ..inference.lag_choice import choose_lags
 from .sample import Sample
 from .terms import trend_basis

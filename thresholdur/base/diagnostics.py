@@ -10,7 +10,7 @@ import pandas as pd
 from scipy import stats
 
 from .. import _options, _plotting
-from .._ext.plan import FloatArray
+from .._arrays import FloatArray
 from .._tables import Summary, Table, format_fixed
 from .summary import SIGNIFICANCE
 

@@ -10,7 +10,7 @@ import pandas as pd
 from scipy import stats
 
 from .. import _options
-from .._ext.plan import FloatArray
+from .._arrays import FloatArray
 from .._tables import Summary
 from ..inference.hypothesis import Hypotheses, HypothesisTest, tests_table
 from ..inference.runner import Runner

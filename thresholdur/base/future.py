@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from statsmodels.tools.sm_exceptions import ValueWarning
 
-from .._ext.plan import FloatArray
+from .._arrays import FloatArray
 from . import dates
 from .formula import Formula, as_frame
 from .sample import Sample, as_table, read_columns

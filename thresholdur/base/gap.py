@@ -10,7 +10,8 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from .._ext.plan import FloatArray, Plan
+from .._arrays import FloatArray
+from .._ext.search.plan import Plan
 from ..inference.hypothesis import REVERTING_PART, HypothesisTest
 from .least_squares import Design, as_statsmodels, least_squares
 from .model import Structure

@@ -9,7 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from .._ext.plan import FloatArray, NullSystem, Plan, Search
+from .._arrays import FloatArray
+from .._ext.search.plan import NullSystem, Plan, Search
 from ..inference.lag_choice import with_lag_choice
 from ..inference.long_run import drifts
 from ..inference.resampling import (

@@ -13,7 +13,7 @@ import pandas as pd
 from scipy.linalg import lapack
 
 from .. import _options
-from .._ext.plan import FloatArray
+from .._arrays import FloatArray
 from .criteria import gaussian_llf
 from .model import Estimates, Model, Structure
 from .results import Results

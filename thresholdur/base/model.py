@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from statsmodels.tsa.base.tsa_model import TimeSeriesModel
 
-from .._ext.plan import FloatArray
+from .._arrays import FloatArray
 from . import dates
 from .criteria import LagChoice
 from .formula import Formula, as_environment

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from .. import _options
-from .._ext.plan import FloatArray
+from .._arrays import FloatArray
 
 
 class Prediction:

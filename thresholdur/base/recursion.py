@@ -11,8 +11,8 @@ from typing import Any
 
 import numpy as np
 
+from .._arrays import FloatArray, IndexArray
 from .._ext import recursions
-from .._ext.plan import FloatArray, IndexArray
 
 
 def _floats(values: Any) -> FloatArray:

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from .. import _options
-from .._ext.plan import FloatArray
+from .._arrays import FloatArray
 from ..inference.runner import Runner, check_reps, generator
 from .forecasting import check_size
 from .prediction import by_series

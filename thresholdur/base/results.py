@@ -13,7 +13,7 @@ from statsmodels.base import wrapper
 from statsmodels.tsa.base.tsa_model import TimeSeriesModelResults, TimeSeriesResultsWrapper
 
 from .. import _options
-from .._ext.plan import FloatArray
+from .._arrays import FloatArray
 from ..inference.runner import Runner, check_reps
 from . import storage
 from .criteria import criterion, gaussian_llf

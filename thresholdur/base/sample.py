@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from .. import _options
-from .._ext.plan import FloatArray, IndexArray
+from .._arrays import FloatArray, IndexArray
 from . import dates
 from .values import DOUBLE, to_float
 

@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .. import _ext, _options
-from .._ext import search_portable
-from .._ext.plan import FloatArray, IndexArray, NullSeries, Plan, Search
-from ..inference.resampling import search_size
+from .. import _options
+from .._arrays import FloatArray, IndexArray
+from .._ext.search import fastest, portable
+from .._ext.search.plan import NullSeries, Plan, Search
 from ..inference.roots import Records
 from .least_squares import Design, least_squares
 from .values import DOUBLE
@@ -79,9 +79,7 @@ def observed_records(problem: Problem) -> Records:
     """What a replication would record if its sample were the data."""
     nobs = len(problem.design.matrix)
     data = fixed_null(problem, np.zeros(nobs), base=problem.design.response)
-    values = _ext.fastest.replicate_autoregression(
-        problem.plan, data, np.zeros((1, nobs), np.uint8)
-    )
+    values = fastest.replicate_autoregression(problem.plan, data, np.zeros((1, nobs), np.uint8))
     return Records(values[:, :, :1], problem.plan, nobs)
 
 
@@ -100,7 +98,7 @@ class Profile(NamedTuple):
 def search(problem: Problem) -> Profile | None:
     """The least-squares split over all threshold variables; None if none is admissible."""
     plan, rows = problem.plan, problem.design.matrix
-    size = search_size(plan, len(rows))
+    size = plan.search_size(len(rows))
     if size > _options.MAX_SEARCH_SIZE and len(np.unique(problem.keys[0])) > 100:
         raise ValueError(
             f"The search has {size:.1e} combinations of thresholds, and the limit is "
@@ -110,7 +108,7 @@ def search(problem: Problem) -> Profile | None:
     for key, keys in enumerate(problem.keys):
         values = problem.sort_values(key)
         order, sorted_keys = _sort(values)
-        ssr, wald, null_ssr, cuts = search_portable.profile(plan, rows, keys, order)
+        ssr, wald, null_ssr, cuts = portable.profile(plan, rows, keys, order)
         below = [int(ssr[0].argmin())]
         if plan.search == Search.SPLIT:
             sup_wald = max(sup_wald, float(np.fmax.reduce(wald)))

@@ -9,7 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from .._ext.plan import FloatArray, NullSeries, Search
+from .._arrays import FloatArray
+from .._ext.search.plan import NullSeries, Search
 from ..inference.lag_choice import with_lag_choice
 from ..inference.resampling import (
     FIXED_REGRESSOR_POWER,

@@ -7,7 +7,7 @@ import math
 import numpy as np
 from scipy import linalg
 
-from .._ext.plan import FloatArray
+from .._arrays import FloatArray
 from ..inference.long_run import autocovariances
 
 

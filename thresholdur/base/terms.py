@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .._ext.plan import FloatArray
+from .._arrays import FloatArray
 
 DETERMINISTIC = {"n": (), "c": ("const",), "ct": ("const", "trend")}
 

@@ -8,11 +8,9 @@ from typing import Any
 import numpy as np
 
 from .. import _options
-from .._ext.plan import FloatArray, IndexArray, Plan, Search
-from .least_squares import (
-    LeastSquaresModel,
-    require_rows,
-)
+from .._arrays import FloatArray, IndexArray
+from .._ext.search.plan import Plan, Search
+from .least_squares import LeastSquaresModel, require_rows
 from .model import Structure
 from .search import Problem, Profile, regime_codes, search, tie_tolerance
 

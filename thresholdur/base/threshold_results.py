@@ -8,15 +8,11 @@ import numpy as np
 import pandas as pd
 
 from .. import _options
-from .._ext.plan import FloatArray, IndexArray
+from .._arrays import FloatArray, IndexArray
 from .._tables import Table
 from ..inference.roots import Roots
 from . import plots, threshold_sets
-from .least_squares import (
-    Design,
-    LeastSquaresResults,
-    least_squares,
-)
+from .least_squares import Design, LeastSquaresResults, least_squares
 from .recursion import Chain
 from .search import Problem, regime_codes
 from .summary import Facts, frame_table

@@ -7,9 +7,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .. import _ext
-from .._ext.plan import FloatArray, NullSeries, Plan
-from ..inference.resampling import FLOAT_WORK, KernelTask, draw_weights, search_size
+from .._arrays import FloatArray
+from .._ext.search import fastest
+from .._ext.search.plan import NullSeries, Plan
+from ..inference.resampling import FLOAT_WORK, KernelTask, draw_weights
 from .least_squares import Design, least_squares
 from .search import Problem, fixed_null
 from .sieve import autoregression, fit_sieve
@@ -45,11 +46,11 @@ class RatioAtEstimate(KernelTask):
 
     @property
     def work(self) -> float:
-        return search_size(self.plan, len(self.basis)) + FLOAT_WORK * len(self.basis)
+        return self.plan.search_size(len(self.basis)) + FLOAT_WORK * len(self.basis)
 
     def __call__(self, rng: np.random.Generator, reps: int) -> FloatArray:
         weights, nobs = draw_weights(rng, reps, self.null.scales.shape, False), len(self.basis)
-        least = _ext.fastest.replicate_autoregression(self.plan, self.null, weights)[0, 1]
+        least = fastest.replicate_autoregression(self.plan, self.null, weights)[0, 1]
         errors = self.null.scales * (1.0 - 2 * np.unpackbits(weights.T, axis=1, bitorder="little"))
         errors = autoregression(self.null.lag_coefs, errors)
         at_estimate = (errors * errors).sum(axis=0) - ((self.basis.T @ errors) ** 2).sum(axis=0)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._ext.plan import FloatArray
+from .._arrays import FloatArray
 
 DOUBLE = float(np.finfo(np.float64).eps)
 

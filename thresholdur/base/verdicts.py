@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from .._ext.plan import FloatArray
+from .._arrays import FloatArray
 from ..inference.long_run import drifts
 from .least_squares import Design, least_squares
 from .terms import change, deterministic_terms, lagged_changes, shifted

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import stats
 
-from .._ext.plan import FloatArray
+from .._arrays import FloatArray
 from .._ext.recursions import varying_ar1
 from .least_squares import Design, least_squares, leverage
 

@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from .._ext.plan import BreakLayout, FloatArray, IndexArray
+from .._arrays import FloatArray, IndexArray
+from .._ext.breaks import BreakLayout
 from ..base.least_squares import Design
 from ..base.terms import change, deterministic_terms, lagged_changes, shifted, trend_basis
 

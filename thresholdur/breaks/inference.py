@@ -7,8 +7,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._ext.breaks import Fitter, draw_paths
-from .._ext.plan import BreakLayout, FloatArray, IndexArray, LagRule
+from .._arrays import FloatArray, IndexArray
+from .._ext.breaks import BreakLayout
+from .._ext.breaks.fitter import Fitter, draw_paths
+from .._ext.search.plan import LagRule
 from ..inference.lag_choice import by_order, choose_lags
 from ..inference.resampling import FLOAT_WORK, KernelTask, with_random_signs
 from ..inference.runner import split_blocks

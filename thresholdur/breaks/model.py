@@ -8,8 +8,9 @@ from typing import Any, cast
 import numpy as np
 
 from .. import _options
-from .._ext.breaks import Fitter
-from .._ext.plan import BreakLayout, FloatArray
+from .._arrays import FloatArray
+from .._ext.breaks import BreakLayout
+from .._ext.breaks.fitter import Fitter
 from ..base import dates
 from ..base.least_squares import Design, Fit, LeastSquaresModel, least_squares, require_rows
 from ..base.model import Estimates, Structure

@@ -11,8 +11,8 @@ import numpy as np
 import pandas as pd
 
 from .. import _options, _plotting
-from .._ext.breaks import Fitter
-from .._ext.plan import FloatArray
+from .._arrays import FloatArray
+from .._ext.breaks.fitter import Fitter
 from .._tables import Table, format_number
 from ..base import dates, threshold_sets
 from ..base.gap import half_life

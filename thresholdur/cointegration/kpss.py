@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._ext.plan import FloatArray
+from .._arrays import FloatArray
 from ..base.least_squares import Design
 from ..base.search import Problem, fixed_null
 from ..base.terms import DETERMINISTIC

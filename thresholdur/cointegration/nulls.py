@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._ext.plan import FloatArray
+from .._arrays import FloatArray
 from ..base.sieve import autoregression, fit_sieve, innovations_of
 from ..base.volatility import local_variance
 from ..inference.resampling import FLOAT_WORK, KernelTask, with_random_signs

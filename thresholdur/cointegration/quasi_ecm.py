@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from .. import _options
-from .._ext.plan import FloatArray
+from .._arrays import FloatArray
 from .._tables import Table
 from ..base.gap import half_life
 from ..base.least_squares import Design, require_rows

@@ -11,7 +11,7 @@ import pandas as pd
 from scipy import stats
 
 from .. import _options
-from .._ext.plan import FloatArray
+from .._arrays import FloatArray
 from ..base.least_squares import Design, least_squares, leverage
 from ..base.search import Problem, fixed_null
 from ..base.sieve import fit_sieve

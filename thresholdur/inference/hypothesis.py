@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from .. import _plotting
-from .._ext.plan import FloatArray
+from .._arrays import FloatArray
 from .._tables import Summary, Table, format_fixed
 
 LEVELS = {"1%": 0.01, "5%": 0.05, "10%": 0.10}

@@ -7,8 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .. import _ext
-from .._ext.plan import GROUP, FloatArray, IndexArray, LagRule
+from .._arrays import FloatArray, IndexArray
+from .._ext.search import fastest
+from .._ext.search.plan import GROUP, LagRule
 from .resampling import KernelTask, SampleTask, select_weights
 
 
@@ -18,7 +19,7 @@ def choose_lags(rule: LagRule, paths: FloatArray) -> IndexArray:
     count = paths.shape[1]
     if count % GROUP:
         paths = np.pad(paths, ((0, 0), (0, -count % GROUP)), "edge")
-    return _ext.fastest.choose_lags(rule, np.ascontiguousarray(paths))[:count]
+    return fastest.choose_lags(rule, np.ascontiguousarray(paths))[:count]
 
 
 def by_order(orders: IndexArray, compute: Callable[[int, IndexArray], FloatArray]) -> FloatArray:

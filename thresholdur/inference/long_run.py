@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from .. import _options
-from .._ext.plan import FloatArray
+from .._arrays import FloatArray
 
 _RULES = ("auto", "l4", "l12")
 _DRIFT_RATIO = 3.0  # a smaller drift does no harm, and a larger one is seldom chance

@@ -8,18 +8,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .. import _ext
-from .._ext.plan import (
-    GROUP,
-    Equations,
-    FloatArray,
-    IndexArray,
-    NullSeries,
-    NullSystem,
-    Plan,
-    Search,
-    Weights,
-)
+from .._arrays import FloatArray, IndexArray
+from .._ext.search import fastest
+from .._ext.search.plan import GROUP, Equations, NullSeries, NullSystem, Plan, Weights
 from .roots import Records
 from .runner import Runner, affordable_reps
 
@@ -67,14 +58,6 @@ def with_random_signs(rng: np.random.Generator, values: FloatArray, reps: int) -
     """Wild samples of `values`, as (rows, reps)."""
     signs = draw_weights(rng, reps, values.shape, gaussian=False)
     return values[:, None] * (1.0 - 2 * np.unpackbits(signs.T, 1, reps, "little"))
-
-
-def search_size(plan: Plan, nobs: int) -> float:
-    """Rows, or combinations of thresholds, that one search visits."""
-    if plan.search not in (Search.PARTITION, Search.BAND):
-        return nobs
-    free = max(nobs - plan.regimes * plan.min_rows, 0)
-    return nobs + float(math.comb(free + plan.regimes - 1, plan.regimes - 1))
 
 
 class KernelTask:
@@ -128,13 +111,13 @@ class SeriesTask(SampleTask):
         searches = len(self.null.key_lags) or len(self.null.keys)
         normals = FLOAT_WORK * self.null.scales.size * self.gaussian
         recorded = FLOAT_WORK * self.plan.residuals
-        return searches * (search_size(self.plan, len(self.null.rows)) + recorded) + normals
+        return searches * (self.plan.search_size(len(self.null.rows)) + recorded) + normals
 
     def paths(self, weights: Weights) -> FloatArray:
-        return _ext.fastest.series_paths(self.null, weights)
+        return fastest.series_paths(self.null, weights)
 
     def statistics(self, weights: Weights, reps: int) -> FloatArray:
-        values = _ext.fastest.replicate_autoregression(self.plan, self.null, weights)
+        values = fastest.replicate_autoregression(self.plan, self.null, weights)
         return self.statistic(Records(values[:, :, :reps], self.plan, len(self.null.rows)))
 
     def with_gaussian_errors(self) -> SeriesTask:
@@ -156,13 +139,13 @@ class GapTask(SampleTask):
     @property
     def work(self) -> float:
         paths = self.null.scales.size * (FLOAT_WORK if self.gaussian else 1)
-        return search_size(self.plan, len(self.null.fixed)) + paths
+        return self.plan.search_size(len(self.null.fixed)) + paths
 
     def paths(self, weights: Weights) -> FloatArray:
-        return _ext.fastest.gap_paths(self.null, weights)
+        return fastest.gap_paths(self.null, weights)
 
     def statistics(self, weights: Weights, reps: int) -> FloatArray:
-        values = _ext.fastest.replicate_gaps(self.plan, self.null, weights, self.equations)
+        values = fastest.replicate_gaps(self.plan, self.null, weights, self.equations)
         plan, nobs = self.equations[:2] if self.equations else (self.plan, len(self.null.fixed))
         return self.statistic(Records(values[:, :, :reps], plan, nobs))
 

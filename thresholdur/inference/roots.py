@@ -8,7 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from .._ext.plan import RECORD_HEAD, FloatArray, Plan, Search
+from .._arrays import FloatArray
+from .._ext.search.plan import RECORD_HEAD, Plan, Search
 
 
 def sweep_operator(moments: FloatArray, count: int) -> FloatArray:

@@ -13,7 +13,8 @@ from typing import Any, TypeVar
 import numpy as np
 
 from .. import _options
-from .._ext.plan import GROUP, FloatArray
+from .._arrays import FloatArray
+from .._ext.search.plan import GROUP
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")

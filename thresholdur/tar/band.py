@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from .. import _options
-from .._ext.plan import Plan, Search
+from .._ext.search.plan import Plan, Search
 from .._tables import format_number
 from ..base import gap_nulls
 from ..base.gap import GapModel, SingleGapResults

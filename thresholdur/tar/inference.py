@@ -8,14 +8,15 @@ from typing import Any
 
 import numpy as np
 
-from .. import _ext
-from .._ext.plan import FloatArray, NullSeries, Plan
+from .._arrays import FloatArray
+from .._ext.search import fastest
+from .._ext.search.plan import NullSeries, Plan
 from ..base.autoregression import LEVEL
 from ..base.least_squares import least_squares
 from ..base.search import Problem
 from ..base.series_nulls import Process, Rebuilt, fixed_regressors
 from ..base.volatility import variance_follows
-from ..inference.resampling import KernelTask, SeriesTask, draw_weights, search_size
+from ..inference.resampling import KernelTask, SeriesTask, draw_weights
 from ..inference.roots import OfRoots, Records, Roots
 
 FIXED, REBUILT = "fixed regressors", "rebuilt series"
@@ -80,12 +81,12 @@ class OneMoreRegime(KernelTask):
 
     @property
     def work(self) -> float:
-        return len(self.null.keys) * search_size(self.plans[1], len(self.null.rows))
+        return len(self.null.keys) * self.plans[1].search_size(len(self.null.rows))
 
     def __call__(self, rng: np.random.Generator, reps: int) -> FloatArray:
         weights, nobs = draw_weights(rng, reps, self.null.scales.shape, False), len(self.null.rows)
         fewer, more = (
-            Records(_ext.fastest.replicate_autoregression(plan, self.null, weights), plan, nobs).ssr
+            Records(fastest.replicate_autoregression(plan, self.null, weights), plan, nobs).ssr
             for plan in self.plans
         )
         return wald_of(fewer, more, self.df_resid)[:reps]

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from .. import _options
-from .._ext.plan import FloatArray
+from .._arrays import FloatArray
 from ..base.autoregression import LEVEL, SwitchingAutoregression
 from ..base.least_squares import Design
 from ..base.model import Structure

@@ -10,7 +10,7 @@ import pandas as pd
 from scipy import stats
 
 from .. import _options
-from .._ext.plan import FloatArray
+from .._arrays import FloatArray
 from ..base.autoregression import LEVEL, SwitchingResults
 from ..base.summary import SIGNIFICANCE, TestMethods, Tests
 from ..base.terms import lag_names

@@ -8,8 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from .. import _ext
-from .._ext.plan import FloatArray, Search
+from .._arrays import FloatArray
+from .._ext.search import fastest
+from .._ext.search.plan import Search
 from ..base.autoregression import LEVEL
 from ..base.least_squares import Design, least_squares
 from ..base.search import Problem, observed_records
@@ -112,7 +113,7 @@ def subsample_ratios(results: Any, length: int) -> FloatArray:
     if length < results.nobs:
         plan, design, (keys,) = _held_problem(results)
         rows = np.ascontiguousarray(design.matrix)
-        values = _ext.fastest.refit_windows(plan, rows, keys, length, results.model.trend != "n")
+        values = fastest.refit_windows(plan, rows, keys, length, results.model.trend != "n")
         # The regressors are those of the whole sample, so its regime shares weight the roots.
         ratios = Records(values[None], plan, length).roots().t_ratio(results._sizes / results.nobs)
         ratios = ratios[np.isfinite(ratios)]

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from .. import _options
+from .._arrays import FloatArray
 from .._ext import recursions
-from .._ext.plan import FloatArray
 from ..inference.runner import generator
 
 _ROUNDING = 1e-10  # keeps the knife-edge cases, such as a radius of exactly one, on their side

@@ -11,7 +11,7 @@ import pandas as pd
 from scipy import stats
 
 from .. import _options
-from .._ext.plan import FloatArray
+from .._arrays import FloatArray
 from ..base.autoregression import SwitchingResults
 from ..base.summary import SIGNIFICANCE, TestMethods, Tests
 from ..base.verdicts import growth_notes, is_explosive

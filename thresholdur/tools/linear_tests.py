@@ -7,7 +7,8 @@ from functools import partial
 
 import numpy as np
 
-from .._ext.plan import FloatArray, LagRule, NullSeries, Plan, Search
+from .._arrays import FloatArray
+from .._ext.search.plan import LagRule, NullSeries, Plan, Search
 from ..base.criteria import default_max_lags, lag_rule
 from ..base.least_squares import Design, least_squares, require_rows
 from ..base.sample import Sample

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from .. import _options
-from .._ext.acr import simulate_garch
-from .._ext.plan import FloatArray
+from .._arrays import FloatArray
+from .._ext.acr.likelihoods import simulate_garch
 from .._ext.recursions import varying_ar1
 from ..base.recursion import Recursion, Rule
 from ..inference.runner import generator

@@ -1,4 +1,5 @@
-from .plan import Equations, FloatArray, IndexArray, LagRule, NullSeries, NullSystem, Plan, Weights
+from ..._arrays import FloatArray, IndexArray
+from .plan import Equations, LagRule, NullSeries, NullSystem, Plan, Weights
 
 def supported_lanes() -> int: ...
 def profile(

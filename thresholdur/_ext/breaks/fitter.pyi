@@ -1,4 +1,5 @@
-from .plan import BreakLayout, FloatArray, IndexArray
+from ..._arrays import FloatArray, IndexArray
+from . import BreakLayout
 
 class Fitter:
     def __init__(self, layout: BreakLayout) -> None: ...

@@ -1,6 +1,6 @@
 from typing import Any
 
-from .plan import FloatArray, IndexArray
+from ..._arrays import FloatArray, IndexArray
 
 class Likelihood:
     def maximise(

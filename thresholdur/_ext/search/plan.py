@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from enum import IntEnum
 from typing import Any, NamedTuple
 
-import numpy as np
 from numpy.typing import NDArray
 
-FloatArray = NDArray[np.floating[Any]]
-IndexArray = NDArray[np.intp]
+from ..._arrays import FloatArray, IndexArray
+
 Weights = NDArray[Any]
 
 GROUP = 8  # replications come in multiples of this: one byte of Rademacher signs
@@ -53,6 +53,13 @@ class Plan(NamedTuple):
     responses: int = 1
     robust: bool = False
     residuals: int = 0
+
+    def search_size(self, nobs: int) -> float:
+        """Rows, or combinations of thresholds, that one search visits."""
+        if self.search not in (Search.PARTITION, Search.BAND):
+            return nobs
+        free = max(nobs - self.regimes * self.min_rows, 0)
+        return nobs + float(math.comb(free + self.regimes - 1, self.regimes - 1))
 
     @property
     def refit_size(self) -> int:
@@ -139,22 +146,3 @@ class Equations(NamedTuple):
     lags: int
     constant: bool
     split: bool
-
-
-class BreakLayout(NamedTuple):
-    """A unit-root regression whose break falls in one of the rows `first` to `last`.
-
-    `basis` holds the orthonormal deterministic terms as rows. The shapes are the step (less one
-    if `reverse`), the ramp, and a pulse in each of the `lags` + 1 rows from the break on. `terms`
-    writes each break term's lagged changes, lagged level and change in those shapes, and `used`
-    lists the shapes of the `linear` form, the ramp first.
-    """
-
-    basis: FloatArray
-    terms: FloatArray
-    used: IndexArray
-    lags: int
-    first: int
-    last: int
-    linear: bool
-    reverse: bool

@@ -1,0 +1,8 @@
+# Everything that is built once for each instruction set.
+
+include "core/search.pxi"
+include "samples/shocks.pxi"
+include "samples/lag_choice.pxi"
+include "samples/fixed.pxi"
+include "samples/autoregression.pxi"
+include "samples/gaps.pxi"
