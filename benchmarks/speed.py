@@ -62,7 +62,8 @@ def fits() -> Iterator[Row]:
     times = paired(lambda: tur.TARSUR(y, z).fit().summary(), lambda: ols_loop(y, z))
     yield Row("TARSUR fit and summary, T = 500", "A loop of OLS", *times, 1)
     _, y, z = _series(1_000_000)
-    design = tur.TARSUR(y, z).fit()._design()
+    fit = tur.TARSUR(y, z).fit()
+    design = fit._spec.design_at(fit._structure)
     times = paired(
         lambda: tur.TARSUR(y, z).fit().bse,
         lambda: sm.OLS(design.response, design.regressors).fit().bse,

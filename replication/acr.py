@@ -58,7 +58,7 @@ def global_optimum(design: dict[str, float], reps: int) -> np.ndarray:
     def trial(rng: Any) -> tuple[float, bool]:
         y = tur.simulate_acr(300, **design, rng=rng)
         results = quiet_fit(tur.ACR(y))
-        objective, squares = results.model._own_objective(), (y - y.mean()) ** 2
+        objective, squares = results._spec.objective_at(), (y - y.mean()) ** 2
         beta = np.exp(rng.uniform(-2, 6, 200)) / squares.std()
         alpha = -beta * np.quantile(squares, rng.random(200) ** 0.5)
         params = np.c_[rng.uniform(-0.5, 1, 200), alpha, beta, np.full(200, np.diff(y).var())]

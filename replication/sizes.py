@@ -81,7 +81,7 @@ def _lag_test(s: Samples, name: str, rise: float, fall: float) -> Test:
     results = tur.AsymmetricECM(y, x, lags=lags, split=True).fit()
     if not results.lags:
         results = tur.AsymmetricECM(y, x, split=True).fit()
-    return partial(getattr(results, name), *results.model._names[::-1])
+    return partial(getattr(results, name), *results._spec.names[::-1])
 
 
 def _equilibria(s: Samples, root: float, slope: float = 0.0, **options: Any) -> Any:

@@ -3,37 +3,33 @@
 from .acr.garch import ACRGarch, ACRGarchResults
 from .acr.model import ACR
 from .acr.results import ACRResults
+from .acr.simulators import simulate_acr, simulate_acr_garch, simulate_vector_acr
 from .acr.vector import VectorACR, VectorACRResults
 from .asymmetric.ecm import AsymmetricECM
 from .asymmetric.ecm_results import AsymmetricECMResults
 from .asymmetric.enders_granger import EndersGranger, EndersGrangerResults
 from .asymmetric.enders_siklos import EndersSiklos, EndersSiklosResults
-from .base.evaluation import ForecastComparison
-from .base.prediction import Prediction
+from .asymmetric.simulators import simulate_tar
 from .breaks.model import MeanBreak
 from .breaks.results import MeanBreakResults
+from .breaks.simulators import simulate_mean_break
 from .cointegration.model import ThresholdCointegration
 from .cointegration.quasi_ecm import QuasiECM, QuasiECMResults
 from .cointegration.results import ThresholdCointegrationResults
+from .cointegration.simulators import simulate_threshold_cointegration
 from .datasets import load_macro
+from .dynamics.evaluation import ForecastComparison
+from .dynamics.forecasts import Prediction
 from .inference.hypothesis import HypothesisTest
 from .tar.band import BandTAR, BandTARResults
 from .tar.model import ThresholdAR
 from .tar.results import ThresholdARResults
+from .tar.simulators import simulate_band_tar
 from .tarsur.model import TARSUR
 from .tarsur.process import TARSURProcess
 from .tarsur.results import TARSURResults
 from .tools.comparison import Comparison, compare
 from .tools.selection import OrderSelection, threshold_select_order
-from .tools.simulators import (
-    simulate_acr,
-    simulate_acr_garch,
-    simulate_band_tar,
-    simulate_mean_break,
-    simulate_tar,
-    simulate_threshold_cointegration,
-    simulate_vector_acr,
-)
 from .tools.studies import monte_carlo
 from .tools.unit_root_table import unit_root_table
 

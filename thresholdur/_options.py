@@ -1,7 +1,5 @@
 """Checks of keyword options, and the limits beyond which a request is refused."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from numbers import Real
@@ -26,6 +24,13 @@ def choice(value: Any, name: str, allowed: Sequence[str]) -> str:
     raise ValueError(f"{name} must be one of {', '.join(map(repr, allowed))}; got {value!r}.")
 
 
+def position(value: Any, name: str, allowed: Sequence[str]) -> int:
+    """Where a variable's name is among `allowed`."""
+    if value not in allowed:
+        raise ValueError(f"{name} must be one of {list(allowed)}; got {value!r}.")
+    return allowed.index(value)
+
+
 def integer(value: Any, name: str, low: int, high: int) -> int:
     """A whole number from `low` to `high`."""
     if isinstance(value, bool) or not isinstance(value, (int, np.integer)):
@@ -42,6 +47,11 @@ def number(value: Any, name: str, low: float = -math.inf, high: float = math.inf
     if not low < float(value) < high:
         raise ValueError(f"{name} must lie strictly between {low:g} and {high:g}; got {value}.")
     return float(value)
+
+
+def numbers(**values: Any) -> list[float]:
+    """Finite numbers, each named by its keyword."""
+    return [number(value, name) for name, value in values.items()]
 
 
 def flag(value: Any, name: str) -> bool:
@@ -95,10 +105,3 @@ def coint_vector(value: Any, names: Sequence[str]) -> tuple[float, ...] | None:
             f"difference of two series it is [1, -1]. Got {value!r}."
         )
     return weights
-
-
-def leads_lags(value: Any, max_lags: Any) -> tuple[int | str | None, int | None]:
-    """As `lag_order`, with None for no leads or lags at all."""
-    if value is None and max_lags is None:
-        return None, None
-    return lag_order(value, "leads_lags", max_lags, CRITERIA)

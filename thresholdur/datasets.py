@@ -1,7 +1,5 @@
 """Example data, from the copy that ships with statsmodels."""
 
-from __future__ import annotations
-
 import pandas as pd
 
 

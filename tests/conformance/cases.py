@@ -39,6 +39,11 @@ class Case:
     def endog(self):
         return np.atleast_1d(self.inputs["endog"])[0].item()
 
+    @property
+    def conditional(self):
+        """Whether forecasts take the regressors as given."""
+        return self.model(**self.arguments(make_data()), **self.options)._spec.conditional
+
     def takes(self, option):
         return option in inspect.signature(self.model).parameters
 
@@ -93,7 +98,7 @@ def make_data(nobs=160):
 
 
 def default_tests(results, **options):
-    return [method(**options) for method in results._test_methods().values()]
+    return [method(**options) for method in results._battery().methods.values()]
 
 
 def assert_same(first, second, rtol=1e-9):

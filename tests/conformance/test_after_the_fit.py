@@ -23,7 +23,7 @@ every_trend = pytest.mark.parametrize(
 
 def future(case, rows, convert=lambda values: values):
     """What a forecast is given."""
-    names = {"threshold_var"} | ({"exog"} if case.model._conditions_on_exog else set())
+    names = {"threshold_var"} | ({"exog"} if case.conditional else set())
     return {k: convert(v) for k, v in case.arguments(rows).items() if k in names}
 
 
@@ -118,13 +118,13 @@ def test_apply_to_the_same_data_changes_nothing(case, data):
     results = case.fit(data)
     applied = results.apply(**case.arguments(data))
     assert_same(pickle.loads(pickle.dumps(applied)), results)
-    for test in results._test_methods().values():
+    for test in results._battery().methods.values():
         if hasattr(applied, getattr(test, "__name__", "")):
             with pytest.raises(ValueError, match="refit=True"):
                 getattr(applied, test.__name__)()
 
 
-@every(lambda case: "exog" in case.inputs and case.model._conditions_on_exog)
+@every(lambda case: "exog" in case.inputs and case.conditional)
 def test_missing_exog_is_an_error(case, data):
     for results in (case.fit(data), case.from_formula(data).fit()):
         with pytest.raises(ValueError, match="exog is needed for 3"):

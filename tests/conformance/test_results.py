@@ -155,7 +155,7 @@ def test_tests_are_reproducible_and_coherent(case, data):
 
 @every()
 def test_test_options_are_checked(case, data):
-    for method in case.fit(data)._test_methods().values():
+    for method in case.fit(data)._battery().methods.values():
         with pytest.raises(ValueError, match="limit"):
             method(reps=10**12)
         with pytest.raises(ValueError, match="method must be one of"):

@@ -1,6 +1,7 @@
 """Files saved in every format version still open, whole."""
 
 import json
+import pickle
 import pickletools
 
 import numpy as np
@@ -50,3 +51,20 @@ def test_holds_no_class_of_ours_or_of_pandas(path):
     texts = {arg for _, arg, _ in pickletools.genops(path.read_bytes()) if isinstance(arg, str)}
     modules = {text for text in texts if text.startswith(("thresholdur", "pandas", "statsmodels"))}
     assert modules == {"thresholdur.base.storage"}
+
+
+def test_objects_that_a_release_pickled_by_class_still_open():
+    objects, saved = sm.load(ROOT / "objects.pickle")
+    assert objects["test"].pvalue == saved["pvalue"]
+    assert f"{saved['pvalue']:.3f}" in str(objects["test"])
+    assert objects["forecast"].summary_frame()["mean"].tolist() == saved["forecast"].tolist()
+    assert str(objects["summary"]) == saved["summary"]
+    assert objects["table"].as_frame().loc["Observations"].tolist() == ["58"]
+    results = objects["model"].fit()
+    np.testing.assert_allclose(results.params, saved["params"], rtol=1e-8)
+    np.testing.assert_allclose(objects["process"].irf(3), results.process.irf(3), rtol=1e-8)
+
+
+@pytest.mark.parametrize("place", ["base.evaluation\nForecastComparison", "base.formula\nFormula"])
+def test_other_moved_classes_are_found_at_their_released_place(place):
+    assert pickle.loads(f"cthresholdur.{place}\n.".encode()).__name__ == place.split()[1]

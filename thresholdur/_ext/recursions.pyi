@@ -1,6 +1,6 @@
 from typing import Any
 
-from .._arrays import FloatArray, IndexArray
+from .._types import FloatArray, IndexArray
 
 def continue_chain(transition: FloatArray, regimes: IndexArray, uniforms: FloatArray) -> None: ...
 def varying_ar1(roots: FloatArray, shocks: FloatArray) -> FloatArray: ...

@@ -1,7 +1,5 @@
 """An integrated GARCH process with epochs of stationarity."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass, replace
 from typing import Any
@@ -9,14 +7,15 @@ from typing import Any
 import numpy as np
 
 from .. import _options
-from .._arrays import FloatArray
 from .._ext.acr.likelihoods import Garch, simulate_garch
-from ..base.least_squares import require_rows
-from ..base.model import Estimates, Structure
-from ..base.sample import read_sample
-from ..base.summary import Facts
-from .mixture import MixtureModel, Objective, Optimum, best_of
-from .mixture_results import MixtureResults
+from .._types import FloatArray, IndexArray
+from ..data.reading import read_sample
+from ..data.sample import Sample
+from ..estimation.estimates import Estimates, Structure
+from ..estimation.least_squares import require_rows
+from ..report.tables import Report
+from .base import NO_THEORY, MixtureModel, MixtureResults
+from .mixture import Mixture, Objective, Optimum, best_of
 
 _FINALISTS = 4
 _NAMES = ("omega", "arch", "garch", "alpha", "beta")
@@ -32,6 +31,56 @@ _STARTS = [
 ] + [(0.05, 0.1, 0.85, 60.0, 0.0)]
 
 
+class RootOfVariance(Mixture):
+    """The quasi-likelihood of a sample."""
+
+    default_cov = "sandwich"
+
+    def new_structure(self, lags: int) -> Structure:
+        structure = super().new_structure(lags)
+        variance = float(np.mean((self.sample.endog - structure["mean"]) ** 2))
+        return {**structure, "variance": variance}
+
+    def kernel(self, structure: Structure, as_share: bool) -> Garch:
+        squares = (self.sample.endog - structure["mean"]) ** 2 / structure["variance"]
+        return Garch(squares, 1.0, as_share, _BOUNDS)
+
+    def objective(self, structure: Structure, rows: slice) -> Objective:
+        require_rows(rows.stop - rows.start, 4 * len(_NAMES))
+        variance = structure["variance"]
+        basis = np.diag([1 / variance, 1, 1, 1, variance])
+        kernel = self.kernel(structure, as_share=False)
+        log_unit = math.log(variance) / 2
+        return Objective(kernel, _BOUNDS, _NAMES, basis, np.zeros(5), log_unit, [3, 4])
+
+    def starts(self, objective: Objective, structure: Structure, rows: slice) -> FloatArray:
+        return np.array(_STARTS)
+
+    def maximise(self, objective: Objective, starts: Any, em: int, newton: int) -> Optimum:
+        shares = np.array(starts)
+        shares[:, 1] /= 1 - shares[:, 2]
+        if (shares[:, 1] > 1 + 1e-9).any():
+            raise ValueError(
+                "start_params lie outside the parameter space: arch + garch exceeds 1."
+            )
+        kernel = self.kernel(self.chosen_structure, as_share=True)
+        if len(shares) > _FINALISTS:  # numerical Hessians are dear, so most starts get few steps
+            shares, values, _ = kernel.maximise(shares, 0, 4)
+            shares = shares[np.argsort(-values)[:_FINALISTS]]
+        optimum = best_of(kernel, shares, em, newton)
+        theta = optimum.theta * [1, 1 - optimum.theta[2], 1, 1, 1]
+        return replace(optimum, theta=theta, starts=len(starts))
+
+    def has_unit_root(self, theta: FloatArray) -> bool:
+        return bool(theta[1] + theta[2] > 1 - 1e-9)
+
+    def regime_parameters(self, objective: Objective) -> list[int]:
+        return [1]
+
+    def residuals(self, estimates: Estimates) -> FloatArray:
+        return self.sample.endog[1:] - estimates.structure["mean"]
+
+
 @dataclass(frozen=True)
 class _VarianceRecursion:
     """Stands in for a Recursion. Paths start from each period's value and filtered variance."""
@@ -40,15 +89,23 @@ class _VarianceRecursion:
     states: FloatArray
     mean: float
 
-    def run(self, starts: Any, shocks: FloatArray, uniforms: FloatArray) -> FloatArray:
+    def run(self, starts: IndexArray, shocks: FloatArray, uniforms: FloatArray) -> FloatArray:
         shocks = np.ascontiguousarray(shocks[:, :, 0])
         return simulate_garch(self.params, self.states[starts - 1], shocks, uniforms)
 
-    def paths(self, starts: Any, shocks: FloatArray, uniforms: FloatArray) -> FloatArray:
+    def paths(self, starts: IndexArray, shocks: FloatArray, uniforms: FloatArray) -> FloatArray:
         return self.mean + self.run(starts, shocks, uniforms)[0, :, :, None]
 
     def one_step(self, start: int) -> tuple[FloatArray, FloatArray]:
         return np.array([[self.mean]]), np.ones(1)
+
+    def response(
+        self, starts: IndexArray, shocks: FloatArray, uniforms: FloatArray, impact: FloatArray
+    ) -> FloatArray:
+        """Of the variance, to a shock that replaces the first one drawn."""
+        baseline = self.run(starts, shocks, uniforms)[1]
+        shocks[:, 0] = impact
+        return (self.run(starts, shocks, uniforms)[1] - baseline).mean(axis=0)[:, None]
 
 
 class ACRGarchResults(MixtureResults):
@@ -73,7 +130,7 @@ class ACRGarchResults(MixtureResults):
 
     def _regime_variances(self) -> tuple[FloatArray, FloatArray]:
         omega, arch, garch = self.params[:3]
-        squares = (self.model._sample.endog[:-1] - self._structure["mean"]) ** 2
+        squares = (self._spec.sample.endog[:-1] - self._structure["mean"]) ** 2
         carried = omega + garch * self._filtered_variance[:-1]
         return carried + (1 - garch) * squares, carried + arch * squares
 
@@ -94,39 +151,29 @@ class ACRGarchResults(MixtureResults):
         first, second = ((self._resid / np.sqrt(h))[:, None] for h in self._regime_variances())
         return first, second
 
-    def _shock_cov(self) -> FloatArray:
+    def _error_cov(self) -> FloatArray:
         return np.ones((1, 1))
 
     def _shock_pool(self, rng: np.random.Generator) -> FloatArray:
         pool = super()._shock_pool(rng)
         return pool / pool.std()
 
-    def _recursion(self, model: Any) -> _VarianceRecursion:
+    def _recursion(self, ahead: Sample) -> _VarianceRecursion:
         mean = self._structure["mean"]
-        states = np.column_stack([self.model._sample.endog - mean, self._filtered_variance])
+        states = np.column_stack([self._spec.sample.endog - mean, self._filtered_variance])
         return _VarianceRecursion(self.params, states, mean)
 
-    def _response(
-        self, recursion: Any, starts: Any, shocks: Any, uniforms: Any, impact: Any
-    ) -> FloatArray:
-        """Of the variance, to a shock that replaces the first one drawn."""
-        baseline = recursion.run(starts, shocks, uniforms)[1]
-        shocks[:, 0] = impact
-        return (recursion.run(starts, shocks, uniforms)[1] - baseline).mean(axis=0)[:, None]
-
-    def _facts(self) -> Facts:
-        return super()._facts()[1:]  # the model has no lag order
-
-    def _notes(self) -> list[str]:
-        return [
+    def _report(self) -> Report:
+        notes = [
             f"The variance has persistence {self.rho:.4f} while it reverts, and one otherwise; the "
             "probability of reverting is logistic in the last variance.",
-            "This model has no theory of inference yet; treat standard errors as a guide.",
-            *super()._notes(),
+            NO_THEORY,
         ]
+        report = Report(notes=notes) + super()._report()
+        return replace(report, facts=report.facts[1:])  # the model has no lag order
 
 
-class ACRGarch(MixtureModel):
+class ACRGarch(MixtureModel[ACRGarchResults]):
     r"""
     GARCH(1, 1) with a unit root in the variance, except in epochs that high variance brings on.
 
@@ -155,56 +202,11 @@ class ACRGarch(MixtureModel):
     """
 
     _results_class = ACRGarchResults
-    _default_cov = "sandwich"
     lags = 0
 
     def __init__(self, endog: Any, *, trend: str = "c", missing: str = "raise") -> None:
         self.trend = _options.choice(trend, "trend", ("n", "c"))
         super().__init__(read_sample(endog, missing=missing))
 
-    def _new_structure(self, lags: int) -> Structure:
-        structure = super()._new_structure(lags)
-        return {
-            **structure,
-            "variance": float(np.mean((self._sample.endog - structure["mean"]) ** 2)),
-        }
-
-    def _kernel(self, structure: Structure, as_share: bool) -> Garch:
-        squares = (self._sample.endog - structure["mean"]) ** 2 / structure["variance"]
-        return Garch(squares, 1.0, as_share, _BOUNDS)
-
-    def _objective(self, structure: Structure, rows: slice) -> Objective:
-        require_rows(rows.stop - rows.start, 4 * len(_NAMES))
-        variance = structure["variance"]
-        basis = np.diag([1 / variance, 1, 1, 1, variance])
-        kernel = self._kernel(structure, as_share=False)
-        return Objective(
-            kernel, _BOUNDS, _NAMES, basis, np.zeros(5), math.log(variance) / 2, [3, 4]
-        )
-
-    def _starts(self, objective: Objective, structure: Structure, rows: slice) -> FloatArray:
-        return np.array(_STARTS)
-
-    def _maximise(self, objective: Objective, starts: Any, em: int, newton: int) -> Optimum:
-        shares = np.array(starts)
-        shares[:, 1] /= 1 - shares[:, 2]
-        if (shares[:, 1] > 1 + 1e-9).any():
-            raise ValueError(
-                "start_params lie outside the parameter space: arch + garch exceeds 1."
-            )
-        kernel = self._kernel(self._specification, as_share=True)
-        if len(shares) > _FINALISTS:  # numerical Hessians are dear, so most starts get few steps
-            shares, values, _ = kernel.maximise(shares, 0, 4)
-            shares = shares[np.argsort(-values)[:_FINALISTS]]
-        optimum = best_of(kernel, shares, em, newton)
-        theta = optimum.theta * [1, 1 - optimum.theta[2], 1, 1, 1]
-        return replace(optimum, theta=theta, starts=len(starts))
-
-    def _has_unit_root(self, theta: FloatArray) -> bool:
-        return bool(theta[1] + theta[2] > 1 - 1e-9)
-
-    def _regime_parameters(self, objective: Objective) -> list[int]:
-        return [1]
-
-    def _residuals(self, estimates: Estimates) -> FloatArray:
-        return self._sample.endog[1:] - estimates.structure["mean"]
+    def _specify(self, sample: Sample) -> RootOfVariance:
+        return RootOfVariance(sample, self.trend, 0, None)

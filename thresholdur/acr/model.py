@@ -1,23 +1,16 @@
 """The autoregressive conditional root model."""
 
-from __future__ import annotations
-
 from typing import Any
 
-import numpy as np
-
 from .. import _options
-from .._arrays import FloatArray
-from ..base.least_squares import Design, least_squares, require_rows
-from ..base.model import Estimates, Structure
-from ..base.sample import read_sample
-from ..base.terms import lag_names
-from .mixture import MixtureModel, Objective
+from ..data.reading import read_sample
+from ..data.sample import Sample
+from .base import MixtureModel
 from .results import ACRResults
-from .univariate import WARM_UP, Specification
+from .univariate import ConditionalRoot
 
 
-class ACR(MixtureModel):
+class ACR(MixtureModel[ACRResults]):
     r"""
     A random walk with epochs of mean reversion, which grow likelier far from equilibrium.
 
@@ -61,8 +54,6 @@ class ACR(MixtureModel):
     """
 
     _results_class = ACRResults
-    _methods = ("newton", "em")
-    _warm_up = WARM_UP
 
     def __init__(
         self,
@@ -84,46 +75,6 @@ class ACR(MixtureModel):
         self.rho = None if rho is None else _options.number(rho, "rho", -1, 1)
         super().__init__(read_sample(endog, exog, missing=missing))
 
-    def _specify(self, lags: int, rows: slice) -> Specification:
-        sample = self._sample
-        require_rows(rows.stop - rows.start, 2 * (5 + lags + len(sample.exog_names)))
-        options = self.power, self.memory, self.rho, sample.exog[rows], sample.exog_names
-        return Specification(lags, rows, *options)
-
-    def _specification_at(self, lags: int) -> Specification:
-        return self._specify(lags, self._rows(lags))
-
-    def _require_order(self, lags: int) -> None:
-        self._specification_at(lags)
-
-    def _centred(self, structure: Structure) -> FloatArray:
-        return self._sample.endog - structure["mean"]
-
-    def _objective(self, structure: Structure, rows: slice) -> Objective:
-        return self._specify(structure["lags"], rows).objective(self._centred(structure))
-
-    def _starts(self, objective: Objective, structure: Structure, rows: slice) -> FloatArray:
-        specification, y = self._specify(structure["lags"], rows), self._centred(structure)
-        response, regressors = specification.regression(y)
-        # Least squares refuses, by name, an exact fit and collinear lags or covariates.
-        terms = [
-            ("const", 1.0),
-            *zip(["rho", *lag_names(structure["lags"])], regressors.T, strict=True),
-        ]
-        least_squares(Design.of(terms, response), self._sample.rounding)
-        covariates = zip(specification.exog_names, specification.exog.T, strict=True)
-        least_squares(Design.of([("alpha", 1.0), *covariates], response))
-        return specification.starts(y, objective)
-
-    def _has_unit_root(self, theta: FloatArray) -> bool:
-        return self.rho is None and bool(theta[0] > -1e-7)
-
-    def _regime_parameters(self, objective: Objective) -> list[int]:
-        return [0]
-
-    def _residuals(self, estimates: Estimates) -> FloatArray:
-        structure = estimates.structure
-        objective, rows = self._own_objective(structure), self._rows(structure["lags"])
-        _, prior, _, walk_error = objective.observe(estimates.params)[0].T
-        pull = objective.theta(estimates.params)[0] * self._centred(structure)[rows.start - 1 : -1]
-        return walk_error * np.exp(objective.log_unit) - prior * pull
+    def _specify(self, sample: Sample) -> ConditionalRoot:
+        options = self.power, self.memory, self.rho
+        return ConditionalRoot(sample, self.trend, self.lags, self.max_lags, *options)

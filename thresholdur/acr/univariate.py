@@ -1,38 +1,29 @@
 """The ACR likelihood of one series, and the starting points of its maximisation."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
-from typing import Any
+from typing import cast
 
 import numpy as np
 
-from .._arrays import FloatArray
 from .._ext.acr.likelihoods import Univariate
-from ..base.terms import change, lag_names, shifted
-from .mixture import NEWTON_LIMIT, Objective, Optimum, best_of
+from .._types import FloatArray
+from ..estimation.estimates import Estimates, Structure
+from ..estimation.least_squares import Design, least_squares, require_rows
+from ..estimation.terms import change, lag_names, shifted
+from .mixture import NEWTON_LIMIT, Mixture, Objective, Optimum, best_of
 
 WARM_UP = 2
 _EDGE = 1e-8  # keeps |rho| and gamma below one
 # Where the probability crosses one half (a quantile of G), and the logit's rise over one
 # standard deviation of G.
-_SMOOTH_STARTS = [
-    (0.5, 0.3),
-    (0.3, 4),
-    (0.6, 2),
-    (0.8, 1),
-    (0.8, 6),
-    (0.95, 1),
-    (0.95, 5),
-    (1.0, 1),
-]
+_SMOOTH_STARTS = [(0.5, 0.3), (0.3, 4), (0.6, 2), (0.8, 1), (0.8, 6), (0.95, 1), (0.95, 5), (1, 1)]
 _MEMORY_STARTS = (0.0, 0.5, 0.9)
 _BEST_STEPS = 3
 
 
 @dataclass(frozen=True)
-class Specification:
+class RootEquation:
     """Everything about an ACR model but its series."""
 
     lags: int
@@ -76,7 +67,7 @@ class Specification:
             math.log(unit), list(range(k + 1, k + 3 + covariates)),
         )  # fmt: skip
 
-    def starts(self, y: FloatArray, objective: Any) -> FloatArray:
+    def starts(self, y: FloatArray, objective: Objective) -> FloatArray:
         """Smooth logits of several positions and slopes, and the best step functions."""
         response, regressors = self.regression(y, math.exp(objective.log_unit))
         lag_coefs = np.linalg.lstsq(regressors, response, rcond=None)[0][1:]
@@ -85,22 +76,65 @@ class Specification:
         for gamma in _MEMORY_STARTS if self.memory > 1 else (0.0,):
             base = np.r_[0, lag_coefs, np.zeros(objective.bounds.shape[1] - 1 - self.lags)]
             base[-1] = gamma
-            pressure = objective.kernel.pressure_at(base)
-            for root, variance, alpha, beta in _logit_starts(
-                errors, level, pressure, objective.bounds
-            ):
-                starts.append(base.copy())
-                starts[-1][0], starts[-1][self.lags + 1 : self.lags + 4] = (
-                    root,
-                    (variance, alpha, beta),
-                )
+            pressure = cast(Univariate, objective.kernel).pressure_at(base)
+            for root, *logit in _logit_starts(errors, level, pressure, objective.bounds):
+                starts.append(np.r_[root, lag_coefs, logit, base[self.lags + 4 :]])
         return np.array(starts)
 
     def maximise(self, y: FloatArray) -> tuple[Objective, Optimum]:
         objective = self.objective(y)
-        return objective, best_of(
-            objective.kernel, self.starts(y, objective), WARM_UP, NEWTON_LIMIT
-        )
+        starts = self.starts(y, objective)
+        return objective, best_of(objective.kernel, starts, WARM_UP, NEWTON_LIMIT)
+
+
+@dataclass(frozen=True)
+class ConditionalRoot(Mixture):
+    """The ACR model of a sample."""
+
+    power: float
+    memory: int
+    rho: float | None
+
+    methods = ("newton", "em")
+    warm_up = WARM_UP
+
+    def equation(self, lags: int, rows: slice | None = None) -> RootEquation:
+        sample, rows = self.sample, rows or self.rows(lags)
+        require_rows(rows.stop - rows.start, 2 * (5 + lags + len(sample.exog_names)))
+        options = self.power, self.memory, self.rho, sample.exog[rows], sample.exog_names
+        return RootEquation(lags, rows, *options)
+
+    def require_order(self, lags: int) -> None:
+        self.equation(lags)
+
+    def centred(self, structure: Structure) -> FloatArray:
+        return self.sample.endog - structure["mean"]
+
+    def objective(self, structure: Structure, rows: slice) -> Objective:
+        return self.equation(structure["lags"], rows).objective(self.centred(structure))
+
+    def starts(self, objective: Objective, structure: Structure, rows: slice) -> FloatArray:
+        equation, y = self.equation(structure["lags"], rows), self.centred(structure)
+        response, regressors = equation.regression(y)
+        # Least squares refuses, by name, an exact fit and collinear lags or covariates.
+        terms = zip(["rho", *lag_names(structure["lags"])], regressors.T, strict=True)
+        least_squares(Design.of([("const", 1.0), *terms], response), self.sample.rounding)
+        covariates = zip(equation.exog_names, equation.exog.T, strict=True)
+        least_squares(Design.of([("alpha", 1.0), *covariates], response))
+        return equation.starts(y, objective)
+
+    def has_unit_root(self, theta: FloatArray) -> bool:
+        return self.rho is None and bool(theta[0] > -1e-7)
+
+    def regime_parameters(self, objective: Objective) -> list[int]:
+        return [0]
+
+    def residuals(self, estimates: Estimates) -> FloatArray:
+        structure = estimates.structure
+        objective, rows = self.objective_at(structure), self.rows(structure["lags"])
+        _, prior, _, walk_error = objective.observe(estimates.params)[0].T
+        pull = objective.theta(estimates.params)[0] * self.centred(structure)[rows.start - 1 : -1]
+        return walk_error * np.exp(objective.log_unit) - prior * pull
 
 
 def _logit_starts(

@@ -1,12 +1,12 @@
 """The unit-root test against asymmetric adjustment."""
 
-from __future__ import annotations
-
 from typing import Any
 
 from .. import _options
-from ..base.sample import read_sample
-from ..base.summary import TestMethods
+from ..data.reading import read_sample
+from ..data.sample import Sample
+from ..estimation.specs.gap import GapRegression
+from ..inference.battery import Battery
 from ..inference.hypothesis import HypothesisTest
 from .adjustment import AdjustmentModel, AdjustmentResults, more_negative_ratio
 
@@ -62,13 +62,13 @@ class EndersGrangerResults(AdjustmentResults):
         True
         """
         words = "Unit root", "the series has a unit root", "the series returns to its attractor"
-        return self._test_no_adjustment(*words, 0, statistic, method, reps, rng, n_jobs, progress)
+        return self._test_no_adjustment(*words, statistic, method, reps, rng, n_jobs, progress)
 
-    def _test_methods(self) -> TestMethods:
-        return {"Unit root": self.test_unit_root, "Symmetry": self.test_symmetry}
+    def _battery(self) -> Battery:
+        return self._battery_with("Unit root", self.test_unit_root)
 
 
-class EndersGranger(AdjustmentModel):
+class EndersGranger(AdjustmentModel[EndersGrangerResults]):
     r"""
     Threshold (TAR) or momentum (M-TAR) adjustment of one series towards an attractor.
 
@@ -134,6 +134,5 @@ class EndersGranger(AdjustmentModel):
         if "const" in self._sample.exog_names:
             raise ValueError("The name 'const' is taken by the model; rename that regressor.")
 
-    def _fixed_terms(self, rows: slice) -> dict[str, Any]:
-        covariates = zip(self._sample.exog_names, self._sample.exog[rows].T, strict=True)
-        return {**dict(covariates), **super()._fixed_terms(rows)}
+    def _specify(self, sample: Sample) -> GapRegression:
+        return self._gap_regression(sample)

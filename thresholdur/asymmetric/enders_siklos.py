@@ -1,16 +1,19 @@
 """The cointegration test against asymmetric adjustment."""
 
-from __future__ import annotations
-
 from typing import Any
 
+from statsmodels.regression.linear_model import RegressionResults
+
 from .. import _options
-from ..base.least_squares import Design, as_statsmodels
-from ..base.sample import read_sample, require_regressors
-from ..base.summary import TestMethods
+from ..data.reading import read_sample, require_regressors
+from ..data.sample import Sample
+from ..estimation.least_squares import as_statsmodels
+from ..estimation.specs.gap import GapRegression
+from ..inference.battery import Battery
 from ..inference.hypothesis import HypothesisTest
 from .adjustment import AdjustmentModel, AdjustmentResults, less_negative_ratio
 from .ecm import AsymmetricECM
+from .ecm_results import AsymmetricECMResults
 
 
 class EndersSiklosResults(AdjustmentResults):
@@ -30,11 +33,10 @@ class EndersSiklosResults(AdjustmentResults):
     _t_max = "t-Max", less_negative_ratio
 
     @property
-    def long_run(self) -> Any:
+    def long_run(self) -> RegressionResults:
         """The long-run regression, as statsmodels OLS results. Its standard errors are not valid
         for integrated series, so its p-values are NaN."""
-        sample = self.model._sample
-        design = self.model._long_run_design()
+        sample, design = self._spec.sample, self._spec.equilibrium.design
         return as_statsmodels(design, sample.endog_names[0], sample.index, design.names)
 
     def test_cointegration(
@@ -72,8 +74,7 @@ class EndersSiklosResults(AdjustmentResults):
         'the series are not cointegrated'
         """
         words = "No cointegration", "the series are not cointegrated", "the series are cointegrated"
-        options = method, reps, rng, n_jobs, progress
-        return self._test_no_adjustment(*words, len(self.model.exog_names), statistic, *options)
+        return self._test_no_adjustment(*words, statistic, method, reps, rng, n_jobs, progress)
 
     def ecm(
         self,
@@ -83,7 +84,7 @@ class EndersSiklosResults(AdjustmentResults):
         max_lags: int | None = None,
         cov_type: str = "nonrobust",
         cov_kwds: dict[str, Any] | None = None,
-    ) -> Any:
+    ) -> AsymmetricECMResults:
         """
         Fit the error-correction system with this long-run relation and threshold.
 
@@ -94,7 +95,7 @@ class EndersSiklosResults(AdjustmentResults):
         split, max_lags
             As in :class:`AsymmetricECM`.
         cov_type, cov_kwds
-            As in :meth:`AsymmetricECM.fit`.
+            As in its ``fit``.
 
         Returns
         -------
@@ -107,20 +108,16 @@ class EndersSiklosResults(AdjustmentResults):
         >>> list(results.ecm(lags=2).equations)
         ['tbilrate', 'infl']
         """
-        model = self.model
-        system = AsymmetricECM(
-            model._sample, None, adjustment=model.adjustment, trend=model.trend,
-            lags=max(self.lags, 1) if lags is None else lags, threshold=model.threshold,
-            split=split, trim=model.trim, search_lags=self.lags, max_lags=max_lags,
-        )  # fmt: skip
-        system._formula = model._formula
+        options = {**self.model._get_init_kwds(), "split": split, "max_lags": max_lags}
+        options.update(lags=max(self.lags, 1) if lags is None else lags, search_lags=self.lags)
+        system = AsymmetricECM._from_sample(self._spec.sample, self.model._formula, **options)
         return system.fit(cov_type, cov_kwds)
 
-    def _test_methods(self) -> TestMethods:
-        return {"No cointegration": self.test_cointegration, "Symmetry": self.test_symmetry}
+    def _battery(self) -> Battery:
+        return self._battery_with("No cointegration", self.test_cointegration)
 
 
-class EndersSiklos(AdjustmentModel):
+class EndersSiklos(AdjustmentModel[EndersSiklosResults]):
     """
     TAR or M-TAR adjustment towards a long-run relation.
 
@@ -169,5 +166,5 @@ class EndersSiklos(AdjustmentModel):
         super().__init__(read_sample(endog, exog, missing=missing, presample=False))
         require_regressors(self._sample, "EndersSiklos")
 
-    def _long_run_design(self) -> Design:
-        return self._cointegrating_design()
+    def _specify(self, sample: Sample) -> GapRegression:
+        return self._gap_regression(sample, integrated=True)

@@ -1,1 +1,1 @@
-"""What all models share: input, formulas, estimation, results and post-estimation."""
+"""The statsmodels face: thin Model and Results classes that delegate, and saved files."""

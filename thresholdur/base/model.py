@@ -1,74 +1,52 @@
-"""The base of every model."""
+"""The base of every model, and the wrapper that labels its results."""
 
 from __future__ import annotations
 
 import inspect
-from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
+from collections.abc import Callable
+from functools import cache, cached_property
+from typing import Any, ClassVar, Generic, TypeVar, cast
 
 import numpy as np
 import pandas as pd
-from statsmodels.tsa.base.tsa_model import TimeSeriesModel
+from statsmodels.tsa.base.tsa_model import TimeSeriesModel, TimeSeriesResultsWrapper
 
-from .._arrays import FloatArray
-from . import dates
-from .criteria import LagChoice
-from .formula import Formula, as_environment
-from .sample import Sample
+from .._types import FloatArray, Self
+from ..data.formula import Formula, as_environment, by_row
+from ..data.sample import Removed, Sample
+from ..estimation.estimates import Estimates
+from ..estimation.specs.base import Specification
 
-if TYPE_CHECKING:
-    from .results import Results
+ResultsT = TypeVar("ResultsT")
 
-ModelT = TypeVar("ModelT", bound="Model")
-
-# What a fit finds outside `params`: lag order, thresholds, profiles. Plain data, so that it can
-# be saved; its keys are part of the saved format.
-Structure = dict[str, Any]
-
-MODELS: dict[str, type[Model]] = {}
-_SIGNATURES: dict[Any, tuple[str, ...]] = {}
+MODELS: dict[str, type[Model]] = {}  # by the name under which results are saved
 _DATA_ARGUMENTS = ("endog", "exog", "threshold_var", "missing")
 
 
-@dataclass(frozen=True)
-class Estimates:
-    """All that a fit produces, apart from what follows from it and the sample."""
+class Model(TimeSeriesModel, Generic[ResultsT]):
+    """A model checks its options, keeps each as an attribute of the same name, and reads its data.
+    Its `_spec` does the estimating."""
 
-    names: tuple[str, ...]
-    params: FloatArray
-    cov: FloatArray
-    structure: Structure
-    df_resid: int
-    cov_type: str = "nonrobust"
-    cov_kwds: dict[str, Any] = field(default_factory=dict)
-    use_t: bool = False
-    normalized_cov: FloatArray | None = None
-    applied: bool = False  # estimated on another sample than the model's
-
-
-class Model(LagChoice, TimeSeriesModel):
-    """A model keeps each option as an attribute of the same name, and its data in `_sample`."""
-
-    _results_class: ClassVar[type[Results]]
+    _results_class: Callable[..., ResultsT]
     _system: ClassVar[bool] = False
-    _conditions_on_exog: ClassVar[bool] = True  # false where exog has equations of its own
     _needs_labels: ClassVar[bool] = False  # true where an option names a date
     _formula: Formula | None = None
     trend: str
+    lags: int | str | None
+    max_lags: int | None
 
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()
         MODELS.setdefault(cls.__name__, cls)
 
     def __init__(self, sample: Sample) -> None:
-        self._stored_sample: Sample | None = sample
+        self._stored_sample = sample
         endog: Any = sample.endog
         names = sample.endog_names
-        if sample.index is not None:
-            if endog.ndim == 1:
-                endog = pd.Series(endog, sample.index, name=names[0], copy=False)
-            else:
-                endog = pd.DataFrame(endog, sample.index, list(names), copy=False)
+        if sample.index is not None and endog.ndim == 1:
+            endog = pd.Series(endog, sample.index, name=names[0], copy=False)
+        elif sample.index is not None:
+            endog = pd.DataFrame(endog, sample.index, list(names), copy=False)
         super().__init__(endog)
         self.data._cache["ynames"] = names[0] if len(names) == 1 else list(names)
         self.exog = sample.exog if sample.exog_names else None
@@ -86,11 +64,18 @@ class Model(LagChoice, TimeSeriesModel):
 
     @property
     def _sample(self) -> Sample:
-        if self._stored_sample is None:
-            raise ValueError(
-                "The data were removed by remove_data(); fit the model again for this."
-            )
-        return self._stored_sample
+        return self._stored_sample  # its name in pickled models
+
+    def _specify(self, sample: Sample) -> Specification:
+        """From the options alone; the sample may have been removed."""
+        raise NotImplementedError
+
+    @cached_property
+    def _spec(self) -> Specification:
+        return self._specify(self._sample)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "_spec"}
 
     @property
     def exog_names(self) -> list[str] | None:
@@ -105,15 +90,9 @@ class Model(LagChoice, TimeSeriesModel):
         return self._formula.text
 
     @classmethod
-    def from_formula(
-        cls: type[ModelT],
-        formula: str,
-        data: Any,
-        subset: Any = None,
-        *,
-        eval_env: Any = 0,
-        **kwargs: Any,
-    ) -> ModelT:
+    def from_formula(  # type: ignore[override]
+        cls, formula: str, data: Any, subset: Any = None, *, eval_env: Any = 0, **kwargs: Any
+    ) -> Self:
         """
         Create the model from a formula and a data frame.
 
@@ -140,88 +119,96 @@ class Model(LagChoice, TimeSeriesModel):
         >>> model.fit().nobs
         198
         """
-        takes = arguments_of(cls)
+        takes = cls._arguments()
         for name in kwargs:
             if name not in takes or name in ("endog", "exog"):
                 raise TypeError(f"{cls.__name__}.from_formula got an unexpected keyword {name!r}.")
         given = kwargs.get("threshold_var")
         expression = given if isinstance(given, str) else None
-        spec = Formula.read(formula, data, expression, cls._system, as_environment(eval_env, 1))
-        endog, exog = spec.endog(), spec.exog()
+        parsed = Formula.read(formula, data, expression, cls._system, as_environment(eval_env, 1))
+        endog, exog = parsed.endog(), parsed.exog()
         if subset is not None:
             masks = not isinstance(subset, slice) and np.asarray(subset).dtype == bool
-            endog = endog.loc[_by_row(subset, data, "subset").to_numpy() if masks else subset]
-        if not spec.has_intercept and str(kwargs.setdefault("trend", "n")).lower() != "n":
+            endog = endog.loc[by_row(subset, data, "subset").to_numpy() if masks else subset]
+        if not parsed.has_intercept and str(kwargs.setdefault("trend", "n")).lower() != "n":
             raise ValueError(f"The formula has no constant but trend={kwargs['trend']!r} has one.")
         if "exog" in takes:
             kwargs["exog"] = exog
         elif exog is not None:
             raise ValueError(f"{cls.__name__} takes no regressors; write the left side alone.")
         if expression is not None:
-            kwargs["threshold_var"] = spec.threshold_var()
+            kwargs["threshold_var"] = parsed.threshold_var()
         elif given is not None and not isinstance(given, (pd.Series, pd.DataFrame)):
-            kwargs["threshold_var"] = _by_row(given, data, "threshold_var")
+            kwargs["threshold_var"] = by_row(given, data, "threshold_var")
         model = cls(endog, **kwargs)
-        model._formula = spec
+        model._formula = parsed
         return model
+
+    @classmethod
+    @cache
+    def _arguments(cls) -> tuple[str, ...]:
+        return tuple(inspect.signature(cls).parameters)
 
     def _get_init_kwds(self) -> dict[str, Any]:
         """The options that, with a sample, make this model again."""
-        names = arguments_of(type(self))
+        names = self._arguments()
         return {name: getattr(self, name) for name in names if name not in _DATA_ARGUMENTS}
 
     @classmethod
-    def _from_sample(cls: type[ModelT], sample: Sample, options: dict[str, Any]) -> ModelT:
-        takes = arguments_of(cls)
-        absent = {name: None for name in ("exog", "threshold_var") if name in takes}
-        return cls(sample, **absent, **options)
+    def _from_sample(cls, sample: Sample, formula: Formula | None, **options: Any) -> Self:
+        absent = {name: None for name in ("exog", "threshold_var") if name in cls._arguments()}
+        model = cls(sample, **absent, **options)
+        model._formula = formula
+        return model
 
-    def _on(self: ModelT, sample: Sample, **changes: Any) -> ModelT:
-        """This specification on another sample."""
-        return self._from_sample(sample, {**self._get_init_kwds(), **changes})
+    def _on(self, sample: Sample, formula: Formula | None = None, **changes: Any) -> Self:
+        """This model on another sample."""
+        return self._from_sample(sample, formula, **{**self._get_init_kwds(), **changes})
 
-    @property
-    def _leads(self) -> int:
-        """How far ahead of a row the regressors reach."""
-        return 0
+    def _without_data(self) -> Self:
+        model = self._on(self._sample.outline())
+        model._stored_sample = cast(Sample, Removed(model._sample))
+        model.endog = model.exog = None
+        return model
 
-    @property
-    def _drifts(self) -> bool:
-        """Whether the dynamics change with time, through a trend or regressors."""
-        return self.trend == "ct" or bool(self._conditions_on_exog and self._sample.exog_names)
-
-    def _fit_quietly(self) -> Any:
+    def _fit_quietly(self, start: FloatArray | None = None) -> ResultsT:
         """Unwrapped results, without the warnings that one fit among many does not deserve."""
-        return self.fit()._results
-
-    def _residuals(self, estimates: Estimates) -> FloatArray:
-        """Observed minus predicted values on `_rows`."""
         raise NotImplementedError
 
-    def _wrap(self, estimates: Estimates, resid: FloatArray | None = None) -> Any:
-        from .results import ResultsWrapper
-
+    def _unwrapped(self, estimates: Estimates, resid: FloatArray | None = None) -> ResultsT:
         if len(set(estimates.names)) < len(estimates.names):
             twice = next(name for name in estimates.names if estimates.names.count(name) > 1)
             raise ValueError(f"Two parameters would be named {twice!r}; rename that variable.")
-        resid = self._residuals(estimates) if resid is None else resid
+        resid = self._spec.residuals(estimates) if resid is None else resid
         self.data.param_names = list(estimates.names)
-        return ResultsWrapper(self._results_class(self, estimates, resid))
+        return self._results_class(self, estimates, resid)
 
-    def _apply(self, estimates: Estimates) -> Any:
-        """Results for this sample at estimates from another."""
-        return self._wrap(replace(estimates, applied=True))
-
-
-def arguments_of(model: Any) -> tuple[str, ...]:
-    if model not in _SIGNATURES:
-        _SIGNATURES[model] = tuple(inspect.signature(model).parameters)
-    return _SIGNATURES[model]
+    def _wrap(self, estimates: Estimates, resid: FloatArray | None = None) -> ResultsT:
+        """The wrapper has every attribute of the results."""
+        return cast(ResultsT, ResultsWrapper(self._unwrapped(estimates, resid)))
 
 
-def _by_row(values: Any, data: Any, name: str) -> pd.Series:
-    """Values given in the row order of `data`, labelled and sorted like it."""
-    index = pd.DataFrame(data).index
-    if np.shape(values) not in ((len(index),), (len(index), 1)):
-        raise ValueError(f"{name} must have one value for each of the {len(index)} rows of data.")
-    return dates.in_time_order(pd.Series(np.ravel(values), index), name)
+class ResultsWrapper(TimeSeriesResultsWrapper):
+    """Labels parameters. Results date their own rows, since a sample may be trimmed at its end."""
+
+    _wrap_attrs = {
+        **dict.fromkeys(("params", "bse", "tvalues", "pvalues"), "columns"),
+        "normalized_cov_params": "cov",
+    }
+    _wrap_methods = {"conf_int": "columns"}
+
+    def cov_params(self, *args: Any, **kwargs: Any) -> Any:
+        """The covariance matrix of the parameters, or of linear combinations of them."""
+        cov = self._results.cov_params(*args, **kwargs)
+        return cov if args or kwargs else self._results.model.data.wrap_output(cov, "cov")
+
+    def predict(self, *args: Any, **kwargs: Any) -> Any:
+        """Predictions in levels; see the results' own `predict`."""
+        return self._results.predict(*args, **kwargs)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        restore, (version, state, _) = self._results.__reduce__()
+        return restore, (version, state)
+
+    def __repr__(self) -> str:
+        return repr(self._results)

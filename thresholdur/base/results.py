@@ -1,230 +1,482 @@
-"""The base of every model's results, and the wrapper that labels them."""
+"""What every fitted model offers beyond its sample: forecasts, responses, new data and plots."""
 
-from __future__ import annotations
-
-from functools import cached_property
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
-import patsy
-from scipy import stats
 from statsmodels.base import wrapper
-from statsmodels.tsa.base.tsa_model import TimeSeriesModelResults, TimeSeriesResultsWrapper
 
 from .. import _options
-from .._arrays import FloatArray
-from ..inference.runner import Runner, check_reps
-from . import storage
-from .criteria import criterion, gaussian_llf
-from .diagnostics import Diagnostics
-from .evaluation import Evaluation
-from .forecasting import Forecasting
-from .model import Estimates, Model
-from .plots import Plots
-from .responses import Responses
-from .summary import Summarising
+from .._types import FloatArray, Self
+from ..data import future
+from ..data.formula import Formula
+from ..data.sample import Sample
+from ..dynamics import forecasts, responses
+from ..dynamics.evaluation import ForecastComparison, compare_with_walk
+from ..dynamics.fitted import Dynamics, Propagator, Shocks
+from ..dynamics.forecasts import PATHS, Prediction, series_frame
+from ..dynamics.responses import Experiment
+from ..estimation.estimates import Estimates
+from ..inference.runner import Runner, generator
+from ..report import plots
+from ..report.plots import time_axis
+from .fitted import Fitted
+from .model import ResultsWrapper
 
 
-class Results(
-    Forecasting, Responses, Evaluation, Plots, Diagnostics, Summarising, TimeSeriesModelResults
-):
-    """What every fitted model offers."""
+class Results(Fitted):
+    """A family states its dynamics as one `_recursion`, and the rest follows."""
 
-    model: Any
+    _response_label = "{}"
 
-    def __init__(self, model: Model, estimates: Estimates, resid: FloatArray) -> None:
-        TimeSeriesModelResults.__init__(self, model, estimates.params, estimates.normalized_cov)
-        self._estimates = estimates
-        self._structure = estimates.structure
-        self._stored_resid: FloatArray | None = resid
-        self.cov_params_default = estimates.cov
-        self.cov_type, self.cov_kwds = estimates.cov_type, estimates.cov_kwds
-        self.use_t = estimates.use_t
-        self.nobs = len(resid)
-        self.df_resid = estimates.df_resid
-        self.df_model = len(estimates.params)
+    def _recursion(self, ahead: Sample) -> Propagator:
+        """Over `ahead`: the sample, with any future rows."""
+        raise NotImplementedError
 
-    @property
-    def _resid(self) -> FloatArray:
-        self.model._sample  # noqa: B018  (raises after remove_data)
-        assert self._stored_resid is not None
-        return self._stored_resid
+    def _shocks(self) -> Shocks:
+        return Shocks.of_residuals(self._resid, self.df_resid)
 
-    @property
-    def _rows(self) -> slice:
-        return self.model._rows(self._structure["lags"])
+    def _ahead(self, steps: int, exog: Any = None, threshold_var: Any = None) -> Sample:
+        """The sample and `steps` more rows."""
+        steps, spec = _options.integer(max(steps, 0), "steps", 0, _options.MAX_STEPS), self._spec
+        given = steps, exog, threshold_var, spec.conditional, spec.leads(self.lags)
+        return future.forecast_sample(spec.sample, self.model._formula, *given)
 
-    @property
-    def lags(self) -> int:
-        """The number of lagged differences."""
-        return self._structure["lags"]
+    def _dynamics(self, ahead: Sample | None = None) -> Dynamics:
+        spec, rows, codes, ahead = self._spec, self._rows, self._codes, ahead or self._spec.sample
+        return Dynamics(
+            self._recursion(ahead), self._shocks(), ahead, spec.names, rows,
+            fitted=spec.levels[rows] - self._resid,
+            regimes={name: codes == code for code, name in enumerate(self._regime_names)},
+            drifts=spec.trend == "ct" or bool(spec.conditional and ahead.exog_names),
+        )  # fmt: skip
 
-    def _fitted_part(self, series: FloatArray) -> FloatArray:
-        """The fitted rows and their lags, without what a late regressor left unused."""
-        return series[self._rows.start - self.lags - 1 :]
+    def _chosen_options(self) -> dict[str, Any]:
+        """Options that fix the lag order where a criterion chose it."""
+        return {"lags": self.lags, "max_lags": None} if isinstance(self._spec.order, str) else {}
 
-    def _label_rows(self, values: Any, name: str | None = None) -> Any:
-        """Values for the fitted rows, dated if the input was."""
-        sample = self.model._sample
-        if sample.index is None:
-            return values
-        if np.ndim(values) == 2:
-            return pd.DataFrame(values, sample.index[self._rows], self._equation_names(), copy=True)
-        return pd.Series(values, sample.index[self._rows], name=name, copy=True)
+    def _refit(self, sample: Sample | None = None, **changes: Any) -> Self:
+        """Unwrapped results of this model at this lag order, with other data or options."""
+        model = self.model._on(sample or self._spec.sample, **self._chosen_options(), **changes)
+        return model._fit_quietly(self.params)
 
-    def _equation_names(self) -> list[str]:
-        return list(self.model._sample.endog_names)
+    def _predict(
+        self, start: Any, end: Any, dynamic: Any, exog: Any, threshold_var: Any, errors: str,
+        reps: int, rng: Any, intervals: bool,
+    ) -> Prediction:  # fmt: skip
+        first, last = forecasts.span(self.model._index, self._rows, start, end)
+        ahead = self._ahead(last + 1 - self._spec.sample.nobs, exog, threshold_var)
+        options = _options.flag(dynamic, "dynamic"), errors, reps, generator(rng), intervals
+        return forecasts.predict(self._dynamics(ahead), first, last, *options)
 
-    def _levels(self) -> FloatArray:
-        """The series that the model explains, a column for each equation of a system."""
-        return self.model._sample.endog
-
-    def _named(self, name: str) -> float:
-        return float(self.params[self._estimates.names.index(name)])
-
-    @property
-    def resid(self) -> Any:
-        """Observed minus fitted values; None after `remove_data`."""
-        return None if self._stored_resid is None else self._label_rows(self._resid.copy())
-
-    @property
-    def fittedvalues(self) -> Any:
-        """One-step predictions, in levels; None after `remove_data`."""
-        if self._stored_resid is None:
-            return None
-        return self._label_rows(self._levels()[self._rows] - self._resid)
-
-    @cached_property
-    def ssr(self) -> float:
-        """The sum of squared residuals."""
-        return float(np.vdot(self._resid, self._resid))
-
-    @cached_property
-    def llf(self) -> float:
-        """The Gaussian log-likelihood."""
-        return gaussian_llf(self._resid.T @ self._resid / self.nobs, self.nobs)
-
-    @property
-    def aic(self) -> float:
-        """Akaike's information criterion, counting the entries of `params`."""
-        return criterion("aic", self.llf, len(self.params), self.nobs)
-
-    @property
-    def bic(self) -> float:
-        """Schwarz's information criterion."""
-        return criterion("bic", self.llf, len(self.params), self.nobs)
-
-    @property
-    def hqic(self) -> float:
-        """The Hannan-Quinn information criterion."""
-        return criterion("hqic", self.llf, len(self.params), self.nobs)
-
-    def _nonstandard(self) -> list[str]:
-        """The parameters whose t-ratios have no normal or t law."""
-        return []
-
-    @cached_property
-    def pvalues(self) -> FloatArray:
-        """Two-sided p-values; NaN where the t-ratio has no normal or t law."""
-        df = self._structure.get("df_resid_inference", self.df_resid)
-        size = np.abs(self.tvalues)
-        pvalues = 2 * (stats.t.sf(size, df) if self.use_t else stats.norm.sf(size))
-        pvalues[np.isin(self._estimates.names, self._nonstandard())] = np.nan
-        return pvalues
-
-    def _constraints(self, hypothesis: Any) -> Any:
-        """Read text with patsy, whatever formula engine statsmodels is set to."""
-        texts = [hypothesis] if isinstance(hypothesis, str) else hypothesis
-        if not isinstance(texts, list) or not all(isinstance(text, str) for text in texts):
-            return hypothesis
-        parsed = patsy.DesignInfo(list(self._estimates.names)).linear_constraint(texts)
-        return parsed.coefs, parsed.constants
-
-    def _usable_cov(self, hypothesis: Any, cov_p: Any) -> Any:
-        """A covariance matrix whose missing entries do not spoil tests of other parameters."""
-        unknown = np.isnan(np.diag(self.cov_params_default))
-        if cov_p is not None or not unknown.any():
-            return cov_p
-        weights = np.atleast_2d(hypothesis[0] if isinstance(hypothesis, tuple) else hypothesis)
-        if weights[:, unknown].any():
-            names = ", ".join(np.array(self._estimates.names)[unknown])
-            raise ValueError(f"{names} have no standard errors in this fit; see summary().")
-        return np.nan_to_num(self.cov_params_default)
-
-    def t_test(self, r_matrix: Any, cov_p: Any = None, use_t: bool | None = None) -> Any:
-        """As in statsmodels. Not valid for parameters whose entry in `pvalues` is NaN."""
-        hypothesis = self._constraints(r_matrix)
-        return super().t_test(hypothesis, self._usable_cov(hypothesis, cov_p), use_t)
-
-    def wald_test(
+    def get_prediction(
         self,
-        r_matrix: Any,
-        cov_p: Any = None,
-        invcov: Any = None,
-        use_f: bool | None = None,
-        df_constraints: int | None = None,
-        scalar: bool = True,
+        start: Any = None,
+        end: Any = None,
+        dynamic: bool = False,
+        exog: Any = None,
+        threshold_var: Any = None,
+        *,
+        errors: str = "resample",
+        reps: int = PATHS,
+        rng: Any = 0,
+    ) -> Prediction:
+        """
+        Predict in levels, one step at a time within the sample and by simulation beyond it.
+
+        The first step's mean is exact. Later ones average simulated paths, because iterating
+        the one-step mean is wrong for a nonlinear model.
+
+        Parameters
+        ----------
+        start, end : int or label, optional
+            The first and last period, by default those fitted. An integer is a position, and
+            periods before the first fitted one are NaN, both as in statsmodels.
+        dynamic : bool
+            Use no value of the series from `start` on.
+        exog : array_like, optional
+            The regressors in the periods after the sample; required if the model conditions on
+            any. For a formula model, a frame of the raw columns.
+        threshold_var : array_like, optional
+            The threshold variable in the periods after the sample, not lagged. Where it runs
+            out, regimes follow the fitted transition matrix.
+        errors : {"resample", "gaussian"}
+            Draw from the residuals, or from a normal law.
+        reps : int
+            The number of paths.
+        rng : int, Generator or None
+
+        Returns
+        -------
+        Prediction
+
+        Examples
+        --------
+        >>> import thresholdur as tur
+        >>> results = tur.EndersGranger(tur.load_macro()["realint"]).fit()
+        >>> results.get_prediction("2009Q1", "2010Q4").summary_frame().shape
+        (8, 4)
+        """
+        return self._predict(start, end, dynamic, exog, threshold_var, errors, reps, rng, True)
+
+    def predict(  # type: ignore[override]
+        self,
+        start: Any = None,
+        end: Any = None,
+        dynamic: bool = False,
+        exog: Any = None,
+        threshold_var: Any = None,
+        *,
+        errors: str = "resample",
+        reps: int = PATHS,
+        rng: Any = 0,
     ) -> Any:
-        """As in statsmodels. Not valid for parameters whose entry in `pvalues` is NaN."""
-        hypothesis = self._constraints(r_matrix)
-        cov_p = self._usable_cov(hypothesis, cov_p)
-        return super().wald_test(hypothesis, cov_p, invcov, use_f, df_constraints, scalar=scalar)
+        """The mean of :meth:`get_prediction`."""
+        options = exog, threshold_var, errors, reps, rng
+        return self._predict(start, end, dynamic, *options, False).predicted_mean
 
-    def _require_own_estimates(self) -> None:
-        self.model._sample  # noqa: B018  (raises after remove_data)
-        if self._estimates.applied:
-            raise ValueError("These estimates come from another sample; this needs refit=True.")
+    def get_forecast(
+        self,
+        steps: Any = 1,
+        exog: Any = None,
+        threshold_var: Any = None,
+        *,
+        errors: str = "resample",
+        reps: int = PATHS,
+        rng: Any = 0,
+    ) -> Prediction:
+        """:meth:`get_prediction` for the next `steps` periods, or up to the date `steps`."""
+        start, end = forecasts.horizon(self._spec.sample.nobs, steps)
+        return self._predict(start, end, False, exog, threshold_var, errors, reps, rng, True)
 
-    def _test_options(
-        self, method: Any, methods: tuple[str, ...], reps: Any, rng: Any, n_jobs: Any, progress: Any
-    ) -> tuple[str, int | None, Runner]:
-        """The checked method (by default the first of `methods`), reps and runner."""
-        self._require_own_estimates()
-        method = methods[0] if method is None else _options.choice(method, "method", methods)
-        return method, check_reps(reps), Runner.from_options(rng, n_jobs, progress)
+    def forecast(
+        self,
+        steps: Any = 1,
+        exog: Any = None,
+        threshold_var: Any = None,
+        *,
+        errors: str = "resample",
+        reps: int = PATHS,
+        rng: Any = 0,
+    ) -> Any:
+        """
+        The mean of :meth:`get_forecast`.
 
-    def remove_data(self) -> None:
-        """Drop the data. Estimates, standard errors and information criteria remain."""
-        if self._stored_resid is not None:
-            storage.keep_statistics(self)
-            storage.drop_data(self)
+        Examples
+        --------
+        >>> import thresholdur as tur
+        >>> results = tur.EndersGranger(tur.load_macro()["realint"]).fit()
+        >>> [str(period) for period in results.forecast(2).index]
+        ['2009Q4', '2010Q1']
+        """
+        start, end = forecasts.horizon(self._spec.sample.nobs, steps)
+        options = exog, threshold_var, errors, reps, rng
+        return self._predict(start, end, False, *options, False).predicted_mean
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return storage.restore, (storage.FORMAT_VERSION, storage.describe(self), False)
+    def simulate(
+        self,
+        nobs: int,
+        rng: Any = None,
+        *,
+        anchor: str = "start",
+        exog: Any = None,
+        threshold_var: Any = None,
+        errors: str = "gaussian",
+    ) -> Any:
+        """
+        Draw one path from the fitted model.
 
-    def __repr__(self) -> str:
-        return f"<{type(self).__name__}: {self.nobs} observations; see summary()>"
+        Parameters
+        ----------
+        nobs : int
+        rng : int, Generator or None
+        anchor : {"start", "end"}
+            Begin at the first fitted period, from the observed initial values, or after the last.
+        exog, threshold_var, errors
+            As in :meth:`get_prediction`. Within the sample the observed values are used.
 
-    def _repr_html_(self) -> str:
-        if self._stored_resid is None:
-            return f"<p>{type(self).__name__} without data</p>"
-        return self.summary(tests=False).as_html()
+        Returns
+        -------
+        Series, DataFrame or ndarray
 
+        Examples
+        --------
+        >>> import thresholdur as tur
+        >>> results = tur.EndersGranger(tur.load_macro()["realint"]).fit()
+        >>> results.simulate(50, rng=0).shape
+        (50,)
+        """
+        known, nobs = self._spec.sample.nobs, _options.integer(nobs, "nobs", 1, _options.MAX_STEPS)
+        at_end = _options.choice(anchor, "anchor", ("start", "end")) == "end"
+        origin = known if at_end else self._rows.start
+        dynamics = self._dynamics(self._ahead(origin + nobs - known, exog, threshold_var))
+        path = dynamics.path(origin, nobs, errors, generator(rng))
+        return forecasts.labelled(dynamics, origin, path, path[None]).predicted_mean
 
-class ResultsWrapper(TimeSeriesResultsWrapper):
-    """Labels parameters. Results date their own rows, since a sample may be trimmed at its end."""
+    def _fit_options(self) -> dict[str, Any]:
+        return {"cov_type": self.cov_type, "cov_kwds": self.cov_kwds, "use_t": self.use_t}
 
-    _wrap_attrs = {
-        **dict.fromkeys(("params", "bse", "tvalues", "pvalues"), "columns"),
-        "normalized_cov_params": "cov",
-    }
-    _wrap_methods = {"conf_int": "columns"}
+    def _estimates_for(self, sample: Sample) -> Estimates:
+        return self._estimates
 
-    def cov_params(self, *args: Any, **kwargs: Any) -> Any:
-        """The covariance matrix of the parameters, or of linear combinations of them."""
-        cov = self._results.cov_params(*args, **kwargs)
-        return cov if args or kwargs else self._results.model.data.wrap_output(cov, "cov")
+    def _results_on(self, sample: Sample, formula: Formula | None, refit: bool) -> Self:
+        model = self.model._on(sample, formula)
+        if _options.flag(refit, "refit"):
+            return model.fit(**self._fit_options())
+        rows = model._spec.rows(self.lags)
+        if rows.stop - rows.start < 2:
+            raise ValueError("Too few rows: the new sample is used up by the model's lags.")
+        return model._wrap(replace(self._estimates_for(sample), applied=True))
 
-    def predict(self, *args: Any, **kwargs: Any) -> Any:
-        """Predictions in levels; see the results' own `predict`."""
-        return self._results.predict(*args, **kwargs)
+    def apply(
+        self, endog: Any, exog: Any = None, threshold_var: Any = None, *, refit: bool = False
+    ) -> Self:
+        """
+        These estimates, threshold and lag order on other data.
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return storage.restore, (storage.FORMAT_VERSION, storage.describe(self._results))
+        Parameters
+        ----------
+        endog, exog, threshold_var : array_like
+            As for the model. A formula model takes one frame in place of all three.
+        refit : bool
+            Estimate the same specification afresh instead. Tests need that.
 
-    def __repr__(self) -> str:
-        return repr(self._results)
+        Returns
+        -------
+        Results
+
+        Examples
+        --------
+        >>> import thresholdur as tur
+        >>> rate = tur.load_macro()["realint"]
+        >>> tur.EndersGranger(rate[:100]).fit().apply(rate[100:]).nobs
+        102
+        """
+        model, sample = self.model, self._spec.sample
+        inputs, formula = future.other_inputs(sample, model._formula, endog, exog, threshold_var)
+        fresh = type(model)(**inputs, **model._get_init_kwds())._sample
+        return self._results_on(future.renamed(fresh, sample), formula, refit)
+
+    def append(
+        self, endog: Any, exog: Any = None, threshold_var: Any = None, *, refit: bool = False
+    ) -> Self:
+        """As :meth:`apply`, on the sample followed by these new observations."""
+        known = self._spec.sample, self.model._formula
+        return self._results_on(*future.appended(*known, endog, exog, threshold_var), refit)
+
+    def _dynamics_of(self, path: FloatArray) -> Dynamics:
+        """Of the model fitted again, with `path` in its rows."""
+        levels = np.array(self._spec.levels)
+        levels[self._rows] = path.reshape(self._resid.shape)
+        return self._refit(self._spec.with_levels(levels))._dynamics()
+
+    def irf(
+        self,
+        steps: int = 10,
+        shock: float = 1.0,
+        regime: str | None = None,
+        *,
+        impulse: str | None = None,
+        orthogonal: bool = False,
+        alpha: float = 0.05,
+        reps: int = 199,
+        paths: int = 5000,
+        rng: Any = 0,
+        n_jobs: int | None = None,
+        progress: bool | None = None,
+    ) -> pd.DataFrame:
+        """
+        The generalised impulse response of the level: the mean difference between simulated
+        paths with and without a shock, over the sample's histories.
+
+        Parameters
+        ----------
+        steps : int
+            The last horizon; horizon 0 is the impact.
+        shock : float
+            Its sign and size, in the units of the series. In a nonlinear model the response is
+            not proportional to it. For ACRGarch the response is that of the variance, and the
+            shock is in standard deviations.
+        regime : str, optional
+            Use only histories in this regime when the shock hits.
+        impulse : str, optional
+            In a system, the series that is shocked; by default the first.
+        orthogonal : bool
+            In a system, move the other series on impact by a Cholesky factor, and not by their
+            expectation given the shock.
+        alpha : float
+            One minus the level of the bands.
+        reps : int
+            Bootstrap samples for the percentile bands, each fitted and searched afresh. With 0
+            there are no bands.
+        paths : int
+            Simulated paths behind the response.
+        rng, n_jobs, progress
+            As in :meth:`TARSURResults.test_threshold`.
+
+        Returns
+        -------
+        DataFrame
+            ``response``, ``lower`` and ``upper`` by horizon; in a system, for each series.
+
+        Examples
+        --------
+        >>> import thresholdur as tur
+        >>> results = tur.EndersGranger(tur.load_macro()["realint"]).fit()
+        >>> results.irf(8, shock=-2.0, regime="below").loc[0].round(6).tolist()
+        [-2.0, -2.0, -2.0]
+        """
+        dynamics, column = self._dynamics(), self._column(impulse, "impulse")
+        experiment = Experiment.of(dynamics, steps, shock, regime, column, orthogonal)
+        runner = Runner.from_options(rng, n_jobs, progress, prefer="processes")
+        return responses.irf(dynamics, self._dynamics_of, experiment, alpha, reps, paths, runner)
+
+    def _forecast_after(self, column: int, window: slice) -> float:
+        """Of the next period, from a fit to the rows in `window`."""
+        sample, model = self._spec.sample, self.model
+        # Row numbers stand in for dates, which only a given break date needs.
+        past = sample.window(window.start, window.stop)
+        past = past if model._needs_labels else replace(past, index=None)
+        try:
+            fit = model._on(past)._fit_quietly()
+        except ValueError as error:
+            end = sample.date(window.stop - 1)
+            raise ValueError(f"The window that ends at {end} cannot be fitted. {error}") from error
+        given = self._spec.conditional and sample.exog_names
+        ahead = fit._ahead(1, sample.exog[window.stop :][:1] if given else None)
+        means, weights = fit._recursion(ahead).one_step(past.nobs)
+        return (weights @ means)[column]
+
+    def compare_forecasts(
+        self,
+        window: int | None = None,
+        *,
+        expanding: bool = False,
+        equation: str | None = None,
+        n_jobs: int | None = None,
+        progress: bool | None = None,
+    ) -> ForecastComparison:
+        """
+        Compare one-step forecasts with those of a random walk with drift.
+
+        Each forecast comes from a fit to earlier rows alone, with the threshold and lag order
+        chosen afresh. A model with `exog` is given its values for the period forecast.
+
+        Parameters
+        ----------
+        window : int, optional
+            Observations in each fit; by default half the sample.
+        expanding : bool
+            Start every fit at the first observation, so that `window` is only the first's length.
+        equation : str, optional
+            In a system, the series to evaluate; by default the first.
+        n_jobs, progress
+            As in :meth:`TARSURResults.test_threshold`.
+
+        Returns
+        -------
+        ForecastComparison
+        """
+        column, index = self._column(equation), self.model._index
+        y = self._spec.levels.reshape(len(index), -1)[:, column]
+        runner = Runner.from_options(0, n_jobs, progress, prefer="processes")
+        forecast = partial(self._forecast_after, column)
+        return compare_with_walk(y, index, forecast, window, expanding, runner)
+
+    @property
+    def _times(self) -> np.ndarray:
+        return time_axis(self.model._index)
+
+    @property
+    def _series(self) -> dict[str, FloatArray]:
+        names = self._spec.names
+        return dict(zip(names, self._spec.levels.reshape(-1, len(names)).T, strict=True))
+
+    def plot_regimes(self, ax: Any = None) -> Any:
+        """
+        Plot the series over a background shaded by regime.
+
+        Examples
+        --------
+        >>> import thresholdur as tur
+        >>> figure = tur.EndersGranger(tur.load_macro()["realint"]).fit().plot_regimes()
+        """
+        rows, names = self._rows, self._regime_names
+        return plots.regimes(ax, self._times, self._series, rows, self._codes, names)
+
+    def plot_forecast(
+        self, steps: int = 12, ax: Any = None, *, history: int | None = None,
+        equation: str | None = None, **options: Any,
+    ) -> Any:  # fmt: skip
+        """
+        Plot the forecast with its 50%, 80% and 95% intervals.
+
+        Parameters
+        ----------
+        steps : int
+        ax : Axes, optional
+        history : int, optional
+            Observations to show first; by default four times `steps`.
+        equation : str, optional
+            In a system, the series; by default the first.
+        **options
+            For :meth:`get_forecast`.
+        """
+        forecast = self.get_forecast(steps, **options)
+        name, labels = self._spec.names[self._column(equation)], forecast.row_labels
+        y = self._series[name][-(history or 4 * len(labels)) :]
+        times = time_axis(self.model._index.append(labels))[-len(y) - len(labels) :]
+        return plots.forecast(ax, times, y, name, partial(series_frame, forecast, name))
+
+    def plot_irf(
+        self, steps: int = 10, shock: float | Sequence[float] | None = None,
+        regime: str | None = None, fig: Any = None, **options: Any,
+    ) -> Any:  # fmt: skip
+        """
+        Plot impulse responses with their bands, in a panel for each series.
+
+        Parameters
+        ----------
+        steps, regime, **options
+            For :meth:`irf`.
+        shock : float or sequence of float, optional
+            By default plus and minus two standard deviations of the errors.
+        fig : Figure, optional
+        """
+        names, impulse = self._spec.names, self._column(options.get("impulse"), "impulse")
+        size = 2 * np.sqrt(self._shocks().cov[impulse, impulse])
+        shocks = np.ravel([size, -size] if shock is None else shock)
+        tables = [(value, self.irf(steps, value, regime, **options)) for value in shocks]
+        labels = {name: self._response_label.format(name) for name in names}
+        return plots.impulse_responses(fig, tables, labels, names[impulse])
+
+    def plot_diagnostics(
+        self, lags: int = 10, fig: Any = None, figsize: Any = None, *, equation: Any = None
+    ) -> Any:
+        """
+        Plot the standardised residuals, their histogram, Q-Q plot and correlogram.
+
+        Parameters
+        ----------
+        lags : int
+            Length of the correlogram.
+        fig : Figure, optional
+        figsize : tuple, optional
+            The size of a new figure.
+        equation : str, optional
+            In a system, which equation; by default the first.
+
+        Returns
+        -------
+        Figure
+        """
+        residuals = self._residuals()
+        resid = residuals.equations[residuals.names[self._column(equation)]]
+        lags = residuals.checked_lags(lags)
+        return plots.diagnostics(self._times[self._rows], resid, lags, fig, figsize)
 
 
 wrapper.populate_wrapper(ResultsWrapper, Results)

@@ -5,48 +5,49 @@ that code can move and pandas can change without harm to old files.
 migration, and add files saved in the new format to tests/saved.
 """
 
-from __future__ import annotations
-
+import sys
 from collections.abc import Callable
 from dataclasses import fields, replace
+from importlib import import_module
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from .formula import Formula
-from .model import MODELS, Estimates
-from .sample import Sample
+from ..data.formula import Formula
+from ..data.sample import Removed, Sample
+from ..estimation.estimates import Estimates
+from .model import MODELS, Model
 
 FORMAT_VERSION = 1
 State = dict[str, Any]
 
 _MIGRATIONS: dict[int, Callable[[State], State]] = {}  # from a version to the next
-_KEPT_STATISTICS = ("nobs", "ssr", "llf", "scale", "pvalues")
+KEPT_STATISTICS = ("nobs", "ssr", "llf", "scale", "pvalues")
 _PROFILE_KEYS = ("sorted_keys", "ssr_profile", "wald_profile")
 
+# Tests, predictions, tables and models are pickled by class, so a class's old place must resolve.
+_MOVED = {"_tables": "report.formats", "base.sample": "data.sample", "base.formula": "data.formula"}
+_MOVED |= {"base.prediction": "dynamics.forecasts", "base.evaluation": "dynamics.evaluation"}
+for _old, _new in _MOVED.items():
+    sys.modules[f"thresholdur.{_old}"] = import_module(f"thresholdur.{_new}")
 
-def describe(results: Any) -> State:
-    """Results as builtins and NumPy arrays."""
-    model, formula = results.model, results.model._formula
-    removed = model._stored_sample is None
-    sample = _plain(model._outline if removed else model._sample)
+
+def describe(model: Model, estimates: Estimates, statistics: State | None) -> State:
+    """Results as builtins and NumPy arrays; `statistics` are those that outlive removed data."""
+    sample = _plain(model._sample.rest if isinstance(model._sample, Removed) else model._sample)
     sample["index"] = _encode_index(sample["index"])
-    state = {
+    formula = None if model._formula is None else model._formula.__getstate__()
+    if formula:
+        formula["frame"] = _encode_frame(formula["frame"])
+    return {
         "model": type(model).__name__,
         "options": model._get_init_kwds(),
         "sample": sample,
-        "estimates": _plain(results._estimates),
-        "formula": None,
-        "statistics": {key: getattr(results, key) for key in _KEPT_STATISTICS} if removed else None,
+        "estimates": _plain(estimates),
+        "formula": formula,
+        "statistics": statistics,
     }
-    if formula is not None:
-        state["formula"] = {
-            **_plain(formula),
-            "outside": formula.plain_outside(),
-            "frame": _encode_frame(formula.frame),
-        }
-    return state
 
 
 def restore(version: int, state: State, wrapped: bool = True) -> Any:
@@ -59,45 +60,23 @@ def restore(version: int, state: State, wrapped: bool = True) -> Any:
     for step in range(version, FORMAT_VERSION):
         state = _MIGRATIONS[step](state)
     sample = Sample(**{**state["sample"], "index": _decode_index(state["sample"]["index"])})
-    model = MODELS[state["model"]]._from_sample(sample, state["options"])
-    if state["formula"] is not None:
-        frame = _decode_frame(state["formula"]["frame"])
-        model._formula = Formula(**{**state["formula"], "frame": frame})
+    formula = state["formula"]
+    if formula is not None:
+        formula = Formula(**{**formula, "frame": _decode_frame(formula["frame"])})
+    model = MODELS[state["model"]]._from_sample(sample, formula, **state["options"])
     estimates = Estimates(**state["estimates"])
     if state["statistics"] is None:
         results = model._wrap(estimates)
     else:
-        results = model._wrap(estimates, np.empty(0))
-        vars(results._results).update(state["statistics"])
-        drop_data(results._results)
+        results = model._without_data()._wrap(estimates, np.empty(0))
+        vars(results._results).update(state["statistics"], _stored_resid=None)
     return results if wrapped else results._results
 
 
-def keep_statistics(results: Any) -> None:
-    """Compute what must outlive the data."""
-    vars(results).update({key: getattr(results, key) for key in _KEPT_STATISTICS})
-
-
-def drop_data(results: Any) -> None:
-    """Give the results a model without data; other results of the same model keep theirs."""
-    sample = results.model._sample
-    outline = replace(
-        sample.window(0, 0),
-        endog=np.empty((0, *sample.endog.shape[1:])),
-        exog=np.empty((0, sample.exog.shape[1])),
-        threshold_var=None if sample.threshold_var is None else np.empty(0),
-        index=None if sample.index is None else pd.RangeIndex(0),
-    )
-    model = results.model._on(outline)
-    model.data.param_names = list(results._estimates.names)
-    model._outline, model._stored_sample = outline, None
-    model.endog = model.exog = None
-    structure = {
-        key: value for key, value in results._structure.items() if key not in _PROFILE_KEYS
-    }
-    results._estimates = replace(results._estimates, structure=structure)
-    results.model, results.data = model, model.data
-    results._structure, results._stored_resid = structure, None
+def without_profiles(estimates: Estimates) -> Estimates:
+    """What ``remove_data`` keeps."""
+    kept = {key: value for key, value in estimates.structure.items() if key not in _PROFILE_KEYS}
+    return replace(estimates, structure=kept)
 
 
 def _plain(instance: Any) -> State:

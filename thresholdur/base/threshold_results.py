@@ -1,34 +1,35 @@
 """What the results of threshold models have in common."""
 
-from __future__ import annotations
-
-from typing import Any
+from collections.abc import Callable
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
 
 from .. import _options
-from .._arrays import FloatArray, IndexArray
-from .._tables import Table
+from .._types import FloatArray, IndexArray
+from ..estimation.regimes import EDGES, OUTSIDE, transition_matrix
+from ..estimation.specs.threshold import ThresholdRegression
+from ..inference import threshold_sets
+from ..inference.battery import looks_integrated
+from ..inference.hypothesis import HypothesisTest
 from ..inference.roots import Roots
-from . import plots, threshold_sets
-from .least_squares import Design, LeastSquaresResults, least_squares
-from .recursion import Chain
-from .search import Problem, regime_codes
-from .summary import Facts, frame_table
-from .threshold import EDGES, REGIMES
+from ..report import plots
+from ..report.tables import Report, frame_table
+from .results import Results
 
 
-def transition_matrix(codes: IndexArray, count: int) -> FloatArray:
-    """The share of moves from each regime (row) to each regime (column)."""
-    pairs = np.bincount(codes[:-1] * count + codes[1:], minlength=count * count)
-    moves = pairs.reshape(count, count).astype(float)
-    moves[moves.sum(axis=1) == 0] = np.bincount(codes, minlength=count)  # never left in the sample
-    return moves / moves.sum(axis=1, keepdims=True)
-
-
-class ThresholdResults(LeastSquaresResults):
+class ThresholdResults(Results):
     """Results of a model whose regimes are set by a threshold."""
+
+    @property
+    def _search(self) -> ThresholdRegression:
+        """The regression whose search sets the regimes; in a two-step model, the first step."""
+        return cast(ThresholdRegression, self._spec)
+
+    @property
+    def _search_lags(self) -> int:
+        return self.lags
 
     @property
     def threshold(self) -> float | tuple[float, ...]:
@@ -44,20 +45,15 @@ class ThresholdResults(LeastSquaresResults):
 
     @property
     def _regime_names(self) -> tuple[str, ...]:
-        return REGIMES[self.model.k_regimes]
+        return self._search.rule.names
 
     @property
     def _codes(self) -> IndexArray:
-        return self.model._codes(self._structure, self._rows)
+        return self._search.codes(self._structure, self._rows)
 
     @property
     def _sizes(self) -> IndexArray:
-        return np.bincount(self._codes, minlength=self.model.k_regimes)
-
-    @property
-    def regimes(self) -> Any:
-        """The name of each fitted row's regime."""
-        return self._label_rows(np.array(self._regime_names)[self._codes], "regime")
+        return np.bincount(self._codes, minlength=self._search.rule.count)
 
     @property
     def regime_probabilities(self) -> pd.Series:
@@ -74,12 +70,12 @@ class ThresholdResults(LeastSquaresResults):
     def _candidates(self, edge: int) -> tuple[IndexArray, FloatArray]:
         """The admissible places of a cut, and the threshold that each stands for."""
         below = np.flatnonzero(np.isfinite(self._structure["ssr_profile"][edge]))
-        closed = self.model._closed_below[edge - len(self._structure["ssr_profile"])]
+        closed = self._search.rule.closed_below[edge - len(self._structure["ssr_profile"])]
         return below, self._structure["sorted_keys"][below - closed]
 
     @property
     def _has_profile(self) -> bool:
-        self.model._sample  # noqa: B018  (raises after remove_data)
+        self._resid  # noqa: B018  (raises after remove_data)
         return "ssr_profile" in self._structure
 
     @property
@@ -109,22 +105,9 @@ class ThresholdResults(LeastSquaresResults):
             return pd.Series(self._structure["wald_profile"][below], index, name="wald")
         raise ValueError("wald_profile needs two regimes and threshold='estimate'.")
 
-    def _chain(self, model: Any) -> Chain:
-        """The regimes that the threshold variable decides over the rows of `model`."""
-        sample, first = model._sample, self.model._sample.first_row(0, self.delay)
-        stop = min(sample.threshold_start + len(sample.threshold_var) + self.delay, sample.nobs)
-        codes = np.full(sample.nobs, -1, dtype=np.intp)
-        codes[first:stop] = regime_codes(
-            sample.delayed(self.delay, slice(first, stop)), self._structure["cuts"]
-        )
-        return Chain(codes, transition_matrix(self._codes, self.model.k_regimes))
-
-    def _profile_label(self) -> str:
-        return f"Threshold for {self.model._threshold_label(self.delay)}"
-
-    def _profile_test(self) -> Any:
+    def _profile_test(self) -> Callable[..., HypothesisTest] | None:
         """The test whose statistic is the supremum of `wald_profile`, if there is one."""
-        tests = self._test_methods()
+        tests = self._battery().methods
         return tests.get("Threshold") or tests.get("Linearity") or tests.get("Symmetry")
 
     def plot_profile(
@@ -148,44 +131,29 @@ class ThresholdResults(LeastSquaresResults):
         """
         if not self._has_profile:
             raise ValueError("The threshold was given, so there is no search to plot.")
-        test, critical = self._profile_test(), None
+        test, wald = self._profile_test(), None
         if test is not None and not np.isnan(self._structure["wald_profile"]).all():
-            critical = test(reps=reps, rng=rng).critical_values["5%"]
+            wald = self.wald_profile, test(reps=reps, rng=rng).critical_values["5%"]
         confidence = None
         if alpha is not None:
             limit = self._ssr_limit(alpha, reps, rng, None, None)
             confidence = 1 - alpha, limit, self._intervals(limit)
-        return plots.profile(self, fig, critical, confidence)
-
-    def _searched_regression(self) -> tuple[Problem, Design]:
-        """The search at the chosen delay, and the regression at its outcome."""
-        problem = self.model._problem(self.lags, self._rows)
-        keys = problem.keys[self.model._delays.index(self.delay)]
-        return problem._replace(keys=[keys]), self._design()
+        label = self._search.profile_label(self.delay)
+        return plots.profile(fig, self.profile, label, wald, confidence)
 
     def _ssr_limit(self, alpha: Any, *options: Any) -> float:
         _, reps, runner = self._test_options(None, ("bootstrap",), *options)
         if not self._has_profile:
             raise ValueError("The threshold was given, so it has no confidence interval.")
         alpha = _options.number(alpha, "alpha", 0, 1)
-        problem, design = self._searched_regression()
-        ratios = threshold_sets.RatioAtEstimate.of(problem, design, self._static).draws(
-            runner, reps
-        )
-        return threshold_sets.ssr_limit(
-            self._structure["ssr_profile"].min(), len(design.matrix), ratios, alpha
-        )
-
-    _static = False  # true where no lags take up the serial correlation of the searched regression
+        structure = {**self._structure, "lags": self._search_lags}
+        task = threshold_sets.RatioAtEstimate.of(self._search, structure)
+        least, ratios = structure["ssr_profile"].min(), task.draws(runner, reps)
+        return threshold_sets.ssr_limit(least, len(task.basis), ratios, alpha)
 
     def _intervals(self, limit: float) -> FloatArray:
-        return threshold_sets.intervals(
-            self._structure["ssr_profile"], self._structure["sorted_keys"], limit
-        )
-
-    def _edge_intervals(self, intervals: FloatArray, alpha: float) -> FloatArray:
-        """From the intervals of what was searched to one for each threshold."""
-        return intervals
+        structure = self._structure
+        return threshold_sets.intervals(structure["ssr_profile"], structure["sorted_keys"], limit)
 
     def conf_int_threshold(
         self,
@@ -223,83 +191,43 @@ class ThresholdResults(LeastSquaresResults):
         True
         """
         limit = self._ssr_limit(alpha, reps, rng, n_jobs, progress)
-        intervals, sides = self._edge_intervals(self._intervals(limit), alpha), ["lower", "upper"]
+        intervals = self._search.widened(self._intervals(limit), self._structure, alpha)
+        sides = ["lower", "upper"]
         if len(intervals) == 1:
             return pd.Series(intervals[0], sides, name="threshold")
         return pd.DataFrame(intervals, pd.Index(EDGES[len(intervals)], name="threshold"), sides)
 
-    def _root_weights(self) -> FloatArray:
-        """Rows that turn `params` into each regime's coefficient on the lagged level."""
-        raise NotImplementedError
-
     def _roots(self) -> Roots:
         """For the classical statistics, whatever the covariance type."""
-        weights = self._root_weights()
+        weights = self._search.root_weights(self._estimates)
         unscaled = weights @ self.normalized_cov_params @ weights.T
         return Roots(
             (weights @ self.params)[:, None], unscaled[:, :, None], np.array([self.ssr]),
             self._sizes[:, None] / self.nobs, self.df_resid,
         )  # fmt: skip
 
-    def _rules(self) -> list[str]:
-        """Each regime's condition, in symbols."""
-        edges = [f"{edge:.6g}" for edge in self._structure["thresholds"]]
-        label, closed = self.model._threshold_label(self.delay), self.model._closed_below
-        upper = [
-            f" {'<=' if weak else '<'} {edge}" for edge, weak in zip(edges, closed, strict=True)
-        ]
-        lower = [
-            f"{edge} {'<' if weak else '<='} " for edge, weak in zip(edges, closed, strict=True)
-        ]
-        inner = [start + label + end for start, end in zip(lower, upper[1:], strict=False)]
-        return [label + upper[0], *inner, f"{label} {'>' if closed[-1] else '>='} {edges[-1]}"]
-
     def _regime_columns(self) -> dict[str, Any]:
         """Further figures by regime, for the summary."""
         return {}
 
-    def _facts(self) -> Facts:
-        model = self.model
-        how = f"estimated, trim {model.trim:g}" if model._searches else "given"
-        facts = [*super()._facts(), ("Threshold", how)]
-        if len(model._delays) > 1:
-            facts.append(("Delay", f"{self.delay} (best of {len(model._delays)})"))
-        return facts
-
-    def _tables(self) -> list[Table]:
-        columns = {"rule": np.array(self._rules(), dtype=object), "obs": self._sizes}
-        frame = pd.DataFrame({**columns, **self._regime_columns()}, self._regime_names)
-        table = frame_table(frame, "Regime")
-        return [Table(table.rows, table.header, labels=(0, 1))]
-
-    def _notes(self) -> list[str]:
-        notes = super()._notes()
-        at_edge = []
+    def _report(self) -> Report:
+        rule, sample, notes = self._search.rule, self._spec.sample, []
+        facts = [("Threshold", f"estimated, trim {rule.trim:g}" if rule.searches else "given")]
+        if len(rule.delays) > 1:
+            facts.append(("Delay", f"{self.delay} (best of {len(rule.delays)})"))
+        rules = rule.conditions(self._search.label(self.delay), self._structure["thresholds"])
+        columns = {"rule": np.array(rules, dtype=object), "obs": self._sizes}
+        frame = pd.DataFrame({**columns, **self._regime_columns()}, rule.names)
         for edge, ssr in enumerate(self._structure.get("ssr_profile", ())):
             below = self._candidates(edge)[0]
             if len(below) > 2 and ssr.argmin() in (below[0], below[-1]):
-                at_edge = [
+                notes = [
                     "The optimum lies at the edge of the search grid, so it may be set by the "
                     "trimming; try a smaller trim."
                 ]
-        notes += at_edge
-        sample = self.model._sample
-        if sample.threshold_var is not None and _looks_integrated(
-            sample.delayed(self.delay, self._rows)
-        ):
+        if rule.split_on == OUTSIDE and looks_integrated(sample.delayed(self.delay, self._rows)):
             notes.append(
                 f"The threshold variable {sample.threshold_name} looks integrated (a Dickey-Fuller "
                 "test does not reject at 10%). The theory needs it stationary; try its changes."
             )
-        return notes
-
-
-def _looks_integrated(values: FloatArray) -> bool:
-    lags = min(4, len(values) // 25)
-    changes = np.diff(values)
-    columns = [("level", values[lags:-1] - values[0]), ("const", 1.0)]
-    columns += [(str(j), changes[lags - j : -j]) for j in range(1, lags + 1)]
-    try:
-        return least_squares(Design.of(columns, changes[lags:])).t_ratio(0) > -2.57
-    except ValueError:  # an exact trend never returns; an exact cycle does
-        return bool(np.all(changes > 0) or np.all(changes < 0))
+        return super()._report() + Report(facts, [frame_table(frame, "Regime", (0, 1))], notes)

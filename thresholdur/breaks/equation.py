@@ -1,16 +1,14 @@
 """The break regressions: their layout for the kernel, and their regressors in time."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from .._arrays import FloatArray, IndexArray
 from .._ext.breaks import BreakLayout
-from ..base.least_squares import Design
-from ..base.terms import change, deterministic_terms, lagged_changes, shifted, trend_basis
+from .._types import FloatArray, IndexArray
+from ..estimation.least_squares import Design
+from ..estimation.terms import change, deterministic_terms, lagged_changes, shifted, trend_basis
 
 _STEP, _RAMP, _PULSE = 0, 1, 2
 _NEAREST = 5  # values on each side of a break, from which lag choice measures its jump
@@ -34,9 +32,8 @@ class Equation:
     @property
     def sizes(self) -> tuple[str, ...]:
         """The parameters that measure the break."""
-        return {"level": ("gamma",), "slope": ("gamma.slope",), "both": ("gamma", "gamma.slope")}[
-            self.break_in
-        ]
+        names = {"level": ("gamma",), "slope": ("gamma.slope",), "both": ("gamma", "gamma.slope")}
+        return names[self.break_in]
 
     @property
     def margins(self) -> tuple[int, int]:
@@ -70,9 +67,8 @@ class Equation:
     def _dickey_fuller(self, y: FloatArray, rows: slice) -> tuple[list[Any], list[Any]]:
         """The columns that come before the break's, and those after."""
         before = [*deterministic_terms(self.trend, rows.stop - rows.start).items()]
-        return [*before, ("lambda", shifted(y, 1, rows))], [
-            *lagged_changes(y, self.lags, rows).items()
-        ]
+        before.append(("lambda", shifted(y, 1, rows)))
+        return before, [*lagged_changes(y, self.lags, rows).items()]
 
     def perron(self, y: FloatArray, date: int, rows: slice) -> Design:
         """Equations (6) and (7). Pulses absorb the break in the lagged changes, so that tau does
@@ -93,12 +89,9 @@ class Equation:
         dummies, columns = self.dummies(date, len(y)), []
         for name in self.sizes:
             lagged = lagged_changes(dummies[name], self.lags, rows)
-            filtered = change(dummies[name], 0, rows) - params["lambda"] * shifted(
-                dummies[name], 1, rows
-            )
-            columns.append(
-                (name, filtered - sum(params[key] * values for key, values in lagged.items()))
-            )
+            pull = params["lambda"] * shifted(dummies[name], 1, rows)
+            inertia = sum(params[key] * values for key, values in lagged.items())
+            columns.append((name, change(dummies[name], 0, rows) - pull - inertia))
             y = y - params[name] * dummies[name]
         before, after = self._dickey_fuller(y, rows)
         return Design.of(before + columns + after, change(y, 0, rows))
@@ -114,11 +107,8 @@ class Equation:
     def null_autoregression(self, y: FloatArray, order: int) -> Design:
         """Of the changes of a series without its break; with a trend, the drift comes last."""
         rows = slice(order + 1, len(y))
-        columns = [
-            *lagged_changes(y, order, rows).items(),
-            *[("drift", 1.0)] * (self.trend == "ct"),
-        ]
-        return Design.of(columns, change(y, 0, rows))
+        drift = [("drift", 1.0)] * (self.trend == "ct")
+        return Design.of([*lagged_changes(y, order, rows).items(), *drift], change(y, 0, rows))
 
     def break_path(self, sizes: dict[str, float], date: int, nobs: int) -> FloatArray:
         dummies = self.dummies(date, nobs)

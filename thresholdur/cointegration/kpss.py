@@ -1,7 +1,5 @@
 """The KPSS test of cointegration, for any fitted long-run regression."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
@@ -10,15 +8,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._arrays import FloatArray
-from ..base.least_squares import Design
-from ..base.search import Problem, fixed_null
-from ..base.terms import DETERMINISTIC
+from .._types import FloatArray
+from ..estimation.estimates import Structure
+from ..estimation.least_squares import Design
+from ..estimation.long_run import choose_bandwidth, long_run_variance
+from ..estimation.search import Problem
+from ..estimation.terms import DETERMINISTIC
 from ..inference.hypothesis import Hypotheses, HypothesisTest
-from ..inference.long_run import choose_bandwidth, drifts, long_run_variance
+from ..inference.nulls.series import fixed_null
 from ..inference.resampling import KernelTask, SeriesTask, cached_draws
 from ..inference.roots import Records
+from ..inference.runner import Run
 from .nulls import HeldRegression, persistent_sieve
+from .specs import LongRun
 
 _HYPOTHESES = Hypotheses("Cointegration, KPSS", "the series are cointegrated", "they are not")
 _GRID, _LIMIT_REPS = 64, 99_999
@@ -84,74 +86,22 @@ def by_bandwidth(test: Callable[[Any], HypothesisTest], bandwidth: Any) -> Any:
     return pd.DataFrame(rows, pd.Index([t.details["bandwidth"] for t in tests], name="bandwidth"))
 
 
-class KPSSTest:
-    """Mixin of the results of a long-run regression."""
-
-    @property
-    def _unmodelled_drift(self: Any) -> bool:
-        """A drifting regressor acts as a time trend, which Shin's law then does not allow for."""
-        return self.model.trend != "ct" and drifts(self.model._sample.exog)
-
-    def test_cointegration(
-        self: Any,
-        method: str | None = None,
-        reps: int | None = None,
-        rng: Any = 0,
-        n_jobs: int | None = None,
-        progress: bool | None = None,
-        *,
-        bandwidth: Any = "auto",
-    ) -> Any:
-        """
-        The KPSS test on the residuals. Its null is cointegration, so rejection denies it.
-
-        Parameters
-        ----------
-        method : {"bootstrap", "asymptotic", "simulation"}, optional
-            By default a wild bootstrap whose errors are as persistent as the residuals; it repeats
-            the search and the choice of bandwidth. "asymptotic" is Shin's limit law, evaluated by
-            99,999 draws, which does not apply if a regressor drifts and the model has no trend.
-            "simulation" draws independent Gaussian errors, with all else held.
-        reps, rng, n_jobs, progress
-            As in :meth:`TARSURResults.test_threshold`.
-        bandwidth : int, {"auto", "l4", "l12"}, or a list of these
-            Lags in the long-run variance: by Newey and West's (1994) rule, or the whole part of
-            4 or 12 times (n / 100)^(1/4).
-
-        Returns
-        -------
-        HypothesisTest
-            For a list of bandwidths, a DataFrame with a row for each.
-
-        Examples
-        --------
-        >>> import thresholdur as tur
-        >>> data = tur.simulate_threshold_cointegration(300, slopes=(2, 1), rng=0)
-        >>> results = tur.ThresholdCointegration(data["y"], data["x"], data["z"]).fit()
-        >>> list(results.test_cointegration(bandwidth=[4, 8, "l12"]).index)
-        [4, 8, 15]
-        """
-        methods = ("bootstrap", "asymptotic", "simulation")
-        method, reps, runner = self._test_options(method, methods, reps, rng, n_jobs, progress)
-        model, resid = self.model, self._resid
-
-        def test(rule: Any) -> HypothesisTest:
-            lags = choose_bandwidth(rule, resid)
-            if method == "asymptotic":
-                law = _ShinLimit(model.trend, len(model.exog_names))
-                draws = cached_draws(law, lambda: law, runner, reps or _LIMIT_REPS)
-            elif method == "simulation":
-                basis = np.linalg.qr(self._design().regressors)[0]
-                task = HeldRegression(basis, np.empty(0), resid, partial(_of_residuals, lags), True)
-                draws = task.draws(runner, reps)
-            else:
-                trends = len(DETERMINISTIC[model.trend]) + len(model.exog_names)
-                wild = kpss_bootstrap(self._design(), resid, trends, rule, self._repeated_search())
-                draws = wild.draws(runner, reps)
-            return _HYPOTHESES.against_draws(kpss(resid, lags), draws, method, {"bandwidth": lags})
-
-        return by_bandwidth(test, bandwidth)
-
-    def _repeated_search(self) -> Problem | None:
-        """What replications search again."""
-        return None
+def cointegration_test(
+    spec: LongRun, structure: Structure, resid: FloatArray, run: Run, bandwidth: Any
+) -> HypothesisTest:
+    """The KPSS test on the residuals of a long-run regression."""
+    method, reps, runner = run
+    lags, regressors = choose_bandwidth(bandwidth, resid), len(spec.sample.exog_names)
+    if method == "asymptotic":
+        law = _ShinLimit(spec.trend, regressors)
+        draws = cached_draws(law, lambda: law, runner, reps or _LIMIT_REPS)
+    elif method == "simulation":
+        basis = np.linalg.qr(spec.design_at(structure).regressors)[0]
+        task = HeldRegression(basis, np.empty(0), resid, partial(_of_residuals, lags), True)
+        draws = task.draws(runner, reps)
+    else:
+        trends = len(DETERMINISTIC[spec.trend]) + regressors
+        search = spec.problem_at(structure["lags"]).as_search() if spec.selects else None
+        wild = kpss_bootstrap(spec.design_at(structure), resid, trends, bandwidth, search)
+        draws = wild.draws(runner, reps)
+    return _HYPOTHESES.against_draws(kpss(resid, lags), draws, method, {"bandwidth": lags})

@@ -1,24 +1,17 @@
 """Cointegration with a vector for each regime."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
-
 from .. import _options
-from .._arrays import FloatArray
-from ..base.least_squares import Design
-from ..base.model import Structure
-from ..base.sample import read_sample, require_regressors
-from ..base.search import Problem
-from ..base.threshold import ThresholdModel
-from .regression import LongRunRegression
+from ..data.reading import read_sample, require_regressors
+from ..data.sample import Sample
+from .regression import LongRunModel
 from .results import ThresholdCointegrationResults
+from .specs import LongRun
 
 
-class ThresholdCointegration(LongRunRegression, ThresholdModel):
+class ThresholdCointegration(LongRunModel[ThresholdCointegrationResults]):
     r"""
     A long-run relation that switches between two equilibria.
 
@@ -87,27 +80,5 @@ class ThresholdCointegration(LongRunRegression, ThresholdModel):
             )
         super().__init__(sample)
 
-    def _problem(self, lags: int | None, rows: slice) -> Problem:
-        nobs, response = rows.stop - rows.start, self._sample.endog[rows]
-        terms, dynamic = self._level_terms(rows), self._dynamic_terms(lags, rows)
-        self._require_rows(nobs, len(terms), len(dynamic))
-        if self.trend != "n":  # levels cancel badly
-            terms.update({name: terms[name] - terms[name][0] for name in self._sample.exog_names})
-            response = response - response[0]
-        keys, tolerance = self._outside_keys(rows)
-        tested = len(self._sample.exog_names)
-        plan = self._plan(nobs, len(terms), len(dynamic), tolerance, tested=tested)
-        return Problem(plan, Design.of([*terms.items(), *dynamic], response), keys)
-
-    def _design(self, structure: Structure, rows: slice) -> Design:
-        masks, columns = self._masks(structure, rows), []
-        for name, values in self._level_terms(rows).items():
-            columns += self._by_regime(name, values, masks)
-        columns += self._dynamic_terms(structure["lags"], rows)
-        return Design.of(columns, self._sample.endog[rows])
-
-    def _equilibria(self, params: FloatArray) -> FloatArray:
-        """Each regime's equilibrium value of the series, for every row of the sample."""
-        terms = self._level_terms(slice(None))
-        levels = Design.of(terms.items(), self._sample.endog).regressors
-        return levels @ np.reshape(params[: 2 * len(terms)], (-1, 2))
+    def _specify(self, sample: Sample) -> LongRun:
+        return LongRun(sample, self.trend, self.lags, self.max_lags, self._rule())

@@ -1,16 +1,14 @@
 """Wild samples of a long-run regression whose errors follow an autoregression."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
-from .._arrays import FloatArray
-from ..base.sieve import autoregression, fit_sieve, innovations_of
-from ..base.volatility import local_variance
+from .._types import FloatArray
+from ..estimation.long_run import autoregression, fit_sieve, innovations_of
+from ..estimation.volatility import local_variance
 from ..inference.resampling import FLOAT_WORK, KernelTask, with_random_signs
 
 

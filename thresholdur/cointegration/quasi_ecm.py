@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -10,18 +11,17 @@ import numpy as np
 import pandas as pd
 
 from .. import _options
-from .._arrays import FloatArray
-from .._tables import Table
-from ..base.gap import half_life
-from ..base.least_squares import Design, require_rows
-from ..base.model import Structure
-from ..base.recursion import Chain, Recursion
-from ..base.summary import TestMethods, frame_table
-from ..base.terms import change, lag_names, lagged_changes, shifted
-from ..base.threshold import ThresholdModel
+from ..base.regression import ThresholdModel
 from ..base.threshold_results import ThresholdResults
-from ..inference.long_run import drifts
+from ..data.sample import Sample
+from ..dynamics.recursion import Recursion
+from ..dynamics.responses import half_life
+from ..inference.battery import Battery, Tests
+from ..inference.diagnostics import Residuals, serial_caveat
+from ..report.tables import Report, frame_table
 from .model import ThresholdCointegration
+from .results import ThresholdCointegrationResults
+from .specs import LongRun, QuasiCorrection
 
 
 class QuasiECMResults(ThresholdResults):
@@ -37,11 +37,12 @@ class QuasiECMResults(ThresholdResults):
     ['estimate', 'lower', 'upper', 'half-life', 'half-life lower', 'half-life upper']
     """
 
+    model: QuasiECM
+    _spec: QuasiCorrection
     _title = "Quasi-error-correction results"
-    _static = True
 
     @property
-    def long_run(self) -> Any:
+    def long_run(self) -> ThresholdCointegrationResults:
         """The first step, as ThresholdCointegrationResults."""
         self._require_own_estimates()
         return self.model._first_step
@@ -53,10 +54,9 @@ class QuasiECMResults(ThresholdResults):
     @property
     def half_life(self) -> float | pd.Series:
         """Periods for a deviation to halve, by regime if the speeds differ; infinite if never."""
-        lives = [half_life(self._named(name)) for name in self._speeds]
-        return (
-            lives[0] if len(lives) == 1 else pd.Series(lives, self._regime_names, name="half-life")
-        )
+        lives = [half_life(self._estimates[name]) for name in self._speeds]
+        by_regime = pd.Series(lives, self._regime_names[: len(lives)], name="half-life")
+        return by_regime if self._spec.regime_adjustment else lives[0]
 
     def adjustment_summary(self, alpha: float = 0.05) -> pd.DataFrame:
         """The adjustment and its half-life, with intervals that take cointegration as given."""
@@ -68,70 +68,50 @@ class QuasiECMResults(ThresholdResults):
         columns = ["estimate", "lower", "upper", "half-life", "half-life lower", "half-life upper"]
         return pd.DataFrame(np.hstack([speeds, lives]), self._speeds, columns)
 
-    def _searched_regression(self) -> Any:
-        return self.long_run._searched_regression()
+    @property
+    def _search(self) -> LongRun:
+        return self._spec.long_run
+
+    @property
+    def _search_lags(self) -> int:
+        return self._structure["leads_lags"]
 
     def _chosen_options(self) -> dict[str, Any]:
         chosen = {name: self._structure[name] for name in ("lags", "leads_lags", "drift")}
         return {**chosen, "max_lags": None}
 
-    def _recursion(self, model: Any) -> Recursion:
-        """The state is the deviation. Its change depends on the last regime as well as this one,
-        so the recursion's regime is the pair, numbered 2 * last + this."""
-        nobs, structure = model._sample.nobs, self._structure
-        equilibria = model._long_run._equilibria(structure["long_run"])
-        carried = np.empty((nobs, 2))
-        for regime in (0, 1):
-            terms = model._switching_terms(np.full(nobs, 1.0 - regime), structure["drift"])
-            carried[:, regime] = sum(self._named(name) * values for name, values in terms.items())
-        carried -= equilibria
-        offsets = carried[:, None, :] - np.roll(carried, 1, axis=0)[:, :, None]
-        single, speeds = self._chain(model), np.resize(self.params[: len(self._speeds)], 4)
-        last = np.r_[-1, single.codes[:-1]]
-        pairs = np.where((last >= 0) & (single.codes >= 0), 2 * last + single.codes, -1)
-        moves = np.zeros((4, 4))
-        moves[::2, :2], moves[1::2, 2:] = single.transition
-        return Recursion(
-            self.model._gap(structure), offsets, speeds,
-            [self._named(n) for n in lag_names(self.lags)],
-            chain=Chain(pairs, moves), observed_shift=np.tile(equilibria, 2),
-        )  # fmt: skip
+    def _recursion(self, ahead: Sample) -> Recursion:
+        return self._spec.recursion(self._estimates, ahead)
 
     def _nonstandard(self) -> list[str]:
         # The first step's error is as large as these coefficients' own.
         names = self._estimates.names
         return self._speeds + [n for n in names if n.startswith("switch.") or n == "const"]
 
-    def _tables(self) -> list[Table]:
-        speeds = self.adjustment_summary().set_axis(
-            ["coef", "[0.025", "0.975]", "half-life", "[0.025", "0.975]"], axis=1
-        )
-        long_run = frame_table(self.model._equilibria_frame(self._structure), "Long run")
-        return [frame_table(speeds, "Given cointegration"), long_run, *super()._tables()]
+    def _report(self) -> Report:
+        speeds, bounds = self.adjustment_summary(), ["[0.025", "0.975]"]
+        speeds.columns = ["coef", *bounds, "half-life", *bounds]
+        long_run = frame_table(self._search.coefficients(self._structure["long_run"]), "Long run")
+        tables = [frame_table(speeds, "Given cointegration"), long_run]
+        return Report(tables=tables) + super()._report()
 
-    def _test_methods(self) -> TestMethods:
-        return self.long_run._test_methods()
+    def _battery(self) -> Battery:
+        return replace(self.long_run._battery(), conclude=self._conclusions)
 
-    def _paper_methods(self) -> TestMethods:
-        return self.long_run._paper_methods()
-
-    def _paper_note(self) -> str:
-        return self.long_run._paper_note()
-
-    def _conclusions(self, tests: Any) -> list[str]:
-        stuck = [name for name in self._speeds if self._named(name) >= 0]
+    def _conclusions(self, tests: Tests) -> list[str]:
+        stuck = [name for name in self._speeds if self._estimates[name] >= 0]
         return [
             "The tests are those of the long-run regression.",
             *self.long_run._conclusions(tests),
             *(f"Deviations do not shrink: {name} is not negative." for name in stuck),
         ]
 
-    def _serial_caveat(self) -> list[str]:
-        voids = "The residuals look autocorrelated, which voids the adjustment and its interval"
-        return [f"{voids}; {self._serial_cure()}."]
+    def _residuals(self) -> Residuals:
+        caveat = serial_caveat(self._spec.order == "maic", "the adjustment and its interval")
+        return replace(super()._residuals(), if_correlated=caveat)
 
 
-class QuasiECM(ThresholdModel):
+class QuasiECM(ThresholdModel[QuasiECMResults]):
     r"""
     Error correction towards the equilibria of :class:`ThresholdCointegration`, in two steps.
 
@@ -209,65 +189,9 @@ class QuasiECM(ThresholdModel):
         super().__init__(long_run._sample)
 
     @cached_property
-    def _first_step(self) -> Any:
+    def _first_step(self) -> ThresholdCointegrationResults:
         return self._long_run.fit()
 
-    def _rows(self, lags: int) -> slice:
-        first = self._sample.first_row(0, self._delays[-1]) + lags + 1
-        return slice(first, max(self._sample.nobs, first))
-
-    def _require_order(self, lags: int) -> None:
-        self._locate(lags, self._rows(lags))
-
-    def _lag_series(self) -> FloatArray:
-        return self._gap(self._locate(0, self._rows(0)))
-
-    def _locate(self, lags: int, rows: slice) -> Structure:
-        first = self._first_step._results
-        require_rows(rows.stop - rows.start, lags + 2 * len(first.equilibria) + 4)
-        drift = drifts(self._sample.exog) if self.drift is None else self.drift
-        return {
-            **first._structure,
-            "lags": lags,
-            "leads_lags": first.lags,
-            "drift": self.trend == "ct" or drift,
-            "long_run": first.equilibria.to_numpy().ravel(),
-        }
-
-    def _equilibria_frame(self, structure: Structure) -> pd.DataFrame:
-        terms = list(self._long_run._level_terms(slice(0, 0)))
-        return pd.DataFrame(structure["long_run"].reshape(-1, 2), terms, ["below", "above"])
-
-    def _below(self, structure: Structure) -> FloatArray:
-        """The indicator for every row of the sample; zero while it is unknown."""
-        known = slice(self._rows(0).start - 1, self._sample.nobs)
-        return np.r_[np.zeros(known.start), self._masks(structure, known)[0]]
-
-    def _gap(self, structure: Structure) -> FloatArray:
-        equilibria = self._long_run._equilibria(structure["long_run"])
-        return self._sample.endog - np.where(self._below(structure), *equilibria.T)
-
-    def _switching_terms(self, below: FloatArray, drift: bool) -> dict[str, FloatArray]:
-        """Levels whose changes carry the equilibrium forward."""
-        sample = self._sample
-        regressors = dict(zip(sample.exog_names, sample.exog.T, strict=True))
-        terms = {f"diff.{name}": values for name, values in regressors.items()}
-        terms.update({f"switch.{name}": below * values for name, values in regressors.items()})
-        if self.trend != "n":
-            terms["switch.const"] = below
-        time = np.arange(1.0, sample.nobs + 1)
-        if drift:
-            terms["const"] = time
-        if self.trend == "ct":
-            terms["switch.trend"] = below * time
-        return terms
-
-    def _design(self, structure: Structure, rows: slice) -> Design:
-        below, gap = self._below(structure), self._gap(structure)
-        columns: list[tuple[str, Any]] = [("adjustment", shifted(gap, 1, rows))]
-        if self.regime_adjustment:
-            columns = self._by_regime(*columns[0], [below[rows], 1 - below[rows]])
-        terms = self._switching_terms(below, structure["drift"])
-        columns += [(name, change(values, 0, rows)) for name, values in terms.items()]
-        columns += lagged_changes(gap, structure["lags"], rows).items()
-        return Design.of(columns, change(self._sample.endog, 0, rows))
+    def _specify(self, sample: Sample) -> QuasiCorrection:
+        options = self._long_run._specify(sample), self.regime_adjustment, self.drift
+        return QuasiCorrection(sample, self.trend, self.lags, self.max_lags, *options)

@@ -1,76 +1,39 @@
-"""Static and dynamic OLS of one integrated series on others, and its linear form."""
-
-from __future__ import annotations
+"""What the cointegrating regressions with and without regimes share, and the latter."""
 
 from functools import partial
 from typing import Any
 
-import numpy as np
-
 from .. import _options
-from ..base.least_squares import (
-    Design,
-    LeastSquaresModel,
-    LeastSquaresResults,
-    estimates_of,
-    require_rows,
-)
-from ..base.model import Structure
-from ..base.recursion import Recursion
-from ..base.sample import Sample
-from ..base.summary import TestMethods
-from ..base.terms import change, deterministic_terms
-from ..inference.long_run import choose_bandwidth
-from .kpss import KPSSTest
+from .._options import CRITERIA
+from ..base.model import ResultsT
+from ..base.regression import ThresholdModel
+from ..base.results import Results
+from ..data.sample import Sample
+from ..dynamics.recursion import Recursion
+from ..estimation.long_run import drifts
+from ..estimation.regimes import RegimeRule
+from ..inference.battery import Battery, TestMethods
+from ..inference.diagnostics import Residuals
+from ..report.tables import Report
+from .kpss import by_bandwidth, cointegration_test
+from .specs import LongRun
 
 
-class LongRunRegression(LeastSquaresModel):
+class LongRunModel(ThresholdModel[ResultsT]):
     """`lags` holds the number of leads and lags, or None for static OLS."""
 
-    _delays: tuple[int, ...]
-
     def _set_leads_lags(self, leads_lags: Any, max_lags: Any) -> None:
-        self.lags, self.max_lags = _options.leads_lags(leads_lags, max_lags)
+        static = leads_lags is None and max_lags is None
+        order = () if static else _options.lag_order(leads_lags, "leads_lags", max_lags, CRITERIA)
+        self.lags, self.max_lags = order or (None, None)
         self.leads_lags = self.lags
 
-    @property
-    def _leads(self) -> int:
-        return self.lags if isinstance(self.lags, int) else 0
-
-    def _coefficients_per_lag(self) -> int:
-        return 2 * len(self._sample.exog_names)
-
-    def _rows(self, lags: int | None) -> slice:
-        first = self._sample.first_row(0 if lags is None else lags + 1, self._delays[-1])
-        return slice(first, max(self._sample.nobs - (lags or 0), first))
-
-    def _level_terms(self, rows: slice) -> dict[str, Any]:
-        """The terms of the equilibrium; the trend is 1 in the sample's first row."""
-        sample = self._sample
-        terms = deterministic_terms(self.trend, sample.nobs)
-        if "trend" in terms:
-            terms["trend"] = terms["trend"][rows]
-        if set(terms) & set(sample.exog_names):
-            raise ValueError("The names 'const' and 'trend' are taken; rename that regressor.")
-        return {**terms, **dict(zip(sample.exog_names, sample.exog[rows].T, strict=True))}
-
-    def _dynamic_terms(self, lags: int | None, rows: slice) -> list[tuple[str, Any]]:
-        """Leads (F) and lags (L) of the regressors' changes."""
-        if lags is None:
-            return []
-        require_rows(rows.stop - rows.start, (2 * lags + 2) * len(self._sample.exog_names) + 3)
-        return [
-            (f"diff.{name}.{'F' if j < 0 else 'L'}{abs(j)}", change(values, j, rows))
-            for name, values in zip(self._sample.exog_names, self._sample.exog.T, strict=True)
-            for j in range(-lags, lags + 1)
-        ]
-
-    def fit(
+    def fit(  # type: ignore[override]
         self,
         cov_type: str = "HAC",
         cov_kwds: dict[str, Any] | None = None,
         use_t: bool | None = None,
-    ) -> Any:
+    ) -> ResultsT:
         """
         Estimate by least squares.
 
@@ -87,18 +50,13 @@ class LongRunRegression(LeastSquaresModel):
         -------
         Results
         """
-        structure, design, fit = self._solve()
-        if str(cov_type).lower() == "hac" and "maxlags" not in (cov_kwds or {}):
-            cov_kwds = {"maxlags": choose_bandwidth("auto", fit.resid), **(cov_kwds or {})}
-            structure = {**structure, "automatic_bandwidth": True}
-        return self._wrap(
-            estimates_of(design, fit, structure, cov_type, cov_kwds, use_t), fit.resid
-        )
+        return super().fit(cov_type, cov_kwds, use_t)
 
 
-class LongRunResults(KPSSTest, LeastSquaresResults):
+class LongRunResults(Results):
     """Results of a cointegrating regression."""
 
+    _spec: LongRun
     _title = "Linear cointegrating regression results"
     _lag_label = "Leads and lags"
 
@@ -107,62 +65,81 @@ class LongRunResults(KPSSTest, LeastSquaresResults):
         """The number of leads and lags, or None for static OLS."""
         return self._structure["lags"]
 
-    @property
-    def _regime_names(self) -> tuple[str, ...]:
-        return ("all",)
-
-    @property
-    def _codes(self) -> Any:
-        return np.zeros(self.nobs, dtype=np.intp)
-
     def _chosen_options(self) -> dict[str, Any]:
-        chosen = isinstance(self.model.leads_lags, str)
+        chosen = isinstance(self._spec.order, str)
         return {"leads_lags": self.leads_lags, "max_lags": None} if chosen else {}
 
-    def _recursion(self, model: Any) -> Recursion:
-        """The regression is static: a value is its regime's fit plus an error."""
-        rows, count = model._rows(self.lags), len(self._regime_names)
-        terms = model._level_terms(rows)
-        columns = [*terms.items(), *model._dynamic_terms(self.lags, rows)]
-        levels, common = np.split(self.params, [count * len(terms)])
-        coefs = np.vstack([levels.reshape(-1, count), np.repeat(common[:, None], count, axis=1)])
-        fitted = np.zeros((rows.stop, count))
-        fitted[rows] = Design.of(columns, model._sample.endog[rows]).regressors @ coefs
-        nothing = np.zeros(self.model._sample.nobs)
-        return Recursion(nothing, np.zeros(count), -np.ones(count), observed_shift=fitted)
+    def _recursion(self, ahead: Sample) -> Recursion:
+        return self._spec.recursion(self._estimates, ahead)
 
-    def _model_df(self) -> int:
-        return 0
+    def test_cointegration(
+        self,
+        method: str | None = None,
+        reps: int | None = None,
+        rng: Any = 0,
+        n_jobs: int | None = None,
+        progress: bool | None = None,
+        *,
+        bandwidth: Any = "auto",
+    ) -> Any:
+        """
+        The KPSS test on the residuals. Its null is cointegration, so rejection denies it.
 
-    def _test_methods(self) -> TestMethods:
-        return {"Cointegration": self.test_cointegration}
+        Parameters
+        ----------
+        method : {"bootstrap", "asymptotic", "simulation"}, optional
+            By default a wild bootstrap whose errors are as persistent as the residuals; it repeats
+            the search and the choice of bandwidth. "asymptotic" is Shin's limit law, evaluated by
+            99,999 draws, which does not apply if a regressor drifts and the model has no trend.
+            "simulation" draws independent Gaussian errors, with all else held.
+        reps, rng, n_jobs, progress
+            As in :meth:`TARSURResults.test_threshold`.
+        bandwidth : int, {"auto", "l4", "l12"}, or a list of these
+            Lags in the long-run variance: by Newey and West's (1994) rule, or the whole part of
+            4 or 12 times (n / 100)^(1/4).
 
-    def _paper_methods(self) -> TestMethods:
-        method = "simulation" if self._unmodelled_drift else "asymptotic"
-        return {"Cointegration": partial(self.test_cointegration, method)}
+        Returns
+        -------
+        HypothesisTest
+            For a list of bandwidths, a DataFrame with a row for each.
 
-    def _paper_note(self) -> str:
-        return (
+        Examples
+        --------
+        >>> import thresholdur as tur
+        >>> data = tur.simulate_threshold_cointegration(300, slopes=(2, 1), rng=0)
+        >>> results = tur.ThresholdCointegration(data["y"], data["x"], data["z"]).fit()
+        >>> list(results.test_cointegration(bandwidth=[4, 8, "l12"]).index)
+        [4, 8, 15]
+        """
+        methods = ("bootstrap", "asymptotic", "simulation")
+        run = self._test_options(method, methods, reps, rng, n_jobs, progress)
+        test = partial(cointegration_test, self._spec, self._structure, self._resid, run)
+        return by_bandwidth(test, bandwidth)
+
+    def _battery(self) -> Battery:
+        # A drifting regressor acts as a time trend, which Shin's law then does not allow for.
+        drift = self._spec.trend != "ct" and drifts(self._spec.sample.exog)
+        paper = partial(self.test_cointegration, "simulation" if drift else "asymptotic")
+        note = (
             "The paper's p-values assume errors of constant variance, and are too small if the "
             "errors are persistent."
-        ) + " A regressor drifts, so KPSS's law is simulated." * self._unmodelled_drift
+        ) + " A regressor drifts, so KPSS's law is simulated." * drift
+        methods: TestMethods = {"Cointegration": self.test_cointegration}
+        return Battery(methods, papers={"Cointegration": paper}, paper_note=note)
 
-    _robust_cov_type = "HAC"
-
-    def _serial_caveat(self) -> list[str]:
-        return [
+    def _residuals(self) -> Residuals:
+        caveat = (
             "The residuals look autocorrelated. The bootstrap allows for that, but it voids the "
             "standard errors; use fit(cov_type='HAC')."
-        ] * (self.cov_type != "HAC")
-
-    def _notes(self) -> list[str]:
-        static = (
-            "Static OLS inference needs strictly exogenous regressors; otherwise set leads_lags."
         )
-        return [static] * (self.leads_lags is None) + super()._notes()
+        return Residuals(self._resid, self._spec.names, 0, caveat * (self.cov_type != "HAC"), "HAC")
+
+    def _report(self) -> Report:
+        note = "Static OLS inference needs strictly exogenous regressors; otherwise set leads_lags."
+        return Report(notes=[note] * (self.leads_lags is None)) + super()._report()
 
 
-class LinearCointegration(LongRunRegression):
+class LinearCointegration(LongRunModel[LongRunResults]):
     """The regression without regimes, on the rows that a threshold model with `delay` uses."""
 
     _results_class = LongRunResults
@@ -172,9 +149,5 @@ class LinearCointegration(LongRunRegression):
         self._set_leads_lags(leads_lags, None)
         super().__init__(endog)
 
-    def _locate(self, lags: int | None, rows: slice) -> Structure:
-        return {"lags": lags}
-
-    def _design(self, structure: Structure, rows: slice) -> Design:
-        columns = [*self._level_terms(rows).items(), *self._dynamic_terms(structure["lags"], rows)]
-        return Design.of(columns, self._sample.endog[rows])
+    def _specify(self, sample: Sample) -> LongRun:
+        return LongRun(sample, self.trend, self.lags, None, RegimeRule((), 0, (), self._delays))

@@ -1,53 +1,22 @@
 """A fitted threshold cointegrating regression and its test of a threshold effect."""
 
-from __future__ import annotations
-
-from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
-import numpy as np
 import pandas as pd
-from scipy import stats
 
 from .. import _options
-from .._arrays import FloatArray
-from ..base.least_squares import Design, least_squares, leverage
-from ..base.search import Problem, fixed_null
-from ..base.sieve import fit_sieve
-from ..base.summary import SIGNIFICANCE, TestMethods, Tests
+from ..base.model import MODELS
 from ..base.threshold_results import ThresholdResults
-from ..inference.hypothesis import Hypotheses, HypothesisTest
-from ..inference.long_run import choose_bandwidth, long_run_variance
-from ..inference.resampling import FIXED_REGRESSOR_POWER, Reps, SeriesTask, sup_wald, wild_scales
-from ..inference.runner import Runner
-from ..inference.sup_wald import against_sup_wald
+from ..inference.battery import Battery, Tests
+from ..inference.hypothesis import SIGNIFICANCE, Hypotheses
+from ..inference.nulls.sup_wald import against_sup_wald
 from .kpss import by_bandwidth
-from .nulls import HeldRegression, steady_sieve
 from .regression import LinearCointegration, LongRunResults
-
-_WORDS = "the long-run slopes are the same in both regimes", "they differ"
-
-
-@dataclass(frozen=True)
-class _LongRunRatios:
-    """Equation (2.47) of the thesis, for each column of responses: a t-ratio for one regressor,
-    and a Wald statistic for several."""
-
-    effects: FloatArray  # orthonormal rows; they give the differences of slopes, standardised
-    marks: FloatArray  # the indicator, standardised
-    rule: Any
-
-    def bandwidth(self, resid: FloatArray) -> Any:
-        return choose_bandwidth(self.rule, (resid.T * self.marks).T)
-
-    def __call__(self, response: FloatArray, resid: FloatArray) -> Any:
-        variance = long_run_variance((resid.T * self.marks).T, self.bandwidth(resid))
-        ratios = self.effects @ response / np.sqrt(variance)
-        return ratios[0] if len(ratios) == 1 else (ratios**2).sum(axis=0)
+from .slopes import EQUAL_SLOPES, long_run_test, sieve_task
 
 
-class ThresholdCointegrationResults(ThresholdResults, LongRunResults):
+class ThresholdCointegrationResults(LongRunResults, ThresholdResults):
     """
     Results of :class:`ThresholdCointegration`.
 
@@ -61,15 +30,13 @@ class ThresholdCointegrationResults(ThresholdResults, LongRunResults):
     """
 
     _title = "Threshold cointegration results"
-    _static = True
 
     @property
-    def linear(self) -> Any:
+    def linear(self) -> LongRunResults:
         """The regression without regimes on the same rows, with its own ``test_cointegration``."""
-        model = self.model
-        options = {"trend": model.trend, "leads_lags": self.leads_lags, "delay": model._delays[-1]}
-        linear = LinearCointegration(model._sample, **options)
-        linear._formula = model._formula
+        spec, delay = self._spec, self._spec.rule.delays[-1]
+        options = {"trend": spec.trend, "leads_lags": self.leads_lags, "delay": delay}
+        linear = LinearCointegration._from_sample(spec.sample, self.model._formula, **options)
         cov_kwds = dict(self.cov_kwds)
         if self._structure.get("automatic_bandwidth"):
             del cov_kwds["maxlags"]
@@ -78,8 +45,7 @@ class ThresholdCointegrationResults(ThresholdResults, LongRunResults):
     @property
     def equilibria(self) -> pd.DataFrame:
         """The long-run coefficients, with a column for each regime."""
-        terms = list(self.model._level_terms(slice(0, 0)))
-        return pd.DataFrame(self.params[: 2 * len(terms)].reshape(-1, 2), terms, self._regime_names)
+        return self._spec.coefficients(self.params)
 
     def test_threshold(
         self,
@@ -124,70 +90,22 @@ class ThresholdCointegrationResults(ThresholdResults, LongRunResults):
         >>> results.test_threshold().pvalue
         0.0005
         """
-        model = self.model
+        spec, rule = self._spec, self._spec.rule
         methods = ("bootstrap", "asymptotic")[_options.flag(identified, "identified") :]
         classical = method is not None and bandwidth is None
-        method, reps, runner = self._test_options(method, methods, reps, rng, n_jobs, progress)
-        if identified or not (model._selects or (classical and method == "bootstrap")):
-            test = partial(self._long_run_test, method, runner, reps)
+        run = self._test_options(method, methods, reps, rng, n_jobs, progress)
+        if identified or not (spec.selects or (classical and run.method == "bootstrap")):
+            test = partial(long_run_test, spec, self._structure, self._resid, run)
             return by_bandwidth(test, "auto" if bandwidth is None else bandwidth)
         if bandwidth is not None:
             raise ValueError("bandwidth needs a given threshold, or identified=True.")
-        hypotheses = Hypotheses(f"Threshold, {'sup-' * model._selects}Wald", *_WORDS)
+        hypotheses = Hypotheses(f"Threshold, {'sup-' * spec.selects}Wald", *EQUAL_SLOPES)
         statistic = self._structure["sup_wald"]
-        if method == "asymptotic":
-            trim = model.trim if model._searches else None
-            return against_sup_wald(
-                hypotheses, statistic, len(model.exog_names), trim, len(model._delays)
-            )
-        return hypotheses.against_draws(statistic, self._sieve_task().draws(runner, reps), method)
-
-    def _long_run_test(
-        self, method: str, runner: Runner, reps: Reps, bandwidth: Any
-    ) -> HypothesisTest:
-        names, below, design = np.array(self._estimates.names), self._codes == 0, self._design()
-        contrasts = np.array(
-            [1.0 * (names == f"{x}.below") - (names == f"{x}.above") for x in self.model.exog_names]
-        )
-        inverse = least_squares(design).inverse_factor
-        basis = design.regressors @ inverse
-        directions, factor = np.linalg.qr((contrasts @ inverse).T)
-        effects = np.sign(factor.diagonal())[:, None] * (basis @ directions).T
-        ratios = _LongRunRatios(effects, (below - below.mean()) / below.std(), bandwidth)
-        # The fit of equal slopes has no effect, and leaving it out keeps large levels harmless.
-        resid = self._null_residuals()[1]
-        statistic = ratios(resid, self._resid)
-        details = {"bandwidth": ratios.bandwidth(self._resid)}
-        hypotheses, law = Hypotheses("Threshold, Wald", *_WORDS), stats.chi2(len(contrasts))
-        if len(contrasts) == 1:
-            hypotheses, law = Hypotheses("Threshold, t", *_WORDS, tail="both"), stats.norm
-        if method == "asymptotic":
-            return hypotheses.against_scipy(statistic, law, details)
-        draws = HeldRegression(basis, *fit_sieve(resid), ratios).draws(runner, reps)
-        return hypotheses.against_draws(statistic, draws, method, details)
-
-    def _null_residuals(self) -> tuple[Problem, FloatArray]:
-        """The search, and the residuals with common slopes but the regimes' own deterministic
-        terms."""
-        problem = self.model._as_search(self.model._problem(self.lags, self._rows))
-        linear, below = problem.design, self._codes == 0
-        columns = list(zip(linear.names, linear.regressors.T, strict=True))
-        switching = columns[: problem.plan.switching - problem.plan.tested]
-        shifts = [(f"{name}.below", values * below) for name, values in switching]
-        return problem, least_squares(Design.of(columns + shifts, linear.response)).resid
-
-    def _sieve_task(self) -> SeriesTask:
-        """Samples with common slopes, and errors from an autoregression of the residuals."""
-        problem, resid = self._null_residuals()
-        coefs, innovations = steady_sieve(resid)
-        pull = leverage(problem.design, least_squares(problem.design))
-        scales = wild_scales(innovations, pull, FIXED_REGRESSOR_POWER)
-        null = fixed_null(problem, scales, coefs, problem.design.response - resid)
-        return SeriesTask(problem.plan, null, sup_wald)
-
-    def _repeated_search(self) -> Problem | None:
-        model = self.model
-        return model._as_search(model._problem(self.lags, self._rows)) if model._selects else None
+        if run.method == "asymptotic":
+            trim, df = rule.trim if rule.searches else None, len(spec.sample.exog_names)
+            return against_sup_wald(hypotheses, statistic, df, trim, len(rule.delays))
+        draws = sieve_task(spec, self._structure).draws(run.runner, run.reps)
+        return hypotheses.against_draws(statistic, draws, run.method)
 
     def ecm(
         self,
@@ -198,7 +116,7 @@ class ThresholdCointegrationResults(ThresholdResults, LongRunResults):
         max_lags: int | None = None,
         cov_type: str = "nonrobust",
         cov_kwds: dict[str, Any] | None = None,
-    ) -> Any:
+    ) -> ThresholdResults:
         """
         Fit the quasi-error-correction model with these equilibria and this threshold.
 
@@ -221,27 +139,19 @@ class ThresholdCointegrationResults(ThresholdResults, LongRunResults):
         >>> list(results.ecm().params.index)
         ['adjustment', 'diff.x', 'switch.x', 'switch.const']
         """
-        from .quasi_ecm import QuasiECM  # it builds on this model
-
         options = {**self.model._get_init_kwds(), "leads_lags": self.leads_lags, "lags": lags}
         options.update(regime_adjustment=regime_adjustment, drift=drift, max_lags=max_lags)
-        model = QuasiECM._from_sample(self.model._sample, options)
-        model._formula = self.model._formula
+        # By name, since that model is built on this one.
+        model = MODELS["QuasiECM"]._from_sample(self._spec.sample, self.model._formula, **options)
         return model.fit(cov_type, cov_kwds)
 
-    def _recursion(self, model: Any) -> Any:
-        return replace(super()._recursion(model), chain=self._chain(model))
-
-    def _test_methods(self) -> TestMethods:
-        return {**super()._test_methods(), "Threshold": self.test_threshold}
-
-    def _paper_methods(self) -> TestMethods:
-        threshold = partial(self.test_threshold, "asymptotic", identified=True)
-        return {**super()._paper_methods(), "Threshold": threshold}
-
-    def _paper_note(self) -> str:
-        known = " Its threshold test takes the threshold as known."
-        return super()._paper_note() + known * self.model._selects
+    def _battery(self) -> Battery:
+        kpss, known = super()._battery(), " Its threshold test takes the threshold as known."
+        paper = partial(self.test_threshold, "asymptotic", identified=True)
+        return Battery(
+            {**kpss.methods, "Threshold": self.test_threshold}, self._conclusions,
+            {**kpss.papers, "Threshold": paper}, kpss.paper_note + known * self._spec.selects,
+        )  # fmt: skip
 
     def _conclusions(self, tests: Tests) -> list[str]:
         if tests["Cointegration"].pvalue <= SIGNIFICANCE:

@@ -1,7 +1,5 @@
 """The result of every hypothesis test."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -9,16 +7,20 @@ from typing import Any
 
 import numpy as np
 
-from .. import _plotting
-from .._arrays import FloatArray
-from .._tables import Summary, Table, format_fixed
+from .._types import FloatArray
+from ..report import plots
+from ..report.formats import Printable, Summary
+from ..report.tables import Table, format_fixed
 
 LEVELS = {"1%": 0.01, "5%": 0.05, "10%": 0.10}
+SIGNIFICANCE = 0.05  # of the conclusions that summaries put in words
 REVERTING_PART = "part from roots that revert"
+
+Details = Mapping[str, float] | None
 
 
 @dataclass(frozen=True)
-class HypothesisTest:
+class HypothesisTest(Printable):
     """
     The outcome of a test, with a p-value that belongs to the procedure that was run.
 
@@ -68,9 +70,7 @@ class HypothesisTest:
     def summary(self) -> Summary:
         """The test as a table, with ``as_text``, ``as_latex``, ``as_html`` and ``as_csv``."""
         notes = [f"Null: {self.null}.", f"Alternative: {self.alternative}."]
-        notes += [
-            f"{name[0].upper()}{name[1:]}: {value:.4g}" for name, value in self.details.items()
-        ]
+        notes += [f"{key[0].upper()}{key[1:]}: {value:.4g}" for key, value in self.details.items()]
         return Summary("Hypothesis test", [tests_table([self])], notes)
 
     def plot(self, ax: Any = None) -> Any:
@@ -78,27 +78,16 @@ class HypothesisTest:
         if self.null_distribution is None:
             raise ValueError("A limit law has no replications to plot; use another method.")
         arguments = self.null_distribution, self.statistic, self.critical_values["5%"], self.name
-        return _plotting.null_distribution(ax, *arguments)
-
-    def __str__(self) -> str:
-        return self.summary().as_text()
-
-    def _repr_html_(self) -> str:
-        return self.summary().as_html()
+        return plots.null_distribution(ax, *arguments)
 
 
 def tests_table(tests: Sequence[HypothesisTest], corner: str = "Test") -> Table:
     """One row for each test."""
-    rows = [
-        [
-            test.name,
-            format_fixed(test.statistic),
-            format_fixed(test.pvalue),
-            *(format_fixed(test.critical_values[level], 2) for level in reversed(LEVELS)),
-            test.method,
-        ]
-        for test in tests
-    ]
+    rows = []
+    for test in tests:
+        critical = [format_fixed(test.critical_values[level], 2) for level in reversed(LEVELS)]
+        figures = format_fixed(test.statistic), format_fixed(test.pvalue), *critical
+        rows.append([test.name, *figures, test.method])
     return Table(rows, [corner, "stat", "p-value", *reversed(LEVELS), "method"])
 
 
@@ -118,18 +107,15 @@ class Hypotheses:
         return (1 + int(np.count_nonzero(self._oriented(draws) >= observed))) / (1 + len(draws))
 
     def against_draws(
-        self,
-        statistic: float,
-        draws: FloatArray,
-        method: str,
-        details: Mapping[str, float] | None = None,
+        self, statistic: float, draws: FloatArray, method: str, details: Details = None
     ) -> HypothesisTest:
         ranked, sign = _tail_sorted(self._oriented(draws)), -1 if self.tail == "lower" else 1
         critical = {label: sign * _critical_value(ranked, level) for label, level in LEVELS.items()}
         shown = draws.view()
         shown.flags.writeable = False
         pvalue = self.pvalue(statistic, draws)
-        return self._test(statistic, pvalue, critical, method, details or {}, shown)
+        how = {"method": method, "reps": len(draws), "details": dict(details or {})}
+        return self._test(statistic, pvalue, critical, **how, null_distribution=shown)
 
     def against_reverting(
         self, statistic: float, reverting: float, draws: FloatArray
@@ -141,19 +127,13 @@ class Hypotheses:
         details = {REVERTING_PART: float(reverting)}
         return self.against_draws(statistic, draws + (statistic - reverting), "bootstrap", details)
 
-    def against_guarded(
-        self,
-        statistic: float,
-        robust: float,
-        draws: FloatArray,
-        details: Mapping[str, float] | None = None,
-    ) -> HypothesisTest:
+    def against_guarded(self, statistic: float, robust: float, draws: FloatArray) -> HypothesisTest:
         """The bootstrap of the smaller of `statistic` and its `robust` form.
 
         The draws are scaled by the ratio of the two, so that critical values apply to `statistic`.
         """
         scale = statistic / robust if 0 < robust < statistic else 1.0
-        details = {"robust statistic": float(robust), **(details or {})}
+        details = {"robust statistic": float(robust)}
         return self.against_draws(statistic, scale * draws, "bootstrap", details)
 
     def against_law(
@@ -161,15 +141,14 @@ class Hypotheses:
         statistic: float,
         pvalue: float,
         critical_value: Callable[[float], float],
-        details: Mapping[str, float] | None = None,
+        details: Details = None,
     ) -> HypothesisTest:
         """For a limit law, given its p-value and its critical value at any level."""
         critical = {label: float(critical_value(level)) for label, level in LEVELS.items()}
-        return self._test(statistic, float(pvalue), critical, "asymptotic", details or {}, None)
+        how = {"method": "asymptotic", "details": dict(details or {})}
+        return self._test(statistic, float(pvalue), critical, **how)
 
-    def against_scipy(
-        self, statistic: float, law: Any, details: Mapping[str, float] | None = None
-    ) -> HypothesisTest:
+    def against_scipy(self, statistic: float, law: Any, details: Details = None) -> HypothesisTest:
         """For an upper-tailed or symmetric two-tailed SciPy distribution."""
         tails = 2 if self.tail == "both" else 1
         pvalue = tails * law.sf(self._oriented(statistic))
@@ -181,24 +160,17 @@ class Hypotheses:
         return -values if self.tail == "lower" else values
 
     def _test(
-        self,
-        statistic: float,
-        pvalue: float,
-        critical: Mapping[str, float],
-        method: str,
-        details: Mapping[str, float],
-        draws: FloatArray | None,
+        self, statistic: float, pvalue: float, critical: Mapping[str, float], **how: Any
     ) -> HypothesisTest:
         if not math.isfinite(statistic):
             raise ValueError(
                 f"{self.name}: the statistic does not exist for this sample, because a regression "
                 "in it is singular. Use fewer regressors or a larger trim."
             )
-        reps = None if draws is None else len(draws)
+        words = self.null, self.alternative
         return HypothesisTest(
-            self.name, float(statistic), pvalue, critical, self.null, self.alternative,
-            method, reps, self.tail, dict(details), draws,
-        )  # fmt: skip
+            self.name, float(statistic), pvalue, critical, *words, tail=self.tail, **how
+        )
 
 
 def _tail_sorted(values: FloatArray) -> FloatArray:

@@ -8,9 +8,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .._arrays import FloatArray, IndexArray
 from .._ext.search import fastest
-from .._ext.search.plan import GROUP, Equations, NullSeries, NullSystem, Plan, Weights
+from .._ext.search.plan import GROUP, Equations, LagRule, NullSeries, NullSystem, Plan, Weights
+from .._types import FloatArray, IndexArray
+from ..estimation.criteria import choose_lags
 from .roots import Records
 from .runner import Runner, affordable_reps
 
@@ -173,3 +174,44 @@ def cached_draws(
 def sup_wald(records: Records) -> FloatArray:
     """The largest Wald statistic over thresholds and threshold variables."""
     return records.sup_wald
+
+
+def by_order(orders: IndexArray, compute: Callable[[int, IndexArray], FloatArray]) -> FloatArray:
+    """Each replication's statistic, from `compute(order, the replications that chose it)`."""
+    values = np.empty(len(orders))
+    for order in np.unique(orders).tolist():
+        chosen = np.flatnonzero(orders == order)
+        values[chosen] = compute(order, chosen)
+    return values
+
+
+@dataclass(frozen=True)
+class RechosenLags(KernelTask):
+    """Each sample is fitted at the order that `rule` picks for it.
+
+    `at_order` gives tasks that differ in their regression alone, and draw the same samples.
+    """
+
+    fitted: SampleTask
+    rule: LagRule
+    at_order: Callable[[int], SampleTask]
+    gaussian = False
+
+    @property
+    def work(self) -> float:
+        return 2 * self.fitted.work
+
+    def __call__(self, rng: np.random.Generator, reps: int) -> FloatArray:
+        weights = self.fitted.draw(rng, reps)
+
+        def statistics(order: int, chosen: IndexArray) -> FloatArray:
+            return self.at_order(order).statistics(select_weights(weights, chosen), len(chosen))
+
+        return by_order(choose_lags(self.rule, self.fitted.paths(weights))[:reps], statistics)
+
+
+def with_lag_choice(
+    at_order: Callable[[int], SampleTask], lags: int, rule: LagRule | None
+) -> KernelTask:
+    """Replications at `lags`, or if there is a `rule`, at the order that it picks in each."""
+    return at_order(lags) if rule is None else RechosenLags(at_order(lags), rule, at_order)

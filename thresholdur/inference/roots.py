@@ -1,15 +1,13 @@
 """Statistics of the regimes' roots, computed alike for the data and for replications."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._arrays import FloatArray
 from .._ext.search.plan import RECORD_HEAD, Plan, Search
+from .._types import FloatArray
 
 
 def sweep_operator(moments: FloatArray, count: int) -> FloatArray:
@@ -83,6 +81,9 @@ class Roots:
         return self.wald(np.diff(np.eye(len(self.coefs)), axis=0))
 
 
+RootStatistic = Callable[[Roots], FloatArray]
+
+
 @dataclass(frozen=True)
 class Records:
     """What a replication kernel wrote: (threshold variables, record, reps)."""
@@ -109,9 +110,8 @@ class Records:
         record = self._best_fitting() if key is None else self.values[key]
         regimes, size = self.plan.regimes, self.plan.regimes + self.plan.responses
         start = RECORD_HEAD + regimes
-        return record[RECORD_HEAD:start], record[start : self.plan.refit_size].reshape(
-            size, size, -1
-        )
+        moments = record[start : self.plan.refit_size].reshape(size, size, -1)
+        return record[RECORD_HEAD:start], moments
 
     def robust_wald(self, equation: int | None = None) -> FloatArray:
         """Of all equations or one, for the threshold variable behind the classical statistic."""
@@ -155,7 +155,7 @@ class Records:
 class OfRoots:
     """A statistic of the roots as a statistic of records. Equal ones share cached draws."""
 
-    formula: Callable[[Roots], FloatArray]
+    formula: RootStatistic
 
     def __call__(self, records: Records) -> FloatArray:
         return self.formula(records.roots())

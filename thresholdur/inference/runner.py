@@ -8,13 +8,13 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass
 from functools import partial
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
 from .. import _options
-from .._arrays import FloatArray
 from .._ext.search.plan import GROUP
+from .._types import FloatArray
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -85,9 +85,8 @@ class Runner:
 
     def run(self, task: Task[Result], blocks: Sequence[Block], stream: int = 0) -> Iterator[Result]:
         """The task's result for each block, in order, each drawn from the block's own stream."""
-        return self.map(
-            partial(_run_block, task, self.seed, stream), blocks, [n for _, n in blocks]
-        )
+        work = partial(_run_block, task, self.seed, stream)
+        return self.map(work, blocks, [reps for _, reps in blocks])
 
     def map(
         self, work: Callable[[Item], Result], items: Sequence[Item], sizes: Sequence[int]
@@ -119,10 +118,8 @@ class Runner:
             return
         size = min(max(len(items) // (4 * workers), 1), 16)
         parallel = joblib.Parallel(self.n_jobs, prefer=self.prefer, return_as="generator")
-        for results in parallel(
-            joblib.delayed(_run_chunk)(work, items[start : start + size])
-            for start in range(0, len(items), size)
-        ):
+        chunks = (items[start : start + size] for start in range(0, len(items), size))
+        for results in parallel(joblib.delayed(_run_chunk)(work, chunk) for chunk in chunks):
             yield from results
 
     def draws(self, task: Task[FloatArray], reps: int, work: float, stream: int = 0) -> FloatArray:
@@ -161,3 +158,11 @@ def check_reps(reps: Any) -> int | None:
 def affordable_reps(default: int, work: float) -> int:
     """A default that is cut, to no fewer than 199, when one replication is very costly."""
     return max(min(default, 100 * int(2e9 / work / 100) - 1), min(default, 199))
+
+
+class Run(NamedTuple):
+    """How a test is to find its p-value."""
+
+    method: str
+    reps: int | None
+    runner: Runner

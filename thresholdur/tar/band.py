@@ -1,8 +1,7 @@
 """A band within which the gap is not corrected."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -10,17 +9,58 @@ import numpy as np
 
 from .. import _options
 from .._ext.search.plan import Plan, Search
-from .._tables import format_number
-from ..base import gap_nulls
-from ..base.gap import GapModel, SingleGapResults
-from ..base.sample import read_sample
-from ..base.search import Profile
-from ..base.summary import SIGNIFICANCE, Facts, TestMethods, Tests
-from ..inference.hypothesis import Hypotheses, HypothesisTest
-from ..inference.roots import OfRoots, Roots
+from .._types import FloatArray
+from ..base.gap_results import GapResults
+from ..base.regression import ThresholdModel
+from ..data.reading import read_sample
+from ..data.sample import Sample
+from ..estimation.equilibrium import Equilibrium
+from ..estimation.estimates import Structure
+from ..estimation.search import Profile
+from ..estimation.specs.gap import GapRegression
+from ..inference.battery import Battery, TestMethods, Tests
+from ..inference.hypothesis import SIGNIFICANCE, Hypotheses, HypothesisTest
+from ..inference.nulls.gap import unit_root_test
+from ..inference.roots import Roots
+from ..report.tables import Report, format_number
 
 
-class BandTARResults(SingleGapResults):
+@dataclass(frozen=True)
+class Band(GapRegression):
+    """Three regimes of the gap's level; the middle one has a root only with `inner_root`."""
+
+    symmetric: bool
+    inner_root: bool
+
+    @property
+    def root_regimes(self) -> tuple[str, ...]:
+        return ("below", "middle", "above") if self.inner_root else ("below", "above")
+
+    @property
+    def searched_count(self) -> int:
+        return self.rule.searches * (1 if self.symmetric else 2)
+
+    def plan(self, nobs: int, common: int, tolerance: float) -> Plan:
+        plan = self.rule.plan(nobs, 1, common, tolerance, inner_root=self.inner_root)
+        kind = Search.SYMMETRIC_BAND if self.symmetric else Search.BAND
+        return plan._replace(search=kind) if self.rule.searches else plan
+
+    def found_thresholds(self, profile: Profile) -> tuple[float, ...]:
+        if not self.symmetric:
+            return super().found_thresholds(profile)
+        half_width = float(profile.sorted_keys[profile.below[0] - 1])
+        return -half_width, half_width
+
+    def widened(self, intervals: FloatArray, structure: Structure, alpha: float) -> FloatArray:
+        if len(intervals) == 1:  # the search was over the half-width
+            intervals = np.array([-intervals[0][::-1], intervals[0]])
+        return super().widened(intervals, structure, alpha)
+
+    def profile_label(self, delay: int) -> str:
+        return "Half-width of the band" if self.symmetric else "Edge of the band"
+
+
+class BandTARResults(GapResults):
     """
     Results of :class:`BandTAR`. `threshold` is the pair of edges, measured from the attractor.
 
@@ -32,6 +72,7 @@ class BandTARResults(SingleGapResults):
     6
     """
 
+    _spec: Band
     _title = "Band threshold autoregression results"
 
     @property
@@ -71,50 +112,30 @@ class BandTARResults(SingleGapResults):
         >>> tur.BandTAR(y).fit().test_unit_root().pvalue
         0.0005
         """
-        methods, model = ("bootstrap", "simulation"), self.model
-        method, reps, runner = self._test_options(method, methods, reps, rng, n_jobs, progress)
-        fit = self
-        if model.inner_root:
-            model = model._on(model._sample, inner_root=False)
-            fit = model._on(model._sample, **self._chosen_options())._fit_quietly()
-        name, roots = f"Unit root, {'sup-' * model._searches}Wald", fit._roots()
+        run = self._test_options(method, ("bootstrap", "simulation"), reps, rng, n_jobs, progress)
+        fit = self._refit(inner_root=False) if self._spec.inner_root else self
+        spec = replace(self._spec, inner_root=False)
+        name = f"Unit root, {'sup-' * spec.selects}Wald"
         hypotheses = Hypotheses(name, "the series has a unit root", "it reverts outside the band")
-        if method == "simulation":
-            draws = gap_nulls.simulate_unit_root(fit, OfRoots(Roots.wald_zero), 0, runner, reps)
-            return hypotheses.against_draws(roots.wald_zero()[0], draws, method)
-        reverting = partial(Roots.wald_reverting, alternating=False)
-        task = gap_nulls.unit_root_bootstrap(model, self.lags, OfRoots(reverting), 0)
-        return hypotheses.against_reverting(
-            roots.wald_zero()[0], reverting(roots)[0], task.draws(runner, reps)
-        )
+        formulas = Roots.wald_zero, partial(Roots.wald_reverting, alternating=False)
+        return unit_root_test(spec, fit._structure, fit._roots(), hypotheses, formulas, run)
 
-    def _edge_intervals(self, intervals: Any, alpha: float) -> Any:
-        if len(intervals) == 1:  # the search was over the half-width
-            intervals = np.array([-intervals[0][::-1], intervals[0]])
-        return super()._edge_intervals(intervals, alpha)
+    def _report(self) -> Report:
+        return super()._report() + Report([("Band width", format_number(self.band_width))])
 
-    def _profile_label(self) -> str:
-        return "Half-width of the band" if self.model.symmetric else "Edge of the band"
-
-    def _facts(self) -> Facts:
-        return [*super()._facts(), ("Band width", format_number(self.band_width))]
-
-    def _test_methods(self) -> TestMethods:
-        return {"Unit root": self.test_unit_root}
-
-    def _paper_methods(self) -> TestMethods:
-        return {"Unit root": partial(self.test_unit_root, "simulation")}
+    def _battery(self) -> Battery:
+        papers: TestMethods = {"Unit root": partial(self.test_unit_root, "simulation")}
+        return Battery({"Unit root": self.test_unit_root}, self._conclusions, papers)
 
     def _conclusions(self, tests: Tests) -> list[str]:
         test = tests["Unit root"]
         verdict = "a unit root is not rejected"
         if test.pvalue <= SIGNIFICANCE:
             verdict = "the series reverts outside the band"
-        notes = self._discount_note(test) + self._growth_notes("series")
-        return [f"Conclusion at 5%: {verdict}.", *notes]
+        return [f"Conclusion at 5%: {verdict}.", *self._unit_root_notes(test, "series")]
 
 
-class BandTAR(GapModel):
+class BandTAR(ThresholdModel[BandTARResults]):
     r"""
     Adjustment that sets in only outside a band around the attractor.
 
@@ -174,26 +195,7 @@ class BandTAR(GapModel):
         self._set_threshold(threshold, trim)
         super().__init__(read_sample(endog, missing=missing))
 
-    @property
-    def _closed_below(self) -> tuple[bool, ...]:
-        return False, True
-
-    @property
-    def _root_regimes(self) -> tuple[str, ...]:
-        return ("below", "middle", "above") if self.inner_root else ("below", "above")
-
-    @property
-    def _searched_count(self) -> int:
-        return self._searches * (1 if self.symmetric else 2)
-
-    def _gap_plan(self, nobs: int, common: int, tolerance: float) -> Plan:
-        plan = self._plan(nobs, 1, common, tolerance, inner_root=self.inner_root)
-        if not self._searches:
-            return plan
-        return plan._replace(search=Search.SYMMETRIC_BAND if self.symmetric else Search.BAND)
-
-    def _found_thresholds(self, profile: Profile) -> tuple[float, ...]:
-        if not self.symmetric:
-            return super()._found_thresholds(profile)
-        half_width = float(profile.sorted_keys[profile.below[0] - 1])
-        return -half_width, half_width
+    def _specify(self, sample: Sample) -> Band:
+        parts = self._rule("level", closed_below=(False, True)), Equilibrium(sample, self.trend)
+        options = *parts, self.symmetric, self.inner_root
+        return Band(sample, self.trend, self.lags, self.max_lags, *options)

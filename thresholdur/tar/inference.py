@@ -8,16 +8,16 @@ from typing import Any
 
 import numpy as np
 
-from .._arrays import FloatArray
 from .._ext.search import fastest
 from .._ext.search.plan import NullSeries, Plan
-from ..base.autoregression import LEVEL
-from ..base.least_squares import least_squares
-from ..base.search import Problem
-from ..base.series_nulls import Process, Rebuilt, fixed_regressors
-from ..base.volatility import variance_follows
+from .._types import FloatArray
+from ..estimation.estimates import Estimates, Structure
+from ..estimation.least_squares import least_squares
+from ..estimation.specs.autoregression import LEVEL, Autoregression
+from ..estimation.volatility import variance_follows
+from ..inference.nulls.series import Process, Rebuilt, fixed_regressors
 from ..inference.resampling import KernelTask, SeriesTask, draw_weights
-from ..inference.roots import OfRoots, Records, Roots
+from ..inference.roots import OfRoots, Records, Roots, RootStatistic
 
 FIXED, REBUILT = "fixed regressors", "rebuilt series"
 # Dickey-Fuller's 1% points less one: the walks that look most nonlinear also look most stationary.
@@ -33,33 +33,35 @@ def _against_linear(df_resid: int, records: Records) -> FloatArray:
     return wald_of(records.null_ssr, records.ssr, df_resid)
 
 
-def linear_series(results: Any, walk: bool = False) -> Rebuilt:
+def linear_series(spec: Autoregression, estimates: Estimates, walk: bool = False) -> Rebuilt:
     """The sup-Wald of linearity on series from the linear model, which set their own regimes.
     A `walk` has a unit root and a constant drift."""
-    model, lags = results.model, results.lags
-    null = model._problem(lags, results._rows).design.without([LEVEL] * walk)
-    removed = "t" if walk and model.trend == "ct" else "n"
-    process = Process.fitted(model, lags, null, removed, weighted=walk)
-    return Rebuilt(model, process, partial(_against_linear, results.df_resid), True, {})
+    lags = estimates.lags
+    null = spec.problem_at(lags).design.without([LEVEL] * walk)
+    removed = "t" if walk and spec.trend == "ct" else "n"
+    process = Process.fitted(spec, lags, null, removed, weighted=walk)
+    return Rebuilt(spec, process, partial(_against_linear, estimates.df_resid), True, {})
 
 
-def linearity_schemes(results: Any) -> tuple[dict[str, KernelTask], list[str]]:
+def linearity_schemes(
+    spec: Autoregression, estimates: Estimates
+) -> tuple[dict[str, KernelTask], list[str]]:
     """Both wild bootstraps by name, and those that must reject for the test to.
 
     Fixed regressors keep each shock's size beside its regime. They fail if the regime is set by a
     level that may be integrated, so then walks are rebuilt.
     """
-    model = results.model
-    problem = model._problem(results.lags, results._rows)
+    problem = spec.problem_at(estimates.lags)
     fit, deciding = least_squares(problem.design), [FIXED]
     ratio = fit.t_ratio(problem.design.names.index(LEVEL))
-    walk = model._self_exciting and model.split_on == "level" and ratio > _STATIONARY[model.trend]
+    walk = spec.rule.split_on == "level" and ratio > _STATIONARY[spec.trend]
     if walk:
         linked = any(variance_follows(fit.resid, key) for key in problem.keys)
         deciding = [REBUILT, FIXED][: 1 + linked]
-    problem, statistic = model._as_search(problem), partial(_against_linear, results.df_resid)
+    problem, statistic = problem.as_search(), partial(_against_linear, estimates.df_resid)
     fixed = SeriesTask(problem.plan, fixed_regressors(problem, problem.design), statistic)
-    return {FIXED: fixed, REBUILT: linear_series(results, walk).wild(hold_lags=True)}, deciding
+    rebuilt = linear_series(spec, estimates, walk).wild(hold_lags=True)
+    return {FIXED: fixed, REBUILT: rebuilt}, deciding
 
 
 @dataclass(frozen=True)
@@ -72,12 +74,11 @@ class OneMoreRegime(KernelTask):
     gaussian = False
 
     @classmethod
-    def between(cls, fewer: Any, more: Any) -> OneMoreRegime:
-        problem: Problem = fewer.model._problem(fewer.lags, fewer._rows)
-        null = fixed_regressors(problem, fewer._design(), keep_fit=True)
-        return cls(
-            (problem.plan, more.model._problem(more.lags, more._rows).plan), null, more.df_resid
-        )
+    def between(cls, fewer: Autoregression, found: Structure, more: Plan, df: int) -> OneMoreRegime:
+        """Around the fit with `fewer` regimes, at the thresholds `found` for it."""
+        problem = fewer.problem_at(found["lags"])
+        null = fixed_regressors(problem, fewer.design_at(found), keep_fit=True)
+        return cls((problem.plan, more), null, df)
 
     @property
     def work(self) -> float:
@@ -104,14 +105,15 @@ def regime_ratio(regime: int, roots: Roots) -> FloatArray:
     return roots.t_ratios()[regime]
 
 
-def unit_root_task(results: Any, formula: Any, gaussian: bool) -> KernelTask:
+def unit_root_task(
+    spec: Autoregression, lags: int, formula: RootStatistic, gaussian: bool
+) -> KernelTask:
     """Caner and Hansen's bootstrap of an unidentified threshold: a linear unit-root model."""
-    model, lags = results.model, results.lags
-    problem = model._problem(lags, results._rows)
+    problem = spec.problem_at(lags)
     null = problem.design.without([LEVEL])
     # With a trend the null is a walk with drift, and the statistics depend on that drift.
-    process = Process.fitted(model, lags, null, model.trend[-1], weighted=not gaussian)
-    held = not gaussian and model.split_on != "level"
+    process = Process.fitted(spec, lags, null, spec.trend[-1], weighted=not gaussian)
+    held = not gaussian and spec.rule.split_on in ("diff", "long_diff")
     own_regimes = not (held and any(variance_follows(process.resid, key) for key in problem.keys))
-    rebuilt = Rebuilt(model, process, OfRoots(formula), own_regimes, {"refit": True})
+    rebuilt = Rebuilt(spec, process, OfRoots(formula), own_regimes, {"refit": True})
     return rebuilt.gaussian() if gaussian else rebuilt.wild()

@@ -1,25 +1,20 @@
 """The general threshold autoregression."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from .. import _options
-from .._arrays import FloatArray
-from ..base.autoregression import LEVEL, SwitchingAutoregression
-from ..base.least_squares import Design
-from ..base.model import Structure
-from ..base.sample import read_sample
-from ..base.search import tie_tolerance
-from ..base.terms import change, shifted
-from ..base.threshold import REGIMES
+from ..base.regression import ThresholdModel
+from ..data.reading import read_sample
+from ..data.sample import Sample
+from ..estimation.regimes import OUTSIDE, REGIMES
+from ..estimation.specs.autoregression import Autoregression
 from .results import ThresholdARResults
 
 
-class ThresholdAR(SwitchingAutoregression):
+class ThresholdAR(ThresholdModel[ThresholdARResults]):
     r"""
     An autoregression in which any coefficient may depend on the regime.
 
@@ -99,68 +94,11 @@ class ThresholdAR(SwitchingAutoregression):
         super().__init__(sample)
         self.switching = None if switching is None else [str(name) for name in np.ravel(switching)]
         if self.switching is not None:
-            known = [*self._term_names(self.lags if isinstance(self.lags, int) else 0), "lags"]
+            lags = self.lags if isinstance(self.lags, int) else 0
+            known = [*self._specify(sample).term_names(lags), "lags"]
             if not self.switching or not set(self.switching) <= set(known):
                 raise ValueError(f"switching must name some of {known}; got {switching!r}.")
 
-    def _coefficients_per_lag(self) -> int:
-        return self.k_regimes
-
-    def _switching_terms(self, terms: Sequence[str]) -> list[str]:
-        chosen = list(terms)
-        if self.switching is not None:
-            all_lags = "lags" in self.switching
-            chosen = [
-                t for t in terms if t in self.switching or (all_lags and t.startswith("diff.L"))
-            ]
-        if not chosen:
-            raise ValueError("No term switches: 'lags' alone needs a given order of at least 1.")
-        return [term for term in chosen if term != LEVEL] + [LEVEL] * (LEVEL in chosen)
-
-    def _plan_options(self, switching: int) -> dict[str, Any]:
-        return {"tested": switching}
-
-    def _recipe(self, delay: int) -> tuple[int, int]:
-        """The threshold variable is y(-a) - y(-b), or y(-a) alone if b is 0."""
-        return {"level": (delay, 0), "diff": (delay, delay + 1), "long_diff": (1, delay + 1)}[
-            self.split_on
-        ]
-
-    def _key_lags(self) -> Any:
-        if not self._self_exciting:
-            return super()._key_lags()
-        return np.array([self._recipe(delay) for delay in self._delays], dtype=np.intp)
-
-    def _history(self, lags: int) -> int:
-        return max(lags + 1, *self._recipe(self._delays[-1])) if self._self_exciting else lags + 1
-
-    def _threshold_values(self, structure: Structure, rows: slice) -> FloatArray:
-        if not self._self_exciting:
-            return super()._threshold_values(structure, rows)
-        (recent, earlier), y = self._recipe(structure["delay"]), self._sample.endog
-        return (
-            shifted(y, recent, rows) - shifted(y, earlier, rows)
-            if earlier
-            else shifted(y, recent, rows)
-        )
-
-    def _keys(self, rows: slice) -> tuple[list[FloatArray], float]:
-        if not self._self_exciting:
-            return super()._keys(rows)
-        keys = [self._threshold_values({"delay": delay}, rows) for delay in self._delays]
-        return keys, tie_tolerance(keys[0], self._sample.precision, self._sample.rounding)
-
-    def _threshold_label(self, delay: int) -> str:
-        if not self._self_exciting:
-            return super()._threshold_label(delay)
-        name, (recent, earlier) = self._sample.endog_names[0], self._recipe(delay)
-        return f"{name}(-{recent})" + f" - {name}(-{earlier})" * bool(earlier)
-
-    def _design(self, structure: Structure, rows: slice) -> Design:
-        terms, masks = self._terms(structure["lags"], rows), self._masks(structure, rows)
-        switching, columns = self._switching_terms(list(terms)), []
-        for name, values in terms.items():
-            columns += (
-                self._by_regime(name, values, masks) if name in switching else [(name, values)]
-            )
-        return Design.of(columns, change(self._sample.endog, 0, rows))
+    def _specify(self, sample: Sample) -> Autoregression:
+        rule = self._rule(self.split_on if self._self_exciting else OUTSIDE)
+        return Autoregression(sample, self.trend, self.lags, self.max_lags, rule, self.switching)

@@ -10,19 +10,23 @@ import pandas as pd
 from scipy import stats
 
 from .. import _options
-from .._arrays import FloatArray
-from ..base.autoregression import LEVEL, SwitchingResults
-from ..base.summary import SIGNIFICANCE, TestMethods, Tests
-from ..base.terms import lag_names
-from ..base.verdicts import growth_notes, is_explosive
-from ..inference.hypothesis import Hypotheses, HypothesisTest
+from .._types import FloatArray
+from ..base.threshold_results import ThresholdResults
+from ..data.sample import Sample
+from ..dynamics.recursion import Recursion
+from ..dynamics.regressions import switching_recursion
+from ..estimation.specs.autoregression import LEVEL, Autoregression
+from ..estimation.terms import lag_names
+from ..inference.battery import Battery, TestMethods, Tests, growth_notes, is_explosive
+from ..inference.hypothesis import SIGNIFICANCE, Hypotheses, HypothesisTest
 from ..inference.resampling import check_draws
+from ..inference.roots import RootStatistic
 from . import inference
 
 _WALD_FORMS = {"one-sided": ("R1", inference.one_sided), "two-sided": ("R2", inference.two_sided)}
 
 
-class ThresholdARResults(SwitchingResults):
+class ThresholdARResults(ThresholdResults):
     """
     Results of :class:`ThresholdAR`.
 
@@ -34,18 +38,20 @@ class ThresholdARResults(SwitchingResults):
     ['const', 'unemp.L1', 'unemp.L2']
     """
 
+    _spec: Autoregression
     _title = "Threshold autoregression results"
 
-    def _root_weights(self) -> FloatArray:
-        names = np.array(self._estimates.names)
-        return np.array(
-            [np.isin(names, [LEVEL, f"{LEVEL}.{r}"]) for r in self._regime_names], dtype=float
-        )
+    def _recursion(self, ahead: Sample) -> Recursion:
+        return switching_recursion(self._spec, self._estimates, ahead)
+
+    @property
+    def _rho(self) -> FloatArray:
+        return self._spec.root_weights(self._estimates) @ self.params
 
     @property
     def level_params(self) -> pd.DataFrame:
         """The coefficients of the same model written in levels, with a column for each regime."""
-        coefs, sample = self._regime_coefs(), self.model._sample
+        coefs, sample = self._spec.regime_coefs(self._estimates), self._spec.sample
         root, lagged = coefs.pop(LEVEL), [coefs.pop(name) for name in lag_names(self.lags)]
         levels = np.diff([-1 - root, *lagged, 0 * root], axis=0)
         rows = {name: values for name, values in coefs.items() if name not in sample.exog_names}
@@ -89,28 +95,28 @@ class ThresholdARResults(SwitchingResults):
         >>> results.test_linearity(k_regimes=(2, 3)).null
         'there are 2 regimes'
         """
-        model, options = self.model, (reps, rng, n_jobs, progress)
+        spec, options = self._spec, (reps, rng, n_jobs, progress)
         if k_regimes is not None and np.shape(k_regimes) != (2,):
             raise ValueError(f"k_regimes must be a pair, such as (2, 3); got {k_regimes!r}.")
-        fewer, more = (1, model.k_regimes) if k_regimes is None else k_regimes
+        fewer, more = (1, spec.rule.count) if k_regimes is None else k_regimes
         fewer = _options.integer(fewer, "The first of k_regimes", 1, 4)
         more = _options.integer(more, "The second of k_regimes", fewer + 1, 5)
         if fewer > 1:
             return self._test_more_regimes(fewer, more, method, *options)
-        if more != model.k_regimes:
+        if more != spec.rule.count:
             return self._with_regimes(more).test_linearity(method, *options)
-        methods = ("bootstrap", "simulation", "asymptotic")[: 3 - model._selects]
+        methods = ("bootstrap", "simulation", "asymptotic")[: 3 - spec.selects]
         method, reps, runner = self._test_options(method, methods, *options)
-        name = f"Linearity, {'sup-' * model._selects}Wald"
+        name = f"Linearity, {'sup-' * spec.selects}Wald"
         hypotheses = Hypotheses(name, "the autoregression is linear", f"there are {more} regimes")
         statistic = inference.wald_of(self._structure["null_ssr"], self.ssr, self.df_resid)
         if method == "asymptotic":
-            switching = model._switching_terms(model._term_names(self.lags))
+            switching = spec.switching_terms(self.lags)
             return hypotheses.against_scipy(statistic, stats.chi2((more - 1) * len(switching)))
         if method == "simulation":
-            draws = inference.linear_series(self).gaussian().draws(runner, reps)
+            draws = inference.linear_series(spec, self._estimates).gaussian().draws(runner, reps)
             return hypotheses.against_draws(statistic, draws, method)
-        tasks, deciding = inference.linearity_schemes(self)
+        tasks, deciding = inference.linearity_schemes(spec, self._estimates)
         schemes = {s: tasks.pop(s).draws(runner, reps) for s in deciding}
         schemes.update({s: check_draws(task, runner, reps) for s, task in tasks.items()})
         details = {f"p-value, {s}": hypotheses.pvalue(statistic, d) for s, d in schemes.items()}
@@ -118,28 +124,23 @@ class ThresholdARResults(SwitchingResults):
         draws = np.sort([schemes[scheme] for scheme in deciding], axis=1).max(axis=0)
         return hypotheses.against_draws(statistic, draws, method, details)
 
-    def _with_regimes(self, count: int) -> Any:
+    def _with_regimes(self, count: int) -> ThresholdARResults:
         self._require_own_estimates()
-        if not self.model._searches:
+        if not self._spec.rule.searches:
             raise ValueError("Comparing numbers of regimes needs threshold='estimate'.")
-        if count == self.model.k_regimes:
-            return self
-        return self.model._on(
-            self.model._sample, k_regimes=count, **self._chosen_options()
-        )._fit_quietly()
+        return self if count == self._spec.rule.count else self._refit(k_regimes=count)
 
     def _test_more_regimes(
         self, fewer: int, more: int, method: Any, *options: Any
     ) -> HypothesisTest:
         method, reps, runner = self._test_options(method, ("bootstrap",), *options)
         small, large = self._with_regimes(fewer), self._with_regimes(more)
-        hypotheses = Hypotheses(
-            f"{fewer} against {more} regimes", f"there are {fewer} regimes", f"there are {more}"
-        )
-        draws = inference.OneMoreRegime.between(small, large).draws(runner, reps)
-        return hypotheses.against_draws(
-            inference.wald_of(small.ssr, large.ssr, large.df_resid), draws, method
-        )
+        words = f"there are {fewer} regimes", f"there are {more}"
+        hypotheses = Hypotheses(f"{fewer} against {more} regimes", *words)
+        plan = large._spec.problem_at(self.lags).plan
+        task = inference.OneMoreRegime.between(small._spec, small._structure, plan, large.df_resid)
+        statistic = inference.wald_of(small.ssr, large.ssr, large.df_resid)
+        return hypotheses.against_draws(statistic, task.draws(runner, reps), method)
 
     def test_unit_root(
         self,
@@ -182,43 +183,40 @@ class ThresholdARResults(SwitchingResults):
             raise ValueError("These tests need a root for each regime; add 'rho' to switching.")
         kind = _options.choice(statistic, "statistic", (*_WALD_FORMS, *self._regime_names))
         null = "the series has a unit root in every regime"
-        formula: Any
+        formula: RootStatistic
         if kind in _WALD_FORMS:
             label, formula = _WALD_FORMS[kind]
             hypotheses = Hypotheses(f"Unit root, {label}", null, "it has none in at least one")
         else:
             formula = partial(inference.regime_ratio, self._regime_names.index(kind))
-            hypotheses = Hypotheses(
-                f"Unit root, t({kind})", null, f"it reverts in the regime {kind}", "lower"
-            )
-        draws = inference.unit_root_task(self, formula, method == "simulation").draws(runner, reps)
-        value, model = formula(self._roots())[0], self.model
+            reverts = f"it reverts in the regime {kind}"
+            hypotheses = Hypotheses(f"Unit root, t({kind})", null, reverts, "lower")
+        spec, value = self._spec, formula(self._roots())[0]
+        task = inference.unit_root_task(spec, self.lags, formula, method == "simulation")
+        draws = task.draws(runner, reps)
         if method == "simulation" or kind != "one-sided":
             return hypotheses.against_draws(value, draws, method)
         # An explosive series leaves one regime so flat that its root is noise.
-        explosive = is_explosive(self._fitted_part(model._sample.endog), model.trend, self.lags)
+        explosive = is_explosive(self._fitted_part(spec.sample.endog), spec.trend, self.lags)
         return hypotheses.against_reverting(value, value * (not explosive), draws)
 
     def _nonstandard(self) -> list[str]:
         # Without a threshold effect, the split is chosen to make the regimes' coefficients differ.
         beside_level = (LEVEL, "const", "trend")
-        return [
-            name
-            for name in self._estimates.names
-            if name.split(".")[0] in beside_level
-            or (self.model._selects and name.rpartition(".")[2] in self._regime_names)
-        ]
+        regimes = self._regime_names * self._spec.selects
+        parts = {name: name.split(".") for name in self._estimates.names}
+        return [name for name, p in parts.items() if p[0] in beside_level or p[-1] in regimes]
 
     def _regime_columns(self) -> dict[str, Any]:
-        return {"1 + rho": 1 + self._root_weights() @ self.params}
+        return {"1 + rho": 1 + self._rho}
 
-    def _test_methods(self) -> TestMethods:
+    def _battery(self) -> Battery:
         methods: TestMethods = {"Linearity": self.test_linearity}
-        if self.model.k_regimes == 3 and self.model._searches:
+        if self._spec.rule.count == 3 and self._spec.rule.searches:
             methods["Third regime"] = partial(self.test_linearity, k_regimes=(2, 3))
         if LEVEL not in self._estimates.names:
             methods["Unit root"] = self.test_unit_root
-        return methods
+        return Battery(methods, self._conclusions)
 
     def _conclusions(self, tests: Tests) -> list[str]:
         words = {
@@ -230,10 +228,10 @@ class ThresholdARResults(SwitchingResults):
             f"{words[name]} is {'rejected' if test.pvalue <= SIGNIFICANCE else 'not rejected'}"
             for name, test in tests.items()
         ]
-        roots = zip(self._regime_names, self._root_weights() @ self.params, strict=True)
+        roots = zip(self._regime_names, self._rho, strict=True)
         stuck = [f"rho.{name}" for name, rho in roots if rho >= 0]
         if stuck and "Unit root" in tests and tests["Unit root"].pvalue <= SIGNIFICANCE:
             parts[-1] += f", but not every regime reverts (see {', '.join(stuck)})"
-        series = self._fitted_part(self.model._sample.endog)
-        notes = growth_notes(series, self.model.trend, self.lags, "series")
+        series = self._fitted_part(self._spec.sample.endog)
+        notes = growth_notes(series, self._spec.trend, self.lags, "series")
         return [f"Conclusion at 5%: {'; '.join(parts)}.", *notes]

@@ -1,21 +1,20 @@
-"""The TARSUR regression."""
-
-from __future__ import annotations
+"""The TARSUR model."""
 
 from collections.abc import Sequence
 from typing import Any
 
 from .. import _options
-from ..base.autoregression import LEVEL, SwitchingAutoregression
-from ..base.least_squares import Design
-from ..base.model import Structure
-from ..base.sample import read_sample
-from ..base.terms import DETERMINISTIC, change
-from ..base.threshold import REGIMES
+from ..base.regression import ThresholdModel
+from ..data.reading import read_sample
+from ..data.sample import Sample
+from ..estimation.regimes import REGIMES
+from ..estimation.specs.autoregression import LEVEL
+from ..estimation.terms import DETERMINISTIC
 from .results import TARSURResults
+from .spec import StochasticRoot
 
 
-class TARSUR(SwitchingAutoregression):
+class TARSUR(ThresholdModel[TARSURResults]):
     r"""
     Threshold autoregressive stochastic unit root model.
 
@@ -102,38 +101,6 @@ class TARSUR(SwitchingAutoregression):
             raise ValueError("TARSUR needs a threshold_var; ThresholdAR can split on the series.")
         super().__init__(sample)
 
-    def _switching_terms(self, terms: Sequence[str]) -> list[str]:
-        return [*DETERMINISTIC[self.trend], LEVEL]
-
-    def _plan_options(self, switching: int) -> dict[str, Any]:
-        return {"unit_mean": self.unit_mean}
-
-    @property
-    def _gamma_names(self) -> list[str]:
-        regimes = REGIMES[self.k_regimes][:-1]
-        return ["gamma"] if len(regimes) == 1 else [f"gamma.{regime}" for regime in regimes]
-
-    def _locate(self, lags: int, rows: slice) -> Structure:
-        structure = super()._locate(lags, rows)
-        masks = self._masks(structure, rows)
-        structure["shares"] = tuple(int(mask.sum()) / len(mask) for mask in masks)
-        return structure
-
-    def _root_factors(self, structure: Structure, masks: list[Any]) -> dict[str, Any]:
-        """What multiplies y(-1) in the regressor of phi and of each gamma."""
-        parts = zip(self._gamma_names, masks, structure["shares"], strict=False)
-        return {"phi": 1.0, **{name: mask - share for name, mask, share in parts}}
-
-    def _free_design(self, structure: Structure, rows: slice, origin: float = 0.0) -> Design:
-        """Regression (1.22) of the thesis, with the level measured from `origin`."""
-        terms, masks = self._terms(structure["lags"], rows), self._masks(structure, rows)
-        columns = []
-        for name in DETERMINISTIC[self.trend]:
-            columns += self._by_regime(name, terms.pop(name), masks)
-        level = terms.pop(LEVEL) - origin
-        columns += [(name, (level, f)) for name, f in self._root_factors(structure, masks).items()]
-        return Design.of(columns + list(terms.items()), change(self._sample.endog, 0, rows))
-
-    def _design(self, structure: Structure, rows: slice) -> Design:
-        design = self._free_design(structure, rows)
-        return design.without(["phi"]) if self.unit_mean else design
+    def _specify(self, sample: Sample) -> StochasticRoot:
+        options = self._rule(), [*DETERMINISTIC[self.trend], LEVEL], self.unit_mean
+        return StochasticRoot(sample, self.trend, self.lags, self.max_lags, *options)

@@ -1,14 +1,12 @@
 """A first-order autoregression whose root follows a Markov chain."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np
 
 from .. import _options
-from .._arrays import FloatArray
 from .._ext import recursions
+from .._types import FloatArray
 from ..inference.runner import generator
 
 _ROUNDING = 1e-10  # keeps the knife-edge cases, such as a radius of exactly one, on their side
@@ -125,9 +123,8 @@ class TARSURProcess:
         state, forward = self.rho * self.probabilities, self._moment_matrix(1)
         for horizon in range(1, len(response)):
             response[horizon], state = state.sum(), forward @ state
-        return (
-            np.diff(response, prepend=0) if _options.flag(differences, "differences") else response
-        )
+        differences = _options.flag(differences, "differences")
+        return np.diff(response, prepend=0) if differences else response
 
     def simulate(
         self, nobs: int, rng: Any = None, *, burn: int = 0, return_regimes: bool = False

@@ -1,7 +1,5 @@
 """A fitted TARSUR model and its two tests."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -11,22 +9,26 @@ import pandas as pd
 from scipy import stats
 
 from .. import _options
-from .._arrays import FloatArray
-from ..base.autoregression import SwitchingResults
-from ..base.summary import SIGNIFICANCE, TestMethods, Tests
-from ..base.verdicts import growth_notes, is_explosive
-from ..inference.hypothesis import Hypotheses, HypothesisTest
+from ..base.threshold_results import ThresholdResults
+from ..data.sample import Sample
+from ..dynamics.recursion import Recursion
+from ..dynamics.regressions import switching_recursion
+from ..inference.battery import Battery, TestMethods, Tests, growth_notes, is_explosive
+from ..inference.hypothesis import SIGNIFICANCE, Hypotheses, HypothesisTest
+from ..inference.nulls.series import robust_wald
+from ..inference.nulls.sup_wald import against_sup_wald, searched_pvalue
 from ..inference.resampling import check_draws
-from ..inference.sup_wald import against_sup_wald, searched_pvalue
+from ..report.tables import Report
 from . import inference
 from .process import TARSURProcess
+from .spec import StochasticRoot
 
 _UNIT_ROOT = Hypotheses(
     "Unit mean root, t(phi)", "the mean root is one", "the mean root is below one", tail="lower"
 )
 
 
-class TARSURResults(SwitchingResults):
+class TARSURResults(ThresholdResults):
     """
     Results of :class:`TARSUR`.
 
@@ -39,25 +41,19 @@ class TARSURResults(SwitchingResults):
     ['below', 'above']
     """
 
+    _spec: StochasticRoot
     _title = "Threshold stochastic unit root (TARSUR) results"
 
-    def _root_weights(self) -> FloatArray:
-        names, count = self._estimates.names, self.model.k_regimes
-        weights = np.zeros((count, len(names)))
-        factors = self.model._root_factors(self._structure, list(np.eye(count)))
-        for name, factor in factors.items():
-            if name != "phi" or not self.model.unit_mean:
-                weights[:, names.index(name)] = factor
-        return weights
+    def _recursion(self, ahead: Sample) -> Recursion:
+        return switching_recursion(self._spec, self._estimates, ahead)
 
     @property
     def regime_roots(self) -> pd.DataFrame:
         """Each regime's root, with a standard error that takes the regime shares as known."""
-        weights = self._root_weights()
+        weights = self._spec.root_weights(self._estimates)
         errors = np.sqrt(np.diag(weights @ self.cov_params_default @ weights.T))
-        return pd.DataFrame(
-            {"root": 1 + weights @ self.params, "std err": errors}, self._regime_names
-        )
+        roots = 1 + weights @ self.params
+        return pd.DataFrame({"root": roots, "std err": errors}, self._regime_names)
 
     @property
     def process(self) -> TARSURProcess:
@@ -110,11 +106,11 @@ class TARSURResults(SwitchingResults):
         >>> round(results.test_threshold("asymptotic").critical_values["5%"], 2)
         8.86
         """
-        model, df = self.model, self.model.k_regimes - 1
+        spec, rule, df = self._spec, self._spec.rule, self._spec.rule.count - 1
         identified = _options.flag(identified, "identified")
         methods = ("asymptotic",) if identified else ("bootstrap", "asymptotic", "simulation")
         method, reps, runner = self._test_options(method, methods, reps, rng, n_jobs, progress)
-        known = identified or not model._selects
+        known = identified or not spec.selects
         at_estimate = known or df > 1
         hypotheses = Hypotheses(
             f"Threshold, {'Wald' if at_estimate else 'sup-Wald'}",
@@ -122,7 +118,7 @@ class TARSURResults(SwitchingResults):
             "the root depends on the regime",
         )
         wald = self._roots().wald_equal()[0] if at_estimate else self._structure["sup_wald"]
-        trim, searches = model.trim if model._searches else None, len(model._delays)
+        trim, searches = rule.trim if rule.searches else None, len(rule.delays)
         if method == "asymptotic":
             if known:
                 return hypotheses.against_scipy(wald, stats.chi2(df))
@@ -131,13 +127,14 @@ class TARSURResults(SwitchingResults):
                     "A search over several thresholds has no limit law; use 'bootstrap'."
                 )
             return against_sup_wald(hypotheses, wald, df, trim, searches)
-        null, details = inference.EqualRoots.of(self), {}
+        null, details = inference.EqualRoots.of(spec, self._structure), {}
         if known or df == 1:
             details["asymptotic p-value"] = searched_pvalue(wald, df, trim, searches)
         if method == "simulation":
             draws = null.gaussian().draws(runner, reps)
             return hypotheses.against_draws(wald, draws, method, details)
-        test = hypotheses.against_guarded(wald, null.robust_wald(), null.wild().draws(runner, reps))
+        draws = null.wild().draws(runner, reps)
+        test = hypotheses.against_guarded(wald, robust_wald(null.problem), draws)
         check = hypotheses.pvalue(wald, check_draws(null.fixed(), runner, reps))
         schemes = {"p-value, rebuilt series": test.pvalue, "p-value, fixed regressors": check}
         return replace(test, details={**test.details, **schemes, **details})
@@ -183,44 +180,39 @@ class TARSURResults(SwitchingResults):
         """
         methods = ("bootstrap", "subsampling")[:: 1 if block_length is None else -1]
         method, reps, runner = self._test_options(method, methods, reps, rng, n_jobs, progress)
-        ratio = inference.mean_root_ratio(self)
+        ratio = inference.mean_root_ratio(self._spec, self._structure)
         if method == "bootstrap":
             if block_length is not None:
                 raise ValueError("block_length belongs to method='subsampling'.")
-            draws = inference.unit_root_task(self).draws(runner, reps)
+            draws = inference.unit_root_task(self._spec, self._structure).draws(runner, reps)
             return _UNIT_ROOT.against_draws(ratio, draws, method)
-        length = inference.default_block_length(self)
+        length = inference.default_block_length(self._spec, len(self.params), self._sizes)
         if block_length is not None:
             length = _options.integer(block_length, "block_length", len(self.params) + 3, self.nobs)
-        draws = inference.subsample_ratios(self, length)
+        draws = inference.subsample_ratios(self._spec, self.lags, self._codes, length)
         return _UNIT_ROOT.against_draws(ratio, draws, method, {"block length": length})
 
     def _nonstandard(self) -> list[str]:
         # Beside a possibly integrated level, deterministic terms have Dickey-Fuller laws too.
-        names = ["phi"]
-        if self.model._selects:
-            names += self.model._gamma_names
-        if self.model._selects or not self.model.unit_mean:
-            names += [
-                name for name in self._estimates.names if name.startswith(("const.", "trend."))
-            ]
-        return [name for name in names if name in self._estimates.names]
+        spec, names = self._spec, self._estimates.names
+        odd = ["phi", *spec.gamma_names * spec.selects]
+        if spec.selects or not spec.unit_mean:
+            odd += [name for name in names if name.startswith(("const.", "trend."))]
+        return [name for name in odd if name in names]
 
     def _regime_columns(self) -> dict[str, Any]:
         return {**self.regime_roots.to_dict("series"), "P(stay)": np.diag(self.transition_matrix)}
 
-    def _test_methods(self) -> TestMethods:
-        return {"Unit root": self.test_unit_root, "Threshold": self.test_threshold}
-
-    def _paper_methods(self) -> TestMethods:
-        methods: TestMethods = {"Unit root": partial(self.test_unit_root, "subsampling")}
-        if self.model.k_regimes == 2 or not self.model._selects:
-            methods["Threshold"] = partial(self.test_threshold, "asymptotic")
-        return methods
+    def _battery(self) -> Battery:
+        methods: TestMethods = {"Unit root": self.test_unit_root, "Threshold": self.test_threshold}
+        papers: TestMethods = {"Unit root": partial(self.test_unit_root, "subsampling")}
+        if self._spec.rule.count == 2 or not self._spec.selects:
+            papers["Threshold"] = partial(self.test_threshold, "asymptotic")
+        return Battery(methods, self._conclusions, papers)
 
     def _conclusions(self, tests: Tests) -> list[str]:
         switches = tests["Threshold"].pvalue <= SIGNIFICANCE
-        series = self._fitted_part(self.model._sample.endog), self.model.trend, self.lags
+        series = self._fitted_part(self._spec.sample.endog), self._spec.trend, self.lags
         differs = ", and the root differs by regime" * switches
         if tests["Unit root"].pvalue <= SIGNIFICANCE:
             verdict = f"stationary: the mean root is below one{differs}"
@@ -232,6 +224,6 @@ class TARSURResults(SwitchingResults):
             verdict = "a fixed unit root: neither a mean root of one nor equal roots is rejected"
         return [f"Conclusion at 5%: {verdict}.", *growth_notes(*series, "series")]
 
-    def _notes(self) -> list[str]:
-        imposed = ["A mean root of one is imposed (phi = 0)."] if self.model.unit_mean else []
-        return imposed + super()._notes()
+    def _report(self) -> Report:
+        imposed = ["A mean root of one is imposed (phi = 0)."] * self._spec.unit_mean
+        return Report(notes=imposed) + super()._report()

@@ -1,18 +1,20 @@
 """Fitted models side by side."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from statsmodels.regression.linear_model import RegressionResults
 
 from .. import _options
-from .._tables import Summary, Table, format_fixed, format_number
-from ..base import dates
-from ..base.diagnostics import ljung_box
 from ..base.results import Results
+from ..data import dates
+from ..inference.battery import Tests
+from ..inference.diagnostics import ljung_box
+from ..inference.hypothesis import HypothesisTest
+from ..report.formats import Summary
+from ..report.tables import Table, format_fixed, format_number
 
 Column = dict[str, tuple[str, ...]]  # a row's label, and its lines
 
@@ -35,18 +37,21 @@ class Comparison(Summary):
 
     def as_frame(self) -> pd.DataFrame:
         """The cells as text, laid out as in statsmodels' ``summary_col``."""
-        rows = self._table.rows
-        return pd.DataFrame(
-            [row[1:] for row in rows], [row[0] for row in rows], self._table.header[1:]
-        )
+        cells = np.array(self._table.rows, dtype=object)
+        return pd.DataFrame(cells[:, 1:].tolist(), cells[:, 0].tolist(), self._table.header[1:])
 
 
 def _stars(pvalue: float, shown: bool) -> str:
     return "*" * sum(pvalue <= level for level in (0.1, 0.05, 0.01)) * shown
 
 
-def _estimates(results: Any, ours: bool, stars: bool) -> Column:
-    pvalues = np.asarray(results.pvalues) if ours else np.full(len(results.params), np.nan)
+def _test_cells(test: HypothesisTest, stars: bool) -> tuple[str, ...]:
+    starred = format_fixed(test.statistic) + _stars(test.pvalue, stars)
+    return starred, f"[{format_fixed(test.pvalue)}]"
+
+
+def _estimates(results: Results | RegressionResults, stars: bool) -> Column:
+    pvalues = results.pvalues if isinstance(results, Results) else np.nan * results.params
     rows = zip(results.model.data.param_names, results.params, results.bse, pvalues, strict=True)
     return {
         str(name): (format_number(coef) + _stars(pvalue, stars), f"({format_number(error)})")
@@ -54,7 +59,7 @@ def _estimates(results: Any, ours: bool, stars: bool) -> Column:
     }
 
 
-def _structure(results: Any) -> Column:
+def _structure(results: Results | RegressionResults) -> Column:
     column: Column = {}
     if hasattr(results, "threshold"):
         column["Threshold"] = tuple(map(format_number, np.ravel(results.threshold)))
@@ -65,21 +70,19 @@ def _structure(results: Any) -> Column:
     return column
 
 
-def _fit(results: Any) -> Column:
+def _fit(results: Results | RegressionResults) -> Column:
     column: Column = {"Observations": (str(int(results.nobs)),)}
     for label, name in (("Log likelihood", "llf"), ("AIC", "aic"), ("BIC", "bic")):
         column[label] = (format_fixed(getattr(results, name), 2),)
-    resid = (
-        results._diagnostic_resid() if isinstance(results, Results) else np.asarray(results.resid)
-    )
-    if resid.ndim == 1:
-        statistic, pvalue, _ = ljung_box(resid, 4, 0).to_numpy()[-1]
+    resid = results._residuals().values if isinstance(results, Results) else results.resid
+    if np.ndim(resid) == 1:
+        statistic, pvalue, _ = ljung_box(np.asarray(resid), 4, 0).to_numpy()[-1]
         column["Ljung-Box Q(4)"] = format_fixed(statistic), f"[{format_fixed(pvalue)}]"
     return column
 
 
 def compare(
-    results: Sequence[Any] | Mapping[str, Any],
+    results: Sequence[Results | RegressionResults] | Mapping[str, Results | RegressionResults],
     names: Sequence[str] | None = None,
     *,
     stars: bool = True,
@@ -120,45 +123,33 @@ def compare(
     """
     if isinstance(results, Mapping):
         names, results = names or list(results), list(results.values())
-    if (
-        not isinstance(results, Sequence)
-        or not results
-        or not all(hasattr(r, "bse") for r in results)
-    ):
+    fitted = isinstance(results, Sequence) and all(hasattr(fit, "bse") for fit in results)
+    if not (fitted and results):
         raise ValueError("compare takes a list or dict of fitted models: call fit() on each.")
-    fits = [getattr(result, "_results", result) for result in results]
+    fits: list[Results | RegressionResults] = [getattr(fit, "_results", fit) for fit in results]
     names = names or [f"{type(fit.model).__name__} ({j})" for j, fit in enumerate(fits, 1)]
     if len(names) != len(fits):
         raise ValueError(f"names needs one entry for each of the {len(fits)} models.")
     stars, tests = _options.flag(stars, "stars"), _options.flag(tests, "tests")
-    columns = []
+    columns, options = [], {"reps": reps, "rng": rng, "n_jobs": n_jobs, "progress": progress}
     notes = [
         "Standard errors in parentheses, p-values in brackets.",
         "Q(4) has four degrees of freedom in every column, whatever the lags.",
     ]
     for name, fit in zip(names, fits, strict=True):
-        ours, outcomes = isinstance(fit, Results), {}
-        if ours and tests:
-            outcomes, failures = fit._run_tests(
-                reps=reps, rng=rng, n_jobs=n_jobs, progress=progress
-            )
+        outcomes: Tests = {}
+        if isinstance(fit, Results) and tests:
+            outcomes, failures = fit._run_tests(**options)
             notes += [f"{name}: {failure}" for failure in failures]
-        tested = {
-            test.name: (
-                format_fixed(test.statistic) + _stars(test.pvalue, stars),
-                f"[{format_fixed(test.pvalue)}]",
-            )
-            for test in outcomes.values()
-        }
-        columns.append([_estimates(fit, ours, stars), _structure(fit), tested, _fit(fit)])
+        tested = {test.name: _test_cells(test, stars) for test in outcomes.values()}
+        columns.append([_estimates(fit, stars), _structure(fit), tested, _fit(fit)])
     rows = []
     for section in zip(*columns, strict=True):
         for label in dict.fromkeys(label for column in section for label in column):
             cells = [column.get(label, ()) for column in section]
             for line in range(max(map(len, cells))):
-                rows.append(
-                    ["" if line else label, *("".join(cell[line : line + 1]) for cell in cells)]
-                )
+                texts = ("".join(cell[line : line + 1]) for cell in cells)
+                rows.append(["" if line else label, *texts])
     if stars:
         notes.append("* 10%, ** 5%, *** 1%. A coefficient without a valid p-value has no stars.")
     return Comparison([str(name) for name in names], rows, notes)

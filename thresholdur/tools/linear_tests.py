@@ -1,18 +1,18 @@
 """The Dickey-Fuller and KPSS tests of one series, with wild-bootstrap p-values."""
 
-from __future__ import annotations
-
 import math
 from functools import partial
 
 import numpy as np
 
-from .._arrays import FloatArray
 from .._ext.search.plan import LagRule, NullSeries, Plan, Search
-from ..base.criteria import default_max_lags, lag_rule
-from ..base.least_squares import Design, least_squares, require_rows
-from ..base.sample import Sample
-from ..base.terms import (
+from .._types import FloatArray
+from ..cointegration.kpss import kpss, kpss_bootstrap
+from ..data.sample import Sample
+from ..estimation.criteria import choose_lags, default_max_lags, lag_rule
+from ..estimation.least_squares import Design, least_squares, require_rows
+from ..estimation.long_run import choose_bandwidth
+from ..estimation.terms import (
     DETERMINISTIC,
     change,
     deterministic_terms,
@@ -20,12 +20,9 @@ from ..base.terms import (
     shifted,
     trend_basis,
 )
-from ..base.volatility import fit_null
-from ..cointegration.kpss import kpss, kpss_bootstrap
+from ..estimation.volatility import fit_null
 from ..inference.hypothesis import Hypotheses, HypothesisTest
-from ..inference.lag_choice import choose_lags, with_lag_choice
-from ..inference.long_run import choose_bandwidth
-from ..inference.resampling import Reps, SeriesTask, wild_scales
+from ..inference.resampling import Reps, SeriesTask, wild_scales, with_lag_choice
 from ..inference.roots import Records
 from ..inference.runner import Runner
 

@@ -1,9 +1,8 @@
 """Choosing a threshold model by an information criterion."""
 
-from __future__ import annotations
-
 import itertools
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,9 +10,9 @@ import numpy as np
 import pandas as pd
 
 from .. import _options
-from ..base.criteria import criterion
-from ..base.model import arguments_of
-from ..base.threshold import ThresholdModel
+from ..base.regression import ThresholdModel
+from ..estimation.criteria import criteria
+from ..estimation.specs.base import Specification
 
 _CHOICES = ("k_regimes", "delay", "split_on", "adjustment", "symmetric", "inner_root")
 _MAX_MODELS = 10_000
@@ -43,7 +42,7 @@ class OrderSelection:
     ['k_regimes', 'delay', 'lags', 'aic', 'bic', 'hqic', 'error']
     """
 
-    model: Any
+    model: ThresholdModel
     choice: dict[str, Any]
     table: pd.DataFrame
 
@@ -56,13 +55,9 @@ def _candidates(threshold_var: Any) -> dict[Any, Any]:
     return {getattr(threshold_var, "name", None): threshold_var}
 
 
-def _common_rows(models: list[Any], lags: int) -> list[slice]:
-    """For each model, the positions of the periods that all of them can explain."""
-    periods = []
-    for model in models:
-        sample, rows = model._sample, model._rows(lags)
-        unlabelled = model._index if sample.kept is None else pd.Index(sample.kept)
-        periods.append((rows.start, (unlabelled if sample.index is None else sample.index)[rows]))
+def _common_rows(specs: Sequence[Specification], lags: int) -> list[slice]:
+    """For each candidate, the positions of the periods that all of them can explain."""
+    periods = [(spec.rows(lags).start, spec.sample.row_labels[spec.rows(lags)]) for spec in specs]
     shared = periods[0][1]
     for _, labels in periods[1:]:
         shared = shared.intersection(labels)
@@ -76,7 +71,7 @@ def _common_rows(models: list[Any], lags: int) -> list[slice]:
 
 
 def threshold_select_order(
-    model: type,
+    model: type[ThresholdModel],
     endog: Any,
     *,
     exog: Any = None,
@@ -121,7 +116,7 @@ def threshold_select_order(
         raise ValueError(
             "model must be the class of a threshold model, such as thresholdur.TARSUR."
         )
-    ic, takes = _options.choice(ic, "ic", _options.CRITERIA), arguments_of(model)
+    ic, takes = _options.choice(ic, "ic", _options.CRITERIA), model._arguments()
     order = "lags" if "lags" in takes else "leads_lags"
     if order in options:
         raise ValueError(f"{order} is chosen here; give max_lags instead.")
@@ -134,41 +129,34 @@ def threshold_select_order(
     if not 0 < len(choices) * len(candidates) <= _MAX_MODELS:
         raise ValueError(f"There must be at least one candidate, and the limit is {_MAX_MODELS:,}.")
     specifications: list[dict[str, Any]] = []
-    models: list[Any] = []
+    models: list[ThresholdModel] = []
     for name, values in candidates.items():
         data = {"exog": exog, "threshold_var": values}
         data = {key: value for key, value in data.items() if value is not None or key in takes}
         first = model(endog, **data, **options, **choices[0])  # read once, and shared by the rest
         models += [first._on(first._sample, **choice) for choice in choices]
-        specifications += [
-            {**({"threshold_var": name} if len(candidates) > 1 else {}), **c} for c in choices
-        ]
-    limit = (
-        None if max_lags is None else _options.integer(max_lags, "max_lags", 0, _options.MAX_LAGS)
-    )
-    orders = min((candidate._candidate_lags(limit) for candidate in models), key=len)
+        named = {"threshold_var": name} if len(candidates) > 1 else {}
+        specifications += [{**named, **choice} for choice in choices]
+    limit = _options.lag_order(ic, "ic", max_lags)[1]
+    specs = [candidate._spec for candidate in models]
+    orders = min((spec.candidate_lags(limit) for spec in specs), key=len)
     records = []
-    for number, rows in enumerate(_common_rows(models, orders[-1])):
+    for number, rows in enumerate(_common_rows(specs, orders[-1])):
         for lags in orders:
-            scores = _criteria(models[number], lags, rows)
+            scores = _criteria(specs[number], lags, rows)
             records.append((number, {**specifications[number], order: lags}, scores))
     records.sort(key=lambda record: np.nan_to_num(record[2][ic], nan=np.inf))
     number, choice, best = records[0]
     if best["error"]:
         raise ValueError(f"No candidate could be fitted. {best['error']}")
     table = pd.DataFrame([{**specification, **scores} for _, specification, scores in records])
-    return OrderSelection(
-        models[number]._on(models[number]._sample, **{order: choice[order]}), choice, table
-    )
+    chosen = models[number]._on(specs[number].sample, **{order: choice[order]})
+    return OrderSelection(chosen, choice, table)
 
 
-def _criteria(model: Any, lags: int, rows: slice) -> dict[str, Any]:
+def _criteria(spec: Specification, lags: int, rows: slice) -> dict[str, Any]:
     try:
-        (llf, count), error = model._likelihood(lags, rows), ""
+        (llf, count), error = spec.likelihood(lags, rows), ""
     except ValueError as failure:
         llf, count, error = math.nan, 0, str(failure)
-    count, nobs = count + model._searched_count, rows.stop - rows.start
-    return {
-        **{name: criterion(name, llf, count, nobs) for name in _options.CRITERIA},
-        "error": error,
-    }
+    return {**criteria(llf, count + spec.searched_count, rows.stop - rows.start), "error": error}

@@ -1,7 +1,5 @@
 """Monte Carlo studies on the replication runner, with checkpoints."""
 
-from __future__ import annotations
-
 import inspect
 import json
 import math
@@ -60,9 +58,7 @@ def _with_checkpoints(
 ) -> Iterator[list[Outcome]]:
     """Saved blocks are read, and the others are run and saved as they arrive."""
     folder.mkdir(parents=True, exist_ok=True)
-    paths = {
-        block: folder / "block-{}-{}.json".format(*block) for block in split_blocks(reps, _BLOCK)
-    }
+    paths = {b: folder / "block-{}-{}.json".format(*b) for b in split_blocks(reps, _BLOCK)}
     saved = {block for block, path in paths.items() if path.exists()}
     for block in sorted(saved)[:1]:  # the functions cannot be compared, but what they give can
         (again,) = runner.run(task, [block])
@@ -149,10 +145,8 @@ def monte_carlo(
     """
     if not (callable(dgp) and callable(statistic)):
         raise ValueError("dgp and statistic must be functions: of a Generator, and of a sample.")
-    reps, draws = (
-        _options.integer(reps, "reps", 2, _options.MAX_REPS),
-        _options.flag(draws, "draws"),
-    )
+    reps = _options.integer(reps, "reps", 2, _options.MAX_REPS)
+    draws = _options.flag(draws, "draws")
     runner = Runner.from_options(rng, n_jobs, progress, prefer="processes")
     task = _Trials(dgp, statistic, _takes_rng(statistic))
     if checkpoint is None:
@@ -173,9 +167,8 @@ def monte_carlo(
             tests.update([name] * is_pvalue)
     failed = sum(errors.values())
     if failed:
-        message = (
-            f"{failed} of {reps} replications failed, most often with {errors.most_common(1)[0][0]}"
-        )
+        reason = errors.most_common(1)[0][0]
+        message = f"{failed} of {reps} replications failed, most often with {reason}"
         if failed > reps - 2:
             raise ValueError(message)
         warnings.warn(message, RuntimeWarning, stacklevel=2)

@@ -1,9 +1,8 @@
 """Many unit-root tests on many series."""
 
-from __future__ import annotations
-
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,27 +11,29 @@ import pandas as pd
 from .. import _options
 from ..acr.model import ACR
 from ..asymmetric.enders_granger import EndersGranger
-from ..base.sample import Sample, as_table, read_sample
+from ..base.model import Model
 from ..breaks.model import MeanBreak
+from ..data.reading import as_table, read_sample
+from ..data.sample import Sample
 from ..inference.runner import Runner, check_reps
 from ..tar.band import BandTAR
 from ..tar.model import ThresholdAR
 from .linear_tests import adf_test, kpss_test
 
-_MODELS: dict[str, tuple[Any, dict[str, Any]]] = {
-    "tar": (EndersGranger, {}),
-    "mtar": (EndersGranger, {"adjustment": "mtar"}),
-    "band": (BandTAR, {}),
-    "caner_hansen": (ThresholdAR, {"split_on": "diff"}),
-    "break": (MeanBreak, {"break_date": "estimate"}),
-    "acr": (ACR, {}),
+_MODELS: dict[str, Callable[..., Model]] = {
+    "tar": EndersGranger,
+    "mtar": partial(EndersGranger, adjustment="mtar"),
+    "band": BandTAR,
+    "caner_hansen": partial(ThresholdAR, split_on="diff"),
+    "break": partial(MeanBreak, break_date="estimate"),
+    "acr": ACR,
 }
 _TESTS = ("adf", "kpss", *_MODELS)
 _COLUMNS = ["series", "test", "null", "statistic", "pvalue", "method", "lags", "nobs", "error"]
 
 
 @dataclass(frozen=True)
-class _Battery:
+class _SeriesTests:
     tests: tuple[str, ...]
     trend: str
     lags: int | str
@@ -42,14 +43,8 @@ class _Battery:
     missing: str
 
     def __call__(self, named: tuple[Any, Any]) -> list[dict[str, Any]]:
-        rows = [
-            {
-                "series": named[0],
-                "test": test,
-                "null": "stationary" if test == "kpss" else "unit root",
-            }
-            for test in self.tests
-        ]
+        nulls = ((test, "stationary" if test == "kpss" else "unit root") for test in self.tests)
+        rows = [{"series": named[0], "test": test, "null": null} for test, null in nulls]
         try:
             sample = read_sample(named[1], missing=self.missing)
         except ValueError as error:
@@ -63,23 +58,17 @@ class _Battery:
 
     def run(self, name: str, sample: Sample) -> tuple[float, float, str, int, int]:
         runner = Runner((self.seed,), 1, False)
-        if name in ("adf", "kpss"):
-            if name == "adf":
-                test, lags = adf_test(
-                    sample, self.trend, self.lags, self.max_lags, runner, self.reps
-                )
-            else:
-                test, lags = kpss_test(sample, self.trend, runner, self.reps)
-            nobs = sample.nobs - (lags + 1) * (name == "adf")
-            return test.statistic, test.pvalue, test.method, lags, nobs
-        model, options = _MODELS[name]
-        fit = model(
-            sample, trend=self.trend, lags=self.lags, max_lags=self.max_lags, **options
-        )._fit_quietly()
-        test = fit._test_methods()["Unit root"](
-            reps=self.reps, rng=self.seed, n_jobs=1, progress=False
-        )
-        return test.statistic, test.pvalue, test.method, fit.lags, fit.nobs
+        if name == "adf":
+            test, lags = adf_test(sample, self.trend, self.lags, self.max_lags, runner, self.reps)
+            nobs = sample.nobs - lags - 1
+        elif name == "kpss":
+            (test, lags), nobs = kpss_test(sample, self.trend, runner, self.reps), sample.nobs
+        else:
+            model = _MODELS[name](sample, trend=self.trend, lags=self.lags, max_lags=self.max_lags)
+            fit = model._fit_quietly()
+            method, lags, nobs = fit._battery().methods["Unit root"], fit.lags, fit.nobs
+            test = method(reps=self.reps, rng=self.seed, n_jobs=1, progress=False)
+        return test.statistic, test.pvalue, test.method, lags, nobs
 
 
 def unit_root_table(
@@ -127,20 +116,16 @@ def unit_root_table(
     """
     trend = _options.choice(trend, "trend", ("n", "c", "ct"))
     default = [name for name in _TESTS if name != "acr" or trend != "ct"]
-    names = tuple(
-        _options.choice(name, "Each of tests", _TESTS)
-        for name in np.ravel(tests or default).tolist()
-    )
+    asked = np.ravel(tests or default).tolist()
+    names = tuple(_options.choice(name, "Each of tests", _TESTS) for name in asked)
     runner = Runner.from_options(rng, n_jobs, progress, prefer="processes")
     missing = _options.choice(missing, "missing", ("raise", "drop", "none"))
     order = _options.lag_order(lags, "lags", max_lags)
-    battery = _Battery(names, trend, *order, check_reps(reps), runner.seed[0], missing)
+    battery = _SeriesTests(names, trend, *order, check_reps(reps), runner.seed[0], missing)
     table = as_table(data, "data")
     if isinstance(table, np.ndarray):
-        columns = [
-            (f"y{j}" if table.ndim == 2 else "y", v)
-            for j, v in enumerate(np.atleast_2d(table.T), 1)
-        ]
+        numbered = enumerate(np.atleast_2d(table.T), 1)
+        columns = [(f"y{j}" if table.ndim == 2 else "y", values) for j, values in numbered]
     else:
         columns = list(pd.DataFrame(table).items())
     rows = [row for rows in runner.map(battery, columns, [1] * len(columns)) for row in rows]

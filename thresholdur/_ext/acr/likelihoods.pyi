@@ -1,6 +1,6 @@
 from typing import Any
 
-from ..._arrays import FloatArray, IndexArray
+from ..._types import FloatArray, IndexArray
 
 class Likelihood:
     def maximise(

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ..._arrays import FloatArray, IndexArray
+from ..._types import FloatArray, IndexArray
 
 
 class BreakLayout(NamedTuple):

@@ -1,4 +1,4 @@
-from ..._arrays import FloatArray, IndexArray
+from ..._types import FloatArray, IndexArray
 from . import BreakLayout
 
 class Fitter:

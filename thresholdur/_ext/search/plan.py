@@ -1,7 +1,5 @@
 """What the search kernels are told: the regression's shape, and the null models to draw from."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
 from enum import IntEnum
@@ -9,7 +7,7 @@ from typing import Any, NamedTuple
 
 from numpy.typing import NDArray
 
-from ..._arrays import FloatArray, IndexArray
+from ..._types import FloatArray, IndexArray
 
 Weights = NDArray[Any]
 

@@ -1,4 +1,4 @@
-from ..._arrays import FloatArray, IndexArray
+from ..._types import FloatArray, IndexArray
 from .plan import Equations, LagRule, NullSeries, NullSystem, Plan, Weights
 
 def supported_lanes() -> int: ...

@@ -1,0 +1,224 @@
+"""Every build of the search kernels against its twin."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from arch.unitroot import ADF
+from hypothesis import given
+from hypothesis import strategies as st
+
+from thresholdur._ext.search import load_build, portable, usable_builds
+from thresholdur._ext.search.plan import NullSeries, Plan, Search
+from thresholdur.estimation.criteria import lag_rule
+from thresholdur.estimation.least_squares import Design
+from thresholdur.estimation.search import Problem
+from thresholdur.estimation.terms import trend_basis
+from thresholdur.inference.nulls.gap import walks
+from thresholdur.inference.nulls.series import observed_records
+from thresholdur.inference.resampling import draw_weights, select_weights
+from thresholdur.inference.roots import Records
+
+from . import twins
+
+builds = pytest.mark.parametrize("build", usable_builds())
+seeds = st.integers(0, 2**32 - 1)
+
+
+def random_null(rng, plan, nobs, own_keys, ties):
+    width = plan.switching + plan.common + 1
+    sources = np.full(width - 1, -1, dtype=np.intp)
+    sources[plan.switching - 1] = 0
+    sources[plan.switching :][:1] = 1
+    keys = rng.standard_normal((2, nobs))
+    keys = np.round(keys, 1) if ties else keys
+    return NullSeries(
+        rows=rng.standard_normal((nobs, width)), sources=sources, history=rng.standard_normal(3),
+        offsets=rng.normal(0, 0.1, nobs), slopes=rng.uniform(-0.2, 0, nobs),
+        lag_coefs=np.array([0.3]), scales=rng.uniform(0.5, 2, (nobs, 1)), keys=keys,
+        orders=keys.argsort(), key_lags=np.array([[1, 0], [1, 3]], dtype=np.intp)[: 2 * own_keys],
+    )  # fmt: skip
+
+
+def check_against_twin(build, plan, seed, nobs, own_keys, ties, gaussian):
+    rng = np.random.default_rng(seed)
+    null = random_null(rng, plan, nobs, own_keys, ties)
+    weights = draw_weights(rng, 16, (nobs, 1), gaussian)
+    values = load_build(build).replicate_autoregression(plan, null, weights)
+    for rep in (0, 5, 10, 15):
+        rows, keys = twins.rebuild(null, twins.unpack(weights)[rep])
+        for key, variable in enumerate(keys):
+            ssr, sup, roots = twins.search(plan, rows, variable)
+            np.testing.assert_allclose(values[key, 1, rep], ssr, rtol=1e-8)
+            if plan.search == Search.SPLIT:
+                np.testing.assert_allclose(values[key, 2, rep], sup, rtol=1e-6)
+            found = Records(values, plan, nobs).roots(key).coefs[:, rep]
+            np.testing.assert_allclose(found, roots, rtol=1e-6, atol=1e-9)
+
+
+@builds
+@given(seeds, st.integers(1, 8), st.integers(0, 2), st.integers(1, 8), *[st.booleans()] * 4)
+def test_sweep(build, seed, switching, common, tested, unit_mean, own_keys, ties, gaussian):
+    plan = Plan(
+        Search.SPLIT, switching, common, 1 if unit_mean else min(tested, switching), min_rows=14,
+        tolerance=1e-9, unit_mean=unit_mean, refit=True,
+    )  # fmt: skip
+    check_against_twin(build, plan, seed, 40 + seed % 30, own_keys, ties, gaussian)
+
+
+@builds
+@given(seeds, st.integers(1, 3), st.integers(0, 2), st.integers(3, 5), *[st.booleans()] * 2)
+def test_partition(build, seed, switching, common, regimes, own_keys, gaussian):
+    plan = Plan(Search.PARTITION, switching, common, regimes=regimes, min_rows=7, refit=True)
+    check_against_twin(build, plan, seed, 7 * regimes + 3, own_keys, False, gaussian)
+
+
+@builds
+@given(seeds, st.integers(1, 6), st.integers(0, 2), st.integers(1, 6), *[st.booleans()] * 2)
+def test_fixed_regressors(build, seed, switching, common, tested, ties, noise):
+    rng = np.random.default_rng(seed)
+    plan = Plan(
+        Search.SPLIT, switching, common, min(tested, switching), min_rows=12, tolerance=1e-9
+    )
+    null = random_null(rng, plan, 45, False, ties)
+    null = replace(null, sources=np.full_like(null.sources, -1))
+    if noise:
+        null = replace(null, offsets=np.zeros(45), slopes=np.zeros(45), lag_coefs=np.empty(0))
+    weights = draw_weights(rng, 16, (45, 1), False)
+    values = load_build(build).replicate_autoregression(plan, null, weights)
+    for rep in (0, 7, 15):
+        rows, keys = twins.rebuild(null, twins.unpack(weights)[rep])
+        expected = [twins.search(plan, rows, variable)[:2] for variable in keys]
+        np.testing.assert_allclose(values[:, 1:, rep], expected, rtol=1e-7)
+
+
+@builds
+@given(seeds, st.integers(1, 4), st.integers(0, 2), st.integers(1, 4), *[st.booleans()] * 3)
+def test_robust_wald_and_residuals(build, seed, switching, common, tested, unit_mean, three, own):
+    rng, unit_mean = np.random.default_rng(seed), unit_mean and not three
+    plan = Plan(
+        Search.PARTITION if three else Search.SPLIT, switching, common,
+        1 if unit_mean else min(tested, switching), 2 + three, 12, unit_mean=unit_mean,
+    )  # fmt: skip
+    null, weights = random_null(rng, plan, 41, own, False), draw_weights(rng, 8, (41, 1), False)
+    plans = plan._replace(robust=True), plan._replace(residuals=41)
+    robust, resid = (
+        load_build(build).replicate_autoregression(p, null, weights)[0, plan.refit_size :]
+        for p in plans
+    )
+    for rep in (0, 7):
+        rows, keys = twins.rebuild(null, twins.unpack(weights)[rep])
+        expected = twins.robust_split(plan, rows, keys[0])
+        np.testing.assert_allclose(robust[:, rep], expected[0], rtol=1e-6)
+        np.testing.assert_allclose(resid[:, rep], expected[1], atol=1e-8)
+
+
+@given(seeds, st.integers(2, 4))
+def test_robust_wald_of_a_system(seed, size):
+    rng = np.random.default_rng(seed)
+    rows, keys = rng.standard_t(4, (50, 3 + size)), rng.standard_normal(50)
+    plan = Plan(Search.GIVEN, 1, 2, cuts=(0.0,), responses=size, robust=True)
+    records = observed_records(Problem(plan, Design((), rows), [keys]))
+    for equation, responses in [(None, rows[:, 3:]), *enumerate(rows.T[3:, :, None])]:
+        expected = twins.robust_wald(rows[:, :3], rows[:, 0] * (keys > 0), responses)
+        assert records.robust_wald(equation)[0] == pytest.approx(expected)
+
+
+@builds
+@given(seeds, st.sampled_from(["n", "c", "ct"]), st.integers(0, 9))
+def test_lag_choice(build, seed, trend, max_lags):
+    rng = np.random.default_rng(seed)
+    shocks = rng.standard_normal((81, 8)) * np.linspace(1, rng.uniform(0.2, 5), 81)[:, None]
+    paths = np.cumsum(shocks[1:] + rng.uniform(-0.9, 0.9, 8) * shocks[:-1], axis=0)
+    bases = trend_basis(trend, 80), trend_basis(trend, 79 - max_lags)
+    modified, ordinary = (
+        load_build(build).choose_lags(lag_rule(name, max_lags, *bases), paths)
+        for name in ("maic", "aic")
+    )
+    assert modified.tolist() == [twins.modified_aic(y, trend, max_lags) for y in paths.T]
+    for y, order in zip(paths.T[:2], ordinary, strict=False):
+        assert order == ADF(y, trend=trend, max_lags=max_lags, method="aic").lags
+
+
+@given(seeds, st.integers(1, 40))
+def test_selected_signs(seed, count):
+    rng = np.random.default_rng(seed)
+    signs, chosen = draw_weights(rng, 40, (9, 1), False), rng.permutation(40)[:count]
+    selected = twins.unpack(select_weights(signs, chosen))[:count]
+    np.testing.assert_array_equal(selected, twins.unpack(signs)[chosen])
+
+
+GAP_SEARCHES = [
+    (Search.GIVEN, 2, (0.1,), True),
+    (Search.SPLIT, 2, (), True),
+    (Search.ATTRACTOR, 2, (), True),
+    (Search.MOMENTUM_ATTRACTOR, 2, (0.0,), True),
+    (Search.SYMMETRIC_BAND, 3, (), True),
+    (Search.SYMMETRIC_BAND, 3, (), False),
+    (Search.BAND, 3, (), True),
+    (Search.BAND, 3, (), False),
+]
+
+
+@builds
+@given(seeds, st.sampled_from(GAP_SEARCHES), st.integers(1, 3), st.integers(0, 2), st.booleans())
+def test_gaps(build, seed, search, size, lags, gaussian):
+    rng, (kind, regimes, cuts, inner_root) = np.random.default_rng(seed), search
+    momentum = kind == Search.MOMENTUM_ATTRACTOR or (kind <= Search.SPLIT and seed % 2)
+    plan = Plan(kind, 1, lags + 1, 1, regimes, 8, 1e-9, cuts, inner_root=inner_root, refit=True)
+    null = walks(
+        rng.standard_normal((3, size)), rng.uniform(1, 2, (36, size)),
+        loadings=-0.3 * np.eye(size), lag_coefs=rng.normal(0, 0.1, (lags, size, size)),
+        rise_coefs=rng.normal(0, 0.1, (lags // 2, size, size)), basis=trend_basis("ct", 38),
+        vector=rng.standard_normal(size * (seed % 3 == 0)), lags=lags,
+        fixed=rng.standard_normal((35, 1)), momentum=momentum,
+        keys=rng.standard_normal(35 * (momentum and seed % 5 < 2)),
+    )  # fmt: skip
+    weights = draw_weights(rng, 8, (36, size), gaussian)
+    values = load_build(build).replicate_gaps(plan, null, weights)
+    for rep in (0, 7):
+        roots = twins.search(plan, *twins.gap_regression(null, twins.unpack(weights)[rep]))[2]
+        found = Records(values, plan, 35).roots().coefs[:, rep]
+        np.testing.assert_allclose(found, roots, rtol=1e-6, atol=1e-9)
+
+
+@builds
+@pytest.mark.parametrize("nobs", [31, 64, 257, 1000])
+def test_lane_sort_equals_a_shared_order(build, nobs):
+    rng = np.random.default_rng(nobs)
+    plan = Plan(Search.SPLIT, 2, min_rows=5)
+    null = random_null(rng, plan, nobs, own_keys=True, ties=False)
+    weights = draw_weights(rng, 8, (nobs, 1), True)
+    values = load_build(build).replicate_autoregression(plan, null, weights)
+    for rep, path in enumerate(twins.unpack(weights)):
+        rows, keys = twins.rebuild(null, path)
+        ssr = portable.profile(plan, rows, keys[0], keys[0].argsort())[0]
+        assert values[0, 1, rep] == pytest.approx(ssr.min(), rel=1e-9)
+
+
+@builds
+@given(seeds, st.booleans())
+def test_windows(build, seed, centre):
+    rng = np.random.default_rng(seed)
+    rows = np.column_stack([np.ones(45), rng.standard_normal((45, 3))])
+    keys = np.arange(45) % 2.0
+    plan = Plan(Search.GIVEN, 2, 1, cuts=(0.5,), refit=True)
+    values = load_build(build).refit_windows(plan, rows, keys, 12, centre)
+    expected = [twins.search(plan, rows[t : t + 12], keys[t : t + 12])[2] for t in range(34)]
+    np.testing.assert_allclose(Records(values[None], plan, 12).roots().coefs.T, expected, rtol=1e-6)
+
+
+def test_singular_candidates_are_skipped():
+    rng = np.random.default_rng(0)
+    keys = np.arange(40.0)
+    rows = np.column_stack([np.ones(40), rng.standard_normal(40) * (keys > 14), keys % 3])
+    ssr = portable.profile(Plan(Search.SPLIT, 2, min_rows=5), rows, keys, keys.argsort())[0]
+    assert np.flatnonzero(np.isfinite(ssr[0])).tolist() == list(range(16, 36))
+
+
+def test_mismatched_shapes_are_refused():
+    plan, rows = Plan(Search.SPLIT, 1), np.ones((5, 2))
+    with pytest.raises(ValueError, match="outside the rows"):
+        portable.profile(plan, rows, np.ones(5), np.arange(1, 6))
+    with pytest.raises(ValueError, match="do not match"):
+        portable.profile(plan, rows, np.ones(4), np.arange(5))

@@ -1,0 +1,273 @@
+"""The model and results classes that the three conditional root models build on."""
+
+from __future__ import annotations
+
+import warnings
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import special, stats
+from statsmodels.tools.sm_exceptions import ConvergenceWarning
+
+from .. import _options
+from .._types import FloatArray, IndexArray
+from ..base.model import Model, ResultsT
+from ..base.results import Results
+from ..dynamics.fitted import Shocks
+from ..inference.diagnostics import Residuals
+from ..report import plots
+from ..report.tables import Report, frame_table
+from .mixture import Mixture, caveats
+
+_REGIMES = ("unit_root", "mean_reverting")
+NO_THEORY = "This model has no theory of inference yet; treat standard errors as a guide."
+
+
+class MixtureModel(Model[ResultsT]):
+    """The likelihood is that at the chosen lag order."""
+
+    _spec: Mixture
+
+    @property
+    def param_names(self) -> list[str]:
+        """The order of the parameters in `loglike` and its relatives."""
+        return list(self._spec.objective_at().names)
+
+    def loglikeobs(self, params: Any) -> FloatArray:
+        """The log-likelihood of each observation, given the earlier ones."""
+        return self._spec.objective_at().observe(params)[0][:, 0]
+
+    def loglike(self, params: Any) -> float:
+        """The log-likelihood, including its constant."""
+        return float(self.loglikeobs(params).sum())
+
+    def score_obs(self, params: Any) -> FloatArray:
+        """The analytic gradient of each observation's log-likelihood."""
+        return self._spec.objective_at().observe(params)[1]
+
+    def score(self, params: Any) -> FloatArray:
+        """The analytic gradient of the log-likelihood."""
+        return self.score_obs(params).sum(axis=0)
+
+    def hessian(self, params: Any) -> FloatArray:
+        """The Hessian: analytic for ACR, and otherwise from differences of the score."""
+        objective = self._spec.objective_at()
+        hessian = objective.kernel.hessian(objective.theta(params))
+        return objective.basis.T @ hessian @ objective.basis
+
+    def information(self, params: Any) -> FloatArray:
+        """The observed information."""
+        return -self.hessian(params)
+
+    def fit(  # type: ignore[override]
+        self,
+        start_params: Any = None,
+        method: str = "newton",
+        maxiter: int | None = None,
+        cov_type: str | None = None,
+        disp: bool = False,
+    ) -> ResultsT:
+        """
+        Maximise the likelihood from several starting points that do not depend on the units.
+
+        Parameters
+        ----------
+        start_params : array_like, optional
+            A single starting point instead, in the order of `param_names`.
+        method : {"newton", "em"}
+            For ACR, "newton" begins with a few EM iterations and "em" uses nothing else. The
+            other models have "newton" alone.
+        maxiter : int, optional
+            Iterations from each start: by default 200, or 10,000 for "em".
+        cov_type : {"oim", "opg", "sandwich"}, optional
+            Observed information, outer product of scores, or both combined. The default is
+            "oim", and "sandwich" for the quasi-likelihood of ACRGarch.
+        disp : bool
+            Print the outcome.
+
+        Returns
+        -------
+        Results
+
+        Warns
+        -----
+        ConvergenceWarning
+            At the iteration limit, and when the maximum is on a boundary or at the step limit.
+        """
+        estimates = self._spec.estimate(start_params, method, maxiter, cov_type)
+        for caveat in caveats(estimates):
+            warnings.warn(caveat, ConvergenceWarning, stacklevel=2)
+        if disp:
+            llf, outcome = self.loglike(estimates.params), estimates.structure["mle_retvals"]
+            print(f"Log-likelihood {llf:.4f}: {outcome}")
+        return self._wrap(estimates)
+
+    def _fit_quietly(self, start: FloatArray | None = None) -> ResultsT:
+        return self._unwrapped(self._spec.estimate(start, "newton", None, None))
+
+
+def quantile_residuals(prior: FloatArray, first: FloatArray, second: FloatArray) -> FloatArray:
+    """The normal quantile of a two-regime mixture's distribution function, from each regime's
+    standardised error. Each tail is taken in logs, so that outliers stay finite."""
+    with np.errstate(divide="ignore"):
+        stay, revert = np.log1p(-prior), np.log(prior)
+    low, high = (
+        np.logaddexp(stay + special.log_ndtr(s * first), revert + special.log_ndtr(s * second))
+        for s in (1, -1)
+    )
+    return np.where(low < high, 1, -1) * special.ndtri_exp(np.minimum(low, high))
+
+
+class MixtureResults(Results):
+    """Results of a model with a latent mean-reverting regime."""
+
+    _spec: Mixture
+
+    @cached_property
+    def _observed(self) -> FloatArray:
+        """By row: the log density, the regime's two probabilities and the model's own column."""
+        return self._spec.objective_at(self._structure).observe(self.params)[0]
+
+    @cached_property
+    def llf(self) -> float:
+        """The log-likelihood, including its constant."""
+        return float(self._observed[:, 0].sum())
+
+    @property
+    def llf_obs(self) -> Any:
+        """The log-likelihood of each observation."""
+        return self._label_rows(self._observed[:, 0].copy())
+
+    @property
+    def mle_retvals(self) -> dict[str, Any]:
+        """``converged``, ``iterations``, ``starts``, ``method``, and ``boundary``: None, "step",
+        "linear", "unit root", "bound" or "flat"."""
+        return dict(self._structure["mle_retvals"])
+
+    @property
+    def predicted_probabilities(self) -> Any:
+        """Of the mean-reverting regime, given the past."""
+        return self._label_rows(self._observed[:, 1].copy(), "predicted")
+
+    @property
+    def smoothed_probabilities(self) -> Any:
+        """Of the mean-reverting regime, given that period's value too. Except in ACRGarch, later
+        values add nothing."""
+        return self._label_rows(self._observed[:, 2].copy(), "smoothed")
+
+    @property
+    def _regime_names(self) -> tuple[str, ...]:
+        return _REGIMES
+
+    @property
+    def _codes(self) -> IndexArray:
+        return (self._observed[:, 2] > 0.5).astype(np.intp)
+
+    @property
+    def quantile_resid(self) -> Any:
+        """Residuals that are standard normal if the model is right; diagnostics use these."""
+        return self._label_rows(self._residuals().values)
+
+    def epochs(self, cutoff: float = 0.5) -> pd.DataFrame:
+        """
+        The runs in which the smoothed probability of mean reversion exceeds `cutoff`.
+
+        Returns
+        -------
+        DataFrame
+            The ``start``, ``end``, ``length`` and ``peak`` probability of each.
+        """
+        smoothed = self._observed[:, 2]
+        inside = np.r_[0, smoothed > _options.number(cutoff, "cutoff", 0, 1), 0]
+        starts, stops = np.flatnonzero(np.diff(inside)).reshape(-1, 2).T
+        labels = self.model._index[self._rows]
+        peaks = np.array([smoothed[a:b].max() for a, b in zip(starts, stops, strict=True)])
+        columns = {"start": labels[starts], "end": labels[stops - 1], "length": stops - starts}
+        return pd.DataFrame({**columns, "peak": peaks})
+
+    def compare_lr_test(self, restricted: MixtureResults) -> tuple[float, float, int]:
+        """
+        The likelihood-ratio test against a nested model that still has both regimes.
+
+        The chi-square law holds for a fixed root, dropped covariates or dropped lags. It does
+        not hold for a random walk or a linear model, and is conservative for memory.
+
+        Parameters
+        ----------
+        restricted : results
+            Of the same kind of model, on the same rows.
+
+        Returns
+        -------
+        statistic : float
+        pvalue : float
+        df : int
+        """
+        if type(getattr(restricted, "model", None)) is not type(self.model):
+            raise ValueError(
+                f"restricted must be a fitted {type(self.model).__name__}. Against a random walk "
+                "or a linear model the chi-square law fails; use test_unit_root or test_linearity."
+            )
+        ours, theirs = (fit._spec.levels[fit._rows] for fit in (self, restricted))
+        if not np.array_equal(ours, theirs):
+            raise ValueError("The two models explain different rows; fit both to the same ones.")
+        df, statistic = len(self.params) - len(restricted.params), 2 * (self.llf - restricted.llf)
+        forms = {(getattr(r.model, "power", None), r.model.trend) for r in (self, restricted)}
+        if df < 1 or statistic < -1e-6 or len(forms) > 1:
+            raise ValueError(
+                "restricted must be nested in this model: the same trend and power, and fewer "
+                "parameters."
+            )
+        return max(statistic, 0.0), float(stats.chi2.sf(statistic, df)), df
+
+    def _fit_options(self) -> dict[str, Any]:
+        return {"cov_type": self.cov_type}
+
+    def _pull(self) -> FloatArray:
+        """What mean reversion would add to each row's change, as (rows, series)."""
+        raise NotImplementedError
+
+    def _regime_errors(self) -> tuple[FloatArray, FloatArray]:
+        """Each row's error if it had a unit root, and if it reverted."""
+        pull = self._pull()
+        walk_error = self._resid.reshape(pull.shape) + self._observed[:, [1]] * pull
+        return walk_error, walk_error - pull
+
+    def _error_cov(self) -> FloatArray:
+        raise NotImplementedError
+
+    def _residuals(self) -> Residuals:
+        sigma = np.sqrt(np.diag(self._error_cov()))
+        errors = (error / sigma for error in self._regime_errors())
+        values = quantile_residuals(self._observed[:, [1]], *errors).reshape(self._resid.shape)
+        return replace(super()._residuals(), values=values, robust_cov_type="sandwich")
+
+    def _shocks(self) -> Shocks:
+        return Shocks(self._error_cov(), self._shock_pool)
+
+    def _shock_pool(self, rng: np.random.Generator) -> FloatArray:
+        """The errors under regimes drawn from their smoothed probabilities."""
+        reverted = rng.random((self.nobs, 1)) < self._observed[:, [2]]
+        errors = np.where(reverted, *self._regime_errors()[::-1])
+        return errors - errors.mean(axis=0)
+
+    def plot_probabilities(self, fig: Any = None) -> Any:
+        """Plot the series, and below it the probabilities of the mean-reverting regime."""
+        series, ax = plots.panels(fig, 2)
+        self.plot_regimes(series)
+        times = self._times[self._rows]
+        ax.vlines(times, 0, self._observed[:, 2], color=plots.SKY, label="Smoothed")
+        ax.plot(times, self._observed[:, 1], color=plots.INK, linewidth=0.9, label="Predicted")
+        ax.set(ylabel="P(mean reversion)", ylim=(0, 1.02))
+        plots.legend(ax)
+        return ax.figure
+
+    def _report(self) -> Report:
+        share, sizes = self._observed[:, 1].mean(), np.bincount(self._codes, minlength=2)
+        frame = pd.DataFrame({"mean probability": [1 - share, share], "obs": sizes}, _REGIMES)
+        facts = [("Converged", "yes" if self.mle_retvals["converged"] else "no")]
+        own = Report(facts, [frame_table(frame, "Regime")], caveats(self._estimates))
+        return super()._report() + own

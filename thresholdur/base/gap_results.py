@@ -1,0 +1,69 @@
+"""What the results of a gap's own regression have in common."""
+
+from typing import Any
+
+import pandas as pd
+from statsmodels.regression.linear_model import RegressionResults
+
+from ..data.sample import Sample
+from ..dynamics.recursion import Recursion
+from ..dynamics.regressions import gap_recursion
+from ..dynamics.responses import half_life
+from ..estimation.least_squares import Design, as_statsmodels
+from ..estimation.specs.gap import GapRegression
+from ..inference.battery import discount_notes, growth_notes
+from ..inference.hypothesis import HypothesisTest
+from ..report.tables import Report
+from .threshold_results import ThresholdResults
+
+
+class GapResults(ThresholdResults):
+    """Results of a model of the gap to an equilibrium."""
+
+    _spec: GapRegression
+
+    @property
+    def attractor(self) -> float:
+        """The constant of the equilibrium; with a trend, its value one period before the sample."""
+        return self._spec.equilibrium.constant(self._structure["long_run"])
+
+    @property
+    def gap(self) -> Any:
+        """The deviation from equilibrium, for every row of the sample."""
+        gap = self._spec.equilibrium.gap(self._structure["long_run"])
+        return self._spec.sample.labelled(gap, slice(None), "gap")
+
+    @property
+    def half_lives(self) -> pd.Series:
+        """Periods for a gap to halve in each regime, from its rho alone; infinite if never."""
+        lives = [half_life(rho) for rho in self._spec.speeds(self._estimates)]
+        return pd.Series(lives, self._regime_names, name="half-life")
+
+    @property
+    def linear(self) -> RegressionResults:
+        """The Dickey-Fuller regression of the gap on the same rows, as statsmodels OLS results.
+        The p-values of rho and a constant would not be valid, and are NaN."""
+        labels = self._spec.sample.labels(self._rows)
+        return as_statsmodels(self._dickey_fuller(), "diff(gap)", labels, ("rho", "const"))
+
+    def _dickey_fuller(self) -> Design:
+        """From the first step's equilibrium; a searched attractor would handicap it."""
+        return self._spec.linear_design(self._spec.equilibrium.gap(), self.lags, self._rows)
+
+    def _recursion(self, ahead: Sample) -> Recursion:
+        return gap_recursion(self._spec, self._estimates, ahead)
+
+    def _nonstandard(self) -> list[str]:
+        return [n for n in self._estimates.names if n.startswith("rho.") or n == "const"]
+
+    def _regime_columns(self) -> dict[str, Any]:
+        return {"half-life": self.half_lives}
+
+    def _report(self) -> Report:
+        equation = self._spec.equilibrium.equation(self._structure["long_run"])
+        return Report(notes=[equation]) + super()._report()
+
+    def _unit_root_notes(self, test: HypothesisTest, subject: str) -> list[str]:
+        spec, gap = self._spec, self._fitted_part(self._spec.equilibrium.gap())
+        growth = growth_notes(gap, spec.trend, self.lags, subject, not spec.equilibrium.known)
+        return discount_notes(test) + growth

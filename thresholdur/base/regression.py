@@ -1,0 +1,64 @@
+"""The bases of the models that least squares fits."""
+
+from typing import Any
+
+from .. import _options
+from .._types import FloatArray
+from ..estimation.regimes import OUTSIDE, RegimeRule
+from ..estimation.specs.base import Regression
+from ..estimation.specs.system import System
+from .model import Model, ResultsT
+
+
+class LeastSquaresModel(Model[ResultsT]):
+    """One equation or a system."""
+
+    _spec: Regression | System
+
+    def fit(  # type: ignore[override]
+        self,
+        cov_type: str = "nonrobust",
+        cov_kwds: dict[str, Any] | None = None,
+        use_t: bool | None = None,
+    ) -> ResultsT:
+        """
+        Estimate by least squares. Nothing is simulated.
+
+        Parameters
+        ----------
+        cov_type : {"nonrobust", "HC0", "HC1", "HC2", "HC3", "HAC", "cluster", "fixed scale"}
+            As in statsmodels' OLS. It sets the standard errors; the model's own tests keep
+            their classical statistics, and are made robust by their bootstrap.
+        cov_kwds : dict, optional
+            As in OLS, for example ``{"maxlags": 4}`` with "HAC".
+        use_t : bool, optional
+            Student's t instead of the normal law; by default for "nonrobust" alone.
+
+        Returns
+        -------
+        Results
+            Labelled if the input was.
+        """
+        return self._wrap(*self._spec.estimate(cov_type, cov_kwds, use_t))
+
+    def _fit_quietly(self, start: FloatArray | None = None) -> ResultsT:
+        return self._unwrapped(*self._spec.estimate("nonrobust", None, None))
+
+
+class ThresholdModel(LeastSquaresModel[ResultsT]):
+    """A model with the options of a RegimeRule."""
+
+    k_regimes = 2
+    _delays: tuple[int, ...] = (1,)
+
+    def _set_threshold(self, threshold: Any, trim: Any) -> None:
+        self.threshold = _options.thresholds(threshold, self.k_regimes - 1)
+        self.trim = _options.number(trim, "trim", 0, 1 / self.k_regimes)
+
+    def _set_delay(self, delay: Any, shortest: int) -> None:
+        self._delays = _options.delays(delay, shortest)
+        self.delay = self._delays[0] if len(self._delays) == 1 else list(self._delays)
+
+    def _rule(self, split_on: str = OUTSIDE, closed_below: tuple[bool, ...] = ()) -> RegimeRule:
+        closed_below = closed_below or (True,) * (self.k_regimes - 1)
+        return RegimeRule(self.threshold, self.trim, closed_below, self._delays, split_on)

@@ -1,0 +1,51 @@
+"""What the results of a system add."""
+
+from typing import Any
+
+import pandas as pd
+
+from ..dynamics import responses
+from .results import Results
+
+
+class SystemResults(Results):
+    """Results with an equation for each series."""
+
+    @property
+    def sigma_u(self) -> pd.DataFrame:
+        """The errors' covariance matrix; least squares corrects it for degrees of freedom."""
+        return pd.DataFrame(self._shocks().cov, self._spec.names, self._spec.names)
+
+    def fevd(
+        self,
+        steps: int = 10,
+        regime: str | None = None,
+        *,
+        orthogonal: bool = True,
+        paths: int = 5000,
+        rng: Any = 0,
+    ) -> pd.DataFrame:
+        """
+        The share of each series' forecast error variance that is due to each shock.
+
+        Shares are of the cumulated squared responses to shocks of plus and minus one standard
+        deviation. For a linear system and orthogonal shocks that is the usual decomposition.
+
+        Parameters
+        ----------
+        steps, regime, orthogonal, paths, rng
+            As in :meth:`irf`.
+
+        Returns
+        -------
+        DataFrame
+            By horizon, with columns (series, shock).
+
+        Examples
+        --------
+        >>> import thresholdur as tur
+        >>> results = tur.AsymmetricECM.from_formula("tbilrate ~ infl", tur.load_macro()).fit()
+        >>> results.fevd(8)["tbilrate"].loc[0].round(6).tolist()
+        [1.0, 0.0]
+        """
+        return responses.fevd(self._dynamics(), steps, regime, orthogonal, paths, rng)

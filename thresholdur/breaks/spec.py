@@ -1,0 +1,190 @@
+"""A break regression on a sample: the search for its date, and its estimation."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any, cast
+
+import numpy as np
+
+from .._ext.breaks import BreakLayout
+from .._ext.breaks.fitter import Fitter
+from .._ext.search.plan import LagRule
+from .._types import FloatArray, IndexArray
+from ..data import dates
+from ..data.sample import Sample
+from ..dynamics.recursion import Recursion
+from ..estimation.criteria import choose_lags
+from ..estimation.estimates import Estimates, Structure
+from ..estimation.least_squares import Design, Fit, least_squares, require_rows
+from ..estimation.specs.base import Regression
+from ..estimation.terms import change, lag_names, shifted, trend_basis
+from .equation import Equation
+
+
+@dataclass(frozen=True)
+class BreakOrders:
+    """The modified AIC for series with a break, which is first dated without lags and removed."""
+
+    equation: Equation
+    layout_at: Callable[[int], BreakLayout]
+    rule: LagRule
+
+    def of(self, paths: FloatArray) -> IndexArray:
+        """For each row of `paths`."""
+        layout = self.layout_at(0)
+        rows = np.full(len(paths), layout.first)
+        if layout.first < layout.last:
+            rows = Fitter(layout).fit_each(paths)[1]
+        return choose_lags(self.rule, self.equation.without_breaks(paths, rows + 1).T)
+
+
+@dataclass(frozen=True)
+class BreakRegression(Regression):
+    """`form` is the equation without lags. Dates are labels, and `break_date` may be "estimate"."""
+
+    form: Equation
+    break_date: Any
+    window: tuple[Any, ...] | None
+    trim: float
+
+    @property
+    def searches(self) -> bool:
+        return self.break_date == "estimate"
+
+    def _position(self, date: Any, name: str, side: int = 0) -> int:
+        sample = self.sample
+        position = dates.position(sample.row_labels, date, side)
+        if position is None:
+            span = " to ".join(sample.date(end) for end in (0, sample.nobs - 1))
+            kind = "position" if sample.index is None else "label"
+            raise ValueError(
+                f"{name} {date!r} is outside the sample, or between two rows: give a row's {kind}, "
+                f"from {span}."
+            )
+        return position
+
+    def equation(self, lags: int) -> Equation:
+        return replace(self.form, lags=lags)
+
+    def date_range(self, lags: int, rows: slice) -> tuple[int, int]:
+        """The first and last position that the break may have."""
+        before, after = self.equation(lags).margins
+        nobs = rows.stop - rows.start
+        require_rows(nobs, before + after + lags + 6)
+        earliest, latest = rows.start + before, rows.stop - after
+        if self.searches and self.window is None:
+            margin = math.ceil(self.trim * nobs - 1e-9)
+            first, last = max(rows.start + margin, earliest), min(rows.stop - margin, latest)
+            return first, max(first, last)
+        name, ends = ("window", self.window) if self.window else ("break_date", [self.break_date])
+        first = self._position(ends[0], name)
+        last = self._position(ends[-1], name, -(len(ends) > 1))
+        if first > last:
+            raise ValueError(f"window must give its earlier date first; got {self.window}.")
+        if first < earliest or last > latest:
+            span = " to ".join(self.sample.date(end) for end in (earliest, latest))
+            raise ValueError(
+                f"{name} is too near the edge of the sample: with {lags} lags the break can be "
+                f"dated from {span}."
+            )
+        return first, last
+
+    def candidate_lags(self, max_lags: int | None) -> range:
+        """By default, no more lags than leave room for the break."""
+        orders = super().candidate_lags(max_lags)
+        if max_lags is not None or (self.searches and self.window is None):
+            return orders
+        first, last = self.date_range(0, self.rows(0))
+        before, after = self.form.margins
+        return orders[: min(first - 1 - before, self.sample.nobs - after - last) + 1]
+
+    def layout(self, lags: int) -> BreakLayout:
+        """The search with `lags`, on all the rows that it can use."""
+        rows = self.rows(lags)
+        first, last = self.date_range(lags, rows)
+        nobs = rows.stop - rows.start
+        return self.equation(lags).layout(nobs, first - rows.start, last - rows.start)
+
+    def require_order(self, lags: int) -> None:
+        self.layout(lags)
+
+    def orders(self) -> BreakOrders | None:
+        rule = self.lag_rule()
+        return None if rule is None else BreakOrders(self.form, self.layout, rule)
+
+    def modified_order(self) -> int:
+        orders = cast(BreakOrders, self.orders())
+        return int(orders.of(self.kernel_series(self.sample.endog)[None])[0])
+
+    def kernel_series(self, y: FloatArray) -> FloatArray:
+        """Without its deterministic terms, which would only cost accuracy."""
+        basis = trend_basis(self.trend, len(y))
+        y = y - y[0] * len(basis[:1])
+        return y - (basis @ y) @ basis
+
+    def locate(self, lags: int, rows: slice) -> Structure:
+        first, last = self.date_range(lags, rows)
+        equation, y = self.equation(lags), self.sample.endog
+        layout = equation.layout(rows.stop - rows.start, first - rows.start, last - rows.start)
+        sizes = dict.fromkeys(equation.sizes, 0.0)
+        if first == last:  # a huge break would swamp the moments, and tau does not depend on it
+            sizes = equation.null_fit(y, first)
+        series = self.kernel_series(y - equation.break_path(sizes, first, len(y)))
+        profile, _, point = Fitter(layout).fit(series[rows.start - lags - 1 :])
+        start = dict(zip([*lag_names(lags), "lambda", *sizes], point.tolist(), strict=True))
+        sign = -1 if self.form.reverse else 1
+        start.update({name: size + start[name] * sign for name, size in sizes.items()})
+        date = first + int(np.nan_to_num(profile, nan=np.inf).argmin())
+        found = {"date": date, "first_date": first, "ssr_profile": profile, "point": start}
+        structure = {"lags": lags, **found}
+        return structure if equation.linear else self._converge(structure, rows)
+
+    def _converge(self, structure: Structure, rows: slice) -> Structure:
+        """Finish the kernel's Gauss-Newton iterations by QR."""
+        sizes, least = self.equation(structure["lags"]).sizes, math.inf
+        for _ in range(20):
+            design = self.design(structure, rows)
+            fit = least_squares(design, self.sample.rounding)
+            point = dict(zip(design.names, fit.params.tolist(), strict=True))
+            point.update({name: point[name] + structure["point"][name] for name in sizes})
+            trial = {**structure, "point": point}
+            resid = self._point_residuals(trial, rows)
+            if not resid @ resid < least:
+                break
+            structure, gain, least = trial, least - resid @ resid, float(resid @ resid)
+            if gain < 1e-15 * least:
+                break
+        return structure
+
+    def design(self, structure: Structure, rows: slice) -> Design:
+        equation, y = self.equation(structure["lags"]), self.sample.endog
+        if equation.linear:
+            return equation.perron(y, structure["date"], rows)
+        return equation.linearised(y, structure["date"], rows, structure["point"])
+
+    def _point_residuals(self, structure: Structure, rows: slice) -> FloatArray:
+        design = self.design(structure, rows).without(self.form.sizes)
+        point = [structure["point"][name] for name in design.names]
+        return design.response - design.regressors @ point
+
+    def solve(self) -> tuple[Structure, Design, Fit]:
+        structure, design, fit = super().solve()
+        if not self.form.linear:
+            resid = self._point_residuals(structure, self.rows(structure["lags"]))
+            params = np.array([structure["point"][name] for name in design.names])
+            fit = Fit(params, fit.inverse_factor, resid, float(resid @ resid))
+        return structure, design, fit
+
+    def residuals(self, estimates: Estimates) -> FloatArray:
+        if self.form.linear:
+            return super().residuals(estimates)
+        return self._point_residuals(estimates.structure, self.rows(estimates.structure["lags"]))
+
+    def recursion(self, estimates: Estimates, ahead: Sample) -> Recursion:
+        longer, y, coefs = replace(self, sample=ahead), ahead.endog, estimates.lag_coefs
+        rows, offsets, root = longer.rows(estimates.lags), np.zeros(len(y)), estimates["lambda"]
+        inertia = sum(b * change(y, j, rows) for j, b in enumerate(coefs, 1))
+        own = inertia + root * shifted(y, 1, rows)
+        offsets[rows] = change(y, 0, rows) - longer.residuals(estimates) - own
+        return Recursion(self.sample.endog, offsets, root, coefs)

@@ -1,0 +1,203 @@
+"""The long-run regression, and the error correction towards its equilibria."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._types import FloatArray
+from ..data.sample import Sample
+from ..dynamics.recursion import Chain, Recursion
+from ..dynamics.regressions import regime_chain
+from ..estimation.estimates import Estimates, Structure, estimates_of
+from ..estimation.least_squares import Design, require_rows
+from ..estimation.long_run import choose_bandwidth, drifts
+from ..estimation.search import Problem
+from ..estimation.specs.base import Regression
+from ..estimation.specs.threshold import ThresholdRegression
+from ..estimation.terms import change, deterministic_terms, lagged_changes, shifted
+
+
+class LongRun(ThresholdRegression):
+    """Static or dynamic OLS of one integrated series on others, in one regime or two. The lag
+    order is the number of leads and lags, or None for static OLS."""
+
+    static = True
+
+    def leads(self, lags: int | None) -> int:
+        return lags or 0
+
+    def coefficients_per_lag(self) -> int:
+        return 2 * len(self.sample.exog_names)
+
+    def rows(self, lags: int | None) -> slice:
+        first = self.sample.rows(0 if lags is None else lags + 1, self.rule.delays[-1]).start
+        return slice(first, max(self.sample.nobs - self.leads(lags), first))
+
+    def level_terms(self, rows: slice) -> dict[str, Any]:
+        """The terms of the equilibrium; the trend is 1 in the sample's first row."""
+        sample = self.sample
+        terms = deterministic_terms(self.trend, sample.nobs)
+        if "trend" in terms:
+            terms["trend"] = terms["trend"][rows]
+        if set(terms) & set(sample.exog_names):
+            raise ValueError("The names 'const' and 'trend' are taken; rename that regressor.")
+        return {**terms, **dict(zip(sample.exog_names, sample.exog[rows].T, strict=True))}
+
+    def dynamic_terms(self, lags: int | None, rows: slice) -> list[tuple[str, Any]]:
+        """Leads (F) and lags (L) of the regressors' changes."""
+        if lags is None:
+            return []
+        require_rows(rows.stop - rows.start, (2 * lags + 2) * len(self.sample.exog_names) + 3)
+        return [
+            (f"diff.{name}.{'F' if j < 0 else 'L'}{abs(j)}", change(values, j, rows))
+            for name, values in zip(self.sample.exog_names, self.sample.exog.T, strict=True)
+            for j in range(-lags, lags + 1)
+        ]
+
+    def problem(self, lags: int | None, rows: slice) -> Problem:
+        nobs, response = rows.stop - rows.start, self.sample.endog[rows]
+        terms, dynamic = self.level_terms(rows), self.dynamic_terms(lags, rows)
+        self.rule.require_rows(nobs, len(terms), len(dynamic))
+        if self.trend != "n":  # levels cancel badly
+            terms.update({name: terms[name] - terms[name][0] for name in self.sample.exog_names})
+            response = response - response[0]
+        keys, tolerance = self.keys(rows)
+        tested = len(self.sample.exog_names)
+        plan = self.rule.plan(nobs, len(terms), len(dynamic), tolerance, tested=tested)
+        return Problem(plan, Design.of([*terms.items(), *dynamic], response), keys)
+
+    def locate(self, lags: int, rows: slice) -> Structure:
+        return super().locate(lags, rows) if self.rule.count > 1 else {"lags": lags}
+
+    def design(self, structure: Structure, rows: slice) -> Design:
+        columns = [*self.level_terms(rows).items()]
+        if self.rule.count > 1:
+            masks = self.masks(structure, rows)
+            columns = [column for term in columns for column in self.rule.by_regime(*term, masks)]
+        columns += self.dynamic_terms(structure["lags"], rows)
+        return Design.of(columns, self.sample.endog[rows])
+
+    def estimate(self, cov_type: Any, cov_kwds: Any, use_t: Any) -> tuple[Estimates, FloatArray]:
+        structure, design, fit = self.solve()
+        if str(cov_type).lower() == "hac" and "maxlags" not in (cov_kwds or {}):
+            cov_kwds = {"maxlags": choose_bandwidth("auto", fit.resid), **(cov_kwds or {})}
+            structure = {**structure, "automatic_bandwidth": True}
+        return estimates_of(design, fit, structure, cov_type, cov_kwds, use_t), fit.resid
+
+    def coefficients(self, params: FloatArray) -> pd.DataFrame:
+        """Of the equilibria, with a column for each regime."""
+        terms, regimes = list(self.level_terms(slice(0, 0))), self.rule.names
+        values = params[: len(regimes) * len(terms)].reshape(len(terms), -1)
+        return pd.DataFrame(values, terms, regimes)
+
+    def equilibria(self, coefs: FloatArray) -> FloatArray:
+        """Each regime's equilibrium value of the series, for every row of the sample."""
+        levels = Design.of(self.level_terms(slice(None)).items(), self.sample.endog).regressors
+        return levels @ np.reshape(coefs, (-1, 2))
+
+    def recursion(self, estimates: Estimates, ahead: Sample) -> Recursion:
+        """The regression is static: a value is its regime's fit plus an error."""
+        longer, count = replace(self, sample=ahead), self.rule.count
+        rows = longer.rows(estimates.lags)
+        terms = longer.level_terms(rows)
+        columns = [*terms.items(), *longer.dynamic_terms(estimates.lags, rows)]
+        levels, common = np.split(estimates.params, [count * len(terms)])
+        coefs = np.vstack([levels.reshape(-1, count), np.repeat(common[:, None], count, axis=1)])
+        fitted = np.zeros((rows.stop, count))
+        fitted[rows] = Design.of(columns, ahead.endog[rows]).regressors @ coefs
+        observed = estimates.structure, self.rows(estimates.lags)
+        chain = regime_chain(self, *observed, ahead) if count > 1 else None
+        still = np.zeros(self.sample.nobs), np.zeros(count), -np.ones(count)
+        return Recursion(*still, chain=chain, observed_shift=fitted)
+
+
+@dataclass(frozen=True)
+class QuasiCorrection(Regression):
+    """The change in the series, on its deviation from the current equilibrium of `long_run`."""
+
+    long_run: LongRun
+    regime_adjustment: bool
+    drift: bool | None
+
+    @property
+    def searched_count(self) -> int:
+        return self.long_run.searched_count
+
+    @cached_property
+    def first_step(self) -> Estimates:
+        return self.long_run.estimate("nonrobust", None, None)[0]
+
+    def rows(self, lags: int) -> slice:
+        return self.sample.rows(self.long_run.rows(None).start + lags + 1)
+
+    def require_order(self, lags: int) -> None:
+        self.locate(lags, self.rows(lags))
+
+    def lag_series(self) -> FloatArray:
+        return self.gap(self.locate(0, self.rows(0)))
+
+    def locate(self, lags: int, rows: slice) -> Structure:
+        first, count = self.first_step, 2 * len(self.long_run.level_terms(rows))
+        require_rows(rows.stop - rows.start, lags + count + 4)
+        drift = drifts(self.sample.exog) if self.drift is None else self.drift
+        found = {"lags": lags, "leads_lags": first.lags, "drift": self.trend == "ct" or drift}
+        return {**first.structure, **found, "long_run": first.params[:count]}
+
+    def below(self, structure: Structure) -> FloatArray:
+        """The indicator for every row of the sample; zero while it is unknown."""
+        known = self.long_run.rows(None)
+        return np.r_[np.zeros(known.start), self.long_run.masks(structure, known)[0]]
+
+    def gap(self, structure: Structure) -> FloatArray:
+        equilibria = self.long_run.equilibria(structure["long_run"])
+        return self.sample.endog - np.where(self.below(structure), *equilibria.T)
+
+    def switching_terms(self, below: FloatArray, drift: bool) -> dict[str, FloatArray]:
+        """Levels whose changes carry the equilibrium forward."""
+        sample = self.sample
+        regressors = dict(zip(sample.exog_names, sample.exog.T, strict=True))
+        terms = {f"diff.{name}": values for name, values in regressors.items()}
+        terms.update({f"switch.{name}": below * values for name, values in regressors.items()})
+        if self.trend != "n":
+            terms["switch.const"] = below
+        time = np.arange(1.0, sample.nobs + 1)
+        if drift:
+            terms["const"] = time
+        if self.trend == "ct":
+            terms["switch.trend"] = below * time
+        return terms
+
+    def design(self, structure: Structure, rows: slice) -> Design:
+        below, gap = self.below(structure), self.gap(structure)
+        columns: list[tuple[str, Any]] = [("adjustment", shifted(gap, 1, rows))]
+        if self.regime_adjustment:
+            columns = self.long_run.rule.by_regime(*columns[0], [below[rows], 1 - below[rows]])
+        terms = self.switching_terms(below, structure["drift"])
+        columns += [(name, change(values, 0, rows)) for name, values in terms.items()]
+        columns += lagged_changes(gap, structure["lags"], rows).items()
+        return Design.of(columns, change(self.sample.endog, 0, rows))
+
+    def recursion(self, estimates: Estimates, ahead: Sample) -> Recursion:
+        """The state is the deviation. Its change depends on the last regime as well as this one,
+        so the recursion's regime is the pair, numbered 2 * last + this."""
+        longer, structure = replace(self, sample=ahead), estimates.structure
+        equilibria = replace(self.long_run, sample=ahead).equilibria(structure["long_run"])
+        carried = np.empty((ahead.nobs, 2))
+        for regime in (0, 1):
+            terms = longer.switching_terms(np.full(ahead.nobs, 1.0 - regime), structure["drift"])
+            carried[:, regime] = sum(estimates[name] * values for name, values in terms.items())
+        carried -= equilibria
+        offsets = carried[:, None, :] - np.roll(carried, 1, axis=0)[:, :, None]
+        single = regime_chain(self.long_run, structure, self.rows(estimates.lags), ahead)
+        last = np.r_[-1, single.codes[:-1]]
+        pairs = np.where((last >= 0) & (single.codes >= 0), 2 * last + single.codes, -1)
+        moves = np.zeros((4, 4))
+        moves[::2, :2], moves[1::2, 2:] = single.transition
+        speeds = np.resize(estimates.params[: 1 + self.regime_adjustment], 4)
+        return Recursion(
+            self.gap(structure), offsets, speeds, estimates.lag_coefs, chain=Chain(pairs, moves),
+            observed_shift=np.tile(equilibria, 2),
+        )  # fmt: skip

@@ -1,0 +1,104 @@
+"""A model's data, once they have been read."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Any, NoReturn
+
+import numpy as np
+import pandas as pd
+
+from .._types import FloatArray, IndexArray
+from . import dates
+from .values import DOUBLE
+
+
+@dataclass(frozen=True)
+class Sample:
+    """Finite float64 data in time order. Positions count rows of `endog`."""
+
+    endog: FloatArray  # (n,), or (n, m) for a system
+    exog: FloatArray  # (n, k), with k possibly 0; NaN before `exog_start`
+    threshold_var: FloatArray | None  # its first value is at position `threshold_start`
+    index: pd.Index | None
+    endog_names: tuple[str, ...]
+    exog_names: tuple[str, ...] = ()
+    threshold_name: str = ""
+    exog_start: int = 0
+    threshold_start: int = 0
+    dropped: int = 0
+    precision: float = DOUBLE  # of the least precise of endog and exog, as they were given
+    threshold_precision: float = DOUBLE
+    rounding: float = 0.0  # the noise that storage alone leaves in a value of endog
+    kept: IndexArray | None = None  # of unlabelled data that lost rows, the positions that remain
+
+    @property
+    def nobs(self) -> int:
+        return len(self.endog)
+
+    def rows(self, history: int, delay: int = 0) -> slice:
+        """The rows that have `history` earlier rows, their regressors and their regime."""
+        delayed = 0 if self.threshold_var is None else self.threshold_start + delay
+        first = max(history, self.exog_start, delayed)
+        return slice(first, max(self.nobs, first))
+
+    @property
+    def row_labels(self) -> pd.Index:
+        """Each row as the user knows it: its label, or its position in the data as given."""
+        if self.index is not None:
+            return self.index
+        return pd.RangeIndex(self.nobs) if self.kept is None else pd.Index(self.kept)
+
+    def delayed(self, delay: int, rows: slice) -> FloatArray:
+        """The threshold variable `delay` periods before each of `rows`."""
+        assert self.threshold_var is not None
+        shift = delay + self.threshold_start
+        return self.threshold_var[rows.start - shift : rows.stop - shift]
+
+    def date(self, position: int) -> str:
+        """A row's label, as people write it."""
+        return dates.label(self.row_labels[position])
+
+    def labels(self, rows: slice) -> pd.Index | None:
+        return None if self.index is None else self.index[rows]
+
+    def labelled(self, values: Any, rows: slice, name: str | None = None) -> Any:
+        """A value for each of `rows`, dated if the input was."""
+        index = self.labels(rows)
+        return values if index is None else pd.Series(values, index, name=name, copy=True)
+
+    def outline(self) -> Sample:
+        """The names and shapes, without any row."""
+        return replace(
+            self.window(0, 0),
+            endog=np.empty((0, *self.endog.shape[1:])),
+            exog=np.empty((0, self.exog.shape[1])),
+            threshold_var=None if self.threshold_var is None else np.empty(0),
+            index=None if self.index is None else pd.RangeIndex(0),
+        )
+
+    def window(self, start: int, stop: int) -> Sample:
+        """Rows start..stop, with what was known of the threshold variable by then."""
+        known = self.threshold_var
+        return replace(
+            self,
+            endog=self.endog[start:stop],
+            exog=self.exog[start:stop],
+            threshold_var=None if known is None else known[: max(stop - self.threshold_start, 0)],
+            index=None if self.index is None else self.index[start:stop],
+            kept=np.arange(start, stop) if self.kept is None else self.kept[start:stop],
+            exog_start=max(self.exog_start - start, 0),
+            threshold_start=self.threshold_start - start,
+        )
+
+
+class Removed:
+    """Stands in for a sample after ``remove_data``: it has the names, and refuses all else."""
+
+    MESSAGE = "The data were removed by remove_data(); fit the model again for this."
+
+    def __init__(self, rest: Sample) -> None:
+        self.rest, self.endog_names, self.exog_names = rest, rest.endog_names, rest.exog_names
+
+    def __getattr__(self, name: str) -> NoReturn:
+        raise AttributeError(name) if name.startswith("_") else ValueError(self.MESSAGE)

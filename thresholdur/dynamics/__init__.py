@@ -1,0 +1,1 @@
+"""A fitted recursion, and its forecasts, responses and forecast evaluation."""

@@ -1,0 +1,75 @@
+"""A fitted model, as forecasts and responses see it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+import numpy as np
+
+from .. import _options
+from .._types import FloatArray, IndexArray
+from ..data.sample import Sample
+
+
+class Propagator(Protocol):
+    """A Recursion, or what stands in for one."""
+
+    def paths(self, starts: IndexArray, shocks: FloatArray, uniforms: FloatArray) -> FloatArray: ...
+
+    def one_step(self, start: int) -> tuple[FloatArray, FloatArray]: ...
+
+    def response(
+        self, starts: IndexArray, shocks: FloatArray, uniforms: FloatArray, impact: FloatArray
+    ) -> FloatArray: ...
+
+
+@dataclass(frozen=True)
+class Shocks:
+    """The errors' covariance, and estimates of them as (rows, series). If they depend on a latent
+    regime, `pool` is a function that draws it."""
+
+    cov: FloatArray
+    pool: FloatArray | Callable[[np.random.Generator], FloatArray]
+
+    @classmethod
+    def of_residuals(cls, resid: FloatArray, df_resid: int) -> Shocks:
+        resid, df = resid.reshape(len(resid), -1), min(df_resid, len(resid))
+        return cls(resid.T @ resid / df, (resid - resid.mean(axis=0)) * np.sqrt(len(resid) / df))
+
+    def draw(self, errors: str, paths: int, steps: int, rng: np.random.Generator) -> FloatArray:
+        if _options.choice(errors, "errors", ("resample", "gaussian")) == "gaussian":
+            factor = np.linalg.cholesky(self.cov)
+            return rng.standard_normal((paths, steps, len(factor))) @ factor.T
+        pool = self.pool(rng) if callable(self.pool) else self.pool
+        return pool[rng.integers(len(pool), size=(paths, steps))]
+
+
+@dataclass(frozen=True)
+class Dynamics:
+    """The recursion over `sample`, which may run past the fitted `rows`."""
+
+    recursion: Propagator
+    shocks: Shocks
+    sample: Sample
+    names: list[str]
+    rows: slice
+    fitted: FloatArray  # on `rows`
+    regimes: dict[str, Any]  # each one's mask on `rows`
+    drifts: bool  # whether the dynamics change with time, through a trend or regressors
+
+    def path(self, origin: int, steps: int, errors: str, rng: np.random.Generator) -> FloatArray:
+        shocks = self.shocks.draw(errors, 1, steps, rng)
+        return self.recursion.paths(np.array([origin]), shocks, rng.random((1, steps)))[0]
+
+
+def check_size(paths: Any, steps: int, name: str = "reps") -> int:
+    """The number of paths, if they fit in memory."""
+    paths = _options.integer(paths, name, 1, _options.MAX_REPS)
+    if paths * steps > _options.MAX_SIMULATED_VALUES:
+        raise ValueError(
+            f"{paths:,} paths of {steps:,} values exceed the limit of "
+            f"{_options.MAX_SIMULATED_VALUES:,}; lower {name} or use fewer steps."
+        )
+    return paths

@@ -1,0 +1,162 @@
+"""One form for every model's dynamics, from which forecasts, simulations and responses follow.
+
+Positions count rows of the sample and run on into the future. An array by position that is too
+short keeps its last value, so a constant needs one entry.
+"""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from .. import _options
+from .._ext import recursions
+from .._types import FloatArray, IndexArray
+
+
+def _floats(values: Any) -> FloatArray:
+    return np.array(values, dtype=float, order="C", ndmin=1)
+
+
+@dataclass
+class Rule:
+    """How the regime follows from the past of the index weights'Y - centre[position].
+
+    With `slopes`, regime 1 has the logit intercepts[position] + sum of slopes[j] times
+    |index(-1 - j)|^power. Otherwise the regime is the number of `cuts` exceeded by
+    index(-a) - index(-b), for (a, b) = `key_lags`; b = 0 leaves the second term out.
+    """
+
+    weights: Any = (1.0,)
+    centre: Any = 0.0
+    cuts: Any = ()
+    key_lags: tuple[int, int] = (1, 0)
+    intercepts: Any = 0.0
+    slopes: Any = ()
+    power: float = 2.0
+
+    def __post_init__(self) -> None:
+        for name in ("weights", "centre", "cuts", "intercepts", "slopes"):
+            setattr(self, name, _floats(getattr(self, name)))
+
+
+@dataclass
+class Chain:
+    """Regimes set from outside: known `codes` by position, then (at -1) a Markov chain."""
+
+    codes: IndexArray
+    transition: FloatArray
+
+
+@dataclass
+class Recursion:
+    """dY = offsets[position, r] + loadings[r] @ Y(-1) + lag_coefs[r, j] @ dY(-j)
+    + rise_coefs[j] @ max(dY(-j), 0) + shock, in regime r. What is observed is
+    Y + observed_shift[position, r].
+
+    For one series the axes of the variables may be left out, and so may the regime's axis of
+    `lag_coefs`.
+    """
+
+    series: Any
+    offsets: Any
+    loadings: Any
+    lag_coefs: Any = ()
+    rise_coefs: Any = ()
+    rule: Rule = field(default_factory=Rule)
+    chain: Chain | None = None
+    observed_shift: Any = None
+
+    def __post_init__(self) -> None:
+        self.series = _floats(self.series).reshape(len(self.series), -1)
+        size = self.series.shape[1]
+        self.loadings = _floats(self.loadings).reshape(-1, size, size)
+        count = len(self.loadings)
+        self.offsets = _floats(self.offsets).reshape(-1, count, size)
+        self.rise_coefs = _floats(self.rise_coefs).reshape(-1, size, size)
+        coefs = _floats(self.lag_coefs)
+        if coefs.ndim in (1, 3):
+            coefs = np.repeat(coefs[None], count, axis=0)
+        self.lag_coefs = coefs.reshape(count, coefs.shape[1], size, size)
+        if self.observed_shift is not None:
+            self.observed_shift = _floats(self.observed_shift).reshape(-1, count, size)
+
+    def outside_regimes(self, starts: IndexArray, uniforms: FloatArray, known: int) -> IndexArray:
+        """The chain's regimes; those more than `known` steps ahead are drawn."""
+        steps = uniforms.shape[1]
+        if self.chain is None:
+            return np.full(uniforms.shape, -1, dtype=np.intp)
+        codes = np.r_[self.chain.codes, np.full(steps, -1)].astype(np.intp)
+        regimes = codes[starts[:, None] + np.arange(-1, steps)]
+        regimes[:, 1 + known :] = -1
+        regimes[:, 0] = np.where(regimes[:, 0] < 0, np.maximum(regimes[:, 1], 0), regimes[:, 0])
+        draws = np.ascontiguousarray(np.c_[np.zeros(len(starts)), uniforms])
+        recursions.continue_chain(np.ascontiguousarray(self.chain.transition), regimes, draws)
+        return np.ascontiguousarray(regimes[:, 1:])
+
+    def run(
+        self, starts: IndexArray, shocks: FloatArray, uniforms: FloatArray, regimes: IndexArray
+    ) -> tuple[FloatArray, FloatArray]:
+        """Observed paths (paths, steps, variables), and the logistic rule's probabilities."""
+        shocks = np.ascontiguousarray(shocks)
+        paths, chances = recursions.run(self, starts, shocks, regimes, uniforms)
+        if self.observed_shift is not None:
+            positions = starts[:, None] + np.arange(shocks.shape[1])
+            last = len(self.observed_shift) - 1
+            paths += self.observed_shift[np.minimum(positions, last), regimes]
+        if not np.isfinite(paths[:, -1]).all():
+            raise ValueError("The process is explosive and overflowed; use fewer steps.")
+        return paths, chances
+
+    def paths(
+        self, starts: IndexArray, shocks: FloatArray, uniforms: FloatArray, known: int | None = None
+    ) -> FloatArray:
+        """Observed paths; by default every known outside regime is used."""
+        known = shocks.shape[1] if known is None else known
+        return self.run(starts, shocks, uniforms, self.outside_regimes(starts, uniforms, known))[0]
+
+    def response(
+        self, starts: IndexArray, shocks: FloatArray, uniforms: FloatArray, impact: FloatArray
+    ) -> FloatArray:
+        """The mean effect of adding `impact` to the first shock."""
+        baseline = self.paths(starts, shocks, uniforms, known=1)
+        shocks[:, 0] += impact
+        return (self.paths(starts, shocks, uniforms, known=1) - baseline).mean(axis=0)
+
+    def one_step(self, start: int) -> tuple[FloatArray, FloatArray]:
+        """The next value's mean in each regime it can be in, and the regimes' probabilities."""
+        count, size = self.offsets.shape[1:]
+        regimes, weights = np.arange(count), np.ones(1)
+        if self.chain is not None:
+            previous, code = np.r_[self.chain.codes, -1][start - 1 : start + 1]
+            weights = self.chain.transition[previous] if code < 0 else np.eye(count)[code]
+        elif not len(self.rule.slopes):
+            regimes = np.array([-1])
+        starts, calm = np.full(len(regimes), start), np.zeros((len(regimes), 1, size))
+        means, chances = self.run(starts, calm, np.zeros(calm.shape[:2]), regimes[:, None])
+        if len(self.rule.slopes):
+            weights = np.array([1 - chances[0, 0], chances[0, 0]])
+        return means[:, 0], weights
+
+
+def draw_errors(
+    nobs: Any, burn: Any, errors: Any, rng: np.random.Generator, size: int = 1
+) -> FloatArray:
+    """Standard normal errors for `burn` + `nobs` periods, or the user's own."""
+    limit = _options.MAX_SIMULATED_VALUES
+    total = _options.integer(nobs, "nobs", 1, limit) + _options.integer(burn, "burn", 0, limit)
+    if errors is None:
+        return rng.standard_normal((total, size))
+    values = np.array(errors, dtype=float)
+    if values.shape[:1] != (total,) or values.size != total * size or not np.isfinite(values).all():
+        raise ValueError(f"errors must be finite, with burn + nobs = {total} rows of {size}.")
+    return values.reshape(total, size)
+
+
+def draw_path(
+    recursion: Recursion, errors: FloatArray, nobs: int, rng: np.random.Generator
+) -> FloatArray:
+    """The last `nobs` values."""
+    uniforms = rng.random((1, len(errors)))
+    path = recursion.paths(np.ones(1, dtype=np.intp), errors[None], uniforms)[0, -nobs:]
+    return path[:, 0] if path.shape[1] == 1 else path

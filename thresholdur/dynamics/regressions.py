@@ -1,0 +1,62 @@
+"""The recursions of fitted threshold regressions. `ahead` is the sample, with any future rows."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ..data.sample import Sample
+from ..estimation.estimates import Estimates, Structure
+from ..estimation.regimes import OUTSIDE, RegimeRule, transition_matrix
+from ..estimation.search import regime_codes
+from ..estimation.specs.autoregression import LEVEL, Autoregression
+from ..estimation.specs.gap import GapRegression
+from ..estimation.specs.threshold import ThresholdRegression
+from ..estimation.terms import lag_names
+from .recursion import Chain, Recursion, Rule
+
+
+def regime_chain(
+    spec: ThresholdRegression, structure: Structure, rows: slice, ahead: Sample
+) -> Chain:
+    """The regimes that an outside threshold variable decides, and then the moves of `rows`."""
+    assert ahead.threshold_var is not None
+    delay = structure["delay"]
+    stop = min(ahead.threshold_start + len(ahead.threshold_var) + delay, ahead.nobs)
+    known, codes = slice(spec.sample.rows(0, delay).start, stop), np.full(ahead.nobs, -1, np.intp)
+    codes[known] = regime_codes(ahead.delayed(delay, known), structure["cuts"])
+    return Chain(codes, transition_matrix(spec.codes(structure, rows), spec.rule.count))
+
+
+def own_rule(rule: RegimeRule, structure: Structure, **settings: Any) -> Rule:
+    """The regimes that a series, or its gap, sets itself."""
+    return Rule(cuts=structure["cuts"], key_lags=rule.key_lags(structure["delay"]), **settings)
+
+
+def switching_recursion(spec: Autoregression, estimates: Estimates, ahead: Sample) -> Recursion:
+    longer, lagged = replace(spec, sample=ahead), lag_names(estimates.lags)
+    coefs, rows = spec.regime_coefs(estimates), longer.rows(estimates.lags)
+    offsets = np.zeros((rows.stop, spec.rule.count))
+    for name, values in longer.terms(estimates.lags, rows).items():
+        if name != LEVEL and name not in lagged:
+            offsets[rows] += np.multiply.outer(values, coefs[name])
+    lag_coefs = np.reshape([coefs[name] for name in lagged], (-1, spec.rule.count)).T
+    recursion = Recursion(spec.sample.endog, offsets, coefs[LEVEL], lag_coefs)
+    if spec.rule.split_on == OUTSIDE:
+        recursion.chain = regime_chain(spec, estimates.structure, spec.rows(estimates.lags), ahead)
+    else:
+        recursion.rule = own_rule(spec.rule, estimates.structure)
+    return recursion
+
+
+def gap_recursion(spec: GapRegression, estimates: Estimates, ahead: Sample) -> Recursion:
+    longer, count = replace(spec, sample=ahead), spec.rule.count
+    gap = replace(spec.equilibrium, sample=ahead).gap(estimates.structure["long_run"])
+    rows, offsets = longer.rows(estimates.lags), np.zeros((ahead.nobs, count))
+    for name, values in longer.fixed_terms(rows).items():
+        offsets[rows] += np.reshape(estimates[name] * values, (-1, 1))
+    return Recursion(
+        gap[: spec.sample.nobs], offsets, spec.speeds(estimates), estimates.lag_coefs,
+        rule=own_rule(spec.rule, estimates.structure),
+        observed_shift=np.repeat(ahead.endog - gap, count),
+    )  # fmt: skip

@@ -1,0 +1,121 @@
+"""Generalised impulse responses, variance decompositions and half-lives."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .. import _options
+from .._types import FloatArray
+from ..inference.runner import Runner, check_reps, generator
+from .fitted import Dynamics, check_size
+from .forecasts import by_series
+
+_BAND_PATHS = 300
+
+
+def half_life(coefficient: float) -> float:
+    """Periods for a gap to halve when it shrinks by -coefficient each; infinite if it does not."""
+    root = abs(1 + coefficient)
+    return math.inf if root >= 1 else math.log(0.5) / math.log(root) if root else 0.0
+
+
+@dataclass(frozen=True)
+class Experiment:
+    """A shock, and the periods in which it may hit."""
+
+    steps: int
+    shock: float
+    regime: str | None
+    impulse: int
+    orthogonal: bool
+
+    @classmethod
+    def of(
+        cls, dynamics: Dynamics, steps: Any, shock: Any, regime: Any, impulse: int, orthogonal: Any
+    ) -> Experiment:
+        steps = _options.integer(steps, "steps", 0, _options.MAX_STEPS)
+        shock, orthogonal = _options.number(shock, "shock"), _options.flag(orthogonal, "orthogonal")
+        if regime is not None:
+            regime = _options.choice(regime, "regime", [*dynamics.regimes])
+        return cls(steps, shock, regime, impulse, orthogonal)
+
+    def impact(self, cov: FloatArray) -> FloatArray:
+        """The shock, with what it implies for the other series."""
+        column = (np.linalg.cholesky(cov) if self.orthogonal else cov)[:, self.impulse]
+        return self.shock * column / column[self.impulse]
+
+    def response(self, dynamics: Dynamics, paths: Any, rng: np.random.Generator) -> FloatArray:
+        """Shocked minus unshocked paths from observed histories, with the same random numbers."""
+        paths = check_size(paths, (self.steps + 1) * len(dynamics.names), "paths")
+        starts = np.arange(dynamics.rows.start, dynamics.rows.stop)
+        if self.regime is not None:
+            starts = starts[dynamics.regimes[self.regime]]
+        if not len(starts):
+            raise ValueError(f"No period of the sample is in the regime {self.regime!r}.")
+        # Regressors are known only within the sample, so late histories are left out if possible.
+        early = starts[starts + self.steps < dynamics.rows.stop]
+        if dynamics.drifts and 2 * len(early) >= len(starts):
+            starts = early
+        starts = np.resize(rng.permutation(starts), paths)
+        shocks = dynamics.shocks.draw("resample", paths, self.steps + 1, rng)
+        impact = self.impact(dynamics.shocks.cov)
+        return dynamics.recursion.response(starts, shocks, rng.random(shocks.shape[:2]), impact)
+
+
+@dataclass(frozen=True)
+class _Bands:
+    """Responses of the model fitted again to samples drawn from itself."""
+
+    dynamics: Dynamics
+    refit: Callable[[FloatArray], Dynamics]
+    experiment: Experiment
+
+    def __call__(self, rng: np.random.Generator, reps: int) -> FloatArray:
+        dynamics = self.dynamics
+        out = np.full((reps, self.experiment.steps + 1, len(dynamics.names)), np.nan)
+        for rep in range(reps):
+            try:
+                path = dynamics.path(dynamics.rows.start, len(dynamics.fitted), "resample", rng)
+                out[rep] = self.experiment.response(self.refit(path), _BAND_PATHS, rng)
+            except ValueError:
+                continue  # stays NaN, and the runner draws again
+        return out
+
+
+def irf(
+    dynamics: Dynamics, refit: Callable[[FloatArray], Dynamics], experiment: Experiment,
+    alpha: float, reps: int, paths: int, runner: Runner,
+) -> pd.DataFrame:  # fmt: skip
+    """With `reps`, percentile bands too; `refit` fits the model to a path over its rows."""
+    tail, count = _options.number(alpha, "alpha", 0, 1) / 2, 0 if reps == 0 else check_reps(reps)
+    response = experiment.response(dynamics, paths, generator(np.random.SeedSequence(runner.seed)))
+    columns = {"response": response}
+    if count:
+        work = 1000 * (len(dynamics.fitted) + _BAND_PATHS * response.size // 100)
+        task = _Bands(dynamics, refit, experiment)
+        draws = runner.draws(task, check_size(count, response.size), work)
+        columns["lower"], columns["upper"] = np.quantile(draws, [tail, 1 - tail], axis=0)
+    return _by_horizon(np.stack([*columns.values()], -1), dynamics.names, [*columns])
+
+
+def fevd(
+    dynamics: Dynamics, steps: int, regime: Any, orthogonal: bool, paths: int, rng: Any
+) -> pd.DataFrame:
+    """Shares of the cumulated squared responses to plus and minus one standard deviation."""
+    cov, names, squares, rng = dynamics.shocks.cov, dynamics.names, [], generator(rng)
+    sizes = np.diag(np.linalg.cholesky(cov)) if orthogonal else np.sqrt(np.diag(cov))
+    for j, size in enumerate(sizes):
+        both = [Experiment.of(dynamics, steps, s, regime, j, orthogonal) for s in (size, -size)]
+        squares.append(sum(experiment.response(dynamics, paths, rng) ** 2 for experiment in both))
+    variances = np.stack(squares, axis=-1).cumsum(axis=0)
+    return _by_horizon(variances / variances.sum(axis=-1, keepdims=True), names, names)
+
+
+def _by_horizon(values: FloatArray, names: list[str], columns: list[str]) -> pd.DataFrame:
+    return by_series(values, pd.RangeIndex(len(values), name="horizon"), names, columns)

@@ -1,0 +1,1 @@
+"""Designs, least squares, lag choice, the threshold search, regimes and equilibria."""

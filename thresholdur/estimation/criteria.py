@@ -1,0 +1,61 @@
+"""Information criteria, and the choice of a lag order by them."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from .. import _options
+from .._ext.search import fastest
+from .._ext.search.plan import GROUP, LagRule
+from .._types import FloatArray, IndexArray
+
+_VOLATILITY_SCALE = 0.1  # of the modified AIC's kernel, as a share of the sample
+
+
+def penalty(name: str, nobs: int) -> float:
+    """The price of one parameter."""
+    return {"aic": 2, "bic": math.log(nobs), "hqic": 2 * math.log(math.log(nobs))}[name]
+
+
+def criterion(name: str, llf: float, k_params: int, nobs: int) -> float:
+    """An information criterion in statsmodels' convention."""
+    return -2 * llf + penalty(name, nobs) * k_params
+
+
+def criteria(llf: float, k_params: int, nobs: int) -> dict[str, float]:
+    """All three, by name."""
+    return {name: criterion(name, llf, k_params, nobs) for name in _options.CRITERIA}
+
+
+def gaussian_llf(variance: Any, nobs: int) -> float:
+    """The log-likelihood at the estimated error variance or covariance matrix."""
+    matrix = np.atleast_2d(variance)
+    return -nobs / 2 * (len(matrix) * math.log(2 * math.pi * math.e) + np.linalg.slogdet(matrix)[1])
+
+
+def default_max_lags(nobs: int, per_lag: int = 1) -> int:
+    """Schwert's rule, cut so that lags take at most a tenth of the degrees of freedom."""
+    return min(math.ceil(12 * (nobs / 100) ** 0.25), max(nobs // (10 * per_lag), 1))
+
+
+def lag_rule(name: str, max_lags: int, trends: FloatArray, terms: FloatArray) -> LagRule:
+    """A criterion for the Dickey-Fuller regression with the orthonormal `terms`, of a series net
+    of `trends`.
+
+    "maic" is Ng and Perron's (2001), which has no such terms. The series is first rescaled by its
+    volatility, as in Cavaliere, Phillips, Smeekes and Taylor (2015).
+    """
+    decay = math.exp(-1 / (_VOLATILITY_SCALE * trends.shape[1]))
+    if name == "maic":
+        return LagRule(max_lags, 2.0, True, trends, terms[:0], decay)
+    return LagRule(max_lags, penalty(name, terms.shape[1]), False, trends, terms, decay)
+
+
+def choose_lags(rule: LagRule, paths: FloatArray) -> IndexArray:
+    """The order for each column of `paths`, of which the rule reads the last rows."""
+    paths = paths.reshape(len(paths), -1)[-rule.trends.shape[1] :]
+    count = paths.shape[1]
+    if count % GROUP:
+        paths = np.pad(paths, ((0, 0), (0, -count % GROUP)), "edge")
+    return fastest.choose_lags(rule, np.ascontiguousarray(paths))[:count]

@@ -1,0 +1,138 @@
+"""Designs, and least squares on them."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy.linalg import lapack
+from statsmodels.regression.linear_model import OLS, RegressionResults
+
+from .._types import FloatArray
+
+_COLLINEAR = 1e-12  # what is new in a column, relative to its length
+
+
+class Design(NamedTuple):
+    """Named regressors and, last, the response, stored by column."""
+
+    names: tuple[str, ...]
+    matrix: FloatArray
+
+    @classmethod
+    def of(cls, columns: Iterable[tuple[str, Any]], response: FloatArray) -> Design:
+        """A column is an array, a number, or a pair of them to be multiplied."""
+        columns = list(columns)
+        matrix = np.empty((len(response), len(columns) + 1), order="F")
+        for j, (_, values) in enumerate(columns):
+            if isinstance(values, tuple):
+                np.multiply(values[0], values[1], out=matrix[:, j])
+            else:
+                matrix[:, j] = values
+        matrix[:, -1] = response
+        return cls(tuple(name for name, _ in columns), matrix)
+
+    @property
+    def regressors(self) -> FloatArray:
+        return self.matrix[:, :-1]
+
+    @property
+    def response(self) -> FloatArray:
+        return self.matrix[:, -1]
+
+    @property
+    def columns(self) -> list[tuple[str, Any]]:
+        """The regressors, as `of` takes them."""
+        return list(zip(self.names, self.regressors.T, strict=True))
+
+    def without(self, names: Sequence[str]) -> Design:
+        kept = [j for j, name in enumerate(self.names) if name not in names]
+        return Design(tuple(self.names[j] for j in kept), self.matrix[:, [*kept, -1]])
+
+
+class Fit(NamedTuple):
+    params: FloatArray
+    inverse_factor: FloatArray  # R^-1, where the regressors are QR
+    resid: FloatArray
+    ssr: float
+
+    @property
+    def unscaled_cov(self) -> FloatArray:
+        return self.inverse_factor @ self.inverse_factor.T
+
+    @property
+    def df_resid(self) -> int:
+        return len(self.resid) - len(self.params)
+
+    def t_ratio(self, position: int) -> float:
+        variance = self.unscaled_cov[position, position] * self.ssr / self.df_resid
+        return float(self.params[position] / math.sqrt(variance))
+
+
+def require_rows(nobs: int, needed: int) -> None:
+    if nobs < needed:
+        raise ValueError(
+            f"Too few rows: {max(nobs, 0)} observations remain after lags, and this model needs "
+            f"at least {needed}. Use more data, or fewer lags and regressors."
+        )
+
+
+def _triangular_factor(matrix: FloatArray) -> FloatArray:
+    """R of the QR factorisation; long matrices go in blocks that fit the cache."""
+    size, block = matrix.shape[1], max(4096, 8 * matrix.shape[1])
+    if len(matrix) > 2 * block:
+        parts = [matrix[start : start + block] for start in range(0, len(matrix), block)]
+        return _triangular_factor(np.vstack([_triangular_factor(part) for part in parts]))
+    factor = lapack.dgeqrf(matrix)[0][:size]
+    for j in range(size - 1):
+        factor[j + 1 :, j] = 0
+    return factor
+
+
+def least_squares(design: Design, rounding: float = 0.0) -> Fit:
+    """OLS by QR. Refuses collinearity, and residuals no larger than the data's `rounding`."""
+    nobs, count = len(design.matrix), len(design.names)
+    require_rows(nobs, count + 2)
+    factor = _triangular_factor(design.matrix)
+    lengths, novel = np.sqrt((factor * factor).sum(axis=0)), np.abs(factor.diagonal())
+    collinear = novel[:count] <= _COLLINEAR * lengths[:count]
+    if collinear.any():
+        culprit = int(collinear.argmax())
+        others = ", ".join(design.names[:culprit]) or "zero"
+        raise ValueError(
+            f"The regressors are collinear: {design.names[culprit]} is a combination of {others}. "
+            "Drop a regressor, or change trend or lags."
+        )
+    if novel[count] <= max(1e-10 * lengths[count], rounding * math.sqrt(nobs)):
+        raise ValueError(
+            "The regression is a perfect fit: its residuals are rounding noise, so nothing can be "
+            "tested. Check for an exact trend or an identity among the variables."
+        )
+    inverse = lapack.dtrtri(factor[:count, :count])[0] if count else np.empty((0, 0))
+    params = inverse @ factor[:count, count]
+    resid = design.response - design.regressors @ params
+    return Fit(params, inverse, resid, float(novel[count] ** 2))
+
+
+def leverage(design: Design, fit: Fit) -> FloatArray:
+    """How far each row's own response moves its fitted value."""
+    basis = design.regressors @ fit.inverse_factor
+    return np.einsum("tj,tj->t", basis, basis)
+
+
+def as_statsmodels(
+    design: Design, name: str, index: Any, nonstandard: Sequence[str] = (), **options: Any
+) -> RegressionResults:
+    """The same regression as ordinary statsmodels results, dated if `index` is not None.
+    The `nonstandard` coefficients get no p-value."""
+    endog, exog = design.response.copy(), design.regressors.copy()
+    if index is not None:
+        endog, exog = pd.Series(endog, index, name=name), pd.DataFrame(exog, index, design.names)
+    model = OLS(endog, exog)
+    model.data.xnames = list(design.names)
+    results = model.fit(method="qr", **options)
+    results._results.pvalues[np.isin(design.names, nonstandard)] = np.nan  # statsmodels caches it
+    return results

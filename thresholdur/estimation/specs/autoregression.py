@@ -1,0 +1,107 @@
+"""Threshold regressions of dy on y(-1) and its lagged changes."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..._types import FloatArray, IndexArray
+from ..estimates import Estimates, Structure
+from ..least_squares import Design
+from ..regimes import OUTSIDE
+from ..search import Problem
+from ..terms import DETERMINISTIC, change, deterministic_terms, lag_names, lagged_changes, shifted
+from .threshold import ThresholdRegression
+
+LEVEL = "rho"
+
+
+@dataclass(frozen=True)
+class Autoregression(ThresholdRegression):
+    """The `switching` terms, by default all, have a coefficient for each regime."""
+
+    switching: Sequence[str] | None
+
+    def key_lags(self) -> IndexArray:
+        """For a threshold variable made from the series itself, its recipe at each delay."""
+        delays = () if self.rule.split_on == OUTSIDE else self.rule.delays
+        return np.array([self.rule.key_lags(d) for d in delays], dtype=np.intp).reshape(-1, 2)
+
+    def rows(self, lags: int) -> slice:
+        delay = self.rule.delays[-1]
+        reach = 0 if self.rule.split_on == OUTSIDE else max(self.rule.key_lags(delay))
+        return self.sample.rows(max(lags + 1, reach), delay)
+
+    def coefficients_per_lag(self) -> int:
+        return self.rule.count
+
+    def terms(self, lags: int, rows: slice) -> dict[str, Any]:
+        """The regressors of the linear model."""
+        sample = self.sample
+        terms = deterministic_terms(self.trend, rows.stop - rows.start)
+        terms[LEVEL] = shifted(sample.endog, 1, rows)
+        terms.update(lagged_changes(sample.endog, lags, rows))
+        for j, name in enumerate(sample.exog_names):
+            if name in terms:
+                raise ValueError(f"The name {name!r} is taken by the model; rename that regressor.")
+            terms[name] = sample.exog[rows, j]
+        return terms
+
+    def term_names(self, lags: int) -> list[str]:
+        return [*DETERMINISTIC[self.trend], LEVEL, *lag_names(lags), *self.sample.exog_names]
+
+    def switching_terms(self, lags: int) -> list[str]:
+        """With the lagged level last, if it switches."""
+        chosen = self.term_names(lags)
+        if self.switching is not None:
+            named = {*self.switching, *lag_names(lags * ("lags" in self.switching))}
+            chosen = [term for term in chosen if term in named]
+        if not chosen:
+            raise ValueError("No term switches: 'lags' alone needs a given order of at least 1.")
+        return [term for term in chosen if term != LEVEL] + [LEVEL] * (LEVEL in chosen)
+
+    def _absorbs_shift(self, term: str, switching: Sequence[str]) -> bool:
+        """Whether a constant added to `term` leaves the model as it is."""
+        return "const" in switching or (self.trend != "n" and term not in switching)
+
+    def origin(self, lags: int) -> float:
+        """What the kernels measure the level from, since levels cancel badly."""
+        free = self._absorbs_shift(LEVEL, self.switching_terms(lags))
+        return float(self.sample.endog[self.rows(lags).start - 1]) if free else 0.0
+
+    def plan_options(self, switching: int) -> dict[str, Any]:
+        return {"tested": switching}
+
+    def problem(self, lags: int, rows: slice) -> Problem:
+        switching, nobs = self.switching_terms(lags), rows.stop - rows.start
+        common = [name for name in self.term_names(lags) if name not in switching]
+        self.rule.require_rows(nobs, len(switching), len(common))
+        terms = self.terms(lags, rows)
+        for name in (LEVEL, *self.sample.exog_names):
+            if self._absorbs_shift(name, switching):
+                terms[name] = terms[name] - terms[name][0]
+        columns = [(name, terms[name]) for name in switching + common]
+        keys, tolerance = self.keys(rows)
+        options = self.plan_options(len(switching))
+        plan = self.rule.plan(nobs, len(switching), len(common), tolerance, **options)
+        return Problem(plan, Design.of(columns, change(self.sample.endog, 0, rows)), keys)
+
+    def design(self, structure: Structure, rows: slice) -> Design:
+        masks, columns = self.masks(structure, rows), []
+        switching = self.switching_terms(structure["lags"])
+        for term in self.terms(structure["lags"], rows).items():
+            columns += self.rule.by_regime(*term, masks) if term[0] in switching else [term]
+        return Design.of(columns, change(self.sample.endog, 0, rows))
+
+    def root_weights(self, estimates: Estimates) -> FloatArray:
+        own = [np.isin(estimates.names, [LEVEL, f"{LEVEL}.{r}"]) for r in self.rule.names]
+        return np.array(own, dtype=float)
+
+    def regime_coefs(self, estimates: Estimates) -> dict[str, FloatArray]:
+        """Each term of the linear model, with its coefficient in every regime."""
+        coefs: dict[str, FloatArray] = {LEVEL: self.root_weights(estimates) @ estimates.params}
+        for term in (term for term in self.term_names(estimates.lags) if term != LEVEL):
+            names = [term if term in estimates.names else f"{term}.{r}" for r in self.rule.names]
+            coefs[term] = np.array([estimates[name] for name in names])
+        return coefs

@@ -1,0 +1,146 @@
+"""What every specification has: rows, a lag order to choose, and residuals."""
+
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar, cast
+
+from ..._ext.search.plan import LagRule
+from ..._types import FloatArray
+from ...data.sample import Sample
+from ..criteria import choose_lags, criterion, default_max_lags, gaussian_llf, lag_rule
+from ..estimates import Estimates, Structure, estimates_of
+from ..least_squares import Design, Fit, least_squares
+from ..terms import trend_basis
+
+
+@dataclass(frozen=True)
+class Specification:
+    """A model's equations on a sample, at any lag order."""
+
+    sample: Sample
+    trend: str
+    order: int | str | None  # the lags, or the criterion that chooses them
+    max_lags: int | None
+
+    conditional: ClassVar[bool] = True  # false where exog has equations of its own
+
+    @property
+    def names(self) -> list[str]:
+        """Of the series that the model explains."""
+        return list(self.sample.endog_names)
+
+    @property
+    def levels(self) -> FloatArray:
+        """Those series; in a system, a column for each."""
+        return self.sample.endog
+
+    def with_levels(self, levels: FloatArray) -> Sample:
+        return replace(self.sample, endog=levels)
+
+    @property
+    def searched_count(self) -> int:
+        """How many numbers a search estimates."""
+        return 0
+
+    def leads(self, lags: int) -> int:
+        """How far ahead of a row the regressors reach."""
+        return 0
+
+    def rows(self, lags: int) -> slice:
+        """Those that the model explains with this lag order."""
+        return self.sample.rows(lags + 1)
+
+    def likelihood(self, lags: int, rows: slice) -> tuple[float, int]:
+        """The maximised log-likelihood on `rows`, and the number of parameters."""
+        raise NotImplementedError
+
+    def residuals(self, estimates: Estimates) -> FloatArray:
+        """Observed minus predicted values."""
+        raise NotImplementedError
+
+    def require_order(self, lags: int) -> None:
+        """Refuse an order that the sample is too short for."""
+        raise NotImplementedError
+
+    def coefficients_per_lag(self) -> int:
+        return 1
+
+    def candidate_lags(self, max_lags: int | None) -> range:
+        if max_lags is None:
+            rows = self.rows(0)
+            max_lags = default_max_lags(rows.stop - rows.start, self.coefficients_per_lag())
+        return range(max_lags + 1)
+
+    def lag_series(self) -> FloatArray:
+        """The series whose linear Dickey-Fuller regression the modified AIC reads."""
+        return self.sample.endog - self.sample.endog[0] * (self.trend != "n")
+
+    @property
+    def lag_trend(self) -> str:
+        """The deterministic terms that are taken out of `lag_series`."""
+        return self.trend
+
+    def lag_rule(self) -> LagRule | None:
+        """How replications choose their order; None if it was given.
+
+        They take any criterion from the linear regression. The ordinary ones chose the data's order
+        from a search at each, which would cost a replication as many searches.
+        """
+        if not isinstance(self.order, str):
+            return None
+        largest = self.candidate_lags(self.max_lags)[-1]
+        rows = self.rows(largest)
+        nobs, trend = rows.stop - rows.start, self.lag_trend
+        trends = trend_basis(trend, nobs + largest + 1)
+        return lag_rule(self.order, largest, trends, trend_basis(trend, nobs))
+
+    def modified_order(self) -> int:
+        return int(choose_lags(cast(LagRule, self.lag_rule()), self.lag_series())[0])
+
+    def chosen_lags(self) -> int:
+        """The given order, or the criterion's choice on the rows that all orders can use."""
+        if not isinstance(self.order, str):
+            return cast(int, self.order)  # None in a static regression
+        orders = self.candidate_lags(self.max_lags)
+        if self.order == "maic":
+            self.require_order(orders[-1])
+            return self.modified_order()
+        rows = self.rows(orders[-1])
+        values = {
+            order: criterion(self.order, *self.likelihood(order, rows), rows.stop - rows.start)
+            for order in reversed(orders)  # the largest first, to fail at once if it is too large
+        }
+        return min(orders, key=values.__getitem__)
+
+
+class Regression(Specification):
+    """Fitted in two steps: `locate` finds the structure, `design` gives the regression at it."""
+
+    def locate(self, lags: int, rows: slice) -> Structure:
+        raise NotImplementedError
+
+    def design(self, structure: Structure, rows: slice) -> Design:
+        raise NotImplementedError
+
+    def design_at(self, structure: Structure) -> Design:
+        """On all the rows that it can use."""
+        return self.design(structure, self.rows(structure["lags"]))
+
+    def likelihood(self, lags: int, rows: slice) -> tuple[float, int]:
+        fit = least_squares(self.design(self.locate(lags, rows), rows), self.sample.rounding)
+        return gaussian_llf(fit.ssr / len(fit.resid), len(fit.resid)), len(fit.params)
+
+    def solve(self) -> tuple[Structure, Design, Fit]:
+        lags = self.chosen_lags()
+        rows = self.rows(lags)
+        structure = self.locate(lags, rows)
+        design = self.design(structure, rows)
+        return structure, design, least_squares(design, self.sample.rounding)
+
+    def estimate(self, cov_type: Any, cov_kwds: Any, use_t: Any) -> tuple[Estimates, FloatArray]:
+        """The estimates and their residuals."""
+        structure, design, fit = self.solve()
+        return estimates_of(design, fit, structure, cov_type, cov_kwds, use_t), fit.resid
+
+    def residuals(self, estimates: Estimates) -> FloatArray:
+        design = self.design_at(estimates.structure)
+        return design.response - design.regressors @ estimates.params

@@ -1,0 +1,75 @@
+"""Several equations with the same regressors, each fitted by least squares."""
+
+from typing import Any
+
+import numpy as np
+from statsmodels.stats import sandwich_covariance
+
+from ... import _options
+from ..._types import FloatArray
+from ..criteria import gaussian_llf
+from ..estimates import Estimates, Structure, covariance_options, sandwich_residuals
+from ..least_squares import Design, Fit, least_squares
+from .base import Specification
+
+
+class System(Specification):
+    """As a Regression, with a design for each equation. Parameters are ``<equation>.<term>``."""
+
+    def locate(self, lags: int, rows: slice) -> Structure:
+        raise NotImplementedError
+
+    def designs(self, structure: Structure, rows: slice) -> list[Design]:
+        raise NotImplementedError
+
+    def fit_equations(self, designs: list[Design]) -> tuple[list[Fit], FloatArray]:
+        """The fits, and their residuals as columns."""
+        fits = [least_squares(design, self.sample.rounding) for design in designs]
+        resid = np.column_stack([fit.resid for fit in fits])
+        if np.linalg.eigvalsh(np.corrcoef(resid.T))[0] < 1e-12:
+            raise ValueError(
+                "The equations' errors are collinear; drop a variable that the rest imply."
+            )
+        return fits, resid
+
+    def likelihood(self, lags: int, rows: slice) -> tuple[float, int]:
+        fits, resid = self.fit_equations(self.designs(self.locate(lags, rows), rows))
+        count = len(fits) * len(fits[0].params)
+        return gaussian_llf(resid.T @ resid / len(resid), len(resid)), count
+
+    def estimate(self, cov_type: Any, cov_kwds: Any, use_t: Any) -> tuple[Estimates, FloatArray]:
+        cov_type, cov_kwds = covariance_options(cov_type, cov_kwds)
+        lags = self.chosen_lags()
+        structure = self.locate(lags, self.rows(lags))
+        designs = self.designs(structure, self.rows(lags))
+        fits, resid = self.fit_equations(designs)
+        names = tuple(f"{name}.{term}" for name in self.names for term in designs[0].names)
+        params = np.concatenate([fit.params for fit in fits])
+        cov = _system_cov(designs[0], fits[0], resid, cov_type, cov_kwds)
+        use_t = cov_type == "nonrobust" if use_t is None else _options.flag(use_t, "use_t")
+        options = cov_type, cov_kwds, use_t, np.kron(np.eye(len(fits)), fits[0].unscaled_cov)
+        return Estimates(names, params, cov, structure, fits[0].df_resid, *options), resid
+
+    def residuals(self, estimates: Estimates) -> FloatArray:
+        designs = self.designs(estimates.structure, self.rows(estimates.lags))
+        fitted = designs[0].regressors @ estimates.params.reshape(len(designs), -1).T
+        return np.column_stack([design.response for design in designs]) - fitted
+
+
+def _system_cov(
+    design: Design, fit: Fit, resid: FloatArray, cov_type: str, cov_kwds: dict[str, Any]
+) -> FloatArray:
+    """The covariance of all coefficients, equation by equation, given their common regressors."""
+    if cov_type == "nonrobust":
+        return np.kron(resid.T @ resid / fit.df_resid, fit.unscaled_cov)
+    if not cov_type.startswith("H"):
+        raise ValueError("A system takes cov_type 'nonrobust', 'HC0' to 'HC3' or 'HAC'.")
+    basis = design.regressors @ fit.inverse_factor
+    weighted = sandwich_residuals(basis, resid, cov_type)
+    scores = weighted[:, :, None] * (basis @ fit.inverse_factor.T)[:, None]
+    scores = scores.reshape(len(resid), -1)
+    kernel = cov_kwds.get("kernel", "bartlett")
+    kernel = sandwich_covariance.kernel_dict[kernel] if isinstance(kernel, str) else kernel
+    cov = sandwich_covariance.S_hac_simple(scores, cov_kwds.get("maxlags", 0), kernel)
+    corrected = cov_type == "HC1" or cov_kwds.get("use_correction", False)
+    return cov * len(resid) / fit.df_resid if corrected else cov

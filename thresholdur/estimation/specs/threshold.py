@@ -1,0 +1,127 @@
+"""A regression whose regimes are set by a threshold."""
+
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+
+from ..._ext.search.plan import Plan, Search
+from ..._types import FloatArray, IndexArray
+from ..estimates import Estimates, Structure
+from ..regimes import OUTSIDE, RegimeRule
+from ..search import Problem, Profile, regime_codes, search, tie_tolerance
+from .base import Regression
+
+
+@dataclass(frozen=True)
+class ThresholdRegression(Regression):
+    """A subclass lays out its search in `problem`."""
+
+    rule: RegimeRule
+
+    static: ClassVar[bool] = False  # true where no lags take up the errors' serial correlation
+
+    @property
+    def selects(self) -> bool:
+        """Whether anything that sets the regimes is chosen by fit."""
+        return self.rule.searches or len(self.rule.delays) > 1
+
+    @property
+    def searched_count(self) -> int:
+        return self.rule.searches * (self.rule.count - 1)
+
+    def problem(self, lags: int, rows: slice) -> Problem:
+        raise NotImplementedError
+
+    def problem_at(self, lags: int) -> Problem:
+        """On all the rows that it can use."""
+        return self.problem(lags, self.rows(lags))
+
+    def require_order(self, lags: int) -> None:
+        self.problem_at(lags)
+
+    def root_weights(self, estimates: Estimates) -> FloatArray:
+        """Rows that turn `params` into each regime's coefficient on the lagged level."""
+        raise NotImplementedError
+
+    def threshold_values(self, structure: Structure, rows: slice) -> FloatArray:
+        """What is compared with the threshold, for each of `rows`."""
+        if self.rule.split_on == OUTSIDE:
+            return self.sample.delayed(structure["delay"], rows)
+        return self.rule.own_keys(self.sample.endog, structure["delay"], rows)
+
+    def keys(self, rows: slice) -> tuple[list[FloatArray], float]:
+        """The threshold variable at each delay, and its tie tolerance."""
+        sample = self.sample
+        keys = [self.threshold_values({"delay": delay}, rows) for delay in self.rule.delays]
+        if self.rule.split_on == OUTSIDE:
+            return keys, tie_tolerance(keys[0], sample.threshold_precision)
+        return keys, tie_tolerance(keys[0], sample.precision, sample.rounding)
+
+    def label(self, delay: int) -> str:
+        """Of the threshold variable."""
+        if self.rule.split_on == OUTSIDE:
+            return self.sample.threshold_name + (f"(-{delay})" if delay else "")
+        name, (recent, earlier) = self.names[0], self.rule.key_lags(delay)
+        return f"{name}(-{recent})" + f" - {name}(-{earlier})" * bool(earlier)
+
+    def profile_label(self, delay: int) -> str:
+        """Of what the search runs along."""
+        return f"Threshold for {self.label(delay)}"
+
+    def widened(self, intervals: FloatArray, structure: Structure, alpha: float) -> FloatArray:
+        """From the confidence intervals of what was searched to one for each threshold."""
+        return intervals
+
+    def codes(self, structure: Structure, rows: slice) -> IndexArray:
+        return regime_codes(self.threshold_values(structure, rows), structure["cuts"])
+
+    def masks(self, structure: Structure, rows: slice) -> list[Any]:
+        """Each regime's weight in each row."""
+        if self.rule.count == 2:
+            above = self.threshold_values(structure, rows) > structure["cuts"][0]
+            return [~above, above]
+        codes = self.codes(structure, rows)
+        return [codes == code for code in range(self.rule.count)]
+
+    def locate(self, lags: int, rows: slice) -> Structure:
+        problem = self.problem(lags, rows)
+        profile = search(problem.as_search())
+        if profile is None:
+            raise ValueError(self._why_inadmissible(problem))
+        structure = self.structure_of(profile, problem.plan)
+        return {**structure, "lags": lags, "delay": self.rule.delays[profile.key]}
+
+    def _why_inadmissible(self, problem: Problem) -> str:
+        plan, values, label = problem.plan, problem.keys[0], self.label(self.rule.delays[0])
+        sizes = np.bincount(np.searchsorted(plan.cuts, values), minlength=plan.regimes).tolist()
+        if plan.search != Search.GIVEN and (not plan.cuts or min(sizes) > plan.switching):
+            return (
+                f"There is no admissible threshold: no split of {label} leaves {plan.min_rows} of "
+                f"the {len(values)} rows in each regime, with regressors that are not collinear "
+                "there. Lower trim, use more data or choose a threshold variable with fewer ties."
+            )
+        return (
+            f"The threshold {self.rule.threshold} is not admissible: it leaves {sizes} rows in the "
+            f"regimes, and each needs at least {plan.switching + 1}, with regressors that are not "
+            f"collinear there. {label} runs from {values.min():.6g} to {values.max():.6g}; choose "
+            "a threshold well inside that range, or threshold='estimate'."
+        )
+
+    def found_thresholds(self, profile: Profile) -> tuple[float, ...]:
+        pairs = zip(profile.below, self.rule.closed_below, strict=True)
+        return tuple(float(profile.sorted_keys[below - closed]) for below, closed in pairs)
+
+    def structure_of(self, profile: Profile, plan: Plan) -> Structure:
+        thresholds = self.found_thresholds(profile) if self.rule.searches else self.rule.given
+        structure = {
+            "thresholds": thresholds,
+            "cuts": self.rule.cuts(thresholds, plan.tolerance),
+            "sup_wald": profile.sup_wald,
+            "null_ssr": profile.null_ssr,
+        }
+        if plan.search != Search.GIVEN:
+            structure.update(
+                sorted_keys=profile.sorted_keys, ssr_profile=profile.ssr, wald_profile=profile.wald
+            )
+        return structure

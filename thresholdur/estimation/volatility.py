@@ -1,0 +1,59 @@
+"""The volatility of residuals, and what the null models of bootstraps make of it."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy import stats
+
+from .._ext.recursions import varying_ar1
+from .._types import FloatArray
+from .least_squares import Design, least_squares, leverage
+
+_KERNEL_SCALE = 0.05  # as a share of the sample
+_VARIANCE_FLOOR = 1e-2  # of the mean; a stretch without changes must not take all the weight
+_LINK_RATIO = 2.5  # a weaker link leaves the size about right
+
+
+class NullFit(NamedTuple):
+    params: FloatArray
+    resid: FloatArray
+    leverage: FloatArray
+
+
+def local_variance(resid: FloatArray) -> FloatArray:
+    """A two-sided exponential average of the squares."""
+    decay = np.full(len(resid), math.exp(-1 / (_KERNEL_SCALE * len(resid))))
+
+    def smoothed(values: FloatArray) -> FloatArray:
+        return varying_ar1(decay, values) + varying_ar1(decay, values[::-1].copy())[::-1] - values
+
+    squares = resid * resid
+    return smoothed(squares) / smoothed(np.ones(len(resid))) + _VARIANCE_FLOOR * squares.mean()
+
+
+def fit_null(design: Design, rounding: float = 0.0, weighted: bool = True) -> NullFit:
+    """Least squares with each row divided by its volatility.
+
+    Unweighted, the lag coefficients of a volatile series are mostly noise, and samples that are
+    built from them have another law than the data.
+    """
+    fit = least_squares(design, rounding)
+    if not (weighted and design.names):
+        return NullFit(fit.params, fit.resid, leverage(design, fit))
+    volatility = np.sqrt(local_variance(fit.resid))
+    steady = Design(design.names, design.matrix / volatility[:, None])
+    fit = least_squares(steady)
+    return NullFit(fit.params, fit.resid * volatility, leverage(steady, fit))
+
+
+def variance_follows(resid: FloatArray, keys: FloatArray) -> bool:
+    """Whether the errors are larger on one side of the median of `keys`, by a rank-sum test.
+
+    Random signs part a shock's size from the direction of the changes before it. Where the two are
+    linked, a unit-root bootstrap must therefore hold those changes as its threshold variable. That
+    is valid under a unit root, but less exact than letting each sample set its own regimes.
+    """
+    ranks = stats.rankdata(resid * resid / local_variance(resid))
+    ranks, sides = ranks - ranks.mean(), np.sign(keys - np.median(keys))
+    return bool(abs(ranks @ sides) > _LINK_RATIO * ranks.std() * sides.std() * math.sqrt(len(keys)))

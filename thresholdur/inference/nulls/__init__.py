@@ -1,0 +1,1 @@
+"""The laws that statistics have under the null: limits, and samples to draw."""

@@ -1,0 +1,202 @@
+"""Null models for the tests of a GapRegression. Replications repeat every estimated step."""
+
+import math
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ..._ext.search.plan import NullSystem, Plan, Search
+from ..._types import FloatArray
+from ...estimation.estimates import Structure
+from ...estimation.least_squares import Design, least_squares, leverage
+from ...estimation.long_run import drifts
+from ...estimation.specs.gap import GapRegression
+from ...estimation.terms import change, lag_names, orthonormal, trend_basis
+from ...estimation.volatility import fit_null, variance_follows
+from ..hypothesis import Hypotheses, HypothesisTest
+from ..resampling import (
+    LONGEST_SIMULATION,
+    GapTask,
+    KernelTask,
+    Reps,
+    Statistic,
+    cached_draws,
+    wild_scales,
+    with_lag_choice,
+)
+from ..roots import OfRoots, Roots, RootStatistic
+from ..runner import Run, Runner
+
+_BURN_IN = 100  # Enders and Granger's design for a known attractor
+
+
+def walks(history: FloatArray, scales: FloatArray, **settings: Any) -> NullSystem:
+    """Random walks, unless `settings` give them dynamics."""
+    size = scales.shape[1]
+    empty, no_lags = np.empty(0), np.empty((0, size, size))
+    values: dict[str, Any] = {
+        "history": history,
+        "scales": scales,
+        "offsets": np.zeros_like(scales),
+    }
+    values.update(loadings=np.zeros((size, size)), lag_coefs=no_lags, rise_coefs=no_lags)
+    values.update({"vector": empty, "attractor": 0.0, "keys": empty, **settings})
+    arrays = {k: np.ascontiguousarray(v) for k, v in values.items() if isinstance(v, np.ndarray)}
+    values.update(arrays)
+    return NullSystem(**values)
+
+
+def regression_settings(spec: GapRegression, lags: int) -> tuple[Plan, dict[str, Any]]:
+    """The plan of the gap's regression, and its part of a NullSystem."""
+    plan, design, _ = spec.problem_at(lags)
+    fixed = design.regressors[:, 1 + lags :]
+    if design.names[-1] == "const":  # covariates far from zero would cancel badly
+        fixed[:, :-1] -= fixed[:, :-1].mean(axis=0)
+    settings = {"lags": lags, "fixed": np.ascontiguousarray(fixed), "momentum": spec.rule.momentum}
+    return plan._replace(refit=True), settings
+
+
+def task_at_order(task: GapTask, spec: GapRegression, lags: int) -> GapTask:
+    """The same samples and statistic, for the regression with `lags`."""
+    if lags == task.null.lags:
+        return task
+    plan, settings = regression_settings(spec, lags)
+    if len(task.null.keys):
+        settings["keys"] = spec.problem_at(lags).keys[0]
+    plan = plan._replace(robust=task.plan.robust)
+    return replace(task, plan=plan, null=replace(task.null, **settings))
+
+
+def _held_momentum(spec: GapRegression, lags: int) -> FloatArray:
+    """Empty, unless the size of the gap's shocks depends on it."""
+    if spec.rule.momentum:
+        _, linear, (keys,) = spec.problem_at(lags)
+        if variance_follows(least_squares(linear).resid, keys):
+            return keys
+    return np.empty(0)
+
+
+def _choosing_lags(task: GapTask, spec: GapRegression) -> KernelTask:
+    return with_lag_choice(partial(task_at_order, task, spec), task.null.lags, spec.lag_rule())
+
+
+def unit_root_test(
+    spec: GapRegression, structure: Structure, roots: Roots, hypotheses: Hypotheses,
+    formulas: tuple[RootStatistic, RootStatistic], run: Run,
+) -> HypothesisTest:  # fmt: skip
+    """A simulation of the first formula, or the bootstrap of the second: its reverting part."""
+    (formula, reverting), (method, reps, runner) = formulas, run
+    if method == "simulation":
+        draws = _simulate_unit_root(spec, structure, OfRoots(formula), runner, reps)
+        return hypotheses.against_draws(formula(roots)[0], draws, method)
+    draws = unit_root_bootstrap(spec, structure["lags"], OfRoots(reverting)).draws(runner, reps)
+    return hypotheses.against_reverting(formula(roots)[0], reverting(roots)[0], draws)
+
+
+def _simulate_unit_root(
+    spec: GapRegression, structure: Structure, statistic: Statistic, runner: Runner, reps: Reps
+) -> FloatArray:
+    """The statistic on independent Gaussian random walks, for the series and each regressor."""
+    lags, regressors, rule = structure["lags"], spec.equilibrium.regressors, spec.rule
+    plan, settings = regression_settings(spec, lags)
+    trend, nobs = spec.equilibrium.detrending, len(settings["fixed"])
+    pivotal = not (spec.sample.exog_names and not regressors)
+    rows = min(nobs, max(LONGEST_SIMULATION, 20 * lags)) if pivotal else nobs
+    length = rows + spec.sample.nobs - nobs
+    unit = _innovation_size(spec, lags) * (1 if rule.momentum else math.sqrt(nobs / rows))
+    cuts = tuple(edge / unit for edge in structure["thresholds"]) if plan.cuts else ()
+    same = rows == nobs or plan.search == Search.GIVEN
+    min_rows = plan.min_rows if same else math.ceil(rule.trim * rows)
+    plan = plan._replace(tolerance=0.0, cuts=cuts, min_rows=min_rows)
+
+    def task() -> GapTask:
+        scales = np.ones((length, regressors + 1))
+        known_attractor = trend == "n" and not regressors
+        scales[0] = math.sqrt(1 + _BURN_IN * known_attractor)
+        null = walks(
+            np.zeros((1, regressors + 1)), scales, basis=trend_basis(trend, length),
+            must_cross=known_attractor, **{**settings, "fixed": settings["fixed"][:rows]},
+        )  # fmt: skip
+        return GapTask(plan, null, statistic, gaussian=True)
+
+    if not pivotal:
+        return task().draws(runner, reps)
+    specification = plan, statistic, trend, length, lags, spec.rule.momentum, regressors
+    return cached_draws(specification, task, runner, reps)
+
+
+def _innovation_size(spec: GapRegression, lags: int) -> float:
+    """The unit in which a given threshold enters the null law: that of the gap's changes for
+    momentum, and their long-run deviation for a level."""
+    if spec.rule.searches or not any(spec.rule.given):
+        return 1.0
+    design, rows = spec.problem_at(lags).design.without(["rho"]), spec.rows(lags)
+    regressors = spec.sample.exog.T[: spec.equilibrium.regressors]
+    columns = design.columns + [(f"x{j}", change(x, 0, rows)) for j, x in enumerate(regressors)]
+    fit = least_squares(Design.of(columns, design.response))
+    persistence = 0.0 if spec.rule.momentum else float(fit.params[:lags].sum())
+    return math.sqrt(fit.ssr / fit.df_resid) / abs(1 - persistence)
+
+
+def unit_root_bootstrap(spec: GapRegression, lags: int, statistic: Statistic) -> KernelTask:
+    """Wild samples from an autoregression in the differences of the series and its regressors."""
+    rows, regressors = spec.rows(lags), spec.equilibrium.regressors
+    sample, trend = spec.sample, spec.equilibrium.detrending
+    plan, settings = regression_settings(spec, lags)
+    levels = np.column_stack([sample.endog, sample.exog[:, :regressors]])
+    if trend != "n":
+        levels = levels - levels[0]
+    elif not regressors:
+        levels = spec.equilibrium.gap()[:, None]
+    size = levels.shape[1]
+    columns: list[tuple[str, Any]] = [
+        (f"{name}.{v}", change(levels[:, v], j + 1, rows))
+        for j, name in enumerate(lag_names(lags))
+        for v in range(size)
+    ]
+    fixed = spec.fixed_terms(rows)
+    if fixed.pop("const", None):  # the null has no drift, so covariates must not bring one
+        fixed = {name: values - values.mean() for name, values in fixed.items()}
+    drifting = trend == "ct" or (regressors and drifts(levels[:, 1:]))
+    columns += [*fixed.items(), *([("drift", 1.0)] if drifting else [])]
+    designs = [Design.of(columns, change(levels[:, v], 0, rows)) for v in range(size)]
+    fits = [fit_null(design) for design in designs]
+    params = np.array([fit.params for fit in fits])
+    null = walks(
+        levels[: rows.start],
+        np.column_stack([fit.resid for fit in fits]),
+        offsets=designs[0].regressors[:, lags * size :] @ params[:, lags * size :].T,
+        lag_coefs=params[:, : lags * size].reshape(size, lags, size).swapaxes(0, 1),
+        basis=trend_basis(trend, sample.nobs),
+        keys=_held_momentum(spec, lags),
+        **settings,
+    )
+    return _choosing_lags(GapTask(plan, null, statistic), spec)
+
+
+def symmetric_samples(
+    spec: GapRegression, lags: int, statistic: Statistic, gaussian: bool
+) -> KernelTask:
+    """Samples of the gap from its fitted linear model, with the long-run regressors held. Wild
+    ones record the robust statistic too."""
+    rows = spec.rows(lags)
+    plan, settings = regression_settings(spec, lags)
+    gap = spec.equilibrium.gap()
+    linear = spec.linear_design(gap, lags, rows)
+    fit = least_squares(linear)
+    long_run = spec.equilibrium.design.regressors
+    null = walks(
+        gap[: rows.start, None],
+        wild_scales(fit.resid, leverage(linear, fit))[:, None],
+        offsets=(linear.regressors[:, 1 + lags :] @ fit.params[1 + lags :])[:, None],
+        loadings=fit.params[:1, None],
+        lag_coefs=fit.params[1 : 1 + lags, None, None],
+        basis=orthonormal(long_run[:, :0] if spec.equilibrium.known else long_run),
+        **settings,
+    )
+    if gaussian:
+        null = replace(null, scales=np.full_like(null.scales, math.sqrt(fit.ssr / fit.df_resid)))
+        return GapTask(plan, null, statistic, gaussian)
+    return _choosing_lags(GapTask(plan._replace(robust=True), null, statistic), spec)

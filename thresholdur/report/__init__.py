@@ -1,0 +1,1 @@
+"""Tables and their formats, summaries and plots, made from plain numbers and text."""

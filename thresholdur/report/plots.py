@@ -1,0 +1,193 @@
+"""Plots of plain arrays. Colours are Okabe and Ito's, and nothing depends on colour alone."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from .._types import FloatArray, IndexArray
+
+INK, BLUE, VERMILION, GREEN, SKY = "#000000", "#0072B2", "#D55E00", "#009E73", "#56B4E9"
+
+
+def figure(fig: Any = None, figsize: Any = None) -> Any:
+    """The user's figure or a new one."""
+    if fig is not None:
+        return fig
+    try:
+        from matplotlib import pyplot
+    except ImportError as error:
+        raise ImportError("Plots need matplotlib: python -m pip install matplotlib") from error
+    return pyplot.figure(figsize=figsize or (8, 4.5), layout="constrained")
+
+
+def time_axis(index: pd.Index) -> np.ndarray:
+    """Row labels as something matplotlib can place."""
+    if isinstance(index, pd.PeriodIndex):
+        return index.to_timestamp().to_numpy()
+    if isinstance(index, pd.DatetimeIndex):
+        return index.tz_localize(None).to_numpy()
+    ordered = index.dtype.kind in "iuf" and index.is_monotonic_increasing
+    return index.to_numpy() if ordered else np.arange(len(index))
+
+
+LINES = [(BLUE, "-"), (VERMILION, "--"), (GREEN, "-."), (INK, ":"), (SKY, (0, (5, 1, 1, 1, 1, 1)))]
+_SHADES = ["#FFFFFF", "#D2E7F6", "#86B6D9", "#E9C46A", "#B07D2B"]  # also distinct in grey
+
+
+def axes(ax: Any) -> Any:
+    """The user's axes or new ones."""
+    return figure().subplots() if ax is None else ax
+
+
+def panels(fig: Any, count: int) -> list[Any]:
+    """Stacked axes with a common horizontal scale."""
+    fig = figure(fig, (8, 1.7 + 2.3 * count))
+    return list(fig.subplots(count, 1, sharex=True, squeeze=False)[:, 0])
+
+
+def legend(ax: Any, handles: Any = None) -> None:
+    """Above the plot, where it hides no data."""
+    ax.yaxis.get_offset_text().set(x=1, horizontalalignment="right")  # a "1e6" would be covered
+    handles = handles or ax.get_legend_handles_labels()[0]
+    place = {"loc": "lower left", "bbox_to_anchor": (0, 1)}
+    ax.legend(handles=handles, **place, ncols=4, frameon=False, fontsize="small")
+
+
+def as_text(name: Any) -> str:
+    """A name that matplotlib will not read as mathematics."""
+    return str(name).replace("$", r"\$")
+
+
+def shade(ax: Any, times: np.ndarray, codes: np.ndarray, names: Sequence[str]) -> list[Any]:
+    """Colour the background by regime; returns the legend's entries."""
+    from matplotlib.patches import Patch
+
+    steps = np.diff(times)
+    edges = np.r_[times[:1] - steps[:1] / 2, times[:-1] + steps / 2, times[-1:] + steps[-1:] / 2]
+    for code in range(1, len(names)):
+        inside = np.repeat(codes == code, 2)
+        ax.fill_between(
+            np.repeat(edges, 2)[1:-1], 0, 1, where=inside, color=_SHADES[code], linewidth=0,
+            transform=ax.get_xaxis_transform(),
+        )  # fmt: skip
+    return [Patch(facecolor=_SHADES[j], edgecolor="grey", label=n) for j, n in enumerate(names)]
+
+
+def regimes(
+    ax: Any, times: np.ndarray, series: Mapping[str, FloatArray], rows: slice, codes: IndexArray,
+    names: Sequence[str],
+) -> Any:  # fmt: skip
+    """Each series, with the background of `rows` shaded by regime."""
+    ax, lines = axes(ax), []
+    shades = shade(ax, times[rows], codes, names)
+    styles = [(INK, "-"), *LINES[1:]] * len(series)
+    for (name, values), (colour, dashes) in zip(series.items(), styles, strict=False):
+        lines += ax.plot(times, values, color=colour, ls=dashes, lw=1.1, label=as_text(name))
+    legend(ax, lines + shades)
+    return ax.figure
+
+
+def forecast(
+    ax: Any, times: np.ndarray, y: FloatArray, name: str, frame_at: Callable[[float], pd.DataFrame]
+) -> Any:
+    """The values `y`, then a fan from the prediction's summary frame at each alpha."""
+    ax, ahead = axes(ax), times[len(y) - 1 :]
+    ax.plot(times[: len(y)], y, color=INK, linewidth=1.1, label="Observed")
+    for level, colour in ((95, "#DCEBF7"), (80, "#A9CFEA"), (50, "#6FAED9")):
+        mean, _, low, high = (np.r_[y[-1], v] for v in frame_at(1 - level / 100).to_numpy().T)
+        ax.fill_between(ahead, low, high, color=colour, linewidth=0, label=f"{level}%")
+    ax.plot(ahead, mean, "--", color=INK, label="Mean")
+    ax.set_ylabel(as_text(name))
+    legend(ax)
+    return ax.figure
+
+
+def impulse_responses(
+    fig: Any, tables: Sequence[tuple[float, pd.DataFrame]], labels: Mapping[str, str], impulse: str
+) -> Any:
+    """A line for each shock's table, in a panel for each series that `labels` names."""
+    stack = panels(fig, len(labels))
+    for ax, (name, label) in zip(stack, labels.items(), strict=True):
+        for (shock, table), (colour, dashes) in zip(tables, LINES * len(tables), strict=False):
+            own = table if len(labels) == 1 else table[name]
+            ax.plot(own["response"], color=colour, linestyle=dashes, label=f"Shock {shock:+.3g}")
+            if "lower" in own:
+                band = own.index, own["lower"], own["upper"]
+                ax.fill_between(*band, color=colour, alpha=0.2, linewidth=0)
+        ax.axhline(0, color=INK, linewidth=0.6)
+        ax.set_ylabel(as_text(label))
+    stack[-1].set_xlabel(as_text(f"Periods after a shock to {impulse}"))
+    legend(stack[0])
+    return stack[0].figure
+
+
+def profile(
+    fig: Any, ssr: pd.Series, label: str, wald: tuple[pd.Series, float] | None,
+    confidence: tuple[float, float, FloatArray] | None,
+) -> Any:  # fmt: skip
+    """The SSR by candidate, with the level, SSR limit and intervals of a `confidence` set; below
+    it the `wald` statistic and its critical value."""
+    top, *rest = stack = panels(fig, 1 + (wald is not None))
+    curves = {"SSR": ssr}
+    if ssr.index.nlevels > 1:
+        curves = {f"SSR, {edge} threshold": ssr[edge] for edge in ssr.index.unique(0)}
+    for (name, curve), (colour, dashes) in zip(curves.items(), LINES, strict=False):
+        top.plot(curve, color=colour, linestyle=dashes, label=name)
+    best = [curve.idxmin() for curve in curves.values()]
+    top.plot(best, [ssr.min()] * len(best), "o", color=INK, label="Estimate")
+    if confidence is not None:
+        level, limit, intervals = confidence
+        top.axhline(limit, color=INK, linestyle=":", linewidth=1)
+        for number, (low, high) in enumerate(intervals):
+            name = "" if number else f"{level:.0%} interval"
+            top.axvspan(low, high, color=SKY, alpha=0.3, linewidth=0, label=name)
+    top.set_ylabel("Sum of squared residuals")
+    if wald is not None:
+        rest[0].plot(wald[0], color=BLUE, label="Wald statistic")
+        rest[0].axhline(wald[1], color=VERMILION, linestyle="--", label="5% critical value")
+        rest[0].set_ylabel("Wald statistic")
+    for ax in stack:
+        legend(ax)
+    stack[-1].set_xlabel(as_text(label))
+    return top.figure
+
+
+def diagnostics(times: np.ndarray, resid: FloatArray, lags: int, fig: Any, figsize: Any) -> Any:
+    """The four panels of statsmodels' ``plot_diagnostics``."""
+    fig = figure(fig, figsize or (9, 6.5))
+    from statsmodels.graphics.tsaplots import plot_acf
+
+    series, histogram, quantiles, correlogram = fig.subplots(2, 2).ravel()
+    standard = resid / np.sqrt(np.mean(resid**2))
+    series.plot(times, standard, color=BLUE, linewidth=0.9)
+    series.axhline(0, color=INK, linewidth=0.6)
+    series.set_title("Standardized residual")
+    grid = np.linspace(min(standard.min(), -3), max(standard.max(), 3), 200)
+    histogram.hist(standard, bins=30, density=True, color=SKY, label="Residuals")
+    histogram.plot(grid, stats.norm.pdf(grid), color=INK, label="N(0, 1)")
+    histogram.legend()
+    histogram.set_title("Histogram")
+    expected, observed = stats.probplot(standard, fit=False)
+    quantiles.plot(expected, observed, ".", color=BLUE)
+    quantiles.axline((0, 0), slope=1, color=INK, linewidth=0.8)
+    quantiles.set(title="Normal Q-Q", xlabel="Theoretical quantiles", ylabel="Sample quantiles")
+    plot_acf(standard, ax=correlogram, lags=lags, title="Correlogram", color=BLUE)
+    return fig
+
+
+def null_distribution(
+    ax: Any, draws: FloatArray, statistic: float, critical: float, name: str
+) -> Any:
+    """A statistic against the histogram of its replications."""
+    ax = axes(ax)
+    limits = tuple(np.quantile(draws, [0.001, 0.999]))
+    ax.hist(draws, bins=50, range=limits, density=True, color=SKY, label="Under the null")
+    if np.isfinite(critical):
+        ax.axvline(critical, color=INK, linestyle="--", label="5% critical value")
+    ax.axvline(statistic, color=VERMILION, linewidth=2.5, label="Statistic")
+    ax.set(xlabel=as_text(name), ylabel="Density")
+    legend(ax)
+    return ax.figure

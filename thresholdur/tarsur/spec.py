@@ -1,0 +1,63 @@
+"""The TARSUR regression."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .._types import FloatArray
+from ..estimation.estimates import Estimates, Structure
+from ..estimation.least_squares import Design
+from ..estimation.specs.autoregression import LEVEL, Autoregression
+from ..estimation.terms import DETERMINISTIC, change
+
+
+@dataclass(frozen=True)
+class StochasticRoot(Autoregression):
+    """The regimes' roots, written as their mean (phi) and their differences (gamma)."""
+
+    unit_mean: bool
+
+    def coefficients_per_lag(self) -> int:
+        return 1
+
+    def plan_options(self, switching: int) -> dict[str, Any]:
+        return {"unit_mean": self.unit_mean}
+
+    @property
+    def gamma_names(self) -> list[str]:
+        regimes = self.rule.names[:-1]
+        return ["gamma"] if len(regimes) == 1 else [f"gamma.{regime}" for regime in regimes]
+
+    def locate(self, lags: int, rows: slice) -> Structure:
+        structure = super().locate(lags, rows)
+        masks = self.masks(structure, rows)
+        structure["shares"] = tuple(int(mask.sum()) / len(mask) for mask in masks)
+        return structure
+
+    def root_factors(self, structure: Structure, masks: list[Any]) -> dict[str, Any]:
+        """What multiplies y(-1) in the regressor of phi and of each gamma."""
+        parts = zip(self.gamma_names, masks, structure["shares"], strict=False)
+        return {"phi": 1.0, **{name: mask - share for name, mask, share in parts}}
+
+    def free_design(self, structure: Structure, rows: slice, origin: float = 0.0) -> Design:
+        """Regression (1.22) of the thesis, with the level measured from `origin`."""
+        terms, masks = self.terms(structure["lags"], rows), self.masks(structure, rows)
+        columns = []
+        for name in DETERMINISTIC[self.trend]:
+            columns += self.rule.by_regime(name, terms.pop(name), masks)
+        level = terms.pop(LEVEL) - origin
+        columns += [(name, (level, f)) for name, f in self.root_factors(structure, masks).items()]
+        return Design.of(columns + list(terms.items()), change(self.sample.endog, 0, rows))
+
+    def design(self, structure: Structure, rows: slice) -> Design:
+        design = self.free_design(structure, rows)
+        return design.without(["phi"]) if self.unit_mean else design
+
+    def root_weights(self, estimates: Estimates) -> FloatArray:
+        weights = np.zeros((self.rule.count, len(estimates.names)))
+        factors = self.root_factors(estimates.structure, list(np.eye(self.rule.count)))
+        for name, factor in factors.items():
+            if name != "phi" or not self.unit_mean:
+                weights[:, estimates.names.index(name)] = factor
+        return weights
