@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from arch.unitroot import PhillipsPerron
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from scipy import optimize
@@ -111,6 +111,7 @@ def test_perron_form_is_ols(trend):
     st.integers(0, 2),
     st.sampled_from([1, -30, 1e6]),
 )
+@example(0, {"trend": "ct", "break_in": "slope"}, "perron", 1, 1e6)
 def test_tau_does_not_depend_on_the_height(seed, options, form, lags, height):
     y = walk(np.random.default_rng(seed), 60)
     results = tur.MeanBreak(y, 25, form=form, lags=lags, **options).fit()

@@ -106,6 +106,8 @@ def bootstrap(spec: BreakRegression, lags: int, date: int) -> BreakTask:
         order = min(2 * lags, orders.rule.max_lags)
     fit = fit_null(equation.null_autoregression(y - path, order))
     lag_coefs, drift = fit.params[:order], fit.params[order:].sum()
+    if not spec.searches:  # tau ignores a break at a known date, and a huge one costs accuracy
+        y, path = y - path, np.zeros(len(y))
     if spec.trend != "n":
         # tau depends neither on the level nor, with a trend, on the drift.
         y = y - y[0] - np.arange(len(y)) * drift / (1 - lag_coefs.sum())
