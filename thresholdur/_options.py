@@ -1,11 +1,14 @@
 """Checks of keyword options, and the limits beyond which a request is refused."""
 
+import inspect
 import math
+import warnings
 from collections.abc import Sequence
 from numbers import Real
 from typing import Any
 
 import numpy as np
+from statsmodels.tools.sm_exceptions import ValueWarning
 
 MAX_LAGS = 250
 MAX_REPS = 10_000_000
@@ -105,3 +108,11 @@ def coint_vector(value: Any, names: Sequence[str]) -> tuple[float, ...] | None:
             f"difference of two series it is [1, -1]. Got {value!r}."
         )
     return weights
+
+
+def warn(message: str) -> None:
+    """A ValueWarning that points at the user's line."""
+    level, frame = 1, inspect.currentframe()
+    while frame and frame.f_globals.get("__name__", "").startswith("thresholdur."):
+        level, frame = level + 1, frame.f_back
+    warnings.warn(message, ValueWarning, stacklevel=level)

@@ -12,6 +12,7 @@ import thresholdur as tur
 from replication import acr as paper
 from replication.tools import study
 
+from ..conformance.cases import make_data
 from ..helpers import ar1, assert_rate, ols, walk
 
 
@@ -293,3 +294,10 @@ def test_unnested_models_and_starts_outside_the_space_are_refused():
         tur.ACR(rate, power=1).fit().compare_lr_test(other_mean)
     with pytest.raises(ValueError, match="parameter space"):
         tur.ACRGarch(rate).fit([0.9, 0.7, 0.6, -3, 0.2])
+
+
+def test_a_variance_that_switches_at_a_step_has_no_standard_errors():
+    """The curvature there is that of the step's edge, and gave t-ratios of several hundred."""
+    with pytest.warns(ConvergenceWarning, match="jumps with every parameter"):
+        results = tur.ACRGarch(make_data()["returns"].iloc[:-4]).fit()
+    assert results.mle_retvals["boundary"] == "step" and results.bse.isna().all()

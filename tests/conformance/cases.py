@@ -2,6 +2,7 @@
 
 import inspect
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -39,7 +40,7 @@ class Case:
     def endog(self):
         return np.atleast_1d(self.inputs["endog"])[0].item()
 
-    @property
+    @cached_property
     def conditional(self):
         """Whether forecasts take the regressors as given."""
         return self.model(**self.arguments(make_data()), **self.options)._spec.conditional
@@ -105,3 +106,9 @@ def assert_same(first, second, rtol=1e-9):
     np.testing.assert_allclose(first.params, second.params, rtol=rtol, atol=1e-12)
     np.testing.assert_allclose(first.bse, second.bse, rtol=rtol)
     np.testing.assert_allclose(first.resid, second.resid, rtol=rtol, atol=1e-10)
+
+
+def future(case, rows, convert=lambda values: values):
+    """What a forecast is given."""
+    names = {"threshold_var"} | ({"exog"} if case.conditional else set())
+    return {k: convert(v) for k, v in case.arguments(rows).items() if k in names}

@@ -10,8 +10,7 @@ from numpy.testing import assert_allclose
 
 import thresholdur as tur
 
-from .cases import CASES, assert_same, every
-from .test_input import INDEXES
+from .cases import CASES, assert_same, every, future
 
 # 160 observations are far too few for ACRGarch.
 pytestmark = pytest.mark.filterwarnings("ignore:The fit did not converge")
@@ -19,12 +18,6 @@ every_trend = pytest.mark.parametrize(
     "case, trend",
     [pytest.param(case, t, id=f"{name}-{t}") for name, case in CASES.items() for t in case.trends],
 )
-
-
-def future(case, rows, convert=lambda values: values):
-    """What a forecast is given."""
-    names = {"threshold_var"} | ({"exog"} if case.conditional else set())
-    return {k: convert(v) for k, v in case.arguments(rows).items() if k in names}
 
 
 def first_series(values):
@@ -68,18 +61,6 @@ def test_responses_and_simulation(case, trend, data):
         results.simulate(100, rng=2)
     )
     assert path.index.equals(results.resid.index[:100]) and np.isfinite(path.to_numpy()).all()
-
-
-@every()
-@pytest.mark.parametrize("kind", INDEXES)
-def test_forecasts_continue_the_index(case, data, kind):
-    dated = data.set_axis(INDEXES[kind](data.index))
-    results = case.fit(dated.iloc[:-3])
-    expected = case.fit(dated).model._index[-3:]
-    for convert in (np.asarray, lambda values: values):
-        forecast = results.get_forecast(3, reps=50, **future(case, dated.iloc[-3:], convert))
-        assert forecast.summary_frame().index.equals(expected)
-    assert results.append(**case.arguments(dated.iloc[-3:])).model._index[-3:].equals(expected)
 
 
 @every()

@@ -27,21 +27,6 @@ CONTAINERS = {
     "newest first": lambda values: values.iloc[::-1],
     "shuffled": lambda values: values.sample(frac=1, random_state=1),
 }
-INDEXES = {
-    "periods": lambda index: index.to_period("M"),
-    "no freq": lambda index: pd.DatetimeIndex(list(index)),
-    "month ends": lambda index: pd.DatetimeIndex(list(index + pd.offsets.MonthEnd(0))),
-    "trading days": lambda index: pd.bdate_range("2020", periods=len(index) + 3).delete(
-        [9, 40, 41]
-    ),
-    "time zone": lambda index: index.tz_localize("Europe/Madrid"),
-    "years": lambda index: pd.Index(list(range(1850, 1850 + len(index)))),
-    "iso text": lambda index: index.strftime("%Y-%m-%d"),
-    "us text": lambda index: index.strftime("%m/%d/%Y"),
-    "european text": lambda index: index.strftime("%d.%m.%Y"),
-    "month text": lambda index: index.strftime("%YM%m"),
-    "named months": lambda index: index.strftime("%b %Y"),
-}
 
 
 @every()
@@ -65,14 +50,6 @@ def test_callers_data_is_neither_changed_nor_shared(case, data):
         np.testing.assert_array_equal(arrays[name], values)
         arrays[name][:] = 0
     assert_same(model.fit(), case.fit(data))
-
-
-@every()
-@pytest.mark.parametrize("kind", INDEXES)
-def test_indexes_are_sorted_without_warnings(case, data, kind):
-    results = case.fit(data.set_axis(INDEXES[kind](data.index)).iloc[::-1])
-    assert_same(results, case.fit(data))
-    assert results.resid.index.is_monotonic_increasing
 
 
 @every()

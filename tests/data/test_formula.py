@@ -64,12 +64,6 @@ def test_bad_formulas(data, formula, options, message):
         fit(formula, data, **options)
 
 
-def test_dates_left_in_a_column_must_be_in_order(data):
-    assert_same(fit("y", data.reset_index()), fit("y", data))
-    with pytest.raises(ValueError, match="set_index"):
-        fit("y", data.iloc[::-1].reset_index())
-
-
 def test_ambiguous_dates_are_refused(data):
     days = pd.DatetimeIndex([f"2001-{m}-{d}" for m in range(1, 13) for d in range(1, 13)])
     with pytest.raises(ValueError, match="ambiguous"):

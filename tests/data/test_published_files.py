@@ -52,9 +52,8 @@ def test_insee(read):
     series = read(INSEE, sep=";").iloc[:, 1]
     with pytest.raises(ValueError, match="missing value inside.*skiprows"):
         tur.TARSUR(series, series)
-    with pytest.raises(ValueError, match="set_index"):
-        fit(read(INSEE, sep=";", skiprows=[1, 2]), 1)
     results = fit(read(INSEE, sep=";", skiprows=[1, 2], index_col=0))
+    assert_same(fit(read(INSEE, sep=";", skiprows=[1, 2]), 1), results)
     assert results.resid.index[-1] == pd.Period("2019-02")
 
 

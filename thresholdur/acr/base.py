@@ -211,6 +211,8 @@ class MixtureResults(Results):
                 f"restricted must be a fitted {type(self.model).__name__}. Against a random walk "
                 "or a linear model the chi-square law fails; use test_unit_root or test_linearity."
             )
+        self._require_own_estimates()
+        restricted._require_own_estimates()
         ours, theirs = (fit._spec.levels[fit._rows] for fit in (self, restricted))
         if not np.array_equal(ours, theirs):
             raise ValueError("The two models explain different rows; fit both to the same ones.")

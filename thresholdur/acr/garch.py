@@ -35,6 +35,7 @@ class RootOfVariance(Mixture):
     """The quasi-likelihood of a sample."""
 
     default_cov = "sandwich"
+    latent_distance = True
 
     def new_structure(self, lags: int) -> Structure:
         structure = super().new_structure(lags)

@@ -19,6 +19,8 @@ _BOUNDARIES = {
     "step": "The likelihood is highest in the limit where the probability is a step function, so "
     "the logit's coefficients are arbitrary in size and have no standard errors. The others' take "
     "the step as known; a threshold model says the same more simply.",
+    "latent step": "The likelihood is highest in the limit where the probability is a step "
+    "function. It then jumps with every parameter, so there are no standard errors.",
     "linear": "The fit is on the boundary where the process is always in the mean-reverting "
     "regime: it is linear, and the logit is not identified.",
     "unit root": "The fit is on the boundary where the process always has a unit root, so the "
@@ -92,6 +94,12 @@ class Mixture(Specification):
     methods: ClassVar[tuple[str, ...]] = ("newton",)
     default_cov: ClassVar[str] = "oim"
     warm_up: ClassVar[int] = 0  # EM iterations before Newton's method
+    latent_distance: ClassVar[bool] = False  # whether the logit's argument moves with the others
+
+    @property
+    def extra_parameters(self) -> int:
+        size = len(self.names)
+        return size * (self.trend == "c") - size * (size + 1) // 2
 
     def new_structure(self, lags: int) -> Structure:
         endog = self.sample.endog
@@ -172,6 +180,8 @@ class Mixture(Specification):
             kind, known[logit + self.regime_parameters(objective)] = "unit root", True
         elif objective.kernel.observe(sharp)[0][:, 0].sum() > optimum.value - 1e-4:
             kind, known[logit] = "linear" if prior.min() > 0.5 else "step", True
+            if kind == "step" and self.latent_distance:  # the curvature is that of the step's edge
+                known[:] = True
         if known[logit[1]] and "gamma" in objective.names:  # memory acts through beta alone
             known[-1] = True
         return kind, known
@@ -208,5 +218,7 @@ def caveats(estimates: Estimates) -> list[str]:
     notes *= not outcome["converged"]
     if outcome["boundary"]:
         names = np.array(estimates.names)[np.isnan(np.diag(estimates.cov))]
-        notes.append(_BOUNDARIES[outcome["boundary"]].format(names=", ".join(names)))
+        latent = outcome["boundary"] == "step" and len(names) == len(estimates.names)
+        kind = "latent step" if latent else outcome["boundary"]
+        notes.append(_BOUNDARIES[kind].format(names=", ".join(names)))
     return notes

@@ -54,6 +54,7 @@ class ACR(MixtureModel[ACRResults]):
     """
 
     _results_class = ACRResults
+    _covariates = True
 
     def __init__(
         self,

@@ -10,7 +10,7 @@ import pandas as pd
 from .._types import FloatArray
 from ..data.sample import Sample
 from ..dynamics.recursion import Recursion, Rule
-from ..estimation.criteria import criteria, gaussian_llf
+from ..estimation.criteria import COUNTING, criteria, gaussian_llf
 from ..estimation.terms import shifted
 from ..inference.battery import Battery, TestMethods, Tests, growth_notes
 from ..inference.hypothesis import SIGNIFICANCE, Hypotheses, HypothesisTest
@@ -82,12 +82,14 @@ class ACRResults(MixtureResults):
 
     @property
     def comparison(self) -> pd.DataFrame:
-        """This fit beside the linear autoregression and the random walk."""
-        rows = {"ACR": (self.rho, self._estimates["sigma2"], self.llf, len(self.params))}
+        """This fit beside the linear autoregression and the random walk. The criteria count
+        parameters as :func:`compare` does."""
+        count = self.df_model + self._spec.extra_parameters
+        rows = {"ACR": (self.rho, self._estimates["sigma2"], self.llf, count)}
         y = self._spec.centred(self._structure)
         for name, walk in (("Autoregression", False), ("Random walk", True)):
             coefs, variance = linear_fit(self._spec.equation(self.lags), y, walk)
-            count = self.lags + 1 + (not walk and self._spec.rho is None)
+            count = self.lags + (not walk) * ((self._spec.rho is None) + (self._spec.trend == "c"))
             rows[name] = 1 + coefs[0], variance, gaussian_llf(variance, self.nobs), count
         table = [
             [rho, math.sqrt(variance), llf, *criteria(llf, k, self.nobs).values()][:5]
@@ -183,5 +185,5 @@ class ACRResults(MixtureResults):
         ergodic = f"The fitted process is {'' if self.is_ergodic else 'not '}ergodic."
         facts = [("Power, memory", f"{spec.power:g}, {spec.memory}")]
         facts += [] if spec.rho is None else [("Fixed rho", f"{spec.rho:g}")]
-        rivals = Report(tables=[frame_table(self.comparison, "Model")])
+        rivals = Report(tables=[frame_table(self.comparison, "Model")], notes=[COUNTING])
         return Report(facts, notes=[f"{rule} {ergodic}"]) + super()._report() + rivals

@@ -14,6 +14,7 @@ from .._types import FloatArray
 from ..base.system_results import SystemResults
 from ..data.reading import read_sample
 from ..data.sample import Sample
+from ..data.values import rounding_of
 from ..dynamics.recursion import Recursion, Rule
 from ..estimation.estimates import Estimates, Structure
 from ..estimation.least_squares import Design, least_squares, require_rows
@@ -32,6 +33,11 @@ class VectorRoot(Mixture):
 
     power: float
     coint_vector: tuple[float, ...] | None
+
+    @property
+    def _rounding(self) -> float:
+        """Of the first series."""
+        return rounding_of(self.sample.endog[:, 0], self.sample.precision)
 
     def coefficients_per_lag(self) -> int:
         return len(self.sample.endog_names)
@@ -63,7 +69,7 @@ class VectorRoot(Mixture):
             return np.array(self.coint_vector)
         y, names = self.sample.endog - structure["mean"], self.sample.endog_names
         design = Design.of(zip(names[1:], y.T[1:], strict=True), y[:, 0])
-        return np.r_[1, -least_squares(design, self.sample.rounding).params]
+        return np.r_[1, -least_squares(design, self._rounding).params]
 
     def objective(self, structure: Structure, rows: slice) -> Objective:
         changes, levels, lagged = self.regression(structure, rows)
@@ -102,7 +108,7 @@ class VectorRoot(Mixture):
         names, vector = self.sample.endog_names, self.first_vector(structure)
         # Refuses series that the others imply.
         others = zip(names[1:], changes.T[1:], strict=True)
-        least_squares(Design.of(others, changes[:, 0]), self.sample.rounding)
+        least_squares(Design.of(others, changes[:, 0]), self._rounding)
         gap = (self.sample.endog - structure["mean"]) @ vector
         alone = RootEquation(0, rows, self.power, 1, None, levels[:, :0])
         single = alone.objective(gap)
@@ -113,7 +119,8 @@ class VectorRoot(Mixture):
         for theta in (*first[[2, 5]], *thetas[distinct]):
             weights = single.kernel.observe(theta)[0][:, 2]
             regressors = np.column_stack([weights * (levels @ vector), lagged])
-            coefs = np.linalg.lstsq(regressors, changes, rcond=None)[0]
+            sizes = np.linalg.norm(regressors, axis=0) + 1e-300  # the series may differ in units
+            coefs = np.linalg.lstsq(regressors / sizes, changes, rcond=None)[0] / sizes[:, None]
             errors = changes - regressors @ coefs
             cov = (errors.T @ errors / len(errors))[np.tril_indices(len(names))]
             free = vector[1:] if self.coint_vector is None else ()

@@ -13,7 +13,7 @@ from ..base.gap_results import GapResults
 from ..base.model import ResultsT
 from ..base.regression import ThresholdModel
 from ..data.sample import Sample
-from ..estimation.criteria import criteria, gaussian_llf
+from ..estimation.criteria import COUNTING, criteria, gaussian_llf
 from ..estimation.equilibrium import Equilibrium
 from ..estimation.least_squares import least_squares
 from ..estimation.specs.gap import GapRegression
@@ -174,11 +174,15 @@ class AdjustmentResults(GapResults):
 
     def _report(self) -> Report:
         fit = least_squares(self._dickey_fuller())
-        ic = criteria(gaussian_llf(fit.ssr / self.nobs, self.nobs), len(fit.params), self.nobs)
-        figures = map(format_fixed, (fit.t_ratio(0), ic["aic"], ic["bic"]))
-        row = ["Dickey-Fuller", format_number(fit.params[0]), *figures]
-        linear = Table([row], ["Linear model", "rho", "t", "AIC", "BIC"])
-        return adjustment_facts(self._spec) + super()._report() + Report(tables=[linear])
+        llf, own = gaussian_llf(fit.ssr / self.nobs, self.nobs), self._comparable_criteria
+        rival = criteria(llf, len(fit.params) + self._spec.equilibrium.estimated, self.nobs)
+        figures = map(format_fixed, (fit.t_ratio(0), rival["aic"], rival["bic"]))
+        rows = [["Dickey-Fuller", format_number(fit.params[0]), *figures]]
+        rows.append(["This model", "", "", format_fixed(own["aic"]), format_fixed(own["bic"])])
+        linear = Report(
+            tables=[Table(rows, ["Linear rival", "rho", "t", "AIC", "BIC"])], notes=[COUNTING]
+        )
+        return adjustment_facts(self._spec) + super()._report() + linear
 
     def _conclusions(self, tests: Tests) -> list[str]:
         reverts, symmetry = tests.values()

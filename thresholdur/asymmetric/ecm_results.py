@@ -1,6 +1,5 @@
 """A fitted asymmetric error-correction system and its tests."""
 
-import warnings
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property, partial
@@ -10,7 +9,6 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 from statsmodels.regression.linear_model import RegressionResults
-from statsmodels.tools.sm_exceptions import ValueWarning
 
 from .. import _options
 from .._types import FloatArray
@@ -47,6 +45,7 @@ class AsymmetricECMResults(SystemResults, ThresholdResults):
     """
 
     _spec: ErrorCorrection
+    _kept = (*SystemResults._kept, *ThresholdResults._kept)
     _title = "Asymmetric error-correction results"
 
     @property
@@ -177,16 +176,16 @@ class AsymmetricECMResults(SystemResults, ThresholdResults):
         statistic = values @ np.linalg.solve(cov, values) / len(values)
         hypotheses = Hypotheses(f"{name}, F", null, "this does not hold")
         if method is None and (self._estimates.applied or self._stored_resid is None):
-            warnings.warn(
+            _options.warn(
                 "These results do not hold the data that they were estimated on, so the p-value "
                 "comes from the F law, which needs errors of constant variance. Refit for the "
-                "bootstrap, or pass method='asymptotic'.",
-                ValueWarning,
-                stacklevel=3,
+                "bootstrap, or pass method='asymptotic'."
             )
             method = "asymptotic"
         if method is not None and _options.choice(method, "method", _METHODS) == "asymptotic":
-            return hypotheses.against_scipy(statistic, stats.f(len(values), self.df_resid))
+            return hypotheses.against_scipy(
+                statistic, stats.f(len(values), self._estimates.df_resid)
+            )
         method, reps, runner = self._test_options(method, _METHODS, *rest)
         designs = self._spec.designs(self._structure, self._rows)
         position = self._spec.names.index(equation)

@@ -39,8 +39,8 @@ class ErrorCorrection(System):
         return replace(self.sample, endog=levels[:, 0].copy(), exog=levels[:, 1:])
 
     @property
-    def searched_count(self) -> int:
-        return self.gap.searched_count
+    def extra_parameters(self) -> int:
+        return self.gap.extra_parameters
 
     def gap_lags(self, lags: int) -> int:
         return lags if self.search_lags is None else self.search_lags

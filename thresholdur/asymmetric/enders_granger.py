@@ -113,6 +113,7 @@ class EndersGranger(AdjustmentModel[EndersGrangerResults]):
     """
 
     _results_class = EndersGrangerResults
+    _covariates = True
 
     def __init__(
         self,

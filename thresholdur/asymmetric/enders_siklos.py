@@ -36,8 +36,11 @@ class EndersSiklosResults(AdjustmentResults):
     def long_run(self) -> RegressionResults:
         """The long-run regression, as statsmodels OLS results. Its standard errors are not valid
         for integrated series, so its p-values are NaN."""
+        self._require_own_estimates()
         sample, design = self._spec.sample, self._spec.equilibrium.design
-        return as_statsmodels(design, sample.endog_names[0], sample.index, design.names)
+        return as_statsmodels(
+            design, sample.endog_names[0], sample.labels(slice(None)), design.names
+        )
 
     def test_cointegration(
         self,
@@ -108,6 +111,7 @@ class EndersSiklosResults(AdjustmentResults):
         >>> list(results.ecm(lags=2).equations)
         ['tbilrate', 'infl']
         """
+        self._require_own_estimates()
         options = {**self.model._get_init_kwds(), "split": split, "max_lags": max_lags}
         options.update(lags=max(self.lags, 1) if lags is None else lags, search_lags=self.lags)
         system = AsymmetricECM._from_sample(self._spec.sample, self.model._formula, **options)

@@ -1,18 +1,23 @@
 """What every fitted model knows of its own sample: estimates, residuals, tests and a summary."""
 
+import contextlib
+import copy
+import math
+import re
 from functools import cached_property
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 import pandas as pd
 import patsy
 from scipy import stats
+from statsmodels.stats.contrast import WaldTestResults
 from statsmodels.tsa.base.tsa_model import TimeSeriesModelResults
 
 from .. import _options
 from .._types import FloatArray, IndexArray, Self
 from ..data.sample import Removed
-from ..estimation.criteria import criterion, gaussian_llf
+from ..estimation.criteria import criteria, criterion, gaussian_llf
 from ..estimation.estimates import Estimates
 from ..estimation.regimes import REGIMES
 from ..inference.battery import Battery, Tests, run_each
@@ -30,6 +35,7 @@ class Fitted(TimeSeriesModelResults):
     model: Model[Self]
     normalized_cov_params: Any  # an array, under least squares
     _title: str
+    _kept: tuple[str, ...] = ("nobs", "df_resid", "ssr", "llf", "scale", "pvalues")  # without data
     _lag_label = "Lags"
 
     def __init__(self, model: Model[Self], estimates: Estimates, resid: FloatArray) -> None:
@@ -45,6 +51,9 @@ class Fitted(TimeSeriesModelResults):
             self.scale = self.ssr / max(self.nobs - self.df_model, 1)
         if "df_resid_inference" in estimates.structure:
             self.df_resid_inference = estimates.structure["df_resid_inference"]
+        if estimates.applied:  # the standard errors stay those of the sample that was fitted
+            self.df_resid_inference = getattr(self, "df_resid_inference", estimates.df_resid)
+            self.df_resid = max(self.nobs - self._spec.per_equation(self.df_model), 1)
 
     @property
     def _resid(self) -> FloatArray:
@@ -127,6 +136,11 @@ class Fitted(TimeSeriesModelResults):
         """The Hannan-Quinn information criterion."""
         return criterion("hqic", self.llf, len(self.params), self.nobs)
 
+    @property
+    def _comparable_criteria(self) -> dict[str, float]:
+        """Counted as COUNTING says, for tables that set models side by side."""
+        return criteria(self.llf, self.df_model + self._spec.extra_parameters, self.nobs)
+
     def _nonstandard(self) -> list[str]:
         """The parameters whose t-ratios have no normal or t law."""
         return []
@@ -134,7 +148,7 @@ class Fitted(TimeSeriesModelResults):
     @cached_property
     def pvalues(self) -> FloatArray:
         """Two-sided p-values; NaN where the t-ratio has no normal or t law."""
-        df = self._structure.get("df_resid_inference", self.df_resid)
+        df = getattr(self, "df_resid_inference", self.df_resid)
         size = np.abs(self.tvalues)
         pvalues = 2 * (stats.t.sf(size, df) if self.use_t else stats.norm.sf(size))
         pvalues[np.isin(self._estimates.names, self._nonstandard())] = np.nan
@@ -176,7 +190,50 @@ class Fitted(TimeSeriesModelResults):
         """As in statsmodels. Not valid for parameters whose entry in `pvalues` is NaN."""
         hypothesis = self._constraints(r_matrix)
         cov_p = self._usable_cov(hypothesis, cov_p)
+        if invcov is None:
+            # In standard errors, or statsmodels takes parameters of unlike size to be collinear.
+            parsed = patsy.DesignInfo(list(self._estimates.names)).linear_constraint(hypothesis)
+            cov = self.cov_params_default if cov_p is None else np.asarray(cov_p)
+            errors = np.sqrt(np.einsum("ij,jk,ik->i", parsed.coefs, cov, parsed.coefs))[:, None]
+            errors[~(errors > 0)] = 1
+            hypothesis = parsed.coefs / errors, parsed.constants / errors
         return super().wald_test(hypothesis, cov_p, invcov, use_f, df_constraints, scalar=scalar)
+
+    def wald_test_terms(
+        self,
+        skip_single: bool = False,
+        extra_constraints: Any = None,
+        combine_terms: Any = None,
+        scalar: bool = True,
+    ) -> WaldTestResults:
+        """As in statsmodels: a test of each parameter, or of all the columns of a formula's term.
+        Where `pvalues` is NaN, so is the p-value here."""
+        names, identity = np.array(self._estimates.names), np.eye(self.df_model)
+        terms = np.array([re.sub(r"\[[^][]*\](?=$|[:.])", "", name) for name in names])
+        terms = names if self.model._formula is None else terms
+        groups = [(term, terms == term) for term in dict.fromkeys(terms.tolist())]
+        groups = [(term, chosen) for term, chosen in groups if chosen.sum() > skip_single]
+        for part in combine_terms or ():
+            groups.append((part, np.char.find(terms, part) >= 0))
+            if not groups[-1][1].any():
+                raise ValueError(f"No parameter has {part!r} in its name.")
+        tests, rows = [(term, identity[chosen]) for term, chosen in groups], []
+        for _, hypothesis in tests + list(extra_constraints or ()):
+            parsed = patsy.DesignInfo(names.tolist()).linear_constraint(hypothesis)
+            involved, row = parsed.coefs.any(axis=0), [math.nan, math.nan, len(parsed.coefs)]
+            if not np.isnan(self.bse[involved]).any():
+                test = self.wald_test(hypothesis, scalar=scalar)
+                valid = not np.isnan(self.pvalues[involved]).any()
+                row[:2] = test.statistic, test.pvalue if valid else math.nan
+            rows.append(row + [getattr(self, "df_resid_inference", self.df_resid)] * self.use_t)
+        index = [term for term, _ in tests + list(extra_constraints or ())]
+        columns = ["statistic", "pvalue", "df_constraint", "df_denom"][: 3 + self.use_t]
+        table = pd.DataFrame(rows, index, columns)
+        return WaldTestResults(None, "F" if self.use_t else "chi2", None, table=table)
+
+    def t_test_pairwise(self, *args: Any, **kwargs: Any) -> NoReturn:
+        """Not available."""
+        raise NotImplementedError("t_test_pairwise is not available; pass each contrast to t_test.")
 
     def _require_own_estimates(self) -> None:
         if self._stored_resid is None:
@@ -320,7 +377,11 @@ class Fitted(TimeSeriesModelResults):
         return Summary(self._title, tables, notes)
 
     def _kept_statistics(self) -> dict[str, Any]:
-        return {key: getattr(self, key) for key in storage.KEPT_STATISTICS}
+        kept = {}
+        for key in self._kept:
+            with contextlib.suppress(ValueError):  # a file of an earlier format may not have it
+                kept[key] = getattr(self, key)
+        return kept
 
     def remove_data(self) -> None:
         """Drop the data. Estimates, standard errors and information criteria remain."""
@@ -336,6 +397,15 @@ class Fitted(TimeSeriesModelResults):
         statistics = self._kept_statistics() if self._stored_resid is None else None
         state = storage.describe(self.model, self._estimates, statistics)
         return storage.restore, (storage.FORMAT_VERSION, state, False)
+
+    def __deepcopy__(self, memo: Any = None) -> Self:
+        """Unlike a saved file, a copy keeps the caller's functions."""
+        restore, arguments = self.__reduce__()
+        results = restore(*copy.deepcopy(arguments))
+        results.model._formula = self.model._formula
+        return results
+
+    __copy__ = __deepcopy__
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__}: {self.nobs} observations; see summary()>"

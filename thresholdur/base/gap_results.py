@@ -44,11 +44,14 @@ class GapResults(ThresholdResults):
         """The Dickey-Fuller regression of the gap on the same rows, as statsmodels OLS results.
         The p-values of rho and a constant would not be valid, and are NaN."""
         labels = self._spec.sample.labels(self._rows)
-        return as_statsmodels(self._dickey_fuller(), "diff(gap)", labels, ("rho", "const"))
+        linear = as_statsmodels(self._dickey_fuller(), "diff(gap)", labels, ("rho", "const"))
+        linear._results._extra_parameters = self._spec.equilibrium.estimated  # for compare
+        return linear
 
     def _dickey_fuller(self) -> Design:
         """From the first step's equilibrium; a searched attractor would handicap it."""
-        return self._spec.linear_design(self._spec.equilibrium.gap(), self.lags, self._rows)
+        held = self._structure["long_run"] if self._estimates.applied else None
+        return self._spec.linear_design(self._spec.equilibrium.gap(held), self.lags, self._rows)
 
     def _recursion(self, ahead: Sample) -> Recursion:
         return gap_recursion(self._spec, self._estimates, ahead)

@@ -2,18 +2,21 @@
 
 from __future__ import annotations
 
+import copy
 import inspect
 from collections.abc import Callable
 from functools import cache, cached_property
-from typing import Any, ClassVar, Generic, TypeVar, cast
+from typing import Any, ClassVar, Generic, NoReturn, TypeVar, cast
 
-import numpy as np
 import pandas as pd
 from statsmodels.tsa.base.tsa_model import TimeSeriesModel, TimeSeriesResultsWrapper
 
+from .. import _options
 from .._types import FloatArray, Self
-from ..data.formula import Formula, as_environment, by_row
+from ..data.formulas.formula import Formula, as_environment
+from ..data.formulas.inputs import formula_table, model_inputs, outside_threshold
 from ..data.sample import Removed, Sample
+from ..data.spellings import Labels
 from ..estimation.estimates import Estimates
 from ..estimation.specs.base import Specification
 
@@ -29,8 +32,10 @@ class Model(TimeSeriesModel, Generic[ResultsT]):
 
     _results_class: Callable[..., ResultsT]
     _system: ClassVar[bool] = False
+    _covariates: ClassVar[bool] = False  # true where exog enters beside the lagged series
     _needs_labels: ClassVar[bool] = False  # true where an option names a date
     _formula: Formula | None = None
+    _delays: tuple[int, ...] = (1,)
     trend: str
     lags: int | str | None
     max_lags: int | None
@@ -44,9 +49,9 @@ class Model(TimeSeriesModel, Generic[ResultsT]):
         endog: Any = sample.endog
         names = sample.endog_names
         if sample.index is not None and endog.ndim == 1:
-            endog = pd.Series(endog, sample.index, name=names[0], copy=False)
+            endog = pd.Series(endog, sample.row_labels, name=names[0], copy=False)
         elif sample.index is not None:
-            endog = pd.DataFrame(endog, sample.index, list(names), copy=False)
+            endog = pd.DataFrame(endog, sample.row_labels, list(names), copy=False)
         super().__init__(endog)
         self.data._cache["ynames"] = names[0] if len(names) == 1 else list(names)
         self.exog = sample.exog if sample.exog_names else None
@@ -54,7 +59,7 @@ class Model(TimeSeriesModel, Generic[ResultsT]):
 
     def _init_dates(self, dates: Any = None, freq: Any = None) -> None:
         """The sample's labels are already checked, and statsmodels would warn of trading days."""
-        index = self._sample.index
+        index = self._sample.labels(slice(None))
         self._index_dates = isinstance(index, (pd.DatetimeIndex, pd.PeriodIndex))
         self._index_none = self._index_generated = index is None
         self._index = pd.RangeIndex(self._sample.nobs) if index is None else index
@@ -102,8 +107,9 @@ class Model(TimeSeriesModel, Generic[ResultsT]):
             ``"y ~ x"``, or a bare ``"y"``. The left side is any Python expression (in a system,
             the series joined by ``+``). The right side is `exog`, in patsy's language, and
             ``- 1`` means ``trend="n"``. ``lag(x, k)`` and ``diff(x, k)`` work everywhere.
-        data : DataFrame or dict
-            Rows are put in time order before anything is evaluated.
+        data : DataFrame, dict, or a table of polars or Arrow
+            Rows are put in time order before anything is evaluated, by their labels or, if those
+            are row numbers, by a column of dates.
         subset : array_like or slice, optional
             A mask, labels or a slice of labels of the rows to model.
         eval_env : int, dict or patsy.EvalEnvironment
@@ -123,31 +129,47 @@ class Model(TimeSeriesModel, Generic[ResultsT]):
         for name in kwargs:
             if name not in takes or name in ("endog", "exog"):
                 raise TypeError(f"{cls.__name__}.from_formula got an unexpected keyword {name!r}.")
-        given = kwargs.get("threshold_var")
-        expression = given if isinstance(given, str) else None
-        parsed = Formula.read(formula, data, expression, cls._system, as_environment(eval_env, 1))
-        endog, exog = parsed.endog(), parsed.exog()
-        if subset is not None:
-            masks = not isinstance(subset, slice) and np.asarray(subset).dtype == bool
-            endog = endog.loc[by_row(subset, data, "subset").to_numpy() if masks else subset]
+        table, given, chosen = formula_table(data, subset)
+        outside = kwargs.pop("threshold_var", None)
+        expression, env = outside if isinstance(outside, str) else None, as_environment(eval_env, 1)
+        parsed = Formula.read(formula, table, given, expression, cls._system, env)
         if not parsed.has_intercept and str(kwargs.setdefault("trend", "n")).lower() != "n":
             raise ValueError(f"The formula has no constant but trend={kwargs['trend']!r} has one.")
-        if "exog" in takes:
-            kwargs["exog"] = exog
-        elif exog is not None:
+        if outside is not None:
+            outside = None if expression else outside_threshold(outside, table, given)
+        return cls._from_table(parsed, table.labels, chosen, outside, kwargs)
+
+    @classmethod
+    def _from_table(
+        cls,
+        formula: Formula,
+        labels: Labels,
+        chosen: Any,
+        threshold_var: Any,
+        options: dict[str, Any],
+    ) -> Self:
+        takes = inspect.signature(cls).parameters
+        lags = options.get("lags", takes["lags"].default) if cls._covariates else None
+        history = 0 if lags is None else 1 + (lags if isinstance(lags, int) else 0)
+        delays = _options.delays(options.get("delay", 1), 0)
+        drop = str(options.get("missing")).lower() == "drop"
+        inputs, formula = model_inputs(
+            formula, labels, chosen, threshold_var, history, delays, drop
+        )
+        if "exog" in inputs and "exog" not in takes:
             raise ValueError(f"{cls.__name__} takes no regressors; write the left side alone.")
-        if expression is not None:
-            kwargs["threshold_var"] = parsed.threshold_var()
-        elif given is not None and not isinstance(given, (pd.Series, pd.DataFrame)):
-            kwargs["threshold_var"] = by_row(given, data, "threshold_var")
-        model = cls(endog, **kwargs)
-        model._formula = parsed
+        model = cls(**{**cls._no_data(), **inputs}, **options)
+        model._formula = formula
         return model
 
     @classmethod
     @cache
     def _arguments(cls) -> tuple[str, ...]:
         return tuple(inspect.signature(cls).parameters)
+
+    @classmethod
+    def _no_data(cls) -> dict[str, Any]:
+        return {name: None for name in ("exog", "threshold_var") if name in cls._arguments()}
 
     def _get_init_kwds(self) -> dict[str, Any]:
         """The options that, with a sample, make this model again."""
@@ -156,8 +178,7 @@ class Model(TimeSeriesModel, Generic[ResultsT]):
 
     @classmethod
     def _from_sample(cls, sample: Sample, formula: Formula | None, **options: Any) -> Self:
-        absent = {name: None for name in ("exog", "threshold_var") if name in cls._arguments()}
-        model = cls(sample, **absent, **options)
+        model = cls(sample, **cls._no_data(), **options)
         model._formula = formula
         return model
 
@@ -165,8 +186,22 @@ class Model(TimeSeriesModel, Generic[ResultsT]):
         """This model on another sample."""
         return self._from_sample(sample, formula, **{**self._get_init_kwds(), **changes})
 
+    def _refuse(self, what: str) -> NoReturn:
+        raise NotImplementedError(f"{type(self).__name__} has no {what}; use the results of fit().")
+
+    def predict(self, params: Any, *args: Any, **kwargs: Any) -> Any:
+        """Not available: predictions need the regimes too. Use the results' ``predict``."""
+        self._refuse("predictions from params alone")
+
+    def loglike(self, params: Any) -> Any:
+        """Not available under least squares, where ``results.llf`` is the maximum."""
+        self._refuse("likelihood in params alone")
+
+    score = hessian = information = loglike
+
     def _without_data(self) -> Self:
-        model = self._on(self._sample.outline())
+        formula = None if self._formula is None else self._formula.outline()
+        model = self._on(self._sample.outline(), formula)
         model._stored_sample = cast(Sample, Removed(model._sample))
         model.endog = model.exog = None
         return model
@@ -209,6 +244,11 @@ class ResultsWrapper(TimeSeriesResultsWrapper):
     def __reduce__(self) -> tuple[Any, ...]:
         restore, (version, state, _) = self._results.__reduce__()
         return restore, (version, state)
+
+    def __deepcopy__(self, memo: Any = None) -> ResultsWrapper:
+        return ResultsWrapper(copy.deepcopy(self._results))
+
+    __copy__ = __deepcopy__
 
     def __repr__(self) -> str:
         return repr(self._results)

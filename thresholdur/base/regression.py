@@ -49,7 +49,6 @@ class ThresholdModel(LeastSquaresModel[ResultsT]):
     """A model with the options of a RegimeRule."""
 
     k_regimes = 2
-    _delays: tuple[int, ...] = (1,)
 
     def _set_threshold(self, threshold: Any, trim: Any) -> None:
         self.threshold = _options.thresholds(threshold, self.k_regimes - 1)

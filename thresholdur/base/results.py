@@ -11,8 +11,9 @@ from statsmodels.base import wrapper
 
 from .. import _options
 from .._types import FloatArray, Self
-from ..data import future
-from ..data.formula import Formula
+from ..data.later.applying import other_inputs, other_table, renamed, rows_between
+from ..data.later.extending import appended, forecast_sample
+from ..data.later.source import Source
 from ..data.sample import Sample
 from ..dynamics import forecasts, responses
 from ..dynamics.evaluation import ForecastComparison, compare_with_walk
@@ -37,13 +38,20 @@ class Results(Fitted):
         raise NotImplementedError
 
     def _shocks(self) -> Shocks:
-        return Shocks.of_residuals(self._resid, self.df_resid)
+        # A short sample that the estimates were applied to has lost no degrees of freedom.
+        short = self.nobs <= self._estimates.df_resid
+        return Shocks.of_residuals(self._resid, self.nobs if short else self.df_resid)
 
-    def _ahead(self, steps: int, exog: Any = None, threshold_var: Any = None) -> Sample:
-        """The sample and `steps` more rows."""
-        steps, spec = _options.integer(max(steps, 0), "steps", 0, _options.MAX_STEPS), self._spec
-        given = steps, exog, threshold_var, spec.conditional, spec.leads(self.lags)
-        return future.forecast_sample(spec.sample, self.model._formula, *given)
+    @property
+    def _source(self) -> Source:
+        return Source(self._spec.sample, self.model._formula)
+
+    def _ahead(self, steps: int | None, exog: Any = None, threshold_var: Any = None) -> Sample:
+        """The sample and `steps` more rows, or as many as are given."""
+        if steps is not None:
+            steps = _options.integer(max(steps, 0), "steps", 0, _options.MAX_STEPS)
+        given = steps, exog, threshold_var, self._spec.conditional, self._spec.leads(self.lags)
+        return forecast_sample(self._source, *given)
 
     def _dynamics(self, ahead: Sample | None = None) -> Dynamics:
         spec, rows, codes, ahead = self._spec, self._rows, self._codes, ahead or self._spec.sample
@@ -67,16 +75,21 @@ class Results(Fitted):
         self, start: Any, end: Any, dynamic: Any, exog: Any, threshold_var: Any, errors: str,
         reps: int, rng: Any, intervals: bool,
     ) -> Prediction:  # fmt: skip
-        first, last = forecasts.span(self.model._index, self._rows, start, end)
-        ahead = self._ahead(last + 1 - self._spec.sample.nobs, exog, threshold_var)
-        options = _options.flag(dynamic, "dynamic"), errors, reps, generator(rng), intervals
-        return forecasts.predict(self._dynamics(ahead), first, last, *options)
+        known = self._spec.sample
+        by_date = not all(isinstance(key, (int, np.integer, type(None))) for key in (start, end))
+        if by_date and (exog is not None or threshold_var is not None):  # they know the holidays
+            known = self._ahead(None, exog, threshold_var)
+        span = forecasts.span(known, self._spec.sample.nobs, self._rows, start, end, dynamic)
+        ahead = self._ahead(span[1] + 1 - self._spec.sample.nobs, exog, threshold_var)
+        return forecasts.predict(
+            self._dynamics(ahead), *span, errors, reps, generator(rng), intervals
+        )
 
     def get_prediction(
         self,
         start: Any = None,
         end: Any = None,
-        dynamic: bool = False,
+        dynamic: Any = False,
         exog: Any = None,
         threshold_var: Any = None,
         *,
@@ -95,11 +108,12 @@ class Results(Fitted):
         start, end : int or label, optional
             The first and last period, by default those fitted. An integer is a position, and
             periods before the first fitted one are NaN, both as in statsmodels.
-        dynamic : bool
-            Use no value of the series from `start` on.
+        dynamic : bool, int or label
+            Use no value of the series from `start` on; or from so many periods after it, or from
+            that date.
         exog : array_like, optional
             The regressors in the periods after the sample; required if the model conditions on
-            any. For a formula model, a frame of the raw columns.
+            any. For a formula model, a frame of the raw columns. Earlier rows are passed over.
         threshold_var : array_like, optional
             The threshold variable in the periods after the sample, not lagged. Where it runs
             out, regimes follow the fitted transition matrix.
@@ -126,7 +140,7 @@ class Results(Fitted):
         self,
         start: Any = None,
         end: Any = None,
-        dynamic: bool = False,
+        dynamic: Any = False,
         exog: Any = None,
         threshold_var: Any = None,
         *,
@@ -217,19 +231,23 @@ class Results(Fitted):
         return forecasts.labelled(dynamics, origin, path, path[None]).predicted_mean
 
     def _fit_options(self) -> dict[str, Any]:
-        return {"cov_type": self.cov_type, "cov_kwds": self.cov_kwds, "use_t": self.use_t}
+        cov_kwds = dict(self.cov_kwds)
+        if self._structure.get("automatic_bandwidth"):
+            cov_kwds.pop("maxlags", None)
+        return {"cov_type": self.cov_type, "cov_kwds": cov_kwds, "use_t": self.use_t}
 
     def _estimates_for(self, sample: Sample) -> Estimates:
         return self._estimates
 
-    def _results_on(self, sample: Sample, formula: Formula | None, refit: bool) -> Self:
-        model = self.model._on(sample, formula)
-        if _options.flag(refit, "refit"):
+    def _results_on(self, source: Source, refit: bool) -> Self:
+        if refit:
+            model = self.model._on(replace(source.sample, elapsed=0), source.formula)
             return model.fit(**self._fit_options())
+        model = self.model._on(source.sample, source.formula)
         rows = model._spec.rows(self.lags)
         if rows.stop - rows.start < 2:
             raise ValueError("Too few rows: the new sample is used up by the model's lags.")
-        return model._wrap(replace(self._estimates_for(sample), applied=True))
+        return model._wrap(replace(self._estimates_for(source.sample), applied=True))
 
     def apply(
         self, endog: Any, exog: Any = None, threshold_var: Any = None, *, refit: bool = False
@@ -255,17 +273,32 @@ class Results(Fitted):
         >>> tur.EndersGranger(rate[:100]).fit().apply(rate[100:]).nobs
         102
         """
-        model, sample = self.model, self._spec.sample
-        inputs, formula = future.other_inputs(sample, model._formula, endog, exog, threshold_var)
-        fresh = type(model)(**inputs, **model._get_init_kwds())._sample
-        return self._results_on(future.renamed(fresh, sample), formula, refit)
+        source, refit, model = self._source, _options.flag(refit, "refit"), self.model
+        options = {**model._get_init_kwds(), "missing": "drop" if source.sample.drops else "raise"}
+        if exog is None and source.is_raw_frame(endog):
+            parsed, labels, outside = other_table(source, endog, threshold_var, relearn=refit)
+            other = model._from_table(parsed, labels, None, outside, options)
+            sample, formula = other._sample, other._formula
+        else:
+            inputs = other_inputs(source, endog, exog, threshold_var)
+            sample = type(model)(**inputs, **options)._sample
+            formula = source.without_raw_values(sample)
+        if not (refit and formula is not None and formula.learnt_on is None):
+            sample = renamed(sample, source.sample)
+        between = rows_between(source.sample, sample)
+        if between is not None:  # a trend goes on from where it was fitted
+            old, new = (s.trend_origin(self.lags) for s in (self._spec, model._specify(sample)))
+            sample = replace(sample, elapsed=source.sample.elapsed + between + new - old)
+        return self._results_on(Source(sample, formula), refit)
 
     def append(
         self, endog: Any, exog: Any = None, threshold_var: Any = None, *, refit: bool = False
     ) -> Self:
-        """As :meth:`apply`, on the sample followed by these new observations."""
-        known = self._spec.sample, self.model._formula
-        return self._results_on(*future.appended(*known, endog, exog, threshold_var), refit)
+        """As :meth:`apply`, on the sample followed by these new observations. Rows that the sample
+        already has are passed over."""
+        refit, delay = _options.flag(refit, "refit"), self.model._delays[0]
+        longer = appended(self._source, endog, exog, threshold_var, delay, relearn=refit)
+        return self._results_on(longer, refit)
 
     def _dynamics_of(self, path: FloatArray) -> Dynamics:
         """Of the model fitted again, with `path` in its rows."""
@@ -339,7 +372,7 @@ class Results(Fitted):
         sample, model = self._spec.sample, self.model
         # Row numbers stand in for dates, which only a given break date needs.
         past = sample.window(window.start, window.stop)
-        past = past if model._needs_labels else replace(past, index=None)
+        past = past if model._needs_labels else replace(past, index=None, shown=None)
         try:
             fit = model._on(past)._fit_quietly()
         except ValueError as error:
@@ -388,7 +421,7 @@ class Results(Fitted):
 
     @property
     def _times(self) -> np.ndarray:
-        return time_axis(self.model._index)
+        return time_axis(self._spec.sample.calendar.rows)
 
     @property
     def _series(self) -> dict[str, FloatArray]:
@@ -428,7 +461,9 @@ class Results(Fitted):
         forecast = self.get_forecast(steps, **options)
         name, labels = self._spec.names[self._column(equation)], forecast.row_labels
         y = self._series[name][-(history or 4 * len(labels)) :]
-        times = time_axis(self.model._index.append(labels))[-len(y) - len(labels) :]
+        ahead = self._ahead(len(labels), options.get("exog"), options.get("threshold_var"))
+        nobs = self._spec.sample.nobs
+        times = time_axis(ahead.calendar.rows[nobs - len(y) : nobs + len(labels)])
         return plots.forecast(ax, times, y, name, partial(series_frame, forecast, name))
 
     def plot_irf(

@@ -14,39 +14,70 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..data.formula import Formula
+from ..data.calendars import is_dated
+from ..data.formulas.formula import Formula
 from ..data.sample import Removed, Sample
 from ..estimation.estimates import Estimates
 from .model import MODELS, Model
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 State = dict[str, Any]
 
-_MIGRATIONS: dict[int, Callable[[State], State]] = {}  # from a version to the next
-KEPT_STATISTICS = ("nobs", "ssr", "llf", "scale", "pvalues")
 _PROFILE_KEYS = ("sorted_keys", "ssr_profile", "wald_profile")
 
 # Tests, predictions, tables and models are pickled by class, so a class's old place must resolve.
-_MOVED = {"_tables": "report.formats", "base.sample": "data.sample", "base.formula": "data.formula"}
-_MOVED |= {"base.prediction": "dynamics.forecasts", "base.evaluation": "dynamics.evaluation"}
+_MOVED = {
+    "_tables": "report.formats",
+    "base.sample": "data.sample",
+    "base.formula": "data.formulas.formula",
+    "base.prediction": "dynamics.forecasts",
+    "base.evaluation": "dynamics.evaluation",
+}
 for _old, _new in _MOVED.items():
     sys.modules[f"thresholdur.{_old}"] = import_module(f"thresholdur.{_new}")
 
 
+def _to_version_2(state: State) -> State:
+    """Version 2 remembers how labels were spelt and missing values treated, and what a formula
+    learnt. Without that, labels stay as they were read and a formula learns from its own rows."""
+    sample, formula = state["sample"], state["formula"]
+    sample = {**sample, "spelling": "", "shown": None, "drops": sample["dropped"] > 0, "elapsed": 0}
+    if formula is not None:
+        frame = {**formula["frame"], "dtypes": {}, "dates": {}}
+        formula = {**formula, "frame": frame, "imports": {}, "learnt_on": None, "used": None}
+    return {**state, "sample": sample, "formula": formula}
+
+
+_MIGRATIONS: dict[int, Callable[[State], State]] = {1: _to_version_2}  # from a version to the next
+_CODED = {
+    "index": "index",
+    "shown": "index",
+    "_date_labels": "index",
+    "frame": "frame",
+    "learnt_on": "frame",
+}
+
+
+def _coded(fields: State | None, index: Callable[[Any], Any], frame: Callable[[Any], Any]) -> Any:
+    """With the pandas objects among `fields` passed through the function for their kind."""
+    if fields is None:
+        return None
+    coders = {"index": index, "frame": frame}
+    return {
+        k: coders[_CODED[k]](v) if k in _CODED and v is not None else v for k, v in fields.items()
+    }
+
+
 def describe(model: Model, estimates: Estimates, statistics: State | None) -> State:
     """Results as builtins and NumPy arrays; `statistics` are those that outlive removed data."""
-    sample = _plain(model._sample.rest if isinstance(model._sample, Removed) else model._sample)
-    sample["index"] = _encode_index(sample["index"])
+    sample = model._sample.rest if isinstance(model._sample, Removed) else model._sample
     formula = None if model._formula is None else model._formula.__getstate__()
-    if formula:
-        formula["frame"] = _encode_frame(formula["frame"])
+    parts = {"sample": _plain(sample), "formula": formula, "statistics": statistics}
     return {
         "model": type(model).__name__,
         "options": model._get_init_kwds(),
-        "sample": sample,
         "estimates": _plain(estimates),
-        "formula": formula,
-        "statistics": statistics,
+        **{name: _coded(part, _encode_index, _encode_frame) for name, part in parts.items()},
     }
 
 
@@ -59,17 +90,18 @@ def restore(version: int, state: State, wrapped: bool = True) -> Any:
         )
     for step in range(version, FORMAT_VERSION):
         state = _MIGRATIONS[step](state)
-    sample = Sample(**{**state["sample"], "index": _decode_index(state["sample"]["index"])})
-    formula = state["formula"]
-    if formula is not None:
-        formula = Formula(**{**formula, "frame": _decode_frame(formula["frame"])})
-    model = MODELS[state["model"]]._from_sample(sample, formula, **state["options"])
+    parts = (state[name] for name in ("sample", "formula", "statistics"))
+    sample, formula, statistics = (_coded(part, _decode_index, _decode_frame) for part in parts)
+    inputs = Sample(**sample), None if formula is None else Formula(**formula)
+    model = MODELS[state["model"]]._from_sample(*inputs, **state["options"])
     estimates = Estimates(**state["estimates"])
-    if state["statistics"] is None:
+    if statistics is None:
         results = model._wrap(estimates)
     else:
         results = model._without_data()._wrap(estimates, np.empty(0))
-        vars(results._results).update(state["statistics"], _stored_resid=None)
+        vars(results._results).update(
+            {"df_resid": estimates.df_resid, **statistics}, _stored_resid=None
+        )
     return results if wrapped else results._results
 
 
@@ -128,10 +160,22 @@ def _encode_frame(frame: pd.DataFrame) -> State:
         for name, column in frame.items()
         if isinstance(column.dtype, pd.CategoricalDtype)
     }
-    columns = {name: np.asarray(column) for name, column in frame.items()}
-    return {"index": _encode_index(frame.index), "columns": columns, "categories": categories}
+    columns: State = {}
+    dtypes, dates = {}, {}
+    for name, column in frame.items():
+        if is_dated(values := pd.Index(column)):
+            columns[name], dates[name] = None, _encode_index(values)
+        elif column.dtype.kind in "biu" and hasattr(column.dtype, "numpy_dtype"):  # nullable
+            columns[name], dtypes[name] = column.to_numpy(object, na_value=None), str(column.dtype)
+        else:
+            text = column.dtype.kind in "OU" and name not in categories
+            columns[name] = column.to_numpy(object, na_value=np.nan) if text else np.asarray(column)
+    parts = {"columns": columns, "categories": categories, "dtypes": dtypes, "dates": dates}
+    return {"index": _encode_index(frame.index), **parts}
 
 
 def _decode_frame(state: State) -> pd.DataFrame:
-    frame = pd.DataFrame(state["columns"], _decode_index(state["index"]))
-    return frame.astype({name: pd.CategoricalDtype(v) for name, v in state["categories"].items()})
+    dates = {name: _decode_index(values) for name, values in state["dates"].items()}
+    frame = pd.DataFrame({**state["columns"], **dates}, _decode_index(state["index"]))
+    categories = {name: pd.CategoricalDtype(v) for name, v in state["categories"].items()}
+    return frame.astype({**categories, **state["dtypes"]})

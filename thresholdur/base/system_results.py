@@ -1,9 +1,11 @@
 """What the results of a system add."""
 
+from functools import cached_property
 from typing import Any
 
 import pandas as pd
 
+from .._types import FloatArray
 from ..dynamics import responses
 from .results import Results
 
@@ -11,10 +13,16 @@ from .results import Results
 class SystemResults(Results):
     """Results with an equation for each series."""
 
+    _kept = (*Results._kept, "_sigma")
+
+    @cached_property
+    def _sigma(self) -> FloatArray:
+        return self._shocks().cov
+
     @property
     def sigma_u(self) -> pd.DataFrame:
         """The errors' covariance matrix; least squares corrects it for degrees of freedom."""
-        return pd.DataFrame(self._shocks().cov, self._spec.names, self._spec.names)
+        return pd.DataFrame(self._sigma.copy(), self._spec.names, self._spec.names)
 
     def fevd(
         self,

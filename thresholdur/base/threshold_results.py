@@ -1,6 +1,7 @@
 """What the results of threshold models have in common."""
 
 from collections.abc import Callable
+from functools import cached_property
 from typing import Any, cast
 
 import numpy as np
@@ -21,6 +22,8 @@ from .results import Results
 
 class ThresholdResults(Results):
     """Results of a model whose regimes are set by a threshold."""
+
+    _kept = (*Results._kept, "_sizes", "_transitions")
 
     @property
     def _search(self) -> ThresholdRegression:
@@ -51,7 +54,11 @@ class ThresholdResults(Results):
     def _codes(self) -> IndexArray:
         return self._search.codes(self._structure, self._rows)
 
-    @property
+    @cached_property
+    def _transitions(self) -> FloatArray:
+        return transition_matrix(self._codes, self._search.rule.count)
+
+    @cached_property
     def _sizes(self) -> IndexArray:
         return np.bincount(self._codes, minlength=self._search.rule.count)
 
@@ -64,7 +71,7 @@ class ThresholdResults(Results):
     def transition_matrix(self) -> pd.DataFrame:
         """The estimated probability of moving from each regime (row) to each regime (column)."""
         names = self._regime_names
-        matrix = transition_matrix(self._codes, len(names))
+        matrix = self._transitions.copy()
         return pd.DataFrame(matrix, pd.Index(names, name="from"), pd.Index(names, name="to"))
 
     def _candidates(self, edge: int) -> tuple[IndexArray, FloatArray]:

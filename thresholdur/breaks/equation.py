@@ -28,6 +28,7 @@ class Equation:
     linear: bool
     reverse: bool
     break_in: str
+    elapsed: int = 0  # as in Sample
 
     @property
     def sizes(self) -> tuple[str, ...]:
@@ -66,7 +67,7 @@ class Equation:
 
     def _dickey_fuller(self, y: FloatArray, rows: slice) -> tuple[list[Any], list[Any]]:
         """The columns that come before the break's, and those after."""
-        before = [*deterministic_terms(self.trend, rows.stop - rows.start).items()]
+        before = [*deterministic_terms(self.trend, rows.stop - rows.start, self.elapsed).items()]
         before.append(("lambda", shifted(y, 1, rows)))
         return before, [*lagged_changes(y, self.lags, rows).items()]
 

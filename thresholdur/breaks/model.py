@@ -6,7 +6,7 @@ import numpy as np
 
 from .. import _options
 from ..base.regression import LeastSquaresModel
-from ..data import dates
+from ..data.calendars import label
 from ..data.reading import read_sample
 from ..data.sample import Sample
 from .equation import Equation
@@ -101,7 +101,7 @@ class MeanBreak(LeastSquaresModel[MeanBreakResults]):
     def _plain(self, date: Any) -> Any:
         if isinstance(date, (int, np.integer)) and not isinstance(date, bool):
             return int(date)
-        return date if isinstance(date, (float, tuple)) else dates.label(date)
+        return date if isinstance(date, (float, tuple)) else label(date)
 
     def _specify(self, sample: Sample) -> BreakRegression:
         form = Equation(self.trend, 0, self.form == "perron", self.reverse, self.break_in)

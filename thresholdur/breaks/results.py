@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 from typing import Any, cast
 
 import numpy as np
@@ -11,7 +11,7 @@ import pandas as pd
 from .. import _options
 from .._types import FloatArray, IndexArray
 from ..base.results import Results
-from ..data import dates
+from ..data.calendars import is_dated
 from ..data.sample import Sample
 from ..dynamics.recursion import Recursion
 from ..dynamics.responses import half_life
@@ -40,13 +40,18 @@ class MeanBreakResults(Results):
     """
 
     _spec: BreakRegression
+    _kept = (*Results._kept, "_date_labels", "_means")
     _title = "Unit-root regression with a break"
 
     @property
     def break_date(self) -> Any:
         """The first period of the new mean: a label, or a position for unlabelled data."""
-        label = self._spec.sample.row_labels[self._structure["date"]]
-        return label.item() if isinstance(label, np.generic) else label
+        date = self._date_labels[0]
+        return date.item() if isinstance(date, np.generic) else date
+
+    @cached_property
+    def _date_labels(self) -> pd.Index:
+        return self._spec.sample.row_labels[[self._structure["date"]]]
 
     @property
     def profile(self) -> pd.Series:
@@ -97,7 +102,8 @@ class MeanBreakResults(Results):
             slope = -(forcing[1] - forcing[0]) / self.lam
             return (slope * inertia - forcing) / self.lam + slope
 
-        forcing = params.get("const", 0) + params.get("trend", 0) * (time - self._rows.start + 1.0)
+        trend = time - self._rows.start + 1.0 + self._spec.sample.elapsed
+        forcing = params.get("const", 0) + params.get("trend", 0) * trend
         shift = params.get("gamma", 0) + params.get("gamma.slope", 0) * (time - date + 1.0)
         if self._spec.form.linear:
             lines = [settled(forcing), settled(forcing + shift - params.get("delta", 0))]
@@ -110,8 +116,13 @@ class MeanBreakResults(Results):
         """The mean before and after the break; with a trend, both lines at the break date."""
         if not self.lam < 0:
             raise ValueError(f"lambda is {self.lam:.4g}, not negative, so the fit has no mean.")
-        means = self._mean_lines()[:, self._structure["date"]]
-        return pd.Series(means, self._regime_names, name="mean")
+        return pd.Series(self._means, self._regime_names, name="mean", copy=True)
+
+    @cached_property
+    def _means(self) -> FloatArray:
+        return (
+            self._mean_lines()[:, self._structure["date"]] if self.lam < 0 else np.full(2, np.nan)
+        )
 
     @property
     def _regime_names(self) -> tuple[str, ...]:
@@ -216,7 +227,11 @@ class MeanBreakResults(Results):
 
     def _estimates_for(self, sample: Sample) -> Estimates:
         """The break keeps its date, wherever that falls in the new sample."""
-        fixed = self.model._on(sample, break_date=self.break_date, window=None)._spec
+        own = self._spec.sample.calendar.rows[self._structure["date"]]
+        day = (
+            own if is_dated(sample.index) and is_dated(self._spec.sample.index) else self.break_date
+        )
+        fixed = self.model._on(sample, break_date=day, window=None)._spec
         date = cast(BreakRegression, fixed).date_range(self.lags, fixed.rows(self.lags))[0]
         least = self._structure["ssr_profile"].min(keepdims=True)
         alone = {"date": date, "first_date": date, "ssr_profile": least}
@@ -231,7 +246,7 @@ class MeanBreakResults(Results):
             before, after = self._mean_lines()
             ax.plot(times[:date], before[:date], color=plots.INK, linewidth=2, label="Mean")
             ax.plot(times[date:], after[date:], color=plots.INK, linewidth=2)
-        label = f"Break at {dates.label(self.break_date)}"
+        label = f"Break at {self._spec.sample.date(self._structure['date'])}"
         ax.axvline(times[date], color=plots.VERMILION, linestyle="--", label=label)
         plots.legend(ax)
         return ax.figure
@@ -262,10 +277,9 @@ class MeanBreakResults(Results):
             ("Break in", form.break_in + ", reversed" * form.reverse),
             ("Break date", "estimated" if self._spec.searches else "given"),
         ]
-        means = self.means.tolist() if self.lam < 0 else [math.nan] * 2
-        figures = map(format_number, [self.height, self.height_se, *means, self.half_life])
+        figures = map(format_number, [self.height, self.height_se, *self._means, self.half_life])
         header = ["Break date", "height", "std err", "mean before", "mean after", "half-life"]
-        table = Table([[dates.label(self.break_date), *figures]], header)
+        table = Table([[self._spec.sample.date(self._structure["date"]), *figures]], header)
         last = self._spec.sample.date(self._structure["date"] - 1)
         notes = [
             f"The break date is the first period of the new mean; the old one holds up to {last}."

@@ -11,7 +11,7 @@ from .._ext.breaks import BreakLayout
 from .._ext.breaks.fitter import Fitter
 from .._ext.search.plan import LagRule
 from .._types import FloatArray, IndexArray
-from ..data import dates
+from ..data.dates import position
 from ..data.sample import Sample
 from ..dynamics.recursion import Recursion
 from ..estimation.criteria import choose_lags
@@ -52,20 +52,24 @@ class BreakRegression(Regression):
     def searches(self) -> bool:
         return self.break_date == "estimate"
 
+    @property
+    def extra_parameters(self) -> int:
+        return int(self.searches)
+
     def _position(self, date: Any, name: str, side: int = 0) -> int:
         sample = self.sample
-        position = dates.position(sample.row_labels, date, side)
-        if position is None:
+        found = position(sample.calendar, date, side)
+        if found is None:
             span = " to ".join(sample.date(end) for end in (0, sample.nobs - 1))
             kind = "position" if sample.index is None else "label"
             raise ValueError(
                 f"{name} {date!r} is outside the sample, or between two rows: give a row's {kind}, "
                 f"from {span}."
             )
-        return position
+        return found
 
     def equation(self, lags: int) -> Equation:
-        return replace(self.form, lags=lags)
+        return replace(self.form, lags=lags, elapsed=self.sample.elapsed)
 
     def date_range(self, lags: int, rows: slice) -> tuple[int, int]:
         """The first and last position that the break may have."""

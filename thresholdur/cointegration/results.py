@@ -37,10 +37,7 @@ class ThresholdCointegrationResults(LongRunResults, ThresholdResults):
         spec, delay = self._spec, self._spec.rule.delays[-1]
         options = {"trend": spec.trend, "leads_lags": self.leads_lags, "delay": delay}
         linear = LinearCointegration._from_sample(spec.sample, self.model._formula, **options)
-        cov_kwds = dict(self.cov_kwds)
-        if self._structure.get("automatic_bandwidth"):
-            del cov_kwds["maxlags"]
-        return linear.fit(self.cov_type, cov_kwds, self.use_t)
+        return linear.fit(**self._fit_options())
 
     @property
     def equilibria(self) -> pd.DataFrame:
@@ -139,6 +136,7 @@ class ThresholdCointegrationResults(LongRunResults, ThresholdResults):
         >>> list(results.ecm().params.index)
         ['adjustment', 'diff.x', 'switch.x', 'switch.const']
         """
+        self._require_own_estimates()
         options = {**self.model._get_init_kwds(), "leads_lags": self.leads_lags, "lags": lags}
         options.update(regime_adjustment=regime_adjustment, drift=drift, max_lags=max_lags)
         # By name, since that model is built on this one.

@@ -17,7 +17,7 @@ from ..estimation.long_run import choose_bandwidth, drifts
 from ..estimation.search import Problem
 from ..estimation.specs.base import Regression
 from ..estimation.specs.threshold import ThresholdRegression
-from ..estimation.terms import change, deterministic_terms, lagged_changes, shifted
+from ..estimation.terms import DETERMINISTIC, change, deterministic_terms, lagged_changes, shifted
 
 
 class LongRun(ThresholdRegression):
@@ -36,10 +36,14 @@ class LongRun(ThresholdRegression):
         first = self.sample.rows(0 if lags is None else lags + 1, self.rule.delays[-1]).start
         return slice(first, max(self.sample.nobs - self.leads(lags), first))
 
+    @property
+    def level_names(self) -> list[str]:
+        return [*DETERMINISTIC[self.trend], *self.sample.exog_names]
+
     def level_terms(self, rows: slice) -> dict[str, Any]:
         """The terms of the equilibrium; the trend is 1 in the sample's first row."""
         sample = self.sample
-        terms = deterministic_terms(self.trend, sample.nobs)
+        terms = deterministic_terms(self.trend, sample.nobs, sample.elapsed)
         if "trend" in terms:
             terms["trend"] = terms["trend"][rows]
         if set(terms) & set(sample.exog_names):
@@ -89,7 +93,7 @@ class LongRun(ThresholdRegression):
 
     def coefficients(self, params: FloatArray) -> pd.DataFrame:
         """Of the equilibria, with a column for each regime."""
-        terms, regimes = list(self.level_terms(slice(0, 0))), self.rule.names
+        terms, regimes = self.level_names, self.rule.names
         values = params[: len(regimes) * len(terms)].reshape(len(terms), -1)
         return pd.DataFrame(values, terms, regimes)
 
@@ -123,8 +127,8 @@ class QuasiCorrection(Regression):
     drift: bool | None
 
     @property
-    def searched_count(self) -> int:
-        return self.long_run.searched_count
+    def extra_parameters(self) -> int:
+        return self.long_run.extra_parameters + 2 * len(self.long_run.level_names)
 
     @cached_property
     def first_step(self) -> Estimates:
@@ -140,7 +144,7 @@ class QuasiCorrection(Regression):
         return self.gap(self.locate(0, self.rows(0)))
 
     def locate(self, lags: int, rows: slice) -> Structure:
-        first, count = self.first_step, 2 * len(self.long_run.level_terms(rows))
+        first, count = self.first_step, 2 * len(self.long_run.level_names)
         require_rows(rows.stop - rows.start, lags + count + 4)
         drift = drifts(self.sample.exog) if self.drift is None else self.drift
         found = {"lags": lags, "leads_lags": first.lags, "drift": self.trend == "ct" or drift}
@@ -163,7 +167,7 @@ class QuasiCorrection(Regression):
         terms.update({f"switch.{name}": below * values for name, values in regressors.items()})
         if self.trend != "n":
             terms["switch.const"] = below
-        time = np.arange(1.0, sample.nobs + 1)
+        time = np.arange(1.0, sample.nobs + 1) + sample.elapsed
         if drift:
             terms["const"] = time
         if self.trend == "ct":

@@ -1,190 +1,233 @@
-"""Row labels: read as dates where they are dates, put in time order, aligned and extended."""
+"""Tables in time order: a column that holds their dates, aligning them, and finding a date."""
 
 import contextlib
 import re
-import warnings
-from typing import Any
+from collections.abc import Mapping
+from numbers import Real
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 import pandas as pd
-from statsmodels.tools.sm_exceptions import ValueWarning
 
-_FIRST_YEAR, _LAST_YEAR = 1500, 2200
-_MONTH_NAME = r"(?i:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
-_FORMS = {
-    "year": r"\d{4}",
-    "quarter": r"\d{4}[-: /]?[Qq][1-4]|[Qq][1-4][- /]\d{4}",
-    "month": r"\d{4}(-|/|-?[Mm])\d{1,2}|\d{1,2}[-/]\d{4}|[12]\d{3}(0[1-9]|1[0-2])",
-    "month or quarter": r"\d{4}:\d{1,2}",
-    "year first": r"\d{4}[-/.]\d{1,2}[-/.]\d{1,2}([ T].*)?|[12]\d{3}[01]\d[0-3]\d",
-    "year last": r"\d{1,2}[-/.]\d{1,2}[-/.](\d{4}|\d{2})( .*)?",
-    "named month": rf"(\d{{1,2}}[- ])?{_MONTH_NAME}[- ](\d{{1,2}},? )?\d{{4}}"
-    rf"|\d{{4}}[- ]{_MONTH_NAME}",
-    "short year": rf"(\d{{1,2}}[- ])?{_MONTH_NAME}[- ]\d\d",
-}
-_SET_DATES = "Convert the index yourself, with pd.to_datetime(index, format=...)."
+from .._types import IndexArray
+from .calendars import following, is_dated, is_time, label, local_times, step_in_days
+from .spellings import DAY_FIRST, STACKED, Labels, date_form, read_labels, year_and_period
+
+_DATE_NAME = re.compile(
+    r"(?i)((obs|observation|sas|trade|ref)[_ .]?)?(date|datetime|time|timestamp|period|year|"
+    r"quarter|month|week|day|ds|index|time[_ ]period|datum|fecha)"
+)
 
 
-def date_form(labels: pd.Index) -> str | None:
-    """The way of writing dates that most of these text labels share, if any."""
-    probe = [str(label).strip() for label in labels[:: max(len(labels) // 200, 1)]]
-    for form, pattern in _FORMS.items():
-        if 2 * sum(bool(re.fullmatch(pattern, text)) for text in probe) > len(probe):
-            return form
-    return None
+class Dated(NamedTuple):
+    """A Series or frame whose labels have been read, and sorted if they are dates."""
+
+    data: Any
+    labels: Labels
+    order: Any = slice(None)  # the rows of the table as given, in their new order
 
 
-def read_labels(index: pd.Index, name: str) -> pd.Index:
-    """Dates, periods or years for labels that spell them; other labels as they are."""
-    if isinstance(index, (pd.DatetimeIndex, pd.PeriodIndex, pd.RangeIndex, pd.MultiIndex)):
-        return index
-    if isinstance(index, pd.CategoricalIndex):
-        index = index.astype(index.categories.dtype)
-    if index.dtype.kind in "iuf":
-        values = index.to_numpy(dtype=float, na_value=np.nan)
-        whole = np.all(values == np.round(values))
-        return _read_integers(index.astype("int64")) if whole else index
-    if index.dtype.kind == "M" or index.inferred_type in ("date", "datetime", "datetime64"):
-        return pd.DatetimeIndex(list(index), name=index.name)
-    if index.inferred_type == "period":
-        return pd.PeriodIndex(list(index), name=index.name)
-    texts = pd.Index([str(label).strip() for label in index], dtype=object, name=index.name)
-    if len(texts) and ";" in texts[-1]:
-        raise ValueError(f"{name} has labels such as {texts[-1]!r}; read the file with sep=';'.")
-    form = date_form(texts)
-    if form is None:
-        if len(texts) and all(re.search(r"(?<!\d)(1[5-9]|20)\d\d(?!\d)", text) for text in texts):
-            warnings.warn(
-                f"The labels of {name}, such as {texts[0]!r}, look like dates but cannot be read, "
-                f"so the rows stay in the order given. {_SET_DATES}",
-                ValueWarning,
-                stacklevel=2,
-            )
-        return index
-    for text in texts:
-        if not re.fullmatch(_FORMS[form], text):
-            raise ValueError(
-                f"The index of {name} has {text!r} among its dates. Drop such header or metadata "
-                "rows, for example with skiprows= in read_csv."
-            )
+def as_table(data: Any, role: str) -> Any:
+    """pandas objects as they are; anything else as an array of one or two dimensions."""
+    if isinstance(data, (pd.Series, pd.DataFrame, Dated)):
+        return data
+    if isinstance(data, str):
+        raise ValueError(f"{role} is the text {data!r}; pass data, or use from_formula for names.")
+    if is_foreign_table(data) and date_columns(frame := as_frame(data), role) is not None:
+        return frame
+    if isinstance(data, pd.api.extensions.ExtensionArray):
+        data = pd.Series(data).to_numpy(na_value=np.nan)
     try:
-        return _parse(texts, form).rename(index.name)
-    except ValueError as error:
-        raise ValueError(f"The dates of {name} cannot be read: {error} {_SET_DATES}") from None
+        array = np.asanyarray(data)
+    except ValueError:
+        raise ValueError(f"The rows of {role} differ in length; pass a regular table.") from None
+    if array.ndim not in (1, 2) or array.dtype.names:
+        raise ValueError(f"{role} must be a series or a table; got shape {array.shape}.")
+    return np.asarray(array) if isinstance(array, np.matrix) else array
 
 
-def _read_integers(index: pd.Index) -> pd.Index:
-    """As YYYYMM or YYYYMMDD if all are such, and too many to be so as consecutive row numbers."""
-    for scale, most, pattern in ((100, 12, "%Y%m"), (10_000, 31, "%Y%m%d")):
-        if len(index) > most and is_time(index // scale) and (index % 100 <= most).all():
-            stamps = pd.to_datetime(index.astype(str), format=pattern, errors="coerce")
-            if not stamps.hasnans:
-                return stamps.to_period("M") if scale == 100 else stamps
-    return index
+def is_foreign_table(data: Any) -> bool:
+    """Whether it is a table of polars or Arrow."""
+    return hasattr(data, "to_pandas") and hasattr(data, "schema")
 
 
-def _parse(texts: pd.Index, form: str) -> pd.Index:
-    if form == "short year":
-        raise ValueError(f"the two-digit year in {texts[0]!r} is ambiguous.")
-    if form == "month or quarter":
-        form = "quarter" if max(int(text[5:]) for text in texts) <= 4 else "month"
-    if form == "year":
-        return texts.astype("int64")
-    if form in ("quarter", "month"):
-        parts = [sorted(re.findall(r"\d{1,4}", text), key=len) for text in texts]
-        mark, freq = ("Q", "Q") if form == "quarter" else ("-", "M")
-        return pd.PeriodIndex([f"{year}{mark}{part}" for part, year in parts], freq=freq)
-    if form == "named month":
-        return pd.to_datetime(texts, format="mixed")
-    if form == "year first":
-        zoned = bool(re.search(r":\d\d(\.\d+)?(Z|[-+]\d\d:?\d\d)$", texts[0]))
-        return pd.to_datetime(texts, format="mixed", utc=zoned)
-    return _parse_year_last(texts)
+def as_frame(data: Any) -> pd.DataFrame:
+    """The `data` of a formula."""
+    if is_foreign_table(data):
+        try:
+            return data.to_pandas()
+        except ImportError:  # polars converts through pyarrow
+            return pd.DataFrame(data.to_dict(as_series=False))
+    if not isinstance(data, (pd.Series, pd.DataFrame, Mapping)):
+        kind = f"{type(data).__module__.partition('.')[0]}.{type(data).__name__}"
+        raise ValueError(f"data must be a dict, or a table of pandas, polars or Arrow; got {kind}.")
+    return pd.DataFrame(data)
 
 
-def _parse_year_last(texts: pd.Index) -> pd.Index:
-    """Day or month first: whichever alone gives valid dates, or alone evenly spaced months."""
-    if not re.match(r"\d+\D\d+\D\d{4}", texts[0]):
-        raise ValueError(f"the two-digit year in {texts[0]!r} is ambiguous.")
-    fields = np.array([re.findall(r"\d+", text)[:2] for text in texts], dtype=int)
-    possible = [bool(month) for month in (0, 1) if fields[:, month].max() <= 12]
-    readings = [pd.to_datetime(texts, format="mixed", dayfirst=first) for first in possible]
-    if len(readings) == 2 and not readings[0].equals(readings[1]):
-        readings = [dates for dates in readings if _month_numbers(dates.sort_values()) is not None]
-        if len(readings) == 2:
-            readings = []
-    if not readings:
-        raise ValueError(f"it is ambiguous whether {texts[1]!r} has the day or the month first.")
-    return readings[0]
+def date_columns(
+    frame: pd.DataFrame, name: str, like: Labels | None = None, numbers: bool = False
+) -> list[int] | None:
+    """The positions of the columns that date the rows of a frame with row numbers.
+
+    Such a column comes first or has a telling name; otherwise it may date something else. It may
+    hold `numbers` only where those could not be data.
+    """
+    if frame.index.dtype.kind not in "iu" or frame.empty:
+        return None
+    named = [j for j, label in enumerate(frame.columns) if _DATE_NAME.fullmatch(str(label))]
+    found = [
+        [j] for j in dict.fromkeys([*named, 0]) if _holds_dates(frame.iloc[:, j], like, numbers)
+    ]
+    parts = [j for j in named if frame.iloc[:, j].notna().all()]
+    if numbers and len(parts) > 1 and _column_dates(frame, parts, name, like) is not None:
+        found.append(parts)
+    unique = (c for c in found if not frame.iloc[:, c].dropna().duplicated().any())
+    return next(unique, None) or next((c for c in found if _is_stacked(frame, c)), None)
 
 
-def is_time(index: pd.Index) -> bool:
-    """Whether labels say when. Row numbers do not: a sorted frame keeps its old ones."""
-    if isinstance(index, (pd.DatetimeIndex, pd.PeriodIndex)):
-        return True
-    numeric = index.dtype.kind in "iuf" and len(index) > 0
-    return numeric and index.min() >= _FIRST_YEAR and index.max() <= _LAST_YEAR
+def _holds_dates(column: pd.Series, like: Labels | None, numbers: bool) -> bool:
+    values = pd.Index(column.dropna())
+    if not len(values) or values.dtype.kind == "M" or is_dated(values):
+        return len(values) > 0
+    if (
+        values.dtype.kind not in "iufb"
+        and pd.to_numeric(values, errors="coerce").isna().mean() > 0.5
+    ):
+        return date_form(values) is not None
+    # Prices and row numbers may pass for years, so numbers need the name.
+    named = _DATE_NAME.fullmatch(str(column.name)) and column.name != "index"
+    return bool(numbers and named) and is_time(read_labels(values, str(column.name), like).rows)
 
 
-def in_time_order(data: Any, name: str) -> Any:
-    """A Series or frame with its labels read, and sorted if they are dates."""
-    if not isinstance(data.index, pd.MultiIndex) and data.index.hasnans:
-        unlabelled = data.index.isna()
+def _is_stacked(frame: pd.DataFrame, columns: list[int]) -> bool:
+    """Whether repeated dates belong to several series, and are not coarser than the rows."""
+    dates = frame.iloc[:, columns]
+    runs, distinct = (dates != dates.shift()).any(axis=1).sum(), len(dates.drop_duplicates())
+    if runs > distinct or (columns == [0] and dates.dtypes.iloc[0].kind not in "iuf"):
+        return distinct > 1
+    texts = (frame.iloc[:, j] for j, dtype in enumerate(frame.dtypes) if dtype.kind in "OU")
+    return distinct > 1 and any(
+        _is_unit(text, len(frame) / distinct) and not dates.assign(_=text).duplicated().any()
+        for text in texts
+    )
+
+
+def _is_unit(column: pd.Series, per_date: float) -> bool:
+    """Whether it names a panel's units, and not the parts of a day or year."""
+    names = pd.Index(column.dropna().unique())
+    timelike = year_and_period([pd.Index([2000] * len(names)), names], None) is not None
+    return 1 < len(names) <= 2 * per_date and not (timelike or ":" in str(names[0]))
+
+
+def _column_dates(
+    frame: pd.DataFrame, columns: list[int], name: str, like: Labels | None
+) -> Labels | None:
+    levels = [pd.Index(frame.iloc[:, j]) for j in columns]
+    if len(levels) == 1:
+        return read_labels(levels[0], f"{name}[{levels[0].name!r}]", like)
+    dates = year_and_period(levels, like)
+    return None if dates is None else Labels(dates)
+
+
+def read_dates(data: Any, name: str, like: Labels | None = None, numbers: bool = False) -> Dated:
+    """With the labels read, and the rows in the order given. A date column beats row numbers."""
+    columns = date_columns(data, name, like, numbers) if isinstance(data, pd.DataFrame) else None
+    if columns is not None:
+        unlabelled = data.iloc[:, columns].isna().any(axis=1).to_numpy()
+    else:
+        flat = not isinstance(data.index, pd.MultiIndex)
+        unlabelled = data.index.isna() if flat and data.index.hasnans else None
+    order: Any = slice(None)
+    if unlabelled is not None and unlabelled.any():
         if data[unlabelled].notna().to_numpy().any():
             raise ValueError(
                 f"{name} has values without a date. Date those rows, or if they are headers or "
                 "metadata, drop them (read_csv: skiprows=)."
             )
-        data = data[~unlabelled]
-    index = read_labels(data.index, name)
-    if index is not data.index:
-        data = data.set_axis(index)
+        data, order = data[~unlabelled], np.flatnonzero(~unlabelled)
+    if columns is None:
+        labels = read_labels(data.index, name, like)
+    else:
+        labels = cast(Labels, _column_dates(data, columns, name, like))._replace(shown=data.index)
+        labels = labels._replace(rows=labels.rows.rename(labels.rows.name and "date"))
+    return Dated(data if labels.rows is data.index else data.set_axis(labels.rows), labels, order)
+
+
+def taken(table: Dated, rows: IndexArray) -> Dated:
+    order = rows if isinstance(table.order, slice) else table.order[rows]
+    return Dated(table.data.iloc[rows], table.labels.take(rows), order)
+
+
+def in_time_order(data: Any, name: str, like: Labels | None = None) -> Dated:
+    """With the labels read, and the rows sorted if those are dates."""
+    table = data if isinstance(data, Dated) else read_dates(data, name, like)
+    index = table.labels.rows
     if not is_time(index):
-        return data
+        return table
     if not index.is_unique:
-        raise ValueError(
-            f"{name} has repeated dates, first {label(index[index.duplicated()][0])}. Keep one "
-            "row for each date; in a panel, select one unit."
-        )
-    return data if index.is_monotonic_increasing else data.sort_index()
+        repeated = index[index.duplicated()]
+        cure = STACKED if 3 * len(repeated) > len(index) else "Keep one row for each date."
+        raise ValueError(f"{name} has repeated dates, first {label(repeated[0])}. {cure}")
+    return table if index.is_monotonic_increasing else taken(table, index.argsort())
 
 
-def label(value: Any) -> str:
-    """A row label as people write it."""
-    if isinstance(value, pd.Timestamp) and value == value.normalize():
-        return value.strftime("%Y-%m-%d")
-    return str(value)
+def without_dates(data: Any, name: str, like: Labels | None = None) -> Dated:
+    """As `in_time_order`, for a table whose other columns are all data."""
+    table = in_time_order(data, name, like)
+    columns = date_columns(data, name, like) if isinstance(data, pd.DataFrame) else None
+    if columns is None:
+        return table
+    rest = table.data.drop(columns=data.columns[columns])
+    return Dated(rest, table.labels._replace(shown=None), table.order)
 
 
-def position(index: pd.Index, date: Any, side: int = 0) -> int | None:
-    """Where a label is, or None. A longer period gives its first (0) or last (-1) row, and a year
-    may be an integer or text."""
-    if isinstance(index, (pd.DatetimeIndex, pd.PeriodIndex)):
-        if isinstance(date, (int, np.integer)) and not _FIRST_YEAR <= date <= _LAST_YEAR:
-            return None
-        return _position_in_time(index, date, side)
-    if index.dtype.kind in "iu" and isinstance(date, str) and date.isdigit():
-        date = int(date)
-    return _look_up(index, date, side)
-
-
-def _position_in_time(index: pd.Index, date: Any, side: int) -> int | None:
-    date = date if isinstance(date, (pd.Timestamp, pd.Period)) else str(date)
-    own_quarters = isinstance(index, pd.PeriodIndex) and index.freqstr.startswith("Q")  # fiscal too
-    if isinstance(date, str) and re.fullmatch(_FORMS["quarter"], date) and not own_quarters:
-        date = _parse(pd.Index([date]), "quarter")[0]
+def position(labels: Labels, date: Any, side: int = 0) -> int | None:
+    """Where a date is, or None. It is read as the labels were. A longer period gives its first (0)
+    or last (-1) row, and a year may be an integer or text."""
+    index = labels.rows
+    if labels.shown is not None and (found := _look_up(labels.shown, date, side)) is not None:
+        return found
+    if not is_dated(index):
+        return _look_up(index, date, side)
+    date = read_date(date, labels)
     if isinstance(date, pd.Period):
-        starts = _timestamps(index)
-        found = np.flatnonzero((starts >= date.start_time) & (starts <= date.end_time))
-        return int(found[side]) if len(found) else None
-    found_at = _look_up(index, date, side)
-    if found_at is None and isinstance(index, pd.PeriodIndex):  # a day within a period
-        with contextlib.suppress(ValueError):
+        starts = local_times(index)
+        inside = np.flatnonzero((starts >= date.start_time) & (starts <= date.end_time))
+        if len(inside):
+            return int(inside[side])
+        date = date.start_time if isinstance(index, pd.PeriodIndex) else None
+    if isinstance(date, pd.Timestamp) and (date.tz is None) != (getattr(index, "tz", 0) is None):
+        date, index = date.tz_localize(None), index if date.tz else _naive(index)
+    found = _look_up(index, date, side)
+    if found is None and isinstance(index, pd.PeriodIndex) and date is not None:
+        with contextlib.suppress(ValueError):  # a day within a period
             return _look_up(index, pd.Period(date, index.freq), side)
-    return found_at
+    return found
+
+
+def _naive(index: pd.Index) -> pd.Index:
+    return local_times(index) if isinstance(index, pd.DatetimeIndex) else index
+
+
+def read_date(date: Any, like: Labels) -> Any:
+    """A period, a time, or text that pandas can look up; None for what is no date."""
+    if isinstance(date, (pd.Timestamp, pd.Period)):
+        return date
+    form = date_form(pd.Index([date.strip()])) if isinstance(date, str) else None
+    if not isinstance(date, (tuple, int, float, np.number)):
+        as_pandas_does = form == "year last" and like.spelling != DAY_FIRST
+        if as_pandas_does or form in (None, "year first", "named month", "short year"):
+            return str(date)
+    try:
+        read = read_labels(pd.Index([date]), "", like).rows
+    except ValueError:
+        return None
+    return read[0] if is_dated(read) else str(int(read[0])) if is_time(read) else None
 
 
 def _look_up(index: pd.Index, date: Any, side: int) -> int | None:
+    if index.dtype.kind in "iuf" and isinstance(date, str) and re.fullmatch(r"\d+(\.\d+)?", date):
+        date = float(date)
     try:
         found = np.atleast_1d(np.arange(len(index))[index.get_loc(date)])
     except (KeyError, TypeError, ValueError, pd.errors.InvalidIndexError):
@@ -192,67 +235,62 @@ def _look_up(index: pd.Index, date: Any, side: int) -> int | None:
     return int(found[side]) if len(found) else None
 
 
-def _timestamps(index: pd.Index) -> pd.DatetimeIndex:
-    return index.to_timestamp() if isinstance(index, pd.PeriodIndex) else index.tz_localize(None)
-
-
-def _step_in_days(index: pd.Index) -> float:
-    return float(np.median(np.diff(_timestamps(index).to_numpy()) / np.timedelta64(1, "D")))
-
-
-def _month_numbers(index: pd.Index) -> np.ndarray | None:
-    """Months since year 0, if the dates are spaced by whole months."""
-    if len(index) < 3:
-        return None
-    dates = _timestamps(index).to_numpy()
-    months = dates.astype("datetime64[M]").astype(np.int64) + 12 * 1970
-    monthly = np.diff(months).min() > 0 and _step_in_days(index) >= 29
-    return months if monthly else None
-
-
-def is_regular(index: pd.Index) -> bool:
-    """Whether the next label is beyond doubt, as it is not for trading days."""
-    dated = isinstance(index, (pd.DatetimeIndex, pd.PeriodIndex))
-    return not dated or _month_numbers(index) is not None
-
-
-def warn_of_skips(index: pd.Index) -> None:
-    """Warn of a missing month, quarter or year. Days may be skipped: markets close."""
-    if isinstance(index, (pd.DatetimeIndex, pd.PeriodIndex)):
-        regular = isinstance(index, pd.DatetimeIndex) and index.freq is not None
-        numbers = None if regular else _month_numbers(index)
-    else:
-        numbers = index.to_numpy() if index.dtype.kind in "iu" and is_time(index) else None
-    if numbers is None or len(numbers) < 3:
-        return
-    steps = np.diff(numbers)
-    skips = np.flatnonzero(steps > steps.min())
-    if len(skips):
-        before, step = index[skips[0]], int(steps.min())
-        if isinstance(before, pd.Timestamp):
-            skipped = before + _month_step(index, step)
-        else:
-            skipped = before + (1 if isinstance(before, pd.Period) else step)
-        warnings.warn(
-            f"The dates skip {label(skipped)} (a gap after {label(before)}; {len(skips)} in all). "
-            "The rows on both sides are treated as consecutive.",
-            ValueWarning,
-            stacklevel=5,
+def selected(table: Dated, given: pd.Index, subset: Any) -> np.ndarray:
+    """A mask of the rows in `subset`: a mask, labels or a slice of labels. `given` are the
+    table's labels before they were read."""
+    labels, rows = table.labels, np.arange(len(table.data))
+    if not isinstance(subset, slice) and np.asarray(subset).dtype == bool:
+        if isinstance(subset, pd.Series) and not subset.index.equals(given):
+            if set(given) <= set(subset.index) and subset.index.is_unique:
+                return subset[given].to_numpy()[table.order]
+            mask = in_time_order(subset, "subset", labels)
+            if is_time(mask.labels.rows) and is_time(labels.rows):
+                dates = comparable(mask.labels.rows, labels.rows, "subset", "data")
+                return labels.rows.isin(dates[mask.data.to_numpy()])
+        return by_row(subset, len(given), "subset")[table.order]
+    if isinstance(subset, slice):
+        ends = [subset.start, subset.stop]
+        numbered = labels.shown is not None and all(
+            isinstance(e, Real | tuple | None) for e in ends
         )
+        index = labels.shown if numbered else _naive(labels.rows)
+        if is_dated(index):
+            ends = [_slice_end(end, labels, side) for side, end in enumerate(ends)]
+        return np.isin(rows, pd.Series(rows, index).loc[ends[0] : ends[1] : subset.step])
+    found = {date: (position(labels, date), position(labels, date, -1)) for date in subset}
+    chosen = np.zeros(len(rows), dtype=bool)
+    for date, (first, last) in found.items():
+        if first is None or last is None:
+            raise ValueError(f"subset names {date!r}, which is not a label of data.")
+        chosen[first : last + 1] = True
+    return chosen
 
 
-def _month_step(index: pd.DatetimeIndex, months: int) -> Any:
-    """The offset that moves these dates on by whole months."""
-    for anchor in (pd.offsets.MonthEnd, pd.offsets.BMonthEnd, pd.offsets.BMonthBegin):
-        if all(map(anchor().is_on_offset, index[-24:])) and (index[-24:].day > 1).any():
-            return anchor(months)
-    return pd.offsets.MonthBegin(months) if index[-1].day == 1 else pd.DateOffset(months=months)
+def _slice_end(end: Any, labels: Labels, side: int) -> Any:
+    date = None if end is None else read_date(end, labels)
+    if end is not None and date is None:
+        raise ValueError(f"subset ends at {end!r}, which is not a date.")
+    if isinstance(date, pd.Period):
+        return date.end_time if side else date.start_time
+    return date.tz_localize(None) if isinstance(date, pd.Timestamp) else date
+
+
+def by_row(values: Any, nobs: int, name: str) -> np.ndarray:
+    if np.shape(values) not in ((nobs,), (nobs, 1)):
+        raise ValueError(f"{name} must have one value for each of the {nobs} rows of data.")
+    return np.ravel(values)
 
 
 def comparable(index: pd.Index, reference: pd.Index, name: str, reference_name: str) -> pd.Index:
     """`index` in the same kind of labels as `reference`, so that the two can be joined."""
-    kinds = (pd.DatetimeIndex, pd.PeriodIndex)
-    if not (isinstance(index, kinds) and isinstance(reference, kinds)):
+    if is_dated(index) != is_dated(reference) and is_time(index) and is_time(reference):
+        dates, years = (index, reference) if is_dated(index) else (reference, index)
+        if years.dtype.kind in "iu" and dates.year.is_unique:
+            if years is reference:
+                return pd.Index(index.year.astype("int64"))
+            annual = pd.PeriodIndex.from_ordinals(index - 1970, freq="Y")
+            return comparable(annual, reference, name, reference_name)
+    if not (is_dated(index) and is_dated(reference)):
         both = index, reference
         if all(i.dtype.kind in "iuf" and i.is_monotonic_increasing and i.is_unique for i in both):
             return index
@@ -261,49 +299,29 @@ def comparable(index: pd.Index, reference: pd.Index, name: str, reference_name: 
             "the same kind of date index, or pass arrays of equal length."
         )
     if min(len(index), len(reference)) > 1:
-        steps = _step_in_days(index), _step_in_days(reference)
-        if max(steps) > 1.5 * min(steps):
+        steps = step_in_days(index), step_in_days(reference)
+        weekend = len(index) < 6 and steps[1] < steps[0] < 6
+        if max(steps) > 1.5 * min(steps) and not weekend:
             raise ValueError(
                 f"{name} and {reference_name} have different frequencies (steps of about "
                 f"{steps[0]:.3g} and {steps[1]:.3g} days). Resample one to the other's frequency."
             )
     if isinstance(reference, pd.PeriodIndex):
-        return _timestamps(index).to_period(reference.freq)
+        return local_times(index).to_period(reference.freq)
     if isinstance(index, pd.PeriodIndex):
-        periods = _timestamps(reference).to_period(index.freq)
-        stamps = dict(zip(periods, reference, strict=True))
+        known = reference
+        if len(reference) > 2 and len(index):  # later periods are stamped as the calendar goes on
+            beyond = (local_times(index[-1:]) - local_times(reference[-1:])).days[0]
+            known = known.append(
+                following(known, max(int(beyond / step_in_days(known) * 1.2), 0) + 2)
+            )
+        stamps = dict(zip(local_times(known).to_period(index.freq), known, strict=True))
         others = index.to_timestamp().tz_localize(reference.tz)
         return pd.DatetimeIndex([stamps.get(*pair) for pair in zip(index, others, strict=True)])
+    if local_times(index).is_normalized and local_times(reference).is_normalized:
+        return local_times(index).tz_localize(reference.tz, nonexistent="shift_forward")
     if (index.tz is None) != (reference.tz is None):
         raise ValueError(
             f"Only one of {name} and {reference_name} has a time zone; localize the other."
         )
     return index if index.tz is None else index.tz_convert(reference.tz)
-
-
-def future_labels(index: pd.Index, steps: int) -> pd.Index:
-    """The `steps` labels that follow `index`."""
-    ahead = np.arange(1, steps + 1)
-    if isinstance(index, pd.DatetimeIndex):
-        return _future_dates(index, steps).rename(index.name)
-    if isinstance(index, pd.PeriodIndex):
-        if index.freqstr == "D" and len(index) > 10 and index.day_of_week.max() < 5:
-            return _future_dates(index.to_timestamp(), steps).to_period("D").rename(index.name)
-        return pd.period_range(index[-1] + 1, periods=steps, name=index.name)
-    if index.dtype.kind in "iuf" and index.is_monotonic_increasing and index.is_unique:
-        return pd.Index(index[-1] + np.diff(index).min() * ahead, name=index.name)
-    return pd.RangeIndex(len(index), len(index) + steps)
-
-
-def _future_dates(index: pd.DatetimeIndex, steps: int) -> pd.DatetimeIndex:
-    freq = index.freq
-    if freq is None:
-        months, days = _month_numbers(index), _step_in_days(index)
-        if months is not None:
-            freq = _month_step(index, int(np.diff(months).min()))
-        elif days >= 0.9:
-            trading = days < 4 and index.day_of_week.max() < 5
-            freq = pd.offsets.BDay() if trading else pd.DateOffset(days=round(days))
-        else:
-            freq = pd.Timedelta(days=days).round("us")
-    return pd.date_range(index[-1], periods=steps + 1, freq=freq)[1:]

@@ -6,14 +6,16 @@ import numpy as np
 import pandas as pd
 
 from .. import _options
-from .._types import FloatArray
-from . import dates
+from .._types import FloatArray, IndexArray
+from .calendars import is_time, label, warn_of_skips
+from .dates import Dated, as_table, comparable, without_dates
 from .sample import Sample
+from .spellings import Labels
 from .values import DOUBLE, to_float
 
 _LARGEST = 1e100  # squares and their sums must not overflow
 
-_ROLE_NAMES = {"endog": "y", "exog": "x", "threshold_var": "z"}
+ROLES = {"endog": "y", "exog": "x", "threshold_var": "z"}  # and the names of unnamed data
 
 
 class Variable(NamedTuple):
@@ -44,62 +46,59 @@ def read_sample(
     if endog is None:
         raise ValueError("endog is None; pass the series to be modelled.")
     given = {"endog": endog, "exog": exog, "threshold_var": threshold_var}
-    inputs, index = _align({role: data for role, data in given.items() if data is not None})
+    inputs, labels = align({role: data for role, data in given.items() if data is not None})
     variables = [variable for role, data in inputs.items() for variable in read_columns(data, role)]
     _check_roles(variables, system)
-    sample = _assemble(variables, index, drop, delay, presample)
-    if sample.index is not None and not sample.dropped:
-        dates.warn_of_skips(sample.index)
-    return sample
+    return assemble(variables, labels, drop, delay, presample)
 
 
-def as_table(data: Any, role: str) -> Any:
-    """pandas objects as they are; anything else as an array of one or two dimensions."""
-    if isinstance(data, (pd.Series, pd.DataFrame)):
-        return data
-    if isinstance(data, str):
-        raise ValueError(f"{role} is the text {data!r}; pass data, or use from_formula for names.")
-    if isinstance(data, pd.api.extensions.ExtensionArray):
-        data = pd.Series(data).to_numpy(na_value=np.nan)
-    try:
-        array = np.asanyarray(data)
-    except ValueError:
-        raise ValueError(f"The rows of {role} differ in length; pass a regular table.") from None
-    if array.ndim not in (1, 2) or array.dtype.names:
-        raise ValueError(f"{role} must be a series or a table; got shape {array.shape}.")
-    return np.asarray(array) if isinstance(array, np.matrix) else array
-
-
-def _align(given: dict[str, Any]) -> tuple[dict[str, Any], pd.Index | None]:
-    """Equally long inputs in time order, and their labels."""
+def read_tables(given: dict[str, Any], like: Labels | None = None) -> dict[str, Any]:
+    """Each labelled input as a Dated table. An array is in the order of the first such input, if it
+    is as long."""
     inputs = {role: as_table(data, role) for role, data in given.items()}
-    labelled = [role for role, data in inputs.items() if not isinstance(data, np.ndarray)]
-    lead = labelled[0] if labelled else "endog"
+    lead = next((role for role, data in inputs.items() if not isinstance(data, np.ndarray)), None)
+    if lead is None:
+        return inputs
+    first = without_dates(inputs[lead], lead, like)
+    nobs, tables = len(first.data if isinstance(inputs[lead], Dated) else inputs[lead]), {}
     for role, data in inputs.items():
-        if isinstance(data, np.ndarray) and len(data) != len(inputs[lead]):
+        if not isinstance(data, np.ndarray):
+            tables[role] = (
+                first if role == lead else without_dates(data, role, like or first.labels)
+            )
+        elif len(data) == nobs:
+            tables[role] = first._replace(data=pd.DataFrame(data[first.order], first.labels.rows))
+    return inputs | tables
+
+
+def align(given: dict[str, Any]) -> tuple[dict[str, Any], Labels | None]:
+    """Equally long inputs in time order, and their labels."""
+    tables = read_tables(given)
+    lead = next((role for role, data in tables.items() if isinstance(data, Dated)), "endog")
+    nobs = len(tables[lead].data if isinstance(tables[lead], Dated) else tables[lead])
+    for role, data in tables.items():
+        if isinstance(data, np.ndarray) and (len(data) != nobs or isinstance(tables[lead], Dated)):
             raise ValueError(
-                f"{role} has {len(data)} rows and {lead} has {len(inputs[lead])}. Arrays must be "
+                f"{role} has {len(data)} rows and {lead} has {nobs}. Arrays must be "
                 "of equal length; pandas objects with a date index are aligned by label."
             )
-    if not labelled:
-        return inputs, None
-    for role, data in inputs.items():
-        if isinstance(data, np.ndarray):
-            inputs[role] = pd.DataFrame(data, index=given[lead].index)
-    inputs = {role: dates.in_time_order(data, role) for role, data in inputs.items()}
-    index = reference = inputs["endog"].index
+    if not isinstance(tables[lead], Dated):
+        return tables, None
+    inputs, labels = {role: table.data for role, table in tables.items()}, tables["endog"].labels
+    index = reference = labels.rows
     if all(data.index.equals(index) for data in inputs.values()):
-        return inputs, index
+        return inputs, labels
     for role, data in inputs.items():
-        labels = dates.comparable(data.index, reference, role, "endog")
-        if labels.intersection(reference).empty:
+        own = comparable(data.index, reference, role, "endog")
+        if own.intersection(reference).empty:
             raise ValueError(
                 f"{role} and endog have no dates in common (no overlap). Check their ranges; if "
                 "one is dated at the start of a period and one at its end, use to_period on both."
             )
-        inputs[role], index = data.set_axis(labels), index.union(labels)
+        inputs[role], index = data.set_axis(own), index.union(own)
     index = index.rename(reference.name)
-    return {role: data.reindex(index) for role, data in inputs.items()}, index
+    labels = labels.take(reference.get_indexer(index))._replace(rows=index)
+    return {role: data.reindex(index) for role, data in inputs.items()}, labels
 
 
 def read_columns(data: Any, role: str) -> list[Variable]:
@@ -115,7 +114,7 @@ def read_columns(data: Any, role: str) -> list[Variable]:
     variables = []
     for j, (name, values) in enumerate(columns):
         if name is None:
-            name = _ROLE_NAMES[role] + (str(j + 1) if role == "exog" or len(columns) > 1 else "")
+            name = ROLES[role] + (str(j + 1) if role == "exog" or len(columns) > 1 else "")
         variables.append(Variable(role, str(name), *to_float(values, str(name))))
     return variables
 
@@ -132,41 +131,57 @@ def _check_roles(variables: list[Variable], system: bool) -> None:
         raise ValueError(f"The columns of exog need distinct names; got {names}.")
 
 
-def _assemble(
-    variables: list[Variable], index: pd.Index | None, drop: bool, delay: int, presample: bool
-) -> Sample:
-    length, gaps = len(variables[0].values), np.empty(0, dtype=np.intp)
-    starts = dict.fromkeys(_ROLE_NAMES, 0)
-    stop = known_until = length
-    if not all(np.isfinite(variable.values).all() for variable in variables):
-        present = np.array([_present(variable, index) for variable in variables])
-        start, stop = _common_range(variables, present)
-        gaps = start + np.flatnonzero(~present[:, start:stop].all(axis=0))
-        if len(gaps) and not drop:
-            name = variables[int(present[:, gaps[0]].argmin())].name
-            header = int(gaps[0]) < 10 and (index is None or not dates.is_time(index))
-            raise ValueError(
-                f"{name} has a missing value inside the sample, first at {_where(index, gaps[0])} "
-                f"({len(gaps)} rows in all). Fill it, shorten the sample, or pass missing='drop' "
-                "to treat the remaining rows as consecutive."
-                + header
-                * " If the first rows are a file's metadata, read it with skiprows=."
-            )
-        if len(gaps):
-            stop -= len(gaps)
-            variables = [v._replace(values=np.delete(v.values, gaps)) for v in variables]
-            present = np.delete(present, gaps, axis=1)
-            index = None if index is None else index.delete(gaps)
-        stops = {}
-        for role in _ROLE_NAMES:
-            complete = present[[variable.role == role for variable in variables]].all(axis=0)
-            holes = np.r_[-1, np.flatnonzero(~complete), present.shape[1]]
-            starts[role], stops[role] = holes[holes < start][-1] + 1, holes[holes >= stop][0]
-        stop = int(min(stops["endog"], stops["exog"], stops["threshold_var"] + delay))
-        known_until = int(min(stops["threshold_var"], stop))
+class Extent(NamedTuple):
+    """The rows that remain of the aligned data, and where each role's values lie in them."""
+
+    rows: IndexArray
+    starts: dict[str, int]
+    stop: int
+    known_until: int  # of the threshold variable
+
+
+def extent(variables: list[Variable], index: pd.Index | None, drop: bool, delay: int) -> Extent:
+    """The rules for missing values: trimmed at the ends, and inside refused or dropped."""
+    length, starts = len(variables[0].values), dict.fromkeys(ROLES, 0)
+    if all(np.isfinite(variable.values).all() for variable in variables):
+        return Extent(np.arange(length), starts, length, length)
+    present = np.array([_present(variable, index) for variable in variables])
+    start, stop = _common_range(variables, present)
+    gaps = start + np.flatnonzero(~present[:, start:stop].all(axis=0))
+    if len(gaps) and not drop:
+        name = variables[int(present[:, gaps[0]].argmin())].name
+        header = int(gaps[0]) < 10 and not is_time(index)
+        raise ValueError(
+            f"{name} has a missing value inside the sample, first at {_where(index, gaps[0])} "
+            f"({len(gaps)} rows in all). Fill it, shorten the sample, or pass missing='drop' "
+            "to treat the remaining rows as consecutive."
+            + (" If the first rows are metadata, read the file with skiprows=." if header else "")
+        )
+    stop, stops, present = stop - len(gaps), {}, np.delete(present, gaps, axis=1)
+    for role in ROLES:
+        complete = present[[variable.role == role for variable in variables]].all(axis=0)
+        holes = np.r_[-1, np.flatnonzero(~complete), present.shape[1]]
+        starts[role], stops[role] = int(holes[holes < start][-1]) + 1, int(holes[holes >= stop][0])
+    stop = min(stops["endog"], stops["exog"], stops["threshold_var"] + delay)
+    return Extent(
+        np.delete(np.arange(length), gaps), starts, stop, min(stops["threshold_var"], stop)
+    )
+
+
+def assemble(
+    variables: list[Variable], labels: Labels | None, drop: bool, delay: int, presample: bool,
+    known: int = 0,
+) -> Sample:  # fmt: skip
+    """From aligned variables. The dates of the first `known` rows have been checked before."""
+    length = len(variables[0].values)
+    rows, starts, stop, known_until = extent(
+        variables, None if labels is None else labels.rows, drop, delay
+    )
+    if len(rows) < length:
+        variables = [variable._replace(values=variable.values[rows]) for variable in variables]
     first = int(starts["endog"] if presample else max(starts["endog"], starts["exog"]))
     exog_start, threshold_start = int(max(starts["exog"] - first, 0)), int(starts["threshold_var"])
-    endog, exog, threshold = ([v for v in variables if v.role == role] for role in _ROLE_NAMES)
+    endog, exog, threshold = ([v for v in variables if v.role == role] for role in ROLES)
     if stop - first < 5:
         raise ValueError(f"Too few rows: {stop - first} observations are complete. Use more data.")
     rounding = max(_check_values(variable, slice(first, stop)) for variable in endog)
@@ -177,27 +192,34 @@ def _assemble(
     for variable in threshold:
         _check_values(variable, slice(threshold_start, known_until))
     series = [variable.values[first:stop] for variable in endog]
-    lost_rows = index is None and (first > 0 or len(gaps) > 0)
+    kept, span = rows[first:stop], slice(int(rows[first]), int(rows[stop - 1]) + 1)
+    if labels is not None:
+        warn_of_skips(labels.rows if len(kept) == length else labels.rows[span], known)
+        if len(kept) < length:
+            labels = labels.take(span if len(rows) == length else kept)
     return Sample(
         endog=series[0] if len(series) == 1 else np.column_stack(series),
         exog=regressors,
         threshold_var=threshold[0].values[threshold_start:known_until] if threshold else None,
-        index=index if index is None or stop - first == len(index) else index[first:stop],
+        index=None if labels is None else labels.rows,
         endog_names=tuple(variable.name for variable in endog),
         exog_names=tuple(variable.name for variable in exog),
         threshold_name=threshold[0].name if threshold else "",
         exog_start=exog_start,
         threshold_start=threshold_start - first,
-        dropped=len(gaps),
+        dropped=length - len(rows),
         precision=max(variable.precision for variable in endog + exog),
         threshold_precision=threshold[0].precision if threshold else DOUBLE,
         rounding=rounding,
-        kept=np.delete(np.arange(length), gaps)[first:stop] if lost_rows else None,
+        kept=kept if labels is None and kept[-1] >= len(kept) else None,
+        spelling="" if labels is None else labels.spelling,
+        shown=None if labels is None else labels.shown,
+        drops=drop,
     )
 
 
 def _where(index: pd.Index | None, position: Any) -> str:
-    return f"position {position}" if index is None else dates.label(index[position])
+    return f"position {position}" if index is None else label(index[position])
 
 
 def _present(variable: Variable, index: pd.Index | None) -> np.ndarray:

@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 
 from .._types import FloatArray, IndexArray
-from . import dates
+from .calendars import label
+from .spellings import Labels
 from .values import DOUBLE
 
 
@@ -31,6 +32,10 @@ class Sample:
     threshold_precision: float = DOUBLE
     rounding: float = 0.0  # the noise that storage alone leaves in a value of endog
     kept: IndexArray | None = None  # of unlabelled data that lost rows, the positions that remain
+    spelling: str = ""  # this and `shown` are those of Labels
+    shown: pd.Index | None = None
+    drops: bool = False  # whether rows with missing values are dropped
+    elapsed: int = 0  # rows by which a time trend has run on, under estimates from another sample
 
     @property
     def nobs(self) -> int:
@@ -43,11 +48,16 @@ class Sample:
         return slice(first, max(self.nobs, first))
 
     @property
-    def row_labels(self) -> pd.Index:
-        """Each row as the user knows it: its label, or its position in the data as given."""
+    def calendar(self) -> Labels:
+        """Each row's date or label, or its position in the data as given."""
         if self.index is not None:
-            return self.index
-        return pd.RangeIndex(self.nobs) if self.kept is None else pd.Index(self.kept)
+            return Labels(self.index, self.spelling, self.shown)
+        return Labels(pd.RangeIndex(self.nobs) if self.kept is None else pd.Index(self.kept))
+
+    @property
+    def row_labels(self) -> pd.Index:
+        """Each row as the user knows it."""
+        return self.calendar.rows if self.shown is None else self.shown
 
     def delayed(self, delay: int, rows: slice) -> FloatArray:
         """The threshold variable `delay` periods before each of `rows`."""
@@ -56,11 +66,13 @@ class Sample:
         return self.threshold_var[rows.start - shift : rows.stop - shift]
 
     def date(self, position: int) -> str:
-        """A row's label, as people write it."""
-        return dates.label(self.row_labels[position])
+        """A row's date or label, as people write it."""
+        return label(self.calendar.rows[position])
 
     def labels(self, rows: slice) -> pd.Index | None:
-        return None if self.index is None else self.index[rows]
+        if self.index is None:
+            return None
+        return self.row_labels if rows == slice(None) else self.row_labels[rows]
 
     def labelled(self, values: Any, rows: slice, name: str | None = None) -> Any:
         """A value for each of `rows`, dated if the input was."""
@@ -75,6 +87,7 @@ class Sample:
             exog=np.empty((0, self.exog.shape[1])),
             threshold_var=None if self.threshold_var is None else np.empty(0),
             index=None if self.index is None else pd.RangeIndex(0),
+            shown=None,
         )
 
     def window(self, start: int, stop: int) -> Sample:
@@ -86,6 +99,7 @@ class Sample:
             exog=self.exog[start:stop],
             threshold_var=None if known is None else known[: max(stop - self.threshold_start, 0)],
             index=None if self.index is None else self.index[start:stop],
+            shown=None if self.shown is None else self.shown[start:stop],
             kept=np.arange(start, stop) if self.kept is None else self.kept[start:stop],
             exog_start=max(self.exog_start - start, 0),
             threshold_start=self.threshold_start - start,

@@ -10,7 +10,10 @@ from .._types import FloatArray
 
 DOUBLE = float(np.finfo(np.float64).eps)
 
-_MISSING = {"", ".", "..", "na", "n/a", "#n/a", "nan", "null", "none", "<na>", "nd"}
+_MISSING = {"", ".", "..", "...", "…", ":", "na", "n/a", "n.a.", "#n/a", "#na", "nd"}
+_MISSING |= {"nan", "null", "none", "<na>"}
+_NUMBER = re.compile(r"[-+−$€£]?[\d.,' \xa0]*\d[\d.,' ]*(e[-+]?\d+| ?%)?")
+_FLAGGED = re.compile(r"([-+]?[\d.,]*\d|:) ?(\(?[a-zA-Z]{1,3}\)?|\*+)")
 _WITH_COMMA = re.compile(r"[-+]?[\d. ']*\d,[\d,.]*\d")
 _IDENTIFIER = re.compile(r"0\d{4,}")
 
@@ -34,11 +37,13 @@ def to_float(values: Any, name: str) -> tuple[FloatArray, float]:
 
 
 def looks_numeric(values: pd.Series) -> bool:
-    """Whether a text column is mostly numbers, however badly written, and not categories."""
-    texts = [str(value).strip() for value in values.dropna()]
-    texts = [text for text in texts if text.lower() not in _MISSING]
-    numbers = sum(bool(re.fullmatch(r"[-+−$€£]?[\d.,' ]+(e[-+]?\d+|%)?", text)) for text in texts)
-    return 2 * numbers > len(texts)
+    """Whether a text column holds numbers, however badly written or padded, and not categories."""
+    counts = values.dropna().astype(str).str.strip().value_counts()
+    counts = counts[~counts.index.str.lower().isin(_MISSING)]
+    numbers = np.array([bool(_NUMBER.fullmatch(text)) for text in counts.index], dtype=bool)
+    flagged = sum(bool(_FLAGGED.fullmatch(text)) for text in counts.index)
+    distinct = numbers.sum() + flagged * (flagged > 12)  # a few may be labels, such as "3m"
+    return bool(2 * counts[numbers].sum() > counts.sum() or 2 * distinct > max(len(counts), 6))
 
 
 def _from_text(values: Any, name: str) -> FloatArray:
@@ -56,20 +61,40 @@ def _from_text(values: Any, name: str) -> FloatArray:
         except (TypeError, ValueError):
             where = values.index[position] if isinstance(values, pd.Series) else position
             raise ValueError(
-                f"{name} holds {text!r} at {where}, which is not a number. {_cure(text)}"
+                f"{name} holds {text!r} at {where}, which is not a number. {_cure(text, cells)}"
             ) from None
     return out
 
 
-def _cure(text: str) -> str:
+def _cure(text: str, cells: np.ndarray) -> str:
+    column = " | ".join(map(str, cells))
     if ";" in text:
         return "The file seems to be separated by semicolons: read it with sep=';'."
+    if _FLAGGED.fullmatch(text):
+        return (
+            "It seems to carry a flag, as Eurostat's values do. Keep the number alone, with "
+            "column.str.extract(r'(-?[0-9.]+)')[0]."
+        )
+    if re.search(r"\d\.\d{3}(,\d|\.\d{3})", column):
+        return "Read the file with thousands='.' and decimal=','."
+    if re.search(r"\d,\d{3}(\.\d|,\d{3})", column):
+        return "Read the file with thousands=','."
+    if spaced := re.fullmatch(r"[-+]?\d+(\s|')\d{3}[\d\s'.,]*", text):
+        decimal = " and decimal=','" * ("," in column)
+        return f"Read the file with thousands={spaced[1]!r}{decimal}."
     if _WITH_COMMA.fullmatch(text):
         return (
             "If the comma is a decimal mark, read the file with decimal=',' and na_values='.'; "
             "if it separates thousands, with thousands=','."
         )
+    if _NUMBER.fullmatch(text) and text.strip("%$€£") != text:
+        return "Remove the unit, with column.str.strip('%$€£ ')."
     return (
         "Skip header or metadata rows (read_csv: skiprows=), declare codes for missing values "
         "(na_values=), and keep dates in the index (index_col=0)."
     )
+
+
+def rounding_of(values: FloatArray, precision: float) -> Any:
+    """The noise that storage alone leaves in a series, or in each column."""
+    return max(precision, 4 * DOUBLE) * np.abs(values).max(axis=0)

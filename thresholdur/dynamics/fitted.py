@@ -12,6 +12,8 @@ from .. import _options
 from .._types import FloatArray, IndexArray
 from ..data.sample import Sample
 
+_BLOCK_VALUES = 5_000_000
+
 
 class Propagator(Protocol):
     """A Recursion, or what stands in for one."""
@@ -34,8 +36,8 @@ class Shocks:
     pool: FloatArray | Callable[[np.random.Generator], FloatArray]
 
     @classmethod
-    def of_residuals(cls, resid: FloatArray, df_resid: int) -> Shocks:
-        resid, df = resid.reshape(len(resid), -1), min(df_resid, len(resid))
+    def of_residuals(cls, resid: FloatArray, df: int) -> Shocks:
+        resid = resid.reshape(len(resid), -1)
         return cls(resid.T @ resid / df, (resid - resid.mean(axis=0)) * np.sqrt(len(resid) / df))
 
     def draw(self, errors: str, paths: int, steps: int, rng: np.random.Generator) -> FloatArray:
@@ -73,3 +75,11 @@ def check_size(paths: Any, steps: int, name: str = "reps") -> int:
             f"{_options.MAX_SIMULATED_VALUES:,}; lower {name} or use fewer steps."
         )
     return paths
+
+
+def path_blocks(paths: int, values: int) -> list[tuple[slice, int]]:
+    """Even blocks of paths with so many `values` each, and their lengths. Simulating one needs
+    about ten arrays of its size."""
+    count = min(-(-paths * values // _BLOCK_VALUES), paths)
+    edges = [paths * j // count for j in range(count + 1)]
+    return [(slice(a, b), b - a) for a, b in zip(edges, edges[1:], strict=False)]

@@ -1,5 +1,8 @@
 """Predictions within and beyond the sample, with intervals from simulated paths."""
 
+import math
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -7,8 +10,10 @@ import pandas as pd
 
 from .. import _options
 from .._types import FloatArray
-from ..data import dates
-from .fitted import Dynamics, check_size
+from ..data.dates import position
+from ..data.later.placing import labels_for
+from ..data.sample import Sample
+from .fitted import Dynamics, check_size, path_blocks
 
 PATHS = 5000
 
@@ -57,14 +62,27 @@ class Prediction:
         """The conditional mean."""
         return self._shaped(self._mean)
 
+    def _over_paths(self, statistic: Callable[..., Any]) -> FloatArray:
+        """A few periods at a time, since a statistic may copy what it is given."""
+        blocks = path_blocks(len(self._mean), self._paths[:, 0].size)
+        return np.concatenate([statistic(self._paths[:, block]) for block, _ in blocks], axis=-2)
+
+    def _spread(self) -> FloatArray:
+        return self._over_paths(partial(np.std, axis=0))
+
+    @property
+    def var_pred_mean(self) -> Any:
+        """The variance of the prediction error."""
+        return self._shaped(self._spread() ** 2)
+
     @property
     def se_mean(self) -> Any:
         """The standard deviation of the prediction error."""
-        return self._shaped(self._paths.std(axis=0))
+        return self._shaped(self._spread())
 
     def _bounds(self, alpha: float) -> FloatArray:
         tail = _options.number(alpha, "alpha", 0, 1) / 2
-        return np.quantile(self._paths, [tail, 1 - tail], axis=0)
+        return self._over_paths(partial(np.quantile, q=[tail, 1 - tail], axis=0))
 
     def conf_int(self, alpha: float = 0.05) -> Any:
         """The lower and upper limits; in a system, of each series in turn."""
@@ -78,7 +96,7 @@ class Prediction:
     def summary_frame(self, alpha: float = 0.05) -> pd.DataFrame:
         """The mean, its error and its interval; in a system, under each series' name."""
         columns = ["mean", "mean_se", "mean_ci_lower", "mean_ci_upper"]
-        values = np.stack([self._mean, self._paths.std(axis=0), *self._bounds(alpha)], axis=-1)
+        values = np.stack([self._mean, self._spread(), *self._bounds(alpha)], axis=-1)
         return by_series(values, self.row_labels, self._names, columns)
 
 
@@ -96,29 +114,33 @@ def by_series(
     return pd.DataFrame(values.reshape(len(index), -1), index, labels)
 
 
-def _position(index: pd.Index, key: Any, name: str, side: int = 0) -> int:
+def _position(sample: Sample, nobs: int, key: Any, name: str, side: int = 0) -> int:
     """An integer is a position, as in statsmodels; anything else is a label."""
     if isinstance(key, (int, np.integer)):
-        limit = len(index) + _options.MAX_STEPS
-        return _options.integer(key, name, -len(index), limit) + len(index) * bool(key < 0)
+        return _options.integer(key, name, -nobs, nobs + _options.MAX_STEPS) + nobs * bool(key < 0)
     for ahead in (400, 2000, _options.MAX_STEPS):
-        try:
-            labels = index.append(dates.future_labels(index, ahead))
-        except (OverflowError, ValueError):  # past the last date that pandas can hold
-            labels = index.append(dates.future_labels(index, 100))
-        position = dates.position(labels, key, side)
-        if position is not None:
-            return position
+        found = position(labels_for(sample, sample.calendar.take(slice(0, 0)), ahead), key, side)
+        if found is not None:
+            return found
     raise ValueError(f"{name} {key!r} is neither a label of the sample nor a date after it.")
 
 
-def span(index: pd.Index, rows: slice, start: Any, end: Any) -> tuple[int, int]:
-    """The first and last position to predict; by default those of the fitted `rows`."""
-    first = rows.start if start is None else _position(index, start, "start")
-    last = max(rows.stop - 1, first) if end is None else _position(index, end, "end", -1)
+def span(
+    sample: Sample, nobs: int, rows: slice, start: Any, end: Any, dynamic: Any
+) -> tuple[int, int, int]:
+    """The first and last position to predict, by default those of the fitted `rows`, and the first
+    whose value is not used. `sample` may run past the `nobs` observed rows."""
+    first = rows.start if start is None else _position(sample, nobs, start, "start")
+    last = max(rows.stop - 1, first) if end is None else _position(sample, nobs, end, "end", -1)
     if last < first:
         raise ValueError("end lies before start.")
-    return first, last
+    if dynamic is None or isinstance(dynamic, (bool, np.bool_)):
+        origin = first if dynamic else rows.stop
+    elif isinstance(dynamic, (int, np.integer)):
+        origin = first + _options.integer(dynamic, "dynamic", 0, nobs + _options.MAX_STEPS)
+    else:
+        origin = _position(sample, nobs, dynamic, "dynamic")
+    return first, last, min(max(origin, rows.start), rows.stop)
 
 
 def horizon(nobs: int, steps: Any) -> tuple[int, Any]:
@@ -129,37 +151,41 @@ def horizon(nobs: int, steps: Any) -> tuple[int, Any]:
 
 
 def labelled(dynamics: Dynamics, first: int, mean: FloatArray, paths: FloatArray) -> Prediction:
-    sample = dynamics.sample
-    labels = (pd.RangeIndex(sample.nobs) if sample.index is None else sample.index)[first:]
-    return Prediction(mean, paths, labels[: len(mean)], dynamics.names, sample.index is not None)
+    sample, rows = dynamics.sample, slice(first, first + len(mean))
+    labels = pd.RangeIndex(sample.nobs)[rows] if sample.index is None else sample.row_labels[rows]
+    return Prediction(mean, paths, labels, dynamics.names, sample.index is not None)
 
 
 def predict(
-    dynamics: Dynamics, first: int, last: int, dynamic: bool, errors: str, reps: int,
+    dynamics: Dynamics, first: int, last: int, origin: int, errors: str, reps: int,
     rng: np.random.Generator, intervals: bool,
 ) -> Prediction:  # fmt: skip
-    """One step at a time within the fitted rows, and by simulation from their end or, if
-    `dynamic`, from `first`. Paths are kept only for `intervals`."""
+    """One step at a time up to `origin`, and by simulation from there. Paths are kept only for
+    `intervals`."""
     rows, recursion, size = dynamics.rows, dynamics.recursion, len(dynamics.names)
-    origin = min(max(first, rows.start), rows.stop) if dynamic else rows.stop
     inside, steps = np.arange(max(first, rows.start), min(last + 1, origin)), last + 1 - origin
     reps = check_size(reps, (max(steps, 0) + len(inside) * intervals) * size)
     begin = min(first, origin)
     mean = np.full((last + 1 - begin, size), np.nan)
     paths = np.full((reps * intervals, *mean.shape), np.nan)
     mean[inside - begin] = dynamics.fitted.reshape(-1, size)[inside - rows.start]
+    if steps > 1 or (steps > 0 and intervals):
+        total = np.zeros((steps, size))
+        for block, count in path_blocks(reps, steps * size):
+            shocks = dynamics.shocks.draw(errors, count, steps, rng)
+            if count > 1:  # makes the mean of linear dynamics exact
+                shocks -= shocks.mean(axis=0)
+                shocks *= math.sqrt((1 - 1 / reps) / (1 - 1 / count))
+            drawn = recursion.paths(np.full(count, origin), shocks, rng.random((count, steps)))
+            total += drawn.sum(axis=0)
+            paths[block, origin - begin :] = drawn[: len(paths)]
+        mean[origin - begin :] = total / reps
     if steps > 0:
         means, weights = recursion.one_step(origin)
-        if steps > 1 or intervals:
-            shocks = dynamics.shocks.draw(errors, reps, steps, rng)
-            shocks -= shocks.mean(axis=0) * (reps > 1)  # makes the mean of linear dynamics exact
-            drawn = recursion.paths(np.full(reps, origin), shocks, rng.random((reps, steps)))
-            mean[origin - begin :] = drawn.mean(axis=0)
-            paths[:, origin - begin :] = drawn[: len(paths)]
         mean[origin - begin] = weights @ means
-    if intervals and len(inside):
-        starts = np.tile(inside, reps)
+    for block, count in path_blocks(reps, len(inside) * size) if intervals and len(inside) else ():
+        starts = np.tile(inside, count)
         shocks = dynamics.shocks.draw(errors, len(starts), 1, rng)
         drawn = recursion.paths(starts, shocks, rng.random((len(starts), 1)))
-        paths[:, inside - begin] = drawn.reshape(reps, len(inside), -1)
+        paths[block, inside - begin] = drawn.reshape(count, len(inside), -1)
     return labelled(dynamics, first, mean[first - begin :], paths[:, first - begin :])

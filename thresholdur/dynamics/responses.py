@@ -13,7 +13,7 @@ import pandas as pd
 from .. import _options
 from .._types import FloatArray
 from ..inference.runner import Runner, check_reps, generator
-from .fitted import Dynamics, check_size
+from .fitted import Dynamics, check_size, path_blocks
 from .forecasts import by_series
 
 _BAND_PATHS = 300
@@ -63,9 +63,13 @@ class Experiment:
         if dynamics.drifts and 2 * len(early) >= len(starts):
             starts = early
         starts = np.resize(rng.permutation(starts), paths)
-        shocks = dynamics.shocks.draw("resample", paths, self.steps + 1, rng)
-        impact = self.impact(dynamics.shocks.cov)
-        return dynamics.recursion.response(starts, shocks, rng.random(shocks.shape[:2]), impact)
+        impact, parts = self.impact(dynamics.shocks.cov), []
+        for block, count in path_blocks(paths, (self.steps + 1) * len(dynamics.names)):
+            shocks = dynamics.shocks.draw("resample", count, self.steps + 1, rng)
+            uniforms = rng.random(shocks.shape[:2])
+            part = dynamics.recursion.response(starts[block], shocks, uniforms, impact)
+            parts.append(part * (count / paths))
+        return np.sum(parts, axis=0)
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,12 @@ from .._types import FloatArray, IndexArray
 _VOLATILITY_SCALE = 0.1  # of the modified AIC's kernel, as a share of the sample
 
 
+COUNTING = (
+    "Criteria set side by side count every estimated coefficient, mean, threshold and break date, "
+    "and no error variance."
+)
+
+
 def penalty(name: str, nobs: int) -> float:
     """The price of one parameter."""
     return {"aic": 2, "bic": math.log(nobs), "hqic": 2 * math.log(math.log(nobs))}[name]

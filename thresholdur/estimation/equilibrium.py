@@ -8,9 +8,10 @@ import numpy as np
 
 from .._types import FloatArray
 from ..data.sample import Sample
+from ..data.values import rounding_of
 from .least_squares import Design, least_squares
 from .long_run import fit_sieve
-from .terms import deterministic_terms
+from .terms import DETERMINISTIC, deterministic_terms
 
 
 @dataclass(frozen=True)
@@ -45,9 +46,24 @@ class Equilibrium:
         return len(self.sample.exog_names) * self.integrated
 
     @property
+    def estimated(self) -> int:
+        """How many coefficients the first step estimates."""
+        return len(DETERMINISTIC[self.detrending]) + self.regressors * (self.vector is None)
+
+    @property
+    def rounding(self) -> float:
+        """The noise that storage leaves in the gap."""
+        sample = self.sample
+        if self.vector is None:
+            return sample.rounding
+        levels = np.column_stack([sample.endog, sample.exog])
+        return float(np.abs(self.vector) @ rounding_of(levels, sample.precision))
+
+    @property
     def design(self) -> Design:
         sample = self.sample
-        columns = [*deterministic_terms("c" if self.known else self.trend, sample.nobs).items()]
+        trend = "c" if self.known else self.trend
+        columns = [*deterministic_terms(trend, sample.nobs, sample.elapsed).items()]
         if self.vector is not None:
             return Design.of(columns, np.column_stack([sample.endog, sample.exog]) @ self.vector)
         if self.integrated:
@@ -59,7 +75,7 @@ class Equilibrium:
         """The coefficients, before any search for the attractor."""
         if self.known:
             return np.array([self.attractor])
-        return least_squares(self.design, self.sample.rounding).params
+        return least_squares(self.design, self.rounding).params
 
     def gap(self, coefs: FloatArray | None = None) -> FloatArray:
         """By default, from the first step's equilibrium."""
@@ -67,7 +83,7 @@ class Equilibrium:
         return design.response - design.regressors @ (self.first_step if coefs is None else coefs)
 
     def constant(self, coefs: FloatArray) -> float:
-        return float(coefs[0]) if self.design.names[:1] == ("const",) else 0.0
+        return float(coefs[0]) if self.known or self.trend != "n" else 0.0
 
     def weights(self, coefs: FloatArray) -> FloatArray:
         """Of the series and its regressors in the gap."""

@@ -133,6 +133,11 @@ def as_statsmodels(
         endog, exog = pd.Series(endog, index, name=name), pd.DataFrame(exog, index, design.names)
     model = OLS(endog, exog)
     model.data.xnames = list(design.names)
+    # statsmodels finds the rank by singular values, which depend on each regressor's units.
+    model.df_resid, model.df_model = (
+        len(exog) - len(design.names),
+        len(design.names) - model.k_constant,
+    )
     results = model.fit(method="qr", **options)
     results._results.pvalues[np.isin(design.names, nonstandard)] = np.nan  # statsmodels caches it
     return results

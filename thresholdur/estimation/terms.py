@@ -27,11 +27,11 @@ def lagged_changes(values: FloatArray, lags: int, rows: slice) -> dict[str, Floa
     return {name: change(values, j + 1, rows) for j, name in enumerate(lag_names(lags))}
 
 
-def deterministic_terms(trend: str, nobs: int) -> dict[str, Any]:
-    """The constant, and a trend that is 1 in the first row."""
+def deterministic_terms(trend: str, nobs: int, elapsed: int = 0) -> dict[str, Any]:
+    """The constant, and a trend that is 1 + `elapsed` in the first row."""
     terms: dict[str, Any] = {} if trend == "n" else {"const": 1.0}
     if trend == "ct":
-        terms["trend"] = np.arange(1.0, nobs + 1)
+        terms["trend"] = np.arange(1.0, nobs + 1) + elapsed
     return terms
 
 

@@ -117,10 +117,17 @@ class Runner:
             yield from map(work, items)
             return
         size = min(max(len(items) // (4 * workers), 1), 16)
-        parallel = joblib.Parallel(self.n_jobs, prefer=self.prefer, return_as="generator")
-        chunks = (items[start : start + size] for start in range(0, len(items), size))
-        for results in parallel(joblib.delayed(_run_chunk)(work, chunk) for chunk in chunks):
-            yield from results
+        chunks = [items[start : start + size] for start in range(0, len(items), size)]
+        try:
+            parallel = joblib.Parallel(self.n_jobs, prefer=self.prefer, return_as="generator")
+            at_once = len(chunks)
+        except ValueError:  # multiprocessing returns lists, and cannot pickle a closure
+            parallel, at_once = joblib.Parallel(self.n_jobs), 4 * workers
+            work = joblib.wrap_non_picklable_objects(work)
+        for start in range(0, len(chunks), at_once):
+            batch = chunks[start : start + at_once]
+            for results in parallel(joblib.delayed(_run_chunk)(work, chunk) for chunk in batch):
+                yield from results
 
     def draws(self, task: Task[FloatArray], reps: int, work: float, stream: int = 0) -> FloatArray:
         """`reps` statistics, each costing about `work` rows.

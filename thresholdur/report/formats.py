@@ -7,6 +7,7 @@ import re
 import textwrap
 import unicodedata
 from collections.abc import Sequence
+from typing import Any
 
 from statsmodels.iolib.summary import Summary as StatsmodelsSummary
 from statsmodels.iolib.table import SimpleTable
@@ -95,10 +96,27 @@ class Summary(StatsmodelsSummary):
 
     def __init__(self, title: str, tables: Sequence[Table], notes: Sequence[str] = ()) -> None:
         super().__init__()
-        self._title = title
-        self._tables = [table for table in tables if table.rows]
+        self._own = [table for table in tables if table.rows]
         self._notes = list(notes)
-        self.tables = [SimpleTable([list(row) for row in table.lines]) for table in self._tables]
+        self.tables = [SimpleTable([list(row) for row in table.lines]) for table in self._own]
+        self.tables[0].title = title
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__.update(state)
+        if "_title" in state:  # pickled by the first release
+            self._own, self.tables[0].title = state["_tables"], state["_title"]
+
+    @property
+    def _title(self) -> str:
+        return self.tables[0].title
+
+    @property
+    def _tables(self) -> list[Table]:
+        """With any that were added to `tables`, as STLForecast does."""
+        added = self.tables[len(self._own) :]
+        return self._own + [
+            Table([[str(c).strip() for c in row] for row in t], labels=(0, 2)) for t in added
+        ]
 
     def add_extra_txt(self, etext: Sequence[str]) -> None:
         """Add notes under the tables."""

@@ -37,8 +37,8 @@ class Band(GapRegression):
         return ("below", "middle", "above") if self.inner_root else ("below", "above")
 
     @property
-    def searched_count(self) -> int:
-        return self.rule.searches * (1 if self.symmetric else 2)
+    def extra_parameters(self) -> int:
+        return self.rule.searches * (1 if self.symmetric else 2) + self.equilibrium.estimated
 
     def plan(self, nobs: int, common: int, tolerance: float) -> Plan:
         plan = self.rule.plan(nobs, 1, common, tolerance, inner_root=self.inner_root)

@@ -61,6 +61,7 @@ class ThresholdAR(ThresholdModel[ThresholdARResults]):
     """
 
     _results_class = ThresholdARResults
+    _covariates = True
 
     def __init__(
         self,

@@ -71,6 +71,7 @@ class TARSUR(ThresholdModel[TARSURResults]):
     """
 
     _results_class = TARSURResults
+    _covariates = True
 
     def __init__(
         self,

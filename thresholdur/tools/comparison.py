@@ -8,8 +8,12 @@ import pandas as pd
 from statsmodels.regression.linear_model import RegressionResults
 
 from .. import _options
+from .._types import FloatArray
+from ..base.gap_results import GapResults
 from ..base.results import Results
-from ..data import dates
+from ..data.calendars import label
+from ..estimation.criteria import COUNTING, criteria
+from ..estimation.terms import change
 from ..inference.battery import Tests
 from ..inference.diagnostics import ljung_box
 from ..inference.hypothesis import HypothesisTest
@@ -66,19 +70,55 @@ def _structure(results: Results | RegressionResults) -> Column:
     if hasattr(results, "attractor"):
         column["Attractor"] = (format_number(results.attractor),)
     if hasattr(results, "break_date"):
-        column["Break date"] = (dates.label(results.break_date),)
+        column["Break date"] = (label(results.break_date),)
     return column
 
 
 def _fit(results: Results | RegressionResults) -> Column:
     column: Column = {"Observations": (str(int(results.nobs)),)}
-    for label, name in (("Log likelihood", "llf"), ("AIC", "aic"), ("BIC", "bic")):
-        column[label] = (format_fixed(getattr(results, name), 2),)
+    if isinstance(results, Results):
+        values = results._comparable_criteria
+    else:
+        count = sum(name != "sigma2" for name in results.model.data.param_names)
+        count += getattr(results, "_extra_parameters", 0)
+        values = criteria(results.llf, count, int(results.nobs))
+    figures = {"Log likelihood": results.llf, "AIC": values["aic"], "BIC": values["bic"]}
+    column.update({name: (format_fixed(value, 2),) for name, value in figures.items()})
     resid = results._residuals().values if isinstance(results, Results) else results.resid
     if np.ndim(resid) == 1:
         statistic, pvalue, _ = ljung_box(np.asarray(resid), 4, 0).to_numpy()[-1]
         column["Ljung-Box Q(4)"] = format_fixed(statistic), f"[{format_fixed(pvalue)}]"
     return column
+
+
+def _explained(results: Results | RegressionResults) -> list[FloatArray]:
+    """The forms of its series that have the same errors: levels, changes, and those of a gap."""
+    if not isinstance(results, Results):
+        endog = np.asarray(results.model.endog, dtype=float)
+        return [form[-int(results.nobs) :] for form in (endog, np.diff(endog, axis=0))]
+    rows, forms = results._rows, [results._spec.levels]
+    forms += [np.asarray(results.gap)] if isinstance(results, GapResults) else []
+    return [forms[0][rows], *(change(form, 0, rows) for form in forms if rows.start)]
+
+
+def _different_samples(
+    names: Sequence[str], fits: Sequence[Results | RegressionResults]
+) -> list[str]:
+    """A note on the models that explain other values than the first."""
+
+    def alike(first: FloatArray, second: FloatArray) -> bool:
+        return first.shape == second.shape and np.allclose(first, second, atol=1e-9 * first.std())
+
+    first, *others = map(_explained, fits)
+    differing = [
+        str(name)
+        for name, forms in zip(names[1:], others, strict=True)
+        if not any(alike(a, b) for a in first for b in forms)
+    ]
+    return [
+        f"The likelihood and criteria of {names[0]} cannot be compared with those of "
+        f"{', '.join(differing)}: their samples or series differ."
+    ] * bool(differing)
 
 
 def compare(
@@ -94,6 +134,9 @@ def compare(
 ) -> Comparison:
     """
     Set fitted models side by side, with their thresholds, tests and information criteria.
+
+    Unlike ``results.aic``, the criteria count searched thresholds and dates and a first step's
+    coefficients, and no error variance. A note says if the models explain different samples.
 
     Parameters
     ----------
@@ -135,6 +178,8 @@ def compare(
     notes = [
         "Standard errors in parentheses, p-values in brackets.",
         "Q(4) has four degrees of freedom in every column, whatever the lags.",
+        COUNTING,
+        *_different_samples(names, fits),
     ]
     for name, fit in zip(names, fits, strict=True):
         outcomes: Tests = {}
@@ -145,11 +190,11 @@ def compare(
         columns.append([_estimates(fit, stars), _structure(fit), tested, _fit(fit)])
     rows = []
     for section in zip(*columns, strict=True):
-        for label in dict.fromkeys(label for column in section for label in column):
-            cells = [column.get(label, ()) for column in section]
+        for head in dict.fromkeys(head for column in section for head in column):
+            cells = [column.get(head, ()) for column in section]
             for line in range(max(map(len, cells))):
                 texts = ("".join(cell[line : line + 1]) for cell in cells)
-                rows.append(["" if line else label, *texts])
+                rows.append(["" if line else head, *texts])
     if stars:
         notes.append("* 10%, ** 5%, *** 1%. A coefficient without a valid p-value has no stars.")
     return Comparison([str(name) for name in names], rows, notes)

@@ -57,7 +57,9 @@ def _candidates(threshold_var: Any) -> dict[Any, Any]:
 
 def _common_rows(specs: Sequence[Specification], lags: int) -> list[slice]:
     """For each candidate, the positions of the periods that all of them can explain."""
-    periods = [(spec.rows(lags).start, spec.sample.row_labels[spec.rows(lags)]) for spec in specs]
+    periods = [
+        (spec.rows(lags).start, spec.sample.calendar.rows[spec.rows(lags)]) for spec in specs
+    ]
     shared = periods[0][1]
     for _, labels in periods[1:]:
         shared = shared.intersection(labels)
@@ -83,8 +85,8 @@ def threshold_select_order(
     """
     Choose the regimes, lags, delay and threshold variable, all on one common sample.
 
-    The criteria count each estimated threshold as a parameter. Tests of the chosen model do not
-    allow for this choice, and a linear model is not among the candidates.
+    The criteria count parameters as :func:`compare` does, thresholds too. Tests of the chosen model
+    do not allow for this choice, and a linear model is not among the candidates.
 
     Parameters
     ----------
@@ -159,4 +161,4 @@ def _criteria(spec: Specification, lags: int, rows: slice) -> dict[str, Any]:
         (llf, count), error = spec.likelihood(lags, rows), ""
     except ValueError as failure:
         llf, count, error = math.nan, 0, str(failure)
-    return {**criteria(llf, count + spec.searched_count, rows.stop - rows.start), "error": error}
+    return {**criteria(llf, count + spec.extra_parameters, rows.stop - rows.start), "error": error}

@@ -13,7 +13,8 @@ from ..acr.model import ACR
 from ..asymmetric.enders_granger import EndersGranger
 from ..base.model import Model
 from ..breaks.model import MeanBreak
-from ..data.reading import as_table, read_sample
+from ..data.dates import as_table, date_columns, without_dates
+from ..data.reading import read_sample
 from ..data.sample import Sample
 from ..inference.runner import Runner, check_reps
 from ..tar.band import BandTAR
@@ -127,6 +128,8 @@ def unit_root_table(
         numbered = enumerate(np.atleast_2d(table.T), 1)
         columns = [(f"y{j}" if table.ndim == 2 else "y", values) for j, values in numbered]
     else:
-        columns = list(pd.DataFrame(table).items())
+        frame = pd.DataFrame(table)
+        frame = frame if date_columns(frame, "data") is None else without_dates(frame, "data").data
+        columns = list(frame.items())
     rows = [row for rows in runner.map(battery, columns, [1] * len(columns)) for row in rows]
     return pd.DataFrame(rows, columns=_COLUMNS).astype({"lags": "Int64", "nobs": "Int64"})

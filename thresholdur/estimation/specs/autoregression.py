@@ -36,10 +36,13 @@ class Autoregression(ThresholdRegression):
     def coefficients_per_lag(self) -> int:
         return self.rule.count
 
+    def trend_origin(self, lags: int) -> int:
+        return self.rows(lags).start
+
     def terms(self, lags: int, rows: slice) -> dict[str, Any]:
         """The regressors of the linear model."""
         sample = self.sample
-        terms = deterministic_terms(self.trend, rows.stop - rows.start)
+        terms = deterministic_terms(self.trend, rows.stop - rows.start, sample.elapsed)
         terms[LEVEL] = shifted(sample.endog, 1, rows)
         terms.update(lagged_changes(sample.endog, lags, rows))
         for j, name in enumerate(sample.exog_names):

@@ -37,8 +37,16 @@ class Specification:
         return replace(self.sample, endog=levels)
 
     @property
-    def searched_count(self) -> int:
-        """How many numbers a search estimates."""
+    def extra_parameters(self) -> int:
+        """What a search or first step estimates outside `params`, less error variances in it."""
+        return 0
+
+    def per_equation(self, count: int) -> int:
+        """The degrees of freedom that `count` parameters cost."""
+        return count
+
+    def trend_origin(self, lags: int) -> int:
+        """The row in which a time trend is one."""
         return 0
 
     def leads(self, lags: int) -> int:

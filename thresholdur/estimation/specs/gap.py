@@ -28,8 +28,8 @@ class GapRegression(ThresholdRegression):
         return self.rule.searches or self.equilibrium.searched
 
     @property
-    def searched_count(self) -> int:
-        return int(self.selects)
+    def extra_parameters(self) -> int:
+        return self.selects + self.equilibrium.estimated
 
     @property
     def root_regimes(self) -> tuple[str, ...]:
@@ -88,12 +88,13 @@ class GapRegression(ThresholdRegression):
 
     def problem(self, lags: int, rows: slice) -> Problem:
         """From the first step's equilibrium."""
-        sample, nobs = self.sample, rows.stop - rows.start
+        nobs = rows.stop - rows.start
         common = lags + len(self.fixed_terms(rows))
         self.rule.require_rows(nobs, 1, common)
         gap = self.equilibrium.gap()
         keys = self.rule.own_keys(gap, 1, rows)
-        plan = self.plan(nobs, common, tie_tolerance(keys, sample.precision, sample.rounding))
+        tolerance = tie_tolerance(keys, self.sample.precision, self.equilibrium.rounding)
+        plan = self.plan(nobs, common, tolerance)
         return Problem(plan, self.linear_design(gap, lags, rows), [keys])
 
     def locate(self, lags: int, rows: slice) -> Structure:

@@ -7,6 +7,7 @@ from statsmodels.stats import sandwich_covariance
 
 from ... import _options
 from ..._types import FloatArray
+from ...data.values import rounding_of
 from ..criteria import gaussian_llf
 from ..estimates import Estimates, Structure, covariance_options, sandwich_residuals
 from ..least_squares import Design, Fit, least_squares
@@ -22,9 +23,12 @@ class System(Specification):
     def designs(self, structure: Structure, rows: slice) -> list[Design]:
         raise NotImplementedError
 
+    def per_equation(self, count: int) -> int:
+        return count // len(self.names)
+
     def fit_equations(self, designs: list[Design]) -> tuple[list[Fit], FloatArray]:
         """The fits, and their residuals as columns."""
-        fits = [least_squares(design, self.sample.rounding) for design in designs]
+        fits = list(map(least_squares, designs, rounding_of(self.levels, self.sample.precision)))
         resid = np.column_stack([fit.resid for fit in fits])
         if np.linalg.eigvalsh(np.corrcoef(resid.T))[0] < 1e-12:
             raise ValueError(

@@ -27,7 +27,7 @@ class ThresholdRegression(Regression):
         return self.rule.searches or len(self.rule.delays) > 1
 
     @property
-    def searched_count(self) -> int:
+    def extra_parameters(self) -> int:
         return self.rule.searches * (self.rule.count - 1)
 
     def problem(self, lags: int, rows: slice) -> Problem:

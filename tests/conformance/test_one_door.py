@@ -1,0 +1,150 @@
+"""Rows mean the same however they are labelled, ordered or scaled, and whenever they are given."""
+
+from functools import cache
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose
+
+from .cases import CASES, assert_same, default_tests, every, future, make_data
+from .labels import INDEXES, ROW_NUMBERS, labelled
+
+pytestmark = pytest.mark.filterwarnings("ignore:The fit did not converge")
+DATA = make_data()
+ONE_OF_EACH = {case.model.__name__: name for name, case in reversed(CASES.items())}
+
+
+def shuffled(frame, seed):
+    return frame.sample(frac=1, random_state=seed) if seed else frame
+
+
+def fit(case, frame, formula):
+    return case.from_formula(frame).fit() if formula else case.fit(frame)
+
+
+def forecast(case, results, frame, formula, steps=3):
+    given = future(case, frame)
+    if formula:
+        given = dict.fromkeys(list(given)[:1], frame)
+    return results.forecast(steps, reps=20, **given)
+
+
+def append(case, results, frame, formula, **options):
+    arguments = {"endog": frame} if formula else case.arguments(frame)
+    return results.append(**arguments, **options)
+
+
+@cache
+def plain(name, new):
+    """From bare arrays: the fit to all rows, and the forecast of the last `new`."""
+    case = CASES[name]
+    past, ahead = case.fit(DATA.iloc[:-new], np.asarray), future(case, DATA.iloc[-new:], np.asarray)
+    return case.fit(DATA, np.asarray), past.forecast(3, reps=20, **ahead)
+
+
+def check_door(name, kind, formula, seed, new):
+    case, frame = CASES[name], labelled(DATA, kind)
+    seed, (whole, expected) = seed * (kind in INDEXES), plain(name, new)
+    results = fit(case, shuffled(frame.iloc[:-new], seed), formula)
+    for rows in (frame.iloc[-new:], frame):
+        ahead = forecast(case, results, shuffled(rows, seed), formula)
+        assert_allclose(ahead, expected, rtol=1e-9)
+        longer = append(case, results, shuffled(rows, seed), formula, refit=rows is frame)
+        labels = longer.model.data.row_labels
+        assert len(labels) == len(frame) and ahead.index.equals(labels[-new:][:3])
+    assert_same(longer, whole)
+    unaided = future(case, frame.iloc[-new:], np.asarray)
+    assert results.forecast(3, reps=2, **unaided).index.equals(ahead.index)
+    return labels
+
+
+@pytest.mark.parametrize("name", ONE_OF_EACH.values())
+def test_every_model_with_every_label(name):
+    for number, kind in enumerate([*INDEXES, *ROW_NUMBERS]):
+        try:
+            check_door(name, kind, formula=(number + len(name)) % 2, seed=number % 3, new=4)
+        except Exception as error:
+            raise AssertionError(kind) from error
+
+
+@pytest.mark.parametrize("formula", [False, True])
+@pytest.mark.parametrize("kind", [*INDEXES, *ROW_NUMBERS])
+def test_appended_rows_are_labelled_as_in_a_fresh_fit(kind, formula):
+    labels = check_door("TARSUR-exog", kind, formula, seed=1, new=30)
+    assert labels.equals(CASES["TARSUR-exog"].fit(labelled(DATA, kind)).model.data.row_labels)
+
+
+@pytest.mark.parametrize("name", CASES)
+@settings(max_examples=4)
+@given(
+    st.sampled_from([*INDEXES, *ROW_NUMBERS]),
+    st.booleans(),
+    st.integers(0, 99),
+    st.sampled_from([4, 13]),
+)
+def test_any_order_and_spelling(name, kind, formula, seed, new):
+    check_door(name, kind, formula, seed, new)
+
+
+@every()
+@pytest.mark.parametrize("scale", [1e-8, 1e8])
+def test_each_series_has_its_own_units(case, scale):
+    past = DATA.iloc[:-4]
+    results = case.fit(past)
+    tests, ahead = default_tests(results, reps=19), forecast(case, results, DATA, False)
+    for column in np.hstack(list(case.inputs.values())):
+        factors = pd.Series(1.0, DATA.columns).mask(DATA.columns == column, scale)
+        other = case.fit(past * factors)
+        tolerance = {"rtol": 100 * case.rtol, "atol": case.rtol}
+        assert other.regimes.equals(results.regimes)
+        assert_allclose(other.tvalues, results.tvalues, **tolerance)
+        for ours, theirs in zip(default_tests(other, reps=19), tests, strict=True):
+            assert_allclose(
+                [ours.statistic, ours.pvalue], [theirs.statistic, theirs.pvalue], **tolerance
+            )
+        units = factors[np.ravel(getattr(ahead, "columns", case.endog))].to_numpy()
+        assert_allclose(forecast(case, other, DATA * factors, False) / units, ahead, **tolerance)
+        assert_same(
+            append(case, other, DATA * factors, False, refit=True), case.fit(DATA * factors)
+        )
+        known = np.eye(len(results.params))[results.bse.notna()]
+        if len(known):
+            assert_allclose(other.f_test(known).fvalue, results.f_test(known).fvalue, **tolerance)
+
+
+@every()
+@pytest.mark.parametrize("formula", [False, True])
+def test_new_rows_follow_the_rules_for_missing_values(case, formula):
+    holed = DATA.copy()
+    holed.iloc[[-9, -1]] = np.nan
+    with pytest.raises(ValueError, match="missing value inside the sample, first at 2002-08-01"):
+        append(case, fit(case, holed.iloc[:-20], formula), holed, formula)
+    model = case.from_formula(holed.iloc[:-20], missing="drop") if formula else None
+    results = model.fit() if formula else case.fit(holed.iloc[:-20], missing="drop")
+    longer = append(case, results, holed.iloc[-20:], formula, refit=True)
+    assert_same(longer, case.fit(holed, missing="drop"))
+    assert "1 rows with missing values" in str(longer.summary(tests=False))
+
+
+@every(lambda case: "ct" in case.trends)
+def test_a_trend_goes_on_from_where_it_was_fitted(case):
+    results = case.fit(DATA, trend="ct")
+    later = results.apply(**case.arguments(DATA.iloc[12:]))
+    assert_allclose(later.resid, results.resid.loc[later.resid.index], atol=1e-8)
+
+
+@every()
+def test_the_error_variance_after_append_is_the_longer_samples(case):
+    results = case.fit(DATA.iloc[:70])
+    longer = results.append(**case.arguments(DATA.iloc[70:-3]))
+    assert longer.df_resid - results.df_resid == longer.nobs - results.nobs
+    assert_allclose(longer.pvalues, results.pvalues)
+    assert_allclose(longer.conf_int(), results.conf_int())
+    if "ACR" not in case.model.__name__:
+        given = future(case, DATA.iloc[-3:])
+        spread = longer.get_forecast(1, errors="gaussian", **given).se_mean.to_numpy().ravel()[0]
+        resid = pd.DataFrame(longer.resid).iloc[:, 0]
+        assert spread == pytest.approx(np.sqrt(resid @ resid / longer.df_resid), rel=0.04)

@@ -1,0 +1,1 @@
+"""Formulas: their expressions, what they learn, and the inputs that they give a model."""

@@ -1,0 +1,217 @@
+"""Python expressions on a frame's columns. What is missing stays missing, and a transform such as
+``center`` learns once."""
+
+import ast
+import operator
+from collections.abc import Mapping, Sequence
+from functools import lru_cache, partial
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+import patsy.builtins
+
+from ... import _options
+from ..._types import FloatArray
+
+_COMPARISONS = {
+    ast.Eq: "eq",
+    ast.NotEq: "ne",
+    ast.Lt: "lt",
+    ast.LtE: "le",
+    ast.Gt: "gt",
+    ast.GtE: "ge",
+}
+# These carry a missing value along themselves, or are meant to see it.
+_SEE_MISSING = {"lag", "diff", "shift", "rolling", "ewm", "expanding", "categorical", "I", "fillna"}
+_SEE_MISSING |= {"ffill", "bfill", "isna", "isnull", "notna", "notnull", "isnan", "isfinite"}
+
+
+def lag(values: Any, periods: int = 1) -> pd.Series:
+    """`values` as they were `periods` rows earlier."""
+    periods = _options.integer(periods, "The k of lag(x, k) and diff(x, k)", 0, _options.MAX_STEPS)
+    series = values if isinstance(values, pd.Series) else pd.Series(values)
+    return (series.astype("boolean") if series.dtype == bool else series).shift(periods)
+
+
+def diff(values: Any, periods: int = 1) -> pd.Series:
+    """The change in `values` over `periods` rows."""
+    return values - lag(values, periods)
+
+
+class Categories(NamedTuple):
+    """What ``C`` marks as categorical."""
+
+    data: Any
+    contrast: Any = None
+    levels: Any = None
+
+
+def categorical(data: Any, contrast: Any = None, levels: Any = None) -> Categories:
+    inner = data if isinstance(data, Categories) else Categories(data)
+    contrast = inner.contrast if contrast is None else contrast
+    return Categories(inner.data, contrast, inner.levels if levels is None else levels)
+
+
+_HELPERS = {"np": np, **{name: getattr(patsy.builtins, name) for name in patsy.builtins.__all__}}
+_HELPERS["C"] = categorical
+
+
+class _RouteCalls(ast.NodeTransformer):
+    """Turns each call or comparison into ``_call(its number, function, arguments)``."""
+
+    count = 0
+
+    def _routed(
+        self, function: ast.expr, args: list[ast.expr], keywords: list[ast.keyword]
+    ) -> ast.Call:
+        self.count += 1
+        return ast.Call(
+            ast.Name("_call", ast.Load()), [ast.Constant(self.count), function, *args], keywords
+        )
+
+    def visit_Call(self, node: ast.Call) -> ast.Call:
+        self.generic_visit(node)
+        return self._routed(node.func, node.args, node.keywords)
+
+    def visit_Compare(self, node: ast.Compare) -> ast.expr:
+        self.generic_visit(node)
+        if len(node.ops) > 1 or type(node.ops[0]) not in _COMPARISONS:
+            return node
+        name = ast.Name("_operator", ast.Load())
+        function = ast.Attribute(name, _COMPARISONS[type(node.ops[0])], ast.Load())
+        return self._routed(function, [node.left, node.comparators[0]], [])
+
+
+@lru_cache(maxsize=256)
+def _compiled(expression: str) -> Any:
+    tree = _RouteCalls().visit(ast.parse(expression.strip(), mode="eval"))
+    return compile(ast.fix_missing_locations(tree), "<formula>", "eval")
+
+
+class Evaluator:
+    """Stateful transforms learn from the first frame that an expression is evaluated on."""
+
+    def __init__(self, outside: Mapping[str, Any]) -> None:
+        self._names = {**_HELPERS, **outside, "lag": lag, "diff": diff, "_operator": operator}
+        self._states: dict[tuple[str, int], Any] = {}
+
+    def __call__(self, expression: str, frame: pd.DataFrame) -> Any:
+        if expression in frame:
+            return frame[expression]
+        names = {**self._names, **dict(frame.items())}
+        names.update(Q=names.__getitem__, _call=partial(self._call, expression, frame.index))
+        try:
+            return eval(_compiled(expression), names)
+        except Exception as error:  # the caller's functions may raise anything
+            raise ValueError(
+                f"{expression!r} cannot be evaluated: {error}. Check the column names and that "
+                'the columns hold numbers; write a name with spaces as Q("a name").'
+            ) from error
+
+    def _call(
+        self,
+        expression: str,
+        index: pd.Index,
+        number: int,
+        function: Any,
+        /,
+        *args: Any,
+        **kwargs: Any,
+    ) -> Any:
+        name, owner = getattr(function, "__name__", ""), getattr(function, "__self__", None)
+        columns: list[Any] = [v for v in (owner, *args, *kwargs.values()) if _is_column(v, index)]
+        if not columns or name in _SEE_MISSING:
+            return function(*args, **kwargs)
+        missing = np.column_stack([pd.isna(np.asarray(v)) for v in columns]).any(axis=1)
+        transform = getattr(function, "__patsy_stateful_transform__", None)
+        if transform is not None:
+            args = tuple(_plain(v)[~missing] if _is_column(v, index) else v for v in args)
+            if (expression, number) not in self._states:
+                self._states[expression, number] = state = transform()
+                state.memorize_chunk(*args, **kwargs)
+                state.memorize_finish()
+            values = self._states[expression, number].transform(*args, **kwargs)
+            return _spread(values, ~missing, index)
+        if _is_column(owner, index):
+            function = getattr(_plain(owner), name)
+        result = function(*map(_plain, args), **{k: _plain(v) for k, v in kwargs.items()})
+        if not missing.any() or np.shape(result) != (len(index),):
+            return result
+        # A comparison with a missing value is unknown, and so is whatever follows from it.
+        if getattr(result, "dtype", np.dtype(float)).kind == "b":
+            return pd.Series(np.asarray(result), index, "boolean").mask(missing)
+        unknown = [v.isna().to_numpy() for v in columns if v.dtype == "boolean"]
+        if not unknown:
+            return result
+        return pd.Series(np.asarray(result), index).mask(np.any(unknown, axis=0))
+
+
+def _is_column(value: Any, index: pd.Index) -> bool:
+    return isinstance(value, (pd.Series, np.ndarray)) and value.shape[:1] == (len(index),)
+
+
+def _plain(value: Any) -> Any:
+    """In NumPy's types, which every function takes."""
+    if not (isinstance(value, pd.Series) and hasattr(value.dtype, "numpy_dtype")):
+        return value
+    if value.dtype.kind == "b":
+        return value.fillna(False).astype(bool)
+    return value.astype(float) if value.dtype.kind in "iuf" else value
+
+
+def _spread(values: Any, rows: np.ndarray, index: pd.Index) -> Any:
+    """Over all rows, with NaN outside `rows`."""
+    if rows.all():
+        return values
+    full = np.full((len(index), *np.shape(values)[1:]), np.nan)
+    full[rows] = values
+    return pd.Series(full, index) if full.ndim == 1 else full
+
+
+def as_factor(values: Any) -> Categories | FloatArray:
+    """Numbers, or the categories in text, truth values and what ``C`` marks."""
+    marked = isinstance(values, Categories)
+    factor = categorical(values)
+    if np.ndim(factor.data) != 1:
+        return np.asarray(factor.data, dtype=float)
+    data = pd.Series(factor.data).reset_index(drop=True)
+    if data.dtype.kind == "b" or pd.api.types.infer_dtype(data) == "boolean":
+        return Categories(data, factor.contrast, factor.levels or [False, True])
+    if data.dtype.kind in "iuf" and not marked:
+        return data.to_numpy(dtype=float, na_value=np.nan)
+    return factor._replace(data=data)
+
+
+def with_levels(factor: Categories, rows: Any) -> Categories:
+    """With the levels that were asked for, or else those that occur in `rows`."""
+    if factor.levels is not None:
+        return factor
+    seen = factor.data[rows].dropna()
+    if isinstance(seen.dtype, pd.CategoricalDtype):
+        return factor._replace(levels=list(seen.cat.remove_unused_categories().cat.categories))
+    return factor._replace(levels=sorted(set(seen), key=lambda v: (isinstance(v, str), v)))
+
+
+def design(
+    terms: Sequence[patsy.Term], factors: Mapping[str, Categories | FloatArray]
+) -> pd.DataFrame:
+    """patsy's columns, with NaN where a factor is missing. An unknown level counts as the first."""
+    data, missing = {}, {}
+    for code, factor in factors.items():
+        if isinstance(factor, Categories):
+            values, missing[code] = factor.data.astype(object), factor.data.isna().to_numpy()
+            values = values.where(values.isin(factor.levels), factor.levels[0])
+            data[code] = patsy.builtins.C(values, factor.contrast, factor.levels)
+        else:
+            data[code] = factor
+            missing[code] = np.isnan(factor).reshape(len(factor), -1).any(axis=1)
+    looked_up = [patsy.Term([patsy.LookupFactor(f.code) for f in term.factors]) for term in terms]
+    matrix = patsy.dmatrix(
+        patsy.ModelDesc([], looked_up), data, NA_action=patsy.NAAction(NA_types=[])
+    )
+    values = np.array(matrix)
+    for term, columns in matrix.design_info.term_slices.items():
+        for factor in term.factors:
+            values[missing[factor.name()], columns] = np.nan
+    return pd.DataFrame(values, columns=matrix.design_info.column_names)

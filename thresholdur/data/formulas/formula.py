@@ -1,0 +1,274 @@
+"""Formulas: patsy's language for the regressors, plain expressions for the other variables."""
+
+from __future__ import annotations
+
+import ast
+import copy
+import re
+import sys
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from importlib import import_module
+from types import ModuleType
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import patsy
+
+from ..._types import FloatArray
+from ..calendars import is_time
+from ..dates import Dated, comparable, in_time_order
+from ..values import DOUBLE, looks_numeric, to_float
+from .expressions import Categories, Evaluator, as_factor, categorical, design, with_levels
+
+_QUOTED = re.compile(r"""Q\((["'])((?:(?!\1).)*)\1\)""")
+
+
+def as_environment(eval_env: Any, depth: int) -> patsy.EvalEnvironment:
+    """The names a formula may use; an integer counts frames from `depth` above our caller."""
+    if isinstance(eval_env, Mapping):
+        return patsy.EvalEnvironment([eval_env])
+    return patsy.EvalEnvironment.capture(eval_env, reference=depth + 1)
+
+
+@dataclass(frozen=True)
+class Formula:
+    """A model's expressions with the columns they use, so that new rows can be evaluated too.
+
+    Transforms learn from the frame `learnt_on`, by default its own, and categories from the rows
+    of that frame which are `used`.
+    """
+
+    text: str
+    threshold_text: str | None
+    system: bool
+    frame: pd.DataFrame
+    outside: dict[str, Any] = field(default_factory=dict, compare=False)  # the caller's names
+    imports: dict[str, str] | None = None  # where those that could not be saved are found
+    learnt_on: pd.DataFrame | None = None
+    used: np.ndarray | None = None
+
+    @classmethod
+    def read(
+        cls,
+        text: Any,
+        table: Dated,
+        given: pd.Index,
+        threshold_text: str | None,
+        system: bool,
+        env: Any,
+    ) -> Formula:
+        """On a `table` whose rows had the labels `given`."""
+        if not isinstance(text, str) or text.count("~") > 1 or not text.split("~")[0].strip():
+            raise ValueError(f"A formula is text such as 'y ~ x' or 'y'; got {text!r}.")
+        names = _names_in(text) | _names_in(threshold_text or "")
+        columns = table.data.loc[:, [name in names for name in table.data.columns]].copy()
+        if not columns.columns.is_unique:
+            raise ValueError(f"data has several columns of one name: {list(columns.columns)}.")
+        outside = {}
+        for name in sorted(names - set(columns) - {"lag", "diff"}):
+            value = beside(env.namespace.get(name), table, given, name)
+            if isinstance(value, pd.Series) and value.index.equals(columns.index):
+                columns[name] = value
+            elif value is not None:
+                outside[name] = copy.deepcopy(value) if _is_plain(value) else value
+        return cls(text, threshold_text, system, cleaned(columns, text), outside)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """With the caller's constants; of functions and modules, only where they are found."""
+        plain = {name: value for name, value in self.outside.items() if _is_plain(value)}
+        places = {name: place for name, v in self.outside.items() if (place := _place_of(v))}
+        return {**self.__dict__, "outside": plain, "imports": {**(self.imports or {}), **places}}
+
+    def __deepcopy__(self, memo: Any) -> Formula:
+        return self  # nothing in it is ever changed
+
+    def on(self, frame: pd.DataFrame) -> Formula:
+        """The same expressions on other rows, with what they have learnt."""
+        learnt_on = self.frame if self.learnt_on is None else self.learnt_on
+        return replace(self, frame=frame, learnt_on=learnt_on)
+
+    def outline(self) -> Formula:
+        """The text, without any data."""
+        return Formula(self.text, self.threshold_text, self.system, pd.DataFrame())
+
+    def own_columns(self, data: pd.DataFrame) -> pd.DataFrame:
+        """Those that the expressions use, of the kinds that they had."""
+        frame = data.loc[:, data.columns.isin(self.frame.columns)].copy()
+        for name, column in list(frame.items()):
+            if self.frame[name].dtype.kind == "f":
+                frame[name] = _as_numbers(column, str(name))
+        return frame
+
+    def columns_of(self, role: str) -> list[str]:
+        """The raw columns behind endog, exog or threshold_var."""
+        left, _, right = self.text.partition("~")
+        names = _names_in({"endog": left, "exog": right}.get(role, self.threshold_text or ""))
+        return [name for name in self.frame.columns if name in names]
+
+    @property
+    def has_intercept(self) -> bool:
+        return patsy.INTERCEPT in self._terms()
+
+    def _terms(self) -> list[patsy.Term]:
+        try:
+            return patsy.ModelDesc.from_formula(self.text.partition("~")[2] or "1").rhs_termlist
+        except patsy.PatsyError as error:
+            raise ValueError(f"The formula {self.text!r} cannot be parsed. {error}") from error
+
+    def _evaluate(self, expression: str) -> tuple[Any, Any]:
+        """On the frame that it learns from, and on its own."""
+        found = {name: _find(place) for name, place in (self.imports or {}).items()}
+        evaluate = Evaluator({**{k: v for k, v in found.items() if v is not None}, **self.outside})
+        learnt = evaluate(expression, self.frame if self.learnt_on is None else self.learnt_on)
+        values = learnt if self.learnt_on is None else evaluate(expression, self.frame)
+        data = values.data if isinstance(values, Categories) else values
+        if np.shape(data)[:1] != (len(self.frame),):
+            raise ValueError(f"{expression!r} must give one value for each row of data.")
+        return learnt, values
+
+    def _series(self, expression: str) -> pd.Series:
+        values = self._evaluate(expression)[1]
+        if np.ndim(values) != 1:
+            raise ValueError(f"{expression!r} must give one value for each row of data.")
+        return pd.Series(values).set_axis(self.frame.index).rename(_plain_name(expression))
+
+    def endog(self) -> pd.Series | pd.DataFrame:
+        left = self.text.split("~")[0].strip()
+        if not self.system:
+            return self._series(left)
+        return pd.concat([self._series(part) for part in _summands(left)], axis=1)
+
+    def threshold_var(self) -> pd.Series | None:
+        return None if self.threshold_text is None else self._series(self.threshold_text.strip())
+
+    def _factors(self) -> dict[str, tuple[Any, Any]]:
+        codes = dict.fromkeys(factor.code for term in self._terms() for factor in term.factors)
+        return {code: tuple(map(as_factor, self._evaluate(code))) for code in codes}
+
+    def missing_factors(self) -> pd.DataFrame | None:
+        """NaN where each factor is missing and zero elsewhere; None if none is categorical."""
+        factors = {code: values for code, (_, values) in self._factors().items()}
+        if not any(isinstance(values, Categories) for values in factors.values()):
+            return None
+        data = {code: v.data if isinstance(v, Categories) else v for code, v in factors.items()}
+        gaps = {code: pd.DataFrame(values).isna().any(axis=1) for code, values in data.items()}
+        return pd.DataFrame(gaps).map(lambda gap: np.nan if gap else 0.0).set_axis(self.frame.index)
+
+    def exog(self, new_from: int | None = None) -> pd.DataFrame | None:
+        """The regressors. From the row `new_from` on, a level that was not learnt is refused."""
+        factors = {}
+        for code, (learnt, values) in self._factors().items():
+            if isinstance(learnt, Categories):
+                learnt = with_levels(learnt, slice(None) if self.used is None else self.used)
+                values = learnt._replace(data=pd.Series(categorical(values).data))
+                new = values.data.iloc[len(self.frame) if new_from is None else new_from :].dropna()
+                if len(unknown := new[~new.isin(learnt.levels)]):
+                    raise ValueError(
+                        f"{code} has the level {unknown.iloc[0]!r} in the new rows, and the fit "
+                        f"knows only {learnt.levels}. Recode it, or fit again with such rows."
+                    )
+            factors[code] = values
+        if not factors:
+            return None
+        try:
+            frame = design(self._terms(), factors).rename(columns=_plain_name)
+        except patsy.PatsyError as error:
+            raise ValueError(f"The formula {self.text!r} cannot be evaluated. {error}") from error
+        return frame.drop(columns="Intercept", errors="ignore").set_axis(self.frame.index)
+
+
+def beside(value: Any, table: Dated, given: pd.Index, name: str) -> Any:
+    """What has a value for each row of the data, sorted and labelled like it; all else as it is."""
+    labelled, index = isinstance(value, (pd.Series, pd.DataFrame)), table.data.index
+    if labelled and not value.index.equals(given):
+        if given.is_unique and value.index.is_unique and given.isin(value.index).any():
+            value = value.reindex(given)
+        elif is_time(index) and is_time(
+            (dated := in_time_order(value, name, table.labels)).data.index
+        ):
+            dates = comparable(dated.labels.rows, index, name, "data")
+            return dated.data.set_axis(dates).reindex(index)
+        else:
+            return value
+    if labelled:
+        return value.iloc[table.order].set_axis(index)
+    if not isinstance(value, (np.ndarray, list)) or len(np.atleast_1d(value)) != len(given):
+        return value
+    values = np.asarray(value)[table.order]
+    return pd.Series(values, index) if values.ndim == 1 else values
+
+
+def cleaned(frame: pd.DataFrame, text: str) -> pd.DataFrame:
+    """With numbers as floats. Other text, and what ``C`` marks, is left as categories."""
+    frame = frame.copy()
+    for name, column in list(frame.items()):
+        marked = re.search(rf"""\bC\(\s*(Q\(["'])?{re.escape(str(name))}(["']\))?\s*[,)]""", text)
+        if marked or isinstance(column.dtype, pd.CategoricalDtype) or column.dtype.kind in "bmM":
+            continue
+        if pd.api.types.infer_dtype(column) == "boolean":
+            frame[name] = column.astype("boolean")
+        elif column.dtype.kind in "fiu" or looks_numeric(column) or column.isna().all():
+            frame[name] = _as_numbers(column, str(name))
+        elif column.dtype.kind in "OU":
+            frame[name] = column.mask(column.astype(str).str.strip() == "")
+    return frame
+
+
+def _as_numbers(column: pd.Series, name: str) -> FloatArray:
+    values, precision = to_float(column, name)
+    return values if precision == DOUBLE else values.astype(np.float32)
+
+
+def _names_in(source: str) -> set[str]:
+    """Identifiers, quoted names, and each side as a whole."""
+    names = {*re.findall(r"[^\W\d]\w*", source), *(q[1] for q in _QUOTED.findall(source))}
+    return names | {source.split("~")[0].strip()}
+
+
+def _is_plain(value: Any) -> bool:
+    """Whether it is built of numbers, text and NumPy arrays alone."""
+    if isinstance(value, dict):
+        value = [*value.items()]
+    if type(value) in (list, tuple, set, frozenset):
+        return all(map(_is_plain, value))
+    if isinstance(value, (np.ndarray, np.generic)):
+        return value.dtype != object
+    return value is None or isinstance(value, (int, float, str, range))
+
+
+def _place_of(value: Any) -> str | None:
+    """ "module:name", if importing that gives it back."""
+    if isinstance(value, ModuleType):
+        return f"{value.__name__}:"
+    name = getattr(value, "__name__", "")
+    for module in (getattr(value, "__module__", None), "numpy", "scipy.special"):
+        if isinstance(name, str) and getattr(sys.modules.get(str(module)), name, None) is value:
+            return f"{module}:{name}"
+    return None
+
+
+def _find(place: str) -> Any:
+    module, _, name = place.partition(":")
+    try:
+        return getattr(import_module(module), name, None) if name else import_module(module)
+    except ImportError:
+        return None  # the expression then reports the name as undefined
+
+
+def _summands(expression: str) -> list[str]:
+    """The terms of a + b + c."""
+    try:
+        node = ast.parse(expression, mode="eval").body
+    except SyntaxError:
+        return [expression]
+    if not (isinstance(node, ast.BinOp) and isinstance(node.op, ast.Add)):
+        return [expression]
+    left, right = (ast.get_source_segment(expression, side) for side in (node.left, node.right))
+    return [*_summands(str(left)), str(right)]
+
+
+def _plain_name(expression: str) -> str:
+    quoted = _QUOTED.fullmatch(expression)
+    return quoted[2] if quoted else expression
