@@ -1,3 +1,4 @@
+import tracemalloc
 from dataclasses import replace
 
 import numpy as np
@@ -151,3 +152,22 @@ def test_size_and_power_of_clark_west(errors):
 
     assert_rate(pvalues(1, 300) <= 0.05, 0.04, 0.07)
     assert_rate(pvalues(0, 20) <= 0.05, 0.9, 1)
+
+
+def test_paths_in_blocks_give_the_same_law_in_less_memory(monkeypatch):
+    results = tur.EndersGranger(make_data()["gap"]).fit()
+
+    def measured():
+        tracemalloc.start()
+        mean = results.forecast(400, reps=2000)
+        peak = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        frame = results.get_prediction(150, 170, reps=8000).summary_frame(alpha=0.2)
+        return peak, mean, frame, results.irf(20, reps=0)
+
+    whole = measured()
+    monkeypatch.setattr("thresholdur.dynamics.fitted._BLOCK_VALUES", 20_000)
+    blocks = measured()
+    assert blocks[0] < whole[0] / 10
+    for first, second, tolerance in zip(whole[1:], blocks[1:], (0.05, 0.25, 0.02), strict=True):
+        assert_allclose(first, second, atol=tolerance)

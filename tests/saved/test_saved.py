@@ -5,13 +5,14 @@ import pickle
 import pickletools
 
 import numpy as np
+import pandas as pd
 import pytest
 import statsmodels.api as sm
 
 from thresholdur.base.storage import FORMAT_VERSION
 
-from ..conformance.cases import CASES, default_tests
-from .write import ROOT, figures
+from ..conformance.cases import CASES, assert_same, default_tests, make_data
+from .write import ROOT, examples, figures
 
 every_file = pytest.mark.parametrize(
     "path", sorted(ROOT.glob("v*/*.pickle")), ids=lambda path: f"{path.parent.name}-{path.stem}"
@@ -40,10 +41,31 @@ def test_still_tests_refits_and_predicts(path):
         with pytest.raises(ValueError, match="remove"):
             results.forecast(1)
         return
+    if results._estimates.applied:
+        return
     assert all(0 < test.pvalue <= 1 for test in default_tests(results, reps=19))
     assert results.model.data.param_names[-1].split(".")[-1] in str(results.summary(tests=False))
     np.testing.assert_allclose(results.model.fit().params, results.params, rtol=1e-3, atol=1e-6)
     assert np.isfinite(np.asarray(results.predict())[-5:]).all()
+
+
+@pytest.mark.filterwarnings("ignore:The fit did not converge")
+@pytest.mark.parametrize("name", CASES)
+@pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
+def test_every_version_takes_new_rows(name, version):
+    case, new = CASES[name], make_data().iloc[-5:].shift(5, freq="MS")
+    loaded = sm.load(ROOT / f"v{version}" / f"{name}.pickle")
+    expected = case.from_formula(pd.concat([make_data(), new])).fit()
+    assert_same(loaded.append(new.iloc[::-1], refit=True), expected)
+    again = pickle.loads(pickle.dumps(loaded.append(new)))
+    np.testing.assert_allclose(again.resid[:-5], loaded.resid, atol=1e-10)
+
+
+def test_what_was_remembered_is_saved():
+    loaded = sm.load(ROOT / "v2" / "appended.pickle")
+    future = pd.DataFrame({"date": ["01.05.2003"], "x": 1.0, "half": False, "gap": 0.5})
+    expected = dict(examples())["appended"].forecast(1, future)
+    np.testing.assert_allclose(loaded.forecast(1, future), expected, rtol=1e-8)
 
 
 @every_file

@@ -11,6 +11,7 @@ import numpy as np
 from thresholdur.base.storage import FORMAT_VERSION
 
 from ..conformance.cases import CASES, make_data
+from ..conformance.labels import labelled
 
 ROOT = Path(__file__).parent
 
@@ -37,6 +38,13 @@ def examples():
     case = CASES["TARSUR"]
     yield "arrays", case.fit(data, np.asarray)
     yield "periods", case.fit(data.to_period())
+    frame = data.assign(date=data.index.strftime("%d.%m.%Y"), half=data.index.month > 6)
+    frame = frame.iloc[::-1].reset_index(drop=True)
+    formula = "y ~ center(lag(x, k)) + half + tanh(gap)"
+    options = {"threshold_var": "z", "eval_env": {"k": 2, "tanh": np.tanh}}
+    yield "appended", case.model.from_formula(formula, frame[9:], **options).fit().append(frame)
+    yield "levels", case.fit(labelled(data, "year and quarter"))
+    yield "applied", case.fit(data, trend="ct").apply(**case.arguments(data[30:]))
     stripped = case.fit(data)
     stripped.remove_data()
     yield "without-data", stripped

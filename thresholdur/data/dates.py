@@ -11,7 +11,15 @@ import pandas as pd
 
 from .._types import IndexArray
 from .calendars import following, is_dated, is_time, label, local_times, step_in_days
-from .spellings import DAY_FIRST, STACKED, Labels, date_form, read_labels, year_and_period
+from .spellings import (
+    DAY_FIRST,
+    STACKED,
+    Labels,
+    date_form,
+    read_labels,
+    utc_offset,
+    year_and_period,
+)
 
 _DATE_NAME = re.compile(
     r"(?i)((obs|observation|sas|trade|ref)[_ .]?)?(date|datetime|time|timestamp|period|year|"
@@ -216,7 +224,8 @@ def read_date(date: Any, like: Labels) -> Any:
     form = date_form(pd.Index([date.strip()])) if isinstance(date, str) else None
     if not isinstance(date, (tuple, int, float, np.number)):
         as_pandas_does = form == "year last" and like.spelling != DAY_FIRST
-        if as_pandas_does or form in (None, "year first", "named month", "short year"):
+        plain = form in (None, "year first", "named month", "short year")
+        if (as_pandas_does or plain) and not (form and utc_offset(date)):
             return str(date)
     try:
         read = read_labels(pd.Index([date]), "", like).rows

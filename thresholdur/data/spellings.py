@@ -134,11 +134,15 @@ def _parse(texts: pd.Index, form: str, like: Labels | None) -> Labels:
     return Labels(_timestamps(texts))
 
 
+def utc_offset(text: str) -> str | None:
+    found = _OFFSET.search(text) if ":" in text else None
+    return found[1] if found else None
+
+
 def _timestamps(texts: pd.Index, dayfirst: bool = False) -> pd.DatetimeIndex:
     """Local dates stay local. Daylight saving gives text two offsets and no zone; days then lose
     theirs, and hours go to UTC."""
-    offsets = {found[1] for text in texts if ":" in text and (found := _OFFSET.search(text))}
-    if len(offsets) < 2:
+    if len(set(map(utc_offset, texts)) - {None}) < 2:
         return pd.to_datetime(texts, format="mixed", dayfirst=dayfirst)
     local = _timestamps(texts.str.replace(_OFFSET, "", regex=True), dayfirst)
     if local.normalize().is_unique:

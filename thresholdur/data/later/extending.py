@@ -10,7 +10,7 @@ from ..._types import FloatArray
 from ..reading import Variable, assemble
 from ..sample import Sample
 from .placing import labels_for
-from .rows import Rows, read_rows, tolerance
+from .rows import Rows, read_rows
 from .source import Source, as_input
 
 
@@ -107,6 +107,11 @@ def appended(
         rows = read_rows(source, given, ["endog"], source.roles, None, relearn)
     else:
         rows = read_rows(source, given, [], [], None)
+    if rows.revised:
+        _options.warn(
+            f"The new data hold other values of {', '.join(rows.revised)} within the sample. "
+            "append keeps the old ones; to replace them, use apply."
+        )
     sample = rows.source.sample
     variables = [v for role in source.roles for v in _with_new_values(rows, role, given)]
     longer = assemble(
@@ -134,13 +139,7 @@ def _with_new_values(rows: Rows, role: str, given: dict[str, Any]) -> list[Varia
     if short and sample.nobs + new <= len(rows.labels.rows):
         raise _needed(role, source, new, len(given[role]))
     stored = sample.threshold_precision if role == "threshold_var" else sample.precision
-    variables = []
-    for variable, values in zip(rows.variables[role], rows.values(role).T, strict=True):
-        old, precision = values[: sample.nobs], max(stored, variable.precision)
-        if (np.abs(variable.values[: sample.nobs] - old) > tolerance(old, precision)).any():
-            _options.warn(
-                f"The new data hold other values of {variable.name} within the sample. append "
-                "keeps the old ones; to replace them, use apply."
-            )
-        variables.append(variable._replace(values=values, precision=precision))
-    return variables
+    return [
+        variable._replace(values=values, precision=max(stored, variable.precision))
+        for variable, values in zip(rows.variables[role], rows.values(role).T, strict=True)
+    ]

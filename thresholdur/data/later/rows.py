@@ -23,6 +23,7 @@ class Rows(NamedTuple):
     variables: dict[str, list[Variable]]
     labels: Labels
     source: Source
+    revised: list[str]  # those that were given other values within the sample
 
     def values(self, role: str) -> FloatArray:
         """The sample's, and where it has none, the new ones."""
@@ -51,9 +52,20 @@ def read_rows(
         if role not in raw:
             variables[role] = _numbers(table, role, source.names(role), length)
         _check_reading(source, role, table[table.index >= nobs], given[role], role in raw)
+    revised = [
+        variable.name
+        for role, own in variables.items()
+        for variable, old in zip(own, source.values(role).T, strict=True)
+        if _differ(variable.values[:nobs], old, max(variable.precision, sample.precision))
+    ]
     if source.formula is None:
-        return Rows(variables, labels, source)
+        return Rows(variables, labels, source, revised)
     frames = [source.formula.own_columns(tables[role]) for role in raw]
+    for role, frame in zip(raw, frames, strict=True):
+        for name, column in frame.select_dtypes("floating").reindex(range(nobs)).items():
+            old = known[role][name].to_numpy()
+            if old.dtype.kind == "f" and _differ(column.to_numpy(), old, sample.precision):
+                revised.append(str(name))
     for own in variables.values():  # terms that are plain columns
         frames.append(pd.DataFrame({v.name: v.values for v in own if v.name in source.raw}))
     formula = _continued(source, frames, labels.rows[nobs:], relearn)
@@ -72,7 +84,7 @@ def read_rows(
             variables[role] = _numbers(
                 table.reset_index(drop=True), role, source.names(role), length
             )
-    return Rows(variables, labels, source)
+    return Rows(variables, labels, source, revised)
 
 
 def _numbers(table: pd.DataFrame, role: str, names: tuple[str, ...], length: int) -> list[Variable]:
@@ -165,7 +177,7 @@ def _with_past(source: Source, role: str, values: pd.DataFrame, relearn: bool) -
         # Rows that were appended as terms have no raw values to compute from.
         if now.shape != old.shape or not np.isnan(now[~np.isnan(old)]).any():
             return Source(replace(sample, **changes), source.formula)
-    if now.shape != old.shape or (np.abs(now - old) > tolerance(old, sample.precision)).any():
+    if now.shape != old.shape or _differ(now, old, sample.precision):
         raise ValueError(
             f"With the new rows, the formula gives other values of {', '.join(source.names(role))} "
             "in the sample too. Write it with center or standardize, which keep what they learnt, "
@@ -174,6 +186,9 @@ def _with_past(source: Source, role: str, values: pd.DataFrame, relearn: bool) -
     return source
 
 
-def tolerance(values: FloatArray, precision: float) -> Any:
-    """By how much a series, or each column, may differ and still be the same."""
-    return 1e-6 * np.nanstd(values, axis=0) + rounding_of(np.nan_to_num(values), precision)
+def _differ(new: FloatArray, old: FloatArray, precision: float) -> bool:
+    """Whether by more than noise, anywhere that both are known."""
+    if np.isnan(new + old).all():
+        return False
+    noise = 1e-6 * np.nanstd(old, axis=0) + rounding_of(np.nan_to_num(old), precision)
+    return bool((np.abs(new - old) > noise).any())

@@ -1,0 +1,118 @@
+"""Rows given after a fit: where they go, and how a formula reads them."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+
+import thresholdur as tur
+
+from ..conformance.cases import assert_same, make_data
+
+DATA = make_data().assign(price=lambda frame: 100 * np.exp(frame["y"] / 20))
+PAST, NEW = DATA.iloc[:-6], DATA.iloc[-6:]
+
+
+def fit(formula, data=PAST, threshold_var="z", **options):
+    return tur.TARSUR.from_formula(formula, data, threshold_var=threshold_var, **options).fit()
+
+
+@pytest.mark.parametrize(
+    "term, by_hand",
+    [
+        ("center(x)", lambda x, past: x - past.mean()),
+        ("standardize(x)", lambda x, past: (x - past.mean()) / past.std(ddof=0)),
+        ("center(diff(x))", lambda x, past: x.diff() - past.diff().mean()),
+        ("lag(center(x), 2)", lambda x, past: x.shift(2) - past.mean()),
+    ],
+)
+def test_a_transform_keeps_what_it_learnt(term, by_hand):
+    values = by_hand(DATA["x"], PAST["x"])
+    results, expected = fit(f"y ~ {term}"), tur.TARSUR(PAST["y"], PAST["z"], values).fit()
+    assert_allclose(results.forecast(6, NEW), expected.forecast(6, values, DATA["z"]))
+    longer = expected.append(DATA["y"], values, DATA["z"])
+    assert_same(results.append(NEW.iloc[:2]).append(NEW.iloc[2:]), longer)
+    assert_allclose(results.apply(DATA.iloc[50:]).resid[-20:], longer.resid[-20:])
+    assert_same(results.append(NEW, refit=True), fit(f"y ~ {term}", DATA))
+    assert_same(results.apply(DATA, refit=True), fit(f"y ~ {term}", DATA))
+
+
+def test_an_expression_that_would_change_the_past_is_refused():
+    results = fit("y ~ I(x - x.mean())")
+    for use in (lambda: results.forecast(6, NEW), lambda: results.append(NEW)):
+        with pytest.raises(ValueError, match="other values .* center or standardize"):
+            use()
+    assert_same(results.append(NEW, refit=True), fit("y ~ I(x - x.mean())", DATA))
+
+
+def test_an_unknown_category_is_refused_until_a_refit():
+    frame = DATA.assign(era=np.repeat(["a", "b", "c"], [80, 74, 6]))
+    results = fit("y ~ era", frame.iloc[:-6])
+    for use in (results.append, results.apply, lambda rows: results.forecast(6, rows)):
+        with pytest.raises(ValueError, match="level 'c' in the new rows"):
+            use(frame)
+    assert_same(results.append(frame, refit=True), fit("y ~ era", frame))
+
+
+def test_one_new_row_gets_all_the_dummies():
+    frame = DATA.assign(quarter=DATA.index.quarter)
+    dummies = pd.get_dummies(frame["quarter"], drop_first=True, dtype=float)
+    expected = tur.TARSUR(PAST["y"], PAST["z"], dummies).fit().forecast(1, dummies)
+    assert_allclose(fit("y ~ C(quarter)", frame.iloc[:-6]).forecast(1, frame.iloc[[-6]]), expected)
+
+
+def test_a_series_that_fits_only_the_other_reading_is_refused():
+    results = tur.EndersGranger.from_formula("np.log(price)", PAST).fit()
+    assert_same(results.append(np.log(NEW["price"])), results.append(NEW))
+    for use in (results.append, results.apply):
+        with pytest.raises(ValueError, match="looks like values of price.*frame of the raw"):
+            use(NEW["price"])
+    results = fit("x ~ np.log(price)")
+    logs = np.log(NEW["price"])
+    assert_allclose(results.forecast(6, NEW["price"]), results.forecast(6, logs.to_numpy()))
+    with pytest.raises(ValueError, match=r"looks like values of np.log\(price\).*pass an array"):
+        results.forecast(6, logs)
+
+
+def test_rows_that_do_not_follow_are_refused():
+    results = fit("y ~ x")
+    for rows in (NEW.iloc[1:], NEW.drop(NEW.index[1]), PAST):
+        with pytest.raises(ValueError, match="without gaps, starting at 2002-11-01"):
+            results.forecast(3, rows)
+    with pytest.raises(ValueError, match="starting at 2002-11-01"):
+        results.append(NEW.iloc[1:])
+    with pytest.raises(ValueError, match="needed for 7 new period.* known for 6"):
+        results.forecast(7, DATA)
+    with pytest.raises(ValueError, match="lack x"):
+        results.append(NEW.drop(columns="x"))
+
+
+@pytest.mark.parametrize("convert", [np.asarray, lambda rows: rows.reset_index(drop=True)])
+def test_without_dates_the_values_show_which_rows_are_past(convert):
+    results = tur.TARSUR(*(convert(PAST[name]) for name in "yzx")).fit()
+    expected = fit("y ~ x").forecast(6, NEW)
+    for rows in (NEW, DATA):
+        assert_allclose(results.forecast(6, convert(rows["x"]), convert(rows["z"])), expected)
+
+
+def test_revised_values_warn_and_are_not_taken():
+    revised = DATA.assign(y=DATA["y"].mask(DATA.index == PAST.index[-1], 0.0))
+    with pytest.warns(UserWarning, match="other values of y within the sample"):
+        assert_same(fit("y ~ x").append(revised), fit("y ~ x").append(NEW))
+
+
+def test_a_threshold_variable_that_is_published_late():
+    def ragged(frame):
+        return frame.assign(z=frame["z"].mask(frame.index == frame.index[-1]))
+
+    results = fit("y", ragged(PAST))
+    assert_same(results.append(ragged(DATA), refit=True), fit("y", DATA))
+    with pytest.raises(ValueError, match="z has a missing value inside"):
+        results.append(NEW)
+
+
+def test_columns_are_paired_by_name():
+    results = tur.TARSUR(PAST["y"], PAST["z"], PAST[["x", "gap"]]).fit()
+    expected = results.forecast(6, NEW[["x", "gap"]].to_numpy())
+    assert_allclose(results.forecast(6, NEW[["gap", "x"]]), expected)
+    assert_allclose(results.apply(PAST["y"], PAST[["gap", "x"]], PAST["z"]).resid, results.resid)
