@@ -116,3 +116,7 @@ def test_columns_are_paired_by_name():
     expected = results.forecast(6, NEW[["x", "gap"]].to_numpy())
     assert_allclose(results.forecast(6, NEW[["gap", "x"]]), expected)
     assert_allclose(results.apply(PAST["y"], PAST[["gap", "x"]], PAST["z"]).resid, results.resid)
+
+
+def test_the_frequency_is_kept():
+    assert fit("y").append(NEW.iloc[::-1]).resid.index.freqstr == "MS"

@@ -1,5 +1,6 @@
 """Where rows that are given after a fit belong. Positions count the sample's rows, and run on."""
 
+import contextlib
 from functools import reduce
 from typing import Any, NamedTuple
 
@@ -210,4 +211,7 @@ def labels_for(sample: Sample, given: Labels, count: int) -> Labels:
         if shown is not None:
             shown = shown.append(shown_for(more, Labels(rows, sample.spelling, shown)))
         rows = rows.append(more)
+    if isinstance(rows, pd.DatetimeIndex) and rows.freq is None and calendar.rows.freq is not None:
+        with contextlib.suppress(ValueError):  # the new dates may leave the calendar
+            rows = pd.DatetimeIndex(rows, freq=calendar.rows.freq)
     return Labels(rows, sample.spelling, shown)
