@@ -152,3 +152,9 @@ def test_a_function_that_could_not_be_saved_is_named(data):
     with pytest.raises(ValueError, match="'half' is not defined"):
         loaded.forecast(3, data)
     assert_allclose(loaded.forecast(3, data.x.to_numpy()[-3:] / 2), results.forecast(3, data.x))
+
+
+def test_the_change_in_a_dummy(data):
+    data["after"] = data.index >= "1995"
+    expected = tur.TARSUR(data.y, data.z, data.after.astype(float).diff()).fit()
+    assert_same(fit("y ~ diff(after)", data), expected)

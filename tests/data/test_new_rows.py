@@ -2,6 +2,8 @@
 
 import numpy as np
 import pandas as pd
+import polars as pl
+import pyarrow as pa
 import pytest
 from numpy.testing import assert_allclose
 
@@ -120,3 +122,64 @@ def test_columns_are_paired_by_name():
 
 def test_the_frequency_is_kept():
     assert fit("y").append(NEW.iloc[::-1]).resid.index.freqstr == "MS"
+
+
+@pytest.mark.parametrize("convert", [pl.from_pandas, pa.Table.from_pandas])
+@pytest.mark.parametrize("dated", [False, True])
+def test_columns_of_other_libraries_are_paired_by_name(convert, dated):
+    results = tur.TARSUR(PAST["y"], PAST["z"], PAST[["x", "gap"]]).fit()
+    rows = NEW if dated else NEW.reset_index(drop=True)
+    assert_allclose(results.forecast(6, convert(rows[["gap", "x"]])), results.forecast(6, NEW))
+    with pytest.raises(ValueError, match="needs the columns x, gap"):
+        results.forecast(6, convert(rows[["y", "z"]]))
+
+
+@pytest.mark.parametrize("refit", [False, True])
+def test_a_frame_of_raw_regressors_beside_endog(refit):
+    results = fit("y ~ lag(x) + center(gap)")
+    for use, rows in ((results.append, NEW), (results.apply, DATA)):
+        apart = use(rows["y"], rows[["gap", "x"]], rows["z"], refit=refit)
+        assert_same(apart, use(rows, refit=refit))
+
+
+def test_a_raw_series_is_not_taken_for_its_lag():
+    results, lagged = fit("y ~ lag(x)"), DATA["x"].shift()
+    for use, rows in ((results.append, NEW), (results.apply, DATA)):
+        assert_same(use(rows["y"], lagged.loc[rows.index], rows["z"]), use(rows))
+        with pytest.raises(ValueError, match=r"values of lag\(x\), and is not those"):
+            use(rows["y"], rows["x"], rows["z"])
+
+
+def test_undated_rows_that_overlap_the_end_are_passed_over():
+    frame = DATA.assign(high=1.0 * (DATA.index.month > 6)).reset_index(drop=True)
+    results, tail = fit("y ~ x + high", frame.iloc[:-6]), frame.tail(24).reset_index(drop=True)
+    assert_same(results.append(tail), results.append(frame))
+    assert_allclose(results.forecast(6, tail), results.forecast(6, frame))
+    bare = fit("y ~ high", frame.iloc[:-6])
+    arrays = (tail[name].to_numpy() for name in ("y", "high", "z"))
+    assert_same(bare.append(*arrays), bare.append(frame))
+
+
+def test_a_scenario_may_repeat_the_last_values():
+    results, again = fit("y ~ x"), PAST["x"].to_numpy()[-6:]
+    assert_allclose(results.forecast(6, again), results.forecast(6, NEW[["x"]].assign(x=again)))
+
+
+@pytest.mark.parametrize("frame", [DATA, DATA.to_period()])
+def test_one_row_of_a_frame(frame):
+    results = fit("y ~ x", frame.iloc[:-6])
+    assert_same(results.append(frame.iloc[-6]), results.append(frame.iloc[[-6]]))
+
+
+def test_appending_day_by_day_passes_over_a_holiday():
+    frame = DATA.set_axis(pd.bdate_range("2020", periods=160))
+    frame.iloc[-4] = np.nan
+    results = fit("y ~ x", frame.iloc[:-6], missing="drop")
+    for row in range(-6, 0):
+        results = results.append(frame.iloc[[row]], refit=True)
+    assert_same(results, fit("y ~ x", frame, missing="drop"))
+
+
+def test_a_fitted_break_must_lie_in_the_new_sample():
+    with pytest.raises(ValueError, match="both sides of the fitted break, at 1995-01-01"):
+        tur.MeanBreak(DATA["y"], "1995-01").fit().apply(DATA["y"].loc["1997":])

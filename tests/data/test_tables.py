@@ -134,3 +134,48 @@ def test_unit_root_table_passes_over_a_date_column():
     frame = DATA[["gap", "z"]].rename_axis("date").iloc[::-1].reset_index()
     tables = [tur.unit_root_table(data, ["tar"], reps=19) for data in (frame, DATA[["gap", "z"]])]
     assert np.array_equal(tables[0]["statistic"], tables[1]["statistic"])
+
+
+@pytest.mark.parametrize(
+    "kind", ["years", "YYYYMM", "YYYYMMDD", "decimal years", "serial months", "Tokyo text", "dots"]
+)
+def test_a_slice_beside_a_date_column_may_hold_its_dates_or_row_numbers(kind):
+    dates = DATA.index.strftime("%m.%Y") if kind == "dots" else INDEXES[kind](len(DATA))
+    frame = DATA.assign(date=dates).reset_index(drop=True)
+    expected = fit(DATA, subset=slice(*DATA.index[[63, 140]]))
+    for ends in (dates[[63, 140]].tolist(), (63, 140)):
+        assert_same(fit(frame, subset=slice(*ends)), expected)
+
+
+def test_an_integer_that_could_be_a_date():
+    results = fit(labelled(DATA, "years"))
+    assert results.predict(dynamic=1990, reps=9).equals(results.predict(dynamic="1990", reps=9))
+    results = tur.EndersGranger(labelled(DATA, "years")["gap"]).fit()
+    with pytest.warns(UserWarning, match="steps=2012 is taken as a number of periods"):
+        assert len(results.forecast(2012, reps=2)) == 2012
+    with pytest.warns(UserWarning, match="start=1950 is taken as a position"):
+        results.predict(1950, reps=2)
+    with pytest.raises(ValueError, match="beyond end"):
+        results.predict(dynamic=500)
+    results = tur.EndersGranger(labelled(DATA, "YYYYMM")["gap"]).fit()
+    assert len(results.predict(200001, 200010)) == 10 and len(results.forecast(200306)) == 2
+
+
+@pytest.mark.parametrize("kind", INDEXES)
+def test_a_forecast_runs_past_the_last_nanosecond(kind):
+    series = labelled(DATA, kind)["gap"]
+    if isinstance(series.index, pd.DatetimeIndex):
+        series.index = series.index.as_unit("ns")
+    labels = tur.EndersGranger(series).fit().forecast(4000, reps=1).index
+    assert len(labels) == 4000 and labels.is_unique and labels.is_monotonic_increasing
+
+
+def test_dots_have_the_day_first_and_slashes_the_month():
+    series = DATA["y"].set_axis(pd.date_range("2018", periods=160))
+    for text in ("02.04.2018", "04/02/2018"):
+        assert tur.MeanBreak(series, text).fit().break_date == pd.Timestamp("2018-04-02")
+
+
+def test_predictions_between_two_holidays():
+    results = tur.EndersGranger(DATA["gap"].set_axis(pd.bdate_range("2020", periods=160))).fit()
+    assert results.predict("2020-03-01", "2020-05-31").equals(results.predict("2020-03", "2020-05"))

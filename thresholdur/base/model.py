@@ -13,10 +13,10 @@ from statsmodels.tsa.base.tsa_model import TimeSeriesModel, TimeSeriesResultsWra
 
 from .. import _options
 from .._types import FloatArray, Self
+from ..data.dates import Dated
 from ..data.formulas.formula import Formula, as_environment
 from ..data.formulas.inputs import formula_table, model_inputs, outside_threshold
 from ..data.sample import Removed, Sample
-from ..data.spellings import Labels
 from ..estimation.estimates import Estimates
 from ..estimation.specs.base import Specification
 
@@ -137,13 +137,13 @@ class Model(TimeSeriesModel, Generic[ResultsT]):
             raise ValueError(f"The formula has no constant but trend={kwargs['trend']!r} has one.")
         if outside is not None:
             outside = None if expression else outside_threshold(outside, table, given)
-        return cls._from_table(parsed, table.labels, chosen, outside, kwargs)
+        return cls._from_table(parsed, table, chosen, outside, kwargs)
 
     @classmethod
     def _from_table(
         cls,
         formula: Formula,
-        labels: Labels,
+        table: Dated,
         chosen: Any,
         threshold_var: Any,
         options: dict[str, Any],
@@ -153,9 +153,7 @@ class Model(TimeSeriesModel, Generic[ResultsT]):
         history = 0 if lags is None else 1 + (lags if isinstance(lags, int) else 0)
         delays = _options.delays(options.get("delay", 1), 0)
         drop = str(options.get("missing")).lower() == "drop"
-        inputs, formula = model_inputs(
-            formula, labels, chosen, threshold_var, history, delays, drop
-        )
+        inputs, formula = model_inputs(formula, table, chosen, threshold_var, history, delays, drop)
         if "exog" in inputs and "exog" not in takes:
             raise ValueError(f"{cls.__name__} takes no regressors; write the left side alone.")
         model = cls(**{**cls._no_data(), **inputs}, **options)

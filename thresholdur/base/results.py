@@ -134,6 +134,7 @@ class Results(Fitted):
         >>> results.get_prediction("2009Q1", "2010Q4").summary_frame().shape
         (8, 4)
         """
+        forecasts.warn_of_dates(self._spec.sample, start=start, end=end)
         return self._predict(start, end, dynamic, exog, threshold_var, errors, reps, rng, True)
 
     def predict(  # type: ignore[override]
@@ -149,6 +150,7 @@ class Results(Fitted):
         rng: Any = 0,
     ) -> Any:
         """The mean of :meth:`get_prediction`."""
+        forecasts.warn_of_dates(self._spec.sample, start=start, end=end)
         options = exog, threshold_var, errors, reps, rng
         return self._predict(start, end, dynamic, *options, False).predicted_mean
 
@@ -163,7 +165,7 @@ class Results(Fitted):
         rng: Any = 0,
     ) -> Prediction:
         """:meth:`get_prediction` for the next `steps` periods, or up to the date `steps`."""
-        start, end = forecasts.horizon(self._spec.sample.nobs, steps)
+        start, end = forecasts.horizon(self._spec.sample, steps)
         return self._predict(start, end, False, exog, threshold_var, errors, reps, rng, True)
 
     def forecast(
@@ -186,7 +188,7 @@ class Results(Fitted):
         >>> [str(period) for period in results.forecast(2).index]
         ['2009Q4', '2010Q1']
         """
-        start, end = forecasts.horizon(self._spec.sample.nobs, steps)
+        start, end = forecasts.horizon(self._spec.sample, steps)
         options = exog, threshold_var, errors, reps, rng
         return self._predict(start, end, False, *options, False).predicted_mean
 
@@ -276,11 +278,11 @@ class Results(Fitted):
         source, refit, model = self._source, _options.flag(refit, "refit"), self.model
         options = {**model._get_init_kwds(), "missing": "drop" if source.sample.drops else "raise"}
         if exog is None and source.is_raw_frame(endog):
-            parsed, labels, outside = other_table(source, endog, threshold_var, relearn=refit)
-            other = model._from_table(parsed, labels, None, outside, options)
+            parsed, table, outside = other_table(source, endog, threshold_var, relearn=refit)
+            other = model._from_table(parsed, table, None, outside, options)
             sample, formula = other._sample, other._formula
         else:
-            inputs = other_inputs(source, endog, exog, threshold_var)
+            inputs = other_inputs(source, endog, exog, threshold_var, relearn=refit)
             sample = type(model)(**inputs, **options)._sample
             formula = source.without_raw_values(sample)
         if not (refit and formula is not None and formula.learnt_on is None):

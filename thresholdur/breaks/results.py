@@ -11,7 +11,7 @@ import pandas as pd
 from .. import _options
 from .._types import FloatArray, IndexArray
 from ..base.results import Results
-from ..data.calendars import is_dated
+from ..data.calendars import is_dated, label
 from ..data.sample import Sample
 from ..dynamics.recursion import Recursion
 from ..dynamics.responses import half_life
@@ -228,11 +228,16 @@ class MeanBreakResults(Results):
     def _estimates_for(self, sample: Sample) -> Estimates:
         """The break keeps its date, wherever that falls in the new sample."""
         own = self._spec.sample.calendar.rows[self._structure["date"]]
-        day = (
-            own if is_dated(sample.index) and is_dated(self._spec.sample.index) else self.break_date
-        )
-        fixed = self.model._on(sample, break_date=day, window=None)._spec
-        date = cast(BreakRegression, fixed).date_range(self.lags, fixed.rows(self.lags))[0]
+        dated = is_dated(sample.index) and is_dated(self._spec.sample.index)
+        fixed = self.model._on(sample, break_date=own if dated else self.break_date, window=None)
+        spec = cast(BreakRegression, fixed._spec)
+        try:
+            date = spec.date_range(self.lags, spec.rows(self.lags))[0]
+        except ValueError as error:
+            raise ValueError(
+                f"The new sample needs rows on both sides of the fitted break, at {label(own)}; "
+                "pass data that reach back before it."
+            ) from error
         least = self._structure["ssr_profile"].min(keepdims=True)
         alone = {"date": date, "first_date": date, "ssr_profile": least}
         return replace(self._estimates, structure={**self._structure, **alone})

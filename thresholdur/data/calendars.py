@@ -122,8 +122,19 @@ def following(index: pd.Index, count: int, after: int = -1) -> pd.Index:
     return pd.RangeIndex(start, start + count)
 
 
+def followed_by(index: pd.Index, later: pd.Index) -> pd.Index:
+    """Both, with the frequency of the first if it still holds."""
+    if not (len(later) and isinstance(index, pd.DatetimeIndex)):
+        return index.append(later) if len(later) else index
+    beyond = later[-1].year > 2261  # the end of nanoseconds
+    both = (index.as_unit(later.unit) if beyond else index).append(later)
+    with contextlib.suppress(ValueError, OverflowError):
+        return both if index.freq is None else pd.DatetimeIndex(both, freq=index.freq)
+    return both
+
+
 def _following_dates(index: pd.DatetimeIndex, count: int, after: int) -> pd.DatetimeIndex:
-    recent, last = local_times(index[-1000:]), local_times(index[[after]])
+    recent, last = (local_times(rows).as_unit("us") for rows in (index[-1000:], index[[after]]))
     step, ahead = step_in_days(index), np.arange(1, count + 1)
     clock = (last - last.normalize()).to_numpy()
     if (every := month_step(index)) is not None:

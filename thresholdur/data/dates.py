@@ -13,6 +13,7 @@ from .._types import IndexArray
 from .calendars import following, is_dated, is_time, label, local_times, step_in_days
 from .spellings import (
     DAY_FIRST,
+    MONTH_FIRST,
     STACKED,
     Labels,
     date_form,
@@ -41,8 +42,10 @@ def as_table(data: Any, role: str) -> Any:
         return data
     if isinstance(data, str):
         raise ValueError(f"{role} is the text {data!r}; pass data, or use from_formula for names.")
-    if is_foreign_table(data) and date_columns(frame := as_frame(data), role) is not None:
-        return frame
+    if is_foreign_table(data):
+        frame = as_frame(data)
+        if is_dated(frame.index) or date_columns(frame, role) is not None:
+            return frame
     if isinstance(data, pd.api.extensions.ExtensionArray):
         data = pd.Series(data).to_numpy(na_value=np.nan)
     try:
@@ -213,6 +216,19 @@ def position(labels: Labels, date: Any, side: int = 0) -> int | None:
     return found
 
 
+def nearest(labels: Labels, date: Any, side: int) -> int | None:
+    """For a day between rows, such as a holiday: the next row (0) or the one before (-1)."""
+    day = read_date(date, labels) if is_dated(labels.rows) else None
+    try:
+        time = pd.Timestamp(day.start_time if isinstance(day, pd.Period) else day)
+    except (TypeError, ValueError):
+        return None
+    times = local_times(labels.rows) if day is not None else None
+    if times is None or not times[0] < time.tz_localize(None) < times[-1]:
+        return None
+    return int(times.searchsorted(time.tz_localize(None))) + side
+
+
 def _naive(index: pd.Index) -> pd.Index:
     return local_times(index) if isinstance(index, pd.DatetimeIndex) else index
 
@@ -222,11 +238,15 @@ def read_date(date: Any, like: Labels) -> Any:
     if isinstance(date, (pd.Timestamp, pd.Period)):
         return date
     form = date_form(pd.Index([date.strip()])) if isinstance(date, str) else None
-    if not isinstance(date, (tuple, int, float, np.number)):
-        as_pandas_does = form == "year last" and like.spelling != DAY_FIRST
-        plain = form in (None, "year first", "named month", "short year")
-        if (as_pandas_does or plain) and not (form and utc_offset(date)):
-            return str(date)
+    if form == "year last" and re.search(r"\D\d{4}", date):
+        # Without a remembered order, slashes are American, as in pandas, and dots European.
+        day_first = like.spelling == DAY_FIRST or ("." in date[:3] and like.spelling != MONTH_FIRST)
+        with contextlib.suppress(ValueError):
+            time = pd.to_datetime(date, format="mixed", dayfirst=day_first)
+            return time if ":" in date else label(time)
+    for_pandas = form in (None, "year first", "year last", "named month", "short year")
+    if for_pandas and not isinstance(date, (tuple, Real)) and not (form and utc_offset(date)):
+        return str(date)
     try:
         read = read_labels(pd.Index([date]), "", like).rows
     except ValueError:
@@ -259,12 +279,13 @@ def selected(table: Dated, given: pd.Index, subset: Any) -> np.ndarray:
         return by_row(subset, len(given), "subset")[table.order]
     if isinstance(subset, slice):
         ends = [subset.start, subset.stop]
-        numbered = labels.shown is not None and all(
-            isinstance(e, Real | tuple | None) for e in ends
-        )
-        index = labels.shown if numbered else _naive(labels.rows)
-        if is_dated(index):
+        index = _naive(labels.rows)
+        if labels.shown is not None and all(_is_shown(end, labels) for end in ends):
+            index = labels.shown
+        elif is_time(index):
             ends = [_slice_end(end, labels, side) for side, end in enumerate(ends)]
+        elif index.dtype.kind in "iuf" and any(isinstance(end, str) for end in ends):
+            raise ValueError(f"subset is {subset}, but the rows of data have numbers and no dates.")
         return np.isin(rows, pd.Series(rows, index).loc[ends[0] : ends[1] : subset.step])
     found = {date: (position(labels, date), position(labels, date, -1)) for date in subset}
     chosen = np.zeros(len(rows), dtype=bool)
@@ -275,7 +296,17 @@ def selected(table: Dated, given: pd.Index, subset: Any) -> np.ndarray:
     return chosen
 
 
+def _is_shown(end: Any, labels: Labels) -> bool:
+    """Whether the end of a slice is meant among the labels that output keeps, and not as a date."""
+    if end is None or isinstance(end, tuple):
+        return True
+    is_label = isinstance(end, Real) and end in cast(pd.Index, labels.shown)
+    return is_label or (isinstance(end, Real) and read_date(end, labels) is None)
+
+
 def _slice_end(end: Any, labels: Labels, side: int) -> Any:
+    if not is_dated(labels.rows):  # years
+        return float(end) if isinstance(end, str) and re.fullmatch(r"[\d.]+", end) else end
     date = None if end is None else read_date(end, labels)
     if end is not None and date is None:
         raise ValueError(f"subset ends at {end!r}, which is not a date.")

@@ -12,7 +12,16 @@ import pandas as pd
 
 from .. import _options
 from .._types import FloatArray
-from .calendars import following, is_dated, is_time, local_times, month_step, months, step_in_days
+from .calendars import (
+    followed_by,
+    following,
+    is_dated,
+    is_time,
+    local_times,
+    month_step,
+    months,
+    step_in_days,
+)
 
 DAY_FIRST, MONTH_FIRST = "day first", "month first"
 _SERIAL, _DECIMAL, _DOT_MONTH, _DOT_QUARTER = "serial", "decimal", "year.month", "year.quarter"
@@ -25,7 +34,8 @@ _FORMS = {
     "quarter": r"\d{4}[-:_ /]?[Qq]0?[1-4]|[Qq][1-4][- /]\d{4}",
     "half": r"\d{4}[- ]?[HhSs][12]",
     "week": r"\d{4}[- ]?[Ww]\d{1,2}",
-    "month": r"\d{4}(-|/|[-_ ]?[Mm])\d{1,2}|\d{1,2}[-/]\d{4}|[12]\d{3}(0[1-9]|1[0-2])",
+    "month": r"\d{4}(-|/|[-_ ]?[Mm])\d{1,2}|\d{1,2}[-/]\d{4}|[12]\d{3}(0[1-9]|1[0-2])"
+    r"|(0[1-9]|1[0-2])\.(19|20)\d\d",
     "month or quarter": r"\d{4}:\d{1,2}",
     "year first": r"\d{4}[-/.M]\d{1,2}[-/.D]\d{1,2}([ T].*)?|[12]\d{3}[01]\d[0-3]\d",
     "year last": r"\d{1,2}[-/.]\d{1,2}[-/.](\d{4}|\d{2})( .*)?",
@@ -309,7 +319,7 @@ def shown_for(dates: pd.Index, like: Labels) -> pd.Index | None:
     if like.shown is None:
         return None
     known = like.rows[-24:]
-    spelt = _spell(known.append(dates), like)
+    spelt = _spell(followed_by(known, dates), like)
     if spelt is not None and _agree(spelt[: len(known)], like.shown[-24:]):
         return spelt[len(known) :].set_names(like.shown.names)
     return dates if isinstance(like.shown, pd.MultiIndex) else following(like.shown, len(dates))

@@ -10,9 +10,11 @@ import pandas as pd
 
 from .. import _options
 from .._types import FloatArray
-from ..data.dates import position
+from ..data.calendars import is_dated, is_time
+from ..data.dates import nearest, position
 from ..data.later.placing import labels_for
 from ..data.sample import Sample
+from ..data.spellings import Labels
 from .fitted import Dynamics, check_size, path_blocks
 
 PATHS = 5000
@@ -116,13 +118,31 @@ def by_series(
 
 def _position(sample: Sample, nobs: int, key: Any, name: str, side: int = 0) -> int:
     """An integer is a position, as in statsmodels; anything else is a label."""
-    if isinstance(key, (int, np.integer)):
+    too_large = isinstance(key, (int, np.integer)) and key > nobs + _options.MAX_STEPS
+    if isinstance(key, (int, np.integer)) and not (too_large and is_dated(sample.index)):
         return _options.integer(key, name, -nobs, nobs + _options.MAX_STEPS) + nobs * bool(key < 0)
     for ahead in (400, 2000, _options.MAX_STEPS):
-        found = position(labels_for(sample, sample.calendar.take(slice(0, 0)), ahead), key, side)
-        if found is not None:
-            return found
+        labels = _running_on(sample, ahead)
+        for find in (position, nearest):
+            if (found := find(labels, key, side)) is not None:
+                return found
     raise ValueError(f"{name} {key!r} is neither a label of the sample nor a date after it.")
+
+
+def _running_on(sample: Sample, count: int) -> Labels:
+    return labels_for(sample, sample.calendar.take(slice(0, 0)), count)
+
+
+def warn_of_dates(sample: Sample, **options: Any) -> None:
+    """Where dates are written as integers, one may be meant in place of a position or count."""
+    if not is_time(sample.index) or (is_dated(sample.index) and not sample.spelling):
+        return
+    for name, number in options.items():
+        if not isinstance(number, (int, np.integer)) or number < sample.nobs:
+            continue
+        if position(_running_on(sample, 200)._replace(shown=None), number) is not None:
+            reading = "a number of periods" if name == "steps" else "a position"
+            _options.warn(f"{name}={number} is taken as {reading}. Write a date as text.")
 
 
 def span(
@@ -136,18 +156,27 @@ def span(
         raise ValueError("end lies before start.")
     if dynamic is None or isinstance(dynamic, (bool, np.bool_)):
         origin = first if dynamic else rows.stop
+    elif isinstance(dynamic, (int, np.integer)) and dynamic <= last - first + 1:
+        origin = first + _options.integer(dynamic, "dynamic", 0, last - first + 1)
     elif isinstance(dynamic, (int, np.integer)):
-        origin = first + _options.integer(dynamic, "dynamic", 0, nobs + _options.MAX_STEPS)
+        found = position(sample.calendar, dynamic) if is_time(sample.index) else None
+        if found is None:
+            raise ValueError(f"dynamic={dynamic} lies beyond end; give an offset or a date.")
+        origin = found
     else:
         origin = _position(sample, nobs, dynamic, "dynamic")
     return first, last, min(max(origin, rows.start), rows.stop)
 
 
-def horizon(nobs: int, steps: Any) -> tuple[int, Any]:
+def horizon(sample: Sample, steps: Any) -> tuple[int, Any]:
     """The start and end of a forecast of so many `steps`, or up to that date."""
-    if isinstance(steps, (int, float, np.number)):
-        return nobs, nobs - 1 + _options.integer(steps, "steps", 1, _options.MAX_STEPS)
-    return nobs, steps
+    nobs = sample.nobs
+    if not isinstance(steps, (int, float, np.number)):
+        return nobs, steps
+    if steps > _options.MAX_STEPS and position(_running_on(sample, 2000), steps) is not None:
+        return nobs, str(steps)
+    warn_of_dates(sample, steps=steps)
+    return nobs, nobs - 1 + _options.integer(steps, "steps", 1, _options.MAX_STEPS)
 
 
 def labelled(dynamics: Dynamics, first: int, mean: FloatArray, paths: FloatArray) -> Prediction:

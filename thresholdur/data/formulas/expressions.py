@@ -36,6 +36,8 @@ def lag(values: Any, periods: int = 1) -> pd.Series:
 
 def diff(values: Any, periods: int = 1) -> pd.Series:
     """The change in `values` over `periods` rows."""
+    if getattr(values, "dtype", np.dtype(float)).kind == "b":
+        values = pd.Series(values).astype("Float64").astype(float)
     return values - lag(values, periods)
 
 

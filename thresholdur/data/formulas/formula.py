@@ -143,6 +143,11 @@ class Formula:
     def threshold_var(self) -> pd.Series | None:
         return None if self.threshold_text is None else self._series(self.threshold_text.strip())
 
+    def terms(self, role: str, new_from: int | None = None) -> pd.DataFrame | None:
+        """The values of endog, exog or threshold_var."""
+        values = self.exog(new_from) if role == "exog" else getattr(self, role)()
+        return None if values is None else pd.DataFrame(values)
+
     def _factors(self) -> dict[str, tuple[Any, Any]]:
         codes = dict.fromkeys(factor.code for term in self._terms() for factor in term.factors)
         return {code: tuple(map(as_factor, self._evaluate(code))) for code in codes}

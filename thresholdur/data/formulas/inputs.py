@@ -51,14 +51,14 @@ def outside_threshold(values: Any, table: Dated, given: pd.Index) -> Any:
 
 
 def model_inputs(
-    formula: Formula, labels: Labels, chosen: Any, threshold_var: Any, history: int,
+    formula: Formula, table: Dated, chosen: Any, threshold_var: Any, history: int,
     delays: tuple[int, ...], drop: bool,
 ) -> tuple[dict[str, Any], Formula]:  # fmt: skip
     """The constructor's data, and the formula with the rows that its categories are learnt on:
     those that are complete, `chosen`, and have a `history` of earlier rows."""
     if threshold_var is None:
         threshold_var = formula.threshold_var()
-    rows = formula.frame.index
+    rows, labels = formula.frame.index, table.labels
     inside = np.ones(len(rows), dtype=bool) if chosen is None else chosen
     if not inside.any() and len(rows):
         raise ValueError("subset selects no row of data.")
@@ -73,9 +73,9 @@ def model_inputs(
             if given[role].index.equals(rows):
                 given[role] = Dated(given[role], labels)
             if len(holes):
-                table = in_time_order(given[role], role, labels)
-                dates = comparable(table.labels.rows, rows, role, "data")
-                given[role] = taken(table, np.flatnonzero(~dates.isin(holes)))
+                own = in_time_order(given[role], role, labels)
+                dates = comparable(own.labels.rows, rows, role, "data")
+                given[role] = taken(own, np.flatnonzero(~dates.isin(holes)))
         return given
 
     if formula.learnt_on is None and (gaps := formula.missing_factors()) is not None:

@@ -106,7 +106,10 @@ def appended(
         source.require_columns(given["endog"], computed)
         rows = read_rows(source, given, ["endog"], source.roles, None, relearn)
     else:
-        rows = read_rows(source, given, [], [], None)
+        raw = source.raw_frames(given)
+        for role in raw:
+            source.require_columns(given[role], [role])
+        rows = read_rows(source, given, raw, raw, None, relearn and bool(raw))
     if rows.revised:
         _options.warn(
             f"The new data hold other values of {', '.join(rows.revised)} within the sample. "
@@ -117,6 +120,8 @@ def appended(
     longer = assemble(
         variables, rows.labels, sample.drops, delay, presample=True, known=sample.nobs
     )
+    if longer.nobs <= sample.nobs and sample.drops:  # a holiday alone
+        return source
     if longer.nobs <= sample.nobs:
         raise ValueError("No new row is complete. Check the new rows for missing values.")
     longer = replace(longer, dropped=sample.dropped + longer.dropped, elapsed=sample.elapsed)

@@ -1,6 +1,5 @@
 """Where rows that are given after a fit belong. Positions count the sample's rows, and run on."""
 
-import contextlib
 from functools import reduce
 from typing import Any, NamedTuple
 
@@ -10,6 +9,7 @@ import pandas as pd
 from ... import _options
 from ..._types import FloatArray, IndexArray
 from ..calendars import (
+    followed_by,
     following,
     is_long_hole,
     is_time,
@@ -61,6 +61,10 @@ def place(
         tables[role] = frame.set_axis(positions)
         if role in keys:
             latest.append((keys[role], labels.take(positions >= sample.nobs)))
+    for role, table in tables.items():  # an array is in the rows of its peers
+        if role not in keys and table.index[:1].tolist() == [sample.nobs]:
+            peers = (t.index for r, t in tables.items() if r not in keys and len(t) == len(table))
+            tables[role] = table.set_axis(min(peers, key=lambda rows: rows[0]))
     joined = _joined(keys, like is not None)
     for role, own in keys.items():
         if joined is not None:
@@ -126,11 +130,12 @@ def _by_number(
         if not afresh or _repeats(values[: len(past)][past >= 0], before[past[past >= 0]]):
             return _then_new(past, len(frame), nobs, role)
     complete = np.flatnonzero(~np.isnan(before).any(axis=1))
-    if before.size and len(complete) > 4:  # the whole sample, under other labels or none
+    if before.size and len(complete) > 4:  # rows of the sample, under other labels or none
         for end in np.flatnonzero(np.isclose(values, before[complete[-1]], atol=0).all(axis=1)):
             past = np.arange(-end, 1) + complete[-1]
-            overlap = values[: end + 1][past >= 0], before[past[past >= 0]]
-            if past[0] <= complete[0] and _repeats(*overlap):
+            whole, rest = past[0] <= complete[0], len(frame) - len(past)
+            telling = whole or (rest >= (steps or 1) and _occur_once(before, past) >= 3)
+            if telling and _repeats(values[: end + 1][past >= 0], before[past[past >= 0]]):
                 return _then_new(np.maximum(past, -1), len(frame), complete[-1] + 1, role)
     if len(last) == 1 and steps and len(frame) - last[0] > steps and sample.index is not None:
         raise ValueError(
@@ -138,6 +143,11 @@ def _by_number(
             "are new. Pass just those that follow the sample."
         )
     return nobs + np.arange(len(frame))
+
+
+def _occur_once(values: FloatArray, rows: IndexArray) -> int:
+    """How many of these rows have no twin. Dummies repeat by themselves, which says nothing."""
+    return int((~pd.DataFrame(values).duplicated(keep=False)).iloc[rows].sum())
 
 
 def _common_columns(frame: pd.DataFrame, known: pd.DataFrame) -> tuple[FloatArray, FloatArray]:
@@ -202,7 +212,7 @@ def _new_labels(
 def labels_for(sample: Sample, given: Labels, count: int) -> Labels:
     """The sample's labels and `count` more: those `given`, then those that follow."""
     calendar, given = sample.calendar, given.take(slice(0, count))
-    rows = calendar.rows.append(given.rows) if len(given.rows) else calendar.rows
+    rows = followed_by(calendar.rows, given.rows)
     shown = calendar.shown
     if shown is not None and given.shown is not None and len(given.rows):
         shown = shown.append(given.shown)
@@ -210,8 +220,5 @@ def labels_for(sample: Sample, given: Labels, count: int) -> Labels:
         more = following(rows, count - len(given.rows))
         if shown is not None:
             shown = shown.append(shown_for(more, Labels(rows, sample.spelling, shown)))
-        rows = rows.append(more)
-    if isinstance(rows, pd.DatetimeIndex) and rows.freq is None and calendar.rows.freq is not None:
-        with contextlib.suppress(ValueError):  # the new dates may leave the calendar
-            rows = pd.DatetimeIndex(rows, freq=calendar.rows.freq)
+        rows = followed_by(rows, more)
     return Labels(rows, sample.spelling, shown)

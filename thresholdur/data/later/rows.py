@@ -71,16 +71,24 @@ def read_rows(
     formula = _continued(source, frames, labels.rows[nobs:], relearn)
     source, first_new = Source(sample, formula), source.frame_rows[-1] + 1
     rows = np.r_[source.frame_rows, first_new + np.arange(length - nobs)]
-    for role in (role for role in wanted if role not in variables):
+    for role in source.roles:
+        data = given.get(role)
+        doubtful = role in variables and isinstance(data, pd.Series) and data.name in source.raw
+        if not (doubtful if role in variables else role in wanted):
+            continue
         try:
-            values = formula.exog(first_new) if role == "exog" else getattr(formula, role)()
+            values = formula.terms(role, first_new)
         except ValueError:
-            if raw:
+            if raw and not doubtful:
                 raise
             continue  # the input is then reported as lacking
-        if values is not None:
-            source = _with_past(source, role, pd.DataFrame(values), relearn)
-            table = pd.DataFrame(values).iloc[rows].set_axis(source.names(role), axis=1)
+        if values is not None and doubtful:  # a lagged term is known ahead
+            ahead = values.iloc[first_new:, 0].to_numpy(float, na_value=np.nan)
+            if problem := source.misread(role, data, variables[role][0].values[nobs:], ahead):
+                raise ValueError(problem)
+        elif values is not None:
+            source = _with_past(source, role, values, relearn)
+            table = values.iloc[rows].set_axis(source.names(role), axis=1)
             variables[role] = _numbers(
                 table.reset_index(drop=True), role, source.names(role), length
             )

@@ -1,6 +1,7 @@
 """What a model was fitted to, and how it understands a later input."""
 
 import math
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -77,6 +78,28 @@ class Source:
         columns = set(data.columns)
         return bool(columns & set(self.raw.columns) or not columns & set(self.names(role)))
 
+    def raw_frames(self, given: dict[str, Any]) -> list[str]:
+        """The roles beside endog that are given as a frame of what their expressions use."""
+        return [
+            role
+            for role, data in given.items()
+            if role != "endog"
+            and isinstance(data, pd.DataFrame)
+            and self.formula is not None
+            and set(self.formula.columns_of(role)) & set(data.columns)
+            and not set(self.names(role)) <= set(data.columns)
+        ]
+
+    def misread(self, role: str, data: Any, values: FloatArray, terms: FloatArray) -> str | None:
+        """Why a Series that is named as a raw column is not the term, whose values are known."""
+        names = self.names(role)
+        if not isinstance(data, pd.Series) or data.name in names or data.name not in self.raw:
+            return None
+        both = ~np.isnan(values + terms)
+        if not both.any() or np.isclose(values, terms, rtol=1e-4)[both].mean() > 0.8:
+            return None
+        return f"{role} is read as values of {names[0]}, and is not those; {_RAW_CURE}."
+
     def is_raw_frame(self, endog: Any) -> bool:
         """Whether new observations come as one frame of the formula's columns."""
         framed = isinstance(endog, (pd.DataFrame, Mapping)) or is_foreign_table(endog)
@@ -132,14 +155,15 @@ def _misfit(values: FloatArray, past: FloatArray, follows: bool) -> float:
 
 def as_input(data: Any, role: str, source: Source) -> Any:
     """As a table. A lone number is one row, and so is one value for each of several columns."""
-    if isinstance(data, Mapping) or (source.formula is not None and is_foreign_table(data)):
+    names = source.names(role)
+    named = not all(re.fullmatch(rf"{ROLES[role]}\d*", name) for name in names)
+    if isinstance(data, Mapping) or (is_foreign_table(data) and (named or source.formula)):
         return as_frame(data)
-    data, names = (
-        as_table(np.atleast_1d(data) if np.isscalar(data) else data, role),
-        source.names(role),
-    )
-    if len(names) > 1 and isinstance(data, pd.Series) and set(names) <= set(data.index):
-        return data.to_frame().T
+    data = as_table(np.atleast_1d(data) if np.isscalar(data) else data, role)
+    if isinstance(data, pd.Series) and data.index.inferred_type == "string":
+        columns = [*names, *(() if source.formula is None else source.raw.columns)]
+        if data.index.isin(columns).any():
+            return pd.DataFrame([data])
     one_row = len(names) > 1 and isinstance(data, np.ndarray) and data.shape == (len(names),)
     return data[None] if one_row else data
 
