@@ -36,7 +36,9 @@ def label(value: Any) -> str:
 
 def local_times(index: pd.Index) -> pd.DatetimeIndex:
     """As the clock on the wall showed them; of periods, their starts."""
-    return index.to_timestamp() if isinstance(index, pd.PeriodIndex) else index.tz_localize(None)
+    if isinstance(index, pd.PeriodIndex):  # in pandas 2, to_timestamp ends in 2262
+        return pd.DatetimeIndex(index.asfreq("us", "start").asi8.view("datetime64[us]"))
+    return index.tz_localize(None)
 
 
 def _gaps(index: pd.Index) -> FloatArray:
@@ -161,6 +163,11 @@ def _usual(values: np.ndarray) -> np.ndarray:
     return distinct[counts > 0.3 * counts.max()]
 
 
+def _week_of(days: Any) -> str:
+    """NumPy's mask of the open days."""
+    return "".join(str(int(day in days)) for day in range(7))
+
+
 def _day_of_month(dates: pd.DatetimeIndex) -> np.ndarray:
     return np.where(dates.is_month_end, _MONTH_END, dates.day)
 
@@ -173,7 +180,7 @@ def _on_day(months: np.ndarray, day: Any) -> np.ndarray:
 
 def _days_in_months(recent: pd.DatetimeIndex, future: np.ndarray) -> np.ndarray:
     """By the rule that most of the `recent` dates keep; holidays bend it at times."""
-    weekday = np.arange(7) == recent[-1].day_of_week
+    weekday = _week_of([recent[-1].day_of_week])
 
     def rule(kind: tuple[int, str, Any], months: np.ndarray) -> np.ndarray:
         day, roll, open_days = kind
@@ -201,5 +208,5 @@ def _following_days(
         nearest = today + ((weekdays - last.day_of_week.to_numpy() + 3) % 7 - 3) * _DAY
         return nearest + 7 * round(step / 7) * ahead * _DAY
     if len(weekdays) < 7 and step < 6:
-        return np.busday_offset(today, ahead, "backward", np.isin(np.arange(7), weekdays))
+        return np.busday_offset(today, ahead, "backward", _week_of(weekdays))
     return today + max(round(step), 1) * ahead * _DAY
