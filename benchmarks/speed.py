@@ -71,6 +71,23 @@ def fits() -> Iterator[Row]:
     yield Row("TARSUR fit, T = 1,000,000", "One OLS with standard errors", *times, 1 / 3)
 
 
+def weights() -> Iterator[Row]:
+    x, y, z = _series(500)
+    models = {
+        "TARSUR": tur.TARSUR(y, z),
+        "EndersGranger": tur.EndersGranger(y, adjustment="mtar", threshold="estimate", lags="maic"),
+        "AsymmetricECM": tur.AsymmetricECM(x + y, y, threshold="estimate"),
+        "ThresholdCointegration": tur.ThresholdCointegration(x + y, y, z),
+        "MeanBreak": tur.MeanBreak(y, "estimate", lags=1),
+        "ThresholdAR": tur.ThresholdAR(x, lags=1),
+    }
+    for name, model in models.items():
+        times = paired(
+            lambda m=model: m.fit(weights="volatility").summary(), lambda m=model: m.fit().summary()
+        )
+        yield Row(f"Weighted {name} summary, T = 500", "The plain one", *times, 0.5)
+
+
 def bootstrap() -> Iterator[Row]:
     _, y, z = _series(500)
     results = tur.TARSUR(y, z).fit()

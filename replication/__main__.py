@@ -11,8 +11,7 @@ from typing import Any
 
 from joblib import Parallel, delayed
 
-from .report import APPLICATIONS, SIMULATIONS
-from .sizes import size_table
+from .report import APPLICATIONS, GRIDS, SIMULATIONS
 
 
 def write(path: Path, section: Callable[[Any], str], argument: Any) -> None:
@@ -22,7 +21,7 @@ def write(path: Path, section: Callable[[Any], str], argument: Any) -> None:
 
 
 def main() -> None:
-    names = ["sizes", *SIMULATIONS, *APPLICATIONS]
+    names = [*GRIDS, *SIMULATIONS, *APPLICATIONS]
     parser = argparse.ArgumentParser(prog="python -m replication", description=__doc__)
     parser.add_argument("sections", nargs="*", help=f"all by default, or any of: {' '.join(names)}")
     parser.add_argument("--data", type=Path, help="the folder of real series")
@@ -44,9 +43,9 @@ def main() -> None:
     elif set(chosen) & set(APPLICATIONS):
         print("The applications are left as they are. To recompute them, pass --data FOLDER.")
     options.out.mkdir(parents=True, exist_ok=True)
-    if "sizes" in chosen:  # it is the longest by far, so its cells are spread over the workers
-        sizes = partial(size_table, folder=options.data, jobs=options.jobs)
-        write(options.out / "sizes.txt", sizes, options.reps)
+    for name in (name for name in chosen if name in GRIDS):
+        grid = partial(GRIDS[name], folder=options.data, jobs=options.jobs)
+        write(options.out / f"{name}.txt", grid, options.reps)
     Parallel(options.jobs, batch_size=1)(
         delayed(write)(options.out / f"{name}.txt", *job) for name, *job in work
     )

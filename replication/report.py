@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import pandas as pd
 
-from . import acr, asymmetric, breaks, cointegration, forecasts, tar, tarsur
+from . import acr, asymmetric, breaks, cointegration, forecasts, tar, tarsur, weights
 from .rst import table
+from .sizes import size_table
 from .tools import Cell
 
 
@@ -93,6 +95,35 @@ def _forecasts(reps: int) -> str:
     return _percent(frame, "Model", reps // 2, 90)
 
 
+def _weighted_forecasts(reps: int) -> str:
+    frames = [
+        _rates(
+            {name: name for name in weights.FALLING},
+            partial(weights.coverage, reps=reps // 2, weights=kind),
+            [f"{label}, {horizon}" for horizon in forecasts.HORIZONS],
+        )
+        for label, kind in (("plain", None), ("weighted", "volatility"))
+    ]
+    return _percent(pd.concat(frames, axis=1), "Model", reps // 2, 90)
+
+
+def _weighted_coefficients(reps: int) -> str:
+    frame = _rates(
+        {name: name for name in weights.POWER_ERRORS},
+        partial(weights.coefficient_coverage, reps=reps // 2),
+        [f"{term}{kind}" for kind in ("", ", HC3") for term in ("above", "below", "lag")],
+    )
+    return _percent(frame, "Errors", reps // 2, 95)
+
+
+# The longest by far, whose cells are spread over the workers. Each takes the number of samples, the
+# data folder if there is one, and the number of jobs.
+GRIDS: dict[str, Callable[..., str]] = {
+    "sizes": size_table,
+    "weighted_sizes": partial(size_table, weights="volatility"),
+    "weighted_power": weights.power_table,
+    "weighted_momentum": weights.momentum_table,
+}
 # Each takes the number of samples. The slowest come first, to finish together in parallel.
 SIMULATIONS: dict[str, Callable[[int], str]] = {
     "tarsur_tables": lambda reps: _simulated(tarsur.thesis_tables(reps), 1, reps),
@@ -117,6 +148,8 @@ SIMULATIONS: dict[str, Callable[[int], str]] = {
     ),
     "intervals": _intervals,
     "forecasts": _forecasts,
+    "weighted_forecasts": _weighted_forecasts,
+    "weighted_coefficients": _weighted_coefficients,
 }
 # Each takes the data folder.
 APPLICATIONS: dict[str, Callable[[Path], str]] = {

@@ -38,7 +38,7 @@ class Case:
 
 
 def _fit(model: Any, s: Samples, *data: Any, **options: Any) -> Any:
-    return model(*data, lags=s.errors.lags, **options).fit()
+    return model(*data, lags=s.errors.lags, **options).fit(weights=s.weights)
 
 
 def _tarsur(s: Samples, phi: float, gamma: float, **options: Any) -> Any:
@@ -78,9 +78,9 @@ def _lag_test(s: Samples, name: str, rise: float, fall: float) -> Test:
     pushes = np.diff(own, prepend=0) + np.where(changes > 0, rise, fall) * changes
     y = lfilter([1], [1, -0.7], pushes + 0.3 * np.r_[0, x[:-1]])
     lags = 2 if s.errors.lags == 1 else s.errors.lags
-    results = tur.AsymmetricECM(y, x, lags=lags, split=True).fit()
+    results = tur.AsymmetricECM(y, x, lags=lags, split=True).fit(weights=s.weights)
     if not results.lags:
-        results = tur.AsymmetricECM(y, x, split=True).fit()
+        results = tur.AsymmetricECM(y, x, split=True).fit(weights=s.weights)
     return partial(getattr(results, name), *results._spec.names[::-1])
 
 
@@ -88,7 +88,7 @@ def _equilibria(s: Samples, root: float, slope: float = 0.0, **options: Any) -> 
     innovations, variable, above = s.outside()
     x = s.series()
     y = 1 + x * (1 + slope * above) + lfilter([1], [1, -root], innovations)
-    return tur.ThresholdCointegration(y, x, variable, **options).fit("nonrobust")
+    return tur.ThresholdCointegration(y, x, variable, **options).fit("nonrobust", weights=s.weights)
 
 
 def _broken(s: Samples, effect: float, dated: bool) -> Test:
@@ -109,7 +109,9 @@ def _third_regime(s: Samples, effect: float) -> Test:
     if effect:
         errors = s.errors.draw(s.rng)
         y = tur.simulate_band_tar(len(y), (-0.9, 0.6, -0.9), (-1, 1), burn=0, errors=errors)
-    return partial(tur.ThresholdAR(y, lags=0).fit().test_linearity, k_regimes=(2, 3))
+    return partial(
+        tur.ThresholdAR(y, lags=0).fit(weights=s.weights).test_linearity, k_regimes=(2, 3)
+    )
 
 
 def _acr(s: Samples, y: np.ndarray) -> Any:
@@ -124,7 +126,7 @@ def _epochs(s: Samples) -> np.ndarray:
 def _table_row(s: Samples, name: str, y: np.ndarray) -> Test:
     def test(**options: Any) -> Any:
         lags = "bic" if s.errors.lags == 1 else s.errors.lags
-        frame = tur.unit_root_table(y, [name], lags=lags, **options)
+        frame = tur.unit_root_table(y, [name], lags=lags, weights=s.weights, **options)
         return SimpleNamespace(pvalue=frame["pvalue"].iloc[0])
 
     return test
@@ -210,23 +212,30 @@ CASES: dict[str, Case] = {
 }
 
 
+def weighted_cases() -> list[str]:
+    return [name for name in CASES if not name.startswith("ACR")]
+
+
 def rejections(
-    name: str, errors: str, reps: int, effect: float = 0, folder: Path | None = None
-) -> np.ndarray:
+    name: str, errors: str, reps: int, effect: float = 0, folder: Path | None = None,
+    weights: str | None = None, draws: int | None = None,
+) -> np.ndarray:  # fmt: skip
     """At 5%, in `reps` samples from the null or, with `effect` 1, from the alternative."""
     case, process = CASES[name], stress_set(folder)[errors]
     # Power is that of a bootstrap as long as a user's would be, where that can be afforded.
-    draws = 10 * case.draws + 9 if effect and not case.slow else case.draws
+    draws = draws or (10 * case.draws + 9 if effect and not case.slow else case.draws)
 
     def trial(rng: Any) -> bool:
-        return case.prepare(Samples(process, rng), effect)(reps=draws, rng=rng).pvalue <= 0.05
+        return (
+            case.prepare(Samples(process, rng, weights), effect)(reps=draws, rng=rng).pvalue <= 0.05
+        )
 
     # A band needs rows on both sides, which a walk that a few years decide may not have.
     refused = 0.05 if name.startswith("BandTAR") else 0.005
     return study(f"{'power' if effect else 'size'} {name} {errors}", trial, reps, refused)
 
 
-def cell(name: str, errors: str, reps: int, folder: Path | None) -> str:
+def cell(name: str, errors: str, reps: int, folder: Path | None, weights: str | None) -> str:
     """One entry of the table, in percent; "power" in place of the errors gives the last column."""
     case = CASES[name]
     reps = max(reps // 4, 2) if case.slow else reps
@@ -235,21 +244,25 @@ def cell(name: str, errors: str, reps: int, folder: Path | None) -> str:
     process = stress_set(folder)[errors]
     if process.lags == "maic" and not case.linear_null:
         return "--"
-    rate = round(100 * rejections(name, errors, reps, 0, folder).mean(), 1)
+    rate = round(100 * rejections(name, errors, reps, 0, folder, weights).mean(), 1)
     return f"{rate:.1f}" if 3 <= rate <= max(case.limit, process.limit) else f"**{rate:.1f}**"
 
 
-def size_table(reps: int, folder: Path | None, jobs: int) -> str:
+def size_table(reps: int, folder: Path | None, jobs: int, weights: str | None = None) -> str:
     """As reStructuredText. Without a data `folder` it lacks the federal funds rate."""
-    columns = [*stress_set(folder), "power"]
+    columns = [*stress_set(folder), *["power"] * (weights is None)]
+    names, reps = (weighted_cases(), max(reps // 2, 2)) if weights else (list(CASES), reps)
     cells = Parallel(jobs)(
-        delayed(cell)(name, errors, reps, folder) for name in CASES for errors in columns
+        delayed(cell)(name, errors, reps, folder, weights) for name in names for errors in columns
     )
     rows = [
-        [name, *row] for name, row in zip(CASES, np.reshape(cells, (len(CASES), -1)), strict=True)
+        [name, *row] for name, row in zip(names, np.reshape(cells, (len(names), -1)), strict=True)
     ]
-    heading = (
-        f"In percent of {reps:,} samples, and a quarter as many for ACR. The standard error at 5% "
-        f"is {math.sqrt(5 * 95 / reps):.1f}.\nPower has half the samples."
-    )
+    error = f"The standard error at 5% is {math.sqrt(5 * 95 / reps):.1f}."
+    heading = f"In percent of {reps:,} samples. {error}"
+    if weights is None:
+        heading = (
+            f"In percent of {reps:,} samples, and a quarter as many for ACR. {error}\n"
+            "Power has half the samples."
+        )
     return f"{heading}\n\n{table(['Test', *columns], rows)}"

@@ -110,6 +110,7 @@ class Samples:
 
     errors: Errors
     rng: np.random.Generator
+    weights: str | None = None  # of the fitted models
 
     def series(
         self, above: float = 0.0, below: float | None = None, momentum: bool = True

@@ -9,7 +9,7 @@ import pytest
 
 from replication import sizes
 from replication.__main__ import main
-from replication.report import APPLICATIONS, SIMULATIONS
+from replication.report import APPLICATIONS, GRIDS, SIMULATIONS
 
 DOCS = Path(__file__).parents[1] / "docs"
 
@@ -21,7 +21,7 @@ def run(monkeypatch, *arguments):
 
 def test_the_page_includes_every_section():
     included = re.findall(r"include:: measured/(\w+)", (DOCS / "replication.rst").read_text())
-    assert sorted(included) == sorted(["sizes", *SIMULATIONS, *APPLICATIONS])
+    assert sorted(included) == sorted([*GRIDS, *SIMULATIONS, *APPLICATIONS])
 
 
 def test_a_simulated_section(monkeypatch, tmp_path):
@@ -44,7 +44,7 @@ def test_the_size_table_has_every_test_and_marks_its_misses(monkeypatch):
     assert all(any(row.startswith(f"{name} ") for row in rows) for name in sizes.CASES)
     for rate, shown in ((0.029, "**2.9**"), (0.075, "7.5"), (0.076, "**7.6**")):
         monkeypatch.setattr(sizes, "rejections", lambda *_, rate=rate: np.array([rate]))
-        assert sizes.cell("BandTAR, unit root", "normal", 1000, None) == shown
+        assert sizes.cell("BandTAR, unit root", "normal", 1000, None, None) == shown
 
 
 def test_a_missing_file_is_named(monkeypatch, tmp_path):

@@ -25,6 +25,11 @@ builds = pytest.mark.parametrize("build", usable_builds())
 seeds = st.integers(0, 2**32 - 1)
 
 
+def random_roots(rng, nobs):
+    """Half of all examples are weighted."""
+    return rng.uniform(0.2, 3, nobs) if rng.random() < 0.5 else None
+
+
 def random_null(rng, plan, nobs, own_keys, ties):
     width = plan.switching + plan.common + 1
     sources = np.full(width - 1, -1, dtype=np.intp)
@@ -37,6 +42,7 @@ def random_null(rng, plan, nobs, own_keys, ties):
         offsets=rng.normal(0, 0.1, nobs), slopes=rng.uniform(-0.2, 0, nobs),
         lag_coefs=np.array([0.3]), scales=rng.uniform(0.5, 2, (nobs, 1)), keys=keys,
         orders=keys.argsort(), key_lags=np.array([[1, 0], [1, 3]], dtype=np.intp)[: 2 * own_keys],
+        roots=random_roots(rng, nobs),
     )  # fmt: skip
 
 
@@ -130,12 +136,14 @@ def test_lag_choice(build, seed, trend, max_lags):
     rng = np.random.default_rng(seed)
     shocks = rng.standard_normal((81, 8)) * np.linspace(1, rng.uniform(0.2, 5), 81)[:, None]
     paths = np.cumsum(shocks[1:] + rng.uniform(-0.9, 0.9, 8) * shocks[:-1], axis=0)
-    bases = trend_basis(trend, 80), trend_basis(trend, 79 - max_lags)
     modified, ordinary = (
-        load_build(build).choose_lags(lag_rule(name, max_lags, *bases), paths)
+        load_build(build).choose_lags(lag_rule(name, max_lags, trend, 80), paths)
         for name in ("maic", "aic")
     )
     assert modified.tolist() == [twins.modified_aic(y, trend, max_lags) for y in paths.T]
+    roots = rng.uniform(0.2, 3, 80)
+    weighted = load_build(build).choose_lags(lag_rule("maic", max_lags, trend, 80, roots), paths)
+    assert weighted.tolist() == [twins.modified_aic(y, trend, max_lags, roots) for y in paths.T]
     for y, order in zip(paths.T[:2], ordinary, strict=False):
         assert order == ADF(y, trend=trend, max_lags=max_lags, method="aic").lags
 
@@ -166,20 +174,23 @@ def test_gaps(build, seed, search, size, lags, gaussian):
     rng, (kind, regimes, cuts, inner_root) = np.random.default_rng(seed), search
     momentum = kind == Search.MOMENTUM_ATTRACTOR or (kind <= Search.SPLIT and seed % 2)
     plan = Plan(kind, 1, lags + 1, 1, regimes, 8, 1e-9, cuts, inner_root=inner_root, refit=True)
+    roots = random_roots(rng, 38)
     null = walks(
         rng.standard_normal((3, size)), rng.uniform(1, 2, (36, size)),
         loadings=-0.3 * np.eye(size), lag_coefs=rng.normal(0, 0.1, (lags, size, size)),
-        rise_coefs=rng.normal(0, 0.1, (lags // 2, size, size)), basis=trend_basis("ct", 38),
-        vector=rng.standard_normal(size * (seed % 3 == 0)), lags=lags,
+        rise_coefs=rng.normal(0, 0.1, (lags // 2, size, size)), roots=roots,
+        basis=trend_basis("ct", 38, roots), vector=rng.standard_normal(size * (seed % 3 == 0)),
+        lags=lags,
         fixed=rng.standard_normal((35, 1)), momentum=momentum,
         keys=rng.standard_normal(35 * (momentum and seed % 5 < 2)),
     )  # fmt: skip
     weights = draw_weights(rng, 8, (36, size), gaussian)
     values = load_build(build).replicate_gaps(plan, null, weights)
     for rep in (0, 7):
-        roots = twins.search(plan, *twins.gap_regression(null, twins.unpack(weights)[rep]))[2]
+        regression = twins.gap_regression(null, twins.unpack(weights)[rep])
+        expected = twins.search(plan, *regression, roots)[2]
         found = Records(values, plan, 35).roots().coefs[:, rep]
-        np.testing.assert_allclose(found, roots, rtol=1e-6, atol=1e-9)
+        np.testing.assert_allclose(found, expected, rtol=1e-6, atol=1e-9)
 
 
 @builds
@@ -203,7 +214,9 @@ def test_windows(build, seed, centre):
     rows = np.column_stack([np.ones(45), rng.standard_normal((45, 3))])
     keys = np.arange(45) % 2.0
     plan = Plan(Search.GIVEN, 2, 1, cuts=(0.5,), refit=True)
-    values = load_build(build).refit_windows(plan, rows, keys, 12, centre)
+    roots = random_roots(rng, 45)
+    values = load_build(build).refit_windows(plan, rows, keys, 12, centre, roots)
+    rows = twins.weighted(rows, roots)
     expected = [twins.search(plan, rows[t : t + 12], keys[t : t + 12])[2] for t in range(34)]
     np.testing.assert_allclose(Records(values[None], plan, 12).roots().coefs.T, expected, rtol=1e-6)
 

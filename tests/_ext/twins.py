@@ -78,11 +78,15 @@ def options(plan, rows, keys):
     return [(c, 0.0) for c in pairs if min(map(sum, regime_masks(keys, c))) >= plan.min_rows]
 
 
-def search(plan, rows, keys):
+def weighted(values, roots):
+    return values if roots is None else (values.T * roots[-len(values) :]).T
+
+
+def search(plan, rows, keys, roots=None):
     """The least SSR, the largest Wald statistic, and the roots of the best split."""
     best, sup = (np.inf, None, None), -np.inf
     for cuts, attractor in options(plan, rows, keys):
-        shifted = rows - attractor * (np.arange(rows.shape[1]) == 0)
+        shifted = weighted(rows - attractor * (np.arange(rows.shape[1]) == 0), roots)
         masks = regime_masks(keys, cuts)
         masks = masks if plan.inner_root else masks[::2]
         ssr, wald = split_fit(plan, shifted, masks)
@@ -117,7 +121,7 @@ def rebuild(null, weights):
         y.append(y[-1] + step)
     y, now = np.array(y), len(null.history) + np.arange(len(rows))
     own = [y[now - a] - (y[now - b] if b else 0) for a, b in null.key_lags]
-    return rows, own or list(null.keys)
+    return weighted(rows, null.roots), own or list(null.keys)
 
 
 def system_sample(null, weights):
@@ -135,10 +139,12 @@ def system_sample(null, weights):
 def gap_regression(null, weights):
     """The rows and threshold variable of the gap's regression in one replication."""
     levels = system_sample(null, weights)
-    target, regressors = levels[:, 0], np.column_stack([null.basis.T, levels[:, 1:]])
+    terms = weighted(null.basis.T, None if null.roots is None else 1 / null.roots)
+    target, regressors = levels[:, 0], np.column_stack([terms, levels[:, 1:]])
     if len(null.vector):
-        target, regressors = levels @ null.vector - null.attractor, null.basis.T
-    gap = target - regressors @ np.linalg.lstsq(regressors, target, rcond=None)[0]
+        target, regressors = levels @ null.vector - null.attractor, terms
+    scaled = (weighted(values, null.roots) for values in (regressors, target))
+    gap = target - regressors @ np.linalg.lstsq(*scaled, rcond=None)[0]
     t, changes = np.arange(len(gap) - len(null.fixed), len(gap)), np.diff(gap, prepend=0)
     lagged = [changes[t - j] for j in range(1, null.lags + 1)]
     rows = np.column_stack([gap[t - 1], *lagged, null.fixed, changes[t]])
@@ -176,13 +182,15 @@ def robust_split(plan, rows, keys):
     return robust_wald(*columns(splits[peak]), rows[:, -1:]), resid
 
 
-def modified_aic(y, trend, max_lags):
+def modified_aic(y, trend, max_lags, roots=None):
     """The order that Ng and Perron's criterion picks for a series rescaled by its volatility."""
     powers = np.arange(len(y))[:, None] ** np.arange(len(trend) * (trend != "n"))
 
     def detrended(values):
         return values - powers @ np.linalg.lstsq(powers, values, rcond=None)[0]
 
+    if roots is not None:
+        y = np.cumsum(np.diff(detrended(y), prepend=0) * roots)
     u, time = detrended(y), np.arange(len(y) - 1)
     squares = (np.diff(u) - u[:-1] * (u[:-1] @ np.diff(u)) / (u[:-1] @ u[:-1])) ** 2
     kernel = np.exp(-np.abs(time[:, None] - time) / (0.1 * len(y)))

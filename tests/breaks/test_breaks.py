@@ -28,7 +28,7 @@ SPECIFICATIONS = [
 ]
 
 
-def many_starts(y, date, lags=0, trend="c", reverse=False, break_in="level"):
+def many_starts(y, date, lags=0, trend="c", reverse=False, break_in="level", weights=None):
     """The best of SciPy's fits from a grid of lambdas, with parameters in the model's order."""
     t, time = np.arange(lags + 1, len(y)), np.arange(len(y)) - date + 1
     step = (time > 0) != reverse
@@ -43,7 +43,7 @@ def many_starts(y, date, lags=0, trend="c", reverse=False, break_in="level"):
         trends, (lam,), sizes, coefs = np.split(params, np.cumsum([len(terms), 1, len(dummies)]))
         v = y - sizes @ dummies
         changes = np.diff(v, prepend=0)
-        return (
+        return (1 if weights is None else np.sqrt(weights[t])) * (
             changes[t]
             - trends @ terms
             - lam * v[t - 1]
@@ -64,13 +64,11 @@ def many_starts(y, date, lags=0, trend="c", reverse=False, break_in="level"):
 
 
 @pytest.mark.parametrize("options", SPECIFICATIONS)
-@pytest.mark.parametrize("lags", [0, 2])
-def test_nonlinear_fit_equals_the_best_of_many_starts(options, lags):
+@pytest.mark.parametrize("lags, weights", [(0, None), (2, None), (1, np.exp(np.sin(np.r_[:70])))])
+def test_nonlinear_fit_equals_the_best_of_many_starts(options, lags, weights):
     y = tur.simulate_mean_break(70, 30, 3, -0.2, rng=lags)
-    results, best = (
-        tur.MeanBreak(y, 30, lags=lags, **options).fit(),
-        many_starts(y, 30, lags, **options)[0],
-    )
+    results = tur.MeanBreak(y, 30, lags=lags, **options).fit(weights=weights)
+    best = many_starts(y, 30, lags, **options, weights=weights)[0]
     assert results.ssr == pytest.approx(2 * best.cost, rel=1e-10)
     assert_allclose(results.params, best.x, atol=1e-5)
     assert_allclose(
@@ -128,16 +126,16 @@ def test_tau_does_not_depend_on_the_height(seed, options, form, lags, height):
 
 @pytest.mark.parametrize("options", SPECIFICATIONS)
 @pytest.mark.parametrize("form", paper.FORMS)
-@pytest.mark.parametrize("lags", [0, 2])
-def test_search_and_bootstrap_equal_fits_at_each_date(options, form, lags):
+@pytest.mark.parametrize("lags, weights", [(0, None), (2, None), (2, np.exp(np.sin(np.r_[:50])))])
+def test_search_and_bootstrap_equal_fits_at_each_date(options, form, lags, weights):
     y, options = (
         tur.simulate_mean_break(50, 20, 2, -0.1, rng=1),
         {"form": form, "lags": lags, **options},
     )
-    results = tur.MeanBreak(y, "estimate", **options).fit()
+    results = tur.MeanBreak(y, "estimate", **options).fit(weights=weights)
     assert_allclose(
         results.profile,
-        [tur.MeanBreak(y, d, **options).fit().ssr for d in results.profile.index],
+        [tur.MeanBreak(y, d, **options).fit(weights=weights).ssr for d in results.profile.index],
         rtol=1e-8,
     )
     assert results.break_date == results.profile.idxmin()

@@ -24,9 +24,10 @@ class Case:
     def arguments(self, data):
         return {name: data[columns] for name, columns in self.inputs.items()}
 
-    def fit(self, data, convert=lambda values: values, **options):
+    def fit(self, data, convert=lambda values: values, weights=None, **options):
         arguments = {name: convert(values) for name, values in self.arguments(data).items()}
-        return self.model(**arguments, **{**self.options, **options}).fit()
+        model = self.model(**arguments, **{**self.options, **options})
+        return model.fit() if weights is None else model.fit(weights=weights)
 
     def from_formula(self, data, **options):
         formula = " + ".join(np.atleast_1d(self.inputs["endog"]))

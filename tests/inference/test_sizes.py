@@ -53,11 +53,13 @@ HARDEST = {
 }
 
 
-def pvalues(name, errors, reps):
+def pvalues(name, errors, reps, weights=None):
     case = sizes.CASES[name]
 
     def trial(rng):
-        return case.prepare(Samples(errors, rng), 0)(reps=min(case.draws, 39), rng=rng).pvalue
+        return case.prepare(Samples(errors, rng, weights), 0)(
+            reps=min(case.draws, 39), rng=rng
+        ).pvalue
 
     return study(f"quick size {name}", trial, reps)
 
@@ -75,6 +77,13 @@ def test_size_and_power(name):
     assert_rate(null <= 0.05, 0.05 if slow else 0.04, 0.07)
     assert_rate(null <= 0.2, 0.16, 0.24)
     assert_rate(sizes.rejections(name, "normal", 25 if slow else 50, effect=1), power, 1)
+
+
+@pytest.mark.parametrize("name", sizes.weighted_cases())
+def test_weighted_size_and_power(name):
+    assert_rate(pvalues(name, stress_set()["tbilrate"], 100, "volatility") <= 0.2, 0.16, 0.24)
+    hits = sizes.rejections(name, "normal", 30, 1, weights="volatility", draws=199)
+    assert_rate(hits, max(HARDEST[name][1] - 0.05, 0.25), 1)
 
 
 @pytest.mark.parametrize(
@@ -116,3 +125,11 @@ def test_whole_stress_set(name, errors):
     case = sizes.CASES[name]
     limit = max(case.limit, stress_set()[errors].limit) / 100
     assert_rate(sizes.rejections(name, errors, 500 if case.slow else 2000), 0.03, limit)
+
+
+@pytest.mark.study
+@pytest.mark.parametrize("errors", [name for name in stress_set() if not name.startswith("MA")])
+@pytest.mark.parametrize("name", sizes.weighted_cases())
+def test_whole_stress_set_with_weights(name, errors):
+    limit = max(sizes.CASES[name].limit, stress_set()[errors].limit) / 100
+    assert_rate(sizes.rejections(name, errors, 1000, weights="volatility"), 0.03, limit)

@@ -45,7 +45,10 @@ def test_still_tests_refits_and_predicts(path):
         return
     assert all(0 < test.pvalue <= 1 for test in default_tests(results, reps=19))
     assert results.model.data.param_names[-1].split(".")[-1] in str(results.summary(tests=False))
-    np.testing.assert_allclose(results.model.fit().params, results.params, rtol=1e-3, atol=1e-6)
+    weights = {"weights": "volatility"} if path.stem == "weighted" else {}
+    np.testing.assert_allclose(
+        results.model.fit(**weights).params, results.params, rtol=1e-3, atol=1e-6
+    )
     assert np.isfinite(np.asarray(results.predict())[-5:]).all()
 
 

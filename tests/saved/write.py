@@ -45,6 +45,7 @@ def examples():
     yield "appended", case.model.from_formula(formula, frame[9:], **options).fit().append(frame)
     yield "levels", case.fit(labelled(data, "year and quarter"))
     yield "applied", case.fit(data, trend="ct").apply(**case.arguments(data[30:]))
+    yield "weighted", CASES["AsymmetricECM"].fit(data[::-1], weights="volatility")
     stripped = case.fit(data)
     stripped.remove_data()
     yield "without-data", stripped

@@ -105,7 +105,7 @@ class MixtureModel(Model[ResultsT]):
             print(f"Log-likelihood {llf:.4f}: {outcome}")
         return self._wrap(estimates)
 
-    def _fit_quietly(self, start: FloatArray | None = None) -> ResultsT:
+    def _fit_quietly(self, start: FloatArray | None = None, weighting: Any = None) -> ResultsT:
         return self._unwrapped(self._spec.estimate(start, "newton", None, None))
 
 

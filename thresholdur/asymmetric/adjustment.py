@@ -13,7 +13,7 @@ from ..base.gap_results import GapResults
 from ..base.model import ResultsT
 from ..base.regression import ThresholdModel
 from ..data.sample import Sample
-from ..estimation.criteria import COUNTING, criteria, gaussian_llf
+from ..estimation.criteria import COUNTING, criteria, residual_llf
 from ..estimation.equilibrium import Equilibrium
 from ..estimation.least_squares import least_squares
 from ..estimation.specs.gap import GapRegression
@@ -174,7 +174,7 @@ class AdjustmentResults(GapResults):
 
     def _report(self) -> Report:
         fit = least_squares(self._dickey_fuller())
-        llf, own = gaussian_llf(fit.ssr / self.nobs, self.nobs), self._comparable_criteria
+        llf, own = residual_llf(fit.resid, self._row_roots), self._comparable_criteria
         rival = criteria(llf, len(fit.params) + self._spec.equilibrium.estimated, self.nobs)
         figures = map(format_fixed, (fit.t_ratio(0), rival["aic"], rival["bic"]))
         rows = [["Dickey-Fuller", format_number(fit.params[0]), *figures]]

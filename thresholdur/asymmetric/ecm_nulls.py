@@ -11,7 +11,7 @@ import numpy as np
 from .._ext.search.plan import Equations, Plan, Search
 from .._types import FloatArray
 from ..estimation.estimates import Structure
-from ..estimation.least_squares import Design, least_squares, leverage
+from ..estimation.least_squares import Design, least_squares, leverage, weigh
 from ..estimation.search import Problem
 from ..estimation.terms import shifted, trend_basis
 from ..inference.nulls.gap import regression_settings, task_at_order, walks
@@ -71,7 +71,9 @@ def observed_system(spec: ErrorCorrection, structure: Structure) -> Problem:
     order = np.argsort(np.array(designs[0].names) != "rho", kind="stable")
     columns = np.column_stack([designs[0].regressors[:, order], *(d.response for d in designs)])
     plan = _kernel_equations(spec, structure["lags"]).plan._replace(cuts=(0.5,))
-    return Problem(plan, Design((), columns), [spec.gap.codes(structure, rows).astype(float)])
+    return Problem(
+        plan, Design((), columns, designs[0].roots), [spec.gap.codes(structure, rows).astype(float)]
+    )
 
 
 def symmetric_systems(
@@ -94,7 +96,7 @@ def symmetric_systems(
         offsets=constant * params[:, 0] + np.outer(drift, rho),
         loadings=np.outer(rho, vector),
         **spec.lag_matrices(params[:, constant + 1 :], lags),
-        basis=trend_basis(equilibrium.detrending, len(levels)),
+        basis=trend_basis(equilibrium.detrending, len(levels), spec.sample.roots()),
         vector=np.array(equilibrium.vector or (), dtype=float),
         attractor=coefs[0] - origin @ vector if equilibrium.known else 0.0,
         **settings,
@@ -125,6 +127,7 @@ class RestrictedEquation(KernelTask):
         `levels` in the equation. Where that is large it passes for short-run effects, so the
         samples keep it.
         """
+        design, levels = design.weighted, weigh(levels, design.roots)
         inverse, tested = least_squares(design).inverse_factor, len(restrictions)
         rotation = np.linalg.qr((restrictions @ inverse).T, mode="complete")[0]
         basis = design.regressors @ inverse @ rotation

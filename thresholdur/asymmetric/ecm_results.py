@@ -148,7 +148,7 @@ class AsymmetricECMResults(SystemResults, ThresholdResults):
         roots = [self._selector(name, ["rho.above", "rho.below"]) for name in names]
         contrasts = np.array([above - below for above, below in roots])
         variance = contrasts[0] @ self.normalized_cov_params @ contrasts[0]
-        ssr = (self._resid.T @ self._resid)[:, :, None]
+        ssr = (self._wresid.T @ self._wresid)[:, :, None]
         gaps = (contrasts @ self.params)[:, None]
         statistic = formula.of(gaps, variance, ssr, self.nobs, self.df_resid)[0]
         return replace(SYMMETRY, name=label).against_scipy(statistic, law)
@@ -195,7 +195,9 @@ class AsymmetricECMResults(SystemResults, ThresholdResults):
         estimated = regressors[:, : None if self._search.equilibrium.vector is None else 0]
         task = RestrictedEquation.of(design, own, estimated)
         # A robust covariance changes the statistic's scale, and not its rank.
-        draws = task.draws(runner, reps) * statistic / task.statistics(design.response[:, None])
+        draws = (
+            task.draws(runner, reps) * statistic / task.statistics(design.weighted.matrix[:, -1:])
+        )
         return hypotheses.against_draws(statistic, draws, method)
 
     def test_granger_causality(

@@ -45,6 +45,12 @@ class ErrorCorrection(System):
     def gap_lags(self, lags: int) -> int:
         return lags if self.search_lags is None else self.search_lags
 
+    def volatility_source(self, lags: int) -> tuple[GapRegression, int]:
+        return self.gap, self.gap_lags(lags)
+
+    def innovations(self, resid: FloatArray, structure: Structure) -> FloatArray:
+        return resid @ self.gap.equilibrium.weights(structure["long_run"])
+
     def rows(self, lags: int) -> slice:
         return self.gap.rows(lags)
 
@@ -83,7 +89,8 @@ class ErrorCorrection(System):
             if self.split:
                 lagged = [part(values, 0) for values in lagged for part in (np.maximum, np.minimum)]
             columns += zip(self.lag_names(name, structure["lags"]), lagged, strict=True)
-        return [Design.of(columns, change(levels, 0, rows)) for levels in self.levels.T]
+        changes = change(self.levels, 0, rows).T
+        return [Design.of(columns, values, self.sample.roots(rows)) for values in changes]
 
     def lag_matrices(self, coefs: FloatArray, lags: int) -> dict[str, Any]:
         """From each equation's row of coefficients to a matrix for each lag, and for its rises."""

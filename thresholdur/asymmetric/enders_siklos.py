@@ -115,7 +115,7 @@ class EndersSiklosResults(AdjustmentResults):
         options = {**self.model._get_init_kwds(), "split": split, "max_lags": max_lags}
         options.update(lags=max(self.lags, 1) if lags is None else lags, search_lags=self.lags)
         system = AsymmetricECM._from_sample(self._spec.sample, self.model._formula, **options)
-        return system.fit(cov_type, cov_kwds)
+        return system.fit(cov_type, cov_kwds, weights=self._weighting)
 
     def _battery(self) -> Battery:
         return self._battery_with("No cointegration", self.test_cointegration)

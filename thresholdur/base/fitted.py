@@ -4,6 +4,7 @@ import contextlib
 import copy
 import math
 import re
+from dataclasses import replace
 from functools import cached_property
 from typing import Any, NoReturn
 
@@ -17,14 +18,18 @@ from statsmodels.tsa.base.tsa_model import TimeSeriesModelResults
 from .. import _options
 from .._types import FloatArray, IndexArray, Self
 from ..data.sample import Removed
-from ..estimation.criteria import criteria, criterion, gaussian_llf
+from ..estimation.criteria import criteria, criterion, residual_llf
 from ..estimation.estimates import Estimates
+from ..estimation.least_squares import weigh
 from ..estimation.regimes import REGIMES
+from ..estimation.smoothing import Smoother
+from ..estimation.weighting import Weighting
 from ..inference.battery import Battery, Tests, run_each
 from ..inference.diagnostics import Residuals, jarque_bera, serial_caveat
 from ..inference.runner import Run, Runner, check_reps
 from ..report.formats import Summary
 from ..report.tables import TRENDS, Report, coefficient_table, facts_table, format_fixed
+from ..report.volatility import unweighted_report, weighted_report
 from . import storage
 from .model import Model
 
@@ -40,7 +45,8 @@ class Fitted(TimeSeriesModelResults):
 
     def __init__(self, model: Model[Self], estimates: Estimates, resid: FloatArray) -> None:
         super().__init__(model, estimates.params, estimates.normalized_cov)
-        self._spec, self._estimates, self._structure = model._spec, estimates, estimates.structure
+        self._estimates, self._structure = estimates, estimates.structure
+        self._spec = model._spec_of(estimates)
         self._stored_resid: FloatArray | None = resid
         self.cov_params_default = estimates.cov
         self.cov_type, self.cov_kwds = estimates.cov_type, estimates.cov_kwds
@@ -64,6 +70,19 @@ class Fitted(TimeSeriesModelResults):
     @property
     def _rows(self) -> slice:
         return self._spec.rows(self.lags)
+
+    @property
+    def _weighting(self) -> Weighting | None:
+        return Weighting.of(self._estimates)
+
+    @property
+    def _row_roots(self) -> FloatArray | None:
+        return self._spec.sample.roots(self._rows)
+
+    @property
+    def _wresid(self) -> FloatArray:
+        resid = self._resid
+        return resid if self._weighting is None or not len(resid) else weigh(resid, self._row_roots)
 
     @property
     def lags(self) -> int:
@@ -91,6 +110,17 @@ class Fitted(TimeSeriesModelResults):
         return None if self._stored_resid is None else self._label_rows(self._resid.copy())
 
     @property
+    def wresid(self) -> Any:
+        """The residuals times the roots of their weights, as in WLS. Diagnostics use these."""
+        return None if self._stored_resid is None else self._label_rows(self._wresid.copy())
+
+    @property
+    def weights(self) -> Any:
+        """Each fitted row's weight, as in WLS; ones in a plain fit."""
+        ones, roots = np.ones(len(self._resid)), self._row_roots
+        return self._label_rows(ones if roots is None else roots * roots, "weights")
+
+    @property
     def fittedvalues(self) -> Any:
         """One-step predictions, in levels; None after `remove_data`."""
         if self._stored_resid is None:
@@ -113,13 +143,13 @@ class Fitted(TimeSeriesModelResults):
 
     @cached_property
     def ssr(self) -> float:
-        """The sum of squared residuals."""
-        return float(np.vdot(self._resid, self._resid))
+        """The sum of squared residuals, with any weights."""
+        return float(np.vdot(self._wresid, self._wresid))
 
     @cached_property
     def llf(self) -> float:
         """The Gaussian log-likelihood."""
-        return gaussian_llf(self._resid.T @ self._resid / self.nobs, self.nobs)
+        return residual_llf(self._resid, self._row_roots)
 
     @property
     def aic(self) -> float:
@@ -241,6 +271,12 @@ class Fitted(TimeSeriesModelResults):
         if self._estimates.applied:
             raise ValueError("These estimates come from another sample; this needs refit=True.")
 
+    def _refuse_weighted(self, asked: bool, law: str) -> None:
+        """Equal weights are as good as none."""
+        roots = self._row_roots
+        if asked and roots is not None and np.ptp(roots):
+            raise ValueError(f"{law} does not hold under weights; use method='bootstrap'.")
+
     def _test_options(
         self, method: Any, methods: tuple[str, ...], reps: Any, rng: Any, n_jobs: Any, progress: Any
     ) -> Run:
@@ -251,7 +287,7 @@ class Fitted(TimeSeriesModelResults):
 
     def _residuals(self) -> Residuals:
         caveat = serial_caveat(self._spec.order == "maic")
-        return Residuals(self._resid, self._spec.names, self.lags, caveat)
+        return Residuals(self._wresid, self._spec.names, self.lags, caveat)
 
     def test_serial_correlation(
         self, lags: int | None = None, model_df: int | None = None
@@ -293,6 +329,15 @@ class Fitted(TimeSeriesModelResults):
         chosen = f" (by {order.upper()})" if isinstance(order, str) else ""
         return Report([(self._lag_label, f"{self.lags}{chosen}")])
 
+    def _volatility_report(self) -> Report:
+        spec, weighting, roots = self._spec, self._weighting, self._row_roots
+        if weighting is not None and roots is not None:
+            return weighted_report(weighting, roots)
+        if not self.model._takes_weights:
+            return Report()
+        errors = spec.innovations(self._resid, self._structure)
+        return unweighted_report(Smoother(errors, spec.sample.endog, self._rows))
+
     def _battery(self) -> Battery:
         return Battery()
 
@@ -308,6 +353,8 @@ class Fitted(TimeSeriesModelResults):
         if not tests:
             return Report(notes=failures)
         battery = self._battery()
+        if self._weighting is not None:  # no paper has weights
+            battery = replace(battery, papers={})
         caveats = residuals.caveats(self.cov_type, bool(battery.papers))
         return battery.report(tests, failures, caveats, **options)
 
@@ -348,6 +395,7 @@ class Fitted(TimeSeriesModelResults):
         """
         alpha = _options.number(alpha, "alpha", 0, 1)
         sample, residuals, own = self._spec.sample, self._residuals(), self._report()
+        own += self._volatility_report()
         facts = [
             ("Dep. Variable", ", ".join(self._spec.names)),
             ("Model", type(self.model).__name__),

@@ -5,6 +5,7 @@ from __future__ import annotations
 import copy
 import inspect
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cache, cached_property
 from typing import Any, ClassVar, Generic, NoReturn, TypeVar, cast
 
@@ -19,6 +20,7 @@ from ..data.formulas.inputs import formula_table, model_inputs, outside_threshol
 from ..data.sample import Removed, Sample
 from ..estimation.estimates import Estimates
 from ..estimation.specs.base import Specification
+from ..estimation.weighting import Weighting
 
 ResultsT = TypeVar("ResultsT")
 
@@ -34,6 +36,7 @@ class Model(TimeSeriesModel, Generic[ResultsT]):
     _system: ClassVar[bool] = False
     _covariates: ClassVar[bool] = False  # true where exog enters beside the lagged series
     _needs_labels: ClassVar[bool] = False  # true where an option names a date
+    _takes_weights: ClassVar[bool] = False
     _formula: Formula | None = None
     _delays: tuple[int, ...] = (1,)
     trend: str
@@ -78,6 +81,24 @@ class Model(TimeSeriesModel, Generic[ResultsT]):
     @cached_property
     def _spec(self) -> Specification:
         return self._specify(self._sample)
+
+    def _weighted(self, weights: FloatArray | None) -> Specification:
+        if weights is None:
+            return self._spec
+        return self._specify(replace(self._sample, weights=weights))
+
+    def _weighting(self, weights: Any, bandwidth: Any = None) -> Weighting | None:
+        """From a user's options."""
+        if weights is None and bandwidth is None:
+            return None
+        spec = self._spec
+        lags = spec.candidate_lags(spec.max_lags)[-1] if isinstance(spec.order, str) else spec.order
+        return Weighting.read(weights, bandwidth, spec.sample, spec.rows(cast(int, lags)))
+
+    def _spec_of(self, estimates: Estimates) -> Specification:
+        """With the weights of that fit."""
+        weighting = Weighting.of(estimates)
+        return self._weighted(None if weighting is None else weighting.values)
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name != "_spec"}
@@ -176,6 +197,7 @@ class Model(TimeSeriesModel, Generic[ResultsT]):
 
     @classmethod
     def _from_sample(cls, sample: Sample, formula: Formula | None, **options: Any) -> Self:
+        sample = sample if sample.weights is None else replace(sample, weights=None)
         model = cls(sample, **cls._no_data(), **options)
         model._formula = formula
         return model
@@ -204,7 +226,9 @@ class Model(TimeSeriesModel, Generic[ResultsT]):
         model.endog = model.exog = None
         return model
 
-    def _fit_quietly(self, start: FloatArray | None = None) -> ResultsT:
+    def _fit_quietly(
+        self, start: FloatArray | None = None, weighting: Weighting | None = None
+    ) -> ResultsT:
         """Unwrapped results, without the warnings that one fit among many does not deserve."""
         raise NotImplementedError
 

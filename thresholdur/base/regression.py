@@ -1,12 +1,14 @@
 """The bases of the models that least squares fits."""
 
-from typing import Any
+from typing import Any, cast
 
 from .. import _options
 from .._types import FloatArray
+from ..estimation.estimates import Estimates
 from ..estimation.regimes import OUTSIDE, RegimeRule
 from ..estimation.specs.base import Regression
 from ..estimation.specs.system import System
+from ..estimation.weighting import Weighting, settled
 from .model import Model, ResultsT
 
 
@@ -14,12 +16,17 @@ class LeastSquaresModel(Model[ResultsT]):
     """One equation or a system."""
 
     _spec: Regression | System
+    _takes_weights = True
+    _default_weights: Weighting | None = None  # those under which its options were selected
 
     def fit(  # type: ignore[override]
         self,
         cov_type: str = "nonrobust",
         cov_kwds: dict[str, Any] | None = None,
         use_t: bool | None = None,
+        *,
+        weights: Any = None,
+        bandwidth: float | None = None,
     ) -> ResultsT:
         """
         Estimate by least squares. Nothing is simulated.
@@ -33,16 +40,42 @@ class LeastSquaresModel(Model[ResultsT]):
             As in OLS, for example ``{"maxlags": 4}`` with "HAC".
         use_t : bool, optional
             Student's t instead of the normal law; by default for "nonrobust" alone.
+        weights : "volatility" or array_like, optional
+            Weight each row by the inverse of its estimated error variance, or as in ``WLS`` by
+            one positive number for each row of the data. The weights act on every step and every
+            test. By default there are none, as in the papers.
+        bandwidth : float, optional
+            For "volatility": the periods over which a squared residual's influence falls by a
+            factor of e. By default the data choose it.
 
         Returns
         -------
         Results
             Labelled if the input was.
-        """
-        return self._wrap(*self._spec.estimate(cov_type, cov_kwds, use_t))
 
-    def _fit_quietly(self, start: FloatArray | None = None) -> ResultsT:
-        return self._unwrapped(*self._spec.estimate("nonrobust", None, None))
+        Examples
+        --------
+        >>> import thresholdur as tur
+        >>> results = tur.EndersGranger(tur.load_macro()["tbilrate"]).fit(weights="volatility")
+        >>> str(results.volatility.idxmax())
+        '1980Q2'
+        """
+        weighting = self._weighting(
+            self._default_weights if weights is None else weights, bandwidth
+        )
+        return self._wrap(*self._estimate(weighting, cov_type, cov_kwds, use_t))
+
+    def _fit_quietly(
+        self, start: FloatArray | None = None, weighting: Weighting | None = None
+    ) -> ResultsT:
+        return self._unwrapped(*self._estimate(weighting, "nonrobust", None, None))
+
+    def _estimate(self, weighting: Weighting | None, *cov: Any) -> tuple[Estimates, FloatArray]:
+        if weighting is None:
+            return self._spec.estimate(*cov)
+        weighting = settled(weighting, self._weighted)
+        estimates, resid = cast(Regression, self._weighted(weighting.values)).estimate(*cov)
+        return weighting.attached_to(estimates), resid
 
 
 class ThresholdModel(LeastSquaresModel[ResultsT]):

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
@@ -15,12 +15,15 @@ from ..data.later.applying import other_inputs, other_table, renamed, rows_betwe
 from ..data.later.extending import appended, forecast_sample
 from ..data.later.source import Source
 from ..data.sample import Sample
+from ..data.weights import later_weights, read_weights
 from ..dynamics import forecasts, responses
 from ..dynamics.evaluation import ForecastComparison, compare_with_walk
 from ..dynamics.fitted import Dynamics, Propagator, Shocks
 from ..dynamics.forecasts import PATHS, Prediction, series_frame
 from ..dynamics.responses import Experiment
+from ..dynamics.volatility import smoothers, varying_shocks
 from ..estimation.estimates import Estimates
+from ..estimation.weighting import Weighting
 from ..inference.runner import Runner, generator
 from ..report import plots
 from ..report.plots import time_axis
@@ -37,10 +40,46 @@ class Results(Fitted):
         """Over `ahead`: the sample, with any future rows."""
         raise NotImplementedError
 
-    def _shocks(self) -> Shocks:
+    @property
+    def _error_df(self) -> int:
         # A short sample that the estimates were applied to has lost no degrees of freedom.
-        short = self.nobs <= self._estimates.df_resid
-        return Shocks.of_residuals(self._resid, self.nobs if short else self.df_resid)
+        return self.nobs if self.nobs <= self._estimates.df_resid else self.df_resid
+
+    def _standard_shocks(self) -> Shocks:
+        """At a weight of one."""
+        return Shocks.of_residuals(self._wresid, self._error_df)
+
+    def _shocks(self) -> Shocks:
+        if self._weighting is None:
+            return self._standard_shocks()
+        fit = self._resid, self._spec.levels, self._rows
+        return varying_shocks(*fit, self._weighting, self._error_df)
+
+    @property
+    def _volatility(self) -> FloatArray:
+        """As (rows, series)."""
+        resid, roots = self._resid, self._row_roots
+        if roots is not None:
+            return np.sqrt(self._standard_shocks().cov.diagonal()) / roots[:, None]
+        each = smoothers(resid, self._spec.levels, self._rows)
+        return np.sqrt([smoother.best().variance for smoother in each]).T
+
+    @property
+    def volatility(self) -> Any:
+        """
+        The errors' standard deviation in each fitted row.
+
+        In a weighted fit it is what the weights imply. A plain fit makes no use of it, and it is
+        smoothed from the residuals.
+
+        Examples
+        --------
+        >>> import thresholdur as tur
+        >>> results = tur.EndersGranger(tur.load_macro()["tbilrate"]).fit(weights="volatility")
+        >>> bool(results.volatility["1980Q2"] > 5 * results.volatility["1963Q1"])
+        True
+        """
+        return self._label_rows(self._volatility.reshape(self._resid.shape), "volatility")
 
     @property
     def _source(self) -> Source:
@@ -69,7 +108,7 @@ class Results(Fitted):
     def _refit(self, sample: Sample | None = None, **changes: Any) -> Self:
         """Unwrapped results of this model at this lag order, with other data or options."""
         model = self.model._on(sample or self._spec.sample, **self._chosen_options(), **changes)
-        return model._fit_quietly(self.params)
+        return model._fit_quietly(self.params, self._weighting)
 
     def _predict(
         self, start: Any, end: Any, dynamic: Any, exog: Any, threshold_var: Any, errors: str,
@@ -241,18 +280,41 @@ class Results(Fitted):
     def _estimates_for(self, sample: Sample) -> Estimates:
         return self._estimates
 
-    def _results_on(self, source: Source, refit: bool) -> Self:
+    def _given_weighting(self, weights: Any) -> Weighting | None:
+        """The fit's, if the user gave it and so must give the new rows' `weights`."""
+        weighting = self._weighting
+        given = weighting is not None and not weighting.estimated
+        if given and weights is None:
+            raise ValueError("This fit was given its weights; pass the new rows' as weights=.")
+        if weights is not None and (not given or isinstance(weights, str)):
+            raise ValueError("weights= continues an array of weights that fit() was given.")
+        return weighting if given else None
+
+    def _results_on(self, source: Source, refit: bool, weights: FloatArray | None) -> Self:
+        weighting = self._weighting and self._weighting._replace(values=weights)
         if refit:
             model = self.model._on(replace(source.sample, elapsed=0), source.formula)
-            return model.fit(**self._fit_options())
+            options = {} if weighting is None else {"weights": weighting.afresh()}
+            return model.fit(**self._fit_options(), **options)
         model = self.model._on(source.sample, source.formula)
-        rows = model._spec.rows(self.lags)
+        spec, rows = model._spec, model._spec.rows(self.lags)
         if rows.stop - rows.start < 2:
             raise ValueError("Too few rows: the new sample is used up by the model's lags.")
-        return model._wrap(replace(self._estimates_for(source.sample), applied=True))
+        estimates = replace(self._estimates_for(source.sample), applied=True)
+        resid = spec.residuals(estimates)
+        if weighting is not None and weighting.estimated:
+            errors = spec.innovations(resid, estimates.structure)
+            weighting = weighting.following(errors, source.sample, rows)
+        return model._wrap(weighting.attached_to(estimates) if weighting else estimates, resid)
 
     def apply(
-        self, endog: Any, exog: Any = None, threshold_var: Any = None, *, refit: bool = False
+        self,
+        endog: Any,
+        exog: Any = None,
+        threshold_var: Any = None,
+        *,
+        refit: bool = False,
+        weights: Any = None,
     ) -> Self:
         """
         These estimates, threshold and lag order on other data.
@@ -263,6 +325,9 @@ class Results(Fitted):
             As for the model. A formula model takes one frame in place of all three.
         refit : bool
             Estimate the same specification afresh instead. Tests need that.
+        weights : array_like, optional
+            Those of the new rows, if the fit was given an array. A volatility follows the new
+            rows by itself.
 
         Returns
         -------
@@ -291,16 +356,28 @@ class Results(Fitted):
         if between is not None:  # a trend goes on from where it was fitted
             old, new = (s.trend_origin(self.lags) for s in (self._spec, model._specify(sample)))
             sample = replace(sample, elapsed=source.sample.elapsed + between + new - old)
-        return self._results_on(Source(sample, formula), refit)
+        if self._given_weighting(weights):
+            weights = read_weights(weights, sample, model._specify(sample).rows(self.lags))
+        return self._results_on(Source(sample, formula), refit, weights)
 
     def append(
-        self, endog: Any, exog: Any = None, threshold_var: Any = None, *, refit: bool = False
+        self,
+        endog: Any,
+        exog: Any = None,
+        threshold_var: Any = None,
+        *,
+        refit: bool = False,
+        weights: Any = None,
     ) -> Self:
         """As :meth:`apply`, on the sample followed by these new observations. Rows that the sample
         already has are passed over."""
         refit, delay = _options.flag(refit, "refit"), self.model._delays[0]
         longer = appended(self._source, endog, exog, threshold_var, delay, relearn=refit)
-        return self._results_on(longer, refit)
+        if weighting := self._given_weighting(weights):
+            weights = later_weights(
+                weights, endog, cast(FloatArray, weighting.values), longer.sample
+            )
+        return self._results_on(longer, refit, weights)
 
     def _dynamics_of(self, path: FloatArray) -> Dynamics:
         """Of the model fitted again, with `path` in its rows."""
@@ -376,7 +453,9 @@ class Results(Fitted):
         past = sample.window(window.start, window.stop)
         past = past if model._needs_labels else replace(past, index=None, shown=None)
         try:
-            fit = model._on(past)._fit_quietly()
+            fit = model._on(past)._fit_quietly(
+                None, self._weighting and self._weighting.afresh(window)
+            )
         except ValueError as error:
             end = sample.date(window.stop - 1)
             raise ValueError(f"The window that ends at {end} cannot be fitted. {error}") from error
@@ -489,6 +568,26 @@ class Results(Fitted):
         tables = [(value, self.irf(steps, value, regime, **options)) for value in shocks]
         labels = {name: self._response_label.format(name) for name in names}
         return plots.impulse_responses(fig, tables, labels, names[impulse])
+
+    def plot_volatility(self, ax: Any = None, *, equation: str | None = None) -> Any:
+        """
+        Plot the residuals between plus and minus twice their `volatility`.
+
+        Parameters
+        ----------
+        ax : Axes, optional
+        equation : str, optional
+            In a system, which equation; by default the first.
+
+        Examples
+        --------
+        >>> import thresholdur as tur
+        >>> model = tur.EndersGranger(tur.load_macro()["tbilrate"])
+        >>> figure = model.fit(weights="volatility").plot_volatility()
+        """
+        column = self._column(equation)
+        resid, path = self._resid.reshape(self.nobs, -1)[:, column], self._volatility[:, column]
+        return plots.volatility(ax, self._times[self._rows], resid, path, self._spec.names[column])
 
     def plot_diagnostics(
         self, lags: int = 10, fig: Any = None, figsize: Any = None, *, equation: Any = None

@@ -108,6 +108,8 @@ def restore(version: int, state: State, wrapped: bool = True) -> Any:
 def without_profiles(estimates: Estimates) -> Estimates:
     """What ``remove_data`` keeps."""
     kept = {key: value for key, value in estimates.structure.items() if key not in _PROFILE_KEYS}
+    if "weighting" in kept:
+        kept["weighting"] = {**kept["weighting"], "values": None}
     return replace(estimates, structure=kept)
 
 

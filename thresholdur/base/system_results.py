@@ -17,11 +17,12 @@ class SystemResults(Results):
 
     @cached_property
     def _sigma(self) -> FloatArray:
-        return self._shocks().cov
+        return self._standard_shocks().cov
 
     @property
     def sigma_u(self) -> pd.DataFrame:
-        """The errors' covariance matrix; least squares corrects it for degrees of freedom."""
+        """The errors' covariance matrix; least squares corrects it for degrees of freedom. Under
+        weights it is that of `wresid`."""
         return pd.DataFrame(self._sigma.copy(), self._spec.names, self._spec.names)
 
     def fevd(

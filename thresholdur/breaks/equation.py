@@ -48,7 +48,7 @@ class Equation:
         step = 1.0 * ((time > 0) != self.reverse)
         return {"gamma": step, "gamma.slope": step * time}
 
-    def layout(self, nobs: int, first: int, last: int) -> BreakLayout:
+    def layout(self, nobs: int, first: int, last: int, roots: FloatArray | None) -> BreakLayout:
         """For `nobs` regression rows. With a constant, reversal only changes the signs."""
         lags = self.lags
         terms = {name: np.zeros((lags + 2, lags + 3)) for name in ("gamma", "gamma.slope")}
@@ -58,11 +58,13 @@ class Equation:
             level[row, _PULSE + lag] = 1
             slope[row, _STEP], slope[row, _PULSE : _PULSE + lag] = 1, -1
         pulses = range(_PULSE, _PULSE + lags + (self.break_in != "slope"))
+        basis = trend_basis(self.trend, nobs, roots)
         return BreakLayout(
-            trend_basis(self.trend, nobs),
+            basis if roots is None else basis / roots,
             np.vstack([terms[name] for name in self.sizes]),
             np.array([_RAMP] * (self.break_in != "level") + [_STEP, *pulses], dtype=np.intp),
             lags, first, last, self.linear, self.reverse and self.trend == "n",
+            None if roots is None else roots * roots,
         )  # fmt: skip
 
     def _dickey_fuller(self, y: FloatArray, rows: slice) -> tuple[list[Any], list[Any]]:
@@ -105,11 +107,12 @@ class Equation:
         coefs = np.linalg.lstsq(np.column_stack(columns), np.diff(y), rcond=None)[0]
         return dict(zip(self.sizes, coefs, strict=False))
 
-    def null_autoregression(self, y: FloatArray, order: int) -> Design:
+    def null_autoregression(self, y: FloatArray, order: int, roots: FloatArray | None) -> Design:
         """Of the changes of a series without its break; with a trend, the drift comes last."""
         rows = slice(order + 1, len(y))
         drift = [("drift", 1.0)] * (self.trend == "ct")
-        return Design.of([*lagged_changes(y, order, rows).items(), *drift], change(y, 0, rows))
+        columns = [*lagged_changes(y, order, rows).items(), *drift]
+        return Design.of(columns, change(y, 0, rows), None if roots is None else roots[rows])
 
     def break_path(self, sizes: dict[str, float], date: int, nobs: int) -> FloatArray:
         dummies = self.dummies(date, nobs)

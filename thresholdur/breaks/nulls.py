@@ -28,8 +28,8 @@ _CACHED_VALUES = 15_000  # simulating few samples at a time keeps them in the ca
 
 @dataclass(frozen=True)
 class BreakTask(KernelTask):
-    """Replications of tau. Shocks are standard normal, or `resid` with random signs. With
-    `orders`, each sample chooses its own lags."""
+    """Replications of tau. Shocks are standard normal, or `resid` with random signs. Normal
+    ones are multiplied by any `volatility`. With `orders`, each sample chooses its own lags."""
 
     layout: BreakLayout
     history: FloatArray
@@ -37,6 +37,7 @@ class BreakTask(KernelTask):
     jumps: FloatArray
     resid: FloatArray | None = None
     orders: BreakOrders | None = None
+    volatility: FloatArray | None = None
 
     @property
     def gaussian(self) -> bool:  # type: ignore[override]
@@ -64,6 +65,8 @@ class BreakTask(KernelTask):
         taus = []
         for _, count in split_blocks(reps, max(_CACHED_VALUES // rows, 1)):
             shocks = rng.standard_normal((count, rows))
+            if self.volatility is not None:
+                shocks *= self.volatility
             paths = draw_paths(self.history, self.lag_coefs, self.jumps, shocks)
             taus.append(fitter.fit_each(paths)[0])
         return np.concatenate(taus)
@@ -80,18 +83,22 @@ def simulated(
 ) -> FloatArray:
     """tau on Gaussian random walks of this length, break fraction, direction and initial value."""
     equation, y, fitted = spec.equation(lags), spec.sample.endog, spec.sample.nobs - lags - 1
-    nobs, (before, after) = min(fitted, max(LONGEST_SIMULATION, 20 * lags)), equation.margins
+    roots, (before, after) = spec.sample.roots(), equation.margins
+    nobs = min(fitted, max(LONGEST_SIMULATION, 20 * lags)) if roots is None else fitted
     row, start = min(max(round((date - lags - 1) * nobs / fitted), before), nobs - after), 0.0
     if equation.trend == "n":
         rest = y - null_path(spec, date)
-        fit = least_squares(equation.null_autoregression(rest, lags))
+        fit = least_squares(equation.null_autoregression(rest, lags, roots))
         step = math.sqrt(fit.ssr / fit.df_resid) / abs(1 - fit.params.sum())
         start = round(abs(rest[0]) / step * math.sqrt(nobs / fitted), 2)
 
     def task() -> BreakTask:
-        layout = equation.layout(nobs, row, row)
-        return BreakTask(layout, np.array([start]), np.empty(0), np.zeros(nobs + lags + 1))
+        layout = equation.layout(nobs, row, row, spec.sample.roots(spec.rows(lags)))
+        walk = np.array([start]), np.empty(0), np.zeros(nobs + lags + 1)
+        return BreakTask(layout, *walk, volatility=None if roots is None else 1 / roots[1:])
 
+    if roots is not None:
+        return task().draws(runner, reps)
     return cached_draws((equation, nobs, row, start), task, runner, reps)
 
 
@@ -104,7 +111,7 @@ def bootstrap(spec: BreakRegression, lags: int, date: int) -> BreakTask:
         # samples need a longer autoregression to show it.
         path = y - equation.without_breaks(y[None], np.array([date]))[0]
         order = min(2 * lags, orders.rule.max_lags)
-    fit = fit_null(equation.null_autoregression(y - path, order))
+    fit = fit_null(equation.null_autoregression(y - path, order, spec.sample.roots()))
     lag_coefs, drift = fit.params[:order], fit.params[order:].sum()
     if not spec.searches:  # tau ignores a break at a known date, and a huge one costs accuracy
         y, path = y - path, np.zeros(len(y))

@@ -176,13 +176,14 @@ class MeanBreakResults(Results):
         has_limit = not spec.form.linear and spec.form.break_in == "level"
         methods = ("bootstrap", "simulation", "asymptotic")[: 1 if spec.searches else 2 + has_limit]
         method, reps, runner = self._test_options(method, methods, reps, rng, n_jobs, progress)
+        self._refuse_weighted(method == "asymptotic", "MacKinnon's law")
         position = self._estimates.names.index("lambda")
         spread = math.sqrt(self.normalized_cov_params[position, position])
         tau, details = self.lam / spread / math.sqrt(self.scale), {}
         if correction is not None:
             _options.choice(correction, "correction, if not None,", ("phillips",))
-            lags = choose_bandwidth("auto" if bandwidth is None else bandwidth, self._resid)
-            variance, long_run = self.ssr / self.nobs, long_run_variance(self._resid, lags)
+            lags = choose_bandwidth("auto" if bandwidth is None else bandwidth, self._wresid)
+            variance, long_run = self.ssr / self.nobs, long_run_variance(self._wresid, lags)
             bias, details = (long_run - variance) * self.nobs * spread / 2, {"bandwidth": lags}
             tau = (math.sqrt(variance) * tau - bias) / math.sqrt(long_run)
         elif bandwidth is not None:

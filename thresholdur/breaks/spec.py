@@ -1,7 +1,7 @@
 """A break regression on a sample: the search for its date, and its estimation."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any, cast
 
@@ -16,7 +16,7 @@ from ..data.sample import Sample
 from ..dynamics.recursion import Recursion
 from ..estimation.criteria import choose_lags
 from ..estimation.estimates import Estimates, Structure
-from ..estimation.least_squares import Design, Fit, least_squares, require_rows
+from ..estimation.least_squares import Design, Fit, least_squares, require_rows, weigh
 from ..estimation.specs.base import Regression
 from ..estimation.terms import change, lag_names, shifted, trend_basis
 from .equation import Equation
@@ -103,12 +103,14 @@ class BreakRegression(Regression):
         before, after = self.form.margins
         return orders[: min(first - 1 - before, self.sample.nobs - after - last) + 1]
 
-    def layout(self, lags: int) -> BreakLayout:
-        """The search with `lags`, on all the rows that it can use."""
-        rows = self.rows(lags)
+    def layout(self, lags: int, rows: slice | None = None) -> BreakLayout:
+        """The search with `lags`, by default on all the rows that it can use."""
+        rows = rows or self.rows(lags)
         first, last = self.date_range(lags, rows)
         nobs = rows.stop - rows.start
-        return self.equation(lags).layout(nobs, first - rows.start, last - rows.start)
+        return self.equation(lags).layout(
+            nobs, first - rows.start, last - rows.start, self.sample.roots(rows)
+        )
 
     def require_order(self, lags: int) -> None:
         self.layout(lags)
@@ -130,12 +132,11 @@ class BreakRegression(Regression):
     def locate(self, lags: int, rows: slice) -> Structure:
         first, last = self.date_range(lags, rows)
         equation, y = self.equation(lags), self.sample.endog
-        layout = equation.layout(rows.stop - rows.start, first - rows.start, last - rows.start)
         sizes = dict.fromkeys(equation.sizes, 0.0)
         if first == last:  # a huge break would swamp the moments, and tau does not depend on it
             sizes = equation.null_fit(y, first)
         series = self.kernel_series(y - equation.break_path(sizes, first, len(y)))
-        profile, _, point = Fitter(layout).fit(series[rows.start - lags - 1 :])
+        profile, _, point = Fitter(self.layout(lags, rows)).fit(series[rows.start - lags - 1 :])
         start = dict(zip([*lag_names(lags), "lambda", *sizes], point.tolist(), strict=True))
         sign = -1 if self.form.reverse else 1
         start.update({name: size + start[name] * sign for name, size in sizes.items()})
@@ -153,7 +154,7 @@ class BreakRegression(Regression):
             point = dict(zip(design.names, fit.params.tolist(), strict=True))
             point.update({name: point[name] + structure["point"][name] for name in sizes})
             trial = {**structure, "point": point}
-            resid = self._point_residuals(trial, rows)
+            resid = weigh(self._point_residuals(trial, rows), design.roots)
             if not resid @ resid < least:
                 break
             structure, gain, least = trial, least - resid @ resid, float(resid @ resid)
@@ -164,8 +165,16 @@ class BreakRegression(Regression):
     def design(self, structure: Structure, rows: slice) -> Design:
         equation, y = self.equation(structure["lags"]), self.sample.endog
         if equation.linear:
-            return equation.perron(y, structure["date"], rows)
-        return equation.linearised(y, structure["date"], rows, structure["point"])
+            design = equation.perron(y, structure["date"], rows)
+        else:
+            design = equation.linearised(y, structure["date"], rows, structure["point"])
+        return design._replace(roots=self.sample.roots(rows))
+
+    def nested_models(self, lags: int) -> Iterator[Design]:
+        """In Perron's form, which has the break under a unit root too."""
+        linear = replace(self, form=replace(self.form, linear=True))
+        design = linear.design_at(linear.locate(lags, self.rows(lags)))
+        return iter([design.without(["lambda"]), design])
 
     def _point_residuals(self, structure: Structure, rows: slice) -> FloatArray:
         design = self.design(structure, rows).without(self.form.sizes)
@@ -177,7 +186,8 @@ class BreakRegression(Regression):
         if not self.form.linear:
             resid = self._point_residuals(structure, self.rows(structure["lags"]))
             params = np.array([structure["point"][name] for name in design.names])
-            fit = Fit(params, fit.inverse_factor, resid, float(resid @ resid))
+            errors = weigh(resid, design.roots)
+            fit = Fit(params, fit.inverse_factor, resid, float(errors @ errors))
         return structure, design, fit
 
     def residuals(self, estimates: Estimates) -> FloatArray:

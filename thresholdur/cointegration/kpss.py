@@ -10,7 +10,7 @@ import pandas as pd
 
 from .._types import FloatArray
 from ..estimation.estimates import Structure
-from ..estimation.least_squares import Design
+from ..estimation.least_squares import Design, weigh
 from ..estimation.long_run import choose_bandwidth, long_run_variance
 from ..estimation.search import Problem
 from ..estimation.terms import DETERMINISTIC
@@ -48,8 +48,11 @@ def kpss_bootstrap(
     `search` repeated. `trends` counts the integrated and deterministic regressors."""
     coefs, innovations = persistent_sieve(resid, trends)
     if search is None:
-        basis = np.linalg.qr(design.regressors)[0]
-        return HeldRegression(basis, coefs, innovations, partial(_of_residuals, bandwidth))
+        basis, statistic = (
+            np.linalg.qr(design.weighted.regressors)[0],
+            partial(_of_residuals, bandwidth),
+        )
+        return HeldRegression(basis, coefs, innovations, statistic, design.roots)
     null = fixed_null(search, innovations, coefs, search.design.response - resid)
     plan = search.plan._replace(residuals=len(resid))
     return SeriesTask(plan, null, partial(_of_records, bandwidth))
@@ -91,17 +94,19 @@ def cointegration_test(
 ) -> HypothesisTest:
     """The KPSS test on the residuals of a long-run regression."""
     method, reps, runner = run
-    lags, regressors = choose_bandwidth(bandwidth, resid), len(spec.sample.exog_names)
+    design = spec.design_at(structure)
+    errors = weigh(resid, design.roots)
+    lags, regressors = choose_bandwidth(bandwidth, errors), len(spec.sample.exog_names)
     if method == "asymptotic":
         law = _ShinLimit(spec.trend, regressors)
         draws = cached_draws(law, lambda: law, runner, reps or _LIMIT_REPS)
     elif method == "simulation":
-        basis = np.linalg.qr(spec.design_at(structure).regressors)[0]
-        task = HeldRegression(basis, np.empty(0), resid, partial(_of_residuals, lags), True)
+        basis = np.linalg.qr(design.weighted.regressors)[0]
+        task = HeldRegression(basis, np.empty(0), resid, partial(_of_residuals, lags), None, True)
         draws = task.draws(runner, reps)
     else:
         trends = len(DETERMINISTIC[spec.trend]) + regressors
         search = spec.problem_at(structure["lags"]).as_search() if spec.selects else None
-        wild = kpss_bootstrap(spec.design_at(structure), resid, trends, bandwidth, search)
+        wild = kpss_bootstrap(design, resid, trends, bandwidth, search)
         draws = wild.draws(runner, reps)
-    return _HYPOTHESES.against_draws(kpss(resid, lags), draws, method, {"bandwidth": lags})
+    return _HYPOTHESES.against_draws(kpss(errors, lags), draws, method, {"bandwidth": lags})

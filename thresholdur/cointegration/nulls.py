@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._types import FloatArray
+from ..estimation.least_squares import weigh
 from ..estimation.long_run import autoregression, fit_sieve, innovations_of
 from ..estimation.volatility import local_variance
 from ..inference.resampling import FLOAT_WORK, KernelTask, with_random_signs
@@ -39,12 +40,14 @@ class HeldRegression(KernelTask):
     """A `statistic` of the errors and their residuals on an orthonormal `basis`, by column.
 
     The errors are an autoregression in wild `innovations`, or else independent and normal.
+    The basis and the statistic are those of the rows times any `roots`.
     """
 
     basis: FloatArray
     coefs: FloatArray
     innovations: FloatArray
     statistic: Callable[[FloatArray, FloatArray], FloatArray]
+    roots: FloatArray | None
     gaussian: bool = False
 
     @property
@@ -57,4 +60,5 @@ class HeldRegression(KernelTask):
             errors = rng.standard_normal((len(self.basis), reps))
         else:
             errors = autoregression(self.coefs, with_random_signs(rng, self.innovations, reps))
+            errors = weigh(errors, self.roots)
         return self.statistic(errors, errors - self.basis @ (self.basis.T @ errors))

@@ -45,7 +45,11 @@ class QuasiECMResults(ThresholdResults):
     def long_run(self) -> ThresholdCointegrationResults:
         """The first step, as ThresholdCointegrationResults."""
         self._require_own_estimates()
-        return self.model._first_step
+        return self._first_step
+
+    @cached_property
+    def _first_step(self) -> ThresholdCointegrationResults:
+        return self.model._long_run.fit(weights=self._weighting)
 
     @property
     def _speeds(self) -> list[str]:
@@ -187,10 +191,6 @@ class QuasiECM(ThresholdModel[QuasiECMResults]):
         self._set_delay(delay, shortest=0)
         self._set_threshold(threshold, trim)
         super().__init__(long_run._sample)
-
-    @cached_property
-    def _first_step(self) -> ThresholdCointegrationResults:
-        return self._long_run.fit()
 
     def _specify(self, sample: Sample) -> QuasiCorrection:
         options = self._long_run._specify(sample), self.regime_adjustment, self.drift

@@ -33,6 +33,9 @@ class LongRunModel(ThresholdModel[ResultsT]):
         cov_type: str = "HAC",
         cov_kwds: dict[str, Any] | None = None,
         use_t: bool | None = None,
+        *,
+        weights: Any = None,
+        bandwidth: float | None = None,
     ) -> ResultsT:
         """
         Estimate by least squares.
@@ -45,12 +48,14 @@ class LongRunModel(ThresholdModel[ResultsT]):
             standard errors that the thesis prints.
         cov_kwds : dict, optional
         use_t : bool, optional
+        weights, bandwidth
+            As in :meth:`TARSUR.fit`. The volatility is that of the errors' innovations.
 
         Returns
         -------
         Results
         """
-        return super().fit(cov_type, cov_kwds, use_t)
+        return super().fit(cov_type, cov_kwds, use_t, weights=weights, bandwidth=bandwidth)
 
 
 class LongRunResults(Results):
@@ -113,6 +118,7 @@ class LongRunResults(Results):
         """
         methods = ("bootstrap", "asymptotic", "simulation")
         run = self._test_options(method, methods, reps, rng, n_jobs, progress)
+        self._refuse_weighted(run.method == "asymptotic", "Shin's law")
         test = partial(cointegration_test, self._spec, self._structure, self._resid, run)
         return by_bandwidth(test, bandwidth)
 
@@ -132,7 +138,9 @@ class LongRunResults(Results):
             "The residuals look autocorrelated. The bootstrap allows for that, but it voids the "
             "standard errors; use fit(cov_type='HAC')."
         )
-        return Residuals(self._resid, self._spec.names, 0, caveat * (self.cov_type != "HAC"), "HAC")
+        return Residuals(
+            self._wresid, self._spec.names, 0, caveat * (self.cov_type != "HAC"), "HAC"
+        )
 
     def _report(self) -> Report:
         note = "Static OLS inference needs strictly exogenous regressors; otherwise set leads_lags."

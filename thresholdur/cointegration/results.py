@@ -37,7 +37,7 @@ class ThresholdCointegrationResults(LongRunResults, ThresholdResults):
         spec, delay = self._spec, self._spec.rule.delays[-1]
         options = {"trend": spec.trend, "leads_lags": self.leads_lags, "delay": delay}
         linear = LinearCointegration._from_sample(spec.sample, self.model._formula, **options)
-        return linear.fit(**self._fit_options())
+        return linear.fit(**self._fit_options(), weights=self._weighting)
 
     @property
     def equilibria(self) -> pd.DataFrame:
@@ -141,7 +141,7 @@ class ThresholdCointegrationResults(LongRunResults, ThresholdResults):
         options.update(regime_adjustment=regime_adjustment, drift=drift, max_lags=max_lags)
         # By name, since that model is built on this one.
         model = MODELS["QuasiECM"]._from_sample(self._spec.sample, self.model._formula, **options)
-        return model.fit(cov_type, cov_kwds)
+        return model.fit(cov_type, cov_kwds, weights=self._weighting)
 
     def _battery(self) -> Battery:
         kpss, known = super()._battery(), " Its threshold test takes the threshold as known."

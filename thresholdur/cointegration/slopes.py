@@ -8,7 +8,7 @@ from scipy import stats
 
 from .._types import FloatArray
 from ..estimation.estimates import Structure
-from ..estimation.least_squares import Design, least_squares, leverage
+from ..estimation.least_squares import basis_of, least_squares, leverage, weigh
 from ..estimation.long_run import choose_bandwidth, fit_sieve, long_run_variance
 from ..estimation.search import Problem
 from ..inference.hypothesis import Hypotheses, HypothesisTest
@@ -45,7 +45,7 @@ def _null_residuals(spec: LongRun, structure: Structure) -> tuple[Problem, Float
     linear, below = problem.design, spec.masks(structure, spec.rows(structure["lags"]))[0]
     switching = linear.columns[: problem.plan.switching - problem.plan.tested]
     shifts = [(f"{name}.below", values * below) for name, values in switching]
-    return problem, least_squares(Design.of(linear.columns + shifts, linear.response)).resid
+    return problem, least_squares(linear.with_columns(linear.columns + shifts)).resid
 
 
 def long_run_test(
@@ -58,19 +58,21 @@ def long_run_test(
         [1.0 * (names == f"{x}.below") - (names == f"{x}.above") for x in spec.sample.exog_names]
     )
     inverse = least_squares(design).inverse_factor
-    basis = design.regressors @ inverse
+    basis, resid = basis_of(design), weigh(resid, design.roots)
     directions, factor = np.linalg.qr((contrasts @ inverse).T)
     effects = np.sign(factor.diagonal())[:, None] * (basis @ directions).T
     ratios = _LongRunRatios(effects, (below - below.mean()) / below.std(), bandwidth)
     # The fit of equal slopes has no effect, and leaving it out keeps large levels harmless.
     restricted = _null_residuals(spec, structure)[1]
-    statistic, details = ratios(restricted, resid), {"bandwidth": ratios.bandwidth(resid)}
+    statistic = ratios(weigh(restricted, design.roots), resid)
+    details = {"bandwidth": ratios.bandwidth(resid)}
     hypotheses, law = Hypotheses("Threshold, Wald", *EQUAL_SLOPES), stats.chi2(len(contrasts))
     if len(contrasts) == 1:
         hypotheses, law = Hypotheses("Threshold, t", *EQUAL_SLOPES, tail="both"), stats.norm
     if run.method == "asymptotic":
         return hypotheses.against_scipy(statistic, law, details)
-    draws = HeldRegression(basis, *fit_sieve(restricted), ratios).draws(run.runner, run.reps)
+    task = HeldRegression(basis, *fit_sieve(restricted), ratios, design.roots)
+    draws = task.draws(run.runner, run.reps)
     return hypotheses.against_draws(statistic, draws, run.method, details)
 
 
@@ -78,7 +80,7 @@ def sieve_task(spec: LongRun, structure: Structure) -> SeriesTask:
     """Samples with common slopes, and errors from an autoregression of the residuals."""
     problem, resid = _null_residuals(spec, structure)
     coefs, innovations = steady_sieve(resid)
-    pull = leverage(problem.design, least_squares(problem.design))
+    pull = leverage(problem.design)
     scales = wild_scales(innovations, pull, FIXED_REGRESSOR_POWER)
     null = fixed_null(problem, scales, coefs, problem.design.response - resid)
     return SeriesTask(problem.plan, null, sup_wald)

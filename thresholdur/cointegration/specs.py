@@ -1,5 +1,6 @@
 """The long-run regression, and the error correction towards its equilibria."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -12,8 +13,8 @@ from ..data.sample import Sample
 from ..dynamics.recursion import Chain, Recursion
 from ..dynamics.regressions import regime_chain
 from ..estimation.estimates import Estimates, Structure, estimates_of
-from ..estimation.least_squares import Design, require_rows
-from ..estimation.long_run import choose_bandwidth, drifts
+from ..estimation.least_squares import Design, require_rows, weigh
+from ..estimation.long_run import choose_bandwidth, drifts, fit_sieve
 from ..estimation.search import Problem
 from ..estimation.specs.base import Regression
 from ..estimation.specs.threshold import ThresholdRegression
@@ -71,7 +72,16 @@ class LongRun(ThresholdRegression):
         keys, tolerance = self.keys(rows)
         tested = len(self.sample.exog_names)
         plan = self.rule.plan(nobs, len(terms), len(dynamic), tolerance, tested=tested)
-        return Problem(plan, Design.of([*terms.items(), *dynamic], response), keys)
+        design = Design.of([*terms.items(), *dynamic], response, self.sample.roots(rows))
+        return Problem(plan, design, keys)
+
+    def innovations(self, resid: FloatArray, structure: Structure) -> FloatArray:
+        return fit_sieve(resid)[1]
+
+    def nested_models(self, lags: int) -> Iterator[Design]:
+        if self.rule.count > 1:
+            return super().nested_models(lags)
+        return iter([self.design_at({"lags": lags})])
 
     def locate(self, lags: int, rows: slice) -> Structure:
         return super().locate(lags, rows) if self.rule.count > 1 else {"lags": lags}
@@ -82,12 +92,15 @@ class LongRun(ThresholdRegression):
             masks = self.masks(structure, rows)
             columns = [column for term in columns for column in self.rule.by_regime(*term, masks)]
         columns += self.dynamic_terms(structure["lags"], rows)
-        return Design.of(columns, self.sample.endog[rows])
+        return Design.of(columns, self.sample.endog[rows], self.sample.roots(rows))
 
     def estimate(self, cov_type: Any, cov_kwds: Any, use_t: Any) -> tuple[Estimates, FloatArray]:
         structure, design, fit = self.solve()
         if str(cov_type).lower() == "hac" and "maxlags" not in (cov_kwds or {}):
-            cov_kwds = {"maxlags": choose_bandwidth("auto", fit.resid), **(cov_kwds or {})}
+            cov_kwds = {
+                "maxlags": choose_bandwidth("auto", weigh(fit.resid, design.roots)),
+                **(cov_kwds or {}),
+            }
             structure = {**structure, "automatic_bandwidth": True}
         return estimates_of(design, fit, structure, cov_type, cov_kwds, use_t), fit.resid
 
@@ -140,6 +153,9 @@ class QuasiCorrection(Regression):
     def require_order(self, lags: int) -> None:
         self.locate(lags, self.rows(lags))
 
+    def volatility_source(self, lags: int) -> tuple[LongRun, int]:
+        return self.long_run, self.first_step.lags
+
     def lag_series(self) -> FloatArray:
         return self.gap(self.locate(0, self.rows(0)))
 
@@ -182,7 +198,7 @@ class QuasiCorrection(Regression):
         terms = self.switching_terms(below, structure["drift"])
         columns += [(name, change(values, 0, rows)) for name, values in terms.items()]
         columns += lagged_changes(gap, structure["lags"], rows).items()
-        return Design.of(columns, change(self.sample.endog, 0, rows))
+        return self.regression(columns, rows)
 
     def recursion(self, estimates: Estimates, ahead: Sample) -> Recursion:
         """The state is the deviation. Its change depends on the last regime as well as this one,

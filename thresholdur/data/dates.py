@@ -34,6 +34,7 @@ class Dated(NamedTuple):
     data: Any
     labels: Labels
     order: Any = slice(None)  # the rows of the table as given, in their new order
+    length: int = 0  # of the table as given, if that is known
 
 
 def as_table(data: Any, role: str) -> Any:
@@ -149,6 +150,7 @@ def read_dates(data: Any, name: str, like: Labels | None = None, numbers: bool =
         flat = not isinstance(data.index, pd.MultiIndex)
         unlabelled = data.index.isna() if flat and data.index.hasnans else None
     order: Any = slice(None)
+    length = len(data)
     if unlabelled is not None and unlabelled.any():
         if data[unlabelled].notna().to_numpy().any():
             raise ValueError(
@@ -161,12 +163,13 @@ def read_dates(data: Any, name: str, like: Labels | None = None, numbers: bool =
     else:
         labels = cast(Labels, _column_dates(data, columns, name, like))._replace(shown=data.index)
         labels = labels._replace(rows=labels.rows.rename(labels.rows.name and "date"))
-    return Dated(data if labels.rows is data.index else data.set_axis(labels.rows), labels, order)
+    data = data if labels.rows is data.index else data.set_axis(labels.rows)
+    return Dated(data, labels, order, length)
 
 
 def taken(table: Dated, rows: IndexArray) -> Dated:
     order = rows if isinstance(table.order, slice) else table.order[rows]
-    return Dated(table.data.iloc[rows], table.labels.take(rows), order)
+    return Dated(table.data.iloc[rows], table.labels.take(rows), order, table.length)
 
 
 def in_time_order(data: Any, name: str, like: Labels | None = None) -> Dated:
@@ -189,7 +192,7 @@ def without_dates(data: Any, name: str, like: Labels | None = None) -> Dated:
     if columns is None:
         return table
     rest = table.data.drop(columns=data.columns[columns])
-    return Dated(rest, table.labels._replace(shown=None), table.order)
+    return table._replace(data=rest, labels=table.labels._replace(shown=None))
 
 
 def position(labels: Labels, date: Any, side: int = 0) -> int | None:

@@ -17,6 +17,8 @@ _LARGEST = 1e100  # squares and their sums must not overflow
 
 ROLES = {"endog": "y", "exog": "x", "threshold_var": "z"}  # and the names of unnamed data
 
+Origin = tuple[int, IndexArray]  # the rows of a table as it was given, and some of their positions
+
 
 class Variable(NamedTuple):
     role: str
@@ -46,10 +48,10 @@ def read_sample(
     if endog is None:
         raise ValueError("endog is None; pass the series to be modelled.")
     given = {"endog": endog, "exog": exog, "threshold_var": threshold_var}
-    inputs, labels = align({role: data for role, data in given.items() if data is not None})
+    inputs, labels, origin = align({role: data for role, data in given.items() if data is not None})
     variables = [variable for role, data in inputs.items() for variable in read_columns(data, role)]
     _check_roles(variables, system)
-    return assemble(variables, labels, drop, delay, presample)
+    return assemble(variables, labels, drop, delay, presample, origin=origin)
 
 
 def read_tables(given: dict[str, Any], like: Labels | None = None) -> dict[str, Any]:
@@ -71,8 +73,8 @@ def read_tables(given: dict[str, Any], like: Labels | None = None) -> dict[str, 
     return inputs | tables
 
 
-def align(given: dict[str, Any]) -> tuple[dict[str, Any], Labels | None]:
-    """Equally long inputs in time order, and their labels."""
+def align(given: dict[str, Any]) -> tuple[dict[str, Any], Labels | None, Origin]:
+    """Equally long inputs in time order, their labels, and where their rows were in endog."""
     tables = read_tables(given)
     lead = next((role for role, data in tables.items() if isinstance(data, Dated)), "endog")
     nobs = len(tables[lead].data if isinstance(tables[lead], Dated) else tables[lead])
@@ -83,11 +85,13 @@ def align(given: dict[str, Any]) -> tuple[dict[str, Any], Labels | None]:
                 "of equal length; pandas objects with a date index are aligned by label."
             )
     if not isinstance(tables[lead], Dated):
-        return tables, None
+        return tables, None, (nobs, np.arange(nobs))
     inputs, labels = {role: table.data for role, table in tables.items()}, tables["endog"].labels
     index = reference = labels.rows
+    length, order = tables["endog"].length, tables["endog"].order
+    order = np.arange(len(index)) if isinstance(order, slice) else order
     if all(data.index.equals(index) for data in inputs.values()):
-        return inputs, labels
+        return inputs, labels, (length, order)
     for role, data in inputs.items():
         own = comparable(data.index, reference, role, "endog")
         if own.intersection(reference).empty:
@@ -97,11 +101,12 @@ def align(given: dict[str, Any]) -> tuple[dict[str, Any], Labels | None]:
             )
         inputs[role], index = data.set_axis(own), index.union(own)
     index = index.rename(reference.name)
-    labels = labels.take(reference.get_indexer(index))._replace(rows=index)
-    return {role: data.reindex(index) for role, data in inputs.items()}, labels
+    rows = reference.get_indexer(index)
+    inputs = {role: data.reindex(index) for role, data in inputs.items()}
+    return inputs, labels.take(rows)._replace(rows=index), (length, order[rows])
 
 
-def read_columns(data: Any, role: str) -> list[Variable]:
+def read_columns(data: Any, role: str, unnamed: str = "") -> list[Variable]:
     """The named float64 variables in a Series, frame or array."""
     if isinstance(data, pd.DataFrame):
         columns = [(name, data.iloc[:, j]) for j, name in enumerate(data.columns)]
@@ -114,7 +119,9 @@ def read_columns(data: Any, role: str) -> list[Variable]:
     variables = []
     for j, (name, values) in enumerate(columns):
         if name is None:
-            name = ROLES[role] + (str(j + 1) if role == "exog" or len(columns) > 1 else "")
+            name = (unnamed or ROLES[role]) + (
+                str(j + 1) if role == "exog" or len(columns) > 1 else ""
+            )
         variables.append(Variable(role, str(name), *to_float(values, str(name))))
     return variables
 
@@ -170,7 +177,7 @@ def extent(variables: list[Variable], index: pd.Index | None, drop: bool, delay:
 
 def assemble(
     variables: list[Variable], labels: Labels | None, drop: bool, delay: int, presample: bool,
-    known: int = 0,
+    known: int = 0, origin: Origin | None = None,
 ) -> Sample:  # fmt: skip
     """From aligned variables. The dates of the first `known` rows have been checked before."""
     length = len(variables[0].values)
@@ -197,6 +204,9 @@ def assemble(
         warn_of_skips(labels.rows if len(kept) == length else labels.rows[span], known)
         if len(kept) < length:
             labels = labels.take(span if len(rows) == length else kept)
+    if origin is not None:
+        count, order = origin[0], origin[1][kept]
+        origin = None if count == len(order) and (order[1:] > order[:-1]).all() else (count, order)
     return Sample(
         endog=series[0] if len(series) == 1 else np.column_stack(series),
         exog=regressors,
@@ -215,6 +225,7 @@ def assemble(
         spelling="" if labels is None else labels.spelling,
         shown=None if labels is None else labels.shown,
         drops=drop,
+        given=origin,
     )
 
 

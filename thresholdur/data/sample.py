@@ -36,6 +36,8 @@ class Sample:
     shown: pd.Index | None = None
     drops: bool = False  # whether rows with missing values are dropped
     elapsed: int = 0  # rows by which a time trend has run on, under estimates from another sample
+    given: tuple[int, IndexArray] | None = None  # if rows were moved or lost: the count, and these
+    weights: FloatArray | None = None  # as in WLS; a fit has them, and never a model
 
     @property
     def nobs(self) -> int:
@@ -46,6 +48,10 @@ class Sample:
         delayed = 0 if self.threshold_var is None else self.threshold_start + delay
         first = max(history, self.exog_start, delayed)
         return slice(first, max(self.nobs, first))
+
+    def roots(self, rows: slice = slice(None)) -> FloatArray | None:
+        """What least squares multiplies each of `rows` by."""
+        return None if self.weights is None else np.sqrt(self.weights[rows])
 
     @property
     def calendar(self) -> Labels:
@@ -103,6 +109,8 @@ class Sample:
             kept=np.arange(start, stop) if self.kept is None else self.kept[start:stop],
             exog_start=max(self.exog_start - start, 0),
             threshold_start=self.threshold_start - start,
+            given=None,
+            weights=None if self.weights is None else self.weights[start:stop],
         )
 
 

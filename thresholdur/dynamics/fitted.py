@@ -30,22 +30,43 @@ class Propagator(Protocol):
 @dataclass(frozen=True)
 class Shocks:
     """The errors' covariance, and estimates of them as (rows, series). If they depend on a latent
-    regime, `pool` is a function that draws it."""
+    regime, `pool` is a function that draws it.
+
+    Where the volatility varies these are the errors after the sample, whose variance is known to
+    `df` degrees of freedom, so that each path draws its own. Errors within the sample are the
+    shocks of `past`, times its volatility at their position.
+    """
 
     cov: FloatArray
     pool: FloatArray | Callable[[np.random.Generator], FloatArray]
+    df: float | None = None
+    past: tuple[Shocks, FloatArray] | None = None
 
     @classmethod
     def of_residuals(cls, resid: FloatArray, df: int) -> Shocks:
         resid = resid.reshape(len(resid), -1)
         return cls(resid.T @ resid / df, (resid - resid.mean(axis=0)) * np.sqrt(len(resid) / df))
 
-    def draw(self, errors: str, paths: int, steps: int, rng: np.random.Generator) -> FloatArray:
+    def draw(
+        self, errors: str, paths: int, steps: int, rng: np.random.Generator, starts: Any = None
+    ) -> FloatArray:
+        """For paths from these positions; by default at the latest volatility."""
+        shocks: FloatArray
         if _options.choice(errors, "errors", ("resample", "gaussian")) == "gaussian":
             factor = np.linalg.cholesky(self.cov)
-            return rng.standard_normal((paths, steps, len(factor))) @ factor.T
-        pool = self.pool(rng) if callable(self.pool) else self.pool
-        return pool[rng.integers(len(pool), size=(paths, steps))]
+            shocks = rng.standard_normal((paths, steps, len(factor))) @ factor.T
+        else:
+            pool = self.pool(rng) if callable(self.pool) else self.pool
+            shocks = pool[rng.integers(len(pool), size=(paths, steps))]
+        if self.df is not None:
+            shocks *= np.sqrt(self.df / rng.chisquare(self.df, (paths, 1, 1)))
+        if self.past is not None and starts is not None and np.min(starts) < len(self.past[1]):
+            standard, volatility = self.past
+            positions = np.broadcast_to(starts, paths)[:, None] + np.arange(steps)
+            inside = positions < len(volatility)
+            drawn = standard.draw(errors, int(inside.sum()), 1, rng)[:, 0]
+            shocks[inside] = drawn * volatility[positions[inside]]
+        return shocks
 
 
 @dataclass(frozen=True)
@@ -62,7 +83,7 @@ class Dynamics:
     drifts: bool  # whether the dynamics change with time, through a trend or regressors
 
     def path(self, origin: int, steps: int, errors: str, rng: np.random.Generator) -> FloatArray:
-        shocks = self.shocks.draw(errors, 1, steps, rng)
+        shocks = self.shocks.draw(errors, 1, steps, rng, origin)
         return self.recursion.paths(np.array([origin]), shocks, rng.random((1, steps)))[0]
 
 

@@ -201,7 +201,7 @@ def predict(
     if steps > 1 or (steps > 0 and intervals):
         total = np.zeros((steps, size))
         for block, count in path_blocks(reps, steps * size):
-            shocks = dynamics.shocks.draw(errors, count, steps, rng)
+            shocks = dynamics.shocks.draw(errors, count, steps, rng, origin)
             if count > 1:  # makes the mean of linear dynamics exact
                 shocks -= shocks.mean(axis=0)
                 shocks *= math.sqrt((1 - 1 / reps) / (1 - 1 / count))
@@ -214,7 +214,7 @@ def predict(
         mean[origin - begin] = weights @ means
     for block, count in path_blocks(reps, len(inside) * size) if intervals and len(inside) else ():
         starts = np.tile(inside, count)
-        shocks = dynamics.shocks.draw(errors, len(starts), 1, rng)
+        shocks = dynamics.shocks.draw(errors, len(starts), 1, rng, starts)
         drawn = recursion.paths(starts, shocks, rng.random((len(starts), 1)))
         paths[block, inside - begin] = drawn.reshape(count, len(inside), -1)
     return labelled(dynamics, first, mean[first - begin :], paths[:, first - begin :])

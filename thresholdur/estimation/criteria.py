@@ -9,6 +9,8 @@ from .. import _options
 from .._ext.search import fastest
 from .._ext.search.plan import GROUP, LagRule
 from .._types import FloatArray, IndexArray
+from .least_squares import weigh
+from .terms import trend_basis
 
 _VOLATILITY_SCALE = 0.1  # of the modified AIC's kernel, as a share of the sample
 
@@ -40,22 +42,33 @@ def gaussian_llf(variance: Any, nobs: int) -> float:
     return -nobs / 2 * (len(matrix) * math.log(2 * math.pi * math.e) + np.linalg.slogdet(matrix)[1])
 
 
+def residual_llf(resid: FloatArray, roots: FloatArray | None) -> float:
+    """The same, from the residuals of one equation or several, and their rows' weights."""
+    errors = weigh(resid, roots)
+    stretch = 0.0 if roots is None else np.log(roots).sum() * resid[0].size
+    return gaussian_llf(errors.T @ errors / len(errors), len(errors)) + stretch
+
+
 def default_max_lags(nobs: int, per_lag: int = 1) -> int:
     """Schwert's rule, cut so that lags take at most a tenth of the degrees of freedom."""
     return min(math.ceil(12 * (nobs / 100) ** 0.25), max(nobs // (10 * per_lag), 1))
 
 
-def lag_rule(name: str, max_lags: int, trends: FloatArray, terms: FloatArray) -> LagRule:
-    """A criterion for the Dickey-Fuller regression with the orthonormal `terms`, of a series net
-    of `trends`.
+def lag_rule(
+    name: str, max_lags: int, trend: str, length: int, roots: FloatArray | None = None
+) -> LagRule:
+    """A criterion for the Dickey-Fuller regression of a series of this `length`, whose changes
+    are first multiplied by the last of any `roots`.
 
-    "maic" is Ng and Perron's (2001), which has no such terms. The series is first rescaled by its
-    volatility, as in Cavaliere, Phillips, Smeekes and Taylor (2015).
+    "maic" is Ng and Perron's (2001), which has no deterministic terms. The series is first
+    rescaled by its volatility, as in Cavaliere, Phillips, Smeekes and Taylor (2015).
     """
-    decay = math.exp(-1 / (_VOLATILITY_SCALE * trends.shape[1]))
+    decay, nobs = math.exp(-1 / (_VOLATILITY_SCALE * length)), length - max_lags - 1
+    trends, terms = trend_basis(trend, length), trend_basis(trend, nobs)
+    roots = None if roots is None else roots[-length:]
     if name == "maic":
-        return LagRule(max_lags, 2.0, True, trends, terms[:0], decay)
-    return LagRule(max_lags, penalty(name, terms.shape[1]), False, trends, terms, decay)
+        return LagRule(max_lags, 2.0, True, trends, terms[:0], decay, roots)
+    return LagRule(max_lags, penalty(name, nobs), False, trends, terms, decay, roots)
 
 
 def choose_lags(rule: LagRule, paths: FloatArray) -> IndexArray:

@@ -9,7 +9,7 @@ import numpy as np
 from .._types import FloatArray
 from ..data.sample import Sample
 from ..data.values import rounding_of
-from .least_squares import Design, least_squares
+from .least_squares import Design, least_squares, weigh
 from .long_run import fit_sieve
 from .terms import DETERMINISTIC, deterministic_terms
 
@@ -65,10 +65,11 @@ class Equilibrium:
         trend = "c" if self.known else self.trend
         columns = [*deterministic_terms(trend, sample.nobs, sample.elapsed).items()]
         if self.vector is not None:
-            return Design.of(columns, np.column_stack([sample.endog, sample.exog]) @ self.vector)
+            combined = np.column_stack([sample.endog, sample.exog]) @ self.vector
+            return Design.of(columns, combined, sample.roots())
         if self.integrated:
             columns += zip(sample.exog_names, sample.exog.T, strict=True)
-        return Design.of(columns, sample.endog)
+        return Design.of(columns, sample.endog, sample.roots())
 
     @cached_property
     def first_step(self) -> FloatArray:
@@ -92,8 +93,11 @@ class Equilibrium:
     def standard_error(self, coefs: FloatArray) -> float:
         """Of an estimated equilibrium's level, on average over the sample."""
         lag_coefs, innovations = fit_sieve(self.gap(coefs))
-        long_run = float(innovations.std() / (1 - lag_coefs.sum()))
-        return long_run * math.sqrt(len(coefs) / len(innovations))
+        roots = self.sample.roots()
+        long_run = float(weigh(innovations, roots).std() / (1 - lag_coefs.sum()))
+        return long_run * math.sqrt(
+            len(coefs) / (len(innovations) if roots is None else roots @ roots)
+        )
 
     def equation(self, coefs: FloatArray) -> str:
         """The gap's definition, as text."""

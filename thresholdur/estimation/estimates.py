@@ -8,7 +8,7 @@ from statsmodels.regression.linear_model import OLS
 
 from .. import _options
 from .._types import FloatArray
-from .least_squares import Design, Fit
+from .least_squares import Design, Fit, basis_of, weigh
 from .terms import lag_names
 
 # What a fit finds outside `params`: lag order, thresholds, profiles. Plain data, so that it can
@@ -90,13 +90,13 @@ def estimates_of(
     if cov_type == "nonrobust":
         return estimates
     # In the orthonormal basis, levels far from zero cost no accuracy.
-    basis = design.regressors @ fit.inverse_factor
+    basis, resid = basis_of(design, fit), weigh(fit.resid, design.roots)
     if cov_type in ("HC2", "HC3"):
-        scores = sandwich_residuals(basis, fit.resid, cov_type) * basis @ fit.inverse_factor.T
+        scores = sandwich_residuals(basis, resid, cov_type) * basis @ fit.inverse_factor.T
         return replace(estimates, cov=scores.T @ scores, cov_type=cov_type, use_t=bool(use_t))
     if cov_type == "cluster" and len(cov_kwds["groups"]) != len(fit.resid):
         raise ValueError(f"groups needs one entry for each of the {len(fit.resid)} fitted rows.")
-    robust = OLS(fit.resid, basis).fit(cov_type=cov_type, cov_kwds=dict(cov_kwds), use_t=use_t)
+    robust = OLS(resid, basis).fit(cov_type=cov_type, cov_kwds=dict(cov_kwds), use_t=use_t)
     structure["df_resid_inference"] = int(getattr(robust, "df_resid_inference", fit.df_resid))
     cov = fit.inverse_factor @ robust.cov_params() @ fit.inverse_factor.T
     use_t = bool(robust.use_t)

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 from scipy.linalg import lapack
-from statsmodels.regression.linear_model import OLS, RegressionResults
+from statsmodels.regression.linear_model import OLS, WLS, RegressionResults
 
 from .._types import FloatArray
 
@@ -17,13 +17,20 @@ _COLLINEAR = 1e-12  # what is new in a column, relative to its length
 
 
 class Design(NamedTuple):
-    """Named regressors and, last, the response, stored by column."""
+    """Named regressors and, last, the response, stored by column. They are in the data's
+    units; least squares multiplies each row by any `roots`, those of its weight."""
 
     names: tuple[str, ...]
     matrix: FloatArray
+    roots: FloatArray | None = None
 
     @classmethod
-    def of(cls, columns: Iterable[tuple[str, Any]], response: FloatArray) -> Design:
+    def of(
+        cls,
+        columns: Iterable[tuple[str, Any]],
+        response: FloatArray,
+        roots: FloatArray | None = None,
+    ) -> Design:
         """A column is an array, a number, or a pair of them to be multiplied."""
         columns = list(columns)
         matrix = np.empty((len(response), len(columns) + 1), order="F")
@@ -33,7 +40,7 @@ class Design(NamedTuple):
             else:
                 matrix[:, j] = values
         matrix[:, -1] = response
-        return cls(tuple(name for name, _ in columns), matrix)
+        return cls(tuple(name for name, _ in columns), matrix, roots)
 
     @property
     def regressors(self) -> FloatArray:
@@ -50,14 +57,28 @@ class Design(NamedTuple):
 
     def without(self, names: Sequence[str]) -> Design:
         kept = [j for j, name in enumerate(self.names) if name not in names]
-        return Design(tuple(self.names[j] for j in kept), self.matrix[:, [*kept, -1]])
+        return Design(tuple(self.names[j] for j in kept), self.matrix[:, [*kept, -1]], self.roots)
+
+    def with_columns(self, columns: Iterable[tuple[str, Any]]) -> Design:
+        """The same response and weights."""
+        return Design.of(columns, self.response, self.roots)
+
+    @property
+    def weighted(self) -> Design:
+        """The regression whose ordinary least squares is this one's."""
+        return self if self.roots is None else Design(self.names, weigh(self.matrix, self.roots))
+
+
+def weigh(values: FloatArray, roots: FloatArray | None) -> FloatArray:
+    """Each row, along the first axis, times the root of its weight."""
+    return values if roots is None else (values.T * roots).T
 
 
 class Fit(NamedTuple):
     params: FloatArray
     inverse_factor: FloatArray  # R^-1, where the regressors are QR
-    resid: FloatArray
-    ssr: float
+    resid: FloatArray  # in the data's units
+    ssr: float  # weighted
 
     @property
     def unscaled_cov(self) -> FloatArray:
@@ -93,7 +114,10 @@ def _triangular_factor(matrix: FloatArray) -> FloatArray:
 
 
 def least_squares(design: Design, rounding: float = 0.0) -> Fit:
-    """OLS by QR. Refuses collinearity, and residuals no larger than the data's `rounding`."""
+    """By QR. Refuses collinearity, and residuals no larger than the data's `rounding`."""
+    if design.roots is not None:
+        fit = least_squares(design.weighted, rounding * float(design.roots.min()))
+        return fit._replace(resid=fit.resid / design.roots)
     nobs, count = len(design.matrix), len(design.names)
     require_rows(nobs, count + 2)
     factor = _triangular_factor(design.matrix)
@@ -117,9 +141,14 @@ def least_squares(design: Design, rounding: float = 0.0) -> Fit:
     return Fit(params, inverse, resid, float(novel[count] ** 2))
 
 
-def leverage(design: Design, fit: Fit) -> FloatArray:
+def basis_of(design: Design, fit: Fit | None = None) -> FloatArray:
+    """The weighted regressors, made orthonormal."""
+    return weigh(design.regressors @ (fit or least_squares(design)).inverse_factor, design.roots)
+
+
+def leverage(design: Design, fit: Fit | None = None) -> FloatArray:
     """How far each row's own response moves its fitted value."""
-    basis = design.regressors @ fit.inverse_factor
+    basis = basis_of(design, fit)
     return np.einsum("tj,tj->t", basis, basis)
 
 
@@ -131,7 +160,7 @@ def as_statsmodels(
     endog, exog = design.response.copy(), design.regressors.copy()
     if index is not None:
         endog, exog = pd.Series(endog, index, name=name), pd.DataFrame(exog, index, design.names)
-    model = OLS(endog, exog)
+    model = OLS(endog, exog) if design.roots is None else WLS(endog, exog, design.roots**2)
     model.data.xnames = list(design.names)
     # statsmodels finds the rank by singular values, which depend on each regressor's units.
     model.df_resid, model.df_model = (

@@ -90,7 +90,7 @@ def search(problem: Problem) -> Profile | None:
         values = problem.sort_values(key)
         order = values.argsort()
         sorted_keys = values[order]
-        ssr, wald, null_ssr, cuts = portable.profile(plan, rows, keys, order)
+        ssr, wald, null_ssr, cuts = portable.profile(plan, rows, keys, order, problem.design.roots)
         below = [int(ssr[0].argmin())]
         if plan.search == Search.SPLIT:
             sup_wald = max(sup_wald, float(np.fmax.reduce(wald)))

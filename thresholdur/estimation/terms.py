@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from .._types import FloatArray
+from .least_squares import weigh
 
 DETERMINISTIC = {"n": (), "c": ("const",), "ct": ("const", "trend")}
 
@@ -35,11 +36,13 @@ def deterministic_terms(trend: str, nobs: int, elapsed: int = 0) -> dict[str, An
     return terms
 
 
-def orthonormal(columns: FloatArray) -> FloatArray:
-    """A basis of the columns, as rows."""
+def orthonormal(columns: FloatArray, roots: FloatArray | None = None) -> FloatArray:
+    """A basis of the columns times any `roots`, as rows."""
+    columns = weigh(columns, roots)
     return np.ascontiguousarray(np.linalg.qr(columns)[0].T if columns.shape[1] else columns.T)
 
 
-def trend_basis(trend: str, nobs: int) -> FloatArray:
+def trend_basis(trend: str, nobs: int, roots: FloatArray | None = None) -> FloatArray:
     """The deterministic terms as orthonormal rows."""
-    return orthonormal(np.arange(1.0, nobs + 1)[:, None] ** np.arange(len(DETERMINISTIC[trend])))
+    powers = np.arange(len(DETERMINISTIC[trend]))
+    return orthonormal(np.arange(1.0, nobs + 1)[:, None] ** powers, roots)

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy import stats
 
-from .._ext.recursions import varying_ar1
 from .._types import FloatArray
-from .least_squares import Design, least_squares, leverage
+from .least_squares import Design, least_squares, leverage, weigh
+from .smoothing import kernel_sums
 
 _KERNEL_SCALE = 0.05  # as a share of the sample
 _VARIANCE_FLOOR = 1e-2  # of the mean; a stretch without changes must not take all the weight
@@ -23,13 +23,9 @@ class NullFit(NamedTuple):
 
 def local_variance(resid: FloatArray) -> FloatArray:
     """A two-sided exponential average of the squares."""
-    decay = np.full(len(resid), math.exp(-1 / (_KERNEL_SCALE * len(resid))))
-
-    def smoothed(values: FloatArray) -> FloatArray:
-        return varying_ar1(decay, values) + varying_ar1(decay, values[::-1].copy())[::-1] - values
-
-    squares = resid * resid
-    return smoothed(squares) / smoothed(np.ones(len(resid))) + _VARIANCE_FLOOR * squares.mean()
+    squares, bandwidth = resid * resid, _KERNEL_SCALE * len(resid)
+    average = kernel_sums(squares, bandwidth) / kernel_sums(np.ones(len(resid)), bandwidth)
+    return average + _VARIANCE_FLOOR * squares.mean()
 
 
 def fit_null(design: Design, rounding: float = 0.0, weighted: bool = True) -> NullFit:
@@ -41,10 +37,10 @@ def fit_null(design: Design, rounding: float = 0.0, weighted: bool = True) -> Nu
     fit = least_squares(design, rounding)
     if not (weighted and design.names):
         return NullFit(fit.params, fit.resid, leverage(design, fit))
-    volatility = np.sqrt(local_variance(fit.resid))
-    steady = Design(design.names, design.matrix / volatility[:, None])
+    roots = local_variance(weigh(fit.resid, design.roots)) ** -0.5
+    steady = design._replace(roots=weigh(roots, design.roots))
     fit = least_squares(steady)
-    return NullFit(fit.params, fit.resid * volatility, leverage(steady, fit))
+    return NullFit(fit.params, fit.resid, leverage(steady, fit))
 
 
 def variance_follows(resid: FloatArray, keys: FloatArray) -> bool:

@@ -12,6 +12,7 @@ from .._ext.search import fastest
 from .._ext.search.plan import GROUP, Equations, LagRule, NullSeries, NullSystem, Plan, Weights
 from .._types import FloatArray, IndexArray
 from ..estimation.criteria import choose_lags
+from ..estimation.least_squares import weigh
 from .roots import Records
 from .runner import Runner, affordable_reps
 
@@ -47,6 +48,13 @@ def wild_scales(resid: FloatArray, leverage: FloatArray, power: float = 0.5) -> 
     where it does most harm, and a higher `power` is needed; 1 is too timid.
     """
     return resid / np.maximum(1 - leverage, 1e-6) ** power
+
+
+def normal_scales(resid: FloatArray, roots: FloatArray | None, lost: int = 0) -> FloatArray:
+    """The errors' standard deviation in each row, on `lost` fewer degrees of freedom than rows."""
+    errors = weigh(resid, roots)
+    scales = np.full_like(resid, math.sqrt((errors**2).sum() / (len(errors) - lost)))
+    return scales if roots is None else np.ascontiguousarray(weigh(scales, 1 / roots))
 
 
 def select_weights(signs: Weights, chosen: IndexArray) -> Weights:
@@ -122,8 +130,8 @@ class SeriesTask(SampleTask):
         return self.statistic(Records(values[:, :, :reps], self.plan, len(self.null.rows)))
 
     def with_gaussian_errors(self) -> SeriesTask:
-        """The same, with homoskedastic normal errors in place of the wild ones."""
-        scales = np.full_like(self.null.scales, math.sqrt(np.mean(self.null.scales**2)))
+        """The same, with normal errors of the variance that the weights imply."""
+        scales = normal_scales(self.null.scales, self.null.roots)
         return replace(self, null=replace(self.null, scales=scales), gaussian=True)
 
 

@@ -11,7 +11,7 @@ from .._ext.search import fastest
 from .._ext.search.plan import NullSeries, Plan
 from .._types import FloatArray
 from ..estimation.estimates import Structure
-from ..estimation.least_squares import least_squares
+from ..estimation.least_squares import basis_of, least_squares, weigh
 from ..estimation.long_run import autoregression, fit_sieve
 from ..estimation.specs.threshold import ThresholdRegression
 from .nulls.series import fixed_null
@@ -47,7 +47,7 @@ class RatioAtEstimate(KernelTask):
         coefs, innovations = fit_sieve(fit.resid) if spec.static else ((), fit.resid)
         innovations = innovations * math.sqrt(len(innovations) / fit.df_resid)
         null = fixed_null(problem, innovations, coefs, problem.design.response - fit.resid)
-        return cls(problem.plan, null, design.regressors @ fit.inverse_factor)
+        return cls(problem.plan, null, basis_of(design, fit))
 
     @property
     def work(self) -> float:
@@ -57,7 +57,7 @@ class RatioAtEstimate(KernelTask):
         weights, nobs = draw_weights(rng, reps, self.null.scales.shape, False), len(self.basis)
         least = fastest.replicate_autoregression(self.plan, self.null, weights)[0, 1]
         errors = self.null.scales * (1.0 - 2 * np.unpackbits(weights.T, axis=1, bitorder="little"))
-        errors = autoregression(self.null.lag_coefs, errors)
+        errors = weigh(autoregression(self.null.lag_coefs, errors), self.null.roots)
         at_estimate = (errors * errors).sum(axis=0) - ((self.basis.T @ errors) ** 2).sum(axis=0)
         return (nobs * (at_estimate / least - 1))[:reps]
 

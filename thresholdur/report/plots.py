@@ -105,6 +105,15 @@ def forecast(
     return ax.figure
 
 
+def volatility(ax: Any, times: np.ndarray, resid: FloatArray, path: FloatArray, name: str) -> Any:
+    ax = axes(ax)
+    ax.fill_between(times, -2 * path, 2 * path, color="#A9CFEA", lw=0, label="Twice the volatility")
+    ax.plot(times, resid, color=INK, linewidth=0.8, label="Residual")
+    ax.set_ylabel(as_text(name))
+    legend(ax)
+    return ax.figure
+
+
 def impulse_responses(
     fig: Any, tables: Sequence[tuple[float, pd.DataFrame]], labels: Mapping[str, str], impulse: str
 ) -> Any:

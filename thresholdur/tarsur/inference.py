@@ -100,7 +100,8 @@ def subsample_ratios(spec: StochasticRoot, lags: int, codes: IndexArray, length:
         cuts = tuple(code + 0.5 for code in range(plan.regimes - 1))
         plan = plan._replace(search=Search.GIVEN, cuts=cuts, unit_mean=False, refit=True)
         rows = np.ascontiguousarray(design.matrix)
-        values = fastest.refit_windows(plan, rows, codes.astype(float), length, spec.trend != "n")
+        keys, centre = codes.astype(float), spec.trend != "n"
+        values = fastest.refit_windows(plan, rows, keys, length, centre, design.roots)
         # The regressors are those of the whole sample, so its regime shares weight the roots.
         shares = np.bincount(codes, minlength=plan.regimes) / len(codes)
         ratios = Records(values[None], plan, length).roots().t_ratio(shares)

@@ -9,7 +9,7 @@ from .._types import FloatArray
 from ..estimation.estimates import Estimates, Structure
 from ..estimation.least_squares import Design
 from ..estimation.specs.autoregression import LEVEL, Autoregression
-from ..estimation.terms import DETERMINISTIC, change
+from ..estimation.terms import DETERMINISTIC
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,7 @@ class StochasticRoot(Autoregression):
             columns += self.rule.by_regime(name, terms.pop(name), masks)
         level = terms.pop(LEVEL) - origin
         columns += [(name, (level, f)) for name, f in self.root_factors(structure, masks).items()]
-        return Design.of(columns + list(terms.items()), change(self.sample.endog, 0, rows))
+        return self.regression(columns + list(terms.items()), rows)
 
     def design(self, structure: Structure, rows: slice) -> Design:
         design = self.free_design(structure, rows)

@@ -67,6 +67,8 @@ def _structure(results: Results | RegressionResults) -> Column:
     column: Column = {}
     if hasattr(results, "threshold"):
         column["Threshold"] = tuple(map(format_number, np.ravel(results.threshold)))
+    if isinstance(results, Results) and results._weighting is not None:
+        column["Weights"] = ("volatility" if results._weighting.estimated else "given",)
     if hasattr(results, "attractor"):
         column["Attractor"] = (format_number(results.attractor),)
     if hasattr(results, "break_date"):
@@ -119,6 +121,17 @@ def _different_samples(
         f"The likelihood and criteria of {names[0]} cannot be compared with those of "
         f"{', '.join(differing)}: their samples or series differ."
     ] * bool(differing)
+
+
+def _different_weights(fits: Sequence[Results | RegressionResults]) -> list[str]:
+    """A note, unless all have the same weights up to a factor."""
+    weights = [
+        np.atleast_1d(getattr(fit if isinstance(fit, Results) else fit.model, "weights", 1.0))
+        for fit in fits
+    ]
+    shapes = [w / w.mean() if np.ptp(w) else np.ones(1) for w in weights]
+    same = all(w.shape == shapes[0].shape and np.allclose(w, shapes[0]) for w in shapes)
+    return ["The weights differ, so likelihoods and criteria cannot be compared."] * (not same)
 
 
 def compare(
@@ -180,6 +193,7 @@ def compare(
         "Q(4) has four degrees of freedom in every column, whatever the lags.",
         COUNTING,
         *_different_samples(names, fits),
+        *_different_weights(fits),
     ]
     for name, fit in zip(names, fits, strict=True):
         outcomes: Tests = {}

@@ -1,7 +1,12 @@
 """The Dickey-Fuller and KPSS tests of one series, with wild-bootstrap p-values."""
 
+from __future__ import annotations
+
 import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from functools import partial
+from typing import cast
 
 import numpy as np
 
@@ -9,18 +14,20 @@ from .._ext.search.plan import LagRule, NullSeries, Plan, Search
 from .._types import FloatArray
 from ..cointegration.kpss import kpss, kpss_bootstrap
 from ..data.sample import Sample
-from ..estimation.criteria import choose_lags, default_max_lags, lag_rule
-from ..estimation.least_squares import Design, least_squares, require_rows
-from ..estimation.long_run import choose_bandwidth
+from ..estimation.criteria import default_max_lags, lag_rule
+from ..estimation.estimates import Structure
+from ..estimation.least_squares import Design, least_squares, require_rows, weigh
+from ..estimation.long_run import choose_bandwidth, fit_sieve
+from ..estimation.specs.base import Regression
 from ..estimation.terms import (
     DETERMINISTIC,
     change,
     deterministic_terms,
     lagged_changes,
     shifted,
-    trend_basis,
 )
 from ..estimation.volatility import fit_null
+from ..estimation.weighting import Weighting, settled
 from ..inference.hypothesis import Hypotheses, HypothesisTest
 from ..inference.resampling import Reps, SeriesTask, wild_scales, with_lag_choice
 from ..inference.roots import Records
@@ -30,66 +37,93 @@ _ADF = Hypotheses("ADF, t", "the series has a unit root", "it is stationary", "l
 _KPSS = Hypotheses("KPSS", "the series is stationary", "it has a unit root")
 
 
-def kpss_test(sample: Sample, trend: str, runner: Runner, reps: Reps) -> tuple[HypothesisTest, int]:
+@dataclass(frozen=True)
+class _Linear(Regression):
+    """The Dickey-Fuller regression, or without an `order` that of KPSS."""
+
+    def rows(self, lags: int | None) -> slice:
+        return slice(0 if lags is None else lags + 1, self.sample.nobs)
+
+    def at(self, lags: int | None) -> Design:
+        sample, rows = self.sample, self.rows(lags)
+        trends = deterministic_terms(self.trend, rows.stop - rows.start)
+        if lags is None:
+            return Design.of(trends.items(), sample.endog, sample.roots())
+        require_rows(rows.stop - rows.start, lags + len(trends) + 3)
+        y = self.lag_series()
+        terms = {"rho": shifted(y, 1, rows), **lagged_changes(y, lags, rows), **trends}
+        return Design.of(terms.items(), change(y, 0, rows), sample.roots(rows))
+
+    def nested_models(self, lags: int) -> Iterator[Design]:
+        design = self.at(lags)
+        return iter([design] if lags is None else [design.without(["rho"]), design])
+
+    def innovations(self, resid: FloatArray, structure: Structure) -> FloatArray:
+        return fit_sieve(resid)[1] if self.order is None else resid
+
+    def lag_rule(self) -> LagRule | None:
+        """The ordinary criteria choose as statsmodels' adfuller does, but leave two degrees of
+        freedom, which matters up to about 20 rows."""
+        if not isinstance(self.order, str):
+            return None
+        terms, nobs, largest = len(DETERMINISTIC[self.trend]), self.sample.nobs, self.max_lags
+        if largest is None and self.order == "maic":
+            largest = default_max_lags(nobs - 1)
+        elif largest is None:
+            room = min(nobs // 2 - terms - 1, (nobs - terms - 4) // 2)
+            largest = max(min(math.ceil(12 * (nobs / 100) ** 0.25), room), 0)
+        require_rows(nobs - largest - 1, largest + terms + 3)
+        return lag_rule(self.order, largest, self.trend, nobs, self.sample.roots())
+
+    def chosen_lags(self) -> int:
+        return self.modified_order() if isinstance(self.order, str) else cast(int, self.order)
+
+    def with_weights(self, weights: FloatArray | None) -> _Linear:
+        return replace(self, sample=replace(self.sample, weights=weights))
+
+    def weighted(self, weighting: Weighting | None) -> _Linear:
+        return self.with_weights(weighting and settled(weighting, self.with_weights).values)
+
+
+def kpss_test(
+    sample: Sample, trend: str, weighting: Weighting | None, runner: Runner, reps: Reps
+) -> tuple[HypothesisTest, int]:
     """The test and its bandwidth."""
-    design = Design.of(deterministic_terms(trend, sample.nobs).items(), sample.endog)
+    design = _Linear(sample, trend, None, None).weighted(weighting).at(None)
     resid = least_squares(design, sample.rounding).resid
     draws = kpss_bootstrap(design, resid, len(design.names), "auto").draws(runner, reps)
-    test = _KPSS.against_draws(kpss(resid, "auto"), draws, "bootstrap")
-    return test, choose_bandwidth("auto", resid)
+    errors = weigh(resid, design.roots)
+    test = _KPSS.against_draws(kpss(errors, "auto"), draws, "bootstrap")
+    return test, choose_bandwidth("auto", errors)
 
 
 def adf_test(
-    sample: Sample, trend: str, lags: int | str, max_lags: int | None, runner: Runner, reps: Reps
-) -> tuple[HypothesisTest, int]:
+    sample: Sample, trend: str, order: int | str, max_lags: int | None,
+    weighting: Weighting | None, runner: Runner, reps: Reps,
+) -> tuple[HypothesisTest, int]:  # fmt: skip
     """The test and its lag order. Replications choose theirs again, by any criterion."""
-    y, rule = sample.endog - sample.endog[0] * (trend != "n"), None
-    if isinstance(lags, str):
-        rule = _lag_rule(lags, max_lags, trend, len(y))
-        lags = int(choose_lags(rule, y)[0])
-    require_rows(len(y) - lags - 1, lags + len(DETERMINISTIC[trend]) + 3)
-    design = _dickey_fuller(y, trend, lags)
+    spec = _Linear(sample, trend, order, max_lags).weighted(weighting)
+    lags, rule = spec.chosen_lags(), spec.lag_rule()
+    design = spec.at(lags)
     statistic = least_squares(design, sample.rounding).t_ratio(0)
     null = design.without(["rho", "trend"])  # the drift is fitted, and left out of the samples
     fit = fit_null(null)
     scales = wild_scales(fit.resid, fit.leverage)
-    at_order = partial(_task, y, trend, fit.params[:lags], scales)
+    at_order = partial(_task, spec, fit.params[:lags], scales)
     draws = with_lag_choice(at_order, lags, rule).draws(runner, reps)
     return _ADF.against_draws(statistic, draws, "bootstrap"), lags
 
 
-def _lag_rule(criterion: str, largest: int | None, trend: str, nobs: int) -> LagRule:
-    """The ordinary criteria choose as statsmodels' adfuller does, but leave two degrees of
-    freedom, which matters up to about 20 rows."""
-    terms = len(DETERMINISTIC[trend])
-    if largest is None and criterion == "maic":
-        largest = default_max_lags(nobs - 1)
-    elif largest is None:
-        room = min(nobs // 2 - terms - 1, (nobs - terms - 4) // 2)
-        largest = max(min(math.ceil(12 * (nobs / 100) ** 0.25), room), 0)
-    rows = nobs - largest - 1
-    require_rows(rows, largest + terms + 3)
-    return lag_rule(criterion, largest, trend_basis(trend, nobs), trend_basis(trend, rows))
-
-
-def _dickey_fuller(y: FloatArray, trend: str, lags: int) -> Design:
-    rows = slice(lags + 1, len(y))
-    terms = {"rho": shifted(y, 1, rows), **lagged_changes(y, lags, rows)}
-    terms.update(deterministic_terms(trend, len(y) - rows.start))
-    return Design.of(terms.items(), change(y, 0, rows))
-
-
-def _task(
-    y: FloatArray, trend: str, lag_coefs: FloatArray, scales: FloatArray, lags: int
-) -> SeriesTask:
+def _task(spec: _Linear, lag_coefs: FloatArray, scales: FloatArray, lags: int) -> SeriesTask:
     """To the kernels it is a threshold regression whose rows are all in the first regime."""
-    rows = np.array(_dickey_fuller(y, trend, lags).matrix, order="C")
+    design, y = spec.at(lags), spec.lag_series()
+    rows = np.array(design.matrix, order="C")
     rows[:, -1] = 0
     (nobs, width), still = rows.shape, np.zeros(len(scales))
     sources = np.r_[0 : lags + 1, [-1] * (width - lags - 2)].astype(np.intp)
     null = NullSeries(
         rows, sources, y[: len(lag_coefs) + 1], still, still, lag_coefs, scales[:, None],
-        np.zeros((1, nobs)), np.arange(nobs)[None], np.empty((0, 2), np.intp),
+        np.zeros((1, nobs)), np.arange(nobs)[None], np.empty((0, 2), np.intp), design.roots,
     )  # fmt: skip
     return SeriesTask(Plan(Search.GIVEN, 1, width - 2, cuts=(1.0,), refit=True), null, _ratio)
 

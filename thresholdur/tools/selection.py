@@ -4,15 +4,17 @@ import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
 
 from .. import _options
 from ..base.regression import ThresholdModel
+from ..data.sample import Sample
 from ..estimation.criteria import criteria
 from ..estimation.specs.base import Specification
+from ..estimation.weighting import Weighting, settled
 
 _CHOICES = ("k_regimes", "delay", "split_on", "adjustment", "symmetric", "inner_root")
 _MAX_MODELS = 10_000
@@ -80,6 +82,8 @@ def threshold_select_order(
     threshold_var: Any = None,
     max_lags: int | None = None,
     ic: str = "bic",
+    weights: Any = None,
+    bandwidth: float | None = None,
     **options: Any,
 ) -> OrderSelection:
     """
@@ -98,6 +102,9 @@ def threshold_select_order(
     max_lags : int, optional
         The largest of ``lags`` or, in ThresholdCointegration, ``leads_lags``.
     ic : {"bic", "aic", "hqic"}
+    weights, bandwidth
+        As in :meth:`TARSUR.fit`. All candidates have the same weights, and the chosen model's
+        ``fit()`` is weighted in the same way without being told.
     **options
         For the model. ``k_regimes``, ``delay``, ``split_on``, ``adjustment``, ``symmetric`` and
         ``inner_root`` may be lists to choose from. ``k_regimes`` defaults to two and three.
@@ -140,10 +147,17 @@ def threshold_select_order(
         named = {"threshold_var": name} if len(candidates) > 1 else {}
         specifications += [{**named, **choice} for choice in choices]
     limit = _options.lag_order(ic, "ic", max_lags)[1]
-    specs = [candidate._spec for candidate in models]
+    specs: list[Specification] = [candidate._spec for candidate in models]
     orders = min((spec.candidate_lags(limit) for spec in specs), key=len)
     records = []
-    for number, rows in enumerate(_common_rows(specs, orders[-1])):
+    common = _common_rows(specs, orders[-1])
+    pairs = zip(specs, common, strict=True)
+    requests = [Weighting.read(weights, bandwidth, spec.sample, rows) for spec, rows in pairs]
+    if weights is not None:
+        pilot = models[0]._on(specs[0].sample, None, **{order: ic}, max_lags=orders[-1])
+        shared = settled(cast(Weighting, requests[0]), pilot._weighted)
+        specs = [_weighted_alike(model, shared, specs[0].sample) for model in models]
+    for number, rows in enumerate(common):
         for lags in orders:
             scores = _criteria(specs[number], lags, rows)
             records.append((number, {**specifications[number], order: lags}, scores))
@@ -153,7 +167,14 @@ def threshold_select_order(
         raise ValueError(f"No candidate could be fitted. {best['error']}")
     table = pd.DataFrame([{**specification, **scores} for _, specification, scores in records])
     chosen = models[number]._on(specs[number].sample, **{order: choice[order]})
+    chosen._default_weights = requests[number]
     return OrderSelection(chosen, choice, table)
+
+
+def _weighted_alike(model: ThresholdModel, shared: Weighting, sample: Sample) -> Specification:
+    """With the weights that the same periods have in `sample`."""
+    values = pd.Series(shared.values, sample.calendar.rows).reindex(model._sample.calendar.rows)
+    return model._weighted(values.bfill().ffill().to_numpy())
 
 
 def _criteria(spec: Specification, lags: int, rows: slice) -> dict[str, Any]:

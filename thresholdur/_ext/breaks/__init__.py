@@ -11,7 +11,8 @@ class BreakLayout(NamedTuple):
     `basis` holds the orthonormal deterministic terms as rows. The shapes are the step (less one
     if `reverse`), the ramp, and a pulse in each of the `lags` + 1 rows from the break on. `terms`
     writes each break term's lagged changes, lagged level and change in those shapes, and `used`
-    lists the shapes of the `linear` form, the ramp first.
+    lists the shapes of the `linear` form, the ramp first. With `weights` for the rows, `basis` is
+    orthonormal under them.
     """
 
     basis: FloatArray
@@ -22,3 +23,4 @@ class BreakLayout(NamedTuple):
     last: int
     linear: bool
     reverse: bool
+    weights: FloatArray | None = None

@@ -54,14 +54,16 @@ cdef class Fitter:
     """Parameters are ordered: lag coefficients, lambda, then the size of each break term."""
 
     cdef const double[:, ::1] basis, terms
+    cdef const double[::1] weights
     cdef const Py_ssize_t[::1] used
     cdef int lags, width, trends, shapes, kinds, size, first, last
     cdef Py_ssize_t nobs, best_row
-    cdef bint linear, reverse
+    cdef bint linear, reverse, is_weighted
     cdef double ssr, tau, df
     cdef double[::1] level, change, ones, ramp, steps, ramps, best, point, trial, solution, work
     cdef double[::1] lag_start, step
-    cdef double[:, ::1] on_trends, raw, moments, jacobian, half
+    cdef double[:, ::1] on_trends, raw, moments, jacobian, half, weighted_columns
+    cdef double[:, ::1] tails  # from each row on, the weighted sums of 1, the ramp and its square
 
     def __init__(self, layout):
         self.basis, self.terms, self.used = layout.basis, layout.terms, layout.used
@@ -84,6 +86,20 @@ cdef class Fitter:
         self.work, self.step = np.zeros(room * room), np.zeros(room)
         self.on_trends = np.zeros((room, self.trends))
         self.raw, self.moments, self.jacobian, self.half = np.zeros((4, room, room))
+        self.is_weighted = layout.weights is not None
+        self.weights = layout.weights if self.is_weighted else self.ones
+        if self.weights.shape[0] != self.nobs:
+            raise ValueError("the weights do not match the rows")
+        self.weighted_columns = np.zeros((self.width + self.trends, self.nobs * self.is_weighted))
+        self.tails = np.zeros((self.nobs + 1, 3))
+        self.sum_tails()
+
+    cdef void sum_tails(self) noexcept nogil:
+        cdef Py_ssize_t t
+        for t in range(self.nobs - 1, -1, -1):
+            self.tails[t, 0] = self.tails[t + 1, 0] + self.weights[t]
+            self.tails[t, 1] = self.tails[t + 1, 1] + self.tails[t, 0]
+            self.tails[t, 2] = self.tails[t + 1, 2] + 2 * self.tails[t + 1, 1] + self.tails[t, 0]
 
     cdef inline const double* column(self, int j) noexcept nogil:
         """The series' columns, and after them the deterministic ones."""
@@ -93,14 +109,28 @@ cdef class Fitter:
             return &self.level[self.lags]
         return &self.change[self.lags + 1 if j > self.lags else self.lags - j]
 
+    cdef inline const double* weighted(self, int j) noexcept nogil:
+        if self.is_weighted:
+            return &self.weighted_columns[j, 0]
+        return self.column(j)
+
+    cdef void weigh_columns(self) noexcept nogil:
+        cdef Py_ssize_t t
+        cdef int j
+        cdef const double* column
+        for j in range(self.width + self.trends):
+            column = self.column(j)
+            for t in range(self.nobs):
+                self.weighted_columns[j, t] = self.weights[t] * column[t]
+
     cdef void read_series(self) noexcept nogil:
         """The series' own moments, net of the deterministic terms, at the top left of `raw`."""
         cdef int i, j, k
         for i in range(self.width):
             for k in range(self.trends):
-                self.on_trends[i, k] = dot(self.column(i), &self.basis[k, 0], self.nobs)
+                self.on_trends[i, k] = dot(self.weighted(i), &self.basis[k, 0], self.nobs)
             for j in range(i + 1):
-                self.raw[i, j] = dot(self.column(i), self.column(j), self.nobs)
+                self.raw[i, j] = dot(self.weighted(i), self.column(j), self.nobs)
                 for k in range(self.trends):
                     self.raw[i, j] -= self.on_trends[i, k] * self.on_trends[j, k]
                 self.raw[j, i] = self.raw[i, j]
@@ -108,28 +138,28 @@ cdef class Fitter:
     cdef void start_at(self, Py_ssize_t row) noexcept nogil:
         cdef int j
         for j in range(self.width + self.trends):
-            self.steps[j] = dot(self.column(j) + row, &self.ones[0], self.nobs - row)
+            self.steps[j] = dot(self.weighted(j) + row, &self.ones[0], self.nobs - row)
             if self.used[0] == 1:  # the ramp is in use
-                self.ramps[j] = dot(self.column(j) + row, &self.ramp[0], self.nobs - row)
+                self.ramps[j] = dot(self.weighted(j) + row, &self.ramp[0], self.nobs - row)
             if self.reverse:
-                self.steps[j] = -dot(self.column(j), &self.ones[0], row)
+                self.steps[j] = -dot(self.weighted(j), &self.ones[0], row)
 
     cdef void move_back_to(self, Py_ssize_t row) noexcept nogil:
         cdef int j
         for j in range(self.width + self.trends):
-            self.steps[j] += self.column(j)[row]
+            self.steps[j] += self.weighted(j)[row]
             self.ramps[j] += self.steps[j]
 
     cdef inline double shape_moment(self, int shape, int j, Py_ssize_t row) noexcept nogil:
         """Shapes are the step, the ramp, and the pulses from the break's row on."""
         if shape < 2:
             return self.ramps[j] if shape else self.steps[j]
-        return self.column(j)[row + shape - 2]
+        return self.weighted(j)[row + shape - 2]
 
     cdef void read_shapes(self, Py_ssize_t row) noexcept nogil:
         """Complete `raw`, the moments of the series' columns and the shapes."""
         cdef int s, j, k, width = self.width
-        cdef double total, after = self.nobs - row
+        cdef double total, after = self.tails[row, 0]
         for s in range(self.shapes):
             for k in range(self.trends):
                 self.on_trends[width + s, k] = self.shape_moment(s, width + k, row)
@@ -137,13 +167,14 @@ cdef class Fitter:
                 if j < width:
                     total = self.shape_moment(s, j, row)
                 elif s == 0:
-                    total = row if self.reverse else after
+                    total = self.tails[0, 0] - after if self.reverse else after
                 elif s == 1:
-                    total = after * (after + 1) / 2 * (1 if j == width else (2 * after + 1) / 3)
+                    total = self.tails[row, 1 if j == width else 2]
                 elif j < width + 2:
                     total = not self.reverse if j == width else s - 1
+                    total *= self.weights[row + s - 2]
                 else:
-                    total = j == width + s
+                    total = self.weights[row + s - 2] * (j == width + s)
                 for k in range(self.trends):
                     total -= self.on_trends[width + s, k] * self.on_trends[j, k]
                 self.raw[width + s, j] = self.raw[j, width + s] = total
@@ -320,6 +351,8 @@ cdef class Fitter:
         cdef Py_ssize_t row
         cdef double ssr, least = INFINITY
         self.ssr, self.tau, self.best_row = INFINITY, NAN, self.last
+        if self.is_weighted:
+            self.weigh_columns()
         self.read_series()
         self.start_at(self.last)
         for row in range(self.last, self.first - 1, -1):

@@ -78,6 +78,7 @@ class NullSeries:
     ``sources[j]`` is -1, and is otherwise rebuilt as y(-1) (0) or dy(-sources[j]). The response is
     dy plus the last column of `rows`. The threshold variables are `keys`, sorted by `orders`, or
     else y(-a) - y(-b) for each (a, b) of `key_lags`, where b = 0 leaves the second term out.
+    Each complete row is multiplied by its entry in `roots`, the root of its weight.
     """
 
     rows: FloatArray
@@ -90,6 +91,7 @@ class NullSeries:
     keys: FloatArray
     orders: IndexArray
     key_lags: IndexArray
+    roots: FloatArray | None = None
 
 
 @dataclass(frozen=True)
@@ -101,7 +103,8 @@ class NullSystem:
     vector'Y - attractor, or with an empty `vector` the first variable's residual on the others,
     net of the orthonormal `basis`. Its regression has `lags` lagged changes and then the `fixed`
     columns, and as many rows as those have. With `must_cross`, a gap that keeps its sign fails.
-    Unless they are empty, `keys` take the place of each sample's own momentum.
+    Unless they are empty, `keys` take the place of each sample's own momentum. Every regression
+    multiplies the sample's rows by `roots`, if there are any; `basis` is then of such rows.
     """
 
     history: FloatArray
@@ -118,6 +121,7 @@ class NullSystem:
     momentum: bool
     keys: FloatArray
     must_cross: bool = False
+    roots: FloatArray | None = None
 
 
 class LagRule(NamedTuple):
@@ -126,6 +130,7 @@ class LagRule(NamedTuple):
     The series is taken net of `trends`, and the regression includes `terms`; both are orthonormal
     rows. `penalty` is the price of a lag in -2 log-likelihood. The `modified` criterion is Ng and
     Perron's, on changes divided by their volatility, whose kernel falls by `decay` each period.
+    Before that, the changes are multiplied by any `roots` of the rows' weights.
     """
 
     max_lags: int
@@ -134,6 +139,7 @@ class LagRule(NamedTuple):
     trends: FloatArray
     terms: FloatArray
     decay: float
+    roots: FloatArray | None = None
 
 
 class Equations(NamedTuple):

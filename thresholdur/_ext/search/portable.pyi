@@ -3,11 +3,20 @@ from .plan import Equations, LagRule, NullSeries, NullSystem, Plan, Weights
 
 def supported_lanes() -> int: ...
 def profile(
-    plan: Plan, rows: FloatArray, keys: FloatArray, order: IndexArray
+    plan: Plan,
+    rows: FloatArray,
+    keys: FloatArray,
+    order: IndexArray,
+    roots: FloatArray | None = None,
 ) -> tuple[FloatArray, FloatArray, float, list[float]]: ...
 def replicate_autoregression(plan: Plan, null: NullSeries, weights: Weights) -> FloatArray: ...
 def refit_windows(
-    plan: Plan, rows: FloatArray, keys: FloatArray, length: int, centre: bool
+    plan: Plan,
+    rows: FloatArray,
+    keys: FloatArray,
+    length: int,
+    centre: bool,
+    roots: FloatArray | None = None,
 ) -> FloatArray: ...
 def replicate_gaps(
     plan: Plan, null: NullSystem, weights: Weights, equations: Equations | None = None

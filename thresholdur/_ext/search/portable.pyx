@@ -24,15 +24,16 @@ cdef void whiten_twice(Workspace w, int skip) noexcept nogil:
     transform(w.whitener, focus, w.focus, size)
 
 
-def profile(plan, const double[:, :] rows, const double[:] keys, const Py_ssize_t[::1] order):
+def profile(plan, const double[:, :] rows, const double[:] keys, const Py_ssize_t[::1] order,
+            roots=None):
     """Search one data set. Returns the SSR (cuts, nobs) and the Wald statistic (nobs,) by
     number of sorted rows below the cut, and the linear model's SSR.
 
     The SSR is infinite where no cut is admissible. With several cuts it is the least over the
-    places of the others.
+    places of the others. Rows are multiplied by the `roots` of their weights.
     """
     cdef Py_ssize_t t, nobs = rows.shape[0]
-    cdef Workspace w = Workspace(plan, nobs, False)
+    cdef Workspace w = Workspace(plan, nobs, False, None if roots is None else roots[order])
     cdef int j, width = w.width
     if rows.shape[1] != width or keys.shape[0] != nobs:
         raise ValueError("the rows do not match the plan")
@@ -50,8 +51,10 @@ def profile(plan, const double[:, :] rows, const double[:] keys, const Py_ssize_
             for j in range(width):
                 w.rows[t * width + j] = rows[order[t], j]
             w.keys[t] = keys[order[t]]
+        w.weigh(0, width)
+        for t in range(nobs):
             w.sorted_keys[t] = sort_key(w, w.keys, t)
-        w.sorted_rows = w.rows
+        w.sorted_rows, w.sorted_roots = w.rows, w.roots
         whiten_twice(w, gap_columns(w))
         run_search(w)
     return ssr, wald, w.null_ssr, [w.cuts[j] for j in range(w.regimes - 1)]

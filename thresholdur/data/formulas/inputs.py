@@ -36,7 +36,9 @@ def formula_table(
     table = in_time_order(table, "data")
     if not table.labels.rows.is_unique:
         rows = pd.RangeIndex(len(table.data))
-        table = Dated(table.data.set_axis(rows), Labels(rows, "", table.labels.rows), table.order)
+        table = table._replace(
+            data=table.data.set_axis(rows), labels=Labels(rows, "", table.labels.rows)
+        )
     return table, frame.index, None if subset is None else selected(table, frame.index, subset)
 
 
@@ -64,7 +66,8 @@ def model_inputs(
         raise ValueError("subset selects no row of data.")
     after_first, before_last = np.cumsum(inside) > 0, np.cumsum(inside) < inside.sum()
     holes = rows[~inside & after_first & before_last]
-    endog = Dated(formula.endog()[inside], labels.take(inside) if not inside.all() else labels)
+    endog = table._replace(data=formula.endog())
+    endog = endog if inside.all() else taken(endog, np.flatnonzero(inside))
 
     def inputs(exog: Any) -> dict[str, Any]:
         given = {"endog": endog, "exog": exog, "threshold_var": threshold_var}
@@ -79,7 +82,7 @@ def model_inputs(
         return given
 
     if formula.learnt_on is None and (gaps := formula.missing_factors()) is not None:
-        tables, aligned = align(inputs(gaps))
+        tables, aligned, _ = align(inputs(gaps))
         variables = [v for role, data in tables.items() for v in read_columns(data, role)]
         assert aligned is not None
         kept, starts, stop, _ = extent(variables, aligned.rows, drop, delays[0])

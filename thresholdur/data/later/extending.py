@@ -91,6 +91,7 @@ def forecast_sample(
         index=None if sample.index is None else labels.rows,
         kept=None if sample.kept is None else labels.rows.to_numpy(),
         shown=labels.shown,
+        weights=None,
     )
 
 

@@ -11,7 +11,7 @@ from ..estimates import Estimates, Structure
 from ..least_squares import Design
 from ..regimes import OUTSIDE
 from ..search import Problem
-from ..terms import DETERMINISTIC, change, deterministic_terms, lag_names, lagged_changes, shifted
+from ..terms import DETERMINISTIC, deterministic_terms, lag_names, lagged_changes, shifted
 from .threshold import ThresholdRegression
 
 LEVEL = "rho"
@@ -88,14 +88,14 @@ class Autoregression(ThresholdRegression):
         keys, tolerance = self.keys(rows)
         options = self.plan_options(len(switching))
         plan = self.rule.plan(nobs, len(switching), len(common), tolerance, **options)
-        return Problem(plan, Design.of(columns, change(self.sample.endog, 0, rows)), keys)
+        return Problem(plan, self.regression(columns, rows), keys)
 
     def design(self, structure: Structure, rows: slice) -> Design:
         masks, columns = self.masks(structure, rows), []
         switching = self.switching_terms(structure["lags"])
         for term in self.terms(structure["lags"], rows).items():
             columns += self.rule.by_regime(*term, masks) if term[0] in switching else [term]
-        return Design.of(columns, change(self.sample.endog, 0, rows))
+        return self.regression(columns, rows)
 
     def root_weights(self, estimates: Estimates) -> FloatArray:
         own = [np.isin(estimates.names, [LEVEL, f"{LEVEL}.{r}"]) for r in self.rule.names]

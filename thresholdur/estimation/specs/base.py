@@ -1,15 +1,18 @@
 """What every specification has: rows, a lag order to choose, and residuals."""
 
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any, ClassVar, cast
 
 from ..._ext.search.plan import LagRule
 from ..._types import FloatArray
 from ...data.sample import Sample
-from ..criteria import choose_lags, criterion, default_max_lags, gaussian_llf, lag_rule
+from ..criteria import choose_lags, criterion, default_max_lags, lag_rule, residual_llf
 from ..estimates import Estimates, Structure, estimates_of
 from ..least_squares import Design, Fit, least_squares
-from ..terms import trend_basis
+from ..terms import change
 
 
 @dataclass(frozen=True)
@@ -69,6 +72,14 @@ class Specification:
         """Refuse an order that the sample is too short for."""
         raise NotImplementedError
 
+    def volatility_source(self, lags: int) -> tuple[Regression, int]:
+        """The regression whose errors' volatility sets the weights, and its lag order."""
+        raise NotImplementedError
+
+    def innovations(self, resid: FloatArray, structure: Structure) -> FloatArray:
+        """The one series of shocks in these residuals that weights follow."""
+        return resid
+
     def coefficients_per_lag(self) -> int:
         return 1
 
@@ -97,9 +108,8 @@ class Specification:
             return None
         largest = self.candidate_lags(self.max_lags)[-1]
         rows = self.rows(largest)
-        nobs, trend = rows.stop - rows.start, self.lag_trend
-        trends = trend_basis(trend, nobs + largest + 1)
-        return lag_rule(self.order, largest, trends, trend_basis(trend, nobs))
+        length = rows.stop - rows.start + largest + 1
+        return lag_rule(self.order, largest, self.lag_trend, length, self.sample.roots())
 
     def modified_order(self) -> int:
         return int(choose_lags(cast(LagRule, self.lag_rule()), self.lag_series())[0])
@@ -123,19 +133,33 @@ class Specification:
 class Regression(Specification):
     """Fitted in two steps: `locate` finds the structure, `design` gives the regression at it."""
 
+    static: ClassVar[bool] = False  # true where no lags take up the errors' serial correlation
+
     def locate(self, lags: int, rows: slice) -> Structure:
         raise NotImplementedError
 
     def design(self, structure: Structure, rows: slice) -> Design:
         raise NotImplementedError
 
+    def regression(self, columns: Iterable[tuple[str, Any]], rows: slice) -> Design:
+        """Of the series' change."""
+        return Design.of(columns, change(self.sample.endog, 0, rows), self.sample.roots(rows))
+
     def design_at(self, structure: Structure) -> Design:
         """On all the rows that it can use."""
         return self.design(structure, self.rows(structure["lags"]))
 
     def likelihood(self, lags: int, rows: slice) -> tuple[float, int]:
-        fit = least_squares(self.design(self.locate(lags, rows), rows), self.sample.rounding)
-        return gaussian_llf(fit.ssr / len(fit.resid), len(fit.resid)), len(fit.params)
+        design = self.design(self.locate(lags, rows), rows)
+        fit = least_squares(design, self.sample.rounding)
+        return residual_llf(fit.resid, design.roots), len(fit.params)
+
+    def nested_models(self, lags: int) -> Iterator[Design]:
+        """From the null of its tests to the regression itself."""
+        raise NotImplementedError
+
+    def volatility_source(self, lags: int) -> tuple[Regression, int]:
+        return self, lags
 
     def solve(self) -> tuple[Structure, Design, Fit]:
         lags = self.chosen_lags()

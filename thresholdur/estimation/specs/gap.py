@@ -74,7 +74,8 @@ class GapRegression(ThresholdRegression):
     def linear_design(self, gap: FloatArray, lags: int, rows: slice) -> Design:
         """The Dickey-Fuller regression of the gap."""
         terms = [*lagged_changes(gap, lags, rows).items(), *self.fixed_terms(rows).items()]
-        return Design.of([("rho", shifted(gap, 1, rows)), *terms], change(gap, 0, rows))
+        columns = [("rho", shifted(gap, 1, rows)), *terms]
+        return Design.of(columns, change(gap, 0, rows), self.sample.roots(rows))
 
     def plan(self, nobs: int, common: int, tolerance: float) -> Plan:
         plan, momentum = self.rule.plan(nobs, 1, common, tolerance), self.rule.momentum
@@ -116,7 +117,7 @@ class GapRegression(ThresholdRegression):
         gap = self.equilibrium.gap(structure["long_run"])
         linear = self.linear_design(gap, structure["lags"], rows)
         roots = self.root_columns(structure, rows)
-        return Design.of(roots + linear.columns[1:], linear.response)
+        return linear.with_columns(roots + linear.columns[1:])
 
     def root_weights(self, estimates: Estimates) -> FloatArray:
         fitted = [name for name in self.rule.names if name in self.root_regimes]

@@ -8,9 +8,9 @@ from statsmodels.stats import sandwich_covariance
 from ... import _options
 from ..._types import FloatArray
 from ...data.values import rounding_of
-from ..criteria import gaussian_llf
+from ..criteria import residual_llf
 from ..estimates import Estimates, Structure, covariance_options, sandwich_residuals
-from ..least_squares import Design, Fit, least_squares
+from ..least_squares import Design, Fit, basis_of, least_squares, weigh
 from .base import Specification
 
 
@@ -39,7 +39,7 @@ class System(Specification):
     def likelihood(self, lags: int, rows: slice) -> tuple[float, int]:
         fits, resid = self.fit_equations(self.designs(self.locate(lags, rows), rows))
         count = len(fits) * len(fits[0].params)
-        return gaussian_llf(resid.T @ resid / len(resid), len(resid)), count
+        return residual_llf(resid, self.sample.roots(rows)), count
 
     def estimate(self, cov_type: Any, cov_kwds: Any, use_t: Any) -> tuple[Estimates, FloatArray]:
         cov_type, cov_kwds = covariance_options(cov_type, cov_kwds)
@@ -49,7 +49,7 @@ class System(Specification):
         fits, resid = self.fit_equations(designs)
         names = tuple(f"{name}.{term}" for name in self.names for term in designs[0].names)
         params = np.concatenate([fit.params for fit in fits])
-        cov = _system_cov(designs[0], fits[0], resid, cov_type, cov_kwds)
+        cov = _system_cov(designs[0], fits[0], weigh(resid, designs[0].roots), cov_type, cov_kwds)
         use_t = cov_type == "nonrobust" if use_t is None else _options.flag(use_t, "use_t")
         options = cov_type, cov_kwds, use_t, np.kron(np.eye(len(fits)), fits[0].unscaled_cov)
         return Estimates(names, params, cov, structure, fits[0].df_resid, *options), resid
@@ -63,12 +63,12 @@ class System(Specification):
 def _system_cov(
     design: Design, fit: Fit, resid: FloatArray, cov_type: str, cov_kwds: dict[str, Any]
 ) -> FloatArray:
-    """The covariance of all coefficients, equation by equation, given their common regressors."""
+    """The covariance of all coefficients, equation by equation, from weighted residuals."""
     if cov_type == "nonrobust":
         return np.kron(resid.T @ resid / fit.df_resid, fit.unscaled_cov)
     if not cov_type.startswith("H"):
         raise ValueError("A system takes cov_type 'nonrobust', 'HC0' to 'HC3' or 'HAC'.")
-    basis = design.regressors @ fit.inverse_factor
+    basis = basis_of(design, fit)
     weighted = sandwich_residuals(basis, resid, cov_type)
     scores = weighted[:, :, None] * (basis @ fit.inverse_factor.T)[:, None]
     scores = scores.reshape(len(resid), -1)

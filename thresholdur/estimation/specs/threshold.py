@@ -1,13 +1,15 @@
 """A regression whose regimes are set by a threshold."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 
 from ..._ext.search.plan import Plan, Search
 from ..._types import FloatArray, IndexArray
 from ..estimates import Estimates, Structure
+from ..least_squares import Design
 from ..regimes import OUTSIDE, RegimeRule
 from ..search import Problem, Profile, regime_codes, search, tie_tolerance
 from .base import Regression
@@ -18,8 +20,6 @@ class ThresholdRegression(Regression):
     """A subclass lays out its search in `problem`."""
 
     rule: RegimeRule
-
-    static: ClassVar[bool] = False  # true where no lags take up the errors' serial correlation
 
     @property
     def selects(self) -> bool:
@@ -39,6 +39,14 @@ class ThresholdRegression(Regression):
 
     def require_order(self, lags: int) -> None:
         self.problem_at(lags)
+
+    def nested_models(self, lags: int) -> Iterator[Design]:
+        linear = self.problem_at(lags).design
+        if not self.static:
+            yield linear.without(["rho"])
+        yield linear
+        if self.rule.count > 1:
+            yield self.design_at(self.locate(lags, self.rows(lags)))
 
     def root_weights(self, estimates: Estimates) -> FloatArray:
         """Rows that turn `params` into each regime's coefficient on the lagged level."""

@@ -23,6 +23,7 @@ from ..resampling import (
     Reps,
     Statistic,
     cached_draws,
+    normal_scales,
     wild_scales,
     with_lag_choice,
 )
@@ -55,7 +56,7 @@ def regression_settings(spec: GapRegression, lags: int) -> tuple[Plan, dict[str,
     if design.names[-1] == "const":  # covariates far from zero would cancel badly
         fixed[:, :-1] -= fixed[:, :-1].mean(axis=0)
     settings = {"lags": lags, "fixed": np.ascontiguousarray(fixed), "momentum": spec.rule.momentum}
-    return plan._replace(refit=True), settings
+    return plan._replace(refit=True), {**settings, "roots": spec.sample.roots()}
 
 
 def task_at_order(task: GapTask, spec: GapRegression, lags: int) -> GapTask:
@@ -102,7 +103,8 @@ def _simulate_unit_root(
     lags, regressors, rule = structure["lags"], spec.equilibrium.regressors, spec.rule
     plan, settings = regression_settings(spec, lags)
     trend, nobs = spec.equilibrium.detrending, len(settings["fixed"])
-    pivotal = not (spec.sample.exog_names and not regressors)
+    roots = spec.sample.roots()
+    pivotal = roots is None and not (spec.sample.exog_names and not regressors)
     rows = min(nobs, max(LONGEST_SIMULATION, 20 * lags)) if pivotal else nobs
     length = rows + spec.sample.nobs - nobs
     unit = _innovation_size(spec, lags) * (1 if rule.momentum else math.sqrt(nobs / rows))
@@ -112,11 +114,11 @@ def _simulate_unit_root(
     plan = plan._replace(tolerance=0.0, cuts=cuts, min_rows=min_rows)
 
     def task() -> GapTask:
-        scales = np.ones((length, regressors + 1))
+        scales = np.ones((length, regressors + 1)) / (1 if roots is None else roots[:, None])
         known_attractor = trend == "n" and not regressors
-        scales[0] = math.sqrt(1 + _BURN_IN * known_attractor)
+        scales[0] *= math.sqrt(1 + _BURN_IN * known_attractor)
         null = walks(
-            np.zeros((1, regressors + 1)), scales, basis=trend_basis(trend, length),
+            np.zeros((1, regressors + 1)), scales, basis=trend_basis(trend, length, roots),
             must_cross=known_attractor, **{**settings, "fixed": settings["fixed"][:rows]},
         )  # fmt: skip
         return GapTask(plan, null, statistic, gaussian=True)
@@ -135,7 +137,7 @@ def _innovation_size(spec: GapRegression, lags: int) -> float:
     design, rows = spec.problem_at(lags).design.without(["rho"]), spec.rows(lags)
     regressors = spec.sample.exog.T[: spec.equilibrium.regressors]
     columns = design.columns + [(f"x{j}", change(x, 0, rows)) for j, x in enumerate(regressors)]
-    fit = least_squares(Design.of(columns, design.response))
+    fit = least_squares(design.with_columns(columns))
     persistence = 0.0 if spec.rule.momentum else float(fit.params[:lags].sum())
     return math.sqrt(fit.ssr / fit.df_resid) / abs(1 - persistence)
 
@@ -161,7 +163,7 @@ def unit_root_bootstrap(spec: GapRegression, lags: int, statistic: Statistic) ->
         fixed = {name: values - values.mean() for name, values in fixed.items()}
     drifting = trend == "ct" or (regressors and drifts(levels[:, 1:]))
     columns += [*fixed.items(), *([("drift", 1.0)] if drifting else [])]
-    designs = [Design.of(columns, change(levels[:, v], 0, rows)) for v in range(size)]
+    designs = [Design.of(columns, y, sample.roots(rows)) for y in change(levels, 0, rows).T]
     fits = [fit_null(design) for design in designs]
     params = np.array([fit.params for fit in fits])
     null = walks(
@@ -169,7 +171,7 @@ def unit_root_bootstrap(spec: GapRegression, lags: int, statistic: Statistic) ->
         np.column_stack([fit.resid for fit in fits]),
         offsets=designs[0].regressors[:, lags * size :] @ params[:, lags * size :].T,
         lag_coefs=params[:, : lags * size].reshape(size, lags, size).swapaxes(0, 1),
-        basis=trend_basis(trend, sample.nobs),
+        basis=trend_basis(trend, sample.nobs, sample.roots()),
         keys=_held_momentum(spec, lags),
         **settings,
     )
@@ -193,10 +195,12 @@ def symmetric_samples(
         offsets=(linear.regressors[:, 1 + lags :] @ fit.params[1 + lags :])[:, None],
         loadings=fit.params[:1, None],
         lag_coefs=fit.params[1 : 1 + lags, None, None],
-        basis=orthonormal(long_run[:, :0] if spec.equilibrium.known else long_run),
+        basis=orthonormal(
+            long_run[:, :0] if spec.equilibrium.known else long_run, spec.sample.roots()
+        ),
         **settings,
     )
     if gaussian:
-        null = replace(null, scales=np.full_like(null.scales, math.sqrt(fit.ssr / fit.df_resid)))
-        return GapTask(plan, null, statistic, gaussian)
+        scales = normal_scales(fit.resid[:, None], linear.roots, len(fit.params))
+        return GapTask(plan, replace(null, scales=scales), statistic, gaussian)
     return _choosing_lags(GapTask(plan._replace(robust=True), null, statistic), spec)

@@ -46,6 +46,7 @@ def fixed_null(
         keys=np.array(problem.keys),
         orders=np.array([problem.sort_values(key).argsort() for key in range(len(problem.keys))]),
         key_lags=np.empty((0, 2), dtype=np.intp),
+        roots=problem.design.roots,
     )
 
 

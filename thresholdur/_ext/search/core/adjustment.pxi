@@ -3,17 +3,24 @@
 # A regime is summed up by its row count, sum u, sum u^2, and sum q and sum uq for each of the
 # whitened other columns q, the last of which is the residual.
 
-cdef inline void add_gap(Workspace w, vec* sums, const vec* row, vec weight) noexcept nogil:
+cdef inline void add_gap(Workspace w, vec* sums, const vec* row, vec share,
+                         vec root) noexcept nogil:
+    """Add a `share` of the row. In a weighted row the attractor is multiplied by `root` too."""
     cdef int j, others = w.width - 1
     cdef vec* whitened = w.scratch
-    cdef vec gap = weight * row[0]
+    cdef vec gap = share * row[0], unit = share * root
     transform(w.whitener, row + 1, whitened, others)
-    sums[0] += weight
-    sums[1] += gap
+    sums[0] += unit * root
+    sums[1] += gap * root
     sums[2] += gap * row[0]
     for j in range(others):
-        sums[3 + j] += weight * whitened[j]
+        sums[3 + j] += unit * whitened[j]
         sums[3 + others + j] += gap * whitened[j]
+
+
+cdef inline void add_band(Workspace w, vec* sums, const vec* row, vec share) noexcept nogil:
+    """A band has no attractor to weight, so its first sum counts rows."""
+    add_gap(w, sums, row, share, splat(1))
 
 
 cdef inline void subtract(const vec* whole, const vec* part, vec* out, int count) noexcept nogil:
@@ -56,14 +63,14 @@ cdef void search_attractor(Workspace w) noexcept nogil:
     cdef vec ssr, best = splat(INFINITY)
     clear(sums, 3 * stride)
     for t in range(w.nobs):
-        add_gap(w, whole, w.rows + t * w.width, splat(1))
+        add_gap(w, whole, w.rows + t * w.width, splat(1), w.root(t))
         if momentum:
             add_gap(w, sums, w.rows + t * w.width,
-                    if_greater(w.keys[t], w.cuts[0], splat(0), splat(1)))
+                    if_greater(w.keys[t], w.cuts[0], splat(0), splat(1)), w.root(t))
     w.attractor = splat(NAN)
     for below in range(1, w.nobs - w.min_rows + 1):
         if not momentum:
-            add_gap(w, sums, w.sorted_row(below - 1), splat(1))
+            add_gap(w, sums, w.sorted_row(below - 1), splat(1), w.sorted_root(below - 1))
         if below >= w.min_rows:
             subtract(whole, sums, sums + stride, stride)
             ssr = w.if_edge(below, gap_ssr(w, sums, 2, w.sorted_keys[below]))
@@ -86,15 +93,15 @@ cdef void search_symmetric_band(Workspace w) noexcept nogil:
     for t in range(w.nobs):
         row = w.rows + t * w.width
         positive = if_greater(row[0], splat(0), splat(1), splat(0))
-        add_gap(w, sums, row, splat(1) - positive)
-        add_gap(w, sums + stride, row, positive)
+        add_band(w, sums, row, splat(1) - positive)
+        add_band(w, sums + stride, row, positive)
     for inside in range(1, w.nobs - 2 * w.min_rows + 1):
         row = w.sorted_row(inside - 1)
         positive = if_greater(row[0], splat(0), splat(1), splat(0))
-        add_gap(w, sums, row, positive - splat(1))
-        add_gap(w, sums + stride, row, -positive)
+        add_band(w, sums, row, positive - splat(1))
+        add_band(w, sums + stride, row, -positive)
         if w.inner_root:
-            add_gap(w, sums + 2 * stride, row, splat(1))
+            add_band(w, sums + 2 * stride, row, splat(1))
         if inside >= w.min_rows:
             ssr = w.if_edge(inside, gap_ssr(w, sums, 2 + w.inner_root, splat(0)))
             ssr = if_greater(vmin(sums[0], sums[stride]), splat(w.min_rows - 0.5), ssr,
@@ -115,7 +122,7 @@ cdef void search_band(Workspace w) noexcept nogil:
     for t in range(nobs):
         for i in range(stride):
             w.prefix[(t + 1) * stride + i] = w.prefix[t * stride + i]
-        add_gap(w, w.prefix + (t + 1) * stride, w.sorted_row(t), splat(1))
+        add_band(w, w.prefix + (t + 1) * stride, w.sorted_row(t), splat(1))
         for l in range(LANES):
             if lane(w.sorted_keys[t], l) < 0:
                 last_low = t + 1

@@ -41,7 +41,7 @@ cdef void share_keys(Workspace w, const double* keys, const Py_ssize_t* order) n
 
 cdef inline double sort_key(Workspace w, const double* keys, Py_ssize_t t) noexcept nogil:
     if w.search == MOMENTUM_ATTRACTOR:
-        return lane(w.rows[t * w.width], 0)
+        return lane(w.rows[t * w.width] / w.root(t), 0)
     return abs(keys[t]) if w.search == SYMMETRIC_BAND else keys[t]
 
 
@@ -50,7 +50,7 @@ cdef void sort_own_keys(Workspace w, vec* spare) noexcept nogil:
     cdef Py_ssize_t t
     if w.search == MOMENTUM_ATTRACTOR:
         for t in range(w.nobs):
-            spare[t] = w.rows[t * w.width]
+            spare[t] = w.rows[t * w.width] / w.root(t)
         sort_lanes(w, spare)
     elif w.search == SYMMETRIC_BAND:
         for t in range(w.nobs):
@@ -67,7 +67,7 @@ cdef void write_record(Workspace w, vec* record, double* out, Py_ssize_t reps) n
     record[0], record[1], record[2] = w.null_ssr, w.ssr, w.wald
     if w.search == ATTRACTOR or w.search == MOMENTUM_ATTRACTOR:
         for t in range(w.nobs):
-            w.rows[t * w.width] -= w.attractor
+            w.rows[t * w.width] -= w.attractor * w.root(t)
     if w.refit:
         refit(w, record + HEAD)
     if w.robust:

@@ -65,6 +65,8 @@ cdef class Workspace:
     cdef double tolerance
     cdef vec* rows  # nobs x width: switching, common, responses
     cdef vec* keys  # the threshold variable, in time order
+    cdef vec* roots  # of the rows' weights, by which `rows` are multiplied; NULL if there are none
+    cdef vec* sorted_roots  # kept only where an attractor is searched
     cdef vec* sorted_keys
     cdef vec* sorted_rows
     cdef const Py_ssize_t* order  # shared by all lanes, or NULL when sorted_rows is filled
@@ -81,7 +83,7 @@ cdef class Workspace:
     cdef vec* wald_profile
     cdef double* factors  # where the sweep leaves its factorisations, if not NULL
 
-    def __cinit__(self, plan, Py_ssize_t nobs, bint sorts):
+    def __cinit__(self, plan, Py_ssize_t nobs, bint sorts, const double[:] roots=None):
         cdef Py_ssize_t width = plan.switching + plan.common + plan.responses
         cdef Py_ssize_t padded = width + MAX_REGIMES
         if not (plan.switching > 0 <= plan.common and plan.responses > 0 and plan.min_rows > 0
@@ -111,10 +113,41 @@ cdef class Workspace:
             self.factor_space = self.arena.take(7 * padded * padded)
         if sorts:
             self.sorted_rows = self.arena.take(nobs * width)
+        if roots is not None:
+            self.hold_roots(roots)
         if self.search == PARTITION:
             self.prefix = self.arena.take(2 * (nobs + 1) * width * width)
         elif self.search == BAND:
             self.prefix = self.arena.take((nobs + 1) * (2 * width + 1))
+
+    cdef int hold_roots(self, const double[:] roots) except -1:
+        """The last of them are the rows'."""
+        cdef Py_ssize_t t, first = roots.shape[0] - self.nobs
+        if first < 0:
+            raise ValueError("the weights do not match the rows")
+        self.roots = self.arena.take(self.nobs)
+        for t in range(self.nobs):
+            self.roots[t] = splat(roots[first + t])
+        if self.search == ATTRACTOR or self.search == MOMENTUM_ATTRACTOR:
+            self.sorted_roots = self.arena.take(self.nobs)
+        return 0
+
+    cdef inline void weigh(self, int first, int stop) noexcept nogil:
+        """Apply the weights to these columns, once they have been filled."""
+        cdef Py_ssize_t t
+        cdef int j
+        if self.roots != NULL:
+            for t in range(self.nobs):
+                for j in range(first, stop):
+                    self.rows[t * self.width + j] *= self.roots[t]
+
+    cdef inline vec root(self, Py_ssize_t t) noexcept nogil:
+        return splat(1) if self.roots == NULL else self.roots[t]
+
+    cdef inline vec sorted_root(self, Py_ssize_t i) noexcept nogil:
+        if self.roots == NULL:
+            return splat(1)
+        return self.roots[self.order[i]] if self.order != NULL else self.sorted_roots[i]
 
     cdef inline const vec* sorted_row(self, Py_ssize_t i) noexcept nogil:
         if self.order != NULL:

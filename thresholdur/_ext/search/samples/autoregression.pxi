@@ -57,28 +57,35 @@ cdef class Series:
         for t in range(self.nobs):
             response[t * stride] = changes[t] + splat(base[t])
 
-    cdef void generate_response(self, Shocks shocks) noexcept nogil:
+    cdef void generate_response(self, Shocks shocks, Workspace w) noexcept nogil:
         cdef Py_ssize_t t
         cdef vec* response = self.response
         cdef const double* base = &self.base[0]
         if not self.is_noise:
             self.generate(shocks)
             self.fill_response(response, 1)
-            return
-        for t in range(self.nobs):
-            response[t] = splat(base[t]) + shocks.draw(t, 0)
+        else:
+            for t in range(self.nobs):
+                response[t] = splat(base[t]) + shocks.draw(t, 0)
+        if w.roots != NULL:
+            for t in range(self.nobs):
+                response[t] *= w.roots[t]
 
-    cdef void fill_rows(self, Shocks shocks, vec* rows, int width) noexcept nogil:
+    cdef void fill_rows(self, Shocks shocks, Workspace w) noexcept nogil:
+        cdef vec* rows = w.rows
+        cdef int width = w.width
         cdef Py_ssize_t t, j, back, first = self.steps - self.nobs
         cdef const vec* source
         cdef vec* column
         self.generate(shocks)
         self.fill_response(rows + width - 1, width)
+        w.weigh(width - 1, width)
         for j in range(self.columns.shape[0]):
             column, back = rows + self.columns[j], self.sources[j]
             source = self.changes + first - back if back else self.y + first - 1
             for t in range(self.nobs):
                 column[t * width] = source[t]
+            w.weigh(self.columns[j], self.columns[j] + 1)
 
     cdef void fill_keys(self, vec* keys, Py_ssize_t recent, Py_ssize_t earlier) noexcept nogil:
         cdef Py_ssize_t t
@@ -111,7 +118,7 @@ def replicate_autoregression(plan, null, weights):
     cdef Py_ssize_t t, batch, nobs = template.shape[0]
     cdef bint own_keys = key_lags.shape[0] > 0
     cdef int j, key, n_keys = key_lags.shape[0] if own_keys else keys.shape[0]
-    cdef Workspace w = Workspace(plan, nobs, own_keys)
+    cdef Workspace w = Workspace(plan, nobs, own_keys, null.roots)
     cdef Shocks shocks = Shocks(null.scales, weights)
     cdef Series series = Series(null)
     if template.shape[1] != w.width or len(null.sources) != w.width - 1:
@@ -130,13 +137,14 @@ def replicate_autoregression(plan, null, weights):
         for t in range(nobs):
             for j in range(w.width):
                 w.rows[t * w.width + j] = splat(template[t, j])
+        w.weigh(0, w.width)
         for batch in range(shocks.reps // LANES):
             shocks.seek(batch * LANES)
             if batch == 0 or not is_fixed:
-                series.fill_rows(shocks, w.rows, w.width)
+                series.fill_rows(shocks, w)
                 whiten(w, gap_columns(w))
             if is_fixed:
-                series.generate_response(shocks)
+                series.generate_response(shocks, w)
             for key in range(n_keys):
                 if own_keys:
                     series.fill_keys(w.keys, key_lags[key, 0], key_lags[key, 1])
@@ -154,7 +162,7 @@ def replicate_autoregression(plan, null, weights):
 
 
 def refit_windows(plan, const double[:, ::1] rows, const double[::1] keys, Py_ssize_t length,
-                  bint centre):
+                  bint centre, roots=None):
     """Records (record, windows) of the fit at the plan's cuts in every run of `length` rows.
 
     With `centre`, each window's first row is subtracted from all regressors but the constant.
@@ -164,9 +172,10 @@ def refit_windows(plan, const double[:, ::1] rows, const double[::1] keys, Py_ss
     cdef int j, width = w.width
     if rows.shape[1] != width or keys.shape[0] != nobs or windows < 1 or w.search != GIVEN:
         raise ValueError("the rows do not match the plan")
+    factors = np.ones(nobs) if roots is None else roots
     # Neighbouring windows sit in neighbouring lanes, so columns are read along time.
     cdef const double[:, ::1] columns = np.ascontiguousarray(
-        np.pad(np.vstack([np.transpose(rows), keys]), ((0, 0), (0, GROUP)), "edge"))
+        np.pad(np.vstack([np.transpose(rows), keys, factors]), ((0, 0), (0, GROUP)), "edge"))
     out = np.empty((w.record_size, windows + GROUP))
     cdef double[:, ::1] records = out
     cdef vec* record = w.arena.take(w.record_size)
@@ -177,7 +186,8 @@ def refit_windows(plan, const double[:, ::1] rows, const double[::1] keys, Py_ss
             for j in range(width):
                 origin = load(&columns[j, start]) if centre and 0 < j < width - 1 else splat(0)
                 for t in range(length):
-                    w.rows[t * width + j] = load(&columns[j, start + t]) - origin
+                    w.rows[t * width + j] = ((load(&columns[j, start + t]) - origin)
+                                             * load(&columns[width + 1, start + t]))
             for t in range(length):
                 w.keys[t] = load(&columns[width, start + t])
             run_search(w)

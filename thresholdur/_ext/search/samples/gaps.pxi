@@ -7,11 +7,11 @@ cdef class System:
     cdef Arena arena
     cdef const double[:, ::1] history, offsets, loadings, basis
     cdef const double[:, :, ::1] lag_coefs, rise_coefs
-    cdef const double[::1] vector
+    cdef const double[::1] vector, roots
     cdef double attractor
     cdef Py_ssize_t known, total, length
     cdef int variables
-    cdef bint is_walk
+    cdef bint is_walk, weighted
     cdef vec* paths
     cdef vec* gap  # followed by room for the other variables' residuals
 
@@ -27,6 +27,9 @@ cdef class System:
                 or max(len(null.lag_coefs), len(null.rise_coefs)) >= self.known
                 or self.length > self.total or len(null.vector) not in (0, self.variables)):
             raise ValueError("the null model is inconsistent")
+        self.roots, self.weighted = null.roots, null.roots is not None
+        if self.weighted and len(null.roots) != self.length:
+            raise ValueError("the weights do not match the sample")
         self.is_walk = not (null.loadings.any() or len(null.lag_coefs) or len(null.rise_coefs))
         self.arena = Arena()
         self.paths = self.arena.take(self.variables * self.total)
@@ -78,6 +81,8 @@ cdef class System:
                 source = self.sample(u)
                 for t in range(length):
                     own[t] += splat(self.vector[u]) * source[t]
+            for t in range(length * self.weighted):
+                own[t] *= splat(self.roots[t])
             remove_basis(own, self.basis)
         for u in range(series - 1, 0, -1):  # Gram-Schmidt, ending at the first variable
             source = self.gap + u * length
@@ -86,6 +91,8 @@ cdef class System:
                 weight = dot(own, source, length) / dot(source, source, length)
                 for t in range(length):
                     own[t] -= weight * source[t]
+        for t in range(length * self.weighted):
+            self.gap[t] *= splat(1 / self.roots[t])
 
     cdef vec crosses_zero(self) noexcept nogil:
         cdef Py_ssize_t t
@@ -147,7 +154,7 @@ def replicate_gaps(plan, null, weights, equations=None):
     cdef const double[:, ::1] fixed = null.fixed
     cdef System system = System(null)
     cdef Shocks shocks = Shocks(null.scales, weights)
-    cdef Workspace w = Workspace(plan, fixed.shape[0], plan.search != GIVEN), last = w
+    cdef Workspace w = Workspace(plan, fixed.shape[0], plan.search != GIVEN, null.roots), last = w
     cdef int j, lags = null.lags, system_lags = 0
     cdef bint momentum = null.momentum, must_cross = null.must_cross
     cdef bint has_equations = equations is not None, constant = False, split = False
@@ -162,7 +169,7 @@ def replicate_gaps(plan, null, weights, equations=None):
             raise ValueError("the held keys do not match the plan")
         share_keys(w, &keys[0], &order[0])
     if has_equations:
-        last = Workspace(equations.plan, equations.nobs, False)
+        last = Workspace(equations.plan, equations.nobs, False, null.roots)
         system_lags, constant, split = equations.lags, equations.constant, equations.split
         if (last.width != 1 + constant + system.variables * (system_lags * (1 + split) + 1)
                 or last.nobs + max(system_lags, momentum) >= system.length):
@@ -175,11 +182,14 @@ def replicate_gaps(plan, null, weights, equations=None):
         for t in range(w.nobs):
             for j in range(fixed.shape[1]):
                 w.rows[t * w.width + 1 + lags + j] = splat(fixed[t, j])
+        w.weigh(1 + lags, w.width - 1)
         for batch in range(shocks.reps // LANES):
             shocks.seek(batch * LANES)
             system.generate(shocks)
             system.find_gap()
             fill_gap_rows(w, system, lags, momentum, own_keys)
+            w.weigh(0, 1 + lags)
+            w.weigh(w.width - 1, w.width)
             if w.search != GIVEN:
                 whiten(w, gap_columns(w))
                 if own_keys or w.search == MOMENTUM_ATTRACTOR:
@@ -192,6 +202,7 @@ def replicate_gaps(plan, null, weights, equations=None):
                     system.gap[t] -= w.attractor
                 fill_gap_rows(last, system, 0, momentum, True)
                 fill_equations(last, system, system_lags, constant, split)
+                last.weigh(0, last.width)
                 last.ssr, last.cuts[0] = w.ssr, w.cuts[0]
                 if w.search == SPLIT or w.search == ATTRACTOR:
                     last.cuts[0] = least_key_above(w) - w.attractor - splat(w.tolerance)

@@ -1,0 +1,76 @@
+"""A path of the errors' variance, from exponential averages of their squares."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from .._ext.recursions import varying_ar1
+from .._types import FloatArray
+
+_SHARES = (0.03, 0.015, 0.06, 0.12, 0.24)  # of the sample: the usual bandwidth, and its rivals
+_NARROWEST = 4.0  # rows
+_FLOOR = 1e-3  # of the mean variance, so that no weight is unbounded
+_GAIN = 1.1  # in efficacy; a smaller one may well be chance
+_SKEW = 2.0  # standard errors of the sign test
+_TRACE = 1e-12  # of a row that stands still, so that no average is empty
+
+
+def decayed_sums(values: FloatArray, bandwidth: float) -> FloatArray:
+    """Of each row and the earlier ones, which count less by a factor of e for each `bandwidth`."""
+    return varying_ar1(np.full(len(values), math.exp(-1 / bandwidth)), np.ascontiguousarray(values))
+
+
+def kernel_sums(values: FloatArray, bandwidth: float) -> FloatArray:
+    """The same, of the rows on both sides."""
+    return decayed_sums(values, bandwidth) + decayed_sums(values[::-1], bandwidth)[::-1] - values
+
+
+class Path(NamedTuple):
+    efficacy: float  # of a test that is weighted by it, against a small shift in the errors
+    bandwidth: float
+    variance: FloatArray
+
+
+class Smoother:
+    """For the `errors` in some `rows` of a `series`. A row in which that stands still, as a rate at
+    its floor does, shows nothing of the size of a move, and takes its neighbours' variance."""
+
+    def __init__(self, errors: FloatArray, series: FloatArray, rows: slice) -> None:
+        moved = np.diff(series, prepend=np.nan)[rows] != 0
+        self.errors, self.counts = errors, moved + _TRACE
+        self.mean = float(self.counts @ errors**2 / self.counts.sum())
+        self.squares = moved * errors**2 + _TRACE * self.mean
+
+    def best(self, bandwidth: float | None = None) -> Path:
+        """At this `bandwidth`, or at the one that the data favour.
+
+        A row's own square plays outliers down, but makes the errors look smaller than they are and
+        biases the weighted mean of skewed ones. So it counts only where weighting clearly pays.
+        """
+        widths = dict.fromkeys(max(share * len(self.errors), _NARROWEST) for share in _SHARES)
+        others, own = zip(*map(self.paths, [bandwidth] if bandwidth else widths), strict=True)
+        paths = others if self._is_skewed(own[0].variance) else own
+        found = max(paths, key=lambda path: path.efficacy)
+        if found.efficacy < _GAIN * self.counts.sum() / self.mean:  # that of equal weights
+            return max(others, key=lambda path: path.bandwidth)
+        return found if found.efficacy > _GAIN * paths[0].efficacy else paths[0]
+
+    def paths(self, bandwidth: float) -> tuple[Path, Path]:
+        """From the rows on both sides: without each row's own square, and with it."""
+        sums, mass = kernel_sums(self.squares, bandwidth), kernel_sums(self.counts, bandwidth)
+        floor = _FLOOR * self.mean
+        others = np.maximum(sums - self.squares, 0) / np.maximum(mass - self.counts, _TRACE) + floor
+        own = sums / mass + floor
+        # A shift in an error moves its own weight too.
+        slopes = 1 / others, (1 - 2 * self.squares / (own * mass)) / own
+        first, second = (
+            Path(float((self.counts @ slope) ** 2 / (self.squares @ v**-2)), bandwidth, v)
+            for slope, v in zip(slopes, (others, own), strict=True)
+        )
+        return first, second
+
+    def _is_skewed(self, variance: FloatArray) -> bool:
+        standard = self.errors / np.sqrt(variance)
+        signs = np.sign(standard - np.average(standard, weights=self.counts))
+        return bool(abs(self.counts @ signs) > _SKEW * math.sqrt(self.counts.sum()))
