@@ -170,6 +170,7 @@ def three_regimes() -> Iterator[Row]:
 GROUPS = (
     linearity,
     fits,
+    weights,
     three_regimes,
     bootstrap,
     simulation,

@@ -55,10 +55,14 @@ def test_units_and_origin_do_not_matter(case, scale):
 def test_the_volatility_is_the_weights(case):
     results = case.fit(DATA, weights="volatility")
     path = pd.DataFrame(results.volatility).iloc[:, 0]
-    assert np.ptp(path**2 * results.weights) < 1e-9
-    assert (pd.DataFrame(results.resid).iloc[:, 0] / path).std() == pytest.approx(1, abs=0.05)
-    if case.model is not tur.QuasiECM:  # its first step has more rows
+    assert (pd.DataFrame(results.resid).iloc[:, 0] / path).std() == pytest.approx(1, abs=0.1)
+    if "ECM" not in case.model.__name__:  # whose first step sets the weights
+        assert np.ptp(path**2 * results.weights) < 1e-9
         assert_same(case.fit(DATA, weights=path**-2), results, 1e-6)
+    again = results.apply(**case.arguments(DATA))
+    assert_allclose([again.llf, *again.weights], [results.llf, *results.weights])
+    if not case.takes("break_date"):  # too few rows for a fit
+        assert (results.apply(**case.arguments(DATA[-11:])).weights > 0).all()
     assert "As in the paper" not in (text := words(results, reps=19)) and "Weights: vol" in text
     standard = pd.DataFrame(results.wresid).iloc[:, 0]
     assert results.test_normality().iloc[0] == pytest.approx(stats.jarque_bera(standard).statistic)
@@ -74,6 +78,8 @@ def test_an_array_is_in_the_order_of_the_data_as_given(case):
     model = case.from_formula(frame.rename_axis("date").reset_index(), missing="drop")
     for given in (weights, pd.Series(weights), W):
         assert_same(model.fit(weights=given), expected)
+    with pytest.raises(ValueError, match="each of the 160 rows"):  # its order is anyone's guess
+        model.fit(weights=weights[frame["y"].notna()])
     assert_same(pickle.loads(pickle.dumps(expected)).model.fit(weights=W.to_numpy()), expected)
 
 

@@ -30,10 +30,10 @@ def test_the_smoother_is_a_kernel_average_over_the_rows_that_moved(seed, bandwid
     errors, moved = rng.standard_normal(50), rng.random(50) < 0.8
     series = np.r_[0, moved.cumsum()].astype(float)
     kernel = np.exp(-np.abs(np.subtract.outer(np.r_[:50], np.r_[:50])) / bandwidth) * moved
-    paths = Smoother(errors, series, slice(1, 51)).paths(bandwidth)
-    for path, own in zip(paths, (1 - np.eye(50), 1), strict=True):
+    smoother = Smoother(errors, series, slice(1, 51))
+    for path, own in zip(smoother.paths(bandwidth), (1 - np.eye(50), 1), strict=True):
         average = (kernel * own) @ errors**2 / (kernel * own).sum(axis=1)
-        assert_allclose(path.variance, average + 1e-3 * np.mean(errors[moved] ** 2), rtol=1e-6)
+        assert_allclose(path.variance, average + smoother.floor, rtol=1e-6)
 
 
 def test_the_path_is_the_true_one():
@@ -49,18 +49,40 @@ def test_the_bandwidth_follows_the_data_or_the_option():
     found = [
         tur.EndersGranger(y).fit(weights="volatility") for y in (walk(rng, 3000), bursts.cumsum())
     ]
-    assert [round(fit._weighting.bandwidth / 3000, 3) for fit in found] == [0.24, 0.015]
+    assert [round(fit._weighting.bandwidth / 3000, 3) for fit in found] == [0.24, 0.004]
     given = tur.EndersGranger(falling()).fit(weights="volatility", bandwidth=20)
     for fit in (given, given.append([0.1, 0.2], refit=True)):
         assert "(bandwidth 20 periods)" in words(fit, tests=False)
 
 
-@pytest.mark.parametrize("tick, most", [(0, 5), (1e-6, 1e3)])
+@pytest.mark.parametrize("tick, most", [(0, 5), (1e-9, 5), (1e-3, 200)])
 def test_a_stretch_without_changes_has_bounded_weight(tick, most):
     rng = np.random.default_rng(0)
     changes = rng.standard_normal(400) * np.where((np.r_[:400] // 100) == 2, tick, 1)
     weights = tur.EndersGranger(changes.cumsum(), lags=1).fit(weights="volatility").weights
-    assert weights.max() < most * 1.4 * np.median(weights[:190])
+    assert weights.max() < most * np.median(weights[:190])
+
+
+def test_rounding_noise_is_no_change():
+    first, second = (walk(np.random.default_rng(0), 300, 2).T * [[1], [0.03]]).round(1)
+    spread = (first + second) - first
+    fits = (tur.EndersGranger(y).fit(weights="volatility") for y in (spread, spread.round(1)))
+    assert_allclose(*(fit.weights for fit in fits), rtol=1e-7)
+
+
+def test_the_volatility_of_a_growing_level():
+    level = np.exp(np.cumsum(np.random.default_rng(0).normal(0.004, 0.03, 1800)))
+    ratio = tur.EndersGranger(level).fit(weights="volatility").volatility / (0.03 * level[:-1])
+    assert 0.6 < np.quantile(ratio, 0.02) < np.quantile(ratio, 0.98) < 2
+
+
+def test_each_equation_shows_and_forecasts_with_its_own_volatility():
+    x = falling(1, 0.0)
+    results = tur.AsymmetricECM(x + ar1(np.random.default_rng(0), 300, 0.5), x).fit(
+        weights="volatility"
+    )
+    assert_allclose(results.volatility[[70, -1], 1], [4, 1], rtol=0.3)
+    assert results.get_forecast(1).se_mean[0, 1] == pytest.approx(1, rel=0.3)
 
 
 def test_a_strong_effect_is_not_drawn_towards_zero():
@@ -132,6 +154,7 @@ def test_a_table_flags_different_weights():
     "options, message",
     [
         ({"weights": "garch"}, "volatility"),
+        ({"weights": True}, "volatility"),
         ({"weights": np.ones(250)}, "250 values. Give one for each of the 300 rows"),
         ({"weights": np.r_[np.ones(299), 0]}, "positive and finite; got 0 at 2014-12"),
         ({"weights": np.r_[np.ones(299), np.nan]}, "no value for 2014-12"),

@@ -316,7 +316,8 @@ class AsymmetricECMResults(SystemResults, ThresholdResults):
     def _lag_table(self, **options: Any) -> Table:
         table = self.lag_tests(**options).assign(law=self.lag_tests("asymptotic")["pvalue"])
         rows = [[*labels, *map(format_fixed, figures)] for labels, *figures in table.itertuples()]
-        header = ["Test of lags", "of variable", "in equation", "F", "p-value", "paper's"]
+        law = "paper's" if self._weighting is None else "F law"
+        header = ["Test of lags", "of variable", "in equation", "F", "p-value", law]
         return Table(rows, header, labels=(0, 1, 2))
 
     def _battery(self) -> Battery:

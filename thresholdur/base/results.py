@@ -12,7 +12,7 @@ from statsmodels.base import wrapper
 from .. import _options
 from .._types import FloatArray, Self
 from ..data.later.applying import other_inputs, other_table, renamed, rows_between
-from ..data.later.extending import appended, forecast_sample
+from ..data.later.extending import appended, forecast_sample, run_on
 from ..data.later.source import Source
 from ..data.sample import Sample
 from ..data.weights import later_weights, read_weights
@@ -21,9 +21,9 @@ from ..dynamics.evaluation import ForecastComparison, compare_with_walk
 from ..dynamics.fitted import Dynamics, Propagator, Shocks
 from ..dynamics.forecasts import PATHS, Prediction, series_frame
 from ..dynamics.responses import Experiment
-from ..dynamics.volatility import smoothers, varying_shocks
+from ..dynamics.volatility import Errors
 from ..estimation.estimates import Estimates
-from ..estimation.weighting import Weighting
+from ..estimation.weighting import Weighting, settled
 from ..inference.runner import Runner, generator
 from ..report import plots
 from ..report.plots import time_axis
@@ -41,36 +41,24 @@ class Results(Fitted):
         raise NotImplementedError
 
     @property
-    def _error_df(self) -> int:
+    def _errors(self) -> Errors:
         # A short sample that the estimates were applied to has lost no degrees of freedom.
-        return self.nobs if self.nobs <= self._estimates.df_resid else self.df_resid
-
-    def _standard_shocks(self) -> Shocks:
-        """At a weight of one."""
-        return Shocks.of_residuals(self._wresid, self._error_df)
+        df = self.nobs if self.nobs <= self._estimates.df_resid else self.df_resid
+        return Errors(
+            self._spec, self.lags, self._resid.reshape(self.nobs, -1), df, self._weighting
+        )
 
     def _shocks(self) -> Shocks:
-        if self._weighting is None:
-            return self._standard_shocks()
-        fit = self._resid, self._spec.levels, self._rows
-        return varying_shocks(*fit, self._weighting, self._error_df)
-
-    @property
-    def _volatility(self) -> FloatArray:
-        """As (rows, series)."""
-        resid, roots = self._resid, self._row_roots
-        if roots is not None:
-            return np.sqrt(self._standard_shocks().cov.diagonal()) / roots[:, None]
-        each = smoothers(resid, self._spec.levels, self._rows)
-        return np.sqrt([smoother.best().variance for smoother in each]).T
+        return self._errors.shocks
 
     @property
     def volatility(self) -> Any:
         """
         The errors' standard deviation in each fitted row.
 
-        In a weighted fit it is what the weights imply. A plain fit makes no use of it, and it is
-        smoothed from the residuals.
+        In a weighted fit it is what the weights imply. A plain fit makes no use of it, and an
+        error-correction model takes its weights from the first step; there it is smoothed from
+        each equation's residuals.
 
         Examples
         --------
@@ -79,7 +67,7 @@ class Results(Fitted):
         >>> bool(results.volatility["1980Q2"] > 5 * results.volatility["1963Q1"])
         True
         """
-        return self._label_rows(self._volatility.reshape(self._resid.shape), "volatility")
+        return self._label_rows(self._errors.volatility.reshape(self._resid.shape), "volatility")
 
     @property
     def _source(self) -> Source:
@@ -287,7 +275,10 @@ class Results(Fitted):
         if given and weights is None:
             raise ValueError("This fit was given its weights; pass the new rows' as weights=.")
         if weights is not None and (not given or isinstance(weights, str)):
-            raise ValueError("weights= continues an array of weights that fit() was given.")
+            raise ValueError(
+                "weights= only continues an array that fit() was given. For another kind of "
+                "weights, append or apply first, and then call its model.fit(weights=...)."
+            )
         return weighting if given else None
 
     def _results_on(self, source: Source, refit: bool, weights: FloatArray | None) -> Self:
@@ -303,8 +294,11 @@ class Results(Fitted):
         estimates = replace(self._estimates_for(source.sample), applied=True)
         resid = spec.residuals(estimates)
         if weighting is not None and weighting.estimated:
-            errors = spec.innovations(resid, estimates.structure)
-            weighting = weighting.following(errors, source.sample, rows)
+            try:
+                weighting = settled(weighting.afresh(), model._weighted)
+            except ValueError:  # the new sample need not allow a fit of its own
+                errors = spec.innovations(resid, estimates.structure)
+                weighting = weighting.following(errors, source.sample, rows)
         return model._wrap(weighting.attached_to(estimates) if weighting else estimates, resid)
 
     def apply(
@@ -459,8 +453,8 @@ class Results(Fitted):
         except ValueError as error:
             end = sample.date(window.stop - 1)
             raise ValueError(f"The window that ends at {end} cannot be fitted. {error}") from error
-        given = self._spec.conditional and sample.exog_names
-        ahead = fit._ahead(1, sample.exog[window.stop :][:1] if given else None)
+        regressors = sample.exog[window.start : window.stop + self._spec.conditional]
+        ahead = run_on(past, regressors, past.nobs + 1 + fit._spec.leads(fit.lags))
         means, weights = fit._recursion(ahead).one_step(past.nobs)
         return (weights @ means)[column]
 
@@ -585,8 +579,8 @@ class Results(Fitted):
         >>> model = tur.EndersGranger(tur.load_macro()["tbilrate"])
         >>> figure = model.fit(weights="volatility").plot_volatility()
         """
-        column = self._column(equation)
-        resid, path = self._resid.reshape(self.nobs, -1)[:, column], self._volatility[:, column]
+        column, errors = self._column(equation), self._errors
+        resid, path = errors.resid[:, column], errors.volatility[:, column]
         return plots.volatility(ax, self._times[self._rows], resid, path, self._spec.names[column])
 
     def plot_diagnostics(

@@ -17,7 +17,7 @@ class SystemResults(Results):
 
     @cached_property
     def _sigma(self) -> FloatArray:
-        return self._standard_shocks().cov
+        return (self._shocks() if self._weighting is None else self._errors.standard).cov
 
     @property
     def sigma_u(self) -> pd.DataFrame:

@@ -17,7 +17,7 @@ _LARGEST = 1e100  # squares and their sums must not overflow
 
 ROLES = {"endog": "y", "exog": "x", "threshold_var": "z"}  # and the names of unnamed data
 
-Origin = tuple[int, IndexArray]  # the rows of a table as it was given, and some of their positions
+Origin = tuple[int, Any]  # a table's length as it was given, and `Dated.order`
 
 
 class Variable(NamedTuple):
@@ -85,11 +85,10 @@ def align(given: dict[str, Any]) -> tuple[dict[str, Any], Labels | None, Origin]
                 "of equal length; pandas objects with a date index are aligned by label."
             )
     if not isinstance(tables[lead], Dated):
-        return tables, None, (nobs, np.arange(nobs))
+        return tables, None, (nobs, slice(None))
     inputs, labels = {role: table.data for role, table in tables.items()}, tables["endog"].labels
     index = reference = labels.rows
     length, order = tables["endog"].length, tables["endog"].order
-    order = np.arange(len(index)) if isinstance(order, slice) else order
     if all(data.index.equals(index) for data in inputs.values()):
         return inputs, labels, (length, order)
     for role, data in inputs.items():
@@ -103,7 +102,7 @@ def align(given: dict[str, Any]) -> tuple[dict[str, Any], Labels | None, Origin]
     index = index.rename(reference.name)
     rows = reference.get_indexer(index)
     inputs = {role: data.reindex(index) for role, data in inputs.items()}
-    return inputs, labels.take(rows)._replace(rows=index), (length, order[rows])
+    return inputs, labels.take(rows)._replace(rows=index), (length, _among(order, rows))
 
 
 def read_columns(data: Any, role: str, unnamed: str = "") -> list[Variable]:
@@ -204,9 +203,9 @@ def assemble(
         warn_of_skips(labels.rows if len(kept) == length else labels.rows[span], known)
         if len(kept) < length:
             labels = labels.take(span if len(rows) == length else kept)
-    if origin is not None:
-        count, order = origin[0], origin[1][kept]
-        origin = None if count == len(order) and (order[1:] > order[:-1]).all() else (count, order)
+    given = None if origin is None else (origin[0], _among(origin[1], kept))
+    if origin is not None and isinstance(origin[1], slice) and len(kept) == origin[0]:
+        given = None
     return Sample(
         endog=series[0] if len(series) == 1 else np.column_stack(series),
         exog=regressors,
@@ -225,8 +224,12 @@ def assemble(
         spelling="" if labels is None else labels.spelling,
         shown=None if labels is None else labels.shown,
         drops=drop,
-        given=origin,
+        given=given,
     )
+
+
+def _among(order: Any, rows: IndexArray) -> IndexArray:
+    return rows if isinstance(order, slice) else order[rows]
 
 
 def _where(index: pd.Index | None, position: Any) -> str:

@@ -36,7 +36,8 @@ class Sample:
     shown: pd.Index | None = None
     drops: bool = False  # whether rows with missing values are dropped
     elapsed: int = 0  # rows by which a time trend has run on, under estimates from another sample
-    given: tuple[int, IndexArray] | None = None  # if rows were moved or lost: the count, and these
+    # If rows were moved or lost: how many the data had as given, and where each of ours was.
+    given: tuple[int, IndexArray] | None = None
     weights: FloatArray | None = None  # as in WLS; a fit has them, and never a model
 
     @property

@@ -1,5 +1,6 @@
 """Weights that a user gives, on the rows of a sample."""
 
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -17,12 +18,16 @@ _WIDEST_RATIO = 1e12  # beyond it, the lightest rows are rounding noise beside t
 def read_weights(weights: Any, sample: Sample, rows: slice) -> FloatArray:
     """One for each row of the sample. Outside the fitted `rows` the nearest stands in for any that
     is missing."""
-    table = as_table(np.full(sample.nobs, weights) if _is_number(weights) else weights, "weights")
+    if isinstance(weights, (bool, np.bool_)):
+        raise ValueError(f"weights must be 'volatility', an array or None; got {weights}.")
+    table = as_table(
+        np.full(sample.nobs, weights) if isinstance(weights, Real) else weights, "weights"
+    )
     labelled = not isinstance(table, np.ndarray) and sample.index is not None
     values = _by_label(table, sample) if labelled else _by_position(_column(table), sample, rows)
     if np.isnan(values[rows]).any():
         first = sample.date(rows.start + int(np.isnan(values[rows]).argmax()))
-        raise ValueError(f"weights has no value for {first}; every fitted row needs one.")
+        raise ValueError(f"weights has no value for {first}. Fill it, or shorten the data.")
     values = pd.Series(values).bfill().ffill().to_numpy()
     wrong = ~(np.isfinite(values) & (values > 0))
     if wrong.any():
@@ -43,10 +48,6 @@ def later_weights(weights: Any, endog: Any, known: FloatArray, sample: Sample) -
         if not isinstance(weights, pd.Series) and is_time(given.labels.rows):
             weights = pd.Series(np.asarray(weights)[given.order], given.labels.rows)
     return np.r_[known, read_weights(weights, sample, new)[new]] if new.start < new.stop else known
-
-
-def _is_number(value: Any) -> bool:
-    return np.isscalar(value) and not isinstance(value, (str, bool, np.bool_))
 
 
 def _column(table: Any) -> FloatArray:
@@ -71,11 +72,12 @@ def _by_label(table: Any, sample: Sample) -> FloatArray:
 
 
 def _by_position(values: FloatArray, sample: Sample, rows: slice) -> FloatArray:
-    """As the data were given; or in time order, for the sample's rows or the fitted ones."""
-    count, order = sample.given or (sample.nobs, slice(None))
+    """As the data were given. If that was in time order, also for just the sample's rows or the
+    fitted ones."""
+    count, order = sample.given or (sample.nobs, np.arange(sample.nobs))
     if len(values) == count:
         return values[order]
-    for part in (slice(0, sample.nobs), rows):
+    for part in (slice(0, sample.nobs), rows) if (np.diff(order) > 0).all() else ():
         if len(values) == part.stop - part.start:
             return np.pad(values, (part.start, sample.nobs - part.stop), constant_values=np.nan)
     raise ValueError(

@@ -1,41 +1,84 @@
-"""The shocks of a weighted fit, which start from the latest volatility."""
+"""The volatility of a fit's errors, and shocks that start from its latest level."""
 
+from dataclasses import dataclass
+from functools import cached_property
 from typing import cast
 
 import numpy as np
 
 from .._types import FloatArray
+from ..estimation.least_squares import weigh
 from ..estimation.smoothing import Smoother
+from ..estimation.specs.base import Specification
 from ..estimation.weighting import Weighting
 from .fitted import Shocks
 
-_FEWEST_DF = 5
+_FEWEST_DF = 5  # of the latest variance; with fewer, forecasts would have no fourth moment
 
 
-def smoothers(resid: FloatArray, levels: FloatArray, rows: slice) -> list[Smoother]:
-    """One for each equation."""
-    pairs = zip(resid.reshape(len(resid), -1).T, levels.reshape(len(levels), -1).T, strict=True)
-    return [Smoother(errors, series, rows) for errors, series in pairs]
+@dataclass(frozen=True)
+class Errors:
+    """A fit's residuals as (rows, series), with `df` degrees of freedom."""
 
+    spec: Specification
+    lags: int
+    resid: FloatArray
+    df: int
+    weighting: Weighting | None
 
-def varying_shocks(
-    resid: FloatArray, levels: FloatArray, rows: slice, weighting: Weighting, df: int
-) -> Shocks:
-    """Given weights state the volatility. An estimated one is each equation's own, and rests on the
-    last few rows."""
-    assert weighting.values is not None
-    errors, bandwidth, known_to = resid.reshape(len(resid), -1), weighting.bandwidth, None
-    if bandwidth is None:
-        path = weighting.values[rows, None] ** -0.5
+    @property
+    def rows(self) -> slice:
+        return self.spec.rows(self.lags)
+
+    @property
+    def standard(self) -> Shocks:
+        """At a weight of one."""
+        return Shocks.of_residuals(weigh(self.resid, self.spec.sample.roots(self.rows)), self.df)
+
+    @property
+    def _set_the_weights(self) -> bool:
+        """In a two-step model, the first step's errors did."""
+        weighting, spec = self.weighting, self.spec
+        return weighting is not None and (
+            not weighting.estimated or spec.volatility_source(self.lags)[0] is spec
+        )
+
+    @cached_property
+    def _smoothed(self) -> tuple[FloatArray, FloatArray, float]:
+        """Each equation's own volatility, where its series moved, and the narrowest bandwidth."""
+        levels, weighting = self.spec.levels.reshape(self.spec.sample.nobs, -1), self.weighting
+        held = weighting is not None and (self._set_the_weights or not weighting.automatic)
+        each = [Smoother(*pair, self.rows) for pair in zip(self.resid.T, levels.T, strict=True)]
+        widths = [
+            cast(Weighting, weighting).bandwidth if held else s.best().bandwidth for s in each
+        ]
+        paths = [s.paths(cast(float, width))[1] for s, width in zip(each, widths, strict=True)]
+        volatility = np.sqrt([path.variance for path in paths]).T
+        return volatility, np.array([s.counts for s in each]).T, min(p.bandwidth for p in paths)
+
+    @property
+    def volatility(self) -> FloatArray:
+        if not self._set_the_weights:
+            return self._smoothed[0]
+        roots = cast(FloatArray, self.spec.sample.roots(self.rows))
+        return np.sqrt(self.standard.cov.diagonal()) / roots[:, None]
+
+    @property
+    def shocks(self) -> Shocks:
+        """Given weights state the latest volatility. An estimated one rests on a few rows."""
+        if self.weighting is None:
+            return self.standard
+        path, known_to = self.volatility, None
         latest = path[-1]
-    else:
-        each = smoothers(resid, levels, rows)
-        path = np.sqrt([smoother.paths(bandwidth)[1].variance for smoother in each]).T
-        # A row's own square has made its standardised error too small.
-        moved = np.array([smoother.counts for smoother in each]).T
-        latest = path[-1] / np.sqrt(np.average((errors / path) ** 2, axis=0, weights=moved))
-        known_to = max(2 * min(bandwidth, len(errors) / 2), _FEWEST_DF)
-    standard = Shocks.of_residuals(errors / path, df)
-    by_position = np.pad(path, ((rows.start, len(levels) - rows.stop), (0, 0)), "edge")
-    cov, pool = standard.cov * np.outer(latest, latest), cast(FloatArray, standard.pool) * latest
-    return Shocks(cov, pool, known_to, (standard, by_position))
+        if self.weighting.estimated:
+            path, moved, bandwidth = self._smoothed
+            # A row's own square has made its standardised error too small.
+            latest = path[-1] / np.sqrt(np.average((self.resid / path) ** 2, 0, moved))
+            known_to = max(min(2 * bandwidth, len(path)), _FEWEST_DF)
+        standard = Shocks.of_residuals(self.resid / path, self.df)
+        ends = self.rows.start, self.spec.sample.nobs - self.rows.stop
+        cov, pool = (
+            standard.cov * np.outer(latest, latest),
+            cast(FloatArray, standard.pool) * latest,
+        )
+        return Shocks(cov, pool, known_to, (standard, np.pad(path, (ends, (0, 0)), "edge")))

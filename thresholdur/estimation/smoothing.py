@@ -9,8 +9,9 @@ from .._ext.recursions import varying_ar1
 from .._types import FloatArray
 
 _SHARES = (0.03, 0.015, 0.06, 0.12, 0.24)  # of the sample: the usual bandwidth, and its rivals
-_NARROWEST = 4.0  # rows
-_FLOOR = 1e-3  # of the mean variance, so that no weight is unbounded
+_NARROWEST = 6.0  # rows; with fewer, a row's own square counts too much
+_FLOOR = 1e-2  # of the median variance, so that no weight is unbounded
+_STILL = 3e-5  # of the usual change; a smaller one is rounding noise, also in float32
 _GAIN = 1.1  # in efficacy; a smaller one may well be chance
 _SKEW = 2.0  # standard errors of the sign test
 _TRACE = 1e-12  # of a row that stands still, so that no average is empty
@@ -37,10 +38,21 @@ class Smoother:
     its floor does, shows nothing of the size of a move, and takes its neighbours' variance."""
 
     def __init__(self, errors: FloatArray, series: FloatArray, rows: slice) -> None:
-        moved = np.diff(series, prepend=np.nan)[rows] != 0
+        changes = np.abs(np.diff(series, prepend=np.inf))
+        moved = changes[rows] > _STILL * math.sqrt(np.mean(changes[1:] ** 2))
         self.errors, self.counts = errors, moved + _TRACE
         self.mean = float(self.counts @ errors**2 / self.counts.sum())
         self.squares = moved * errors**2 + _TRACE * self.mean
+        # The mean would not do: in the level of a growing series it is that of the last years.
+        sums, mass = (kernel_sums(values, _NARROWEST) for values in (self.squares, self.counts))
+        self.floor = _FLOOR * float(np.median(sums / mass)) + 1e-9 * self.mean
+
+    def _bandwidths(self) -> list[float]:
+        """The usual one first. In a long sample they go on halving, as far as they may."""
+        widths = [max(share * len(self.errors), _NARROWEST) for share in _SHARES]
+        while min(widths) >= 2 * _NARROWEST:
+            widths.append(min(widths) / 2)
+        return list(dict.fromkeys(widths))
 
     def best(self, bandwidth: float | None = None) -> Path:
         """At this `bandwidth`, or at the one that the data favour.
@@ -48,8 +60,8 @@ class Smoother:
         A row's own square plays outliers down, but makes the errors look smaller than they are and
         biases the weighted mean of skewed ones. So it counts only where weighting clearly pays.
         """
-        widths = dict.fromkeys(max(share * len(self.errors), _NARROWEST) for share in _SHARES)
-        others, own = zip(*map(self.paths, [bandwidth] if bandwidth else widths), strict=True)
+        widths = [bandwidth] if bandwidth else self._bandwidths()
+        others, own = zip(*map(self.paths, widths), strict=True)
         paths = others if self._is_skewed(own[0].variance) else own
         found = max(paths, key=lambda path: path.efficacy)
         if found.efficacy < _GAIN * self.counts.sum() / self.mean:  # that of equal weights
@@ -59,7 +71,7 @@ class Smoother:
     def paths(self, bandwidth: float) -> tuple[Path, Path]:
         """From the rows on both sides: without each row's own square, and with it."""
         sums, mass = kernel_sums(self.squares, bandwidth), kernel_sums(self.counts, bandwidth)
-        floor = _FLOOR * self.mean
+        floor = self.floor
         others = np.maximum(sums - self.squares, 0) / np.maximum(mass - self.counts, _TRACE) + floor
         own = sums / mass + floor
         # A shift in an error moves its own weight too.

@@ -12,7 +12,7 @@ _WASTE = 1.5  # the ratio of variances, plain to weighted, from which weights ar
 
 def _span(variance: FloatArray) -> str:
     low, high = np.quantile(variance, [0.05, 0.95])
-    return f"{np.sqrt(high / low):.1f}-fold"
+    return f"{np.sqrt(high / low):.1f}-fold between its 5% and 95% points"
 
 
 def weighted_report(weighting: Weighting, roots: FloatArray) -> Report:

@@ -69,6 +69,8 @@ def _structure(results: Results | RegressionResults) -> Column:
         column["Threshold"] = tuple(map(format_number, np.ravel(results.threshold)))
     if isinstance(results, Results) and results._weighting is not None:
         column["Weights"] = ("volatility" if results._weighting.estimated else "given",)
+    elif np.ptp(getattr(results.model, "weights", 1.0)):
+        column["Weights"] = ("given",)
     if hasattr(results, "attractor"):
         column["Attractor"] = (format_number(results.attractor),)
     if hasattr(results, "break_date"):

@@ -60,6 +60,13 @@ def _longer_threshold(sample: Sample, values: FloatArray) -> FloatArray | None:
     return np.r_[sample.threshold_var, more]
 
 
+def run_on(sample: Sample, regressors: FloatArray, length: int) -> Sample:
+    """Without labels, and with the last values of the series and its `regressors` held."""
+    rows = np.arange(length)
+    endog, exog = (v[np.minimum(rows, len(v) - 1)] for v in (sample.endog, regressors))
+    return replace(sample, endog=endog, exog=exog, index=None, shown=None, kept=None, weights=None)
+
+
 def forecast_sample(
     source: Source, steps: int | None, exog: Any, threshold_var: Any, conditional: bool, leads: int
 ) -> Sample:
@@ -84,14 +91,11 @@ def forecast_sample(
         raise _needed("exog", source, cast(int, steps), count)
     labels = labels_for(sample, labels.take(slice(nobs, None)), length - nobs)
     return replace(
-        sample,
-        endog=sample.endog[np.minimum(np.arange(length), nobs - 1)],
-        exog=regressors[np.minimum(np.arange(length), nobs + count - 1)],
+        run_on(sample, regressors[: nobs + count], length),
         threshold_var=_longer_threshold(sample, threshold[:length]),
         index=None if sample.index is None else labels.rows,
         kept=None if sample.kept is None else labels.rows.to_numpy(),
         shown=labels.shown,
-        weights=None,
     )
 
 

@@ -103,6 +103,8 @@ class ThresholdRegression(Regression):
     def _why_inadmissible(self, problem: Problem) -> str:
         plan, values, label = problem.plan, problem.keys[0], self.label(self.rule.delays[0])
         sizes = np.bincount(np.searchsorted(plan.cuts, values), minlength=plan.regimes).tolist()
+        if problem.design.roots is not None and label.startswith("gap"):
+            label += ", measured from the weighted equilibrium,"
         if plan.search != Search.GIVEN and (not plan.cuts or min(sizes) > plan.switching):
             return (
                 f"There is no admissible threshold: no split of {label} leaves {plan.min_rows} of "
