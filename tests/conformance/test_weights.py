@@ -42,7 +42,7 @@ def test_equal_weights_give_the_plain_fit(case):
 
 
 @weighable
-@pytest.mark.parametrize("scale", [1e-8, 1e8])
+@pytest.mark.parametrize("scale", [1e-8, 1e60])
 def test_units_and_origin_do_not_matter(case, scale):
     results = case.fit(DATA, weights="volatility")
     other = case.fit((DATA + 1e3 * (case.model is not tur.TARSUR)) * scale, weights="volatility")

@@ -26,6 +26,7 @@ class ErrorCorrection(System):
     search_lags: int | None
 
     conditional = False
+    second_step = True
 
     @property
     def names(self) -> list[str]:

@@ -60,9 +60,8 @@ class LeastSquaresModel(Model[ResultsT]):
         >>> str(results.volatility.idxmax())
         '1980Q2'
         """
-        weighting = self._weighting(
-            self._default_weights if weights is None else weights, bandwidth
-        )
+        weights = self._default_weights if weights is None else weights
+        weighting = self._weighting(weights, bandwidth)
         return self._wrap(*self._estimate(weighting, cov_type, cov_kwds, use_t))
 
     def _fit_quietly(

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,11 +11,9 @@ from statsmodels.base import wrapper
 
 from .. import _options
 from .._types import FloatArray, Self
-from ..data.later.applying import other_inputs, other_table, renamed, rows_between
-from ..data.later.extending import appended, forecast_sample, run_on
+from ..data.later.extending import forecast_sample, run_on
 from ..data.later.source import Source
 from ..data.sample import Sample
-from ..data.weights import later_weights, read_weights
 from ..dynamics import forecasts, responses
 from ..dynamics.evaluation import ForecastComparison, compare_with_walk
 from ..dynamics.fitted import Dynamics, Propagator, Shocks
@@ -23,12 +21,12 @@ from ..dynamics.forecasts import PATHS, Prediction, series_frame
 from ..dynamics.responses import Experiment
 from ..dynamics.volatility import Errors
 from ..estimation.estimates import Estimates
-from ..estimation.weighting import Weighting, settled
 from ..inference.runner import Runner, generator
 from ..report import plots
 from ..report.plots import time_axis
 from .fitted import Fitted
 from .model import ResultsWrapper
+from .updating import Update
 
 
 class Results(Fitted):
@@ -44,9 +42,8 @@ class Results(Fitted):
     def _errors(self) -> Errors:
         # A short sample that the estimates were applied to has lost no degrees of freedom.
         df = self.nobs if self.nobs <= self._estimates.df_resid else self.df_resid
-        return Errors(
-            self._spec, self.lags, self._resid.reshape(self.nobs, -1), df, self._weighting
-        )
+        resid = self._resid.reshape(self.nobs, -1)
+        return Errors(self._spec, self.lags, resid, df, self._weighting)
 
     def _shocks(self) -> Shocks:
         return self._errors.shocks
@@ -69,16 +66,12 @@ class Results(Fitted):
         """
         return self._label_rows(self._errors.volatility.reshape(self._resid.shape), "volatility")
 
-    @property
-    def _source(self) -> Source:
-        return Source(self._spec.sample, self.model._formula)
-
     def _ahead(self, steps: int | None, exog: Any = None, threshold_var: Any = None) -> Sample:
         """The sample and `steps` more rows, or as many as are given."""
         if steps is not None:
             steps = _options.integer(max(steps, 0), "steps", 0, _options.MAX_STEPS)
         given = steps, exog, threshold_var, self._spec.conditional, self._spec.leads(self.lags)
-        return forecast_sample(self._source, *given)
+        return forecast_sample(Source(self._spec.sample, self.model._formula), *given)
 
     def _dynamics(self, ahead: Sample | None = None) -> Dynamics:
         spec, rows, codes, ahead = self._spec, self._rows, self._codes, ahead or self._spec.sample
@@ -108,9 +101,8 @@ class Results(Fitted):
             known = self._ahead(None, exog, threshold_var)
         span = forecasts.span(known, self._spec.sample.nobs, self._rows, start, end, dynamic)
         ahead = self._ahead(span[1] + 1 - self._spec.sample.nobs, exog, threshold_var)
-        return forecasts.predict(
-            self._dynamics(ahead), *span, errors, reps, generator(rng), intervals
-        )
+        dynamics = self._dynamics(ahead)
+        return forecasts.predict(dynamics, *span, errors, reps, generator(rng), intervals)
 
     def get_prediction(
         self,
@@ -268,38 +260,9 @@ class Results(Fitted):
     def _estimates_for(self, sample: Sample) -> Estimates:
         return self._estimates
 
-    def _given_weighting(self, weights: Any) -> Weighting | None:
-        """The fit's, if the user gave it and so must give the new rows' `weights`."""
-        weighting = self._weighting
-        given = weighting is not None and not weighting.estimated
-        if given and weights is None:
-            raise ValueError("This fit was given its weights; pass the new rows' as weights=.")
-        if weights is not None and (not given or isinstance(weights, str)):
-            raise ValueError(
-                "weights= only continues an array that fit() was given. For another kind of "
-                "weights, append or apply first, and then call its model.fit(weights=...)."
-            )
-        return weighting if given else None
-
-    def _results_on(self, source: Source, refit: bool, weights: FloatArray | None) -> Self:
-        weighting = self._weighting and self._weighting._replace(values=weights)
-        if refit:
-            model = self.model._on(replace(source.sample, elapsed=0), source.formula)
-            options = {} if weighting is None else {"weights": weighting.afresh()}
-            return model.fit(**self._fit_options(), **options)
-        model = self.model._on(source.sample, source.formula)
-        spec, rows = model._spec, model._spec.rows(self.lags)
-        if rows.stop - rows.start < 2:
-            raise ValueError("Too few rows: the new sample is used up by the model's lags.")
-        estimates = replace(self._estimates_for(source.sample), applied=True)
-        resid = spec.residuals(estimates)
-        if weighting is not None and weighting.estimated:
-            try:
-                weighting = settled(weighting.afresh(), model._weighted)
-            except ValueError:  # the new sample need not allow a fit of its own
-                errors = spec.innovations(resid, estimates.structure)
-                weighting = weighting.following(errors, source.sample, rows)
-        return model._wrap(weighting.attached_to(estimates) if weighting else estimates, resid)
+    def _update(self, refit: Any) -> Update[Self]:
+        held, refit = self._estimates_for, _options.flag(refit, "refit")
+        return Update(self.model, self._estimates, held, self._fit_options(), refit)
 
     def apply(
         self,
@@ -334,25 +297,7 @@ class Results(Fitted):
         >>> tur.EndersGranger(rate[:100]).fit().apply(rate[100:]).nobs
         102
         """
-        source, refit, model = self._source, _options.flag(refit, "refit"), self.model
-        options = {**model._get_init_kwds(), "missing": "drop" if source.sample.drops else "raise"}
-        if exog is None and source.is_raw_frame(endog):
-            parsed, table, outside = other_table(source, endog, threshold_var, relearn=refit)
-            other = model._from_table(parsed, table, None, outside, options)
-            sample, formula = other._sample, other._formula
-        else:
-            inputs = other_inputs(source, endog, exog, threshold_var, relearn=refit)
-            sample = type(model)(**inputs, **options)._sample
-            formula = source.without_raw_values(sample)
-        if not (refit and formula is not None and formula.learnt_on is None):
-            sample = renamed(sample, source.sample)
-        between = rows_between(source.sample, sample)
-        if between is not None:  # a trend goes on from where it was fitted
-            old, new = (s.trend_origin(self.lags) for s in (self._spec, model._specify(sample)))
-            sample = replace(sample, elapsed=source.sample.elapsed + between + new - old)
-        if self._given_weighting(weights):
-            weights = read_weights(weights, sample, model._specify(sample).rows(self.lags))
-        return self._results_on(Source(sample, formula), refit, weights)
+        return self._update(refit).apply(endog, exog, threshold_var, weights)
 
     def append(
         self,
@@ -365,13 +310,7 @@ class Results(Fitted):
     ) -> Self:
         """As :meth:`apply`, on the sample followed by these new observations. Rows that the sample
         already has are passed over."""
-        refit, delay = _options.flag(refit, "refit"), self.model._delays[0]
-        longer = appended(self._source, endog, exog, threshold_var, delay, relearn=refit)
-        if weighting := self._given_weighting(weights):
-            weights = later_weights(
-                weights, endog, cast(FloatArray, weighting.values), longer.sample
-            )
-        return self._results_on(longer, refit, weights)
+        return self._update(refit).append(endog, exog, threshold_var, weights)
 
     def _dynamics_of(self, path: FloatArray) -> Dynamics:
         """Of the model fitted again, with `path` in its rows."""

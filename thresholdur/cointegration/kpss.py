@@ -48,10 +48,8 @@ def kpss_bootstrap(
     `search` repeated. `trends` counts the integrated and deterministic regressors."""
     coefs, innovations = persistent_sieve(resid, trends)
     if search is None:
-        basis, statistic = (
-            np.linalg.qr(design.weighted.regressors)[0],
-            partial(_of_residuals, bandwidth),
-        )
+        basis = np.linalg.qr(design.weighted.regressors)[0]
+        statistic = partial(_of_residuals, bandwidth)
         return HeldRegression(basis, coefs, innovations, statistic, design.roots)
     null = fixed_null(search, innovations, coefs, search.design.response - resid)
     plan = search.plan._replace(residuals=len(resid))

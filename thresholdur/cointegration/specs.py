@@ -97,10 +97,8 @@ class LongRun(ThresholdRegression):
     def estimate(self, cov_type: Any, cov_kwds: Any, use_t: Any) -> tuple[Estimates, FloatArray]:
         structure, design, fit = self.solve()
         if str(cov_type).lower() == "hac" and "maxlags" not in (cov_kwds or {}):
-            cov_kwds = {
-                "maxlags": choose_bandwidth("auto", weigh(fit.resid, design.roots)),
-                **(cov_kwds or {}),
-            }
+            lags = choose_bandwidth("auto", weigh(fit.resid, design.roots))
+            cov_kwds = {"maxlags": lags, **(cov_kwds or {})}
             structure = {**structure, "automatic_bandwidth": True}
         return estimates_of(design, fit, structure, cov_type, cov_kwds, use_t), fit.resid
 
@@ -138,6 +136,8 @@ class QuasiCorrection(Regression):
     long_run: LongRun
     regime_adjustment: bool
     drift: bool | None
+
+    second_step = True
 
     @property
     def extra_parameters(self) -> int:

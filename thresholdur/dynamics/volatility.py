@@ -37,11 +37,8 @@ class Errors:
 
     @property
     def _set_the_weights(self) -> bool:
-        """In a two-step model, the first step's errors did."""
-        weighting, spec = self.weighting, self.spec
-        return weighting is not None and (
-            not weighting.estimated or spec.volatility_source(self.lags)[0] is spec
-        )
+        weighting = self.weighting
+        return weighting is not None and not (weighting.estimated and self.spec.second_step)
 
     @cached_property
     def _smoothed(self) -> tuple[FloatArray, FloatArray, float]:

@@ -1,7 +1,7 @@
 """A path of the errors' variance, from exponential averages of their squares."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -17,18 +17,15 @@ _SKEW = 2.0  # standard errors of the sign test
 _TRACE = 1e-12  # of a row that stands still, so that no average is empty
 
 
-def decayed_sums(values: FloatArray, bandwidth: float) -> FloatArray:
-    """Of each row and the earlier ones, which count less by a factor of e for each `bandwidth`."""
-    return varying_ar1(np.full(len(values), math.exp(-1 / bandwidth)), np.ascontiguousarray(values))
-
-
 def kernel_sums(values: FloatArray, bandwidth: float) -> FloatArray:
-    """The same, of the rows on both sides."""
-    return decayed_sums(values, bandwidth) + decayed_sums(values[::-1], bandwidth)[::-1] - values
+    """Around each row; the others count less by a factor of e for each `bandwidth` away."""
+    decay = np.full(len(values), math.exp(-1 / bandwidth))
+    earlier, later = (varying_ar1(decay, np.ascontiguousarray(v)) for v in (values, values[::-1]))
+    return earlier + later[::-1] - values
 
 
 class Path(NamedTuple):
-    efficacy: float  # of a test that is weighted by it, against a small shift in the errors
+    efficacy: float  # of a test that is weighted by it, against a small shift; 1 for equal weights
     bandwidth: float
     variance: FloatArray
 
@@ -64,23 +61,24 @@ class Smoother:
         others, own = zip(*map(self.paths, widths), strict=True)
         paths = others if self._is_skewed(own[0].variance) else own
         found = max(paths, key=lambda path: path.efficacy)
-        if found.efficacy < _GAIN * self.counts.sum() / self.mean:  # that of equal weights
+        if found.efficacy < _GAIN:
             return max(others, key=lambda path: path.bandwidth)
         return found if found.efficacy > _GAIN * paths[0].efficacy else paths[0]
 
     def paths(self, bandwidth: float) -> tuple[Path, Path]:
         """From the rows on both sides: without each row's own square, and with it."""
         sums, mass = kernel_sums(self.squares, bandwidth), kernel_sums(self.counts, bandwidth)
-        floor = self.floor
-        others = np.maximum(sums - self.squares, 0) / np.maximum(mass - self.counts, _TRACE) + floor
-        own = sums / mass + floor
-        # A shift in an error moves its own weight too.
-        slopes = 1 / others, (1 - 2 * self.squares / (own * mass)) / own
-        first, second = (
-            Path(float((self.counts @ slope) ** 2 / (self.squares @ v**-2)), bandwidth, v)
-            for slope, v in zip(slopes, (others, own), strict=True)
-        )
-        return first, second
+        others = np.maximum(sums - self.squares, 0) / np.maximum(mass - self.counts, _TRACE)
+        others, own = others + self.floor, sums / mass + self.floor
+        own_share = self.squares / (own * mass)
+        return self._path(others, bandwidth, 0.0), self._path(own, bandwidth, own_share)
+
+    def _path(self, variance: FloatArray, bandwidth: float, own_share: Any) -> Path:
+        """A shift in an error moves its own weight too, by its share in its variance."""
+        weights = self.mean / variance
+        slope = float(self.counts @ (weights * (1 - 2 * own_share)))
+        noise = float(self.squares / self.mean @ weights**2)
+        return Path(slope**2 / noise / float(self.counts.sum()), bandwidth, variance)
 
     def _is_skewed(self, variance: FloatArray) -> bool:
         standard = self.errors / np.sqrt(variance)

@@ -25,6 +25,7 @@ class Specification:
     max_lags: int | None
 
     conditional: ClassVar[bool] = True  # false where exog has equations of its own
+    second_step: ClassVar[bool] = False  # true where another regression's errors set the weights
 
     @property
     def names(self) -> list[str]:

@@ -1,0 +1,93 @@
+"""A fit's estimates, or its specification, on longer or other data."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any, Generic, cast
+
+from .._types import FloatArray
+from ..data.later.applying import other_inputs, other_table, renamed, rows_between
+from ..data.later.extending import appended
+from ..data.later.source import Source
+from ..data.sample import Sample
+from ..data.weights import later_weights, read_weights
+from ..estimation.estimates import Estimates
+from ..estimation.weighting import Weighting, settled
+from .model import Model, ResultsT
+
+
+@dataclass(frozen=True)
+class Update(Generic[ResultsT]):
+    """With `refit`, the model is fitted again with `fit_options`. Otherwise `held` gives the
+    estimates for a new sample."""
+
+    model: Model[ResultsT]
+    estimates: Estimates
+    held: Callable[[Sample], Estimates]
+    fit_options: dict[str, Any]
+    refit: bool
+
+    @property
+    def _source(self) -> Source:
+        return Source(self.model._sample, self.model._formula)
+
+    def apply(self, endog: Any, exog: Any, threshold_var: Any, weights: Any) -> ResultsT:
+        source, model, lags = self._source, self.model, self.estimates.lags
+        options = {**model._get_init_kwds(), "missing": "drop" if source.sample.drops else "raise"}
+        if exog is None and source.is_raw_frame(endog):
+            parsed, table, outside = other_table(source, endog, threshold_var, relearn=self.refit)
+            other = model._from_table(parsed, table, None, outside, options)
+            sample, formula = other._sample, other._formula
+        else:
+            inputs = other_inputs(source, endog, exog, threshold_var, relearn=self.refit)
+            sample = type(model)(**inputs, **options)._sample
+            formula = source.without_raw_values(sample)
+        if not (self.refit and formula is not None and formula.learnt_on is None):
+            sample = renamed(sample, source.sample)
+        spec, between = model._specify(sample), rows_between(source.sample, sample)
+        if between is not None:  # a trend goes on from where it was fitted
+            shift = spec.trend_origin(lags) - model._spec.trend_origin(lags)
+            sample = replace(sample, elapsed=source.sample.elapsed + between + shift)
+        if self._given_weights(weights) is not None:
+            weights = read_weights(weights, sample, spec.rows(lags))
+        return self._results_on(Source(sample, formula), weights)
+
+    def append(self, endog: Any, exog: Any, threshold_var: Any, weights: Any) -> ResultsT:
+        delay = self.model._delays[0]
+        longer = appended(self._source, endog, exog, threshold_var, delay, relearn=self.refit)
+        if (known := self._given_weights(weights)) is not None:
+            weights = later_weights(weights, endog, known, longer.sample)
+        return self._results_on(longer, weights)
+
+    def _given_weights(self, weights: Any) -> FloatArray | None:
+        """The fit's, if the user gave them and so must give the new rows' `weights`."""
+        weighting = Weighting.of(self.estimates)
+        given = weighting is not None and not weighting.estimated
+        if given and weights is None:
+            raise ValueError("This fit was given its weights; pass the new rows' as weights=.")
+        if weights is not None and (not given or isinstance(weights, str)):
+            raise ValueError(
+                "weights= only continues an array that fit() was given. For another kind of "
+                "weights, append or apply first, and then call its model.fit(weights=...)."
+            )
+        return cast(Weighting, weighting).values if given else None
+
+    def _results_on(self, source: Source, weights: FloatArray | None) -> ResultsT:
+        weighting = Weighting.of(self.estimates)
+        weighting = weighting and weighting._replace(values=weights)
+        if self.refit:
+            model = self.model._on(replace(source.sample, elapsed=0), source.formula)
+            options = {} if weighting is None else {"weights": weighting.afresh()}
+            return model.fit(**self.fit_options, **options)
+        model = self.model._on(source.sample, source.formula)
+        spec, rows = model._spec, model._spec.rows(self.estimates.lags)
+        if rows.stop - rows.start < 2:
+            raise ValueError("Too few rows: the new sample is used up by the model's lags.")
+        estimates = replace(self.held(source.sample), applied=True)
+        resid = spec.residuals(estimates)
+        if weighting is not None and weighting.estimated:
+            try:
+                weighting = settled(weighting.afresh(), model._weighted)
+            except ValueError:  # the new sample need not allow a fit of its own
+                errors = spec.innovations(resid, estimates.structure)
+                weighting = weighting.following(errors, source.sample, rows)
+        return model._wrap(weighting.attached_to(estimates) if weighting else estimates, resid)
