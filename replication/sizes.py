@@ -230,8 +230,9 @@ def rejections(
             case.prepare(Samples(process, rng, weights), effect)(reps=draws, rng=rng).pvalue <= 0.05
         )
 
-    # A band needs rows on both sides, which a walk that a few years decide may not have.
-    refused = 0.05 if name.startswith("BandTAR") else 0.005
+    # A band needs rows on both sides, which a walk that a few years decide may not have; still
+    # less around a weighted mean.
+    refused = (0.2 if weights else 0.05) if name.startswith("BandTAR") else 0.005
     return study(f"{'power' if effect else 'size'} {name} {errors}", trial, reps, refused)
 
 
