@@ -252,7 +252,7 @@ def cell(name: str, errors: str, reps: int, folder: Path | None, weights: str | 
 def size_table(reps: int, folder: Path | None, jobs: int, weights: str | None = None) -> str:
     """As reStructuredText. Without a data `folder` it lacks the federal funds rate."""
     columns = [*stress_set(folder), *["power"] * (weights is None)]
-    names, reps = (weighted_cases(), max(reps // 2, 2)) if weights else (list(CASES), reps)
+    names, reps = (weighted_cases(), max(3 * reps // 10, 2)) if weights else (list(CASES), reps)
     cells = Parallel(jobs)(
         delayed(cell)(name, errors, reps, folder, weights) for name in names for errors in columns
     )

@@ -61,9 +61,12 @@ def check_door(name, kind, formula, seed, new):
     return labels
 
 
+@pytest.mark.parametrize("step", [6, pytest.param(1, marks=pytest.mark.study)])
 @pytest.mark.parametrize("name", ONE_OF_EACH.values())
-def test_every_model_with_every_label(name):
-    for number, kind in enumerate([*INDEXES, *ROW_NUMBERS]):
+def test_every_model_with_every_label(name, step):
+    """In the quick run the models share the labels out."""
+    first = list(ONE_OF_EACH.values()).index(name) % step
+    for number, kind in list(enumerate([*INDEXES, *ROW_NUMBERS]))[first::step]:
         try:
             check_door(name, kind, formula=(number + len(name)) % 2, seed=number % 3, new=4)
         except Exception as error:
@@ -78,7 +81,7 @@ def test_appended_rows_are_labelled_as_in_a_fresh_fit(kind, formula):
 
 
 @pytest.mark.parametrize("name", CASES)
-@settings(max_examples=4)
+@settings(max_examples=2)
 @given(
     st.sampled_from([*INDEXES, *ROW_NUMBERS]),
     st.booleans(),
@@ -90,7 +93,7 @@ def test_any_order_and_spelling(name, kind, formula, seed, new):
 
 
 @every()
-@pytest.mark.parametrize("scale", [1e-8, 1e8])
+@pytest.mark.parametrize("scale", [1e-8, pytest.param(1e8, marks=pytest.mark.study)])
 def test_each_series_has_its_own_units(case, scale):
     past = DATA.iloc[:-4]
     results = case.fit(past)

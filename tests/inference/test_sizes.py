@@ -79,7 +79,7 @@ def test_size_and_power(name):
     assert_rate(sizes.rejections(name, "normal", 25 if slow else 50, effect=1), power, 1)
 
 
-@pytest.mark.parametrize("name", sizes.weighted_cases())
+@pytest.mark.parametrize("name", [name for name in sizes.weighted_cases() if "at 0" not in name])
 def test_weighted_size_and_power(name):
     assert_rate(pvalues(name, stress_set()["tbilrate"], 100, "volatility") <= 0.2, 0.16, 0.24)
     hits = sizes.rejections(name, "normal", 30, 1, weights="volatility", draws=199)

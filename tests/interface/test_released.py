@@ -25,6 +25,8 @@ def breaches(released, function):
         now = new.pop(name, None)
         if now is None:
             yield f"{name} is gone"
+        elif was.kind == now.kind == was.VAR_KEYWORD:  # it has no place that a caller could use
+            continue
         elif was.kind != was.KEYWORD_ONLY and (now.kind, names.index(name)) != (was.kind, place):
             yield f"{name} has moved"
         elif was.default is not was.empty and repr(now.default) != repr(was.default):
@@ -63,3 +65,7 @@ def test_everything_released_is_still_there():
 )
 def test_the_check_tells_a_break_from_an_addition(now, expected):
     assert list(breaches("(a, b=1, *, c='x')", now)) == expected
+
+
+def test_a_keyword_may_be_added_before_further_options():
+    assert list(breaches("(a, **options)", lambda a, *, b=1, **options: None)) == []
