@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -18,10 +20,16 @@ SMOOTH = {"rho": 0.5, "alpha": -4.0, "beta": 0.3, "sigma": 1.0}
 EXAMPLE_1 = {"rho": 0.9, "alpha": -100.0, "beta": 1.1, "sigma": 0.8}
 
 
-def quiet_fit(model: Any, **options: Any) -> Any:
+@contextmanager
+def _quietly() -> Iterator[None]:
     """Studies count boundary fits from `mle_retvals`, and need no warning of each."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", ConvergenceWarning)
+        yield
+
+
+def quiet_fit(model: Any, **options: Any) -> Any:
+    with _quietly():
         return model.fit(**options)
 
 
@@ -79,20 +87,37 @@ def coverage(reps: int) -> np.ndarray:
     return study("coverage of rho", trial, reps)
 
 
-def _recovery(label: str, truth: dict[str, float], model: Any, reps: int) -> pd.DataFrame:
-    def trial(rng: Any) -> Any:
-        results = quiet_fit(model(rng))
-        return np.r_[results.params[: len(truth)], np.nan_to_num(results.bse[: len(truth)])]
+def _recovery(
+    label: str, truth: dict[str, float], model: Any, reps: int, profiled: list[str]
+) -> pd.DataFrame:
+    """Wald intervals count where they exist, and a profile that is refused does not cover."""
+    true = pd.Series(truth)
 
-    estimates, errors = np.hsplit(study(label, trial, reps), 2)
-    errors = np.where(errors > 0, errors, np.nan)
-    true = np.array(list(truth.values()))
+    def trial(rng: Any) -> Any:
+        results, inside = quiet_fit(model(rng)), np.zeros(len(profiled))
+        if results.cov_type == "oim" or np.isfinite(results.bse).any():
+            with _quietly():
+                limits = results.conf_int_profile(names=profiled)
+            inside = true[profiled].between(limits["lower"], limits["upper"])
+        return np.r_[results.params[: len(truth)], np.nan_to_num(results.bse[: len(truth)]), inside]
+
+    estimates, errors, inside = np.hsplit(study(label, trial, reps), [len(truth), 2 * len(truth)])
     low, median, high = np.quantile(estimates, [0.1, 0.5, 0.9], axis=0)
-    covered = (np.abs(estimates - true) <= 1.96 * errors).sum(axis=0) / np.isfinite(errors).sum(
-        axis=0
-    )
-    columns = {"true": true, "median": median, "10%": low, "90%": high, "95% coverage": covered}
-    return pd.DataFrame({**columns, "no s.e.": np.isnan(errors).mean(axis=0)}, list(truth))
+    covered = (errors > 0) & (np.abs(estimates - true.to_numpy()) <= 1.96 * errors)
+    columns = {"true": true, "median": median, "10%": low, "90%": high}
+    columns["conf_int"] = covered.sum(axis=0) / (errors > 0).sum(axis=0)
+    columns["no s.e."] = (errors == 0).mean(axis=0)
+    return pd.DataFrame(columns).assign(profile=pd.Series(inside.mean(axis=0), profiled))
+
+
+def single_recovery(reps: int, design: dict[str, float] = SMOOTH) -> pd.DataFrame:
+    """At T = 300."""
+    truth = {name: design[name] for name in ("rho", "alpha", "beta")}
+
+    def model(rng: Any) -> Any:
+        return tur.ACR(tur.simulate_acr(300, **design, rng=rng))
+
+    return _recovery("ACR recovery", truth, model, reps, list(truth))
 
 
 def vector_recovery(reps: int) -> pd.DataFrame:
@@ -111,7 +136,7 @@ def vector_recovery(reps: int) -> pd.DataFrame:
             tur.simulate_vector_acr(1000, [-0.3, 0.2], [1, -1], -4, 0.2, cov, rng=rng)
         )
 
-    return _recovery("vector recovery", truth, model, reps)
+    return _recovery("vector recovery", truth, model, reps, ["alpha", "beta"])
 
 
 def garch_recovery(reps: int) -> pd.DataFrame:
@@ -122,4 +147,5 @@ def garch_recovery(reps: int) -> pd.DataFrame:
         truth,
         lambda rng: tur.ACRGarch(tur.simulate_acr_garch(5000, **truth, rng=rng)),
         reps,
+        ["arch", "alpha", "beta"],
     )

@@ -64,6 +64,13 @@ CRITICAL_VALUES = {
         -2.839, -2.801, -2.76, -2.708, -2.641, -2.559, -2.451, -2.304, -2.12
     ),
 }  # fmt: skip
+# And of Tables II and IV, at T = 10,000
+LIMIT_VALUES = {
+    ("c", "nonlinear"): (-2.872, -2.871, -2.87, -2.873, -2.871, -2.871, -2.871, -2.873, -2.872),
+    ("c", "perron"): (-3.075, -3.209, -3.296, -3.332, -3.345, -3.331, -3.289, -3.209, -3.074),
+    ("n", "nonlinear"): (-1.951, -1.952, -1.948, -1.95, -1.949, -1.95, -1.95, -1.95, -1.949),
+    ("n", "perron"): (-2.826, -2.791, -2.755, -2.704, -2.641, -2.56, -2.452, -2.315, -2.148),
+}
 # table, T, fraction, lambda, constant, height: the power of the nonlinear test and of Perron's
 POWER = {
     ("V", 100, 0.5, -0.1, 0, 0): (70.0, 43.8),
@@ -79,17 +86,35 @@ POWER = {
 FORMS = ("nonlinear", "perron")
 
 
-def critical_values(reps: int) -> list[Cell]:
-    """Tables I and III, from the null distribution that `test_unit_root` simulates."""
-    cells = []
-    for (trend, form, nobs), printed in CRITICAL_VALUES.items():
-        y = tur.simulate_mean_break(nobs + 1, 1, rng=0)
-        for tenth, value in enumerate(printed, 1):
-            label = f"{'I' if trend == 'c' else 'III'}: {form}, T={nobs}, fraction 0.{tenth}"
-            results = tur.MeanBreak(y, tenth * nobs // 10 + 1, form=form, trend=trend).fit()
-            draws = results.test_unit_root("simulation", reps, rng=nobs + tenth).null_distribution
-            cells.append(quantile_cell(label, value, draws, 0.05, 200_000))
+def _points(
+    table: str, trend: str, form: str, nobs: int, printed: tuple[float, ...], reps: int
+) -> list[Cell]:
+    """From the null distribution that `test_unit_root` simulates."""
+    cells, y = [], tur.simulate_mean_break(nobs + 1, 1, rng=0)
+    for tenth, value in enumerate(printed, 1):
+        label = f"{table}: {form}, T={nobs}, fraction 0.{tenth}"
+        results = tur.MeanBreak(y, tenth * nobs // 10 + 1, form=form, trend=trend).fit()
+        draws = results.test_unit_root("simulation", reps, rng=nobs + tenth).null_distribution
+        cells.append(quantile_cell(label, value, draws, 0.05, 200_000))
     return cells
+
+
+def critical_values(reps: int) -> list[Cell]:
+    """Tables I and III."""
+    return [
+        cell
+        for (trend, form, nobs), printed in CRITICAL_VALUES.items()
+        for cell in _points("I" if trend == "c" else "III", trend, form, nobs, printed, reps)
+    ]
+
+
+def limit_values(reps: int) -> list[Cell]:
+    """Tables II and IV."""
+    return [
+        cell
+        for (trend, form), printed in LIMIT_VALUES.items()
+        for cell in _points("II" if trend == "c" else "IV", trend, form, 10_000, printed, reps)
+    ]
 
 
 def _rejects(

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from . import acr, asymmetric, breaks, cointegration, forecasts, tar, tarsur, weights
+from . import acr, asymmetric, breaks, cointegration, forecasts, tar, tarsur, transmission, weights
 from .rst import table
 from .sizes import size_table
 from .tools import Cell
@@ -39,7 +39,8 @@ def _digits(cell: Cell) -> int:
 
 
 def _frame(frame: pd.DataFrame, corner: str, decimals: int = 1) -> str:
-    rows = [[str(name), *(f"{v:.{decimals}f}" for v in row)] for name, row in frame.iterrows()]
+    shown = frame.map(lambda value: "" if math.isnan(value) else f"{value:.{decimals}f}")
+    rows = [[str(name), *row] for name, row in shown.iterrows()]
     return table([corner, *map(str, frame.columns)], rows)
 
 
@@ -123,6 +124,7 @@ GRIDS: dict[str, Callable[..., str]] = {
     "weighted_sizes": partial(size_table, weights="volatility"),
     "weighted_power": weights.power_table,
     "weighted_momentum": weights.momentum_table,
+    "pass_through": transmission.band_table,
 }
 # Each takes the number of samples. The slowest come first, to finish together in parallel.
 SIMULATIONS: dict[str, Callable[[int], str]] = {
@@ -135,18 +137,24 @@ SIMULATIONS: dict[str, Callable[[int], str]] = {
         asymmetric.power(reps) + tar.band_power(reps), 1, reps
     ),
     "acr_optimum": _acr_optimum,
+    "acr_single": lambda reps: _recovery(acr.single_recovery, reps // 2),
+    "acr_sharp": lambda reps: _recovery(
+        partial(acr.single_recovery, design=acr.EXAMPLE_1), reps // 4
+    ),
     "acr_vector": lambda reps: _recovery(acr.vector_recovery, reps // 10),
-    "acr_garch": lambda reps: _recovery(acr.garch_recovery, reps // 10),
+    "acr_garch": lambda reps: _recovery(acr.garch_recovery, reps // 20),
     "cointegration_tables": lambda reps: _simulated(
         cointegration.chapter_2_tables(reps) + cointegration.chapter_3_tables(reps), 1, reps
     ),
     "cointegration_size": _cointegration_size,
     "breaks_points": lambda reps: _simulated(breaks.critical_values(50 * reps), 3, 50 * reps),
+    "breaks_limits": lambda reps: _simulated(breaks.limit_values(10 * reps), 3, 10 * reps),
     "breaks_power": lambda reps: _simulated(breaks.power(reps), 1, reps),
     "breaks_size": lambda reps: _percent(
         breaks.size_with_correlated_errors(reps), "Errors", reps, 5
     ),
     "intervals": _intervals,
+    "slopes": transmission.slope_table,
     "forecasts": _forecasts,
     "weighted_forecasts": _weighted_forecasts,
     "weighted_coefficients": _weighted_coefficients,
@@ -157,4 +165,5 @@ APPLICATIONS: dict[str, Callable[[Path], str]] = {
     "asymmetric_data": lambda folder: _applied(asymmetric.applications(folder)),
     "acr_data": lambda folder: _applied(acr.applications(folder)),
     "cointegration_data": lambda folder: _applied(cointegration.applications(folder)),
+    "tar_data": lambda folder: _applied(tar.applications(folder)),
 }

@@ -1,9 +1,10 @@
-"""Band adjustment in Enders and Granger (1998), and the coverage of threshold intervals."""
+"""Band adjustment in Enders and Granger (1998), Hansen's series, and threshold intervals."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ import numpy as np
 import thresholdur as tur
 
 from .tarsur import markov_sample
-from .tools import Cell, rate_cell, study
+from .tools import Cell, rate_cell, read, study
 
 # edges, and the coefficients below, within and above the band: the power of Phi at 5%
 TABLE_3 = {
@@ -43,6 +44,43 @@ def band_power(reps: int, burn: int = 100) -> list[Cell]:
             rate_cell(label, printed, study(label, partial(_rejects, edges, rho, burn), reps), 2500)
         )
     return cells
+
+
+def unemployment(folder: Path, delay: Any) -> Any:
+    """The model of Caner and Hansen (2001)."""
+    rate = read(folder, "caner_hansen_unemp")["unemp"]
+    return tur.ThresholdAR(rate, split_on="long_diff", lags=12, delay=delay).fit()
+
+
+def sunspots(folder: Path, **options: Any) -> Any:
+    """The AR(11) of Hansen (1999)."""
+    counts = read(folder, "hansen1999_sunspots")["sunspots"]
+    return tur.ThresholdAR(2 * (np.sqrt(1 + counts) - 1), lags=10, trim=0.1, **options).fit()
+
+
+def production(folder: Path, k_regimes: int) -> Any:
+    """His AR(16) of the growth of industrial production."""
+    growth = read(folder, "hansen1999_ip")["ip_growth"]
+    return tur.ThresholdAR(growth, lags=15, delay=6, trim=0.1, k_regimes=k_regimes).fit()
+
+
+def applications(folder: Path) -> list[Cell]:
+    """Beside the output of Hansen's programs, and for production that of tsDyn."""
+    jobless, two, three = unemployment(folder, 9), sunspots(folder, delay=2), production(folder, 3)
+    growth, outer = production(folder, 2), sunspots(folder, delay=2, k_regimes=3).threshold
+    wald = growth.test_linearity(reps=19).statistic
+    return [
+        Cell("Unemployment, rho below", -0.025, jobless.params["rho.below"]),
+        Cell("Unemployment, rho above", -0.0143, jobless.params["rho.above"]),
+        Cell("Unemployment, W", 79.21, jobless.test_linearity(reps=19).statistic),
+        Cell("Unemployment, R1", 13.85, jobless.test_unit_root(reps=19).statistic),
+        Cell("Sunspots, threshold", 7.423, two.threshold),
+        Cell("Sunspots, lower of two", 5.3, outer[0]),
+        Cell("Sunspots, upper of two", 8.0, outer[1]),
+        Cell("Production, F", 72.26, wald * growth.nobs / growth.df_resid),
+        Cell("Production, SSR of two regimes", 310.256, growth.ssr),
+        Cell("Production, SSR of three", 293.749, three.ssr),
+    ]
 
 
 def _setar(rng: Any, jump: float) -> Any:

@@ -112,6 +112,13 @@ def stock_prices(folder: Path) -> Any:
     return tur.TARSUR(prices["1947":"2016"], growth).fit()
 
 
+def house_prices(folder: Path) -> Any:
+    """Shiller's real index on the growth of real GDP per head."""
+    prices = read(folder, "shiller_home_price_monthly")["real_home_price"].resample("QS").mean()
+    growth = np.log(read(folder, "us_quarterly")["A939RX0Q048SBEA"]).diff()
+    return tur.TARSUR(prices["1961":"2016"], growth).fit()
+
+
 def treasury_bills(folder: Path) -> Any:
     """The three-month rate on the annual change in unemployment."""
     data = read(folder, "us_monthly")
@@ -119,10 +126,11 @@ def treasury_bills(folder: Path) -> Any:
 
 
 def applications(folder: Path) -> list[Cell]:
-    """Tables 1.23 and 1.27."""
+    """Tables 1.23, 1.25 and 1.27."""
     cells = []
     for name, results, printed in (
         ("S&P", stock_prices(folder), (78.71, -0.0466, -0.0088, 13.76)),
+        ("Houses", house_prices(folder), (0.0028, -0.049, 0.003, 16.556)),
         ("T-bill", treasury_bills(folder), (0.4, 0.038, -0.004, 16.548)),
     ):
         ours = results.threshold, *results.params[["gamma", "phi"]], results.wald_profile.max()

@@ -63,8 +63,11 @@ def study(
 
 
 def read(folder: Path, name: str) -> pd.DataFrame:
-    """One of the data files, dated."""
-    path = folder / f"{name}.csv"
-    if not path.exists():
-        raise FileNotFoundError(f"{path} is missing; docs/replication.rst says how to make it.")
-    return pd.read_csv(path, index_col="date", parse_dates=True)
+    """One of the data files, dated, from `folder` or any folder in it."""
+    path = min(folder.rglob(f"{name}.csv"), default=None)
+    if path is None:
+        raise FileNotFoundError(
+            f"{name}.csv is not in {folder}; docs/replication.rst says how to make it."
+        )
+    frame = pd.read_csv(path, index_col=0)
+    return frame.set_axis(pd.to_datetime(frame.index)) if frame.index.name == "date" else frame

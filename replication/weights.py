@@ -12,6 +12,7 @@ from joblib import Parallel, delayed
 import thresholdur as tur
 
 from . import sizes
+from .designs import SEARCH
 from .forecasts import HORIZONS, NOBS
 from .rst import table
 from .stress import Samples, stress_set
@@ -48,7 +49,7 @@ def momentum_power(errors: str, reps: int, weights: str | None, folder: Path | N
 
     def trial(rng: Any) -> bool:
         y = Samples(process, rng).series(-0.02 * speed, -0.14 * speed)
-        results = tur.EndersGranger(y, lags=1, **sizes.SEARCH).fit(weights=weights)
+        results = tur.EndersGranger(y, lags=1, **SEARCH).fit(weights=weights)
         return results.test_unit_root(reps=499, rng=rng).pvalue <= 0.05
 
     return study(f"momentum power {errors}", trial, reps)

@@ -3,9 +3,13 @@
 import math
 
 import numpy as np
+import pytest
 import statsmodels.api as sm
 from scipy import stats
 from scipy.signal import lfilter
+
+# One walk in some thousands looks plainly stationary.
+any_regressor = pytest.mark.filterwarnings("ignore:The regressor .* plainly stationary")
 
 
 def walk(rng, nobs, *shape):
@@ -44,3 +48,8 @@ def assert_agree(cells, known=()):
     differing = [cell for cell in cells if not cell.agrees and not cell.label.startswith(known)]
     assert cells
     assert not differing
+
+
+def studied(values, slow):
+    """Parameters of a test, of which the `slow` ones run with the studies alone."""
+    return [pytest.param(value, marks=[pytest.mark.study] * slow(value)) for value in values]

@@ -1,3 +1,4 @@
+import re
 import runpy
 from pathlib import Path
 
@@ -11,3 +12,12 @@ def test_example_prints_a_table(script, capsys, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     runpy.run_path(str(script), run_name="__main__")
     assert "=====" in capsys.readouterr().out
+
+
+def test_every_call_in_the_table_of_the_papers_runs():
+    text, names = (Path(__file__).parents[1] / "docs" / "papers.rst").read_text(), {}
+    exec("\n".join(re.findall(r"^>>> (.*)", text, re.MULTILINE)), names)
+    calls = re.findall(r" ``([^`]+)``$", text, re.MULTILINE)
+    assert len(calls) > 70
+    for call in calls:
+        assert eval(call, names) is not None

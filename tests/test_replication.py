@@ -31,7 +31,7 @@ def test_a_simulated_section(monkeypatch, tmp_path):
 
 @pytest.mark.parametrize("name", APPLICATIONS)
 def test_applications_are_current(name, monkeypatch, tmp_path, shared):
-    run(monkeypatch, name, "--data", shared / "data", "--out", tmp_path)
+    run(monkeypatch, name, "--data", shared, "--out", tmp_path)
     fresh, printed = (
         list(map(float, re.findall(r"-?\d+\.\d+", (folder / f"{name}.txt").read_text())))
         for folder in (tmp_path, DOCS / "measured")

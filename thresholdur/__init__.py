@@ -9,6 +9,8 @@ from .asymmetric.ecm import AsymmetricECM
 from .asymmetric.ecm_results import AsymmetricECMResults
 from .asymmetric.enders_granger import EndersGranger, EndersGrangerResults
 from .asymmetric.enders_siklos import EndersSiklos, EndersSiklosResults
+from .asymmetric.nardl.model import NARDL
+from .asymmetric.nardl.results import NARDLResults
 from .asymmetric.simulators import simulate_tar
 from .breaks.model import MeanBreak
 from .breaks.results import MeanBreakResults
@@ -53,6 +55,8 @@ __all__ = [
     "HypothesisTest",
     "MeanBreak",
     "MeanBreakResults",
+    "NARDL",
+    "NARDLResults",
     "OrderSelection",
     "Prediction",
     "QuasiECM",

@@ -11,6 +11,7 @@ import numpy as np
 from statsmodels.tools.sm_exceptions import ValueWarning
 
 MAX_LAGS = 250
+MAX_PERIOD = 400
 MAX_REPS = 10_000_000
 MAX_STEPS = 100_000
 MAX_SIMULATED_VALUES = 200_000_000  # held in memory at once

@@ -12,3 +12,4 @@ else:
 
 FloatArray = NDArray[np.floating[Any]]
 IndexArray = NDArray[np.intp]
+Columns = list[tuple[str, Any]]  # named regressors

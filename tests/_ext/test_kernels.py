@@ -173,15 +173,17 @@ GAP_SEARCHES = [
 def test_gaps(build, seed, search, size, lags, gaussian):
     rng, (kind, regimes, cuts, inner_root) = np.random.default_rng(seed), search
     momentum = kind == Search.MOMENTUM_ATTRACTOR or (kind <= Search.SPLIT and seed % 2)
-    plan = Plan(kind, 1, lags + 1, 1, regimes, 8, 1e-9, cuts, inner_root=inner_root, refit=True)
+    split = seed % 11 < 5
+    common = lags * (1 + split) + 1
+    plan = Plan(kind, 1, common, 1, regimes, 8, 1e-9, cuts, inner_root=inner_root, refit=True)
     roots = random_roots(rng, 38)
     null = walks(
         rng.standard_normal((3, size)), rng.uniform(1, 2, (36, size)),
         loadings=-0.3 * np.eye(size), lag_coefs=rng.normal(0, 0.1, (lags, size, size)),
         rise_coefs=rng.normal(0, 0.1, (lags // 2, size, size)), roots=roots,
         basis=trend_basis("ct", 38, roots), vector=rng.standard_normal(size * (seed % 3 == 0)),
-        lags=lags,
-        fixed=rng.standard_normal((35, 1)), momentum=momentum,
+        lags=lags, delay=1 + seed % 7 % 2 * (kind <= Search.SPLIT),
+        fixed=rng.standard_normal((35, 1)), momentum=momentum, split=split,
         keys=rng.standard_normal(35 * (momentum and seed % 5 < 2)),
     )  # fmt: skip
     weights = draw_weights(rng, 8, (36, size), gaussian)

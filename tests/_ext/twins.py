@@ -147,8 +147,9 @@ def gap_regression(null, weights):
     gap = target - regressors @ np.linalg.lstsq(*scaled, rcond=None)[0]
     t, changes = np.arange(len(gap) - len(null.fixed), len(gap)), np.diff(gap, prepend=0)
     lagged = [changes[t - j] for j in range(1, null.lags + 1)]
+    lagged += [np.maximum(values, 0) for values in lagged if null.split]
     rows = np.column_stack([gap[t - 1], *lagged, null.fixed, changes[t]])
-    own = changes[t - 1] if null.momentum else gap[t - 1]
+    own = (changes if null.momentum else gap)[t - null.delay]
     return rows, null.keys if len(null.keys) else own
 
 

@@ -233,10 +233,12 @@ def test_default_starts_find_the_global_maximum(design):
     assert_rate(paper.global_optimum(design, 20)[:, 0] < 0.01, 0.95, 1)
 
 
+@pytest.mark.study
 def test_coverage():
     assert_rate(paper.coverage(200), 0.92, 0.98)
 
 
+@pytest.mark.study
 @pytest.mark.parametrize("test, alpha", [("test_unit_root", -99), ("test_linearity", 99)])
 def test_size_and_power_of_the_gaussian_simulation(test, alpha):
     def pvalues(nobs, reps, **design):

@@ -16,13 +16,17 @@ from replication import asymmetric as paper
 from replication.tools import study
 from thresholdur.asymmetric.adjustment import _phi
 from thresholdur.asymmetric.ecm_nulls import Symmetry, symmetric_systems
+from thresholdur.estimation.least_squares import Design
 from thresholdur.inference.nulls import gap as gap_nulls
+from thresholdur.inference.nulls.equation import RestrictedEquation
 from thresholdur.inference.resampling import draw_weights
 from thresholdur.inference.roots import Guarded, OfRoots, Roots
 
 from .._ext import twins
 from ..conformance.cases import make_data
-from ..helpers import assert_agree, assert_rate, candidates, ols, walk
+from ..helpers import any_regressor, assert_agree, assert_rate, candidates, ols, studied, walk
+
+pytestmark = any_regressor
 
 
 def brute_force(gap, momentum, lags, threshold=0.0, constant=False):
@@ -204,6 +208,41 @@ def test_system_bootstrap_equals_fitting_its_sample(options, extra):
     assert_allclose(np.diff(rebuilt, axis=0), data[["y", "x"]].diff()[1:], atol=1e-9)
 
 
+@pytest.mark.parametrize("conditional", [False, True])
+@pytest.mark.parametrize("regime", ["tar", "mtar", "outside"])
+@pytest.mark.parametrize("weights", [None, np.exp(np.sin(np.arange(160) / 9))])
+def test_bootstraps_with_controls_equal_fitting_their_samples(conditional, regime, weights):
+    data = make_data().to_dict("list")
+    options = {"threshold_var": data["z"]} if regime == "outside" else {"adjustment": regime}
+    options.update(threshold="estimate", delay=2, lags=2, seasonal=True, period=4)
+    options.update(fixed=data["returns"], fixed_long_run=np.arange(160) > 90)
+
+    def fits(y, x):
+        first = tur.EndersSiklos(y, x, **options).fit(weights=weights)
+        return first, first.ecm(conditional=conditional, split=True)
+
+    first, system = fits(data["y"], data["x"])
+    formula = Guarded(Symmetry(0), 0)
+    task = symmetric_systems(system._spec, system._structure, formula)
+    statistic, levels = first_replication(task)
+    refit = fits(*levels.T)[1]
+    assert statistic == pytest.approx(guarded(refit.test_symmetry(reps=19, equation="y")), rel=1e-6)
+    assert np.allclose(np.diff(levels[:, 1]), np.diff(data["x"])) == conditional
+    task = gap_nulls.unit_root_bootstrap(first._spec, 2, OfRoots(_phi))
+    statistic, levels = first_replication(task)
+    assert statistic == pytest.approx(fits(*levels.T)[0].test_cointegration(reps=19).statistic)
+
+
+def test_the_lag_tests_rank_the_robust_score_statistic():
+    rng = np.random.default_rng(0)
+    x, y = rng.standard_t(4, (60, 4)), rng.standard_t(4, 60)
+    design = Design.of([*zip("abcd", x.T, strict=True)], y)
+    task = RestrictedEquation.of(design, np.eye(4)[2:], np.empty((60, 0)))
+    # Wooldridge's auxiliary regression
+    products = [ols(y, x[:, :2]).resid * ols(column, x[:, :2]).resid for column in x.T[2:]]
+    assert 2 * task.statistics(y[:, None]).item() == pytest.approx(60 - ols(y**0, *products).ssr)
+
+
 @pytest.mark.parametrize("options", SEARCHES)
 def test_single_equation_bootstraps_equal_fitting_their_samples(options):
     data = make_data()
@@ -323,7 +362,7 @@ NULLS = [
 
 
 @pytest.mark.parametrize("test, regressors", NULLS)
-@pytest.mark.parametrize("method", ["simulation", "bootstrap"])
+@pytest.mark.parametrize("method", studied(["simulation", "bootstrap"], lambda m: m == "bootstrap"))
 def test_size_and_power_after_a_search(test, regressors, method):
     options = {"adjustment": "mtar", "threshold" if regressors else "attractor": "estimate"}
 
@@ -352,7 +391,9 @@ OTHER_TESTS = {
 }
 
 
-@pytest.mark.parametrize("method", ["simulation", "bootstrap"])
+@pytest.mark.parametrize(
+    "method", studied(["simulation", "bootstrap"], lambda m: m == "simulation")
+)
 @pytest.mark.parametrize("name", OTHER_TESTS)
 def test_size_and_power_against_a_unit_root(name, method):
     def trial(rho):
@@ -377,6 +418,7 @@ def test_size_and_power_of_the_limit_law_of_symmetry(model):
     assert_rate(study(model.__name__, partial(trial, (-0.05, -0.7)), 60), 0.9, 1)
 
 
+@pytest.mark.study
 def test_size_and_power_of_the_f_law_of_the_lag_tests():
     def trial(rise, rng):
         x, shocks = walk(rng, 200), rng.standard_normal(200)

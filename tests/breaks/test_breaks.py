@@ -225,6 +225,7 @@ def test_power_tables():
     assert_agree(paper.power(2000))
 
 
+@pytest.mark.study
 @pytest.mark.parametrize("height", [0, 3, 10])
 def test_size_with_an_estimated_date(height):
     assert_rate(paper.size_with_estimated_date(height, 400), 0.03, 0.075)
@@ -257,3 +258,19 @@ def test_height_of_a_break_in_the_slope(form, reverse):
     results = tur.MeanBreak(y, 1000, form=form, **options).fit()
     assert_allclose(results.height, 0.5, atol=4 * results.height_se)
     assert_allclose(results.height_se, tur.MeanBreak(y, 1000, **options).fit().height_se, rtol=0.1)
+
+
+@pytest.mark.parametrize("index", [None, range(150), range(1800, 1950), range(150, 0, -1)])
+def test_new_rows_without_dates_keep_an_estimated_break(index):
+    y = np.random.default_rng(0).standard_normal(150) + 4 * (np.arange(150) > 70)
+    y = y if index is None else pd.Series(y, index)
+    results = tur.MeanBreak(y[:140], "estimate").fit()
+    for later in (results.append(y[140:]), results.apply(y[20:])):
+        assert_allclose(later.resid[-110:-10], results.resid[-100:], atol=1e-9)
+
+
+@pytest.mark.parametrize("kind", [list, tuple, np.array, pd.DatetimeIndex, set, ", ".join])
+def test_two_dates_are_refused_as_two_breaks(kind):
+    y = tur.load_macro()["realint"]
+    with pytest.raises(ValueError, match="fits one break"):
+        tur.MeanBreak(y, kind(["1973-01-01", "1981-01-01"])).fit()

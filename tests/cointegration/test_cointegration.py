@@ -14,7 +14,7 @@ from replication import cointegration as thesis
 from replication.tools import quantile_cell, study
 from thresholdur.estimation.long_run import choose_bandwidth, long_run_variance
 
-from ..helpers import ar1, assert_agree, assert_rate, candidates, ols, walk
+from ..helpers import any_regressor, ar1, assert_agree, assert_rate, candidates, ols, walk
 
 
 @pytest.fixture
@@ -85,6 +85,7 @@ def test_bandwidths():
         choose_bandwidth(500, errors)
 
 
+@pytest.mark.study
 @pytest.mark.parametrize("trend, regressors", [("n", 1), ("c", 1), ("c", 2), ("ct", 1)])
 def test_the_limit_law_against_long_regressions(data, trend, regressors):
     model = tur.ThresholdCointegration(data.y, data[["x", "w"][:regressors]], data.z, trend=trend)
@@ -178,6 +179,7 @@ def test_interest_rates(shared):
         assert table["statistic"].round(3).tolist() == expected
 
 
+@pytest.mark.study
 @pytest.mark.parametrize("design", thesis.NULL_DESIGNS)
 def test_size_of_the_default_threshold_test(design):
     assert_rate(thesis.threshold_test_size(design, 400)[:, 1], 0.03, 0.095)
@@ -194,6 +196,7 @@ def test_size_of_the_default_threshold_test(design):
         ("test_threshold", {"reps": 99}, "estimate", {"slopes": (1.3, 1)}),
     ],
 )
+@any_regressor
 def test_size_and_power(test, options, threshold, alternative):
     def rejections(process, reps):
         def trial(rng):
@@ -241,6 +244,7 @@ def test_quasi_ecm_with_a_drifting_regressor(leads_lags, data):
         tur.QuasiECM(*sample, trend="ct", drift=False)
 
 
+@pytest.mark.study
 @pytest.mark.parametrize("method, power", [("simulation", 0.7), ("bootstrap", 0.3)])
 def test_kpss_size_and_power_with_a_drifting_regressor(method, power):
     def trial(walk_sd, rng):

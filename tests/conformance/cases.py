@@ -33,13 +33,17 @@ class Case:
         formula = " + ".join(np.atleast_1d(self.inputs["endog"]))
         if "exog" in self.inputs:
             formula += " ~ " + self.inputs["exog"]
-        if "threshold_var" in self.inputs:
-            options["threshold_var"] = self.inputs["threshold_var"]
+        options.update({k: v for k, v in self.inputs.items() if k not in ("endog", "exog")})
         return self.model.from_formula(formula, data, **{**self.options, **options})
 
     @property
     def endog(self):
         return np.atleast_1d(self.inputs["endog"])[0].item()
+
+    @property
+    def reps(self):
+        """A replication that maximises a likelihood is dear."""
+        return 19 if "ACR" in self.model.__name__ else 39
 
     @cached_property
     def conditional(self):
@@ -63,7 +67,14 @@ CASES = {
         ("c", "ct"),
     ),
     "EndersSiklos": Case(tur.EndersSiklos, YX, {"adjustment": "mtar", "threshold": "estimate"}),
+    "EndersSiklos-split": Case(tur.EndersSiklos, YX, {"lags": 1, "split": True}),
     "AsymmetricECM": Case(tur.AsymmetricECM, YX, {"threshold": "estimate", "split": True}),
+    "AsymmetricECM-conditional": Case(
+        tur.AsymmetricECM,
+        {**YXZ, "fixed": "returns"},
+        {"threshold": "estimate", "split": True, "conditional": True},
+    ),
+    "NARDL": Case(tur.NARDL, {**YX, "fixed": "z"}),
     "ThresholdCointegration": Case(tur.ThresholdCointegration, YXZ, {"leads_lags": 1}),
     "QuasiECM": Case(tur.QuasiECM, YXZ, {"lags": 1, "regime_adjustment": True}),
     "MeanBreak": Case(tur.MeanBreak, {"endog": "y"}, {"break_date": "estimate", "lags": 1}),
@@ -111,5 +122,5 @@ def assert_same(first, second, rtol=1e-9):
 
 def future(case, rows, convert=lambda values: values):
     """What a forecast is given."""
-    names = {"threshold_var"} | ({"exog"} if case.conditional else set())
+    names = {"threshold_var", "fixed"} | ({"exog"} if case.conditional else set())
     return {k: convert(v) for k, v in case.arguments(rows).items() if k in names}

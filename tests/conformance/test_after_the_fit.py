@@ -127,7 +127,7 @@ def test_rolling_forecasts_do_not_look_ahead(case, data, expanding):
     assert_allclose(other.forecasts.iloc[:-3], plain.forecasts.iloc[:-3], rtol=1e-12)
     assert not np.allclose(other.forecasts["random_walk"], plain.forecasts["random_walk"])
     last = data.iloc[0 if expanding else -154 : -1]
-    given = {k: v for k, v in future(case, data.iloc[-1:]).items() if k == "exog"}
+    given = {k: v for k, v in future(case, data.iloc[-1:]).items() if k != "threshold_var"}
     arguments = case.arguments(last)
     if "threshold_var" in arguments:  # its earlier rows serve as lags
         arguments["threshold_var"] = data.z.iloc[:-1]
@@ -154,7 +154,7 @@ def test_plots(case, data, convert):
     assert all(isinstance(figure, Figure) and figure.axes[0].lines for figure in figures)
 
 
-@every(lambda case: case.takes("threshold") or case.takes("break_date"))
+@every(lambda case: case.takes("trim"))
 def test_threshold_intervals(case, data):
     results = case.fit(data)
     if len(results.profile) == 1:

@@ -13,7 +13,7 @@ from statsmodels.tsa.forecasting.stl import STLForecast
 
 import thresholdur as tur
 
-from .cases import default_tests, every, future
+from .cases import CASES, default_tests, every, future
 
 pytestmark = [
     pytest.mark.filterwarnings("ignore:The fit did not converge"),
@@ -126,7 +126,7 @@ def test_dynamic_from_an_offset_or_a_date(case, data):
 @pytest.mark.filterwarnings("ignore:This process .* is multi-threaded")
 def test_a_backend_that_cannot_stream(case, data):
     results = case.fit(data)
-    expected = default_tests(results, reps=30_000 if case.model is tur.BandTAR else 19)
+    expected = default_tests(results, reps=30_000 if case is CASES["BandTAR"] else 19)
     with joblib.parallel_config(backend="multiprocessing"):
         assert default_tests(results, reps=expected[0].reps, n_jobs=2) == expected
         accuracy = results.compare_forecasts(152, n_jobs=2).accuracy

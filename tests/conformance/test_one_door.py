@@ -137,6 +137,9 @@ def test_a_trend_goes_on_from_where_it_was_fitted(case):
     results = case.fit(DATA, trend="ct")
     later = results.apply(**case.arguments(DATA.iloc[12:]))
     assert_allclose(later.resid, results.resid.loc[later.resid.index], atol=1e-8)
+    arrays = {name: values.to_numpy() for name, values in case.arguments(DATA.iloc[12:]).items()}
+    bare = case.fit(DATA, np.asarray, trend="ct").apply(**arrays)
+    assert_allclose(bare.resid, later.resid, atol=1e-8)
 
 
 @every()

@@ -79,7 +79,7 @@ def test_formula_equals_arrays(case, data):
 def test_summary(case, data):
     for trend in case.trends:
         results = case.fit(data, trend=trend)
-        text = results.summary(reps=39).as_text()
+        text = results.summary(reps=case.reps).as_text()
         assert max(map(len, text.splitlines())) <= 80
         assert "nan" not in text.split()
         assert "Not tested" not in text
@@ -162,3 +162,13 @@ def test_test_options_are_checked(case, data):
             method(method="guess")
         with pytest.raises(ValueError, match="rng must be"):
             method(rng="seed")
+
+
+@every(lambda case: case.model is not tur.MeanBreak)
+def test_every_model_with_regimes_tests_its_linearity(case, data):
+    results = case.fit(data)
+    test = results.test_linearity(reps=19)
+    assert test.method == "bootstrap" and 0.05 <= test.pvalue <= 1
+    for name in ("test_threshold", "test_symmetry"):
+        if hasattr(results, name):
+            assert getattr(results, name)(reps=19) == test

@@ -36,7 +36,7 @@ def test_equal_weights_give_the_plain_fit(case):
     for method in plain._battery().papers:
         first, second = (fit._battery().papers[method](reps=99) for fit in (equal, plain))
         assert first.pvalue == pytest.approx(second.pvalue)
-    if len(plain.profile) > 1:
+    if len(getattr(plain, "profile", ())) > 1:
         limits = (pd.DataFrame(fit.conf_int_threshold(reps=39)) for fit in (equal, plain))
         pd.testing.assert_frame_equal(*limits, rtol=1e-7)
 

@@ -76,7 +76,7 @@ def test_future_values_are_never_ignored_or_misread():
     macro = tur.load_macro()
     past, future = macro.iloc[:-2], macro.iloc[-2:]
     with pytest.raises(ValueError, match="take no exog"):
-        tur.AsymmetricECM.from_formula("tbilrate ~ infl", past).fit().forecast(2, exog=future)
+        tur.VectorACR.from_formula("tbilrate + infl", past).fit().forecast(2, exog=future)
     results = fit("np.log(realcons) ~ np.log(realdpi)", past, "diff(unemp, 4)")
     with pytest.warns(UserWarning, match="raw columns"):
         results.forecast(2, exog=list(future["realdpi"]))

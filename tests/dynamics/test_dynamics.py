@@ -116,6 +116,7 @@ def test_intervals_cover(name):
         assert_rate(hits, 0.87, 0.93)
 
 
+@pytest.mark.study
 def test_response_bands_cover():
     def trial(rng):
         table = (
@@ -141,6 +142,7 @@ def test_clark_west():
     assert "Clark-West" in str(comparison)
 
 
+@pytest.mark.study
 @pytest.mark.parametrize("errors", ["normal", "t(3)"])
 def test_size_and_power_of_clark_west(errors):
     def pvalues(root, reps):

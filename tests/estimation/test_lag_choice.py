@@ -21,7 +21,7 @@ from thresholdur.tarsur import inference as tarsur
 
 from .._ext import twins
 from ..conformance.cases import every, make_data
-from ..helpers import ols, words
+from ..helpers import any_regressor, ols, words
 
 MAIC = {"lags": "maic", "max_lags": 6}
 
@@ -60,8 +60,6 @@ def test_the_order_is_that_of_the_linear_regression(trend):
 
 
 def test_models_without_a_unit_root_test_refuse_it():
-    with pytest.raises(ValueError, match="'aic', 'bic', 'hqic'; got 'maic'"):
-        tur.VectorACR(np.c_[Y, X], lags="maic")
     with pytest.raises(ValueError, match="'aic', 'bic', 'hqic'; got 'maic'"):
         tur.ThresholdCointegration(Y, X, Z, leads_lags="maic")
 
@@ -103,6 +101,7 @@ def test_gap_replications_equal_fitting_their_samples(options):
     assert_refits_agree(statistics, fits, lambda r: r.test_cointegration(reps=19).statistic)
 
 
+@any_regressor
 def test_system_replications_equal_fitting_their_samples():
     options = {"threshold": "estimate", "split": True, **MAIC}
     fit = tur.AsymmetricECM(Y, X, **options).fit()

@@ -128,6 +128,7 @@ def test_a_response_is_that_of_calm_times():
     assert responses[0] > 4.5 and responses[1] < 3.5
 
 
+@pytest.mark.study
 @pytest.mark.parametrize("name", ["EndersGranger", "AsymmetricECM"])
 def test_forecast_intervals_cover_after_a_fall_in_variance(name):
     for covered in studies.coverage(name, 250).T:

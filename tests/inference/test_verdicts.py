@@ -10,7 +10,7 @@ from replication.acr import quiet_fit
 from replication.tarsur import markov_sample
 
 from ..conformance.cases import make_data
-from ..helpers import ar1, ols, walk, words
+from ..helpers import any_regressor, ar1, ols, walk, words
 
 N = 600
 TIME = np.arange(N)
@@ -63,7 +63,12 @@ CONCLUSIONS = {
             OTHER + tar(-0.2, -0.9, adjustment="mtar"), OTHER, adjustment="mtar"
         )
     ),
-    "the series reverts outside the band": lambda: tur.BandTAR(STATIONARY),
+    "the series reverts outside the band": (
+        lambda: tur.BandTAR(tur.simulate_band_tar(N, (-0.8, 0, -0.8), (-2, 2), rng=0))
+    ),
+    "the series reverts outside the band, but a linear autoregression is not rejected": (
+        lambda: tur.BandTAR(STATIONARY)
+    ),
     "a unit root is not rejected": lambda: tur.BandTAR(WALK),
     "stationary: the mean root is below one": lambda: tur.TARSUR(STATIONARY, Z),
     "stationary: the mean root is below one, and the root differs by regime": (
@@ -153,6 +158,7 @@ def test_residual_caveats(model):
     assert "use fit(cov_type" not in said(volatile, cov_type=robust)
 
 
+@any_regressor
 def test_caveats_of_models_with_regressors():
     assert "The gap drifts; use trend='ct'." in said(tur.EndersSiklos(DRIFTING, Z))
     assert "The gap looks explosive" in said(tur.EndersSiklos(EXPLOSIVE, Z))

@@ -3,6 +3,7 @@
 import json
 import pickle
 import pickletools
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -14,9 +15,9 @@ from thresholdur.base.storage import FORMAT_VERSION
 from ..conformance.cases import CASES, assert_same, default_tests, make_data
 from .write import ROOT, examples, figures
 
-every_file = pytest.mark.parametrize(
-    "path", sorted(ROOT.glob("v*/*.pickle")), ids=lambda path: f"{path.parent.name}-{path.stem}"
-)
+FILES = sorted(ROOT.glob("v*/*.pickle"))
+files = partial(pytest.mark.parametrize, "path", ids=lambda path: f"{path.parent.name}-{path.stem}")
+every_file = files(FILES)
 
 
 def test_every_version_has_files_and_the_last_has_every_case():
@@ -53,11 +54,10 @@ def test_still_tests_refits_and_predicts(path):
 
 
 @pytest.mark.filterwarnings("ignore:The fit did not converge")
-@pytest.mark.parametrize("name", CASES)
-@pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
-def test_every_version_takes_new_rows(name, version):
-    case, new = CASES[name], make_data().iloc[-5:].shift(5, freq="MS")
-    loaded = sm.load(ROOT / f"v{version}" / f"{name}.pickle")
+@files([path for path in FILES if path.stem in CASES])
+def test_every_version_takes_new_rows(path):
+    case, new = CASES[path.stem], make_data().iloc[-5:].shift(5, freq="MS")
+    loaded = sm.load(path)
     expected = case.from_formula(pd.concat([make_data(), new])).fit()
     assert_same(loaded.append(new.iloc[::-1], refit=True), expected)
     again = pickle.loads(pickle.dumps(loaded.append(new)))

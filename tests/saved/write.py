@@ -46,6 +46,11 @@ def examples():
     yield "levels", case.fit(labelled(data, "year and quarter"))
     yield "applied", case.fit(data, trend="ct").apply(**case.arguments(data[30:]))
     yield "weighted", CASES["AsymmetricECM"].fit(data[::-1], weights="volatility")
+    frame, options = data.assign(late=data.index.year > 1996), {"seasonal": True, "fixed": "z"}
+    yield (
+        "controls",
+        CASES["EndersSiklos"].model.from_formula("y ~ x + late", frame, **options).fit(),
+    )
     stripped = case.fit(data)
     stripped.remove_data()
     yield "without-data", stripped

@@ -317,6 +317,7 @@ def test_unit_root_table():
     assert len(tur.unit_root_table(data.x.to_numpy(), ["adf"])) == 1
 
 
+@pytest.mark.study
 @pytest.mark.parametrize("drift", [0, 0.5])
 @pytest.mark.parametrize("options", [{}, {"switching": ["const", "rho"]}])
 def test_unit_root_size_with_a_trend(drift, options):

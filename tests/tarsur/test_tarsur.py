@@ -11,7 +11,7 @@ import thresholdur as tur
 from replication import tarsur as papers
 from replication.tools import study
 
-from ..helpers import ar1, assert_agree, assert_rate, candidates, ols, walk, words
+from ..helpers import ar1, assert_agree, assert_rate, candidates, ols, studied, walk, words
 
 
 def brute_force(
@@ -194,7 +194,9 @@ METHODS = [
 
 
 @pytest.mark.parametrize("test, method", METHODS)
-@pytest.mark.parametrize("options", [{}, {"threshold": 0.5, "unit_mean": True, "lags": 1}])
+@pytest.mark.parametrize(
+    "options", studied([{}, {"threshold": 0.5, "unit_mean": True, "lags": 1}], bool)
+)
 def test_size_and_power(test, method, options):
     def rejections(roots, reps):
         def trial(rng):

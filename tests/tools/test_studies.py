@@ -123,6 +123,7 @@ def test_a_dask_cluster_gives_the_serial_results(client):
         assert_frame_equal(ours, serial, check_exact=True)
 
 
+@pytest.mark.study
 def test_a_worker_may_close_midway(client, tmp_path):
     def slow(rng):
         time.sleep(0.005)

@@ -50,6 +50,10 @@ cdef inline double index_at(const double[:, ::1] y, const double[::1] weights,
     return total
 
 
+cdef inline double distance(double index, double power) noexcept nogil:
+    return index * index if power == 2 else pow(fabs(index), power)
+
+
 def run(recursion, const Py_ssize_t[::1] starts, const double[:, :, ::1] shocks,
         Py_ssize_t[:, ::1] regimes, const double[:, ::1] uniforms):
     """Continue the series of a dynamics.recursion.Recursion from each position in `starts`.
@@ -63,37 +67,44 @@ def run(recursion, const Py_ssize_t[::1] starts, const double[:, :, ::1] shocks,
     cdef const double[:, :, ::1] rise_coefs = recursion.rise_coefs
     rule = recursion.rule
     cdef const double[::1] weights = rule.weights, centre = rule.centre, cuts = rule.cuts
-    cdef const double[::1] intercepts = rule.intercepts, slopes = rule.slopes
-    cdef double power = rule.power
+    cdef const double[::1] intercepts = rule.intercepts
+    cdef bint logistic = rule.slope is not None
+    cdef double power = rule.power, slope = rule.slope or 0, decay = rule.decay, pressure = 0
+    cdef Py_ssize_t memory = min(rule.memory, series.shape[0] + shocks.shape[1])
+    cdef double fading = pow(decay, memory)
     cdef Py_ssize_t first = rule.key_lags[0], second = rule.key_lags[1]
     cdef Py_ssize_t paths = shocks.shape[0], steps = shocks.shape[1], size = series.shape[1]
     cdef Py_ssize_t count = loadings.shape[0], path, t, j, u, v, row, now, regime
-    cdef Py_ssize_t depth = max(lag_coefs.shape[1] + 1, rise_coefs.shape[0] + 1, first, second,
-                                slopes.shape[0])
+    cdef Py_ssize_t depth = max(lag_coefs.shape[1] + 1, rise_coefs.shape[0] + 1, first, second)
     cdef double key, total
     square = (size, size)
     if ({np.shape(regimes), np.shape(uniforms)} != {(paths, steps)} or starts.shape[0] != paths
             or shocks.shape[2] != size or np.shape(offsets)[1:] != (count, size)
             or {np.shape(loadings)[1:], np.shape(lag_coefs)[2:], np.shape(rise_coefs)[1:]} != {square}
             or lag_coefs.shape[0] != count or weights.shape[0] > size or cuts.shape[0] >= count
-            or np.max(regimes) >= count or (slopes.shape[0] > 0 and count != 2)
+            or np.max(regimes) >= count or (logistic and (count != 2 or memory < 1))
             or np.min(starts) < 1 or np.max(starts) > series.shape[0]):
         raise ValueError("the recursion is inconsistent")
     out, chances = np.empty((paths, steps, size)), np.zeros((paths, steps))
     cdef double[:, :, ::1] values = out
     cdef double[:, ::1] probabilities = chances, y = np.empty((depth + steps, size))
+    # The logit's sum up to each position of the series; the distances there, and along one path.
+    cdef Py_ssize_t known = np.max(starts) * logistic
+    cdef double[::1] sums = np.empty(known), past = np.empty(known), later = np.empty(steps)
     with nogil:
+        for t in range(known):
+            past[t] = distance(index_at(series, weights, centre, t, t), power)
+            pressure = decay * pressure + past[t] - (fading * past[t - memory] if t >= memory else 0)
+            sums[t] = pressure
         for path in range(paths):
+            pressure = sums[starts[path] - 1] if logistic else 0
             for row in range(depth):
                 for v in range(size):
                     y[row, v] = series[max(starts[path] - depth + row, 0), v]
             for t in range(steps):
                 row, now, regime = depth + t, starts[path] + t, regimes[path, t]
-                if slopes.shape[0]:
-                    total = intercepts[min(now, intercepts.shape[0] - 1)]
-                    for j in range(min(slopes.shape[0], now)):
-                        key = fabs(index_at(y, weights, centre, row - 1 - j, now - 1 - j))
-                        total += slopes[j] * (key * key if power == 2 else pow(key, power))
+                if logistic:
+                    total = intercepts[min(now, intercepts.shape[0] - 1)] + slope * pressure
                     probabilities[path, t] = 1 / (1 + exp(-total))
                     if regime < 0:
                         regime = uniforms[path, t] < probabilities[path, t]
@@ -115,4 +126,9 @@ def run(recursion, const Py_ssize_t[::1] starts, const double[:, :, ::1] shocks,
                             total += rise_coefs[j, v, u] * max(y[row - 1 - j, u] - y[row - 2 - j, u], 0)
                     y[row, v] = y[row - 1, v] + total
                     values[path, t, v] = y[row, v]
+                if logistic:
+                    later[t] = distance(index_at(y, weights, centre, row, now), power)
+                    pressure = decay * pressure + later[t]
+                    if now >= memory:
+                        pressure -= fading * (later[t - memory] if t >= memory else past[now - memory])
     return out, chances

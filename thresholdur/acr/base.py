@@ -16,14 +16,21 @@ from .. import _options
 from .._types import FloatArray, IndexArray
 from ..base.model import Model, ResultsT
 from ..base.results import Results
+from ..data.reading import require_variation
 from ..dynamics.fitted import Shocks
+from ..inference.battery import Tests
 from ..inference.diagnostics import Residuals
+from ..inference.hypothesis import Hypotheses, HypothesisTest
+from ..inference.runner import Task
 from ..report import plots
 from ..report.tables import Report, frame_table
 from .mixture import Mixture, caveats
+from .profile import profile_intervals
 
 _REGIMES = ("unit_root", "mean_reverting")
 NO_THEORY = "This model has no theory of inference yet; treat standard errors as a guide."
+BOOTSTRAP_REPS = 499
+_PROFILE_NOTE = "These intervals can cover too seldom; report those of conf_int_profile()."
 
 
 class MixtureModel(Model[ResultsT]):
@@ -97,6 +104,7 @@ class MixtureModel(Model[ResultsT]):
         ConvergenceWarning
             At the iteration limit, and when the maximum is on a boundary or at the step limit.
         """
+        require_variation(self._sample)
         estimates = self._spec.estimate(start_params, method, maxiter, cov_type)
         for caveat in caveats(estimates):
             warnings.warn(caveat, ConvergenceWarning, stacklevel=2)
@@ -125,6 +133,8 @@ class MixtureResults(Results):
     """Results of a model with a latent mean-reverting regime."""
 
     _spec: Mixture
+    _methods: tuple[str, ...] = ("bootstrap",)
+    _work_per_row = 4000  # of a multi-start fit, in rows of a threshold sweep
 
     @cached_property
     def _observed(self) -> FloatArray:
@@ -188,6 +198,82 @@ class MixtureResults(Results):
         columns = {"start": labels[starts], "end": labels[stops - 1], "length": stops - starts}
         return pd.DataFrame({**columns, "peak": peaks})
 
+    def conf_int_profile(self, alpha: float = 0.05, names: Any = None) -> pd.DataFrame:
+        """
+        Profile-likelihood intervals, which span the values that a likelihood ratio does not reject.
+
+        They cover better than those of `conf_int`, and exist on a boundary too. They presume that
+        there are two regimes. The critical value is chi-square if a step function is rejected, and
+        otherwise that of a threshold (Hansen 2000): at 95%, 7.35 in place of 3.84. Other modes are
+        looked for beyond each limit, but one that lies far off can be missed. Under
+        ``cov_type="sandwich"`` each ratio is divided by that of the parameter's sandwich variance
+        to its Hessian's, or where it has none by the largest such ratio.
+
+        Parameters
+        ----------
+        alpha : float
+            One minus the level.
+        names : str or list of str, optional
+            The parameters; by default all.
+
+        Returns
+        -------
+        DataFrame
+            The ``lower`` and ``upper`` limit of each. One that the data do not set is the
+            parameter's own, or infinite.
+
+        Warns
+        -----
+        ConvergenceWarning
+            If it meets a higher mode than the fit's.
+
+        Examples
+        --------
+        >>> import thresholdur as tur
+        >>> results = tur.ACR(tur.load_macro()["realint"], power=1).fit()
+        >>> results.conf_int_profile(names=["rho", "alpha"]).round(1)
+               lower  upper
+        rho     -0.3    0.4
+        alpha   -inf   -0.3
+        """
+        self._require_own_estimates()
+        alpha, known = _options.number(alpha, "alpha", 0, 1), self._estimates.names
+        chosen = list(known if names is None else [names] if np.ndim(names) == 0 else names)
+        for name in chosen:
+            _options.position(name, "names", known)
+        factors = dict(zip(known, self._robust_factors(), strict=True))
+        limits = profile_intervals(self._spec, self._estimates, chosen, alpha, factors)
+        return pd.DataFrame(limits, chosen, ["lower", "upper"])
+
+    def _robust_factors(self) -> FloatArray:
+        """By parameter: its standard error over the Hessian's, if that is a sandwich's."""
+        if self.cov_type != "sandwich":
+            return np.ones(self.df_model)
+        factors = self.bse / np.sqrt(np.diag(self._spec.hessian_cov(self._estimates)))
+        if np.isnan(factors).all():
+            raise ValueError(
+                "This fit has no standard errors by which to make the intervals robust. With "
+                "fit(cov_type='oim') it has intervals that assume normal errors."
+            )
+        return np.nan_to_num(factors, nan=np.nanmax(factors))
+
+    def _best_llf(self) -> float:
+        """Of a converged fit from the default starts."""
+        if self.mle_retvals["starts"] > 1 and self.mle_retvals["converged"]:
+            return self.llf
+        return self._spec.likelihood(self.lags, self._rows)[0]
+
+    def _null_ratios(self, walk: bool, gaussian: bool = False) -> tuple[float, Task[FloatArray]]:
+        """The likelihood ratio against the model that never reverts (`walk`), or that always does;
+        and its replications. It is that of the multi-start fit, however this one was started."""
+        raise NotImplementedError
+
+    def _ratio_test(self, hypotheses: Hypotheses, walk: bool, *options: Any) -> HypothesisTest:
+        method, reps, runner = self._test_options(options[0], self._methods, *options[1:])
+        statistic, task = self._null_ratios(walk, method == "simulation")
+        draws = runner.draws(task, reps or BOOTSTRAP_REPS, self._work_per_row * self.nobs)
+        return hypotheses.against_draws(statistic, draws, method)
+
     def compare_lr_test(self, restricted: MixtureResults) -> tuple[float, float, int]:
         """
         The likelihood-ratio test against a nested model that still has both regimes.
@@ -217,11 +303,17 @@ class MixtureResults(Results):
         if not np.array_equal(ours, theirs):
             raise ValueError("The two models explain different rows; fit both to the same ones.")
         df, statistic = len(self.params) - len(restricted.params), 2 * (self.llf - restricted.llf)
-        forms = {(getattr(r.model, "power", None), r.model.trend) for r in (self, restricted)}
-        if df < 1 or statistic < -1e-6 or len(forms) > 1:
+        options = [fit.model._get_init_kwds() for fit in (self, restricted)]
+        forms = [[kwds.get(name) for name in ("trend", "power", "distance")] for kwds in options]
+        if df < 1 or forms[0] != forms[1]:
             raise ValueError(
-                "restricted must be nested in this model: the same trend and power, and fewer "
-                "parameters."
+                "restricted must be nested in this model: the same trend and power or distance, "
+                "and fewer parameters."
+            )
+        if statistic < -1e-6:
+            raise ValueError(
+                "restricted has the higher likelihood. Either it is not nested in this model, or "
+                "this fit is at a lower mode: fit it again with start_params from restricted."
             )
         return max(statistic, 0.0), float(stats.chi2.sf(statistic, df)), df
 
@@ -271,5 +363,18 @@ class MixtureResults(Results):
         share, sizes = self._observed[:, 1].mean(), np.bincount(self._codes, minlength=2)
         frame = pd.DataFrame({"mean probability": [1 - share, share], "obs": sizes}, _REGIMES)
         facts = [("Converged", "yes" if self.mle_retvals["converged"] else "no")]
-        own = Report(facts, [frame_table(frame, "Regime")], caveats(self._estimates))
-        return super()._report() + own
+        notes = [*caveats(self._estimates), _PROFILE_NOTE]
+        return super()._report() + Report(facts, [frame_table(frame, "Regime")], notes)
+
+
+class ExtensionResults(MixtureResults):
+    """Of a model whose tests take too long for a summary to run them unasked."""
+
+    _work_per_row = 40_000
+
+    def _run_tests(self, **options: Any) -> tuple[Tests, list[str]]:
+        if options["reps"] is None and not self._estimates.applied:
+            return {}, [
+                "The tests repeat the whole fit, so they are run only if reps is given: 99, say."
+            ]
+        return super()._run_tests(**options)

@@ -1,85 +1,27 @@
 """An integrated GARCH process with epochs of stationarity."""
 
-import math
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from .. import _options
-from .._ext.acr.likelihoods import Garch, simulate_garch
+from .._ext.acr.likelihoods import simulate_garch
 from .._types import FloatArray, IndexArray
 from ..data.reading import read_sample
 from ..data.sample import Sample
-from ..estimation.estimates import Estimates, Structure
-from ..estimation.least_squares import require_rows
+from ..inference.battery import Battery, Tests
+from ..inference.diagnostics import Residuals
+from ..inference.hypothesis import SIGNIFICANCE, Hypotheses, HypothesisTest
+from ..inference.runner import Task
 from ..report.tables import Report
-from .base import NO_THEORY, MixtureModel, MixtureResults
-from .mixture import Mixture, Objective, Optimum, best_of
+from .base import NO_THEORY, ExtensionResults, MixtureModel
+from .mixture import twice_the_gain
+from .nulls.garch import ResampledShocks, one_regime_llf
+from .specs.garch import RootOfVariance
 
-_FINALISTS = 4
-_NAMES = ("omega", "arch", "garch", "alpha", "beta")
-_BOUNDS = np.array(
-    [[1e-8, 0, 0, -np.inf, 0], [np.inf, 1, 1 - 1e-6, np.inf, np.inf], [0.01, 0.1, 0.1, 1, 1]]
-)
-# omega, arch, garch and the logit, for a series of unit variance
-_STARTS = [
-    (omega, share * (1 - garch), garch, alpha, beta)
-    for omega, garch in ((0.02, 0.9), (0.1, 0.7))
-    for share in (0.15, 0.6)
-    for alpha, beta in ((0.0, 0.5), (-3.0, 2.0), (-8.0, 8.0))
-] + [(0.05, 0.1, 0.85, 60.0, 0.0)]
-
-
-class RootOfVariance(Mixture):
-    """The quasi-likelihood of a sample."""
-
-    default_cov = "sandwich"
-    latent_distance = True
-
-    def new_structure(self, lags: int) -> Structure:
-        structure = super().new_structure(lags)
-        variance = float(np.mean((self.sample.endog - structure["mean"]) ** 2))
-        return {**structure, "variance": variance}
-
-    def kernel(self, structure: Structure, as_share: bool) -> Garch:
-        squares = (self.sample.endog - structure["mean"]) ** 2 / structure["variance"]
-        return Garch(squares, 1.0, as_share, _BOUNDS)
-
-    def objective(self, structure: Structure, rows: slice) -> Objective:
-        require_rows(rows.stop - rows.start, 4 * len(_NAMES))
-        variance = structure["variance"]
-        basis = np.diag([1 / variance, 1, 1, 1, variance])
-        kernel = self.kernel(structure, as_share=False)
-        log_unit = math.log(variance) / 2
-        return Objective(kernel, _BOUNDS, _NAMES, basis, np.zeros(5), log_unit, [3, 4])
-
-    def starts(self, objective: Objective, structure: Structure, rows: slice) -> FloatArray:
-        return np.array(_STARTS)
-
-    def maximise(self, objective: Objective, starts: Any, em: int, newton: int) -> Optimum:
-        shares = np.array(starts)
-        shares[:, 1] /= 1 - shares[:, 2]
-        if (shares[:, 1] > 1 + 1e-9).any():
-            raise ValueError(
-                "start_params lie outside the parameter space: arch + garch exceeds 1."
-            )
-        kernel = self.kernel(self.chosen_structure, as_share=True)
-        if len(shares) > _FINALISTS:  # numerical Hessians are dear, so most starts get few steps
-            shares, values, _ = kernel.maximise(shares, 0, 4)
-            shares = shares[np.argsort(-values)[:_FINALISTS]]
-        optimum = best_of(kernel, shares, em, newton)
-        theta = optimum.theta * [1, 1 - optimum.theta[2], 1, 1, 1]
-        return replace(optimum, theta=theta, starts=len(starts))
-
-    def has_unit_root(self, theta: FloatArray) -> bool:
-        return bool(theta[1] + theta[2] > 1 - 1e-9)
-
-    def regime_parameters(self, objective: Objective) -> list[int]:
-        return [1]
-
-    def residuals(self, estimates: Estimates) -> FloatArray:
-        return self.sample.endog[1:] - estimates.structure["mean"]
+_UNIT_ROOT = Hypotheses("Unit root, LR", "the process is IGARCH", "it has stationary epochs")
+_LINEARITY = Hypotheses("Linearity, LR", "the process is a plain GARCH", "it has integrated epochs")
 
 
 @dataclass(frozen=True)
@@ -109,7 +51,7 @@ class _VarianceRecursion:
         return (self.run(starts, shocks, uniforms)[1] - baseline).mean(axis=0)[:, None]
 
 
-class ACRGarchResults(MixtureResults):
+class ACRGarchResults(ExtensionResults):
     """
     Results of :class:`ACRGarch`. `llf` is a quasi-log-likelihood.
 
@@ -121,6 +63,7 @@ class ACRGarchResults(MixtureResults):
     (4999,)
     """
 
+    _spec: RootOfVariance
     _title = "ACR-GARCH results (quasi-likelihood)"
     _response_label = "Variance of {}"
 
@@ -152,6 +95,13 @@ class ACRGarchResults(MixtureResults):
         first, second = ((self._resid / np.sqrt(h))[:, None] for h in self._regime_variances())
         return first, second
 
+    def _residuals(self) -> Residuals:
+        caveat = (
+            "The residuals look autocorrelated, which voids the tests and the standard errors; "
+            "fit this model to the residuals of an autoregression."
+        )
+        return replace(super()._residuals(), if_correlated=caveat)
+
     def _error_cov(self) -> FloatArray:
         return np.ones((1, 1))
 
@@ -163,6 +113,69 @@ class ACRGarchResults(MixtureResults):
         mean = self._structure["mean"]
         states = np.column_stack([self._spec.sample.endog - mean, self._filtered_variance])
         return _VarianceRecursion(self.params, states, mean)
+
+    def _null_ratios(self, walk: bool, gaussian: bool = False) -> tuple[float, Task[FloatArray]]:
+        statistic = twice_the_gain(self._best_llf(), one_regime_llf(self._spec, walk))
+        return statistic, ResampledShocks(self._spec, walk)
+
+    def test_unit_root(
+        self,
+        method: str | None = None,
+        reps: int | None = None,
+        rng: Any = 0,
+        n_jobs: int | None = None,
+        progress: bool | None = None,
+    ) -> HypothesisTest:
+        """
+        The quasi-likelihood-ratio test of IGARCH, whose variance never reverts.
+
+        The bootstrap resamples that model's standardised residuals and repeats the whole fit. It
+        allows any law of the shocks, but takes them to be independent.
+
+        Parameters
+        ----------
+        method : {"bootstrap"}, optional
+        reps : int, optional
+            By default 499.
+        rng, n_jobs, progress
+            As in :meth:`TARSURResults.test_threshold`.
+
+        Returns
+        -------
+        HypothesisTest
+
+        Examples
+        --------
+        >>> import thresholdur as tur
+        >>> y = tur.simulate_acr_garch(1000, 0.1, 0.05, 0.6, alpha=-3, beta=1.5, rng=0)
+        >>> tur.ACRGarch(y).fit().test_unit_root(reps=19).null
+        'the process is IGARCH'
+        """
+        return self._ratio_test(_UNIT_ROOT, True, method, reps, rng, n_jobs, progress)
+
+    def test_linearity(
+        self,
+        method: str | None = None,
+        reps: int | None = None,
+        rng: Any = 0,
+        n_jobs: int | None = None,
+        progress: bool | None = None,
+    ) -> HypothesisTest:
+        """The test of a plain GARCH(1, 1), with one regime; otherwise as :meth:`test_unit_root`."""
+        return self._ratio_test(_LINEARITY, False, method, reps, rng, n_jobs, progress)
+
+    def _battery(self) -> Battery:
+        tests = {"Unit root": self.test_unit_root, "Linearity": self.test_linearity}
+        return Battery(dict(tests), self._conclusions)
+
+    def _conclusions(self, tests: Tests) -> list[str]:
+        if tests["Unit root"].pvalue > SIGNIFICANCE:
+            verdict = "IGARCH is not rejected"
+        elif tests["Linearity"].pvalue > SIGNIFICANCE:
+            verdict = "the variance reverts, and a plain GARCH is not rejected"
+        else:
+            verdict = "the variance has both stationary and integrated epochs"
+        return [f"Conclusion at 5%: {verdict}."]
 
     def _report(self) -> Report:
         notes = [

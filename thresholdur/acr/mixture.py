@@ -88,6 +88,19 @@ def best_of(kernel: Likelihood, starts: Any, em_limit: int, newton_limit: int) -
     return Optimum(thetas[best], value, min(count, limit), count <= limit, len(values))
 
 
+def holding(kernel: Likelihood, bounds: FloatArray, held: dict[int, float]) -> Likelihood:
+    """The kernel, from now on with some parameters held, by place, and the rest within `bounds`."""
+    bounds = bounds.copy()
+    bounds[:2, list(held)] = list(held.values())
+    kernel.set_bounds(bounds)
+    return kernel
+
+
+def twice_the_gain(llf: float, restricted: float) -> float:
+    """A likelihood ratio. Gains within the optimiser's tolerance are ties at zero."""
+    return 2 * (llf - restricted) if llf - restricted > 1e-6 else 0.0
+
+
 class Mixture(Specification):
     """A subclass builds its `objective` and `starts`."""
 
@@ -113,6 +126,18 @@ class Mixture(Specification):
 
     def maximise(self, objective: Objective, starts: Any, em: int, newton: int) -> Optimum:
         return best_of(objective.kernel, starts, em, newton)
+
+    def separable(self, structure: Structure) -> Objective:
+        """An objective each of whose kernel's parameters depends on one of the user's."""
+        return self.objective_at(structure)
+
+    def maximise_holding(
+        self, objective: Objective, starts: FloatArray, place: int, value: float
+    ) -> Optimum:
+        """With the kernel's parameter `place` at `value`."""
+        return best_of(
+            holding(objective.kernel, objective.bounds, {place: value}), starts, 0, NEWTON_LIMIT
+        )
 
     def has_unit_root(self, theta: FloatArray) -> bool:
         """Whether the regimes coincide."""
@@ -166,6 +191,16 @@ class Mixture(Specification):
         params, rows = objective.params(optimum.theta), self.rows(structure["lags"])
         df_resid = rows.stop - rows.start - len(params)
         return Estimates(objective.names, params, cov, structure, df_resid, cov_type)
+
+    def hessian_cov(self, estimates: Estimates) -> FloatArray:
+        """What the covariance would be under ``cov_type="oim"``."""
+        objective = self.objective_at(estimates.structure)
+        theta, missing = objective.theta(estimates.params), np.isnan(np.diag(estimates.cov))
+        known = ~objective.inverse_basis[~missing].any(axis=0)
+        held = ~objective.estimated
+        held[objective.estimated] = known
+        cov = _covariance(objective, theta, held, "oim")
+        return np.full_like(estimates.cov, np.nan) if cov is None else cov
 
     def _boundary(self, objective: Objective, optimum: Optimum) -> tuple[str | None, Any]:
         """The kind of boundary that the optimum is on, and the parameters that it pins down."""

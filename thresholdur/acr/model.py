@@ -6,8 +6,9 @@ from .. import _options
 from ..data.reading import read_sample
 from ..data.sample import Sample
 from .base import MixtureModel
+from .distance import Distance, read_distance, read_memory
 from .results import ACRResults
-from .univariate import ConditionalRoot
+from .specs.univariate import ConditionalRoot
 
 
 class ACR(MixtureModel[ACRResults]):
@@ -19,7 +20,7 @@ class ACR(MixtureModel[ACRResults]):
               + \beta \sum_{j=1}^{m} \gamma^{j-1} |y_{t-j}|^{q} + \delta' x_t
 
     with Gaussian errors, :math:`|\rho| < 1`, :math:`\beta \ge 0` and :math:`0 \le \gamma < 1`.
-    Values before the sample count as zero.
+    Values before the sample add nothing to the sum.
 
     Parameters
     ----------
@@ -30,8 +31,11 @@ class ACR(MixtureModel[ACRResults]):
         Whether to subtract the sample mean first.
     power : float
         The power :math:`q`.
-    memory : int
+    memory : int or numpy.inf
         The number :math:`m` of past values in the logit; ``gamma`` exists when it exceeds one.
+    distance : callable, optional
+        A function :math:`g(y)` in place of :math:`|y|^q`. It is applied elementwise to an array
+        of the series less its mean, and should be larger where reversion is likelier.
     lags : int or {"maic", "aic", "bic", "hqic"}
     rho : float, optional
         Fix the root of the mean-reverting regime; it then leaves `params`.
@@ -55,6 +59,7 @@ class ACR(MixtureModel[ACRResults]):
 
     _results_class = ACRResults
     _covariates = True
+    distance: Distance | None = None  # for models that were pickled without it
 
     def __init__(
         self,
@@ -63,7 +68,8 @@ class ACR(MixtureModel[ACRResults]):
         *,
         trend: str = "c",
         power: float = 2.0,
-        memory: int = 1,
+        memory: float = 1,
+        distance: Distance | None = None,
         lags: int | str = 0,
         rho: float | None = None,
         max_lags: int | None = None,
@@ -71,11 +77,12 @@ class ACR(MixtureModel[ACRResults]):
     ) -> None:
         self.trend = _options.choice(trend, "trend", ("n", "c"))
         self.power = _options.number(power, "power", 0, 10)
-        self.memory = _options.integer(memory, "memory", 1, _options.MAX_STEPS)
+        self.memory = read_memory(memory)
+        self.distance = read_distance(distance, self.power)
         self.lags, self.max_lags = _options.lag_order(lags, "lags", max_lags)
         self.rho = None if rho is None else _options.number(rho, "rho", -1, 1)
         super().__init__(read_sample(endog, exog, missing=missing))
 
     def _specify(self, sample: Sample) -> ConditionalRoot:
-        options = self.power, self.memory, self.rho
+        options = self.power, self.memory, self.rho, self.distance
         return ConditionalRoot(sample, self.trend, self.lags, self.max_lags, *options)

@@ -17,11 +17,11 @@ from ..inference.hypothesis import SIGNIFICANCE, Hypotheses, HypothesisTest
 from ..inference.runner import Task
 from ..report.tables import Report, frame_table
 from .base import MixtureResults
-from .nulls import FixedRegressors, RebuiltSeries, likelihood_ratio, linear_fit
-from .univariate import ConditionalRoot
+from .distance import name_of, pulls_back, root_recursion
+from .nulls.univariate import FixedRegressors, RebuiltSeries, likelihood_ratio, linear_fit
+from .specs.univariate import ConditionalRoot
 
-BOOTSTRAP_REPS, SUMMARY_REPS = 499, 99
-_WORK_PER_ROW = 4000  # a multi-start fit, in rows of a threshold sweep
+SUMMARY_REPS = 99
 
 _UNIT_ROOT = Hypotheses(
     "Unit root, LR", "the series is a random walk", "it has epochs of mean reversion"
@@ -45,6 +45,7 @@ class ACRResults(MixtureResults):
 
     _spec: ConditionalRoot
     _title = "Autoregressive conditional root (ACR) results"
+    _methods = ("bootstrap", "simulation")
 
     @property
     def rho(self) -> float:
@@ -59,10 +60,14 @@ class ACRResults(MixtureResults):
     @property
     def is_ergodic(self) -> bool:
         """Whether the mean-reverting regime is stable and can be reached. With lagged differences
-        this is the paper's conjectured condition, not a theorem."""
+        or an infinite memory this is the paper's conjecture, not a theorem. A `distance` must not
+        fall without end on either side."""
         polynomial = np.convolve([1, -1], np.r_[1, -self._estimates.lag_coefs])
         polynomial[1] -= self.rho - 1
         stable = np.abs(np.roots(polynomial)).max() < 1 - 1e-7
+        spec = self._spec
+        if spec.distance is not None and self._estimates["beta"] > 0:
+            stable &= pulls_back(spec.distance, spec.centred(self._structure))
         return bool(stable) and self.mle_retvals["boundary"] != "unit root"
 
     def _pull(self) -> FloatArray:
@@ -74,11 +79,12 @@ class ACRResults(MixtureResults):
     def _recursion(self, ahead: Sample) -> Recursion:
         spec, gamma = self._spec, self._estimates["gamma"] if self._spec.memory > 1 else 0.0
         logit = np.nan_to_num(ahead.exog) @ [self._estimates[name] for name in ahead.exog_names]
-        slopes = self._estimates["beta"] * gamma ** np.arange(spec.memory)
-        rule = Rule(intercepts=self._estimates["alpha"] + logit, slopes=slopes, power=spec.power)
-        y, shift = spec.centred(self._structure), [self.attractor] * 2
-        coefs = [0, 0], [0, self.rho - 1], self._estimates.lag_coefs
-        return Recursion(y, *coefs, rule=rule, observed_shift=shift)
+        alpha, beta = self._estimates["alpha"], self._estimates["beta"]
+        rule = Rule(
+            intercepts=alpha + logit, slope=beta, power=spec.power, decay=gamma, memory=spec.memory
+        )
+        y, lag_coefs = spec.centred(self._structure), self._estimates.lag_coefs
+        return root_recursion(y, self.rho, lag_coefs, rule, spec.distance, self.attractor)
 
     @property
     def comparison(self) -> pd.DataFrame:
@@ -97,18 +103,14 @@ class ACRResults(MixtureResults):
         ]
         return pd.DataFrame(table, list(rows), ["rho", "sigma", "llf", "aic", "bic"])
 
-    def _bootstrap_test(self, walk: bool, method: Any, *options: Any) -> HypothesisTest:
-        method, reps, runner = self._test_options(method, ("bootstrap", "simulation"), *options)
-        spec, gaussian = self._spec, method == "simulation"
+    def _null_ratios(self, walk: bool, gaussian: bool = False) -> tuple[float, Task[FloatArray]]:
+        spec = self._spec
         y, equation_at = spec.centred(self._structure), spec.equation
-        # The statistic belongs to the multi-start procedure, however this fit was started.
-        statistic = likelihood_ratio(equation_at(self.lags), y, walk)
         rule = None if gaussian else spec.lag_rule()
         task: Task[FloatArray] = FixedRegressors(equation_at(self.lags), y)
         if walk or gaussian:
             task = RebuiltSeries(equation_at, self.lags, rule, y, walk, spec.trend == "c", gaussian)
-        draws = runner.draws(task, reps or BOOTSTRAP_REPS, _WORK_PER_ROW * self.nobs)
-        return (_UNIT_ROOT if walk else _LINEARITY).against_draws(statistic, draws, method)
+        return likelihood_ratio(equation_at(self.lags), y, walk), task
 
     def test_unit_root(
         self,
@@ -142,7 +144,7 @@ class ACRResults(MixtureResults):
         >>> results.test_unit_root(reps=19).pvalue
         0.05
         """
-        return self._bootstrap_test(True, method, reps, rng, n_jobs, progress)
+        return self._ratio_test(_UNIT_ROOT, True, method, reps, rng, n_jobs, progress)
 
     def test_linearity(
         self,
@@ -153,7 +155,7 @@ class ACRResults(MixtureResults):
         progress: bool | None = None,
     ) -> HypothesisTest:
         """The likelihood-ratio test of a linear autoregression; as :meth:`test_unit_root`."""
-        return self._bootstrap_test(False, method, reps, rng, n_jobs, progress)
+        return self._ratio_test(_LINEARITY, False, method, reps, rng, n_jobs, progress)
 
     def _battery(self) -> Battery:
         def quick(test: Any, reps: int | None = None, **options: Any) -> HypothesisTest:
@@ -177,13 +179,17 @@ class ACRResults(MixtureResults):
     def _report(self) -> Report:
         spec, boundary = self._spec, self.mle_retvals["boundary"]
         towards = f"Mean reversion towards {self.attractor:.6g}"
-        rule = f"{towards} grows likelier with the distance from it."
+        distance = None if spec.distance is None else name_of(spec.distance)
+        driver = f"the function {distance}" if distance else "the distance from it"
+        rule = f"{towards} grows likelier with {driver}."
         if boundary == "unit root":
             rule = "The fit has no mean reversion."
         elif boundary == "linear" or not self._estimates["beta"] > 0:
             rule = f"{towards} is as likely at any distance from it."
         ergodic = f"The fitted process is {'' if self.is_ergodic else 'not '}ergodic."
         facts = [("Power, memory", f"{spec.power:g}, {spec.memory}")]
+        if distance:
+            facts = [("Distance, memory", f"{distance}, {spec.memory}")]
         facts += [] if spec.rho is None else [("Fixed rho", f"{spec.rho:g}")]
         rivals = Report(tables=[frame_table(self.comparison, "Model")], notes=[COUNTING])
         return Report(facts, notes=[f"{rule} {ergodic}"]) + super()._report() + rivals

@@ -9,6 +9,7 @@ from .._ext.acr.likelihoods import simulate_garch
 from .._types import FloatArray
 from ..dynamics.recursion import Recursion, Rule, draw_errors, draw_path
 from ..inference.runner import generator
+from .distance import Distance, read_distance, read_memory, require_elementwise, root_recursion
 
 
 def simulate_acr(
@@ -20,7 +21,8 @@ def simulate_acr(
     *,
     power: float = 2.0,
     gamma: float = 0.0,
-    memory: int = 1,
+    memory: float = 1,
+    distance: Distance | None = None,
     lag_coefs: Any = (),
     burn: int = 100,
     errors: Any = None,
@@ -32,7 +34,7 @@ def simulate_acr(
     Parameters
     ----------
     nobs : int
-    rho, alpha, beta, power, gamma, memory
+    rho, alpha, beta, power, gamma, memory, distance
         As in the model.
     sigma : float
         Multiplies the errors.
@@ -53,9 +55,15 @@ def simulate_acr(
     rho, alpha, beta, sigma, gamma = _options.numbers(
         rho=rho, alpha=alpha, beta=beta, sigma=sigma, gamma=gamma
     )
-    slopes = beta * gamma ** np.arange(_options.integer(memory, "memory", 1, _options.MAX_STEPS))
-    rule = Rule(intercepts=alpha, slopes=slopes, power=_options.number(power, "power", 0))
-    recursion, rng = Recursion([0], [0, 0], [0, rho - 1], lag_coefs, rule=rule), generator(rng)
+    memory, power = read_memory(memory), _options.number(power, "power", 0)
+    if memory > 1 and abs(gamma) > 1:
+        raise ValueError(f"gamma is a rate of decay, and cannot exceed one; got {gamma}.")
+    rule = Rule(
+        intercepts=alpha, slope=beta, power=power, decay=gamma * (memory > 1), memory=memory
+    )
+    if (distance := read_distance(distance, power)) is not None:
+        require_elementwise(distance, sigma * np.linspace(-1, 2, 8))
+    recursion, rng = root_recursion([0], rho, lag_coefs, rule, distance), generator(rng)
     return draw_path(recursion, sigma * draw_errors(nobs, burn, errors, rng), nobs, rng)
 
 
@@ -102,7 +110,7 @@ def simulate_vector_acr(
         )
     alpha, beta, power = _options.numbers(alpha=alpha, beta=beta, power=power)
     loadings = np.multiply.outer([0, 1], np.outer(adjustment, coint_vector))
-    rule = Rule(coint_vector, intercepts=alpha, slopes=beta, power=power)
+    rule = Rule(coint_vector, intercepts=alpha, slope=beta, power=power)
     coefs = np.reshape(lag_coefs, (-1, size, size))
     recursion = Recursion(np.zeros((1, size)), np.zeros((2, size)), loadings, coefs, rule=rule)
     rng, factor = generator(rng), np.eye(size) if cov is None else np.linalg.cholesky(cov)

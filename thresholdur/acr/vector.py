@@ -1,145 +1,44 @@
 """Cointegration with epochs in which the relation breaks down."""
 
-import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from .. import _options
-from .._ext.acr.likelihoods import Vector
 from .._types import FloatArray
 from ..base.system_results import SystemResults
 from ..data.reading import read_sample
 from ..data.sample import Sample
-from ..data.values import rounding_of
 from ..dynamics.recursion import Recursion, Rule
-from ..estimation.estimates import Estimates, Structure
-from ..estimation.least_squares import Design, least_squares, require_rows
-from ..estimation.terms import change, shifted
+from ..estimation.long_run import drifts
+from ..estimation.terms import shifted
+from ..inference.battery import Battery, Tests
+from ..inference.hypothesis import SIGNIFICANCE, Hypotheses, HypothesisTest
+from ..inference.runner import Task
 from ..report.tables import Report
-from .base import NO_THEORY, MixtureModel, MixtureResults
-from .mixture import NEWTON_LIMIT, Mixture, Objective
-from .univariate import WARM_UP, RootEquation
+from .base import NO_THEORY, ExtensionResults, MixtureModel
+from .mixture import twice_the_gain
+from .nulls.vector import (
+    FixedLevels,
+    RebuiltSystem,
+    likelihood_ratio,
+    linear_llf,
+    with_linear_vector,
+)
+from .specs.vector import VectorRoot
 
-_STARTS = 5
-
-
-@dataclass(frozen=True)
-class VectorRoot(Mixture):
-    """The vector model of a sample."""
-
-    power: float
-    coint_vector: tuple[float, ...] | None
-
-    @property
-    def _rounding(self) -> float:
-        """Of the first series."""
-        return rounding_of(self.sample.endog[:, 0], self.sample.precision)
-
-    def coefficients_per_lag(self) -> int:
-        return len(self.sample.endog_names)
-
-    def regression(
-        self, structure: Structure, rows: slice
-    ) -> tuple[FloatArray, FloatArray, FloatArray]:
-        """The changes, the lagged levels and the lagged changes."""
-        y, lags = self.sample.endog - structure["mean"], structure["lags"]
-        require_rows(rows.stop - rows.start, 2 * (4 + y.shape[1] * (lags + 2)))
-        lagged = [change(y, j, rows) for j in range(1, lags + 1)]
-        return change(y, 0, rows), shifted(y, 1, rows), np.hstack([y[rows, :0], *lagged])
-
-    def unpack(
-        self, params: FloatArray, lags: int
-    ) -> tuple[FloatArray, FloatArray, FloatArray, FloatArray]:
-        """The adjustment, the cointegrating vector, the lag coefficients and the covariance."""
-        size = len(self.sample.endog_names)
-        triangle = size * (size + 1) // 2
-        vector = np.array(self.coint_vector or np.r_[1, params[size : 2 * size - 1]])
-        cov = np.zeros((size, size))
-        cov[np.tril_indices(size)] = params[-triangle:]
-        coefs = params[len(params) - triangle - size * size * lags : -triangle]
-        return params[:size], vector, coefs.reshape(size, size * lags), cov + np.tril(cov, -1).T
-
-    def first_vector(self, structure: Structure) -> FloatArray:
-        """The given vector, or that of a regression of the first series on the others."""
-        if self.coint_vector is not None:
-            return np.array(self.coint_vector)
-        y, names = self.sample.endog - structure["mean"], self.sample.endog_names
-        design = Design.of(zip(names[1:], y.T[1:], strict=True), y[:, 0])
-        return np.r_[1, -least_squares(design, self._rounding).params]
-
-    def objective(self, structure: Structure, rows: slice) -> Objective:
-        changes, levels, lagged = self.regression(structure, rows)
-        series, lags = self.sample.endog_names, structure["lags"]
-        size, units = len(series), changes.std(axis=0)
-        gap_unit = math.sqrt(np.mean((levels @ self.first_vector(structure)) ** 2))
-        lower, lag_units = np.tril_indices(size), np.tile(units, lags)
-        scale = np.r_[
-            gap_unit / units, units / gap_unit, 1, gap_unit**self.power,
-            np.outer(1 / units, lag_units).ravel(), 1 / np.outer(units, units)[lower],
-        ]  # fmt: skip
-        names = [f"{kind}.{name}" for kind in ("adjustment", "coint") for name in series]
-        names += ["alpha", "beta"]
-        names += [f"{a}.diff.{b}.L{j}" for a in series for j in range(1, lags + 1) for b in series]
-        names += [
-            f"sigma2.{series[i]}" if i == j else f"cov.{series[j]}.{series[i]}"
-            for i, j in zip(*lower, strict=True)
-        ]
-        given = self.coint_vector or (1.0,)
-        fixed = slice(size, size + len(given))
-        offset, bounds = np.zeros(len(names)), np.tile([[-np.inf], [np.inf], [0.1]], len(names))
-        bounds[:2, fixed] = offset[fixed] = scale[fixed] * given
-        bounds[0, 2 * size + 1] = 0
-        places = np.delete(np.arange(len(names)), fixed)
-        data = map(np.ascontiguousarray, (changes / units, levels / units, lagged / lag_units))
-        changes, levels, lagged = data
-        return Objective(
-            Vector(changes, levels, lagged, self.power, bounds), bounds,
-            tuple(names[j] for j in places), np.diag(scale)[:, places], offset,
-            float(np.log(units).sum()), [2 * size, 2 * size + 1],
-        )  # fmt: skip
-
-    def starts(self, objective: Objective, structure: Structure, rows: slice) -> FloatArray:
-        """The best distinct optima of the gap's own ACR model, each extended to the system."""
-        changes, levels, lagged = self.regression(structure, rows)
-        names, vector = self.sample.endog_names, self.first_vector(structure)
-        # Refuses series that the others imply.
-        others = zip(names[1:], changes.T[1:], strict=True)
-        least_squares(Design.of(others, changes[:, 0]), self._rounding)
-        gap = (self.sample.endog - structure["mean"]) @ vector
-        alone = RootEquation(0, rows, self.power, 1, None, levels[:, :0])
-        single = alone.objective(gap)
-        first = alone.starts(gap, single)
-        thetas, values, _ = single.kernel.maximise(first, WARM_UP, NEWTON_LIMIT)
-        distinct = np.unique(np.round(-values, 3), return_index=True)[1][:_STARTS]
-        starts = []
-        for theta in (*first[[2, 5]], *thetas[distinct]):
-            weights = single.kernel.observe(theta)[0][:, 2]
-            regressors = np.column_stack([weights * (levels @ vector), lagged])
-            sizes = np.linalg.norm(regressors, axis=0) + 1e-300  # the series may differ in units
-            coefs = np.linalg.lstsq(regressors / sizes, changes, rcond=None)[0] / sizes[:, None]
-            errors = changes - regressors @ coefs
-            cov = (errors.T @ errors / len(errors))[np.tril_indices(len(names))]
-            free = vector[1:] if self.coint_vector is None else ()
-            params = np.r_[coefs[0], free, single.params(theta)[1:3], coefs[1:].T.ravel(), cov]
-            starts.append(objective.theta(params))
-        return np.array(starts)
-
-    def regime_parameters(self, objective: Objective) -> list[int]:
-        return list(range(objective.logit[0]))
-
-    def residuals(self, estimates: Estimates) -> FloatArray:
-        structure = estimates.structure
-        changes, levels, lagged = self.regression(structure, self.rows(structure["lags"]))
-        adjustment, vector, coefs, _ = self.unpack(estimates.params, structure["lags"])
-        prior = self.objective_at(structure).observe(estimates.params)[0][:, 1]
-        return changes - np.outer(prior * (levels @ vector), adjustment) - lagged @ coefs.T
+_COINTEGRATION = Hypotheses(
+    "Cointegration, LR", "there is no error correction", "there are epochs of it"
+)
+_LINEARITY = Hypotheses(
+    "Linearity, LR", "the system is a linear VECM", "it has epochs without error correction"
+)
 
 
-class VectorACRResults(SystemResults, MixtureResults):
+class VectorACRResults(SystemResults, ExtensionResults):
     """
     Results of :class:`VectorACR`.
 
@@ -196,10 +95,78 @@ class VectorACRResults(SystemResults, MixtureResults):
     def _recursion(self, ahead: Sample) -> Recursion:
         (adjustment, vector, lagged, _), mean = self._parts, self._structure["mean"]
         size, alpha, beta = len(vector), self._estimates["alpha"], self._estimates["beta"]
-        rule = Rule(vector, intercepts=alpha, slopes=beta, power=self._spec.power)
+        rule = Rule(vector, intercepts=alpha, slope=beta, power=self._spec.power)
         loadings = np.multiply.outer([0, 1], np.outer(adjustment, vector))
         coefs = np.zeros((2, size)), loadings, lagged.reshape(size, self.lags, size).swapaxes(0, 1)
         return Recursion(self._spec.levels - mean, *coefs, rule=rule, observed_shift=[mean, mean])
+
+    def _null_ratios(self, walk: bool, gaussian: bool = False) -> tuple[float, Task[FloatArray]]:
+        spec, lags = self._spec, self.lags
+        if walk:
+            statistic = twice_the_gain(self._best_llf(), linear_llf(spec, lags, walk))
+            return statistic, RebuiltSystem(replace(spec, analytic=True), lags)
+        spec = with_linear_vector(spec, lags)
+        return likelihood_ratio(spec, lags, walk), FixedLevels(replace(spec, analytic=True), lags)
+
+    def test_cointegration(
+        self,
+        method: str | None = None,
+        reps: int | None = None,
+        rng: Any = 0,
+        n_jobs: int | None = None,
+        progress: bool | None = None,
+    ) -> HypothesisTest:
+        """
+        The likelihood-ratio test of a VAR in differences, by a wild bootstrap of the whole fit.
+
+        Parameters
+        ----------
+        method : {"bootstrap"}, optional
+        reps : int, optional
+            By default 499.
+        rng, n_jobs, progress
+            As in :meth:`TARSURResults.test_threshold`.
+
+        Returns
+        -------
+        HypothesisTest
+
+        Examples
+        --------
+        >>> import thresholdur as tur
+        >>> y = tur.simulate_vector_acr(300, [-0.3, 0.2], [1, -1], alpha=-4, beta=0.2, rng=0)
+        >>> tur.VectorACR(y).fit().test_cointegration(reps=19).pvalue
+        0.05
+        """
+        return self._ratio_test(_COINTEGRATION, True, method, reps, rng, n_jobs, progress)
+
+    def test_linearity(
+        self,
+        method: str | None = None,
+        reps: int | None = None,
+        rng: Any = 0,
+        n_jobs: int | None = None,
+        progress: bool | None = None,
+    ) -> HypothesisTest:
+        """The likelihood-ratio test of a linear VECM with one relation, by a wild bootstrap with
+        fixed regressors. Both models hold the vector at the linear one's estimate, unless it is
+        given. Otherwise as :meth:`test_cointegration`."""
+        return self._ratio_test(_LINEARITY, False, method, reps, rng, n_jobs, progress)
+
+    def _battery(self) -> Battery:
+        tests = {"Cointegration": self.test_cointegration, "Linearity": self.test_linearity}
+        return Battery(dict(tests), self._conclusions)
+
+    def _conclusions(self, tests: Tests) -> list[str]:
+        if tests["Cointegration"].pvalue > SIGNIFICANCE:
+            verdict = "cannot reject that there is no error correction"
+        elif tests["Linearity"].pvalue > SIGNIFICANCE:
+            verdict = "the series are cointegrated, and a linear VECM is not rejected"
+        else:
+            verdict = "the series are cointegrated, with epochs in which no error is corrected"
+        drifting = drifts(self._spec.levels)
+        drift = "The series drift, which neither the model nor its tests allow for; detrend them."
+        return [f"Conclusion at 5%: {verdict}.", *[drift] * drifting]
 
     def _nonstandard(self) -> list[str]:
         return [name for name in self._estimates.names if name.startswith("coint.")]
@@ -235,7 +202,7 @@ class VectorACR(MixtureModel[VectorACRResults]):
     trend : {"c", "n"}
         Whether to subtract each series' mean first. There is no drift in either case.
     power : float
-    lags : int or {"aic", "bic", "hqic"}
+    lags : int or {"maic", "aic", "bic", "hqic"}
     max_lags : int, optional
     missing : {"raise", "drop"}
 
@@ -263,7 +230,7 @@ class VectorACR(MixtureModel[VectorACRResults]):
     ) -> None:
         self.trend = _options.choice(trend, "trend", ("n", "c"))
         self.power = _options.number(power, "power", 0, 10)
-        self.lags, self.max_lags = _options.lag_order(lags, "lags", max_lags, _options.CRITERIA)
+        self.lags, self.max_lags = _options.lag_order(lags, "lags", max_lags)
         super().__init__(read_sample(endog, missing=missing, system=True))
         self.coint_vector = _options.coint_vector(coint_vector, self._sample.endog_names)
 

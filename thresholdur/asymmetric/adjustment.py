@@ -12,16 +12,20 @@ from .._types import FloatArray
 from ..base.gap_results import GapResults
 from ..base.model import ResultsT
 from ..base.regression import ThresholdModel
+from ..data.reading import read_sample, require_regressors
 from ..data.sample import Sample
 from ..estimation.criteria import COUNTING, criteria, residual_llf
 from ..estimation.equilibrium import Equilibrium
-from ..estimation.least_squares import least_squares
+from ..estimation.least_squares import Design, least_squares
+from ..estimation.regimes import OUTSIDE
 from ..estimation.specs.gap import GapRegression
+from ..estimation.terms import lag_names
 from ..inference.battery import CONSTANT_VARIANCE, Battery, TestMethods, Tests
 from ..inference.hypothesis import SIGNIFICANCE, Hypotheses, HypothesisTest
-from ..inference.nulls.gap import symmetric_samples, unit_root_test
-from ..inference.nulls.series import robust_wald
-from ..inference.roots import Guarded, OfRoots, Roots, RootStatistic
+from ..inference.nulls.equation import f_ratio
+from ..inference.nulls.gap import equal_roots_test, unit_root_test
+from ..inference.nulls.split_lags import SplitLags
+from ..inference.roots import Roots, RootStatistic
 from ..report.tables import Report, Table, format_fixed, format_number
 
 SYMMETRY = Hypotheses(
@@ -31,9 +35,12 @@ _RESAMPLING = ("bootstrap", "simulation")
 
 
 class AdjustmentModel(ThresholdModel[ResultsT]):
-    """The regime is "above" when the lagged gap, or its change, is at least the threshold."""
+    """The regime is "above" when the lagged gap, its change or an outside variable is at least the
+    threshold."""
 
     attractor: str | float | None = None
+    delay: int | list[int] = 1
+    split = False
 
     def _set_adjustment(
         self, adjustment: Any, trend: Any, threshold: Any, trim: Any, attractor: Any = None
@@ -55,14 +62,39 @@ class AdjustmentModel(ThresholdModel[ResultsT]):
                     "A given attractor is a constant; use trend='c', or detrend first."
                 )
 
-    def _gap_regression(self, sample: Sample, **relation: Any) -> GapRegression:
-        rule = self._rule("diff" if self.adjustment == "mtar" else "level", closed_below=(False,))
+    def _read_relation(self, inputs: dict[str, Any], delay: Any, missing: Any) -> Sample:
+        """The data of a long-run relation, by role."""
+        self._set_delay(delay, shortest=0)
+        if len(self._delays) > 1:
+            raise ValueError(
+                "delay must be one integer here; threshold_select_order compares them."
+            )
+        sample = read_sample(**inputs, missing=missing, delay=self._delays[0], presample=False)
+        require_regressors(sample, type(self).__name__)
+        outside = sample.threshold_var is not None
+        if outside and self.adjustment == "mtar":
+            raise ValueError(
+                "Give either threshold_var or adjustment='mtar', not both; to split on a "
+                "variable's change, pass that change."
+            )
+        if not outside and self.delay == 0:
+            raise ValueError("delay must be at least 1 when the gap sets its own regime.")
+        if self.attractor == "estimate" and (outside or self.delay != 1):
+            raise ValueError("attractor='estimate' goes with neither threshold_var nor a delay.")
+        if "const" in sample.fixed_names:
+            raise ValueError("The name 'const' is taken by the model; rename that control.")
+        return sample
+
+    def _gap_regression(self, sample: Sample, split: bool, **relation: Any) -> GapRegression:
+        own = "diff" if self.adjustment == "mtar" else "level"
+        rule = self._rule(OUTSIDE if sample.threshold_name else own, closed_below=(False,))
         equilibrium = Equilibrium(sample, self.trend, self.attractor, **relation)
-        return GapRegression(sample, self.trend, self.lags, self.max_lags, rule, equilibrium)
+        options = self.trend, self.lags, self.max_lags, rule, equilibrium
+        return GapRegression(sample, *options, split=split)
 
 
 def adjustment_facts(spec: GapRegression) -> Report:
-    facts = [("Adjustment", "M-TAR" if spec.rule.momentum else "TAR")]
+    facts = [("Adjustment", "outside" if spec.outside else "M-" * spec.rule.momentum + "TAR")]
     if spec.equilibrium.attractor is not None:
         how = f"estimated, trim {spec.rule.trim:g}" if spec.equilibrium.searched else "given"
         facts.append(("Attractor", how))
@@ -91,33 +123,37 @@ def less_negative_ratio(roots: Roots) -> FloatArray:
     return roots.t_ratios().max(axis=0)
 
 
-def _reverting_phi(momentum: bool, roots: Roots) -> FloatArray:
-    return roots.wald_reverting(momentum) / 2
+def _reverting_phi(alternating: bool, roots: Roots) -> FloatArray:
+    return roots.wald_reverting(alternating) / 2
 
 
-def _reverting_ratio(ratio: RootStatistic, momentum: bool, roots: Roots) -> Any:
-    return np.maximum(ratio(roots), np.where(roots.converge(momentum), -np.inf, 0))
+def _reverting_ratio(ratio: RootStatistic, alternating: bool, roots: Roots) -> Any:
+    return np.maximum(ratio(roots), np.where(roots.converge(alternating), -np.inf, 0))
+
+
+def _rises_less_falls(design: Design, names: list[str]) -> FloatArray:
+    rises, falls = (np.equal.outer([n + s for n in names], design.names) for s in (".pos", ".neg"))
+    return 1.0 * rises - falls
 
 
 class AdjustmentResults(GapResults):
     """What the results of EndersGranger and EndersSiklos share."""
 
     _subject: str  # what has the unit root under the null
-    _t_max: tuple[str, RootStatistic]  # the two papers define it differently
+    _ratios: dict[str, tuple[str, RootStatistic]]  # the two papers define T-Max differently
 
     def _test_no_adjustment(
         self, name: str, null: str, alternative: str, statistic: Any, *options: Any
     ) -> HypothesisTest:
-        """Phi or T-Max; `options` are those of every test."""
-        choices: dict[str, Any] = {
-            "phi": ("Phi", _phi, _reverting_phi, "upper"),
-            "t-max": (*self._t_max, partial(_reverting_ratio, self._t_max[1]), "lower"),
-        }
+        """Phi or a t-ratio; `options` are those of every test."""
+        choices: dict[str, Any] = {"phi": ("Phi", _phi, _reverting_phi, "upper")}
+        for key, (label, ratio) in self._ratios.items():
+            choices[key] = label, ratio, partial(_reverting_ratio, ratio), "lower"
         chosen = _options.choice(statistic, "statistic", tuple(choices))
         label, formula, part, tail = choices[chosen]
         run = self._test_options(options[0], _RESAMPLING, *options[1:])
         hypotheses = Hypotheses(f"{name}, {label}", null, alternative, tail)
-        formulas = formula, partial(part, self._spec.rule.momentum)
+        formulas = formula, partial(part, self._spec.rule.split_on != "level")
         return unit_root_test(self._spec, self._structure, self._roots(), hypotheses, formulas, run)
 
     def test_symmetry(
@@ -151,17 +187,66 @@ class AdjustmentResults(GapResults):
         >>> model.fit().test_symmetry().method
         'bootstrap'
         """
-        spec, lags = self._spec, self.lags
-        methods = (*_RESAMPLING, "asymptotic")[: 3 - spec.selects]
-        method, reps, runner = self._test_options(method, methods, reps, rng, n_jobs, progress)
-        if method == "asymptotic":
+        methods = (*_RESAMPLING, "asymptotic")[: 3 - self._spec.selects]
+        run = self._test_options(method, methods, reps, rng, n_jobs, progress)
+        if run.method == "asymptotic":
             return self._symmetry_by_f_law()
-        statistic, formula = self._roots().wald_equal()[0], OfRoots(Roots.wald_equal)
-        if method == "simulation":
-            draws = symmetric_samples(spec, lags, formula, gaussian=True).draws(runner, reps)
-            return SYMMETRY.against_draws(statistic, draws, method)
-        draws = symmetric_samples(spec, lags, Guarded(formula), gaussian=False).draws(runner, reps)
-        return SYMMETRY.against_guarded(statistic, robust_wald(spec.problem_at(lags)), draws)
+        return equal_roots_test(self._spec, self.lags, self._roots(), SYMMETRY, run)
+
+    test_linearity = test_symmetry
+
+    def test_lag_symmetry(
+        self,
+        method: str | None = None,
+        reps: int | None = None,
+        rng: Any = 0,
+        n_jobs: int | None = None,
+        progress: bool | None = None,
+        *,
+        lag: int | None = None,
+    ) -> HypothesisTest:
+        """
+        Test that lagged rises and falls of the gap have equal coefficients. Needs ``split=True``.
+
+        Parameters
+        ----------
+        method : {"bootstrap", "asymptotic"}, optional
+            By default a wild bootstrap of a robust form, which rebuilds the gap and holds the
+            threshold. The F law needs errors of constant variance, and is conservative around
+            an estimated mean.
+        reps, rng, n_jobs, progress
+            As in :meth:`TARSURResults.test_threshold`.
+        lag : int, optional
+            One lag; by default all.
+
+        Returns
+        -------
+        HypothesisTest
+
+        Examples
+        --------
+        >>> import thresholdur as tur
+        >>> results = tur.EndersGranger(tur.load_macro()["realint"], lags=2, split=True).fit()
+        >>> results.test_lag_symmetry(lag=1).name
+        'Lag symmetry, F'
+        """
+        methods = ("bootstrap", "asymptotic")
+        method, reps, runner = self._test_options(method, methods, reps, rng, n_jobs, progress)
+        if not (self._spec.split and self.lags):
+            raise ValueError("This test needs lags of at least 1 and split=True.")
+        spec, tested = self._spec, list(range(1, self.lags + 1))
+        if lag is not None:
+            tested = [_options.integer(lag, "lag", 1, self.lags)]
+        names = [lag_names(self.lags)[j - 1] for j in tested]
+        where = "each lag" if lag is None else f"lag {lag}"
+        null = f"rises and falls of the gap act alike at {where}"
+        hypotheses = Hypotheses("Lag symmetry, F", null, "they do not")
+        design = spec.design_at(self._structure)
+        statistic = f_ratio(design, _rises_less_falls(design, names))
+        if method == "asymptotic":
+            return hypotheses.against_scipy(statistic, stats.f(len(names), self.df_resid))
+        task = SplitLags(spec, self._structure, tested)
+        return hypotheses.against_draws(statistic, task.like(statistic, runner, reps), method)
 
     def _symmetry_by_f_law(self, **_: Any) -> HypothesisTest:
         return SYMMETRY.against_scipy(self._roots().wald_equal()[0], stats.f(1, self.df_resid))
@@ -170,6 +255,8 @@ class AdjustmentResults(GapResults):
         methods: TestMethods = {name: no_adjustment, "Symmetry": self.test_symmetry}
         papers: TestMethods = {name: partial(no_adjustment, "simulation")}
         papers["Symmetry"] = self._symmetry_by_f_law
+        if self._spec.split and self.lags:
+            methods["Lag symmetry"] = self.test_lag_symmetry
         return Battery(methods, self._conclusions, papers, paper_note(self._spec))
 
     def _report(self) -> Report:
@@ -182,10 +269,12 @@ class AdjustmentResults(GapResults):
         linear = Report(
             tables=[Table(rows, ["Linear rival", "rho", "t", "AIC", "BIC"])], notes=[COUNTING]
         )
+        unsplit = ["split=True has no effect, as there are no lags."]
+        linear += Report(notes=unsplit * (self._spec.split and not self.lags))
         return adjustment_facts(self._spec) + super()._report() + linear
 
     def _conclusions(self, tests: Tests) -> list[str]:
-        reverts, symmetry = tests.values()
+        reverts, symmetry, *_ = tests.values()
         stuck = [name for name in self._regime_names if self._estimates[f"rho.{name}"] >= 0]
         if reverts.pvalue > SIGNIFICANCE:
             void = "without that the symmetry test is void"

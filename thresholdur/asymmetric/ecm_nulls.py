@@ -11,18 +11,11 @@ import numpy as np
 from .._ext.search.plan import Equations, Plan, Search
 from .._types import FloatArray
 from ..estimation.estimates import Structure
-from ..estimation.least_squares import Design, least_squares, leverage, weigh
+from ..estimation.least_squares import Design, leverage
 from ..estimation.search import Problem
-from ..estimation.terms import shifted, trend_basis
+from ..estimation.terms import change, shifted
 from ..inference.nulls.gap import regression_settings, task_at_order, walks
-from ..inference.resampling import (
-    FLOAT_WORK,
-    GapTask,
-    KernelTask,
-    wild_scales,
-    with_lag_choice,
-    with_random_signs,
-)
+from ..inference.resampling import GapTask, KernelTask, wild_scales, with_lag_choice
 from ..inference.roots import Guarded, Records, sweep_operator
 from .ecm_spec import ErrorCorrection
 
@@ -54,9 +47,13 @@ class Symmetry:
 def _kernel_equations(spec: ErrorCorrection, lags: int) -> Equations:
     """The system with `lags`, as the kernels fit it."""
     rows, constant = spec.rows(lags), spec.trend != "n"
-    common = constant + lags * spec.coefficients_per_lag()
+    given = Design.of(spec.given_terms([0], rows), np.zeros(rows.stop - rows.start)).regressors
+    # Controls far from zero would cancel badly.
+    fixed = np.c_[np.ones((len(given), int(constant))), given - constant * given.mean(axis=0)]
+    common = fixed.shape[1] + lags * spec.coefficients_per_lag()
     plan = Plan(Search.GIVEN, 1, common, responses=len(spec.names), refit=True, robust=True)
-    return Equations(plan, rows.stop - rows.start, lags, constant, spec.split)
+    keys = np.array(spec.gap.keys(rows)[0][0] if spec.gap.outside else (), dtype=float)
+    return Equations(plan, lags, spec.split, np.ascontiguousarray(fixed), keys)
 
 
 def _system_at_order(task: GapTask, spec: ErrorCorrection, lags: int) -> GapTask:
@@ -79,73 +76,30 @@ def observed_system(spec: ErrorCorrection, structure: Structure) -> Problem:
 def symmetric_systems(
     spec: ErrorCorrection, structure: Structure, statistic: Guarded
 ) -> KernelTask:
-    """Wild samples from the symmetric system; each repeats the long-run step and the search."""
-    lags, coefs, equilibrium = structure["lags"], structure["long_run"], spec.gap.equilibrium
-    rows, constant = spec.rows(lags), spec.trend != "n"
+    """Wild samples from the symmetric system; each repeats the long-run step and the search. A
+    regressor without an equation keeps its path."""
+    lags, long_run, equilibrium = structure["lags"], structure["long_run"], spec.gap.equilibrium
+    rows, given = spec.rows(lags), (0, len(spec.variables) - len(spec.names))
     designs = spec.designs(structure, rows, symmetric=True)
     fits, resid = spec.fit_equations(designs)
-    params = np.array([fit.params for fit in fits])
-    rho, vector = params[:, int(constant)], equilibrium.weights(coefs)
-    origin = spec.levels[0] * constant
-    levels = spec.levels - origin
-    drift = shifted(equilibrium.gap(coefs) - levels @ vector, 1, rows)
+    coefs = dict(zip(designs[0].names, np.array([fit.params for fit in fits]).T, strict=True))
+    rho, vector = np.pad(coefs["rho"], given), equilibrium.weights(long_run)
+    levels = spec.all_levels - spec.all_levels[0] * (spec.trend != "n")
+    gap = equilibrium.gap(long_run)
+    held = change(levels, 0, rows)[:, len(spec.names) :]
+    drift = np.outer(shifted(gap - levels @ vector, 1, rows), rho)
+    matrices = spec.lag_matrices(coefs, lags).items()
     plan, settings = regression_settings(spec.gap, spec.gap_lags(lags))
     null = walks(
         levels[: rows.start],
-        wild_scales(resid, leverage(designs[0], fits[0])[:, None]),
-        offsets=constant * params[:, 0] + np.outer(drift, rho),
+        np.pad(wild_scales(resid, leverage(designs[0], fits[0])[:, None]), ((0, 0), given)),
+        offsets=np.c_[spec.forcing(coefs, lags, rows), held] + drift,
         loadings=np.outer(rho, vector),
-        **spec.lag_matrices(params[:, constant + 1 :], lags),
-        basis=trend_basis(equilibrium.detrending, len(levels), spec.sample.roots()),
-        vector=np.array(equilibrium.vector or (), dtype=float),
-        attractor=coefs[0] - origin @ vector if equilibrium.known else 0.0,
+        **{name: np.pad(values, ((0, 0), given, given)) for name, values in matrices},
+        basis=equilibrium.basis(len(levels)),
+        vector=vector if equilibrium.vector else np.empty(0),
+        attractor=levels @ vector - gap if equilibrium.vector else 0.0,
         **settings,
     )
     at_order = partial(_system_at_order, GapTask(plan, null, statistic), spec)
     return with_lag_choice(at_order, lags, spec.lag_rule())
-
-
-_LEVERAGE_POWER = 0.6  # nothing is searched, so an outlier does less harm than in a threshold test
-
-
-@dataclass(frozen=True)
-class RestrictedEquation(KernelTask):
-    """Classical F statistics on wild residuals of the restricted equation. The regressors stay
-    fixed, which keeps each shock's size beside the changes that came before it."""
-
-    basis: FloatArray  # of the regressors, with the tested directions first
-    tested: int
-    misfit: FloatArray
-    scales: FloatArray
-    gaussian = False
-
-    @classmethod
-    def of(cls, design: Design, restrictions: FloatArray, levels: FloatArray) -> RestrictedEquation:
-        """Under ``restrictions @ coefficients = 0``.
-
-        The error of an estimated long-run relation leaves a multiple of its regressors' lagged
-        `levels` in the equation. Where that is large it passes for short-run effects, so the
-        samples keep it.
-        """
-        design, levels = design.weighted, weigh(levels, design.roots)
-        inverse, tested = least_squares(design).inverse_factor, len(restrictions)
-        rotation = np.linalg.qr((restrictions @ inverse).T, mode="complete")[0]
-        basis = design.regressors @ inverse @ rotation
-        wider = np.linalg.qr(np.c_[basis[:, tested:], levels])[0]
-        coefs, kept = wider.T @ design.response, basis.shape[1] - tested
-        resid, leverage = design.response - wider @ coefs, (wider**2).sum(axis=1)
-        misfit = wider[:, kept:] @ coefs[kept:]
-        return cls(basis, tested, misfit, wild_scales(resid, leverage, _LEVERAGE_POWER))
-
-    def statistics(self, responses: FloatArray) -> FloatArray:
-        """For each column."""
-        squares = (self.basis.T @ responses) ** 2
-        ssr = np.einsum("tr,tr->r", responses, responses) - squares.sum(axis=0)
-        return squares[: self.tested].mean(axis=0) * (len(responses) - len(squares)) / ssr
-
-    @property
-    def work(self) -> float:
-        return FLOAT_WORK * len(self.basis)
-
-    def __call__(self, rng: np.random.Generator, reps: int) -> FloatArray:
-        return self.statistics(self.misfit[:, None] + with_random_signs(rng, self.scales, reps))

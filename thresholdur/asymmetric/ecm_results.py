@@ -12,27 +12,33 @@ from statsmodels.regression.linear_model import RegressionResults
 
 from .. import _options
 from .._types import FloatArray
+from ..base.linear import as_statsmodels
 from ..base.system_results import SystemResults
 from ..base.threshold_results import ThresholdResults
 from ..data.sample import Sample
-from ..dynamics.recursion import Recursion
-from ..estimation.least_squares import as_statsmodels
+from ..dynamics.fitted import Propagator
+from ..dynamics.pass_through import Transmission
+from ..estimation.least_squares import leverage
 from ..estimation.specs.gap import GapRegression
 from ..estimation.terms import shifted
 from ..inference.battery import Battery, TestMethods, Tests
 from ..inference.diagnostics import Residuals, serial_caveat
 from ..inference.hypothesis import Hypotheses, HypothesisTest
+from ..inference.nulls.equation import RestrictedEquation
 from ..inference.nulls.series import robust_wald
+from ..inference.resampling import wild_scales
 from ..inference.roots import Guarded
 from ..report.tables import Report, Table, format_fixed
 from .adjustment import SYMMETRY, adjustment_facts, paper_note, symmetry_verdict
-from .ecm_nulls import RestrictedEquation, Symmetry, observed_system, symmetric_systems
+from .ecm_dynamics import AlongPath, given_regressors, recursion, shock_weights, transmission
+from .ecm_nulls import Symmetry, observed_system, symmetric_systems
 from .ecm_spec import ErrorCorrection
+from .transmission import TransmissionResults
 
 _METHODS = ("bootstrap", "asymptotic")
 
 
-class AsymmetricECMResults(SystemResults, ThresholdResults):
+class AsymmetricECMResults(SystemResults, ThresholdResults, TransmissionResults):
     """
     Results of :class:`AsymmetricECM`. `llf`, `aic` and `bic` are those of the whole system.
 
@@ -72,14 +78,15 @@ class AsymmetricECMResults(SystemResults, ThresholdResults):
         designs = self._spec.designs(self._structure, self._rows, symmetric)
         index = self._spec.sample.labels(self._rows)
         options = {"cov_type": self.cov_type, "cov_kwds": dict(self.cov_kwds), "use_t": self.use_t}
+        invalid = self._nonstandard_terms(symmetric), "After a search, use test_symmetry()."
         return {
-            name: as_statsmodels(design, f"diff({name})", index, (), **options)
+            name: as_statsmodels(design, f"diff({name})", index, *invalid, **options)
             for name, design in zip(self._spec.names, designs, strict=True)
         }
 
     @cached_property
     def equations(self) -> dict[str, RegressionResults]:
-        """Each equation as statsmodels OLS results, whose p-values ignore any search."""
+        """Each equation as statsmodels OLS results, with NaN where `pvalues` has it."""
         return self._as_statsmodels(symmetric=False)
 
     @cached_property
@@ -114,7 +121,8 @@ class AsymmetricECMResults(SystemResults, ThresholdResults):
         reps, rng, n_jobs, progress
             As in :meth:`TARSURResults.test_threshold`.
         equation : str, optional
-            An F test of this equation. By default the likelihood ratio of the whole system.
+            An F test of this equation. By default the likelihood ratio of the whole system, or
+            the F of a conditional model's equation.
 
         Returns
         -------
@@ -129,6 +137,7 @@ class AsymmetricECMResults(SystemResults, ThresholdResults):
         """
         methods = ("bootstrap", "asymptotic")[: 2 - self._search.selects]
         method, reps, runner = self._test_options(method, methods, reps, rng, n_jobs, progress)
+        equation = self._tested(equation)
         by_law = self._symmetry_by_law(equation)
         if method == "asymptotic":
             return by_law
@@ -138,8 +147,13 @@ class AsymmetricECMResults(SystemResults, ThresholdResults):
         robust = robust_wald(observed_system(spec, structure), position)
         return replace(SYMMETRY, name=by_law.name).against_guarded(by_law.statistic, robust, draws)
 
+    test_linearity = test_symmetry
+
+    def _tested(self, equation: str | None) -> str | None:
+        return self._spec.names[0] if equation is None and self._spec.single else equation
+
     def _symmetry_by_law(self, equation: str | None = None, **_: Any) -> HypothesisTest:
-        names = self._spec.names
+        names, equation = self._spec.names, self._tested(equation)
         if equation is None:
             formula, label, law = Symmetry(None), "Symmetry of system, LR", stats.chi2(len(names))
         else:
@@ -148,24 +162,49 @@ class AsymmetricECMResults(SystemResults, ThresholdResults):
         roots = [self._selector(name, ["rho.above", "rho.below"]) for name in names]
         contrasts = np.array([above - below for above, below in roots])
         variance = contrasts[0] @ self.normalized_cov_params @ contrasts[0]
-        ssr = (self._wresid.T @ self._wresid)[:, :, None]
+        resid = self._wresid.reshape(self.nobs, -1)
+        ssr = (resid.T @ resid)[:, :, None]
         gaps = (contrasts @ self.params)[:, None]
         statistic = formula.of(gaps, variance, ssr, self.nobs, self.df_resid)[0]
         return replace(SYMMETRY, name=label).against_scipy(statistic, law)
 
-    def _recursion(self, ahead: Sample) -> Recursion:
-        return self._spec.recursion(self._estimates, ahead)
+    def _recursion(self, ahead: Sample) -> Propagator:
+        spec, coefs = self._spec, self._spec.coefs(self._estimates)
+        if not ahead.foreseen:
+            return recursion(spec, coefs, self._structure, ahead)
+        single = recursion(*given_regressors(spec, coefs, self._sigma), self._structure, ahead)
+        return AlongPath(single, shock_weights(self._sigma), ahead.stochastic)
+
+    def _transmission(self, variable: str, regime: str | None) -> Transmission:
+        shares = self._sizes / self.nobs
+        if regime is not None:
+            if not self._search.outside:
+                raise ValueError("regime= needs a threshold_var; here the gap sets its own regime.")
+            names = self._regime_names
+            shares = 1.0 * (np.array(names) == _options.choice(regime, "regime", names))
+        spec, coefs = given_regressors(self._spec, self._spec.coefs(self._estimates), self._sigma)
+        return transmission(spec, coefs, self._structure, variable, shares)
+
+    def _wild_parts(self) -> FloatArray:
+        pull = leverage(self._spec.designs(self._structure, self._rows)[0])
+        resid = wild_scales(self._resid.reshape(self.nobs, -1), pull[:, None])
+        own = np.zeros_like(resid)
+        own[:, 0] = resid @ shock_weights(self._sigma)
+        return np.array([own, resid - own])
 
     def _profile_test(self) -> None:
         """The search is on the gap's own regression, whose test belongs to EndersSiklos."""
 
-    def _lag_selector(self, variable: str, equation: str, needs_split: bool) -> FloatArray:
-        if not self.lags or (needs_split and not self._spec.split):
-            raise ValueError(
-                f"This test needs lags of at least 1{' and split=True' * needs_split}."
-            )
-        _options.position(variable, "variable", self._spec.names)
-        return self._selector(equation, self._spec.lag_names(variable, self.lags))
+    def _orders(self, variable: str, by_sign: bool) -> range:
+        """The lags that a test is about. Only those of symmetry include a current change."""
+        return self._spec.orders(variable, self.lags) if by_sign else range(1, self.lags + 1)
+
+    def _lag_selector(self, variable: str, equation: str, by_sign: bool) -> FloatArray:
+        _options.position(variable, "variable", self._spec.variables)
+        orders = self._orders(variable, by_sign)
+        if not orders or (by_sign and not self._spec.split):
+            raise ValueError(f"This test needs lags of at least 1{' and split=True' * by_sign}.")
+        return self._selector(equation, self._spec.change_names(variable, orders))
 
     def _f_test(
         self, name: str, null: str, equation: str, restrictions: FloatArray, method: Any, *rest: Any
@@ -190,15 +229,11 @@ class AsymmetricECMResults(SystemResults, ThresholdResults):
         designs = self._spec.designs(self._structure, self._rows)
         position = self._spec.names.index(equation)
         design, own = designs[position], np.hsplit(restrictions, len(designs))[position]
-        regressors = shifted(self._spec.sample.exog, 1, self._rows)
+        regressors = shifted(self._spec.sample.stochastic, 1, self._rows)
         regressors = regressors - regressors[0] * (self._spec.trend != "n")
         estimated = regressors[:, : None if self._search.equilibrium.vector is None else 0]
         task = RestrictedEquation.of(design, own, estimated)
-        # A robust covariance changes the statistic's scale, and not its rank.
-        draws = (
-            task.draws(runner, reps) * statistic / task.statistics(design.weighted.matrix[:, -1:])
-        )
-        return hypotheses.against_draws(statistic, draws, method)
+        return hypotheses.against_draws(statistic, task.like(statistic, runner, reps), method)
 
     def test_granger_causality(
         self,
@@ -214,6 +249,7 @@ class AsymmetricECMResults(SystemResults, ThresholdResults):
         """The F test that no lagged change of `variable` enters `equation`. The options are those
         of :meth:`lag_tests`."""
         null = f"lagged changes of {variable} do not predict {equation}"
+        null += ", given the current changes" * self._spec.single
         selector = self._lag_selector(variable, equation, False)
         options = method, reps, rng, n_jobs, progress
         return self._f_test("Granger causality", null, equation, selector, *options)
@@ -233,10 +269,11 @@ class AsymmetricECMResults(SystemResults, ThresholdResults):
         """The F test that rises and falls of `variable` have equal coefficients in `equation`, at
         one `lag` or at each. Needs ``split=True``. The options are those of :meth:`lag_tests`."""
         selector = self._lag_selector(variable, equation, True)
-        if lag is not None and lag not in range(1, self.lags + 1):
-            raise ValueError(f"lag must be from 1 to {self.lags}; got {lag!r}.")
+        orders = self._orders(variable, True)
+        if lag is not None and lag not in orders:
+            raise ValueError(f"lag must be from {orders[0]} to {self.lags}; got {lag!r}.")
         contrasts = selector[::2] - selector[1::2]
-        contrasts = contrasts if lag is None else contrasts[[lag - 1]]
+        contrasts = contrasts if lag is None else contrasts[[lag - orders[0]]]
         where = "each lag" if lag is None else f"lag {lag}"
         null = f"rises and falls of {variable} move {equation} alike at {where}"
         options = method, reps, rng, n_jobs, progress
@@ -296,24 +333,35 @@ class AsymmetricECMResults(SystemResults, ThresholdResults):
         if self._spec.split:
             kinds["Lag symmetry"] = self.test_lag_symmetry
             kinds["Cumulative symmetry"] = self.test_cumulative_symmetry
-        names = self._spec.names
-        levels = {"test": kinds, "variable": names, "equation": names}
+        levels = {"test": kinds, "variable": self._spec.variables, "equation": self._spec.names}
         index = pd.MultiIndex.from_product([*levels.values()], names=[*levels])
+        if self._tests_current_changes and not self.lags:
+            index = index[
+                [bool(self._orders(v, kind != "Granger causality")) for kind, v, _ in index]
+            ]
         options = {"method": method, "reps": reps, "rng": rng, "n_jobs": n_jobs}
         tests = [kinds[kind](*pair, **options, progress=progress) for kind, *pair in index]
         return pd.DataFrame([(t.statistic, t.pvalue) for t in tests], index, ["F", "pvalue"])
 
-    def _nonstandard(self) -> list[str]:
-        if not self._search.selects:
+    @property
+    def _tests_current_changes(self) -> bool:
+        return self._spec.single and self._spec.split
+
+    def _nonstandard_terms(self, symmetric: bool = False) -> list[str]:
+        """Those whose regressors a search has chosen."""
+        if not (self._search.equilibrium.searched if symmetric else self._search.selects):
             return []
-        terms = ["rho.above", "rho.below", *["const"] * (self._spec.trend != "n")]
-        return [f"{name}.{term}" for name in self._spec.names for term in terms]
+        roots = ["rho"] if symmetric else ["rho.above", "rho.below"]
+        return roots + ["const"] * (self._spec.trend != "n")
+
+    def _nonstandard(self) -> list[str]:
+        return [f"{name}.{term}" for name in self._spec.names for term in self._nonstandard_terms()]
 
     def _report(self) -> Report:
         equation = self._search.equilibrium.equation(self._structure["long_run"])
         return adjustment_facts(self._search) + Report(notes=[equation]) + super()._report()
 
-    def _lag_table(self, **options: Any) -> Table:
+    def _lag_table(self, _: Tests, **options: Any) -> Table:
         table = self.lag_tests(**options).assign(law=self.lag_tests("asymptotic")["pvalue"])
         rows = [[*labels, *map(format_fixed, figures)] for labels, *figures in table.itertuples()]
         law = "paper's" if self._weighting is None else "F law"
@@ -323,17 +371,18 @@ class AsymmetricECMResults(SystemResults, ThresholdResults):
     def _battery(self) -> Battery:
         def by_equation_too(test: Callable[..., HypothesisTest]) -> TestMethods:
             each = {f"Symmetry of {n}": partial(test, equation=n) for n in self._spec.names}
-            return {"Symmetry": test, **each}
+            return {"Symmetry": test, **({} if self._spec.single else each)}
 
         return Battery(
             by_equation_too(self.test_symmetry), self._conclusions,
             by_equation_too(self._symmetry_by_law), paper_note(self._search),
-            self._lag_table if self.lags else None,
+            self._lag_table if self.lags or self._tests_current_changes else None,
         )  # fmt: skip
 
     def _conclusions(self, tests: Tests) -> list[str]:
         verdict = symmetry_verdict(tests["Symmetry"])
-        return [f"Conclusion at 5%: {verdict}. This takes cointegration as given."]
+        scope = ", and leaves the short run to the tests of lags" * self._spec.split
+        return [f"Conclusion at 5%: {verdict}. This takes cointegration as given{scope}."]
 
     def _residuals(self) -> Residuals:
         return replace(super()._residuals(), if_correlated=serial_caveat(by_maic=True))

@@ -1,43 +1,66 @@
-"""The equations of the error-correction system."""
+"""The equations of the error-correction model."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from .._ext.search.plan import LagRule
-from .._types import FloatArray
+from .._types import Columns, FloatArray
 from ..data.sample import Sample
-from ..dynamics.recursion import Recursion
-from ..dynamics.regressions import own_rule
 from ..estimation.estimates import Estimates, Structure
 from ..estimation.least_squares import Design, require_rows
 from ..estimation.specs.gap import GapRegression
 from ..estimation.specs.system import System
-from ..estimation.terms import change
+from ..estimation.terms import by_sign, change, on_rows
+
+Coefs = dict[str, FloatArray]  # each term's coefficient in every equation
 
 
 @dataclass(frozen=True)
 class ErrorCorrection(System):
-    """The series and each regressor adjust to the `gap`, whose own regression finds the regimes."""
+    """The series and each regressor adjust to the `gap`, whose own regression finds the regimes.
+    A `single` equation explains the series alone, given the regressors' current changes."""
 
     gap: GapRegression
     split: bool
     search_lags: int | None
+    single: bool
 
-    conditional = False
     second_step = True
 
     @property
+    def conditional(self) -> bool:
+        return self.single
+
+    @property
+    def takes_path(self) -> bool:
+        return not self.single
+
+    @property
+    def variables(self) -> list[str]:
+        """The series and its integrated regressors."""
+        return [*self.sample.endog_names, *self.sample.stochastic_names]
+
+    @property
+    def all_levels(self) -> FloatArray:
+        return np.column_stack([self.sample.endog, self.sample.stochastic])
+
+    @property
     def names(self) -> list[str]:
-        return [*self.sample.endog_names, *self.sample.exog_names]
+        return self.variables[: 1 if self.single else None]
 
     @property
     def levels(self) -> FloatArray:
-        return np.column_stack([self.sample.endog, self.sample.exog])
+        return self.sample.endog if self.single else self.all_levels
 
     def with_levels(self, levels: FloatArray) -> Sample:
-        return replace(self.sample, endog=levels[:, 0].copy(), exog=levels[:, 1:])
+        if self.single:
+            return super().with_levels(levels)
+        sample, exog = self.sample, self.sample.exog.copy()
+        exog[:, ~np.isin(sample.exog_names, sample.dummies)] = levels[:, 1:]
+        return replace(sample, endog=levels[:, 0].copy(), exog=exog)
 
     @property
     def extra_parameters(self) -> int:
@@ -50,13 +73,13 @@ class ErrorCorrection(System):
         return self.gap, self.gap_lags(lags)
 
     def innovations(self, resid: FloatArray, structure: Structure) -> FloatArray:
-        return resid @ self.gap.equilibrium.weights(structure["long_run"])
+        return resid if self.single else resid @ self.gap.equilibrium.weights(structure["long_run"])
 
     def rows(self, lags: int) -> slice:
         return self.gap.rows(lags)
 
     def coefficients_per_lag(self) -> int:
-        return len(self.names) * (1 + self.split)
+        return len(self.variables) * (1 + self.split)
 
     def lag_series(self) -> FloatArray:
         return self.gap.lag_series()
@@ -68,7 +91,8 @@ class ErrorCorrection(System):
 
     def require_order(self, lags: int, rows: slice | None = None) -> None:
         rows = rows or self.rows(lags)
-        needed = lags * self.coefficients_per_lag() + len(self.names) + 5
+        needed = lags * self.coefficients_per_lag() + len(self.variables) + 5
+        needed += len(self.sample.short_run_columns)
         require_rows(rows.stop - rows.start, needed)
 
     def locate(self, lags: int, rows: slice) -> Structure:
@@ -76,39 +100,59 @@ class ErrorCorrection(System):
         gap_lags = self.gap_lags(lags)
         return {**self.gap.locate(gap_lags, self.rows(gap_lags)), "lags": lags}
 
-    def lag_names(self, variable: str, lags: int) -> list[str]:
+    def orders(self, variable: str, lags: int) -> range:
+        """The lags at which its change enters."""
+        return range(0 if variable not in self.names else 1, lags + 1)
+
+    def change_names(self, variable: str, orders: Sequence[int]) -> list[str]:
         signs = (".pos", ".neg") if self.split else ("",)
-        return [f"diff.{variable}.L{j}{sign}" for j in range(1, lags + 1) for sign in signs]
+        return [f"diff.{variable}.L{j}{sign}" for j in orders for sign in signs]
+
+    def changes(self, variable: str, orders: Sequence[int], rows: slice) -> Columns:
+        levels = self.all_levels[:, self.variables.index(variable)]
+        lagged = [(f"diff.{variable}.L{j}", change(levels, j, rows)) for j in orders]
+        return by_sign(lagged) if self.split else lagged
+
+    @property
+    def constant(self) -> Columns:
+        return [] if self.trend == "n" else [("const", 1.0)]
+
+    def given_terms(self, orders: Sequence[int], rows: slice) -> Columns:
+        """What no equation explains, but the constant: any regressors' changes at these `orders`,
+        controls and seasons."""
+        given = self.variables[len(self.names) :]
+        columns = [column for name in given for column in self.changes(name, orders, rows)]
+        return columns + on_rows(self.sample.short_run_columns, rows)
 
     def designs(self, structure: Structure, rows: slice, symmetric: bool = False) -> list[Design]:
         """With a single coefficient on the gap, if `symmetric`."""
-        roots = self.gap.root_columns(structure, rows)
-        columns: list[tuple[str, Any]] = [] if self.trend == "n" else [("const", 1.0)]
-        columns += [("rho", roots[0][1][0])] if symmetric else roots
-        for name, levels in zip(self.names, self.levels.T, strict=True):
-            lagged = [change(levels, j, rows) for j in range(1, structure["lags"] + 1)]
-            if self.split:
-                lagged = [part(values, 0) for values in lagged for part in (np.maximum, np.minimum)]
-            columns += zip(self.lag_names(name, structure["lags"]), lagged, strict=True)
-        changes = change(self.levels, 0, rows).T
+        roots, lags = self.gap.root_columns(structure, rows), structure["lags"]
+        columns = self.constant + ([("rho", roots[0][1][0])] if symmetric else roots)
+        for name in self.names:
+            columns += self.changes(name, range(1, lags + 1), rows)
+        columns += self.given_terms(range(lags + 1), rows)
+        changes = change(self.all_levels, 0, rows).T[: len(self.names)]
         return [Design.of(columns, values, self.sample.roots(rows)) for values in changes]
 
-    def lag_matrices(self, coefs: FloatArray, lags: int) -> dict[str, Any]:
-        """From each equation's row of coefficients to a matrix for each lag, and for its rises."""
-        size = len(coefs)
-        by_sign = coefs.reshape(size, size, lags, 1 + self.split).transpose(3, 2, 0, 1)
-        rises = (by_sign[0] - by_sign[-1])[: lags * self.split]
-        return {"lag_coefs": by_sign[-1], "rise_coefs": rises}
+    def coefs(self, estimates: Estimates) -> Coefs:
+        params = estimates.params.reshape(len(self.names), -1).T
+        terms = (name[len(self.names[0]) + 1 :] for name in estimates.names)
+        return dict(zip(terms, params, strict=False))
 
-    def recursion(self, estimates: Estimates, ahead: Sample) -> Recursion:
-        coefs, constant = estimates.structure["long_run"], int(self.trend != "n")
-        equilibrium = replace(self.gap.equilibrium, sample=ahead)
-        params, vector = estimates.params.reshape(len(self.names), -1), equilibrium.weights(coefs)
-        rho = params[:, [constant + 1, constant]].T  # below, above
-        centre = replace(self, sample=ahead).levels @ vector - equilibrium.gap(coefs)
-        offsets = constant * params[:, 0] - np.multiply.outer(np.r_[centre[0], centre[:-1]], rho)
-        return Recursion(
-            self.levels, offsets, np.multiply.outer(rho, vector),
-            rule=own_rule(self.gap.rule, estimates.structure, weights=vector, centre=centre),
-            **self.lag_matrices(params[:, constant + 2 :], estimates.lags),
-        )  # fmt: skip
+    def forcing(self, coefs: Coefs, lags: int, rows: slice) -> FloatArray:
+        """What the constant and `given_terms` add to each equation."""
+        total = np.zeros((rows.stop - rows.start, len(self.names)))
+        for name, values in self.constant + self.given_terms(range(lags + 1), rows):
+            total += np.multiply.outer(values, coefs[name])
+        return total
+
+    def by_sign(self, coefs: Coefs, variable: str, lags: int) -> tuple[FloatArray, FloatArray]:
+        """The coefficients of its rises and of its falls, as (orders, equations)."""
+        names = self.change_names(variable, self.orders(variable, lags))
+        values = np.reshape([coefs[name] for name in names], (-1, 1 + self.split, len(self.names)))
+        return values[:, 0], values[:, -1]
+
+    def lag_matrices(self, coefs: Coefs, lags: int) -> dict[str, Any]:
+        """Among the explained series: a matrix for each lag, and what its rises add."""
+        rises, falls = np.stack([self.by_sign(coefs, name, lags) for name in self.names], axis=-1)
+        return {"lag_coefs": falls, "rise_coefs": (rises - falls)[: lags * self.split]}

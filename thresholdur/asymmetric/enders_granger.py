@@ -8,7 +8,7 @@ from ..data.sample import Sample
 from ..estimation.specs.gap import GapRegression
 from ..inference.battery import Battery
 from ..inference.hypothesis import HypothesisTest
-from .adjustment import AdjustmentModel, AdjustmentResults, more_negative_ratio
+from .adjustment import AdjustmentModel, AdjustmentResults, less_negative_ratio, more_negative_ratio
 
 
 class EndersGrangerResults(AdjustmentResults):
@@ -25,7 +25,7 @@ class EndersGrangerResults(AdjustmentResults):
 
     _title = "Enders-Granger asymmetric adjustment results"
     _subject = "series"
-    _t_max = "T-Max", more_negative_ratio
+    _ratios = {"t-max": ("T-Max", more_negative_ratio), "t-min": ("T-Min", less_negative_ratio)}
 
     def test_unit_root(
         self,
@@ -47,8 +47,8 @@ class EndersGrangerResults(AdjustmentResults):
             "simulation" gives the paper's law, from Gaussian random walks.
         reps, rng, n_jobs, progress
             As in :meth:`TARSURResults.test_threshold`.
-        statistic : {"phi", "t-max"}
-            The F statistic of both coefficients, or the more significant (more negative) t-ratio.
+        statistic : {"phi", "t-max", "t-min"}
+            The F statistic of both coefficients, or the more or the less negative t-ratio.
 
         Returns
         -------
@@ -97,6 +97,12 @@ class EndersGranger(AdjustmentModel[EndersGrangerResults]):
         The least share of rows on each side during a search.
     max_lags : int, optional
     missing : {"raise", "drop"}
+    seasonal : bool
+        Add centred seasonal dummies, ``s(2,12)`` and so on; see :doc:`/controls`.
+    period : int, optional
+        The rows in a seasonal cycle; by default from the dates.
+    split : bool
+        Separate coefficients for the rises (``.pos``) and falls (``.neg``) of the gap at every lag.
 
     References
     ----------
@@ -128,12 +134,18 @@ class EndersGranger(AdjustmentModel[EndersGrangerResults]):
         trim: float = 0.15,
         max_lags: int | None = None,
         missing: str = "raise",
+        seasonal: bool = False,
+        period: int | None = None,
+        split: bool = False,
     ) -> None:
         self._set_adjustment(adjustment, trend, threshold, trim, attractor)
         self.lags, self.max_lags = _options.lag_order(lags, "lags", max_lags)
-        super().__init__(read_sample(endog, exog, missing=missing))
+        self.split = _options.flag(split, "split")
+        super().__init__(
+            self._with_seasons(read_sample(endog, exog, missing=missing), seasonal, period)
+        )
         if "const" in self._sample.exog_names:
             raise ValueError("The name 'const' is taken by the model; rename that regressor.")
 
     def _specify(self, sample: Sample) -> GapRegression:
-        return self._gap_regression(sample)
+        return self._gap_regression(sample, self.split)

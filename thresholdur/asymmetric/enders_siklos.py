@@ -5,13 +5,17 @@ from typing import Any
 from statsmodels.regression.linear_model import RegressionResults
 
 from .. import _options
-from ..data.reading import read_sample, require_regressors
+from ..base.linear import as_statsmodels
+from ..data.formulas.formula import as_environment
+from ..data.later.adding import with_fixed
+from ..data.later.source import Source
+from ..data.reading import by_role
 from ..data.sample import Sample
-from ..estimation.least_squares import as_statsmodels
 from ..estimation.specs.gap import GapRegression
 from ..inference.battery import Battery
 from ..inference.hypothesis import HypothesisTest
 from .adjustment import AdjustmentModel, AdjustmentResults, less_negative_ratio
+from .dynamic_ols import dynamic_ols
 from .ecm import AsymmetricECM
 from .ecm_results import AsymmetricECMResults
 
@@ -30,17 +34,48 @@ class EndersSiklosResults(AdjustmentResults):
 
     _title = "Enders-Siklos threshold cointegration results"
     _subject = "gap"
-    _t_max = "t-Max", less_negative_ratio
+    _ratios = {"t-max": ("t-Max", less_negative_ratio)}
 
     @property
     def long_run(self) -> RegressionResults:
         """The long-run regression, as statsmodels OLS results. Its standard errors are not valid
-        for integrated series, so its p-values are NaN."""
+        for integrated series, so its p-values are NaN; see :meth:`dynamic_ols`."""
         self._require_own_estimates()
         sample, design = self._spec.sample, self._spec.equilibrium.design
-        return as_statsmodels(
-            design, sample.endog_names[0], sample.labels(slice(None)), design.names
-        )
+        labels, cure = sample.labels(slice(None)), "For valid ones, use dynamic_ols()."
+        return as_statsmodels(design, sample.endog_names[0], labels, design.names, cure)
+
+    def dynamic_ols(
+        self, leads_lags: int | str = "aic", *, max_lags: int | None = None, bandwidth: Any = None
+    ) -> RegressionResults:
+        """
+        The long-run regression with leads and lags of the regressors' changes (Stock and Watson
+        1993), whose standard errors are valid if the series are cointegrated.
+
+        Parameters
+        ----------
+        leads_lags : int or {"aic", "bic", "hqic"}
+            As many leads as lags, beside the current change.
+        max_lags : int, optional
+            The largest number that a criterion may choose.
+        bandwidth : int or {"auto", "l4", "l12"}, optional
+            Use Bartlett's long-run variance with so many lags, as other packages do. The default
+            comes from an autoregression of the errors, and allows for heteroskedasticity.
+
+        Returns
+        -------
+        statsmodels RegressionResults
+
+        Examples
+        --------
+        >>> import thresholdur as tur
+        >>> results = tur.EndersSiklos.from_formula("tbilrate ~ infl", tur.load_macro()).fit()
+        >>> complete = results.dynamic_ols().t_test("infl = 1")
+        >>> bool(complete.pvalue > 0.05)
+        True
+        """
+        self._require_own_estimates()
+        return dynamic_ols(self._spec.sample, self._spec.trend, leads_lags, max_lags, bandwidth)
 
     def test_cointegration(
         self,
@@ -87,18 +122,24 @@ class EndersSiklosResults(AdjustmentResults):
         max_lags: int | None = None,
         cov_type: str = "nonrobust",
         cov_kwds: dict[str, Any] | None = None,
+        conditional: bool = False,
+        fixed: Any = None,
+        fixed_long_run: Any = None,
     ) -> AsymmetricECMResults:
         """
-        Fit the error-correction system with this long-run relation and threshold.
+        Fit the error-correction model with this long-run relation, threshold and controls.
 
         Parameters
         ----------
         lags : int or {"maic", "aic", "bic", "hqic"}, optional
             By default this model's order, and at least one.
-        split, max_lags
+        split, max_lags, conditional
             As in :class:`AsymmetricECM`.
         cov_type, cov_kwds
             As in its ``fit``.
+        fixed, fixed_long_run : array_like or str, optional
+            In place of this model's; for a formula model they may be expressions. The long-run
+            regression and any search are then repeated with them.
 
         Returns
         -------
@@ -114,7 +155,11 @@ class EndersSiklosResults(AdjustmentResults):
         self._require_own_estimates()
         options = {**self.model._get_init_kwds(), "split": split, "max_lags": max_lags}
         options.update(lags=max(self.lags, 1) if lags is None else lags, search_lags=self.lags)
-        system = AsymmetricECM._from_sample(self._spec.sample, self.model._formula, **options)
+        source = Source(self._spec.sample, self.model._formula)
+        given = {"fixed": fixed, "fixed_long_run": fixed_long_run}
+        source = with_fixed(source, given, self.model._table, as_environment(0, 1))
+        options.update(conditional=conditional, search_split=self._spec.split)
+        system = AsymmetricECM._from_sample(source.sample, source.formula, **options)
         return system.fit(cov_type, cov_kwds, weights=self._weighting)
 
     def _battery(self) -> Battery:
@@ -131,7 +176,8 @@ class EndersSiklos(AdjustmentModel[EndersSiklosResults]):
     ----------
     endog : array_like
     exog : array_like
-        One or more integrated regressors, without a constant.
+        One or more integrated regressors, without a constant. One that is categorical or has two
+        values is a deterministic term, as if it were in `fixed_long_run`.
     adjustment : {"tar", "mtar"}
     trend : {"c", "n", "ct"}
         Deterministic terms of the long-run regression.
@@ -140,6 +186,20 @@ class EndersSiklos(AdjustmentModel[EndersSiklosResults]):
     trim : float
     max_lags : int, optional
     missing : {"raise", "drop"}
+    threshold_var : array_like, optional
+        A stationary variable that sets the regime in place of the gap. Do not lag it yourself.
+    delay : int
+        Of that variable, or of the gap, in the indicator.
+    fixed : array_like, optional
+        Stationary controls and dummies for the short run.
+    fixed_long_run : array_like, optional
+        Deterministic terms of the long-run relation, such as a step.
+    seasonal : bool
+        Add centred seasonal dummies, ``s(2,12)`` and so on; see :doc:`/controls`.
+    period : int, optional
+        The rows in a seasonal cycle; by default from the dates.
+    split : bool
+        Separate coefficients for the rises (``.pos``) and falls (``.neg``) of the gap at every lag.
 
     Examples
     --------
@@ -151,6 +211,8 @@ class EndersSiklos(AdjustmentModel[EndersSiklosResults]):
     """
 
     _results_class = EndersSiklosResults
+    _controls = "fixed"
+    _keeps_table = True
 
     def __init__(
         self,
@@ -164,11 +226,20 @@ class EndersSiklos(AdjustmentModel[EndersSiklosResults]):
         trim: float = 0.15,
         max_lags: int | None = None,
         missing: str = "raise",
+        threshold_var: Any = None,
+        delay: int = 1,
+        fixed: Any = None,
+        fixed_long_run: Any = None,
+        seasonal: bool = False,
+        period: int | None = None,
+        split: bool = False,
     ) -> None:
         self._set_adjustment(adjustment, trend, threshold, trim)
         self.lags, self.max_lags = _options.lag_order(lags, "lags", max_lags)
-        super().__init__(read_sample(endog, exog, missing=missing, presample=False))
-        require_regressors(self._sample, "EndersSiklos")
+        self.split = _options.flag(split, "split")
+        inputs = by_role(endog, exog, threshold_var, fixed, fixed_long_run)
+        sample = self._read_relation(inputs, delay, missing)
+        super().__init__(self._with_seasons(sample, seasonal, period))
 
     def _specify(self, sample: Sample) -> GapRegression:
-        return self._gap_regression(sample, integrated=True)
+        return self._gap_regression(sample, self.split, integrated=True)

@@ -19,12 +19,19 @@ from .. import _options
 from .._types import FloatArray, IndexArray, Self
 from ..data.sample import Removed
 from ..estimation.criteria import criteria, criterion, residual_llf
-from ..estimation.estimates import Estimates
+from ..estimation.estimates import PULSE_NOTE, Estimates
 from ..estimation.least_squares import weigh
 from ..estimation.regimes import REGIMES
 from ..estimation.smoothing import Smoother
 from ..estimation.weighting import Weighting
-from ..inference.battery import Battery, Tests, run_each
+from ..inference.battery import (
+    Battery,
+    Tests,
+    control_notes,
+    dummy_notes,
+    run_each,
+    stationarity_notes,
+)
 from ..inference.diagnostics import Residuals, jarque_bera, serial_caveat
 from ..inference.runner import Run, Runner, check_reps
 from ..report.formats import Summary
@@ -175,13 +182,17 @@ class Fitted(TimeSeriesModelResults):
         """The parameters whose t-ratios have no normal or t law."""
         return []
 
+    @property
+    def _pulses(self) -> list[str]:
+        return self._structure.get("pulses", [])
+
     @cached_property
     def pvalues(self) -> FloatArray:
         """Two-sided p-values; NaN where the t-ratio has no normal or t law."""
         df = getattr(self, "df_resid_inference", self.df_resid)
         size = np.abs(self.tvalues)
         pvalues = 2 * (stats.t.sf(size, df) if self.use_t else stats.norm.sf(size))
-        pvalues[np.isin(self._estimates.names, self._nonstandard())] = np.nan
+        pvalues[np.isin(self._estimates.names, [*self._nonstandard(), *self._pulses])] = np.nan
         return pvalues
 
     def _constraints(self, hypothesis: Any) -> Any:
@@ -329,6 +340,15 @@ class Fitted(TimeSeriesModelResults):
         chosen = f" (by {order.upper()})" if isinstance(order, str) else ""
         return Report([(self._lag_label, f"{self.lags}{chosen}")])
 
+    def _terms_report(self) -> Report:
+        """How seasons and regressors were taken."""
+        sample, controls = self._spec.sample, self.model._controls
+        facts = [("Seasons", str(sample.period))] * bool(sample.period)
+        if not controls:
+            return Report(facts)
+        notes = dummy_notes(sample) + stationarity_notes(sample, controls) + control_notes(sample)
+        return Report(facts, notes=notes)
+
     def _volatility_report(self) -> Report:
         spec, weighting, roots = self._spec, self._weighting, self._row_roots
         if weighting is not None and roots is not None:
@@ -395,7 +415,7 @@ class Fitted(TimeSeriesModelResults):
         """
         alpha = _options.number(alpha, "alpha", 0, 1)
         sample, residuals, own = self._spec.sample, self._residuals(), self._report()
-        own += self._volatility_report()
+        own += self._terms_report() + self._volatility_report()
         facts = [
             ("Dep. Variable", ", ".join(self._spec.names)),
             ("Model", type(self.model).__name__),
@@ -417,6 +437,7 @@ class Fitted(TimeSeriesModelResults):
         notes = [*tested.notes, *own.notes]
         if self._nonstandard():
             notes.append("--: the t-ratio has no normal or t law; use the model's own tests.")
+        notes += [PULSE_NOTE] * bool(self._pulses)
         if sample.dropped:
             notes.append(
                 f"{sample.dropped} rows with missing values were dropped, and the rest treated as "

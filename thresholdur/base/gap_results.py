@@ -1,5 +1,6 @@
 """What the results of a gap's own regression have in common."""
 
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -9,11 +10,12 @@ from ..data.sample import Sample
 from ..dynamics.recursion import Recursion
 from ..dynamics.regressions import gap_recursion
 from ..dynamics.responses import half_life
-from ..estimation.least_squares import Design, as_statsmodels
+from ..estimation.least_squares import Design
 from ..estimation.specs.gap import GapRegression
 from ..inference.battery import discount_notes, growth_notes
 from ..inference.hypothesis import HypothesisTest
 from ..report.tables import Report
+from .linear import as_statsmodels
 from .threshold_results import ThresholdResults
 
 
@@ -51,7 +53,8 @@ class GapResults(ThresholdResults):
     def _dickey_fuller(self) -> Design:
         """From the first step's equilibrium; a searched attractor would handicap it."""
         held = self._structure["long_run"] if self._estimates.applied else None
-        return self._spec.linear_design(self._spec.equilibrium.gap(held), self.lags, self._rows)
+        spec = replace(self._spec, split=False)
+        return spec.linear_design(spec.equilibrium.gap(held), self.lags, self._rows)
 
     def _recursion(self, ahead: Sample) -> Recursion:
         return gap_recursion(self._spec, self._estimates, ahead)

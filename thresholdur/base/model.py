@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import copy
 import inspect
+import pickle
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cache, cached_property
@@ -16,7 +17,8 @@ from .. import _options
 from .._types import FloatArray, Self
 from ..data.dates import Dated
 from ..data.formulas.formula import Formula, as_environment
-from ..data.formulas.inputs import formula_table, model_inputs, outside_threshold
+from ..data.formulas.inputs import formula_table, model_inputs, outside_values, split_expressions
+from ..data.reading import ROLES
 from ..data.sample import Removed, Sample
 from ..estimation.estimates import Estimates
 from ..estimation.specs.base import Specification
@@ -25,7 +27,7 @@ from ..estimation.weighting import Weighting
 ResultsT = TypeVar("ResultsT")
 
 MODELS: dict[str, type[Model]] = {}  # by the name under which results are saved
-_DATA_ARGUMENTS = ("endog", "exog", "threshold_var", "missing")
+_DATA_ARGUMENTS = (*ROLES, "missing")
 
 
 class Model(TimeSeriesModel, Generic[ResultsT]):
@@ -35,9 +37,12 @@ class Model(TimeSeriesModel, Generic[ResultsT]):
     _results_class: Callable[..., ResultsT]
     _system: ClassVar[bool] = False
     _covariates: ClassVar[bool] = False  # true where exog enters beside the lagged series
+    _controls: ClassVar[str] = ""  # where exog is taken as integrated, the argument for the rest
     _needs_labels: ClassVar[bool] = False  # true where an option names a date
     _takes_weights: ClassVar[bool] = False
+    _keeps_table: ClassVar[bool] = False  # true where results can be given further expressions
     _formula: Formula | None = None
+    _table: tuple[Dated, pd.Index] | None = None  # the formula's data, and its labels as given
     _delays: tuple[int, ...] = (1,)
     trend: str
     lags: int | str | None
@@ -98,10 +103,13 @@ class Model(TimeSeriesModel, Generic[ResultsT]):
     def _spec_of(self, estimates: Estimates) -> Specification:
         """With the weights of that fit."""
         weighting = Weighting.of(estimates)
-        return self._weighted(None if weighting is None else weighting.values)
+        spec = self._weighted(None if weighting is None else weighting.values)
+        return spec.as_fitted(estimates.structure)
 
     def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name != "_spec"}
+        return {
+            name: value for name, value in vars(self).items() if name not in ("_spec", "_table")
+        }
 
     @property
     def exog_names(self) -> list[str] | None:
@@ -136,7 +144,8 @@ class Model(TimeSeriesModel, Generic[ResultsT]):
         eval_env : int, dict or patsy.EvalEnvironment
             Where other names are looked up; by default in the caller.
         **kwargs
-            The model's options. `threshold_var` may be an expression.
+            The model's options. `threshold_var` may be an expression, and `fixed` and
+            `fixed_long_run` right sides such as ``"strike + C(month)"``.
 
         Examples
         --------
@@ -151,14 +160,16 @@ class Model(TimeSeriesModel, Generic[ResultsT]):
             if name not in takes or name in ("endog", "exog"):
                 raise TypeError(f"{cls.__name__}.from_formula got an unexpected keyword {name!r}.")
         table, given, chosen = formula_table(data, subset)
-        outside = kwargs.pop("threshold_var", None)
-        expression, env = outside if isinstance(outside, str) else None, as_environment(eval_env, 1)
-        parsed = Formula.read(formula, table, given, expression, cls._system, env)
+        texts, values = split_expressions({r: kwargs.pop(r) for r in ROLES if r in kwargs})
+        parsed = Formula.read(
+            formula, table, given, texts, cls._system, as_environment(eval_env, 1)
+        )
         if not parsed.has_intercept and str(kwargs.setdefault("trend", "n")).lower() != "n":
             raise ValueError(f"The formula has no constant but trend={kwargs['trend']!r} has one.")
-        if outside is not None:
-            outside = None if expression else outside_threshold(outside, table, given)
-        return cls._from_table(parsed, table, chosen, outside, kwargs)
+        model = cls._from_table(parsed, table, chosen, outside_values(values, table, given), kwargs)
+        if cls._keeps_table:
+            model._table = table._replace(data=table.data.copy()), given
+        return model
 
     @classmethod
     def _from_table(
@@ -166,7 +177,7 @@ class Model(TimeSeriesModel, Generic[ResultsT]):
         formula: Formula,
         table: Dated,
         chosen: Any,
-        threshold_var: Any,
+        outside: dict[str, Any],
         options: dict[str, Any],
     ) -> Self:
         takes = inspect.signature(cls).parameters
@@ -174,7 +185,7 @@ class Model(TimeSeriesModel, Generic[ResultsT]):
         history = 0 if lags is None else 1 + (lags if isinstance(lags, int) else 0)
         delays = _options.delays(options.get("delay", 1), 0)
         drop = str(options.get("missing")).lower() == "drop"
-        inputs, formula = model_inputs(formula, table, chosen, threshold_var, history, delays, drop)
+        inputs, formula = model_inputs(formula, table, chosen, outside, history, delays, drop)
         if "exog" in inputs and "exog" not in takes:
             raise ValueError(f"{cls.__name__} takes no regressors; write the left side alone.")
         model = cls(**{**cls._no_data(), **inputs}, **options)
@@ -236,7 +247,8 @@ class Model(TimeSeriesModel, Generic[ResultsT]):
         if len(set(estimates.names)) < len(estimates.names):
             twice = next(name for name in estimates.names if estimates.names.count(name) > 1)
             raise ValueError(f"Two parameters would be named {twice!r}; rename that variable.")
-        resid = self._spec.residuals(estimates) if resid is None else resid
+        if resid is None:
+            resid = self._spec.as_fitted(estimates.structure).residuals(estimates)
         self.data.param_names = list(estimates.names)
         return self._results_class(self, estimates, resid)
 
@@ -262,6 +274,18 @@ class ResultsWrapper(TimeSeriesResultsWrapper):
     def predict(self, *args: Any, **kwargs: Any) -> Any:
         """Predictions in levels; see the results' own `predict`."""
         return self._results.predict(*args, **kwargs)
+
+    def save(self, fname: Any, remove_data: bool = False) -> None:
+        """As in statsmodels. An option that is a function is saved by its name."""
+        for name, value in self._results.model._get_init_kwds().items():
+            try:
+                pickle.dumps(value)
+            except (pickle.PicklingError, AttributeError) as error:
+                raise ValueError(
+                    f"{name} is saved by its name, which a lambda or a local function lacks. "
+                    "Define it with def at the top of a module that can be imported on loading."
+                ) from error
+        super().save(fname, remove_data)
 
     def __reduce__(self) -> tuple[Any, ...]:
         restore, (version, state, _) = self._results.__reduce__()

@@ -1,14 +1,19 @@
 """The bases of the models that least squares fits."""
 
+from dataclasses import replace
 from typing import Any, cast
 
 from .. import _options
 from .._types import FloatArray
+from ..data.reading import require_variation
+from ..data.sample import Sample
+from ..data.seasons import with_seasons
 from ..estimation.estimates import Estimates
 from ..estimation.regimes import OUTSIDE, RegimeRule
 from ..estimation.specs.base import Regression
 from ..estimation.specs.system import System
 from ..estimation.weighting import Weighting, settled
+from ..inference.battery import stationarity_notes
 from .model import Model, ResultsT
 
 
@@ -18,6 +23,22 @@ class LeastSquaresModel(Model[ResultsT]):
     _spec: Regression | System
     _takes_weights = True
     _default_weights: Weighting | None = None  # those under which its options were selected
+    seasonal: bool = False
+    period: int | None = None
+
+    def _with_seasons(self, sample: Sample, seasonal: Any, period: Any) -> Sample:
+        """Check and keep these two options."""
+        self.seasonal = _options.flag(seasonal, "seasonal")
+        if not self.seasonal:
+            if period is not None:
+                raise ValueError("period belongs to seasonal=True; leave it out otherwise.")
+            return replace(sample, seasons=None, period=0) if sample.period else sample
+        period = (
+            None if period is None else _options.integer(period, "period", 2, _options.MAX_PERIOD)
+        )
+        sample = with_seasons(sample, period)
+        self.period = sample.period
+        return sample
 
     def fit(  # type: ignore[override]
         self,
@@ -60,9 +81,16 @@ class LeastSquaresModel(Model[ResultsT]):
         >>> str(results.volatility.idxmax())
         '1980Q2'
         """
+        require_variation(self._sample)
         weights = self._default_weights if weights is None else weights
         weighting = self._weighting(weights, bandwidth)
-        return self._wrap(*self._estimate(weighting, cov_type, cov_kwds, use_t))
+        results = self._fitted(weighting, cov_type, cov_kwds, use_t)
+        for note in stationarity_notes(self._sample, self._controls) if self._controls else ():
+            _options.warn(note)
+        return results
+
+    def _fitted(self, weighting: Weighting | None, *cov: Any) -> ResultsT:
+        return self._wrap(*self._estimate(weighting, *cov))
 
     def _fit_quietly(
         self, start: FloatArray | None = None, weighting: Weighting | None = None

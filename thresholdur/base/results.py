@@ -13,6 +13,7 @@ from .. import _options
 from .._types import FloatArray, Self
 from ..data.later.extending import forecast_sample, run_on
 from ..data.later.source import Source
+from ..data.reading import ROLES, by_role
 from ..data.sample import Sample
 from ..dynamics import forecasts, responses
 from ..dynamics.evaluation import ForecastComparison, compare_with_walk
@@ -66,20 +67,22 @@ class Results(Fitted):
         """
         return self._label_rows(self._errors.volatility.reshape(self._resid.shape), "volatility")
 
-    def _ahead(self, steps: int | None, exog: Any = None, threshold_var: Any = None) -> Sample:
-        """The sample and `steps` more rows, or as many as are given."""
+    def _ahead(self, steps: int | None, given: dict[str, Any]) -> Sample:
+        """The sample and `steps` more rows, or as many as are `given`."""
         if steps is not None:
             steps = _options.integer(max(steps, 0), "steps", 0, _options.MAX_STEPS)
-        given = steps, exog, threshold_var, self._spec.conditional, self._spec.leads(self.lags)
-        return forecast_sample(Source(self._spec.sample, self.model._formula), *given)
+        spec = self._spec
+        needs = spec.conditional, spec.takes_path, spec.leads(self.lags)
+        return forecast_sample(Source(spec.sample, self.model._formula), steps, given, *needs)
 
     def _dynamics(self, ahead: Sample | None = None) -> Dynamics:
         spec, rows, codes, ahead = self._spec, self._rows, self._codes, ahead or self._spec.sample
+        terms = bool(ahead.deterministic_columns or ahead.fixed_names)
         return Dynamics(
             self._recursion(ahead), self._shocks(), ahead, spec.names, rows,
             fitted=spec.levels[rows] - self._resid,
             regimes={name: codes == code for code, name in enumerate(self._regime_names)},
-            drifts=spec.trend == "ct" or bool(spec.conditional and ahead.exog_names),
+            drifts=spec.trend == "ct" or bool(spec.conditional and ahead.exog_names) or terms,
         )  # fmt: skip
 
     def _chosen_options(self) -> dict[str, Any]:
@@ -92,15 +95,15 @@ class Results(Fitted):
         return model._fit_quietly(self.params, self._weighting)
 
     def _predict(
-        self, start: Any, end: Any, dynamic: Any, exog: Any, threshold_var: Any, errors: str,
-        reps: int, rng: Any, intervals: bool,
+        self, start: Any, end: Any, dynamic: Any, given: dict[str, Any], errors: str, reps: int,
+        rng: Any, intervals: bool,
     ) -> Prediction:  # fmt: skip
         known = self._spec.sample
         by_date = not all(isinstance(key, (int, np.integer, type(None))) for key in (start, end))
-        if by_date and (exog is not None or threshold_var is not None):  # they know the holidays
-            known = self._ahead(None, exog, threshold_var)
+        if by_date and any(data is not None for data in given.values()):  # they know the holidays
+            known = self._ahead(None, given)
         span = forecasts.span(known, self._spec.sample.nobs, self._rows, start, end, dynamic)
-        ahead = self._ahead(span[1] + 1 - self._spec.sample.nobs, exog, threshold_var)
+        ahead = self._ahead(span[1] + 1 - self._spec.sample.nobs, given)
         dynamics = self._dynamics(ahead)
         return forecasts.predict(dynamics, *span, errors, reps, generator(rng), intervals)
 
@@ -112,6 +115,8 @@ class Results(Fitted):
         exog: Any = None,
         threshold_var: Any = None,
         *,
+        fixed: Any = None,
+        fixed_long_run: Any = None,
         errors: str = "resample",
         reps: int = PATHS,
         rng: Any = 0,
@@ -133,9 +138,13 @@ class Results(Fitted):
         exog : array_like, optional
             The regressors in the periods after the sample; required if the model conditions on
             any. For a formula model, a frame of the raw columns. Earlier rows are passed over.
+            An ``AsymmetricECM`` system forecasts its regressors, unless they are given here.
         threshold_var : array_like, optional
             The threshold variable in the periods after the sample, not lagged. Where it runs
             out, regimes follow the fitted transition matrix.
+        fixed, fixed_long_run : array_like, optional
+            Their values after the sample, if the model has them. For expressions, the frame that
+            is given as `exog` serves. Seasons go on by themselves.
         errors : {"resample", "gaussian"}
             Draw from the residuals, or from a normal law.
         reps : int
@@ -154,7 +163,8 @@ class Results(Fitted):
         (8, 4)
         """
         forecasts.warn_of_dates(self._spec.sample, start=start, end=end)
-        return self._predict(start, end, dynamic, exog, threshold_var, errors, reps, rng, True)
+        given = by_role(None, exog, threshold_var, fixed, fixed_long_run)
+        return self._predict(start, end, dynamic, given, errors, reps, rng, True)
 
     def predict(  # type: ignore[override]
         self,
@@ -164,13 +174,15 @@ class Results(Fitted):
         exog: Any = None,
         threshold_var: Any = None,
         *,
+        fixed: Any = None,
+        fixed_long_run: Any = None,
         errors: str = "resample",
         reps: int = PATHS,
         rng: Any = 0,
     ) -> Any:
         """The mean of :meth:`get_prediction`."""
         forecasts.warn_of_dates(self._spec.sample, start=start, end=end)
-        options = exog, threshold_var, errors, reps, rng
+        options = by_role(None, exog, threshold_var, fixed, fixed_long_run), errors, reps, rng
         return self._predict(start, end, dynamic, *options, False).predicted_mean
 
     def get_forecast(
@@ -179,13 +191,16 @@ class Results(Fitted):
         exog: Any = None,
         threshold_var: Any = None,
         *,
+        fixed: Any = None,
+        fixed_long_run: Any = None,
         errors: str = "resample",
         reps: int = PATHS,
         rng: Any = 0,
     ) -> Prediction:
         """:meth:`get_prediction` for the next `steps` periods, or up to the date `steps`."""
         start, end = forecasts.horizon(self._spec.sample, steps)
-        return self._predict(start, end, False, exog, threshold_var, errors, reps, rng, True)
+        given = by_role(None, exog, threshold_var, fixed, fixed_long_run)
+        return self._predict(start, end, False, given, errors, reps, rng, True)
 
     def forecast(
         self,
@@ -193,6 +208,8 @@ class Results(Fitted):
         exog: Any = None,
         threshold_var: Any = None,
         *,
+        fixed: Any = None,
+        fixed_long_run: Any = None,
         errors: str = "resample",
         reps: int = PATHS,
         rng: Any = 0,
@@ -208,7 +225,7 @@ class Results(Fitted):
         ['2009Q4', '2010Q1']
         """
         start, end = forecasts.horizon(self._spec.sample, steps)
-        options = exog, threshold_var, errors, reps, rng
+        options = by_role(None, exog, threshold_var, fixed, fixed_long_run), errors, reps, rng
         return self._predict(start, end, False, *options, False).predicted_mean
 
     def simulate(
@@ -219,6 +236,8 @@ class Results(Fitted):
         anchor: str = "start",
         exog: Any = None,
         threshold_var: Any = None,
+        fixed: Any = None,
+        fixed_long_run: Any = None,
         errors: str = "gaussian",
     ) -> Any:
         """
@@ -230,7 +249,7 @@ class Results(Fitted):
         rng : int, Generator or None
         anchor : {"start", "end"}
             Begin at the first fitted period, from the observed initial values, or after the last.
-        exog, threshold_var, errors
+        exog, threshold_var, fixed, fixed_long_run, errors
             As in :meth:`get_prediction`. Within the sample the observed values are used.
 
         Returns
@@ -247,7 +266,8 @@ class Results(Fitted):
         known, nobs = self._spec.sample.nobs, _options.integer(nobs, "nobs", 1, _options.MAX_STEPS)
         at_end = _options.choice(anchor, "anchor", ("start", "end")) == "end"
         origin = known if at_end else self._rows.start
-        dynamics = self._dynamics(self._ahead(origin + nobs - known, exog, threshold_var))
+        given = by_role(None, exog, threshold_var, fixed, fixed_long_run)
+        dynamics = self._dynamics(self._ahead(origin + nobs - known, given))
         path = dynamics.path(origin, nobs, errors, generator(rng))
         return forecasts.labelled(dynamics, origin, path, path[None]).predicted_mean
 
@@ -270,6 +290,8 @@ class Results(Fitted):
         exog: Any = None,
         threshold_var: Any = None,
         *,
+        fixed: Any = None,
+        fixed_long_run: Any = None,
         refit: bool = False,
         weights: Any = None,
     ) -> Self:
@@ -278,8 +300,8 @@ class Results(Fitted):
 
         Parameters
         ----------
-        endog, exog, threshold_var : array_like
-            As for the model. A formula model takes one frame in place of all three.
+        endog, exog, threshold_var, fixed, fixed_long_run : array_like
+            As for the model. A formula model takes one frame in place of them all.
         refit : bool
             Estimate the same specification afresh instead. Tests need that.
         weights : array_like, optional
@@ -297,7 +319,8 @@ class Results(Fitted):
         >>> tur.EndersGranger(rate[:100]).fit().apply(rate[100:]).nobs
         102
         """
-        return self._update(refit).apply(endog, exog, threshold_var, weights)
+        given = by_role(endog, exog, threshold_var, fixed, fixed_long_run)
+        return self._update(refit).apply(given, weights)
 
     def append(
         self,
@@ -305,18 +328,24 @@ class Results(Fitted):
         exog: Any = None,
         threshold_var: Any = None,
         *,
+        fixed: Any = None,
+        fixed_long_run: Any = None,
         refit: bool = False,
         weights: Any = None,
     ) -> Self:
         """As :meth:`apply`, on the sample followed by these new observations. Rows that the sample
         already has are passed over."""
-        return self._update(refit).append(endog, exog, threshold_var, weights)
+        given = by_role(endog, exog, threshold_var, fixed, fixed_long_run)
+        return self._update(refit).append(given, weights)
 
-    def _dynamics_of(self, path: FloatArray) -> Dynamics:
-        """Of the model fitted again, with `path` in its rows."""
+    def _refit_to(self, path: FloatArray) -> Self:
+        """The model fitted again, with `path` in its rows."""
         levels = np.array(self._spec.levels)
         levels[self._rows] = path.reshape(self._resid.shape)
-        return self._refit(self._spec.with_levels(levels))._dynamics()
+        return self._refit(self._spec.with_levels(levels))
+
+    def _dynamics_of(self, path: FloatArray) -> Dynamics:
+        return self._refit_to(path)._dynamics()
 
     def irf(
         self,
@@ -326,6 +355,7 @@ class Results(Fitted):
         *,
         impulse: str | None = None,
         orthogonal: bool = False,
+        order: Sequence[str] | None = None,
         alpha: float = 0.05,
         reps: int = 199,
         paths: int = 5000,
@@ -352,6 +382,9 @@ class Results(Fitted):
         orthogonal : bool
             In a system, move the other series on impact by a Cholesky factor, and not by their
             expectation given the shock.
+        order : list of str, optional
+            The series in that factor's order, which implies `orthogonal`. A shock moves only
+            later ones on impact. By default the order is the model's.
         alpha : float
             One minus the level of the bands.
         reps : int
@@ -375,7 +408,7 @@ class Results(Fitted):
         [-2.0, -2.0, -2.0]
         """
         dynamics, column = self._dynamics(), self._column(impulse, "impulse")
-        experiment = Experiment.of(dynamics, steps, shock, regime, column, orthogonal)
+        experiment = Experiment.of(dynamics, steps, shock, regime, column, orthogonal, order)
         runner = Runner.from_options(rng, n_jobs, progress, prefer="processes")
         return responses.irf(dynamics, self._dynamics_of, experiment, alpha, reps, paths, runner)
 
@@ -392,7 +425,8 @@ class Results(Fitted):
         except ValueError as error:
             end = sample.date(window.stop - 1)
             raise ValueError(f"The window that ends at {end} cannot be fitted. {error}") from error
-        regressors = sample.exog[window.start : window.stop + self._spec.conditional]
+        # What a system forecasts itself is not read from the last of these rows.
+        regressors = sample.regressors_in(slice(window.start, window.stop + 1))
         ahead = run_on(past, regressors, past.nobs + 1 + fit._spec.leads(fit.lags))
         means, weights = fit._recursion(ahead).one_step(past.nobs)
         return (weights @ means)[column]
@@ -475,7 +509,7 @@ class Results(Fitted):
         forecast = self.get_forecast(steps, **options)
         name, labels = self._spec.names[self._column(equation)], forecast.row_labels
         y = self._series[name][-(history or 4 * len(labels)) :]
-        ahead = self._ahead(len(labels), options.get("exog"), options.get("threshold_var"))
+        ahead = self._ahead(len(labels), {role: options.get(role) for role in ROLES})
         nobs = self._spec.sample.nobs
         times = time_axis(ahead.calendar.rows[nobs - len(y) : nobs + len(labels)])
         return plots.forecast(ax, times, y, name, partial(series_frame, forecast, name))

@@ -17,6 +17,7 @@ import pandas as pd
 from ..data.calendars import is_dated
 from ..data.formulas.formula import Formula
 from ..data.sample import Removed, Sample
+from ..data.values import is_deterministic
 from ..estimation.estimates import Estimates
 from .model import MODELS, Model
 
@@ -42,6 +43,11 @@ def _to_version_2(state: State) -> State:
     learnt. Without that, labels stay as they were read and a formula learns from its own rows."""
     sample, formula = state["sample"], state["formula"]
     sample = {**sample, "spelling": "", "shown": None, "drops": sample["dropped"] > 0, "elapsed": 0}
+    if state["model"] == "EndersSiklos" and len(sample["endog"]):
+        # Its estimates are the same if dummies are deterministic, and its p-values then right.
+        columns = zip(sample["exog_names"], sample["exog"].T, strict=True)
+        dummies = tuple(name for name, values in columns if is_deterministic(values))
+        sample["dummies"] = dummies * (len(dummies) < len(sample["exog_names"]))
     if formula is not None:
         frame = {**formula["frame"], "dtypes": {}, "dates": {}}
         formula = {**formula, "frame": frame, "imports": {}, "learnt_on": None, "used": None}

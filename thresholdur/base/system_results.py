@@ -1,5 +1,6 @@
 """What the results of a system add."""
 
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
@@ -31,6 +32,7 @@ class SystemResults(Results):
         regime: str | None = None,
         *,
         orthogonal: bool = True,
+        order: Sequence[str] | None = None,
         paths: int = 5000,
         rng: Any = 0,
     ) -> pd.DataFrame:
@@ -42,7 +44,7 @@ class SystemResults(Results):
 
         Parameters
         ----------
-        steps, regime, orthogonal, paths, rng
+        steps, regime, orthogonal, order, paths, rng
             As in :meth:`irf`.
 
         Returns
@@ -57,4 +59,4 @@ class SystemResults(Results):
         >>> results.fevd(8)["tbilrate"].loc[0].round(6).tolist()
         [1.0, 0.0]
         """
-        return responses.fevd(self._dynamics(), steps, regime, orthogonal, paths, rng)
+        return responses.fevd(self._dynamics(), steps, regime, orthogonal, order, paths, rng)

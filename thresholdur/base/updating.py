@@ -9,6 +9,7 @@ from ..data.later.applying import other_inputs, other_table, renamed, rows_betwe
 from ..data.later.extending import appended
 from ..data.later.source import Source
 from ..data.sample import Sample
+from ..data.seasons import in_phase
 from ..data.weights import later_weights, read_weights
 from ..estimation.estimates import Estimates
 from ..estimation.weighting import Weighting, settled
@@ -30,20 +31,22 @@ class Update(Generic[ResultsT]):
     def _source(self) -> Source:
         return Source(self.model._sample, self.model._formula)
 
-    def apply(self, endog: Any, exog: Any, threshold_var: Any, weights: Any) -> ResultsT:
+    def apply(self, given: dict[str, Any], weights: Any) -> ResultsT:
         source, model, lags = self._source, self.model, self.estimates.lags
         options = {**model._get_init_kwds(), "missing": "drop" if source.sample.drops else "raise"}
-        if exog is None and source.is_raw_frame(endog):
-            parsed, table, outside = other_table(source, endog, threshold_var, relearn=self.refit)
+        if given["exog"] is None and source.is_raw_frame(given["endog"]):
+            parsed, table, outside = other_table(source, given, relearn=self.refit)
             other = model._from_table(parsed, table, None, outside, options)
             sample, formula = other._sample, other._formula
         else:
-            inputs = other_inputs(source, endog, exog, threshold_var, relearn=self.refit)
+            inputs = other_inputs(source, given, relearn=self.refit)
             sample = type(model)(**inputs, **options)._sample
             formula = source.without_raw_values(sample)
         if not (self.refit and formula is not None and formula.learnt_on is None):
             sample = renamed(sample, source.sample)
-        spec, between = model._specify(sample), rows_between(source.sample, sample)
+        between = rows_between(source.sample, sample)
+        sample = sample if self.refit else in_phase(sample, source.sample, between)
+        spec = model._specify(sample).as_fitted(self.estimates.structure)
         if between is not None:  # a trend goes on from where it was fitted
             shift = spec.trend_origin(lags) - model._spec.trend_origin(lags)
             sample = replace(sample, elapsed=source.sample.elapsed + between + shift)
@@ -51,11 +54,10 @@ class Update(Generic[ResultsT]):
             weights = read_weights(weights, sample, spec.rows(lags))
         return self._results_on(Source(sample, formula), weights)
 
-    def append(self, endog: Any, exog: Any, threshold_var: Any, weights: Any) -> ResultsT:
-        delay = self.model._delays[0]
-        longer = appended(self._source, endog, exog, threshold_var, delay, relearn=self.refit)
+    def append(self, given: dict[str, Any], weights: Any) -> ResultsT:
+        longer = appended(self._source, given, self.model._delays[0], relearn=self.refit)
         if (known := self._given_weights(weights)) is not None:
-            weights = later_weights(weights, endog, known, longer.sample)
+            weights = later_weights(weights, given["endog"], known, longer.sample)
         return self._results_on(longer, weights)
 
     def _given_weights(self, weights: Any) -> FloatArray | None:
@@ -79,11 +81,12 @@ class Update(Generic[ResultsT]):
             options = {} if weighting is None else {"weights": weighting.afresh()}
             return model.fit(**self.fit_options, **options)
         model = self.model._on(source.sample, source.formula)
-        spec, rows = model._spec, model._spec.rows(self.estimates.lags)
+        spec = model._spec.as_fitted(self.estimates.structure)
+        rows = spec.rows(self.estimates.lags)
         if rows.stop - rows.start < 2:
             raise ValueError("Too few rows: the new sample is used up by the model's lags.")
         estimates = replace(self.held(source.sample), applied=True)
-        resid = spec.residuals(estimates)
+        resid = spec.as_fitted(estimates.structure).residuals(estimates)
         if weighting is not None and weighting.estimated:
             try:
                 weighting = settled(weighting.afresh(), model._weighted)

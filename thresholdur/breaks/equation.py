@@ -1,6 +1,7 @@
 """The break regressions: their layout for the kernel, and their regressors in time."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,14 @@ import numpy as np
 from .._ext.breaks import BreakLayout
 from .._types import FloatArray, IndexArray
 from ..estimation.least_squares import Design
-from ..estimation.terms import change, deterministic_terms, lagged_changes, shifted, trend_basis
+from ..estimation.terms import (
+    change,
+    deterministic_terms,
+    lagged_changes,
+    on_rows,
+    shifted,
+    trend_basis,
+)
 
 _STEP, _RAMP, _PULSE = 0, 1, 2
 _NEAREST = 5  # values on each side of a break, from which lag choice measures its jump
@@ -29,6 +37,7 @@ class Equation:
     reverse: bool
     break_in: str
     elapsed: int = 0  # as in Sample
+    seasons: Sequence[tuple[str, Any]] = field(default=(), compare=False)  # on the whole sample
 
     @property
     def sizes(self) -> tuple[str, ...]:
@@ -58,7 +67,7 @@ class Equation:
             level[row, _PULSE + lag] = 1
             slope[row, _STEP], slope[row, _PULSE : _PULSE + lag] = 1, -1
         pulses = range(_PULSE, _PULSE + lags + (self.break_in != "slope"))
-        basis = trend_basis(self.trend, nobs, roots)
+        basis = trend_basis(self.trend, nobs, roots, self.seasons)
         return BreakLayout(
             basis if roots is None else basis / roots,
             np.vstack([terms[name] for name in self.sizes]),
@@ -71,7 +80,7 @@ class Equation:
         """The columns that come before the break's, and those after."""
         before = [*deterministic_terms(self.trend, rows.stop - rows.start, self.elapsed).items()]
         before.append(("lambda", shifted(y, 1, rows)))
-        return before, [*lagged_changes(y, self.lags, rows).items()]
+        return before, [*lagged_changes(y, self.lags, rows).items(), *on_rows(self.seasons, rows)]
 
     def perron(self, y: FloatArray, date: int, rows: slice) -> Design:
         """Equations (6) and (7). Pulses absorb the break in the lagged changes, so that tau does
@@ -104,6 +113,7 @@ class Equation:
         dummies = self.dummies(date, len(y))
         columns = [np.diff(dummies[name]) for name in self.sizes]
         columns += [np.ones(len(y) - 1)] * (self.trend == "ct")
+        columns += [np.diff(values) for _, values in self.seasons]
         coefs = np.linalg.lstsq(np.column_stack(columns), np.diff(y), rcond=None)[0]
         return dict(zip(self.sizes, coefs, strict=False))
 

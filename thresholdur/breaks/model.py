@@ -11,7 +11,7 @@ from ..data.reading import read_sample
 from ..data.sample import Sample
 from .equation import Equation
 from .results import MeanBreakResults
-from .spec import BreakRegression
+from .spec import ONE_BREAK, BreakRegression
 
 
 class MeanBreak(LeastSquaresModel[MeanBreakResults]):
@@ -48,6 +48,10 @@ class MeanBreak(LeastSquaresModel[MeanBreakResults]):
         The share of rows left out at each end of a search without a window.
     max_lags : int, optional
     missing : {"raise", "drop"}
+    seasonal : bool
+        Add centred seasonal dummies, ``s(2,12)`` and so on; see :doc:`/controls`.
+    period : int, optional
+        The rows in a seasonal cycle; by default from the dates.
 
     References
     ----------
@@ -81,6 +85,8 @@ class MeanBreak(LeastSquaresModel[MeanBreakResults]):
         trim: float = 0.15,
         max_lags: int | None = None,
         missing: str = "raise",
+        seasonal: bool = False,
+        period: int | None = None,
     ) -> None:
         self.form = _options.choice(form, "form", ("nonlinear", "perron"))
         self.trend = _options.choice(trend, "trend", ("n", "c", "ct"))
@@ -90,10 +96,12 @@ class MeanBreak(LeastSquaresModel[MeanBreakResults]):
         self.trim = _options.number(trim, "trim", 0, 0.5)
         if self.break_in != "level" and self.trend != "ct":
             raise ValueError("A break in the slope needs trend='ct'.")
+        if np.ndim(break_date) and not isinstance(break_date, tuple):
+            raise ValueError(ONE_BREAK)
         searches = isinstance(break_date, str) and break_date.lower() == "estimate"
         if window is not None and (not searches or np.shape(window) != (2,)):
             raise ValueError("window is a pair of dates, and goes with break_date='estimate'.")
-        super().__init__(read_sample(endog, missing=missing))
+        super().__init__(self._with_seasons(read_sample(endog, missing=missing), seasonal, period))
         # Dates are kept as plain labels, which can be saved and mean the same in another sample.
         self.break_date = "estimate" if searches else self._plain(break_date)
         self.window = None if window is None else tuple(map(self._plain, window))

@@ -75,16 +75,17 @@ class BreakTask(KernelTask):
 def null_path(spec: BreakRegression, date: int) -> FloatArray:
     """The break's path under a unit root."""
     y = spec.sample.endog
-    return spec.form.break_path(spec.form.null_fit(y, date), date, len(y))
+    return spec.form.break_path(spec.equation(0).null_fit(y, date), date, len(y))
 
 
 def simulated(
     spec: BreakRegression, lags: int, date: int, runner: Runner, reps: Reps
 ) -> FloatArray:
     """tau on Gaussian random walks of this length, break fraction, direction and initial value."""
-    equation, y, fitted = spec.equation(lags), spec.sample.endog, spec.sample.nobs - lags - 1
+    equation, y, fitted = spec.equation(lags), spec.adjusted(date), spec.sample.nobs - lags - 1
     roots, (before, after) = spec.sample.roots(), equation.margins
-    nobs = min(fitted, max(LONGEST_SIMULATION, 20 * lags)) if roots is None else fitted
+    pivotal = roots is None and not equation.seasons
+    nobs = min(fitted, max(LONGEST_SIMULATION, 20 * lags)) if pivotal else fitted
     row, start = min(max(round((date - lags - 1) * nobs / fitted), before), nobs - after), 0.0
     if equation.trend == "n":
         rest = y - null_path(spec, date)
@@ -97,14 +98,14 @@ def simulated(
         walk = np.array([start]), np.empty(0), np.zeros(nobs + lags + 1)
         return BreakTask(layout, *walk, volatility=None if roots is None else 1 / roots[1:])
 
-    if roots is not None:
+    if not pivotal:
         return task().draws(runner, reps)
     return cached_draws((equation, nobs, row, start), task, runner, reps)
 
 
 def bootstrap(spec: BreakRegression, lags: int, date: int) -> BreakTask:
     """Wild samples with a unit root that keep the fitted break."""
-    equation, y = spec.equation(lags), spec.sample.endog
+    equation, y = spec.equation(lags), spec.adjusted(date)
     path, order, orders = null_path(spec, date), lags, spec.orders()
     if orders is not None and orders.rule.modified:
         # Beside a break, the chosen order leaves so much of a moving average in tau that the

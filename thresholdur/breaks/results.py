@@ -12,6 +12,7 @@ from .. import _options
 from .._types import FloatArray, IndexArray
 from ..base.results import Results
 from ..data.calendars import is_dated, label
+from ..data.later.applying import rows_between
 from ..data.sample import Sample
 from ..dynamics.recursion import Recursion
 from ..dynamics.responses import half_life
@@ -20,7 +21,7 @@ from ..estimation.long_run import choose_bandwidth, long_run_variance
 from ..estimation.terms import lag_names
 from ..inference import threshold_sets
 from ..inference.battery import Battery, TestMethods, Tests, growth_notes
-from ..inference.hypothesis import LEVELS, SIGNIFICANCE, Hypotheses, HypothesisTest
+from ..inference.hypothesis import SIGNIFICANCE, Hypotheses, HypothesisTest
 from ..report import plots
 from ..report.tables import Report, Table, format_number
 from . import nulls
@@ -193,11 +194,7 @@ class MeanBreakResults(Results):
             "the series has a unit root", "it is stationary around a mean that breaks", "lower",
         )  # fmt: skip
         if method == "asymptotic":
-            from statsmodels.tsa.adfvalues import mackinnoncrit, mackinnonp
-
-            critical = dict(zip(LEVELS.values(), mackinnoncrit(1, spec.trend), strict=True))
-            pvalue = mackinnonp(tau, spec.trend)
-            return hypotheses.against_law(tau, pvalue, critical.__getitem__, details)
+            return hypotheses.against_dickey_fuller(tau, spec.trend, details)
         if method == "simulation":
             draws = nulls.simulated(spec, self.lags, date, runner, reps)
         else:
@@ -228,10 +225,13 @@ class MeanBreakResults(Results):
 
     def _estimates_for(self, sample: Sample) -> Estimates:
         """The break keeps its date, wherever that falls in the new sample."""
-        own = self._spec.sample.calendar.rows[self._structure["date"]]
-        dated = is_dated(sample.index) and is_dated(self._spec.sample.index)
-        fixed = self.model._on(sample, break_date=own if dated else self.break_date, window=None)
-        spec = cast(BreakRegression, fixed._spec)
+        old, date = self._spec.sample, self._structure["date"]
+        own = when = old.calendar.rows[date]
+        if not (is_dated(sample.index) and is_dated(old.index)):
+            between, when = rows_between(old, sample), self.break_date
+            if between is not None:
+                when = sample.calendar.rows[min(max(date - between, 0), sample.nobs - 1)]
+        spec = cast(BreakRegression, self.model._on(sample, break_date=when, window=None)._spec)
         try:
             date = spec.date_range(self.lags, spec.rows(self.lags))[0]
         except ValueError as error:

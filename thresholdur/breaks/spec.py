@@ -1,6 +1,7 @@
 """A break regression on a sample: the search for its date, and its estimation."""
 
 import math
+import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any, cast
@@ -19,7 +20,13 @@ from ..estimation.estimates import Estimates, Structure
 from ..estimation.least_squares import Design, Fit, least_squares, require_rows, weigh
 from ..estimation.specs.base import Regression
 from ..estimation.terms import change, lag_names, shifted, trend_basis
+from ..estimation.volatility import without_pattern
 from .equation import Equation
+
+ONE_BREAK = (
+    "MeanBreak fits one break, so break_date is one date, and no list. To search between two, pass "
+    "them as window=, with break_date='estimate'."
+)
 
 
 @dataclass(frozen=True)
@@ -59,6 +66,11 @@ class BreakRegression(Regression):
     def _position(self, date: Any, name: str, side: int = 0) -> int:
         sample = self.sample
         found = position(sample.calendar, date, side)
+        parts = isinstance(date, tuple) and sample.row_labels.nlevels != len(date)
+        # A tuple may be one date, as (year, quarter), but then it has one year.
+        years = len(re.findall(r"(?<!\d)[12]\d{3}(?!\d)", str(date)))
+        if (parts and found is None) or (years > 1 and (parts or found is None)):
+            raise ValueError(ONE_BREAK)
         if found is None:
             span = " to ".join(sample.date(end) for end in (0, sample.nobs - 1))
             kind = "position" if sample.index is None else "label"
@@ -69,13 +81,23 @@ class BreakRegression(Regression):
         return found
 
     def equation(self, lags: int) -> Equation:
-        return replace(self.form, lags=lags, elapsed=self.sample.elapsed)
+        sample = self.sample
+        return replace(self.form, lags=lags, elapsed=sample.elapsed, seasons=sample.season_columns)
+
+    def adjusted(self, date: int | None = None) -> FloatArray:
+        """The series without its seasons, on which tau does not depend. A break at `date` is kept
+        out of their estimates."""
+        y, seasons = self.sample.endog, self.sample.season_columns
+        if not seasons or date is None:
+            return without_pattern(y, seasons)
+        path = self.form.break_path(self.equation(0).null_fit(y, date), date, len(y))
+        return without_pattern(y - path, seasons) + path
 
     def date_range(self, lags: int, rows: slice) -> tuple[int, int]:
         """The first and last position that the break may have."""
         before, after = self.equation(lags).margins
         nobs = rows.stop - rows.start
-        require_rows(nobs, before + after + lags + 6)
+        require_rows(nobs, before + after + lags + 6 + len(self.sample.season_names))
         earliest, latest = rows.start + before, rows.stop - after
         if self.searches and self.window is None:
             margin = math.ceil(self.trim * nobs - 1e-9)
@@ -121,7 +143,7 @@ class BreakRegression(Regression):
 
     def modified_order(self) -> int:
         orders = cast(BreakOrders, self.orders())
-        return int(orders.of(self.kernel_series(self.sample.endog)[None])[0])
+        return int(orders.of(self.kernel_series(self.adjusted())[None])[0])
 
     def kernel_series(self, y: FloatArray) -> FloatArray:
         """Without its deterministic terms, which would only cost accuracy."""
@@ -146,8 +168,10 @@ class BreakRegression(Regression):
         return structure if equation.linear else self._converge(structure, rows)
 
     def _converge(self, structure: Structure, rows: slice) -> Structure:
-        """Finish the kernel's Gauss-Newton iterations by QR."""
+        """Finish the kernel's Gauss-Newton iterations by QR, until the residuals settle; the SSR
+        stops telling points apart long before."""
         sizes, least = self.equation(structure["lags"]).sizes, math.inf
+        last: FloatArray = np.zeros(1)
         for _ in range(20):
             design = self.design(structure, rows)
             fit = least_squares(design, self.sample.rounding)
@@ -155,10 +179,10 @@ class BreakRegression(Regression):
             point.update({name: point[name] + structure["point"][name] for name in sizes})
             trial = {**structure, "point": point}
             resid = weigh(self._point_residuals(trial, rows), design.roots)
-            if not resid @ resid < least:
+            if not resid @ resid < least * (1 + 1e-14):
                 break
-            structure, gain, least = trial, least - resid @ resid, float(resid @ resid)
-            if gain < 1e-15 * least:
+            structure, moved, last, least = trial, resid - last, resid, float(resid @ resid)
+            if moved @ moved < 1e-19 * least:
                 break
         return structure
 

@@ -11,15 +11,15 @@ import pandas as pd
 from .._types import FloatArray
 from ..estimation.estimates import Structure
 from ..estimation.least_squares import Design, weigh
-from ..estimation.long_run import choose_bandwidth, long_run_variance
+from ..estimation.long_run import choose_bandwidth, long_run_variance, persistent_sieve
 from ..estimation.search import Problem
-from ..estimation.terms import DETERMINISTIC
+from ..estimation.terms import DETERMINISTIC, on_rows, shifts_level
 from ..inference.hypothesis import Hypotheses, HypothesisTest
 from ..inference.nulls.series import fixed_null
 from ..inference.resampling import KernelTask, SeriesTask, cached_draws
 from ..inference.roots import Records
 from ..inference.runner import Run
-from .nulls import HeldRegression, persistent_sieve
+from .nulls import HeldRegression
 from .specs import LongRun
 
 _HYPOTHESES = Hypotheses("Cointegration, KPSS", "the series are cointegrated", "they are not")
@@ -62,6 +62,7 @@ class _ShinLimit(KernelTask):
 
     trend: str
     regressors: int
+    steps: tuple[tuple[float, ...], ...] = ()  # further deterministic terms, on the grid
     gaussian = True
     work = 100 * _GRID
 
@@ -69,6 +70,7 @@ class _ShinLimit(KernelTask):
         noise = rng.standard_normal((self.regressors + 1, _GRID, reps))
         time = np.linspace(-1, 1, _GRID)[:, None]
         columns = [time**power for power in range(0 if self.trend == "n" else len(self.trend))]
+        columns += [np.array(step)[:, None] for step in self.steps]
         columns += [*(noise[1:].cumsum(axis=1) - noise[1:] / 2), noise[0]]
         while len(columns) > 1:
             first = columns[0] / np.sqrt((columns[0] ** 2).sum(axis=0))
@@ -94,16 +96,20 @@ def cointegration_test(
     method, reps, runner = run
     design = spec.design_at(structure)
     errors = weigh(resid, design.roots)
-    lags, regressors = choose_bandwidth(bandwidth, errors), len(spec.sample.exog_names)
+    lags, regressors = choose_bandwidth(bandwidth, errors), len(spec.sample.stochastic_names)
+    rows = spec.rows(structure["lags"])
+    slow = [v for _, v in on_rows(spec.sample.deterministic_columns, rows) if shifts_level(v)]
     if method == "asymptotic":
-        law = _ShinLimit(spec.trend, regressors)
+        grid = np.linspace(0, len(resid) - 1, 2 * _GRID + 1)[1::2].round().astype(int)
+        steps = (tuple(v[grid].tolist()) for v in slow if np.ptp(v[grid]))
+        law = _ShinLimit(spec.trend, regressors, tuple(dict.fromkeys(steps)))
         draws = cached_draws(law, lambda: law, runner, reps or _LIMIT_REPS)
     elif method == "simulation":
         basis = np.linalg.qr(design.weighted.regressors)[0]
         task = HeldRegression(basis, np.empty(0), resid, partial(_of_residuals, lags), None, True)
         draws = task.draws(runner, reps)
     else:
-        trends = len(DETERMINISTIC[spec.trend]) + regressors
+        trends = len(DETERMINISTIC[spec.trend]) + regressors + len(slow)
         search = spec.problem_at(structure["lags"]).as_search() if spec.selects else None
         wild = kpss_bootstrap(design, resid, trends, bandwidth, search)
         draws = wild.draws(runner, reps)

@@ -24,7 +24,8 @@ class ThresholdCointegration(LongRunModel[ThresholdCointegrationResults]):
     ----------
     endog : array_like
     exog : array_like
-        One or more integrated regressors, without a constant.
+        One or more integrated regressors, without a constant. One that is categorical or has two
+        values is deterministic, and like the constant has a coefficient in each regime.
     threshold_var : array_like
         The stationary variable :math:`z`. Do not lag it yourself.
     trend : {"c", "n", "ct"}
@@ -37,6 +38,12 @@ class ThresholdCointegration(LongRunModel[ThresholdCointegrationResults]):
     trim : float
     max_lags : int, optional
     missing : {"raise", "drop"}
+    fixed_long_run : array_like, optional
+        Dummies or stationary controls, with one coefficient for both regimes.
+    seasonal : bool
+        Add centred seasonal dummies, ``s(2,12)`` and so on; see :doc:`/controls`.
+    period : int, optional
+        The rows in a seasonal cycle; by default from the dates.
 
     References
     ----------
@@ -52,6 +59,7 @@ class ThresholdCointegration(LongRunModel[ThresholdCointegrationResults]):
     """
 
     _results_class = ThresholdCointegrationResults
+    _controls = "fixed_long_run"
 
     def __init__(
         self,
@@ -66,19 +74,22 @@ class ThresholdCointegration(LongRunModel[ThresholdCointegrationResults]):
         trim: float = 0.15,
         max_lags: int | None = None,
         missing: str = "raise",
+        fixed_long_run: Any = None,
+        seasonal: bool = False,
+        period: int | None = None,
     ) -> None:
         self.trend = _options.choice(trend, "trend", ("n", "c", "ct"))
         self._set_leads_lags(leads_lags, max_lags)
         self._set_delay(delay, shortest=0)
         self._set_threshold(threshold, trim)
         options: dict[str, Any] = {"missing": missing, "delay": self._delays[0], "presample": False}
-        sample = read_sample(endog, exog, threshold_var, **options)
+        sample = read_sample(endog, exog, threshold_var, fixed_long_run=fixed_long_run, **options)
         require_regressors(sample, "A cointegrating regression")
         if sample.threshold_var is None:
             raise ValueError(
                 "A threshold_var is needed; for a single equilibrium see EndersSiklos."
             )
-        super().__init__(sample)
+        super().__init__(self._with_seasons(sample, seasonal, period))
 
     def _specify(self, sample: Sample) -> LongRun:
         return LongRun(sample, self.trend, self.lags, self.max_lags, self._rule())

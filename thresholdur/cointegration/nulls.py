@@ -1,6 +1,5 @@
 """Wild samples of a long-run regression whose errors follow an autoregression."""
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -16,22 +15,6 @@ from ..inference.resampling import FLOAT_WORK, KernelTask, with_random_signs
 def steady_sieve(resid: FloatArray) -> tuple[FloatArray, FloatArray]:
     """As `fit_sieve`, with coefficients from the residuals divided by their volatility."""
     coefs = fit_sieve(resid / np.sqrt(local_variance(fit_sieve(resid)[1])))[0]
-    return coefs, innovations_of(coefs, resid)
-
-
-def persistent_sieve(resid: FloatArray, trends: int) -> tuple[FloatArray, FloatArray]:
-    """As `fit_sieve`, for residuals on `trends` integrated or deterministic regressors.
-
-    The root, taken as the sum of the coefficients, is estimated too low: by about 2 rho / n in
-    itself and (1 + rho) / n for each such regressor. Twice that is added back, since a root that
-    is too low does more harm than one too high. It is then kept below 1 - 1 / sqrt(n), or the
-    samples would not be cointegrated and KPSS would have no power.
-    """
-    nobs, coefs = len(resid), fit_sieve(resid)[0]
-    if len(coefs):
-        root = float(coefs.sum())
-        corrected = root + 2 * (2 * root + (1 + root) * trends) / nobs
-        coefs[0] += min(corrected, 1 - 1 / math.sqrt(nobs)) - root
     return coefs, innovations_of(coefs, resid)
 
 

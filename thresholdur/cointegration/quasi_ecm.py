@@ -18,6 +18,7 @@ from ..dynamics.recursion import Recursion
 from ..dynamics.responses import half_life
 from ..inference.battery import Battery, Tests
 from ..inference.diagnostics import Residuals, serial_caveat
+from ..inference.hypothesis import HypothesisTest
 from ..report.tables import Report, frame_table
 from .model import ThresholdCointegration
 from .results import ThresholdCointegrationResults
@@ -49,7 +50,7 @@ class QuasiECMResults(ThresholdResults):
 
     @cached_property
     def _first_step(self) -> ThresholdCointegrationResults:
-        return self.model._long_run.fit(weights=self._weighting)
+        return self.model._long_run._fitted(self._weighting, "HAC", None, None)
 
     @property
     def _speeds(self) -> list[str]:
@@ -71,6 +72,11 @@ class QuasiECMResults(ThresholdResults):
         lives[(speeds[:, 1] < -1) & (speeds[:, 2] > -1), 1] = 0
         columns = ["estimate", "lower", "upper", "half-life", "half-life lower", "half-life upper"]
         return pd.DataFrame(np.hstack([speeds, lives]), self._speeds, columns)
+
+    def test_linearity(self, *args: Any, **kwargs: Any) -> HypothesisTest:
+        """The test of equal slopes in the long-run regression; see
+        :meth:`ThresholdCointegrationResults.test_threshold`."""
+        return self.long_run.test_threshold(*args, **kwargs)
 
     @property
     def _search(self) -> LongRun:
@@ -131,6 +137,8 @@ class QuasiECM(ThresholdModel[QuasiECMResults]):
     ----------
     endog, exog, threshold_var, trend, delay, threshold, trim, missing
         As in :class:`ThresholdCointegration`.
+    fixed_long_run, seasonal, period
+        Likewise. The changes of these terms enter the equation above.
     lags : int or {"maic", "aic", "bic", "hqic"}
         Lagged changes of the deviation. Those of `endog` itself jump at every switch.
     leads_lags : int, {"aic", "bic", "hqic"} or None
@@ -157,6 +165,7 @@ class QuasiECM(ThresholdModel[QuasiECMResults]):
     """
 
     _results_class = QuasiECMResults
+    _controls = "fixed_long_run"
 
     def __init__(
         self,
@@ -174,16 +183,20 @@ class QuasiECM(ThresholdModel[QuasiECMResults]):
         drift: bool | None = None,
         max_lags: int | None = None,
         missing: str = "raise",
+        fixed_long_run: Any = None,
+        seasonal: bool = False,
+        period: int | None = None,
     ) -> None:
         by_criterion = isinstance(leads_lags, str)
         self._long_run = long_run = ThresholdCointegration(
             endog, exog, threshold_var, trend=trend, leads_lags=leads_lags, delay=delay,
             threshold=threshold, trim=trim, max_lags=max_lags if by_criterion else None,
-            missing=missing,
+            missing=missing, fixed_long_run=fixed_long_run, seasonal=seasonal, period=period,
         )  # fmt: skip
         own_limit = None if by_criterion and not isinstance(lags, str) else max_lags
         self.lags, self.max_lags = _options.lag_order(lags, "lags", own_limit)[0], max_lags
         self.trend, self.leads_lags = long_run.trend, long_run.leads_lags
+        self.seasonal, self.period = long_run.seasonal, long_run.period
         self.regime_adjustment = _options.flag(regime_adjustment, "regime_adjustment")
         self.drift = None if drift is None else _options.flag(drift, "drift")
         if self.drift is False and self.trend == "ct":

@@ -124,7 +124,7 @@ class LongRunResults(Results):
 
     def _battery(self) -> Battery:
         # A drifting regressor acts as a time trend, which Shin's law then does not allow for.
-        drift = self._spec.trend != "ct" and drifts(self._spec.sample.exog)
+        drift = self._spec.trend != "ct" and drifts(self._spec.sample.stochastic)
         paper = partial(self.test_cointegration, "simulation" if drift else "asymptotic")
         note = (
             "The paper's p-values assume errors of constant variance, and are too small if the "

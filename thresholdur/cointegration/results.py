@@ -99,10 +99,12 @@ class ThresholdCointegrationResults(LongRunResults, ThresholdResults):
         hypotheses = Hypotheses(f"Threshold, {'sup-' * spec.selects}Wald", *EQUAL_SLOPES)
         statistic = self._structure["sup_wald"]
         if run.method == "asymptotic":
-            trim, df = rule.trim if rule.searches else None, len(spec.sample.exog_names)
+            trim, df = rule.trim if rule.searches else None, len(spec.sample.stochastic_names)
             return against_sup_wald(hypotheses, statistic, df, trim, len(rule.delays))
         draws = sieve_task(spec, self._structure).draws(run.runner, run.reps)
         return hypotheses.against_draws(statistic, draws, run.method)
+
+    test_linearity = test_threshold
 
     def ecm(
         self,

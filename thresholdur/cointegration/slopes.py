@@ -54,9 +54,8 @@ def long_run_test(
     """At a known threshold, with a long-run variance."""
     design = spec.design_at(structure)
     names, below = np.array(design.names), spec.masks(structure, spec.rows(structure["lags"]))[0]
-    contrasts = np.array(
-        [1.0 * (names == f"{x}.below") - (names == f"{x}.above") for x in spec.sample.exog_names]
-    )
+    slopes = spec.sample.stochastic_names
+    contrasts = np.array([1.0 * (names == f"{x}.below") - (names == f"{x}.above") for x in slopes])
     inverse = least_squares(design).inverse_factor
     basis, resid = basis_of(design), weigh(resid, design.roots)
     directions, factor = np.linalg.qr((contrasts @ inverse).T)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._types import FloatArray
+from .._types import Columns, FloatArray
 from ..data.sample import Sample
 from ..dynamics.recursion import Chain, Recursion
 from ..dynamics.regressions import regime_chain
@@ -18,7 +18,15 @@ from ..estimation.long_run import choose_bandwidth, drifts, fit_sieve
 from ..estimation.search import Problem
 from ..estimation.specs.base import Regression
 from ..estimation.specs.threshold import ThresholdRegression
-from ..estimation.terms import DETERMINISTIC, change, deterministic_terms, lagged_changes, shifted
+from ..estimation.terms import (
+    DETERMINISTIC,
+    change,
+    deterministic_terms,
+    lagged_changes,
+    leads_and_lags,
+    on_rows,
+    shifted,
+)
 
 
 class LongRun(ThresholdRegression):
@@ -31,7 +39,7 @@ class LongRun(ThresholdRegression):
         return lags or 0
 
     def coefficients_per_lag(self) -> int:
-        return 2 * len(self.sample.exog_names)
+        return 2 * len(self.sample.stochastic_names)
 
     def rows(self, lags: int | None) -> slice:
         first = self.sample.rows(0 if lags is None else lags + 1, self.rule.delays[-1]).start
@@ -51,28 +59,37 @@ class LongRun(ThresholdRegression):
             raise ValueError("The names 'const' and 'trend' are taken; rename that regressor.")
         return {**terms, **dict(zip(sample.exog_names, sample.exog[rows].T, strict=True))}
 
-    def dynamic_terms(self, lags: int | None, rows: slice) -> list[tuple[str, Any]]:
-        """Leads (F) and lags (L) of the regressors' changes."""
+    def common_terms(self, lags: int | None, rows: slice) -> Columns:
+        """The equilibria's terms that do not switch, then leads and lags of the changes."""
+        sample = self.sample
+        columns = on_rows(sample.long_run_columns, rows)
         if lags is None:
-            return []
-        require_rows(rows.stop - rows.start, (2 * lags + 2) * len(self.sample.exog_names) + 3)
-        return [
-            (f"diff.{name}.{'F' if j < 0 else 'L'}{abs(j)}", change(values, j, rows))
-            for name, values in zip(self.sample.exog_names, self.sample.exog.T, strict=True)
-            for j in range(-lags, lags + 1)
-        ]
+            return columns
+        require_rows(rows.stop - rows.start, (lags + 1) * self.coefficients_per_lag() + 3)
+        integrated = [*zip(sample.stochastic_names, sample.stochastic.T, strict=True)]
+        return columns + leads_and_lags(integrated, lags, rows)
+
+    def common_cure(self, name: str) -> str:
+        return "Pass it as fixed_long_run="
+
+    @property
+    def equilibrium_size(self) -> int:
+        """How many of the first parameters belong to the equilibria."""
+        return self.rule.count * len(self.level_names) + len(self.sample.long_run_columns)
 
     def problem(self, lags: int | None, rows: slice) -> Problem:
         nobs, response = rows.stop - rows.start, self.sample.endog[rows]
-        terms, dynamic = self.level_terms(rows), self.dynamic_terms(lags, rows)
-        self.rule.require_rows(nobs, len(terms), len(dynamic))
-        if self.trend != "n":  # levels cancel badly
-            terms.update({name: terms[name] - terms[name][0] for name in self.sample.exog_names})
-            response = response - response[0]
+        terms, common = self.level_terms(rows), self.common_terms(lags, rows)
+        self.rule.require_rows(nobs, len(terms), len(common))
+        constant = self.trend != "n"
+        for name in self.sample.stochastic_names:  # the tested terms come last
+            levels = terms.pop(name)
+            terms[name] = levels - levels[0] * constant  # levels cancel badly
+        response = response - response[0] * constant
         keys, tolerance = self.keys(rows)
-        tested = len(self.sample.exog_names)
-        plan = self.rule.plan(nobs, len(terms), len(dynamic), tolerance, tested=tested)
-        design = Design.of([*terms.items(), *dynamic], response, self.sample.roots(rows))
+        tested = len(self.sample.stochastic_names)
+        plan = self.rule.plan(nobs, len(terms), len(common), tolerance, tested=tested)
+        design = Design.of([*terms.items(), *common], response, self.sample.roots(rows))
         return Problem(plan, design, keys)
 
     def innovations(self, resid: FloatArray, structure: Structure) -> FloatArray:
@@ -91,7 +108,7 @@ class LongRun(ThresholdRegression):
         if self.rule.count > 1:
             masks = self.masks(structure, rows)
             columns = [column for term in columns for column in self.rule.by_regime(*term, masks)]
-        columns += self.dynamic_terms(structure["lags"], rows)
+        columns += self.common_terms(structure["lags"], rows)
         return Design.of(columns, self.sample.endog[rows], self.sample.roots(rows))
 
     def estimate(self, cov_type: Any, cov_kwds: Any, use_t: Any) -> tuple[Estimates, FloatArray]:
@@ -111,14 +128,16 @@ class LongRun(ThresholdRegression):
     def equilibria(self, coefs: FloatArray) -> FloatArray:
         """Each regime's equilibrium value of the series, for every row of the sample."""
         levels = Design.of(self.level_terms(slice(None)).items(), self.sample.endog).regressors
-        return levels @ np.reshape(coefs, (-1, 2))
+        switching, common = np.split(coefs, [2 * levels.shape[1]])
+        shared = Design.of(self.sample.long_run_columns, self.sample.endog).regressors @ common
+        return levels @ switching.reshape(-1, 2) + shared[:, None]
 
     def recursion(self, estimates: Estimates, ahead: Sample) -> Recursion:
         """The regression is static: a value is its regime's fit plus an error."""
         longer, count = replace(self, sample=ahead), self.rule.count
         rows = longer.rows(estimates.lags)
         terms = longer.level_terms(rows)
-        columns = [*terms.items(), *longer.dynamic_terms(estimates.lags, rows)]
+        columns = [*terms.items(), *longer.common_terms(estimates.lags, rows)]
         levels, common = np.split(estimates.params, [count * len(terms)])
         coefs = np.vstack([levels.reshape(-1, count), np.repeat(common[:, None], count, axis=1)])
         fitted = np.zeros((rows.stop, count))
@@ -141,7 +160,7 @@ class QuasiCorrection(Regression):
 
     @property
     def extra_parameters(self) -> int:
-        return self.long_run.extra_parameters + 2 * len(self.long_run.level_names)
+        return self.long_run.extra_parameters + self.long_run.equilibrium_size
 
     @cached_property
     def first_step(self) -> Estimates:
@@ -160,9 +179,9 @@ class QuasiCorrection(Regression):
         return self.gap(self.locate(0, self.rows(0)))
 
     def locate(self, lags: int, rows: slice) -> Structure:
-        first, count = self.first_step, 2 * len(self.long_run.level_names)
+        first, count = self.first_step, self.long_run.equilibrium_size
         require_rows(rows.stop - rows.start, lags + count + 4)
-        drift = drifts(self.sample.exog) if self.drift is None else self.drift
+        drift = drifts(self.sample.stochastic) if self.drift is None else self.drift
         found = {"lags": lags, "leads_lags": first.lags, "drift": self.trend == "ct" or drift}
         return {**first.structure, **found, "long_run": first.params[:count]}
 
@@ -188,6 +207,7 @@ class QuasiCorrection(Regression):
             terms["const"] = time
         if self.trend == "ct":
             terms["switch.trend"] = below * time
+        terms.update({f"diff.{name}": values for name, values in sample.long_run_columns})
         return terms
 
     def design(self, structure: Structure, rows: slice) -> Design:

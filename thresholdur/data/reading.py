@@ -9,13 +9,14 @@ from .. import _options
 from .._types import FloatArray, IndexArray
 from .calendars import is_time, label, warn_of_skips
 from .dates import Dated, as_table, comparable, without_dates
-from .sample import Sample
+from .sample import REGRESSOR_ROLES, Sample
 from .spellings import Labels
-from .values import DOUBLE, to_float
+from .values import DOUBLE, is_deterministic, to_float
 
 _LARGEST = 1e100  # squares and their sums must not overflow
 
-ROLES = {"endog": "y", "exog": "x", "threshold_var": "z"}  # and the names of unnamed data
+# With the names of unnamed data.
+ROLES = {"endog": "y", "exog": "x", "threshold_var": "z", "fixed": "w", "fixed_long_run": "d"}
 
 Origin = tuple[int, Any]  # a table's length as it was given, and `Dated.order`
 
@@ -25,6 +26,11 @@ class Variable(NamedTuple):
     name: str
     values: FloatArray
     precision: float
+    categorical: bool = False
+
+
+def by_role(*inputs: Any) -> dict[str, Any]:
+    return dict(zip(ROLES, inputs, strict=True))
 
 
 def read_sample(
@@ -32,6 +38,8 @@ def read_sample(
     exog: Any = None,
     threshold_var: Any = None,
     *,
+    fixed: Any = None,
+    fixed_long_run: Any = None,
     missing: str = "raise",
     delay: int = 1,
     system: bool = False,
@@ -47,10 +55,10 @@ def read_sample(
         return endog
     if endog is None:
         raise ValueError("endog is None; pass the series to be modelled.")
-    given = {"endog": endog, "exog": exog, "threshold_var": threshold_var}
+    given = by_role(endog, exog, threshold_var, fixed, fixed_long_run)
     inputs, labels, origin = align({role: data for role, data in given.items() if data is not None})
     variables = [variable for role, data in inputs.items() for variable in read_columns(data, role)]
-    _check_roles(variables, system)
+    check_roles(variables, system)
     return assemble(variables, labels, drop, delay, presample, origin=origin)
 
 
@@ -119,22 +127,25 @@ def read_columns(data: Any, role: str, unnamed: str = "") -> list[Variable]:
     for j, (name, values) in enumerate(columns):
         if name is None:
             name = (unnamed or ROLES[role]) + (
-                str(j + 1) if role == "exog" or len(columns) > 1 else ""
+                str(j + 1) if role in REGRESSOR_ROLES or len(columns) > 1 else ""
             )
-        variables.append(Variable(role, str(name), *to_float(values, str(name))))
+        categorical = isinstance(values.dtype, pd.CategoricalDtype)
+        variables.append(Variable(role, str(name), *to_float(values, str(name)), categorical))
     return variables
 
 
-def _check_roles(variables: list[Variable], system: bool) -> None:
+def check_roles(variables: list[Variable], system: bool) -> None:
     roles = [variable.role for variable in variables]
     for role in ("threshold_var",) if system else ("endog", "threshold_var"):
         if roles.count(role) > 1:
             raise ValueError(f"{role} must be one series; got {roles.count(role)} columns.")
     if roles.count("endog") < (2 if system else 1):
         raise ValueError("endog needs two or more columns." if system else "endog has no column.")
-    names = [variable.name for variable in variables if variable.role == "exog"]
-    if len(set(names)) < len(names):
-        raise ValueError(f"The columns of exog need distinct names; got {names}.")
+    for together in (["exog"], ["exog", "fixed_long_run"], ["fixed"]):
+        names = [variable.name for variable in variables if variable.role in together]
+        if len(set(names)) < len(names):
+            where = " and ".join(role for role in together if role in roles)
+            raise ValueError(f"The columns of {where} need distinct names; got {names}.")
 
 
 class Extent(NamedTuple):
@@ -168,7 +179,7 @@ def extent(variables: list[Variable], index: pd.Index | None, drop: bool, delay:
         complete = present[[variable.role == role for variable in variables]].all(axis=0)
         holes = np.r_[-1, np.flatnonzero(~complete), present.shape[1]]
         starts[role], stops[role] = int(holes[holes < start][-1]) + 1, int(holes[holes >= stop][0])
-    stop = min(stops["endog"], stops["exog"], stops["threshold_var"] + delay)
+    stop = min(end + delay * (role == "threshold_var") for role, end in stops.items())
     return Extent(
         np.delete(np.arange(length), gaps), starts, stop, min(stops["threshold_var"], stop)
     )
@@ -185,18 +196,26 @@ def assemble(
     )
     if len(rows) < length:
         variables = [variable._replace(values=variable.values[rows]) for variable in variables]
-    first = int(starts["endog"] if presample else max(starts["endog"], starts["exog"]))
-    exog_start, threshold_start = int(max(starts["exog"] - first, 0)), int(starts["threshold_var"])
-    endog, exog, threshold = ([v for v in variables if v.role == role] for role in ROLES)
-    if stop - first < 5:
-        raise ValueError(f"Too few rows: {stop - first} observations are complete. Use more data.")
-    rounding = max(_check_values(variable, slice(first, stop)) for variable in endog)
-    regressors = np.empty((stop - first, len(exog)))
-    for j, variable in enumerate(exog):
-        _check_values(variable, slice(first + exog_start, stop))
-        regressors[:, j] = variable.values[first:stop]
+    long_run_start = max(starts["exog"], starts["fixed_long_run"])
+    first = int(starts["endog"] if presample else max(starts["endog"], long_run_start))
+    late = {role: int(max(starts[role] - first, 0)) for role in REGRESSOR_ROLES}
+    threshold_start = int(starts["threshold_var"])
+    by_role = {role: [v for v in variables if v.role == role] for role in ROLES}
+    endog, exog, threshold = by_role["endog"], by_role["exog"], by_role["threshold_var"]
+    if stop - first < 5 or stop - first - max(late.values()) < 3:
+        count = stop - first - max(late.values())
+        raise ValueError(f"Too few rows: {count} observations are complete. Use more data.")
+    rounding = max(check_values(variable, slice(first, stop)) for variable in endog)
+    regressors: dict[str, Any] = {"exog": np.empty((stop - first, 0))}
+    for role in filter(by_role.get, REGRESSOR_ROLES):
+        for variable in by_role[role]:
+            check_values(variable, slice(first + late[role], stop))
+        regressors[role] = np.column_stack([v.values[first:stop] for v in by_role[role]])
+        regressors[f"{role}_names"] = tuple(variable.name for variable in by_role[role])
+    known_rows = slice(first + late["exog"], stop)
+    dummies = [v.name for v in exog if v.categorical or is_deterministic(v.values[known_rows])]
     for variable in threshold:
-        _check_values(variable, slice(threshold_start, known_until))
+        check_values(variable, slice(threshold_start, known_until))
     series = [variable.values[first:stop] for variable in endog]
     kept, span = rows[first:stop], slice(int(rows[first]), int(rows[stop - 1]) + 1)
     if labels is not None:
@@ -208,13 +227,14 @@ def assemble(
         given = None
     return Sample(
         endog=series[0] if len(series) == 1 else np.column_stack(series),
-        exog=regressors,
+        **regressors,
         threshold_var=threshold[0].values[threshold_start:known_until] if threshold else None,
         index=None if labels is None else labels.rows,
         endog_names=tuple(variable.name for variable in endog),
-        exog_names=tuple(variable.name for variable in exog),
+        dummies=tuple(dummies),
         threshold_name=threshold[0].name if threshold else "",
-        exog_start=exog_start,
+        exog_start=late["exog"],
+        fixed_start=late["fixed"],
         threshold_start=threshold_start - first,
         dropped=length - len(rows),
         precision=max(variable.precision for variable in endog + exog),
@@ -257,16 +277,17 @@ def _common_range(variables: list[Variable], present: np.ndarray) -> tuple[int, 
     return int(complete[0]), int(complete[-1]) + 1
 
 
-def _check_values(variable: Variable, rows: slice) -> float:
+def check_values(variable: Variable, rows: slice) -> float:
     """Refuse a degenerate variable, and return the rounding noise in its values."""
     values, name = variable.values[rows], variable.name
     low, high = float(values.min()), float(values.max())
     size = max(-low, high)
     rounding = max(variable.precision, 4 * DOUBLE) * size
     if high - low <= rounding:
+        if variable.role in REGRESSOR_ROLES:  # see require_variation
+            return rounding
         cure = {
             "endog": "There is nothing to model; check the column and the dates chosen.",
-            "exog": "Leave it out: the trend option adds the constant.",
             "threshold_var": "It admits no threshold; choose one that varies.",
         }
         raise ValueError(f"{name} is constant. {cure[variable.role]}")
@@ -282,10 +303,26 @@ def _check_values(variable: Variable, rows: slice) -> float:
     return rounding
 
 
+def require_variation(sample: Sample) -> None:
+    """Of a fit's regressors. Estimates may be applied to rows in which a dummy is constant."""
+    for name, values in (column for role in REGRESSOR_ROLES for column in sample.columns(role)):
+        low, high = np.nanmin(values), np.nanmax(values)
+        if high - low <= 4 * DOUBLE * max(-low, high):
+            raise ValueError(
+                f"{name} is constant. Leave it out: the trend option adds the constant."
+            )
+
+
 def require_regressors(sample: Sample, model: str) -> None:
     """For models of a long-run relation."""
     if not sample.exog_names:
         raise ValueError(f"{model} needs at least one regressor: pass exog, or write 'y ~ x'.")
+    if not sample.stochastic_names:
+        require_variation(sample)
+        raise ValueError(
+            f"{model} needs a regressor that is not deterministic, as {', '.join(sample.dummies)} "
+            "are. For one series around dummies, use EndersGranger, ThresholdAR or MeanBreak."
+        )
     if sample.endog_names[0] in sample.exog_names:
         raise ValueError(
             f"endog and a column of exog are both named {sample.endog_names[0]!r}; rename one."

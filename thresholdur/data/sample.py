@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from typing import Any, NoReturn
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from .._types import FloatArray, IndexArray
+from .._types import Columns, FloatArray, IndexArray
 from .calendars import label
 from .spellings import Labels
 from .values import DOUBLE
+
+REGRESSOR_ROLES = ("exog", "fixed", "fixed_long_run")
 
 
 @dataclass(frozen=True)
@@ -39,6 +41,15 @@ class Sample:
     # If rows were moved or lost: how many the data had as given, and where each of ours was.
     given: tuple[int, IndexArray] | None = None
     weights: FloatArray | None = None  # as in WLS; a fit has them, and never a model
+    fixed: FloatArray | None = None  # controls of the short run; NaN before `fixed_start`
+    fixed_names: tuple[str, ...] = ()
+    fixed_start: int = 0
+    fixed_long_run: FloatArray | None = None
+    fixed_long_run_names: tuple[str, ...] = ()
+    dummies: tuple[str, ...] = ()  # the columns of exog that are deterministic
+    seasons: IndexArray | None = None  # each row's, from 0 to `period` - 1
+    period: int = 0
+    foreseen: bool = False  # in a system's forecast, whether its regressors' path is given
 
     @property
     def nobs(self) -> int:
@@ -47,8 +58,55 @@ class Sample:
     def rows(self, history: int, delay: int = 0) -> slice:
         """The rows that have `history` earlier rows, their regressors and their regime."""
         delayed = 0 if self.threshold_var is None else self.threshold_start + delay
-        first = max(history, self.exog_start, delayed)
+        first = max(history, self.exog_start, self.fixed_start, delayed)
         return slice(first, max(self.nobs, first))
+
+    def columns(self, role: str) -> Columns:
+        """Of exog, fixed or fixed_long_run."""
+        names = getattr(self, f"{role}_names")
+        return [*zip(names, getattr(self, role).T, strict=True)] if names else []
+
+    @property
+    def stochastic_names(self) -> tuple[str, ...]:
+        return tuple(name for name in self.exog_names if name not in self.dummies)
+
+    @property
+    def stochastic(self) -> FloatArray:
+        """The columns of exog that are not dummies."""
+        return self.exog[:, ~np.isin(self.exog_names, self.dummies)] if self.dummies else self.exog
+
+    @property
+    def dummy_columns(self) -> Columns:
+        return [column for column in self.columns("exog") if column[0] in self.dummies]
+
+    @property
+    def season_names(self) -> list[str]:
+        return [f"s({j},{self.period})" for j in range(2, self.period + 1)]
+
+    @property
+    def season_columns(self) -> Columns:
+        """Dummies for all seasons but the first. They are centred, and so bring no constant."""
+        names = enumerate(self.season_names, 1)
+        return [(name, (self.seasons == j) - 1 / self.period) for j, name in names]
+
+    @property
+    def long_run_columns(self) -> Columns:
+        """What a long-run relation has beside a trend and exog."""
+        return self.columns("fixed_long_run") + self.season_columns
+
+    @property
+    def deterministic_columns(self) -> Columns:
+        """Those, and the dummies in exog."""
+        return self.dummy_columns + self.long_run_columns
+
+    @property
+    def short_run_columns(self) -> Columns:
+        return self.columns("fixed") + self.season_columns
+
+    def regressors_in(self, rows: Any) -> dict[str, Any]:
+        """Every field that has a regressor's value for each row, on these `rows`."""
+        fields = {name: getattr(self, name) for name in (*REGRESSOR_ROLES, "seasons")}
+        return {name: values[rows] for name, values in fields.items() if values is not None}
 
     def roots(self, rows: slice = slice(None)) -> FloatArray | None:
         """What least squares multiplies each of `rows` by."""
@@ -90,8 +148,8 @@ class Sample:
         """The names and shapes, without any row."""
         return replace(
             self.window(0, 0),
+            **self.regressors_in(np.arange(0)),
             endog=np.empty((0, *self.endog.shape[1:])),
-            exog=np.empty((0, self.exog.shape[1])),
             threshold_var=None if self.threshold_var is None else np.empty(0),
             index=None if self.index is None else pd.RangeIndex(0),
             shown=None,
@@ -102,13 +160,14 @@ class Sample:
         known = self.threshold_var
         return replace(
             self,
+            **self.regressors_in(slice(start, stop)),
             endog=self.endog[start:stop],
-            exog=self.exog[start:stop],
             threshold_var=None if known is None else known[: max(stop - self.threshold_start, 0)],
             index=None if self.index is None else self.index[start:stop],
             shown=None if self.shown is None else self.shown[start:stop],
             kept=np.arange(start, stop) if self.kept is None else self.kept[start:stop],
             exog_start=max(self.exog_start - start, 0),
+            fixed_start=max(self.fixed_start - start, 0),
             threshold_start=self.threshold_start - start,
             given=None,
             weights=None if self.weights is None else self.weights[start:stop],
@@ -121,7 +180,9 @@ class Removed:
     MESSAGE = "The data were removed by remove_data(); fit the model again for this."
 
     def __init__(self, rest: Sample) -> None:
-        self.rest, self.endog_names, self.exog_names = rest, rest.endog_names, rest.exog_names
+        self.rest = rest
 
-    def __getattr__(self, name: str) -> NoReturn:
+    def __getattr__(self, name: str) -> Any:
+        if name.endswith("_names") or name in ("dummies", "threshold_name"):
+            return getattr(self.rest, name)
         raise AttributeError(name) if name.startswith("_") else ValueError(self.MESSAGE)

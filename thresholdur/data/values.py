@@ -20,6 +20,8 @@ _IDENTIFIER = re.compile(r"0\d{4,}")
 
 def to_float(values: Any, name: str) -> tuple[FloatArray, float]:
     """A copy of one variable with NaN for missing values, and the precision it came in."""
+    if isinstance(values.dtype, pd.CategoricalDtype) and values.dtype.categories.dtype.kind == "f":
+        values = values.astype(float)
     dtype = getattr(values.dtype, "numpy_dtype", values.dtype)
     if dtype.kind in "mMc":
         raise ValueError(
@@ -98,3 +100,12 @@ def _cure(text: str, cells: np.ndarray) -> str:
 def rounding_of(values: FloatArray, precision: float) -> Any:
     """The noise that storage alone leaves in a series, or in each column."""
     return max(precision, 4 * DOUBLE) * np.abs(values).max(axis=0)
+
+
+def is_deterministic(values: FloatArray) -> bool:
+    """Whether it has two values alone, or lies on a line."""
+    first, second, third = values[:3].tolist()
+    if len({first, second, third}) < 3:
+        return bool(((values == values.min()) | (values == values.max())).all())
+    noise = 1e-6 * abs(second - first)
+    return abs(third - 2 * second + first) <= noise and bool(np.ptp(np.diff(values)) <= noise)

@@ -22,8 +22,9 @@ def _floats(values: Any) -> FloatArray:
 class Rule:
     """How the regime follows from the past of the index weights'Y - centre[position].
 
-    With `slopes`, regime 1 has the logit intercepts[position] + sum of slopes[j] times
-    |index(-1 - j)|^power. Otherwise the regime is the number of `cuts` exceeded by
+    With a `slope`, regime 1 has the logit intercepts[position] + slope times the sum of decay^j
+    |index(-1 - j)|^power, for j below `memory`.
+    Otherwise the regime is the number of `cuts` exceeded by
     index(-a) - index(-b), for (a, b) = `key_lags`; b = 0 leaves the second term out.
     """
 
@@ -32,11 +33,13 @@ class Rule:
     cuts: Any = ()
     key_lags: tuple[int, int] = (1, 0)
     intercepts: Any = 0.0
-    slopes: Any = ()
+    slope: float | None = None
     power: float = 2.0
+    decay: float = 0.0
+    memory: float = 1
 
     def __post_init__(self) -> None:
-        for name in ("weights", "centre", "cuts", "intercepts", "slopes"):
+        for name in ("weights", "centre", "cuts", "intercepts"):
             setattr(self, name, _floats(getattr(self, name)))
 
 
@@ -94,12 +97,17 @@ class Recursion:
         recursions.continue_chain(np.ascontiguousarray(self.chain.transition), regimes, draws)
         return np.ascontiguousarray(regimes[:, 1:])
 
+    def _steps(
+        self, starts: IndexArray, shocks: FloatArray, regimes: IndexArray, uniforms: FloatArray
+    ) -> tuple[FloatArray, FloatArray]:
+        return recursions.run(self, starts, shocks, regimes, uniforms)
+
     def run(
         self, starts: IndexArray, shocks: FloatArray, uniforms: FloatArray, regimes: IndexArray
     ) -> tuple[FloatArray, FloatArray]:
         """Observed paths (paths, steps, variables), and the logistic rule's probabilities."""
         shocks = np.ascontiguousarray(shocks)
-        paths, chances = recursions.run(self, starts, shocks, regimes, uniforms)
+        paths, chances = self._steps(starts, shocks, regimes, uniforms)
         if self.observed_shift is not None:
             positions = starts[:, None] + np.arange(shocks.shape[1])
             last = len(self.observed_shift) - 1
@@ -130,11 +138,11 @@ class Recursion:
         if self.chain is not None:
             previous, code = np.r_[self.chain.codes, -1][start - 1 : start + 1]
             weights = self.chain.transition[previous] if code < 0 else np.eye(count)[code]
-        elif not len(self.rule.slopes):
+        elif self.rule.slope is None:
             regimes = np.array([-1])
         starts, calm = np.full(len(regimes), start), np.zeros((len(regimes), 1, size))
         means, chances = self.run(starts, calm, np.zeros(calm.shape[:2]), regimes[:, None])
-        if len(self.rule.slopes):
+        if self.rule.slope is not None:
             weights = np.array([1 - chances[0, 0], chances[0, 0]])
         return means[:, 0], weights
 

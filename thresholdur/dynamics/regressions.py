@@ -33,6 +33,15 @@ def own_rule(rule: RegimeRule, structure: Structure, **settings: Any) -> Rule:
     return Rule(cuts=structure["cuts"], key_lags=rule.key_lags(structure["delay"]), **settings)
 
 
+def gap_regimes(
+    spec: GapRegression, structure: Structure, rows: slice, ahead: Sample, **index: Any
+) -> dict[str, Any]:
+    """A Recursion's settings; `index` makes the gap from its series."""
+    if spec.outside:
+        return {"chain": regime_chain(spec, structure, rows, ahead)}
+    return {"rule": own_rule(spec.rule, structure, **index)}
+
+
 def switching_recursion(spec: Autoregression, estimates: Estimates, ahead: Sample) -> Recursion:
     longer, lagged = replace(spec, sample=ahead), lag_names(estimates.lags)
     coefs, rows = spec.regime_coefs(estimates), longer.rows(estimates.lags)
@@ -56,7 +65,8 @@ def gap_recursion(spec: GapRegression, estimates: Estimates, ahead: Sample) -> R
     for name, values in longer.fixed_terms(rows).items():
         offsets[rows] += np.reshape(estimates[name] * values, (-1, 1))
     return Recursion(
-        gap[: spec.sample.nobs], offsets, spec.speeds(estimates), estimates.lag_coefs,
-        rule=own_rule(spec.rule, estimates.structure),
+        gap[: spec.sample.nobs], offsets, spec.speeds(estimates),
+        *spec.lag_coefs(estimates, estimates.lags),
+        **gap_regimes(spec, estimates.structure, spec.rows(estimates.lags), ahead),
         observed_shift=np.repeat(ahead.endog - gap, count),
     )  # fmt: skip

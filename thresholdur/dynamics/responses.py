@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -33,21 +33,39 @@ class Experiment:
     shock: float
     regime: str | None
     impulse: int
-    orthogonal: bool
+    order: tuple[int, ...] | None  # of the series in a Cholesky factor, if there is one
 
     @classmethod
     def of(
-        cls, dynamics: Dynamics, steps: Any, shock: Any, regime: Any, impulse: int, orthogonal: Any
-    ) -> Experiment:
+        cls, dynamics: Dynamics, steps: Any, shock: Any, regime: Any, impulse: int, orthogonal: Any,
+        order: Any,
+    ) -> Experiment:  # fmt: skip
         steps = _options.integer(steps, "steps", 0, _options.MAX_STEPS)
         shock, orthogonal = _options.number(shock, "shock"), _options.flag(orthogonal, "orthogonal")
         if regime is not None:
             regime = _options.choice(regime, "regime", [*dynamics.regimes])
-        return cls(steps, shock, regime, impulse, orthogonal)
+        names = dynamics.names
+        if order is None:
+            return cls(
+                steps, shock, regime, impulse, tuple(range(len(names))) if orthogonal else None
+            )
+        if isinstance(order, str) or sorted(map(str, order)) != sorted(names):
+            raise ValueError(f"order must name each of {names} once; got {order!r}.")
+        return cls(steps, shock, regime, impulse, tuple(names.index(str(name)) for name in order))
+
+    def unit_impact(self, cov: FloatArray) -> FloatArray:
+        """Of a shock of one standard deviation."""
+        if self.order is None:
+            return cov[:, self.impulse] / np.sqrt(cov[self.impulse, self.impulse])
+        factor, places = (
+            np.linalg.cholesky(cov[np.ix_(self.order, self.order)]),
+            np.argsort(self.order),
+        )
+        return factor[places, places[self.impulse]]
 
     def impact(self, cov: FloatArray) -> FloatArray:
         """The shock, with what it implies for the other series."""
-        column = (np.linalg.cholesky(cov) if self.orthogonal else cov)[:, self.impulse]
+        column = self.unit_impact(cov)
         return self.shock * column / column[self.impulse]
 
     def response(self, dynamics: Dynamics, paths: Any, rng: np.random.Generator) -> FloatArray:
@@ -109,13 +127,13 @@ def irf(
 
 
 def fevd(
-    dynamics: Dynamics, steps: int, regime: Any, orthogonal: bool, paths: int, rng: Any
+    dynamics: Dynamics, steps: int, regime: Any, orthogonal: bool, order: Any, paths: int, rng: Any
 ) -> pd.DataFrame:
     """Shares of the cumulated squared responses to plus and minus one standard deviation."""
     cov, names, squares, rng = dynamics.shocks.cov, dynamics.names, [], generator(rng)
-    sizes = np.diag(np.linalg.cholesky(cov)) if orthogonal else np.sqrt(np.diag(cov))
-    for j, size in enumerate(sizes):
-        both = [Experiment.of(dynamics, steps, s, regime, j, orthogonal) for s in (size, -size)]
+    for j in range(len(names)):
+        unit = Experiment.of(dynamics, steps, 1.0, regime, j, orthogonal, order)
+        both = [replace(unit, shock=sign * unit.unit_impact(cov)[j]) for sign in (1, -1)]
         squares.append(sum(experiment.response(dynamics, paths, rng) ** 2 for experiment in both))
     variances = np.stack(squares, axis=-1).cumsum(axis=0)
     return _by_horizon(variances / variances.sum(axis=-1, keepdims=True), names, names)

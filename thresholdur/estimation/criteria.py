@@ -1,6 +1,7 @@
 """Information criteria, and the choice of a lag order by them."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -55,8 +56,9 @@ def default_max_lags(nobs: int, per_lag: int = 1) -> int:
 
 
 def lag_rule(
-    name: str, max_lags: int, trend: str, length: int, roots: FloatArray | None = None
-) -> LagRule:
+    name: str, max_lags: int, trend: str, length: int, roots: FloatArray | None = None,
+    seasons: Sequence[tuple[str, Any]] = (),
+) -> LagRule:  # fmt: skip
     """A criterion for the Dickey-Fuller regression of a series of this `length`, whose changes
     are first multiplied by the last of any `roots`.
 
@@ -64,7 +66,7 @@ def lag_rule(
     rescaled by its volatility, as in Cavaliere, Phillips, Smeekes and Taylor (2015).
     """
     decay, nobs = math.exp(-1 / (_VOLATILITY_SCALE * length)), length - max_lags - 1
-    trends, terms = trend_basis(trend, length), trend_basis(trend, nobs)
+    trends, terms = (trend_basis(trend, count, None, seasons) for count in (length, nobs))
     roots = None if roots is None else roots[-length:]
     if name == "maic":
         return LagRule(max_lags, 2.0, True, trends, terms[:0], decay, roots)

@@ -3,23 +3,25 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from typing import cast
 
 import numpy as np
 
-from .._types import FloatArray
+from .._types import Columns, FloatArray
 from ..data.sample import Sample
 from ..data.values import rounding_of
 from .least_squares import Design, least_squares, weigh
 from .long_run import fit_sieve
-from .terms import DETERMINISTIC, deterministic_terms
+from .terms import DETERMINISTIC, deterministic_terms, trend_basis
 
 
 @dataclass(frozen=True)
 class Equilibrium:
-    """Deterministic terms and, if they are `integrated`, the sample's regressors.
+    """Deterministic terms, seasons and, if they are `integrated`, the sample's regressors.
 
     The `attractor` is the constant: a known number, "estimate" for a search, or None for least
-    squares. A `vector` gives known weights to the series and each regressor.
+    squares. A `vector` gives known weights to the series and each regressor; it may leave out the
+    dummies.
     """
 
     sample: Sample
@@ -43,40 +45,64 @@ class Equilibrium:
 
     @property
     def regressors(self) -> int:
-        return len(self.sample.exog_names) * self.integrated
+        """How many are integrated."""
+        return len(self.sample.stochastic_names) * self.integrated
+
+    @property
+    def _in_vector(self) -> tuple[str, ...]:
+        """The regressors whose weights are known."""
+        sample, count = self.sample, len(self.vector or ())
+        if count > len(sample.exog_names):
+            return sample.exog_names
+        return sample.stochastic_names if count else ()
+
+    @property
+    def _known_levels(self) -> FloatArray:
+        known = [values for name, values in self.sample.columns("exog") if name in self._in_vector]
+        return np.column_stack([self.sample.endog, *known])
+
+    @property
+    def patterns(self) -> Columns:
+        """The dummies and seasons whose coefficients are estimated."""
+        if not self.integrated:
+            return self.sample.season_columns
+        return [c for c in self.sample.deterministic_columns if c[0] not in self._in_vector]
+
+    def basis(self, nobs: int) -> FloatArray:
+        """Every deterministic term that is estimated, as orthonormal weighted rows."""
+        return trend_basis(self.detrending, nobs, self.sample.roots(), self.patterns)
 
     @property
     def estimated(self) -> int:
         """How many coefficients the first step estimates."""
-        return len(DETERMINISTIC[self.detrending]) + self.regressors * (self.vector is None)
+        slopes = self.regressors * (self.vector is None)
+        return len(DETERMINISTIC[self.detrending]) + slopes + len(self.patterns)
 
     @property
     def rounding(self) -> float:
         """The noise that storage leaves in the gap."""
-        sample = self.sample
         if self.vector is None:
-            return sample.rounding
-        levels = np.column_stack([sample.endog, sample.exog])
-        return float(np.abs(self.vector) @ rounding_of(levels, sample.precision))
+            return self.sample.rounding
+        return float(np.abs(self.vector) @ rounding_of(self._known_levels, self.sample.precision))
 
     @property
     def design(self) -> Design:
         sample = self.sample
         trend = "c" if self.known else self.trend
         columns = [*deterministic_terms(trend, sample.nobs, sample.elapsed).items()]
-        if self.vector is not None:
-            combined = np.column_stack([sample.endog, sample.exog]) @ self.vector
-            return Design.of(columns, combined, sample.roots())
         if self.integrated:
-            columns += zip(sample.exog_names, sample.exog.T, strict=True)
-        return Design.of(columns, sample.endog, sample.roots())
+            columns += [c for c in sample.columns("exog") if c[0] not in self._in_vector]
+        response = sample.endog if self.vector is None else self._known_levels @ self.vector
+        return Design.of(columns + sample.long_run_columns, response, sample.roots())
 
     @cached_property
     def first_step(self) -> FloatArray:
         """The coefficients, before any search for the attractor."""
-        if self.known:
-            return np.array([self.attractor])
-        return least_squares(self.design, self.rounding).params
+        design = self.design
+        if not self.known:
+            return least_squares(design, self.rounding).params
+        rest = Design.of(self.patterns, design.response - cast(float, self.attractor), design.roots)
+        return np.r_[self.attractor, least_squares(rest).params if self.patterns else []]
 
     def gap(self, coefs: FloatArray | None = None) -> FloatArray:
         """By default, from the first step's equilibrium."""
@@ -87,27 +113,29 @@ class Equilibrium:
         return float(coefs[0]) if self.known or self.trend != "n" else 0.0
 
     def weights(self, coefs: FloatArray) -> FloatArray:
-        """Of the series and its regressors in the gap."""
-        return np.array(self.vector or [1, *-coefs[-self.regressors :]])
+        """Of the series and its integrated regressors in the gap."""
+        sample, first = self.sample, len(DETERMINISTIC[self.trend])
+        own, *others = self.vector or [1, *-coefs[first:]]
+        by_name = dict(zip(self._in_vector or sample.exog_names, others, strict=False))
+        return np.array([own, *map(by_name.get, sample.stochastic_names)])
 
     def standard_error(self, coefs: FloatArray) -> float:
         """Of an estimated equilibrium's level, on average over the sample."""
         lag_coefs, innovations = fit_sieve(self.gap(coefs))
         roots = self.sample.roots()
         long_run = float(weigh(innovations, roots).std() / (1 - lag_coefs.sum()))
-        return long_run * math.sqrt(
-            len(coefs) / (len(innovations) if roots is None else roots @ roots)
-        )
+        count = len(coefs) - len(self.sample.season_names)
+        return long_run * math.sqrt(count / (len(innovations) if roots is None else roots @ roots))
 
     def equation(self, coefs: FloatArray) -> str:
         """The gap's definition, as text."""
-        names = self.sample.endog_names + self.sample.exog_names
+        names, seasons = self.sample.endog_names + self._in_vector, len(self.sample.season_names)
         weighted = " ".join(
             f"{'-' if w < 0 else '+'} {f'{abs(w):g} ' * (abs(w) != 1)}{name}"
             for w, name in zip(self.vector or [1], names, strict=False)
         )
         terms = "".join(
             f" {'-' if coef >= 0 else '+'} {abs(coef):.6g}" + f" {name}" * (name != "const")
-            for name, coef in zip(self.design.names, coefs, strict=True)
+            for name, coef in zip(self.design.names, coefs[: len(coefs) - seasons], strict=False)
         )
-        return f"gap = {weighted.removeprefix('+ ')}{terms}"
+        return f"gap = {weighted.removeprefix('+ ')}{terms}" + " - seasons" * bool(seasons)

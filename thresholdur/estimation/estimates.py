@@ -9,11 +9,13 @@ from statsmodels.regression.linear_model import OLS
 from .. import _options
 from .._types import FloatArray
 from .least_squares import Design, Fit, basis_of, weigh
-from .terms import lag_names
+from .terms import is_pulse, lag_names
 
 # What a fit finds outside `params`: lag order, thresholds, profiles. Plain data, so that it can
 # be saved; its keys are part of the saved format.
 Structure = dict[str, Any]
+
+PULSE_NOTE = "A dummy for one row has no valid robust standard error, and so no p-value."
 
 _COV_TYPES = ("nonrobust", "fixed scale", "HC0", "HC1", "HC2", "HC3", "HAC", "cluster")
 _COV_KEYWORDS = {
@@ -61,6 +63,12 @@ def sandwich_residuals(basis: FloatArray, resid: FloatArray, cov_type: str) -> F
     return resid.reshape(len(resid), -1) / np.where(free > 1e-10, free, np.inf) ** power
 
 
+def single_row_terms(design: Design, cov_type: str) -> list[str]:
+    """Those whose robust standard error means nothing, since their one row has no residual."""
+    robust = cov_type not in ("nonrobust", "fixed scale")
+    return [name for name, values in design.columns if is_pulse(values)] if robust else []
+
+
 def covariance_options(cov_type: Any, cov_kwds: Any) -> tuple[str, dict[str, Any]]:
     """A covariance type as statsmodels spells it, and its checked keywords."""
     spelt = cov_type.replace("_", " ") if isinstance(cov_type, str) else cov_type
@@ -83,6 +91,7 @@ def estimates_of(
     cov_type, cov_kwds = covariance_options(cov_type, cov_kwds)
     unscaled = fit.unscaled_cov
     structure.pop("df_resid_inference", None)  # a first step's, in a two-step model
+    structure["pulses"] = single_row_terms(design, cov_type)
     estimates = Estimates(
         design.names, fit.params, unscaled * (fit.ssr / fit.df_resid), structure, fit.df_resid,
         use_t=use_t is None or _options.flag(use_t, "use_t"), normalized_cov=unscaled,

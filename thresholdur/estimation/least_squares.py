@@ -7,9 +7,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 from scipy.linalg import lapack
-from statsmodels.regression.linear_model import OLS, WLS, RegressionResults
 
 from .._types import FloatArray
 
@@ -150,23 +148,3 @@ def leverage(design: Design, fit: Fit | None = None) -> FloatArray:
     """How far each row's own response moves its fitted value."""
     basis = basis_of(design, fit)
     return np.einsum("tj,tj->t", basis, basis)
-
-
-def as_statsmodels(
-    design: Design, name: str, index: Any, nonstandard: Sequence[str] = (), **options: Any
-) -> RegressionResults:
-    """The same regression as ordinary statsmodels results, dated if `index` is not None.
-    The `nonstandard` coefficients get no p-value."""
-    endog, exog = design.response.copy(), design.regressors.copy()
-    if index is not None:
-        endog, exog = pd.Series(endog, index, name=name), pd.DataFrame(exog, index, design.names)
-    model = OLS(endog, exog) if design.roots is None else WLS(endog, exog, design.roots**2)
-    model.data.xnames = list(design.names)
-    # statsmodels finds the rank by singular values, which depend on each regressor's units.
-    model.df_resid, model.df_model = (
-        len(exog) - len(design.names),
-        len(design.names) - model.k_constant,
-    )
-    results = model.fit(method="qr", **options)
-    results._results.pvalues[np.isin(design.names, nonstandard)] = np.nan  # statsmodels caches it
-    return results

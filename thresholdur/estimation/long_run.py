@@ -81,6 +81,22 @@ def fit_sieve(errors: FloatArray) -> tuple[FloatArray, FloatArray]:
     return coefs, innovations_of(coefs, errors)
 
 
+def persistent_sieve(resid: FloatArray, trends: int) -> tuple[FloatArray, FloatArray]:
+    """As `fit_sieve`, for residuals on `trends` integrated or deterministic regressors.
+
+    The root, taken as the sum of the coefficients, is estimated too low: by about 2 rho / n in
+    itself and (1 + rho) / n for each such regressor. Twice that is added back, since a root that
+    is too low does more harm than one too high. It is then kept below 1 - 1 / sqrt(n), or the
+    samples would not be cointegrated and KPSS would have no power.
+    """
+    nobs, coefs = len(resid), fit_sieve(resid)[0]
+    if len(coefs):
+        root = float(coefs.sum())
+        corrected = root + 2 * (2 * root + (1 + root) * trends) / nobs
+        coefs[0] += min(corrected, 1 - 1 / math.sqrt(nobs)) - root
+    return coefs, innovations_of(coefs, resid)
+
+
 def innovations_of(coefs: FloatArray, errors: FloatArray) -> FloatArray:
     return np.convolve(errors, np.r_[1, -coefs])[: len(errors)]
 

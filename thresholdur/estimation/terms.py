@@ -1,10 +1,11 @@
 """The columns that regressions are built from: deterministic terms, lags and changes."""
 
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
 
-from .._types import FloatArray
+from .._types import Columns, FloatArray
 from .least_squares import weigh
 
 DETERMINISTIC = {"n": (), "c": ("const",), "ct": ("const", "trend")}
@@ -28,6 +29,12 @@ def lagged_changes(values: FloatArray, lags: int, rows: slice) -> dict[str, Floa
     return {name: change(values, j + 1, rows) for j, name in enumerate(lag_names(lags))}
 
 
+def by_sign(columns: Iterable[tuple[str, FloatArray]]) -> Columns:
+    """Each column's rises and falls."""
+    parts = {".pos": np.maximum, ".neg": np.minimum}
+    return [(name + sign, part(v, 0)) for name, v in columns for sign, part in parts.items()]
+
+
 def deterministic_terms(trend: str, nobs: int, elapsed: int = 0) -> dict[str, Any]:
     """The constant, and a trend that is 1 + `elapsed` in the first row."""
     terms: dict[str, Any] = {} if trend == "n" else {"const": 1.0}
@@ -42,7 +49,35 @@ def orthonormal(columns: FloatArray, roots: FloatArray | None = None) -> FloatAr
     return np.ascontiguousarray(np.linalg.qr(columns)[0].T if columns.shape[1] else columns.T)
 
 
-def trend_basis(trend: str, nobs: int, roots: FloatArray | None = None) -> FloatArray:
-    """The deterministic terms as orthonormal rows."""
-    powers = np.arange(len(DETERMINISTIC[trend]))
-    return orthonormal(np.arange(1.0, nobs + 1)[:, None] ** powers, roots)
+def trend_basis(
+    trend: str, nobs: int, roots: FloatArray | None = None, more: Sequence[tuple[str, Any]] = ()
+) -> FloatArray:
+    """The deterministic terms, and the last `nobs` rows of any `more`, as orthonormal rows."""
+    powers = np.arange(1.0, nobs + 1)[:, None] ** np.arange(len(DETERMINISTIC[trend]))
+    return orthonormal(np.column_stack([powers, *(values[-nobs:] for _, values in more)]), roots)
+
+
+def on_rows(columns: Sequence[tuple[str, Any]], rows: slice) -> Columns:
+    return [(name, values[rows]) for name, values in columns]
+
+
+def leads_and_lags(columns: Columns, order: int, rows: slice) -> Columns:
+    """Leads (F) and lags (L) of each column's change, as in dynamic OLS."""
+    return [
+        (f"diff.{name}.{'F' if j < 0 else 'L'}{abs(j)}", change(values, j, rows))
+        for name, values in columns
+        for j in range(-order, order + 1)
+    ]
+
+
+def shifts_level(values: FloatArray) -> bool:
+    """Whether a deterministic term is slow, as a step or trend is and a pulse or season is not.
+    Only those change the laws of integrated series."""
+    centred = values - values.mean()
+    sums = np.cumsum(centred)  # Breitung's variance ratio, which is 1 / 12 for a step at halfway
+    return bool(sums @ sums > 0.005 * len(values) ** 2 * (centred @ centred) and np.ptp(values))
+
+
+def is_pulse(values: FloatArray) -> bool:
+    """Whether it differs from a constant in one row alone."""
+    return np.count_nonzero(values != np.median(values[:3])) == 1

@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy import stats
 
-from .._types import FloatArray
+from .._types import Columns, FloatArray
 from .least_squares import Design, least_squares, leverage, weigh
+from .long_run import fit_sieve, innovations_of
 from .smoothing import kernel_sums
 
 _KERNEL_SCALE = 0.05  # as a share of the sample
@@ -53,3 +54,30 @@ def variance_follows(resid: FloatArray, keys: FloatArray) -> bool:
     ranks = stats.rankdata(resid * resid / local_variance(resid))
     ranks, sides = ranks - ranks.mean(), np.sign(keys - np.median(keys))
     return bool(abs(ranks @ sides) > _LINK_RATIO * ranks.std() * sides.std() * math.sqrt(len(keys)))
+
+
+def without_pattern(levels: FloatArray, columns: Columns) -> FloatArray:
+    """Integrated series less the effects of deterministic `columns`, which their changes show.
+
+    The effects are found by generalised least squares. Otherwise their errors would add noise to
+    the calm rows, and a lasting shock where a moving average has none.
+    """
+    if not columns:
+        return levels
+    if levels.ndim > 1:
+        return np.column_stack([without_pattern(series, columns) for series in levels.T])
+    terms = np.column_stack([values for _, values in columns])
+    terms = terms / np.abs(np.diff(terms, axis=0)).max(axis=0)
+    rows = np.c_[np.diff(terms, axis=0), np.ones(len(terms) - 1), np.diff(levels)]
+
+    def effects(rows: FloatArray) -> FloatArray:  # a trend among the columns is collinear
+        return np.linalg.lstsq(rows[:, :-1], rows[:, -1], rcond=1e-9)[0]
+
+    resid = rows[:, -1] - rows[:, :-1] @ effects(rows)
+    if resid.any():
+        coefs = fit_sieve(resid / np.sqrt(local_variance(resid)))[0]
+        rows = np.column_stack([innovations_of(coefs, values) for values in rows.T])
+        for _ in range(2):
+            resid = rows[:, -1] - rows[:, :-1] @ effects(weigh(rows, local_variance(resid) ** -0.5))
+        rows = weigh(rows, local_variance(resid) ** -0.5)
+    return levels - terms @ effects(rows)[:-1]

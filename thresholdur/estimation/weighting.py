@@ -82,6 +82,16 @@ def settled(
     return found
 
 
+def _price(added: int) -> float:
+    return _DECISIVE + 3 * (added - 1)
+
+
+def decisively_better(larger: Design, smaller: Design, rounding: float) -> bool:
+    more, fewer = (least_squares(design, rounding) for design in (larger, smaller))
+    added = len(larger.names) - len(smaller.names)
+    return added > 0 and len(more.resid) * math.log(fewer.ssr / more.ssr) > _price(added)
+
+
 def _plainest(spec: Specification, models: Iterable[Design]) -> FloatArray:
     """The errors of the smallest of the `models` that the data do not decisively reject.
 
@@ -91,7 +101,7 @@ def _plainest(spec: Specification, models: Iterable[Design]) -> FloatArray:
     scores, price, count = [], 0.0, None
     for design in models:
         errors = spec.innovations(least_squares(design, spec.sample.rounding).resid, {})
-        price += 0 if count is None else _DECISIVE + 3 * (len(design.names) - count - 1)
+        price += 0 if count is None else _price(len(design.names) - count)
         count, ssr = len(design.names), (weigh(errors, design.roots) ** 2).sum()
         scores.append((len(errors) * math.log(ssr) + price, errors))
     return min(scores, key=lambda score: score[0])[1]

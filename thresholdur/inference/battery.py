@@ -1,6 +1,7 @@
 """The tests that a summary runs, and what it concludes from them."""
 
 import math
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
@@ -8,9 +9,11 @@ from typing import Any
 import numpy as np
 
 from .._types import FloatArray
+from ..data.sample import Sample
 from ..estimation.least_squares import Design, least_squares
 from ..estimation.long_run import drifts
 from ..estimation.terms import change, deterministic_terms, lagged_changes, shifted
+from ..estimation.volatility import without_pattern
 from ..report.tables import Report, Table
 from .hypothesis import REVERTING_PART, HypothesisTest, tests_table
 
@@ -40,7 +43,7 @@ class Battery:
     conclude: Callable[[Tests], list[str]] = lambda tests: []
     papers: TestMethods = field(default_factory=dict)
     paper_note: str = CONSTANT_VARIANCE
-    further: Callable[..., Table] | None = None
+    further: Callable[..., Table] | None = None  # takes the tests, and their options
 
     def report(
         self, tests: Tests, failures: list[str], caveats: list[str], **options: Any
@@ -49,7 +52,7 @@ class Battery:
         papers, missing = run_each(self.papers, "No p-value as in the paper", **options)
         tables = [tests_table([*tests.values()])]
         tables.append(tests_table([*papers.values()], "As in the paper"))
-        tables += [self.further(**options)] if self.further else []
+        tables += [self.further(tests, **options)] if self.further else []
         notes = [*(failures or self.conclude(tests)), *caveats, *missing]
         notes += [self.paper_note] * bool(papers)
         counts = ", ".join(f"{test.reps} ({name})" for name, test in tests.items() if test.reps)
@@ -57,10 +60,16 @@ class Battery:
 
 
 _EXPLOSIVE_RATIO = 2.0  # a walk without drift all but never reaches it
+_PLAINLY_STATIONARY = -4.5
 
 
 def is_explosive(series: FloatArray, trend: str, lags: int) -> bool:
-    """Whether the linear root is clearly above one, by its heteroskedasticity-robust t-ratio."""
+    """Whether the linear root is clearly above one."""
+    return _robust_ratio(series, trend, lags) > _EXPLOSIVE_RATIO
+
+
+def _robust_ratio(series: FloatArray, trend: str, lags: int) -> float:
+    """Dickey and Fuller's t, with a heteroskedasticity-robust standard error."""
     rows = slice(lags + 1, len(series))
     terms = deterministic_terms("ct" if trend == "ct" else "c", len(series) - rows.start)
     terms.update(lagged_changes(series, lags, rows), rho=shifted(series, 1, rows) - series[0])
@@ -68,10 +77,10 @@ def is_explosive(series: FloatArray, trend: str, lags: int) -> bool:
     try:
         fit = least_squares(design)
     except ValueError:  # an exact trend, which only a model without a constant can have fitted
-        return False
+        return 0.0
     scores = design.regressors @ fit.inverse_factor[:, -1] * fit.resid
     error = abs(fit.inverse_factor[-1, -1]) * math.sqrt(scores @ scores)
-    return bool(fit.params[-1] > _EXPLOSIVE_RATIO * error)
+    return float(fit.params[-1] / error) if error else 0.0
 
 
 def growth_notes(
@@ -100,6 +109,47 @@ def looks_integrated(values: FloatArray) -> bool:
         return least_squares(Design.of(columns, changes[lags:])).t_ratio(0) > -2.57
     except ValueError:  # an exact trend never returns; an exact cycle does
         return bool(np.all(changes > 0) or np.all(changes < 0))
+
+
+def is_plainly_stationary(values: FloatArray) -> bool:
+    """By Breitung's (2002) variance ratio at 5%, and a Dickey-Fuller t-ratio, robust to
+    heteroskedasticity, that a walk all but never reaches."""
+    centred, nobs = values - values.mean(), len(values)
+    sums = np.cumsum(centred)
+    if nobs < 20 or sums @ sums > 0.01 * nobs**2 * (centred @ centred):
+        return False
+    return _robust_ratio(centred, "c", 1) < _PLAINLY_STATIONARY
+
+
+def stationarity_notes(sample: Sample, controls: str) -> list[str]:
+    """For a model that takes its regressors to be integrated, and `controls` by that argument."""
+    levels = without_pattern(sample.stochastic, sample.season_columns)
+    return [
+        f"The regressor {name} is taken to be integrated, but is plainly stationary, which voids "
+        f"the tests. A control belongs in {controls}=; NARDL takes regressors of either kind."
+        for name, values in zip(sample.stochastic_names, levels.T, strict=True)
+        if is_plainly_stationary(values)
+    ]
+
+
+def control_notes(sample: Sample) -> list[str]:
+    """Of controls that wander, and are too rough to be a step, a broken trend or a slow wave."""
+    notes = []
+    for name, values in sample.columns("fixed") + sample.columns("fixed_long_run"):
+        values = values[~np.isnan(values)]
+        slope, bend = (np.median(np.abs(np.diff(values, order))) for order in (1, 2))
+        if bend > 0.3 * slope > 0 and looks_integrated(values):
+            notes.append(
+                f"The control {name} looks integrated, which voids the tests. Use its change, or "
+                "make it a regressor of the long-run relation."
+            )
+    return notes
+
+
+def dummy_notes(sample: Sample) -> list[str]:
+    terms = dict.fromkeys(re.sub(r"\[[^][]*\](?=$|:)", "", name) for name in sample.dummies)
+    note = "Taken as deterministic terms of the long-run relation, and not as integrated"
+    return [f"{note}: {', '.join(terms)}."] * bool(terms)
 
 
 def discount_notes(test: HypothesisTest) -> list[str]:

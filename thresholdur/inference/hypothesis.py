@@ -154,6 +154,15 @@ class Hypotheses:
         pvalue = tails * law.sf(self._oriented(statistic))
         return self.against_law(statistic, pvalue, lambda level: law.isf(level / tails), details)
 
+    def against_dickey_fuller(
+        self, ratio: float, trend: str, details: Details = None
+    ) -> HypothesisTest:
+        """By MacKinnon's approximation of the limit law."""
+        from statsmodels.tsa.adfvalues import mackinnoncrit, mackinnonp
+
+        critical = dict(zip(LEVELS.values(), mackinnoncrit(1, trend), strict=True))
+        return self.against_law(ratio, mackinnonp(ratio, trend), critical.__getitem__, details)
+
     def _oriented(self, values: Any) -> Any:
         if self.tail == "both":
             return abs(values)

@@ -155,8 +155,9 @@ class GapTask(SampleTask):
 
     def statistics(self, weights: Weights, reps: int) -> FloatArray:
         values = fastest.replicate_gaps(self.plan, self.null, weights, self.equations)
-        plan, nobs = self.equations[:2] if self.equations else (self.plan, len(self.null.fixed))
-        return self.statistic(Records(values[:, :, :reps], plan, nobs))
+        last = self.equations
+        plan, fixed = (last.plan, last.fixed) if last else (self.plan, self.null.fixed)
+        return self.statistic(Records(values[:, :, :reps], plan, len(fixed)))
 
 
 def check_draws(task: KernelTask, runner: Runner, reps: Reps) -> FloatArray:

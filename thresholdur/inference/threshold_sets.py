@@ -18,13 +18,18 @@ from .nulls.series import fixed_null
 from .resampling import FLOAT_WORK, KernelTask, draw_weights
 
 
+def limit_critical_value(alpha: float) -> float:
+    """Of a threshold's likelihood ratio, when its effect is small (Hansen 2000)."""
+    return -2 * math.log(1 - math.sqrt(1 - alpha))
+
+
 def ssr_limit(least: float, nobs: int, ratios: FloatArray, alpha: float) -> float:
     """The largest SSR that is not rejected, given bootstrap ratios n (SSR - least) / least.
 
     The bootstrap is centred at the estimate, where the data are unusually sharp, so alone it is
     too narrow. Hansen's limit for a small threshold effect serves as a floor.
     """
-    floor = -2 * math.log(1 - math.sqrt(1 - alpha))
+    floor = limit_critical_value(alpha)
     critical = max(float(np.quantile(ratios, 1 - alpha, method="higher")), floor)
     return least * (1 + critical / nobs)
 

@@ -133,6 +133,27 @@ def impulse_responses(
     return stack[0].figure
 
 
+def pass_through(fig: Any, table: pd.DataFrame, name: str, change: str, level: float) -> Any:
+    """The responses of `name` to a `change` of either sign, and below them their difference."""
+    top, bottom = panels(fig, 2)
+    curves = [(top, "rise", "Rise"), (top, "fall", "Fall, sign turned")]
+    curves.append((bottom, "difference", "Rise minus fall"))
+    for (ax, curve, label), (colour, dashes) in zip(curves, [*LINES[:2], (INK, "-")], strict=True):
+        ax.plot(table[curve], color=colour, linestyle=dashes, label=label)
+        if f"{curve}_lower" in table:
+            band = table.index, table[f"{curve}_lower"], table[f"{curve}_upper"]
+            shade = f"{100 * level:g}% band" * (ax is bottom)
+            ax.fill_between(*band, color=colour, alpha=0.15, linewidth=0, label=shade)
+    for ax in (top, bottom):
+        ax.axhline(0, color=INK, linewidth=0.6)
+        ax.margins(x=0)
+        legend(ax)
+    bottom.xaxis.get_major_locator().set_params(integer=True)
+    top.set_ylabel(as_text(f"Response of {name}"))
+    bottom.set(xlabel=as_text(f"Periods after {change}"), ylabel="Difference")
+    return top.figure
+
+
 def profile(
     fig: Any, ssr: pd.Series, label: str, wald: tuple[pd.Series, float] | None,
     confidence: tuple[float, float, FloatArray] | None,

@@ -20,7 +20,7 @@ from ..estimation.search import Profile
 from ..estimation.specs.gap import GapRegression
 from ..inference.battery import Battery, TestMethods, Tests
 from ..inference.hypothesis import SIGNIFICANCE, Hypotheses, HypothesisTest
-from ..inference.nulls.gap import unit_root_test
+from ..inference.nulls.gap import equal_roots_test, unit_root_test
 from ..inference.roots import Roots
 from ..report.tables import Report, format_number
 
@@ -120,18 +120,60 @@ class BandTARResults(GapResults):
         formulas = Roots.wald_zero, partial(Roots.wald_reverting, alternating=False)
         return unit_root_test(spec, fit._structure, fit._roots(), hypotheses, formulas, run)
 
+    def test_linearity(
+        self,
+        method: str | None = None,
+        reps: int | None = None,
+        rng: Any = 0,
+        n_jobs: int | None = None,
+        progress: bool | None = None,
+    ) -> HypothesisTest:
+        """
+        The sup-Wald test that the gap closes as fast in the band as on both sides of it, given
+        that it is stationary. The band has a root of its own here, whatever `inner_root` is.
+
+        Parameters
+        ----------
+        method : {"bootstrap", "simulation"}, optional
+            Wild or Gaussian samples from the linear autoregression, each detrended and searched
+            afresh. The default bootstrap ranks the smaller of the statistic and its
+            heteroskedasticity-robust form.
+        reps, rng, n_jobs, progress
+            As in :meth:`TARSURResults.test_threshold`.
+
+        Returns
+        -------
+        HypothesisTest
+
+        Examples
+        --------
+        >>> import thresholdur as tur
+        >>> y = tur.simulate_band_tar(500, (-0.8, 0, -0.8), (-2, 2), rng=0)
+        >>> tur.BandTAR(y).fit().test_linearity().pvalue
+        0.0005
+        """
+        run = self._test_options(method, ("bootstrap", "simulation"), reps, rng, n_jobs, progress)
+        fit = self if self._spec.inner_root else self._refit(inner_root=True)
+        spec = replace(self._spec, inner_root=True)
+        words = "the gap is a linear autoregression", "its root depends on the band"
+        hypotheses = Hypotheses(f"Linearity, {'sup-' * spec.selects}Wald", *words)
+        return equal_roots_test(spec, self.lags, fit._roots(), hypotheses, run)
+
     def _report(self) -> Report:
         return super()._report() + Report([("Band width", format_number(self.band_width))])
 
     def _battery(self) -> Battery:
         papers: TestMethods = {"Unit root": partial(self.test_unit_root, "simulation")}
-        return Battery({"Unit root": self.test_unit_root}, self._conclusions, papers)
+        methods: TestMethods = {"Unit root": self.test_unit_root, "Linearity": self.test_linearity}
+        return Battery(methods, self._conclusions, papers)
 
     def _conclusions(self, tests: Tests) -> list[str]:
         test = tests["Unit root"]
         verdict = "a unit root is not rejected"
         if test.pvalue <= SIGNIFICANCE:
+            linear = tests["Linearity"].pvalue > SIGNIFICANCE
             verdict = "the series reverts outside the band"
+            verdict += ", but a linear autoregression is not rejected" * linear
         return [f"Conclusion at 5%: {verdict}.", *self._unit_root_notes(test, "series")]
 
 
@@ -161,6 +203,10 @@ class BandTAR(ThresholdModel[BandTARResults]):
         The least share of rows in each of the three regimes during a search.
     max_lags : int, optional
     missing : {"raise", "drop"}
+    seasonal : bool
+        Add centred seasonal dummies, ``s(2,12)`` and so on; see :doc:`/controls`.
+    period : int, optional
+        The rows in a seasonal cycle; by default from the dates.
 
     Examples
     --------
@@ -184,6 +230,8 @@ class BandTAR(ThresholdModel[BandTARResults]):
         trim: float = 0.15,
         max_lags: int | None = None,
         missing: str = "raise",
+        seasonal: bool = False,
+        period: int | None = None,
     ) -> None:
         self.trend = _options.choice(trend, "trend", ("n", "c", "ct"))
         self.lags, self.max_lags = _options.lag_order(lags, "lags", max_lags)
@@ -193,7 +241,7 @@ class BandTAR(ThresholdModel[BandTARResults]):
             half_width = _options.number(threshold, "threshold, as a half-width,", 0)
             threshold = -half_width, half_width
         self._set_threshold(threshold, trim)
-        super().__init__(read_sample(endog, missing=missing))
+        super().__init__(self._with_seasons(read_sample(endog, missing=missing), seasonal, period))
 
     def _specify(self, sample: Sample) -> Band:
         parts = self._rule("level", closed_below=(False, True)), Equilibrium(sample, self.trend)

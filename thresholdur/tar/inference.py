@@ -2,31 +2,23 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from functools import partial
-from typing import Any
 
 import numpy as np
 
-from .._ext.search import fastest
-from .._ext.search.plan import NullSeries, Plan
 from .._types import FloatArray
-from ..estimation.estimates import Estimates, Structure
+from ..estimation.estimates import Estimates
 from ..estimation.least_squares import least_squares
 from ..estimation.specs.autoregression import LEVEL, Autoregression
 from ..estimation.volatility import variance_follows
+from ..inference.nulls.regimes import wald_of
 from ..inference.nulls.series import Process, Rebuilt, fixed_regressors
-from ..inference.resampling import KernelTask, SeriesTask, draw_weights
+from ..inference.resampling import KernelTask, SeriesTask
 from ..inference.roots import OfRoots, Records, Roots, RootStatistic
 
 FIXED, REBUILT = "fixed regressors", "rebuilt series"
 # Dickey-Fuller's 1% points less one: the walks that look most nonlinear also look most stationary.
 _STATIONARY = {"n": -3.6, "c": -4.4, "ct": -5.0}
-
-
-def wald_of(fewer: Any, more: Any, df_resid: int) -> Any:
-    """From the SSRs with fewer and more regimes. Trimming can keep the models from nesting."""
-    return df_resid * np.maximum(fewer - more, 0) / more
 
 
 def _against_linear(df_resid: int, records: Records) -> FloatArray:
@@ -62,35 +54,6 @@ def linearity_schemes(
     fixed = SeriesTask(problem.plan, fixed_regressors(problem, problem.design), statistic)
     rebuilt = linear_series(spec, estimates, walk).wild(hold_lags=True)
     return {FIXED: fixed, REBUILT: rebuilt}, deciding
-
-
-@dataclass(frozen=True)
-class OneMoreRegime(KernelTask):
-    """Fixed-regressor replications of two searches on the same samples."""
-
-    plans: tuple[Plan, Plan]
-    null: NullSeries
-    df_resid: int
-    gaussian = False
-
-    @classmethod
-    def between(cls, fewer: Autoregression, found: Structure, more: Plan, df: int) -> OneMoreRegime:
-        """Around the fit with `fewer` regimes, at the thresholds `found` for it."""
-        problem = fewer.problem_at(found["lags"])
-        null = fixed_regressors(problem, fewer.design_at(found), keep_fit=True)
-        return cls((problem.plan, more), null, df)
-
-    @property
-    def work(self) -> float:
-        return len(self.null.keys) * self.plans[1].search_size(len(self.null.rows))
-
-    def __call__(self, rng: np.random.Generator, reps: int) -> FloatArray:
-        weights, nobs = draw_weights(rng, reps, self.null.scales.shape, False), len(self.null.rows)
-        fewer, more = (
-            Records(fastest.replicate_autoregression(plan, self.null, weights), plan, nobs).ssr
-            for plan in self.plans
-        )
-        return wald_of(fewer, more, self.df_resid)[:reps]
 
 
 def one_sided(roots: Roots) -> FloatArray:

@@ -41,10 +41,14 @@ class ThresholdAR(ThresholdModel[ThresholdARResults]):
     k_regimes : int
         From 2 to 5. Thresholds are found jointly, by trying every combination.
     switching : list of str, optional
-        The terms that switch, by default all: from "const", "trend", "rho", "lags", a single
-        lag such as "diff.L1", and the names of `exog`.
+        The terms that switch, by default all but the seasons: from "const", "trend", "rho",
+        "lags", a single lag such as "diff.L1", "seasonal", and the names of `exog`.
     max_lags : int, optional
     missing : {"raise", "drop"}
+    seasonal : bool
+        Add centred seasonal dummies, ``s(2,12)`` and so on; see :doc:`/controls`.
+    period : int, optional
+        The rows in a seasonal cycle; by default from the dates.
 
     References
     ----------
@@ -79,6 +83,8 @@ class ThresholdAR(ThresholdModel[ThresholdARResults]):
         switching: Sequence[str] | None = None,
         max_lags: int | None = None,
         missing: str = "raise",
+        seasonal: bool = False,
+        period: int | None = None,
     ) -> None:
         self.split_on = _options.choice(split_on, "split_on", ("level", "diff", "long_diff"))
         self.trend = _options.choice(trend, "trend", ("n", "c", "ct"))
@@ -92,11 +98,11 @@ class ThresholdAR(ThresholdModel[ThresholdARResults]):
             raise ValueError("delay must be at least 1 when the series sets its own regime.")
         if not self._self_exciting and self.split_on != "level":
             raise ValueError("Give either threshold_var or split_on, not both.")
-        super().__init__(sample)
+        super().__init__(self._with_seasons(sample, seasonal, period))
         self.switching = None if switching is None else [str(name) for name in np.ravel(switching)]
         if self.switching is not None:
             lags = self.lags if isinstance(self.lags, int) else 0
-            known = [*self._specify(sample).term_names(lags), "lags"]
+            known = [*self._specify(sample).term_names(lags), "lags", *["seasonal"] * self.seasonal]
             if not self.switching or not set(self.switching) <= set(known):
                 raise ValueError(f"switching must name some of {known}; got {switching!r}.")
 

@@ -11,14 +11,12 @@ from scipy import stats
 
 from .. import _options
 from .._types import FloatArray
-from ..base.threshold_results import ThresholdResults
-from ..data.sample import Sample
-from ..dynamics.recursion import Recursion
-from ..dynamics.regressions import switching_recursion
-from ..estimation.specs.autoregression import LEVEL, Autoregression
-from ..estimation.terms import lag_names
+from ..base.autoregression_results import AutoregressionResults
+from ..estimation.specs.autoregression import LEVEL
+from ..estimation.terms import DETERMINISTIC, lag_names
 from ..inference.battery import Battery, TestMethods, Tests, growth_notes, is_explosive
 from ..inference.hypothesis import SIGNIFICANCE, Hypotheses, HypothesisTest
+from ..inference.nulls.regimes import wald_of
 from ..inference.resampling import check_draws
 from ..inference.roots import RootStatistic
 from . import inference
@@ -26,7 +24,7 @@ from . import inference
 _WALD_FORMS = {"one-sided": ("R1", inference.one_sided), "two-sided": ("R2", inference.two_sided)}
 
 
-class ThresholdARResults(ThresholdResults):
+class ThresholdARResults(AutoregressionResults):
     """
     Results of :class:`ThresholdAR`.
 
@@ -38,11 +36,7 @@ class ThresholdARResults(ThresholdResults):
     ['const', 'unemp.L1', 'unemp.L2']
     """
 
-    _spec: Autoregression
     _title = "Threshold autoregression results"
-
-    def _recursion(self, ahead: Sample) -> Recursion:
-        return switching_recursion(self._spec, self._estimates, ahead)
 
     @property
     def _rho(self) -> FloatArray:
@@ -54,7 +48,7 @@ class ThresholdARResults(ThresholdResults):
         coefs, sample = self._spec.regime_coefs(self._estimates), self._spec.sample
         root, lagged = coefs.pop(LEVEL), [coefs.pop(name) for name in lag_names(self.lags)]
         levels = np.diff([-1 - root, *lagged, 0 * root], axis=0)
-        rows = {name: values for name, values in coefs.items() if name not in sample.exog_names}
+        rows = {name: coefs[name] for name in DETERMINISTIC[self._spec.trend]}
         rows.update({f"{sample.endog_names[0]}.L{j}": values for j, values in enumerate(levels, 1)})
         return pd.DataFrame({**rows, **coefs}, self._regime_names).T
 
@@ -96,11 +90,7 @@ class ThresholdARResults(ThresholdResults):
         'there are 2 regimes'
         """
         spec, options = self._spec, (reps, rng, n_jobs, progress)
-        if k_regimes is not None and np.shape(k_regimes) != (2,):
-            raise ValueError(f"k_regimes must be a pair, such as (2, 3); got {k_regimes!r}.")
-        fewer, more = (1, spec.rule.count) if k_regimes is None else k_regimes
-        fewer = _options.integer(fewer, "The first of k_regimes", 1, 4)
-        more = _options.integer(more, "The second of k_regimes", fewer + 1, 5)
+        fewer, more = self._regime_counts(k_regimes)
         if fewer > 1:
             return self._test_more_regimes(fewer, more, method, *options)
         if more != spec.rule.count:
@@ -109,7 +99,7 @@ class ThresholdARResults(ThresholdResults):
         method, reps, runner = self._test_options(method, methods, *options)
         name = f"Linearity, {'sup-' * spec.selects}Wald"
         hypotheses = Hypotheses(name, "the autoregression is linear", f"there are {more} regimes")
-        statistic = inference.wald_of(self._structure["null_ssr"], self.ssr, self.df_resid)
+        statistic = wald_of(self._structure["null_ssr"], self.ssr, self.df_resid)
         if method == "asymptotic":
             switching = spec.switching_terms(self.lags)
             return hypotheses.against_scipy(statistic, stats.chi2((more - 1) * len(switching)))
@@ -123,24 +113,6 @@ class ThresholdARResults(ThresholdResults):
         # Whichever has the larger value at each rank gives the larger p-value.
         draws = np.sort([schemes[scheme] for scheme in deciding], axis=1).max(axis=0)
         return hypotheses.against_draws(statistic, draws, method, details)
-
-    def _with_regimes(self, count: int) -> ThresholdARResults:
-        self._require_own_estimates()
-        if not self._spec.rule.searches:
-            raise ValueError("Comparing numbers of regimes needs threshold='estimate'.")
-        return self if count == self._spec.rule.count else self._refit(k_regimes=count)
-
-    def _test_more_regimes(
-        self, fewer: int, more: int, method: Any, *options: Any
-    ) -> HypothesisTest:
-        method, reps, runner = self._test_options(method, ("bootstrap",), *options)
-        small, large = self._with_regimes(fewer), self._with_regimes(more)
-        words = f"there are {fewer} regimes", f"there are {more}"
-        hypotheses = Hypotheses(f"{fewer} against {more} regimes", *words)
-        plan = large._spec.problem_at(self.lags).plan
-        task = inference.OneMoreRegime.between(small._spec, small._structure, plan, large.df_resid)
-        statistic = inference.wald_of(small.ssr, large.ssr, large.df_resid)
-        return hypotheses.against_draws(statistic, task.draws(runner, reps), method)
 
     def test_unit_root(
         self,

@@ -51,6 +51,10 @@ class TARSUR(ThresholdModel[TARSURResults]):
         The largest order that a criterion may choose.
     missing : {"raise", "drop"}
         What to do with missing values inside the sample.
+    seasonal : bool
+        Add centred seasonal dummies, ``s(2,12)`` and so on; see :doc:`/controls`.
+    period : int, optional
+        The rows in a seasonal cycle; by default from the dates.
 
     See Also
     --------
@@ -88,6 +92,8 @@ class TARSUR(ThresholdModel[TARSURResults]):
         k_regimes: int = 2,
         max_lags: int | None = None,
         missing: str = "raise",
+        seasonal: bool = False,
+        period: int | None = None,
     ) -> None:
         self.trend = _options.choice(trend, "trend", ("n", "c", "ct"))
         self.lags, self.max_lags = _options.lag_order(lags, "lags", max_lags)
@@ -100,7 +106,7 @@ class TARSUR(ThresholdModel[TARSURResults]):
         sample = read_sample(endog, exog, threshold_var, missing=missing, delay=self._delays[0])
         if sample.threshold_var is None:
             raise ValueError("TARSUR needs a threshold_var; ThresholdAR can split on the series.")
-        super().__init__(sample)
+        super().__init__(self._with_seasons(sample, seasonal, period))
 
     def _specify(self, sample: Sample) -> StochasticRoot:
         options = self._rule(), [*DETERMINISTIC[self.trend], LEVEL], self.unit_mean

@@ -99,6 +99,15 @@ class TARSURProcess:
         return self.mean_log_root < -1e-14
 
     @property
+    def is_geometrically_ergodic(self) -> bool:
+        """Whether Theorem 2 of Peng Zhou (2019) applies: `mean_log_root` is negative, and the chain
+        returns to every regime. It must also be aperiodic, which the theorem leaves unsaid."""
+        count = len(self.rho)
+        # Wielandt's bound: this power of an irreducible, aperiodic matrix has no zero.
+        reach = np.linalg.matrix_power(self.transition > 0, (count - 1) ** 2 + 1)
+        return self.is_strictly_stationary and bool(reach.all())
+
+    @property
     def is_covariance_stationary(self) -> bool:
         """Whether `spectral_radius` is below one."""
         return self.spectral_radius < 1 - _ROUNDING

@@ -9,10 +9,7 @@ import pandas as pd
 from scipy import stats
 
 from .. import _options
-from ..base.threshold_results import ThresholdResults
-from ..data.sample import Sample
-from ..dynamics.recursion import Recursion
-from ..dynamics.regressions import switching_recursion
+from ..base.autoregression_results import AutoregressionResults
 from ..inference.battery import Battery, TestMethods, Tests, growth_notes, is_explosive
 from ..inference.hypothesis import SIGNIFICANCE, Hypotheses, HypothesisTest
 from ..inference.nulls.series import robust_wald
@@ -28,7 +25,7 @@ _UNIT_ROOT = Hypotheses(
 )
 
 
-class TARSURResults(ThresholdResults):
+class TARSURResults(AutoregressionResults):
     """
     Results of :class:`TARSUR`.
 
@@ -43,9 +40,6 @@ class TARSURResults(ThresholdResults):
 
     _spec: StochasticRoot
     _title = "Threshold stochastic unit root (TARSUR) results"
-
-    def _recursion(self, ahead: Sample) -> Recursion:
-        return switching_recursion(self._spec, self._estimates, ahead)
 
     @property
     def regime_roots(self) -> pd.DataFrame:
@@ -70,6 +64,7 @@ class TARSURResults(ThresholdResults):
         progress: bool | None = None,
         *,
         identified: bool = False,
+        k_regimes: tuple[int, int] | None = None,
     ) -> HypothesisTest:
         """
         Test that the root is the same in all regimes.
@@ -93,6 +88,10 @@ class TARSURResults(ThresholdResults):
         identified : bool
             Treat the estimated threshold as known and use the limit law at it. Valid only if
             the regimes' constants truly differ.
+        k_regimes : pair of int, optional
+            The numbers of regimes under the null and the alternative; by default one, and the
+            model's. ``(2, 3)`` searches both afresh, and asks whether a further regime differs in
+            its root or its constant. It has a bootstrap with fixed regressors alone.
 
         Returns
         -------
@@ -108,6 +107,14 @@ class TARSURResults(ThresholdResults):
         """
         spec, rule, df = self._spec, self._spec.rule, self._spec.rule.count - 1
         identified = _options.flag(identified, "identified")
+        fewer, more = self._regime_counts(k_regimes)
+        options = method, reps, rng, n_jobs, progress
+        if fewer > 1:
+            if identified:
+                raise ValueError("identified=True goes with a null of one regime alone.")
+            return self._test_more_regimes(fewer, more, *options)
+        if more != rule.count:
+            return self._with_regimes(more).test_threshold(*options, identified=identified)
         methods = ("asymptotic",) if identified else ("bootstrap", "asymptotic", "simulation")
         method, reps, runner = self._test_options(method, methods, reps, rng, n_jobs, progress)
         known = identified or not spec.selects
@@ -139,6 +146,8 @@ class TARSURResults(ThresholdResults):
         schemes = {"p-value, rebuilt series": test.pvalue, "p-value, fixed regressors": check}
         return replace(test, details={**test.details, **schemes, **details})
 
+    test_linearity = test_threshold
+
     def test_unit_root(
         self,
         method: str | None = None,
@@ -148,6 +157,7 @@ class TARSURResults(ThresholdResults):
         progress: bool | None = None,
         *,
         block_length: int | None = None,
+        stochastic_root: bool = False,
     ) -> HypothesisTest:
         """
         Test that the mean root is one, whether or not the root switches.
@@ -156,15 +166,19 @@ class TARSURResults(ThresholdResults):
 
         Parameters
         ----------
-        method : {"bootstrap", "subsampling"}, optional
+        method : {"bootstrap", "subsampling", "asymptotic"}, optional
             By default a wild bootstrap from a fixed unit root, which repeats the search. The
             thesis's subsampling uses all overlapping blocks and no random numbers; it rejects
-            too often if the variance changes over time, or with ``trend="n"``.
+            too often if the variance changes over time, or with ``trend="n"``. "asymptotic" is
+            Dickey and Fuller's law, which holds if the root is fixed (Lemma 1 of the thesis).
         reps, rng, n_jobs, progress
             As in :meth:`test_threshold`.
         block_length : int, optional
             Rows in a subsample; by default the square root of the sample size. Giving it
             selects subsampling.
+        stochastic_root : bool
+            Take the normal limit law, which holds if the root switches and the series is
+            covariance stationary (Lemma 2). Otherwise it rejects far too often.
 
         Returns
         -------
@@ -178,14 +192,26 @@ class TARSURResults(ThresholdResults):
         >>> results.test_unit_root().pvalue > 0.05
         True
         """
-        methods = ("bootstrap", "subsampling")[:: 1 if block_length is None else -1]
+        methods: tuple[str, ...] = ("bootstrap", "subsampling", "asymptotic")
+        if _options.flag(stochastic_root, "stochastic_root"):
+            methods = ("asymptotic",)
+        elif block_length is not None and method is None:
+            method = "subsampling"
         method, reps, runner = self._test_options(method, methods, reps, rng, n_jobs, progress)
+        if block_length is not None and method != "subsampling":
+            raise ValueError("block_length belongs to method='subsampling'.")
         ratio = inference.mean_root_ratio(self._spec, self._structure)
         if method == "bootstrap":
-            if block_length is not None:
-                raise ValueError("block_length belongs to method='subsampling'.")
             draws = inference.unit_root_task(self._spec, self._structure).draws(runner, reps)
             return _UNIT_ROOT.against_draws(ratio, draws, method)
+        if stochastic_root:
+            hypotheses = replace(_UNIT_ROOT, name=f"{_UNIT_ROOT.name}, normal law")
+            return hypotheses.against_law(ratio, stats.norm.cdf(ratio), stats.norm.ppf)
+        if method == "asymptotic":
+            self._refuse_weighted(True, "MacKinnon's law")
+            if self._spec.sample.exog_names:
+                raise ValueError("MacKinnon's law does not hold with exog; use method='bootstrap'.")
+            return _UNIT_ROOT.against_dickey_fuller(ratio, self._spec.trend)
         length = inference.default_block_length(self._spec, len(self.params), self._sizes)
         if block_length is not None:
             length = _options.integer(block_length, "block_length", len(self.params) + 3, self.nobs)

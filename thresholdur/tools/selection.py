@@ -123,7 +123,8 @@ def threshold_select_order(
     """
     if not (isinstance(model, type) and issubclass(model, ThresholdModel)):
         raise ValueError(
-            "model must be the class of a threshold model, such as thresholdur.TARSUR."
+            "model must be the class of a threshold model, such as thresholdur.TARSUR. To choose "
+            "the lags of another, give it a criterion such as lags='bic'."
         )
     ic, takes = _options.choice(ic, "ic", _options.CRITERIA), model._arguments()
     order = "lags" if "lags" in takes else "leads_lags"

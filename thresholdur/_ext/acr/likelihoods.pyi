@@ -3,6 +3,7 @@ from typing import Any
 from ..._types import FloatArray, IndexArray
 
 class Likelihood:
+    def set_bounds(self, bounds: Any) -> None: ...
     def maximise(
         self, starts: Any, em_limit: int, newton_limit: int
     ) -> tuple[FloatArray, FloatArray, IndexArray]: ...
@@ -23,7 +24,13 @@ class Univariate(Likelihood):
 
 class Vector(Likelihood):
     def __init__(
-        self, changes: FloatArray, levels: FloatArray, lagged: FloatArray, power: float, bounds: Any
+        self,
+        changes: FloatArray,
+        levels: FloatArray,
+        lagged: FloatArray,
+        power: float,
+        bounds: Any,
+        analytic: bool = ...,
     ) -> None: ...
 
 class Garch(Likelihood):

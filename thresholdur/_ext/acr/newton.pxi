@@ -74,14 +74,18 @@ cdef class Likelihood:
     cdef double[:, ::1] scores
 
     cdef int prepare(self, Py_ssize_t nobs, int size, bounds) except -1:
-        if np.shape(bounds) != (3, size):
-            raise ValueError("bounds must hold each parameter's limits and typical size")
         self.nobs, self.size = nobs, size
-        self.lower, self.upper, self.typical = np.array(bounds, dtype=float, order="C")
+        self.set_bounds(bounds)
         self.gradient, self.step, self.trial = np.zeros((3, size))
         self.information, self.work = np.zeros((2, size * size))
         self.shifted, self.free = np.zeros(3 * size), np.zeros(size, dtype=np.int8)
         return 0
+
+    def set_bounds(self, bounds):
+        """Equal limits hold a parameter."""
+        if np.shape(bounds) != (3, self.size):
+            raise ValueError("bounds must hold each parameter's limits and typical size")
+        self.lower, self.upper, self.typical = np.array(bounds, dtype=float, order="C")
 
     cdef double value(self, const double* theta, double* gradient) noexcept nogil:
         """The log-likelihood, minus infinity if invalid; fills `gradient` unless it is NULL."""

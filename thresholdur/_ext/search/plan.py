@@ -103,8 +103,10 @@ class NullSystem:
     vector'Y - attractor, or with an empty `vector` the first variable's residual on the others,
     net of the orthonormal `basis`. Its regression has `lags` lagged changes and then the `fixed`
     columns, and as many rows as those have. With `must_cross`, a gap that keeps its sign fails.
-    Unless they are empty, `keys` take the place of each sample's own momentum. Every regression
-    multiplies the sample's rows by `roots`, if there are any; `basis` is then of such rows.
+    The threshold variable is the gap or its `momentum`, `delay` periods ago, unless there are
+    `keys` to take its place. Every regression multiplies the sample's rows by `roots`, if there are
+    any; `basis` is then of such rows. The `attractor` may differ by row. With `split`, the
+    lagged changes are followed by their rises.
     """
 
     history: FloatArray
@@ -115,13 +117,15 @@ class NullSystem:
     scales: FloatArray
     basis: FloatArray
     vector: FloatArray
-    attractor: float
+    attractor: float | FloatArray
     lags: int
     fixed: FloatArray
     momentum: bool
     keys: FloatArray
     must_cross: bool = False
     roots: FloatArray | None = None
+    delay: int = 1
+    split: bool = False
 
 
 class LagRule(NamedTuple):
@@ -143,10 +147,14 @@ class LagRule(NamedTuple):
 
 
 class Equations(NamedTuple):
-    """An error-correction system, fitted at the threshold found for the gap's own regression."""
+    """An error-correction system, fitted at the threshold found for the gap's own regression.
+
+    The first ``plan.responses`` variables are explained by the gap, the `fixed` columns and every
+    variable's lagged changes. `keys` are as in NullSystem, on the rows of `fixed`.
+    """
 
     plan: Plan
-    nobs: int
     lags: int
-    constant: bool
     split: bool
+    fixed: FloatArray
+    keys: FloatArray

@@ -196,9 +196,10 @@ def with_levels(factor: Categories, rows: Any) -> Categories:
 
 
 def design(
-    terms: Sequence[patsy.Term], factors: Mapping[str, Categories | FloatArray]
+    terms: Sequence[patsy.Term], factors: Mapping[str, Categories | FloatArray], marked: bool
 ) -> pd.DataFrame:
-    """patsy's columns, with NaN where a factor is missing. An unknown level counts as the first."""
+    """patsy's columns, with NaN where a factor is missing. An unknown level counts as the first.
+    If `marked`, terms of categories alone have the type category."""
     data, missing = {}, {}
     for code, factor in factors.items():
         if isinstance(factor, Categories):
@@ -212,8 +213,11 @@ def design(
     matrix = patsy.dmatrix(
         patsy.ModelDesc([], looked_up), data, NA_action=patsy.NAAction(NA_types=[])
     )
-    values = np.array(matrix)
+    values, names, kinds = np.array(matrix), matrix.design_info.column_names, {}
     for term, columns in matrix.design_info.term_slices.items():
         for factor in term.factors:
             values[missing[factor.name()], columns] = np.nan
-    return pd.DataFrame(values, columns=matrix.design_info.column_names)
+        if marked and all(isinstance(factors[f.name()], Categories) for f in term.factors):
+            kinds.update(dict.fromkeys(names[columns], "category"))
+    frame = pd.DataFrame(values, columns=names)
+    return frame.astype(kinds) if kinds else frame

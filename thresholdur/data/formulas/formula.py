@@ -19,6 +19,7 @@ import patsy
 from ..._types import FloatArray
 from ..calendars import is_time
 from ..dates import Dated, comparable, in_time_order
+from ..sample import REGRESSOR_ROLES
 from ..values import DOUBLE, looks_numeric, to_float
 from .expressions import Categories, Evaluator, as_factor, categorical, design, with_levels
 
@@ -48,21 +49,18 @@ class Formula:
     imports: dict[str, str] | None = None  # where those that could not be saved are found
     learnt_on: pd.DataFrame | None = None
     used: np.ndarray | None = None
+    fixed_texts: dict[str, str] | None = None  # the right sides of fixed and fixed_long_run
 
     @classmethod
     def read(
-        cls,
-        text: Any,
-        table: Dated,
-        given: pd.Index,
-        threshold_text: str | None,
-        system: bool,
+        cls, text: Any, table: Dated, given: pd.Index, others: dict[str, str], system: bool,
         env: Any,
-    ) -> Formula:
-        """On a `table` whose rows had the labels `given`."""
+    ) -> Formula:  # fmt: skip
+        """On a `table` whose rows had the labels `given`. `others` are expressions by role."""
         if not isinstance(text, str) or text.count("~") > 1 or not text.split("~")[0].strip():
             raise ValueError(f"A formula is text such as 'y ~ x' or 'y'; got {text!r}.")
-        names = _names_in(text) | _names_in(threshold_text or "")
+        others = {role: part.strip().removeprefix("~") for role, part in others.items()}
+        names = set().union(*map(_names_in, [text, *others.values()]))
         columns = table.data.loc[:, [name in names for name in table.data.columns]].copy()
         if not columns.columns.is_unique:
             raise ValueError(f"data has several columns of one name: {list(columns.columns)}.")
@@ -73,7 +71,16 @@ class Formula:
                 columns[name] = value
             elif value is not None:
                 outside[name] = copy.deepcopy(value) if _is_plain(value) else value
-        return cls(text, threshold_text, system, cleaned(columns, text), outside)
+        frame = cleaned(columns, " ".join([text, *others.values()]))
+        threshold_text = others.pop("threshold_var", None)
+        return cls(text, threshold_text, system, frame, outside, fixed_texts=others or None)
+
+    @property
+    def texts(self) -> dict[str, str]:
+        """The expressions of each role that has any."""
+        left, _, right = self.text.partition("~")
+        texts = {"endog": left, "exog": right, "threshold_var": self.threshold_text}
+        return {role: text for role, text in texts.items() if text} | (self.fixed_texts or {})
 
     def __getstate__(self) -> dict[str, Any]:
         """With the caller's constants; of functions and modules, only where they are found."""
@@ -102,20 +109,22 @@ class Formula:
         return frame
 
     def columns_of(self, role: str) -> list[str]:
-        """The raw columns behind endog, exog or threshold_var."""
-        left, _, right = self.text.partition("~")
-        names = _names_in({"endog": left, "exog": right}.get(role, self.threshold_text or ""))
+        """The raw columns behind a role."""
+        names = _names_in(self.texts.get(role, ""))
         return [name for name in self.frame.columns if name in names]
 
     @property
     def has_intercept(self) -> bool:
-        return patsy.INTERCEPT in self._terms()
+        return patsy.INTERCEPT in self._terms("exog")
 
-    def _terms(self) -> list[patsy.Term]:
+    def _named(self, role: str) -> str:
+        return f"The formula {self.text!r}" if role == "exog" else f"{role}={self.texts[role]!r}"
+
+    def _terms(self, role: str) -> list[patsy.Term]:
         try:
-            return patsy.ModelDesc.from_formula(self.text.partition("~")[2] or "1").rhs_termlist
+            return patsy.ModelDesc.from_formula(self.texts.get(role, "1")).rhs_termlist
         except patsy.PatsyError as error:
-            raise ValueError(f"The formula {self.text!r} cannot be parsed. {error}") from error
+            raise ValueError(f"{self._named(role)} cannot be parsed. {error}") from error
 
     def _evaluate(self, expression: str) -> tuple[Any, Any]:
         """On the frame that it learns from, and on its own."""
@@ -144,27 +153,42 @@ class Formula:
         return None if self.threshold_text is None else self._series(self.threshold_text.strip())
 
     def terms(self, role: str, new_from: int | None = None) -> pd.DataFrame | None:
-        """The values of endog, exog or threshold_var."""
-        values = self.exog(new_from) if role == "exog" else getattr(self, role)()
+        """A role's values, if it has an expression."""
+        if role in REGRESSOR_ROLES:
+            return self.regressors(role, new_from)
+        values = getattr(self, role)()
         return None if values is None else pd.DataFrame(values)
 
-    def _factors(self) -> dict[str, tuple[Any, Any]]:
-        codes = dict.fromkeys(factor.code for term in self._terms() for factor in term.factors)
+    def _factors(self, role: str) -> dict[str, tuple[Any, Any]]:
+        codes = dict.fromkeys(factor.code for term in self._terms(role) for factor in term.factors)
         return {code: tuple(map(as_factor, self._evaluate(code))) for code in codes}
 
-    def missing_factors(self) -> pd.DataFrame | None:
-        """NaN where each factor is missing and zero elsewhere; None if none is categorical."""
-        factors = {code: values for code, (_, values) in self._factors().items()}
-        if not any(isinstance(values, Categories) for values in factors.values()):
+    def missing_factors(self) -> dict[str, pd.DataFrame] | None:
+        """By role, NaN where each factor is missing and else zero; None if none is categorical."""
+        roles = {role: self._factors(role) for role in REGRESSOR_ROLES if role in self.texts}
+        kinds = {type(values) for factors in roles.values() for _, values in factors.values()}
+        if Categories not in kinds:
             return None
-        data = {code: v.data if isinstance(v, Categories) else v for code, v in factors.items()}
-        gaps = {code: pd.DataFrame(values).isna().any(axis=1) for code, values in data.items()}
-        return pd.DataFrame(gaps).map(lambda gap: np.nan if gap else 0.0).set_axis(self.frame.index)
 
-    def exog(self, new_from: int | None = None) -> pd.DataFrame | None:
-        """The regressors. From the row `new_from` on, a level that was not learnt is refused."""
+        def gaps(values: Any) -> FloatArray:
+            data = values.data if isinstance(values, Categories) else values
+            return np.where(pd.DataFrame(data).isna().any(axis=1), np.nan, 0.0)
+
+        return {
+            role: pd.DataFrame(
+                {code: gaps(v) for code, (_, v) in factors.items()}, self.frame.index
+            )
+            for role, factors in roles.items()
+            if factors
+        }
+
+    def regressors(
+        self, role: str, new_from: int | None = None, marked: bool = False
+    ) -> pd.DataFrame | None:
+        """From the row `new_from` on, a level that was not learnt is refused. If `marked`, the
+        columns that come from categories alone have the type category."""
         factors = {}
-        for code, (learnt, values) in self._factors().items():
+        for code, (learnt, values) in self._factors(role).items():
             if isinstance(learnt, Categories):
                 learnt = with_levels(learnt, slice(None) if self.used is None else self.used)
                 values = learnt._replace(data=pd.Series(categorical(values).data))
@@ -178,9 +202,9 @@ class Formula:
         if not factors:
             return None
         try:
-            frame = design(self._terms(), factors).rename(columns=_plain_name)
+            frame = design(self._terms(role), factors, marked).rename(columns=_plain_name)
         except patsy.PatsyError as error:
-            raise ValueError(f"The formula {self.text!r} cannot be evaluated. {error}") from error
+            raise ValueError(f"{self._named(role)} cannot be evaluated. {error}") from error
         return frame.drop(columns="Intercept", errors="ignore").set_axis(self.frame.index)
 
 

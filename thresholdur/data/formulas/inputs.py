@@ -18,7 +18,8 @@ from ..dates import (
     selected,
     taken,
 )
-from ..reading import align, extent, read_columns
+from ..reading import ROLES, align, extent, read_columns
+from ..sample import REGRESSOR_ROLES
 from ..spellings import Labels
 from .formula import Formula, beside
 
@@ -42,24 +43,44 @@ def formula_table(
     return table, frame.index, None if subset is None else selected(table, frame.index, subset)
 
 
-def outside_threshold(values: Any, table: Dated, given: pd.Index) -> Any:
-    """A threshold variable that is no expression. With dates of its own, it keeps earlier rows."""
+def split_expressions(given: dict[str, Any]) -> tuple[dict[str, str], dict[str, Any]]:
+    """The roles that are given as text or a list of names, and those that are given as values."""
+    texts: dict[str, str] = {}
+    values: dict[str, Any] = {}
+    for role, data in given.items():
+        named = isinstance(data, (list, tuple)) and all(isinstance(name, str) for name in data)
+        if named and data and role in REGRESSOR_ROLES:
+            data = " + ".join(data)
+        if data is not None:
+            (texts if isinstance(data, str) else values)[role] = data
+    return texts, values
+
+
+def outside_values(values: dict[str, Any], table: Dated, given: pd.Index) -> dict[str, Any]:
+    """Inputs that are no expressions, beside a formula's `table`."""
+    return {role: _outside(data, role, table, given) for role, data in values.items()}
+
+
+def _outside(values: Any, role: str, table: Dated, given: pd.Index) -> Any:
+    """With dates of its own, it keeps earlier rows."""
     if not isinstance(values, (pd.Series, pd.DataFrame)):
-        return beside(by_row(values, len(given), "threshold_var"), table, given, "threshold_var")
+        if role in REGRESSOR_ROLES and np.ndim(values) == 2 and len(values) == len(given):
+            return pd.DataFrame(np.asarray(values)[table.order], table.data.index)
+        return beside(by_row(values, len(given), role), table, given, role)
     by_number = table.labels.shown is not None and values.index.dtype == given.dtype
     if values.index.equals(given) or (by_number and not table.labels.spelling):
-        return beside(values, table, given, "threshold_var")
+        return beside(values, table, given, role)
     return values
 
 
 def model_inputs(
-    formula: Formula, table: Dated, chosen: Any, threshold_var: Any, history: int,
+    formula: Formula, table: Dated, chosen: Any, outside: dict[str, Any], history: int,
     delays: tuple[int, ...], drop: bool,
 ) -> tuple[dict[str, Any], Formula]:  # fmt: skip
     """The constructor's data, and the formula with the rows that its categories are learnt on:
     those that are complete, `chosen`, and have a `history` of earlier rows."""
-    if threshold_var is None:
-        threshold_var = formula.threshold_var()
+    if "threshold_var" not in outside:
+        outside = {**outside, "threshold_var": formula.threshold_var()}
     rows, labels = formula.frame.index, table.labels
     inside = np.ones(len(rows), dtype=bool) if chosen is None else chosen
     if not inside.any() and len(rows):
@@ -69,9 +90,9 @@ def model_inputs(
     endog = table._replace(data=formula.endog())
     endog = endog if inside.all() else taken(endog, np.flatnonzero(inside))
 
-    def inputs(exog: Any) -> dict[str, Any]:
-        given = {"endog": endog, "exog": exog, "threshold_var": threshold_var}
-        given = {role: data for role, data in given.items() if data is not None}
+    def inputs(regressors: dict[str, Any]) -> dict[str, Any]:
+        given = {"endog": endog, **regressors, **outside}
+        given = {role: given[role] for role in ROLES if given.get(role) is not None}
         for role in [*given][1:]:
             if given[role].index.equals(rows):
                 given[role] = Dated(given[role], labels)
@@ -86,9 +107,10 @@ def model_inputs(
         variables = [v for role, data in tables.items() for v in read_columns(data, role)]
         assert aligned is not None
         kept, starts, stop, _ = extent(variables, aligned.rows, drop, delays[0])
-        first = max(starts["endog"] + history, starts["exog"])
-        if threshold_var is not None:
+        first = max(starts["endog"] + history, *map(starts.__getitem__, REGRESSOR_ROLES))
+        if outside["threshold_var"] is not None:
             first = max(first, starts["threshold_var"] + delays[-1])
         formula = replace(formula, used=rows.isin(aligned.rows[kept[min(first, stop - 1) : stop]]))
     new_from = None if formula.learnt_on is None else int(inside.argmax())
-    return inputs(formula.exog(new_from)), formula
+    computed = [role for role in REGRESSOR_ROLES if role in formula.texts and role not in outside]
+    return inputs({r: formula.regressors(r, new_from, marked=True) for r in computed}), formula

@@ -6,12 +6,13 @@ from typing import Any, cast
 import numpy as np
 import pandas as pd
 
+from ..._types import FloatArray
 from ..calendars import is_time, steps_after
 from ..dates import Dated, comparable
 from ..formulas.formula import Formula
-from ..formulas.inputs import formula_table, outside_threshold
-from ..reading import ROLES, read_columns, read_tables
-from ..sample import Sample
+from ..formulas.inputs import formula_table, outside_values
+from ..reading import read_columns, read_tables
+from ..sample import REGRESSOR_ROLES, Sample
 from .source import Source, as_input, in_order
 
 
@@ -33,22 +34,19 @@ def _on_table(
 
 
 def other_table(
-    source: Source, data: Any, threshold_var: Any, relearn: bool
-) -> tuple[Formula, Dated, Any]:
-    """The formula on one frame for all variables, that frame, and any outside threshold."""
-    outside = threshold_var is not None
-    roles = ["endog", "exog"] if outside else [*ROLES]
-    formula, table, given = _on_table(source, data, roles, relearn)
-    if (outside or bool(formula.threshold_text)) != ("threshold_var" in source.roles):
+    source: Source, given: dict[str, Any], relearn: bool
+) -> tuple[Formula, Dated, dict[str, Any]]:
+    """The formula on the frame `given` as endog, that frame, and the other inputs beside it."""
+    outside = {role: data for role, data in given.items() if role != "endog" and data is not None}
+    roles = [role for role in source.roles if role not in outside]
+    formula, table, labels = _on_table(source, given["endog"], roles, relearn)
+    if not (set(outside) <= set(source.roles) and all(map(source.computes, roles))):
         raise _takes_others(source)
-    return formula, table, outside_threshold(threshold_var, table, given) if outside else None
+    return formula, table, outside_values(outside, table, labels)
 
 
-def other_inputs(
-    source: Source, endog: Any, exog: Any, threshold_var: Any, relearn: bool
-) -> dict[str, Any]:
+def other_inputs(source: Source, given: dict[str, Any], relearn: bool) -> dict[str, Any]:
     """A constructor's data, from other values of the model's variables."""
-    given = {"endog": endog, "exog": exog, "threshold_var": threshold_var}
     given = {role: as_input(data, role, source) for role, data in given.items() if data is not None}
     if list(given) != source.roles:
         raise _takes_others(source)
@@ -82,16 +80,18 @@ def _check_reading(source: Source, role: str, data: Any) -> None:
 
 def renamed(fresh: Sample, old: Sample) -> Sample:
     """New data under the names that the parameters have."""
-    if (fresh.endog.shape[1:], fresh.exog.shape[1]) != (old.endog.shape[1:], old.exog.shape[1]):
-        names = ", ".join(old.endog_names + old.exog_names)
-        raise ValueError(f"The new data need the model's columns: {names}.")
-    return replace(fresh, endog_names=old.endog_names, exog_names=old.exog_names)
+    fields = [f"{role}_names" for role in ("endog", *REGRESSOR_ROLES)]
+    names = {field: getattr(old, field) for field in fields}
+    if any(len(getattr(fresh, field)) != len(own) for field, own in names.items()):
+        every = ", ".join(name for own in names.values() for name in own)
+        raise ValueError(f"The new data need the model's columns: {every}.")
+    return replace(fresh, **names, dummies=old.dummies)
 
 
 def rows_between(old: Sample, new: Sample) -> int | None:
-    """From the first row of `old` to that of `new`, if both are on one calendar."""
+    """From the first row of `old` to that of `new`, if their dates, values or row numbers tell."""
     if not (is_time(old.index) and is_time(new.index)):
-        return None
+        return _between_undated(old, new)
     first, second = old.calendar.rows, new.calendar.rows
     try:
         second = comparable(second, first, "", "")
@@ -101,3 +101,25 @@ def rows_between(old: Sample, new: Sample) -> int | None:
     if steps is not None and steps[0] > 0:
         return len(first) - 1 + round(steps[0])
     return int(first.searchsorted(second[0]) - second.searchsorted(first[0]))
+
+
+def _between_undated(old: Sample, new: Sample) -> int | None:
+    """Any frame is numbered from zero, so row numbers count only if they go on from the fit's."""
+    if (start := _start_within(new.endog, old.endog)) is not None:
+        return start
+    if (start := _start_within(old.endog, new.endog)) is not None:
+        return -start
+    before, after = old.row_labels, new.row_labels
+    if new.index is None or before.dtype.kind + after.dtype.kind != "ii" or after[0] <= before[-1]:
+        return None
+    return old.nobs - 1 + int(after[0] - before[-1])
+
+
+def _start_within(series: FloatArray, other: FloatArray) -> int | None:
+    """The first row of `other` from which `series` repeats it, for five rows or more."""
+    series, other = (values.reshape(len(values), -1)[:, 0] for values in (series, other))
+    for start in np.flatnonzero(np.isclose(other[:-4], series[0], 1e-9, 0)).tolist():
+        shared = other[start : start + len(series)]
+        if np.ptp(shared) and np.allclose(shared, series[: len(shared)], 1e-9, 0):
+            return start
+    return None

@@ -98,7 +98,7 @@ def read_rows(
 def _numbers(table: pd.DataFrame, role: str, names: tuple[str, ...], length: int) -> list[Variable]:
     """From position 0 to `length`, with NaN where the table has no row."""
     if not names:
-        what = "regressors" if role == "exog" else "outside threshold variable"
+        what = {"exog": "regressors", "threshold_var": "outside threshold variable"}.get(role, role)
         raise ValueError(f"This model has no {what}; leave {role} out.")
     table = in_order(table, role, names)
     if table.shape[1] != len(names):

@@ -30,8 +30,13 @@ class Source:
 
     def names(self, role: str) -> tuple[str, ...]:
         sample = self.sample
-        threshold = (sample.threshold_name,) * (sample.threshold_var is not None)
-        return {"endog": sample.endog_names, "exog": sample.exog_names}.get(role, threshold)
+        if role == "threshold_var":
+            return (sample.threshold_name,) * (sample.threshold_var is not None)
+        return getattr(sample, f"{role}_names")
+
+    def computes(self, role: str) -> bool:
+        """Whether the role has an expression."""
+        return self.formula is not None and role in self.formula.texts
 
     @property
     def roles(self) -> list[str]:
@@ -45,10 +50,10 @@ class Source:
     def values(self, role: str) -> FloatArray:
         """On the sample's rows, with a column for each name."""
         sample = self.sample
-        if role != "threshold_var":
-            return (sample.endog if role == "endog" else sample.exog).reshape(sample.nobs, -1)
+        if role != "threshold_var" and self.names(role):
+            return getattr(sample, role).reshape(sample.nobs, -1)
         values = np.full((sample.nobs, len(self.names(role))), np.nan)
-        if sample.threshold_var is not None:
+        if sample.threshold_var is not None and values.size:
             own = sample.threshold_var[max(-sample.threshold_start, 0) :]
             values[max(sample.threshold_start, 0) :][: len(own), 0] = own
         return values

@@ -19,7 +19,7 @@ LEVEL = "rho"
 
 @dataclass(frozen=True)
 class Autoregression(ThresholdRegression):
-    """The `switching` terms, by default all, have a coefficient for each regime."""
+    """The `switching` terms, by default all but the seasons, have a coefficient for each regime."""
 
     switching: Sequence[str] | None
 
@@ -45,21 +45,25 @@ class Autoregression(ThresholdRegression):
         terms = deterministic_terms(self.trend, rows.stop - rows.start, sample.elapsed)
         terms[LEVEL] = shifted(sample.endog, 1, rows)
         terms.update(lagged_changes(sample.endog, lags, rows))
-        for j, name in enumerate(sample.exog_names):
+        for name, values in sample.columns("exog") + sample.season_columns:
             if name in terms:
                 raise ValueError(f"The name {name!r} is taken by the model; rename that regressor.")
-            terms[name] = sample.exog[rows, j]
+            terms[name] = values[rows]
         return terms
 
     def term_names(self, lags: int) -> list[str]:
-        return [*DETERMINISTIC[self.trend], LEVEL, *lag_names(lags), *self.sample.exog_names]
+        own = [*DETERMINISTIC[self.trend], LEVEL, *lag_names(lags)]
+        return [*own, *self.sample.exog_names, *self.sample.season_names]
+
+    def common_cure(self, name: str) -> str:
+        return f"Name the other terms in switching=, and not {name}"
 
     def switching_terms(self, lags: int) -> list[str]:
         """With the lagged level last, if it switches."""
-        chosen = self.term_names(lags)
-        if self.switching is not None:
-            named = {*self.switching, *lag_names(lags * ("lags" in self.switching))}
-            chosen = [term for term in chosen if term in named]
+        terms, seasons = self.term_names(lags), self.sample.season_names
+        named = set(terms) - set(seasons) if self.switching is None else set(self.switching)
+        named |= {*lag_names(lags * ("lags" in named)), *seasons * ("seasonal" in named)}
+        chosen = [term for term in terms if term in named]
         if not chosen:
             raise ValueError("No term switches: 'lags' alone needs a given order of at least 1.")
         return [term for term in chosen if term != LEVEL] + [LEVEL] * (LEVEL in chosen)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from typing import Any, ClassVar, cast
 
 from ..._ext.search.plan import LagRule
-from ..._types import FloatArray
+from ..._types import FloatArray, Self
 from ...data.sample import Sample
 from ..criteria import choose_lags, criterion, default_max_lags, lag_rule, residual_llf
 from ..estimates import Estimates, Structure, estimates_of
@@ -24,8 +24,21 @@ class Specification:
     order: int | str | None  # the lags, or the criterion that chooses them
     max_lags: int | None
 
-    conditional: ClassVar[bool] = True  # false where exog has equations of its own
     second_step: ClassVar[bool] = False  # true where another regression's errors set the weights
+
+    @property
+    def conditional(self) -> bool:
+        """False where exog has equations of its own."""
+        return True
+
+    @property
+    def takes_path(self) -> bool:
+        """Whether forecasts may be given exog all the same."""
+        return False
+
+    def as_fitted(self, structure: Structure) -> Self:
+        """With whatever a fit chose that sets the rows, beside its `lags`."""
+        return self
 
     @property
     def names(self) -> list[str]:
@@ -110,7 +123,10 @@ class Specification:
         largest = self.candidate_lags(self.max_lags)[-1]
         rows = self.rows(largest)
         length = rows.stop - rows.start + largest + 1
-        return lag_rule(self.order, largest, self.lag_trend, length, self.sample.roots())
+        sample = self.sample
+        return lag_rule(
+            self.order, largest, self.lag_trend, length, sample.roots(), sample.season_columns
+        )
 
     def modified_order(self) -> int:
         return int(choose_lags(cast(LagRule, self.lag_rule()), self.lag_series())[0])

@@ -1,27 +1,37 @@
 """Two-step models: find the equilibrium, then regress the gap's change on the gap, by regime."""
 
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, field, replace
+from typing import Any, cast
 
 import numpy as np
 from scipy import stats
 
 from ..._ext.search.plan import Plan, Search
-from ..._types import FloatArray
+from ..._types import FloatArray, Self
 from ..equilibrium import Equilibrium
 from ..estimates import Estimates, Structure
 from ..least_squares import Design
+from ..regimes import OUTSIDE
 from ..search import Problem, Profile, tie_tolerance
-from ..terms import change, lagged_changes, shifted
+from ..terms import by_sign, change, lag_names, lagged_changes, on_rows, shifted
 from .threshold import ThresholdRegression
 
 
 @dataclass(frozen=True)
 class GapRegression(ThresholdRegression):
-    """The regime is set by the lagged gap, or its change. Regressors that are not in the
-    equilibrium enter the gap's regression."""
+    """The regime is set by the lagged gap, its change, or an outside variable. Regressors that
+    are not in the equilibrium enter the gap's regression."""
 
     equilibrium: Equilibrium
+    centres: FloatArray | None = field(default=None, kw_only=True)  # of the controls, in a fit
+    split: bool = field(default=False, kw_only=True)  # the lagged changes, by their sign
+
+    def as_fitted(self, structure: Structure) -> Self:
+        return replace(self, centres=structure["centres"]) if "centres" in structure else self
+
+    @property
+    def outside(self) -> bool:
+        return self.rule.split_on == OUTSIDE
 
     @property
     def selects(self) -> bool:
@@ -37,7 +47,18 @@ class GapRegression(ThresholdRegression):
         return ("above", "below")
 
     def rows(self, lags: int) -> slice:
-        return self.sample.rows(max(lags, self.rule.momentum) + 1)
+        (delay,) = self.rule.delays
+        reach = 0 if self.outside else max(self.rule.key_lags(delay))
+        return self.sample.rows(max(lags + 1, reach), delay)
+
+    def coefficients_per_lag(self) -> int:
+        return 1 + self.split
+
+    def lag_coefs(self, coefs: Any, lags: int) -> tuple[FloatArray, FloatArray]:
+        """From `coefs` by name: those of the lagged changes, and what their rises add."""
+        signs = (".pos", ".neg") if self.split else ("", "")
+        rises, falls = (np.array([coefs[name + s] for name in lag_names(lags)]) for s in signs)
+        return falls, (rises - falls)[: lags * self.split]
 
     def lag_series(self) -> FloatArray:
         return self.equilibrium.gap()
@@ -46,35 +67,57 @@ class GapRegression(ThresholdRegression):
     def lag_trend(self) -> str:
         return self.equilibrium.detrending
 
+    def _control_centres(self) -> FloatArray:
+        """The regression has no constant, so a control's origin would otherwise matter."""
+        sample, known = self.sample, slice(self.sample.fixed_start, None)
+        if self.centres is not None:
+            return self.centres
+        weights = None if sample.weights is None else sample.weights[known]
+        return np.average(cast(FloatArray, sample.fixed)[known], 0, weights) * (self.trend != "n")
+
     def fixed_terms(self, rows: slice) -> dict[str, Any]:
         """Regressors of the gap's regression that replications keep as they are."""
-        covariates = zip(self.sample.exog_names, self.sample.exog[rows].T, strict=True)
-        terms: dict[str, Any] = {} if self.equilibrium.integrated else dict(covariates)
+        sample = self.sample
+        columns = [] if self.equilibrium.integrated else sample.columns("exog")
+        if sample.fixed is not None:
+            centred = (sample.fixed - self._control_centres()).T
+            columns += zip(sample.fixed_names, centred, strict=True)
+        terms = dict(on_rows(columns + sample.season_columns, rows))
         # Under momentum the gap's mean is not the attractor, so its regression needs a constant.
         if self.rule.momentum and self.equilibrium.searched:
             terms["const"] = 1.0
         return terms
 
     def threshold_values(self, structure: Structure, rows: slice) -> FloatArray:
-        return self.rule.own_keys(self.equilibrium.gap(structure["long_run"]), 1, rows)
+        if self.outside:
+            return super().threshold_values(structure, rows)
+        gap = self.equilibrium.gap(structure["long_run"])
+        return self.rule.own_keys(gap, self.rule.delays[0], rows)
 
     def label(self, delay: int) -> str:
-        return "diff(gap)(-1)" if self.rule.momentum else "gap(-1)"
+        if self.outside:
+            return super().label(delay)
+        return f"diff(gap)(-{delay})" if self.rule.momentum else f"gap(-{delay})"
+
+    def split_label(self) -> str:
+        weighted = self.sample.weights is not None and not (self.outside or self.rule.momentum)
+        return super().split_label() + ", measured from the weighted equilibrium," * weighted
 
     def profile_label(self, delay: int) -> str:
         return "Attractor" if self.equilibrium.searched else super().profile_label(delay)
 
     def widened(self, intervals: FloatArray, structure: Structure, alpha: float) -> FloatArray:
         """A level of the gap is no better known than the equilibrium it is measured from."""
-        if self.rule.momentum or self.equilibrium.attractor is not None:
+        if self.rule.split_on != "level" or self.equilibrium.attractor is not None:
             return intervals
         error = self.equilibrium.standard_error(structure["long_run"])
         return intervals + error * stats.norm.ppf([alpha / 2, 1 - alpha / 2])
 
     def linear_design(self, gap: FloatArray, lags: int, rows: slice) -> Design:
         """The Dickey-Fuller regression of the gap."""
-        terms = [*lagged_changes(gap, lags, rows).items(), *self.fixed_terms(rows).items()]
-        columns = [("rho", shifted(gap, 1, rows)), *terms]
+        lagged = [*lagged_changes(gap, lags, rows).items()]
+        columns = [("rho", shifted(gap, 1, rows)), *(by_sign(lagged) if self.split else lagged)]
+        columns += self.fixed_terms(rows).items()
         return Design.of(columns, change(gap, 0, rows), self.sample.roots(rows))
 
     def plan(self, nobs: int, common: int, tolerance: float) -> Plan:
@@ -90,16 +133,22 @@ class GapRegression(ThresholdRegression):
     def problem(self, lags: int, rows: slice) -> Problem:
         """From the first step's equilibrium."""
         nobs = rows.stop - rows.start
-        common = lags + len(self.fixed_terms(rows))
+        common = lags * (1 + self.split) + len(self.fixed_terms(rows))
         self.rule.require_rows(nobs, 1, common)
         gap = self.equilibrium.gap()
-        keys = self.rule.own_keys(gap, 1, rows)
-        tolerance = tie_tolerance(keys, self.sample.precision, self.equilibrium.rounding)
+        if self.outside:
+            (keys,), tolerance = self.keys(rows)
+        else:
+            keys = self.rule.own_keys(gap, self.rule.delays[0], rows)
+            tolerance = tie_tolerance(keys, self.sample.precision, self.equilibrium.rounding)
         plan = self.plan(nobs, common, tolerance)
         return Problem(plan, self.linear_design(gap, lags, rows), [keys])
 
     def locate(self, lags: int, rows: slice) -> Structure:
-        return {"long_run": self.equilibrium.first_step, **super().locate(lags, rows)}
+        structure = {"long_run": self.equilibrium.first_step, **super().locate(lags, rows)}
+        if self.sample.fixed is not None:
+            structure["centres"] = self._control_centres()
+        return structure
 
     def structure_of(self, profile: Profile, plan: Plan) -> Structure:
         structure, coefs = super().structure_of(profile, plan), self.equilibrium.first_step

@@ -9,7 +9,13 @@ from ... import _options
 from ..._types import FloatArray
 from ...data.values import rounding_of
 from ..criteria import residual_llf
-from ..estimates import Estimates, Structure, covariance_options, sandwich_residuals
+from ..estimates import (
+    Estimates,
+    Structure,
+    covariance_options,
+    sandwich_residuals,
+    single_row_terms,
+)
 from ..least_squares import Design, Fit, basis_of, least_squares, weigh
 from .base import Specification
 
@@ -28,9 +34,10 @@ class System(Specification):
 
     def fit_equations(self, designs: list[Design]) -> tuple[list[Fit], FloatArray]:
         """The fits, and their residuals as columns."""
-        fits = list(map(least_squares, designs, rounding_of(self.levels, self.sample.precision)))
+        rounding = np.atleast_1d(rounding_of(self.levels, self.sample.precision))
+        fits = list(map(least_squares, designs, rounding))
         resid = np.column_stack([fit.resid for fit in fits])
-        if np.linalg.eigvalsh(np.corrcoef(resid.T))[0] < 1e-12:
+        if len(fits) > 1 and np.linalg.eigvalsh(np.corrcoef(resid.T))[0] < 1e-12:
             raise ValueError(
                 "The equations' errors are collinear; drop a variable that the rest imply."
             )
@@ -48,16 +55,22 @@ class System(Specification):
         designs = self.designs(structure, self.rows(lags))
         fits, resid = self.fit_equations(designs)
         names = tuple(f"{name}.{term}" for name in self.names for term in designs[0].names)
+        pulses = single_row_terms(designs[0], cov_type)
+        structure["pulses"] = [f"{name}.{term}" for name in self.names for term in pulses]
         params = np.concatenate([fit.params for fit in fits])
         cov = _system_cov(designs[0], fits[0], weigh(resid, designs[0].roots), cov_type, cov_kwds)
         use_t = cov_type == "nonrobust" if use_t is None else _options.flag(use_t, "use_t")
         options = cov_type, cov_kwds, use_t, np.kron(np.eye(len(fits)), fits[0].unscaled_cov)
-        return Estimates(names, params, cov, structure, fits[0].df_resid, *options), resid
+        estimates = Estimates(names, params, cov, structure, fits[0].df_resid, *options)
+        return estimates, self._as_levels(resid)
 
     def residuals(self, estimates: Estimates) -> FloatArray:
         designs = self.designs(estimates.structure, self.rows(estimates.lags))
         fitted = designs[0].regressors @ estimates.params.reshape(len(designs), -1).T
-        return np.column_stack([design.response for design in designs]) - fitted
+        return self._as_levels(np.column_stack([design.response for design in designs]) - fitted)
+
+    def _as_levels(self, columns: FloatArray) -> FloatArray:
+        return columns if len(self.names) > 1 else columns[:, 0]
 
 
 def _system_cov(

@@ -100,11 +100,24 @@ class ThresholdRegression(Regression):
         structure = self.structure_of(profile, problem.plan)
         return {**structure, "lags": lags, "delay": self.rule.delays[profile.key]}
 
+    def split_label(self) -> str:
+        """Of the threshold variable, in a refusal."""
+        return self.label(self.rule.delays[0])
+
+    def common_cure(self, name: str) -> str:
+        """How a user gives a regressor one coefficient for all regimes."""
+        return "Leave it out"
+
     def _why_inadmissible(self, problem: Problem) -> str:
-        plan, values, label = problem.plan, problem.keys[0], self.label(self.rule.delays[0])
+        plan, values, label = problem.plan, problem.keys[0], self.split_label()
+        for name, column in problem.design.columns[: plan.switching]:
+            odd = min(np.count_nonzero(column != edge) for edge in (column.min(), column.max()))
+            if name in self.sample.dummies and odd < 2 * plan.regimes:
+                return (
+                    f"There is no admissible threshold: the dummy {name} marks {odd} row(s), too "
+                    f"few to have a coefficient in each regime. {self.common_cure(name)}."
+                )
         sizes = np.bincount(np.searchsorted(plan.cuts, values), minlength=plan.regimes).tolist()
-        if problem.design.roots is not None and label.startswith("gap"):
-            label += ", measured from the weighted equilibrium,"
         if plan.search != Search.GIVEN and (not plan.cuts or min(sizes) > plan.switching):
             return (
                 f"There is no admissible threshold: no split of {label} leaves {plan.min_rows} of "

@@ -13,8 +13,8 @@ from ...estimation.estimates import Structure
 from ...estimation.least_squares import Design, least_squares, leverage
 from ...estimation.long_run import drifts
 from ...estimation.specs.gap import GapRegression
-from ...estimation.terms import change, lag_names, orthonormal, trend_basis
-from ...estimation.volatility import fit_null, variance_follows
+from ...estimation.terms import change, lag_names, orthonormal
+from ...estimation.volatility import fit_null, variance_follows, without_pattern
 from ..hypothesis import Hypotheses, HypothesisTest
 from ..resampling import (
     LONGEST_SIMULATION,
@@ -27,8 +27,9 @@ from ..resampling import (
     wild_scales,
     with_lag_choice,
 )
-from ..roots import OfRoots, Roots, RootStatistic
+from ..roots import Guarded, OfRoots, Roots, RootStatistic
 from ..runner import Run, Runner
+from .series import robust_wald
 
 _BURN_IN = 100  # Enders and Granger's design for a known attractor
 
@@ -51,12 +52,14 @@ def walks(history: FloatArray, scales: FloatArray, **settings: Any) -> NullSyste
 
 def regression_settings(spec: GapRegression, lags: int) -> tuple[Plan, dict[str, Any]]:
     """The plan of the gap's regression, and its part of a NullSystem."""
-    plan, design, _ = spec.problem_at(lags)
-    fixed = design.regressors[:, 1 + lags :]
+    plan, design, (keys,) = spec.problem_at(lags)
+    fixed = design.regressors[:, 1 + lags * (1 + spec.split) :]
     if design.names[-1] == "const":  # covariates far from zero would cancel badly
         fixed[:, :-1] -= fixed[:, :-1].mean(axis=0)
     settings = {"lags": lags, "fixed": np.ascontiguousarray(fixed), "momentum": spec.rule.momentum}
-    return plan._replace(refit=True), {**settings, "roots": spec.sample.roots()}
+    settings.update({"keys": np.array(keys)} if spec.outside else {"delay": spec.rule.delays[0]})
+    settings.update(roots=spec.sample.roots(), split=spec.split)
+    return plan._replace(refit=True), settings
 
 
 def task_at_order(task: GapTask, spec: GapRegression, lags: int) -> GapTask:
@@ -64,7 +67,7 @@ def task_at_order(task: GapTask, spec: GapRegression, lags: int) -> GapTask:
     if lags == task.null.lags:
         return task
     plan, settings = regression_settings(spec, lags)
-    if len(task.null.keys):
+    if len(task.null.keys) and not spec.outside:
         settings["keys"] = spec.problem_at(lags).keys[0]
     plan = plan._replace(robust=task.plan.robust)
     return replace(task, plan=plan, null=replace(task.null, **settings))
@@ -104,38 +107,42 @@ def _simulate_unit_root(
     plan, settings = regression_settings(spec, lags)
     trend, nobs = spec.equilibrium.detrending, len(settings["fixed"])
     roots = spec.sample.roots()
-    pivotal = roots is None and not (spec.sample.exog_names and not regressors)
+    held = spec.equilibrium.patterns or spec.fixed_terms(spec.rows(lags)).keys() - {"const"}
+    pivotal = roots is None and not (held or spec.outside)
     rows = min(nobs, max(LONGEST_SIMULATION, 20 * lags)) if pivotal else nobs
     length = rows + spec.sample.nobs - nobs
     unit = _innovation_size(spec, lags) * (1 if rule.momentum else math.sqrt(nobs / rows))
     cuts = tuple(edge / unit for edge in structure["thresholds"]) if plan.cuts else ()
     same = rows == nobs or plan.search == Search.GIVEN
     min_rows = plan.min_rows if same else math.ceil(rule.trim * rows)
-    plan = plan._replace(tolerance=0.0, cuts=cuts, min_rows=min_rows)
+    if not spec.outside:
+        plan = plan._replace(tolerance=0.0, cuts=cuts, min_rows=min_rows)
 
     def task() -> GapTask:
         scales = np.ones((length, regressors + 1)) / (1 if roots is None else roots[:, None])
         known_attractor = trend == "n" and not regressors
         scales[0] *= math.sqrt(1 + _BURN_IN * known_attractor)
         null = walks(
-            np.zeros((1, regressors + 1)), scales, basis=trend_basis(trend, length, roots),
+            np.zeros((1, regressors + 1)), scales, basis=spec.equilibrium.basis(length),
             must_cross=known_attractor, **{**settings, "fixed": settings["fixed"][:rows]},
         )  # fmt: skip
         return GapTask(plan, null, statistic, gaussian=True)
 
     if not pivotal:
         return task().draws(runner, reps)
-    specification = plan, statistic, trend, length, lags, spec.rule.momentum, regressors
+    form = lags, spec.split, rule.momentum, rule.delays, regressors
+    specification = plan, statistic, trend, length, form
     return cached_draws(specification, task, runner, reps)
 
 
 def _innovation_size(spec: GapRegression, lags: int) -> float:
     """The unit in which a given threshold enters the null law: that of the gap's changes for
     momentum, and their long-run deviation for a level."""
-    if spec.rule.searches or not any(spec.rule.given):
+    if spec.rule.searches or spec.outside or not any(spec.rule.given):
         return 1.0
+    spec = replace(spec, split=False)
     design, rows = spec.problem_at(lags).design.without(["rho"]), spec.rows(lags)
-    regressors = spec.sample.exog.T[: spec.equilibrium.regressors]
+    regressors = spec.sample.stochastic.T[: spec.equilibrium.regressors]
     columns = design.columns + [(f"x{j}", change(x, 0, rows)) for j, x in enumerate(regressors)]
     fit = least_squares(design.with_columns(columns))
     persistence = 0.0 if spec.rule.momentum else float(fit.params[:lags].sum())
@@ -144,18 +151,25 @@ def _innovation_size(spec: GapRegression, lags: int) -> float:
 
 def unit_root_bootstrap(spec: GapRegression, lags: int, statistic: Statistic) -> KernelTask:
     """Wild samples from an autoregression in the differences of the series and its regressors."""
-    rows, regressors = spec.rows(lags), spec.equilibrium.regressors
+    order, regressors = lags, spec.equilibrium.regressors
+    if spec.order == "maic" and spec.equilibrium.patterns:
+        # Beside dummies, the chosen order leaves so much of a moving average in the statistic that
+        # the samples need a longer autoregression to show it.
+        order = min(2 * lags, spec.candidate_lags(spec.max_lags)[-1])
+    rows = spec.rows(order)
     sample, trend = spec.sample, spec.equilibrium.detrending
     plan, settings = regression_settings(spec, lags)
-    levels = np.column_stack([sample.endog, sample.exog[:, :regressors]])
+    levels = np.column_stack([sample.endog, sample.stochastic[:, :regressors]])
+    if trend == "n" and not regressors:
+        levels = spec.equilibrium.gap()[:, None]
+    # The gap does not depend on these effects, which random signs would turn into shocks.
+    levels = without_pattern(levels, spec.equilibrium.patterns)
     if trend != "n":
         levels = levels - levels[0]
-    elif not regressors:
-        levels = spec.equilibrium.gap()[:, None]
     size = levels.shape[1]
     columns: list[tuple[str, Any]] = [
         (f"{name}.{v}", change(levels[:, v], j + 1, rows))
-        for j, name in enumerate(lag_names(lags))
+        for j, name in enumerate(lag_names(order))
         for v in range(size)
     ]
     fixed = spec.fixed_terms(rows)
@@ -169,13 +183,25 @@ def unit_root_bootstrap(spec: GapRegression, lags: int, statistic: Statistic) ->
     null = walks(
         levels[: rows.start],
         np.column_stack([fit.resid for fit in fits]),
-        offsets=designs[0].regressors[:, lags * size :] @ params[:, lags * size :].T,
-        lag_coefs=params[:, : lags * size].reshape(size, lags, size).swapaxes(0, 1),
-        basis=trend_basis(trend, sample.nobs, sample.roots()),
-        keys=_held_momentum(spec, lags),
-        **settings,
+        offsets=designs[0].regressors[:, order * size :] @ params[:, order * size :].T,
+        lag_coefs=params[:, : order * size].reshape(size, order, size).swapaxes(0, 1),
+        basis=spec.equilibrium.basis(sample.nobs),
+        **{"keys": _held_momentum(spec, lags), **settings},
     )
     return _choosing_lags(GapTask(plan, null, statistic), spec)
+
+
+def equal_roots_test(
+    spec: GapRegression, lags: int, roots: Roots, hypotheses: Hypotheses, run: Run
+) -> HypothesisTest:
+    """By a simulation or a guarded bootstrap of the Wald statistic."""
+    statistic, formula = roots.wald_equal()[0], OfRoots(Roots.wald_equal)
+    method, reps, runner = run
+    if method == "simulation":
+        draws = symmetric_samples(spec, lags, formula, gaussian=True).draws(runner, reps)
+        return hypotheses.against_draws(statistic, draws, method)
+    draws = symmetric_samples(spec, lags, Guarded(formula), gaussian=False).draws(runner, reps)
+    return hypotheses.against_guarded(statistic, robust_wald(spec.problem_at(lags)), draws)
 
 
 def symmetric_samples(
@@ -188,16 +214,16 @@ def symmetric_samples(
     gap = spec.equilibrium.gap()
     linear = spec.linear_design(gap, lags, rows)
     fit = least_squares(linear)
-    long_run = spec.equilibrium.design.regressors
+    long_run, first = spec.equilibrium.design.regressors, 1 + lags * (1 + spec.split)
+    lag_coefs, rise_coefs = spec.lag_coefs(dict(zip(linear.names, fit.params, strict=True)), lags)
     null = walks(
         gap[: rows.start, None],
         wild_scales(fit.resid, leverage(linear, fit))[:, None],
-        offsets=(linear.regressors[:, 1 + lags :] @ fit.params[1 + lags :])[:, None],
+        offsets=(linear.regressors[:, first:] @ fit.params[first:])[:, None],
         loadings=fit.params[:1, None],
-        lag_coefs=fit.params[1 : 1 + lags, None, None],
-        basis=orthonormal(
-            long_run[:, :0] if spec.equilibrium.known else long_run, spec.sample.roots()
-        ),
+        lag_coefs=lag_coefs[:, None, None],
+        rise_coefs=rise_coefs[:, None, None],
+        basis=orthonormal(long_run[:, int(spec.equilibrium.known) :], spec.sample.roots()),
         **settings,
     )
     if gaussian:

@@ -7,8 +7,7 @@ cdef class System:
     cdef Arena arena
     cdef const double[:, ::1] history, offsets, loadings, basis
     cdef const double[:, :, ::1] lag_coefs, rise_coefs
-    cdef const double[::1] vector, roots
-    cdef double attractor
+    cdef const double[::1] vector, roots, attractor
     cdef Py_ssize_t known, total, length
     cdef int variables
     cdef bint is_walk, weighted
@@ -18,14 +17,16 @@ cdef class System:
     def __cinit__(self, null):
         self.history, self.offsets, self.loadings = null.history, null.offsets, null.loadings
         self.lag_coefs, self.rise_coefs = null.lag_coefs, null.rise_coefs
-        self.basis, self.vector, self.attractor = null.basis, null.vector, null.attractor
+        self.basis, self.vector = null.basis, null.vector
+        self.attractor = null.attractor + np.zeros(null.basis.shape[1])
         self.known, self.variables = null.history.shape
         self.total, self.length = self.known + len(null.offsets), null.basis.shape[1]
         square = (self.variables, self.variables)
         if (null.offsets.shape != null.scales.shape or null.offsets.shape[1] != self.variables
                 or {null.loadings.shape, null.lag_coefs.shape[1:], null.rise_coefs.shape[1:]} != {square}
                 or max(len(null.lag_coefs), len(null.rise_coefs)) >= self.known
-                or self.length > self.total or len(null.vector) not in (0, self.variables)):
+                or self.attractor.shape[0] != self.length or self.length > self.total
+                or len(null.vector) not in (0, self.variables)):
             raise ValueError("the null model is inconsistent")
         self.roots, self.weighted = null.roots, null.roots is not None
         if self.weighted and len(null.roots) != self.length:
@@ -76,7 +77,7 @@ cdef class System:
             own, source = self.gap + v * length, self.sample(v)
             weight = splat(self.vector[0] if self.vector.shape[0] else 1)
             for t in range(length):
-                own[t] = weight * source[t] - splat(self.attractor)
+                own[t] = weight * source[t] - splat(self.attractor[t])
             for u in range(1, self.vector.shape[0]):
                 source = self.sample(u)
                 for t in range(length):
@@ -102,9 +103,10 @@ cdef class System:
         return -low * high
 
 
-cdef void fill_gap_rows(Workspace w, System system, int lags, bint momentum,
+cdef void fill_gap_rows(Workspace w, System system, int lags, bint split, bint momentum, int delay,
                         bint own_keys) noexcept nogil:
-    """The lagged gap, its lagged changes and its change; and the key, unless that is held."""
+    """The lagged gap, its lagged changes, with `split` their rises, and its change; and the key,
+    unless that is held."""
     cdef Py_ssize_t t
     cdef int j, width = w.width
     cdef const vec* u = system.gap + system.length - w.nobs
@@ -114,22 +116,24 @@ cdef void fill_gap_rows(Workspace w, System system, int lags, bint momentum,
         rows[t * width] = u[t - 1]
         for j in range(1, lags + 1):
             rows[t * width + j] = u[t - j] - u[t - j - 1]
+        for j in range(1, lags * split + 1):
+            rows[t * width + lags + j] = vmax(rows[t * width + j], splat(0))
         rows[t * width + width - 1] = u[t] - u[t - 1]
         if own_keys:
-            keys[t] = u[t - 1] - u[t - 2] if momentum else u[t - 1]
+            keys[t] = u[t - delay] - u[t - delay - 1] if momentum else u[t - delay]
 
 
-cdef void fill_equations(Workspace w, System system, int lags, bint constant,
+cdef void fill_equations(Workspace w, System system, const double[:, ::1] fixed, int lags,
                          bint split) noexcept nogil:
-    """The columns after the gap: a constant, every variable's lagged changes, and the changes."""
+    """The columns after the gap: fixed ones, every variable's lagged changes, and the changes."""
     cdef Py_ssize_t t
     cdef int v, j, column
     cdef const vec* y
     cdef vec* row
     for t in range(w.nobs):
-        row, column = w.rows + t * w.width, 1 + constant
-        if constant:
-            row[1] = splat(1)
+        row, column = w.rows + t * w.width, 1 + fixed.shape[1]
+        for j in range(fixed.shape[1]):
+            row[1 + j] = splat(fixed[t, j])
         for v in range(system.variables):
             y = system.sample(v) + system.length - w.nobs + t
             for j in range(1, lags + 1):
@@ -137,7 +141,8 @@ cdef void fill_equations(Workspace w, System system, int lags, bint constant,
                 if split:
                     row[column + 1] = vmax(row[column], splat(0))
                 column += 1 + split
-            row[w.width - system.variables + v] = y[0] - (y - 1)[0]
+            if v < w.responses:
+                row[w.width - w.responses + v] = y[0] - (y - 1)[0]
 
 
 cdef vec least_key_above(Workspace w) noexcept nogil:
@@ -151,29 +156,37 @@ cdef vec least_key_above(Workspace w) noexcept nogil:
 
 def replicate_gaps(plan, null, weights, equations=None):
     """Records (1, record, reps) of the gap's regression, or of `equations` at its threshold."""
-    cdef const double[:, ::1] fixed = null.fixed
+    cdef const double[:, ::1] fixed = null.fixed, system_fixed
     cdef System system = System(null)
     cdef Shocks shocks = Shocks(null.scales, weights)
     cdef Workspace w = Workspace(plan, fixed.shape[0], plan.search != GIVEN, null.roots), last = w
-    cdef int j, lags = null.lags, system_lags = 0
-    cdef bint momentum = null.momentum, must_cross = null.must_cross
-    cdef bint has_equations = equations is not None, constant = False, split = False
+    cdef int j, lags = null.lags, delay = null.delay, system_lags = 0
+    cdef bint momentum = null.momentum, must_cross = null.must_cross, by_sign = null.split
+    cdef int rebuilt = 1 + lags * (1 + by_sign)  # the columns before the fixed ones
+    cdef bint has_equations = equations is not None, split = False
     cdef Py_ssize_t t, batch
-    if w.width != lags + fixed.shape[1] + 2 or w.nobs + max(lags, momentum) >= system.length:
-        raise ValueError("the null model does not match the plan")
     cdef bint own_keys = not len(null.keys)
+    cdef int reach = (delay - 1 + momentum) * own_keys
+    if (w.width != rebuilt + fixed.shape[1] + 1 or w.nobs + max(lags, reach) >= system.length
+            or (own_keys and delay < 1)):
+        raise ValueError("the null model does not match the plan")
     cdef const double[::1] keys = null.keys
     cdef const Py_ssize_t[::1] order = np.argsort(keys)
     if not own_keys:
-        if keys.shape[0] != w.nobs or not momentum or has_equations:
+        if keys.shape[0] != w.nobs or w.search == ATTRACTOR or w.search >= SYMMETRIC_BAND:
             raise ValueError("the held keys do not match the plan")
         share_keys(w, &keys[0], &order[0])
     if has_equations:
-        last = Workspace(equations.plan, equations.nobs, False, null.roots)
-        system_lags, constant, split = equations.lags, equations.constant, equations.split
-        if (last.width != 1 + constant + system.variables * (system_lags * (1 + split) + 1)
-                or last.nobs + max(system_lags, momentum) >= system.length):
+        system_lags, split, system_fixed = equations.lags, equations.split, equations.fixed
+        last = Workspace(equations.plan, system_fixed.shape[0], False, null.roots)
+        if (last.common != system_fixed.shape[1] + system.variables * system_lags * (1 + split)
+                or last.switching != 1 or last.responses > system.variables
+                or last.nobs + max(system_lags, reach) >= system.length
+                or len(equations.keys) != last.nobs * (not own_keys)):
             raise ValueError("the equations do not match their plan")
+        keys = equations.keys
+        for t in range(keys.shape[0]):
+            last.keys[t] = splat(keys[t])
     out = np.empty((1, last.record_size, shocks.reps))
     cdef double[:, :, ::1] records = out
     cdef vec* spare = w.arena.take(w.nobs)
@@ -181,14 +194,14 @@ def replicate_gaps(plan, null, weights, equations=None):
     with nogil:
         for t in range(w.nobs):
             for j in range(fixed.shape[1]):
-                w.rows[t * w.width + 1 + lags + j] = splat(fixed[t, j])
-        w.weigh(1 + lags, w.width - 1)
+                w.rows[t * w.width + rebuilt + j] = splat(fixed[t, j])
+        w.weigh(rebuilt, w.width - 1)
         for batch in range(shocks.reps // LANES):
             shocks.seek(batch * LANES)
             system.generate(shocks)
             system.find_gap()
-            fill_gap_rows(w, system, lags, momentum, own_keys)
-            w.weigh(0, 1 + lags)
+            fill_gap_rows(w, system, lags, by_sign, momentum, delay, own_keys)
+            w.weigh(0, rebuilt)
             w.weigh(w.width - 1, w.width)
             if w.search != GIVEN:
                 whiten(w, gap_columns(w))
@@ -200,8 +213,8 @@ def replicate_gaps(plan, null, weights, equations=None):
             if has_equations:
                 for t in range(system.length):
                     system.gap[t] -= w.attractor
-                fill_gap_rows(last, system, 0, momentum, True)
-                fill_equations(last, system, system_lags, constant, split)
+                fill_gap_rows(last, system, 0, False, momentum, delay, own_keys)
+                fill_equations(last, system, system_fixed, system_lags, split)
                 last.weigh(0, last.width)
                 last.ssr, last.cuts[0] = w.ssr, w.cuts[0]
                 if w.search == SPLIT or w.search == ATTRACTOR:

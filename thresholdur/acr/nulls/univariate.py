@@ -6,15 +6,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .._ext.search.plan import LagRule
-from .._types import FloatArray
-from ..dynamics.recursion import Recursion
-from ..estimation.criteria import choose_lags, gaussian_llf
-from ..estimation.least_squares import Design
-from ..estimation.terms import lag_names
-from ..estimation.volatility import fit_null
-from ..inference.resampling import FIXED_REGRESSOR_POWER, wild_scales, with_random_signs
-from .univariate import RootEquation
+from ..._ext.search.plan import LagRule
+from ..._types import FloatArray
+from ...dynamics.recursion import Recursion
+from ...estimation.criteria import choose_lags, gaussian_llf
+from ...estimation.least_squares import Design
+from ...estimation.terms import lag_names
+from ...estimation.volatility import fit_null
+from ...inference.resampling import FIXED_REGRESSOR_POWER, wild_scales, with_random_signs
+from ..mixture import twice_the_gain
+from ..specs.univariate import RootEquation
 
 
 def linear_fit(equation: RootEquation, y: FloatArray, walk: bool) -> tuple[FloatArray, float]:
@@ -33,12 +34,11 @@ def linear_fit(equation: RootEquation, y: FloatArray, walk: bool) -> tuple[Float
 
 
 def likelihood_ratio(equation: RootEquation, y: FloatArray, walk: bool) -> float:
-    """Of the multi-start fit. Gains within the optimiser's tolerance are ties at zero."""
+    """Of the multi-start fit."""
     nobs = equation.rows.stop - equation.rows.start
     objective, optimum = equation.maximise(y)
     restricted = gaussian_llf(linear_fit(equation, y, walk)[1], nobs)
-    gain = optimum.value - nobs * objective.log_unit - restricted
-    return 2 * gain if gain > 1e-6 else 0.0
+    return twice_the_gain(optimum.value - nobs * objective.log_unit, restricted)
 
 
 @dataclass(frozen=True)

@@ -6,12 +6,13 @@ from typing import cast
 
 import numpy as np
 
-from .._ext.acr.likelihoods import Univariate
-from .._types import FloatArray
-from ..estimation.estimates import Estimates, Structure
-from ..estimation.least_squares import Design, least_squares, require_rows
-from ..estimation.terms import change, lag_names, shifted
-from .mixture import NEWTON_LIMIT, Mixture, Objective, Optimum, best_of
+from ..._ext.acr.likelihoods import Univariate
+from ..._types import FloatArray
+from ...estimation.estimates import Estimates, Structure
+from ...estimation.least_squares import Design, least_squares, require_rows
+from ...estimation.terms import change, lag_names, shifted
+from ..distance import Distance, distances, name_of, require_elementwise
+from ..mixture import NEWTON_LIMIT, Mixture, Objective, Optimum, best_of
 
 WARM_UP = 2
 _EDGE = 1e-8  # keeps |rho| and gamma below one
@@ -29,11 +30,12 @@ class RootEquation:
     lags: int
     rows: slice
     power: float
-    memory: int
+    memory: float
     rho: float | None
     exog: FloatArray  # on `rows`
     exog_names: tuple[str, ...] = ()
     response: FloatArray | None = None  # in place of the changes, if the regressors are fixed
+    distance: Distance | None = None
 
     def regression(self, y: FloatArray, unit: float = 1.0) -> tuple[FloatArray, FloatArray]:
         """The change, and its regressors: the lagged level, then the lagged changes."""
@@ -42,10 +44,20 @@ class RootEquation:
         response = change(y, 0, self.rows) if self.response is None else self.response / unit
         return response, np.column_stack([shifted(y, 1, self.rows), *lagged])
 
-    def objective(self, y: FloatArray) -> Objective:
-        """For a series from which any mean has been removed."""
+    def sizes(self, y: FloatArray, unit: float) -> tuple[FloatArray, float]:
+        """The distances that enter the logit, and the unit that they are given in."""
+        if self.distance is None:
+            return np.abs(y[: self.rows.stop - 1] / unit) ** self.power, unit**self.power
+        sizes = distances(self.distance, y[: self.rows.stop - 1])
+        scale = math.sqrt(np.mean(sizes**2)) or 1.0
+        return sizes / scale, scale
+
+    def objective(self, y: FloatArray, centred: bool = True) -> Objective:
+        """For a series from which any mean has been removed. Unless the covariates are `centred`,
+        each of the kernel's parameters is one of the user's."""
         unit, k, covariates = math.sqrt(np.mean(y**2)), self.lags + 1, self.exog.shape[1]
-        centres, spreads = self.exog.mean(axis=0), self.exog.std(axis=0)
+        centres, spreads = self.exog.mean(axis=0) * centred, self.exog.std(axis=0)
+        sizes, size_unit = self.sizes(y, unit)
         order = ["rho", *lag_names(self.lags), "sigma2", "alpha", "beta", *self.exog_names]
         order += ["gamma"] * (self.memory > 1)
         bounds = np.tile([[-np.inf], [np.inf], [1.0]], len(order))
@@ -53,15 +65,15 @@ class RootEquation:
         bounds[0, k], bounds[0, k + 2] = 1e-20, 0
         if self.memory > 1:
             bounds[:2, -1] = 0, 1 - _EDGE
-        basis = np.diag(np.r_[np.ones(k), unit**-2, 1, unit**self.power, spreads, 1][: len(order)])
+        basis = np.diag(np.r_[np.ones(k), unit**-2, 1, size_unit, spreads, 1][: len(order)])
         basis[k + 1, k + 3 : k + 3 + covariates] = centres
         offset = np.zeros(len(order))
         offset[0] = (self.rho or 0) - 1
         places = [0] * (self.rho is None) + [k + 1, k + 2] + [len(order) - 1] * (self.memory > 1)
         places += [*range(k + 3, k + 3 + covariates), *range(1, k + 1)]
-        sizes = np.abs(y[: self.rows.stop - 1] / unit) ** self.power
+        memory = int(min(self.memory, len(y) + 1))
         standard = np.ascontiguousarray((self.exog - centres) / spreads)
-        kernel = Univariate(*self.regression(y, unit), sizes, standard, self.memory, bounds)
+        kernel = Univariate(*self.regression(y, unit), sizes, standard, memory, bounds)
         return Objective(
             kernel, bounds, tuple(order[j] for j in places), basis[:, places], offset,
             math.log(unit), list(range(k + 1, k + 3 + covariates)),
@@ -92,8 +104,9 @@ class ConditionalRoot(Mixture):
     """The ACR model of a sample."""
 
     power: float
-    memory: int
+    memory: float
     rho: float | None
+    distance: Distance | None
 
     methods = ("newton", "em")
     warm_up = WARM_UP
@@ -102,7 +115,7 @@ class ConditionalRoot(Mixture):
         sample, rows = self.sample, rows or self.rows(lags)
         require_rows(rows.stop - rows.start, 2 * (5 + lags + len(sample.exog_names)))
         options = self.power, self.memory, self.rho, sample.exog[rows], sample.exog_names
-        return RootEquation(lags, rows, *options)
+        return RootEquation(lags, rows, *options, distance=self.distance)
 
     def require_order(self, lags: int) -> None:
         self.equation(lags)
@@ -121,7 +134,17 @@ class ConditionalRoot(Mixture):
         least_squares(Design.of([("const", 1.0), *terms], response), self.sample.rounding)
         covariates = zip(equation.exog_names, equation.exog.T, strict=True)
         least_squares(Design.of([("alpha", 1.0), *covariates], response))
+        if self.distance is not None:
+            require_elementwise(self.distance, y)
+            if not np.ptp(equation.sizes(y, 1.0)[0]) > 1e-9:
+                raise ValueError(
+                    f"The distance {name_of(self.distance)} is the same for every value. It is "
+                    f"given the series less its mean, from {y.min():.4g} to {y.max():.4g}."
+                )
         return equation.starts(y, objective)
+
+    def separable(self, structure: Structure) -> Objective:
+        return self.equation(structure["lags"]).objective(self.centred(structure), centred=False)
 
     def has_unit_root(self, theta: FloatArray) -> bool:
         return self.rho is None and bool(theta[0] > -1e-7)

@@ -1,0 +1,122 @@
+"""How often the bands of pass-through, and intervals of long-run effects, hold the truth."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from joblib import Parallel, delayed
+from scipy.signal import lfilter
+
+import thresholdur as tur
+
+from .rst import table
+from .tools import study
+
+NOBS, HORIZONS = 300, [0, 1, 4, 12, 24]
+ERRORS: dict[str, Callable[[np.random.Generator], np.ndarray]] = {
+    "normal": lambda rng: rng.standard_normal(NOBS),
+    "t(3)": lambda rng: rng.standard_t(3, NOBS) / np.sqrt(3),
+    "falls": lambda rng: rng.standard_normal(NOBS) * np.repeat([2, 0.5, 0.5, 0.5], NOBS // 4),
+}
+
+
+@dataclass(frozen=True)
+class Market:
+    """A price that follows a cost. Pairs are for rises and falls, and `speeds` for a price below
+    and above its equilibrium."""
+
+    model: Callable[..., Any]
+    speeds: tuple[float, float]
+    impact: tuple[float, float]
+    long_run: tuple[float, float] = (1.0, 1.0)
+
+    def prices(self, changes: np.ndarray, errors: np.ndarray) -> np.ndarray:
+        price = target = step = 0.0
+        path = []
+        for change, error in zip(changes.tolist(), errors.tolist(), strict=True):
+            pull = self.speeds[price >= target] * (price - target)
+            step = pull + 0.2 * step + self.impact[change <= 0] * change + error
+            price, target = price + step, target + self.long_run[change <= 0] * change
+            path.append(price)
+        return np.array(path)
+
+    def truth(self) -> np.ndarray:
+        shock = np.eye(HORIZONS[-1] + 1)[0]
+        rise, fall = (sign * self.prices(sign * shock, 0 * shock) for sign in (1, -1))
+        return np.column_stack([rise, fall, rise - fall])[HORIZONS]
+
+    def covered(self, errors: str, draws: int, rng: np.random.Generator) -> np.ndarray:
+        changes = rng.standard_normal(NOBS)
+        results = self.model(
+            self.prices(changes, 0.5 * ERRORS[errors](rng)), changes.cumsum()
+        ).fit()
+        bands = results.pass_through(reps=draws, rng=rng, progress=False).iloc[HORIZONS]
+        lower, upper = (bands.filter(like=side).to_numpy() for side in ("lower", "upper"))
+        return ((lower <= self.truth()) & (self.truth() <= upper)).T.ravel() * 1.0
+
+
+_CONDITIONAL = partial(tur.AsymmetricECM, conditional=True, split=True)
+MARKETS = {
+    "NARDL": Market(tur.NARDL, (-0.2, -0.2), (0.7, 0.3), (1.0, 0.8)),
+    "Conditional ECM": Market(_CONDITIONAL, (-0.3, -0.15), (0.7, 0.3)),
+    "Conditional ECM, searched": Market(
+        partial(_CONDITIONAL, threshold="estimate"), (-0.3, -0.15), (0.7, 0.3)
+    ),
+    "System": Market(tur.AsymmetricECM, (-0.3, -0.15), (0.5, 0.5)),
+}
+
+
+def band_coverage(name: str, errors: str, reps: int, draws: int = 199) -> np.ndarray:
+    """As (samples, curves, horizons)."""
+    trial = partial(MARKETS[name].covered, errors, draws)
+    return study(f"pass-through {name} {errors}", trial, reps).reshape(reps, 3, -1)
+
+
+def band_table(reps: int, folder: Path | None, jobs: int) -> str:
+    samples = max(reps // 5, 2)
+    designs = [(name, "normal") for name in MARKETS]
+    designs += [(name, errors) for name in list(MARKETS)[:2] for errors in ("t(3)", "falls")]
+    hits = Parallel(jobs)(delayed(band_coverage)(*design, samples) for design in designs)
+    rows = [
+        [*design, *(" ".join(f"{rate:.0f}" for rate in own) for own in 100 * found.mean(axis=0).T)]
+        for design, found in zip(designs, hits, strict=True)
+    ]
+    heading = (
+        f"In percent of {samples:,} samples, for a rise, a fall and their difference. The standard "
+        f"error at 95% is {np.sqrt(95 * 5 / samples):.1f}."
+    )
+    return f"{heading}\n\n{table(['Model', 'Errors', *(f'Horizon {h}' for h in HORIZONS)], rows)}"
+
+
+def slope_coverage(root: float, errors: str, reps: int) -> np.ndarray:
+    """Of 95% intervals for a slope of one, when the regressor's shocks move the gap too: dynamic
+    OLS by default and with Bartlett's kernel, and NARDL's effect of rises."""
+
+    def trial(rng: np.random.Generator) -> list[float]:
+        changes = rng.standard_normal(NOBS)
+        x = changes.cumsum()
+        y = x + lfilter([1], [1, -root], ERRORS[errors](rng) - 0.5 * changes)
+        first = tur.EndersSiklos(y, x).fit()
+        bounds = [first.dynamic_ols(bandwidth=kind).conf_int()[1] for kind in (None, "auto")]
+        bounds.append(tur.NARDL(y, x).fit("HC3").long_run_summary().iloc[0, 2:])
+        return [1.0 * (low <= 1 <= high) for low, high in bounds]
+
+    return study(f"slope {root} {errors}", trial, reps)
+
+
+def slope_table(reps: int) -> str:
+    rows = [
+        [
+            f"{root}, {errors}",
+            *(f"{100 * v:.1f}" for v in slope_coverage(root, errors, reps).mean(0)),
+        ]
+        for root in (0.5, 0.8, 0.9)
+        for errors in ("normal", "falls")
+    ]
+    header = ["Root of the gap, errors", "Dynamic OLS", "with Bartlett's kernel", "NARDL, HC3"]
+    return f"In percent of {reps:,} samples.\n\n{table(header, rows)}"

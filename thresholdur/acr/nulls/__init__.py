@@ -1,0 +1,1 @@
+"""The models that each conditional root model nests, and bootstraps from them."""

@@ -1,0 +1,1 @@
+"""The likelihood of each conditional root model on a sample."""

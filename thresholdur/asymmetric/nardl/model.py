@@ -1,0 +1,121 @@
+"""The nonlinear autoregressive distributed-lag model."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from ... import _options
+from ...base.regression import LeastSquaresModel
+from ...data.reading import read_sample, require_regressors
+from ...data.sample import Sample
+from .results import NARDLResults
+from .spec import DistributedLag
+
+
+class NARDL(LeastSquaresModel[NARDLResults]):
+    r"""
+    An error-correction model in which a regressor's rises and falls have effects of their own,
+    in the long run and the short.
+
+    .. math:: \Delta y_t = c + \rho y_{t-1} + \theta^+ x^+_{t-1} + \theta^- x^-_{t-1}
+              + \sum_{j=1}^{p} b_j \Delta y_{t-j}
+              + \sum_{j=0}^{q} (\pi^+_j \Delta x^+_{t-j} + \pi^-_j \Delta x^-_{t-j}) + \varepsilon_t
+
+    :math:`x^+` and :math:`x^-` are the running sums of the rises and of the falls of :math:`x`,
+    from zero. The parameters are ``rho``, ``x.L1.pos``, ``diff.L1``, ``diff.x.L0.pos`` and so on.
+
+    Parameters
+    ----------
+    endog : array_like
+    exog : array_like
+        One or more regressors, integrated or stationary, which must not respond to the
+        disequilibrium. One that is categorical or has two values enters as if it were in `fixed`.
+    asymmetric : str or list of str, optional
+        The regressors that are split; by default all. With ``[]`` the model is a linear ARDL.
+    trend : {"c", "n", "ct"}
+    lags : int or {"aic", "bic", "hqic", "maic"}
+        :math:`p`, the lagged changes of `endog`.
+    exog_lags : int, dict or {"aic", "bic", "hqic", "maic"}
+        :math:`q`, the lagged changes of the regressors beside the current one; a dict gives each
+        its own. A criterion chooses one for all, jointly with `lags` if that names it too.
+    threshold : float
+        A change is a rise if it exceeds this.
+    fixed : array_like, optional
+        Stationary controls and dummies, which enter without lags.
+    max_lags : int, optional
+        The largest order that a criterion may choose.
+    missing : {"raise", "drop"}
+    seasonal : bool
+        Add centred seasonal dummies, ``s(2,12)`` and so on; see :doc:`/controls`.
+    period : int, optional
+        The rows in a seasonal cycle; by default from the dates.
+
+    References
+    ----------
+    Shin, Y., Yu, B. and Greenwood-Nimmo, M. (2014). Modelling asymmetric cointegration and dynamic
+    multipliers in a nonlinear ARDL framework. In Festschrift in Honor of Peter Schmidt, 281-314.
+
+    Examples
+    --------
+    >>> import thresholdur as tur
+    >>> model = tur.NARDL.from_formula("tbilrate ~ infl", tur.load_macro(), exog_lags=0)
+    >>> list(model.fit().params.index)
+    ['const', 'rho', 'infl.L1.pos', 'infl.L1.neg', 'diff.L1',
+     'diff.infl.L0.pos', 'diff.infl.L0.neg']
+    """
+
+    _results_class = NARDLResults
+
+    def __init__(
+        self,
+        endog: Any,
+        exog: Any,
+        *,
+        asymmetric: str | Sequence[str] | None = None,
+        trend: str = "c",
+        lags: int | str = 1,
+        exog_lags: int | str | Mapping[str, int] = 1,
+        threshold: float = 0.0,
+        fixed: Any = None,
+        max_lags: int | None = None,
+        missing: str = "raise",
+        seasonal: bool = False,
+        period: int | None = None,
+    ) -> None:
+        self.trend = _options.choice(trend, "trend", ("n", "c", "ct"))
+        self.threshold = _options.number(threshold, "threshold, which NARDL does not estimate,")
+        sample = read_sample(endog, exog, fixed=fixed, missing=missing, presample=False)
+        require_regressors(sample, "NARDL")
+        super().__init__(self._with_seasons(sample, seasonal, period))
+        names = sample.stochastic_names
+        self.asymmetric = None if asymmetric is None else np.ravel(asymmetric).tolist()
+        for name in self.asymmetric or ():
+            _options.position(name, "Each of asymmetric", names)
+        self._set_orders(lags, exog_lags, max_lags, names)
+
+    def _set_orders(self, lags: Any, exog_lags: Any, max_lags: Any, names: Sequence[str]) -> None:
+        chosen = isinstance(exog_lags, str)
+        own_limit = None if chosen and not isinstance(lags, str) else max_lags
+        self.lags, self.max_lags = _options.lag_order(lags, "lags", own_limit)
+        self.exog_lags: int | str | dict[str, int]
+        if isinstance(exog_lags, Mapping):
+            if set(exog_lags) != set(names):
+                raise ValueError(f"exog_lags must give an order for each of {list(names)}.")
+            self.exog_lags = {
+                name: _options.integer(exog_lags[name], "exog_lags", 0, _options.MAX_LAGS)
+                for name in names
+            }
+        elif chosen:
+            self.exog_lags, self.max_lags = _options.lag_order(exog_lags, "exog_lags", max_lags)
+        else:
+            self.exog_lags = _options.lag_order(exog_lags, "exog_lags", None)[0]
+        if chosen and isinstance(self.lags, str) and self.lags != self.exog_lags:
+            raise ValueError("lags and exog_lags are chosen together; name one criterion for both.")
+
+    def _specify(self, sample: Sample) -> DistributedLag:
+        names, given = sample.stochastic_names, self.exog_lags
+        split = tuple(x for x in names if self.asymmetric is None or x in self.asymmetric)
+        orders: Any = tuple(given.values()) if isinstance(given, dict) else (given,) * len(names)
+        options = split, given if isinstance(given, str) else orders, self.threshold
+        return DistributedLag(sample, self.trend, self.lags, self.max_lags, *options)

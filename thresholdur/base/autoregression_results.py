@@ -1,0 +1,55 @@
+"""What the results of autoregressions with any number of regimes have in common."""
+
+from typing import Any
+
+import numpy as np
+
+from .. import _options
+from .._types import Self
+from ..data.sample import Sample
+from ..dynamics.recursion import Recursion
+from ..dynamics.regressions import switching_recursion
+from ..estimation.specs.autoregression import Autoregression
+from ..inference.hypothesis import Hypotheses, HypothesisTest
+from ..inference.nulls.regimes import OneMoreRegime, wald_of
+from .threshold_results import ThresholdResults
+
+
+class AutoregressionResults(ThresholdResults):
+    """Results of a model that takes `k_regimes`."""
+
+    _spec: Autoregression
+
+    def _recursion(self, ahead: Sample) -> Recursion:
+        return switching_recursion(self._spec, self._estimates, ahead)
+
+    def _regime_counts(self, k_regimes: Any) -> tuple[int, int]:
+        """Under the null and the alternative, from a user's option."""
+        if k_regimes is not None and np.shape(k_regimes) != (2,):
+            raise ValueError(f"k_regimes must be a pair, such as (2, 3); got {k_regimes!r}.")
+        fewer, more = (1, self._spec.rule.count) if k_regimes is None else k_regimes
+        fewer = _options.integer(fewer, "The first of k_regimes", 1, 4)
+        return fewer, _options.integer(more, "The second of k_regimes", fewer + 1, 5)
+
+    def _with_regimes(self, count: int) -> Self:
+        self._require_own_estimates()
+        if not self._spec.rule.searches:
+            raise ValueError("Comparing numbers of regimes needs threshold='estimate'.")
+        try:
+            return self if count == self._spec.rule.count else self._refit(k_regimes=count)
+        except ValueError as error:
+            raise ValueError(
+                f"This test must fit the model with {count} regimes. {error}"
+            ) from error
+
+    def _test_more_regimes(
+        self, fewer: int, more: int, method: Any, *options: Any
+    ) -> HypothesisTest:
+        method, reps, runner = self._test_options(method, ("bootstrap",), *options)
+        small, large = self._with_regimes(fewer), self._with_regimes(more)
+        words = f"there are {fewer} regimes", f"there are {more}"
+        hypotheses = Hypotheses(f"{fewer} against {more} regimes", *words)
+        plan = large._spec.problem_at(self.lags).plan
+        task = OneMoreRegime.between(small._spec, small._structure, plan, large.df_resid)
+        statistic = wald_of(small.ssr, large.ssr, large.df_resid)
+        return hypotheses.against_draws(statistic, task.draws(runner, reps), method)

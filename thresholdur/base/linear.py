@@ -1,0 +1,66 @@
+"""Our regressions as statsmodels' own results."""
+
+import copy
+import textwrap
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from statsmodels.regression.linear_model import OLS, WLS, RegressionResults
+
+from .._types import FloatArray
+from ..estimation.estimates import PULSE_NOTE, single_row_terms
+from ..estimation.least_squares import Design
+
+_NOTE = "nan: the t-ratio has no normal or t law, so there is no p-value, interval or F. {}"
+
+
+def as_statsmodels(
+    design: Design, name: str, index: Any, nonstandard: Sequence[str] = (), cure: str = "",
+    cov: tuple[FloatArray, str, str] | None = None, **options: Any,
+) -> RegressionResults:  # fmt: skip
+    """The same regression as ordinary statsmodels results, dated if `index` is not None.
+    The `nonstandard` coefficients get no p-value, and a summary then names the `cure`. A `cov`
+    of our own comes with its type and its description."""
+    endog, exog = design.response.copy(), design.regressors.copy()
+    if index is not None:
+        endog, exog = pd.Series(endog, index, name=name), pd.DataFrame(exog, index, design.names)
+    model = OLS(endog, exog) if design.roots is None else WLS(endog, exog, design.roots**2)
+    model.data.xnames = list(design.names)
+    # statsmodels finds the rank by singular values, which depend on each regressor's units.
+    model.df_resid, model.df_model = (
+        len(exog) - len(design.names),
+        len(design.names) - model.k_constant,
+    )
+    results = model.fit(method="qr", **options)
+    inner = results._results
+    if cov is not None:
+        inner.cov_params_default, inner.cov_type, inner.cov_kwds = *cov[:2], {"description": cov[2]}
+    pulses = single_row_terms(design, inner.cov_type)
+    cure = " ".join([cure] * bool(nonstandard) + [PULSE_NOTE] * bool(pulses))
+    blank = np.isin(design.names, [*nonstandard, *pulses])
+    if blank.any():
+        inner.pvalues[blank] = inner._cache["f_pvalue"] = np.nan  # statsmodels caches them
+        for method in ("summary", "summary2"):
+            setattr(inner, method, partial(_summary, inner, method, cure))
+    return results
+
+
+def _summary(results: RegressionResults, method: str, cure: str, *args: Any, **options: Any) -> Any:
+    """Without a p-value, an interval or an F would be a test in disguise."""
+    shown = copy.copy(results)
+    shown._cache = {**results._cache, "fvalue": np.nan}
+
+    def intervals(*levels: Any, **named: Any) -> FloatArray:
+        blank = np.isnan(results.pvalues)[:, None]
+        return np.where(blank, np.nan, results.conf_int(*levels, **named))
+
+    shown.conf_int = intervals
+    summary, note = getattr(type(results), method)(shown, *args, **options), _NOTE.format(cure)
+    if method == "summary2":
+        summary.add_text(note)
+    else:
+        summary.extra_txt = "\n".join([summary.extra_txt or "", *textwrap.wrap(note, 78)])
+    return summary

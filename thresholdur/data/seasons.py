@@ -1,0 +1,95 @@
+"""Which season each row is in: by its date where the calendar says, and else by counting rows."""
+
+from dataclasses import replace
+from typing import cast
+
+import numpy as np
+import pandas as pd
+
+from .._types import IndexArray
+from .calendars import is_dated, is_time, local_times, month_step, months, step_in_days
+from .sample import Sample
+
+_WEEKS = 52  # the days that are left over join the last
+
+
+def natural_period(index: pd.Index | None) -> int | None:
+    """The rows in a year; for days, in a week; for hours, in a day."""
+    if not is_time(index):
+        return None
+    if not is_dated(index):
+        rows = 1 / np.median(np.diff(cast(pd.Index, index)))  # of years written as numbers
+        return round(rows) if rows > 1.5 else None
+    if (every := month_step(index)) is not None:
+        return 12 // every if every < 12 and not 12 % every else None
+    days = step_in_days(index)
+    if 0.9 < days < 1.1:
+        counts = np.bincount(local_times(index).day_of_week)
+        return int((counts > 0.3 * counts.max()).sum())
+    return _WEEKS if 6.5 < days < 7.5 else 24 if abs(24 * days - 1) < 0.01 else None
+
+
+def _by_calendar(index: pd.Index | None, period: int) -> IndexArray | None:
+    """January, the year's first week, Monday and midnight are the first seasons."""
+    if (every := month_step(index)) is not None:
+        return months(index) // every % period
+    if index is None or natural_period(index) != period:
+        return None
+    if not is_dated(index):
+        return np.round(index.to_numpy(float) % 1 * period).astype(np.intp) % period
+    times = local_times(index)
+    if period > 7:
+        codes = times.hour if period == 24 else np.minimum((times.day_of_year - 1) // 7, _WEEKS - 1)
+        return np.asarray(codes, np.intp)
+    days = np.asarray(times.day_of_week)
+    usual = np.sort(np.argsort(-np.bincount(days, minlength=7), kind="stable")[:period])
+    return (np.searchsorted(usual, days, "right") - 1) % period
+
+
+def with_seasons(sample: Sample, period: int | None) -> Sample:
+    """With seasons of this `period`, by default the calendar's own. Those it has are kept."""
+    if sample.period and period in (None, sample.period):
+        return sample
+    period = period or natural_period(sample.index)
+    if period is None or period < 2:
+        raise ValueError(
+            "seasonal=True needs period, the number of rows in a cycle (12 for months), since "
+            "the labels of these data do not give one."
+        )
+    if sample.nobs < 2 * period:
+        raise ValueError(
+            f"Too few rows: {sample.nobs} observations do not cover two cycles of {period} seasons."
+        )
+    codes = _by_calendar(sample.index, period)
+    if codes is None:
+        numbered = sample.given is not None and not is_time(sample.index)
+        codes = (cast(tuple, sample.given)[1] if numbered else np.arange(sample.nobs)) % period
+    return replace(sample, seasons=codes, period=period)
+
+
+def _follows_dates(sample: Sample) -> bool:
+    codes = _by_calendar(sample.index, sample.period)
+    return codes is not None and bool((codes == sample.seasons).all())
+
+
+def later_seasons(sample: Sample, labels: pd.Index) -> IndexArray | None:
+    """For the `labels` of the sample's rows and of those that follow."""
+    if sample.seasons is None:
+        return None
+    codes = _by_calendar(labels, sample.period) if _follows_dates(sample) else None
+    if codes is None:
+        codes = (sample.seasons[-1] + np.arange(len(labels)) + 1 - sample.nobs) % sample.period
+    return np.r_[sample.seasons, codes[sample.nobs :]]
+
+
+def in_phase(new: Sample, old: Sample, between: int | None) -> Sample:
+    """Other data with the seasons of `old`, whose first row lies `between` rows before theirs."""
+    if old.seasons is None or (_follows_dates(old) and _follows_dates(new)):
+        return new
+    if _follows_dates(old):
+        raise ValueError("The fit's seasons follow its dates, so the new data need such dates too.")
+    if between is None:
+        return new
+    nearest, own = min(max(between, 0), old.nobs - 1), cast(IndexArray, new.seasons)
+    first = old.seasons[nearest] + between - nearest
+    return replace(new, seasons=(first + own - own[0]) % old.period)

@@ -1,0 +1,89 @@
+"""The response of a series to a lasting rise and a lasting fall in a regressor."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pandas as pd
+
+from .._types import FloatArray
+from ..inference.runner import Runner
+from .fitted import Dynamics
+from .recursion import Recursion, Rule
+
+CURVES = ("rise", "fall", "difference")
+
+
+@dataclass(frozen=True)
+class Transmission:
+    """dy = speeds[regime] * gap(-1) + own'dy(-j) + pushes'dx(-j), with the gap
+    own_weight * y + weights * x. The first axis of `weights`, `own` and `pushes` tells rises from
+    falls; a change of x is a rise if it exceeds `cut`."""
+
+    speeds: FloatArray
+    own_weight: float
+    weights: FloatArray
+    own: FloatArray  # from lag 1
+    pushes: FloatArray  # from lag 0
+    rule: Rule = field(default_factory=Rule)
+    cut: float = 0.0
+
+    def path(self, size: float, steps: int) -> FloatArray:
+        """From rest at the equilibrium, without shocks, after x moves by `size` for good."""
+        side = int(size <= self.cut)
+        shift, pushes = size * self.weights[side], size * self.pushes[side]
+        offsets = np.zeros((len(pushes) + 2, len(self.speeds)))
+        offsets[1:-1] = pushes[:, None]
+        offsets[2:] += shift * self.speeds
+        rises, falls = self.own
+        recursion = Recursion(
+            [0.0], offsets, self.own_weight * self.speeds, falls, rises - falls,
+            replace(self.rule, weights=self.own_weight, centre=[0, -shift]),
+        )  # fmt: skip
+        calm = np.zeros((1, steps + 1))
+        return recursion.paths(np.ones(1, np.intp), calm[:, :, None], calm)[0, :, 0]
+
+    def curves(self, size: float, steps: int) -> FloatArray:
+        """CURVES as columns."""
+        rise, fall = self.path(size, steps), -self.path(-size, steps)
+        return np.column_stack([rise, fall, rise - fall])
+
+
+@dataclass(frozen=True)
+class WildRefits:
+    """A `statistic` of samples from the fitted model, whose residuals get random signs. Each of
+    their `parts` has its own, or the errors' covariance would be the same in every sample."""
+
+    dynamics: Dynamics
+    parts: FloatArray  # (parts, rows, series)
+    statistic: Callable[[FloatArray], FloatArray]
+    shape: tuple[int, ...]
+
+    def __call__(self, rng: np.random.Generator, reps: int) -> FloatArray:
+        out, start = np.full((reps, *self.shape), np.nan), np.array([self.dynamics.rows.start])
+        for rep in range(reps):
+            signs = rng.choice([-1.0, 1.0], (*self.parts.shape[:2], 1))
+            shocks = (signs * self.parts).sum(axis=0, keepdims=True)
+            try:
+                path = self.dynamics.recursion.paths(start, shocks, rng.random(shocks.shape[:2]))
+                out[rep] = self.statistic(path[0])
+            except ValueError:
+                continue  # stays NaN, and the runner draws again
+        return out
+
+
+def table(
+    curves: FloatArray, refits: WildRefits, alpha: float, reps: int, runner: Runner
+) -> pd.DataFrame:
+    """The `curves`, and with `reps` their bands. These are symmetric, by a quantile of the refits'
+    absolute errors: a percentile band would add the first step's bias a second time."""
+    columns = {"": curves}
+    if reps:
+        errors = np.abs(runner.draws(refits, reps, 1000 * refits.parts.shape[1]) - curves)
+        margin = np.quantile(errors, 1 - alpha, axis=0, method="weibull")
+        columns.update(_lower=curves - margin, _upper=curves + margin)
+    names = [curve + side for curve in CURVES for side in columns]
+    values = np.stack([*columns.values()], axis=-1).reshape(len(curves), -1)
+    return pd.DataFrame(values, pd.RangeIndex(len(curves), name="horizon"), names)
