@@ -23,6 +23,10 @@ from .datasets import load_macro
 from .dynamics.evaluation import ForecastComparison
 from .dynamics.forecasts import Prediction
 from .inference.hypothesis import HypothesisTest
+from .systems.var import ThresholdVAR
+from .systems.var_results import ThresholdVARResults
+from .systems.vecm import ThresholdVECM
+from .systems.vecm_results import ThresholdVECMResults
 from .tar.band import BandTAR, BandTARResults
 from .tar.model import ThresholdAR
 from .tar.results import ThresholdARResults
@@ -68,6 +72,10 @@ __all__ = [
     "ThresholdARResults",
     "ThresholdCointegration",
     "ThresholdCointegrationResults",
+    "ThresholdVAR",
+    "ThresholdVARResults",
+    "ThresholdVECM",
+    "ThresholdVECMResults",
     "VectorACR",
     "VectorACRResults",
     "compare",

@@ -98,6 +98,15 @@ def thresholds(value: Any, count: int) -> str | float | tuple[float, ...]:
     return edges[0] if count == 1 else edges
 
 
+def regime_counts(value: Any, default: int, most: int) -> tuple[int, int]:
+    """Under the null and the alternative of a test; by default one and `default`."""
+    if value is not None and np.shape(value) != (2,):
+        raise ValueError(f"k_regimes must be a pair, such as (2, 3); got {value!r}.")
+    fewer, more = (1, default) if value is None else value
+    fewer = integer(fewer, "The first of k_regimes", 1, most - 1)
+    return fewer, integer(more, "The second of k_regimes", fewer + 1, most)
+
+
 def coint_vector(value: Any, names: Sequence[str]) -> tuple[float, ...] | None:
     """None, or one weight for each of `names`."""
     if value is None:

@@ -68,6 +68,7 @@ def run(recursion, const Py_ssize_t[::1] starts, const double[:, :, ::1] shocks,
     rule = recursion.rule
     cdef const double[::1] weights = rule.weights, centre = rule.centre, cuts = rule.cuts
     cdef const double[::1] intercepts = rule.intercepts
+    cdef const double[:, ::1] key_coefs = np.reshape(rule.key_coefs, (-1, series.shape[1]))
     cdef bint logistic = rule.slope is not None
     cdef double power = rule.power, slope = rule.slope or 0, decay = rule.decay, pressure = 0
     cdef Py_ssize_t memory = min(rule.memory, series.shape[0] + shocks.shape[1])
@@ -75,7 +76,8 @@ def run(recursion, const Py_ssize_t[::1] starts, const double[:, :, ::1] shocks,
     cdef Py_ssize_t first = rule.key_lags[0], second = rule.key_lags[1]
     cdef Py_ssize_t paths = shocks.shape[0], steps = shocks.shape[1], size = series.shape[1]
     cdef Py_ssize_t count = loadings.shape[0], path, t, j, u, v, row, now, regime
-    cdef Py_ssize_t depth = max(lag_coefs.shape[1] + 1, rise_coefs.shape[0] + 1, first, second)
+    cdef Py_ssize_t depth = max(lag_coefs.shape[1] + 1, rise_coefs.shape[0] + 1, first, second,
+                                key_coefs.shape[0])
     cdef double key, total
     square = (size, size)
     if ({np.shape(regimes), np.shape(uniforms)} != {(paths, steps)} or starts.shape[0] != paths
@@ -112,6 +114,9 @@ def run(recursion, const Py_ssize_t[::1] starts, const double[:, :, ::1] shocks,
                     key = index_at(y, weights, centre, row - first, now - first)
                     if second:
                         key -= index_at(y, weights, centre, row - second, now - second)
+                    for j in range(key_coefs.shape[0]):
+                        for v in range(size):
+                            key += key_coefs[j, v] * y[row - 1 - j, v]
                     regime = 0
                     for j in range(cuts.shape[0]):
                         regime += key > cuts[j]

@@ -13,6 +13,7 @@ from ..base.system_results import SystemResults
 from ..data.reading import read_sample
 from ..data.sample import Sample
 from ..dynamics.recursion import Recursion, Rule
+from ..dynamics.stability import largest_root
 from ..estimation.long_run import drifts
 from ..estimation.terms import shifted
 from ..inference.battery import Battery, Tests
@@ -75,15 +76,13 @@ class VectorACRResults(SystemResults, ExtensionResults):
     @property
     def is_ergodic(self) -> bool:
         """Whether the gap and the differences are stable in the mean-reverting regime."""
-        adjustment, vector, coefs, _ = self._parts
-        size, lags = len(vector), self.lags
-        if not lags:
-            return abs(self.rho) < 1
-        changes = np.column_stack([adjustment, coefs])  # of dY on (gap, lagged changes)
-        earlier = np.eye(size * (lags - 1), 1 + size * lags, 1)
-        companion = np.vstack([vector @ changes, changes, earlier])
-        companion[0, 0] += 1
-        return bool(np.abs(np.linalg.eigvals(companion)).max() < 1)
+        adjustment, vector = self._parts[:2]
+        return largest_root(adjustment[:, None], vector[:, None], self._lag_coefs) < 1
+
+    @property
+    def _lag_coefs(self) -> FloatArray:
+        size = len(self._spec.names)
+        return self._parts[2].reshape(size, self.lags, size).swapaxes(0, 1)
 
     def _pull(self) -> FloatArray:
         levels = shifted(self._spec.sample.endog - self._structure["mean"], 1, self._rows)
@@ -93,11 +92,11 @@ class VectorACRResults(SystemResults, ExtensionResults):
         return self._parts[3]
 
     def _recursion(self, ahead: Sample) -> Recursion:
-        (adjustment, vector, lagged, _), mean = self._parts, self._structure["mean"]
+        (adjustment, vector), mean = self._parts[:2], self._structure["mean"]
         size, alpha, beta = len(vector), self._estimates["alpha"], self._estimates["beta"]
         rule = Rule(vector, intercepts=alpha, slope=beta, power=self._spec.power)
         loadings = np.multiply.outer([0, 1], np.outer(adjustment, vector))
-        coefs = np.zeros((2, size)), loadings, lagged.reshape(size, self.lags, size).swapaxes(0, 1)
+        coefs = np.zeros((2, size)), loadings, self._lag_coefs
         return Recursion(self._spec.levels - mean, *coefs, rule=rule, observed_shift=[mean, mean])
 
     def _null_ratios(self, walk: bool, gaussian: bool = False) -> tuple[float, Task[FloatArray]]:

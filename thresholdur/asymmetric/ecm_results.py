@@ -12,7 +12,6 @@ from statsmodels.regression.linear_model import RegressionResults
 
 from .. import _options
 from .._types import FloatArray
-from ..base.linear import as_statsmodels
 from ..base.system_results import SystemResults
 from ..base.threshold_results import ThresholdResults
 from ..data.sample import Sample
@@ -73,26 +72,21 @@ class AsymmetricECMResults(SystemResults, ThresholdResults, TransmissionResults)
         gap = self._search.equilibrium.gap(self._structure["long_run"])
         return self._spec.sample.labelled(gap, slice(None), "gap")
 
-    def _as_statsmodels(self, symmetric: bool) -> dict[str, RegressionResults]:
+    def _equations(self, symmetric: bool) -> dict[str, RegressionResults]:
         self._require_own_estimates()
         designs = self._spec.designs(self._structure, self._rows, symmetric)
-        index = self._spec.sample.labels(self._rows)
-        options = {"cov_type": self.cov_type, "cov_kwds": dict(self.cov_kwds), "use_t": self.use_t}
-        invalid = self._nonstandard_terms(symmetric), "After a search, use test_symmetry()."
-        return {
-            name: as_statsmodels(design, f"diff({name})", index, *invalid, **options)
-            for name, design in zip(self._spec.names, designs, strict=True)
-        }
+        cure = "After a search, use test_symmetry()."
+        return self._as_statsmodels(designs, self._nonstandard_terms(symmetric), cure)
 
     @cached_property
     def equations(self) -> dict[str, RegressionResults]:
         """Each equation as statsmodels OLS results, with NaN where `pvalues` has it."""
-        return self._as_statsmodels(symmetric=False)
+        return self._equations(symmetric=False)
 
     @cached_property
     def symmetric_equations(self) -> dict[str, RegressionResults]:
         """As `equations`, with one coefficient ``rho`` on the gap."""
-        return self._as_statsmodels(symmetric=True)
+        return self._equations(symmetric=True)
 
     def _selector(self, equation: str, terms: list[str]) -> FloatArray:
         _options.position(equation, "equation", self._spec.names)
@@ -353,9 +347,6 @@ class AsymmetricECMResults(SystemResults, ThresholdResults, TransmissionResults)
             return []
         roots = ["rho"] if symmetric else ["rho.above", "rho.below"]
         return roots + ["const"] * (self._spec.trend != "n")
-
-    def _nonstandard(self) -> list[str]:
-        return [f"{name}.{term}" for name in self._spec.names for term in self._nonstandard_terms()]
 
     def _report(self) -> Report:
         equation = self._search.equilibrium.equation(self._structure["long_run"])

@@ -2,8 +2,6 @@
 
 from typing import Any
 
-import numpy as np
-
 from .. import _options
 from .._types import Self
 from ..data.sample import Sample
@@ -24,12 +22,7 @@ class AutoregressionResults(ThresholdResults):
         return switching_recursion(self._spec, self._estimates, ahead)
 
     def _regime_counts(self, k_regimes: Any) -> tuple[int, int]:
-        """Under the null and the alternative, from a user's option."""
-        if k_regimes is not None and np.shape(k_regimes) != (2,):
-            raise ValueError(f"k_regimes must be a pair, such as (2, 3); got {k_regimes!r}.")
-        fewer, more = (1, self._spec.rule.count) if k_regimes is None else k_regimes
-        fewer = _options.integer(fewer, "The first of k_regimes", 1, 4)
-        return fewer, _options.integer(more, "The second of k_regimes", fewer + 1, 5)
+        return _options.regime_counts(k_regimes, self._spec.rule.count, 5)
 
     def _with_regimes(self, count: int) -> Self:
         self._require_own_estimates()

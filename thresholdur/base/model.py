@@ -187,7 +187,11 @@ class Model(TimeSeriesModel, Generic[ResultsT]):
         drop = str(options.get("missing")).lower() == "drop"
         inputs, formula = model_inputs(formula, table, chosen, outside, history, delays, drop)
         if "exog" in inputs and "exog" not in takes:
-            raise ValueError(f"{cls.__name__} takes no regressors; write the left side alone.")
+            raise ValueError(
+                f"{cls.__name__} takes no regressors; write the left side alone"
+                + ", with the series joined by +" * cls._system
+                + (", and pass controls as fixed=." if "fixed" in takes else ".")
+            )
         model = cls(**{**cls._no_data(), **inputs}, **options)
         model._formula = formula
         return model
@@ -209,7 +213,7 @@ class Model(TimeSeriesModel, Generic[ResultsT]):
     @classmethod
     def _from_sample(cls, sample: Sample, formula: Formula | None, **options: Any) -> Self:
         sample = sample if sample.weights is None else replace(sample, weights=None)
-        model = cls(sample, **cls._no_data(), **options)
+        model = cls(sample, **{**cls._no_data(), **options})
         model._formula = formula
         return model
 

@@ -54,9 +54,9 @@ class Results(Fitted):
         """
         The errors' standard deviation in each fitted row.
 
-        In a weighted fit it is what the weights imply. A plain fit makes no use of it, and an
-        error-correction model takes its weights from the first step; there it is smoothed from
-        each equation's residuals.
+        In a weighted fit it is what the weights imply. A plain fit makes no use of it, and the
+        equations of a system share one set of weights; there it is smoothed from each equation's
+        residuals.
 
         Examples
         --------

@@ -5,9 +5,12 @@ from functools import cached_property
 from typing import Any
 
 import pandas as pd
+from statsmodels.regression.linear_model import RegressionResults
 
 from .._types import FloatArray
 from ..dynamics import responses
+from ..estimation.least_squares import Design
+from .linear import as_statsmodels
 from .results import Results
 
 
@@ -25,6 +28,23 @@ class SystemResults(Results):
         """The errors' covariance matrix; least squares corrects it for degrees of freedom. Under
         weights it is that of `wresid`."""
         return pd.DataFrame(self._sigma.copy(), self._spec.names, self._spec.names)
+
+    def _as_statsmodels(
+        self, designs: list[Design], nonstandard: Sequence[str], cure: str
+    ) -> dict[str, RegressionResults]:
+        index = self._spec.sample.labels(self._rows)
+        options = {"cov_type": self.cov_type, "cov_kwds": dict(self.cov_kwds), "use_t": self.use_t}
+        return {
+            name: as_statsmodels(design, f"diff({name})", index, nonstandard, cure, **options)
+            for name, design in zip(self._spec.names, designs, strict=True)
+        }
+
+    def _nonstandard_terms(self) -> list[str]:
+        """In every equation."""
+        return []
+
+    def _nonstandard(self) -> list[str]:
+        return [f"{name}.{term}" for name in self._spec.names for term in self._nonstandard_terms()]
 
     def fevd(
         self,

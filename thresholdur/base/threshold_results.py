@@ -9,12 +9,13 @@ import pandas as pd
 
 from .. import _options
 from .._types import FloatArray, IndexArray
-from ..estimation.regimes import EDGES, OUTSIDE, transition_matrix
+from ..estimation.regimes import EDGES, transition_matrix
 from ..estimation.specs.threshold import ThresholdRegression
 from ..inference import threshold_sets
 from ..inference.battery import looks_integrated
 from ..inference.hypothesis import HypothesisTest
 from ..inference.roots import Roots
+from ..inference.runner import Runner
 from ..report import plots
 from ..report.tables import Report, frame_table
 from .results import Results
@@ -24,6 +25,7 @@ class ThresholdResults(Results):
     """Results of a model whose regimes are set by a threshold."""
 
     _kept = (*Results._kept, "_sizes", "_transitions")
+    _criterion = plots.Criterion("ssr", "SSR", "Sum of squared residuals")
 
     @property
     def _search(self) -> ThresholdRegression:
@@ -86,19 +88,26 @@ class ThresholdResults(Results):
         return "ssr_profile" in self._structure
 
     @property
+    def _least(self) -> float:
+        """The criterion, at the estimates."""
+        return self.ssr
+
+    @property
     def profile(self) -> pd.Series:
-        """The SSR by candidate threshold, at the chosen delay.
+        """The SSR by candidate threshold, at the chosen delay. In a threshold VAR or VECM it is the
+        log determinant of the errors' covariance, at the estimated vector.
 
         With several thresholds the index has an outer level, "lower" to "upper", and each value
         is the least SSR over the other thresholds. A given threshold is the only candidate.
         """
+        name = self._criterion.name
         if not self._has_profile:
             index = pd.Index(self._structure["thresholds"], name="candidate")
-            return pd.Series(self.ssr, index, name="ssr")
+            return pd.Series(self._least, index, name=name)
         profiles = []
         for edge, ssr in enumerate(self._structure["ssr_profile"]):
             below, values = self._candidates(edge)
-            profiles.append(pd.Series(ssr[below], pd.Index(values, name="candidate"), name="ssr"))
+            profiles.append(pd.Series(ssr[below], pd.Index(values, name="candidate"), name=name))
         if len(profiles) == 1:
             return profiles[0]
         return pd.concat(profiles, keys=EDGES[len(profiles)], names=["threshold"])
@@ -121,8 +130,8 @@ class ThresholdResults(Results):
         self, fig: Any = None, *, alpha: float | None = 0.05, reps: int | None = None, rng: Any = 0
     ) -> Any:
         """
-        Plot the SSR by candidate with the threshold's confidence interval and, for two regimes,
-        the Wald statistic with the default test's critical value.
+        Plot the `profile` with the threshold's confidence interval and, for two regimes in one
+        equation, the Wald statistic with the default test's critical value.
 
         Parameters
         ----------
@@ -146,13 +155,16 @@ class ThresholdResults(Results):
             limit = self._ssr_limit(alpha, reps, rng, None, None)
             confidence = 1 - alpha, limit, self._intervals(limit)
         label = self._search.profile_label(self.delay)
-        return plots.profile(fig, self.profile, label, wald, confidence)
+        return plots.profile(fig, self.profile, self._criterion, label, wald, confidence)
 
     def _ssr_limit(self, alpha: Any, *options: Any) -> float:
         _, reps, runner = self._test_options(None, ("bootstrap",), *options)
         if not self._has_profile:
             raise ValueError("The threshold was given, so it has no confidence interval.")
-        alpha = _options.number(alpha, "alpha", 0, 1)
+        return self._limit(_options.number(alpha, "alpha", 0, 1), runner, reps)
+
+    def _limit(self, alpha: float, runner: Runner, reps: int | None) -> float:
+        """The largest criterion that is not rejected."""
         structure = {**self._structure, "lags": self._search_lags}
         task = threshold_sets.RatioAtEstimate.of(self._search, structure)
         least, ratios = structure["ssr_profile"].min(), task.draws(runner, reps)
@@ -232,7 +244,7 @@ class ThresholdResults(Results):
                     "The optimum lies at the edge of the search grid, so it may be set by the "
                     "trimming; try a smaller trim."
                 ]
-        if rule.split_on == OUTSIDE and looks_integrated(sample.delayed(self.delay, self._rows)):
+        if self._search.outside and looks_integrated(sample.delayed(self.delay, self._rows)):
             notes.append(
                 f"The threshold variable {sample.threshold_name} looks integrated (a Dickey-Fuller "
                 "test does not reject at 10%). The theory needs it stationary; try its changes."

@@ -40,7 +40,7 @@ class Update(Generic[ResultsT]):
             sample, formula = other._sample, other._formula
         else:
             inputs = other_inputs(source, given, relearn=self.refit)
-            sample = type(model)(**inputs, **options)._sample
+            sample = type(model)(**{**inputs, **options})._sample
             formula = source.without_raw_values(sample)
         if not (self.refit and formula is not None and formula.learnt_on is None):
             sample = renamed(sample, source.sample)

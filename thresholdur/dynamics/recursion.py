@@ -25,7 +25,8 @@ class Rule:
     With a `slope`, regime 1 has the logit intercepts[position] + slope times the sum of decay^j
     |index(-1 - j)|^power, for j below `memory`.
     Otherwise the regime is the number of `cuts` exceeded by
-    index(-a) - index(-b), for (a, b) = `key_lags`; b = 0 leaves the second term out.
+    index(-a) - index(-b), for (a, b) = `key_lags`; b = 0 leaves the second term out. To that
+    is added key_coefs[j] @ Y(-1 - j), for each of its rows.
     """
 
     weights: Any = (1.0,)
@@ -37,9 +38,10 @@ class Rule:
     power: float = 2.0
     decay: float = 0.0
     memory: float = 1
+    key_coefs: Any = ()
 
     def __post_init__(self) -> None:
-        for name in ("weights", "centre", "cuts", "intercepts"):
+        for name in ("weights", "centre", "cuts", "intercepts", "key_coefs"):
             setattr(self, name, _floats(getattr(self, name)))
 
 

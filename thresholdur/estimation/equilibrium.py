@@ -1,9 +1,9 @@
-"""The long-run relation from which a gap is measured."""
+"""The long-run relation from which a gap is measured, and those of a linear system."""
 
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import cast
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -134,8 +134,34 @@ class Equilibrium:
             f"{'-' if w < 0 else '+'} {f'{abs(w):g} ' * (abs(w) != 1)}{name}"
             for w, name in zip(self.vector or [1], names, strict=False)
         )
+        pairs = zip(self.design.names, coefs[: len(coefs) - seasons], strict=False)
         terms = "".join(
             f" {'-' if coef >= 0 else '+'} {abs(coef):.6g}" + f" {name}" * (name != "const")
-            for name, coef in zip(self.design.names, coefs[: len(coefs) - seasons], strict=False)
+            for name, coef in pairs
+            if coef
         )
         return f"gap = {weighted.removeprefix('+ ')}{terms}" + " - seasons" * bool(seasons)
+
+
+class Relations(NamedTuple):
+    """Combinations of the lagged levels, from the one that best predicts the changes."""
+
+    vectors: FloatArray  # as columns; their gaps are orthonormal, net of the other regressors
+    strengths: FloatArray  # what each explains of the changes, over what is left, as lengths
+
+    def ratio(self, vectors: FloatArray) -> FloatArray:
+        """By row of `vectors`, the errors' determinant with that gap over the one without."""
+        parts = np.linalg.solve(self.vectors, vectors.T) ** 2
+        return 1 / (1 + self.strengths**2) @ parts / parts.sum(axis=0)
+
+
+def relations(columns: list[FloatArray], size: int, roots: FloatArray | None = None) -> Relations:
+    """Johansen's (1988), from other regressors, `size` lagged levels and as many changes. If any
+    column is (rows, samples), the results have a first axis of samples."""
+    stacked = any(values.ndim > 1 for values in columns)
+    matrix = np.stack(np.broadcast_arrays(*(v.T for v in columns)), axis=int(stacked))
+    matrix = matrix if roots is None else matrix * roots
+    factor = np.asarray(np.linalg.qr(matrix.swapaxes(-1, -2), "r"))[..., -2 * size :, -2 * size :]
+    explained = factor[..., :size, size:] @ np.linalg.inv(factor[..., size:, size:])
+    directions, strengths, _ = np.linalg.svd(explained)
+    return Relations(np.linalg.solve(factor[..., :size, :size], directions), strengths)

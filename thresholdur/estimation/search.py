@@ -76,15 +76,19 @@ class Profile(NamedTuple):
     null_ssr: float
 
 
-def search(problem: Problem) -> Profile | None:
-    """The least-squares split over all threshold variables; None if none is admissible."""
-    plan, rows = problem.plan, problem.design.matrix
-    size = plan.search_size(len(rows))
+def check_search_size(problem: Problem) -> None:
+    size = problem.plan.search_size(len(problem.keys[0]))
     if size > _options.MAX_SEARCH_SIZE and len(np.unique(problem.keys[0])) > 100:
         raise ValueError(
             f"The search has {size:.1e} combinations of thresholds, and the limit is "
             f"{_options.MAX_SEARCH_SIZE:.0e}. Raise trim, use fewer regimes or give the thresholds."
         )
+
+
+def search(problem: Problem) -> Profile | None:
+    """The least-squares split over all threshold variables; None if none is admissible."""
+    check_search_size(problem)
+    plan, rows = problem.plan, problem.design.matrix
     best, least, sup_wald = None, math.inf, -math.inf
     for key, keys in enumerate(problem.keys):
         values = problem.sort_values(key)

@@ -31,12 +31,13 @@ class Path(NamedTuple):
 
 
 class Smoother:
-    """For the `errors` in some `rows` of a `series`. A row in which that stands still, as a rate at
-    its floor does, shows nothing of the size of a move, and takes its neighbours' variance."""
+    """For the `errors` in some `rows` of one `series` or several. A row in which all stand still,
+    as a rate at its floor does, shows nothing of the size of a move, and takes its neighbours'
+    variance."""
 
     def __init__(self, errors: FloatArray, series: FloatArray, rows: slice) -> None:
-        changes = np.abs(np.diff(series, prepend=np.inf))
-        moved = changes[rows] > _STILL * math.sqrt(np.mean(changes[1:] ** 2))
+        changes = np.abs(np.diff(series.reshape(len(series), -1), axis=0, prepend=np.inf))
+        moved = (changes[rows] > _STILL * np.sqrt(np.mean(changes[1:] ** 2, axis=0))).any(axis=1)
         self.errors, self.counts = errors, moved + _TRACE
         self.mean = float(self.counts @ errors**2 / self.counts.sum())
         self.squares = moved * errors**2 + _TRACE * self.mean

@@ -14,9 +14,9 @@ from .._types import FloatArray
 from ..data.sample import Sample
 from ..data.weights import read_weights
 from .estimates import Estimates
-from .least_squares import Design, least_squares, weigh
+from .least_squares import Design, least_squares
 from .smoothing import Smoother
-from .specs.base import Specification
+from .specs.base import Misfit, Specification
 
 _PASSES = 3  # the first is unweighted, and the second may change the model
 _DECISIVE = 20.0  # a likelihood ratio that a true null all but never reaches, also with a unit root
@@ -76,8 +76,8 @@ def settled(
     lags, found = weighted(None).chosen_lags(), request
     for _ in range(_PASSES):
         spec, order = weighted(found.values).volatility_source(lags)
-        models = spec.nested_models(order)
-        errors = _plainest(spec, models if found.values is not None else [next(models)])
+        fits = spec.nested_fits(order)
+        errors = _plainest(fits if found.values is not None else [next(fits)])
         found = request.following(errors, spec.sample, spec.rows(order))
     return found
 
@@ -86,22 +86,25 @@ def _price(added: int) -> float:
     return _DECISIVE + 3 * (added - 1)
 
 
+def decisive(larger: Misfit, smaller: Misfit) -> bool:
+    added = larger.parameters - smaller.parameters
+    return added > 0 and smaller.deviance - larger.deviance > _price(added)
+
+
 def decisively_better(larger: Design, smaller: Design, rounding: float) -> bool:
-    more, fewer = (least_squares(design, rounding) for design in (larger, smaller))
-    added = len(larger.names) - len(smaller.names)
-    return added > 0 and len(more.resid) * math.log(fewer.ssr / more.ssr) > _price(added)
+    fits = (least_squares(design, rounding) for design in (larger, smaller))
+    return decisive(*(Misfit(f.resid, len(f.resid) * math.log(f.ssr), len(f.params)) for f in fits))
 
 
-def _plainest(spec: Specification, models: Iterable[Design]) -> FloatArray:
-    """The errors of the smallest of the `models` that the data do not decisively reject.
+def _plainest(fits: Iterable[Misfit]) -> FloatArray:
+    """The errors of the smallest of the `fits` that the data do not decisively reject.
 
     Weights that contain a row's own error draw the estimates towards the fit that the errors came
     from. From a null model, that leaves its test valid; from a larger one it would not.
     """
     scores, price, count = [], 0.0, None
-    for design in models:
-        errors = spec.innovations(least_squares(design, spec.sample.rounding).resid, {})
-        price += 0 if count is None else _price(len(design.names) - count)
-        count, ssr = len(design.names), (weigh(errors, design.roots) ** 2).sum()
-        scores.append((len(errors) * math.log(ssr) + price, errors))
+    for fit in fits:
+        price += 0 if count is None else _price(fit.parameters - count)
+        count = fit.parameters
+        scores.append((fit.deviance + price, fit.errors))
     return min(scores, key=lambda score: score[0])[1]

@@ -23,15 +23,18 @@ def limit_critical_value(alpha: float) -> float:
     return -2 * math.log(1 - math.sqrt(1 - alpha))
 
 
-def ssr_limit(least: float, nobs: int, ratios: FloatArray, alpha: float) -> float:
-    """The largest SSR that is not rejected, given bootstrap ratios n (SSR - least) / least.
+def critical_ratio(ratios: FloatArray, alpha: float) -> float:
+    """The largest likelihood ratio that is not rejected, given those of a bootstrap.
 
     The bootstrap is centred at the estimate, where the data are unusually sharp, so alone it is
     too narrow. Hansen's limit for a small threshold effect serves as a floor.
     """
-    floor = limit_critical_value(alpha)
-    critical = max(float(np.quantile(ratios, 1 - alpha, method="higher")), floor)
-    return least * (1 + critical / nobs)
+    return max(float(np.quantile(ratios, 1 - alpha, method="higher")), limit_critical_value(alpha))
+
+
+def ssr_limit(least: float, nobs: int, ratios: FloatArray, alpha: float) -> float:
+    """The largest SSR that is not rejected, given bootstrap ratios n (SSR - least) / least."""
+    return least * (1 + critical_ratio(ratios, alpha) / nobs)
 
 
 @dataclass(frozen=True)

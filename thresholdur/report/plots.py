@@ -1,7 +1,7 @@
 """Plots of plain arrays. Colours are Okabe and Ito's, and nothing depends on colour alone."""
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -154,16 +154,24 @@ def pass_through(fig: Any, table: pd.DataFrame, name: str, change: str, level: f
     return top.figure
 
 
+class Criterion(NamedTuple):
+    """What a search minimises, as it is called in code, in a legend and on an axis."""
+
+    name: str
+    short: str
+    long: str
+
+
 def profile(
-    fig: Any, ssr: pd.Series, label: str, wald: tuple[pd.Series, float] | None,
-    confidence: tuple[float, float, FloatArray] | None,
+    fig: Any, ssr: pd.Series, criterion: Criterion, label: str,
+    wald: tuple[pd.Series, float] | None, confidence: tuple[float, float, FloatArray] | None,
 ) -> Any:  # fmt: skip
-    """The SSR by candidate, with the level, SSR limit and intervals of a `confidence` set; below
+    """The criterion by candidate, with the level, limit and intervals of a `confidence` set; below
     it the `wald` statistic and its critical value."""
     top, *rest = stack = panels(fig, 1 + (wald is not None))
-    curves = {"SSR": ssr}
+    curves = {criterion.short: ssr}
     if ssr.index.nlevels > 1:
-        curves = {f"SSR, {edge} threshold": ssr[edge] for edge in ssr.index.unique(0)}
+        curves = {f"{criterion.short}, {edge} threshold": ssr[edge] for edge in ssr.index.unique(0)}
     for (name, curve), (colour, dashes) in zip(curves.items(), LINES, strict=False):
         top.plot(curve, color=colour, linestyle=dashes, label=name)
     best = [curve.idxmin() for curve in curves.values()]
@@ -174,7 +182,7 @@ def profile(
         for number, (low, high) in enumerate(intervals):
             name = "" if number else f"{level:.0%} interval"
             top.axvspan(low, high, color=SKY, alpha=0.3, linewidth=0, label=name)
-    top.set_ylabel("Sum of squared residuals")
+    top.set_ylabel(criterion.long)
     if wald is not None:
         rest[0].plot(wald[0], color=BLUE, label="Wald statistic")
         rest[0].axhline(wald[1], color=VERMILION, linestyle="--", label="5% critical value")

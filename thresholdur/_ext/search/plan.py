@@ -21,10 +21,12 @@ class Search(IntEnum):
     GIVEN = 0
     SPLIT = 1
     PARTITION = 2
-    ATTRACTOR = 3
-    MOMENTUM_ATTRACTOR = 4
-    SYMMETRIC_BAND = 5
-    BAND = 6
+    SCORE = 3
+    ATTRACTOR = 4
+    MOMENTUM_ATTRACTOR = 5
+    SYMMETRIC_BAND = 6
+    BAND = 7
+    OUTER = 8
 
 
 class Plan(NamedTuple):
@@ -35,6 +37,10 @@ class Plan(NamedTuple):
     `robust` records the Wald statistic's heteroskedasticity-robust form, where the classical one
     peaks; `residuals`, if it is the number of rows, records those of the best fit instead.
     A row lies above a cut when its key exceeds it; keys within `tolerance` are never separated.
+
+    With several `responses`, the SSR is the determinant of the errors' moments, relative to the
+    null model's. `inner_rows` must lie between the cuts of an OUTER search, and between that of a
+    SCORE search and one that is taken.
     """
 
     search: Search
@@ -51,12 +57,14 @@ class Plan(NamedTuple):
     responses: int = 1
     robust: bool = False
     residuals: int = 0
+    inner_rows: int = 0
 
     def search_size(self, nobs: int) -> float:
         """Rows, or combinations of thresholds, that one search visits."""
-        if self.search not in (Search.PARTITION, Search.BAND):
+        if self.search not in (Search.PARTITION, Search.BAND, Search.OUTER):
             return nobs
-        free = max(nobs - self.regimes * self.min_rows, 0)
+        inner = self.inner_rows if self.search == Search.OUTER else self.min_rows
+        free = max(nobs - (self.regimes - 1) * self.min_rows - inner, 0)
         return nobs + float(math.comb(free + self.regimes - 1, self.regimes - 1))
 
     @property

@@ -1,3 +1,5 @@
+from collections.abc import Sequence
+
 from ..._types import FloatArray, IndexArray
 from .plan import Equations, LagRule, NullSeries, NullSystem, Plan, Weights
 
@@ -20,6 +22,13 @@ def refit_windows(
 ) -> FloatArray: ...
 def replicate_gaps(
     plan: Plan, null: NullSystem, weights: Weights, equations: Equations | None = None
+) -> FloatArray: ...
+def search_samples(
+    plan: Plan,
+    columns: Sequence[FloatArray],
+    keys: FloatArray,
+    roots: FloatArray | None = None,
+    taken: IndexArray | None = None,
 ) -> FloatArray: ...
 def series_paths(null: NullSeries, weights: Weights) -> FloatArray: ...
 def gap_paths(null: NullSystem, weights: Weights) -> FloatArray: ...

@@ -3,26 +3,20 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import linalg
 
 from ..._types import FloatArray
-from ...dynamics.recursion import Recursion
+from ...dynamics.wild_systems import WildSystem
 from ...estimation.criteria import residual_llf
+from ...estimation.equilibrium import relations
 from ...estimation.least_squares import Design
-from ...estimation.volatility import fit_null
-from ...inference.resampling import wild_scales, with_random_signs
 from ..mixture import twice_the_gain
 from ..specs.vector import VectorRoot
-
-
-def _basis(columns: FloatArray) -> FloatArray:
-    return np.linalg.qr(columns)[0] if columns.shape[1] else columns
 
 
 def _partial_out(spec: VectorRoot, lags: int) -> tuple[FloatArray, FloatArray]:
     """The changes and levels less their fit on the lagged changes."""
     changes, levels, lagged = spec.regression(spec.new_structure(lags), spec.rows(lags))
-    basis = _basis(lagged)
+    basis = np.linalg.qr(lagged)[0] if lags else lagged
     return changes - basis @ (basis.T @ changes), levels - basis @ (basis.T @ levels)
 
 
@@ -35,8 +29,7 @@ def with_linear_vector(spec: VectorRoot, lags: int) -> VectorRoot:
     if spec.coint_vector is not None:
         return spec
     changes, levels = _partial_out(spec, lags)
-    space, triangle = np.linalg.qr(levels)
-    vector = linalg.solve_triangular(triangle, linalg.svd(space.T @ _basis(changes))[0][:, 0])
+    vector = relations([*levels.T, *changes.T], levels.shape[1]).vectors[:, 0]
     return replace(spec, coint_vector=tuple(vector / vector[0]))
 
 
@@ -53,17 +46,9 @@ def likelihood_ratio(spec: VectorRoot, lags: int, walk: bool) -> float:
     return twice_the_gain(spec.likelihood(lags, spec.rows(lags))[0], linear_llf(spec, lags, walk))
 
 
-def _null_fits(changes: FloatArray, regressors: FloatArray) -> tuple[FloatArray, FloatArray]:
-    """Each equation's coefficients, as a row, and the sizes of its wild errors, as a column."""
+def _null_fit(changes: FloatArray, regressors: FloatArray) -> WildSystem:
     columns = [(str(j), column) for j, column in enumerate(regressors.T)]
-    fits = [fit_null(Design.of(columns, response)) for response in changes.T]
-    scales = np.column_stack([wild_scales(fit.resid, fit.leverage) for fit in fits])
-    return np.array([fit.params for fit in fits]), scales
-
-
-def _signs(rng: np.random.Generator, rows: int, reps: int) -> FloatArray:
-    """As (reps, rows, 1): the series share each row's sign, and so keep their correlation."""
-    return with_random_signs(rng, np.ones(rows), reps).T[:, :, None]
+    return WildSystem.of([Design.of(columns, response) for response in changes.T], weighted=True)
 
 
 @dataclass(frozen=True)
@@ -87,12 +72,8 @@ class RebuiltSystem:
     def _paths(self, rng: np.random.Generator, reps: int) -> FloatArray:
         spec, levels, rows = self.spec, self.spec.levels, self.spec.rows(self.lags)
         changes, _, lagged = spec.regression(spec.new_structure(self.lags), rows)
-        (coefs, scales), size = _null_fits(changes, lagged), levels.shape[1]
-        coefs = coefs.reshape(size, self.lags, size).swapaxes(0, 1)
-        null = Recursion(levels, np.zeros(size), np.zeros((size, size)), coefs)
-        shocks = scales * _signs(rng, len(scales), reps)
-        drawn = null.paths(np.full(reps, rows.start), shocks, np.zeros(shocks.shape[:2]))
-        return np.concatenate([np.tile(levels[: rows.start], (reps, 1, 1)), drawn], axis=1)
+        null = _null_fit(changes, lagged).rebuilding(levels, rows, self.lags)
+        return null.levels(rng, reps).swapaxes(0, 1)
 
 
 @dataclass(frozen=True)
@@ -106,8 +87,7 @@ class FixedLevels:
         spec, lags = self.spec, self.lags
         changes, levels, lagged = spec.regression(spec.new_structure(lags), spec.rows(lags))
         regressors = np.c_[levels @ np.asarray(spec.coint_vector), lagged]
-        coefs, scales = _null_fits(changes, regressors)
-        responses = regressors @ coefs.T + scales * _signs(rng, len(scales), reps)
+        responses = _null_fit(changes, regressors).responses(rng, reps).swapaxes(0, 1)
         return np.array(
             [likelihood_ratio(replace(spec, response=r), lags, False) for r in responses]
         )

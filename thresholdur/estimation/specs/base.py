@@ -2,17 +2,26 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
-from typing import Any, ClassVar, cast
+from typing import Any, ClassVar, NamedTuple, cast
 
 from ..._ext.search.plan import LagRule
 from ..._types import FloatArray, Self
 from ...data.sample import Sample
 from ..criteria import choose_lags, criterion, default_max_lags, lag_rule, residual_llf
 from ..estimates import Estimates, Structure, estimates_of
-from ..least_squares import Design, Fit, least_squares
+from ..least_squares import Design, Fit, least_squares, weigh
 from ..terms import change
+
+
+class Misfit(NamedTuple):
+    """What a model leaves unexplained."""
+
+    errors: FloatArray  # as one series of shocks
+    deviance: float  # -2 log-likelihood, up to a constant
+    parameters: int
 
 
 @dataclass(frozen=True)
@@ -24,7 +33,7 @@ class Specification:
     order: int | str | None  # the lags, or the criterion that chooses them
     max_lags: int | None
 
-    second_step: ClassVar[bool] = False  # true where another regression's errors set the weights
+    second_step: ClassVar[bool] = False  # true where no equation's own errors set the weights
 
     @property
     def conditional(self) -> bool:
@@ -86,8 +95,12 @@ class Specification:
         """Refuse an order that the sample is too short for."""
         raise NotImplementedError
 
-    def volatility_source(self, lags: int) -> tuple[Regression, int]:
-        """The regression whose errors' volatility sets the weights, and its lag order."""
+    def volatility_source(self, lags: int) -> tuple[Specification, int]:
+        """The model whose errors' volatility sets the weights, and its lag order."""
+        return self, lags
+
+    def nested_fits(self, lags: int) -> Iterator[Misfit]:
+        """From the null of its tests to the model itself."""
         raise NotImplementedError
 
     def innovations(self, resid: FloatArray, structure: Structure) -> FloatArray:
@@ -172,11 +185,13 @@ class Regression(Specification):
         return residual_llf(fit.resid, design.roots), len(fit.params)
 
     def nested_models(self, lags: int) -> Iterator[Design]:
-        """From the null of its tests to the regression itself."""
         raise NotImplementedError
 
-    def volatility_source(self, lags: int) -> tuple[Regression, int]:
-        return self, lags
+    def nested_fits(self, lags: int) -> Iterator[Misfit]:
+        for design in self.nested_models(lags):
+            errors = self.innovations(least_squares(design, self.sample.rounding).resid, {})
+            ssr = (weigh(errors, design.roots) ** 2).sum()
+            yield Misfit(errors, len(errors) * math.log(ssr), len(design.names))
 
     def solve(self) -> tuple[Structure, Design, Fit]:
         lags = self.chosen_lags()

@@ -11,7 +11,6 @@ from ..._types import FloatArray, Self
 from ..equilibrium import Equilibrium
 from ..estimates import Estimates, Structure
 from ..least_squares import Design
-from ..regimes import OUTSIDE
 from ..search import Problem, Profile, tie_tolerance
 from ..terms import by_sign, change, lag_names, lagged_changes, on_rows, shifted
 from .threshold import ThresholdRegression
@@ -28,10 +27,6 @@ class GapRegression(ThresholdRegression):
 
     def as_fitted(self, structure: Structure) -> Self:
         return replace(self, centres=structure["centres"]) if "centres" in structure else self
-
-    @property
-    def outside(self) -> bool:
-        return self.rule.split_on == OUTSIDE
 
     @property
     def selects(self) -> bool:

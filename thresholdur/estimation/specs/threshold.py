@@ -27,6 +27,11 @@ class ThresholdRegression(Regression):
         return self.rule.searches or len(self.rule.delays) > 1
 
     @property
+    def outside(self) -> bool:
+        """Whether the regimes are set by a variable that the model does not explain."""
+        return self.rule.split_on == OUTSIDE
+
+    @property
     def extra_parameters(self) -> int:
         return self.rule.searches * (self.rule.count - 1)
 

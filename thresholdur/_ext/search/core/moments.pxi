@@ -58,6 +58,15 @@ cdef inline vec eliminate(vec* matrix, int size, int count, const vec* norms) no
     return least
 
 
+cdef inline vec last_pivots(const vec* matrix, int size, int count) noexcept nogil:
+    """After `eliminate`, the determinant of the last `count` columns net of the others."""
+    cdef int i
+    cdef vec product = matrix[size * size - 1]
+    for i in range(size - count, size - 1):
+        product *= matrix[i * size + i]
+    return product
+
+
 cdef void invert_cholesky(vec* gram, vec* inverse, int size) noexcept nogil:
     """The inverse of the Cholesky factor; the factor overwrites `gram`."""
     cdef int i, j, k
@@ -100,7 +109,8 @@ cdef inline void fill_small_gram(const vec* rows, Py_ssize_t nobs, int size,
 
 
 cdef void whiten(Workspace w, int skip) noexcept nogil:
-    """Find the whitener of the columns from `skip` on, and the SSR of the last on the rest."""
+    """Find the whitener of the columns from `skip` on, and the SSR of the last on the rest. A
+    system's is taken as one."""
     cdef int i, size = w.width - skip
     cdef vec last
     if skip == 0 and size == 2:
@@ -113,7 +123,7 @@ cdef void whiten(Workspace w, int skip) noexcept nogil:
         fill_gram(w.rows + skip, w.nobs, w.width, size, w.scratch)
     invert_cholesky(w.scratch, w.whitener, size)
     last = w.whitener[size * size - 1]
-    w.null_ssr = splat(1) / (last * last)
+    w.null_ssr = splat(1) / (last * last) if w.responses == 1 else splat(1)
     if skip == 0:
         for i in range(size):
             w.focus[i] = w.whitener[i * size + w.switching - 1]

@@ -43,7 +43,8 @@ cdef void place_cut(Workspace w, int cut, Py_ssize_t* below, const vec* earlier,
             for j in range(i + 1):
                 pooled[i * rest + j] += tail[(k + i) * width + k + j]
         least = vmin(eliminate(pooled, rest, rest - 1, NULL), tail[1])
-        ssr = invalid + if_greater(least, splat(SINGULAR), pooled[rest * rest - 1], splat(INFINITY))
+        ssr = last_pivots(pooled, rest, w.responses)
+        ssr = invalid + if_greater(least, splat(SINGULAR), ssr, splat(INFINITY))
         for c in range(cut + 1):
             w.cuts[c] = if_greater(w.ssr, ssr, w.cut_at(below[c]), w.cuts[c])
             w.note(c, below[c], ssr)

@@ -7,6 +7,7 @@ include "sweep.pxi"
 include "partition.pxi"
 include "adjustment.pxi"
 include "sandwich.pxi"
+include "systems.pxi"
 
 
 cdef inline int gap_columns(Workspace w) noexcept nogil:
@@ -22,6 +23,10 @@ cdef void run_search(Workspace w) noexcept nogil:
         sweep(w)
     elif w.search == PARTITION:
         partition(w)
+    elif w.search == SCORE:
+        sweep_scores(w)
+    elif w.search == OUTER:
+        search_outer(w)
     elif w.search == SYMMETRIC_BAND:
         search_symmetric_band(w)
     elif w.search == BAND:

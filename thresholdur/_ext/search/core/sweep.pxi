@@ -3,7 +3,8 @@
 # In the orthonormal basis let s be the switching columns, c the common ones and e the linear
 # model's residual. With A = sum ss', D = sum sc' and g = sum se over the rows below a candidate,
 # the regime terms explain g'M^-1 g of a unit SSR, where M = A - AA - DD'. The tested columns
-# come last, so the last terms of M's LDL factorisation are their Wald statistic.
+# come last, so the last terms of M's LDL factorisation are their Wald statistic. With several
+# responses g has a column for each, and det(I - g'M^-1 g) takes the place of the SSR.
 
 cdef extern from *:
     """
@@ -49,11 +50,32 @@ cdef inline void keep_larger_ratio(vec* top, vec* bottom, vec new_top, vec new_b
     bottom[0] = if_greater(new, old, new_bottom, bottom[0])
 
 
+cdef vec system_ssr(Workspace w, const vec* sums, const vec* matrix, const vec* inverse,
+                    vec* scores) noexcept nogil:
+    """From M's factors. `scores` is room for g and a square of the responses."""
+    cdef int a, b, i, m, k = w.switching, responses = w.responses
+    cdef vec* left = scores + k * responses
+    cdef vec total
+    for a in range(responses):
+        for i in range(k):
+            total = sums[i * w.width + k + w.common + a]
+            for m in range(i):
+                total -= matrix[i * k + m] * inverse[m] * scores[a * k + m]
+            scores[a * k + i] = total
+        for b in range(a + 1):
+            total = splat(a == b)
+            for i in range(k):
+                total -= scores[a * k + i] * scores[b * k + i] * inverse[i]
+            left[a * responses + b] = total
+    eliminate(left, responses, responses - 1, NULL)
+    return last_pivots(left, responses, responses)
+
+
 cdef void sweep_sized(Size* size, Workspace w) noexcept nogil:
     cdef bint small = sizeof(Size) < 7
     cdef int k = sizeof(Size) if small else w.switching
     cdef int common = 0 if small else w.common
-    cdef int i, j, m, width = k + common + 1, untested = k - w.tested
+    cdef int i, j, m, width = k + 1 if small else w.width, untested = k - w.tested
     cdef Py_ssize_t below, nobs = w.nobs, min_rows = w.min_rows
     cdef vec small_sums[42]
     cdef vec small_matrix[36]
@@ -88,7 +110,7 @@ cdef void sweep_sized(Size* size, Workspace w) noexcept nogil:
                 total = sums[i * width + j]
                 for m in range(k):
                     total -= sums[max(i, m) * width + min(i, m)] * sums[max(j, m) * width + min(j, m)]
-                for m in range(k, width - 1):
+                for m in range(k, k + common):
                     total -= sums[i * width + m] * sums[j * width + m]
                 matrix[i * k + j] = total
         least, gain, tested = splat(1), splat(0), splat(0)
@@ -105,6 +127,8 @@ cdef void sweep_sized(Size* size, Workspace w) noexcept nogil:
                 for j in range(m + 1, i + 1):
                     matrix[i * k + j] -= factor * matrix[j * k + m]
         ssr = splat(1) - gain
+        if not small and w.responses > 1:
+            ssr, tested = system_ssr(w, sums, matrix, inverse, mean_root), splat(NAN)
         if w.unit_mean:
             # Restricting the mean root to one costs shift^2 / variance; the last step of the
             # loop adds the root's threshold effect, which the Wald statistic tests.
@@ -146,7 +170,7 @@ cdef void sweep_sized(Size* size, Workspace w) noexcept nogil:
 
 
 cdef void sweep(Workspace w) noexcept nogil:
-    if w.common > 0 or w.switching > 6:
+    if w.common > 0 or w.switching > 6 or w.responses > 1:
         sweep_sized(<AnySize*>NULL, w)
     elif w.switching == 1:
         sweep_sized(<Size1*>NULL, w)

@@ -31,7 +31,7 @@ cdef enum:
     HEAD = 3  # a record opens with the null SSR, the least SSR and the largest Wald
 
 cdef enum:  # as plan.Search
-    GIVEN, SPLIT, PARTITION, ATTRACTOR, MOMENTUM_ATTRACTOR, SYMMETRIC_BAND, BAND
+    GIVEN, SPLIT, PARTITION, SCORE, ATTRACTOR, MOMENTUM_ATTRACTOR, SYMMETRIC_BAND, BAND, OUTER
 
 cdef double SINGULAR = 1e-11  # pivot, as a share of the column's sum of squares
 
@@ -61,7 +61,7 @@ cdef class Workspace:
     cdef Arena arena
     cdef int search, switching, common, responses, width, tested, regimes, record_size
     cdef bint unit_mean, inner_root, refit, robust, residuals
-    cdef Py_ssize_t nobs, min_rows
+    cdef Py_ssize_t nobs, min_rows, inner_rows
     cdef double tolerance
     cdef vec* rows  # nobs x width: switching, common, responses
     cdef vec* keys  # the threshold variable, in time order
@@ -79,6 +79,7 @@ cdef class Workspace:
     cdef vec* factor_space
     cdef vec cuts[MAX_REGIMES]  # a row lies above a cut when its key exceeds it
     cdef vec null_ssr, ssr, wald, wald_cut, attractor
+    cdef vec taken  # the rows below a cut that the null model of a SCORE search has
     cdef vec* ssr_profile  # by cut and sorted position; NULL in replications
     cdef vec* wald_profile
     cdef double* factors  # where the sweep leaves its factorisations, if not NULL
@@ -89,14 +90,15 @@ cdef class Workspace:
         if not (plan.switching > 0 <= plan.common and plan.responses > 0 and plan.min_rows > 0
                 and 1 < plan.regimes <= MAX_REGIMES and len(plan.cuts) < plan.regimes and nobs > 1
                 and 0 < plan.tested <= plan.switching and plan.residuals in (0, nobs)
-                and 1 in (plan.responses, plan.tested * (plan.regimes - 1))):
+                and plan.inner_rows >= 0 and (plan.search != OUTER or plan.switching == 1)
+                and (not plan.robust or 1 in (plan.responses, plan.tested * (plan.regimes - 1)))):
             raise ValueError(f"inconsistent search plan: {plan}")
         self.arena = Arena()
         self.nobs, self.width, self.search = nobs, width, plan.search
         self.switching, self.common, self.responses = plan.switching, plan.common, plan.responses
         self.tested, self.regimes, self.min_rows = plan.tested, plan.regimes, plan.min_rows
         self.unit_mean, self.inner_root, self.refit = plan.unit_mean, plan.inner_root, plan.refit
-        self.tolerance = plan.tolerance
+        self.tolerance, self.inner_rows = plan.tolerance, plan.inner_rows
         self.record_size, self.robust, self.residuals = plan.record_size, plan.robust, plan.residuals
         for j, cut in enumerate(plan.cuts):
             self.cuts[j] = splat(cut)
@@ -119,6 +121,11 @@ cdef class Workspace:
             self.prefix = self.arena.take(2 * (nobs + 1) * width * width)
         elif self.search == BAND:
             self.prefix = self.arena.take((nobs + 1) * (2 * width + 1))
+        elif self.search == OUTER:
+            self.prefix = self.arena.take(2 * nobs * (width + 1))
+        elif self.search == SCORE:
+            self.prefix = self.arena.take(
+                score_space(self.switching, width - self.responses, self.responses))
 
     cdef int hold_roots(self, const double[:] roots) except -1:
         """The last of them are the rows'."""

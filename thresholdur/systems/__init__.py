@@ -1,0 +1,1 @@
+"""Threshold systems: the threshold VECM and the threshold VAR."""

@@ -1,0 +1,1 @@
+"""The null models of the threshold systems, and their statistics."""

@@ -1,0 +1,104 @@
+"""Seo's (2006) test of no cointegration, against adjustment outside a band."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..._ext.search import fastest
+from ..._ext.search.plan import LagRule, Search
+from ..._types import FloatArray, IndexArray
+from ...dynamics.wild_systems import RebuiltSeries, WildSystem
+from ...estimation.criteria import choose_lags
+from ...estimation.least_squares import weigh
+from ...estimation.long_run import drifts
+from ...estimation.search import Problem, check_search_size
+from ...estimation.terms import shifted
+from ...inference.resampling import FLOAT_WORK, KernelTask, by_order
+from ..specs.vecm import ErrorCorrectionRegimes
+
+
+@dataclass(frozen=True)
+class BandWald(KernelTask):
+    """The statistic on wild samples of a VAR in differences. Each sample estimates what the data
+    did: the vector, the relation's other terms, and under the modified AIC the lag order."""
+
+    spec: ErrorCorrectionRegimes
+    lags: int
+    problem: Problem
+    null: RebuiltSeries
+    rule: LagRule | None
+    gaussian = False
+
+    @classmethod
+    def of(cls, fitted: ErrorCorrectionRegimes, lags: int) -> BandWald:
+        """Thresholds are held only where they and the vector were both given."""
+        spec, rows = replace(fitted, switch="adjustment", inner_root=True), fitted.rows(lags)
+        if spec.coint_vector is None or spec.rule.searches:
+            spec = replace(spec, rule=replace(spec.with_regimes(2).rule, threshold="estimate"))
+        spec = spec.linear(lags, rows)
+        given = spec.given_terms(rows)
+        if given.pop("const", None) is not None:  # controls must not bring a drift
+            given = {name: values - values.mean() for name, values in given.items()}
+        drifting = spec.trend == "ct" or (spec.trend == "c" and drifts(spec.levels))
+        columns = spec.lagged_changes(spec.levels, lags, rows) + [*given.items()]
+        system = WildSystem.of(spec.equations(columns + [("drift", 1.0)] * drifting, rows), True)
+        null, rule = system.rebuilding(spec.levels, rows, lags), spec.lag_rule()
+        task = cls(
+            spec, lags, spec.problem(lags, rows), null, rule if spec.order == "maic" else None
+        )
+        check_search_size(task._searching(lags, task.problem.keys[0]))
+        return task
+
+    def _searching(self, lags: int, gaps: FloatArray) -> Problem:
+        plan = self.spec.plan(lags, len(gaps), self.problem.plan.tolerance)
+        problem = self.problem._replace(plan=plan, keys=[gaps]).as_search()
+        return problem.with_plan(search=Search.OUTER, regimes=3, inner_rows=plan.regimes - 2)
+
+    @property
+    def work(self) -> float:
+        plan, design, (gaps,) = self._searching(self.lags, self.problem.keys[0])
+        return plan.search_size(len(gaps)) / 8 + FLOAT_WORK * design.matrix.size
+
+    def _gaps(self, levels: FloatArray, lags: int) -> FloatArray:
+        spec = self.spec
+        if spec.coint_vector is not None:
+            return spec.gaps(levels)
+        net = spec.net_of_terms(levels)
+        vectors = spec.relations(levels, net, lags, spec.rows(lags)).vectors[..., 0]
+        gaps = np.einsum("tsv,sv->ts", net, vectors)
+        return gaps * (self.problem.keys[0].std() / gaps.std(axis=0))  # for the tie tolerance
+
+    def statistics(self, levels: FloatArray, lags: int) -> FloatArray:
+        """The errors' covariance is divided by the length of the series, as in tsDyn."""
+        spec, rows = self.spec, self.spec.rows(lags)
+        gaps = shifted(self._gaps(levels, lags), 1, rows)
+        columns = [gaps, *spec.short_run(levels, lags, rows), *spec.changes(levels, rows)]
+        plan, _, (keys,) = self._searching(lags, gaps)
+        wald = fastest.search_samples(plan, columns, keys, spec.sample.roots(rows))[1]
+        return wald * (len(gaps) + lags + 1) / len(gaps)
+
+    @property
+    def observed(self) -> float:
+        return float(self.statistics(self.spec.levels[:, None], self.lags)[0])
+
+    def _lag_series(self, levels: FloatArray) -> FloatArray:
+        """As the specification's, for each sample."""
+        if self.spec.coint_vector is not None:
+            return self.spec.gaps(levels)
+        net = self.spec.net_of_terms(levels)
+        weighted = weigh(net, self.spec.sample.roots()).swapaxes(0, 1)
+        moments = weighted.swapaxes(1, 2) @ weighted
+        slopes = np.linalg.solve(moments[:, 1:, 1:], moments[:, 1:, :1])[..., 0]
+        return net[..., 0] - np.einsum("tsv,sv->ts", net[..., 1:], slopes)
+
+    def __call__(self, rng: np.random.Generator, reps: int) -> FloatArray:
+        levels = self.null.levels(rng, reps)
+        if self.rule is None:
+            return self.statistics(levels, self.lags)
+
+        def at_order(lags: int, chosen: IndexArray) -> FloatArray:
+            return self.statistics(levels[:, chosen], lags)
+
+        return by_order(choose_lags(self.rule, self._lag_series(levels)), at_order)

@@ -1,0 +1,1 @@
+"""The equations of the threshold systems, and their searches."""

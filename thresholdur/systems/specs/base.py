@@ -1,0 +1,216 @@
+"""A system whose coefficients depend on the regime."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from ..._ext.search.plan import Plan
+from ..._types import Columns, FloatArray, Self
+from ...estimation.estimates import Estimates, Structure
+from ...estimation.least_squares import Design, require_rows, weigh
+from ...estimation.search import Problem
+from ...estimation.specs.base import Misfit
+from ...estimation.specs.system import System
+from ...estimation.specs.threshold import ThresholdRegression
+from ...estimation.terms import change, on_rows
+
+Coefs = dict[str, FloatArray]  # each term of the linear model, as (regimes, equations)
+
+
+@dataclass(frozen=True)
+class SwitchingSystem(System, ThresholdRegression):
+    """Each series' change on terms in the lagged levels, lagged changes, controls and seasons. The
+    search minimises the determinant of the errors' covariance.
+
+    Methods that take `levels` work alike on the data, as (time, series), and on replications, as
+    (time, samples, series).
+    """
+
+    held: Structure | None = field(default=None, kw_only=True)  # what a fit has settled
+
+    second_step = True
+
+    def as_fitted(self, structure: Structure) -> Self:
+        return self if structure is self.held else replace(self, held=structure)
+
+    def linear(self, lags: int, rows: slice) -> Self:
+        """With whatever the linear model settles before any search."""
+        return self
+
+    def with_regimes(self, count: int) -> Self:
+        return replace(self, rule=replace(self.rule, closed_below=(True,) * (count - 1)))
+
+    def coefficients_per_lag(self) -> int:
+        return len(self.names) * (self.rule.count if self.switches_lags else 1)
+
+    @property
+    def switches_lags(self) -> bool:
+        return True
+
+    @property
+    def deterministic_names(self) -> tuple[str, ...]:
+        raise NotImplementedError
+
+    @property
+    def level_names(self) -> list[str]:
+        raise NotImplementedError
+
+    def level_terms(self, levels: FloatArray, rows: slice) -> list[FloatArray]:
+        raise NotImplementedError
+
+    def change_names(self, lags: int) -> list[str]:
+        return [f"diff.{name}.L{j}" for j in range(1, lags + 1) for name in self.names]
+
+    @property
+    def control_names(self) -> list[str]:
+        return [*self.sample.fixed_names, *self.sample.season_names]
+
+    def term_names(self, lags: int) -> list[str]:
+        own = [*self.deterministic_names, *self.level_names, *self.change_names(lags)]
+        return own + self.control_names
+
+    def switching_terms(self, lags: int) -> list[str]:
+        if not self.switches_lags:
+            return self.level_names
+        return [*self.deterministic_names, *self.level_names, *self.change_names(lags)]
+
+    def lagged_changes(self, levels: FloatArray, lags: int, rows: slice) -> Columns:
+        lagged = (change(levels, j, rows) for j in range(1, lags + 1))
+        columns = [values[..., v] for values in lagged for v in range(len(self.names))]
+        return list(zip(self.change_names(lags), columns, strict=True))
+
+    def given_terms(self, rows: slice) -> dict[str, FloatArray]:
+        """Those that no equation explains."""
+        time = np.arange(rows.start + 1.0, rows.stop + 1) + self.sample.elapsed
+        terms = dict(zip(self.deterministic_names, (np.ones_like(time), time), strict=False))
+        return {**terms, **dict(on_rows(self.sample.short_run_columns, rows))}
+
+    def terms(self, levels: FloatArray, lags: int, rows: slice) -> dict[str, FloatArray]:
+        """The regressors of the linear model."""
+        names = self.term_names(lags)
+        if len(set(names)) < len(names):
+            twice = next(name for name in names if names.count(name) > 1)
+            raise ValueError(f"The name {twice!r} is taken by the model; rename that control.")
+        terms = dict(zip(self.level_names, self.level_terms(levels, rows), strict=True))
+        terms.update(self.lagged_changes(levels, lags, rows), **self.given_terms(rows))
+        return {name: terms[name] for name in names}
+
+    def changes(self, levels: FloatArray, rows: slice) -> list[FloatArray]:
+        return list(np.moveaxis(change(levels, 0, rows), -1, 0))
+
+    def equations(self, columns: Columns, rows: slice) -> list[Design]:
+        roots = self.sample.roots(rows)
+        return [Design.of(columns, values, roots) for values in self.changes(self.levels, rows)]
+
+    def linear_designs(self, lags: int, rows: slice) -> list[Design]:
+        return self.equations([*self.terms(self.levels, lags, rows).items()], rows)
+
+    def by_regime(self, terms: dict[str, Any], lags: int, masks: list[Any]) -> Columns:
+        switching, columns = self.switching_terms(lags), []
+        for term in terms.items():
+            columns += self.rule.by_regime(*term, masks) if term[0] in switching else [term]
+        return columns
+
+    def designs(self, structure: Structure, rows: slice) -> list[Design]:
+        spec, lags = self.as_fitted(structure), structure["lags"]
+        terms, masks = spec.terms(spec.levels, lags, rows), spec.masks(structure, rows)
+        return spec.equations(spec.by_regime(terms, lags, masks), rows)
+
+    def kernel_columns(self, levels: FloatArray, lags: int, rows: slice) -> Columns:
+        """Switching terms, common ones and responses. Levels and controls far from zero would
+        cancel badly, so they are shifted where a constant makes up for it."""
+        terms, switching = self.terms(levels, lags, rows), self.switching_terms(lags)
+        for name in (*self.level_names, *self.sample.fixed_names):
+            if "const" in switching or (self.trend != "n" and name not in switching):
+                terms[name] = terms[name] - terms[name][0]
+        columns = [(name, terms.pop(name)) for name in switching] + [*terms.items()]
+        responses = (f"diff({name})" for name in self.names)
+        return columns + [*zip(responses, self.changes(levels, rows), strict=True)]
+
+    def require_order(self, lags: int, rows: slice | None = None) -> None:
+        rows, switching = rows or self.rows(lags), len(self.switching_terms(lags))
+        needed = len(self.term_names(lags)) + (self.rule.count - 1) * switching
+        require_rows(rows.stop - rows.start, needed + 2 * (self.rule.count + len(self.names)))
+
+    def plan(self, lags: int, nobs: int, tolerance: float) -> Plan:
+        switching = len(self.switching_terms(lags))
+        common = len(self.term_names(lags)) - switching
+        return self.rule.plan(nobs, switching, common, tolerance, responses=len(self.names))
+
+    def problem(self, lags: int, rows: slice) -> Problem:
+        self.require_order(lags, rows)
+        *columns, (_, last) = self.kernel_columns(self.levels, lags, rows)
+        keys, tolerance = self.keys(rows)
+        design = Design.of(columns, last, self.sample.roots(rows))
+        return Problem(self.plan(lags, len(last), tolerance), design, keys)
+
+    def as_search(self, problem: Problem) -> Problem:
+        return problem.as_search()
+
+    def settled(self) -> Structure:
+        """What `held` must hold."""
+        raise NotImplementedError
+
+    def locate(self, lags: int, rows: slice) -> Structure:
+        """The profile is of the log determinant."""
+        found = ThresholdRegression.locate(self, lags, rows)
+        structure = {name: found[name] for name in ("thresholds", "cuts", "lags", "delay")}
+        structure.update(self.settled())
+        if "ssr_profile" in found:
+            least = self.log_det(self.fit_equations(self.designs(structure, rows))[1], rows)
+            ratios = found["ssr_profile"] / found["ssr_profile"].min()
+            structure.update(ssr_profile=least + np.log(ratios), sorted_keys=found["sorted_keys"])
+        return structure
+
+    def log_det(self, resid: FloatArray, rows: slice) -> float:
+        """Of the errors' covariance, by maximum likelihood."""
+        errors = weigh(resid, self.sample.roots(rows))
+        return float(np.linalg.slogdet(errors.T @ errors / len(errors))[1])
+
+    def coefs(self, estimates: Estimates) -> Coefs:
+        params = estimates.params.reshape(len(self.names), -1).T
+        terms = (name[len(self.names[0]) + 1 :] for name in estimates.names)
+        fitted, absent = dict(zip(terms, params, strict=False)), np.zeros(len(self.names))
+        return {
+            term: np.array(
+                [fitted.get(f"{term}.{r}", fitted.get(term, absent)) for r in self.rule.names]
+            )
+            for term in self.term_names(estimates.lags)
+        }
+
+    def lag_matrices(self, coefs: Coefs, lags: int) -> FloatArray:
+        """As (regimes, lags, equations, series)."""
+        size = len(self.names)
+        values = [coefs[name] for name in self.change_names(lags)]
+        return np.reshape(values, (lags, size, self.rule.count, size)).transpose(2, 0, 3, 1)
+
+    def forcing(self, coefs: Coefs, rows: slice) -> FloatArray:
+        """What `given_terms` add, as (positions, regimes, equations)."""
+        total = np.zeros((rows.stop, self.rule.count, len(self.names)))
+        for name, values in self.given_terms(rows).items():
+            total[rows] += np.multiply.outer(values, coefs[name])
+        return total
+
+    def nested_fits(self, lags: int) -> Iterator[Misfit]:
+        rows = self.rows(lags)
+        self.require_order(lags)
+        spec = self.linear(lags, rows)
+        linear = spec.linear_designs(lags, rows)
+        yield self.misfit([design.without(self.level_names) for design in linear], rows)
+        yield self.misfit(linear, rows)
+        yield self.misfit(spec.designs(SwitchingSystem.locate(spec, lags, rows), rows), rows)
+
+    def misfit(self, designs: list[Design], rows: slice) -> Misfit:
+        resid = self.fit_equations(designs)[1]
+        count = len(designs) * len(designs[0].names)
+        return Misfit(self.innovations(resid, {}), len(resid) * self.log_det(resid, rows), count)
+
+    def innovations(self, resid: FloatArray, structure: Structure) -> FloatArray:
+        """The root mean square of each row's errors, once they are made uncorrelated."""
+        standard = resid / np.sqrt((resid * resid).mean(axis=0))
+        directions = np.linalg.qr(standard)[0]
+        return np.copysign(np.sqrt((directions * directions).mean(axis=1)), standard.sum(axis=1))

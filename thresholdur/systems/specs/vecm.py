@@ -1,0 +1,237 @@
+"""The equations of the threshold VECM, and the joint search for its vector and thresholds."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple, cast
+
+import numpy as np
+
+from ..._ext.search import fastest
+from ..._ext.search.plan import Plan, Search
+from ..._types import Columns, FloatArray, Self
+from ...estimation.equilibrium import Equilibrium, Relations, relations
+from ...estimation.estimates import Structure
+from ...estimation.least_squares import weigh
+from ...estimation.search import Problem, check_search_size, tie_tolerance
+from ...estimation.terms import shifted
+from .base import SwitchingSystem
+from .vectors import VectorSearch, search_cube
+
+_POINTS = {2: 1024, 3: 256}  # of the first grid, by regimes; twice as many for several slopes
+_CHUNK = 2**18  # values of the gap that are held at once
+_MARGIN = 0.02  # of the usual step between sorted gaps; a vector may not lean on a closer tie
+
+
+class Candidates(NamedTuple):
+    """Vectors, as `centre` plus `axes` times a point, and the linear model at each."""
+
+    centre: FloatArray
+    axes: FloatArray
+    linear: Relations
+
+    def at(self, points: FloatArray) -> FloatArray:
+        return self.centre + points @ self.axes
+
+
+@dataclass(frozen=True)
+class ErrorCorrectionRegimes(SwitchingSystem):
+    """One gap, which sets the regime and is the only term in the levels."""
+
+    switch: str
+    inner_root: bool
+    coint_vector: tuple[float, ...] | None
+    attractor: float | str | None
+    width: float  # of the search for the vector
+
+    @property
+    def switches_lags(self) -> bool:
+        return self.switch == "all"
+
+    @property
+    def deterministic_names(self) -> tuple[str, ...]:
+        return ("const",) * (self.trend != "n")
+
+    @property
+    def level_names(self) -> list[str]:
+        return ["rho"]
+
+    @property
+    def searches_vector(self) -> bool:
+        return self.coint_vector is None and self.width > 0
+
+    @property
+    def selects(self) -> bool:
+        return self.rule.searches or self.searches_vector
+
+    @property
+    def extra_parameters(self) -> int:
+        slopes = (len(self.names) - 1) * (self.coint_vector is None)
+        return super().extra_parameters + slopes + self.relation_terms.estimated
+
+    @property
+    def relation_terms(self) -> Equilibrium:
+        """For its deterministic terms, which do not depend on the vector."""
+        return self.equilibrium((1.0,) * len(self.names))
+
+    @property
+    def origin(self) -> float | None:
+        """What the gap is measured from, or None if least squares finds it.
+
+        The papers measure from zero. Under an estimated vector that is arbitrary, which matters
+        unless the constant switches.
+        """
+        if self.attractor is not None:
+            return None if isinstance(self.attractor, str) else self.attractor
+        arbitrary = self.coint_vector is None and not self.switches_lags
+        return None if arbitrary or self.trend != "c" or self.sample.fixed_long_run_names else 0.0
+
+    def equilibrium(self, vector: Any) -> Equilibrium:
+        """With a `vector` of None, of the first series' regression on the others."""
+        sample, names = self.sample, self.sample.endog_names
+        pair = replace(
+            sample, endog=sample.endog[:, 0], exog=sample.endog[:, 1:], endog_names=names[:1],
+            exog_names=names[1:], seasons=None, period=0,
+        )  # fmt: skip
+        return Equilibrium(pair, self.trend, self.origin, True, vector and tuple(vector))
+
+    @property
+    def vector(self) -> FloatArray:
+        return np.array(cast(Structure, self.held)["vector"])
+
+    def at_vector(self, vector: Any) -> Self:
+        vector = tuple(map(float, vector))
+        return self.as_fitted({"vector": vector, "long_run": self.equilibrium(vector).first_step})
+
+    def settled(self) -> Structure:
+        return {name: cast(Structure, self.held)[name] for name in ("vector", "long_run")}
+
+    @property
+    def gap(self) -> FloatArray:
+        held = self.settled()
+        return self.equilibrium(held["vector"]).gap(held["long_run"])
+
+    def net_of_terms(self, levels: FloatArray) -> FloatArray:
+        """Less what least squares fits of the relation's deterministic terms."""
+        basis, roots = self.relation_terms.basis(len(levels)), self.sample.roots()
+        if not len(basis):
+            return levels
+        levels = levels - levels[0] * (self.origin is None and self.trend != "n")
+        fit = np.tensordot(basis.T, np.tensordot(basis, weigh(levels, roots), 1), 1)
+        return levels - (fit if roots is None else weigh(fit, 1 / roots))
+
+    def gaps(self, levels: FloatArray) -> FloatArray:
+        """Under the given vector, with the other terms estimated in each sample."""
+        return self.net_of_terms(levels @ np.array(self.coint_vector) - (self.origin or 0.0))
+
+    def level_terms(self, levels: FloatArray, rows: slice) -> list[FloatArray]:
+        return [shifted(self.gap, 1, rows)]
+
+    def short_run(self, levels: FloatArray, lags: int, rows: slice) -> list[FloatArray]:
+        """Every regressor but the gap."""
+        given = self.given_terms(rows)
+        for name in self.sample.fixed_names * (self.trend != "n"):
+            given[name] = given[name] - given[name].mean()
+        return [*given.values(), *(values for _, values in self.lagged_changes(levels, lags, rows))]
+
+    def relations(self, levels: FloatArray, net: FloatArray, lags: int, rows: slice) -> Relations:
+        """Johansen's, of the linear model; `net` are the levels net of the relation's terms."""
+        lagged = shifted(net - net[0] * (self.trend != "n"), 1, rows)
+        columns = [*self.short_run(levels, lags, rows), *np.moveaxis(lagged, -1, 0)]
+        columns += self.changes(levels, rows)
+        return relations(columns, len(self.names), self.sample.roots(rows))
+
+    def candidates(self, lags: int, rows: slice) -> Candidates:
+        """Around the linear model's vector, along axes of one standard error."""
+        self.require_order(lags, rows)
+        lagged = shifted(self.levels - self.levels[0] * (self.trend != "n"), 1, rows)
+        columns = [*self.given_terms(rows).items(), *self.lagged_changes(self.levels, lags, rows)]
+        columns += zip(self.names, lagged.T, strict=True)
+        self.fit_equations(self.equations(columns, rows))  # names any collinearity
+        linear = self.relations(self.levels, self.net_of_terms(self.levels), lags, rows)
+        first, inverse = linear.vectors[:, 0], np.linalg.inv(linear.vectors)[:, 1:]
+        precision = (rows.stop - rows.start) * (linear.strengths[0] * first[0]) ** 2
+        axes = np.linalg.inv(np.linalg.cholesky(precision * inverse.T @ inverse))
+        return Candidates(first / first[0], np.pad(axes, ((0, 0), (1, 0))), linear)
+
+    def linear(self, lags: int, rows: slice) -> Self:
+        return self.at_vector(self.coint_vector or self.candidates(lags, rows).centre)
+
+    def threshold_values(self, structure: Structure, rows: slice) -> FloatArray:
+        return shifted(self.gap, 1, rows)
+
+    def keys(self, rows: slice) -> tuple[list[FloatArray], float]:
+        keys, rounding = (
+            shifted(self.gap, 1, rows),
+            self.equilibrium(self.settled()["vector"]).rounding,
+        )
+        return [keys], tie_tolerance(keys, self.sample.precision, rounding)
+
+    def label(self, delay: int) -> str:
+        return "gap(-1)"
+
+    def plan(self, lags: int, nobs: int, tolerance: float) -> Plan:
+        plan = super().plan(lags, nobs, tolerance)
+        if self.inner_root or not self.rule.searches:
+            return plan
+        return plan._replace(search=Search.OUTER, inner_rows=plan.min_rows)
+
+    def as_search(self, problem: Problem) -> Problem:
+        """As the problem's own, but true to a band without adjustment."""
+        if self.inner_root or problem.plan.search != Search.GIVEN:
+            return problem.as_search()
+        return problem.as_search().with_plan(search=Search.OUTER, inner_rows=1)
+
+    def by_regime(self, terms: dict[str, Any], lags: int, masks: list[Any]) -> Columns:
+        columns = super().by_regime(terms, lags, masks)
+        return [column for column in columns if self.inner_root or column[0] != "rho.middle"]
+
+    def at_vectors(self, lags: int, rows: slice, around: Candidates, points: FloatArray) -> Any:
+        """For each point, the least log determinant up to a constant, and the cuts that give it."""
+        spec, nobs = self.at_vector(around.centre), rows.stop - rows.start
+        problem, net = spec.problem(lags, rows), shifted(self.net_of_terms(self.levels), 1, rows)
+        check_search_size(problem)
+        margin = _MARGIN * problem.keys[0].std() / nobs
+        problem = problem.with_plan(tolerance=max(problem.plan.tolerance, margin))
+        columns, vectors = list(problem.design.matrix.T), around.at(points)
+        place, records = problem.design.names.index("rho"), []
+        for part in np.array_split(vectors, -(-len(vectors) * nobs // _CHUNK)):
+            moves = (net - net[0]) @ part.T
+            gaps = moves + part @ net[0]
+            columns[place] = moves if "const" in self.switching_terms(lags) else gaps
+            plan, _, (keys,) = self.as_search(problem._replace(keys=[gaps]))
+            records.append(fastest.search_samples(plan, columns, keys, problem.design.roots))
+        ratios, _, *cuts = np.hstack(records)
+        if self.inner_root:  # the kernel's null model then has the gap
+            ratios = ratios * around.linear.ratio(vectors)
+        return np.nan_to_num(np.log(ratios), nan=np.inf), np.array(cuts[: self.rule.count - 1])
+
+    def search_vector(self, lags: int, rows: slice) -> tuple[Candidates, VectorSearch]:
+        around, slopes = self.candidates(lags, rows), len(self.names) - 1
+
+        def criterion(points: FloatArray) -> FloatArray:
+            return self.at_vectors(lags, rows, around, points)[0]
+
+        count = _POINTS[self.rule.count] * min(slopes, 2)
+        return around, search_cube(criterion, slopes, self.width, count)
+
+    def locate(self, lags: int, rows: slice) -> Structure:
+        self.require_order(lags, rows)
+        if not self.searches_vector:
+            return SwitchingSystem.locate(self.linear(lags, rows), lags, rows)
+        around, found = self.search_vector(lags, rows)
+        best = around.at(found.best) if np.isfinite(found.values).any() else around.centre
+        structure = SwitchingSystem.locate(self.at_vector(best), lags, rows)
+        return {**structure, "vector_on_edge": found.on_edge}
+
+    def over_vectors(self, intervals: FloatArray, limit: float) -> FloatArray:
+        """Widened to the thresholds of every vector whose criterion is within `limit` of the best."""
+        lags = cast(Structure, self.held)["lags"]
+        around, found = self.search_vector(lags, self.rows(lags))
+        accepted = found.points[found.values <= found.values.min() + limit]
+        cuts = np.c_[intervals, self.at_vectors(lags, self.rows(lags), around, accepted)[1]]
+        return np.c_[cuts.min(axis=1), cuts.max(axis=1)]
+
+    def lag_series(self) -> FloatArray:
+        relation = self if self.coint_vector else replace(self, switch="adjustment")
+        return relation.equilibrium(self.coint_vector).gap()

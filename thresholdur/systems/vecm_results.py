@@ -1,0 +1,163 @@
+"""A fitted threshold VECM and its tests."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._types import FloatArray
+from ..data.sample import Sample
+from ..dynamics.recursion import Recursion
+from ..dynamics.regressions import own_rule
+from ..estimation.volatility import without_pattern
+from ..inference.battery import Battery, Tests, growth_notes, is_explosive, is_plainly_stationary
+from ..inference.hypothesis import SIGNIFICANCE, Hypotheses, HypothesisTest
+from ..report.tables import Report
+from .nulls.cointegration import BandWald
+from .results import SwitchingResults, regime_verdict
+from .specs.vecm import ErrorCorrectionRegimes
+
+ON_EDGE = (
+    "The estimated vector lies on the edge of its search range, so a better one may lie beyond. "
+    "Raise search_width or give coint_vector, and check that the series are cointegrated."
+)
+_COINTEGRATION = Hypotheses(
+    "Cointegration, sup-Wald", "no series adjusts to the gap", "some do, at least outside a band"
+)
+
+
+class ThresholdVECMResults(SwitchingResults):
+    """
+    Results of :class:`ThresholdVECM`. `llf`, `aic` and `bic` are those of the whole system.
+
+    Examples
+    --------
+    >>> import thresholdur as tur
+    >>> results = tur.ThresholdVECM(tur.load_macro()[["tbilrate", "infl"]]).fit()
+    >>> list(results.adjustment.columns)
+    ['below', 'above']
+    """
+
+    _spec: ErrorCorrectionRegimes
+    _title = "Threshold VECM results"
+    _linearity_statistic = "lm"
+
+    @property
+    def coint_vector(self) -> pd.Series:
+        """The weights of the gap, given or estimated."""
+        return pd.Series(self._spec.vector, self._spec.names, name="coint_vector")
+
+    @property
+    def attractor(self) -> float:
+        """What the gap is measured from; with a trend, its value one period before the sample."""
+        return 0.0 if self._spec.trend == "n" else float(self._structure["long_run"][0])
+
+    @property
+    def gap(self) -> Any:
+        """The deviation from equilibrium, for every row of the sample."""
+        return self._spec.sample.labelled(self._spec.gap, slice(None), "gap")
+
+    @property
+    def adjustment(self) -> pd.DataFrame:
+        """How each series (row) responds to the lagged gap in each regime (column)."""
+        return pd.DataFrame(self._coefs["rho"].T, self._spec.names, self._regime_names)
+
+    def _long_run(self) -> tuple[FloatArray, FloatArray]:
+        return self._coefs["rho"][:, :, None], self._spec.vector[:, None]
+
+    def _recursion(self, ahead: Sample) -> Recursion:
+        spec, coefs = self._spec, self._coefs
+        longer, vector, rho = replace(spec, sample=ahead), spec.vector, coefs["rho"]
+        centre = longer.levels @ vector - longer.gap
+        offsets = longer.forcing(coefs, slice(self._rows.start, ahead.nobs))
+        offsets[1:] -= np.multiply.outer(centre[:-1], rho)
+        rule = own_rule(spec.rule, self._structure, weights=vector, centre=centre)
+        loadings = np.multiply.outer(rho, vector)
+        return Recursion(spec.levels, offsets, loadings, self._lag_coefs, rule=rule)
+
+    def _intervals(self, limit: float) -> FloatArray:
+        intervals = super()._intervals(limit)
+        if not self._spec.searches_vector:
+            return intervals
+        return self._spec.over_vectors(intervals, limit - self._structure["ssr_profile"].min())
+
+    def _tested_spec(self) -> ErrorCorrectionRegimes:
+        return replace(self._spec, inner_root=True).linear(self.lags, self._rows)
+
+    def test_cointegration(
+        self,
+        method: str | None = None,
+        reps: int | None = None,
+        rng: Any = 0,
+        n_jobs: int | None = None,
+        progress: bool | None = None,
+    ) -> HypothesisTest:
+        """
+        Seo's (2006) test of no cointegration, against adjustment below and above a band.
+
+        The statistic is the largest Wald statistic of those two regimes' adjustment, over all
+        bands, in a system whose other coefficients do not switch. Given thresholds are held if the
+        vector is given too. An estimated vector is the linear model's.
+
+        Parameters
+        ----------
+        method : {"bootstrap"}, optional
+            Wild samples of a VAR in differences, each of which estimates the vector and searches
+            afresh. It finds no evidence in an explosive gap.
+        reps, rng, n_jobs, progress
+            As in :meth:`TARSURResults.test_threshold`.
+
+        Returns
+        -------
+        HypothesisTest
+
+        Examples
+        --------
+        >>> import thresholdur as tur
+        >>> data = tur.load_macro()[["tbilrate", "infl"]]
+        >>> tur.ThresholdVECM(data, coint_vector=[1, -1]).fit().test_cointegration().name
+        'Cointegration, sup-Wald'
+        """
+        _, reps, runner = self._test_options(method, ("bootstrap",), reps, rng, n_jobs, progress)
+        task = BandWald.of(self._spec, self.lags)
+        explosive = is_explosive(self._fitted_part(task.spec.gap), self._spec.trend, self.lags)
+        value = task.observed
+        draws = task.draws(runner, reps) if np.isfinite(value) else np.zeros(1)
+        return _COINTEGRATION.against_reverting(value, value * (not explosive), draws)
+
+    def _beside_levels(self) -> list[str]:
+        return ["const"] * (self._spec.coint_vector is None or self._spec.selects)
+
+    def _battery(self) -> Battery:
+        methods = {"Cointegration": self.test_cointegration, **self._regime_tests()}
+        return Battery(methods, self._conclusions)
+
+    def _conclusions(self, tests: Tests) -> list[str]:
+        verdict = f"the series are cointegrated; {regime_verdict(tests)}"
+        if tests["Cointegration"].pvalue > SIGNIFICANCE:
+            verdict = "cannot reject no cointegration, and the tests of regimes take it as given"
+        gap, trend = self._fitted_part(self._spec.gap), self._spec.trend
+        return [f"Conclusion at 5%: {verdict}.", *growth_notes(gap, trend, self.lags, "gap")]
+
+    def _report(self) -> Report:
+        spec, structure = self._spec, self._structure
+        vector = "searched" if spec.searches_vector else "linear estimate"
+        switching = "all" if spec.switches_lags else "adjustment" if spec.inner_root else "band"
+        facts = [("Vector", "given" if spec.coint_vector else vector), ("Switching", switching)]
+        notes = [spec.equilibrium(structure["vector"]).equation(structure["long_run"])]
+        notes += [ON_EDGE] * bool(structure.get("vector_on_edge"))
+        if spec.origin is not None and not (spec.gap.min() < 0 < spec.gap.max()):
+            notes.append(
+                "The gap never crosses zero, towards which the test of cointegration"
+                f"{' and this model take' if not spec.switches_lags else ' takes'} it to adjust. "
+                "Pass attractor='mean', or its known level."
+            )
+        levels = without_pattern(spec.levels, spec.sample.season_columns)
+        notes += [
+            f"{name} is taken to be integrated, but is plainly stationary, so the gap need not be "
+            "a relation between the series. ThresholdVAR takes series of either kind."
+            for name, values in zip(spec.names, levels.T, strict=True)
+            if is_plainly_stationary(values)
+        ]
+        return Report(facts, notes=notes) + super()._report()
