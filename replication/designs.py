@@ -158,14 +158,56 @@ def _level_split(s: Samples, effect: float, drift: float, trend: str) -> Test:
     return _fit(tur.ThresholdAR, s, y, trend=trend).test_linearity
 
 
-def _third_regime(s: Samples, effect: float) -> Test:
+def _two_or_three_regimes(s: Samples, effect: float) -> np.ndarray:
     y = s.series(-0.5, -1.5, momentum=False)
     if effect:
         errors = s.errors.draw(s.rng)
         y = tur.simulate_band_tar(len(y), (-0.9, 0.6, -0.9), (-1, 1), burn=0, errors=errors)
-    return partial(
-        tur.ThresholdAR(y, lags=0).fit(weights=s.weights).test_linearity, k_regimes=(2, 3)
-    )
+    return y
+
+
+def _third_regime(model: Any, s: Samples, *data: Any, **options: Any) -> Test:
+    results = model(*data, lags=0, **options).fit(weights=s.weights)
+    return partial(results.test_linearity, k_regimes=(2, 3))
+
+
+def _related(s: Samples, gap: np.ndarray) -> np.ndarray:
+    return np.column_stack(_pair(s, gap))
+
+
+def _vecm(s: Samples, gap: np.ndarray, **options: Any) -> Any:
+    """The tests take the linear model's vector, so the fit need not search for one."""
+    return _fit(tur.ThresholdVECM, s, _related(s, gap), search_width=0, **options)
+
+
+def _led_by(s: Samples, lead: np.ndarray, pull: Any = 0.2) -> np.ndarray:
+    """A series, and one that follows its last value with this coefficient."""
+    pushes = np.diff(s.series(), prepend=0) + pull * np.r_[0, lead[:-1]]
+    return np.c_[lead, lfilter([1], [1, -0.5], pushes)]
+
+
+def _var_on_walk(s: Samples, effect: float) -> Test:
+    lead = s.series(-0.03, -0.8, momentum=False) if effect else s.series()
+    return _fit(tur.ThresholdVAR, s, np.c_[lead, s.series()], 0).test_linearity
+
+
+def _var_outside(s: Samples, effect: float) -> Test:
+    errors, variable, above = s.outside()
+    data = _led_by(s, lfilter([1], [1, -0.7], errors), 0.2 + 0.45 * effect * above)
+    return _fit(tur.ThresholdVAR, s, data, variable).test_linearity
+
+
+def _causality(s: Samples, effect: float, walk: bool) -> Test:
+    """In the lower regime: of a walk in a linear system, or of a series that does predict in the
+    upper one."""
+    errors, variable, above = s.outside()
+    if walk:
+        lead, own = errors.cumsum(), s.series()
+        data = np.c_[lead, own + 0.5 * effect * np.r_[0, lead[:-1]]]
+    else:
+        data = _led_by(s, lfilter([1], [1, -0.5], errors), np.where(above, 0.8, 0.3 * effect))
+    results = _fit(tur.ThresholdVAR, s, data, 1 if walk else variable)
+    return partial(results.test_granger_causality, "y1", "y2", regime="below")
 
 
 def _acr(s: Samples, y: np.ndarray) -> Any:
@@ -192,7 +234,7 @@ def _until_exceeded(results: Any, walk: bool) -> Test:
 
 
 def _vector_acr(s: Samples, gap: np.ndarray, walk: bool) -> Test:
-    model = tur.VectorACR(np.column_stack(_pair(s, gap)), lags=s.errors.lags)
+    model = tur.VectorACR(_related(s, gap), lags=s.errors.lags)
     return _until_exceeded(quiet_fit(model), walk)
 
 
@@ -349,7 +391,11 @@ CASES: dict[str, Case] = {
     ),
     "ThresholdAR, linearity, walk": Case(partial(_level_split, drift=0, trend="c")),
     "ThresholdAR, linearity, drift": Case(partial(_level_split, drift=0.3, trend="ct")),
-    "ThresholdAR, third regime": Case(_third_regime, 39, linear_null=False),
+    "ThresholdAR, third regime": Case(
+        lambda s, e: _third_regime(tur.ThresholdAR, s, _two_or_three_regimes(s, e)),
+        39,
+        linear_null=False,
+    ),
     "ThresholdAR, unit root": Case(
         lambda s, e: _fit(tur.ThresholdAR, s, _near_walk(s, e), split_on="diff").test_unit_root
     ),
@@ -357,6 +403,34 @@ CASES: dict[str, Case] = {
         lambda s, e: _fit(tur.BandTAR, s, _near_walk(s, e, False)).test_unit_root
     ),
     "BandTAR, linearity": Case(_band),
+    "ThresholdVECM, cointegration": Case(
+        lambda s, e: _vecm(s, _near_walk(s, e, False), coint_vector=[1, -1]).test_cointegration, 39
+    ),
+    "ThresholdVECM, cointegration, estimated": Case(
+        lambda s, e: _vecm(s, s.series(-0.15 * e)).test_cointegration, 39
+    ),
+    "ThresholdVECM, linearity": Case(lambda s, e: _vecm(s, _gap(s, e, False)).test_linearity, 39),
+    "ThresholdVECM, third regime": Case(
+        lambda s, e: _third_regime(
+            tur.ThresholdVECM, s, _related(s, _two_or_three_regimes(s, e)), search_width=0
+        ),
+        39,
+        linear_null=False,
+    ),
+    "ThresholdVAR, linearity": Case(
+        lambda s, e: _fit(tur.ThresholdVAR, s, _led_by(s, _gap(s, e, False)), 0).test_linearity, 39
+    ),
+    "ThresholdVAR, linearity, walk": Case(_var_on_walk, 39),
+    "ThresholdVAR, linearity, outside": Case(_var_outside, 39),
+    "ThresholdVAR, third regime": Case(
+        lambda s, e: _third_regime(tur.ThresholdVAR, s, _led_by(s, _two_or_three_regimes(s, e)), 0),
+        39,
+        linear_null=False,
+    ),
+    "ThresholdVAR, Granger causality": Case(partial(_causality, walk=False), 39, linear_null=False),
+    "ThresholdVAR, Granger causality, walk": Case(
+        partial(_causality, walk=True), 39, linear_null=False
+    ),
     "ACR, unit root": Case(lambda s, e: _acr(s, s.series(-0.1 * e)).test_unit_root, 19, fewer=4),
     "ACR, linearity": Case(
         lambda s, e: _acr(s, _epochs(s) if e else _gap(s, 0, False)).test_linearity, 19, fewer=4

@@ -225,7 +225,7 @@ class ErrorCorrectionRegimes(SwitchingSystem):
         return {**structure, "vector_on_edge": found.on_edge}
 
     def over_vectors(self, intervals: FloatArray, limit: float) -> FloatArray:
-        """Widened to the thresholds of every vector whose criterion is within `limit` of the best."""
+        """Widened to the thresholds of every vector that fits within `limit` of the best."""
         lags = cast(Structure, self.held)["lags"]
         around, found = self.search_vector(lags, self.rows(lags))
         accepted = found.points[found.values <= found.values.min() + limit]
