@@ -175,6 +175,11 @@ def _related(s: Samples, gap: np.ndarray) -> np.ndarray:
     return np.column_stack(_pair(s, gap))
 
 
+def _one_sided(s: Samples, effect: float, rho: float) -> np.ndarray:
+    """Linear at this speed, or else slow above zero and overshooting below."""
+    return s.series(-0.1, -1.3, momentum=False) if effect else s.series(rho, momentum=False)
+
+
 def _vecm(s: Samples, gap: np.ndarray, **options: Any) -> Any:
     """The tests take the linear model's vector, so the fit need not search for one."""
     return _fit(tur.ThresholdVECM, s, _related(s, gap), search_width=0, **options)
@@ -187,7 +192,7 @@ def _led_by(s: Samples, lead: np.ndarray, pull: Any = 0.2) -> np.ndarray:
 
 
 def _var_on_walk(s: Samples, effect: float) -> Test:
-    lead = s.series(-0.03, -0.8, momentum=False) if effect else s.series()
+    lead = _one_sided(s, effect, 0)
     return _fit(tur.ThresholdVAR, s, np.c_[lead, s.series()], 0).test_linearity
 
 
@@ -404,12 +409,14 @@ CASES: dict[str, Case] = {
     ),
     "BandTAR, linearity": Case(_band),
     "ThresholdVECM, cointegration": Case(
-        lambda s, e: _vecm(s, _near_walk(s, e, False), coint_vector=[1, -1]).test_cointegration, 39
+        lambda s, e: _vecm(s, s.series(-0.15 * e), coint_vector=[1, -1]).test_cointegration, 39
     ),
     "ThresholdVECM, cointegration, estimated": Case(
         lambda s, e: _vecm(s, s.series(-0.15 * e)).test_cointegration, 39
     ),
-    "ThresholdVECM, linearity": Case(lambda s, e: _vecm(s, _gap(s, e, False)).test_linearity, 39),
+    "ThresholdVECM, linearity": Case(
+        lambda s, e: _vecm(s, _one_sided(s, e, -0.3)).test_linearity, 39
+    ),
     "ThresholdVECM, third regime": Case(
         lambda s, e: _third_regime(
             tur.ThresholdVECM, s, _related(s, _two_or_three_regimes(s, e)), search_width=0
@@ -418,7 +425,10 @@ CASES: dict[str, Case] = {
         linear_null=False,
     ),
     "ThresholdVAR, linearity": Case(
-        lambda s, e: _fit(tur.ThresholdVAR, s, _led_by(s, _gap(s, e, False)), 0).test_linearity, 39
+        lambda s, e: (
+            _fit(tur.ThresholdVAR, s, _led_by(s, _one_sided(s, e, -0.3)), 0).test_linearity
+        ),
+        39,
     ),
     "ThresholdVAR, linearity, walk": Case(_var_on_walk, 39),
     "ThresholdVAR, linearity, outside": Case(_var_outside, 39),

@@ -86,6 +86,15 @@ CASES = {
     "TARSUR-three": Case(tur.TARSUR, {"endog": "y", "threshold_var": "z"}, {"k_regimes": 3}),
     "BandTAR": Case(tur.BandTAR, {"endog": "gap"}, {"lags": 1}),
     "BandTAR-free": Case(tur.BandTAR, {"endog": "gap"}, {"symmetric": False, "inner_root": True}),
+    "ThresholdVECM": Case(tur.ThresholdVECM, {"endog": ["y", "x"]}, {"search_width": 10.0}),
+    "ThresholdVECM-band": Case(
+        tur.ThresholdVECM,
+        {"endog": ["y", "x"], "fixed": "z"},
+        {"coint_vector": [1, -1], "k_regimes": 3, "switch": "adjustment", "inner_root": False},
+    ),
+    "ThresholdVAR": Case(
+        tur.ThresholdVAR, {"endog": ["y", "x"], "threshold_var": "z"}, {"delay": [1, 2]}
+    ),
     "ACR": Case(tur.ACR, {"endog": "gap"}, {}, ("n", "c"), 1e-4),
     "ACR-extended": Case(
         tur.ACR, {"endog": "gap", "exog": "z"}, {"lags": 1, "memory": 3}, ("n", "c"), 1e-4

@@ -151,7 +151,7 @@ def test_collinear_regressors(case, data):
 @every(lambda case: case.takes("threshold"))
 def test_inadmissible_thresholds(case, data):
     with pytest.raises(ValueError, match="not admissible"):
-        case.fit(data, threshold=1e3, **({"k_regimes": 2} if case.takes("k_regimes") else {}))
+        case.fit(data, threshold=(1e3, 2e3) if case.options.get("k_regimes") == 3 else 1e3)
     if "threshold_var" in case.inputs:
         with pytest.raises(ValueError, match="no admissible threshold"):
             case.fit(data.assign(z=(data["z"] > 2.2) * 1.0))

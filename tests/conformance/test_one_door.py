@@ -92,7 +92,7 @@ def test_any_order_and_spelling(name, kind, formula, seed, new):
     check_door(name, kind, formula, seed, new)
 
 
-@every()
+@every(lambda case: "coint_vector" not in case.options)
 @pytest.mark.parametrize("scale", [1e-8, pytest.param(1e8, marks=pytest.mark.study)])
 def test_each_series_has_its_own_units(case, scale):
     past = DATA.iloc[:-4]

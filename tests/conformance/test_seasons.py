@@ -25,9 +25,10 @@ def test_every_least_squares_model_takes_seasons():
 @every(
     lambda case: case.takes("seasonal") and case.model not in (tur.TARSUR, tur.ThresholdAR)
     and not case.options.get("split") and "attractor" not in case.options
+    and (not case.model._system or case.options.get("switch") == "adjustment")
 )  # fmt: skip
 def test_a_seasonal_pattern_changes_no_residual(case):
-    """Not where a level, or the sign of a change, has a coefficient by regime."""
+    """Not where a level, a change or its sign has a coefficient by regime."""
     moved = DATA.assign(**{case.endog: DATA[case.endog] + PATTERN})
     plain, other = (case.fit(frame, seasonal=True) for frame in (DATA, moved))
     assert_allclose(other.resid, plain.resid, atol=1e-6)

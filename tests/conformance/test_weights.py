@@ -56,7 +56,7 @@ def test_the_volatility_is_the_weights(case):
     results = case.fit(DATA, weights="volatility")
     path = pd.DataFrame(results.volatility).iloc[:, 0]
     assert (pd.DataFrame(results.resid).iloc[:, 0] / path).std() == pytest.approx(1, abs=0.1)
-    if "ECM" not in case.model.__name__:  # whose first step sets the weights
+    if not results._spec.second_step:
         assert np.ptp(path**2 * results.weights) < 1e-9
         assert_same(case.fit(DATA, weights=path**-2), results, 1e-6)
     again = results.apply(**case.arguments(DATA))

@@ -86,14 +86,10 @@ def _price(added: int) -> float:
     return _DECISIVE + 3 * (added - 1)
 
 
-def decisive(larger: Misfit, smaller: Misfit) -> bool:
-    added = larger.parameters - smaller.parameters
-    return added > 0 and smaller.deviance - larger.deviance > _price(added)
-
-
 def decisively_better(larger: Design, smaller: Design, rounding: float) -> bool:
-    fits = (least_squares(design, rounding) for design in (larger, smaller))
-    return decisive(*(Misfit(f.resid, len(f.resid) * math.log(f.ssr), len(f.params)) for f in fits))
+    more, fewer = (least_squares(design, rounding) for design in (larger, smaller))
+    added = len(larger.names) - len(smaller.names)
+    return added > 0 and len(more.resid) * math.log(fewer.ssr / more.ssr) > _price(added)
 
 
 def _plainest(fits: Iterable[Misfit]) -> FloatArray:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -163,6 +163,17 @@ class GapTask(SampleTask):
 def check_draws(task: KernelTask, runner: Runner, reps: Reps) -> FloatArray:
     """A short run of a second scheme, on a stream of its own."""
     return task.draws(runner, min(reps or CHECK_REPS, CHECK_REPS), stream=1)
+
+
+def strictest(schemes: Sequence[FloatArray]) -> FloatArray:
+    """Of equally many draws from several null models, those under which a test rejects only if it
+    does under each: the largest at every rank."""
+    return np.sort(schemes, axis=1).max(axis=0)
+
+
+def strictest_draws(tasks: Sequence[KernelTask], runner: Runner, reps: Reps) -> FloatArray:
+    first = tasks[0].draws(runner, reps)
+    return strictest([first, *(task.draws(runner, len(first)) for task in tasks[1:])])
 
 
 def cached_draws(

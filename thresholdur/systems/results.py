@@ -14,12 +14,15 @@ from ..base.threshold_results import ThresholdResults
 from ..dynamics.stability import largest_root
 from ..inference.battery import TestMethods, Tests, control_notes
 from ..inference.hypothesis import SIGNIFICANCE, Hypotheses, HypothesisTest
+from ..inference.resampling import strictest_draws
 from ..inference.runner import Runner
 from ..inference.threshold_sets import critical_ratio
 from ..report.plots import Criterion
 from ..report.tables import Report
-from .nulls.regimes import RegimeTest, ratio_at_estimate
+from .nulls.regimes import RegimeTest, SystemTask, ratio_at_estimate
 from .specs.base import Coefs, SwitchingSystem
+
+_ROWS_PER_SCORE = 8
 
 
 def regime_verdict(tests: Tests) -> str:
@@ -37,7 +40,6 @@ class SwitchingResults(SystemResults, ThresholdResults):
     _spec: SwitchingSystem
     _kept = (*SystemResults._kept, *ThresholdResults._kept)
     _criterion = Criterion("logdet", "Log det", "Log determinant of the errors' covariance")
-    _linearity_statistic: str
 
     @property
     def _coefs(self) -> Coefs:
@@ -93,10 +95,16 @@ class SwitchingResults(SystemResults, ThresholdResults):
         """In which the tests of regimes search."""
         return self._spec
 
-    def _regime_draws(
-        self, test: RegimeTest, linear: bool, runner: Runner, reps: int | None
-    ) -> FloatArray:
-        return test.task().draws(runner, reps)
+    def _regime_tasks(self, test: RegimeTest, linear: bool) -> list[SystemTask]:
+        """The null models that must all be rejected."""
+        return [test.task()]
+
+    @property
+    def _default_statistic(self) -> str:
+        """The robust one has more power on volatile data, but estimates the covariance of all that
+        it tests."""
+        tested = len(self._spec.switching_terms(self.lags)) * len(self._spec.names)
+        return "lm" if _ROWS_PER_SCORE * tested <= self.nobs else "lr"
 
     def test_linearity(
         self,
@@ -126,8 +134,9 @@ class SwitchingResults(SystemResults, ThresholdResults):
             The numbers of regimes under the null and the alternative. By default they are one and
             the model's; for "lm", one and two.
         statistic : {"lm", "lr"}, optional
-            The largest heteroskedasticity-robust LM statistic of one more threshold, which is a
-            VECM's default, or the likelihood ratio, which is a VAR's.
+            Hansen and Seo's largest heteroskedasticity-robust LM statistic of one more threshold,
+            or the likelihood ratio. The default is "lm", unless there are fewer than eight rows
+            for each coefficient that it tests.
 
         Returns
         -------
@@ -145,7 +154,7 @@ class SwitchingResults(SystemResults, ThresholdResults):
         method, reps, runner = self._test_options(
             method, ("bootstrap",), reps, rng, n_jobs, progress
         )
-        kind = self._linearity_statistic if statistic is None else statistic
+        kind = self._default_statistic if statistic is None else statistic
         robust, rule = _options.choice(kind, "statistic", ("lm", "lr")) == "lm", self._spec.rule
         own = 2 if robust and rule.searches else rule.count
         fewer, more = _options.regime_counts(k_regimes, own, 3)
@@ -168,7 +177,7 @@ class SwitchingResults(SystemResults, ThresholdResults):
                 "in each regime. Use fewer lags, another trim or threshold"
                 + (", or statistic='lr'." if robust else ".")
             )
-        draws = self._regime_draws(test, fewer == 1, runner, reps)
+        draws = strictest_draws(self._regime_tasks(test, fewer == 1), runner, reps)
         return hypotheses.against_draws(observed, draws, method)
 
     def _regime_tests(self) -> TestMethods:

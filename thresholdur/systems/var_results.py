@@ -14,10 +14,10 @@ from ..dynamics.regressions import regime_chain
 from ..estimation.volatility import variance_follows
 from ..inference.battery import Battery, Tests, is_plainly_stationary
 from ..inference.hypothesis import Hypotheses, HypothesisTest
-from ..inference.runner import Runner
+from ..inference.resampling import strictest_draws
 from ..report.tables import Report
 from .nulls.causality import Causality
-from .nulls.regimes import RegimeTest
+from .nulls.regimes import RegimeTest, SystemTask
 from .nulls.walks import Walks
 from .results import SwitchingResults, regime_verdict
 from .specs.var import AutoregressionRegimes
@@ -37,7 +37,6 @@ class ThresholdVARResults(SwitchingResults):
 
     _spec: AutoregressionRegimes
     _title = "Threshold VAR results"
-    _linearity_statistic = "lr"
 
     @property
     def level_params(self) -> pd.DataFrame:
@@ -79,20 +78,15 @@ class ThresholdVARResults(SwitchingResults):
             )
         return recursion
 
-    def _regime_draws(
-        self, test: RegimeTest, linear: bool, runner: Runner, reps: int | None
-    ) -> FloatArray:
+    def _regime_tasks(self, test: RegimeTest, linear: bool) -> list[SystemTask]:
         """As in ThresholdAR: fixed regressors fail if an integrated level sets the regime, and
-        rebuilt series if the regime sets the errors' variance. Then both must reject."""
-        spec = self._spec
-        keys = spec.keys(self._rows)[0]
-        if not linear or spec.outside or is_plainly_stationary(keys[0]):
-            return super()._regime_draws(test, linear, runner, reps)
-        draws = test.task(Walks.of(spec, self.lags)).draws(runner, reps)
+        rebuilt series if the regime sets the errors' variance."""
+        spec, keys = self._spec, test.problem.keys
+        if not linear or spec.outside or is_plainly_stationary(spec.keys(self._rows)[0][0]):
+            return [test.task()]
         errors = spec.innovations(test.null.scales, {})
-        if not any(variance_follows(errors, key) for key in keys):
-            return draws
-        return np.sort([draws, test.task().draws(runner, len(draws))], axis=1).max(axis=0)
+        linked = any(variance_follows(errors, key) for key in keys)
+        return [test.task(Walks.of(spec, self.lags)), *[test.task()] * linked]
 
     def test_granger_causality(
         self,
@@ -159,7 +153,7 @@ class ThresholdVARResults(SwitchingResults):
         null = f"lags of {variable} do not enter the equation of {equation} in {where}"
         hypotheses = Hypotheses("Granger causality, F", null, "some of them do")
         details = {"robust statistic": robust, "untested lags": float(augment)}
-        draws = test.task().draws(runner, reps) * (statistic / robust)
+        draws = strictest_draws(test.tasks(), runner, reps) * (statistic / robust)
         return hypotheses.against_draws(statistic, draws, method, details)
 
     def granger_tests(self, **options: Any) -> pd.DataFrame:

@@ -58,7 +58,7 @@ class ThresholdVECM(ThresholdModel[ThresholdVECMResults]):
     fixed_long_run : array_like, optional
         Deterministic terms of the relation, such as a step. The gap is net of them and its mean.
     seasonal : bool
-        Add centred seasonal dummies to every equation; see :doc:`/controls`.
+        Add centred seasonal dummies to the relation and every equation; see :doc:`/controls`.
     period : int, optional
         The rows in a seasonal cycle; by default from the dates.
     max_lags : int, optional
@@ -130,7 +130,11 @@ class ThresholdVECM(ThresholdModel[ThresholdVECMResults]):
             raise ValueError("attractor needs trend='c'; leave it out otherwise.")
         if isinstance(attractor, str):
             return _options.choice(attractor, "attractor, if not a number,", ("mean",))
-        return _options.number(attractor, "attractor")
+        if _options.number(attractor, "attractor") and self.coint_vector is None:
+            raise ValueError(
+                "A given attractor belongs to a given relation; pass coint_vector too."
+            )
+        return float(attractor)
 
     def _specify(self, sample: Sample) -> ErrorCorrectionRegimes:
         options = self.switch, self.inner_root, self.coint_vector, self.attractor, self.search_width

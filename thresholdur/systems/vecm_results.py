@@ -41,12 +41,11 @@ class ThresholdVECMResults(SwitchingResults):
 
     _spec: ErrorCorrectionRegimes
     _title = "Threshold VECM results"
-    _linearity_statistic = "lm"
 
     @property
     def coint_vector(self) -> pd.Series:
         """The weights of the gap, given or estimated."""
-        return pd.Series(self._spec.vector, self._spec.names, name="coint_vector")
+        return pd.Series(self._structure["vector"], self._spec.names, name="coint_vector")
 
     @property
     def attractor(self) -> float:
@@ -64,11 +63,15 @@ class ThresholdVECMResults(SwitchingResults):
         return pd.DataFrame(self._coefs["rho"].T, self._spec.names, self._regime_names)
 
     def _long_run(self) -> tuple[FloatArray, FloatArray]:
-        return self._coefs["rho"][:, :, None], self._spec.vector[:, None]
+        return self._coefs["rho"][:, :, None], self.coint_vector.to_numpy()[:, None]
 
     def _recursion(self, ahead: Sample) -> Recursion:
         spec, coefs = self._spec, self._coefs
-        longer, vector, rho = replace(spec, sample=ahead), spec.vector, coefs["rho"]
+        longer, vector, rho = (
+            replace(spec, sample=ahead),
+            self.coint_vector.to_numpy(),
+            coefs["rho"],
+        )
         centre = longer.levels @ vector - longer.gap
         offsets = longer.forcing(coefs, slice(self._rows.start, ahead.nobs))
         offsets[1:] -= np.multiply.outer(centre[:-1], rho)
@@ -124,7 +127,8 @@ class ThresholdVECMResults(SwitchingResults):
         explosive = is_explosive(self._fitted_part(task.spec.gap), self._spec.trend, self.lags)
         value = task.observed
         draws = task.draws(runner, reps) if np.isfinite(value) else np.zeros(1)
-        return _COINTEGRATION.against_reverting(value, value * (not explosive), draws)
+        test = _COINTEGRATION.against_reverting(value, value * (not explosive), draws)
+        return replace(test, details={**test.details, "lags": task.lags})
 
     def _beside_levels(self) -> list[str]:
         return ["const"] * (self._spec.coint_vector is None or self._spec.selects)

@@ -17,7 +17,7 @@ from ..estimation.terms import DETERMINISTIC, lag_names
 from ..inference.battery import Battery, TestMethods, Tests, growth_notes, is_explosive
 from ..inference.hypothesis import SIGNIFICANCE, Hypotheses, HypothesisTest
 from ..inference.nulls.regimes import wald_of
-from ..inference.resampling import check_draws
+from ..inference.resampling import check_draws, strictest
 from ..inference.roots import RootStatistic
 from . import inference
 
@@ -110,8 +110,7 @@ class ThresholdARResults(AutoregressionResults):
         schemes = {s: tasks.pop(s).draws(runner, reps) for s in deciding}
         schemes.update({s: check_draws(task, runner, reps) for s, task in tasks.items()})
         details = {f"p-value, {s}": hypotheses.pvalue(statistic, d) for s, d in schemes.items()}
-        # Whichever has the larger value at each rank gives the larger p-value.
-        draws = np.sort([schemes[scheme] for scheme in deciding], axis=1).max(axis=0)
+        draws = strictest([schemes[scheme] for scheme in deciding])
         return hypotheses.against_draws(statistic, draws, method, details)
 
     def test_unit_root(

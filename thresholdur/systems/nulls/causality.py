@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -11,8 +12,8 @@ from ...dynamics.wild_systems import WildSystem
 from ...estimation.estimates import Structure
 from ...estimation.least_squares import Design, weigh
 from ...estimation.terms import change
-from ...estimation.weighting import decisive
 from ...inference.nulls.equation import f_ratio
+from ...inference.resampling import FIXED_REGRESSOR_POWER
 from ..specs.var import AutoregressionRegimes
 from .regimes import Arrays, Searches, SystemTask, cost_of, fixed_regressors
 
@@ -103,28 +104,29 @@ class Causality:
         changes = self.spec.changes(self.spec.levels, self.spec.rows(self._lags))
         return float(self._scores(self._codes, changes[self.equation][:, None])[0])
 
-    def _null(self) -> WildSystem:
-        """A search finds regimes in a linear system too. Samples that kept those would show too
-        little of what it does to the statistic, so they are kept only if they are beyond doubt."""
-        spec, rows = self.spec, self.spec.rows(self._lags)
-        designs, linear = spec.designs(self.structure, rows), spec.linear_designs(self._lags, rows)
+    def _nulls(self) -> list[WildSystem]:
+        """The regimes as they were found, and after a search the linear system too. A search
+        finds regimes there as well, and samples that kept them would show too little of what
+        that does to the statistic."""
+        spec, tested = self.spec, self._tested_terms
         names = [spec.rule.names[code] for code in self.regimes]
-        absent = [f"{term}.{name}" for term in self._tested_terms for name in names]
-        designs[self.equation] = designs[self.equation].without(absent)
-        linear[self.equation] = linear[self.equation].without(self._tested_terms)
-        if spec.selects and not decisive(spec.misfit(designs, rows), spec.misfit(linear, rows)):
-            designs = linear
-        return WildSystem.of(designs, weighted=False)
+        fits = [(spec.for_samples(self.structure), [f"{t}.{r}" for t in tested for r in names])]
+        if spec.selects:
+            fits.append((spec.linear_designs(self._lags, spec.rows(self._lags)), tested))
+        for designs, absent in fits:
+            designs[self.equation] = designs[self.equation].without(absent)
+        return [WildSystem.of(designs, False, FIXED_REGRESSOR_POWER) for designs, _ in fits]
 
-    def task(self) -> SystemTask:
+    def tasks(self) -> list[SystemTask]:
+        """Each must reject for the test to."""
         problem = self.spec.problem_at(self._lags).as_search()
         searches, nobs = Searches.of(problem), len(problem.keys[0])
-
-        def statistic(columns: Arrays, keys: Arrays) -> FloatArray:
-            ratio, key, cuts = searches.best(columns, keys)
-            codes = np.where(np.isnan(ratio), self._codes, (key[:, None] > cuts).sum(axis=1))
-            response = columns[self.equation - len(self.spec.names)]
-            return np.where(np.isnan(ratio), np.nan, self._scores(codes, response))
-
+        statistic = partial(self._searched_scores, searches)
         cost = 4 * self.spec.rule.count * cost_of(problem, searches.work(nobs) / 8)
-        return SystemTask(fixed_regressors(problem, self._null()), statistic, cost)
+        return [SystemTask(fixed_regressors(problem, n), statistic, cost) for n in self._nulls()]
+
+    def _searched_scores(self, searches: Searches, columns: Arrays, keys: Arrays) -> FloatArray:
+        ratio, key, cuts = searches.best(columns, keys)
+        codes = np.where(np.isnan(ratio), self._codes, (key[:, None] > cuts).sum(axis=1))
+        response = columns[self.equation - len(self.spec.names)]
+        return np.where(np.isnan(ratio), np.nan, self._scores(codes, response))

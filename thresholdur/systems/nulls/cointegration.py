@@ -15,6 +15,7 @@ from ...estimation.least_squares import weigh
 from ...estimation.long_run import drifts
 from ...estimation.search import Problem, check_search_size
 from ...estimation.terms import shifted
+from ...estimation.volatility import without_pattern
 from ...inference.resampling import FLOAT_WORK, KernelTask, by_order
 from ..specs.vecm import ErrorCorrectionRegimes
 
@@ -34,14 +35,17 @@ class BandWald(KernelTask):
     @classmethod
     def of(cls, fitted: ErrorCorrectionRegimes, lags: int) -> BandWald:
         """Thresholds are held only where they and the vector were both given."""
-        spec, rows = replace(fitted, switch="adjustment", inner_root=True), fitted.rows(lags)
+        spec = replace(fitted, switch="adjustment", inner_root=True)
+        if spec.order == "maic":  # lags that do not switch leave room for more of them
+            lags = spec.chosen_lags()
+        rows = spec.rows(lags)
         if spec.coint_vector is None or spec.rule.searches:
             spec = replace(spec, rule=replace(spec.with_regimes(2).rule, threshold="estimate"))
         spec = spec.linear(lags, rows)
-        given = spec.given_terms(rows)
-        if given.pop("const", None) is not None:  # controls must not bring a drift
-            given = {name: values - values.mean() for name, values in given.items()}
-        drifting = spec.trend == "ct" or (spec.trend == "c" and drifts(spec.levels))
+        given = spec.centred_terms(rows)
+        given.pop("const", None)
+        steady = without_pattern(spec.levels, spec.sample.season_columns)
+        drifting = spec.trend == "ct" or (spec.trend == "c" and drifts(steady))
         columns = spec.lagged_changes(spec.levels, lags, rows) + [*given.items()]
         system = WildSystem.of(spec.equations(columns + [("drift", 1.0)] * drifting, rows), True)
         null, rule = system.rebuilding(spec.levels, rows, lags), spec.lag_rule()

@@ -140,7 +140,7 @@ class RegimeTest:
         else:
             two = spec.with_regimes(2)
             smaller = Searches.of(two.problem(lags, rows))
-            designs = two.designs(SwitchingSystem.locate(two, lags, rows), rows)
+            designs = two.for_samples(SwitchingSystem.locate(two, lags, rows))
         null = WildSystem.of(designs, weighted=False, power=0.5 if robust else power)
         return cls(problem, Statistic(robust, smaller, Searches.of(problem)), null)
 

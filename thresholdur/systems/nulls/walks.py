@@ -9,10 +9,8 @@ import numpy as np
 from ..._types import FloatArray
 from ...dynamics.wild_systems import RebuiltSeries, WildSystem
 from ...estimation.equilibrium import relations
-from ...estimation.least_squares import weigh
 from ...estimation.search import Problem
 from ...estimation.terms import shifted, trend_basis
-from ...estimation.volatility import local_variance
 from ..specs.var import AutoregressionRegimes
 from .regimes import Arrays
 
@@ -23,13 +21,11 @@ _DECISIVE, _PER_ROOT = 12.0, 7.0
 def _plain_relations(spec: AutoregressionRegimes, lags: int, rows: slice) -> FloatArray:
     """As columns, the combinations of the series that are stationary beyond doubt; never all.
     Rows are divided by their volatility, or a few years would decide."""
-    size, linear = len(spec.names), spec.linear_designs(lags, rows)
-    errors = spec.innovations(weigh(spec.fit_equations(linear)[1], linear[0].roots), {})
-    roots = weigh(local_variance(errors) ** -0.5, linear[0].roots)
+    size, roots = len(spec.names), spec.steady_roots(spec.linear_designs(lags, rows))
     terms = dict(spec.kernel_columns(spec.levels, lags, rows))
     levels, others = [terms.pop(name) for name in spec.level_names], [*terms.values()]
     found = relations(others[:-size] + levels + others[-size:], size, roots)
-    ratios = len(errors) * np.log1p(found.strengths**2)
+    ratios = len(roots) * np.log1p(found.strengths**2)
     decisive = ratios > _DECISIVE + _PER_ROOT * np.arange(size, 0, -1)
     return found.vectors[:, : int(np.r_[decisive[:-1], False].argmin())]
 

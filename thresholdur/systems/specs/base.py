@@ -17,6 +17,7 @@ from ...estimation.specs.base import Misfit
 from ...estimation.specs.system import System
 from ...estimation.specs.threshold import ThresholdRegression
 from ...estimation.terms import change, on_rows
+from ...estimation.volatility import local_variance
 
 Coefs = dict[str, FloatArray]  # each term of the linear model, as (regimes, equations)
 
@@ -165,6 +166,27 @@ class SwitchingSystem(System, ThresholdRegression):
             ratios = found["ssr_profile"] / found["ssr_profile"].min()
             structure.update(ssr_profile=least + np.log(ratios), sorted_keys=found["sorted_keys"])
         return structure
+
+    def steady_roots(self, designs: list[Design]) -> FloatArray:
+        """Those of weights that also even out the volatility of these equations' errors."""
+        roots = designs[0].roots
+        errors = self.innovations(weigh(self.fit_equations(designs)[1], roots), {})
+        return weigh(local_variance(errors) ** -0.5, roots)
+
+    def for_samples(self, structure: Structure) -> list[Design]:
+        """The equations that a bootstrap draws from, at thresholds that are searched for again
+        with each row divided by its volatility.
+
+        A few volatile years can draw a search away from the true threshold. Samples that had
+        the estimate as theirs would show nothing of the rows that it puts in the wrong regime.
+        """
+        lags, rows = structure["lags"], self.rows(structure["lags"])
+        if not self.rule.searches:
+            return self.designs(structure, rows)
+        roots = self.steady_roots(self.designs(structure, rows))
+        weights = np.pad(roots**2, (rows.start, self.sample.nobs - rows.stop), "edge")
+        steady = replace(self, sample=replace(self.sample, weights=weights))
+        return self.designs(SwitchingSystem.locate(steady, lags, rows), rows)
 
     def log_det(self, resid: FloatArray, rows: slice) -> float:
         """Of the errors' covariance, by maximum likelihood."""

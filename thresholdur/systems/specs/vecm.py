@@ -91,13 +91,9 @@ class ErrorCorrectionRegimes(SwitchingSystem):
         sample, names = self.sample, self.sample.endog_names
         pair = replace(
             sample, endog=sample.endog[:, 0], exog=sample.endog[:, 1:], endog_names=names[:1],
-            exog_names=names[1:], seasons=None, period=0,
+            exog_names=names[1:],
         )  # fmt: skip
         return Equilibrium(pair, self.trend, self.origin, True, vector and tuple(vector))
-
-    @property
-    def vector(self) -> FloatArray:
-        return np.array(cast(Structure, self.held)["vector"])
 
     def at_vector(self, vector: Any) -> Self:
         vector = tuple(map(float, vector))
@@ -127,12 +123,18 @@ class ErrorCorrectionRegimes(SwitchingSystem):
     def level_terms(self, levels: FloatArray, rows: slice) -> list[FloatArray]:
         return [shifted(self.gap, 1, rows)]
 
-    def short_run(self, levels: FloatArray, lags: int, rows: slice) -> list[FloatArray]:
-        """Every regressor but the gap."""
+    def centred_terms(self, rows: slice) -> dict[str, FloatArray]:
+        """The given terms, with no drift in the controls if there is a constant to take it."""
         given = self.given_terms(rows)
         for name in self.sample.fixed_names * (self.trend != "n"):
             given[name] = given[name] - given[name].mean()
-        return [*given.values(), *(values for _, values in self.lagged_changes(levels, lags, rows))]
+        return given
+
+    def short_run(self, levels: FloatArray, lags: int, rows: slice) -> list[FloatArray]:
+        """Every regressor but the gap."""
+        return [
+            *(self.centred_terms(rows) | dict(self.lagged_changes(levels, lags, rows))).values()
+        ]
 
     def relations(self, levels: FloatArray, net: FloatArray, lags: int, rows: slice) -> Relations:
         """Johansen's, of the linear model; `net` are the levels net of the relation's terms."""
