@@ -3,15 +3,20 @@
 from __future__ import annotations
 
 import itertools
+import os
 import subprocess
 import sys
 import warnings
 from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 import statsmodels.api as sm
 import tsecon
+from statsmodels.tsa.vector_ar.vecm import VECM
 
 import thresholdur as tur
 
@@ -138,6 +143,22 @@ def conditional_root() -> Iterator[Row]:
     )
 
 
+def systems() -> Iterator[Row]:
+    """On Hansen and Seo's yields if THRESHOLDUR_SHARED has them, or else on a sample as long."""
+    path = Path(os.environ.get("THRESHOLDUR_SHARED", "")) / "reference" / "data" / "zeroyld.csv"
+    gap, walk, _ = _series(482)
+    data, name = np.c_[walk + gap, walk], "T = 482"
+    if path.exists():
+        data, name = pd.read_csv(path)[["long.run", "short.run"]].to_numpy(), "bond yields"
+    model, linear = tur.ThresholdVECM, partial(VECM, data, deterministic="co")
+    for work, ours, most in (
+        ("fit", lambda: model(data, trim=0.05).fit(), 100),
+        ("fit and summary", lambda: model(data, trim=0.05).fit().summary(), 2000),
+    ):
+        times = paired(ours, lambda: linear().fit())
+        yield Row(f"ThresholdVECM {work}, {name}", "One linear VECM", *times, 1 / most)
+
+
 def threads() -> Iterator[Row]:
     results = tur.TARSUR(*_series(500)[1:]).fit()
     times = paired(
@@ -175,6 +196,7 @@ GROUPS = (
     bootstrap,
     simulation,
     conditional_root,
+    systems,
     threads,
     start_up,
 )

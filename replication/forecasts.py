@@ -33,6 +33,12 @@ def _system(rng: Any) -> Any:
     return y, tur.AsymmetricECM(y[:NOBS], x[:NOBS]), {}
 
 
+def _switching(rng: Any) -> Any:
+    x = rng.standard_normal(_TOTAL).cumsum()
+    y = x + tur.simulate_tar(_TOTAL, -0.2, -0.5, rng=rng)
+    return y, tur.ThresholdVECM(np.c_[y, x][:NOBS], coint_vector=[1, -1], lags=0), {}
+
+
 def _equilibria(rng: Any) -> Any:
     y, x, z = (
         tur.simulate_threshold_cointegration(_TOTAL, (1.2, 1), (0, 3), error_ar=0.5, rng=rng)
@@ -56,6 +62,7 @@ DESIGNS: dict[str, Callable[[Any], Any]] = {
     "TARSUR": _tarsur,
     "EndersGranger": _momentum,
     "AsymmetricECM": _system,
+    "ThresholdVECM": _switching,
     "QuasiECM": _equilibria,
     "ACR": _conditional_root,
     "MeanBreak": _break,

@@ -121,6 +121,19 @@ def _three(rng: Any) -> Any:
     return tur.ThresholdAR(y, lags=0, k_regimes=3, trim=0.1), (-1, 1)
 
 
+def _system(rng: Any, **options: Any) -> Any:
+    x, gap = (
+        rng.standard_normal(200).cumsum(),
+        tur.simulate_tar(200, -0.2, -0.9, threshold=-0.5, rng=rng),
+    )
+    return tur.ThresholdVECM(np.c_[x + gap, x], lags=0, **options), -0.5
+
+
+def _vector(rng: Any) -> Any:
+    lead = tur.simulate_tar(200, -0.2, -0.9, threshold=-0.5, rng=rng)
+    return tur.ThresholdVAR(np.c_[lead, rng.standard_normal(200)], 0, lags=0), -0.5
+
+
 INTERVAL_DESIGNS: dict[str, Callable[[Any], Any]] = {
     "TARSUR, gamma 0.06": lambda rng: (
         tur.TARSUR(*markov_sample(rng, 250, (0.97, 1.03), 0.5)),
@@ -135,6 +148,9 @@ INTERVAL_DESIGNS: dict[str, Callable[[Any], Any]] = {
     "EndersGranger, attractor": _attractor,
     "ThresholdCointegration": _equilibria,
     "BandTAR": _band,
+    "ThresholdVECM": partial(_system, coint_vector=[1, -1]),
+    "ThresholdVECM, vector searched": _system,
+    "ThresholdVAR": _vector,
     "MeanBreak": lambda rng: (
         tur.MeanBreak(tur.simulate_mean_break(150, 75, 2, -0.5, rng=rng), "estimate"),
         75,
@@ -147,7 +163,7 @@ def interval_coverage(name: str, reps: int) -> np.ndarray:
 
     def trial(rng: Any) -> bool:
         model, truth = INTERVAL_DESIGNS[name](rng)
-        lower, upper = np.atleast_2d(model.fit().conf_int_threshold(reps=99, rng=rng)).T
+        lower, upper = np.atleast_2d(model._fit_quietly().conf_int_threshold(reps=99, rng=rng)).T
         return bool(np.all((lower <= truth) & (truth <= upper)))
 
     return study(f"interval {name}", trial, reps)

@@ -204,3 +204,47 @@ def modified_aic(y, trend, max_lags, roots=None):
         tau = coefs[0] ** 2 * (u[t - 1] @ u[t - 1]) / (ssr / len(t))
         values.append(np.log(ssr / len(t)) + 2 * (tau + lags) / len(t))
     return int(np.argmin(values))
+
+
+def _net(responses, columns):
+    regressors = np.column_stack([np.empty((len(responses), 0)), *columns])
+    return responses - regressors @ np.linalg.lstsq(regressors, responses, rcond=None)[0]
+
+
+def _moments(responses, columns):
+    resid = _net(responses, columns)
+    return resid.T @ resid
+
+
+def robust_lm(responses, kept, tested):
+    """Hansen and Seo's, in all equations."""
+    resid, tested = _net(responses, kept), _net(np.column_stack(tested), kept)
+    scores = np.hstack([tested * errors[:, None] for errors in resid.T])
+    return scores.sum(axis=0) @ np.linalg.solve(scores.T @ scores, scores.sum(axis=0))
+
+
+def system_search(plan, rows, keys, taken=None):
+    """Of several equations: the least determinant ratio, the largest statistic, and the cuts."""
+    k, responses = plan.switching, rows[:, -plan.responses :]
+    switching, common = list(rows[:, :k].T), list(rows[:, k : -plan.responses].T)
+    if plan.search == Search.OUTER:
+        cuts, null, found = admissible_cuts(plan, keys), _moments(responses, common), []
+        for a, b in ((a, b) for a in cuts for b in cuts if a <= b):
+            sizes = np.array([mask.sum() for mask in regime_masks(keys, (a, b))])
+            if (sizes >= [plan.min_rows, plan.inner_rows, plan.min_rows]).all():
+                outer = [switching[0] * (keys < a), switching[0] * (keys > b)]
+                ratio = np.linalg.solve(_moments(responses, common + outer), null)
+                wald = len(rows) * (np.trace(ratio) - plan.responses)
+                found.append((1 / np.linalg.det(ratio), wald, (a, b)))
+        return min(found)[0], max(wald for _, wald, _ in found), min(found)[2]
+    found = []
+    for cuts, _ in options(plan, rows, keys):
+        masks = regime_masks(keys, cuts)
+        tested = [column * mask for column in switching for mask in masks[:-1]]
+        if plan.search != Search.SCORE:
+            more, fewer = (_moments(responses, switching + common + c) for c in (tested, []))
+            found.append((np.linalg.det(more) / np.linalg.det(fewer), cuts))
+        elif taken is None or abs(masks[0].sum() - taken) >= plan.inner_rows:
+            found.append((-robust_lm(responses, switching + common, tested), cuts))
+    least, cuts = min(found)
+    return (0, -least, cuts) if plan.search == Search.SCORE else (least, np.nan, cuts)

@@ -64,6 +64,16 @@ HARDEST = {
     "ThresholdAR, unit root": ("regime", 0.65),
     "BandTAR, unit root": ("falls", 0.6),
     "BandTAR, linearity": ("outliers", 0.8),
+    "ThresholdVECM, cointegration": ("falls", 0.5),
+    "ThresholdVECM, cointegration, estimated": ("tbilrate", 0.45),
+    "ThresholdVECM, linearity": ("outliers", 0.5),
+    "ThresholdVECM, third regime": ("tbilrate", 0.5),
+    "ThresholdVAR, linearity": ("outliers", 0.5),
+    "ThresholdVAR, linearity, walk": ("tbilrate", 0.5),
+    "ThresholdVAR, linearity, outside": ("regime", 0.5),
+    "ThresholdVAR, third regime": ("tbilrate", 0.5),
+    "ThresholdVAR, Granger causality": ("tbilrate", 0.45),
+    "ThresholdVAR, Granger causality, walk": ("infl", 0.6),
     "ACR, unit root": ("falls", 0.45),
     "ACR, linearity": ("regime", 0.7),
     "VectorACR, cointegration": ("falls", 0.35),
@@ -98,7 +108,9 @@ def is_variant(name):
     """Another setting of a test that has a row of its own."""
     return bool(
         re.search(
-            "at 0|, given$|split|dummies|outside|conditional|root 0.9|walk|drift|stationary", name
+            "at 0|, given$|split|dummies|outside|conditional|root 0.9|walk|drift|stationary"
+            "|estimated$|VAR, third",
+            name,
         )
     )
 

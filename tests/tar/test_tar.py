@@ -16,7 +16,7 @@ from thresholdur.tar import inference
 
 from .._ext import twins
 from ..conformance.cases import make_data
-from ..helpers import ar1, assert_agree, assert_rate, candidates, ols, walk
+from ..helpers import ar1, assert_agree, assert_rate, candidates, ols, studied, walk
 
 
 @pytest.fixture
@@ -239,7 +239,7 @@ def test_size_and_power(name):
     assert_rate(rejections(name, True, 50), 0.8, 1)
 
 
-@pytest.mark.parametrize("name", paper.INTERVAL_DESIGNS)
+@pytest.mark.parametrize("name", studied(paper.INTERVAL_DESIGNS, lambda name: "searched" in name))
 def test_threshold_intervals_cover(name):
     assert_rate(paper.interval_coverage(name, 100), 0.92, 1)
 
