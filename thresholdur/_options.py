@@ -3,7 +3,7 @@
 import inspect
 import math
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from numbers import Real
 from typing import Any
 
@@ -107,10 +107,21 @@ def regime_counts(value: Any, default: int, most: int) -> tuple[int, int]:
     return fewer, integer(more, "The second of k_regimes", fewer + 1, most)
 
 
+def contradicts(labels: Sequence[str], names: Sequence[str]) -> bool:
+    """Whether reading by position would take one of the `names` for another."""
+    return any(a != b and a in names for a, b in zip(labels, names, strict=False))
+
+
 def coint_vector(value: Any, names: Sequence[str]) -> tuple[float, ...] | None:
-    """None, or one weight for each of `names`."""
+    """None, or one weight for each of `names`: in their order, or labelled by them."""
     if value is None:
         return None
+    if hasattr(value, "items"):
+        labelled = {str(label): weight for label, weight in value.items()}
+        if set(labelled) == set(names):
+            value = [labelled[name] for name in names]
+        elif isinstance(value, Mapping) or contradicts([*labelled], names):
+            raise ValueError(f"coint_vector needs the labels {list(names)}; got {[*labelled]}.")
     weights = tuple(number(weight, "Each entry of coint_vector") for weight in np.ravel(value))
     if len(weights) != len(names) or not any(weights):
         raise ValueError(

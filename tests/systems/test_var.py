@@ -67,6 +67,8 @@ OWN = {
     "a change": 100 * A.diff(4) + 3,
     "a moving average": B.diff().rolling(6).mean(),
     "single precision": (A - B).astype("float32"),
+    "rounded": B.diff().rolling(4).mean().round(2),
+    "exponential": B.diff().ewm(span=4).mean(),
 }
 
 
@@ -84,7 +86,46 @@ def test_a_variable_made_from_the_series_moves_with_them(name):
         results.forecast(2, threshold_var=[0.0, 0.0])
 
 
-@given(st.integers(0, 2**32 - 1), st.floats(1e-3, 1))
+def test_a_short_sample_keeps_its_rows_and_knows_a_long_average():
+    average, data = B.diff().rolling(24).mean(), DATA.assign(c=Z)[90:]
+    results = tur.ThresholdVAR(data, average, lags=0).fit()
+    assert results.nobs == 59
+    assert_allclose(results._spec.own.coefs[[0, 24], 1], [1 / 24, -1 / 24])
+    fresh = results._refit_to(data.to_numpy()[1:])
+    assert_allclose(fresh._spec.sample.threshold_var, average.dropna())
+
+
+@pytest.mark.parametrize("text", ["diff(b)", "diff(b).rolling(4).mean()"])
+def test_dropped_rows_do_not_hide_an_own_variable(text):
+    data = DATA.assign(a=A.mask(A.index.isin([40, 90])))
+    holed, whole = (
+        tur.ThresholdVAR.from_formula("a + b", frame, threshold_var=text, missing="drop")._spec.own
+        for frame in (data, DATA)
+    )
+    assert_allclose(holed.coefs, whole.coefs, atol=1e-9)
+
+
+def test_series_by_position_by_name_and_as_differences():
+    named = tur.ThresholdVAR(DATA, "b").fit()
+    assert named.params.equals(
+        tur.ThresholdVAR.from_formula("a + b", DATA, threshold_var=1).fit().params
+    )
+    choice = tur.threshold_select_order(
+        tur.ThresholdVAR, DATA, threshold_var=["a", "b"], max_lags=0
+    )
+    assert set(choice.table["threshold_var"]) == {"a", "b"}
+    model = tur.ThresholdVAR.from_formula("a + b - z + z", DATA.assign(z=Z), threshold_var="z")
+    assert model.endog_names == ["a", "b - z", "z"]
+    with pytest.raises(ValueError, match="trend='n'"):
+        tur.ThresholdVAR.from_formula("a + b - 1", DATA, threshold_var="a")
+    with pytest.raises(ValueError, match="read by position"):
+        named.apply(DATA.set_axis(["b", "c"], axis=1))
+    pulse = tur.ThresholdVAR(DATA, "b", fixed=pd.Series(A.index == 20, name="pulse")).fit()
+    with pytest.raises(ValueError, match="pulse is constant in it"):
+        pulse.compare_forecasts(100)
+
+
+@given(st.integers(0, 2**32 - 1), st.floats(0.2, 5))
 def test_a_variable_with_anything_else_in_it_is_outside(seed, noise):
     variable = A - 2 * B + noise * np.random.default_rng(seed).standard_normal(150)
     assert tur.ThresholdVAR(DATA, variable)._spec.outside

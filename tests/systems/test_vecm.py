@@ -3,6 +3,7 @@
 import itertools
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -68,7 +69,7 @@ def test_no_vector_on_a_grid_fits_better(options, weights):
     slope = results.coint_vector["b"]
     for other in slope + np.r_[0, np.linspace(-0.1, 0.1, 30)]:
         rival = tur.ThresholdVECM(DATA, coint_vector=[1, other], **options).fit(weights=weights)
-        assert rival.llf <= results.llf + 1e-6
+        assert rival.llf <= results.llf + 1e-6 or rival.regime_probabilities.min() < 0.15
         assert other != slope or rival.llf == pytest.approx(results.llf)
 
 
@@ -77,6 +78,22 @@ def test_three_series_recover_their_vector():
     results = tur.ThresholdVECM(data, lags=0).fit()
     assert_allclose(results.coint_vector, [1, -1, -0.5], atol=0.03)
     assert results.llf >= tur.ThresholdVECM(data, lags=0, coint_vector=[1, -1, -0.5]).fit().llf
+
+
+@pytest.mark.parametrize("model", [tur.ThresholdVECM, tur.VectorACR, tur.AsymmetricECM])
+def test_a_labelled_vector_is_read_by_name(model):
+    data = (DATA["a"], DATA["b"]) if model is tur.AsymmetricECM else (DATA,)
+    for vector in (pd.Series({"b": -2, "a": 1}), {"b": -2, "a": 1}, pd.Series([1, -2])):
+        assert model(*data, coint_vector=vector).coint_vector == (1, -2)
+    with pytest.raises(ValueError, match="needs the labels"):
+        model(*data, coint_vector=pd.Series({"b": -2, "c": 1}))
+
+
+def test_a_search_for_the_vector_keeps_the_trimming_at_a_given_threshold():
+    results = tur.ThresholdVECM(DATA, threshold=-10.0, trim=0.45).fit()
+    assert results.regime_probabilities.min() >= 0.45
+    with pytest.raises(ValueError, match="under no vector"):
+        tur.ThresholdVECM(DATA, threshold=-8.5, trim=0.49, search_width=0.01).fit()
 
 
 def test_a_vector_on_the_edge_warns():

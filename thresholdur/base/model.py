@@ -160,7 +160,9 @@ class Model(TimeSeriesModel, Generic[ResultsT]):
             if name not in takes or name in ("endog", "exog"):
                 raise TypeError(f"{cls.__name__}.from_formula got an unexpected keyword {name!r}.")
         table, given, chosen = formula_table(data, subset)
-        texts, values = split_expressions({r: kwargs.pop(r) for r in ROLES if r in kwargs})
+        roles = [role for role in ROLES if role in kwargs]
+        roles = [r for r in roles if not (cls._system and isinstance(kwargs[r], int))]  # a position
+        texts, values = split_expressions({role: kwargs.pop(role) for role in roles})
         parsed = Formula.read(
             formula, table, given, texts, cls._system, as_environment(eval_env, 1)
         )
@@ -192,7 +194,7 @@ class Model(TimeSeriesModel, Generic[ResultsT]):
                 + ", with the series joined by +" * cls._system
                 + (", and pass controls as fixed=." if "fixed" in takes else ".")
             )
-        model = cls(**{**cls._no_data(), **inputs}, **options)
+        model = cls(**{**cls._no_data(), **inputs, **options})
         model._formula = formula
         return model
 

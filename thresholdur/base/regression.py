@@ -56,7 +56,8 @@ class LeastSquaresModel(Model[ResultsT]):
         ----------
         cov_type : {"nonrobust", "HC0", "HC1", "HC2", "HC3", "HAC", "cluster", "fixed scale"}
             As in statsmodels' OLS. It sets the standard errors; the model's own tests keep
-            their classical statistics, and are made robust by their bootstrap.
+            their classical statistics, and are made robust by their bootstrap. A system takes
+            neither of the last two.
         cov_kwds : dict, optional
             As in OLS, for example ``{"maxlags": 4}`` with "HAC".
         use_t : bool, optional

@@ -13,7 +13,7 @@ from .. import _options
 from .._types import FloatArray, Self
 from ..data.later.extending import forecast_sample, run_on
 from ..data.later.source import Source
-from ..data.reading import ROLES, by_role
+from ..data.reading import ROLES, by_role, constant_regressors
 from ..data.sample import Sample
 from ..dynamics import forecasts, responses
 from ..dynamics.evaluation import ForecastComparison, compare_with_walk
@@ -423,8 +423,10 @@ class Results(Fitted):
                 None, self._weighting and self._weighting.afresh(window)
             )
         except ValueError as error:
-            end = sample.date(window.stop - 1)
-            raise ValueError(f"The window that ends at {end} cannot be fitted. {error}") from error
+            end, reason = sample.date(window.stop - 1), str(error)
+            if constant := constant_regressors(past.window(self._rows.start, past.nobs)):
+                reason = f"{constant[0]} is constant in it; use longer windows, or leave that out."
+            raise ValueError(f"The window that ends at {end} cannot be fitted. {reason}") from error
         # What a system forecasts itself is not read from the last of these rows.
         regressors = sample.regressors_in(slice(window.start, window.stop + 1))
         ahead = run_on(past, regressors, past.nobs + 1 + fit._spec.leads(fit.lags))

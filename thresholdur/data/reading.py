@@ -303,14 +303,16 @@ def check_values(variable: Variable, rows: slice) -> float:
     return rounding
 
 
+def constant_regressors(sample: Sample) -> list[str]:
+    columns = (column for role in REGRESSOR_ROLES for column in sample.columns(role))
+    known = ((name, values[~np.isnan(values)]) for name, values in columns)
+    return [name for name, v in known if len(v) and np.ptp(v) <= 4 * DOUBLE * np.abs(v).max()]
+
+
 def require_variation(sample: Sample) -> None:
     """Of a fit's regressors. Estimates may be applied to rows in which a dummy is constant."""
-    for name, values in (column for role in REGRESSOR_ROLES for column in sample.columns(role)):
-        low, high = np.nanmin(values), np.nanmax(values)
-        if high - low <= 4 * DOUBLE * max(-low, high):
-            raise ValueError(
-                f"{name} is constant. Leave it out: the trend option adds the constant."
-            )
+    for name in constant_regressors(sample):
+        raise ValueError(f"{name} is constant. Leave it out: the trend option adds the constant.")
 
 
 def require_regressors(sample: Sample, model: str) -> None:

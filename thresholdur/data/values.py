@@ -93,7 +93,7 @@ def _cure(text: str, cells: np.ndarray) -> str:
         return "Remove the unit, with column.str.strip('%$€£ ')."
     return (
         "Skip header or metadata rows (read_csv: skiprows=), declare codes for missing values "
-        "(na_values=), and keep dates in the index (index_col=0)."
+        "(na_values=), keep dates in the index (index_col=0), and turn categories into dummies."
     )
 
 

@@ -9,7 +9,7 @@ import pandas as pd
 from .. import _options
 from .._types import FloatArray
 from ..data.sample import Sample
-from ..dynamics.recursion import Recursion, Rule
+from ..dynamics.recursion import Recursion
 from ..dynamics.regressions import regime_chain
 from ..estimation.volatility import variance_follows
 from ..inference.battery import Battery, Tests, is_plainly_stationary
@@ -68,14 +68,10 @@ class ThresholdVARResults(SwitchingResults):
         spec, coefs, structure = self._spec, self._coefs, self._structure
         offsets = replace(spec, sample=ahead).forcing(coefs, slice(self._rows.start, ahead.nobs))
         recursion = Recursion(spec.levels, offsets, spec.loadings(coefs), self._lag_coefs)
-        if spec.own is None:
+        if spec.outside:
             recursion.chain = regime_chain(spec, structure, self._rows, ahead)
-            recursion.rule = Rule(np.zeros(len(spec.names)))
         else:
-            lagged = np.pad(spec.own.coefs, ((self.delay, 0), (0, 0)))[1:]
-            recursion.rule = Rule(
-                np.zeros(len(spec.names)), -spec.own.intercept, structure["cuts"], key_coefs=lagged
-            )
+            recursion.rule = spec.own_rule(structure)
         return recursion
 
     def _regime_tasks(self, test: RegimeTest, linear: bool) -> list[SystemTask]:
@@ -202,6 +198,9 @@ class ThresholdVARResults(SwitchingResults):
 
     def _report(self) -> Report:
         name, outside = self._spec.sample.threshold_name, self._spec.outside
-        note = f"{name} is taken as outside the system: shocks do not change the later regimes."
+        note = (
+            f"{name} is not close to a weighted sum of the series and their lags, and so is taken "
+            "as outside the system: shocks do not change the later regimes."
+        )
         facts = [("Regime set", "from outside" if outside else "by own series")]
         return Report(facts, notes=[note] * outside) + super()._report()

@@ -29,8 +29,8 @@ class ThresholdVECM(ThresholdModel[ThresholdVECMResults]):
     endog : array_like
         Two or more series, as columns. In a formula, ``"y1 + y2"``.
     coint_vector : sequence of float, optional
-        Known weights :math:`v`. By default the first is one, and the rest are searched for together
-        with the thresholds.
+        Known weights :math:`v`, in order or labelled. By default the first is one, and the rest are
+        searched for together with the thresholds.
     trend : {"c", "n", "ct"}
         Except with "n", equations have a constant. With "ct" the gap is net of a linear trend.
     lags : int or {"maic", "aic", "bic", "hqic"}

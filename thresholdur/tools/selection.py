@@ -52,6 +52,8 @@ class OrderSelection:
 def _candidates(threshold_var: Any) -> dict[Any, Any]:
     if isinstance(threshold_var, np.ndarray) and threshold_var.ndim == 2:
         return dict(enumerate(threshold_var.T))
+    if isinstance(threshold_var, list) and all(isinstance(name, str) for name in threshold_var):
+        return {name: name for name in threshold_var}
     if isinstance(threshold_var, (pd.DataFrame, dict)):
         return dict(threshold_var.items())
     return {getattr(threshold_var, "name", None): threshold_var}
@@ -98,7 +100,7 @@ def threshold_select_order(
         Any model with a threshold.
     endog, exog : array_like
     threshold_var : array_like, DataFrame or dict, optional
-        One variable, or several to choose from.
+        One variable, or several to choose from; for ThresholdVAR, also a list of its series' names.
     max_lags : int, optional
         The largest of ``lags`` or, in ThresholdCointegration, ``leads_lags``.
     ic : {"bic", "aic", "hqic"}

@@ -287,15 +287,22 @@ def _find(place: str) -> Any:
 
 
 def _summands(expression: str) -> list[str]:
-    """The terms of a + b + c."""
+    """The terms of a + b - c + d, of which b - c is one."""
     try:
         node = ast.parse(expression, mode="eval").body
     except SyntaxError:
         return [expression]
-    if not (isinstance(node, ast.BinOp) and isinstance(node.op, ast.Add)):
+    if not (isinstance(node, ast.BinOp) and isinstance(node.op, (ast.Add, ast.Sub))):
         return [expression]
-    left, right = (ast.get_source_segment(expression, side) for side in (node.left, node.right))
-    return [*_summands(str(left)), str(right)]
+    left, right = (str(ast.get_source_segment(expression, s)) for s in (node.left, node.right))
+    if isinstance(node.op, ast.Add):
+        return [*_summands(left), right]
+    *earlier, last = _summands(left)
+    if not (earlier and expression.startswith(left)):
+        return [expression]
+    if right == "1":
+        raise ValueError(f"{expression!r} would subtract one from {last}; use trend='n' instead.")
+    return [*earlier, last + expression[len(left) :]]
 
 
 def _plain_name(expression: str) -> str:

@@ -11,6 +11,7 @@ import numpy as np
 from ..._types import FloatArray
 from ...data.sample import Sample
 from ...data.values import rounding_of
+from ...dynamics.recursion import Rule
 from ...estimation.criteria import choose_lags
 from ...estimation.estimates import Structure
 from ...estimation.search import tie_tolerance
@@ -65,16 +66,30 @@ class AutoregressionRegimes(SwitchingSystem):
 
     def rows(self, lags: int) -> slice:
         delay = self.rule.delays[-1]
-        reach = 0 if self.own is None else delay + len(self.own.coefs) - 1
-        return self.sample.rows(max(lags + 1, reach), delay)
-
-    def own_keys(self, levels: FloatArray, delay: int, rows: slice) -> FloatArray:
-        return cast(Filter, self.own).of(levels, slice(rows.start - delay, rows.stop - delay))
+        return self.sample.rows(max(lags + 1, 0 if self.position is None else delay), delay)
 
     def threshold_values(self, structure: Structure, rows: slice) -> FloatArray:
         if self.position is None:
             return self.sample.delayed(structure["delay"], rows)
-        return self.own_keys(self.levels, structure["delay"], rows)
+        return shifted(self.levels[:, self.position], structure["delay"], rows)
+
+    def own_keys(self, levels: FloatArray, delay: int, rows: slice) -> FloatArray:
+        """In other samples, as (rows, samples). What the filter leaves of the observed values, from
+        rounding or from rows that the sample lacks, stays."""
+        positions = np.arange(rows.start, rows.stop) - delay
+        return (cast(Filter, self.own).of(levels, positions).T + self._beyond(delay, rows)).T
+
+    def _beyond(self, delay: int, rows: slice) -> FloatArray:
+        made = cast(Filter, self.own).of(self.levels, np.arange(rows.start, rows.stop) - delay)
+        return self.threshold_values({"delay": delay}, rows) - made
+
+    def own_rule(self, structure: Structure) -> Rule:
+        own, delay, known = cast(Filter, self.own), structure["delay"], self.sample.threshold_var
+        stop = self.sample.nobs if known is None else self.sample.threshold_start + len(known)
+        rows = slice(self.rows(structure["lags"]).start, stop + delay)
+        beyond = np.pad(self._beyond(delay, rows), (rows.start - 1, 1))
+        lagged = np.pad(own.coefs, ((delay, 0), (0, 0)))[1:]
+        return Rule([0.0], -own.intercept - beyond, structure["cuts"], key_coefs=lagged)
 
     def keys(self, rows: slice) -> tuple[list[FloatArray], float]:
         keys, tolerance = super().keys(rows)
@@ -93,9 +108,8 @@ class AutoregressionRegimes(SwitchingSystem):
         sample = super().with_levels(levels)
         if self.own is None or sample.threshold_var is None:
             return sample
-        start, values = sample.threshold_start, sample.threshold_var.copy()
-        made = slice(max(start, len(self.own.coefs) - 1), start + len(values))
-        values[made.start - start :] = self.own.of(levels, made)
+        start = sample.threshold_start
+        values = self.own_keys(levels, 0, slice(start, start + len(sample.threshold_var)))
         return replace(sample, threshold_var=values)
 
     def modified_order(self) -> int:

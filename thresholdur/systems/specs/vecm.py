@@ -182,7 +182,7 @@ class ErrorCorrectionRegimes(SwitchingSystem):
         """As the problem's own, but true to a band without adjustment."""
         if self.inner_root or problem.plan.search != Search.GIVEN:
             return problem.as_search()
-        return problem.as_search().with_plan(search=Search.OUTER, inner_rows=1)
+        return problem.as_search().with_plan(search=Search.OUTER, inner_rows=problem.plan.min_rows)
 
     def by_regime(self, terms: dict[str, Any], lags: int, masks: list[Any]) -> Columns:
         columns = super().by_regime(terms, lags, masks)
@@ -195,6 +195,8 @@ class ErrorCorrectionRegimes(SwitchingSystem):
         check_search_size(problem)
         margin = _MARGIN * problem.keys[0].std() / nobs
         problem = problem.with_plan(tolerance=max(problem.plan.tolerance, margin))
+        least = max(problem.plan.min_rows, self.rule.trimmed(nobs))  # also at a given threshold
+        problem = problem.with_plan(min_rows=least)
         columns, vectors = list(problem.design.matrix.T), around.at(points)
         place, records = problem.design.names.index("rho"), []
         for part in np.array_split(vectors, -(-len(vectors) * nobs // _CHUNK)):
@@ -224,6 +226,11 @@ class ErrorCorrectionRegimes(SwitchingSystem):
         around, found = self.search_vector(lags, rows)
         best = around.at(found.best) if np.isfinite(found.values).any() else around.centre
         structure = SwitchingSystem.locate(self.at_vector(best), lags, rows)
+        if not np.isfinite(found.values).any():
+            raise ValueError(
+                f"The threshold {self.rule.threshold} is not admissible: under no vector of the "
+                "search does it leave enough rows in each regime. Lower trim or give coint_vector."
+            )
         return {**structure, "vector_on_edge": found.on_edge}
 
     def over_vectors(self, intervals: FloatArray, limit: float) -> FloatArray:
