@@ -126,6 +126,7 @@ def _system(rng: Any, **options: Any) -> Any:
         rng.standard_normal(200).cumsum(),
         tur.simulate_tar(200, -0.2, -0.9, threshold=-0.5, rng=rng),
     )
+    x -= x.mean()  # or the threshold would move with the slope's error
     return tur.ThresholdVECM(np.c_[x + gap, x], lags=0, **options), -0.5
 
 

@@ -131,6 +131,13 @@ def test_a_variable_with_anything_else_in_it_is_outside(seed, noise):
     assert tur.ThresholdVAR(DATA, variable)._spec.outside
 
 
+def test_other_data_may_make_their_variable_otherwise():
+    results = tur.ThresholdVAR(DATA, A - B).fit()
+    assert results.apply(DATA, threshold_var=A - B + 5)._spec.own.intercept == pytest.approx(5)
+    assert results.apply(DATA, threshold_var=Z - 10)._spec.outside
+    assert not results.apply(DATA[-8:], threshold_var=(A - B)[-8:])._spec.outside
+
+
 def test_a_named_series_needs_no_new_values():
     results = tur.ThresholdVAR(DATA[:-5], "b").fit()
     longer = pickle.loads(pickle.dumps(results)).append(DATA[-5:])

@@ -22,6 +22,7 @@ Y, VECTOR = DATA.to_numpy(), np.array([1, -2.0])
 CHANGES, SHORT = short_run(Y, 1)
 GAP = Y[1:-1] @ VECTOR
 BAND = {"k_regimes": 3, "switch": "adjustment", "inner_root": False}
+ORIGIN_FREE = [{}, {"switch": "adjustment"}, {"seasonal": True, "period": 4}]
 
 
 def regressors(gap, thresholds, switch="all", inner_root=True, short=SHORT, **_):
@@ -92,6 +93,8 @@ def test_a_labelled_vector_is_read_by_name(model):
 def test_a_search_for_the_vector_keeps_the_trimming_at_a_given_threshold():
     results = tur.ThresholdVECM(DATA, threshold=-10.0, trim=0.45).fit()
     assert results.regime_probabilities.min() >= 0.45
+    searched = tur.ThresholdVECM(DATA, trim=0.45).fit()
+    assert results.test_linearity(reps=19) == searched.test_linearity(reps=19)
     with pytest.raises(ValueError, match="under no vector"):
         tur.ThresholdVECM(DATA, threshold=-8.5, trim=0.49, search_width=0.01).fit()
 
@@ -103,7 +106,7 @@ def test_a_vector_on_the_edge_warns():
 
 
 @settings(max_examples=8)
-@given(st.floats(1e-4, 1e4), st.floats(-1e3, 1e3), st.sampled_from([{}, {"switch": "adjustment"}]))
+@given(st.floats(1e-4, 1e4), st.floats(-1e3, 1e3), st.sampled_from(ORIGIN_FREE))
 def test_a_series_units_and_origin_do_not_matter(scale, shift, options):
     moved = DATA.assign(b=scale * (DATA["b"] + shift))
     first, second = (tur.ThresholdVECM(data, **options).fit() for data in (DATA, moved))
@@ -112,6 +115,18 @@ def test_a_series_units_and_origin_do_not_matter(scale, shift, options):
     for name in ("test_cointegration", "test_linearity"):
         ours, theirs = (getattr(fit, name)(reps=39) for fit in (first, second))
         assert_allclose([ours.statistic, ours.pvalue], [theirs.statistic, theirs.pvalue], 1e-6)
+
+
+@pytest.mark.parametrize("options", ORIGIN_FREE[::2])
+@pytest.mark.parametrize("weights", [None, "volatility"])
+def test_the_origin_moves_the_thresholds_interval_with_the_gap(options, weights):
+    pair = [tur.ThresholdVECM(d, **options).fit(weights=weights) for d in (DATA, DATA + 1000)]
+    assert_allclose(*(fit.conf_int_threshold(reps=39) - fit.gap.mean() for fit in pair), 1e-5)
+
+
+def test_a_mean_that_changes_no_fit_costs_no_parameter():
+    pair = [tur.ThresholdVECM(DATA, attractor=attractor).fit() for attractor in (None, "mean")]
+    assert pair[0]._comparable_criteria == pytest.approx(pair[1]._comparable_criteria)
 
 
 def test_the_statistics_of_regimes():
@@ -148,6 +163,12 @@ def test_seos_statistic(attractor):
     expected = max(map(wald, splits(gap, 3, 0.35, inner=0)))
     assert model.fit().test_cointegration(reps=19).statistic == pytest.approx(expected)
     assert ("never crosses zero" in words(model.fit(), tests=False)) == (attractor is None)
+
+
+def test_a_gap_that_never_crosses_zero_is_noted_only_where_that_matters():
+    assert "never crosses" not in words(tur.ThresholdVECM(DATA).fit(), tests=False)
+    results = tur.ThresholdVECM(DATA, coint_vector=VECTOR, trend="n").fit()
+    assert "equilibrium in this model and" in words(results, tests=False)
 
 
 def test_an_explosive_gap_is_no_cointegration():

@@ -8,6 +8,7 @@ import pickle
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cache, cached_property
+from numbers import Integral
 from typing import Any, ClassVar, Generic, NoReturn, TypeVar, cast
 
 import pandas as pd
@@ -160,8 +161,8 @@ class Model(TimeSeriesModel, Generic[ResultsT]):
             if name not in takes or name in ("endog", "exog"):
                 raise TypeError(f"{cls.__name__}.from_formula got an unexpected keyword {name!r}.")
         table, given, chosen = formula_table(data, subset)
-        roles = [role for role in ROLES if role in kwargs]
-        roles = [r for r in roles if not (cls._system and isinstance(kwargs[r], int))]  # a position
+        roles = [role for role in ROLES if role in kwargs]  # an integer is a series' position
+        roles = [r for r in roles if not (cls._system and isinstance(kwargs[r], Integral))]
         texts, values = split_expressions({role: kwargs.pop(role) for role in roles})
         parsed = Formula.read(
             formula, table, given, texts, cls._system, as_environment(eval_env, 1)

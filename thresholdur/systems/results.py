@@ -121,7 +121,8 @@ class SwitchingResults(SystemResults, ThresholdResults):
         Test that no coefficient of any equation switches, or two regimes against three.
 
         In a VECM this takes cointegration as given, and holds an estimated vector at the linear
-        model's, as Hansen and Seo do.
+        model's, as Hansen and Seo do. If the fit searched for a vector, the test searches for the
+        threshold, given or not.
 
         Parameters
         ----------
@@ -155,7 +156,8 @@ class SwitchingResults(SystemResults, ThresholdResults):
             method, ("bootstrap",), reps, rng, n_jobs, progress
         )
         kind = self._default_statistic if statistic is None else statistic
-        robust, rule = _options.choice(kind, "statistic", ("lm", "lr")) == "lm", self._spec.rule
+        spec = self._tested_spec()
+        robust, rule = _options.choice(kind, "statistic", ("lm", "lr")) == "lm", spec.rule
         own = 2 if robust and rule.searches else rule.count
         fewer, more = _options.regime_counts(k_regimes, own, 3)
         if not rule.searches and (fewer, more) != (1, rule.count):
@@ -164,7 +166,7 @@ class SwitchingResults(SystemResults, ThresholdResults):
             raise ValueError("The LM statistic adds one regime; for two use statistic='lr'.")
         if rule.searches and rule.trim * more >= 1:
             raise ValueError(f"A test with {more} regimes needs a trim below 1/{more}.")
-        test = RegimeTest.of(self._tested_spec(), self.lags, fewer, more, robust)
+        test = RegimeTest.of(spec, self.lags, fewer, more, robust)
         several = rule.searches or len(rule.delays) > 1 or (robust and more > 2)
         label = "sup-" * several + ("LM" if robust else "LR")
         name, null = f"{fewer} against {more} regimes", f"there are {fewer} regimes"

@@ -11,6 +11,7 @@ from .._types import FloatArray
 from ..data.sample import Sample
 from ..dynamics.recursion import Recursion
 from ..dynamics.regressions import regime_chain
+from ..estimation.estimates import Estimates
 from ..estimation.volatility import variance_follows
 from ..inference.battery import Battery, Tests, is_plainly_stationary
 from ..inference.hypothesis import Hypotheses, HypothesisTest
@@ -54,6 +55,14 @@ class ThresholdVARResults(SwitchingResults):
 
     def _long_run(self) -> tuple[FloatArray, FloatArray]:
         return self._spec.loadings(self._coefs), np.eye(len(self._spec.names))
+
+    def _estimates_for(self, sample: Sample) -> Estimates:
+        """New values of the threshold variable need not be made as the fit's were."""
+        spec = self._spec
+        if spec.position is not None or spec.own is None or spec.own.gives(sample):
+            return self._estimates
+        found = replace(spec, sample=sample, held=None).settled()
+        return replace(self._estimates, structure={**self._structure, **found})
 
     def _ahead(self, steps: int | None, given: dict[str, Any]) -> Sample:
         path = given.get("threshold_var")

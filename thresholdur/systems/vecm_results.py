@@ -86,7 +86,10 @@ class ThresholdVECMResults(SwitchingResults):
         return self._spec.over_vectors(intervals, limit - self._structure["ssr_profile"].min())
 
     def _tested_spec(self) -> ErrorCorrectionRegimes:
-        return replace(self._spec, inner_root=True).linear(self.lags, self._rows)
+        """A given threshold means nothing under another vector than the one searched for it."""
+        spec = self._spec
+        rule = replace(spec.rule, threshold="estimate") if spec.searches_vector else spec.rule
+        return replace(spec, inner_root=True, rule=rule).linear(self.lags, self._rows)
 
     def test_cointegration(
         self,
@@ -151,11 +154,14 @@ class ThresholdVECMResults(SwitchingResults):
         facts = [("Vector", "given" if spec.coint_vector else vector), ("Switching", switching)]
         notes = [spec.equilibrium(structure["vector"]).equation(structure["long_run"])]
         notes += [ON_EDGE] * bool(structure.get("vector_on_edge"))
-        if spec.origin is not None and not (spec.gap.min() < 0 < spec.gap.max()):
+        from_zero = spec.trend == "n" or replace(spec, switch="adjustment").origin is not None
+        if from_zero and not (spec.gap.min() < 0 < spec.gap.max()):
+            who = "the test of cointegration"
+            if spec.trend == "n" or not spec.switches_lags:
+                who = "this model and " + who
             notes.append(
-                "The gap never crosses zero, towards which the test of cointegration"
-                f"{' and this model take' if not spec.switches_lags else ' takes'} it to adjust. "
-                "Pass attractor='mean', or its known level."
+                f"The gap never crosses zero, which is its equilibrium in {who}. Use trend='c' "
+                "with attractor='mean', or with its known level."
             )
         levels = without_pattern(spec.levels, spec.sample.season_columns)
         notes += [

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -27,6 +27,13 @@ class Filter(NamedTuple):
         lagged = enumerate(self.coefs)
         parts = [levels[np.maximum(positions - j, 0)] @ row for j, row in lagged if row.any()]
         return self.intercept + np.sum(parts, axis=0)
+
+    def gives(self, sample: Sample) -> bool:
+        """Whether the sample's threshold variable follows it, in every row that has its lags."""
+        values, start = cast(FloatArray, sample.threshold_var), sample.threshold_start
+        rows = np.arange(max(start, len(self.coefs) - 1), start + len(values))
+        errors = values[rows - start] - self.of(sample.endog, rows)
+        return bool((np.abs(errors) <= 4 * _CLOSE * np.diff(values).std()).all())
 
 
 def filter_behind(sample: Sample) -> Filter | None:

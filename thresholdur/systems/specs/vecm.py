@@ -67,7 +67,8 @@ class ErrorCorrectionRegimes(SwitchingSystem):
     @property
     def extra_parameters(self) -> int:
         slopes = (len(self.names) - 1) * (self.coint_vector is None)
-        return super().extra_parameters + slopes + self.relation_terms.estimated
+        redundant = self.switches_lags and self.origin is None and self.trend != "n"  # the mean
+        return super().extra_parameters + slopes + self.relation_terms.estimated - redundant
 
     @property
     def relation_terms(self) -> Equilibrium:
@@ -79,12 +80,13 @@ class ErrorCorrectionRegimes(SwitchingSystem):
         """What the gap is measured from, or None if least squares finds it.
 
         The papers measure from zero. Under an estimated vector that is arbitrary, which matters
-        unless the constant switches.
+        unless the constant switches. Without a constant, other terms would take up the mean.
         """
         if self.attractor is not None:
             return None if isinstance(self.attractor, str) else self.attractor
         arbitrary = self.coint_vector is None and not self.switches_lags
-        return None if arbitrary or self.trend != "c" or self.sample.fixed_long_run_names else 0.0
+        fitted = self.trend != "c" or self.sample.fixed_long_run_names or self.sample.season_names
+        return None if arbitrary or fitted else 0.0
 
     def equilibrium(self, vector: Any) -> Equilibrium:
         """With a `vector` of None, of the first series' regression on the others."""
@@ -234,11 +236,16 @@ class ErrorCorrectionRegimes(SwitchingSystem):
         return {**structure, "vector_on_edge": found.on_edge}
 
     def over_vectors(self, intervals: FloatArray, limit: float) -> FloatArray:
-        """Widened to the thresholds of every vector that fits within `limit` of the best."""
-        lags = cast(Structure, self.held)["lags"]
-        around, found = self.search_vector(lags, self.rows(lags))
+        """Widened to the thresholds of every vector that fits within `limit` of the best. Each
+        keeps its distance from its own gap's mean, or the series' origin would set the width."""
+        held = cast(Structure, self.held)
+        lags, rows = held["lags"], self.rows(held["lags"])
+        around, found = self.search_vector(lags, rows)
         accepted = found.points[found.values <= found.values.min() + limit]
-        cuts = np.c_[intervals, self.at_vectors(lags, self.rows(lags), around, accepted)[1]]
+        shifts = (around.at(accepted) - held["vector"]) @ self.net_of_terms(self.levels).mean(
+            axis=0
+        )
+        cuts = np.c_[intervals, self.at_vectors(lags, rows, around, accepted)[1] - shifts]
         return np.c_[cuts.min(axis=1), cuts.max(axis=1)]
 
     def lag_series(self) -> FloatArray:
