@@ -167,6 +167,12 @@ def test_size_on_the_volatility_of_the_funds_rate(shared, lags):
     assert_rate(pvalues("EndersGranger, unit root, M-TAR", errors, 300) <= 0.05, 0.04, 0.075)
 
 
+@pytest.mark.study
+def test_an_estimated_vector_on_the_volatility_of_the_funds_rate(shared):
+    null = pvalues("ThresholdVECM, linearity", stress_set(shared / "data")["funds"], 2000)
+    assert_rate(null <= 0.05, 0.04, 0.07)
+
+
 @pytest.mark.parametrize(
     "model", [tur.EndersGranger, tur.BandTAR, tur.ThresholdAR], ids=lambda model: model.__name__
 )

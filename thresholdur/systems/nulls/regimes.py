@@ -136,7 +136,7 @@ class RegimeTest:
         larger = spec.with_regimes(2 if robust else more) if spec.rule.searches else spec
         problem, power = larger.problem(lags, rows).as_search(), FIXED_REGRESSOR_POWER
         if fewer == 1:
-            smaller, designs = None, spec.linear_designs(lags, rows)
+            smaller, designs = None, spec.linear_for_samples(lags, rows)
         else:
             two = spec.with_regimes(2)
             smaller = Searches.of(two.problem(lags, rows))

@@ -173,20 +173,28 @@ class SwitchingSystem(System, ThresholdRegression):
         errors = self.innovations(weigh(self.fit_equations(designs)[1], roots), {})
         return weigh(local_variance(errors) ** -0.5, roots)
 
+    def steadied(self, designs: list[Design], rows: slice) -> Self:
+        """With each row divided by the volatility of these equations' errors."""
+        ends = rows.start, self.sample.nobs - rows.stop
+        weights = np.pad(self.steady_roots(designs) ** 2, ends, "edge")
+        return replace(self, sample=replace(self.sample, weights=weights))
+
     def for_samples(self, structure: Structure) -> list[Design]:
         """The equations that a bootstrap draws from, at thresholds that are searched for again
-        with each row divided by its volatility.
+        once the rows are `steadied`.
 
         A few volatile years can draw a search away from the true threshold. Samples that had
         the estimate as theirs would show nothing of the rows that it puts in the wrong regime.
         """
         lags, rows = structure["lags"], self.rows(structure["lags"])
+        designs = self.designs(structure, rows)
         if not self.rule.searches:
-            return self.designs(structure, rows)
-        roots = self.steady_roots(self.designs(structure, rows))
-        weights = np.pad(roots**2, (rows.start, self.sample.nobs - rows.stop), "edge")
-        steady = replace(self, sample=replace(self.sample, weights=weights))
-        return self.designs(SwitchingSystem.locate(steady, lags, rows), rows)
+            return designs
+        return self.designs(SwitchingSystem.locate(self.steadied(designs, rows), lags, rows), rows)
+
+    def linear_for_samples(self, lags: int, rows: slice) -> list[Design]:
+        """Those of a linear system."""
+        return self.linear_designs(lags, rows)
 
     def log_det(self, resid: FloatArray, rows: slice) -> float:
         """Of the errors' covariance, by maximum likelihood."""

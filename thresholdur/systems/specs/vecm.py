@@ -161,6 +161,15 @@ class ErrorCorrectionRegimes(SwitchingSystem):
     def linear(self, lags: int, rows: slice) -> Self:
         return self.at_vector(self.coint_vector or self.candidates(lags, rows).centre)
 
+    def linear_for_samples(self, lags: int, rows: slice) -> list[Design]:
+        """At the vector of `steadied` rows. The error of the plain one leaves a trend in the gap,
+        which in calm years can pass for a threshold effect."""
+        designs = self.linear_designs(lags, rows)
+        if self.coint_vector is not None:
+            return designs
+        vector = self.steadied(designs, rows).candidates(lags, rows).centre
+        return self.at_vector(vector).linear_designs(lags, rows)
+
     def threshold_values(self, structure: Structure, rows: slice) -> FloatArray:
         return shifted(self.gap, 1, rows)
 
