@@ -12,7 +12,7 @@ from ..._ext.search.plan import Plan, Search
 from ..._types import Columns, FloatArray, Self
 from ...estimation.equilibrium import Equilibrium, Relations, relations
 from ...estimation.estimates import Structure
-from ...estimation.least_squares import weigh
+from ...estimation.least_squares import Design, weigh
 from ...estimation.search import Problem, check_search_size, tie_tolerance
 from ...estimation.terms import shifted
 from .base import SwitchingSystem
