@@ -19,7 +19,7 @@ from ..inference.runner import Runner
 from ..inference.threshold_sets import critical_ratio
 from ..report.plots import Criterion
 from ..report.tables import Report
-from .nulls.regimes import RegimeTest, SystemTask, ratio_at_estimate
+from .nulls.regimes import RegimeTest, SystemTask, ratios_at_estimate
 from .specs.base import Coefs, SwitchingSystem
 
 _ROWS_PER_SCORE = 8
@@ -88,7 +88,7 @@ class SwitchingResults(SystemResults, ThresholdResults):
         """There is no `wald_profile`."""
 
     def _limit(self, alpha: float, runner: Runner, reps: int | None) -> float:
-        ratios = ratio_at_estimate(self._spec, self._structure).draws(runner, reps)
+        ratios = strictest_draws(ratios_at_estimate(self._spec, self._structure), runner, reps)
         return self._structure["ssr_profile"].min() + critical_ratio(ratios, alpha) / self.nobs
 
     def _tested_spec(self) -> SwitchingSystem:

@@ -13,6 +13,8 @@ from ..dynamics.regressions import own_rule
 from ..estimation.volatility import without_pattern
 from ..inference.battery import Battery, Tests, growth_notes, is_explosive, is_plainly_stationary
 from ..inference.hypothesis import SIGNIFICANCE, Hypotheses, HypothesisTest
+from ..inference.runner import Runner
+from ..inference.threshold_sets import limit_critical_value
 from ..report.tables import Report
 from .nulls.cointegration import BandWald
 from .results import SwitchingResults, regime_verdict
@@ -78,6 +80,13 @@ class ThresholdVECMResults(SwitchingResults):
         rule = own_rule(spec.rule, self._structure, weights=vector, centre=centre)
         loadings = np.multiply.outer(rho, vector)
         return Recursion(spec.levels, offsets, loadings, self._lag_coefs, rule=rule)
+
+    def _limit(self, alpha: float, runner: Runner, reps: int | None) -> float:
+        """The bootstrap holds the vector. A weight that is searched for moves rows between the
+        regimes as a threshold does, and is allowed as much."""
+        weights = (len(self._spec.names) - 1) * self._spec.searches_vector
+        allowance = weights * limit_critical_value(alpha) / self.nobs
+        return super()._limit(alpha, runner, reps) + allowance
 
     def _intervals(self, limit: float) -> FloatArray:
         intervals = super()._intervals(limit)

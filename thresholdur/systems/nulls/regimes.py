@@ -156,17 +156,20 @@ class RegimeTest:
         )
 
 
-def ratio_at_estimate(spec: SwitchingSystem, structure: Structure) -> SystemTask:
-    """The likelihood ratio of the estimated split, in wild samples of the fitted model."""
+def ratios_at_estimate(spec: SwitchingSystem, structure: Structure) -> list[SystemTask]:
+    """The likelihood ratio of the estimated split, in wild samples of the fitted model and of the
+    linear one. With so many coefficients that switch, the fit has a far sharper threshold than the
+    truth, and its samples alone would give too short an interval."""
     rows = spec.rows(structure["lags"])
     problem = spec.problem(structure["lags"], rows)
     problem = problem._replace(keys=[spec.threshold_values(structure, rows)])
     given = spec.as_search(problem.with_plan(search=Search.GIVEN, cuts=structure["cuts"]))
     searches = Searches.of(problem)
     statistic = partial(_ratio, searches, Searches.of(given), given.keys)
-    null = WildSystem.of(spec.designs(structure, rows), weighted=False)
+    fits = spec.designs(structure, rows), spec.linear_designs(structure["lags"], rows)
+    nulls = (WildSystem.of(designs, weighted=False) for designs in fits)
     cost = cost_of(problem, 2 * searches.work(len(problem.keys[0])))
-    return SystemTask(fixed_regressors(problem, null), statistic, cost)
+    return [SystemTask(fixed_regressors(problem, null), statistic, cost) for null in nulls]
 
 
 def _ratio(
