@@ -61,7 +61,7 @@ def test_simulation_against_the_sum(seed, memory, distance):
     assert_allclose(found, path[1:], atol=1e-9)
 
 
-@pytest.mark.parametrize("memory", studied([1, 4, np.inf], lambda memory: memory != 4))
+@pytest.mark.parametrize("memory", studied([1, 4, np.inf], lambda memory: memory != 1))
 def test_a_distance_equals_the_power_that_it_spells(y, memory):
     x = np.cos(np.arange(404))
     ours, theirs = (

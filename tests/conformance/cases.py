@@ -104,9 +104,17 @@ CASES = {
 }
 
 
-def every(condition=lambda case: True):
-    chosen = {name: case for name, case in CASES.items() if condition(case)}
-    return pytest.mark.parametrize("case", chosen.values(), ids=chosen)
+DEAR = ("ACR-extended", "VectorACR", "ACRGarch", "ThresholdVECM-band")
+
+
+def every(condition=lambda case: True, slow=()):
+    """The `slow` cases run with the studies alone."""
+    chosen = [
+        pytest.param(case, id=name, marks=[pytest.mark.study] * (name in slow))
+        for name, case in CASES.items()
+        if condition(case)
+    ]
+    return pytest.mark.parametrize("case", chosen)
 
 
 def make_data(nobs=160):

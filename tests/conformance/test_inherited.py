@@ -13,7 +13,7 @@ from statsmodels.tsa.forecasting.stl import STLForecast
 
 import thresholdur as tur
 
-from .cases import CASES, default_tests, every, future
+from .cases import CASES, DEAR, default_tests, every, future
 
 pytestmark = [
     pytest.mark.filterwarnings("ignore:The fit did not converge"),
@@ -60,7 +60,7 @@ def assert_equal(first, second, name):
     pd.testing.assert_frame_equal(first, second, rtol=1e-6, obj=name)
 
 
-@every()
+@every(slow=DEAR)
 def test_every_attribute_after_loading_appending_and_removing_data(case, data):
     results = case.from_formula(data.iloc[:-3]).fit()
     given = future(case, data.iloc[-3:])
@@ -122,7 +122,7 @@ def test_dynamic_from_an_offset_or_a_date(case, data):
     assert_allclose(results.predict(100, 110, dynamic="1998M10", **options), mixed)
 
 
-@every(lambda case: "ACR" not in case.model.__name__)
+@every(lambda case: "ACR" not in case.model.__name__, [name for name in CASES if "-" in name])
 @pytest.mark.filterwarnings("ignore:This process .* is multi-threaded")
 def test_a_backend_that_cannot_stream(case, data):
     results = case.fit(data)

@@ -7,7 +7,7 @@ from statsmodels.tools.sm_exceptions import ValueWarning
 
 import thresholdur as tur
 
-from .cases import assert_same, default_tests, every
+from .cases import DEAR, assert_same, default_tests, every
 
 
 def read_only_strided(values):
@@ -157,7 +157,7 @@ def test_inadmissible_thresholds(case, data):
             case.fit(data.assign(z=(data["z"] > 2.2) * 1.0))
 
 
-@every()
+@every(slow=DEAR)
 @pytest.mark.parametrize("scale, shift", [(1e-8, 0), (1e8, 0), (1, 1e6)])
 def test_units_do_not_matter(case, data, scale, shift):
     options = {"lags": "aic", "max_lags": 3} if case.takes("lags") else {}

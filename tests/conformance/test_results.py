@@ -20,7 +20,7 @@ from statsmodels.tsa.base.tsa_model import (
 
 import thresholdur as tur
 
-from .cases import assert_same, default_tests, every
+from .cases import DEAR, assert_same, default_tests, every
 
 
 @every()
@@ -109,7 +109,7 @@ def test_diagnostics(case, data):
     assert len(case.fit(data.to_period("M")).plot_diagnostics().axes) == 4
 
 
-@every()
+@every(slow=DEAR)
 def test_save_and_load(case, data, tmp_path):
     results = case.from_formula(data).fit()
     results.save(tmp_path / "fit.pickle")
@@ -135,7 +135,7 @@ def test_remove_data(case, data, tmp_path):
         loaded.summary()
 
 
-@every()
+@every(slow=DEAR)
 def test_tests_are_reproducible_and_coherent(case, data):
     results = case.fit(data)
     tests = default_tests(results, reps=99)

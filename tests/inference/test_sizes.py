@@ -104,19 +104,11 @@ def test_every_default_test_is_a_bootstrap_and_is_measured():
         assert all(t.method == "bootstrap" for t in default_tests(case.fit(make_data()), reps=19))
 
 
-def is_variant(name):
-    """Another setting of a test that has a row of its own."""
-    return bool(
-        re.search(
-            "at 0|, given$|split|dummies|outside|conditional|root 0.9|walk|drift|stationary"
-            "|estimated$|VAR, third",
-            name,
-        )
-    )
-
-
 def is_slow(name):
-    return is_variant(name) or sizes.CASES[name].fewer > 1
+    """Dear, or another setting or a part of a test that has a row of its own."""
+    variants = "at 0|, given$|split|dummies|outside|conditional|root 0.9|walk|drift|stationary"
+    others = "estimated|third regime|VAR, Granger|bounds F|t of rho|F of exog"
+    return bool(re.search(f"{variants}|{others}", name)) or sizes.CASES[name].fewer > 1
 
 
 def follows_another(name):

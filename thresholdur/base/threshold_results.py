@@ -187,7 +187,8 @@ class ThresholdResults(Results):
 
         It spans the values that a likelihood-ratio test does not reject, at the chosen delay,
         and runs to the end of the data if it reaches the trimming. The critical value comes
-        from a wild bootstrap of the fitted model. It presumes that there is a threshold effect.
+        from a wild bootstrap of the fitted model (for a system, see :doc:`/systems`). It presumes
+        that there is a threshold effect.
 
         Parameters
         ----------
