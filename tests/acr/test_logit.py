@@ -13,7 +13,7 @@ from statsmodels.iolib.smpickle import load_pickle
 import thresholdur as tur
 from replication.acr import quiet_fit
 
-from ..helpers import studied, words
+from ..helpers import words
 from .test_acr import check_derivatives, mixture
 
 
@@ -61,7 +61,8 @@ def test_simulation_against_the_sum(seed, memory, distance):
     assert_allclose(found, path[1:], atol=1e-9)
 
 
-@pytest.mark.parametrize("memory", studied([1, 4, np.inf], lambda memory: memory != 1))
+@pytest.mark.study
+@pytest.mark.parametrize("memory", [1, 4, np.inf])
 def test_a_distance_equals_the_power_that_it_spells(y, memory):
     x = np.cos(np.arange(404))
     ours, theirs = (

@@ -158,7 +158,9 @@ def test_inadmissible_thresholds(case, data):
 
 
 @every(slow=DEAR)
-@pytest.mark.parametrize("scale, shift", [(1e-8, 0), (1e8, 0), (1, 1e6)])
+@pytest.mark.parametrize(
+    "scale, shift", [(1e-8, 0), pytest.param(1e8, 0, marks=pytest.mark.study), (1, 1e6)]
+)
 def test_units_do_not_matter(case, data, scale, shift):
     options = {"lags": "aic", "max_lags": 3} if case.takes("lags") else {}
     plain, moved = case.fit(data, **options), case.fit(data * scale + shift, **options)

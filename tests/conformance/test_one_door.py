@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
-from .cases import CASES, assert_same, default_tests, every, future, make_data
+from .cases import CASES, DEAR, assert_same, default_tests, every, future, make_data
 from .labels import INDEXES, ROW_NUMBERS, labelled
 
 pytestmark = pytest.mark.filterwarnings("ignore:The fit did not converge")
@@ -92,7 +92,7 @@ def test_any_order_and_spelling(name, kind, formula, seed, new):
     check_door(name, kind, formula, seed, new)
 
 
-@every(lambda case: "coint_vector" not in case.options)
+@every(lambda case: "coint_vector" not in case.options, DEAR)
 @pytest.mark.parametrize("scale", [1e-8, pytest.param(1e8, marks=pytest.mark.study)])
 def test_each_series_has_its_own_units(case, scale):
     past = DATA.iloc[:-4]

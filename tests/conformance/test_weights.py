@@ -11,7 +11,7 @@ from scipy import stats
 import thresholdur as tur
 
 from ..helpers import words
-from .cases import assert_same, default_tests, every, future, make_data
+from .cases import CASES, assert_same, default_tests, every, future, make_data
 from .test_inherited import numbers, walk
 
 DATA = make_data()
@@ -101,7 +101,7 @@ def test_new_rows_and_saved_files_carry_the_weights(case, weights):
             results.append(**new)
 
 
-@weighable
+@every(lambda case: case.model._takes_weights, [name for name in CASES if "-" in name])
 def test_every_attribute_of_a_weighted_fit(case):
     results = case.from_formula(DATA[:-3]).fit(weights="volatility")
     before = numbers(walk(results, **future(case, DATA[-3:])))

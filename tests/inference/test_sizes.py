@@ -107,8 +107,8 @@ def test_every_default_test_is_a_bootstrap_and_is_measured():
 def is_slow(name):
     """Dear, or another setting or a part of a test that has a row of its own."""
     variants = "at 0|, given$|split|dummies|outside|conditional|root 0.9|walk|drift|stationary"
-    others = "estimated|third regime|VAR, Granger|bounds F|t of rho|F of exog"
-    return bool(re.search(f"{variants}|{others}", name)) or sizes.CASES[name].fewer > 1
+    parts = "third regime|Granger caus|bounds F|t of rho|F of exog|T-Min|(lag|cumulative|-run) sym"
+    return bool(re.search(f"{variants}|estimated|{parts}", name)) or sizes.CASES[name].fewer > 1
 
 
 def follows_another(name):
@@ -146,7 +146,7 @@ def test_weighted_size_and_power(name):
             "MeanBreak, given date",
             "unit_root_table, ADF",
         ],
-        lambda name: "M-TAR" not in name,
+        lambda name: "EndersGranger" not in name,
     ),
 )
 def test_size_under_a_moving_average(name):

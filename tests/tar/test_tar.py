@@ -239,7 +239,9 @@ def test_size_and_power(name):
     assert_rate(rejections(name, True, 50), 0.8, 1)
 
 
-@pytest.mark.parametrize("name", studied(paper.INTERVAL_DESIGNS, lambda name: "searched" in name))
+@pytest.mark.parametrize(
+    "name", studied(paper.INTERVAL_DESIGNS, lambda name: "searched" in name or "Break" in name)
+)
 def test_threshold_intervals_cover(name):
     assert_rate(paper.interval_coverage(name, 100), 0.92, 1)
 
