@@ -107,9 +107,13 @@ def regime_counts(value: Any, default: int, most: int) -> tuple[int, int]:
     return fewer, integer(more, "The second of k_regimes", fewer + 1, most)
 
 
-def contradicts(labels: Sequence[str], names: Sequence[str]) -> bool:
-    """Whether reading by position would take one of the `names` for another."""
-    return any(a != b and a in names for a, b in zip(labels, names, strict=False))
+def check_places(what: str, labels: Sequence[str], names: Sequence[str]) -> None:
+    """Warn if reading by position takes one of the `names` for another."""
+    if any(a != b and a in names for a, b in zip(labels, names, strict=False)):
+        warn(
+            f"{what} has the labels {list(labels)}, and is read by position as {list(names)}. "
+            "Rename or reorder them if that is not meant."
+        )
 
 
 def coint_vector(value: Any, names: Sequence[str]) -> tuple[float, ...] | None:
@@ -120,8 +124,10 @@ def coint_vector(value: Any, names: Sequence[str]) -> tuple[float, ...] | None:
         labelled = {str(label): weight for label, weight in value.items()}
         if set(labelled) == set(names):
             value = [labelled[name] for name in names]
-        elif isinstance(value, Mapping) or contradicts([*labelled], names):
+        elif isinstance(value, Mapping):
             raise ValueError(f"coint_vector needs the labels {list(names)}; got {[*labelled]}.")
+        else:
+            check_places("coint_vector", [*labelled], names)
     weights = tuple(number(weight, "Each entry of coint_vector") for weight in np.ravel(value))
     if len(weights) != len(names) or not any(weights):
         raise ValueError(

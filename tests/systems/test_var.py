@@ -8,6 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
+from statsmodels.tools.sm_exceptions import ValueWarning
 from statsmodels.tsa.api import VAR
 
 import thresholdur as tur
@@ -118,7 +119,7 @@ def test_series_by_position_by_name_and_as_differences():
     assert model.endog_names == ["a", "b - z", "z"]
     with pytest.raises(ValueError, match="trend='n'"):
         tur.ThresholdVAR.from_formula("a + b - 1", DATA, threshold_var="a")
-    with pytest.raises(ValueError, match="read by position"):
+    with pytest.warns(ValueWarning, match="read by position"):
         named.apply(DATA.set_axis(["b", "c"], axis=1))
     pulse = tur.ThresholdVAR(DATA, "b", fixed=pd.Series(A.index == 20, name="pulse")).fit()
     with pytest.raises(ValueError, match="pulse is constant in it"):

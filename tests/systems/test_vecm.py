@@ -87,6 +87,8 @@ def test_a_labelled_vector_is_read_by_name(model):
     for vector in (pd.Series({"b": -2, "a": 1}), {"b": -2, "a": 1}, pd.Series([1, -2])):
         assert model(*data, coint_vector=vector).coint_vector == (1, -2)
     with pytest.raises(ValueError, match="needs the labels"):
+        model(*data, coint_vector={"b": -2, "c": 1})
+    with pytest.warns(ValueWarning, match="read by position"):
         model(*data, coint_vector=pd.Series({"b": -2, "c": 1}))
 
 

@@ -61,17 +61,9 @@ def other_inputs(source: Source, given: dict[str, Any], relearn: bool) -> dict[s
             if isinstance(data, pd.DataFrame) and set(map(str, data.columns)) == set(names):
                 tables[role] = table._replace(data=in_order(data, role, names))
             elif isinstance(data, pd.DataFrame) and len(data.columns) == len(names):
-                _check_places([*map(str, data.columns)], role, names)
+                _options.check_places(role, [*map(str, data.columns)], names)
             _check_reading(source, role, data)
     return tables
-
-
-def _check_places(columns: list[str], role: str, names: tuple[str, ...]) -> None:
-    if _options.contradicts(columns, names):
-        raise ValueError(
-            f"{role} has the columns {columns}, and the model {list(names)}. Columns with other "
-            "names are read by position, so put them in the model's order."
-        )
 
 
 def _check_reading(source: Source, role: str, data: Any) -> None:
