@@ -49,7 +49,7 @@ def test_the_search_is_exact(options):
     assert_allclose(results.bse, np.ravel([fit.bse for fit in expected]), 1e-7)
     assert_allclose(results.equations["b"].bse, expected[1].bse, 1e-7)
     again = tur.ThresholdVECM(DATA, coint_vector=VECTOR, threshold=results.threshold, **options)
-    assert_allclose([*again.fit().params, *again.fit().profile[:1]], [*results.params, least])
+    assert_allclose([*again.fit().params, *again.fit().profile.iloc[:1]], [*results.params, least])
 
 
 @pytest.mark.parametrize("trend, terms", [("n", "n"), ("c", "co")])

@@ -59,7 +59,7 @@ def _filter_of(sample: Sample, series: list[int], depth: int) -> Filter | None:
     centre, units = levels.mean(axis=0), np.diff(levels, axis=0).std(axis=0)
     lagged = (levels[rows[:, None] - np.arange(depth + 1)] - centre) / units
     columns = np.c_[lagged.reshape(len(rows), -1), np.ones(len(rows))]
-    usual = np.diff(sample.threshold_var).std()
+    usual = float(np.diff(sample.threshold_var).std())
     found = _close_fit(columns, values - values.mean(), usual, share)
     if found is None or not found[:-1].any():
         return None
