@@ -1,4 +1,5 @@
 import _thread
+import signal
 import threading
 
 import joblib
@@ -83,7 +84,10 @@ def test_progress_bar(results, capsys):
 
 
 @pytest.mark.parametrize("n_jobs", [1, 2])
-def test_ctrl_c_stops_a_run(n_jobs):
+def test_ctrl_c_stops_a_run(n_jobs, request):
+    # A shell may start a background job with this signal ignored.
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, inherited))
     calls = []
 
     def task(rng, reps):
