@@ -163,7 +163,7 @@ class AsymmetricECMResults(SystemResults, ThresholdResults, TransmissionResults)
         return replace(SYMMETRY, name=label).against_scipy(statistic, law)
 
     def _recursion(self, ahead: Sample) -> Propagator:
-        spec, coefs = self._spec, self._spec.coefs(self._estimates)
+        spec, coefs = self._spec, self._spec.by_term(self._estimates)
         if not ahead.foreseen:
             return recursion(spec, coefs, self._structure, ahead)
         single = recursion(*given_regressors(spec, coefs, self._sigma), self._structure, ahead)
@@ -176,7 +176,7 @@ class AsymmetricECMResults(SystemResults, ThresholdResults, TransmissionResults)
                 raise ValueError("regime= needs a threshold_var; here the gap sets its own regime.")
             names = self._regime_names
             shares = 1.0 * (np.array(names) == _options.choice(regime, "regime", names))
-        spec, coefs = given_regressors(self._spec, self._spec.coefs(self._estimates), self._sigma)
+        spec, coefs = given_regressors(self._spec, self._spec.by_term(self._estimates), self._sigma)
         return transmission(spec, coefs, self._structure, variable, shares)
 
     def _wild_parts(self) -> FloatArray:

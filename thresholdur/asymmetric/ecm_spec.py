@@ -9,7 +9,7 @@ import numpy as np
 from .._ext.search.plan import LagRule
 from .._types import Columns, FloatArray
 from ..data.sample import Sample
-from ..estimation.estimates import Estimates, Structure
+from ..estimation.estimates import Structure
 from ..estimation.least_squares import Design, require_rows
 from ..estimation.specs.gap import GapRegression
 from ..estimation.specs.system import System
@@ -133,11 +133,6 @@ class ErrorCorrection(System):
         columns += self.given_terms(range(lags + 1), rows)
         changes = change(self.all_levels, 0, rows).T[: len(self.names)]
         return [Design.of(columns, values, self.sample.roots(rows)) for values in changes]
-
-    def coefs(self, estimates: Estimates) -> Coefs:
-        params = estimates.params.reshape(len(self.names), -1).T
-        terms = (name[len(self.names[0]) + 1 :] for name in estimates.names)
-        return dict(zip(terms, params, strict=False))
 
     def forcing(self, coefs: Coefs, lags: int, rows: slice) -> FloatArray:
         """What the constant and `given_terms` add to each equation."""

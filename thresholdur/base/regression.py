@@ -3,6 +3,8 @@
 from dataclasses import replace
 from typing import Any, cast
 
+import numpy as np
+
 from .. import _options
 from .._types import FloatArray
 from ..data.reading import require_variation
@@ -10,6 +12,7 @@ from ..data.sample import Sample
 from ..data.seasons import with_seasons
 from ..estimation.estimates import Estimates
 from ..estimation.regimes import OUTSIDE, RegimeRule
+from ..estimation.specs.autoregression import Autoregression
 from ..estimation.specs.base import Regression
 from ..estimation.specs.system import System
 from ..estimation.weighting import Weighting, settled
@@ -122,3 +125,33 @@ class ThresholdModel(LeastSquaresModel[ResultsT]):
     def _rule(self, split_on: str = OUTSIDE, closed_below: tuple[bool, ...] = ()) -> RegimeRule:
         closed_below = closed_below or (True,) * (self.k_regimes - 1)
         return RegimeRule(self.threshold, self.trim, closed_below, self._delays, split_on)
+
+
+class AutoregressionModel(ThresholdModel[ResultsT]):
+    """A model whose specification is an Autoregression."""
+
+    _covariates = True
+
+    def _set_terms(self, split_on: Any, trend: Any, lags: Any, max_lags: Any, delay: Any) -> None:
+        self.split_on = _options.choice(split_on, "split_on", ("level", "diff", "long_diff"))
+        self.trend = _options.choice(trend, "trend", ("n", "c", "ct"))
+        self.lags, self.max_lags = _options.lag_order(lags, "lags", max_lags)
+        self._set_delay(delay, shortest=0)
+
+    def _regimes_from(self, sample: Sample) -> str:
+        return OUTSIDE if sample.threshold_name else self.split_on
+
+    def _take(self, sample: Sample, switching: Any) -> None:
+        """Keep the sample, and check the options that depend on it."""
+        if not sample.threshold_name and self._delays[0] < 1:
+            raise ValueError("delay must be at least 1 when the series sets its own regime.")
+        if sample.threshold_name and self.split_on != "level":
+            raise ValueError("Give either threshold_var or split_on, not both.")
+        super().__init__(sample)
+        self.switching = None if switching is None else [str(name) for name in np.ravel(switching)]
+        if self.switching is not None:
+            spec = cast(Autoregression, self._specify(sample))
+            terms = spec.term_names(self.lags if isinstance(self.lags, int) else 0)
+            known = [*terms, "lags", *["seasonal"] * self.seasonal]
+            if not self.switching or not set(self.switching) <= set(known):
+                raise ValueError(f"switching must name some of {known}; got {switching!r}.")

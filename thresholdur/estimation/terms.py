@@ -29,6 +29,11 @@ def lagged_changes(values: FloatArray, lags: int, rows: slice) -> dict[str, Floa
     return {name: change(values, j + 1, rows) for j, name in enumerate(lag_names(lags))}
 
 
+def in_levels(root: FloatArray, lag_coefs: Iterable[FloatArray]) -> FloatArray:
+    """The coefficient on each lagged level, from their sum and those on the lagged changes."""
+    return np.diff([-root, *lag_coefs, 0 * root], axis=0)
+
+
 def by_sign(columns: Iterable[tuple[str, FloatArray]]) -> Columns:
     """Each column's rises and falls."""
     parts = {".pos": np.maximum, ".neg": np.minimum}

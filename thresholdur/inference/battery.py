@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,10 +13,11 @@ from .._types import FloatArray
 from ..data.sample import Sample
 from ..estimation.least_squares import Design, least_squares
 from ..estimation.long_run import drifts
+from ..estimation.regimes import RegimeRule
 from ..estimation.terms import change, deterministic_terms, lagged_changes, shifted
 from ..estimation.volatility import without_pattern
 from ..report.tables import Report, Table
-from .hypothesis import REVERTING_PART, HypothesisTest, tests_table
+from .hypothesis import REVERTING_PART, SIGNIFICANCE, HypothesisTest, tests_table
 
 Tests = dict[str, HypothesisTest]
 TestMethods = dict[str, Callable[..., HypothesisTest]]
@@ -57,6 +59,29 @@ class Battery:
         notes += [self.paper_note] * bool(papers)
         counts = ", ".join(f"{test.reps} ({name})" for name, test in tests.items() if test.reps)
         return Report(tables=tables, notes=notes + [f"Replications: {counts}."] * bool(counts))
+
+
+_NULLS = {
+    "Linearity": "linearity",
+    "Third regime": "having only two regimes",
+    "Unit root": "a unit root",
+}
+
+
+def regime_tests(test_linearity: Callable[..., HypothesisTest], rule: RegimeRule) -> TestMethods:
+    methods = {"Linearity": test_linearity}
+    if rule.count == 3 and rule.searches:
+        methods["Third regime"] = partial(test_linearity, k_regimes=(2, 3))
+    return methods
+
+
+def rejections(tests: Tests) -> str:
+    """In words, which of the tests of regimes and of a unit root reject."""
+    return "; ".join(
+        f"{_NULLS[name]} is {'rejected' if test.pvalue <= SIGNIFICANCE else 'not rejected'}"
+        for name, test in tests.items()
+        if name in _NULLS
+    )
 
 
 _EXPLOSIVE_RATIO = 2.0  # a walk without drift all but never reaches it
@@ -123,6 +148,8 @@ def is_plainly_stationary(values: FloatArray) -> bool:
 
 def stationarity_notes(sample: Sample, controls: str) -> list[str]:
     """For a model that takes its regressors to be integrated, and `controls` by that argument."""
+    if not sample.stochastic_names:
+        return []
     levels = without_pattern(sample.stochastic, sample.season_columns)
     return [
         f"The regressor {name} is taken to be integrated, but is plainly stationary, which voids "

@@ -1,6 +1,6 @@
 """What the results of the threshold VECM and the threshold VAR have in common."""
 
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any, NoReturn
 
 import numpy as np
@@ -12,8 +12,8 @@ from .._types import FloatArray
 from ..base.system_results import SystemResults
 from ..base.threshold_results import ThresholdResults
 from ..dynamics.stability import largest_root
-from ..inference.battery import TestMethods, Tests, control_notes
-from ..inference.hypothesis import SIGNIFICANCE, Hypotheses, HypothesisTest
+from ..inference.battery import control_notes
+from ..inference.hypothesis import Hypotheses, HypothesisTest
 from ..inference.resampling import strictest_draws
 from ..inference.runner import Runner
 from ..inference.threshold_sets import critical_ratio
@@ -23,15 +23,6 @@ from .nulls.regimes import RegimeTest, SystemTask, ratios_at_estimate
 from .specs.base import Coefs, SwitchingSystem
 
 _ROWS_PER_SCORE = 8
-
-
-def regime_verdict(tests: Tests) -> str:
-    words = {"Linearity": "linearity", "Third regime": "having only two regimes"}
-    return "; ".join(
-        f"{words[name]} is {'rejected' if test.pvalue <= SIGNIFICANCE else 'not rejected'}"
-        for name, test in tests.items()
-        if name in words
-    )
 
 
 class SwitchingResults(SystemResults, ThresholdResults):
@@ -181,12 +172,6 @@ class SwitchingResults(SystemResults, ThresholdResults):
             )
         draws = strictest_draws(self._regime_tasks(test, fewer == 1), runner, reps)
         return hypotheses.against_draws(observed, draws, method)
-
-    def _regime_tests(self) -> TestMethods:
-        methods: TestMethods = {"Linearity": self.test_linearity}
-        if self._spec.rule.count == 3 and self._spec.rule.searches:
-            methods["Third regime"] = partial(self.test_linearity, k_regimes=(2, 3))
-        return methods
 
     def _beside_levels(self) -> list[str]:
         """The terms whose law is not normal, whatever is known of the regimes."""

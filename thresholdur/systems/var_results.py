@@ -12,15 +12,16 @@ from ..data.sample import Sample
 from ..dynamics.recursion import Recursion
 from ..dynamics.regressions import regime_chain
 from ..estimation.estimates import Estimates
+from ..estimation.terms import in_levels
 from ..estimation.volatility import variance_follows
-from ..inference.battery import Battery, Tests, is_plainly_stationary
+from ..inference.battery import Battery, Tests, is_plainly_stationary, regime_tests, rejections
 from ..inference.hypothesis import Hypotheses, HypothesisTest
 from ..inference.resampling import strictest_draws
 from ..report.tables import Report
 from .nulls.causality import Causality
 from .nulls.regimes import RegimeTest, SystemTask
 from .nulls.walks import Walks
-from .results import SwitchingResults, regime_verdict
+from .results import SwitchingResults
 from .specs.var import AutoregressionRegimes
 
 
@@ -43,8 +44,8 @@ class ThresholdVARResults(SwitchingResults):
     def level_params(self) -> pd.DataFrame:
         """The coefficients of the same model written in levels, with columns (equation, regime)."""
         spec, coefs = self._spec, self._coefs
-        first = -np.eye(len(spec.names)) - spec.loadings(coefs)
-        matrices = np.diff([first, *self._lag_coefs.swapaxes(0, 1), 0 * first], axis=0)
+        roots = np.eye(len(spec.names)) + spec.loadings(coefs)
+        matrices = in_levels(roots, self._lag_coefs.swapaxes(0, 1))
         rows = {name: coefs[name] for name in spec.deterministic_names}
         for j, matrix in enumerate(matrices, 1):
             rows.update({f"{name}.L{j}": matrix[..., v] for v, name in enumerate(spec.names)})
@@ -200,10 +201,10 @@ class ThresholdVARResults(SwitchingResults):
         return [*self._spec.deterministic_names, *self._spec.level_names]
 
     def _battery(self) -> Battery:
-        return Battery(self._regime_tests(), self._conclusions)
+        return Battery(regime_tests(self.test_linearity, self._spec.rule), self._conclusions)
 
     def _conclusions(self, tests: Tests) -> list[str]:
-        return [f"Conclusion at 5%: {regime_verdict(tests)}."]
+        return [f"Conclusion at 5%: {rejections(tests)}."]
 
     def _report(self) -> Report:
         name, outside = self._spec.sample.threshold_name, self._spec.outside

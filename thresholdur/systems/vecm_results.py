@@ -11,13 +11,21 @@ from ..data.sample import Sample
 from ..dynamics.recursion import Recursion
 from ..dynamics.regressions import own_rule
 from ..estimation.volatility import without_pattern
-from ..inference.battery import Battery, Tests, growth_notes, is_explosive, is_plainly_stationary
+from ..inference.battery import (
+    Battery,
+    Tests,
+    growth_notes,
+    is_explosive,
+    is_plainly_stationary,
+    regime_tests,
+    rejections,
+)
 from ..inference.hypothesis import SIGNIFICANCE, Hypotheses, HypothesisTest
 from ..inference.runner import Runner
 from ..inference.threshold_sets import limit_critical_value
 from ..report.tables import Report
 from .nulls.cointegration import BandWald
-from .results import SwitchingResults, regime_verdict
+from .results import SwitchingResults
 from .specs.vecm import ErrorCorrectionRegimes
 
 ON_EDGE = (
@@ -146,11 +154,14 @@ class ThresholdVECMResults(SwitchingResults):
         return ["const"] * (self._spec.coint_vector is None or self._spec.selects)
 
     def _battery(self) -> Battery:
-        methods = {"Cointegration": self.test_cointegration, **self._regime_tests()}
+        methods = {
+            "Cointegration": self.test_cointegration,
+            **regime_tests(self.test_linearity, self._spec.rule),
+        }
         return Battery(methods, self._conclusions)
 
     def _conclusions(self, tests: Tests) -> list[str]:
-        verdict = f"the series are cointegrated; {regime_verdict(tests)}"
+        verdict = f"the series are cointegrated; {rejections(tests)}"
         if tests["Cointegration"].pvalue > SIGNIFICANCE:
             verdict = "cannot reject no cointegration, and the tests of regimes take it as given"
         gap, trend = self._fitted_part(self._spec.gap), self._spec.trend

@@ -8,17 +8,20 @@ import numpy as np
 
 from .._types import FloatArray
 from ..estimation.estimates import Estimates
-from ..estimation.least_squares import least_squares
 from ..estimation.specs.autoregression import LEVEL, Autoregression
 from ..estimation.volatility import variance_follows
 from ..inference.nulls.regimes import wald_of
-from ..inference.nulls.series import Process, Rebuilt, fixed_regressors
+from ..inference.nulls.series import (
+    FIXED,
+    REBUILT,
+    Process,
+    Rebuilt,
+    deciding_schemes,
+    fixed_regressors,
+    linear_process,
+)
 from ..inference.resampling import KernelTask, SeriesTask
 from ..inference.roots import OfRoots, Records, Roots, RootStatistic
-
-FIXED, REBUILT = "fixed regressors", "rebuilt series"
-# Dickey-Fuller's 1% points less one: the walks that look most nonlinear also look most stationary.
-_STATIONARY = {"n": -3.6, "c": -4.4, "ct": -5.0}
 
 
 def _against_linear(df_resid: int, records: Records) -> FloatArray:
@@ -28,31 +31,19 @@ def _against_linear(df_resid: int, records: Records) -> FloatArray:
 def linear_series(spec: Autoregression, estimates: Estimates, walk: bool = False) -> Rebuilt:
     """The sup-Wald of linearity on series from the linear model, which set their own regimes.
     A `walk` has a unit root and a constant drift."""
-    lags = estimates.lags
-    null = spec.problem_at(lags).design.without([LEVEL] * walk)
-    removed = "t" if walk and spec.trend == "ct" else "n"
-    process = Process.fitted(spec, lags, null, removed, weighted=walk)
+    process = linear_process(spec, estimates.lags, walk)
     return Rebuilt(spec, process, partial(_against_linear, estimates.df_resid), True, {})
 
 
 def linearity_schemes(
     spec: Autoregression, estimates: Estimates
 ) -> tuple[dict[str, KernelTask], list[str]]:
-    """Both wild bootstraps by name, and those that must reject for the test to.
-
-    Fixed regressors keep each shock's size beside its regime. They fail if the regime is set by a
-    level that may be integrated, so then walks are rebuilt.
-    """
+    """Both wild bootstraps by name, and those that must reject for the test to."""
     problem = spec.problem_at(estimates.lags)
-    fit, deciding = least_squares(problem.design), [FIXED]
-    ratio = fit.t_ratio(problem.design.names.index(LEVEL))
-    walk = spec.rule.split_on == "level" and ratio > _STATIONARY[spec.trend]
-    if walk:
-        linked = any(variance_follows(fit.resid, key) for key in problem.keys)
-        deciding = [REBUILT, FIXED][: 1 + linked]
+    deciding = deciding_schemes(spec, problem)
     problem, statistic = problem.as_search(), partial(_against_linear, estimates.df_resid)
     fixed = SeriesTask(problem.plan, fixed_regressors(problem, problem.design), statistic)
-    rebuilt = linear_series(spec, estimates, walk).wild(hold_lags=True)
+    rebuilt = linear_series(spec, estimates, REBUILT in deciding).wild(hold_lags=True)
     return {FIXED: fixed, REBUILT: rebuilt}, deciding
 
 

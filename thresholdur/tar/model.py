@@ -3,18 +3,16 @@
 from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
-
 from .. import _options
-from ..base.regression import ThresholdModel
+from ..base.regression import AutoregressionModel
 from ..data.reading import read_sample
 from ..data.sample import Sample
-from ..estimation.regimes import OUTSIDE, REGIMES
+from ..estimation.regimes import REGIMES
 from ..estimation.specs.autoregression import Autoregression
 from .results import ThresholdARResults
 
 
-class ThresholdAR(ThresholdModel[ThresholdARResults]):
+class ThresholdAR(AutoregressionModel[ThresholdARResults]):
     r"""
     An autoregression in which any coefficient may depend on the regime.
 
@@ -65,7 +63,6 @@ class ThresholdAR(ThresholdModel[ThresholdARResults]):
     """
 
     _results_class = ThresholdARResults
-    _covariates = True
 
     def __init__(
         self,
@@ -86,26 +83,12 @@ class ThresholdAR(ThresholdModel[ThresholdARResults]):
         seasonal: bool = False,
         period: int | None = None,
     ) -> None:
-        self.split_on = _options.choice(split_on, "split_on", ("level", "diff", "long_diff"))
-        self.trend = _options.choice(trend, "trend", ("n", "c", "ct"))
-        self.lags, self.max_lags = _options.lag_order(lags, "lags", max_lags)
         self.k_regimes = _options.integer(k_regimes, "k_regimes", 2, max(REGIMES))
         self._set_threshold(threshold, trim)
-        self._set_delay(delay, shortest=0)
+        self._set_terms(split_on, trend, lags, max_lags, delay)
         sample = read_sample(endog, exog, threshold_var, missing=missing, delay=self._delays[0])
-        self._self_exciting = sample.threshold_var is None
-        if self._self_exciting and self._delays[0] < 1:
-            raise ValueError("delay must be at least 1 when the series sets its own regime.")
-        if not self._self_exciting and self.split_on != "level":
-            raise ValueError("Give either threshold_var or split_on, not both.")
-        super().__init__(self._with_seasons(sample, seasonal, period))
-        self.switching = None if switching is None else [str(name) for name in np.ravel(switching)]
-        if self.switching is not None:
-            lags = self.lags if isinstance(self.lags, int) else 0
-            known = [*self._specify(sample).term_names(lags), "lags", *["seasonal"] * self.seasonal]
-            if not self.switching or not set(self.switching) <= set(known):
-                raise ValueError(f"switching must name some of {known}; got {switching!r}.")
+        self._take(self._with_seasons(sample, seasonal, period), switching)
 
     def _specify(self, sample: Sample) -> Autoregression:
-        rule = self._rule(self.split_on if self._self_exciting else OUTSIDE)
+        rule = self._rule(self._regimes_from(sample))
         return Autoregression(sample, self.trend, self.lags, self.max_lags, rule, self.switching)

@@ -5,7 +5,6 @@ from __future__ import annotations
 from functools import partial
 from typing import Any
 
-import numpy as np
 import pandas as pd
 from scipy import stats
 
@@ -13,8 +12,7 @@ from .. import _options
 from .._types import FloatArray
 from ..base.autoregression_results import AutoregressionResults
 from ..estimation.specs.autoregression import LEVEL
-from ..estimation.terms import DETERMINISTIC, lag_names
-from ..inference.battery import Battery, TestMethods, Tests, growth_notes, is_explosive
+from ..inference.battery import Battery, Tests, growth_notes, is_explosive, regime_tests, rejections
 from ..inference.hypothesis import SIGNIFICANCE, Hypotheses, HypothesisTest
 from ..inference.nulls.regimes import wald_of
 from ..inference.resampling import check_draws, strictest
@@ -45,12 +43,7 @@ class ThresholdARResults(AutoregressionResults):
     @property
     def level_params(self) -> pd.DataFrame:
         """The coefficients of the same model written in levels, with a column for each regime."""
-        coefs, sample = self._spec.regime_coefs(self._estimates), self._spec.sample
-        root, lagged = coefs.pop(LEVEL), [coefs.pop(name) for name in lag_names(self.lags)]
-        levels = np.diff([-1 - root, *lagged, 0 * root], axis=0)
-        rows = {name: coefs[name] for name in DETERMINISTIC[self._spec.trend]}
-        rows.update({f"{sample.endog_names[0]}.L{j}": values for j, values in enumerate(levels, 1)})
-        return pd.DataFrame({**rows, **coefs}, self._regime_names).T
+        return pd.DataFrame(self._spec.level_coefs(self._estimates), self._regime_names).T
 
     def test_linearity(
         self,
@@ -172,37 +165,23 @@ class ThresholdARResults(AutoregressionResults):
         return hypotheses.against_reverting(value, value * (not explosive), draws)
 
     def _nonstandard(self) -> list[str]:
-        # Without a threshold effect, the split is chosen to make the regimes' coefficients differ.
-        beside_level = (LEVEL, "const", "trend")
-        regimes = self._regime_names * self._spec.selects
-        parts = {name: name.split(".") for name in self._estimates.names}
-        return [name for name, p in parts.items() if p[0] in beside_level or p[-1] in regimes]
+        return self._spec.nonstandard(self._estimates)
 
     def _regime_columns(self) -> dict[str, Any]:
         return {"1 + rho": 1 + self._rho}
 
     def _battery(self) -> Battery:
-        methods: TestMethods = {"Linearity": self.test_linearity}
-        if self._spec.rule.count == 3 and self._spec.rule.searches:
-            methods["Third regime"] = partial(self.test_linearity, k_regimes=(2, 3))
+        methods = regime_tests(self.test_linearity, self._spec.rule)
         if LEVEL not in self._estimates.names:
             methods["Unit root"] = self.test_unit_root
         return Battery(methods, self._conclusions)
 
     def _conclusions(self, tests: Tests) -> list[str]:
-        words = {
-            "Linearity": "linearity",
-            "Third regime": "having only two regimes",
-            "Unit root": "a unit root",
-        }
-        parts = [
-            f"{words[name]} is {'rejected' if test.pvalue <= SIGNIFICANCE else 'not rejected'}"
-            for name, test in tests.items()
-        ]
+        verdict = rejections(tests)
         roots = zip(self._regime_names, self._rho, strict=True)
         stuck = [f"rho.{name}" for name, rho in roots if rho >= 0]
         if stuck and "Unit root" in tests and tests["Unit root"].pvalue <= SIGNIFICANCE:
-            parts[-1] += f", but not every regime reverts (see {', '.join(stuck)})"
+            verdict += f", but not every regime reverts (see {', '.join(stuck)})"
         series = self._fitted_part(self._spec.sample.endog)
         notes = growth_notes(series, self._spec.trend, self.lags, "series")
-        return [f"Conclusion at 5%: {'; '.join(parts)}.", *notes]
+        return [f"Conclusion at 5%: {verdict}.", *notes]

@@ -11,7 +11,14 @@ from ..estimates import Estimates, Structure
 from ..least_squares import Design
 from ..regimes import OUTSIDE
 from ..search import Problem
-from ..terms import DETERMINISTIC, deterministic_terms, lag_names, lagged_changes, shifted
+from ..terms import (
+    DETERMINISTIC,
+    deterministic_terms,
+    in_levels,
+    lag_names,
+    lagged_changes,
+    shifted,
+)
 from .threshold import ThresholdRegression
 
 LEVEL = "rho"
@@ -112,3 +119,18 @@ class Autoregression(ThresholdRegression):
             names = [term if term in estimates.names else f"{term}.{r}" for r in self.rule.names]
             coefs[term] = np.array([estimates[name] for name in names])
         return coefs
+
+    def level_coefs(self, estimates: Estimates) -> dict[str, FloatArray]:
+        """The same, for the model written in levels."""
+        coefs = self.regime_coefs(estimates)
+        root, lagged = coefs.pop(LEVEL), [coefs.pop(name) for name in lag_names(estimates.lags)]
+        levels = enumerate(in_levels(1 + root, lagged), 1)
+        trends = {name: coefs[name] for name in DETERMINISTIC[self.trend]}
+        return {**trends, **{f"{self.names[0]}.L{j}": values for j, values in levels}, **coefs}
+
+    def nonstandard(self, estimates: Estimates) -> list[str]:
+        """Those beside the level; and if the regimes were chosen by fit, those that switch, since
+        without a threshold effect that choice makes them differ."""
+        beside_level, regimes = (LEVEL, "const", "trend"), self.rule.names * self.selects
+        parts = {name: name.split(".") for name in estimates.names}
+        return [name for name, p in parts.items() if p[0] in beside_level or p[-1] in regimes]

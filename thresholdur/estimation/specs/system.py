@@ -32,6 +32,12 @@ class System(Specification):
     def per_equation(self, count: int) -> int:
         return count // len(self.names)
 
+    def by_term(self, estimates: Estimates) -> dict[str, FloatArray]:
+        """Each term's coefficient in every equation."""
+        params = estimates.params.reshape(len(self.names), -1).T
+        terms = (name[len(self.names[0]) + 1 :] for name in estimates.names)
+        return dict(zip(terms, params, strict=False))
+
     def fit_equations(self, designs: list[Design]) -> tuple[list[Fit], FloatArray]:
         """The fits, and their residuals as columns."""
         rounding = np.atleast_1d(rounding_of(self.levels, self.sample.precision))

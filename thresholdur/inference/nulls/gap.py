@@ -150,6 +150,11 @@ def _innovation_size(spec: GapRegression, lags: int) -> float:
 
 
 def unit_root_bootstrap(spec: GapRegression, lags: int, statistic: Statistic) -> KernelTask:
+    plan = regression_settings(spec, lags)[0]
+    return _choosing_lags(GapTask(plan, unit_root_samples(spec, lags), statistic), spec)
+
+
+def unit_root_samples(spec: GapRegression, lags: int) -> NullSystem:
     """Wild samples from an autoregression in the differences of the series and its regressors."""
     order, regressors = lags, spec.equilibrium.regressors
     if spec.order == "maic" and spec.equilibrium.patterns:
@@ -158,7 +163,7 @@ def unit_root_bootstrap(spec: GapRegression, lags: int, statistic: Statistic) ->
         order = min(2 * lags, spec.candidate_lags(spec.max_lags)[-1])
     rows = spec.rows(order)
     sample, trend = spec.sample, spec.equilibrium.detrending
-    plan, settings = regression_settings(spec, lags)
+    settings = regression_settings(spec, lags)[1]
     levels = np.column_stack([sample.endog, sample.stochastic[:, :regressors]])
     if trend == "n" and not regressors:
         levels = spec.equilibrium.gap()[:, None]
@@ -180,7 +185,7 @@ def unit_root_bootstrap(spec: GapRegression, lags: int, statistic: Statistic) ->
     designs = [Design.of(columns, y, sample.roots(rows)) for y in change(levels, 0, rows).T]
     fits = [fit_null(design) for design in designs]
     params = np.array([fit.params for fit in fits])
-    null = walks(
+    return walks(
         levels[: rows.start],
         np.column_stack([fit.resid for fit in fits]),
         offsets=designs[0].regressors[:, order * size :] @ params[:, order * size :].T,
@@ -188,7 +193,6 @@ def unit_root_bootstrap(spec: GapRegression, lags: int, statistic: Statistic) ->
         basis=spec.equilibrium.basis(sample.nobs),
         **{"keys": _held_momentum(spec, lags), **settings},
     )
-    return _choosing_lags(GapTask(plan, null, statistic), spec)
 
 
 def equal_roots_test(

@@ -11,11 +11,11 @@ import numpy as np
 from ..._ext.search import fastest
 from ..._ext.search.plan import NullSeries, Search
 from ..._types import FloatArray
-from ...estimation.least_squares import Design
+from ...estimation.least_squares import Design, least_squares
 from ...estimation.search import Problem
 from ...estimation.specs.autoregression import LEVEL, Autoregression
 from ...estimation.terms import lag_names
-from ...estimation.volatility import fit_null
+from ...estimation.volatility import fit_null, variance_follows
 from ..resampling import (
     FIXED_REGRESSOR_POWER,
     KernelTask,
@@ -25,6 +25,10 @@ from ..resampling import (
     with_lag_choice,
 )
 from ..roots import Records
+
+FIXED, REBUILT = "fixed regressors", "rebuilt series"
+# Dickey-Fuller's 1% points less one: the walks that look most nonlinear also look most stationary.
+_STATIONARY = {"n": -3.6, "c": -4.4, "ct": -5.0}
 
 
 def fixed_null(
@@ -109,6 +113,26 @@ class Process:
             spec.sample.endog[: rows.start] - origin, offsets, coefs.get(LEVEL, 0.0),
             np.array([coefs[name] for name in lag_names(lags)]), fit.resid, fit.leverage, origin,
         )  # fmt: skip
+
+
+def linear_process(spec: Autoregression, lags: int, walk: bool) -> Process:
+    """The null of linearity. A `walk` has a unit root and a constant drift."""
+    null = spec.problem_at(lags).design.without([LEVEL] * walk)
+    removed = "t" if walk and spec.trend == "ct" else "n"
+    return Process.fitted(spec, lags, null, removed, weighted=walk)
+
+
+def deciding_schemes(spec: Autoregression, problem: Problem) -> list[str]:
+    """The wild bootstraps that must reject for a test of linearity to.
+
+    Fixed regressors keep each shock's size beside its regime. They fail if the regime is set by a
+    level that may be integrated, so then walks are rebuilt.
+    """
+    fit = least_squares(problem.design)
+    ratio = fit.t_ratio(problem.design.names.index(LEVEL))
+    if spec.rule.split_on != "level" or ratio <= _STATIONARY[spec.trend]:
+        return [FIXED]
+    return [REBUILT, FIXED][: 1 + any(variance_follows(fit.resid, key) for key in problem.keys)]
 
 
 @dataclass(frozen=True)

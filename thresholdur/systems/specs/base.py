@@ -202,9 +202,7 @@ class SwitchingSystem(System, ThresholdRegression):
         return float(np.linalg.slogdet(errors.T @ errors / len(errors))[1])
 
     def coefs(self, estimates: Estimates) -> Coefs:
-        params = estimates.params.reshape(len(self.names), -1).T
-        terms = (name[len(self.names[0]) + 1 :] for name in estimates.names)
-        fitted, absent = dict(zip(terms, params, strict=False)), np.zeros(len(self.names))
+        fitted, absent = self.by_term(estimates), np.zeros(len(self.names))
         return {
             term: np.array(
                 [fitted.get(f"{term}.{r}", fitted.get(term, absent)) for r in self.rule.names]
