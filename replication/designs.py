@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 from scipy.signal import lfilter
+from scipy.special import expit
 
 import thresholdur as tur
 
@@ -40,6 +41,7 @@ class Case:
     def pvalue(self, samples: Samples, effect: float, draws: int) -> float:
         with warnings.catch_warnings():  # the odd walk with a moving average looks stationary
             warnings.filterwarnings("ignore", "The regressor .* plainly stationary")
+            warnings.filterwarnings("ignore", "The fit is on the boundary")
             return self.prepare(samples, effect)(reps=draws, rng=samples.rng).pvalue
 
 
@@ -280,6 +282,47 @@ def _third_root(s: Samples, effect: float) -> Test:
     return partial(_fit(tur.TARSUR, s, y, variable).test_threshold, k_regimes=(2, 3))
 
 
+def _smooth(s: Samples, rho: tuple[float, float], speed: float, transition: str) -> np.ndarray:
+    errors = s.errors.draw(s.rng)
+    return tur.simulate_star(len(errors), rho, speed, transition=transition, burn=0, errors=errors)
+
+
+def _kss(s: Samples, effect: float, statistic: str = "kss", related: bool = False) -> Test:
+    gap = _smooth(s, (0, -1), 0.01, "exponential") if effect else s.series()
+    results = _fit(tur.SmoothAdjustment, s, *(_pair(s, gap) if related else [gap]))
+    test = results.test_cointegration if related else results.test_unit_root
+    return partial(test, statistic=statistic)
+
+
+def _smooth_gap(s: Samples, effect: float) -> Any:
+    gap = _smooth(s, (-0.1, -0.9), 3, "logistic") if effect else _gap(s, 0, False)
+    return _fit(tur.SmoothAdjustment, s, gap)
+
+
+def _star(s: Samples, effect: float, rho: float, drift: float = 0.0) -> Test:
+    """The test does not depend on the fitted speed, so one is given."""
+    y = _smooth(s, (-0.1, -1.1), 3, "logistic") if effect else s.series(rho, momentum=False)
+    y = y + drift * np.arange(len(y)) * (not effect)
+    return _fit(tur.SmoothAR, s, y, speed=1, trend="ct" if drift else "c").test_linearity
+
+
+def _star_outside(s: Samples, effect: float, second: bool) -> Test:
+    """The root moves with an outside variable, and with a `second` transition, with its lag."""
+    errors, variable, _ = s.outside()
+    first, later = (expit(3 * np.r_[np.zeros(lag), variable[:-lag]]) for lag in (1, 2))
+    roots = 0.8 - 0.7 * first - 0.7 * effect * later if second else 0.7 - 0.5 * effect * first
+    level = 0.0
+    y = [level := root * level + error for root, error in zip(roots, errors, strict=True)]
+    results = _fit(tur.SmoothAR, s, y, variable, speed="estimate" if second else 1)
+    remaining = partial(results.test_remaining_nonlinearity, delay=2)
+    return remaining if second else results.test_linearity
+
+
+def _second_transition(s: Samples, effect: float) -> Test:
+    y = _two_or_three_regimes(s, 1) if effect else _smooth(s, (-0.3, -1.1), 3, "logistic")
+    return _fit(tur.SmoothAR, s, y).test_remaining_nonlinearity
+
+
 def _table_row(s: Samples, name: str, y: np.ndarray) -> Test:
     def test(**options: Any) -> Any:
         lags = "bic" if s.errors.lags == 1 else s.errors.lags
@@ -408,6 +451,20 @@ CASES: dict[str, Case] = {
         lambda s, e: _fit(tur.BandTAR, s, _near_walk(s, e, False)).test_unit_root
     ),
     "BandTAR, linearity": Case(_band),
+    "SmoothAdjustment, unit root, KSS": Case(_kss),
+    "SmoothAdjustment, unit root, Sollis": Case(partial(_kss, statistic="sollis")),
+    "SmoothAdjustment, unit root, Kruse": Case(partial(_kss, statistic="kruse")),
+    "SmoothAdjustment, cointegration, KSS": Case(partial(_kss, related=True)),
+    "SmoothAdjustment, linearity": Case(lambda s, e: _smooth_gap(s, e).test_linearity),
+    "SmoothAdjustment, symmetry": Case(lambda s, e: _smooth_gap(s, e).test_symmetry),
+    "SmoothAR, linearity": Case(partial(_star, rho=-0.3)),
+    "SmoothAR, linearity, walk": Case(partial(_star, rho=0)),
+    "SmoothAR, linearity, drift": Case(partial(_star, rho=0, drift=0.3)),
+    "SmoothAR, linearity, outside": Case(partial(_star_outside, second=False)),
+    "SmoothAR, second transition": Case(_second_transition, linear_null=False),
+    "SmoothAR, second transition, outside": Case(
+        partial(_star_outside, second=True), linear_null=False
+    ),
     "ThresholdVECM, cointegration": Case(
         lambda s, e: _vecm(s, s.series(-0.15 * e), coint_vector=[1, -1]).test_cointegration, 39
     ),

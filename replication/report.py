@@ -9,7 +9,18 @@ from pathlib import Path
 
 import pandas as pd
 
-from . import acr, asymmetric, breaks, cointegration, forecasts, tar, tarsur, transmission, weights
+from . import (
+    acr,
+    asymmetric,
+    breaks,
+    cointegration,
+    forecasts,
+    smooth,
+    tar,
+    tarsur,
+    transmission,
+    weights,
+)
 from .rst import table
 from .sizes import size_table
 from .tools import Cell
@@ -72,6 +83,24 @@ def _acr_optimum(reps: int) -> str:
         rows[name] = 100 * (shortfall <= 0.01).mean(), 100 * step.mean()
     frame = pd.DataFrame(rows, ["within 0.01 of the best", "at the step limit"]).T
     return _percent(frame, "Design", samples, 95)
+
+
+def _smooth_optimum(reps: int) -> str:
+    frame = _rates(
+        {name: name for name in smooth.DESIGNS},
+        lambda name: smooth.against_random_starts(name, reps // 10) <= [1e-6, 0],
+        ["within 1e-6 of the best", "speed at no limit"],
+    )
+    return _percent(frame, "Design", reps // 10, 97)
+
+
+def _smooth_intervals(reps: int) -> str:
+    frame = _rates(
+        {name: name for name in smooth.DESIGNS},
+        lambda name: smooth.coverage(name, reps // 4),
+        ["conf_int_threshold", "conf_int, threshold", "conf_int, rho"],
+    )
+    return _percent(frame, "Design", reps // 4, 95)
 
 
 def _recovery(study: Callable[[int], pd.DataFrame], samples: int) -> str:
@@ -137,6 +166,8 @@ SIMULATIONS: dict[str, Callable[[int], str]] = {
         asymmetric.power(reps) + tar.band_power(reps), 1, reps
     ),
     "acr_optimum": _acr_optimum,
+    "smooth_optimum": _smooth_optimum,
+    "smooth_intervals": _smooth_intervals,
     "acr_single": lambda reps: _recovery(acr.single_recovery, reps // 2),
     "acr_sharp": lambda reps: _recovery(
         partial(acr.single_recovery, design=acr.EXAMPLE_1), reps // 4

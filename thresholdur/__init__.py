@@ -23,6 +23,9 @@ from .datasets import load_macro
 from .dynamics.evaluation import ForecastComparison
 from .dynamics.forecasts import Prediction
 from .inference.hypothesis import HypothesisTest
+from .smooth.adjustment import SmoothAdjustment, SmoothAdjustmentResults
+from .smooth.autoregression import SmoothAR, SmoothARResults
+from .smooth.simulators import simulate_star
 from .systems.var import ThresholdVAR
 from .systems.var_results import ThresholdVARResults
 from .systems.vecm import ThresholdVECM
@@ -65,6 +68,10 @@ __all__ = [
     "Prediction",
     "QuasiECM",
     "QuasiECMResults",
+    "SmoothAR",
+    "SmoothARResults",
+    "SmoothAdjustment",
+    "SmoothAdjustmentResults",
     "TARSUR",
     "TARSURProcess",
     "TARSURResults",
@@ -85,6 +92,7 @@ __all__ = [
     "simulate_acr_garch",
     "simulate_band_tar",
     "simulate_mean_break",
+    "simulate_star",
     "simulate_tar",
     "simulate_threshold_cointegration",
     "simulate_vector_acr",

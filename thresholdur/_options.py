@@ -137,9 +137,9 @@ def coint_vector(value: Any, names: Sequence[str]) -> tuple[float, ...] | None:
     return weights
 
 
-def warn(message: str) -> None:
-    """A ValueWarning that points at the user's line."""
+def warn(message: str, category: type[Warning] = ValueWarning) -> None:
+    """A warning that points at the user's line."""
     level, frame = 1, inspect.currentframe()
     while frame and frame.f_globals.get("__name__", "").startswith("thresholdur."):
         level, frame = level + 1, frame.f_back
-    warnings.warn(message, ValueWarning, stacklevel=level)
+    warnings.warn(message, category, stacklevel=level)

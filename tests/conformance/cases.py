@@ -86,6 +86,14 @@ CASES = {
     "TARSUR-three": Case(tur.TARSUR, {"endog": "y", "threshold_var": "z"}, {"k_regimes": 3}),
     "BandTAR": Case(tur.BandTAR, {"endog": "gap"}, {"lags": 1}),
     "BandTAR-free": Case(tur.BandTAR, {"endog": "gap"}, {"symmetric": False, "inner_root": True}),
+    "SmoothAR": Case(tur.SmoothAR, YXZ, {"delay": [1, 2]}),
+    "SmoothAR-exponential": Case(tur.SmoothAR, {"endog": "gap"}, {"transition": "exponential"}),
+    "SmoothAdjustment": Case(tur.SmoothAdjustment, {"endog": "gap"}, {"lags": 1}),
+    "SmoothAdjustment-related": Case(
+        tur.SmoothAdjustment,
+        {**YX, "fixed": "z"},
+        {"transition": "logistic", "split_on": "diff", "threshold": "estimate"},
+    ),
     "ThresholdVECM": Case(tur.ThresholdVECM, {"endog": ["y", "x"]}, {"search_width": 10.0}),
     "ThresholdVECM-band": Case(
         tur.ThresholdVECM,

@@ -146,7 +146,7 @@ def test_plots(case, data, convert):
     figures = [results.plot_forecast(3, reps=50, **given), results.plot_irf(3, reps=0, paths=50)]
     figures += [
         getattr(results, name)()
-        for name in ("plot_break", "plot_probabilities", "plot_volatility")
+        for name in ("plot_break", "plot_probabilities", "plot_transition", "plot_volatility")
         if hasattr(results, name)
     ]
     if len(getattr(results, "profile", ())) > 2:

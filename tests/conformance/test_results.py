@@ -170,5 +170,5 @@ def test_every_model_with_regimes_tests_its_linearity(case, data):
     test = results.test_linearity(reps=19)
     assert test.method == "bootstrap" and 0.05 <= test.pvalue <= 1
     for name in ("test_threshold", "test_symmetry"):
-        if hasattr(results, name):
+        if hasattr(results, name) and not case.takes("transition"):  # ESTAR is symmetric
             assert getattr(results, name)(reps=19) == test

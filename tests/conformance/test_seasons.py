@@ -23,8 +23,9 @@ def test_every_least_squares_model_takes_seasons():
 
 
 @every(
-    lambda case: case.takes("seasonal") and case.model not in (tur.TARSUR, tur.ThresholdAR)
-    and not case.options.get("split") and "attractor" not in case.options
+    lambda case: case.takes("seasonal") and case.model is not tur.TARSUR
+    and not case.takes("switching") and not case.options.get("split")
+    and "attractor" not in case.options
     and (not case.model._system or case.options.get("switch") == "adjustment")
 )  # fmt: skip
 def test_a_seasonal_pattern_changes_no_residual(case):

@@ -5,7 +5,6 @@ from typing import Any
 from statsmodels.regression.linear_model import RegressionResults
 
 from .. import _options
-from ..base.linear import as_statsmodels
 from ..data.formulas.formula import as_environment
 from ..data.later.adding import with_fixed
 from ..data.later.source import Source
@@ -40,10 +39,7 @@ class EndersSiklosResults(AdjustmentResults):
     def long_run(self) -> RegressionResults:
         """The long-run regression, as statsmodels OLS results. Its standard errors are not valid
         for integrated series, so its p-values are NaN; see :meth:`dynamic_ols`."""
-        self._require_own_estimates()
-        sample, design = self._spec.sample, self._spec.equilibrium.design
-        labels, cure = sample.labels(slice(None)), "For valid ones, use dynamic_ols()."
-        return as_statsmodels(design, sample.endog_names[0], labels, design.names, cure)
+        return self._long_run_regression("For valid ones, use dynamic_ols().")
 
     def dynamic_ols(
         self, leads_lags: int | str = "aic", *, max_lags: int | None = None, bandwidth: Any = None

@@ -50,6 +50,12 @@ class GapResults(ThresholdResults):
         linear._results._extra_parameters = self._spec.equilibrium.estimated  # for compare
         return linear
 
+    def _long_run_regression(self, cure: str) -> RegressionResults:
+        self._require_own_estimates()
+        sample, design = self._spec.sample, self._spec.equilibrium.design
+        labels = sample.labels(slice(None))
+        return as_statsmodels(design, sample.endog_names[0], labels, design.names, cure)
+
     def _dickey_fuller(self) -> Design:
         """From the first step's equilibrium; a searched attractor would handicap it."""
         held = self._structure["long_run"] if self._estimates.applied else None

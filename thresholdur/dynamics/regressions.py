@@ -16,15 +16,20 @@ from ..estimation.terms import lag_names
 from .recursion import Chain, Recursion, Rule
 
 
+def known_rows(spec: ThresholdRegression, structure: Structure, ahead: Sample) -> slice:
+    """Those for which an outside threshold variable is known."""
+    assert ahead.threshold_var is not None
+    delay = structure["delay"]
+    stop = min(ahead.threshold_start + len(ahead.threshold_var) + delay, ahead.nobs)
+    return slice(spec.sample.rows(0, delay).start, stop)
+
+
 def regime_chain(
     spec: ThresholdRegression, structure: Structure, rows: slice, ahead: Sample
 ) -> Chain:
     """The regimes that an outside threshold variable decides, and then the moves of `rows`."""
-    assert ahead.threshold_var is not None
-    delay = structure["delay"]
-    stop = min(ahead.threshold_start + len(ahead.threshold_var) + delay, ahead.nobs)
-    known, codes = slice(spec.sample.rows(0, delay).start, stop), np.full(ahead.nobs, -1, np.intp)
-    codes[known] = regime_codes(ahead.delayed(delay, known), structure["cuts"])
+    known, codes = known_rows(spec, structure, ahead), np.full(ahead.nobs, -1, np.intp)
+    codes[known] = regime_codes(ahead.delayed(structure["delay"], known), structure["cuts"])
     return Chain(codes, transition_matrix(spec.codes(structure, rows), spec.rule.count))
 
 

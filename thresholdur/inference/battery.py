@@ -64,6 +64,8 @@ class Battery:
 _NULLS = {
     "Linearity": "linearity",
     "Third regime": "having only two regimes",
+    "Second transition": "having only one transition",
+    "Symmetry": "symmetry",
     "Unit root": "a unit root",
 }
 

@@ -136,6 +136,13 @@ class Hypotheses:
         details = {"robust statistic": float(robust)}
         return self.against_draws(statistic, scale * draws, "bootstrap", details)
 
+    def against_robust(
+        self, statistic: float, robust: float, draws: FloatArray, details: Details = None
+    ) -> HypothesisTest:
+        """The bootstrap of the `robust` form alone, scaled likewise."""
+        details = {"robust statistic": float(robust), **(details or {})}
+        return self.against_draws(statistic, draws * (statistic / robust), "bootstrap", details)
+
     def against_law(
         self,
         statistic: float,

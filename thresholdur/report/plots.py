@@ -114,6 +114,19 @@ def volatility(ax: Any, times: np.ndarray, resid: FloatArray, path: FloatArray, 
     return ax.figure
 
 
+def transition(
+    ax: Any, curve: tuple[FloatArray, FloatArray], rows: tuple[FloatArray, FloatArray], label: str,
+    regime: str,
+) -> Any:  # fmt: skip
+    """A regime's weight against the threshold variable, as a curve and in each row."""
+    ax = axes(ax)
+    ax.plot(*curve, color=INK, linewidth=1, label="Transition")
+    ax.plot(*rows, "o", color=BLUE, markersize=4, alpha=0.5, label="Observations")
+    ax.set(xlabel=as_text(label), ylabel=f"Weight of the regime {regime}", ylim=(-0.03, 1.03))
+    legend(ax)
+    return ax.figure
+
+
 def impulse_responses(
     fig: Any, tables: Sequence[tuple[float, pd.DataFrame]], labels: Mapping[str, str], impulse: str
 ) -> Any:

@@ -16,7 +16,7 @@ from ..estimation.criteria import criteria
 from ..estimation.specs.base import Specification
 from ..estimation.weighting import Weighting, settled
 
-_CHOICES = ("k_regimes", "delay", "split_on", "adjustment", "symmetric", "inner_root")
+_CHOICES = ("k_regimes", "delay", "split_on", "adjustment", "symmetric", "inner_root", "transition")
 _MAX_MODELS = 10_000
 
 
@@ -108,8 +108,9 @@ def threshold_select_order(
         As in :meth:`TARSUR.fit`. All candidates have the same weights, and the chosen model's
         ``fit()`` is weighted in the same way without being told.
     **options
-        For the model. ``k_regimes``, ``delay``, ``split_on``, ``adjustment``, ``symmetric`` and
-        ``inner_root`` may be lists to choose from. ``k_regimes`` defaults to two and three.
+        For the model. ``k_regimes``, ``delay``, ``split_on``, ``adjustment``, ``symmetric``,
+        ``inner_root`` and ``transition`` may be lists to choose from. ``k_regimes`` defaults to two
+        and three.
 
     Returns
     -------

@@ -18,6 +18,7 @@ from ..data.reading import read_sample
 from ..data.sample import Sample
 from ..estimation.weighting import Weighting
 from ..inference.runner import Runner, check_reps
+from ..smooth.adjustment import SmoothAdjustment
 from ..tar.band import BandTAR
 from ..tar.model import ThresholdAR
 from .linear_tests import adf_test, kpss_test
@@ -29,6 +30,7 @@ _MODELS: dict[str, Callable[..., Model]] = {
     "caner_hansen": partial(ThresholdAR, split_on="diff"),
     "break": partial(MeanBreak, break_date="estimate"),
     "acr": ACR,
+    "kss": SmoothAdjustment,
 }
 _TESTS = ("adf", "kpss", *_MODELS)
 _COLUMNS = ["series", "test", "null", "statistic", "pvalue", "method", "lags", "nobs", "error"]
@@ -106,8 +108,9 @@ def unit_root_table(
     data : array_like or DataFrame
     tests : list of str, optional
         From "adf", "kpss", "tar" and "mtar" (EndersGranger), "band" (BandTAR), "caner_hansen"
-        (ThresholdAR, split on the change), "break" (MeanBreak, with the date estimated) and
-        "acr". By default all, except "acr" with ``trend="ct"`` or weights.
+        (ThresholdAR, split on the change), "break" (MeanBreak, with the date estimated), "acr"
+        and "kss" (SmoothAdjustment). By default all but "kss", and with ``trend="ct"`` or weights
+        all but that and "acr".
     trend, lags, max_lags, missing
         For every model.
     weights : "volatility" or array_like, optional
@@ -131,7 +134,8 @@ def unit_root_table(
     ['realint', 'mtar', 'unit root']
     """
     trend = _options.choice(trend, "trend", ("n", "c", "ct"))
-    default = [name for name in _TESTS if name != "acr" or (trend != "ct" and weights is None)]
+    left_out = ["kss", "acr"][: 1 + (trend == "ct" or weights is not None)]
+    default = [name for name in _TESTS if name not in left_out]
     asked = np.ravel(tests or default).tolist()
     names = tuple(_options.choice(name, "Each of tests", _TESTS) for name in asked)
     if weights is not None and "acr" in names:

@@ -1,0 +1,91 @@
+"""Smooth transitions: whether the fit finds the least squares, and how often intervals cover."""
+
+from __future__ import annotations
+
+import math
+import warnings
+from typing import Any
+
+import numpy as np
+from scipy import optimize, special
+
+import thresholdur as tur
+
+from .tools import study
+
+NOBS, TRIM = 250, 0.05
+LOGISTIC: dict[str, Any] = {"rho": (-0.3, -0.7), "const": (1.5, -1.5), "threshold": 0.3}
+DESIGNS: dict[str, dict[str, Any]] = {
+    "logistic": {**LOGISTIC, "speed": 2},
+    "logistic, steep": {**LOGISTIC, "speed": 20},
+    "logistic, weak": {"rho": (-0.1, -0.9), "speed": 2, "threshold": 0.0},
+    "exponential": {
+        "rho": (0.6, -1.2),
+        "speed": 0.4,
+        "threshold": 0.3,
+        "transition": "exponential",
+    },
+    "exponential, weak": {
+        "rho": (0, -0.6),
+        "speed": 0.1,
+        "threshold": 0.0,
+        "transition": "exponential",
+    },
+}
+
+
+def quiet_fit(y: np.ndarray, transition: str) -> Any:
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "The fit is on the boundary")
+        return tur.SmoothAR(y, transition=transition).fit()
+
+
+def best_of_random_starts(y: np.ndarray, transition: str, starts: int, rng: Any) -> float:
+    """The least SSR of SmoothAR's default model, by SciPy within the limits that the manual
+    states. Starting speeds reach 50 to a standard deviation."""
+    unit = y[1:-1].std()
+    y = (y - y[1:-1].mean()) / unit
+    z, ranked, rows = y[1:-1], np.sort(y[1:-1]), math.ceil(TRIM * (len(y) - 2))
+    terms, steepest = np.c_[np.ones(len(z)), z, y[:-2]], 1e6
+    if transition == "exponential":
+        steepest = math.sqrt(math.log(2)) / np.sort(abs(z - ranked[len(z) // 2]))[rows - 1]
+
+    def ssr(point: np.ndarray) -> float:
+        t = math.exp(point[0]) * (z - point[1])
+        weights = -np.expm1(-t * t) if transition == "exponential" else special.expit(t)
+        regressors = np.c_[terms, terms * weights[:, None]]
+        resid = y[2:] - regressors @ np.linalg.lstsq(regressors, y[2:], rcond=None)[0]
+        return resid @ resid
+
+    bounds = np.array([np.log([0.1, steepest]), ranked[[rows - 1, -rows]]])
+    points = rng.uniform(bounds[:, 0], np.minimum(bounds[:, 1], math.log(50)), (starts, 2))
+    return min(optimize.minimize(ssr, point, bounds=bounds).fun for point in points) * unit**2
+
+
+def against_random_starts(name: str, reps: int, starts: int = 100) -> np.ndarray:
+    """By sample: the share by which the fit's SSR is higher, and whether its speed is at a limit.
+    Each sample has its own origin, and units between 1e-8 and 1e8."""
+    transition = DESIGNS[name].get("transition", "logistic")
+
+    def trial(rng: Any) -> Any:
+        y = tur.simulate_star(NOBS, **DESIGNS[name], rng=rng)
+        y = (y + rng.uniform(-1000, 1000)) * 10 ** rng.uniform(-8, 8)
+        results, best = quiet_fit(y, transition), best_of_random_starts(y, transition, starts, rng)
+        return [results.ssr / best - 1, bool(results._structure["limit"])]
+
+    return study(f"smooth optimum {name}", trial, reps)
+
+
+def coverage(name: str, reps: int) -> np.ndarray:
+    """By sample, whether 95% intervals cover: the threshold's profile interval, its Wald interval,
+    and that of the second regime's rho. One that does not exist is a miss."""
+    design = DESIGNS[name]
+
+    def trial(rng: Any) -> Any:
+        y = tur.simulate_star(NOBS, **design, rng=rng)
+        results = quiet_fit(y, design.get("transition", "logistic"))
+        limits = results.conf_int_threshold(reps=39, rng=rng), *results.conf_int()[[-1, 3]]
+        truth = design["threshold"], design["threshold"], design["rho"][1]
+        return [low <= value <= high for (low, high), value in zip(limits, truth, strict=True)]
+
+    return study(f"smooth intervals {name}", trial, reps)

@@ -1,0 +1,1 @@
+"""The least-squares surface of a smooth transition, and its recursion."""

@@ -1,0 +1,1 @@
+"""Smooth transition autoregressions, and unit-root tests against them."""

@@ -1,0 +1,93 @@
+"""The dynamics of a smooth transition."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from .._ext.smooth import kernels
+from .._types import FloatArray, IndexArray
+from ..data.sample import Sample
+from ..dynamics.recursion import Chain, Recursion
+from ..dynamics.regressions import known_rows
+from ..estimation.estimates import Structure
+from ..estimation.regimes import transition_matrix
+from .specs import SmoothRegression
+from .transition import Transition
+
+_MOST_STATES = 10
+_LONGEST_LIFE = 10_000
+
+
+@dataclass
+class SmoothRecursion(Recursion):
+    """A Recursion of one series, whose two regimes a `transition` blends.
+
+    A `chain` runs over classes of an outside threshold variable. `shares` then holds the second
+    regime's mean weight in each class, and after those its weight at each position.
+    """
+
+    transition: Transition = field(kw_only=True)
+    shares: FloatArray = field(kw_only=True, default_factory=lambda: np.empty(0))
+
+    def outside_regimes(self, starts: IndexArray, uniforms: FloatArray, known: int) -> IndexArray:
+        """Places in `shares`."""
+        states = super().outside_regimes(starts, uniforms, known)
+        if self.chain is not None:
+            positions = starts[:, None] + np.arange(min(known, states.shape[1]))
+            given = np.r_[self.chain.codes, -1][np.minimum(positions, len(self.chain.codes))] >= 0
+            states[:, : positions.shape[1]][given] = len(self.chain.transition) + positions[given]
+        return states
+
+    def _steps(
+        self, starts: IndexArray, shocks: FloatArray, regimes: IndexArray, uniforms: FloatArray
+    ) -> tuple[FloatArray, FloatArray]:
+        return kernels.run(self, starts, shocks[:, :, 0], regimes)[:, :, None], uniforms
+
+    def one_step(self, start: int) -> tuple[FloatArray, FloatArray]:
+        states, weights = np.array([-1]), np.ones(1)
+        if self.chain is not None:
+            previous, code = np.r_[self.chain.codes, -1][start - 1 : start + 1]
+            count = len(self.chain.transition)
+            states = np.arange(count) if code < 0 else np.array([count + start])
+            weights = self.chain.transition[previous] if code < 0 else weights
+        calm = np.zeros((len(states), 1, 1))
+        means = self.run(np.full(len(states), start), calm, calm[:, 0], states[:, None])[0]
+        return means[:, 0], weights
+
+    def half_life(self, shock: float) -> float:
+        """Periods until a series that rested at zero is back within half of one lone `shock`,
+        with geometric decay between them; infinite if it never is."""
+        shocks, own = np.zeros((1, _LONGEST_LIFE)), np.full((1, _LONGEST_LIFE), -1, np.intp)
+        shocks[0, 0] = shock
+        left = np.abs(kernels.run(self, np.ones(1, np.intp), shocks, own)[0] / shock)
+        step = int(np.argmax(left <= 0.5))
+        if not step or not left[step]:
+            return step - 1.0 if step else math.inf
+        return step - 1 + math.log(0.5 / left[step - 1]) / math.log(left[step] / left[step - 1])
+
+
+def blended(
+    sharp: Recursion, spec: SmoothRegression, structure: Structure, ahead: Sample
+) -> SmoothRecursion:
+    """The smooth form of a recursion over `ahead`."""
+    transition = spec.rule.transition(structure)
+    recursion = SmoothRecursion(**vars(sharp), transition=transition)
+    if not spec.outside:
+        return recursion
+    rows, known = spec.rows(structure["lags"]), known_rows(spec, structure, ahead)
+    values, fitted = (
+        ahead.delayed(structure["delay"], known),
+        spec.threshold_values(structure, rows),
+    )
+    count = int(min(max(math.sqrt(len(fitted)) / 2, 2), _MOST_STATES))
+    # Each class ends at a fitted value, and so has one.
+    ends = np.unique(np.quantile(fitted, np.arange(1, count + 1) / count, method="higher"))
+    codes, shares = np.full(ahead.nobs, -1, np.intp), np.zeros(ahead.nobs)
+    codes[known], shares[known] = np.searchsorted(ends[:-1], values), transition.shares(values)[1]
+    means = np.bincount(codes[rows], shares[rows]) / np.bincount(codes[rows])
+    recursion.chain = Chain(codes, transition_matrix(codes[rows], len(ends)))
+    recursion.shares = np.r_[means, shares]
+    return recursion

@@ -1,0 +1,203 @@
+"""The regressions of SmoothAR and SmoothAdjustment."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from .._types import FloatArray, IndexArray
+from ..estimation.criteria import residual_llf
+from ..estimation.estimates import Estimates, Structure, estimates_of
+from ..estimation.least_squares import Design, Fit, least_squares, require_rows
+from ..estimation.search import Problem
+from ..estimation.specs.autoregression import Autoregression
+from ..estimation.specs.gap import GapRegression
+from ..estimation.specs.threshold import ThresholdRegression
+from .search import Landscape
+from .transition import SmoothRule
+
+_STEEP = 10.0  # a speed, in standard deviations of the threshold variable
+
+
+class SmoothRegression(ThresholdRegression):
+    """Each row is in both regimes, by the weights of a transition. Its speed and location are
+    regular parameters, and come last in `params`."""
+
+    rule: SmoothRule
+
+    @property
+    def selects(self) -> bool:
+        return bool(self.rule.estimated) or len(self.rule.delays) > 1
+
+    @property
+    def extra_parameters(self) -> int:
+        return 0
+
+    def first_regime(self, problem: Problem) -> Design:
+        """The regression at a weight of zero."""
+        return problem.design
+
+    def landscape(self, problem: Problem, key: int) -> Landscape:
+        plan, design, keys = problem
+        switching = design.without(design.names[plan.switching :])
+        fixed = self.first_regime(problem)
+        return Landscape.of(self.rule, fixed, switching, keys[key], plan.tolerance)
+
+    def locate(self, lags: int, rows: slice) -> Structure:
+        problem, optima = self.problem(lags, rows), []
+        plan, design, _ = problem
+        require_rows(len(design.matrix), len(design.names) + plan.switching + 7)
+        least_squares(design, self.sample.rounding)  # names what is collinear, or a perfect fit
+        for key, delay in enumerate(self.rule.delays):
+            landscape = self.landscape(problem, key)
+            if refusal := landscape.refusal(self.label(delay)):
+                raise ValueError(refusal)
+            optima.append((landscape.optimum(), delay))
+        (ssr, transition, limit, at_edge), delay = min(optima, key=lambda pair: pair[0].ssr)
+        if not math.isfinite(ssr):
+            raise ValueError(self._why_singular(problem))
+        speed = transition.speed if isinstance(self.rule.speed, str) else self.rule.speed
+        return {
+            "lags": lags,
+            "delay": delay,
+            "thresholds": (transition.location,),
+            "cuts": (transition.location,),
+            "speed": speed,
+            "limit": limit,
+            "at_edge": at_edge,
+        }
+
+    def _why_singular(self, problem: Problem) -> str:
+        cure = "Use fewer lags or regressors"
+        for name, column in problem.design.columns[: problem.plan.switching]:
+            if name in self.sample.dummies:
+                rows = min(np.count_nonzero(column != v) for v in (column.min(), column.max()))
+                cure = self.common_cure(name) if rows < 4 else cure
+        return (
+            "There is no admissible threshold: at every speed and location the two regimes' "
+            f"regressors are collinear, as beside a dummy for one row. {cure}."
+        )
+
+    def masks(self, structure: Structure, rows: slice) -> list[Any]:
+        values = self.threshold_values(structure, rows)
+        return [*self.rule.transition(structure).shares(values)]
+
+    def codes(self, structure: Structure, rows: slice) -> IndexArray:
+        return (self.masks(structure, rows)[1] > 0.5).astype(np.intp)
+
+    def likelihood(self, lags: int, rows: slice) -> tuple[float, int]:
+        design = self.design(self.locate(lags, rows), rows)
+        resid = least_squares(design, self.sample.rounding).resid
+        return residual_llf(resid, design.roots), len(design.names) + len(self.rule.estimated)
+
+    def effect(self, structure: Structure, coefs: dict[str, float]) -> FloatArray:
+        """By row, what the second regime predicts less what the first does."""
+        raise NotImplementedError
+
+    def is_step(self, structure: Structure) -> bool:
+        return structure["limit"] == "fast" and not self.rule.exponential
+
+    def gradient(self, structure: Structure, design: Design, coefs: FloatArray) -> Design:
+        """The `design`, and the prediction's derivatives in the speed and location where those
+        are free to move: the regression that the model is, near its estimates."""
+        held = {"speed"} if structure["limit"] else set()
+        held |= {"threshold"} if structure["at_edge"] or self.is_step(structure) else set()
+        values = self.threshold_values(structure, self.rows(structure["lags"]))
+        slopes = self.rule.transition(structure).derivatives(values)
+        effect = self.effect(structure, dict(zip(design.names, coefs.tolist(), strict=False)))
+        for name in (name for name in self.rule.estimated if name not in held):
+            wider = design.with_columns([*design.columns, (name, effect * slopes[name])])
+            try:
+                least_squares(wider)
+            except ValueError:  # the other parameters can make up for it
+                continue
+            design = wider
+        return design
+
+    def linearised(self, structure: Structure, coefs: FloatArray) -> Design:
+        """The `gradient`, for a test. A step has no derivative in its location, which was fitted
+        all the same; that of a steep curve stands in."""
+        design = self.design_at(structure)
+        if self.is_step(structure):
+            spread = self.threshold_values(structure, self.rows(structure["lags"])).std()
+            steep = {**structure, "speed": _STEEP / spread, "limit": "slow"}
+            return self.gradient(steep, design, coefs)
+        return self.gradient(structure, design, coefs)
+
+    def at_delay(self, design: Design, lags: int, delay: int) -> tuple[Design, Problem]:
+        """A regression on the fitted rows and the linear model, where the threshold variable is
+        known at another delay."""
+        other, own = replace(self, rule=replace(self.rule, delays=(delay,))), self.rows(lags)
+        rows = slice(max(other.rows(lags).start, own.start), own.stop)
+        if self.outside and len(self.sample.delayed(delay, rows)) < rows.stop - rows.start:
+            rows = slice(rows.start, rows.start + len(self.sample.delayed(delay, rows)))
+        matrix = design.matrix[rows.start - own.start : rows.stop - own.start]
+        return Design(design.names, matrix, self.sample.roots(rows)), other.problem(lags, rows)
+
+    def estimate(self, cov_type: Any, cov_kwds: Any, use_t: Any) -> tuple[Estimates, FloatArray]:
+        """The covariance is that of the `gradient`, and NaN for what is not free to move."""
+        structure, design, fit = self.solve()
+        gradient, own = self.gradient(structure, design, fit.params), self.rule.estimated
+        found = {"speed": structure["speed"], "threshold": structure["thresholds"][0]}
+        params, linear = np.r_[fit.params, [found[name] for name in own]], len(fit.params)
+        free = np.r_[[True] * linear, np.isin(own, gradient.names[linear:])]
+        regressors = np.zeros((len(params), len(fit.resid)))
+        inverse = np.zeros((len(params), len(gradient.names)))
+        regressors[free] = gradient.regressors.T
+        inverse[free] = least_squares(gradient).inverse_factor
+        whole = design.with_columns(zip((*design.names, *own), regressors, strict=True))
+        fit = Fit(params, inverse, fit.resid, fit.ssr)
+        estimates = estimates_of(whole, fit, structure, cov_type, cov_kwds, use_t)
+        units = np.where(free, np.where(np.array(whole.names) == "speed", params, 1), np.nan)
+        cov, unscaled = (units * m * units[:, None] for m in (estimates.cov, fit.unscaled_cov))
+        return replace(estimates, cov=cov, normalized_cov=unscaled), fit.resid
+
+    def residuals(self, estimates: Estimates) -> FloatArray:
+        design = self.design_at(estimates.structure)
+        return design.response - design.regressors @ estimates.params[: len(design.names)]
+
+
+@dataclass(frozen=True)
+class SmoothAutoregression(SmoothRegression, Autoregression):
+    rule: SmoothRule
+
+    def effect(self, structure: Structure, coefs: dict[str, float]) -> FloatArray:
+        lags, (first, second) = structure["lags"], self.rule.names
+        terms = self.terms(lags, rows := self.rows(lags))
+        parts = (
+            (coefs[f"{name}.{second}"] - coefs[f"{name}.{first}"]) * terms[name]
+            for name in self.switching_terms(lags)
+        )
+        return sum(parts, np.zeros(rows.stop - rows.start))
+
+
+@dataclass(frozen=True)
+class SmoothGap(GapRegression, SmoothRegression):
+    """Under an exponential transition the middle regime has a root only with `inner_root`."""
+
+    rule: SmoothRule
+    inner_root: bool
+
+    @property
+    def selects(self) -> bool:
+        return bool(self.rule.estimated)
+
+    @property
+    def extra_parameters(self) -> int:
+        return self.equilibrium.estimated
+
+    @property
+    def root_regimes(self) -> tuple[str, ...]:
+        return self.rule.names[self.rule.exponential and not self.inner_root :]
+
+    def first_regime(self, problem: Problem) -> Design:
+        return problem.design.without(["rho"] * (len(self.root_regimes) == 1))
+
+    def locate(self, lags: int, rows: slice) -> Structure:
+        return {**super().locate(lags, rows), "gap_size": float(self.equilibrium.gap().std())}
+
+    def effect(self, structure: Structure, coefs: dict[str, float]) -> FloatArray:
+        first, second = (coefs.get(f"rho.{name}", 0.0) for name in self.rule.names)
+        rows = self.rows(structure["lags"])
+        return (second - first) * self.equilibrium.gap(structure["long_run"])[rows.start - 1 : -1]
