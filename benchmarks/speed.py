@@ -159,6 +159,21 @@ def systems() -> Iterator[Row]:
         yield Row(f"ThresholdVECM {work}, {name}", "One linear VECM", *times, 1 / most)
 
 
+def smooth() -> Iterator[Row]:
+    y = tur.simulate_star(500, (-0.1, -0.3), 3, const=(3, -3), rng=0)
+    linear, terms = _series(500)[0], sm.add_constant(np.c_[y[1:-1], y[:-2]])
+    for work, model in (
+        ("SmoothAR fit, logistic", partial(tur.SmoothAR, y)),
+        ("SmoothAR fit, logistic, linear data", partial(tur.SmoothAR, linear)),
+        ("SmoothAR fit, exponential", partial(tur.SmoothAR, y, transition="exponential")),
+        ("SmoothAdjustment fit", partial(tur.SmoothAdjustment, linear)),
+    ):
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "The fit is on the boundary")
+            times = paired(lambda model=model: model().fit(), lambda: sm.OLS(y[2:], terms).fit())
+        yield Row(f"{work}, T = 500", "One OLS fit", *times, 1 / 50)
+
+
 def threads() -> Iterator[Row]:
     results = tur.TARSUR(*_series(500)[1:]).fit()
     times = paired(
@@ -197,6 +212,7 @@ GROUPS = (
     simulation,
     conditional_root,
     systems,
+    smooth,
     threads,
     start_up,
 )

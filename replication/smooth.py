@@ -14,23 +14,13 @@ import thresholdur as tur
 from .tools import study
 
 NOBS, TRIM = 250, 0.05
-LOGISTIC: dict[str, Any] = {"rho": (-0.3, -0.7), "const": (1.5, -1.5), "threshold": 0.3}
+EXPONENTIAL = {"transition": "exponential"}
 DESIGNS: dict[str, dict[str, Any]] = {
-    "logistic": {**LOGISTIC, "speed": 2},
-    "logistic, steep": {**LOGISTIC, "speed": 20},
+    "logistic": {"rho": (-0.1, -0.3), "const": (3, -3), "speed": 3, "threshold": 0.3},
+    "logistic, steep": {"rho": (-0.3, -0.7), "const": (1.5, -1.5), "speed": 20, "threshold": 0.3},
     "logistic, weak": {"rho": (-0.1, -0.9), "speed": 2, "threshold": 0.0},
-    "exponential": {
-        "rho": (0.6, -1.2),
-        "speed": 0.4,
-        "threshold": 0.3,
-        "transition": "exponential",
-    },
-    "exponential, weak": {
-        "rho": (0, -0.6),
-        "speed": 0.1,
-        "threshold": 0.0,
-        "transition": "exponential",
-    },
+    "exponential": {"rho": (0.6, -1.2), "speed": 0.4, "threshold": 0.3, **EXPONENTIAL},
+    "exponential, weak": {"rho": (0, -0.6), "speed": 0.1, "threshold": 0.0, **EXPONENTIAL},
 }
 
 

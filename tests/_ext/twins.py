@@ -248,3 +248,23 @@ def system_search(plan, rows, keys, taken=None):
             found.append((-robust_lm(responses, switching + common, tested), cuts))
     least, cuts = min(found)
     return (0, -least, cuts) if plan.search == Search.SCORE else (least, np.nan, cuts)
+
+
+def curve(exponential, rate, location, keys):
+    t = rate * (keys - location)
+    return 1 - np.exp(-t * t) if exponential else (1 + np.tanh(t / 2)) / 2
+
+
+def smooth_ssr(rows, count, weights):
+    """Of a Surface's regression."""
+    return ssr_of(rows[:, -1], [*rows[:, count:-1].T, *(rows[:, :count].T * weights)])
+
+
+def smooth_path(history, offsets, coefs, shocks, weight):
+    """`coefs` are each regime's, on the level and its changes; `weight` reads the path so far."""
+    y = list(history)
+    for step, shock in enumerate(shocks):
+        terms = [y[-1], *np.diff(y)[::-1][: coefs.shape[1] - 1]]
+        share = weight(y, step)
+        y.append(y[-1] + [1 - share, share] @ (offsets[len(y)] + coefs @ terms) + shock)
+    return y[len(history) :]

@@ -112,7 +112,14 @@ CASES = {
 }
 
 
-DEAR = ("ACR-extended", "VectorACR", "ACRGarch", "ThresholdVECM-band")
+DEAR = (
+    "ACR-extended",
+    "VectorACR",
+    "ACRGarch",
+    "ThresholdVECM-band",
+    "SmoothAR-exponential",
+    "SmoothAdjustment-related",
+)
 
 
 def every(condition=lambda case: True, slow=()):

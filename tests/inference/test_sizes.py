@@ -64,6 +64,18 @@ HARDEST = {
     "ThresholdAR, unit root": ("regime", 0.65),
     "BandTAR, unit root": ("falls", 0.6),
     "BandTAR, linearity": ("outliers", 0.8),
+    "SmoothAdjustment, unit root, KSS": ("falls", 0.85),
+    "SmoothAdjustment, unit root, Sollis": ("tbilrate", 0.85),
+    "SmoothAdjustment, unit root, Kruse": ("falls", 0.85),
+    "SmoothAdjustment, cointegration, KSS": ("tbilrate", 0.7),
+    "SmoothAdjustment, linearity": ("outliers", 0.75),
+    "SmoothAdjustment, symmetry": ("skewed", 0.7),
+    "SmoothAR, linearity": ("outliers", 0.75),
+    "SmoothAR, linearity, walk": ("regime", 0.75),
+    "SmoothAR, linearity, drift": ("t(3)", 0.5),
+    "SmoothAR, linearity, outside": ("regime", 0.45),
+    "SmoothAR, second transition": ("outliers", 0.4),
+    "SmoothAR, second transition, outside": ("tbilrate", 0.5),
     "ThresholdVECM, cointegration": ("falls", 0.45),
     "ThresholdVECM, cointegration, estimated": ("tbilrate", 0.5),
     "ThresholdVECM, linearity": ("outliers", 0.38),
@@ -108,7 +120,9 @@ def is_slow(name):
     """Dear, or another setting or a part of a test that has a row of its own."""
     variants = "at 0|, given$|split|dummies|outside|conditional|root 0.9|walk|drift|stationary"
     parts = "third regime|Granger caus|bounds F|t of rho|F of exog|T-Min|(lag|cumulative|-run) sym"
-    return bool(re.search(f"{variants}|estimated|{parts}", name)) or sizes.CASES[name].fewer > 1
+    smooth = "Sollis|Kruse|SmoothAdjustment, [cls]|second transition"
+    pattern = f"{variants}|estimated|{parts}|{smooth}"
+    return bool(re.search(pattern, name)) or sizes.CASES[name].fewer > 1
 
 
 def follows_another(name):

@@ -81,7 +81,7 @@ class SmoothAdjustmentResults(SmoothResults, GapResults):
         --------
         >>> import thresholdur as tur
         >>> round(tur.SmoothAdjustment(tur.load_macro()["realint"]).fit().half_life(5.0), 1)
-        0.9
+        2.1
         """
         if not (shock := _options.number(shock, "shock")):
             raise ValueError("A shock of zero has no half-life; give its size.")

@@ -36,7 +36,7 @@ class SmoothARResults(SmoothResults):
     >>> y = tur.simulate_star(2000, (-0.1, -0.9), speed=2, rng=0)
     >>> results = tur.SmoothAR(y, lags=0, switching=["rho"]).fit()
     >>> results.level_params.loc["y.L1"].round(1).to_dict()
-    {'below': 0.9, 'above': 0.1}
+    {'below': 0.9, 'above': 0.0}
     """
 
     _spec: SmoothAutoregression

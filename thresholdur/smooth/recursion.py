@@ -19,6 +19,7 @@ from .transition import Transition
 
 _MOST_STATES = 10
 _LONGEST_LIFE = 10_000
+_RUNAWAY = 20  # a change in one period, in ranges of the data
 
 
 @dataclass
@@ -44,7 +45,16 @@ class SmoothRecursion(Recursion):
     def _steps(
         self, starts: IndexArray, shocks: FloatArray, regimes: IndexArray, uniforms: FloatArray
     ) -> tuple[FloatArray, FloatArray]:
-        return kernels.run(self, starts, shocks[:, :, 0], regimes)[:, :, None], uniforms
+        paths = kernels.run(self, starts, shocks[:, :, 0], regimes)
+        if paths.shape[1] > 1 and (span := np.ptp(self.series)):
+            calm = np.abs(paths[:, -1] - paths[:, -2]) < _RUNAWAY * (span + np.abs(shocks).max())
+            if not calm.all():  # one such path would decide a mean
+                raise ValueError(
+                    f"{(~calm).sum()} of {len(calm)} simulated paths explode, where they leave the "
+                    "range of the data and a regime's coefficients are extrapolations. Give the "
+                    "model a higher speed, or use fewer steps or a smaller shock."
+                )
+        return paths[:, :, None], uniforms
 
     def one_step(self, start: int) -> tuple[FloatArray, FloatArray]:
         states, weights = np.array([-1]), np.ones(1)

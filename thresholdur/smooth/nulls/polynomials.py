@@ -160,8 +160,12 @@ class RebuiltSeries(KernelTask):
         return FLOAT_WORK * len(self.null.rows) * columns
 
     def __call__(self, rng: np.random.Generator, reps: int) -> FloatArray:
+        weights = draw_weights(rng, reps, self.null.scales.shape, False)
+        return self.ratios(fastest.series_paths(self.null, weights)[:, :reps])
+
+    def ratios(self, y: FloatArray) -> FloatArray:
+        """For each column."""
         null = self.null
-        y = fastest.series_paths(null, draw_weights(rng, reps, null.scales.shape, False))[:, :reps]
         rows, ratios = slice(len(y) - len(null.rows), len(y)), []
         linear = [
             held if lag < 0 else change(y, lag, rows) if lag else shifted(y, 1, rows)
