@@ -36,20 +36,28 @@ def best_of_random_starts(y: np.ndarray, transition: str, starts: int, rng: Any)
     unit = y[1:-1].std()
     y = (y - y[1:-1].mean()) / unit
     z, ranked, rows = y[1:-1], np.sort(y[1:-1]), math.ceil(TRIM * (len(y) - 2))
-    terms, steepest = np.c_[np.ones(len(z)), z, y[:-2]], 1e6
-    if transition == "exponential":
-        steepest = math.sqrt(math.log(2)) / np.sort(abs(z - ranked[len(z) // 2]))[rows - 1]
+    terms, exponential = np.c_[np.ones(len(z)), z, y[:-2]], transition == "exponential"
 
-    def ssr(point: np.ndarray) -> float:
-        t = math.exp(point[0]) * (z - point[1])
-        weights = -np.expm1(-t * t) if transition == "exponential" else special.expit(t)
-        regressors = np.c_[terms, terms * weights[:, None]]
+    def ssr(speed: float, location: float) -> float:
+        """An exponential `speed` runs from 0 at its least to 1 at its greatest."""
+        if exponential:
+            greatest = math.sqrt(math.log(2)) / np.partition(abs(z - location), rows - 1)[rows - 1]
+            weights = -np.expm1(-((0.1 * (10 * greatest) ** speed * (z - location)) ** 2))
+        else:
+            weights = special.expit(math.exp(speed) * (z - location))
+        regressors = np.hstack([terms, terms * weights[:, None]])
         resid = y[2:] - regressors @ np.linalg.lstsq(regressors, y[2:], rcond=None)[0]
         return resid @ resid
 
-    bounds = np.array([np.log([0.1, steepest]), ranked[[rows - 1, -rows]]])
+    def with_slopes(point: np.ndarray) -> tuple[float, np.ndarray]:
+        value, *near = (ssr(*(point + step)) for step in ((0, 0), (1e-8, 0), (0, 1e-8)))
+        return value, (np.array(near) - value) / 1e-8
+
+    edges = ranked[rows - 1 : rows + 1].mean(), ranked[::-1][rows - 1 : rows + 1].mean()
+    bounds = np.array([(0, 1) if exponential else np.log([0.1, 1e6]), edges])
     points = rng.uniform(bounds[:, 0], np.minimum(bounds[:, 1], math.log(50)), (starts, 2))
-    return min(optimize.minimize(ssr, point, bounds=bounds).fun for point in points) * unit**2
+    ends = (optimize.minimize(with_slopes, point, jac=True, bounds=bounds) for point in points)
+    return min(end.fun for end in ends) * unit**2
 
 
 def against_random_starts(name: str, reps: int, starts: int = 100) -> np.ndarray:

@@ -148,6 +148,7 @@ def test_a_gap_at_the_threshold_limit_is_enders_and_grangers():
     [
         ({"speed": 0}, "speed must lie"),
         ({"speed": "fast"}, "speed, if not a number"),
+        ({"speed": 1e-9}, "Give another speed"),
         ({"transition": "tanh"}, "transition must be"),
         ({"threshold_var": LOGISTIC > 0}, "under 4 values"),
         ({"exog": np.arange(300) == 50}, "Name the other terms in switching=, and not x1"),
@@ -184,10 +185,52 @@ def test_forecasts_use_the_outside_variable_while_it_is_known():
     assert_allclose(forecast.se_mean[[2, -1]], [0.01, y.std()], rtol=0.1)
 
 
+def test_a_time_index_runs_on():
+    results = tur.SmoothAR(LOGISTIC, np.arange(300), speed=0.01, threshold=250).fit()
+    assert_allclose(results.forecast(9), results.forecast(9, threshold_var=np.arange(300, 309)))
+
+
 def test_a_path_that_runs_away_is_refused():
-    results = tur.SmoothAR(tur.load_macro()["realint"]).fit()
+    results = tur.SmoothAdjustment(tur.load_macro()["realint"], speed=0.002).fit()
     with pytest.raises(ValueError, match="paths explode"):
         results.irf(12, shock=40, reps=0)
+
+
+def test_a_slow_fit_is_not_extrapolated_and_says_so_in_a_comparison():
+    results = tur.SmoothAdjustment(tur.load_macro()["realint"], lags=2).fit()
+    rho, lag, _, speed = results.params
+    root = 1 + lag + rho * weight("exponential", results.gap.max(), speed, 0)
+    assert results.irf(1, 1e4, reps=0)["response"][1] == pytest.approx(1e4 * root, rel=1e-2)
+    assert "on the boundary" in str(tur.compare([results], tests=False))
+
+
+@pytest.mark.parametrize("name", ["tbilrate", "realint", "infl", "unemp"])
+@pytest.mark.parametrize("transition", ["logistic", "exponential"])
+def test_each_regime_has_its_share_of_the_rows(name, transition):
+    weights = tur.SmoothAR(tur.load_macro()[name], transition=transition).fit().transition_weights
+    assert (weights <= 0.5 + 1e-9).sum() >= 11
+    assert transition == "exponential" or (weights > 0.5).sum() >= 11
+
+
+@pytest.mark.parametrize("threshold", [-0.1, 0.1])
+def test_ties_with_the_threshold_lie_below(threshold):
+    y, options = tur.load_macro()["unemp"] + 100, {"split_on": "diff", "threshold": threshold}
+    assert (
+        tur.SmoothAR(y, **options).fit().regimes.equals(tur.ThresholdAR(y, **options).fit().regimes)
+    )
+
+
+def test_a_given_steep_speed_on_a_very_skewed_variable():
+    y, z = driven(lambda z: z > -1)
+    results = tur.SmoothAR(y, np.exp(3 * z), speed=1e4, switching=["const"]).fit()
+    assert np.log(results.threshold) == pytest.approx(-3, abs=0.1)
+
+
+@pytest.mark.parametrize("start", [0.1, 0.2, 0.3, 0.4])
+def test_a_perfect_fit_is_named(start):
+    y = [start := 1.9 * min(start, 1 - start) for _ in range(200)]
+    with pytest.raises(ValueError, match="perfect fit"):
+        tur.SmoothAR(y, lags=0).fit()
 
 
 def test_selection_compares_the_transitions():

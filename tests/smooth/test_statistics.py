@@ -77,12 +77,29 @@ def test_remaining_nonlinearity(delay):
     assert_allclose([test.statistic, test.pvalue], added_f(results.resid[rows], null, added), 1e-6)
 
 
-def test_rebuilt_series_are_tested_as_the_data_are():
-    results = tur.SmoothAR(X, delay=[1, 2], speed=1, seasonal=True, period=4).fit(weights=WEIGHTS)
+def test_linearity_when_only_the_constant_switches():
+    y, results = LOGISTIC, tur.SmoothAR(LOGISTIC, lags=0, switching=["const"]).fit()
+    test, z = results.test_linearity("asymptotic"), y[:-1]
+    assert_allclose([test.statistic, test.pvalue], added_f(y[1:], [z**0, z], [z**2, z**3]))
+    assert "F, power 1" not in test.details and "Not tested" not in str(results.summary(reps=39))
+
+
+def test_remaining_nonlinearity_of_a_gap_without_an_inner_root():
+    y = EXPONENTIAL + 0.3
+    results = tur.SmoothAdjustment(y, trend="n", speed=0.4).fit()
+    test, u = results.test_remaining_nonlinearity("asymptotic"), y[:-1]
+    expected = added_f(np.diff(y), [u, u * weight("exponential", u, 0.4, 0)], [u**2, u**3, u**4])
+    assert_allclose([test.statistic, test.pvalue], expected)
+
+
+@pytest.mark.parametrize("switching", [None, ["rho"]])
+def test_rebuilt_series_are_tested_as_the_data_are(switching):
+    options = {"delay": [1, 2], "speed": 1, "seasonal": True, "period": 4, "switching": switching}
+    results = tur.SmoothAR(X + 500, **options).fit(weights=WEIGHTS)
     held = results._expanded()
     (task,) = results._linearity_schemes(held)
     assert isinstance(task, RebuiltSeries)
-    own = task.ratios((X - X[1])[:, None])[0]
+    own = task.ratios((X + 500 - results._spec.origin(1))[:, None])[0]
     assert_allclose(own, held.observed[0][1], rtol=1e-7)
 
 

@@ -257,6 +257,9 @@ class MixtureResults(Results):
             )
         return np.nan_to_num(factors, nan=np.nanmax(factors))
 
+    def _caveats(self) -> list[str]:
+        return caveats(self._estimates)
+
     def _best_llf(self) -> float:
         """Of a converged fit from the default starts."""
         if self.mle_retvals["starts"] > 1 and self.mle_retvals["converged"]:
@@ -363,7 +366,7 @@ class MixtureResults(Results):
         share, sizes = self._observed[:, 1].mean(), np.bincount(self._codes, minlength=2)
         frame = pd.DataFrame({"mean probability": [1 - share, share], "obs": sizes}, _REGIMES)
         facts = [("Converged", "yes" if self.mle_retvals["converged"] else "no")]
-        notes = [*caveats(self._estimates), _PROFILE_NOTE]
+        notes = [*self._caveats(), _PROFILE_NOTE]
         return super()._report() + Report(facts, [frame_table(frame, "Regime")], notes)
 
 

@@ -358,6 +358,10 @@ class Fitted(TimeSeriesModelResults):
         errors = spec.innovations(self._resid, self._structure)
         return unweighted_report(Smoother(errors, spec.sample.endog, self._rows))
 
+    def _caveats(self) -> list[str]:
+        """What is wrong with the optimum, for any table that shows it."""
+        return []
+
     def _battery(self) -> Battery:
         return Battery()
 

@@ -12,6 +12,10 @@ from scipy.linalg import lapack
 from .._types import FloatArray
 
 _COLLINEAR = 1e-12  # what is new in a column, relative to its length
+PERFECT_FIT = (
+    "The regression is a perfect fit: its residuals are rounding noise, so nothing can be tested. "
+    "Check for an exact trend or an identity among the variables."
+)
 
 
 class Design(NamedTuple):
@@ -129,10 +133,7 @@ def least_squares(design: Design, rounding: float = 0.0) -> Fit:
             "Drop a regressor, or change trend or lags."
         )
     if novel[count] <= max(1e-10 * lengths[count], rounding * math.sqrt(nobs)):
-        raise ValueError(
-            "The regression is a perfect fit: its residuals are rounding noise, so nothing can be "
-            "tested. Check for an exact trend or an identity among the variables."
-        )
+        raise ValueError(PERFECT_FIT)
     inverse = lapack.dtrtri(factor[:count, :count])[0] if count else np.empty((0, 0))
     params = inverse @ factor[:count, count]
     resid = design.response - design.regressors @ params

@@ -125,8 +125,8 @@ class SmoothAdjustmentResults(SmoothResults, GapResults):
         """
         Test one series for a unit root, against adjustment that is faster for a large gap.
 
-        The statistics come from regressions on powers of the lagged gap, and so are the same for
-        any transition, speed and threshold.
+        The statistics come from regressions on powers of the lagged gap, and so on the same rows
+        and lags they are the same for any transition, speed and threshold.
 
         Parameters
         ----------
@@ -245,7 +245,7 @@ class SmoothAdjustmentResults(SmoothResults, GapResults):
 
     def _simpler_models(self) -> dict[str, str]:
         sharp = "EndersSiklos" if self._related else "EndersGranger"
-        return {"sharp": sharp, "linear": "the linear model, results.linear,"}
+        return {"sharp": sharp, "linear": "the linear model in results.linear"}
 
     def _nonstandard(self) -> list[str]:
         return [*super()._nonstandard(), *self._spec.rule.estimated]
@@ -374,6 +374,10 @@ class SmoothAdjustment(SmoothModel[SmoothAdjustmentResults]):
         self.split_on = _options.choice(split_on, "split_on", ("level", "diff"))
         self._set_delay(_options.integer(delay, "delay", 1, _options.MAX_LAGS), shortest=1)
         self.inner_root = _options.flag(inner_root, "inner_root")
+        if self.inner_root and self.transition == "logistic":
+            raise ValueError(
+                "inner_root belongs to transition='exponential'; leave it out otherwise."
+            )
         controls = {"fixed": fixed, "fixed_long_run": fixed_long_run}
         sample = read_sample(endog, exog, **controls, missing=missing, presample=False)
         if sample.stochastic_names:

@@ -19,7 +19,7 @@ from .transition import Transition
 
 _MOST_STATES = 10
 _LONGEST_LIFE = 10_000
-_RUNAWAY = 20  # a change in one period, in ranges of the data
+_RUNAWAY = 3  # a change in one period, in ranges of the data
 
 
 @dataclass
@@ -27,11 +27,13 @@ class SmoothRecursion(Recursion):
     """A Recursion of one series, whose two regimes a `transition` blends.
 
     A `chain` runs over classes of an outside threshold variable. `shares` then holds the second
-    regime's mean weight in each class, and after those its weight at each position.
+    regime's mean weight in each class, and after those its weight at each position. A path's own
+    threshold variable is held within `reach`.
     """
 
     transition: Transition = field(kw_only=True)
     shares: FloatArray = field(kw_only=True, default_factory=lambda: np.empty(0))
+    reach: tuple[float, float] = field(kw_only=True, default=(-math.inf, math.inf))
 
     def outside_regimes(self, starts: IndexArray, uniforms: FloatArray, known: int) -> IndexArray:
         """Places in `shares`."""
@@ -50,9 +52,9 @@ class SmoothRecursion(Recursion):
             calm = np.abs(paths[:, -1] - paths[:, -2]) < _RUNAWAY * (span + np.abs(shocks).max())
             if not calm.all():  # one such path would decide a mean
                 raise ValueError(
-                    f"{(~calm).sum()} of {len(calm)} simulated paths explode, where they leave the "
-                    "range of the data and a regime's coefficients are extrapolations. Give the "
-                    "model a higher speed, or use fewer steps or a smaller shock."
+                    f"{(~calm).sum()} of {len(calm)} simulated paths explode: the fit is unstable "
+                    "beyond the range of the data. Fit it with a larger trim, fewer switching "
+                    "terms or a given speed; or use fewer steps or a smaller shock."
                 )
         return paths[:, :, None], uniforms
 
@@ -86,12 +88,17 @@ def blended(
     transition = spec.rule.transition(structure)
     recursion = SmoothRecursion(**vars(sharp), transition=transition)
     if not spec.outside:
+        if structure["limit"] == "slow":  # a line or parabola that would soon be explosive
+            (recent, earlier), y = sharp.rule.key_lags, sharp.series[:, 0]
+            seen = y[earlier - recent :] - y[: recent - earlier] if earlier else y
+            recursion.reach = seen.min(), seen.max()
         return recursion
     rows, known = spec.rows(structure["lags"]), known_rows(spec, structure, ahead)
-    values, fitted = (
-        ahead.delayed(structure["delay"], known),
-        spec.threshold_values(structure, rows),
-    )
+    values = ahead.delayed(structure["delay"], known)
+    if np.ptp(steps := np.diff(values)) <= 1e-6 * abs(steps[0]):  # time itself
+        later = values[-1] + steps.mean() * np.arange(1, ahead.nobs - known.stop + 1)
+        known, values = slice(known.start, ahead.nobs), np.r_[values, later]
+    fitted = spec.threshold_values(structure, rows)
     count = int(min(max(math.sqrt(len(fitted)) / 2, 2), _MOST_STATES))
     # Each class ends at a fitted value, and so has one.
     ends = np.unique(np.quantile(fitted, np.arange(1, count + 1) / count, method="higher"))

@@ -21,7 +21,7 @@ from ..inference.resampling import KernelTask, strictest_draws
 from ..inference.runner import Runner
 from ..inference.threshold_sets import ssr_limit
 from ..report import plots
-from ..report.tables import Report, format_fixed
+from ..report.tables import Report
 from .nulls import locations
 from .nulls.polynomials import POWERS, HeldRegressors
 from .specs import SmoothRegression
@@ -30,7 +30,7 @@ from .transition import TRANSITIONS, SmoothRule, check_speed
 # By whether the transition is exponential, and the limit.
 _LIMITS = {
     (False, "fast"): "the speed has run to the threshold limit. The transition is a step, so its "
-    "speed is arbitrary and the standard errors take it as known. Use {sharp}.",
+    "speed is arbitrary and the standard errors take it as known. Use {sharp}, with trim={trim:g}.",
     (False, "slow"): "the speed has run to zero, towards linearity. Over the sample the transition "
     "is all but a straight line, so the regimes' coefficients are extrapolations. Use {linear} if "
     "test_linearity does not reject; otherwise give a speed, or try the other transition.",
@@ -59,10 +59,10 @@ class SmoothModel(ThresholdModel[ResultsT]):
         return results
 
 
-def _sequence(ratios: FloatArray, pvalues: Any) -> dict[str, float]:
+def _sequence(powers: list[int], ratios: FloatArray, pvalues: Any) -> dict[str, float]:
     """As a test's details, from the highest power down."""
     figures = {"F": ratios, "p-value": pvalues}
-    return {f"{k}, power {p}": float(v[p]) for p in POWERS[::-1] for k, v in figures.items()}
+    return {f"{k}, power {p}": float(v[p]) for p in powers[::-1] for k, v in figures.items()}
 
 
 class SmoothResults(ThresholdResults):
@@ -110,7 +110,8 @@ class SmoothResults(ThresholdResults):
     def _profile(self) -> tuple[FloatArray, FloatArray]:
         landscape = locations.fitted_landscape(self._spec, self._structure)
         transition = self._spec.rule.transition(self._structure)
-        return locations.location_profile(landscape, transition, self.bse[-1])
+        error = np.sqrt(self.scale * self.normalized_cov_params[-1, -1])
+        return locations.location_profile(landscape, transition, error)
 
     @property
     def profile(self) -> pd.Series:
@@ -160,9 +161,9 @@ class SmoothResults(ThresholdResults):
         Terasvirta's (1994) test: the F of the switching terms times the threshold variable, its
         square and its cube, added to the linear model.
 
-        It is the same for either transition, and with several delays takes the largest F. Its
-        ``details`` hold his sequence: for each power, the F in the regression that ends with it.
-        For a gap it presumes stationarity, and the regression gets a constant unless
+        At one lag order it is the same for either transition. With several delays it takes the
+        largest F. Its ``details`` hold his sequence: for each power, the F in the regression that
+        ends with it. For a gap it presumes stationarity, and the regression gets a constant unless
         ``trend="n"``.
 
         Parameters
@@ -192,12 +193,13 @@ class SmoothResults(ThresholdResults):
         words = "the model is linear", "its coefficients move with the threshold variable"
         hypotheses = Hypotheses(f"Linearity, {'sup-' * (len(delays) > 1)}F", *words)
         (ratios, robust), key = (held := self._expanded()).observed
+        expansion = held.expansions[key]
         if method == "asymptotic":
-            degrees = held.expansions[key].degrees
-            details = _sequence(ratios, stats.f.sf(ratios, *degrees))
+            degrees = expansion.degrees
+            details = _sequence(expansion.present, ratios, stats.f.sf(ratios, *degrees))
             return hypotheses.against_scipy(ratios[0], stats.f(*degrees[:, 0]), details)
         draws = strictest_draws(self._linearity_schemes(held), runner, reps)
-        details = _sequence(ratios, [*map(hypotheses.pvalue, robust, draws.T)])
+        details = _sequence(expansion.present, ratios, [*map(hypotheses.pvalue, robust, draws.T)])
         details.update({"delay": delays[key]} if len(delays) > 1 else {})
         return hypotheses.against_robust(ratios[0], robust[0], draws[:, 0], details)
 
@@ -234,7 +236,8 @@ class SmoothResults(ThresholdResults):
     def _chosen(self, details: Mapping[str, float]) -> str:
         (ratios, _), key = (held := self._expanded()).observed
         tails = stats.f.logsf(ratios, *held.expansions[key].degrees)
-        least = min(POWERS, key=lambda p: (details[f"p-value, power {p}"], tails[p], -ratios[p]))
+        powers = held.expansions[key].present
+        least = min(powers, key=lambda p: (details[f"p-value, power {p}"], tails[p], -ratios[p]))
         return TRANSITIONS[least == 2]
 
     def test_remaining_nonlinearity(
@@ -252,7 +255,8 @@ class SmoothResults(ThresholdResults):
 
         It adds the terms of :meth:`test_linearity` to the regression of the residuals on the
         fitted model's derivatives. It presumes that there is a first transition, and that the
-        threshold variable is stationary.
+        threshold variable is stationary. For a gap, the regression has a constant as in that test,
+        and the gap itself even if the middle regime has no root.
 
         Parameters
         ----------
@@ -296,16 +300,18 @@ class SmoothResults(ThresholdResults):
     def _caveats(self) -> list[str]:
         if not (limit := self._structure["limit"]):
             return []
-        words = _LIMITS[self._spec.rule.exponential, limit].format(**self._simpler_models())
+        words = _LIMITS[self._spec.rule.exponential, limit].format(
+            **self._simpler_models(), trim=self._spec.rule.trim
+        )
         return [f"The fit is on the boundary: {words}"]
 
     def _transition_note(self, test: HypothesisTest) -> str:
         chosen = self._chosen(test.details)
-        pvalues = ", ".join(format_fixed(test.details[f"p-value, power {p}"]) for p in POWERS)
-        return (
-            f"Terasvirta's sequence points to {'an' if chosen[0] == 'e' else 'a'} {chosen} "
-            f"transition (p-values of powers 1 to 3: {pvalues})."
+        pvalues = ((p, test.details.get(f"p-value, power {p}")) for p in POWERS)
+        listed = ", ".join(
+            f"{value:.3f} for power {p}" for p, value in pvalues if value is not None
         )
+        return f"Terasvirta's sequence points to the {chosen} transition (p-values {listed})."
 
     def _report(self) -> Report:
         spec, structure = self._spec, self._structure

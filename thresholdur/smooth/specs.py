@@ -9,7 +9,7 @@ import numpy as np
 from .._types import FloatArray, IndexArray
 from ..estimation.criteria import residual_llf
 from ..estimation.estimates import Estimates, Structure, estimates_of
-from ..estimation.least_squares import Design, Fit, least_squares, require_rows
+from ..estimation.least_squares import PERFECT_FIT, Design, Fit, least_squares, require_rows
 from ..estimation.search import Problem
 from ..estimation.specs.autoregression import Autoregression
 from ..estimation.specs.gap import GapRegression
@@ -17,6 +17,7 @@ from ..estimation.specs.threshold import ThresholdRegression
 from .search import Landscape
 from .transition import SmoothRule
 
+_NOISE = 1e-12  # of the search's SSR, relative to the linear model's
 _STEEP = 10.0  # a speed, in standard deviations of the threshold variable
 
 
@@ -48,7 +49,7 @@ class SmoothRegression(ThresholdRegression):
         problem, optima = self.problem(lags, rows), []
         plan, design, _ = problem
         require_rows(len(design.matrix), len(design.names) + plan.switching + 7)
-        least_squares(design, self.sample.rounding)  # names what is collinear, or a perfect fit
+        linear = least_squares(design, self.sample.rounding)
         for key, delay in enumerate(self.rule.delays):
             landscape = self.landscape(problem, key)
             if refusal := landscape.refusal(self.label(delay)):
@@ -57,26 +58,29 @@ class SmoothRegression(ThresholdRegression):
         (ssr, transition, limit, at_edge), delay = min(optima, key=lambda pair: pair[0].ssr)
         if not math.isfinite(ssr):
             raise ValueError(self._why_singular(problem))
+        if ssr <= _NOISE * linear.ssr:
+            raise ValueError(PERFECT_FIT)
         speed = transition.speed if isinstance(self.rule.speed, str) else self.rule.speed
         return {
             "lags": lags,
             "delay": delay,
             "thresholds": (transition.location,),
-            "cuts": (transition.location,),
+            "cuts": self.rule.cuts((transition.location,), plan.tolerance),
             "speed": speed,
             "limit": limit,
             "at_edge": at_edge,
         }
 
     def _why_singular(self, problem: Problem) -> str:
-        cure = "Use fewer lags or regressors"
+        given = "speed" not in self.rule.estimated
+        cure = "Give another speed, or estimate it" if given else "Use fewer lags or regressors"
         for name, column in problem.design.columns[: problem.plan.switching]:
             if name in self.sample.dummies:
                 rows = min(np.count_nonzero(column != v) for v in (column.min(), column.max()))
                 cure = self.common_cure(name) if rows < 4 else cure
         return (
-            "There is no admissible threshold: at every speed and location the two regimes' "
-            f"regressors are collinear, as beside a dummy for one row. {cure}."
+            "There is no admissible threshold: wherever the transition is tried, the two regimes' "
+            f"regressors are collinear. {cure}."
         )
 
     def masks(self, structure: Structure, rows: slice) -> list[Any]:
@@ -84,6 +88,8 @@ class SmoothRegression(ThresholdRegression):
         return [*self.rule.transition(structure).shares(values)]
 
     def codes(self, structure: Structure, rows: slice) -> IndexArray:
+        if not self.rule.exponential:
+            return super().codes(structure, rows)
         return (self.masks(structure, rows)[1] > 0.5).astype(np.intp)
 
     def likelihood(self, lags: int, rows: slice) -> tuple[float, int]:
@@ -180,10 +186,6 @@ class SmoothGap(GapRegression, SmoothRegression):
     inner_root: bool
 
     @property
-    def selects(self) -> bool:
-        return bool(self.rule.estimated)
-
-    @property
     def extra_parameters(self) -> int:
         return self.equilibrium.estimated
 
@@ -193,6 +195,13 @@ class SmoothGap(GapRegression, SmoothRegression):
 
     def first_regime(self, problem: Problem) -> Design:
         return problem.design.without(["rho"] * (len(self.root_regimes) == 1))
+
+    def linearised(self, structure: Structure, coefs: FloatArray) -> Design:
+        """With the gap itself, which a second transition at any other location would bring."""
+        design, linear = super().linearised(structure, coefs), self.problem_at(structure["lags"])
+        return design.with_columns(
+            design.columns + linear.design.columns[: 2 - len(self.root_regimes)]
+        )
 
     def locate(self, lags: int, rows: slice) -> Structure:
         return {**super().locate(lags, rows), "gap_size": float(self.equilibrium.gap().std())}

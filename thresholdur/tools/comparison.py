@@ -65,7 +65,7 @@ def _estimates(results: Results | RegressionResults, stars: bool) -> Column:
 
 def _structure(results: Results | RegressionResults) -> Column:
     column: Column = {}
-    if hasattr(results, "threshold"):
+    if hasattr(results, "threshold") and "threshold" not in results.model.data.param_names:
         column["Threshold"] = tuple(map(format_number, np.ravel(results.threshold)))
     if isinstance(results, Results) and results._weighting is not None:
         column["Weights"] = ("volatility" if results._weighting.estimated else "given",)
@@ -199,6 +199,8 @@ def compare(
     ]
     for name, fit in zip(names, fits, strict=True):
         outcomes: Tests = {}
+        if isinstance(fit, Results):
+            notes += [f"{name}: {caveat}" for caveat in fit._caveats()]
         if isinstance(fit, Results) and tests:
             outcomes, failures = fit._run_tests(**options)
             notes += [f"{name}: {failure}" for failure in failures]

@@ -15,6 +15,7 @@ def run(recursion, const Py_ssize_t[::1] starts, const double[:, :] shocks,
     cdef Py_ssize_t first = recursion.rule.key_lags[0], second = recursion.rule.key_lags[1]
     cdef Py_ssize_t paths = shocks.shape[0], steps = shocks.shape[1], path, t, j, row, now
     cdef Py_ssize_t depth = max(coefs.shape[1], first, second)
+    cdef double least = recursion.reach[0], most = recursion.reach[1]
     cdef double share, key, low, high, change
     if (np.shape(states) != (paths, steps) or starts.shape[0] != paths or coefs.shape[0] != 2
             or offsets.shape[1] != 2 or np.max(states) >= shares.shape[0] or first < 1 or second < 0
@@ -31,6 +32,7 @@ def run(recursion, const Py_ssize_t[::1] starts, const double[:, :] shocks,
                 row, now = depth + t, min(starts[path] + t, offsets.shape[0] - 1)
                 if states[path, t] < 0:
                     key = y[row - first] - y[row - second] if second else y[row - first]
+                    key = min(max(key, least), most)
                     share = curve(rate * (key - location), exponential).value + 0.5 * (not exponential)
                 else:
                     share = shares[states[path, t]]

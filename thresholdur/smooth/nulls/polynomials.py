@@ -26,17 +26,10 @@ POWERS = (1, 2, 3)
 _COLLINEAR = 1e-7
 
 
-def factors(
-    columns: Sequence[FloatArray], roots: FloatArray | None
-) -> tuple[FloatArray, FloatArray]:
-    """For each sample, the weighted `columns` as rows, and the Cholesky factor of their moments.
-    A column is (rows,) or (rows, samples). A trace of ridge keeps one singular sample from
-    stopping the rest."""
+def stacked(columns: Sequence[FloatArray], roots: FloatArray | None) -> FloatArray:
+    """Weighted, as (samples, columns, rows). A column is (rows,) or (rows, samples)."""
     matrix = np.stack(np.broadcast_arrays(*(values.T for values in columns)), axis=1)
-    if roots is not None:
-        matrix *= roots
-    moments = matrix @ matrix.swapaxes(1, 2)
-    return matrix, np.linalg.cholesky(moments * (1 + 1e-14 * np.eye(len(columns))))
+    return matrix if roots is None else matrix * roots
 
 
 def _products(switching: Sequence[FloatArray], keys: FloatArray) -> Iterator[FloatArray]:
@@ -69,7 +62,7 @@ class Expansion:
                 kept.append(place)
         require_rows(len(keys), null.shape[1] + len(POWERS) * count + 2)
         powers = np.equal.outer(POWERS, np.array(kept) // count + 1)
-        if not powers.any(axis=1).all():
+        if not kept:
             raise ValueError(
                 "The powers of the threshold variable add nothing to the regressors, so there is "
                 "nothing to test; leave its powers out of exog."
@@ -77,11 +70,16 @@ class Expansion:
         return cls(tuple(kept), 1.0 * powers, basis[:, null.shape[1] :], len(keys) - null.shape[1])
 
     @property
+    def present(self) -> list[int]:
+        """The powers that add something; if only a constant switches, the first may not."""
+        return [power for power, row in zip(POWERS, self.powers, strict=True) if row.any()]
+
+    @property
     def degrees(self) -> FloatArray:
         """Of the numerator and denominator of each of the `ratios`."""
         counts = self.powers.sum(axis=1)
         left = self.df_null - counts.cumsum()
-        return np.array([np.r_[counts.sum(), counts], np.r_[left[-1], left]])
+        return np.array([np.r_[counts.sum(), counts.clip(1)], np.r_[left[-1], left]])
 
     def ratios(
         self, effects: FloatArray, variances: FloatArray, null_ssr: FloatArray
@@ -95,13 +93,14 @@ class Expansion:
         gains, noise = effects**2 @ self.powers.T, variances @ self.powers.T
         left, (counts, df) = null_ssr[:, None] - gains.cumsum(axis=1), self.degrees
         gains, noise = (np.c_[values.sum(axis=1), values] for values in (gains, noise))
+        noise[noise == 0] = 1  # of a power that is not present
         return np.stack([gains / counts / (np.c_[left[:, -1], left] / df), gains / noise], axis=1)
 
 
 def _robust(ratios: Sequence[FloatArray]) -> FloatArray:
     """In each sample, the forms for the threshold variable whose F of all powers is largest."""
-    stacked = np.array(ratios)
-    return stacked[stacked[:, :, 0, 0].argmax(axis=0), np.arange(stacked.shape[1]), 1]
+    every = np.array(ratios)
+    return every[every[:, :, 0, 0].argmax(axis=0), np.arange(every.shape[1]), 1]
 
 
 @dataclass(frozen=True)
@@ -174,10 +173,9 @@ class RebuiltSeries(KernelTask):
         for (delay, _), expansion in zip(null.key_lags, self.expansions, strict=True):
             products = [*_products(linear[: self.switching], shifted(y, delay, rows))]
             columns = [*linear, *(products[place] for place in expansion.kept), change(y, 0, rows)]
-            matrix, factor = factors(columns, null.roots)
-            added = np.linalg.inv(factor)[:, len(linear) :] @ matrix
-            effects = factor[:, -1, len(linear) :]
-            squares = (effects[:, None] @ added)[:, 0] ** 2
-            variances = (added[:, :-1] ** 2 @ squares[:, :, None])[:, :, 0]
+            basis, factor = np.linalg.qr(stacked(columns, null.roots).swapaxes(1, 2))
+            added, effects = basis[:, :, len(linear) :], factor[:, len(linear) :, -1]
+            squares = np.einsum("stj,sj->st", added, effects) ** 2
+            variances = (squares[:, None] @ added[:, :, :-1] ** 2)[:, 0]
             ratios.append(expansion.ratios(effects[:, :-1], variances, squares.sum(axis=1)))
         return _robust(ratios)

@@ -27,7 +27,7 @@ from ...inference.resampling import (
 from ...inference.roots import Roots, sweep_operator
 from ...inference.runner import Runner
 from ..specs import SmoothGap
-from .polynomials import factors
+from .polynomials import stacked
 
 
 def _kruse(fit: Roots) -> FloatArray:
@@ -71,8 +71,10 @@ def statistics(
         powers[power] = powers[power - 1] * lagged
     columns = [*fixed.T, *lagged_changes(gaps, lags, rows).values()]
     columns += [*map(powers.__getitem__, form.powers), change(gaps, 0, rows)]
-    factor = factors(columns, None if roots is None else roots[rows])[1]
-    factor = factor[:, -count - 1 :, -count - 1 :]
+    matrix = stacked(columns, None if roots is None else roots[rows])
+    # A trace of ridge keeps one singular sample from stopping the rest.
+    moments = matrix @ matrix.swapaxes(1, 2) * (1 + 1e-14 * np.eye(len(columns)))
+    factor = np.linalg.cholesky(moments)[:, -count - 1 :, -count - 1 :]
     swept = sweep_operator(np.einsum("sik,sjk->ijs", factor, factor), count)
     coefs, df_resid = swept[:count, count], len(fixed) - len(columns) + 1
     fit = Roots(coefs, -swept[:count, :count], swept[count, count], coefs, df_resid)
