@@ -191,9 +191,9 @@ def test_a_time_index_runs_on():
 
 
 def test_a_path_that_runs_away_is_refused():
-    results = tur.SmoothAdjustment(tur.load_macro()["realint"], speed=0.002).fit()
+    results = tur.SmoothAR(ar1(np.random.default_rng(0), 200, 1.03), speed=0.01).fit()
     with pytest.raises(ValueError, match="paths explode"):
-        results.irf(12, shock=40, reps=0)
+        results.forecast(300, reps=9)
 
 
 def test_a_slow_fit_is_not_extrapolated_and_says_so_in_a_comparison():

@@ -64,8 +64,9 @@ class SmoothAdjustmentResults(SmoothResults, GapResults):
         """
         Periods for the gap to halve after one shock, from equilibrium and with no later shocks.
 
-        It allows for the lags. Later shocks carry a small gap to where adjustment is faster, so
-        that :meth:`irf`, which averages over them, halves sooner.
+        It allows for the lags, and extrapolates the transition to a shock of any size. Later shocks
+        carry a small gap to where adjustment is faster, so that :meth:`irf`, which averages over
+        them, halves sooner.
 
         Parameters
         ----------

@@ -88,10 +88,11 @@ def blended(
     transition = spec.rule.transition(structure)
     recursion = SmoothRecursion(**vars(sharp), transition=transition)
     if not spec.outside:
-        if structure["limit"] == "slow":  # a line or parabola that would soon be explosive
-            (recent, earlier), y = sharp.rule.key_lags, sharp.series[:, 0]
-            seen = y[earlier - recent :] - y[: recent - earlier] if earlier else y
-            recursion.reach = seen.min(), seen.max()
+        # Extrapolated, a transition that is far from complete soon makes the paths explode.
+        (recent, earlier), y = sharp.rule.key_lags, sharp.series[:, 0]
+        seen = y[earlier - recent :] - y[: recent - earlier] if earlier else y
+        seen = np.r_[seen, structure["reach"]]
+        recursion.reach = seen.min(), seen.max()
         return recursion
     rows, known = spec.rows(structure["lags"]), known_rows(spec, structure, ahead)
     values = ahead.delayed(structure["delay"], known)

@@ -60,6 +60,7 @@ class SmoothRegression(ThresholdRegression):
             raise ValueError(self._why_singular(problem))
         if ssr <= _NOISE * linear.ssr:
             raise ValueError(PERFECT_FIT)
+        keys = problem.keys[self.rule.delays.index(delay)]
         speed = transition.speed if isinstance(self.rule.speed, str) else self.rule.speed
         return {
             "lags": lags,
@@ -67,6 +68,7 @@ class SmoothRegression(ThresholdRegression):
             "thresholds": (transition.location,),
             "cuts": self.rule.cuts((transition.location,), plan.tolerance),
             "speed": speed,
+            "reach": (float(keys.min()), float(keys.max())),
             "limit": limit,
             "at_edge": at_edge,
         }
@@ -90,7 +92,8 @@ class SmoothRegression(ThresholdRegression):
     def codes(self, structure: Structure, rows: slice) -> IndexArray:
         if not self.rule.exponential:
             return super().codes(structure, rows)
-        return (self.masks(structure, rows)[1] > 0.5).astype(np.intp)
+        # At the greatest speed, a row has a weight of a half up to rounding.
+        return (self.masks(structure, rows)[1] > 0.5 + 1e-6).astype(np.intp)
 
     def likelihood(self, lags: int, rows: slice) -> tuple[float, int]:
         design = self.design(self.locate(lags, rows), rows)
