@@ -191,7 +191,8 @@ def test_a_time_index_runs_on():
 
 
 def test_a_path_that_runs_away_is_refused():
-    results = tur.SmoothAR(ar1(np.random.default_rng(0), 200, 1.03), speed=0.01).fit()
+    y = ar1(np.random.default_rng(0), 200, 1.03)
+    results = tur.SmoothAR(y, LOGISTIC[:200], speed=1, switching=["const"]).fit()
     with pytest.raises(ValueError, match="paths explode"):
         results.forecast(300, reps=9)
 
