@@ -31,6 +31,7 @@ def outcome(owner, name, **arguments):
             return value
         parameters = inspect.signature(value).parameters
         options = {key: v for key, v in {**QUICK, **arguments}.items() if key in parameters}
+        options.update({"reps": 19} if name == "granger_tests" else {})  # among its **options
         named = (p for p in parameters.values() if p.kind not in (p.VAR_POSITIONAL, p.VAR_KEYWORD))
         required = {p.name for p in named if p.default is p.empty}
         return value(**options) if required <= set(options) else None
