@@ -140,7 +140,7 @@ class Landscape:
         if not isinstance(rule.speed, str):
             rates = [Transition.at_speed(rule.exponential, rule.speed, 0).rate * self.scale] * 2
         elif rule.exponential:
-            rates = [_SLOWEST, 1.5 * self._narrowest(locations).max()]
+            rates = [_SLOWEST, 1.5 * float(self._narrowest(locations).max())]
         else:  # a steeper transition would part values that differ by rounding alone
             rates = [_SLOWEST, min(_STEEPEST, 0.1 / self.tolerance)]
         return np.array([*rates, *locations[[0, -1]]])
