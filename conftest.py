@@ -16,7 +16,7 @@ settings.load_profile("seeded")
 
 
 def pytest_collection_finish():
-    """Or the collector walks every module and test over and over, a tenth of the run."""
+    """Or the collector walks every module and test over and over."""
     gc.freeze()
     gc.set_threshold(50_000)
 

@@ -14,7 +14,6 @@ from statsmodels.tools.sm_exceptions import ValueWarning
 import thresholdur as tur
 from replication import asymmetric as paper
 from replication.tools import study
-from thresholdur.asymmetric.adjustment import _phi
 from thresholdur.asymmetric.ecm_nulls import Symmetry, symmetric_systems
 from thresholdur.estimation.least_squares import Design
 from thresholdur.inference.nulls import gap as gap_nulls
@@ -228,7 +227,7 @@ def test_bootstraps_with_controls_equal_fitting_their_samples(conditional, regim
     refit = fits(*levels.T)[1]
     assert statistic == pytest.approx(guarded(refit.test_symmetry(reps=19, equation="y")), rel=1e-6)
     assert np.allclose(np.diff(levels[:, 1]), np.diff(data["x"])) == conditional
-    task = gap_nulls.unit_root_bootstrap(first._spec, 2, OfRoots(_phi))
+    task = gap_nulls.unit_root_bootstrap(first._spec, 2, OfRoots(Roots.f_zero))
     statistic, levels = first_replication(task)
     assert statistic == pytest.approx(fits(*levels.T)[0].test_cointegration(reps=19).statistic)
 
@@ -253,7 +252,7 @@ def test_single_equation_bootstraps_equal_fitting_their_samples(options):
     assert statistic == pytest.approx(guarded(refit.test_symmetry(reps=19)))
     if "attractor" not in options:
         results = tur.EndersSiklos(data.y, data[["x", "z"]], lags=2, **options).fit()
-        task = gap_nulls.unit_root_bootstrap(results._spec, 2, OfRoots(_phi))
+        task = gap_nulls.unit_root_bootstrap(results._spec, 2, OfRoots(Roots.f_zero))
         statistic, levels = first_replication(task)
         refit = tur.EndersSiklos(levels[:, 0], levels[:, 1:], lags=2, **options).fit()
         assert statistic == pytest.approx(refit.test_cointegration(reps=19).statistic)

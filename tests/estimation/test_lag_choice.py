@@ -10,12 +10,11 @@ from hypothesis import strategies as st
 
 import thresholdur as tur
 from thresholdur._ext.breaks.fitter import draw_paths
-from thresholdur.asymmetric.adjustment import _phi
 from thresholdur.asymmetric.ecm_nulls import Symmetry, symmetric_systems
 from thresholdur.breaks.nulls import bootstrap
 from thresholdur.inference.nulls import gap as gap_nulls
 from thresholdur.inference.resampling import with_random_signs
-from thresholdur.inference.roots import Guarded, OfRoots
+from thresholdur.inference.roots import Guarded, OfRoots, Roots
 from thresholdur.tar import inference as tar
 from thresholdur.tarsur import inference as tarsur
 
@@ -94,7 +93,7 @@ def assert_refits_agree(statistics, fits, statistic):
 )
 def test_gap_replications_equal_fitting_their_samples(options):
     model = tur.EndersSiklos(Y, X, **options, **MAIC)
-    task = gap_nulls.unit_root_bootstrap(model._spec, model.fit().lags, OfRoots(_phi))
+    task = gap_nulls.unit_root_bootstrap(model._spec, model.fit().lags, OfRoots(Roots.f_zero))
     statistics, weights = replications(task)
     samples = [twins.system_sample(task.fitted.null, signs) for signs in twins.unpack(weights)]
     fits = [tur.EndersSiklos(*levels.T, **options, **MAIC).fit() for levels in samples]

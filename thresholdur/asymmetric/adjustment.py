@@ -111,10 +111,6 @@ def symmetry_verdict(test: HypothesisTest) -> str:
     return "symmetric adjustment is not rejected"
 
 
-def _phi(roots: Roots) -> FloatArray:
-    return roots.wald_zero() / 2
-
-
 def more_negative_ratio(roots: Roots) -> FloatArray:
     return roots.t_ratios().min(axis=0)
 
@@ -146,7 +142,7 @@ class AdjustmentResults(GapResults):
         self, name: str, null: str, alternative: str, statistic: Any, *options: Any
     ) -> HypothesisTest:
         """Phi or a t-ratio; `options` are those of every test."""
-        choices: dict[str, Any] = {"phi": ("Phi", _phi, _reverting_phi, "upper")}
+        choices: dict[str, Any] = {"phi": ("Phi", Roots.f_zero, _reverting_phi, "upper")}
         for key, (label, ratio) in self._ratios.items():
             choices[key] = label, ratio, partial(_reverting_ratio, ratio), "lower"
         chosen = _options.choice(statistic, "statistic", tuple(choices))

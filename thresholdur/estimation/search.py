@@ -44,6 +44,11 @@ class Problem(NamedTuple):
     design: Design  # the linear model: switching columns, common columns, response
     keys: list[FloatArray]
 
+    @property
+    def switching(self) -> Design:
+        """The switching columns alone."""
+        return self.design.without(self.design.names[self.plan.switching :])
+
     def with_plan(self, **changes: Any) -> Problem:
         return self._replace(plan=self.plan._replace(**changes))
 

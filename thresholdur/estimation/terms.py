@@ -83,6 +83,11 @@ def shifts_level(values: FloatArray) -> bool:
     return bool(sums @ sums > 0.005 * len(values) ** 2 * (centred @ centred) and np.ptp(values))
 
 
+def marked_rows(dummy: FloatArray) -> int:
+    """How many have the rarer of its two values."""
+    return min(int(np.count_nonzero(dummy != edge)) for edge in (dummy.min(), dummy.max()))
+
+
 def is_pulse(values: FloatArray) -> bool:
     """Whether it differs from a constant in one row alone."""
     return np.count_nonzero(values != np.median(values[:3])) == 1

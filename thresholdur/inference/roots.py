@@ -62,6 +62,10 @@ class Roots:
         """Of a unit root in every regime."""
         return self.wald(np.eye(len(self.coefs)))
 
+    def f_zero(self) -> FloatArray:
+        """`wald_zero` as an F statistic."""
+        return self.wald_zero() / len(self.coefs)
+
     def converge(self, alternating: bool) -> NDArray[np.bool_]:
         """Whether two roots pull the series back. Under regimes set by its level both must, or it
         escapes on one side. Under `alternating` regimes their pooled estimate decides."""

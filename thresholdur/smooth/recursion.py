@@ -89,8 +89,8 @@ def blended(
     recursion = SmoothRecursion(**vars(sharp), transition=transition)
     if not spec.outside:
         # Extrapolated, a transition that is far from complete soon makes the paths explode.
-        (recent, earlier), y = sharp.rule.key_lags, sharp.series[:, 0]
-        seen = y[earlier - recent :] - y[: recent - earlier] if earlier else y
+        lags, y = sharp.rule.key_lags, sharp.series[:, 0]
+        seen = spec.rule.own_keys(y, structure["delay"], slice(max(lags), len(y) + lags[0]))
         seen = np.r_[seen, structure["reach"]]
         recursion.reach = seen.min(), seen.max()
         return recursion

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 
 from .._types import FloatArray, IndexArray
-from ..estimation.criteria import residual_llf
 from ..estimation.estimates import Estimates, Structure, estimates_of
 from ..estimation.least_squares import PERFECT_FIT, Design, Fit, least_squares, require_rows
 from ..estimation.search import Problem
 from ..estimation.specs.autoregression import Autoregression
 from ..estimation.specs.gap import GapRegression
 from ..estimation.specs.threshold import ThresholdRegression
+from ..estimation.terms import marked_rows
 from .search import Landscape
 from .transition import SmoothRule
 
@@ -40,10 +40,8 @@ class SmoothRegression(ThresholdRegression):
         return problem.design
 
     def landscape(self, problem: Problem, key: int) -> Landscape:
-        plan, design, keys = problem
-        switching = design.without(design.names[plan.switching :])
-        fixed = self.first_regime(problem)
-        return Landscape.of(self.rule, fixed, switching, keys[key], plan.tolerance)
+        fixed, keys = self.first_regime(problem), problem.keys[key]
+        return Landscape.of(self.rule, fixed, problem.switching, keys, problem.plan.tolerance)
 
     def locate(self, lags: int, rows: slice) -> Structure:
         problem, optima = self.problem(lags, rows), []
@@ -76,10 +74,9 @@ class SmoothRegression(ThresholdRegression):
     def _why_singular(self, problem: Problem) -> str:
         given = "speed" not in self.rule.estimated
         cure = "Give another speed, or estimate it" if given else "Use fewer lags or regressors"
-        for name, column in problem.design.columns[: problem.plan.switching]:
-            if name in self.sample.dummies:
-                rows = min(np.count_nonzero(column != v) for v in (column.min(), column.max()))
-                cure = self.common_cure(name) if rows < 4 else cure
+        for name, column in problem.switching.columns:
+            if name in self.sample.dummies and marked_rows(column) < 4:
+                cure = self.common_cure(name)
         return (
             "There is no admissible threshold: wherever the transition is tried, the two regimes' "
             f"regressors are collinear. {cure}."
@@ -96,9 +93,8 @@ class SmoothRegression(ThresholdRegression):
         return (self.masks(structure, rows)[1] > 0.5 + 1e-6).astype(np.intp)
 
     def likelihood(self, lags: int, rows: slice) -> tuple[float, int]:
-        design = self.design(self.locate(lags, rows), rows)
-        resid = least_squares(design, self.sample.rounding).resid
-        return residual_llf(resid, design.roots), len(design.names) + len(self.rule.estimated)
+        llf, count = super().likelihood(lags, rows)
+        return llf, count + len(self.rule.estimated)
 
     def effect(self, structure: Structure, coefs: dict[str, float]) -> FloatArray:
         """By row, what the second regime predicts less what the first does."""

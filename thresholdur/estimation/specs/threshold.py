@@ -12,6 +12,7 @@ from ..estimates import Estimates, Structure
 from ..least_squares import Design
 from ..regimes import OUTSIDE, RegimeRule
 from ..search import Problem, Profile, regime_codes, search, tie_tolerance
+from ..terms import marked_rows
 from .base import Regression
 
 
@@ -116,7 +117,7 @@ class ThresholdRegression(Regression):
     def _why_inadmissible(self, problem: Problem) -> str:
         plan, values, label = problem.plan, problem.keys[0], self.split_label()
         for name, column in problem.design.columns[: plan.switching]:
-            odd = min(np.count_nonzero(column != edge) for edge in (column.min(), column.max()))
+            odd = marked_rows(column)
             if name in self.sample.dummies and odd < 2 * plan.regimes:
                 return (
                     f"There is no admissible threshold: the dummy {name} marks {odd} row(s), too "

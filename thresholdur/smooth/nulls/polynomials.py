@@ -117,10 +117,9 @@ class HeldRegressors(KernelTask):
     def of(
         cls, null: Design, problem: Problem, power: float = FIXED_REGRESSOR_POWER
     ) -> HeldRegressors:
-        plan, design, keys = problem
         basis, response = basis_of(null), weigh(null.response, null.roots)
-        switching = design.without(design.names[plan.switching :])
-        expansions = [Expansion.of(basis, switching, values) for values in keys]
+        switching = problem.switching
+        expansions = [Expansion.of(basis, switching, values) for values in problem.keys]
         return cls(basis, expansions, response - basis @ (response @ basis), power)
 
     def _ratios(self, responses: FloatArray) -> list[FloatArray]:

@@ -47,13 +47,9 @@ def _ratio(fit: Roots) -> FloatArray:
     return fit.t_ratios()[0]
 
 
-def _joint(fit: Roots) -> FloatArray:
-    return fit.wald_zero() / 2
-
-
 FORMS = {
     "kss": Form("KSS t", (3,), _ratio, "lower"),
-    "sollis": Form("Sollis F", (3, 4), _joint, "upper"),
+    "sollis": Form("Sollis F", (3, 4), Roots.f_zero, "upper"),
     "kruse": Form("Kruse tau", (3, 2), _kruse, "upper"),
 }
 
