@@ -14,7 +14,10 @@ from . import (
     asymmetric,
     breaks,
     cointegration,
+    forecast_tests,
     forecasts,
+    half_lives,
+    identified,
     smooth,
     tar,
     tarsur,
@@ -154,6 +157,9 @@ GRIDS: dict[str, Callable[..., str]] = {
     "weighted_power": weights.power_table,
     "weighted_momentum": weights.momentum_table,
     "pass_through": transmission.band_table,
+    "half_lives": half_lives.coverage_table,
+    "identified": identified.coverage_table,
+    "forecast_tests": forecast_tests.rate_table,
 }
 # Each takes the number of samples. The slowest come first, to finish together in parallel.
 SIMULATIONS: dict[str, Callable[[int], str]] = {

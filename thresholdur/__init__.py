@@ -23,6 +23,7 @@ from .datasets import load_macro
 from .dynamics.evaluation import ForecastComparison
 from .dynamics.forecasts import Prediction
 from .inference.hypothesis import HypothesisTest
+from .report.frames import TableFrame
 from .smooth.adjustment import SmoothAdjustment, SmoothAdjustmentResults
 from .smooth.autoregression import SmoothAR, SmoothARResults
 from .smooth.simulators import simulate_star
@@ -75,6 +76,7 @@ __all__ = [
     "TARSUR",
     "TARSURProcess",
     "TARSURResults",
+    "TableFrame",
     "ThresholdAR",
     "ThresholdARResults",
     "ThresholdCointegration",

@@ -18,6 +18,7 @@ from ..base.model import Model, ResultsT
 from ..base.results import Results
 from ..data.reading import require_variation
 from ..dynamics.fitted import Shocks
+from ..dynamics.half_lives import Deviation
 from ..inference.battery import Tests
 from ..inference.diagnostics import Residuals
 from ..inference.hypothesis import Hypotheses, HypothesisTest
@@ -350,6 +351,13 @@ class MixtureResults(Results):
         reverted = rng.random((self.nobs, 1)) < self._observed[:, [2]]
         errors = np.where(reverted, *self._regime_errors()[::-1])
         return errors - errors.mean(axis=0)
+
+    def _wild_parts(self) -> FloatArray | None:
+        return self._shock_pool(np.random.default_rng(0))[None]
+
+    def _deviation(self, equation: str | None) -> Deviation:
+        """The regime is drawn afresh in every period."""
+        return replace(super()._deviation(equation), regimes=())
 
     def plot_probabilities(self, fig: Any = None) -> Any:
         """Plot the series, and below it the probabilities of the mean-reverting regime."""

@@ -10,6 +10,7 @@ from .._ext.acr.likelihoods import simulate_garch
 from .._types import FloatArray, IndexArray
 from ..data.reading import read_sample
 from ..data.sample import Sample
+from ..dynamics.half_lives import Deviation
 from ..inference.battery import Battery, Tests
 from ..inference.diagnostics import Residuals
 from ..inference.hypothesis import SIGNIFICANCE, Hypotheses, HypothesisTest
@@ -108,6 +109,13 @@ class ACRGarchResults(ExtensionResults):
     def _shock_pool(self, rng: np.random.Generator) -> FloatArray:
         pool = super()._shock_pool(rng)
         return pool / pool.std()
+
+    def _wild_parts(self) -> None:
+        """Signs would leave the variance's path as it is."""
+
+    def _deviation(self, equation: str | None) -> Deviation:
+        """A shock of one standard deviation is no surprise to the variance."""
+        return replace(super()._deviation(equation), delay=1, errors=3.0)
 
     def _recursion(self, ahead: Sample) -> _VarianceRecursion:
         mean = self._structure["mean"]

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from .._types import FloatArray
+from ..base.entries import long_run_entries
 from ..data.sample import Sample
 from ..dynamics.recursion import Recursion, Rule
 from ..estimation.criteria import COUNTING, criteria, gaussian_llf
@@ -15,6 +16,8 @@ from ..estimation.terms import shifted
 from ..inference.battery import Battery, TestMethods, Tests, growth_notes
 from ..inference.hypothesis import SIGNIFICANCE, Hypotheses, HypothesisTest
 from ..inference.runner import Task
+from ..report.columns import Entry
+from ..report.plots import Guides
 from ..report.tables import Report, frame_table
 from .base import MixtureResults
 from .distance import name_of, pulls_back, root_recursion
@@ -69,6 +72,12 @@ class ACRResults(MixtureResults):
         if spec.distance is not None and self._estimates["beta"] > 0:
             stable &= pulls_back(spec.distance, spec.centred(self._structure))
         return bool(stable) and self.mle_retvals["boundary"] != "unit root"
+
+    def _long_run_entries(self) -> list[Entry]:
+        return long_run_entries({"const": self.attractor})
+
+    def _guides(self) -> Guides:
+        return Guides(np.full(self._spec.sample.nobs, self.attractor))
 
     def _pull(self) -> FloatArray:
         return (self.rho - 1) * shifted(self._spec.centred(self._structure), 1, self._rows)[:, None]

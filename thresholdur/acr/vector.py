@@ -9,6 +9,7 @@ import pandas as pd
 
 from .. import _options
 from .._types import FloatArray
+from ..base.entries import long_run_entries
 from ..base.system_results import SystemResults
 from ..data.reading import read_sample
 from ..data.sample import Sample
@@ -19,6 +20,7 @@ from ..estimation.terms import shifted
 from ..inference.battery import Battery, Tests
 from ..inference.hypothesis import SIGNIFICANCE, Hypotheses, HypothesisTest
 from ..inference.runner import Task
+from ..report.columns import Entry
 from ..report.tables import Report
 from .base import NO_THEORY, ExtensionResults, MixtureModel
 from .mixture import twice_the_gain
@@ -83,6 +85,23 @@ class VectorACRResults(SystemResults, ExtensionResults):
     def _lag_coefs(self) -> FloatArray:
         size = len(self._spec.names)
         return self._parts[2].reshape(size, self.lags, size).swapaxes(0, 1)
+
+    def _terms(self) -> list[tuple[str | None, str]]:
+        series, terms = self._spec.names, {}
+        for name in series:
+            terms.update({f"{term}.{name}": (name, term) for term in ("adjustment", "sigma2")})
+            lagged = (f"diff.{other}.L{j + 1}" for other in series for j in range(self.lags))
+            terms.update({f"{name}.{term}": (name, term) for term in lagged})
+        return [terms.get(name, (None, name)) for name in self._estimates.names]
+
+    def _gap_weights(self) -> FloatArray:
+        return self._parts[1]
+
+    def _long_run_entries(self) -> list[Entry]:
+        own, *others = vector = self._parts[1]
+        terms = {"const": vector @ np.broadcast_to(self._structure["mean"], len(vector))}
+        terms.update(zip(self._spec.names[1:], np.negative(others), strict=True))
+        return long_run_entries({name: value / own for name, value in terms.items() if own})
 
     def _pull(self) -> FloatArray:
         levels = shifted(self._spec.sample.endog - self._structure["mean"], 1, self._rows)

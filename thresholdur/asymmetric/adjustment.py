@@ -26,7 +26,9 @@ from ..inference.nulls.equation import f_ratio
 from ..inference.nulls.gap import equal_roots_test, unit_root_test
 from ..inference.nulls.split_lags import SplitLags
 from ..inference.roots import Roots, RootStatistic
-from ..report.tables import Report, Table, format_fixed, format_number
+from ..report.cells import format_fixed, format_number
+from ..report.symbols import prose
+from ..report.tables import Report, Table
 
 SYMMETRY = Hypotheses(
     "Symmetry, F", "adjustment is as fast in both regimes", "adjustment differs between the regimes"
@@ -263,7 +265,8 @@ class AdjustmentResults(GapResults):
         rows = [["Dickey-Fuller", format_number(fit.params[0]), *figures]]
         rows.append(["This model", "", "", format_fixed(own["aic"]), format_fixed(own["bic"])])
         linear = Report(
-            tables=[Table(rows, ["Linear rival", "rho", "t", "AIC", "BIC"])], notes=[COUNTING]
+            tables=[Table(rows, ["Linear rival", prose("rho", greek=True), "t", "AIC", "BIC"])],
+            notes=[COUNTING],
         )
         unsplit = ["split=True has no effect, as there are no lags."]
         linear += Report(notes=unsplit * (self._spec.split and not self.lags))

@@ -1,5 +1,6 @@
 """A fitted asymmetric error-correction system and its tests."""
 
+import itertools
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property, partial
@@ -12,12 +13,12 @@ from statsmodels.regression.linear_model import RegressionResults
 
 from .. import _options
 from .._types import FloatArray
+from ..base.entries import Placed, long_run_entries
 from ..base.system_results import SystemResults
 from ..base.threshold_results import ThresholdResults
 from ..data.sample import Sample
 from ..dynamics.fitted import Propagator
 from ..dynamics.pass_through import Transmission
-from ..estimation.least_squares import leverage
 from ..estimation.specs.gap import GapRegression
 from ..estimation.terms import shifted
 from ..inference.battery import Battery, TestMethods, Tests
@@ -27,7 +28,9 @@ from ..inference.nulls.equation import RestrictedEquation
 from ..inference.nulls.series import robust_wald
 from ..inference.resampling import wild_scales
 from ..inference.roots import Guarded
-from ..report.tables import Report, Table, format_fixed
+from ..report.cells import format_fixed
+from ..report.columns import Entry
+from ..report.tables import Report, Table
 from .adjustment import SYMMETRY, adjustment_facts, paper_note, symmetry_verdict
 from .ecm_dynamics import AlongPath, given_regressors, recursion, shock_weights, transmission
 from .ecm_nulls import Symmetry, observed_system, symmetric_systems
@@ -52,6 +55,7 @@ class AsymmetricECMResults(SystemResults, ThresholdResults, TransmissionResults)
     _spec: ErrorCorrection
     _kept = (*SystemResults._kept, *ThresholdResults._kept)
     _title = "Asymmetric error-correction results"
+    _identifies = "the series are cointegrated and adjustment is asymmetric"
 
     @property
     def _search(self) -> GapRegression:
@@ -180,11 +184,23 @@ class AsymmetricECMResults(SystemResults, ThresholdResults, TransmissionResults)
         return transmission(spec, coefs, self._structure, variable, shares)
 
     def _wild_parts(self) -> FloatArray:
-        pull = leverage(self._spec.designs(self._structure, self._rows)[0])
+        pull = self._spec.leverage(self._structure)
         resid = wild_scales(self._resid.reshape(self.nobs, -1), pull[:, None])
         own = np.zeros_like(resid)
         own[:, 0] = resid @ shock_weights(self._sigma)
         return np.array([own, resid - own])
+
+    def _gap_weights(self) -> FloatArray:
+        return self._search.equilibrium.weights(self._structure["long_run"])[
+            : len(self._spec.names)
+        ]
+
+    def _long_run_entries(self) -> list[Entry]:
+        return long_run_entries(self._search.equilibrium.solved(self._structure["long_run"]))
+
+    def _attractor_path(self) -> FloatArray | None:
+        own = self._gap_weights()[0]
+        return self._spec.sample.endog - np.asarray(self.gap) / own if own else None
 
     def _profile_test(self) -> None:
         """The search is on the gap's own regression, whose test belongs to EndersSiklos."""
@@ -323,19 +339,21 @@ class AsymmetricECMResults(SystemResults, ThresholdResults, TransmissionResults)
         >>> model.fit().lag_tests().shape
         (12, 2)
         """
+        tests = self._lag_tests(method=method, reps=reps, rng=rng, n_jobs=n_jobs, progress=progress)
+        index = pd.MultiIndex.from_tuples(tests, names=["test", "variable", "equation"])
+        return pd.DataFrame(
+            [(t.statistic, t.pvalue) for t in tests.values()], index, ["F", "pvalue"]
+        )
+
+    def _lag_tests(self, **options: Any) -> dict[tuple[str, str, str], HypothesisTest]:
         kinds: dict[str, Any] = {"Granger causality": self.test_granger_causality}
         if self._spec.split:
             kinds["Lag symmetry"] = self.test_lag_symmetry
             kinds["Cumulative symmetry"] = self.test_cumulative_symmetry
-        levels = {"test": kinds, "variable": self._spec.variables, "equation": self._spec.names}
-        index = pd.MultiIndex.from_product([*levels.values()], names=[*levels])
+        keys = list(itertools.product(kinds, self._spec.variables, self._spec.names))
         if self._tests_current_changes and not self.lags:
-            index = index[
-                [bool(self._orders(v, kind != "Granger causality")) for kind, v, _ in index]
-            ]
-        options = {"method": method, "reps": reps, "rng": rng, "n_jobs": n_jobs}
-        tests = [kinds[kind](*pair, **options, progress=progress) for kind, *pair in index]
-        return pd.DataFrame([(t.statistic, t.pvalue) for t in tests], index, ["F", "pvalue"])
+            keys = [key for key in keys if self._orders(key[1], key[0] != "Granger causality")]
+        return {key: kinds[key[0]](*key[1:], **options) for key in keys}
 
     @property
     def _tests_current_changes(self) -> bool:
@@ -353,11 +371,26 @@ class AsymmetricECMResults(SystemResults, ThresholdResults, TransmissionResults)
         return adjustment_facts(self._search) + Report(notes=[equation]) + super()._report()
 
     def _lag_table(self, _: Tests, **options: Any) -> Table:
-        table = self.lag_tests(**options).assign(law=self.lag_tests("asymptotic")["pvalue"])
-        rows = [[*labels, *map(format_fixed, figures)] for labels, *figures in table.itertuples()]
-        law = "paper's" if self._weighting is None else "F law"
-        header = ["Test of lags", "of variable", "in equation", "F", "p-value", law]
-        return Table(rows, header, labels=(0, 1, 2))
+        tests, by_law = self._lag_tests(**options), self._lag_tests(method="asymptotic")
+        rows: dict[tuple[str, str], list[str]] = {}
+        for key, test in tests.items():
+            figures = test.statistic, test.pvalue, by_law[key].pvalue
+            rows.setdefault(key[:2], [f"{key[0]} of {key[1]}"]).extend(map(format_fixed, figures))
+        heads = ["F", "p-value", "paper's" if self._weighting is None else "F law"]
+        above = ["", *(self._words.change(name) for name in self._spec.names for _ in heads)]
+        header = ["Test of lags", *heads * len(self._spec.names)]
+        return Table([*rows.values()], header, above=() if self._spec.single else above)
+
+    def _placed(self, tests: Tests) -> list[Placed]:
+        equations = {f"Symmetry of {name}, F": name for name in self._spec.names}
+        return [
+            Placed(t, "Symmetry, F", "", equations[t.name]) if t.name in equations else Placed(t)
+            for t in tests.values()
+        ]
+
+    def _further_tests(self, tests: Tests, **options: Any) -> list[Placed]:
+        found = self._lag_tests(**options) if self.lags or self._tests_current_changes else {}
+        return [Placed(test, f"{kind} of ", *pair) for (kind, *pair), test in found.items()]
 
     def _battery(self) -> Battery:
         def by_equation_too(test: Callable[..., HypothesisTest]) -> TestMethods:

@@ -11,9 +11,10 @@ from .._types import Columns, FloatArray
 from ..data.sample import Sample
 from ..estimation.estimates import Structure
 from ..estimation.least_squares import Design, require_rows
+from ..estimation.specs.base import Equations
 from ..estimation.specs.gap import GapRegression
 from ..estimation.specs.system import System
-from ..estimation.terms import by_sign, change, on_rows
+from ..estimation.terms import by_sign, change, on_rows, shifted
 
 Coefs = dict[str, FloatArray]  # each term's coefficient in every equation
 
@@ -126,8 +127,21 @@ class ErrorCorrection(System):
 
     def designs(self, structure: Structure, rows: slice, symmetric: bool = False) -> list[Design]:
         """With a single coefficient on the gap, if `symmetric`."""
-        roots, lags = self.gap.root_columns(structure, rows), structure["lags"]
-        columns = self.constant + ([("rho", roots[0][1][0])] if symmetric else roots)
+        roots = self.gap.root_columns(structure, rows)
+        roots = [("rho", roots[0][1][0])] if symmetric else roots
+        return self._with_roots(roots, structure["lags"], rows)
+
+    def linear_form(self, structure: Structure) -> Equations:
+        def equations(sample: Sample) -> list[Design]:
+            spec, lags = replace(self, sample=sample, split=False), structure["lags"]
+            rows = slice(self.rows(lags).start, sample.nobs)
+            gap = shifted(self.gap.first_gap(sample), 1, rows)
+            return spec._with_roots([("rho", gap)], lags, rows)
+
+        return equations
+
+    def _with_roots(self, roots: Columns, lags: int, rows: slice) -> list[Design]:
+        columns = self.constant + roots
         for name in self.names:
             columns += self.changes(name, range(1, lags + 1), rows)
         columns += self.given_terms(range(lags + 1), rows)

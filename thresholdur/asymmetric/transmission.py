@@ -11,8 +11,8 @@ from .._types import FloatArray
 from ..base.results import Results
 from ..data.sample import Sample
 from ..dynamics import pass_through
-from ..dynamics.fitted import check_size
-from ..dynamics.pass_through import Transmission, WildRefits
+from ..dynamics.fitted import Refits, check_size
+from ..dynamics.pass_through import Transmission
 from ..inference.runner import Runner, check_reps
 from ..report import plots
 from .dynamic_ols import dynamic_ols
@@ -22,10 +22,6 @@ class TransmissionResults(Results):
     """Results of a model that says how a series follows its regressors."""
 
     def _transmission(self, variable: str, regime: str | None) -> Transmission:
-        raise NotImplementedError
-
-    def _wild_parts(self) -> FloatArray:
-        """As in WildRefits: the residuals, with the size that their leverage has taken."""
         raise NotImplementedError
 
     def _long_run_sample(self) -> Sample:
@@ -42,7 +38,7 @@ class TransmissionResults(Results):
         names = self._spec.sample.stochastic_names
         return names[0 if impulse is None else _options.position(impulse, "impulse", names)]
 
-    def _curves_of(self, experiment: tuple[Any, ...], path: FloatArray) -> FloatArray:
+    def _curves_of(self, experiment: tuple[Any, ...], path: FloatArray, _: Any) -> FloatArray:
         variable, regime, size, steps = experiment
         return self._refit_to(path)._transmission(variable, regime).curves(size, steps)
 
@@ -106,7 +102,7 @@ class TransmissionResults(Results):
             self._require_own_estimates()
             reps = check_size(check_reps(reps), curves.size)
         statistic = partial(self._curves_of, (variable, regime, size, steps))
-        refits = WildRefits(self._dynamics(), self._wild_parts(), statistic, curves.shape)
+        refits = Refits(self._dynamics(), self._wild_parts(), statistic, curves.shape)
         runner = Runner.from_options(rng, n_jobs, progress, prefer="processes")
         return pass_through.table(curves, refits, alpha, reps, runner)
 

@@ -2,6 +2,8 @@
 
 from typing import Any
 
+from statsmodels.regression.linear_model import RegressionResults
+
 from .. import _options
 from .._types import Self
 from ..data.sample import Sample
@@ -10,6 +12,7 @@ from ..dynamics.regressions import switching_recursion
 from ..estimation.specs.autoregression import Autoregression
 from ..inference.hypothesis import Hypotheses, HypothesisTest
 from ..inference.nulls.regimes import OneMoreRegime, wald_of
+from .linear import linear_autoregression
 from .threshold_results import ThresholdResults
 
 
@@ -17,6 +20,12 @@ class AutoregressionResults(ThresholdResults):
     """Results of a model that takes `k_regimes`."""
 
     _spec: Autoregression
+
+    @property
+    def linear(self) -> RegressionResults:
+        """The autoregression without regimes on the same rows, as statsmodels OLS results. The
+        p-values of rho and the deterministic terms would not be valid, and are NaN."""
+        return linear_autoregression(self._spec, self._structure)
 
     def _recursion(self, ahead: Sample) -> Recursion:
         return switching_recursion(self._spec, self._estimates, ahead)

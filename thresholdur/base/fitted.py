@@ -3,41 +3,48 @@
 import contextlib
 import copy
 import math
-import re
 from dataclasses import replace
 from functools import cached_property
 from typing import Any, NoReturn
 
 import numpy as np
 import pandas as pd
-import patsy
 from scipy import stats
 from statsmodels.stats.contrast import WaldTestResults
 from statsmodels.tsa.base.tsa_model import TimeSeriesModelResults
 
 from .. import _options
 from .._types import FloatArray, IndexArray, Self
-from ..data.sample import Removed
+from ..data.sample import REGRESSOR_ROLES, Removed
 from ..estimation.criteria import criteria, criterion, residual_llf
 from ..estimation.estimates import PULSE_NOTE, Estimates
 from ..estimation.least_squares import weigh
 from ..estimation.regimes import REGIMES
 from ..estimation.smoothing import Smoother
+from ..estimation.terms import change
 from ..estimation.weighting import Weighting
+from ..inference import contrasts
 from ..inference.battery import (
     Battery,
     Tests,
     control_notes,
     dummy_notes,
+    premises_hold,
     run_each,
     stationarity_notes,
 )
+from ..inference.coefficients import tidy_coefficients
 from ..inference.diagnostics import Residuals, jarque_bera, serial_caveat
 from ..inference.runner import Run, Runner, check_reps
+from ..report import columns
+from ..report.cells import STARS, Symbol, format_fixed, runs_of
+from ..report.columns import Entry
 from ..report.formats import Summary
-from ..report.tables import TRENDS, Report, coefficient_table, facts_table, format_fixed
+from ..report.symbols import Vocabulary
+from ..report.tables import TRENDS, Report, coefficient_table, facts_table
 from ..report.volatility import unweighted_report, weighted_report
-from . import storage
+from . import entries, storage
+from .entries import Placed
 from .model import Model
 
 
@@ -49,6 +56,8 @@ class Fitted(TimeSeriesModelResults):
     _title: str
     _kept: tuple[str, ...] = ("nobs", "df_resid", "ssr", "llf", "scale", "pvalues")  # without data
     _lag_label = "Lags"
+    _lagged_name = ""  # of what ``diff.L1`` is the change of, if not the series
+    _identifies = ""  # what identified=True takes as given, where it is offered
 
     def __init__(self, model: Model[Self], estimates: Estimates, resid: FloatArray) -> None:
         super().__init__(model, estimates.params, estimates.normalized_cov)
@@ -195,29 +204,13 @@ class Fitted(TimeSeriesModelResults):
         pvalues[np.isin(self._estimates.names, [*self._nonstandard(), *self._pulses])] = np.nan
         return pvalues
 
-    def _constraints(self, hypothesis: Any) -> Any:
-        """Read text with patsy, whatever formula engine statsmodels is set to."""
-        texts = [hypothesis] if isinstance(hypothesis, str) else hypothesis
-        if not isinstance(texts, list) or not all(isinstance(text, str) for text in texts):
-            return hypothesis
-        parsed = patsy.DesignInfo(list(self._estimates.names)).linear_constraint(texts)
-        return parsed.coefs, parsed.constants
-
-    def _usable_cov(self, hypothesis: Any, cov_p: Any) -> Any:
-        """A covariance matrix whose missing entries do not spoil tests of other parameters."""
-        unknown = np.isnan(np.diag(self.cov_params_default))
-        if cov_p is not None or not unknown.any():
-            return cov_p
-        weights = np.atleast_2d(hypothesis[0] if isinstance(hypothesis, tuple) else hypothesis)
-        if weights[:, unknown].any():
-            names = ", ".join(np.array(self._estimates.names)[unknown])
-            raise ValueError(f"{names} have no standard errors in this fit; see summary().")
-        return np.nan_to_num(self.cov_params_default)
-
     def t_test(self, r_matrix: Any, cov_p: Any = None, use_t: bool | None = None) -> Any:
         """As in statsmodels. Not valid for parameters whose entry in `pvalues` is NaN."""
-        hypothesis = self._constraints(r_matrix)
-        return super().t_test(hypothesis, self._usable_cov(hypothesis, cov_p), use_t)
+        names, cov = self._estimates.names, self.cov_params_default
+        hypothesis = contrasts.from_text(names, r_matrix)
+        return super().t_test(
+            hypothesis, contrasts.usable_cov(names, cov, hypothesis, cov_p), use_t
+        )
 
     def wald_test(
         self,
@@ -229,15 +222,12 @@ class Fitted(TimeSeriesModelResults):
         scalar: bool = True,
     ) -> Any:
         """As in statsmodels. Not valid for parameters whose entry in `pvalues` is NaN."""
-        hypothesis = self._constraints(r_matrix)
-        cov_p = self._usable_cov(hypothesis, cov_p)
+        names, cov = self._estimates.names, self.cov_params_default
+        hypothesis = contrasts.from_text(names, r_matrix)
+        cov_p = contrasts.usable_cov(names, cov, hypothesis, cov_p)
         if invcov is None:
-            # In standard errors, or statsmodels takes parameters of unlike size to be collinear.
-            parsed = patsy.DesignInfo(list(self._estimates.names)).linear_constraint(hypothesis)
-            cov = self.cov_params_default if cov_p is None else np.asarray(cov_p)
-            errors = np.sqrt(np.einsum("ij,jk,ik->i", parsed.coefs, cov, parsed.coefs))[:, None]
-            errors[~(errors > 0)] = 1
-            hypothesis = parsed.coefs / errors, parsed.constants / errors
+            cov = cov if cov_p is None else np.asarray(cov_p)
+            hypothesis = contrasts.standardised(names, cov, hypothesis)
         return super().wald_test(hypothesis, cov_p, invcov, use_f, df_constraints, scalar=scalar)
 
     def wald_test_terms(
@@ -249,27 +239,19 @@ class Fitted(TimeSeriesModelResults):
     ) -> WaldTestResults:
         """As in statsmodels: a test of each parameter, or of all the columns of a formula's term.
         Where `pvalues` is NaN, so is the p-value here."""
-        names, identity = np.array(self._estimates.names), np.eye(self.df_model)
-        terms = np.array([re.sub(r"\[[^][]*\](?=$|[:.])", "", name) for name in names])
-        terms = names if self.model._formula is None else terms
-        groups = [(term, terms == term) for term in dict.fromkeys(terms.tolist())]
-        groups = [(term, chosen) for term, chosen in groups if chosen.sum() > skip_single]
-        for part in combine_terms or ():
-            groups.append((part, np.char.find(terms, part) >= 0))
-            if not groups[-1][1].any():
-                raise ValueError(f"No parameter has {part!r} in its name.")
-        tests, rows = [(term, identity[chosen]) for term, chosen in groups], []
-        for _, hypothesis in tests + list(extra_constraints or ()):
-            parsed = patsy.DesignInfo(names.tolist()).linear_constraint(hypothesis)
-            involved, row = parsed.coefs.any(axis=0), [math.nan, math.nan, len(parsed.coefs)]
+        names, formula, rows = self._estimates.names, self.model._formula is not None, []
+        tests = contrasts.by_term(names, formula, skip_single, combine_terms or ())
+        tests += extra_constraints or ()
+        for _, hypothesis in tests:
+            weights = contrasts.parsed(names, hypothesis)[0]
+            involved, row = weights.any(axis=0), [math.nan, math.nan, len(weights)]
             if not np.isnan(self.bse[involved]).any():
                 test = self.wald_test(hypothesis, scalar=scalar)
                 valid = not np.isnan(self.pvalues[involved]).any()
                 row[:2] = test.statistic, test.pvalue if valid else math.nan
             rows.append(row + [getattr(self, "df_resid_inference", self.df_resid)] * self.use_t)
-        index = [term for term, _ in tests + list(extra_constraints or ())]
         columns = ["statistic", "pvalue", "df_constraint", "df_denom"][: 3 + self.use_t]
-        table = pd.DataFrame(rows, index, columns)
+        table = pd.DataFrame(rows, [term for term, _ in tests], columns)
         return WaldTestResults(None, "F" if self.use_t else "chi2", None, table=table)
 
     def t_test_pairwise(self, *args: Any, **kwargs: Any) -> NoReturn:
@@ -372,8 +354,9 @@ class Fitted(TimeSeriesModelResults):
         self._test_options(None, ("any",), options["reps"], options["rng"], options["n_jobs"], None)
         return run_each(self._battery().methods, "Not tested", **options)
 
-    def _test_report(self, residuals: Residuals, **options: Any) -> Report:
-        tests, failures = self._run_tests(**options)
+    def _test_report(
+        self, tests: Tests, failures: list[str], residuals: Residuals, **options: Any
+    ) -> Report:
         if not tests:
             return Report(notes=failures)
         battery = self._battery()
@@ -382,11 +365,162 @@ class Fitted(TimeSeriesModelResults):
         caveats = residuals.caveats(self.cov_type, bool(battery.papers))
         return battery.report(tests, failures, caveats, **options)
 
+    def _placed(self, tests: Tests) -> list[Placed]:
+        return [*map(Placed, tests.values())]
+
+    def _further_tests(self, tests: Tests, **options: Any) -> list[Placed]:
+        """Those that a summary has in a table of their own."""
+        return []
+
+    def _with_further(self, tests: Tests, **options: Any) -> list[Placed]:
+        return self._placed(tests) + self._further_tests(tests, **options) if tests else []
+
+    @property
+    def _words(self) -> Vocabulary:
+        sample = self._spec.sample
+        names = (
+            name
+            for role in ("endog", *REGRESSOR_ROLES)
+            for name in getattr(sample, f"{role}_names")
+        )
+        return Vocabulary(set(names), self._lagged_name or sample.endog_names[0])
+
+    def _terms(self) -> list[tuple[str | None, str]]:
+        """Each parameter's equation, if it has one, and its name there."""
+        return [(None, name) for name in self._estimates.names]
+
+    def _identified(self, alpha: float, **options: Any) -> FloatArray:
+        """Every coefficient's p-value and interval, given what `_identifies` says."""
+        raise ValueError(
+            f"{type(self.model).__name__} has no valid p-values but those shown; identified=True "
+            "is for ThresholdAR, AsymmetricECM, ThresholdVECM and ThresholdVAR."
+        )
+
+    def _coefficients(self, alpha: Any, identified: Any = False, **options: Any) -> pd.DataFrame:
+        alpha, names = _options.number(alpha, "alpha", 0, 1), self._estimates.names
+        figures = np.c_[self.params, self.bse, self.tvalues, self.pvalues, self.conf_int(alpha)]
+        if _options.flag(identified, "identified"):
+            blank = np.isnan(self.pvalues) & ~np.isin(names, self._pulses)
+            if blank.any() or not self._identifies:
+                figures[blank, 3:] = self._identified(alpha, **options)[blank]
+        return tidy_coefficients(names, figures)
+
+    def _pvalue_notes(self, identified: bool, tests: Tests) -> list[str]:
+        """Of the t-ratios that have no normal or t law."""
+        if not self._nonstandard():
+            return []
+        if identified:
+            return [
+                "Where a t-ratio has no normal or t law, its p-value and interval come from a "
+                f"bootstrap that repeats the search. They take as given that {self._identifies}."
+                + " The tests do not bear that out."
+                * (not premises_hold(tests))
+            ]
+        cure = f"If {self._identifies}, identified=True gives" if self._identifies else ""
+        if len(self._spec.names) > 1:
+            return [entries.UNSTARRED + f" {cure} it one." * bool(cure)]
+        note = "--: the t-ratio has no normal or t law; use the model's own tests."
+        return [note + f" {cure} p-values and intervals." * bool(cure)]
+
+    def _residual_entries(self) -> list[Entry]:
+        spec, rows, roots = self._spec, self._rows, self._row_roots
+        levels = spec.levels.reshape(spec.sample.nobs, -1)
+        explained = levels[rows] if getattr(spec, "static", False) else change(levels, 0, rows)
+        weights, resid = np.ones(self.nobs) if roots is None else roots**2, self._resid
+        parts = explained.T, resid.reshape(self.nobs, -1).T, self._residuals().equations.values()
+        return [
+            entry
+            for name, y, errors, standard in zip(spec.names, *parts, strict=True)
+            for entry in entries.residual_entries(name, y, errors, weights, self.df_resid, standard)
+        ]
+
+    def _estimates_table(self, tidy: pd.DataFrame, alpha: float, tests: Tests) -> Report:
+        """A system has a column for each equation."""
+        words, terms = self._words, self._terms()
+        if len(self._spec.names) == 1:
+            pairs = zip(tidy.index, terms, strict=True)
+            names = [Symbol.of(name, runs_of(words.term(term))) for name, (_, term) in pairs]
+            return Report(tables=[coefficient_table(names, tidy, "zt"[self.use_t], alpha)])
+        own = entries.coefficient_entries(tidy, terms) + self._residual_entries()
+        own += [placed.entry for placed in self._placed(tests) if placed.equation]
+        fit = columns.Fit("", self._spec.names, own, words)
+        table = columns.side_by_side(
+            [fit], [columns.COEFFICIENTS, columns.TESTS, "rsquared", "sigma"]
+        )
+        notes = [f"{entries.BRACKETS} {STARS} tidy() has the p-values and intervals."]
+        notes += [entries.WHOLE_SYSTEM] * any(equation is None for equation, _ in terms)
+        header = ["Equation", *columns.equation_heads(fit)]
+        return Report(tables=[replace(table, header=header)], notes=notes)
+
+    def tidy(
+        self,
+        what: str = "coefficients",
+        *,
+        alpha: float = 0.05,
+        identified: bool = False,
+        reps: int | None = None,
+        rng: Any = 0,
+        n_jobs: int | None = None,
+        progress: bool | None = None,
+    ) -> pd.DataFrame:
+        """
+        The coefficients or the tests as a frame of numbers.
+
+        Parameters
+        ----------
+        what : {"coefficients", "tests"}
+        alpha, identified, reps, rng, n_jobs, progress
+            As in :meth:`summary`.
+
+        Returns
+        -------
+        DataFrame
+            By term: ``estimate``, ``std_error``, ``statistic``, ``pvalue``, ``lower`` and
+            ``upper``, of which the last three are NaN where they would not be valid. By test:
+            ``statistic``, ``pvalue``, the three critical values and ``reps``.
+
+        Examples
+        --------
+        >>> import thresholdur as tur
+        >>> results = tur.EndersGranger(tur.load_macro()["realint"]).fit()
+        >>> list(results.tidy("tests").index)
+        ['Unit root, Phi', 'Symmetry, F']
+        """
+        options = {"reps": reps, "rng": rng, "n_jobs": n_jobs, "progress": progress}
+        if _options.choice(what, "what", ("coefficients", "tests")) == "coefficients":
+            return self._coefficients(alpha, identified, **options)
+        tests, failures = self._run_tests(**options)
+        for failure in failures:
+            _options.warn(failure)
+        return entries.tidy_tests(self._with_further(tests, **options))
+
+    @property
+    def __maketables_coef_table__(self) -> pd.DataFrame:
+        return self.tidy().set_axis(["b", "se", "t", "p", "ci95l", "ci95u"], axis=1)
+
+    @property
+    def __maketables_depvar__(self) -> str:
+        return ", ".join(self._spec.names)
+
+    @property
+    def __maketables_vcov_info__(self) -> dict[str, Any]:
+        return {"vcov_type": self.cov_type, "clustervar": None}
+
+    @property
+    def __maketables_default_stat_keys__(self) -> list[str]:
+        return ["N", "ll"]
+
+    def __maketables_stat__(self, key: str) -> Any:
+        name = {"N": "nobs", "ll": "llf", "se_type": "cov_type"}.get(key, key)
+        value = getattr(self, name, None)
+        return value if np.isscalar(value) else None
+
     def summary(
         self,
         alpha: float = 0.05,
         *,
         tests: bool = True,
+        identified: bool = False,
         reps: int | None = None,
         rng: Any = 0,
         n_jobs: int | None = None,
@@ -401,13 +535,19 @@ class Fitted(TimeSeriesModelResults):
             One minus the level of the confidence intervals.
         tests : bool
             Whether to run the model's tests, each by its default method and by its paper's.
+        identified : bool
+            For ThresholdAR, AsymmetricECM, ThresholdVECM and ThresholdVAR: take as given that the
+            regimes differ and that there is no unit root, as the tests must have shown. Every
+            coefficient then gets a p-value and an interval, where need be from 999 bootstrap
+            samples that repeat the search.
         reps, rng, n_jobs, progress
             Passed to the tests.
 
         Returns
         -------
         statsmodels.iolib.summary.Summary
-            With ``as_text``, ``as_latex``, ``as_html`` and ``as_csv``.
+            With ``as_latex``, ``as_markdown``, ``save`` and the other formats of
+            :class:`Comparison`.
 
         Examples
         --------
@@ -417,7 +557,7 @@ class Fitted(TimeSeriesModelResults):
         >>> results.summary().as_latex().splitlines()[0]
         '\\\\begin{center}'
         """
-        alpha = _options.number(alpha, "alpha", 0, 1)
+        options = {"reps": reps, "rng": rng, "n_jobs": n_jobs, "progress": progress}
         sample, residuals, own = self._spec.sample, self._residuals(), self._report()
         own += self._terms_report() + self._volatility_report()
         facts = [
@@ -428,19 +568,18 @@ class Fitted(TimeSeriesModelResults):
             ("Covariance Type", self.cov_type),
             ("Sample start", sample.date(self._rows.start)),
             ("Sample end", sample.date(self._rows.stop - 1)),
-            ("No. Observations", str(self.nobs)),
+            ("No. Observations", format_fixed(self.nobs, 0)),
             ("Log Likelihood", format_fixed(self.llf)),
             *((name, format_fixed(getattr(self, name.lower()))) for name in ("AIC", "BIC", "HQIC")),
         ]
-        figures = np.c_[self.params, self.bse, self.tvalues, self.pvalues, self.conf_int(alpha)]
-        coefs = coefficient_table(self._estimates.names, figures, "t" if self.use_t else "z", alpha)
-        tested, options = Report(), {"reps": reps, "rng": rng, "n_jobs": n_jobs}
-        if _options.flag(tests, "tests"):
-            tested = self._test_report(residuals, **options, progress=progress)
-        tables = [facts_table(facts), coefs, *own.tables, *tested.tables, residuals.table()]
-        notes = [*tested.notes, *own.notes]
-        if self._nonstandard():
-            notes.append("--: the t-ratio has no normal or t law; use the model's own tests.")
+        tidy = self._coefficients(alpha, identified, **options)
+        outcomes, failures = (
+            self._run_tests(**options) if _options.flag(tests, "tests") else ({}, [])
+        )
+        tested = self._test_report(outcomes, failures, residuals, **options)
+        coefs = self._estimates_table(tidy, alpha, outcomes)
+        tables = [facts_table(facts), *coefs.tables, *own.tables, *tested.tables, residuals.table()]
+        notes = [*tested.notes, *own.notes, *coefs.notes, *self._pvalue_notes(identified, outcomes)]
         notes += [PULSE_NOTE] * bool(self._pulses)
         if sample.dropped:
             notes.append(

@@ -3,9 +3,11 @@
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from statsmodels.regression.linear_model import RegressionResults
 
+from .._types import FloatArray
 from ..data.sample import Sample
 from ..dynamics.recursion import Recursion
 from ..dynamics.regressions import gap_recursion
@@ -14,7 +16,9 @@ from ..estimation.least_squares import Design
 from ..estimation.specs.gap import GapRegression
 from ..inference.battery import discount_notes, growth_notes
 from ..inference.hypothesis import HypothesisTest
+from ..report.columns import Entry
 from ..report.tables import Report
+from .entries import long_run_entries
 from .linear import as_statsmodels
 from .threshold_results import ThresholdResults
 
@@ -23,6 +27,7 @@ class GapResults(ThresholdResults):
     """Results of a model of the gap to an equilibrium."""
 
     _spec: GapRegression
+    _lagged_name = "gap"
 
     @property
     def attractor(self) -> float:
@@ -37,7 +42,8 @@ class GapResults(ThresholdResults):
 
     @property
     def half_lives(self) -> pd.Series:
-        """Periods for a gap to halve in each regime, from its rho alone; infinite if never."""
+        """Periods for a gap to halve in each regime, from its rho alone; infinite if never.
+        :meth:`half_life_table` allows for lags and for moves between the regimes."""
         lives = [half_life(rho) for rho in self._spec.speeds(self._estimates)]
         return pd.Series(lives, self._regime_names, name="half-life")
 
@@ -65,11 +71,17 @@ class GapResults(ThresholdResults):
     def _recursion(self, ahead: Sample) -> Recursion:
         return gap_recursion(self._spec, self._estimates, ahead)
 
+    def _long_run_entries(self) -> list[Entry]:
+        return long_run_entries(self._spec.equilibrium.solved(self._structure["long_run"]))
+
+    def _attractor_path(self) -> FloatArray:
+        return self._spec.levels - np.asarray(self.gap)
+
     def _nonstandard(self) -> list[str]:
         return [n for n in self._estimates.names if n.startswith("rho.") or n == "const"]
 
     def _regime_columns(self) -> dict[str, Any]:
-        return {"half-life": self.half_lives}
+        return {"half-life of rho": self.half_lives}
 
     def _report(self) -> Report:
         equation = self._spec.equilibrium.equation(self._structure["long_run"])

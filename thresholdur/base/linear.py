@@ -11,8 +11,9 @@ import pandas as pd
 from statsmodels.regression.linear_model import OLS, WLS, RegressionResults
 
 from .._types import FloatArray
-from ..estimation.estimates import PULSE_NOTE, single_row_terms
+from ..estimation.estimates import PULSE_NOTE, Structure, single_row_terms
 from ..estimation.least_squares import Design
+from ..estimation.specs.autoregression import Autoregression
 
 _NOTE = "nan: the t-ratio has no normal or t law, so there is no p-value, interval or F. {}"
 
@@ -36,6 +37,7 @@ def as_statsmodels(
     )
     results = model.fit(method="qr", **options)
     inner = results._results
+    inner._variables = ()  # compare reads its names as our terms
     if cov is not None:
         inner.cov_params_default, inner.cov_type, inner.cov_kwds = *cov[:2], {"description": cov[2]}
     pulses = single_row_terms(design, inner.cov_type)
@@ -64,3 +66,10 @@ def _summary(results: RegressionResults, method: str, cure: str, *args: Any, **o
     else:
         summary.extra_txt = "\n".join([summary.extra_txt or "", *textwrap.wrap(note, 78)])
     return summary
+
+
+def linear_autoregression(spec: Autoregression, structure: Structure) -> RegressionResults:
+    """The regression without regimes."""
+    (design,), sample = spec.linear_form(structure)(spec.sample), spec.sample
+    labels, name = sample.labels(spec.rows(structure["lags"])), f"diff({spec.names[0]})"
+    return as_statsmodels(design, name, labels, ("const", "trend", "rho"), "Test for a unit root.")

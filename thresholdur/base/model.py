@@ -224,6 +224,12 @@ class Model(TimeSeriesModel, Generic[ResultsT]):
         """This model on another sample."""
         return self._from_sample(sample, formula, **{**self._get_init_kwds(), **changes})
 
+    def __repr__(self) -> str:
+        defaults, options = inspect.signature(type(self)).parameters, self._get_init_kwds()
+        chosen = [f"{k}={v!r}" for k, v in options.items() if repr(v) != repr(defaults[k].default)]
+        names = ", ".join([*self._sample.endog_names, *self._sample.exog_names, *chosen])
+        return f"<{type(self).__name__}({names}); see fit()>"
+
     def _refuse(self, what: str) -> NoReturn:
         raise NotImplementedError(f"{type(self).__name__} has no {what}; use the results of fit().")
 

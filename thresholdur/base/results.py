@@ -1,7 +1,6 @@
 """What every fitted model offers beyond its sample: forecasts, responses, new data and plots."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -11,23 +10,28 @@ from statsmodels.base import wrapper
 
 from .. import _options
 from .._types import FloatArray, Self
-from ..data.later.extending import forecast_sample, run_on
+from ..data.later.extending import forecast_sample
 from ..data.later.source import Source
-from ..data.reading import ROLES, by_role, constant_regressors
+from ..data.reading import ROLES, by_role
 from ..data.sample import Sample
-from ..dynamics import forecasts, responses
-from ..dynamics.evaluation import ForecastComparison, compare_with_walk
-from ..dynamics.fitted import Dynamics, Propagator, Shocks
+from ..dynamics import evaluation, forecasts, half_lives, responses
+from ..dynamics.evaluation import WALK, ForecastComparison
+from ..dynamics.fitted import Dynamics, Propagator, Refits, Shocks, check_size
 from ..dynamics.forecasts import PATHS, Prediction, series_frame
+from ..dynamics.half_lives import ALL, Deviation, Halving
 from ..dynamics.responses import Experiment
 from ..dynamics.volatility import Errors
 from ..estimation.estimates import Estimates
-from ..inference.runner import Runner, generator
+from ..inference.resampling import wild_scales
+from ..inference.runner import Runner, check_reps, generator
 from ..report import plots
+from ..report.columns import Entry
+from ..report.frames import TableFrame
 from ..report.plots import time_axis
 from .fitted import Fitted
 from .model import ResultsWrapper
-from .updating import Update
+from .refits.rolling import Rolling, against
+from .refits.updating import Update
 
 
 class Results(Fitted):
@@ -338,11 +342,14 @@ class Results(Fitted):
         given = by_role(endog, exog, threshold_var, fixed, fixed_long_run)
         return self._update(refit).append(given, weights)
 
-    def _refit_to(self, path: FloatArray) -> Self:
-        """The model fitted again, with `path` in its rows."""
+    def _sample_with(self, path: FloatArray) -> Sample:
+        """With `path` in the fitted rows."""
         levels = np.array(self._spec.levels)
         levels[self._rows] = path.reshape(self._resid.shape)
-        return self._refit(self._spec.with_levels(levels))
+        return self._spec.with_levels(levels)
+
+    def _refit_to(self, path: FloatArray) -> Self:
+        return self._refit(self._sample_with(path))
 
     def _dynamics_of(self, path: FloatArray) -> Dynamics:
         return self._refit_to(path)._dynamics()
@@ -412,62 +419,151 @@ class Results(Fitted):
         runner = Runner.from_options(rng, n_jobs, progress, prefer="processes")
         return responses.irf(dynamics, self._dynamics_of, experiment, alpha, reps, paths, runner)
 
-    def _forecast_after(self, column: int, window: slice) -> float:
-        """Of the next period, from a fit to the rows in `window`."""
-        sample, model = self._spec.sample, self.model
-        # Row numbers stand in for dates, which only a given break date needs.
-        past = sample.window(window.start, window.stop)
-        past = past if model._needs_labels else replace(past, index=None, shown=None)
-        try:
-            fit = model._on(past)._fit_quietly(
-                None, self._weighting and self._weighting.afresh(window)
-            )
-        except ValueError as error:
-            end, reason = sample.date(window.stop - 1), str(error)
-            if constant := constant_regressors(past.window(self._rows.start, past.nobs)):
-                reason = f"{constant[0]} is constant in it; use longer windows, or leave that out."
-            raise ValueError(f"The window that ends at {end} cannot be fitted. {reason}") from error
-        # What a system forecasts itself is not read from the last of these rows.
-        regressors = sample.regressors_in(slice(window.start, window.stop + 1))
-        ahead = run_on(past, regressors, past.nobs + 1 + fit._spec.leads(fit.lags))
-        means, weights = fit._recursion(ahead).one_step(past.nobs)
-        return (weights @ means)[column]
+    def _wild_parts(self) -> FloatArray | None:
+        """As in Refits: the residuals, with the size that their leverage has taken."""
+        pull = self._spec.leverage(self._structure)[:, None]
+        return wild_scales(self._resid.reshape(self.nobs, -1), pull)[None]
+
+    def _deviation(self, equation: str | None) -> Deviation:
+        """What has a half-life."""
+        names = self._regime_names
+        weights = np.eye(len(self._spec.names))[self._column(equation)]
+        return Deviation(weights, names * (len(names) > 1))
+
+    def _speeds_of(self, halving: Halving, equation: Any, path: FloatArray, rng: Any) -> FloatArray:
+        fit = self._refit_to(path)
+        lives = halving(fit._dynamics(), fit._deviation(equation), half_lives.REFIT_PATHS, rng)
+        return half_lives.speed(lives)
+
+    def half_life_table(
+        self,
+        alpha: float = 0.05,
+        *,
+        shock: float | Sequence[float] | None = None,
+        equation: str | None = None,
+        steps: int | None = None,
+        reps: int = 499,
+        paths: int = 5000,
+        rng: Any = 0,
+        n_jobs: int | None = None,
+        progress: bool | None = None,
+    ) -> TableFrame:
+        """
+        The periods until the response to a shock has halved for good, with bootstrap intervals.
+
+        The response is that of :meth:`irf`, so it allows for lags and for moves between regimes.
+        Where series are cointegrated it is the gap's, and in ACRGarch the variance's.
+
+        Parameters
+        ----------
+        alpha : float
+            One minus the level of the intervals.
+        shock : float or list of float, optional
+            Its sign and size, in the units of the series or gap. By default the responses to plus
+            and minus one standard deviation of the errors are averaged; in ACRGarch, three.
+        equation : str, optional
+            In a ThresholdVAR, the series whose own shock is followed; by default the first.
+        steps : int, optional
+            A response that has not halved by then has an infinite half-life. By default as many
+            as the sample has rows, from 40 to 1,000.
+        reps : int
+            Bootstrap samples, each fitted and searched afresh at this lag order. With 0 there are
+            no intervals.
+        paths : int
+            Simulated paths behind each response.
+        rng, n_jobs, progress
+            As in :meth:`TARSURResults.test_threshold`.
+
+        Returns
+        -------
+        TableFrame
+            ``estimate``, ``lower`` and ``upper``, over "all" histories and by the regime in which
+            the shock hits. A list of shocks is an inner level of the index.
+
+        Examples
+        --------
+        >>> import thresholdur as tur
+        >>> results = tur.EndersGranger(tur.load_macro()["realint"]).fit()
+        >>> list(results.half_life_table(reps=99).index)
+        ['all', 'below', 'above']
+        """
+        alpha, draws = _options.number(alpha, "alpha", 0, 1), None
+        dynamics, deviation = self._dynamics(), self._deviation(equation)
+        halving = Halving.of(dynamics, deviation, shock, steps, self.lags)
+        runner = Runner.from_options(rng, n_jobs, progress, prefer="processes")
+        paths = check_size(paths, 1, "paths")
+        lives = halving(dynamics, deviation, paths, np.random.default_rng(runner.seed))
+        if reps != 0:
+            self._require_own_estimates()
+            speeds = partial(self._speeds_of, halving, equation)
+            refits = Refits(dynamics, self._wild_parts(), speeds, lives.shape)
+            draws = refits.draws(runner, check_size(check_reps(reps), lives.size))
+        return half_lives.table(halving, lives, draws, alpha, shock)
+
+    def _long_run_entries(self) -> list[Entry]:
+        """Its equilibrium, for a table beside other models."""
+        return []
 
     def compare_forecasts(
         self,
         window: int | None = None,
         *,
+        steps: int | Sequence[int] = 1,
+        benchmark: Any = WALK,
+        nested: bool | None = None,
         expanding: bool = False,
         equation: str | None = None,
+        rng: Any = 0,
         n_jobs: int | None = None,
         progress: bool | None = None,
     ) -> ForecastComparison:
         """
-        Compare one-step forecasts with those of a random walk with drift.
+        Compare forecasts out of sample with those of a benchmark.
 
         Each forecast comes from a fit to earlier rows alone, with the threshold and lag order
-        chosen afresh. A model with `exog` is given its values for the period forecast.
+        chosen afresh. A model with `exog` is given its values up to the period forecast.
 
         Parameters
         ----------
         window : int, optional
             Observations in each fit; by default half the sample.
+        steps : int or list of int
+            How many periods ahead; or several such horizons.
+        benchmark : {"random_walk", "linear"} or results
+            A random walk with drift; this model without its regimes; or another fit of the same
+            series, from this package or statsmodels' AutoReg or ARIMA.
+        nested : bool, optional
+            Whether the benchmark is a special case of this model. The test is then Clark and
+            West's, and otherwise Diebold and Mariano's. It is known for the first two benchmarks.
+            Another fit is taken as nested only if it is this model with fewer lags.
         expanding : bool
             Start every fit at the first observation, so that `window` is only the first's length.
         equation : str, optional
             In a system, the series to evaluate; by default the first.
+        rng : int, Generator or None
+            For the 1,000 paths behind each forecast beyond one step.
         n_jobs, progress
             As in :meth:`TARSURResults.test_threshold`.
 
         Returns
         -------
         ForecastComparison
+
+        Examples
+        --------
+        >>> import thresholdur as tur
+        >>> results = tur.ThresholdAR(tur.load_macro()["unemp"], split_on="diff").fit()
+        >>> results.compare_forecasts(steps=[1, 4], benchmark="linear").tests[4].name
+        'Clark-West'
         """
-        column, index = self._column(equation), self.model._index
-        y = self._spec.levels.reshape(len(index), -1)[:, column]
-        runner = Runner.from_options(0, n_jobs, progress, prefer="processes")
-        forecast = partial(self._forecast_after, column)
-        return compare_with_walk(y, index, forecast, window, expanding, runner)
+        spec, index = self._spec, self.model._index
+        runner = Runner.from_options(rng, n_jobs, progress, prefer="processes")
+        own = Rolling(self.model, self._weighting, self.lags, self._column(equation), runner.seed)
+        own, rival, rows = against(own, benchmark, nested)
+        given = spec.sample.stochastic_names * spec.conditional
+        notes = [f"The model is given the actual {', '.join(given)} in the periods ahead."]
+        options = steps, window, expanding, runner, notes * bool(given)
+        return evaluation.compare(own.series, index, rows, own, rival, *options)
 
     @property
     def _times(self) -> np.ndarray:
@@ -478,17 +574,27 @@ class Results(Fitted):
         names = self._spec.names
         return dict(zip(names, self._spec.levels.reshape(-1, len(names)).T, strict=True))
 
+    def _guides(self) -> plots.Guides:
+        """What `plot_regimes` draws beside the series."""
+        return plots.Guides()
+
     def plot_regimes(self, ax: Any = None) -> Any:
         """
-        Plot the series over a background shaded by regime.
+        Plot the series over a background shaded by regime, with its attractor and thresholds.
+
+        Parameters
+        ----------
+        ax : Axes, optional
+            For the series. Without it, a threshold variable that is not the series' own level has
+            a second panel.
 
         Examples
         --------
         >>> import thresholdur as tur
         >>> figure = tur.EndersGranger(tur.load_macro()["realint"]).fit().plot_regimes()
         """
-        rows, names = self._rows, self._regime_names
-        return plots.regimes(ax, self._times, self._series, rows, self._codes, names)
+        regimes = self._rows, self._codes, self._regime_names
+        return plots.regimes(ax, self._times, self._series, *regimes, self._guides())
 
     def plot_forecast(
         self, steps: int = 12, ax: Any = None, *, history: int | None = None,
@@ -518,15 +624,17 @@ class Results(Fitted):
 
     def plot_irf(
         self, steps: int = 10, shock: float | Sequence[float] | None = None,
-        regime: str | None = None, fig: Any = None, **options: Any,
+        regime: str | Sequence[str] | None = None, fig: Any = None, **options: Any,
     ) -> Any:  # fmt: skip
         """
         Plot impulse responses with their bands, in a panel for each series.
 
         Parameters
         ----------
-        steps, regime, **options
+        steps, **options
             For :meth:`irf`.
+        regime : str or list of str, optional
+            Each has a column of panels; "all" is that of every history, and the default.
         shock : float or sequence of float, optional
             By default plus and minus two standard deviations of the errors.
         fig : Figure, optional
@@ -534,9 +642,20 @@ class Results(Fitted):
         names, impulse = self._spec.names, self._column(options.get("impulse"), "impulse")
         size = 2 * np.sqrt(self._shocks().cov[impulse, impulse])
         shocks = np.ravel([size, -size] if shock is None else shock)
-        tables = [(value, self.irf(steps, value, regime, **options)) for value in shocks]
+        asked = [ALL] if regime is None else np.ravel(regime).tolist()
+        regimes = [_options.choice(name, "regime", (ALL, *self._regime_names)) for name in asked]
+        if not (regimes and len(shocks)):
+            raise ValueError("Give at least one regime and one shock.")
+        tables = {
+            name: [
+                (s, self.irf(steps, s, None if name == ALL else name, **options)) for s in shocks
+            ]
+            for name in regimes
+        }
         labels = {name: self._response_label.format(name) for name in names}
-        return plots.impulse_responses(fig, tables, labels, names[impulse])
+        return plots.impulse_responses(
+            fig, tables, labels, names[impulse], options.get("alpha", 0.05)
+        )
 
     def plot_volatility(self, ax: Any = None, *, equation: str | None = None) -> Any:
         """
@@ -579,9 +698,9 @@ class Results(Fitted):
         Figure
         """
         residuals = self._residuals()
-        resid = residuals.equations[residuals.names[self._column(equation)]]
-        lags = residuals.checked_lags(lags)
-        return plots.diagnostics(self._times[self._rows], resid, lags, fig, figsize)
+        name, lags = residuals.names[self._column(equation)], residuals.checked_lags(lags)
+        resid = residuals.equations[name]
+        return plots.diagnostics(self._times[self._rows], resid, name, lags, fig, figsize)
 
 
 wrapper.populate_wrapper(ResultsWrapper, Results)

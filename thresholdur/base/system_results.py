@@ -1,6 +1,7 @@
 """What the results of a system add."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -9,6 +10,7 @@ from statsmodels.regression.linear_model import RegressionResults
 
 from .._types import FloatArray
 from ..dynamics import responses
+from ..dynamics.half_lives import Deviation
 from ..estimation.least_squares import Design
 from .linear import as_statsmodels
 from .results import Results
@@ -38,6 +40,24 @@ class SystemResults(Results):
             name: as_statsmodels(design, f"diff({name})", index, nonstandard, cure, **options)
             for name, design in zip(self._spec.names, designs, strict=True)
         }
+
+    def _terms(self) -> list[tuple[str | None, str]]:
+        each = self._spec.per_equation(self.df_model)
+        equations = [name for name in self._spec.names for _ in range(each)]
+        pairs = zip(equations, self._estimates.names, strict=True)
+        return [(equation, name[len(equation) + 1 :]) for equation, name in pairs]
+
+    def _gap_weights(self) -> FloatArray | None:
+        """Of the series, if they are cointegrated."""
+        return None
+
+    def _deviation(self, equation: str | None) -> Deviation:
+        deviation, weights = super()._deviation(equation), self._gap_weights()
+        if weights is not None and equation is not None:
+            raise ValueError(
+                "It is the gap that reverts here, and no one series; leave equation out."
+            )
+        return deviation if weights is None else replace(deviation, weights=weights)
 
     def _nonstandard_terms(self) -> list[str]:
         """In every equation."""

@@ -1,6 +1,7 @@
 """What the results of threshold models have in common."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cached_property
 from typing import Any, cast
 
@@ -9,9 +10,11 @@ import pandas as pd
 
 from .. import _options
 from .._types import FloatArray, IndexArray
+from ..data.sample import Sample
+from ..dynamics.fitted import Refits
 from ..estimation.regimes import EDGES, transition_matrix
 from ..estimation.specs.threshold import ThresholdRegression
-from ..inference import threshold_sets
+from ..inference import coefficients, threshold_sets
 from ..inference.battery import looks_integrated
 from ..inference.hypothesis import HypothesisTest
 from ..inference.roots import Roots
@@ -225,6 +228,43 @@ class ThresholdResults(Results):
             (weights @ self.params)[:, None], unscaled[:, :, None], np.array([self.ssr]),
             self._sizes[:, None] / self.nobs, self.df_resid,
         )  # fmt: skip
+
+    def _robust_estimates(self, sample: Sample) -> tuple[FloatArray, FloatArray]:
+        """The coefficients on a sample, at this lag order, and their robust errors."""
+        model: Any = self.model._on(sample, **self._chosen_options())
+        estimates = model._estimate(self._weighting, "HC3", None, None)[0]
+        pulses = np.isin(estimates.names, estimates.structure["pulses"])
+        return estimates.params, np.where(pulses, np.inf, np.sqrt(np.abs(np.diag(estimates.cov))))
+
+    def _ratios_of(self, path: FloatArray, _: Any) -> FloatArray:
+        params, errors = self._robust_estimates(self._sample_with(path))
+        return (params - self.params) / errors
+
+    def _identified(self, alpha: float, **options: Any) -> FloatArray:
+        if not self._identifies:
+            return super()._identified(alpha, **options)
+        _, reps, runner = self._test_options(None, ("bootstrap",), **options)
+        refits = Refits(self._dynamics(), self._wild_parts(), self._ratios_of, self.params.shape)
+        ratios = refits.draws(replace(runner, prefer="processes"), reps or coefficients.REPS)
+        errors = self._robust_estimates(self._spec.sample)[1]
+        return coefficients.by_bootstrap(self.params, errors, ratios, alpha)
+
+    def _attractor_path(self) -> FloatArray | None:
+        """The first series' equilibrium in each row of the sample, if it has one."""
+        return None
+
+    def _guides(self) -> plots.Guides:
+        search, attractor = self._search, self._attractor_path()
+        thresholds, edges, variable = self._structure["thresholds"], [], None
+        by_level = search.rule.split_on == "level" and len(self._spec.names) == 1
+        if by_level:
+            origin = np.zeros(self._spec.sample.nobs) if attractor is None else attractor
+            edges = [origin + edge for edge in thresholds if edge or attractor is None]
+        if not by_level or (attractor is not None and self._spec.sample.stochastic_names):
+            values = search.threshold_values(self._structure, self._rows)
+            edges, variable = [], (search.label(self.delay), values, thresholds)
+        band = attractor is not None and len(thresholds) == 2
+        return plots.Guides(attractor, edges, variable, band)
 
     def _regime_columns(self) -> dict[str, Any]:
         """Further figures by regime, for the summary."""

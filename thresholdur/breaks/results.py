@@ -10,10 +10,12 @@ import pandas as pd
 
 from .. import _options
 from .._types import FloatArray, IndexArray
+from ..base.entries import long_run_entries
 from ..base.results import Results
 from ..data.calendars import is_dated, label
 from ..data.later.applying import rows_between
 from ..data.sample import Sample
+from ..dynamics.half_lives import Deviation
 from ..dynamics.recursion import Recursion
 from ..dynamics.responses import half_life
 from ..estimation.estimates import Estimates
@@ -23,7 +25,9 @@ from ..inference import threshold_sets
 from ..inference.battery import Battery, TestMethods, Tests, growth_notes
 from ..inference.hypothesis import SIGNIFICANCE, Hypotheses, HypothesisTest
 from ..report import plots
-from ..report.tables import Report, Table, format_number
+from ..report.cells import format_number
+from ..report.columns import Entry
+from ..report.tables import Report, Table
 from . import nulls
 from .spec import BreakRegression
 
@@ -243,6 +247,18 @@ class MeanBreakResults(Results):
         alone = {"date": date, "first_date": date, "ssr_profile": least}
         return replace(self._estimates, structure={**self._structure, **alone})
 
+    def _deviation(self, equation: str | None) -> Deviation:
+        """The root is the same on both sides of the break."""
+        return replace(super()._deviation(equation), regimes=())
+
+    def _long_run_entries(self) -> list[Entry]:
+        means = zip(self._regime_names, self._means, strict=True) if self.lam < 0 else ()
+        return long_run_entries({f"mean {name}": mean for name, mean in means})
+
+    def _guides(self) -> plots.Guides:
+        after = np.arange(self._spec.sample.nobs) >= self._structure["date"]
+        return plots.Guides(np.choose(after, self._mean_lines()) if self.lam < 0 else None)
+
     def plot_break(self, ax: Any = None) -> Any:
         """Plot the series, the break date and, for a stationary fit, the two means."""
         ax, times, date = plots.axes(ax), self._times, self._structure["date"]
@@ -254,6 +270,7 @@ class MeanBreakResults(Results):
             ax.plot(times[date:], after[date:], color=plots.INK, linewidth=2)
         label = f"Break at {self._spec.sample.date(self._structure['date'])}"
         ax.axvline(times[date], color=plots.VERMILION, linestyle="--", label=label)
+        plots.dated(ax, times)
         plots.legend(ax)
         return ax.figure
 
@@ -266,6 +283,7 @@ class MeanBreakResults(Results):
         ax.plot(times, ssr, color=plots.BLUE, label="SSR")
         ax.plot(times[ssr.argmin()], ssr.min(), "o", color=plots.INK, label="Estimate")
         ax.set(xlabel="Break date", ylabel="Sum of squared residuals")
+        plots.dated(ax, times)
         plots.legend(ax)
         return ax.figure
 

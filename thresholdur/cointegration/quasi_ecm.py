@@ -11,14 +11,18 @@ import numpy as np
 import pandas as pd
 
 from .. import _options
+from .._types import FloatArray
+from ..base.entries import long_run_entries
 from ..base.regression import ThresholdModel
 from ..base.threshold_results import ThresholdResults
 from ..data.sample import Sample
+from ..dynamics.half_lives import Deviation
 from ..dynamics.recursion import Recursion
 from ..dynamics.responses import half_life
 from ..inference.battery import Battery, Tests
 from ..inference.diagnostics import Residuals, serial_caveat
 from ..inference.hypothesis import HypothesisTest
+from ..report.columns import Entry
 from ..report.tables import Report, frame_table
 from .model import ThresholdCointegration
 from .results import ThresholdCointegrationResults
@@ -41,6 +45,7 @@ class QuasiECMResults(ThresholdResults):
     model: QuasiECM
     _spec: QuasiCorrection
     _title = "Quasi-error-correction results"
+    _lagged_name = "gap"
 
     @property
     def long_run(self) -> ThresholdCointegrationResults:
@@ -93,6 +98,17 @@ class QuasiECMResults(ThresholdResults):
     def _recursion(self, ahead: Sample) -> Recursion:
         return self._spec.recursion(self._estimates, ahead)
 
+    def _deviation(self, equation: str | None) -> Deviation:
+        deviation = super()._deviation(equation)
+        return replace(deviation, regimes=deviation.regimes * self._spec.regime_adjustment)
+
+    def _long_run_entries(self) -> list[Entry]:
+        coefs = self._search.coefficients(self._structure["long_run"]).stack()
+        return long_run_entries({".".join(key): value for key, value in coefs.items()})
+
+    def _attractor_path(self) -> FloatArray:
+        return self._search.attractor(self._structure, self._structure["long_run"])
+
     def _nonstandard(self) -> list[str]:
         # The first step's error is as large as these coefficients' own.
         names = self._estimates.names
@@ -101,8 +117,9 @@ class QuasiECMResults(ThresholdResults):
     def _report(self) -> Report:
         speeds, bounds = self.adjustment_summary(), ["[0.025", "0.975]"]
         speeds.columns = ["coef", *bounds, "half-life", *bounds]
-        long_run = frame_table(self._search.coefficients(self._structure["long_run"]), "Long run")
-        tables = [frame_table(speeds, "Given cointegration"), long_run]
+        frames = {"Given cointegration": speeds}
+        frames["Long run"] = self._search.coefficients(self._structure["long_run"])
+        tables = [frame_table(own, head, name=self._words.term) for head, own in frames.items()]
         return Report(tables=tables) + super()._report()
 
     def _battery(self) -> Battery:

@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from .. import _options
+from .._types import FloatArray
 from ..base.model import MODELS
 from ..base.threshold_results import ThresholdResults
 from ..inference.battery import Battery, Tests
@@ -144,6 +145,9 @@ class ThresholdCointegrationResults(LongRunResults, ThresholdResults):
         # By name, since that model is built on this one.
         model = MODELS["QuasiECM"]._from_sample(self._spec.sample, self.model._formula, **options)
         return model.fit(cov_type, cov_kwds, weights=self._weighting)
+
+    def _attractor_path(self) -> FloatArray:
+        return self._spec.attractor(self._structure, self.params[: self._spec.equilibrium_size])
 
     def _battery(self) -> Battery:
         kpss, known = super()._battery(), " Its threshold test takes the threshold as known."

@@ -13,10 +13,11 @@ from ..data.sample import Sample
 from ..dynamics.recursion import Chain, Recursion
 from ..dynamics.regressions import regime_chain
 from ..estimation.estimates import Estimates, Structure, estimates_of
-from ..estimation.least_squares import Design, require_rows, weigh
+from ..estimation.least_squares import Design, least_squares, require_rows, weigh
 from ..estimation.long_run import choose_bandwidth, drifts, fit_sieve
+from ..estimation.regimes import RegimeRule
 from ..estimation.search import Problem
-from ..estimation.specs.base import Regression
+from ..estimation.specs.base import Equations, Regression
 from ..estimation.specs.threshold import ThresholdRegression
 from ..estimation.terms import (
     DETERMINISTIC,
@@ -34,6 +35,16 @@ class LongRun(ThresholdRegression):
     order is the number of leads and lags, or None for static OLS."""
 
     static = True
+
+    @property
+    def nests_walk(self) -> bool:
+        return False
+
+    def one_regime(self, sample: Sample) -> "LongRun":
+        return replace(self, sample=sample, rule=RegimeRule((), 0, (), self.rule.delays))
+
+    def linear_form(self, structure: Structure) -> Equations:
+        return lambda sample: [self.one_regime(sample).design_at(structure)]
 
     def leads(self, lags: int | None) -> int:
         return lags or 0
@@ -132,6 +143,12 @@ class LongRun(ThresholdRegression):
         shared = Design.of(self.sample.long_run_columns, self.sample.endog).regressors @ common
         return levels @ switching.reshape(-1, 2) + shared[:, None]
 
+    def attractor(self, structure: Structure, coefs: FloatArray) -> FloatArray:
+        """The equilibrium of each row's regime; NaN while that is unknown."""
+        known, path = self.rows(None), np.full(self.sample.nobs, np.nan)
+        path[known] = np.choose(self.codes(structure, known), self.equilibria(coefs)[known].T)
+        return path
+
     def recursion(self, estimates: Estimates, ahead: Sample) -> Recursion:
         """The regression is static: a value is its regime's fit plus an error."""
         longer, count = replace(self, sample=ahead), self.rule.count
@@ -219,6 +236,25 @@ class QuasiCorrection(Regression):
         columns += [(name, change(values, 0, rows)) for name, values in terms.items()]
         columns += lagged_changes(gap, structure["lags"], rows).items()
         return self.regression(columns, rows)
+
+    def linear_form(self, structure: Structure) -> Equations:
+        """Error correction towards one equilibrium."""
+        first, lags = self.long_run.one_regime(self.sample), structure["lags"]
+        fit = least_squares(first.design_at({"lags": structure["leads_lags"]}))
+
+        def equations(sample: Sample) -> list[Design]:
+            spec, rows = replace(self, sample=sample), slice(self.rows(lags).start, sample.nobs)
+            levels = first.one_regime(sample).design({"lags": None}, slice(None))
+            gap = levels.response - levels.regressors @ fit.params[: len(levels.names)]
+            terms = spec.switching_terms(np.zeros(sample.nobs), structure["drift"]).items()
+            columns = [
+                ("adjustment", shifted(gap, 1, rows)),
+                *lagged_changes(gap, lags, rows).items(),
+            ]
+            columns += [(n, change(v, 0, rows)) for n, v in terms if not n.startswith("switch.")]
+            return [spec.regression(columns, rows)]
+
+        return equations
 
     def recursion(self, estimates: Estimates, ahead: Sample) -> Recursion:
         """The state is the deviation. Its change depends on the last regime as well as this one,

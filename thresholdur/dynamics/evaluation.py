@@ -1,60 +1,60 @@
-"""One-step forecasts out of sample, against a random walk with drift."""
+"""Forecasts out of sample, against those of a benchmark."""
+
+from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import stats
 
 from .. import _options
 from .._types import FloatArray
 from ..data import dates
-from ..inference.hypothesis import Hypotheses, HypothesisTest, tests_table
+from ..inference.accuracy import clark_west, diebold_mariano
+from ..inference.hypothesis import SIGNIFICANCE, HypothesisTest
 from ..inference.runner import Runner
+from ..report.cells import STARS, format_fixed, format_number, marked, starred
 from ..report.formats import Printable, Summary
-from ..report.tables import frame_table
+from ..report.tables import Table
 
-_CLARK_WEST = Hypotheses(
-    "Clark-West",
-    "the model forecasts no better than a random walk with drift",
-    "it forecasts better",
-)
+# From a window of rows and some horizons, the forecasts as (horizons, forecasters).
+Forecaster = Callable[[slice, list[int]], FloatArray]
 
-
-def _clark_west(
-    actual: FloatArray, ours: FloatArray, walk: FloatArray, steady_walk: FloatArray
-) -> HypothesisTest:
-    """The p-value is that against `steady_walk`, whose drift is the whole sample's.
-
-    The error in each window's drift is a pattern that any mean-reverting fit seems to forecast,
-    and makes the usual statistic reject a true random walk two or three times too often.
-    """
-    gains = (2 * (actual - rival) * (ours - rival) for rival in (walk, steady_walk))
-    statistic, steady = (values.mean() / stats.sem(values) for values in gains)
-    return _CLARK_WEST.against_law(
-        statistic,
-        stats.norm.sf(steady),
-        lambda level: stats.norm.isf(level) + statistic - steady,
-        {"statistic with one drift for all windows": float(steady)},
-    )
+WALK = "random_walk"
+_FORECASTS_PER_STEP = 5
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
+class Benchmark:
+    """Without a `forecaster`, it is the random walk or comes with the model's own forecasts."""
+
+    name: str
+    words: str
+    nested: bool
+    forecaster: Forecaster | None = None
+
+
+@dataclass(frozen=True, eq=False, repr=False)
 class ForecastComparison(Printable):
     """
-    The outcome of ``compare_forecasts``.
+    The outcome of ``compare_forecasts``. It prints as a table, and has ``as_latex`` and ``save``.
+
+    If ``steps`` was a list, both frames have it as an outer level of their index.
 
     Attributes
     ----------
     forecasts : DataFrame
-        By period: the ``actual`` value, and the forecasts of the ``model`` and ``random_walk``.
+        By the period forecast: the ``actual`` value, and the forecasts of the ``model`` and of the
+        ``random_walk``, the ``linear`` model or the ``benchmark``.
     accuracy : DataFrame
-        For both, the ``rmse`` and the ``sign_share``, the share of changes whose sign is right.
+        For both, the ``rmse`` and the ``sign_share``: the share of changes since the last known
+        value whose sign is right. No change is a third sign, so a value that did not change is a
+        miss unless the forecast was exactly that.
     test : HypothesisTest
-        Clark and West's adjusted comparison of squared errors, one-sided. Its p-value comes from
-        the normal law, with the walk's drift held at the whole sample's.
+        The one-sided comparison of squared errors, at the shortest horizon.
 
     Examples
     --------
@@ -67,34 +67,114 @@ class ForecastComparison(Printable):
     forecasts: pd.DataFrame
     accuracy: pd.DataFrame
     test: HypothesisTest
+    _tests: tuple[tuple[int, HypothesisTest], ...] = field(default=(), kw_only=True)
+    _notes: tuple[str, ...] = field(default=(), kw_only=True)
+
+    @property
+    def tests(self) -> dict[int, HypothesisTest]:
+        """The test at each horizon."""
+        return dict(self._tests) or {1: self.test}
+
+    def _at(self, steps: int) -> tuple[pd.DataFrame, pd.DataFrame]:
+        if self.accuracy.index.nlevels == 1:
+            return self.forecasts, self.accuracy
+        return self.forecasts.loc[steps], self.accuracy.loc[steps]
+
+    def _conclusion(self) -> str:
+        found: dict[str, list[str]] = {}
+        for steps, test in self.tests.items():
+            ours, theirs = self._at(steps)[1]["rmse"]
+            verdict = "the model is not shown to forecast better"
+            if test.pvalue <= SIGNIFICANCE:
+                costly = "what the model adds holds information, but its RMSE is not lower"
+                verdict = "the model forecasts better" if ours < theirs else costly
+            found.setdefault(verdict, []).append(str(steps))
+        parts = (v + f" (at {', '.join(at)} ahead)" * (len(found) > 1) for v, at in found.items())
+        return f"Conclusion at 5%: {'; '.join(parts)}."
 
     def summary(self) -> Summary:
-        """The comparison as a table."""
-        span = " to ".join(map(dates.label, self.forecasts.index[[0, -1]]))
-        notes = [f"{len(self.forecasts)} one-step forecasts, {span}.", f"Null: {self.test.null}."]
-        tables = [frame_table(self.accuracy), tests_table([self.test])]
-        return Summary("Forecast comparison", tables, notes)
+        """The comparison as a table, with a column for each horizon."""
+        columns, rival = [], self.forecasts.columns[-1].replace("_", " ")
+        for steps, test in self.tests.items():
+            forecasts, accuracy = self._at(steps)
+            errors = accuracy["rmse"].to_numpy()
+            cells = [*map(format_number, errors), format_fixed(errors[0] / errors[1])]
+            cells += map(format_fixed, accuracy["sign_share"])
+            cells.append(starred(format_fixed(test.statistic), test.pvalue))
+            cells += [marked(format_fixed(test.pvalue), "[", "]"), format_fixed(len(forecasts), 0)]
+            columns.append(cells)
+        names = ["RMSE, model", f"RMSE, {rival}", "Ratio", "Right sign, model"]
+        names += [f"Right sign, {rival}", self.test.name, "", "Forecasts"]
+        header = ["Periods ahead", *map(str, self.tests)]
+        table = Table([*map(list, zip(names, *columns, strict=True))], header, rules=(5,))
+        span = " to ".join(map(dates.label, self._at(min(self.tests))[0].index[[0, -1]]))
+        null = f"Null: {self.test.null}. One-sided p-values in brackets; {STARS}"
+        notes = [self._conclusion(), null, f"Forecasts for {span}.", *self._notes]
+        return Summary("Forecast comparison", [table], notes)
+
+    __repr__ = Printable.__str__
 
 
-def compare_with_walk(
-    y: FloatArray, index: pd.Index, forecast: Callable[[slice], float], window: Any,
-    expanding: Any, runner: Runner,
+def _horizons(steps: Any, periods: int) -> list[int]:
+    asked = np.ravel(steps).tolist()
+    horizons = sorted({_options.integer(h, "steps", 1, _options.MAX_STEPS) for h in asked})
+    if not horizons:
+        raise ValueError("steps is empty; give an integer or a list of integers.")
+    if periods - horizons[-1] + 1 < _FORECASTS_PER_STEP * horizons[-1]:
+        raise ValueError(
+            f"The {periods} periods after the first window allow steps of at most "
+            f"{(periods + 1) // (_FORECASTS_PER_STEP + 1)}; lower steps or window."
+        )
+    return horizons
+
+
+def _after(
+    forecasters: list[Forecaster], horizons: list[int], end: int, window: slice
+) -> FloatArray:
+    within = [steps for steps in horizons if window.stop + steps <= end]
+    return np.hstack([forecaster(window, within) for forecaster in forecasters])
+
+
+def _accuracy(frame: pd.DataFrame, last: FloatArray) -> pd.DataFrame:
+    actual, rivals = frame["actual"], frame.iloc[:, 1:]
+    right = np.sign(rivals.sub(last, axis=0)).eq(np.sign(actual - last), axis=0)
+    errors = (rivals.sub(actual, axis=0) ** 2).mean() ** 0.5
+    return pd.DataFrame({"rmse": errors, "sign_share": right.mean()})
+
+
+def compare(
+    y: FloatArray, index: pd.Index, rows: slice, model: Forecaster, benchmark: Benchmark,
+    steps: Any, window: Any, expanding: Any, runner: Runner, notes: list[str],
 ) -> ForecastComparison:  # fmt: skip
-    """`forecast` gives the value after some rows of `y`, from a fit to them alone."""
-    window = _options.integer(len(y) // 2 if window is None else window, "window", 10, len(y) - 5)
-    periods = np.arange(window, len(y))
-    starts = (periods - window) * (not _options.flag(expanding, "expanding"))
-    windows = list(map(slice, starts.tolist(), periods.tolist()))
-    ours = np.array(list(runner.map(forecast, windows, [1] * len(windows))))
-    actual, last = y[periods], y[periods - 1]
-    walk = last + (last - y[starts]) / (periods - 1 - starts)
-    rivals = {"model": ours, "random_walk": walk}
-    accuracy = [
-        (np.sqrt(np.mean((actual - v) ** 2)), np.mean(np.sign(v - last) == np.sign(actual - last)))
-        for v in rivals.values()
+    """On `rows` of the series `y`."""
+    count, expanding = rows.stop - rows.start, _options.flag(expanding, "expanding")
+    window = _options.integer(count // 2 if window is None else window, "window", 10, count - 5)
+    horizons = _horizons(steps, count - window)
+    stops = np.arange(rows.start + window, rows.stop - horizons[0] + 1)
+    starts = np.full_like(stops, rows.start) if expanding else stops - window
+    windows = list(map(slice, starts.tolist(), stops.tolist()))
+    work = partial(_after, [model, *filter(None, [benchmark.forecaster])], horizons, rows.stop)
+    made = list(runner.map(work, windows, [1] * len(windows)))
+    drift = (y[stops - 1] - y[starts]) / (stops - 1 - starts)
+    frames, accuracies, tests, unchanged = {}, {}, {}, 0
+    for place, h in enumerate(horizons):
+        values = np.array([own[place] for own in made if place < len(own)])
+        known = stops[: len(values)] - 1
+        actual, last, ours = y[known + h], y[known], values[:, 0]
+        rival = last + h * drift[: len(known)] if benchmark.name == WALK else values[:, 1]
+        columns = {"actual": actual, "model": ours, benchmark.name: rival}
+        frames[h] = pd.DataFrame(columns, index[known + h])
+        accuracies[h] = _accuracy(frames[h], last)
+        steady = last + h * np.diff(y[rows]).mean() if benchmark.name == WALK else None
+        test = partial(clark_west, steady_walk=steady) if benchmark.nested else diebold_mariano
+        tests[h] = test(actual, ours, rival, h, benchmark.words)
+        unchanged = unchanged or int((actual == last).sum())
+    kind = "all earlier rows" if expanding else f"the last {window} rows"
+    notes = [f"Each comes from a fit, and a search, on {kind}.", *notes]
+    notes += [f"{unchanged} values did not change, and count as wrong signs."] * bool(unchanged)
+    both = [
+        pd.concat(parts, names=["steps"]) if np.ndim(steps) else parts[horizons[0]]
+        for parts in (frames, accuracies)
     ]
-    return ForecastComparison(
-        pd.DataFrame({"actual": actual, **rivals}, index[window:]),
-        pd.DataFrame(accuracy, list(rivals), ["rmse", "sign_share"]),
-        _clark_west(actual, ours, walk, last + np.diff(y).mean()),
-    )
+    every = tuple(tests.items())
+    return ForecastComparison(both[0], both[1], every[0][1], _tests=every, _notes=tuple(notes))

@@ -11,6 +11,7 @@ import numpy as np
 from .. import _options
 from .._types import FloatArray, IndexArray
 from ..data.sample import Sample
+from ..inference.runner import Runner
 
 _BLOCK_VALUES = 5_000_000
 
@@ -85,6 +86,38 @@ class Dynamics:
     def path(self, origin: int, steps: int, errors: str, rng: np.random.Generator) -> FloatArray:
         shocks = self.shocks.draw(errors, 1, steps, rng, origin)
         return self.recursion.paths(np.array([origin]), shocks, rng.random((1, steps)))[0]
+
+
+@dataclass(frozen=True)
+class Refits:
+    """A `statistic` of samples from the fitted model. Their errors are resampled, or are the
+    residuals with random signs. Each of the residuals' `parts` has its own, or the errors'
+    covariance would be the same in every sample."""
+
+    dynamics: Dynamics
+    parts: FloatArray | None  # (parts, rows, series)
+    statistic: Callable[[FloatArray, np.random.Generator], FloatArray]
+    shape: tuple[int, ...]
+
+    def _path(self, rng: np.random.Generator) -> FloatArray:
+        dynamics, start = self.dynamics, self.dynamics.rows.start
+        if self.parts is None:
+            return dynamics.path(start, len(dynamics.fitted), "resample", rng)
+        signs = rng.choice([-1.0, 1.0], (*self.parts.shape[:2], 1))
+        shocks = (signs * self.parts).sum(axis=0, keepdims=True)
+        return dynamics.recursion.paths(np.array([start]), shocks, rng.random(shocks.shape[:2]))[0]
+
+    def __call__(self, rng: np.random.Generator, reps: int) -> FloatArray:
+        out = np.full((reps, *self.shape), np.nan)
+        for rep in range(reps):
+            try:
+                out[rep] = self.statistic(self._path(rng), rng)
+            except ValueError:
+                continue  # stays NaN, and the runner draws again
+        return out
+
+    def draws(self, runner: Runner, reps: int) -> FloatArray:
+        return runner.draws(self, reps, 1000 * len(self.dynamics.fitted))
 
 
 def check_size(paths: Any, steps: int, name: str = "reps") -> int:

@@ -15,17 +15,19 @@ from ..data.dates import nearest, position
 from ..data.later.placing import labels_for
 from ..data.sample import Sample
 from ..data.spellings import Labels
+from ..report.formats import Printable, Summary
+from ..report.frames import labelled_table
 from .fitted import Dynamics, check_size, path_blocks
 
 PATHS = 5000
 
 
-class Prediction:
+class Prediction(Printable):
     """
     Predictions in levels, from ``get_prediction`` or ``get_forecast``.
 
     Intervals are quantiles of simulated paths, so they need not be symmetric. They take the
-    estimates as known. Output is labelled if the model's input was.
+    estimates as known. Output is labelled if the model's input was. It prints as a table.
 
     Attributes
     ----------
@@ -100,6 +102,21 @@ class Prediction:
         columns = ["mean", "mean_se", "mean_ci_lower", "mean_ci_upper"]
         values = np.stack([self._mean, self._spread(), *self._bounds(alpha)], axis=-1)
         return by_series(values, self.row_labels, self._names, columns)
+
+    def summary(self, alpha: float = 0.05) -> Summary:
+        """`summary_frame` as a table, with ``as_latex`` and ``save``."""
+        heads = ["mean", "std err", "lower", "upper"]
+        frame = self.summary_frame(alpha)
+        frame = frame.rename(
+            columns=dict(zip(frame.columns.get_level_values(-1), heads, strict=False)), level=-1
+        )
+        note = (
+            f"{100 * (1 - alpha):g}% intervals from {len(self._paths):,} simulated paths, with the "
+            "estimates taken as known."
+        )
+        return Summary(f"Predictions of {', '.join(self._names)}", [labelled_table(frame)], [note])
+
+    __repr__ = Printable.__str__
 
 
 def series_frame(prediction: Prediction, name: str, alpha: float) -> pd.DataFrame:

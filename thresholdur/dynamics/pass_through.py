@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -10,7 +9,7 @@ import pandas as pd
 
 from .._types import FloatArray
 from ..inference.runner import Runner
-from .fitted import Dynamics
+from .fitted import Refits
 from .recursion import Recursion, Rule
 
 CURVES = ("rise", "fall", "difference")
@@ -51,37 +50,14 @@ class Transmission:
         return np.column_stack([rise, fall, rise - fall])
 
 
-@dataclass(frozen=True)
-class WildRefits:
-    """A `statistic` of samples from the fitted model, whose residuals get random signs. Each of
-    their `parts` has its own, or the errors' covariance would be the same in every sample."""
-
-    dynamics: Dynamics
-    parts: FloatArray  # (parts, rows, series)
-    statistic: Callable[[FloatArray], FloatArray]
-    shape: tuple[int, ...]
-
-    def __call__(self, rng: np.random.Generator, reps: int) -> FloatArray:
-        out, start = np.full((reps, *self.shape), np.nan), np.array([self.dynamics.rows.start])
-        for rep in range(reps):
-            signs = rng.choice([-1.0, 1.0], (*self.parts.shape[:2], 1))
-            shocks = (signs * self.parts).sum(axis=0, keepdims=True)
-            try:
-                path = self.dynamics.recursion.paths(start, shocks, rng.random(shocks.shape[:2]))
-                out[rep] = self.statistic(path[0])
-            except ValueError:
-                continue  # stays NaN, and the runner draws again
-        return out
-
-
 def table(
-    curves: FloatArray, refits: WildRefits, alpha: float, reps: int, runner: Runner
+    curves: FloatArray, refits: Refits, alpha: float, reps: int, runner: Runner
 ) -> pd.DataFrame:
     """The `curves`, and with `reps` their bands. These are symmetric, by a quantile of the refits'
     absolute errors: a percentile band would add the first step's bias a second time."""
     columns = {"": curves}
     if reps:
-        errors = np.abs(runner.draws(refits, reps, 1000 * refits.parts.shape[1]) - curves)
+        errors = np.abs(refits.draws(runner, reps) - curves)
         margin = np.quantile(errors, 1 - alpha, axis=0, method="weibull")
         columns.update(_lower=curves - margin, _upper=curves + margin)
     names = [curve + side for curve in CURVES for side in columns]

@@ -5,11 +5,14 @@ from typing import Any
 
 import numpy as np
 
+from .._types import FloatArray
 from ..data.sample import Sample
 from ..estimation.estimates import Estimates, Structure
+from ..estimation.least_squares import least_squares
 from ..estimation.regimes import OUTSIDE, RegimeRule, transition_matrix
 from ..estimation.search import regime_codes
 from ..estimation.specs.autoregression import LEVEL, Autoregression
+from ..estimation.specs.base import Specification
 from ..estimation.specs.gap import GapRegression
 from ..estimation.specs.threshold import ThresholdRegression
 from ..estimation.terms import lag_names
@@ -47,7 +50,8 @@ def gap_regimes(
     return {"rule": own_rule(spec.rule, structure, **index)}
 
 
-def switching_recursion(spec: Autoregression, estimates: Estimates, ahead: Sample) -> Recursion:
+def regime_coefficients(spec: Autoregression, estimates: Estimates, ahead: Sample) -> Recursion:
+    """A recursion that has no rule for its regimes yet."""
     longer, lagged = replace(spec, sample=ahead), lag_names(estimates.lags)
     coefs, rows = spec.regime_coefs(estimates), longer.rows(estimates.lags)
     offsets = np.zeros((rows.stop, spec.rule.count))
@@ -55,7 +59,11 @@ def switching_recursion(spec: Autoregression, estimates: Estimates, ahead: Sampl
         if name != LEVEL and name not in lagged:
             offsets[rows] += np.multiply.outer(values, coefs[name])
     lag_coefs = np.reshape([coefs[name] for name in lagged], (-1, spec.rule.count)).T
-    recursion = Recursion(spec.sample.endog, offsets, coefs[LEVEL], lag_coefs)
+    return Recursion(spec.sample.endog, offsets, coefs[LEVEL], lag_coefs)
+
+
+def switching_recursion(spec: Autoregression, estimates: Estimates, ahead: Sample) -> Recursion:
+    recursion = regime_coefficients(spec, estimates, ahead)
     if spec.rule.split_on == OUTSIDE:
         recursion.chain = regime_chain(spec, estimates.structure, spec.rows(estimates.lags), ahead)
     else:
@@ -75,3 +83,17 @@ def gap_recursion(spec: GapRegression, estimates: Estimates, ahead: Sample) -> R
         **gap_regimes(spec, estimates.structure, spec.rows(estimates.lags), ahead),
         observed_shift=np.repeat(ahead.endog - gap, count),
     )  # fmt: skip
+
+
+def linear_forecast(
+    spec: Specification, structure: Structure, ahead: Sample, steps: int
+) -> FloatArray:
+    """Of each series, by the model's linear form: a forecast is the value with no residual."""
+    equations, longer = spec.linear_form(structure), replace(spec, sample=ahead)
+    coefs = [least_squares(design).params for design in equations(spec.sample)]
+    levels, first = np.array(longer.levels), spec.rows(structure["lags"]).start
+    columns = levels.reshape(len(levels), -1)  # a view
+    for position in range(spec.sample.nobs, spec.sample.nobs + steps):
+        rows = (design.matrix[position - first] for design in equations(longer.with_levels(levels)))
+        columns[position] -= [row[-1] - row[:-1] @ b for row, b in zip(rows, coefs, strict=True)]
+    return columns[position]

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,7 @@ import pandas as pd
 from .. import _options
 from .._types import FloatArray
 from ..inference.runner import Runner, check_reps, generator
-from .fitted import Dynamics, check_size, path_blocks
+from .fitted import Dynamics, Refits, check_size, path_blocks
 from .forecasts import by_series
 
 _BAND_PATHS = 300
@@ -69,45 +70,39 @@ class Experiment:
         return self.shock * column / column[self.impulse]
 
     def response(self, dynamics: Dynamics, paths: Any, rng: np.random.Generator) -> FloatArray:
-        """Shocked minus unshocked paths from observed histories, with the same random numbers."""
-        paths = check_size(paths, (self.steps + 1) * len(dynamics.names), "paths")
-        starts = np.arange(dynamics.rows.start, dynamics.rows.stop)
-        if self.regime is not None:
-            starts = starts[dynamics.regimes[self.regime]]
-        if not len(starts):
-            raise ValueError(f"No period of the sample is in the regime {self.regime!r}.")
-        # Regressors are known only within the sample, so late histories are left out if possible.
-        early = starts[starts + self.steps < dynamics.rows.stop]
-        if dynamics.drifts and 2 * len(early) >= len(starts):
-            starts = early
-        starts = np.resize(rng.permutation(starts), paths)
-        impact, parts = self.impact(dynamics.shocks.cov), []
-        for block, count in path_blocks(paths, (self.steps + 1) * len(dynamics.names)):
-            shocks = dynamics.shocks.draw("resample", count, self.steps + 1, rng)
-            uniforms = rng.random(shocks.shape[:2])
-            part = dynamics.recursion.response(starts[block], shocks, uniforms, impact)
-            parts.append(part * (count / paths))
-        return np.sum(parts, axis=0)
+        impact = self.impact(dynamics.shocks.cov)
+        return mean_response(dynamics, impact, self.regime, self.steps, paths, rng)
 
 
-@dataclass(frozen=True)
-class _Bands:
-    """Responses of the model fitted again to samples drawn from itself."""
+def mean_response(
+    dynamics: Dynamics, impact: FloatArray, regime: str | None, steps: int, paths: Any,
+    rng: np.random.Generator,
+) -> FloatArray:  # fmt: skip
+    """Shocked minus unshocked paths from observed histories, with the same random numbers."""
+    paths = check_size(paths, (steps + 1) * len(dynamics.names), "paths")
+    starts = np.arange(dynamics.rows.start, dynamics.rows.stop)
+    if regime is not None:
+        starts = starts[dynamics.regimes[regime]]
+    if not len(starts):
+        raise ValueError(f"No period of the sample is in the regime {regime!r}.")
+    # Regressors are known only within the sample, so late histories are left out if possible.
+    early = starts[starts + steps < dynamics.rows.stop]
+    if dynamics.drifts and 2 * len(early) >= len(starts):
+        starts = early
+    starts, parts = np.resize(rng.permutation(starts), paths), []
+    for block, count in path_blocks(paths, (steps + 1) * len(dynamics.names)):
+        shocks = dynamics.shocks.draw("resample", count, steps + 1, rng)
+        uniforms = rng.random(shocks.shape[:2])
+        part = dynamics.recursion.response(starts[block], shocks, uniforms, impact)
+        parts.append(part * (count / paths))
+    return np.sum(parts, axis=0)
 
-    dynamics: Dynamics
-    refit: Callable[[FloatArray], Dynamics]
-    experiment: Experiment
 
-    def __call__(self, rng: np.random.Generator, reps: int) -> FloatArray:
-        dynamics = self.dynamics
-        out = np.full((reps, self.experiment.steps + 1, len(dynamics.names)), np.nan)
-        for rep in range(reps):
-            try:
-                path = dynamics.path(dynamics.rows.start, len(dynamics.fitted), "resample", rng)
-                out[rep] = self.experiment.response(self.refit(path), _BAND_PATHS, rng)
-            except ValueError:
-                continue  # stays NaN, and the runner draws again
-        return out
+def _refitted_response(
+    refit: Callable[[FloatArray], Dynamics], experiment: Experiment, path: FloatArray,
+    rng: np.random.Generator,
+) -> FloatArray:  # fmt: skip
+    return experiment.response(refit(path), _BAND_PATHS, rng)
 
 
 def irf(
@@ -120,7 +115,9 @@ def irf(
     columns = {"response": response}
     if count:
         work = 1000 * (len(dynamics.fitted) + _BAND_PATHS * response.size // 100)
-        task = _Bands(dynamics, refit, experiment)
+        task = Refits(
+            dynamics, None, partial(_refitted_response, refit, experiment), response.shape
+        )
         draws = runner.draws(task, check_size(count, response.size), work)
         columns["lower"], columns["upper"] = np.quantile(draws, [tail, 1 - tail], axis=0)
     return _by_horizon(np.stack([*columns.values()], -1), dynamics.names, [*columns])

@@ -119,6 +119,14 @@ class Equilibrium:
         by_name = dict(zip(self._in_vector or sample.exog_names, others, strict=False))
         return np.array([own, *map(by_name.get, sample.stochastic_names)])
 
+    def solved(self, coefs: FloatArray) -> dict[str, float]:
+        """The coefficients of the relation solved for the series, without the seasons."""
+        own, *others = self.vector or [1]
+        count = len(coefs) - len(self.sample.season_names)
+        terms = dict(zip(self.design.names, coefs[:count], strict=False))
+        terms.update(zip(self._in_vector, np.negative(others), strict=False))
+        return {name: float(value / own) for name, value in terms.items()} if own else {}
+
     def standard_error(self, coefs: FloatArray) -> float:
         """Of an estimated equilibrium's level, on average over the sample."""
         lag_coefs, innovations = fit_sieve(self.gap(coefs))

@@ -86,6 +86,12 @@ def rejections(tests: Tests) -> str:
     )
 
 
+def premises_hold(tests: Tests) -> bool:
+    """Whether those of `tests` reject that stand between a fit and its coefficients' p-values."""
+    names = ("Linearity", "Symmetry", "Unit root", "Cointegration")
+    return all(tests[name].pvalue <= SIGNIFICANCE for name in names if name in tests)
+
+
 _EXPLOSIVE_RATIO = 2.0  # a walk without drift all but never reaches it
 _PLAINLY_STATIONARY = -4.5
 

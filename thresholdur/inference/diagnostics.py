@@ -10,8 +10,9 @@ from scipy import stats
 
 from .. import _options
 from .._types import FloatArray
+from ..report.cells import format_fixed
 from ..report.formats import Summary
-from ..report.tables import Table, format_fixed
+from ..report.tables import Table
 from .hypothesis import SIGNIFICANCE
 
 
@@ -125,8 +126,9 @@ class Residuals:
         for name, resid in self.equations.items():
             normality, chance = jarque_bera(resid).iloc[:2]
             tests = [*self._serial_and_arch(resid), ("Jarque-Bera", normality, chance)]
-            cells = [f"{statistic:.2f} ({format_fixed(pvalue)})" for _, statistic, pvalue in tests]
-            rows.append([name if len(self.names) > 1 else "stat (p-value)", *cells])
+            label = f"{name}, " * (len(self.names) > 1)
+            rows.append([f"{label}stat", *(format_fixed(test[1], 2) for test in tests)])
+            rows.append([f"{label}p-value", *(format_fixed(test[2]) for test in tests)])
         return Table(rows, ["Residuals", *(test[0] for test in tests)])
 
     def caveats(self, cov_type: str, papers: bool) -> list[str]:

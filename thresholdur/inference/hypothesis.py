@@ -9,8 +9,10 @@ import numpy as np
 
 from .._types import FloatArray
 from ..report import plots
+from ..report.cells import format_fixed
 from ..report.formats import Printable, Summary
-from ..report.tables import Table, format_fixed
+from ..report.symbols import prose
+from ..report.tables import Table
 
 LEVELS = {"1%": 0.01, "5%": 0.05, "10%": 0.10}
 SIGNIFICANCE = 0.05  # of the conclusions that summaries put in words
@@ -68,7 +70,7 @@ class HypothesisTest(Printable):
     null_distribution: FloatArray | None = field(default=None, repr=False, compare=False)
 
     def summary(self) -> Summary:
-        """The test as a table, with ``as_text``, ``as_latex``, ``as_html`` and ``as_csv``."""
+        """The test as a table, with ``as_latex``, ``save`` and the other formats."""
         notes = [f"Null: {self.null}.", f"Alternative: {self.alternative}."]
         notes += [f"{key[0].upper()}{key[1:]}: {value:.4g}" for key, value in self.details.items()]
         return Summary("Hypothesis test", [tests_table([self])], notes)
@@ -87,7 +89,7 @@ def tests_table(tests: Sequence[HypothesisTest], corner: str = "Test") -> Table:
     for test in tests:
         critical = [format_fixed(test.critical_values[level], 2) for level in reversed(LEVELS)]
         figures = format_fixed(test.statistic), format_fixed(test.pvalue), *critical
-        rows.append([test.name, *figures, test.method])
+        rows.append([prose(test.name, greek=True), *figures, test.method])
     return Table(rows, [corner, "stat", "p-value", *reversed(LEVELS), "method"])
 
 

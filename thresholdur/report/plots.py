@@ -10,6 +10,7 @@ from scipy import stats
 from .._types import FloatArray, IndexArray
 
 INK, BLUE, VERMILION, GREEN, SKY = "#000000", "#0072B2", "#D55E00", "#009E73", "#56B4E9"
+PURPLE = "#CC79A7"
 
 
 def figure(fig: Any = None, figsize: Any = None) -> Any:
@@ -48,12 +49,27 @@ def panels(fig: Any, count: int) -> list[Any]:
     return list(fig.subplots(count, 1, sharex=True, squeeze=False)[:, 0])
 
 
-def legend(ax: Any, handles: Any = None) -> None:
-    """Above the plot, where it hides no data."""
+def legend(ax: Any, handles: Any = None, title: str | None = None) -> None:
+    """Above the plot, where it hides no data, in as many columns as its width allows."""
     ax.yaxis.get_offset_text().set(x=1, horizontalalignment="right")  # a "1e6" would be covered
     handles = handles or ax.get_legend_handles_labels()[0]
-    place = {"loc": "lower left", "bbox_to_anchor": (0, 1)}
-    ax.legend(handles=handles, **place, ncols=4, frameon=False, fontsize="small")
+    style = {"loc": "lower left", "bbox_to_anchor": (0, 1), "frameon": False, "fontsize": "small"}
+    style.update(borderaxespad=0.2, columnspacing=1.2, title=title, alignment="left")
+    for count in range(min(len(handles), 7), 0, -1):
+        box = ax.legend(handles=handles, ncols=count, **style).get_window_extent()
+        if box.width <= ax.get_window_extent().width:
+            break
+
+
+def dated(ax: Any, times: np.ndarray) -> None:
+    """Dates short enough not to run into each other, and whole numbers for rows and years."""
+    from matplotlib import dates, ticker
+
+    if times.dtype.kind == "M":
+        locator = dates.AutoDateLocator(minticks=3, maxticks=8)
+        ax.xaxis.set(major_locator=locator, major_formatter=dates.ConciseDateFormatter(locator))
+    elif times.dtype.kind in "iu":
+        ax.xaxis.set_major_locator(ticker.MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
 
 
 def as_text(name: Any) -> str:
@@ -76,17 +92,49 @@ def shade(ax: Any, times: np.ndarray, codes: np.ndarray, names: Sequence[str]) -
     return [Patch(facecolor=_SHADES[j], edgecolor="grey", label=n) for j, n in enumerate(names)]
 
 
+class Guides(NamedTuple):
+    """An attractor and thresholds in the series' units, for every row. Or else the threshold
+    `variable`: its label, its values in the fitted rows and its thresholds."""
+
+    attractor: FloatArray | None = None
+    edges: Sequence[FloatArray] = ()
+    variable: tuple[str, FloatArray, Sequence[float]] | None = None
+    band: bool = False  # whether two thresholds enclose one
+
+
+def _thresholds(ax: Any, times: np.ndarray, edges: Sequence[Any], band: bool) -> list[Any]:
+    """Returns the legend's entries."""
+    paths = [np.broadcast_to(edge, len(times)) for edge in edges]
+    style = {"color": VERMILION, "ls": "--", "lw": 1.1, "label": "Threshold"}
+    handles = [line for path in paths for line in ax.plot(times, path, **style)][:1]
+    if band and paths:
+        hatch = {"facecolor": "none", "edgecolor": VERMILION, "hatch": "///", "alpha": 0.35}
+        handles.append(ax.fill_between(times, *paths, **hatch, linewidth=0, label="Band"))
+    return handles
+
+
 def regimes(
     ax: Any, times: np.ndarray, series: Mapping[str, FloatArray], rows: slice, codes: IndexArray,
-    names: Sequence[str],
+    names: Sequence[str], guides: Guides,
 ) -> Any:  # fmt: skip
     """Each series, with the background of `rows` shaded by regime."""
-    ax, lines = axes(ax), []
-    shades = shade(ax, times[rows], codes, names)
-    styles = [(INK, "-"), *LINES[1:]] * len(series)
+    ax, *below = panels(None, 2) if ax is None and guides.variable else [axes(ax)]
+    shades, lines = shade(ax, times[rows], codes, names), []
+    styles = [(INK, "-"), (BLUE, "--"), (PURPLE, "-."), (INK, ":")] * len(series)
     for (name, values), (colour, dashes) in zip(series.items(), styles, strict=False):
         lines += ax.plot(times, values, color=colour, ls=dashes, lw=1.1, label=as_text(name))
-    legend(ax, lines + shades)
+    if guides.attractor is not None:
+        lines += ax.plot(
+            times, guides.attractor, color=GREEN, lw=1.6, zorder=1.9, label="Attractor"
+        )
+    lines += _thresholds(ax, times, guides.edges, guides.band)
+    dated(ax, times)
+    legend(ax, lines + shades * (len(names) > 1))
+    if below and guides.variable:
+        label, values, edges = guides.variable
+        shade(below[0], times[rows], codes, names)
+        lines = below[0].plot(times[rows], values, color=INK, lw=0.9, label=as_text(label))
+        legend(below[0], lines + _thresholds(below[0], times[rows], edges, guides.band))
     return ax.figure
 
 
@@ -101,6 +149,7 @@ def forecast(
         ax.fill_between(ahead, low, high, color=colour, linewidth=0, label=f"{level}%")
     ax.plot(ahead, mean, "--", color=INK, label="Mean")
     ax.set_ylabel(as_text(name))
+    dated(ax, times)
     legend(ax)
     return ax.figure
 
@@ -110,6 +159,7 @@ def volatility(ax: Any, times: np.ndarray, resid: FloatArray, path: FloatArray, 
     ax.fill_between(times, -2 * path, 2 * path, color="#A9CFEA", lw=0, label="Twice the volatility")
     ax.plot(times, resid, color=INK, linewidth=0.8, label="Residual")
     ax.set_ylabel(as_text(name))
+    dated(ax, times)
     legend(ax)
     return ax.figure
 
@@ -128,22 +178,34 @@ def transition(
 
 
 def impulse_responses(
-    fig: Any, tables: Sequence[tuple[float, pd.DataFrame]], labels: Mapping[str, str], impulse: str
-) -> Any:
-    """A line for each shock's table, in a panel for each series that `labels` names."""
-    stack = panels(fig, len(labels))
-    for ax, (name, label) in zip(stack, labels.items(), strict=True):
-        for (shock, table), (colour, dashes) in zip(tables, LINES * len(tables), strict=False):
-            own = table if len(labels) == 1 else table[name]
-            ax.plot(own["response"], color=colour, linestyle=dashes, label=f"Shock {shock:+.3g}")
-            if "lower" in own:
-                band = own.index, own["lower"], own["upper"]
-                ax.fill_between(*band, color=colour, alpha=0.2, linewidth=0)
-        ax.axhline(0, color=INK, linewidth=0.6)
+    fig: Any, tables: Mapping[str, Sequence[tuple[float, pd.DataFrame]]], labels: Mapping[str, str],
+    impulse: str, alpha: float,
+) -> Any:  # fmt: skip
+    """A line for each shock's table, in a column for each regime and a row for each series that
+    `labels` names."""
+    fig = figure(fig, (max(8, 3 * len(tables)), 1.7 + 2.3 * len(labels)))
+    grid = fig.subplots(len(labels), len(tables), sharex=True, sharey="row", squeeze=False)
+    for stack, (regime, curves) in zip(grid.T, tables.items(), strict=True):
+        for ax, name in zip(stack, labels, strict=True):
+            for (shock, table), (colour, dashes) in zip(curves, LINES * len(curves), strict=False):
+                own = table if len(labels) == 1 else table[name]
+                ax.plot(own["response"], color=colour, ls=dashes, label=f"Shock {shock:+.3g}")
+                if "lower" in own:
+                    band = own.index, own["lower"], own["upper"]
+                    ax.fill_between(*band, color=colour, alpha=0.2, linewidth=0)
+            ax.axhline(0, color=INK, linewidth=0.6)
+            ax.margins(x=0)
+        dated(stack[-1], own.index.to_numpy())
+        where = "All histories" if regime == "all" else f"Regime {regime}"
+        legend(stack[0], title=where + f", {100 * (1 - alpha):g}% bands" * ("lower" in own))
+    for ax, label in zip(grid[:, 0], labels.values(), strict=True):
         ax.set_ylabel(as_text(label))
-    stack[-1].set_xlabel(as_text(f"Periods after a shock to {impulse}"))
-    legend(stack[0])
-    return stack[0].figure
+    words = as_text(f"Periods after a shock to {impulse}")
+    if len(tables) > 1:
+        fig.supxlabel(words, fontsize="medium")
+    else:
+        grid[-1, 0].set_xlabel(words)
+    return grid[0, 0].figure
 
 
 def pass_through(fig: Any, table: pd.DataFrame, name: str, change: str, level: float) -> Any:
@@ -161,7 +223,7 @@ def pass_through(fig: Any, table: pd.DataFrame, name: str, change: str, level: f
         ax.axhline(0, color=INK, linewidth=0.6)
         ax.margins(x=0)
         legend(ax)
-    bottom.xaxis.get_major_locator().set_params(integer=True)
+    dated(bottom, table.index.to_numpy())
     top.set_ylabel(as_text(f"Response of {name}"))
     bottom.set(xlabel=as_text(f"Periods after {change}"), ylabel="Difference")
     return top.figure
@@ -189,12 +251,14 @@ def profile(
         top.plot(curve, color=colour, linestyle=dashes, label=name)
     best = [curve.idxmin() for curve in curves.values()]
     top.plot(best, [ssr.min()] * len(best), "o", color=INK, label="Estimate")
+    span = top.get_xlim()  # an interval that runs on to the end of the data would squeeze the curve
     if confidence is not None:
         level, limit, intervals = confidence
-        top.axhline(limit, color=INK, linestyle=":", linewidth=1)
+        top.axhline(limit, color=INK, linestyle=":", lw=1, label=f"{100 * level:g}% cut-off")
         for number, (low, high) in enumerate(intervals):
-            name = "" if number else f"{level:.0%} interval"
+            name = "" if number else f"{100 * level:g}% interval"
             top.axvspan(low, high, color=SKY, alpha=0.3, linewidth=0, label=name)
+    top.set_xlim(span)
     top.set_ylabel(criterion.long)
     if wald is not None:
         rest[0].plot(wald[0], color=BLUE, label="Wald statistic")
@@ -206,7 +270,9 @@ def profile(
     return top.figure
 
 
-def diagnostics(times: np.ndarray, resid: FloatArray, lags: int, fig: Any, figsize: Any) -> Any:
+def diagnostics(
+    times: np.ndarray, resid: FloatArray, name: str, lags: int, fig: Any, figsize: Any
+) -> Any:
     """The four panels of statsmodels' ``plot_diagnostics``."""
     fig = figure(fig, figsize or (9, 6.5))
     from statsmodels.graphics.tsaplots import plot_acf
@@ -215,7 +281,8 @@ def diagnostics(times: np.ndarray, resid: FloatArray, lags: int, fig: Any, figsi
     standard = resid / np.sqrt(np.mean(resid**2))
     series.plot(times, standard, color=BLUE, linewidth=0.9)
     series.axhline(0, color=INK, linewidth=0.6)
-    series.set_title("Standardized residual")
+    series.set_title(as_text(f"Standardized residual of {name}"), wrap=True)
+    dated(series, times)
     grid = np.linspace(min(standard.min(), -3), max(standard.max(), 3), 200)
     histogram.hist(standard, bins=30, density=True, color=SKY, label="Residuals")
     histogram.plot(grid, stats.norm.pdf(grid), color=INK, label="N(0, 1)")

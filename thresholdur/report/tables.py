@@ -1,43 +1,34 @@
-"""Tables of plain strings, how numbers are written in them, and a summary's parts."""
+"""Tables of cells, and a summary's parts."""
 
 from __future__ import annotations
 
-import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import pandas as pd
 
-from .._types import FloatArray
-
-NOT_APPLICABLE = "--"
-
-
-def format_number(value: float, digits: int = 4) -> str:
-    """Fixed point where that keeps the size visible, else scientific."""
-    if math.isnan(value):
-        return NOT_APPLICABLE
-    if value == 0 or 10.0 ** (1 - digits) <= abs(value) < 1e5:
-        return f"{value:.{digits}f}"
-    return f"{value:.{digits - 1}e}"
-
-
-def format_fixed(value: float, digits: int = 3) -> str:
-    """For statistics and probabilities, whose scale is known."""
-    return NOT_APPLICABLE if math.isnan(value) else f"{value:.{digits}f}"
+from .cells import format_chosen, format_fixed, format_number
+from .symbols import prose
 
 
 @dataclass(frozen=True)
 class Table:
-    """Rows of strings. Columns listed in `labels` are set left, the others right."""
+    """Rows of cells. Columns listed in `labels` are set left, the others right. A line is drawn
+    over the rows in `rules`. Neighbours with the same head `above` their own share it."""
 
     rows: Sequence[Sequence[str]]
     header: Sequence[str] = ()
     labels: Sequence[int] = (0,)
+    rules: Sequence[int] = ()
+    above: Sequence[str] = ()
+
+    @property
+    def heads(self) -> list[Sequence[str]]:
+        return [row for row in (self.above, self.header) if row]
 
     @property
     def lines(self) -> list[Sequence[str]]:
-        return [self.header, *self.rows] if self.header else list(self.rows)
+        return [*self.heads, *self.rows]
 
 
 def facts_table(facts: Sequence[tuple[str, str]]) -> Table:
@@ -47,14 +38,23 @@ def facts_table(facts: Sequence[tuple[str, str]]) -> Table:
     return Table([cells[i] + cells[half + i] for i in range(half)], labels=(0, 2))
 
 
-def frame_table(frame: pd.DataFrame, corner: str = "", labels: Sequence[int] = (0,)) -> Table:
-    """A frame of numbers as a table; integer columns stay integers."""
-    columns = [
-        [str(value) if column.dtype.kind in "iuO" else format_number(value) for value in column]
-        for _, column in frame.items()
-    ]
-    rows = [list(row) for row in zip(map(str, frame.index), *columns, strict=True)]
-    return Table(rows, [corner, *map(str, frame.columns)], labels)
+def column_cells(column: pd.Series, digits: int | None = None) -> list[str]:
+    """Integers stay integers, and what is not a number is text."""
+    if column.dtype.kind not in "iuf":
+        return ["" if pd.isna(value) else str(value) for value in column]
+    values = column.astype(float)
+    return [format_chosen(value, digits if column.dtype.kind == "f" else 0) for value in values]
+
+
+def frame_table(
+    frame: pd.DataFrame, corner: str = "", labels: Sequence[int] = (0,),
+    name: Callable[[str], str] = str,
+) -> Table:  # fmt: skip
+    """One of our own frames as a table, with each row's label as `name` writes it."""
+    columns = [column_cells(column) for _, column in frame.items()]
+    columns = [[*map(prose, cells)] if j in labels else cells for j, cells in enumerate(columns, 1)]
+    rows = [list(row) for row in zip(map(name, map(str, frame.index)), *columns, strict=True)]
+    return Table(rows, [corner, *(prose(str(head), greek=True) for head in frame)], labels)
 
 
 TRENDS = {"n": "none", "c": "constant", "ct": "constant, trend"}
@@ -73,13 +73,11 @@ class Report:
         return Report([*self.facts, *other.facts], tables, [*self.notes, *other.notes])
 
 
-def coefficient_table(names: Sequence[str], figures: FloatArray, ratio: str, alpha: float) -> Table:
-    """From rows of the estimate, its error, their `ratio`, its p-value and two bounds."""
+def coefficient_table(names: Sequence[str], tidy: pd.DataFrame, ratio: str, alpha: float) -> Table:
+    """From the frame of ``tidy()``, whose statistic is called `ratio`."""
     rows = []
-    for name, (coef, error, value, pvalue, *bounds) in zip(names, figures, strict=True):
-        # Without a p-value, an interval would be a test in disguise.
-        interval = [format_number(math.nan if math.isnan(pvalue) else b, 3) for b in bounds]
+    for name, (coef, error, value, pvalue, *bounds) in zip(names, tidy.to_numpy(), strict=True):
         cells = *map(format_number, (coef, error)), *map(format_fixed, (value, pvalue))
-        rows.append([name, *cells, *interval])
+        rows.append([name, *cells, *(format_number(bound, 3) for bound in bounds)])
     tails = f"[{alpha / 2:g}", f"{1 - alpha / 2:g}]"
     return Table(rows, ["", "coef", "std err", ratio, f"P>|{ratio}|", *tails])

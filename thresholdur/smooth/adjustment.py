@@ -19,7 +19,8 @@ from ..estimation.least_squares import Design
 from ..inference.battery import Battery, TestMethods, Tests, rejections
 from ..inference.hypothesis import SIGNIFICANCE, Hypotheses, HypothesisTest
 from ..inference.nulls.equation import RestrictedEquation, f_ratio
-from ..report.tables import Report, Table, format_number
+from ..report.cells import format_number
+from ..report.tables import Report, Table
 from .nulls import unit_roots
 from .recursion import SmoothRecursion, blended
 from .results import SmoothModel, SmoothResults

@@ -5,7 +5,9 @@ from functools import partial
 from typing import Any
 
 import pandas as pd
+from statsmodels.regression.linear_model import RegressionResults
 
+from ..base.linear import linear_autoregression
 from ..base.regression import AutoregressionModel
 from ..data.reading import read_sample
 from ..data.sample import Sample
@@ -47,6 +49,12 @@ class SmoothARResults(SmoothResults):
         """The coefficients of the same model written in levels, with a column for each regime."""
         return pd.DataFrame(self._spec.level_coefs(self._estimates), self._regime_names).T
 
+    @property
+    def linear(self) -> RegressionResults:
+        """The autoregression without regimes on the same rows, as statsmodels OLS results. The
+        p-values of rho and the deterministic terms would not be valid, and are NaN."""
+        return linear_autoregression(self._spec, self._structure)
+
     def _recursion(self, ahead: Sample) -> SmoothRecursion:
         sharp = switching_recursion(self._spec, self._estimates, ahead)
         return blended(sharp, self._spec, self._structure, ahead)
@@ -63,7 +71,7 @@ class SmoothARResults(SmoothResults):
         return tasks
 
     def _simpler_models(self) -> dict[str, str]:
-        return {"sharp": "ThresholdAR", "linear": "statsmodels' AutoReg"}
+        return {"sharp": "ThresholdAR", "linear": "the linear model in results.linear"}
 
     def _nonstandard(self) -> list[str]:
         return [*self._spec.nonstandard(self._estimates), *self._spec.rule.estimated]

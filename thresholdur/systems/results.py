@@ -47,6 +47,14 @@ class SwitchingResults(SystemResults, ThresholdResults):
         designs = self._spec.designs(self._structure, self._rows)
         return self._as_statsmodels(designs, self._nonstandard_terms(), "Use the model's tests.")
 
+    @property
+    def linear(self) -> dict[str, RegressionResults]:
+        """As `equations`, for the system without regimes on the same rows."""
+        self._require_own_estimates()
+        designs = self._spec.linear_form(self._structure)(self._spec.sample)
+        blank = [*self._spec.deterministic_names, *self._spec.level_names]
+        return self._as_statsmodels(designs, blank, "Use the model's tests.")
+
     def _long_run(self) -> tuple[FloatArray, FloatArray]:
         """The coefficients on the lagged gaps by regime, and the gaps' vectors as columns."""
         raise NotImplementedError

@@ -39,6 +39,7 @@ class ThresholdVARResults(SwitchingResults):
 
     _spec: AutoregressionRegimes
     _title = "Threshold VAR results"
+    _identifies = "the series are stationary and the regimes differ"
 
     @property
     def level_params(self) -> pd.DataFrame:

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from .._types import FloatArray
+from ..base.entries import long_run_entries
 from ..data.sample import Sample
 from ..dynamics.recursion import Recursion
 from ..dynamics.regressions import own_rule
@@ -23,6 +24,7 @@ from ..inference.battery import (
 from ..inference.hypothesis import SIGNIFICANCE, Hypotheses, HypothesisTest
 from ..inference.runner import Runner
 from ..inference.threshold_sets import limit_critical_value
+from ..report.columns import Entry
 from ..report.tables import Report
 from .nulls.cointegration import BandWald
 from .results import SwitchingResults
@@ -51,6 +53,7 @@ class ThresholdVECMResults(SwitchingResults):
 
     _spec: ErrorCorrectionRegimes
     _title = "Threshold VECM results"
+    _identifies = "the series are cointegrated and the regimes differ"
 
     @property
     def coint_vector(self) -> pd.Series:
@@ -74,6 +77,14 @@ class ThresholdVECMResults(SwitchingResults):
 
     def _long_run(self) -> tuple[FloatArray, FloatArray]:
         return self._coefs["rho"][:, :, None], self.coint_vector.to_numpy()[:, None]
+
+    def _gap_weights(self) -> FloatArray:
+        return self.coint_vector.to_numpy()
+
+    def _long_run_entries(self) -> list[Entry]:
+        equilibrium = self._spec.equilibrium(self._structure["vector"])
+        terms = equilibrium.solved(self._structure["long_run"])
+        return long_run_entries({name: value for name, value in terms.items() if value})
 
     def _recursion(self, ahead: Sample) -> Recursion:
         spec, coefs = self._spec, self._coefs

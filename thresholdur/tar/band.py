@@ -22,7 +22,8 @@ from ..inference.battery import Battery, TestMethods, Tests
 from ..inference.hypothesis import SIGNIFICANCE, Hypotheses, HypothesisTest
 from ..inference.nulls.gap import equal_roots_test, unit_root_test
 from ..inference.roots import Roots
-from ..report.tables import Report, format_number
+from ..report.cells import format_number
+from ..report.tables import Report
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,7 @@ from ..data.reading import read_sample
 from ..data.sample import Sample
 from ..estimation.regimes import REGIMES
 from ..estimation.specs.autoregression import Autoregression
+from .linear import LinearAutoregression, LinearResults
 from .results import ThresholdARResults
 
 
@@ -37,7 +38,8 @@ class ThresholdAR(AutoregressionModel[ThresholdARResults]):
     threshold : "estimate", float or sequence of float
     trim : float
     k_regimes : int
-        From 2 to 5. Thresholds are found jointly, by trying every combination.
+        Up to 5. Thresholds are found jointly, by trying every combination. With 1 the model is
+        linear, and its results have no threshold and no test but ``test_linearity``.
     switching : list of str, optional
         The terms that switch, by default all but the seasons: from "const", "trend", "rho",
         "lags", a single lag such as "diff.L1", "seasonal", and the names of `exog`.
@@ -62,7 +64,9 @@ class ThresholdAR(AutoregressionModel[ThresholdARResults]):
     ['const.below', 'const.above', 'rho.below', 'rho.above', 'diff.L1']
     """
 
-    _results_class = ThresholdARResults
+    @property
+    def _results_class(self) -> Any:  # type: ignore[override]
+        return ThresholdARResults if self.k_regimes > 1 else LinearResults
 
     def __init__(
         self,
@@ -83,7 +87,9 @@ class ThresholdAR(AutoregressionModel[ThresholdARResults]):
         seasonal: bool = False,
         period: int | None = None,
     ) -> None:
-        self.k_regimes = _options.integer(k_regimes, "k_regimes", 2, max(REGIMES))
+        self.k_regimes = _options.integer(k_regimes, "k_regimes", 1, max(REGIMES))
+        if self.k_regimes == 1 and not isinstance(threshold, str):
+            raise ValueError("One regime has no threshold; leave that out.")
         self._set_threshold(threshold, trim)
         self._set_terms(split_on, trend, lags, max_lags, delay)
         sample = read_sample(endog, exog, threshold_var, missing=missing, delay=self._delays[0])
@@ -91,4 +97,5 @@ class ThresholdAR(AutoregressionModel[ThresholdARResults]):
 
     def _specify(self, sample: Sample) -> Autoregression:
         rule = self._rule(self._regimes_from(sample))
-        return Autoregression(sample, self.trend, self.lags, self.max_lags, rule, self.switching)
+        kind = Autoregression if self.k_regimes > 1 else LinearAutoregression
+        return kind(sample, self.trend, self.lags, self.max_lags, rule, self.switching)

@@ -35,6 +35,7 @@ class ThresholdARResults(AutoregressionResults):
     """
 
     _title = "Threshold autoregression results"
+    _identifies = "the series is stationary and the regimes differ"
 
     @property
     def _rho(self) -> FloatArray:

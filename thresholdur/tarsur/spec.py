@@ -9,6 +9,7 @@ from .._types import FloatArray
 from ..estimation.estimates import Estimates, Structure
 from ..estimation.least_squares import Design
 from ..estimation.specs.autoregression import LEVEL, Autoregression
+from ..estimation.specs.base import Equations
 from ..estimation.terms import DETERMINISTIC
 
 
@@ -53,6 +54,10 @@ class StochasticRoot(Autoregression):
     def design(self, structure: Structure, rows: slice) -> Design:
         design = self.free_design(structure, rows)
         return design.without(["phi"]) if self.unit_mean else design
+
+    def linear_form(self, structure: Structure) -> Equations:
+        free = super().linear_form(structure)
+        return lambda sample: [free(sample)[0].without([LEVEL] * self.unit_mean)]
 
     def root_weights(self, estimates: Estimates) -> FloatArray:
         weights = np.zeros((self.rule.count, len(estimates.names)))

@@ -1,31 +1,33 @@
 """Fitted models side by side."""
 
+import re
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from statsmodels.regression.linear_model import RegressionResults
 
 from .. import _options
-from .._types import FloatArray
-from ..base.gap_results import GapResults
-from ..base.results import Results
-from ..data.calendars import label
-from ..estimation.criteria import COUNTING, criteria
-from ..estimation.terms import change
-from ..inference.battery import Tests
-from ..inference.diagnostics import ljung_box
-from ..inference.hypothesis import HypothesisTest
+from ..base import entries
+from ..dynamics import half_lives
+from ..estimation.criteria import COUNTING
+from ..report.cells import STARS
+from ..report.columns import COEFFICIENTS, SECTIONS, Entry, Fit, equation_heads, side_by_side
 from ..report.formats import Summary
-from ..report.tables import Table, format_fixed, format_number
+from ..report.frames import cells_frame, check_digits
+from ..report.symbols import with_math
+from ..report.tables import Table
+from .compared import ATTRACTOR, Compared, Fitted, likelihood_notes
 
-Column = dict[str, tuple[str, ...]]  # a row's label, and its lines
+_STATS = [group for section in SECTIONS[1:] for group in section]
+_DEFAULT_STATS = [group for group in _STATS if group not in ("rsquared", "sigma", "hqic")]
+_SPELLINGS = {"n": "nobs", "ll": "llf", "r2": "rsquared", "half_lives": "half_life"}
 
 
 class Comparison(Summary):
     """
-    The table of :func:`compare`, with ``as_text``, ``as_latex``, ``as_html`` and ``as_csv``.
+    The table of :func:`compare`. Every summary has the same formats.
 
     Examples
     --------
@@ -35,123 +37,166 @@ class Comparison(Summary):
     '202'
     """
 
-    def __init__(self, names: list[str], rows: list[list[str]], notes: list[str]) -> None:
-        self._table = Table(rows, ["", *names])
-        super().__init__("Model comparison", [self._table], notes)
+    def __init__(
+        self, table: Table, stacked: Table, notes: list[str], frames: dict[str, pd.DataFrame]
+    ) -> None:
+        self._table, self._frames = stacked, frames
+        super().__init__("Model comparison", [table], notes)
 
-    def as_frame(self) -> pd.DataFrame:
-        """The cells as text, laid out as in statsmodels' ``summary_col``."""
-        cells = np.array(self._table.rows, dtype=object)
-        return pd.DataFrame(cells[:, 1:].tolist(), cells[:, 0].tolist(), self._table.header[1:])
+    def as_frame(self, by_equation: bool = False) -> pd.DataFrame:
+        """
+        The cells as text, laid out as in statsmodels' ``summary_col``.
 
+        Parameters
+        ----------
+        by_equation : bool
+            The table as it is printed. Otherwise each model has one column, with the names of its
+            ``params``.
+        """
+        table = self._own[0] if _options.flag(by_equation, "by_equation") else self._table
+        return cells_frame(table)
 
-def _stars(pvalue: float, shown: bool) -> str:
-    return "*" * sum(pvalue <= level for level in (0.1, 0.05, 0.01)) * shown
+    def tidy(self, what: str = "coefficients") -> pd.DataFrame:
+        """
+        Every model's ``tidy()``, under its name.
 
-
-def _test_cells(test: HypothesisTest, stars: bool) -> tuple[str, ...]:
-    starred = format_fixed(test.statistic) + _stars(test.pvalue, stars)
-    return starred, f"[{format_fixed(test.pvalue)}]"
-
-
-def _estimates(results: Results | RegressionResults, stars: bool) -> Column:
-    pvalues = results.pvalues if isinstance(results, Results) else np.nan * results.params
-    rows = zip(results.model.data.param_names, results.params, results.bse, pvalues, strict=True)
-    return {
-        str(name): (format_number(coef) + _stars(pvalue, stars), f"({format_number(error)})")
-        for name, coef, error, pvalue in rows
-    }
-
-
-def _structure(results: Results | RegressionResults) -> Column:
-    column: Column = {}
-    if hasattr(results, "threshold") and "threshold" not in results.model.data.param_names:
-        column["Threshold"] = tuple(map(format_number, np.ravel(results.threshold)))
-    if isinstance(results, Results) and results._weighting is not None:
-        column["Weights"] = ("volatility" if results._weighting.estimated else "given",)
-    elif np.ptp(getattr(results.model, "weights", 1.0)):
-        column["Weights"] = ("given",)
-    if hasattr(results, "attractor"):
-        column["Attractor"] = (format_number(results.attractor),)
-    if hasattr(results, "break_date"):
-        column["Break date"] = (label(results.break_date),)
-    return column
+        Parameters
+        ----------
+        what : {"coefficients", "tests"}
+        """
+        if "_frames" not in vars(self):
+            raise ValueError("This table was saved without its numbers; run compare again.")
+        return self._frames[_options.choice(what, "what", [*self._frames])].copy()
 
 
-def _fit(results: Results | RegressionResults) -> Column:
-    column: Column = {"Observations": (str(int(results.nobs)),)}
-    if isinstance(results, Results):
-        values = results._comparable_criteria
-    else:
-        count = sum(name != "sigma2" for name in results.model.data.param_names)
-        count += getattr(results, "_extra_parameters", 0)
-        values = criteria(results.llf, count, int(results.nobs))
-    figures = {"Log likelihood": results.llf, "AIC": values["aic"], "BIC": values["bic"]}
-    column.update({name: (format_fixed(value, 2),) for name, value in figures.items()})
-    resid = results._residuals().values if isinstance(results, Results) else results.resid
-    if np.ndim(resid) == 1:
-        statistic, pvalue, _ = ljung_box(np.asarray(resid), 4, 0).to_numpy()[-1]
-        column["Ljung-Box Q(4)"] = format_fixed(statistic), f"[{format_fixed(pvalue)}]"
-    return column
+def _texts(value: Any, name: str) -> list[str]:
+    texts = [value] if isinstance(value, str) else value
+    if not (np.iterable(texts) and all(isinstance(text, str) for text in texts)):
+        raise ValueError(f"{name} must be text or a list of texts; got {value!r}.")
+    return list(texts)
 
 
-def _explained(results: Results | RegressionResults) -> list[FloatArray]:
-    """The forms of its series that have the same errors: levels, changes, and those of a gap."""
-    if not isinstance(results, Results):
-        endog = np.asarray(results.model.endog, dtype=float)
-        return [form[-int(results.nobs) :] for form in (endog, np.diff(endog, axis=0))]
-    rows, forms = results._rows, [results._spec.levels]
-    forms += [np.asarray(results.gap)] if isinstance(results, GapResults) else []
-    return [forms[0][rows], *(change(form, 0, rows) for form in forms if rows.start)]
+def _matching(patterns: Any, name: str, coefs: Sequence[Entry]) -> list[Entry]:
+    """In the order of the `patterns`. A whole name means itself alone."""
+    found = []
+    for pattern in _texts(patterns, name):
+        own = [e for e in coefs if pattern in (e.term, e.key)]
+        own = own or [e for e in coefs if pattern in e.term]
+        try:
+            own = own or [
+                e for e in coefs if re.search(pattern, e.term) or re.search(pattern, e.key)
+            ]
+        except re.error:
+            own = []  # then it is no regular expression, and matches nothing as text
+        if not own:
+            terms = list(dict.fromkeys(entry.term for entry in coefs))
+            raise ValueError(f"{pattern!r} in {name} matches none of the terms {terms}.")
+        found += own
+    return found
 
 
-def _different_samples(
-    names: Sequence[str], fits: Sequence[Results | RegressionResults]
-) -> list[str]:
-    """A note on the models that explain other values than the first."""
-
-    def alike(first: FloatArray, second: FloatArray) -> bool:
-        return first.shape == second.shape and np.allclose(first, second, atol=1e-9 * first.std())
-
-    first, *others = map(_explained, fits)
-    differing = [
-        str(name)
-        for name, forms in zip(names[1:], others, strict=True)
-        if not any(alike(a, b) for a in first for b in forms)
-    ]
-    return [
-        f"The likelihood and criteria of {names[0]} cannot be compared with those of "
-        f"{', '.join(differing)}: their samples or series differ."
-    ] * bool(differing)
-
-
-def _different_weights(fits: Sequence[Results | RegressionResults]) -> list[str]:
-    """A note, unless all have the same weights up to a factor."""
-    weights = [
-        np.atleast_1d(getattr(fit if isinstance(fit, Results) else fit.model, "weights", 1.0))
+def _coefficients(fits: Sequence[Fit], keep: Any, drop: Any) -> tuple[list[Fit], list[str]]:
+    """The fits with those that are wanted, and the order that `keep` gives them."""
+    coefs = [entry for fit in fits for entry in fit.entries if entry.group == COEFFICIENTS]
+    kept = coefs if keep is None else _matching(keep, "keep", coefs)
+    wanted = {e.key for e in kept} - {e.key for e in _matching(drop or [], "drop", coefs)}
+    fits = [
+        fit._replace(entries=[e for e in fit.entries if e.group != COEFFICIENTS or e.key in wanted])
         for fit in fits
     ]
-    shapes = [w / w.mean() if np.ptp(w) else np.ones(1) for w in weights]
-    same = all(w.shape == shapes[0].shape and np.allclose(w, shapes[0]) for w in shapes)
-    return ["The weights differ, so likelihoods and criteria cannot be compared."] * (not same)
+    return fits, [] if keep is None else [name for e in kept for name in (e.term, e.key)]
+
+
+def _is_named(entry: Entry, name: str) -> bool:
+    return name.lower() in (entry.group, entry.row.lower(), entry.key.lower())
+
+
+def _statistics(fits: Sequence[Fit], stats: list[str]) -> tuple[list[Fit], list[str]]:
+    """The fits with those that are wanted, each a group or one row of it; and their groups."""
+    known = [e for fit in fits for e in fit.entries if e.group in _STATS]
+    groups = []
+    for name in stats:
+        own = [entry.group for entry in known if _is_named(entry, name)]
+        if not (own or name in _STATS):
+            raise ValueError(
+                f"Each of stats must be a row's name or one of {_STATS}; got {name!r}."
+            )
+        groups += own
+
+    def wanted(entry: Entry) -> bool:
+        return entry.group not in _STATS or any(_is_named(entry, name) for name in stats)
+
+    fits = [fit._replace(entries=[*filter(wanted, fit.entries)]) for fit in fits]
+    return fits, list(dict.fromkeys(groups))
+
+
+def _labelled(fits: Sequence[Fit], labels: Any) -> list[Fit]:
+    labels = {} if labels is None else labels
+    if not (hasattr(labels, "items") and all(isinstance(v, str) for _, v in labels.items())):
+        raise ValueError(f"labels must be a dict from names to texts; got {labels!r}.")
+    labels = {str(name): text for name, text in labels.items()}
+    return [
+        fit._replace(
+            name=with_math(labels[fit.name]) if fit.name in labels else fit.name,
+            words=replace(fit.words, labels=labels),
+        )
+        for fit in fits
+    ]
+
+
+def _notes(models: Sequence[Compared], groups: list[str], stars: bool) -> list[str]:
+    notes = [entries.BRACKETS + f" {STARS} {entries.UNSTARRED}" * stars]
+    notes += [entries.WHOLE_SYSTEM] * any(len(model.fit.equations) > 1 for model in models)
+    notes += [f"{half_lives.METHOD} Shocks are of one standard deviation."] * (
+        "half_life" in groups
+    )
+    notes += ["Q(4) has four degrees of freedom, whatever the lags."] * ("ljung_box" in groups)
+    notes += [COUNTING] * bool({*_options.CRITERIA} & {*groups})
+    if {"llf", *_options.CRITERIA} & {*groups}:
+        notes += likelihood_notes(models)
+    owners: dict[str, list[str]] = {}
+    for model in models:
+        for note in model.notes:
+            owners.setdefault(note, []).append(model.fit.name)
+    return notes + [f"{', '.join(names)}: {note}" for note, names in owners.items()]
+
+
+def _named_fits(results: Any, names: Any) -> list[tuple[str, Fitted]]:
+    if isinstance(results, Mapping):
+        names, results = names or list(results), list(results.values())
+    fitted = isinstance(results, Sequence) and all(hasattr(fit, "bse") for fit in results)
+    if not (fitted and results):
+        raise ValueError("compare takes a list or dict of fitted models: call fit() on each.")
+    fits = [getattr(fit, "_results", fit) for fit in results]
+    names = names or [f"{type(fit.model).__name__} ({j})" for j, fit in enumerate(fits, 1)]
+    if len(names) != len(fits):
+        raise ValueError(f"names needs one entry for each of the {len(fits)} models.")
+    return list(zip(map(str, names), fits, strict=True))
 
 
 def compare(
-    results: Sequence[Results | RegressionResults] | Mapping[str, Results | RegressionResults],
+    results: Sequence[Fitted] | Mapping[str, Fitted],
     names: Sequence[str] | None = None,
     *,
+    digits: int | None = None,
+    labels: Mapping[str, str] | None = None,
+    keep: str | Sequence[str] | None = None,
+    drop: str | Sequence[str] | None = None,
+    stats: str | Sequence[str] | None = None,
     stars: bool = True,
     tests: bool = True,
+    identified: bool = False,
     reps: int | None = None,
     rng: Any = 0,
     n_jobs: int | None = None,
     progress: bool | None = None,
 ) -> Comparison:
     """
-    Set fitted models side by side, with their thresholds, tests and information criteria.
+    Set fitted models side by side, with their long run, half-lives, tests and criteria.
 
-    Unlike ``results.aic``, the criteria count searched thresholds and dates and a first step's
-    coefficients, and no error variance. A note says if the models explain different samples.
+    A system has a column for each equation. Unlike ``results.aic``, the criteria count searched
+    thresholds and dates and a first step's coefficients, and no error variance. A note says if the
+    models explain different samples.
 
     Parameters
     ----------
@@ -160,10 +205,25 @@ def compare(
         no stars, because their p-values may not be valid.
     names : list of str, optional
         Column heads; by default the keys of a dict, or the models' numbered names.
+    digits : int, optional
+        Decimals of every figure. By default coefficients have four, or an exponent if that would
+        hide their size.
+    labels : dict, optional
+        New names for rows, columns, or variables wherever they appear. Mathematics between
+        dollars goes into LaTeX as it is.
+    keep, drop : str or list of str, optional
+        Coefficients to show, in that order, and to leave out: each a whole name, or else a part
+        of one, or else a regular expression.
+    stats : list of str, optional
+        The rows under the coefficients, in that order. From "threshold", "break_date", "weights",
+        "long_run", "half_life", "tests", "nobs", "llf", "aic", "bic" and "ljung_box", which are
+        the default; "rsquared", "sigma" and "hqic"; or one row's name, such as "Symmetry, F".
     stars : bool
         Mark valid p-values of at most 10%, 5% and 1%.
     tests : bool
         Run each model's default tests.
+    identified : bool
+        As in :meth:`ThresholdARResults.summary`, for the models that take it.
     reps, rng, n_jobs, progress
         Passed to the tests.
 
@@ -176,43 +236,37 @@ def compare(
     >>> import thresholdur as tur
     >>> rate = tur.load_macro()["realint"]
     >>> fits = {kind: tur.EndersGranger(rate, adjustment=kind).fit() for kind in ("tar", "mtar")}
-    >>> list(tur.compare(fits).as_frame())
-    ['tar', 'mtar']
+    >>> list(tur.compare(fits, keep="rho", stats=["nobs"]).as_frame().index)
+    ['rho.above', '', 'rho.below', '', 'Observations']
     """
-    if isinstance(results, Mapping):
-        names, results = names or list(results), list(results.values())
-    fitted = isinstance(results, Sequence) and all(hasattr(fit, "bse") for fit in results)
-    if not (fitted and results):
-        raise ValueError("compare takes a list or dict of fitted models: call fit() on each.")
-    fits: list[Results | RegressionResults] = [getattr(fit, "_results", fit) for fit in results]
-    names = names or [f"{type(fit.model).__name__} ({j})" for j, fit in enumerate(fits, 1)]
-    if len(names) != len(fits):
-        raise ValueError(f"names needs one entry for each of the {len(fits)} models.")
-    stars, tests = _options.flag(stars, "stars"), _options.flag(tests, "tests")
-    columns, options = [], {"reps": reps, "rng": rng, "n_jobs": n_jobs, "progress": progress}
-    notes = [
-        "Standard errors in parentheses, p-values in brackets.",
-        "Q(4) has four degrees of freedom in every column, whatever the lags.",
-        COUNTING,
-        *_different_samples(names, fits),
-        *_different_weights(fits),
+    named, digits = _named_fits(results, names), check_digits(digits)
+    stars, identified = _options.flag(stars, "stars"), _options.flag(identified, "identified")
+    asked = _DEFAULT_STATS if stats is None else _texts(stats, "stats")
+    asked = [
+        _SPELLINGS.get(name.lower(), name.lower() if name.lower() in _STATS else name)
+        for name in asked
     ]
-    for name, fit in zip(names, fits, strict=True):
-        outcomes: Tests = {}
-        if isinstance(fit, Results):
-            notes += [f"{name}: {caveat}" for caveat in fit._caveats()]
-        if isinstance(fit, Results) and tests:
-            outcomes, failures = fit._run_tests(**options)
-            notes += [f"{name}: {failure}" for failure in failures]
-        tested = {test.name: _test_cells(test, stars) for test in outcomes.values()}
-        columns.append([_estimates(fit, stars), _structure(fit), tested, _fit(fit)])
-    rows = []
-    for section in zip(*columns, strict=True):
-        for head in dict.fromkeys(head for column in section for head in column):
-            cells = [column.get(head, ()) for column in section]
-            for line in range(max(map(len, cells))):
-                texts = ("".join(cell[line : line + 1]) for cell in cells)
-                rows.append(["" if line else head, *texts])
-    if stars:
-        notes.append("* 10%, ** 5%, *** 1%. A coefficient without a valid p-value has no stars.")
-    return Comparison([str(name) for name in names], rows, notes)
+    by_row = not set(asked) <= set(_STATS)
+    tests = _options.flag(tests, "tests") and ("tests" in asked or by_row)
+    options = {"reps": reps, "rng": rng, "n_jobs": n_jobs, "progress": progress}
+    wanted = tests, "half_life" in asked or by_row, identified
+    models = [Compared.of(name, fit, *wanted, **options) for name, fit in named]
+    fits, order = _coefficients(_labelled([model.fit for model in models], labels), keep, drop)
+    fits, groups = _statistics(fits, asked)
+    groups = [COEFFICIENTS, *(sorted(groups, key=_STATS.index) if stats is None else groups)]
+    table = side_by_side(fits, groups, digits, stars, order)
+    if not table.rows:
+        raise ValueError("keep, drop and stats leave no row to show.")
+    explained = {equation for fit in fits for equation in fit.equations}
+    if len(explained - {""}) > 1:
+        heads = [head for fit in fits for head in equation_heads(fit)]
+        table = replace(table, header=["", *heads], above=table.header)
+    every = groups + [ATTRACTOR] * (stats is None)
+    stacked = side_by_side([fit.stacked() for fit in fits], every, digits, stars, order)
+    frames = {
+        what: pd.concat(
+            [getattr(m, what) for m in models], keys=[n for n, _ in named], names=["model"]
+        )
+        for what in ("coefficients", "tests")
+    }
+    return Comparison(table, stacked, _notes(models, groups, stars), frames)

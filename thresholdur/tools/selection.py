@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, cast
 
 import numpy as np
@@ -12,18 +12,21 @@ import pandas as pd
 from .. import _options
 from ..base.regression import ThresholdModel
 from ..data.sample import Sample
-from ..estimation.criteria import criteria
+from ..estimation.criteria import COUNTING, criteria
 from ..estimation.specs.base import Specification
 from ..estimation.weighting import Weighting, settled
+from ..report.formats import Printable, Summary
+from ..report.frames import labelled_table
+from ..tar.model import ThresholdAR
 
 _CHOICES = ("k_regimes", "delay", "split_on", "adjustment", "symmetric", "inner_root", "transition")
 _MAX_MODELS = 10_000
 
 
-@dataclass(frozen=True, eq=False)
-class OrderSelection:
+@dataclass(frozen=True, eq=False, repr=False)
+class OrderSelection(Printable):
     """
-    The outcome of :func:`threshold_select_order`.
+    The outcome of :func:`threshold_select_order`. It prints the best specifications.
 
     Attributes
     ----------
@@ -47,6 +50,25 @@ class OrderSelection:
     model: ThresholdModel
     choice: dict[str, Any]
     table: pd.DataFrame
+    _notes: tuple[str, ...] = field(default=(), kw_only=True)
+
+    def summary(self, rows: int = 10) -> Summary:
+        """So many of the best specifications as a table, with ``as_latex`` and ``save``."""
+        fitted = self.table[self.table["error"] == ""].drop(columns="error")
+        best = fitted.head(_options.integer(rows, "rows", 1, _options.MAX_REPS))
+        best = best.rename(columns={name: name.upper() for name in _options.CRITERIA})
+        best.index = pd.RangeIndex(1, len(best) + 1, name="Rank")
+        chosen = ", ".join(f"{name}={value!r}" for name, value in self.choice.items())
+        counts = f"The best {len(best)} of {len(self.table)} specifications"
+        counts += f", of which {len(self.table) - len(fitted)} could not be fitted" * (
+            len(fitted) < len(self.table)
+        )
+        notes = [f"Chosen: {chosen}.", *self._notes, f"{counts}. {COUNTING}"]
+        return Summary(
+            f"Selection of {type(self.model).__name__}", [labelled_table(best, 2)], notes
+        )
+
+    __repr__ = Printable.__str__
 
 
 def _candidates(threshold_var: Any) -> dict[Any, Any]:
@@ -92,7 +114,7 @@ def threshold_select_order(
     Choose the regimes, lags, delay and threshold variable, all on one common sample.
 
     The criteria count parameters as :func:`compare` does, thresholds too. Tests of the chosen model
-    do not allow for this choice, and a linear model is not among the candidates.
+    do not allow for this choice.
 
     Parameters
     ----------
@@ -110,7 +132,7 @@ def threshold_select_order(
     **options
         For the model. ``k_regimes``, ``delay``, ``split_on``, ``adjustment``, ``symmetric``,
         ``inner_root`` and ``transition`` may be lists to choose from. ``k_regimes`` defaults to two
-        and three.
+        and three; for ThresholdAR, add 1 to let the linear model compete.
 
     Returns
     -------
@@ -139,6 +161,9 @@ def threshold_select_order(
     grid = {name: np.ravel(options.pop(name)).tolist() for name in _CHOICES if name in options}
     candidates = _candidates(threshold_var)
     choices = [dict(zip(grid, values, strict=True)) for values in itertools.product(*grid.values())]
+    linear = [choice for choice in choices if choice.get("k_regimes") == 1]
+    if linear and not issubclass(model, ThresholdAR):
+        raise ValueError("Only ThresholdAR has a form with one regime; here, use test_linearity.")
     if not 0 < len(choices) * len(candidates) <= _MAX_MODELS:
         raise ValueError(f"There must be at least one candidate, and the limit is {_MAX_MODELS:,}.")
     specifications: list[dict[str, Any]] = []
@@ -161,8 +186,9 @@ def threshold_select_order(
         pilot = models[0]._on(specs[0].sample, None, **{order: ic}, max_lags=orders[-1])
         shared = settled(cast(Weighting, requests[0]), pilot._weighted)
         specs = [_weighted_alike(model, shared, specs[0].sample) for model in models]
+    alike = [j for j, own in enumerate(specifications) if own.get("k_regimes") == 1][1:]
     for number, rows in enumerate(common):
-        for lags in orders:
+        for lags in () if number in alike else orders:
             scores = _criteria(specs[number], lags, rows)
             records.append((number, {**specifications[number], order: lags}, scores))
     records.sort(key=lambda record: np.nan_to_num(record[2][ic], nan=np.inf))
@@ -172,7 +198,15 @@ def threshold_select_order(
     table = pd.DataFrame([{**specification, **scores} for _, specification, scores in records])
     chosen = models[number]._on(specs[number].sample, **{order: choice[order]})
     chosen._default_weights = requests[number]
-    return OrderSelection(chosen, choice, table)
+    notes = [f"Ranked by {ic.upper()}, on {common[0].stop - common[0].start} common rows."]
+    if isinstance(chosen, ThresholdAR) and not linear and isinstance(chosen.threshold, str):
+        weighted = specs[number].sample.weights
+        one = chosen._on(specs[number].sample, k_regimes=1)._weighted(weighted)
+        if (least := min(_criteria(one, lags, common[number])[ic] for lags in orders)) < best[ic]:
+            notes.append(
+                f"One regime does better, at {least:.2f}; add 1 to k_regimes to choose it."
+            )
+    return OrderSelection(chosen, choice, table, _notes=tuple(notes))
 
 
 def _weighted_alike(model: ThresholdModel, shared: Weighting, sample: Sample) -> Specification:

@@ -1,7 +1,8 @@
 """Many unit-root tests on many series."""
 
+import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -14,14 +15,18 @@ from ..asymmetric.enders_granger import EndersGranger
 from ..base.model import Model
 from ..breaks.model import MeanBreak
 from ..data.dates import as_table, date_columns, read_dates
-from ..data.reading import read_sample
+from ..data.reading import read_sample, require_variation
 from ..data.sample import Sample
 from ..estimation.weighting import Weighting
+from ..inference.hypothesis import HypothesisTest
 from ..inference.runner import Runner, check_reps
+from ..report.frames import check_digits
+from ..report.tables import TRENDS
 from ..smooth.adjustment import SmoothAdjustment
 from ..tar.band import BandTAR
 from ..tar.model import ThresholdAR
 from .linear_tests import adf_test, kpss_test
+from .unit_root_view import ADJUSTMENTS, FORMS, UnitRootSummary, adjusted
 
 _MODELS: dict[str, Callable[..., Model]] = {
     "tar": EndersGranger,
@@ -34,6 +39,8 @@ _MODELS: dict[str, Callable[..., Model]] = {
 }
 _TESTS = ("adf", "kpss", *_MODELS)
 _COLUMNS = ["series", "test", "null", "statistic", "pvalue", "method", "lags", "nobs", "error"]
+_FIGURES = ("statistic", "pvalue", "method", "reps")
+_FOUND = {"threshold": math.nan, "break_date": "", "reps": math.nan}
 
 
 @dataclass(frozen=True)
@@ -47,43 +54,64 @@ class _SeriesTests:
     missing: str
     weights: Any
 
-    def __call__(self, named: tuple[Any, Any]) -> list[dict[str, Any]]:
+    def __call__(self, item: tuple[str, Any, Any]) -> list[dict[str, Any]]:
+        form, name, values = item
         nulls = ((test, "stationary" if test == "kpss" else "unit root") for test in self.tests)
-        rows = [{"series": named[0], "test": test, "null": null} for test, null in nulls]
+        rows = [{"series": name, "form": form, "test": t, "null": n, **_FOUND} for t, n in nulls]
         try:
-            sample = read_sample(named[1], missing=self.missing)
+            sample, trend = read_sample(values, missing=self.missing), self.trend
             weighting = Weighting.read(self.weights, None, sample, slice(1, sample.nobs))
+            if form == "differences":
+                sample, weighting = _differenced(sample, weighting)
+                trend = trend.removesuffix("t")
         except ValueError as error:
             return [{**row, "error": str(error)} for row in rows]
         for row in rows:
             try:
-                row.update(
-                    zip(_COLUMNS[3:], (*self.run(row["test"], sample, weighting), ""), strict=True)
-                )
+                test, found = self.run(row["test"], sample, trend, weighting)
+                row.update({key: getattr(test, key) for key in _FIGURES}, **found, error="")
             except ValueError as error:
                 row["error"] = str(error)
         return rows
 
     def run(
-        self, name: str, sample: Sample, weighting: Weighting | None
-    ) -> tuple[float, float, str, int, int]:
-        runner = Runner((self.seed,), 1, False)
+        self, name: str, sample: Sample, trend: str, weighting: Weighting | None
+    ) -> tuple[HypothesisTest, dict[str, Any]]:
+        """The test, with its lags, its rows and whatever its search found."""
+        runner, order = Runner((self.seed,), 1, False), (self.lags, self.max_lags)
         if name == "adf":
-            test, lags = adf_test(
-                sample, self.trend, self.lags, self.max_lags, weighting, runner, self.reps
-            )
-            nobs = sample.nobs - lags - 1
-        elif name == "kpss":
-            (test, lags), nobs = (
-                kpss_test(sample, self.trend, weighting, runner, self.reps),
-                sample.nobs,
-            )
-        else:
-            model = _MODELS[name](sample, trend=self.trend, lags=self.lags, max_lags=self.max_lags)
-            fit = model._fit_quietly(None, weighting)
-            method, lags, nobs = fit._battery().methods["Unit root"], fit.lags, fit.nobs
-            test = method(reps=self.reps, rng=self.seed, n_jobs=1, progress=False)
-        return test.statistic, test.pvalue, test.method, lags, nobs
+            test, lags = adf_test(sample, trend, *order, weighting, runner, self.reps)
+            return test, {"lags": lags, "nobs": sample.nobs - lags - 1}
+        if name == "kpss":
+            test, lags = kpss_test(sample, trend, weighting, runner, self.reps)
+            return test, {"lags": lags, "nobs": sample.nobs}
+        model = _MODELS[name](sample, trend=trend, lags=self.lags, max_lags=self.max_lags)
+        fit = model._fit_quietly(None, weighting)
+        found = {"lags": fit.lags, "nobs": fit.nobs}
+        if name in ("band", "caner_hansen"):
+            found["threshold"] = np.ravel(fit.threshold)[-1]
+        elif name == "break":
+            found["break_date"] = sample.date(fit._structure["date"])
+        method = fit._battery().methods["Unit root"]
+        return method(reps=self.reps, rng=self.seed, n_jobs=1, progress=False), found
+
+
+def _differenced(sample: Sample, weighting: Weighting | None) -> tuple[Sample, Weighting | None]:
+    later = slice(1, sample.nobs)
+    changes = replace(sample.window(later.start, later.stop), endog=np.diff(sample.endog))
+    require_variation(changes)
+    return changes, weighting and weighting.afresh(later)
+
+
+def _columns(data: Any) -> list[tuple[Any, Any]]:
+    table = as_table(data, "data")
+    if isinstance(table, np.ndarray):
+        numbered = enumerate(np.atleast_2d(table.T), 1)
+        return [(f"y{j}" if table.ndim == 2 else "y", values) for j, values in numbered]
+    frame = pd.DataFrame(table)
+    if (dates := date_columns(frame, "data")) is not None:  # in the order given, as weights are
+        frame = read_dates(frame, "data").data.drop(columns=frame.columns[dates])
+    return list(frame.items())
 
 
 def unit_root_table(
@@ -95,11 +123,15 @@ def unit_root_table(
     max_lags: int | None = None,
     missing: str = "raise",
     weights: Any = None,
+    view: str = "long",
+    differences: bool | None = None,
+    adjust: str | None = None,
+    digits: int | None = None,
     reps: int | None = None,
     rng: Any = 0,
     n_jobs: int | None = None,
     progress: bool | None = None,
-) -> pd.DataFrame:
+) -> Any:
     """
     Run the univariate tests on one series, or on every column of a frame.
 
@@ -115,6 +147,16 @@ def unit_root_table(
         For every model.
     weights : "volatility" or array_like, optional
         As in :meth:`TARSUR.fit`. Each series and test estimates its own volatility.
+    view : {"long", "paper"}
+        A frame; or a table with a row for each series, a column for each test, stars, and the
+        break date or threshold.
+    differences : bool, optional
+        Test the first differences too, without a time trend. By default in the view for papers.
+    adjust : {"holm", "fdr_bh", "none"}, optional
+        Adjust each test's p-values for the number of series: by Holm's method, which holds under
+        any dependence and is the default in the view for papers, or Benjamini and Hochberg's.
+    digits : int, optional
+        Decimals in the view for papers.
     reps, rng
         For every test; each is a wild bootstrap.
     n_jobs, progress
@@ -122,9 +164,11 @@ def unit_root_table(
 
     Returns
     -------
-    DataFrame
+    DataFrame or Summary
         A row for each series and test. Note that the null of KPSS is stationarity, and that its
         ``lags`` is the bandwidth. A test that cannot be run has its reason under ``error``.
+        `differences` adds the column ``form``, and `adjust` the column ``adjusted``. The view for
+        papers has the formats of :class:`Comparison`, and that frame as ``tidy()``.
 
     Examples
     --------
@@ -146,14 +190,24 @@ def unit_root_table(
     missing = _options.choice(missing, "missing", ("raise", "drop", "none"))
     order = _options.lag_order(lags, "lags", max_lags)
     battery = _SeriesTests(names, trend, *order, check_reps(reps), runner.seed[0], missing, weights)
-    table = as_table(data, "data")
-    if isinstance(table, np.ndarray):
-        numbered = enumerate(np.atleast_2d(table.T), 1)
-        columns = [(f"y{j}" if table.ndim == 2 else "y", values) for j, values in numbered]
-    else:
-        frame = pd.DataFrame(table)
-        if (dates := date_columns(frame, "data")) is not None:  # in the order given, as weights are
-            frame = read_dates(frame, "data").data.drop(columns=frame.columns[dates])
-        columns = list(frame.items())
-    rows = [row for rows in runner.map(battery, columns, [1] * len(columns)) for row in rows]
-    return pd.DataFrame(rows, columns=_COLUMNS).astype({"lags": "Int64", "nobs": "Int64"})
+    paper = _options.choice(view, "view", ("long", "paper")) == "paper"
+    differences = paper if differences is None else _options.flag(differences, "differences")
+    adjust = ("none", "holm")[paper] if adjust is None else adjust
+    adjust, digits = _options.choice(adjust, "adjust", [*ADJUSTMENTS, "none"]), check_digits(digits)
+    if digits is not None and not paper:
+        raise ValueError("digits belongs to view='paper'; round the frame instead.")
+    if not (columns := _columns(data)) and paper:
+        raise ValueError("data has no series to test.")
+    items = [(form, *column) for form in FORMS[: 1 + differences] for column in columns]
+    rows = [row for rows in runner.map(battery, items, [1] * len(items)) for row in rows]
+    frame = pd.DataFrame(rows, columns=[_COLUMNS[0], "form", *_COLUMNS[1:], *_FOUND])
+    frame = frame.astype({"lags": "Int64", "nobs": "Int64"})
+    if adjust != "none":
+        frame.insert(frame.columns.get_loc("pvalue") + 1, "adjusted", adjusted(frame, adjust))
+    if not paper:
+        return frame.drop(columns=[*_FOUND, *["form"] * (not differences)])
+    chosen = f"chosen by {order[0].upper()}" if isinstance(order[0], str) else order[0]
+    settings = f"Deterministic terms: {TRENDS[trend]}"
+    settings += " (no trend in differences)" * (differences and trend == "ct")
+    settings += f". Lags: {chosen}." + " Rows are weighted." * (weights is not None)
+    return UnitRootSummary(frame, names, adjust, digits, settings)

@@ -7,17 +7,9 @@ import numpy as np
 from ..._types import FloatArray
 from ...dynamics.wild_systems import WildSystem
 from ...estimation.criteria import residual_llf
-from ...estimation.equilibrium import relations
 from ...estimation.least_squares import Design
 from ..mixture import twice_the_gain
 from ..specs.vector import VectorRoot
-
-
-def _partial_out(spec: VectorRoot, lags: int) -> tuple[FloatArray, FloatArray]:
-    """The changes and levels less their fit on the lagged changes."""
-    changes, levels, lagged = spec.regression(spec.new_structure(lags), spec.rows(lags))
-    basis = np.linalg.qr(lagged)[0] if lags else lagged
-    return changes - basis @ (basis.T @ changes), levels - basis @ (basis.T @ levels)
 
 
 def with_linear_vector(spec: VectorRoot, lags: int) -> VectorRoot:
@@ -26,16 +18,12 @@ def with_linear_vector(spec: VectorRoot, lags: int) -> VectorRoot:
     A free vector lets the mixture trade the equilibrium for a combination that picks out the
     largest shocks, and the test then rejects too often on volatile data.
     """
-    if spec.coint_vector is not None:
-        return spec
-    changes, levels = _partial_out(spec, lags)
-    vector = relations([*levels.T, *changes.T], levels.shape[1]).vectors[:, 0]
-    return replace(spec, coint_vector=tuple(vector / vector[0]))
+    return replace(spec, coint_vector=spec.linear_vector(lags))
 
 
 def linear_llf(spec: VectorRoot, lags: int, walk: bool) -> float:
     """Of the VAR in differences (`walk`), or of the VECM with the given vector."""
-    changes, levels = _partial_out(spec, lags)
+    changes, levels = spec.partialled(lags)
     if not walk:
         gap = levels @ np.asarray(spec.coint_vector)
         changes = changes - np.outer(gap, gap @ changes) / (gap @ gap)

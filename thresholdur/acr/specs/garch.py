@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import replace
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 
@@ -40,6 +40,13 @@ class RootOfVariance(Mixture):
 
     default_cov = "sandwich"
     latent_distance = True
+
+    @property
+    def nests_walk(self) -> bool:
+        return False
+
+    def linear_form(self, structure: Structure) -> NoReturn:
+        raise ValueError("ACRGarch forecasts a constant mean, which is linear already.")
 
     def new_structure(self, lags: int) -> Structure:
         structure = super().new_structure(lags)

@@ -111,6 +111,10 @@ class ConditionalRoot(Mixture):
     methods = ("newton", "em")
     warm_up = WARM_UP
 
+    @property
+    def nests_linear(self) -> bool:
+        return self.rho is None
+
     def equation(self, lags: int, rows: slice | None = None) -> RootEquation:
         sample, rows = self.sample, rows or self.rows(lags)
         require_rows(rows.stop - rows.start, 2 * (5 + lags + len(sample.exog_names)))

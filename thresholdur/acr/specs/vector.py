@@ -1,15 +1,18 @@
 """The likelihood of VectorACR, and the starting points of its maximisation."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..._ext.acr.likelihoods import Vector
 from ..._types import FloatArray
+from ...data.sample import Sample
 from ...data.values import rounding_of
+from ...estimation.equilibrium import relations
 from ...estimation.estimates import Estimates, Structure
 from ...estimation.least_squares import Design, least_squares, require_rows
+from ...estimation.specs.base import Equations
 from ...estimation.terms import change, shifted
 from ..mixture import NEWTON_LIMIT, Mixture, Objective
 from .univariate import WARM_UP, RootEquation
@@ -65,6 +68,31 @@ class VectorRoot(Mixture):
         y, names = self.sample.endog - structure["mean"], self.sample.endog_names
         design = Design.of(zip(names[1:], y.T[1:], strict=True), y[:, 0])
         return np.r_[1, -least_squares(design, self._rounding).params]
+
+    def partialled(self, lags: int) -> tuple[FloatArray, FloatArray]:
+        """The changes and levels less their fit on the lagged changes."""
+        changes, levels, lagged = self.regression(self.new_structure(lags), self.rows(lags))
+        basis = np.linalg.qr(lagged)[0] if lags else lagged
+        return changes - basis @ (basis.T @ changes), levels - basis @ (basis.T @ levels)
+
+    def linear_vector(self, lags: int) -> tuple[float, ...]:
+        """Johansen's (1988) first, unless it is given."""
+        if self.coint_vector is not None:
+            return self.coint_vector
+        changes, levels = self.partialled(lags)
+        vector = relations([*levels.T, *changes.T], levels.shape[1]).vectors[:, 0]
+        return tuple(vector / vector[0])
+
+    def linear_form(self, structure: Structure) -> Equations:
+        vector = np.array(self.linear_vector(structure["lags"]))
+
+        def equations(sample: Sample) -> list[Design]:
+            spec = replace(self, sample=sample)
+            changes, levels, lagged = spec.regression(structure, spec.rows(structure["lags"]))
+            columns = [(str(j), values) for j, values in enumerate([levels @ vector, *lagged.T])]
+            return [Design.of(columns, response) for response in changes.T]
+
+        return equations
 
     def lag_series(self) -> FloatArray:
         structure = self.new_structure(0)

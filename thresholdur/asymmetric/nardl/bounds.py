@@ -9,7 +9,9 @@ from ...estimation.least_squares import least_squares
 from ...inference.battery import Tests
 from ...inference.hypothesis import SIGNIFICANCE, Hypotheses, HypothesisTest
 from ...inference.runner import Run
-from ...report.tables import Table, format_fixed
+from ...report.cells import format_fixed
+from ...report.symbols import prose
+from ...report.tables import Table
 from .nulls import Samples, Statistic, bounds_statistics, each_level, null_design
 from .spec import DistributedLag
 
@@ -62,7 +64,7 @@ def table(tests: Tests, **_: Any) -> Table:
     """The parts of the verdict among a summary's `tests`."""
     parts = [test.details for test in tests.values() if test.name == _VERDICT.name]
     rows = [
-        [own.name, *(format_fixed(details[key]) for key in _keys(own.name))]
+        [prose(own.name, greek=True), *(format_fixed(details[key]) for key in _keys(own.name))]
         for details in parts
         for own in TESTS.values()
     ]

@@ -10,19 +10,20 @@ from scipy import stats
 
 from ... import _options
 from ..._types import FloatArray, IndexArray
+from ...base.entries import Placed, long_run_entries
 from ...data.later.applying import rows_between
 from ...data.sample import Sample
 from ...data.values import is_deterministic
+from ...dynamics.half_lives import Deviation
 from ...dynamics.pass_through import Transmission
 from ...dynamics.recursion import Recursion
 from ...estimation.estimates import Estimates
-from ...estimation.least_squares import leverage
 from ...estimation.regimes import REGIMES
 from ...estimation.terms import DETERMINISTIC, change, shifts_level
 from ...inference.battery import Battery, TestMethods, Tests, dummy_notes
 from ...inference.diagnostics import Residuals, serial_caveat
 from ...inference.hypothesis import SIGNIFICANCE, Hypotheses, HypothesisTest
-from ...inference.resampling import wild_scales
+from ...report.columns import Entry
 from ...report.tables import Report, frame_table
 from ..transmission import TransmissionResults
 from . import bounds, nulls
@@ -201,9 +202,19 @@ class NARDLResults(TransmissionResults):
             raise ValueError("A NARDL's pass-through has no regime; leave that out.")
         return self._spec.transmission(self._estimates, variable)
 
-    def _wild_parts(self) -> FloatArray:
-        pull = leverage(self._spec.design_at(self._structure))
-        return wild_scales(self._resid, pull)[None, :, None]
+    def _long_run_entries(self) -> list[Entry]:
+        effects = self.long_run_summary()
+        return long_run_entries(effects["estimate"].to_dict(), effects["std err"].to_dict())
+
+    def _deviation(self, equation: str | None) -> Deviation:
+        """Its own shocks die out alike in every regime."""
+        return replace(super()._deviation(equation), regimes=())
+
+    def _further_tests(self, tests: Tests, **options: Any) -> list[Placed]:
+        if "No cointegration" not in tests:
+            return []
+        run = self._test_options(None, ("bootstrap",), **options)
+        return [*map(Placed, bounds.three_tests(self._spec, self._structure, run).values())]
 
     def _long_run_sample(self) -> Sample:
         sample, sums = self._spec.sample, self._spec.sums
@@ -244,7 +255,7 @@ class NARDLResults(TransmissionResults):
         facts = [("Exog lags", ", ".join(map(str, shown)) + chosen)]
         facts += [("Threshold", f"{spec.threshold:g}")] * bool(spec.threshold)
         effects = self.long_run_summary().set_axis(["coef", "std err", "[0.025", "0.975]"], axis=1)
-        tables = [frame_table(effects, "Long run, given cointegration")]
+        tables = [frame_table(effects, "Long run, given cointegration", name=self._words.term)]
         return super()._report() + Report(facts, tables, dummy_notes(spec.sample))
 
     def _battery(self) -> Battery:

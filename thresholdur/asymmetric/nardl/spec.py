@@ -19,7 +19,7 @@ from ...estimation.criteria import choose_lags, default_max_lags, lag_rule, pena
 from ...estimation.estimates import Estimates, Structure
 from ...estimation.least_squares import Design, least_squares, require_rows
 from ...estimation.search import tie_tolerance
-from ...estimation.specs.base import Regression
+from ...estimation.specs.base import Equations, Regression
 from ...estimation.terms import (
     change,
     deterministic_terms,
@@ -55,6 +55,9 @@ class DistributedLag(Regression):
 
     def as_fitted(self, structure: Structure) -> DistributedLag:
         return replace(self, fitted=structure)
+
+    def linear_form(self, structure: Structure) -> Equations:
+        return lambda sample: [replace(self, sample=sample, split=()).design_at(structure)]
 
     @property
     def regressors(self) -> tuple[str, ...]:

@@ -1,12 +1,13 @@
 """Threshold regressions of dy on y(-1) and its lagged changes."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from ..._types import FloatArray, IndexArray
+from ...data.sample import Sample
 from ..estimates import Estimates, Structure
 from ..least_squares import Design
 from ..regimes import OUTSIDE
@@ -19,6 +20,7 @@ from ..terms import (
     lagged_changes,
     shifted,
 )
+from .base import Equations
 from .threshold import ThresholdRegression
 
 LEVEL = "rho"
@@ -57,6 +59,13 @@ class Autoregression(ThresholdRegression):
                 raise ValueError(f"The name {name!r} is taken by the model; rename that regressor.")
             terms[name] = values[rows]
         return terms
+
+    def linear_form(self, structure: Structure) -> Equations:
+        def equations(sample: Sample) -> list[Design]:
+            spec, lags = replace(self, sample=sample), structure["lags"]
+            return [spec.regression(spec.terms(lags, spec.rows(lags)).items(), spec.rows(lags))]
+
+        return equations
 
     def term_names(self, lags: int) -> list[str]:
         own = [*DETERMINISTIC[self.trend], LEVEL, *lag_names(lags)]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any, ClassVar, NamedTuple, cast
 
@@ -12,8 +12,10 @@ from ..._types import FloatArray, Self
 from ...data.sample import Sample
 from ..criteria import choose_lags, criterion, default_max_lags, lag_rule, residual_llf
 from ..estimates import Estimates, Structure, estimates_of
-from ..least_squares import Design, Fit, least_squares, weigh
-from ..terms import change
+from ..least_squares import Design, Fit, least_squares, leverage, weigh
+from ..terms import change, deterministic_terms, lagged_changes, on_rows, shifted
+
+Equations = Callable[[Sample], list[Design]]  # on a model's own sample, or one that runs on
 
 
 class Misfit(NamedTuple):
@@ -44,6 +46,29 @@ class Specification:
     def takes_path(self) -> bool:
         """Whether forecasts may be given exog all the same."""
         return False
+
+    @property
+    def nests_walk(self) -> bool:
+        """Whether some coefficients make its forecasts those of a random walk."""
+        return True
+
+    @property
+    def nests_linear(self) -> bool:
+        """The same, for its `linear_form`."""
+        return True
+
+    def linear_form(self, structure: Structure) -> Equations:
+        """The model without regimes, at a fit's lag order; by default, an autoregression."""
+        lags = structure["lags"]
+
+        def equations(sample: Sample) -> list[Design]:
+            y, rows = sample.endog, slice(self.rows(lags).start, sample.nobs)
+            terms = deterministic_terms(self.trend, rows.stop - rows.start, sample.elapsed)
+            terms.update(rho=shifted(y, 1, rows), **lagged_changes(y, lags, rows))
+            columns = [*terms.items(), *on_rows(sample.season_columns, rows)]
+            return [Design.of(columns, change(y, 0, rows), sample.roots(rows))]
+
+        return equations
 
     def as_fitted(self, structure: Structure) -> Self:
         """With whatever a fit chose that sets the rows, beside its `lags`."""
@@ -89,6 +114,10 @@ class Specification:
 
     def residuals(self, estimates: Estimates) -> FloatArray:
         """Observed minus predicted values."""
+        raise NotImplementedError
+
+    def leverage(self, structure: Structure) -> FloatArray:
+        """Of each fitted row, under least squares."""
         raise NotImplementedError
 
     def require_order(self, lags: int) -> None:
@@ -183,6 +212,9 @@ class Regression(Specification):
         design = self.design(self.locate(lags, rows), rows)
         fit = least_squares(design, self.sample.rounding)
         return residual_llf(fit.resid, design.roots), len(fit.params)
+
+    def leverage(self, structure: Structure) -> FloatArray:
+        return leverage(self.design_at(structure))
 
     def nested_models(self, lags: int) -> Iterator[Design]:
         raise NotImplementedError

@@ -8,11 +8,13 @@ from scipy import stats
 
 from ..._ext.search.plan import Plan, Search
 from ..._types import FloatArray, Self
+from ...data.sample import Sample
 from ..equilibrium import Equilibrium
 from ..estimates import Estimates, Structure
 from ..least_squares import Design
 from ..search import Problem, Profile, tie_tolerance
 from ..terms import by_sign, change, lag_names, lagged_changes, on_rows, shifted
+from .base import Equations
 from .threshold import ThresholdRegression
 
 
@@ -114,6 +116,26 @@ class GapRegression(ThresholdRegression):
         columns = [("rho", shifted(gap, 1, rows)), *(by_sign(lagged) if self.split else lagged)]
         columns += self.fixed_terms(rows).items()
         return Design.of(columns, change(gap, 0, rows), self.sample.roots(rows))
+
+    @property
+    def nests_walk(self) -> bool:
+        """A gap that never closes would still carry the regressors' changes into the series."""
+        return not self.equilibrium.regressors
+
+    @property
+    def nests_linear(self) -> bool:
+        return len(self.root_regimes) == self.rule.count
+
+    def first_gap(self, sample: Sample) -> FloatArray:
+        """From the first step's equilibrium, over a `sample` that may run on."""
+        return replace(self.equilibrium, sample=sample).gap(self.equilibrium.first_step)
+
+    def linear_form(self, structure: Structure) -> Equations:
+        def equations(sample: Sample) -> list[Design]:
+            spec, lags = replace(self, sample=sample, split=False), structure["lags"]
+            return [spec.linear_design(self.first_gap(sample), lags, spec.rows(lags))]
+
+        return equations
 
     def plan(self, nobs: int, common: int, tolerance: float) -> Plan:
         plan, momentum = self.rule.plan(nobs, 1, common, tolerance), self.rule.momentum

@@ -16,7 +16,7 @@ from ..estimates import (
     sandwich_residuals,
     single_row_terms,
 )
-from ..least_squares import Design, Fit, basis_of, least_squares, weigh
+from ..least_squares import Design, Fit, basis_of, least_squares, leverage, weigh
 from .base import Specification
 
 
@@ -37,6 +37,9 @@ class System(Specification):
         params = estimates.params.reshape(len(self.names), -1).T
         terms = (name[len(self.names[0]) + 1 :] for name in estimates.names)
         return dict(zip(terms, params, strict=False))
+
+    def leverage(self, structure: Structure) -> FloatArray:
+        return leverage(self.designs(structure, self.rows(structure["lags"]))[0])
 
     def fit_equations(self, designs: list[Design]) -> tuple[list[Fit], FloatArray]:
         """The fits, and their residuals as columns."""

@@ -13,7 +13,7 @@ from ..._types import Columns, FloatArray, Self
 from ...estimation.estimates import Estimates, Structure
 from ...estimation.least_squares import Design, require_rows, weigh
 from ...estimation.search import Problem
-from ...estimation.specs.base import Misfit
+from ...estimation.specs.base import Equations, Misfit
 from ...estimation.specs.system import System
 from ...estimation.specs.threshold import ThresholdRegression
 from ...estimation.terms import change, on_rows
@@ -109,6 +109,13 @@ class SwitchingSystem(System, ThresholdRegression):
 
     def linear_designs(self, lags: int, rows: slice) -> list[Design]:
         return self.equations([*self.terms(self.levels, lags, rows).items()], rows)
+
+    def linear_form(self, structure: Structure) -> Equations:
+        lags, rows = structure["lags"], self.rows(structure["lags"])
+        spec = self.linear(lags, rows)
+        return lambda own: replace(spec, sample=own).linear_designs(
+            lags, slice(rows.start, own.nobs)
+        )
 
     def by_regime(self, terms: dict[str, Any], lags: int, masks: list[Any]) -> Columns:
         switching, columns = self.switching_terms(lags), []

@@ -57,6 +57,10 @@ class ErrorCorrectionRegimes(SwitchingSystem):
         return ["rho"]
 
     @property
+    def nests_linear(self) -> bool:
+        return self.inner_root
+
+    @property
     def searches_vector(self) -> bool:
         return self.coint_vector is None and self.width > 0
 

@@ -4,16 +4,16 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any, Generic, cast
 
-from .._types import FloatArray
-from ..data.later.applying import other_inputs, other_table, renamed, rows_between
-from ..data.later.extending import appended
-from ..data.later.source import Source
-from ..data.sample import Sample
-from ..data.seasons import in_phase
-from ..data.weights import later_weights, read_weights
-from ..estimation.estimates import Estimates
-from ..estimation.weighting import Weighting, settled
-from .model import Model, ResultsT
+from ..._types import FloatArray
+from ...data.later.applying import other_inputs, other_table, renamed, rows_between
+from ...data.later.extending import appended
+from ...data.later.source import Source
+from ...data.sample import Sample
+from ...data.seasons import in_phase
+from ...data.weights import later_weights, read_weights
+from ...estimation.estimates import Estimates
+from ...estimation.weighting import Weighting, settled
+from ..model import Model, ResultsT
 
 
 @dataclass(frozen=True)

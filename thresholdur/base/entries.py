@@ -1,0 +1,84 @@
+"""A fit's figures as the entries of a table with a column for each model or equation."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from .._types import FloatArray
+from ..inference.diagnostics import ljung_box
+from ..inference.hypothesis import LEVELS, HypothesisTest
+from ..report.columns import COEFFICIENTS, LONG_RUN, TESTS, Entry
+
+BRACKETS = "Standard errors in parentheses, p-values in brackets."
+UNSTARRED = "A coefficient without a valid p-value has no stars."
+WHOLE_SYSTEM = "What belongs to a whole system stands under its first equation."
+
+
+class Placed(NamedTuple):
+    """A test, in a row that the same test of other models and equations shares."""
+
+    test: HypothesisTest
+    name: str = ""  # by default the test's
+    variable: str = ""
+    equation: str | None = None
+
+    @property
+    def label(self) -> str:
+        """Where it has a row of its own."""
+        if not self.variable:
+            return self.test.name
+        return f"{self.name}{self.variable} in {self.equation}"
+
+    @property
+    def entry(self) -> Entry:
+        test, name, variable, equation = self
+        place = name or test.name, test.statistic, variable, equation
+        return Entry(TESTS, *place, pvalue=test.pvalue, key=self.label)
+
+
+def tidy_tests(tests: Sequence[Placed]) -> pd.DataFrame:
+    levels = [*reversed(LEVELS)]
+    rows = [
+        [t.statistic, t.pvalue, *(t.critical_values[level] for level in levels), t.reps or np.nan]
+        for t, *_ in tests
+    ]
+    index = pd.Index([placed.label for placed in tests], name="test")
+    return pd.DataFrame(rows, index, ["statistic", "pvalue", *levels, "reps"], dtype=float)
+
+
+def coefficient_entries(tidy: pd.DataFrame, terms: Sequence[tuple[str | None, str]]) -> list[Entry]:
+    """`terms` has the equation and the term of each row."""
+    return [
+        Entry(COEFFICIENTS, "", row.estimate, term, equation, row.std_error, row.pvalue, row.Index)
+        for row, (equation, term) in zip(tidy.itertuples(), terms, strict=True)
+    ]
+
+
+def long_run_entries(
+    coefs: Mapping[str, float], errors: Mapping[str, float] | None = None
+) -> list[Entry]:
+    return [
+        Entry(LONG_RUN, "Long run: ", float(value), term, error=(errors or {}).get(term))
+        for term, value in coefs.items()
+    ]
+
+
+def likelihood_entries(nobs: int, llf: float, criteria: Mapping[str, float]) -> list[Entry]:
+    entries = [Entry("nobs", "Observations", nobs), Entry("llf", "Log likelihood", llf)]
+    return entries + [Entry(name, name.upper(), value) for name, value in criteria.items()]
+
+
+def residual_entries(
+    equation: str | None, explained: FloatArray, resid: FloatArray, weights: FloatArray, df: float,
+    standard: FloatArray,
+) -> list[Entry]:  # fmt: skip
+    """Of one equation, whose `standard` residuals are white noise if it is right."""
+    ssr, centred = weights @ resid**2, explained - np.average(explained, weights=weights)
+    statistic, pvalue, _ = ljung_box(standard, 4, 0).to_numpy()[-1]
+    return [
+        Entry("rsquared", "R-squared", 1 - ssr / (weights @ centred**2), equation=equation),
+        Entry("sigma", "S.E. of regression", np.sqrt(ssr / df), equation=equation),
+        Entry("ljung_box", "Ljung-Box Q(4)", statistic, equation=equation, pvalue=pvalue),
+    ]

@@ -1,0 +1,152 @@
+"""Forecasts from fits to windows of the sample, by a model and by its benchmark."""
+
+from __future__ import annotations
+
+import warnings
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from statsmodels.tsa.base.tsa_model import TimeSeriesModel
+
+from ... import _options
+from ..._types import FloatArray
+from ...data.later.applying import rows_between
+from ...data.later.extending import run_on
+from ...data.reading import constant_regressors
+from ...dynamics import forecasts
+from ...dynamics.evaluation import WALK, Benchmark
+from ...dynamics.regressions import linear_forecast
+from ...estimation.weighting import Weighting
+from ..model import Model
+
+_PATHS = 1000
+
+
+@dataclass(frozen=True)
+class Rolling:
+    """One of a model's series. Its own rows are numbered `shift` higher than the windows'."""
+
+    model: Model[Any]
+    weighting: Weighting | None
+    lags: int
+    column: int
+    seed: tuple[int, ...]
+    linear: bool = False  # whether its linear form forecasts too
+    shift: int = 0
+
+    @property
+    def series(self) -> FloatArray:
+        levels = self.model._spec.levels
+        return levels.reshape(len(levels), -1)[:, self.column]
+
+    def _fit(self, window: slice) -> Any:
+        model, sample = self.model, self.model._sample
+        # Row numbers stand in for dates, which only a given break date needs.
+        past = sample.window(window.start, window.stop)
+        past = past if model._needs_labels else replace(past, index=None, shown=None)
+        try:
+            weighting = self.weighting and self.weighting.afresh(window)
+            return model._on(past)._fit_quietly(None, weighting)
+        except ValueError as error:
+            end, reason = sample.date(window.stop - 1), str(error)
+            first = model._spec.rows(self.lags).start
+            if constant := constant_regressors(past.window(first, past.nobs)):
+                reason = f"{constant[0]} is constant in it; use longer windows, or leave that out."
+            raise ValueError(f"The window that ends at {end} cannot be fitted. {reason}") from error
+
+    def __call__(self, window: slice, horizons: list[int]) -> FloatArray:
+        """As (horizons, forecasters)."""
+        start, stop = window.start + self.shift, window.stop + self.shift
+        fit, out = self._fit(slice(start, stop)), []
+        past = fit._spec.sample
+        for steps in horizons:
+            # What a system forecasts itself is not read from these rows.
+            regressors = self.model._sample.regressors_in(slice(start, stop + steps))
+            ahead = run_on(past, regressors, past.nobs + steps + fit._spec.leads(fit.lags))
+            if steps == 1:
+                means, weights = fit._recursion(ahead).one_step(past.nobs)
+                values = [weights @ means]
+            else:
+                rng, last = np.random.default_rng((*self.seed, stop)), past.nobs + steps - 1
+                span = last, last, past.nobs, "resample", _PATHS, rng, False
+                values = [np.ravel(forecasts.predict(fit._dynamics(ahead), *span).predicted_mean)]
+            if self.linear:
+                values.append(linear_forecast(fit._spec, fit._structure, ahead, steps))
+            out.append([value[self.column] for value in values])
+        return np.array(out)
+
+
+@dataclass(frozen=True)
+class _Statsmodels:
+    """An AutoReg, ARIMA or the like, fitted again to each window of `series`."""
+
+    results: Any
+    series: FloatArray
+
+    def __call__(self, window: slice, horizons: list[int]) -> FloatArray:
+        with warnings.catch_warnings():  # of starting values, in each of a hundred fits
+            warnings.simplefilter("ignore", UserWarning)
+            fit = self.results.apply(self.series[window], refit=True)
+        return np.asarray(fit.forecast(max(horizons)))[np.subtract(horizons, 1), None]
+
+
+def _shared_rows(series: FloatArray, other: FloatArray, start: int | None) -> slice | None:
+    """The rows of `series` that `other` repeats, if it begins at `start` or else ends with it."""
+    start = len(series) - len(other) if start is None else start
+    rows = slice(max(start, 0), min(start + len(other), len(series)))
+    if rows.stop - rows.start < 15:
+        return None
+    own, theirs = series[rows], other[rows.start - start : rows.stop - start]
+    return rows if np.allclose(own, theirs, rtol=0, atol=1e-6 * own.std()) else None
+
+
+def _nests(larger: Rolling, smaller: Rolling) -> bool:
+    """Whether they are one model on the same variables, at two lag orders."""
+    first, second = larger.model, smaller.model
+    if type(first) is not type(second) or not isinstance(first.lags, int):
+        return False
+    alike = all(
+        getattr(first._sample, name) == getattr(second._sample, name)
+        for name in ("exog_names", "fixed_names", "fixed_long_run_names", "threshold_name")
+    )
+    options = {**first._get_init_kwds(), "lags": smaller.lags}
+    return alike and options == second._get_init_kwds() and smaller.lags < larger.lags
+
+
+def _other_fit(own: Rolling, results: Any) -> tuple[Benchmark, slice]:
+    """The benchmark that other results make, and the rows that both models have."""
+    model, name = getattr(results, "model", None), own.model._spec.names[own.column]
+    if isinstance(model, Model):
+        start, size = rows_between(own.model._sample, model._sample), len(model._spec.names)
+        for column in range(size):
+            other = Rolling(model, results._weighting, results.lags, column, own.seed)
+            if rows := _shared_rows(own.series, other.series, start):
+                shift = len(other.series) - len(own.series) if start is None else -start
+                forecaster, words = replace(other, shift=shift), f"the {type(model).__name__}"
+                return Benchmark("benchmark", words, _nests(own, other), forecaster), rows
+    elif isinstance(model, TimeSeriesModel) and hasattr(results, "apply") and model.exog is None:
+        if rows := _shared_rows(own.series, np.ravel(model.endog), None):
+            words = f"the {type(model).__name__}"
+            return Benchmark("benchmark", words, False, _Statsmodels(results, own.series)), rows
+    else:
+        raise ValueError(
+            "benchmark must be 'random_walk', 'linear' (for results.linear), fitted results of "
+            f"this package, or those of an AutoReg or ARIMA without exog; got {results!r}."
+        )
+    raise ValueError(f"The benchmark does not explain {name}; fit it to that series and period.")
+
+
+def against(own: Rolling, benchmark: Any, nested: Any) -> tuple[Rolling, Benchmark, slice]:
+    """From a user's options; with the rows to compare on."""
+    spec, rows = own.model._spec, slice(0, len(own.series))
+    if not isinstance(benchmark, str):
+        rival, rows = _other_fit(own, benchmark)
+    elif _options.choice(benchmark, "benchmark, if not a fit,", (WALK, "linear")) == WALK:
+        rival = Benchmark(WALK, "a random walk with drift", spec.nests_walk)
+    else:
+        rival = Benchmark("linear", "its linear form", spec.nests_linear)
+        own = replace(own, linear=True)
+    if nested is not None:
+        rival = replace(rival, nested=_options.flag(nested, "nested"))
+    return own, rival, rows

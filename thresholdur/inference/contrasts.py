@@ -1,0 +1,58 @@
+"""Linear restrictions on a fit's parameters, as statsmodels' Wald tests take them."""
+
+import re
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import patsy
+
+from .._types import FloatArray
+
+
+def parsed(names: Sequence[str], hypothesis: Any) -> tuple[FloatArray, FloatArray]:
+    """The weights and constants, read by patsy whatever formula engine statsmodels is set to."""
+    constraint = patsy.DesignInfo(list(names)).linear_constraint(hypothesis)
+    return constraint.coefs, constraint.constants
+
+
+def from_text(names: Sequence[str], hypothesis: Any) -> Any:
+    """Anything else is left as it is."""
+    texts = [hypothesis] if isinstance(hypothesis, str) else hypothesis
+    written = isinstance(texts, list) and all(isinstance(text, str) for text in texts)
+    return parsed(names, texts) if written else hypothesis
+
+
+def usable_cov(names: Sequence[str], cov: FloatArray, hypothesis: Any, given: Any) -> Any:
+    """A covariance matrix whose missing entries do not spoil tests of other parameters."""
+    unknown = np.isnan(np.diag(cov))
+    if given is not None or not unknown.any():
+        return given
+    weights = np.atleast_2d(hypothesis[0] if isinstance(hypothesis, tuple) else hypothesis)
+    if weights[:, unknown].any():
+        listed = ", ".join(np.array(names)[unknown])
+        raise ValueError(f"{listed} have no standard errors in this fit; see summary().")
+    return np.nan_to_num(cov)
+
+
+def standardised(names: Sequence[str], cov: FloatArray, hypothesis: Any) -> Any:
+    """In standard errors, or statsmodels takes parameters of unlike size to be collinear."""
+    weights, constants = parsed(names, hypothesis)
+    errors = np.sqrt(np.einsum("ij,jk,ik->i", weights, cov, weights))[:, None]
+    errors[~(errors > 0)] = 1
+    return weights / errors, constants / errors
+
+
+def by_term(
+    names: Sequence[str], formula: bool, skip_single: bool, combined: Sequence[str]
+) -> list[tuple[str, FloatArray]]:
+    """That each parameter is zero, or all the columns of a `formula`'s term; then the same for
+    those that have each of `combined` in their name."""
+    terms = np.array([re.sub(r"\[[^][]*\](?=$|[:.])", "", n) if formula else n for n in names])
+    groups = [(term, terms == term) for term in dict.fromkeys(terms.tolist())]
+    groups = [(term, chosen) for term, chosen in groups if chosen.sum() > skip_single]
+    for part in combined:
+        groups.append((part, np.char.find(terms, part) >= 0))
+        if not groups[-1][1].any():
+            raise ValueError(f"No parameter has {part!r} in its name.")
+    return [(term, np.eye(len(names))[chosen]) for term, chosen in groups]

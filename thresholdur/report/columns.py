@@ -1,0 +1,142 @@
+"""Models as the columns of one table, with a column for each equation of a system."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from .cells import (
+    format_chosen,
+    format_pvalue,
+    marked,
+    runs_of,
+    starred,
+)
+from .symbols import Vocabulary, joined, prose, with_math
+from .tables import Table
+
+COEFFICIENTS, TESTS, LONG_RUN = "params", "tests", "long_run"
+# The groups of rows, in the sections that rules part.
+SECTIONS = (
+    (COEFFICIENTS,),
+    ("threshold", "break_date", "weights", LONG_RUN, "half_life"),
+    (TESTS,),
+    ("nobs", "rsquared", "sigma", "llf", "aic", "bic", "hqic", "ljung_box"),
+)
+_DECIMALS = {"half_life": 2, "rsquared": 3, "llf": 2, "aic": 2, "bic": 2, "hqic": 2}
+_TESTED = (TESTS, "ljung_box")
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One figure of a model. A row about some `term` or variable has that after its `name`."""
+
+    group: str
+    name: str
+    value: float | str | tuple[float, ...]
+    term: str = ""
+    equation: str | None = None
+    error: float | None = None
+    pvalue: float = math.nan
+    key: str = ""  # its name where all equations share a column; by default the row's
+
+    @property
+    def row(self) -> str:
+        return self.name + self.term
+
+    def lines(self, digits: int | None, stars: bool) -> list[str]:
+        if isinstance(self.value, str):
+            return [self.value]
+        if isinstance(self.value, tuple):
+            return [format_chosen(value, digits) for value in self.value]
+        decimals = _DECIMALS.get(self.group, 3 if self.group in _TESTED else None)
+        decimals = 0 if self.group == "nobs" else decimals if digits is None else digits
+        cell = format_chosen(self.value, decimals)
+        lines = [starred(cell, self.pvalue) if stars and self.group != "ljung_box" else cell]
+        if self.group in _TESTED:
+            return [*lines, marked(format_pvalue(self.pvalue, digits), "[", "]")]
+        if self.error is not None:
+            lines.append(marked(format_chosen(self.error, digits), "(", ")"))
+        return lines
+
+    def head(self, words: Vocabulary) -> str:
+        for name in (self.row, self.key):
+            if name in words.labels:
+                return with_math(words.labels[name])
+        term = words.term(self.term) if self.term else ""
+        return joined(prose(self.name, greek=True), term)
+
+
+class Fit(NamedTuple):
+    """A model's entries. Those of no one equation stand under the first."""
+
+    name: str
+    equations: Sequence[str]
+    entries: Sequence[Entry]
+    words: Vocabulary
+
+    def stacked(self) -> Fit:
+        """In one column."""
+
+        def renamed(entry: Entry) -> Entry:
+            own = f", {entry.equation}" * (entry.equation is not None and len(self.equations) > 1)
+            if not (entry.key or own):
+                return replace(entry, equation=None)
+            return replace(entry, name=entry.key or entry.row + own, term="", equation=None)
+
+        return self._replace(equations=self.equations[:1], entries=[*map(renamed, self.entries)])
+
+
+def _merged(orders: Sequence[Sequence[str]]) -> list[str]:
+    """A new row follows those that it follows in its own model, or else precedes the next."""
+    rows: list[str] = []
+    for order in orders:
+        place = next((rows.index(row) for row in order if row in rows), len(rows))
+        for row in order:
+            if row not in rows:
+                rows.insert(place, row)
+            place = max(place, rows.index(row) + 1)
+    return rows
+
+
+def _head(found: Sequence[tuple[Fit, Entry]]) -> str:
+    """Where the models' own series differ, a lagged change names none."""
+    heads = [entry.head(fit.words) for fit, entry in found if fit.words.own]
+    if heads and all(runs_of(head) == runs_of(heads[0]) for head in heads):
+        return heads[0]
+    fit, entry = found[0]
+    return entry.head(replace(fit.words, own=""))
+
+
+def side_by_side(
+    fits: Sequence[Fit], groups: Sequence[str], digits: int | None = None, stars: bool = True,
+    order: Sequence[str] = (),
+) -> Table:  # fmt: skip
+    """The rows of these `groups`. Those named in `order` come first in theirs."""
+    columns = [(j, equation) for j, fit in enumerate(fits) for equation in fit.equations]
+    rows: list[list[str]] = []
+    rules, section = [], None
+    for group in groups:
+        own = [{(e.row, e.equation): e for e in fit.entries if e.group == group} for fit in fits]
+        names = _merged([[*dict.fromkeys(row for row, _ in entries)] for entries in own])
+        for name in sorted(names, key=lambda name: [*order, name].index(name)):
+            if (now := next((s for s in SECTIONS if group in s), section)) != section:
+                rules, section = rules + [len(rows)] * bool(rows), now
+            found, cells = [], []
+            for j, equation in columns:
+                shared = own[j].get((name, None)) if equation == fits[j].equations[0] else None
+                entry = own[j].get((name, equation), shared)
+                found += [(fits[j], entry)] if entry else []
+                cells.append(entry.lines(digits, stars) if entry else [])
+            for line in range(max(map(len, cells))):
+                texts = (cell[line] if line < len(cell) else "" for cell in cells)
+                rows.append(["" if line else _head(found), *texts])
+    return Table(rows, ["", *(fits[j].name for j, _ in columns)], rules=rules)
+
+
+def equation_heads(fit: Fit) -> list[str]:
+    """A system explains its series' changes."""
+    head = fit.words.change if len(fit.equations) > 1 else fit.words.variable
+    return [*map(head, fit.equations)]

@@ -1,0 +1,105 @@
+"""A data frame that can be written as a table for a paper."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import pandas as pd
+
+from .. import _options
+from ..data.calendars import label
+from .formats import Exportable, Summary
+from .tables import Table, column_cells
+
+MAX_DIGITS = 12
+
+
+def check_digits(digits: Any) -> int | None:
+    return None if digits is None else _options.integer(digits, "digits", 0, MAX_DIGITS)
+
+
+def _heads(index: pd.Index) -> list[list[str]]:
+    """Each level's labels as text."""
+    levels = map(index.get_level_values, range(index.nlevels))
+    return [[f"{v:.4g}" if isinstance(v, float) else label(v) for v in level] for level in levels]
+
+
+def labelled_table(frame: pd.DataFrame, digits: int | None = None) -> Table:
+    """Any frame. An outer label is printed once, where its rows begin."""
+    if frame.empty:
+        raise ValueError("The frame is empty, so there is no table to write.")
+    stubs, (*outer, inner) = _heads(frame.index), _heads(frame.columns)
+    keys = list(zip(*stubs, strict=True))
+    rows = []
+    for i, cells in enumerate(
+        zip(*(column_cells(c, digits) for _, c in frame.items()), strict=True)
+    ):
+        repeated = [i and keys[i][: j + 1] == keys[i - 1][: j + 1] for j in range(len(stubs) - 1)]
+        rows.append(
+            [*("" if r else k for k, r in zip(keys[i], [*repeated, 0], strict=True)), *cells]
+        )
+    header = ["" if name is None else str(name) for name in frame.index.names] + inner
+    above = [", ".join(heads) for heads in zip(*outer, strict=True)]
+    return Table(rows, header, range(len(stubs)), above=above and [""] * len(stubs) + above)
+
+
+def cells_frame(table: Table) -> pd.DataFrame:
+    """A table's cells as text, under its first column."""
+    heads = [[*map(str, row[1:])] for row in table.heads]
+    cells = [[*map(str, row[1:])] for row in table.rows]
+    columns = pd.MultiIndex.from_arrays(heads) if table.above else heads[0]
+    return pd.DataFrame(cells, [str(row[0]) for row in table.rows], columns)
+
+
+class TableFrame(Exportable, pd.DataFrame):
+    """
+    A DataFrame that also has ``as_latex``, ``save`` and the other formats of a summary.
+
+    ``half_life_table`` returns one, and any frame can be made one. It takes its ``title``,
+    ``notes`` and ``digits`` from ``attrs``.
+
+    Examples
+    --------
+    >>> import thresholdur as tur
+    >>> results = tur.EndersGranger(tur.load_macro()["realint"]).fit()
+    >>> table = tur.TableFrame(results.irf(1, reps=0))
+    >>> print(table.summary("Responses", digits=2).as_markdown())
+    **Responses**
+    <BLANKLINE>
+    | horizon | response |
+    | :------ | -------: |
+    | 0       |     1.00 |
+    | 1       |     0.53 |
+    """
+
+    @property
+    def _constructor(self) -> type[TableFrame]:
+        return TableFrame
+
+    def summary(
+        self,
+        title: str | None = None,
+        *,
+        digits: int | None = None,
+        notes: Sequence[str] | None = None,
+    ) -> Summary:
+        """
+        The frame as a table.
+
+        Parameters
+        ----------
+        title : str, optional
+        digits : int, optional
+            The decimals of every column that does not hold integers.
+        notes : list of str, optional
+            To print under it, in place of its own.
+        """
+        digits = check_digits(self.attrs.get("digits") if digits is None else digits)
+        title = self.attrs.get("title", "") if title is None else title
+        summary = Summary(title, [labelled_table(self, digits)])
+        summary.add_extra_txt(self.attrs.get("notes", ()) if notes is None else notes)
+        return summary
+
+    def _parts(self) -> tuple[str, list[Table], list[str]]:
+        return self.summary()._parts()

@@ -1,0 +1,114 @@
+"""From the names that code uses to the symbols that a paper prints."""
+
+import re
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
+
+from ..estimation.regimes import REGIMES
+from .cells import Run, Symbol, runs_of
+
+_GREEK = {
+    "rho": "ρ", "phi": "φ", "Phi": "Φ", "tau": "τ", "alpha": "α", "beta": "β", "gamma": "γ",
+    "delta": "δ", "lambda": "λ", "omega": "ω",
+}  # fmt: skip
+_WORDS = {
+    "const": "Constant", "trend": "Trend", "speed": "Speed", "threshold": "Threshold",
+    "adjustment": "Adjustment", "arch": "ARCH", "garch": "GARCH",
+}  # fmt: skip
+_PREFIXES = {"coint": "Weight of ", "switch": "Switch in ", "cov": "Covariance of "}
+_REGIME = "|".join([*REGIMES[5], "outer"])
+_SIGNS = {"pos": "+", "neg": "−"}
+_OPERATORS = {"<=": "≤", ">=": "≥", "-": "−"}
+_MATH = re.compile(r"(\$[^$]*[\\_^][^$]*\$)")
+
+
+def _subscript(regime: str) -> Run:
+    return Run(regime.replace("_", " "), "sub")
+
+
+def prose(text: str, greek: bool = False) -> Symbol:
+    """Our own words, with their operators and each regime's rho; with `greek`, also the names of
+    letters, unless a variable may stand there."""
+    letters = r"|\b(?:rho|phi|Phi|tau)\b(?!.*,)" * greek
+    pattern = rf"(\brho\.(?:{_REGIME})\b|[<>]=|(?<=[ (])-(?=[ \d])|^-(?=\d){letters})"
+    runs = []
+    for place, part in enumerate(re.split(pattern, text)):
+        name, _, regime = part.partition(".")
+        if place % 2:
+            runs += [Run(_GREEK.get(name) or _OPERATORS[name]), _subscript(regime)]
+        else:
+            runs.append(Run(part))
+    return Symbol.of(text, runs)
+
+
+def with_math(text: str) -> Symbol:
+    """A user's label or caption, in which ``$\\rho_1$`` is meant as LaTeX and "US$" is not."""
+    parts = enumerate(_MATH.split(text))
+    return Symbol.of(text, (Run(part, "math" if place % 2 else "") for place, part in parts))
+
+
+def joined(*parts: str) -> Symbol:
+    return Symbol.of("".join(parts), (run for part in parts for run in runs_of(part)))
+
+
+@dataclass(frozen=True)
+class Vocabulary:
+    """What it takes to read a model's terms: the user's `variables`, which are never taken for
+    symbols, and the series whose change ``diff.L1`` is. `labels` rename a term or a variable."""
+
+    variables: Collection[str] = ()
+    own: str = ""
+    labels: Mapping[str, str] = field(default_factory=dict)
+
+    def variable(self, name: str) -> str:
+        return with_math(self.labels[name]) if name in self.labels else name
+
+    def change(self, name: str) -> Symbol:
+        """The head of an equation's column."""
+        shown = self.variable(name)
+        return Symbol.of(shown, [Run("Δ"), *runs_of(shown)])
+
+    def term(self, name: str) -> str:
+        if name in self.labels or name in self.variables:
+            return self.variable(name)
+        stem, regime = name, ""
+        if found := re.fullmatch(rf"(.+)\.({_REGIME})", name):
+            stem, regime = found.groups()
+        if regime and stem in _GREEK and stem not in {*self.variables, *self.labels}:
+            return Symbol.of(name, [Run(_GREEK[stem]), _subscript(regime)])
+        shown = self._stem(stem)
+        where = Run(f", {regime.replace('_', ' ')}" * bool(regime))
+        return Symbol.of(shown + name[len(stem) :], [*runs_of(shown), where])
+
+    def _stem(self, stem: str) -> str:
+        if stem in self.labels or stem in self.variables:
+            return self.variable(stem)
+        if stem in _GREEK or stem in _WORDS:
+            return Symbol.of(stem, [Run(_GREEK.get(stem) or _WORDS[stem])])
+        if stem == "sigma2":
+            return Symbol.of(stem, [Run("σ"), Run("2", "sup")])
+        if stem == "gamma.slope":
+            return Symbol.of(stem, [Run("γ"), _subscript("slope")])
+        if season := re.fullmatch(r"s\((\d+),\d+\)", stem):
+            return Symbol.of(stem, [Run(f"Season {season[1]}")])
+        prefix, _, rest = stem.partition(".")
+        if prefix in _PREFIXES and rest:
+            shown = self._stem(rest)
+            return Symbol.of(f"{prefix}.{shown}", [Run(_PREFIXES[prefix]), *runs_of(shown)])
+        return self._dated(stem)
+
+    def _dated(self, stem: str) -> str:
+        """A level or change at some lag or lead, perhaps of one sign."""
+        pattern = r"(diff\.|rho\.)?(.*?)(?:(?:^|\.|(?<=\.))([LF])(\d+))?(?:\.(pos|neg))?"
+        found = re.fullmatch(pattern, stem, re.DOTALL)
+        assert found is not None
+        prefix, name, direction, order, sign = found.groups("")
+        if not (name in self.variables or (prefix == "diff." and (order or name))):
+            return stem
+        time = "t−1" if prefix == "rho." else "t" * bool(prefix or order)
+        if order not in ("", "0"):
+            time += ("−" if direction == "L" else "+") + order
+        shown = self.variable(name or self.own)
+        runs = [Run("Δ" * (prefix == "diff.")), *runs_of(shown)]
+        runs += [Run(_SIGNS.get(sign, ""), "sup"), Run(time, "sub")]
+        return Symbol.of(prefix + shown * bool(name) + stem[len(prefix + name) :], runs)

@@ -1,0 +1,1 @@
+"""A module for each format. Each takes a title, tables and notes."""

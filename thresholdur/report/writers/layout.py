@@ -1,0 +1,141 @@
+"""Fitting a table to the width of a page: by wrapping at spaces, and then in panels."""
+
+from __future__ import annotations
+
+import itertools
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ..cells import Aligned, Figure, Symbol, aligned, runs_of
+from ..tables import Table
+
+# Of Computer Modern's letters, in ems and rounded up. Times is narrower.
+_EMS = {
+    0.28: "ijl.,:;'!|[]", 0.34: " -fI", 0.4: "rst()", 0.45: "cez", 0.5: "0123456789ago*$/–",
+    0.56: "bdhknpquvxyJS", 0.79: "wABCDEFGHKLNOPQRTUVXYZ+=<>−×≤≥_&", 0.84: "m%#Δ",
+}  # fmt: skip
+_EM_OF = {letter: width for width, letters in _EMS.items() for letter in letters}
+_BREAKS = re.compile(r"(?<=[._,:/(\[*+-])")
+
+
+def ems(cell: str) -> float:
+    """The width of a cell in type."""
+    total = 0.0
+    for text, kind in runs_of(cell):
+        text = re.sub(r"[$_^{}]", "", re.sub(r"\\[a-zA-Z]+", "M", text)) if kind == "math" else text
+        text = text.replace("-", "−") if isinstance(cell, Figure) else text
+        total += sum(_EM_OF.get(c, 1.05) for c in text) * (0.85 if kind in ("sub", "sup") else 1)
+    return total
+
+
+def words(cell: str) -> list[str]:
+    """The pieces between which a line may break, as they are printed."""
+    if isinstance(cell, Figure):
+        return [cell]
+    return "".join(run.text for run in runs_of(cell)).split()
+
+
+def pieces(word: str, longest: int) -> list[str]:
+    """Of a word that no column can hold: it breaks at punctuation, or else anywhere."""
+    parts = [part for part in _BREAKS.split(word) if part]
+    return [part[j : j + longest] for part in parts for j in range(0, len(part), longest)]
+
+
+def aligned_columns(table: Table) -> list[list[Aligned]]:
+    """With the heads. Pairs of names and values have nothing to line up."""
+    columns = [list(column) for column in zip(*table.lines, strict=True)]
+    pairs = not table.header
+    return [[*map(Aligned, column)] if pairs else aligned(column) for column in columns]
+
+
+def spans(heads: Sequence[str]) -> list[range]:
+    """The columns that share each head."""
+    groups = (list(run) for _, run in itertools.groupby(range(len(heads)), heads.__getitem__))
+    return [range(run[0], run[-1] + 1) for run in groups]
+
+
+class Panel(NamedTuple):
+    """Some of a table's columns. `widths` leave out the marks that hang into `margins`."""
+
+    table: Table
+    widths: list[float]
+    margins: list[float]
+
+
+@dataclass(frozen=True)
+class Page:
+    """Widths are in the units of `measure`."""
+
+    room: float
+    gap: float
+    measure: Callable[[str], float]
+    letter: float  # the width of a common one
+    symbols: bool = True  # whether they are printed
+
+    def _longest_word(self, cell: str) -> float:
+        shown = cell if self.symbols or not isinstance(cell, Symbol) else str(cell)
+        return min(max(map(self.measure, words(shown)), default=0), self.measure(cell))
+
+    def _squeezed(self, table: Table, force: bool = False) -> Panel | None:
+        """In one piece. Heads wrap first, then the longest text; with `force`, within words."""
+        columns, count = aligned_columns(table), len(table.heads)
+        margins = [max(self.measure(cell.marks) for cell in column) for column in columns]
+        full = [[self.measure(c.body) + self.measure(c.blank) for c in cells] for cells in columns]
+        widths = [max(column) for column in full]
+        room = self.room - self.gap * (len(widths) - 1) - sum(margins)
+        least = [max(self._longest_word(cell.body) for cell in column) for column in columns]
+        bodies = [max(low, *column[count:]) for low, column in zip(least, full, strict=True)]
+        floors = [
+            max(low, min(body, 20 * self.letter)) for low, body in zip(least, bodies, strict=True)
+        ]
+        figures = [
+            max((w for w, c in zip(*pair, strict=True) if isinstance(c.body, Figure)), default=0)
+            for pair in zip(full, columns, strict=True)
+        ]
+        stages = [bodies, floors, *[[max(width, 12 * self.letter) for width in figures]] * force]
+        for floor in stages:
+            while sum(widths) > room and (
+                wide := [j for j in range(len(widths)) if widths[j] > floor[j]]
+            ):
+                j = max(wide, key=widths.__getitem__)
+                widths[j] = max(widths[j] - self.letter, floor[j])
+        return Panel(table, widths, margins) if force or sum(widths) <= room else None
+
+    def panels(self, table: Table) -> list[Panel]:
+        """As few as fit. Each repeats the rows' labels."""
+        count = len(table.rows[0])
+        if whole := self._squeezed(table):
+            return [whole]
+        if not table.header and count == 4:  # pairs of names and values
+            halves = [row[j : j + 2] for j in (0, 2) for row in table.rows if row[j]]
+            return self.panels(Table(halves))
+        stub = [j for j in table.labels if j == table.labels.index(j)]
+        single = [[j] for j in range(len(stub), count)]
+        grouped = [list(span) for span in spans(table.above) if span.start >= len(stub)]
+        for units in (grouped, single):
+            for parts in range(2, len(units) + 1):
+                places = np.array_split(np.arange(len(units)), parts)
+                chosen = [stub + [j for unit in own for j in units[unit]] for own in places]
+                panels = [self._squeezed(_with_columns(table, own, len(stub))) for own in chosen]
+                if all(panels):
+                    return [panel for panel in panels if panel]
+        forced = [_with_columns(table, stub + unit, len(stub)) for unit in single or [[]]]
+        return [panel for part in forced if (panel := self._squeezed(part, force=True))]
+
+
+def _with_columns(table: Table, columns: list[int], stub: int) -> Table:
+    """Without the rows that only other columns fill."""
+    filled = [
+        i
+        for i, row in enumerate(table.rows)
+        if any(row[j] for j in columns[stub:]) or not any(row[stub:])
+    ] or [0]
+    rules = {int(np.searchsorted(filled, rule)) for rule in table.rules} - {0, len(filled)}
+    header, above = ([row[j] for j in columns if row] for row in (table.header, table.above))
+    labels = [place for place, j in enumerate(columns) if j in table.labels]
+    rows = [[table.rows[i][j] for j in columns] for i in filled]
+    return Table(rows, header, labels, sorted(rules), above)

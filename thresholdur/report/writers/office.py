@@ -1,0 +1,154 @@
+"""Excel by openpyxl and Word by python-docx, which are an extra."""
+
+import importlib
+import math
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from ..cells import Aligned, Figure, runs_of
+from ..symbols import prose
+from ..tables import Table
+from .layout import Page, Panel, aligned_columns, ems, spans
+
+_POINTS = 10
+_PAGE = Page(43.2, 0.8, ems, 0.5)  # six inches, the line of Word's default page
+
+
+def _library(module: str, package: str) -> Any:
+    try:
+        return importlib.import_module(module)
+    except ImportError as error:
+        raise ImportError(
+            f"This format needs {package}: python -m pip install {package}"
+        ) from error
+
+
+def _number_format(cell: Figure) -> str:
+    """Excel's code for the figure as it is printed, so that brackets and stars stay out of it."""
+    found = re.fullmatch(r"([(\[]?)[-+<]?\d+(\.\d+)?(e[-+]\d+)?(.*)", cell)
+    assert found is not None
+    before, decimals, power, after = found.groups("")
+    digits = "0" + re.sub(r"\d", "0", decimals) + "E+00" * bool(power)
+    return f'"{before}"' * bool(before) + digits + f'"{after}"' * bool(after)
+
+
+def _put(sheet: Any, row: int, column: int, cell: str) -> Any:
+    target = sheet.cell(row, column)
+    if isinstance(cell, Figure) and math.isfinite(cell.value):
+        target.value, target.number_format = cell.value, _number_format(cell)
+    elif cell:
+        target.value = str(cell)
+        target.data_type, target.quotePrefix = "s", True  # never a formula or a date
+    return target
+
+
+def excel(path: Path, title: str, tables: Sequence[Table], notes: Sequence[str]) -> None:
+    book = _library("openpyxl", "openpyxl").Workbook()
+    from openpyxl.styles import Alignment, Border, Font, Side
+    from openpyxl.utils import get_column_letter
+
+    sheet, row, line = book.active, 2, Side("thin")
+    _put(sheet, 1, 1, title).font = Font(bold=True)
+    widths: dict[int, int] = {}
+    for table in tables:
+        count = len(table.heads)
+        for position, cells in enumerate(table.lines):
+            over = position in (0, count) or position - count in table.rules
+            under = position == len(table.lines) - 1
+            for j, cell in enumerate(cells):
+                target = _put(sheet, row, j + 1, cell)
+                target.alignment = Alignment("left" if j in table.labels else "right")
+                target.border = Border(top=line if over else None, bottom=line if under else None)
+                widths[j + 1] = max(widths.get(j + 1, 0), len(cell))
+            row += 1
+        row += 1
+    for j, width in widths.items():
+        sheet.column_dimensions[get_column_letter(j)].width = width + 3
+    for place, note in enumerate(notes, row):
+        _put(sheet, place, 1, note)
+    book.save(path)
+
+
+def _write(paragraph: Any, cell: str, marks: str = "", points: float = _POINTS) -> None:
+    from docx.shared import Pt
+
+    stars = marks.lstrip(")]")
+    runs = [*runs_of(cell), (marks.removesuffix(stars), ""), (stars, "sup")]
+    for text, kind in (run for run in runs if run[0]):
+        font = paragraph.add_run(text.replace("-", "−") if isinstance(cell, Figure) else text).font
+        font.name, font.size = "Times New Roman", Pt(points)
+        if kind in ("sub", "sup"):
+            setattr(font, f"{kind.replace('sup', 'super')}script", True)
+    paragraph.paragraph_format.space_after, paragraph.paragraph_format.line_spacing = Pt(0), 1
+
+
+def _mark(parent: Any, tag: str, **attributes: str) -> Any:
+    """An element that python-docx has no name for."""
+    from docx.oxml import OxmlElement
+    from docx.oxml.ns import qn
+
+    element = OxmlElement(f"w:{tag}", {qn(f"w:{key}"): value for key, value in attributes.items()})
+    parent.append(element)
+    return element
+
+
+def _overhang(cell: Aligned) -> float:
+    """In ems of Times, whose brackets and raised stars are equally wide."""
+    return len(cell.marks) / 3
+
+
+def _word_table(document: Any, panel: Panel) -> None:
+    from docx.enum.text import WD_ALIGN_PARAGRAPH as Align
+    from docx.shared import Pt
+
+    table, columns, count = panel.table, aligned_columns(panel.table), len(panel.table.heads)
+    widths = [width + margin + _PAGE.gap for width, margin in zip(*panel[1:], strict=True)]
+    widths = [Pt(_POINTS * (w + (_PAGE.room - sum(widths)) / len(widths))) for w in widths]
+    margins = [max(map(_overhang, column)) for column in columns]
+    grid = document.add_table(0, len(widths))
+    grid.autofit = False
+    for column, width in zip(grid.columns, widths, strict=True):
+        column.width = width
+    for position, cells in enumerate(zip(*columns, strict=True)):
+        row = grid.add_row()
+        targets = list(row.cells)
+        shared = {s[0]: s for s in spans(table.above) if len(s) > 1 and position == 0}
+        if position < count:
+            _mark(row._tr.get_or_add_trPr(), "tblHeader")  # repeated on each page
+        sides = ["top"] * (position in (0, count) or position - count in table.rules)
+        sides += ["bottom"] * (position == len(table.lines) - 1)
+        for j, (target, cell) in enumerate(zip(targets, cells, strict=True)):
+            if any(j in span[1:] for span in shared.values()):
+                continue
+            target = target.merge(targets[shared[j][-1]]) if j in shared else target
+            borders = _mark(target._tc.get_or_add_tcPr(), "tcBorders")
+            for side in sides:
+                _mark(borders, side, val="single", sz="6")
+            paragraph = target.paragraphs[0]
+            _write(paragraph, cell.body, cell.marks)
+            if j in shared:
+                paragraph.alignment = Align.CENTER
+            elif j not in table.labels:
+                blank = len(cell.blank) / 2 - ("." in cell.blank) / 4
+                paragraph.alignment = Align.RIGHT
+                indent = _POINTS * (margins[j] - _overhang(cell) + blank)
+                paragraph.paragraph_format.right_indent = Pt(indent)
+
+
+def word(path: Path, title: str, tables: Sequence[Table], notes: Sequence[str]) -> None:
+    document = _library("docx", "python-docx").Document()
+    properties = document.core_properties
+    properties.author, properties.comments, properties.title = "", "", title[:255]
+    heading = document.add_paragraph()
+    _write(heading, title, points=_POINTS + 1)
+    heading.paragraph_format.keep_with_next = True
+    for run in heading.runs:
+        run.bold = True
+    for panel in (panel for table in tables for panel in _PAGE.panels(table)):
+        _word_table(document, panel)
+        _write(document.add_paragraph(), " ", points=4)  # or Word would join the tables
+    for note in notes:
+        _write(document.add_paragraph(), prose(note), points=_POINTS - 1)
+    document.save(str(path))

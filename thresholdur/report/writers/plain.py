@@ -1,0 +1,116 @@
+"""Plain text, Markdown and CSV, which print names as code spells them."""
+
+import csv
+import io
+import re
+import textwrap
+from collections.abc import Sequence
+
+from ..cells import Figure
+from ..tables import Table
+from .layout import Page, Panel, aligned_columns, pieces, spans
+
+WIDTH = 78
+_GAP = 2
+_PAGE = Page(WIDTH, _GAP, len, 1, symbols=False)
+_NUMBER = re.compile(r"[-+]?(\d[\d,]*\.?\d*(e[-+]?\d+)?|inf)\**|--")
+
+
+def _wrapped(text: str, width: int) -> list[str]:
+    """A word breaks only if it is too long for a line of its own."""
+    if len(text) <= width and "\n" not in text:
+        return [text]
+    lines = [""]
+    for word in text.split():
+        for place, piece in enumerate([word] if len(word) <= width else pieces(word, width)):
+            space = " " * bool(lines[-1] and not place)
+            if len(lines[-1] + space + piece) <= width:
+                lines[-1] += space + piece
+            else:
+                lines.append(piece)
+    return lines
+
+
+def _panel_lines(panel: Panel) -> list[str]:
+    table, margins = panel.table, [*map(int, panel.margins)]
+    widths = [*map(int, panel.widths)]
+    growing = [j for j in range(len(widths)) if j not in table.labels] or [len(widths) - 1]
+    for extra in range(WIDTH - _GAP * (len(widths) - 1) - sum(widths) - sum(margins)):
+        widths[growing[extra % len(growing)]] += 1
+    rule = "-" * (sum(widths) + sum(margins) + _GAP * (len(widths) - 1))
+    lines, heads = [], len(table.heads)
+    for position, row in enumerate(zip(*aligned_columns(table), strict=True)):
+        if (position == heads and heads) or position - heads in table.rules:
+            lines.append(rule)
+        cells = [_wrapped(cell.body, width) for cell, width in zip(row, widths, strict=True)]
+        for depth in range(max(map(len, cells))):
+            parts = []
+            for j, (cell, (_, marks, blank)) in enumerate(zip(cells, row, strict=True)):
+                text, width = "".join(cell[depth:][:1]), widths[j] - len(blank)
+                text = text.ljust(width) if j in table.labels else text.rjust(width)
+                parts.append((text + marks * (not depth)).ljust(widths[j] + margins[j]))
+            for span in spans(table.above)[::-1] if position == 0 else ():
+                if len(span) > 1:
+                    room = len((" " * _GAP).join(parts[span.start : span.stop]))
+                    head = "".join(_wrapped(table.above[span[0]], room)[depth:][:1])
+                    parts[span.start : span.stop] = [head.center(room)]
+            lines += filter(None, [(" " * _GAP).join(parts).rstrip()])
+    return lines
+
+
+def _paragraph(text: str, indent: str = "") -> list[str]:
+    return textwrap.wrap(text, WIDTH, subsequent_indent=indent, break_long_words=False)
+
+
+def text(title: str, tables: Sequence[Table], notes: Sequence[str]) -> str:
+    blocks = [_panel_lines(panel) for table in tables for panel in _PAGE.panels(table)]
+    rule = "=" * max([WIDTH] + [len(line) for block in blocks for line in block])
+    lines = [line.center(len(rule)).rstrip() for line in _paragraph(title)]
+    for block in blocks:
+        lines += [rule, *block]
+    return "\n".join([*lines, rule, *(line for note in notes for line in _paragraph(note, "  "))])
+
+
+def _markdown_cell(cell: str) -> str:
+    """A figure's brackets make no link, since none is followed by a parenthesis."""
+    special = r"[*<]" if isinstance(cell, Figure) else r"[\\`*_<>\[\]|$~#&]|^[-+](?= )"
+    return re.sub(special, r"\\\g<0>", " ".join(cell.split()))
+
+
+def one_head(table: Table) -> list[str]:
+    """For a format that has a single row of heads."""
+    return [": ".join(filter(None, heads)) for heads in zip(*table.heads, strict=True)]
+
+
+def markdown(title: str, tables: Sequence[Table], notes: Sequence[str]) -> str:
+    blocks = [f"**{_markdown_cell(title)}**"] * bool(title)
+    for table in tables:
+        head = one_head(table) or [""] * len(table.rows[0])
+        rows = [[*map(_markdown_cell, row)] for row in (head, *table.rows)]
+        widths = [max(3, *map(len, column)) for column in zip(*rows, strict=True)]
+        left = [j in table.labels for j in range(len(widths))]
+        rows.insert(
+            1, [":".ljust(w, "-")[:: 1 if s else -1] for w, s in zip(widths, left, strict=True)]
+        )
+        lines = (
+            [c.ljust(w) if s else c.rjust(w) for c, w, s in zip(row, widths, left, strict=True)]
+            for row in rows
+        )
+        blocks.append("\n".join(f"| {' | '.join(line)} |" for line in lines))
+    return "\n\n".join([*blocks, *map(_markdown_cell, notes)])
+
+
+def _csv_cell(cell: str) -> str:
+    """A spreadsheet would evaluate text that starts like a formula."""
+    risky = cell.lstrip().startswith(("=", "+", "-", "@")) and not _NUMBER.fullmatch(cell)
+    return "'" + cell if risky else cell
+
+
+def comma_separated(title: str, tables: Sequence[Table], notes: Sequence[str]) -> str:
+    rows: list[Sequence[str]] = [[title]]
+    for table in tables:
+        rows += [*table.lines, []]
+    rows += [[note] for note in notes]
+    buffer = io.StringIO()
+    csv.writer(buffer, lineterminator="\n").writerows(map(_csv_cell, row) for row in rows)
+    return buffer.getvalue()

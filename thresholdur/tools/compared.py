@@ -1,0 +1,153 @@
+"""What ``compare`` reads of one fitted model, ours or a statsmodels regression."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+from statsmodels.regression.linear_model import RegressionResults
+
+from .._types import FloatArray
+from ..base import entries
+from ..base.gap_results import GapResults
+from ..base.results import Results
+from ..base.system_results import SystemResults
+from ..cointegration.regression import LongRunResults
+from ..data.calendars import label
+from ..dynamics.half_lives import ALL
+from ..estimation.criteria import criteria
+from ..estimation.terms import change
+from ..inference.coefficients import tidy_coefficients
+from ..report.columns import Entry, Fit
+from ..report.symbols import Vocabulary
+
+Fitted: TypeAlias = Results | RegressionResults
+
+ATTRACTOR = "attractor"  # a row of as_frame alone; the printed table has the whole long run
+
+
+def _structure(results: Fitted) -> list[Entry]:
+    found = []
+    if hasattr(results, "threshold") and "threshold" not in results.model.data.param_names:
+        found.append(Entry("threshold", "Threshold", tuple(np.ravel(results.threshold))))
+    if isinstance(results, Results) and results._weighting is not None:
+        kind = "volatility" if results._weighting.estimated else "given"
+        found.append(Entry("weights", "Weights", kind))
+    elif np.ptp(getattr(results.model, "weights", 1.0)):
+        found.append(Entry("weights", "Weights", "given"))
+    if hasattr(results, "attractor"):
+        found.append(Entry(ATTRACTOR, "Attractor", results.attractor))
+    if hasattr(results, "break_date"):
+        found.append(Entry("break_date", "Break date", label(results.break_date)))
+    return found
+
+
+def _half_lives(results: Results, rng: Any) -> list[Entry]:
+    """In a VAR, of each series' own shock."""
+    names = results._spec.names
+    by_series = isinstance(results, SystemResults) and results._gap_weights() is None
+    return [
+        Entry("half_life", "Half-life" + f", {regime}" * (regime != ALL), life, equation=name)
+        for name in (names if by_series else [None])
+        for regime, life in results.half_life_table(equation=name, reps=0, rng=rng)[
+            "estimate"
+        ].items()
+    ]
+
+
+@dataclass(frozen=True)
+class Compared:
+    results: Fitted
+    fit: Fit
+    coefficients: pd.DataFrame
+    tests: pd.DataFrame
+    notes: list[str]
+
+    @classmethod
+    def of(
+        cls, name: str, results: Fitted, tests: bool, lives: bool, identified: bool, **options: Any
+    ) -> Compared:
+        if not isinstance(results, Results):
+            return cls._of_regression(name, results)
+        identified = identified and bool(results._identifies)
+        tidy = results._coefficients(0.05, identified, **options)
+        outcomes, failures = results._run_tests(**options) if tests else ({}, [])
+        placed = results._with_further(outcomes, **options)
+        notes = results._caveats() + failures + results._pvalue_notes(True, outcomes) * identified
+        found = entries.coefficient_entries(tidy, results._terms()) + _structure(results)
+        found += results._long_run_entries() + [test.entry for test in placed]
+        found += entries.likelihood_entries(results.nobs, results.llf, results._comparable_criteria)
+        found += results._residual_entries()
+        if lives and not isinstance(results, LongRunResults):
+            try:
+                found += _half_lives(results, options["rng"])
+            except ValueError as error:
+                notes.append(f"No half-life. {error}")
+        fit = Fit(name, results._spec.names, found, results._words)
+        return cls(results, fit, tidy, entries.tidy_tests(placed), notes)
+
+    @classmethod
+    def _of_regression(cls, name: str, results: RegressionResults) -> Compared:
+        names, nobs = [*map(str, results.model.data.param_names)], int(results.nobs)
+        figures = np.full((len(names), 6), np.nan)
+        figures[:, :3] = np.c_[results.params, results.bse, results.params / results.bse]
+        tidy = tidy_coefficients(names, figures)
+        count = sum(term != "sigma2" for term in names) + getattr(results, "_extra_parameters", 0)
+        found = entries.coefficient_entries(tidy, [(None, term) for term in names])
+        found += entries.likelihood_entries(nobs, results.llf, criteria(results.llf, count, nobs))
+        found += _structure(results)
+        if np.ndim(results.resid) == 1:
+            resid = np.asarray(results.resid)
+            weights = np.broadcast_to(getattr(results.model, "weights", 1.0), len(resid))
+            explained, standard = np.ravel(results.model.endog)[-len(resid) :], resid * weights**0.5
+            df = len(resid) - len(names)
+            found += entries.residual_entries(None, explained, resid, weights, df, standard)
+        variables = getattr(results, "_variables", set(names) - {"const", "trend"})
+        fit = Fit(name, [""], found, Vocabulary(variables))
+        return cls(results, fit, tidy, entries.tidy_tests([]), [])
+
+
+def _explained(results: Fitted) -> list[FloatArray]:
+    """The forms of its series that have the same errors: levels, changes, and those of a gap."""
+    if not isinstance(results, Results):
+        endog = np.asarray(results.model.endog, dtype=float)
+        return [form[-int(results.nobs) :] for form in (endog, np.diff(endog, axis=0))]
+    rows, forms = results._rows, [results._spec.levels]
+    forms += [np.asarray(results.gap)] if isinstance(results, GapResults) else []
+    return [forms[0][rows], *(change(form, 0, rows) for form in forms if rows.start)]
+
+
+def _different_samples(models: Sequence[Compared]) -> list[str]:
+    """A note on the models that explain other values than the first."""
+
+    def alike(first: FloatArray, second: FloatArray) -> bool:
+        return first.shape == second.shape and np.allclose(first, second, atol=1e-9 * first.std())
+
+    first, *others = (_explained(model.results) for model in models)
+    differing = [
+        model.fit.name
+        for model, forms in zip(models[1:], others, strict=True)
+        if not any(alike(a, b) for a in first for b in forms)
+    ]
+    return [
+        f"The likelihood and criteria of {models[0].fit.name} cannot be compared with those of "
+        f"{', '.join(differing)}: their samples or series differ."
+    ] * bool(differing)
+
+
+def _different_weights(fits: Sequence[Fitted]) -> list[str]:
+    """A note, unless all have the same weights up to a factor."""
+    weights = [
+        np.atleast_1d(getattr(fit if isinstance(fit, Results) else fit.model, "weights", 1.0))
+        for fit in fits
+    ]
+    shapes = [w / w.mean() if np.ptp(w) else np.ones(1) for w in weights]
+    same = all(w.shape == shapes[0].shape and np.allclose(w, shapes[0]) for w in shapes)
+    return ["The weights differ, so likelihoods and criteria cannot be compared."] * (not same)
+
+
+def likelihood_notes(models: Sequence[Compared]) -> list[str]:
+    return _different_samples(models) + _different_weights([model.results for model in models])

@@ -1,0 +1,99 @@
+"""The table of unit-root tests as a paper prints it."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+from statsmodels.stats.multitest import multipletests
+
+from ..report.cells import NOT_APPLICABLE, STARS, format_fixed, format_pvalue, marked, starred
+from ..report.formats import Summary
+from ..report.frames import cells_frame
+from ..report.tables import Table
+
+FORMS = ("levels", "differences")
+ADJUSTMENTS = {
+    "holm": "Holm's method, which bounds the chance of any false rejection",
+    "fdr_bh": "Benjamini and Hochberg's method, which bounds the false discovery rate",
+}
+# Each test's head, and what its statistic is.
+_NAMES = {
+    "adf": ("ADF", "Dickey-Fuller t"),
+    "kpss": ("KPSS", "its null is stationarity"),
+    "tar": ("TAR", "Enders and Granger's Phi"),
+    "mtar": ("M-TAR", "Enders and Granger's Phi, by momentum"),
+    "band": ("Band", "sup-Wald, over the band's half-width"),
+    "caner_hansen": ("CH", "Caner and Hansen's R1, over the threshold"),
+    "break": ("Break", "tau, over the break date"),
+    "acr": ("ACR", "likelihood ratio"),
+    "kss": ("KSS", "Kapetanios, Shin and Snell's t"),
+}
+
+
+def adjusted(frame: pd.DataFrame, method: str) -> pd.Series:
+    """Over the series that each test could be run on, in levels and in differences apart."""
+    known = frame.dropna(subset="pvalue").groupby(["form", "test"])["pvalue"]
+    return known.transform(lambda pvalues: multipletests(pvalues, method=method)[1]).astype(float)
+
+
+def _cells(test: pd.Series, digits: int | None) -> list[str]:
+    if test["error"]:
+        return [NOT_APPLICABLE, "", ""]
+    decimals = 2 if digits is None else digits
+    pvalue, found = test.get("adjusted", test["pvalue"]), test["break_date"]
+    if not np.isnan(test["threshold"]):
+        found = format_fixed(test["threshold"], decimals if digits is not None else _decimals(test))
+    statistic = starred(format_fixed(test["statistic"], decimals), pvalue)
+    return [statistic, marked(format_pvalue(pvalue, digits), "[", "]"), found]
+
+
+def _decimals(test: pd.Series) -> int:
+    """A threshold is in the series' units, and keeps two digits of its own."""
+    return int(np.clip(1 - np.floor(np.log10(abs(test["threshold"]) or 1)), 2, 12))
+
+
+def _notes(frame: pd.DataFrame, tests: Sequence[str], adjust: str) -> list[str]:
+    first = f"Wild-bootstrap p-values in brackets; {STARS}"
+    count = len(frame) // (len(tests) * frame["form"].nunique())
+    if adjust != "none" and count > 1:
+        first += f" They are adjusted for testing {count} series by {ADJUSTMENTS[adjust]}."
+    notes = [first, " ".join("{}: {}.".format(*_NAMES[test]) for test in tests)]
+    if frame["threshold"].notna().any() or frame["break_date"].any():
+        notes[-1] += " What a search found stands under the p-value."
+    if adjust != "none" and (count > 0.05 * (frame["reps"] + 1)).any():
+        notes.append("With so many series, a test with few replications cannot reject; raise reps.")
+    failed = frame[frame["error"] != ""].drop_duplicates(["series", "error"])
+    return notes + [f"{NOT_APPLICABLE} {row.series}: {row.error}" for row in failed.itertuples()]
+
+
+class UnitRootSummary(Summary):
+    """The view for papers of ``unit_root_table``."""
+
+    def __init__(
+        self, frame: pd.DataFrame, tests: Sequence[str], adjust: str, digits: int | None,
+        settings: str,
+    ) -> None:  # fmt: skip
+        self._frame, forms = frame, frame.groupby("form", sort=False)
+        rows: list[list[str]] = []
+        rules = []
+        for form, own in forms:
+            rules += [len(rows)] * bool(rows)
+            rows += [[str(form).title(), *[""] * len(tests)]] * (len(forms) > 1)
+            for start in range(0, len(own), len(tests)):
+                series = own.iloc[start : start + len(tests)]
+                lines = zip(*(_cells(test, digits) for _, test in series.iterrows()), strict=True)
+                names = str(series["series"].iloc[0]), "", ""
+                rows += [
+                    [name, *line] for name, line in zip(names, lines, strict=True) if any(line)
+                ]
+        table = Table(rows, ["", *(_NAMES[test][0] for test in tests)], rules=rules)
+        first, *rest = _notes(frame, tests, adjust)
+        super().__init__("Unit-root tests", [table], [f"{settings} {first}", *rest])
+
+    def as_frame(self) -> pd.DataFrame:
+        """The cells as text."""
+        return cells_frame(self._own[0])
+
+    def tidy(self) -> pd.DataFrame:
+        """A row for each series, form and test, with the p-values before and after adjustment."""
+        return self._frame.copy()
