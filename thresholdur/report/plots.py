@@ -89,7 +89,8 @@ def shade(ax: Any, times: np.ndarray, codes: np.ndarray, names: Sequence[str]) -
             np.repeat(edges, 2)[1:-1], 0, 1, where=inside, color=_SHADES[code], linewidth=0,
             transform=ax.get_xaxis_transform(),
         )  # fmt: skip
-    return [Patch(facecolor=_SHADES[j], edgecolor="grey", label=n) for j, n in enumerate(names)]
+    labels = (name.replace("_", " ") for name in names)
+    return [Patch(facecolor=_SHADES[j], edgecolor="grey", label=n) for j, n in enumerate(labels)]
 
 
 class Guides(NamedTuple):
@@ -108,8 +109,9 @@ def _thresholds(ax: Any, times: np.ndarray, edges: Sequence[Any], band: bool) ->
     style = {"color": VERMILION, "ls": "--", "lw": 1.1, "label": "Threshold"}
     handles = [line for path in paths for line in ax.plot(times, path, **style)][:1]
     if band and paths:
-        hatch = {"facecolor": "none", "edgecolor": VERMILION, "hatch": "///", "alpha": 0.35}
-        handles.append(ax.fill_between(times, *paths, **hatch, linewidth=0, label="Band"))
+        handles.append(
+            ax.fill_between(times, *paths, color="#F6C9A4", alpha=0.8, lw=0, label="Band")
+        )
     return handles
 
 
@@ -196,7 +198,7 @@ def impulse_responses(
             ax.axhline(0, color=INK, linewidth=0.6)
             ax.margins(x=0)
         dated(stack[-1], own.index.to_numpy())
-        where = "All histories" if regime == "all" else f"Regime {regime}"
+        where = "All histories" if regime == "all" else f"Regime {regime.replace('_', ' ')}"
         legend(stack[0], title=where + f", {100 * (1 - alpha):g}% bands" * ("lower" in own))
     for ax, label in zip(grid[:, 0], labels.values(), strict=True):
         ax.set_ylabel(as_text(label))
@@ -251,14 +253,18 @@ def profile(
         top.plot(curve, color=colour, linestyle=dashes, label=name)
     best = [curve.idxmin() for curve in curves.values()]
     top.plot(best, [ssr.min()] * len(best), "o", color=INK, label="Estimate")
-    span = top.get_xlim()  # an interval that runs on to the end of the data would squeeze the curve
+    top.margins(y=0.12)
+    across, (bottom, ceiling) = top.get_xlim(), top.get_ylim()  # the curve alone sets the axes
     if confidence is not None:
         level, limit, intervals = confidence
-        top.axhline(limit, color=INK, linestyle=":", lw=1, label=f"{100 * level:g}% cut-off")
+        name = f"{100 * level:g}% cut-off" + f" ({limit:.5g}, above the plot)" * bool(
+            limit > ceiling
+        )
+        top.axhline(limit, color=INK, linestyle=":", lw=1.2, label=name)
         for number, (low, high) in enumerate(intervals):
-            name = "" if number else f"{100 * level:g}% interval"
-            top.axvspan(low, high, color=SKY, alpha=0.3, linewidth=0, label=name)
-    top.set_xlim(span)
+            name, base = "" if number else f"{100 * level:g}% interval", 0.025 * (number % 2)
+            top.axvspan(low, high, base, base + 0.022, color=LINES[number][0], lw=0, label=name)
+    top.set(xlim=across, ylim=(bottom, ceiling))
     top.set_ylabel(criterion.long)
     if wald is not None:
         rest[0].plot(wald[0], color=BLUE, label="Wald statistic")

@@ -30,7 +30,7 @@ class SwitchingResults(SystemResults, ThresholdResults):
 
     _spec: SwitchingSystem
     _kept = (*SystemResults._kept, *ThresholdResults._kept)
-    _criterion = Criterion("logdet", "Log det", "Log determinant of the errors' covariance")
+    _criterion = Criterion("logdet", "Log det", "Log det of the errors' covariance")
 
     @property
     def _coefs(self) -> Coefs:

@@ -148,7 +148,7 @@ def _tabulars(panel: Panel, booktabs: bool) -> Iterator[str]:
         for i in rows:
             body += [middle] * (i in table.rules and i != rows[0]) + [lines[count + i]]
         opening = rf"\begin{{tabular*}}{{\linewidth}}{{@{{\extracolsep{{\fill}}}}{columns}}}"
-        yield "\n".join([opening, top, *head, *body, bottom, r"\end{tabular*}\par\medskip"])
+        yield "\n".join([opening, top, *head, *body, bottom, r"\end{tabular*}"])
 
 
 def latex(
@@ -169,8 +169,12 @@ def latex(
     else:
         heading = rf"\textbf{{{escaped(title, 25)}}}"
     lines = [r"\begin{table}[htbp]\centering" if floats else r"\begin{center}"]
-    lines.append(heading + r"\par\nopagebreak\medskip" + size)
-    lines += [tabular for panel in fitted[size] for tabular in _tabulars(panel, booktabs)]
+    first, *later = (tabular for panel in fitted[size] for tabular in _tabulars(panel, booktabs))
+    opening = [heading + r"\par\medskip" + size, first]
+    if not floats:  # or a page could end between them
+        opening = [r"\begin{minipage}{\linewidth}\centering", *opening, r"\end{minipage}"]
+    lines += [*opening, r"\par\medskip" + size * (not floats)]
+    lines += [tabular + r"\par\medskip" for tabular in later]
     if notes:
         paragraphs = "".join(escaped(prose(note), 30) + "\\par\n" for note in notes)
         lines.append(rf"\footnotesize\raggedright {paragraphs}".rstrip())

@@ -13,7 +13,7 @@ from ..tables import Table
 from .layout import Page, Panel, aligned_columns, ems, spans
 
 _POINTS = 10
-_PAGE = Page(43.2, 0.8, ems, 0.5)  # six inches, the line of Word's default page
+_PAGE = Page(43.2, 1.2, ems, 0.5)  # six inches, the line of Word's default page
 
 
 def _library(module: str, package: str) -> Any:
@@ -105,7 +105,8 @@ def _word_table(document: Any, panel: Panel) -> None:
 
     table, columns, count = panel.table, aligned_columns(panel.table), len(panel.table.heads)
     widths = [width + margin + _PAGE.gap for width, margin in zip(*panel[1:], strict=True)]
-    widths = [Pt(_POINTS * (w + (_PAGE.room - sum(widths)) / len(widths))) for w in widths]
+    spare = (_PAGE.room + _PAGE.gap - sum(widths)) / len(widths)  # outer padding overhangs
+    widths = [Pt(_POINTS * (width + spare)) for width in widths]
     margins = [max(map(_overhang, column)) for column in columns]
     grid = document.add_table(0, len(widths))
     grid.autofit = False
