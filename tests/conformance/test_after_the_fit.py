@@ -143,7 +143,9 @@ def test_plots(case, data, convert):
     results, ax = case.fit(data, convert), pyplot.subplots()[1]
     assert results.plot_regimes(ax=ax) is ax.figure
     given = future(case, data.iloc[-4:], np.asarray)
-    figures = [results.plot_forecast(3, reps=50, **given), results.plot_irf(3, reps=0, paths=50)]
+    figures = [results.plot_forecast(3, reps=50, **given)]
+    if case.model is not tur.ThresholdCointegration:  # which has no dynamics
+        figures.append(results.plot_irf(3, reps=0, paths=50))
     figures += [
         getattr(results, name)()
         for name in ("plot_break", "plot_probabilities", "plot_transition", "plot_volatility")

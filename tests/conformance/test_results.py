@@ -84,7 +84,9 @@ def test_summary(case, data):
         assert "nan" not in text.split()
         assert "Not tested" not in text
         assert str(results.resid.index[-1].date()) in text
-        assert all(name in text for name in results.params.index)
+        for equation, term in results._terms():  # a system has a column for each equation
+            assert term in text and (equation or "") in text
+        assert all(f"{value:.4f}" in text for value in results.params if 0.001 < abs(value) < 1e5)
 
 
 @every()

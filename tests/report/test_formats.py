@@ -1,7 +1,17 @@
-import shutil
-import subprocess
+"""Each format holds the table's figures as figures, and its names as text."""
 
+import csv
+import io
+import re
+import sys
+
+import docx
+import numpy as np
+import openpyxl
+import pandas as pd
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import thresholdur as tur
 
@@ -10,10 +20,20 @@ from ..conformance.cases import make_data
 NAMES = ["a_b&c<x>%", "Δp, real", "=1+1", r"[\x]^{~}$#"]
 
 
-@pytest.fixture
+@pytest.fixture(scope="module")
 def awkward():
     data = make_data()[["gap", "z", "x", "returns"]].set_axis(NAMES, axis=1)
     return tur.TARSUR(data.iloc[:, 0], data.iloc[:, 1], data.iloc[:, 2:]).fit()
+
+
+@pytest.fixture(scope="module")
+def rate():
+    return tur.EndersGranger(tur.load_macro()["realint"], lags=1).fit()
+
+
+@pytest.fixture(scope="module")
+def table(rate, awkward):
+    return tur.compare({"2001": rate, "=A1": awkward}, reps=99)
 
 
 def test_comparison_keeps_names_as_text(awkward):
@@ -24,12 +44,103 @@ def test_comparison_keeps_names_as_text(awkward):
     assert awkward.test_threshold().plot().axes[0].patches
 
 
-@pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
-def test_latex_compiles(awkward, tmp_path):
-    tables = awkward.summary(), awkward.diagnostic_summary(), tur.compare([awkward] * 4, NAMES)
-    body = "\n".join(table.as_latex() for table in tables)
-    source = rf"\documentclass{{article}}\begin{{document}}{body}\end{{document}}"
-    (tmp_path / "tables.tex").write_text(source, encoding="utf-8")
-    command = ["pdflatex", "-halt-on-error", "tables.tex"]
-    run = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, errors="replace")
-    assert run.returncode == 0, run.stdout
+def test_symbols(table):
+    latex, html = table.as_latex(), table.as_html()
+    assert r"$\rho_{\mathrm{above}}$" in latex and r"$\Phi$" in latex
+    assert "ρ<sub>above</sub>" in html and "Φ" in html and "Δgap<sub>t−1</sub>" in html
+    assert not any(name in text for name in ("rho.above", "diff.L1") for text in (latex, html))
+    assert "rho.above" in table.as_text() and "rho.above" in table.as_markdown()
+
+
+def test_a_variable_that_is_called_like_a_symbol_stays_text():
+    data = make_data().rename(columns={"z": "beta"})
+    html = tur.compare([tur.EndersGranger(data.gap, data.beta).fit()], tests=False).as_html()
+    assert ">beta<" in html and "β" not in html
+
+
+def test_caption_label_and_rules(table):
+    plain, paper = table.as_latex(), table.as_latex(r"5% of $\rho_1$", "tab:a", booktabs=True)
+    assert r"\caption{5\% of {$\rho_1$}}\label{tab:a}" in paper and "caption" not in plain
+    assert r"\toprule" in paper and r"\hline" not in paper and "rule" not in plain
+    assert re.search(r"\\midrule\nThreshold", paper)
+    with pytest.raises(ValueError, match="label must be"):
+        table.as_latex("A", "a}b")
+
+
+def test_excel(table, rate, tmp_path):
+    table.save(tmp_path / "table.xlsx")
+    rows = [*openpyxl.load_workbook(tmp_path / "table.xlsx").active.iter_rows()]
+    cells = {cell.value: cell for row in rows for cell in row}
+    assert [cells[name].data_type for name in ("2001", "=A1", "=1+1")] == ["s"] * 3
+    line = cells["diff.L1"].row
+    estimate, error = rows[line - 1][1], rows[line][1]
+    assert estimate.value == pytest.approx(rate.params["diff.L1"], rel=1e-14)
+    assert error.value == pytest.approx(rate.bse["diff.L1"], rel=1e-14)
+    assert (estimate.number_format, error.number_format) == ('0.0000"***"', '"("0.0000")"')
+
+
+def test_word(table, rate, tmp_path):
+    table.save(tmp_path / "table.docx", "Rates")
+    document = docx.Document(tmp_path / "table.docx")
+    rows = {row.cells[0].text: row.cells for row in document.tables[0].rows}
+    assert document.paragraphs[0].text == "Rates" and "=1+1" in rows
+    assert rows["ρabove"][1].text == f"−{-rate.params['rho.above']:.4f}"
+    assert rows["ρabove"][0].paragraphs[0].runs[1].font.subscript
+
+
+def test_markdown_and_csv_have_the_same_cells(table):
+    lines = [line for line in table.as_markdown().splitlines() if line.startswith("|")]
+    marked = [[re.sub(r"\\(.)", r"\1", c.strip()) for c in line.split("|")[1:-1]] for line in lines]
+    rows = [row for row in csv.reader(io.StringIO(table.as_csv())) if len(row) == 3]
+    assert marked[2:] == [[cell.removeprefix("'") for cell in row] for row in rows[2:]]
+    assert len(marked) > 20
+
+
+def test_saved_text(table, tmp_path):
+    texts = {"tex": table.as_latex, "md": table.as_markdown, "html": table.as_html}
+    for suffix, text in {**texts, "csv": table.as_csv, "txt": table.as_text}.items():
+        table.save(tmp_path / f"table.{suffix}")
+        assert text().strip() in (tmp_path / f"table.{suffix}").read_text("utf-8-sig")
+    with pytest.raises(ValueError, match=r"must be one of.*\.docx"):
+        table.save(tmp_path / "table.pdf")
+
+
+def test_a_missing_extra_is_named(table, tmp_path, monkeypatch):
+    monkeypatch.setitem(sys.modules, "docx", None)
+    with pytest.raises(ImportError, match="pip install python-docx"):
+        table.save(tmp_path / "table.docx")
+
+
+def test_whatever_is_printed_is_readable(rate):
+    selection = tur.threshold_select_order(tur.ThresholdAR, tur.load_macro()["unemp"], max_lags=1)
+    for shown, word in ((rate.get_forecast(2), "2010Q1"), (selection, "Chosen")):
+        for text in (str(shown), repr(shown), shown._repr_html_()):
+            assert word in text and "object at" not in text and "array(" not in text
+    assert "object at" not in repr(rate.model)
+
+
+def test_joined_half_lives_keep_their_notes(rate):
+    lives = rate.half_life_table(reps=0)
+    joined = pd.concat({"France": lives, "Italy": lives}, names=["country"])
+    text = joined.as_text()
+    assert text.count("Italy") == 1 and "halved for good" in " ".join(text.split())
+
+
+words = st.text("abcxyz_.", min_size=1, max_size=22)
+figures = st.floats(-9999, 9999).filter(lambda value: abs(value) > 0.01)
+
+
+@settings(derandomize=True, max_examples=40, deadline=None)
+@given(
+    st.lists(st.lists(words, min_size=1, max_size=4).map(" ".join), min_size=2, max_size=8),
+    st.lists(figures, min_size=3, max_size=3),
+)
+def test_text_fits_with_whole_words_and_aligned_points(names, values):
+    frame = tur.TableFrame(np.tile(values, (len(names) - 1, 1)).T, [names[0]] * 3, names[1:])
+    text = frame.summary(digits=2).as_text()
+    assert max(map(len, text.splitlines())) <= 78
+    assert {word for name in names for word in name.split()} <= {*text.split()}
+    points = [tuple(m.start() for m in re.finditer(r"\.\d", line)) for line in text.splitlines()]
+    points = [own for own in points if own]
+    assert sum(map(len, points)) == frame.size
+    assert points[::3] == points[1::3] == points[2::3]

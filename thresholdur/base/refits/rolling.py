@@ -114,6 +114,11 @@ def _nests(larger: Rolling, smaller: Rolling) -> bool:
     return alike and options == second._get_init_kwds() and smaller.lags < larger.lags
 
 
+def _alone(model: TimeSeriesModel) -> bool:
+    """Whether it has no regressors. An ARIMA keeps its trend in `exog`."""
+    return not getattr(model, "k_exog", model.exog is not None)
+
+
 def _other_fit(own: Rolling, results: Any) -> tuple[Benchmark, slice]:
     """The benchmark that other results make, and the rows that both models have."""
     model, name = getattr(results, "model", None), own.model._spec.names[own.column]
@@ -125,7 +130,7 @@ def _other_fit(own: Rolling, results: Any) -> tuple[Benchmark, slice]:
                 shift = len(other.series) - len(own.series) if start is None else -start
                 forecaster, words = replace(other, shift=shift), f"the {type(model).__name__}"
                 return Benchmark("benchmark", words, _nests(own, other), forecaster), rows
-    elif isinstance(model, TimeSeriesModel) and hasattr(results, "apply") and model.exog is None:
+    elif isinstance(model, TimeSeriesModel) and hasattr(results, "apply") and _alone(model):
         if rows := _shared_rows(own.series, np.ravel(model.endog), None):
             words = f"the {type(model).__name__}"
             return Benchmark("benchmark", words, False, _Statsmodels(results, own.series)), rows

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from ..cells import Aligned, Figure, runs_of
 from ..symbols import prose, with_math
 from ..tables import Table
-from .layout import Page, Panel, aligned_columns, ems, pieces, spans
+from .layout import Page, Panel, aligned_columns, ems, pieces, spans, words
 
 _ESCAPES = {
     **{symbol: "\\" + symbol for symbol in "&%$#_{}"},
@@ -40,18 +40,18 @@ _RULES = {False: (r"\hline",) * 3, True: (r"\toprule", r"\midrule", r"\bottomrul
 def _letter(symbol: str) -> str:
     if symbol in _ESCAPES:
         return _ESCAPES[symbol]
-    words = unicodedata.name(symbol, "").replace("LAMDA", "LAMBDA").split()
-    if words[:3] == ["GREEK", "SMALL", "LETTER"] and len(words) == 4 and words[3] != "OMICRON":
-        return f"$\\{words[3].lower()}$"
-    if words[:2] == ["GREEK", "CAPITAL"] and words[-1].title() in _GREEK_CAPITALS.split():
-        return f"$\\{words[-1].title()}$"
+    name = unicodedata.name(symbol, "").replace("LAMDA", "LAMBDA").split()
+    if name[:3] == ["GREEK", "SMALL", "LETTER"] and len(name) == 4 and name[3] != "OMICRON":
+        return f"$\\{name[3].lower()}$"
+    if name[:2] == ["GREEK", "CAPITAL"] and name[-1].title() in _GREEK_CAPITALS.split():
+        return f"$\\{name[-1].title()}$"
     return symbol
 
 
 def _text(text: str, room: float) -> str:
     """A word wider than `room` may break."""
     parts = [
-        [word] if ems(word) <= room else pieces(word, min(_LONGEST_WORD, int(room)))
+        [word] if ems(word) <= room else pieces(word, min(_LONGEST_WORD, int(room / 1.1)))
         for word in text.split(" ")
     ]
     return " ".join(r"\allowbreak{}".join("".join(map(_letter, p)) for p in own) for own in parts)
@@ -65,6 +65,8 @@ def _script(text: str) -> str:
 
 def escaped(cell: str, room: float = math.inf) -> str:
     out = ""
+    if any(ems(word) > room for word in words(cell)):
+        room = max(room - 3, 2)  # for a subscript, before which no line breaks
     for text, kind in runs_of(cell):
         if kind in ("sub", "sup"):
             out += f"${'_' if kind == 'sub' else '^'}{{{_script(text)}}}$"

@@ -1,0 +1,126 @@
+"""The rows and columns of compare, and results in other packages' tables."""
+
+import numpy as np
+import pandas as pd
+import pytest
+import statsmodels.api as sm
+from numpy.testing import assert_allclose
+from statsmodels.stats.multitest import multipletests
+
+import thresholdur as tur
+
+from ..conformance.cases import make_data
+
+DATA = make_data()
+
+
+@pytest.fixture(scope="module")
+def ecm():
+    return tur.AsymmetricECM(DATA.y, DATA.x, lags=2, split=True).fit()
+
+
+@pytest.fixture(scope="module")
+def gap():
+    return tur.EndersSiklos(DATA.y, DATA.x, lags=2).fit()
+
+
+def printed(*fits, **options):
+    return tur.compare(fits, reps=19, **options).as_frame(by_equation=True)
+
+
+def names(frame):
+    return [name for name in frame.index if name]
+
+
+def test_a_system_has_a_column_for_each_equation(ecm):
+    frame = printed(ecm, digits=6, stats=["tests", "rsquared", "sigma"]).droplevel(0, axis=1)
+    assert list(frame) == ["y", "x"]
+    for name in frame:
+        change = DATA[name].diff().loc[ecm.resid.index]
+        ssr = (ecm.resid[name] ** 2).sum()
+        figures = frame[name].str.rstrip("*")
+        assert float(figures["R-squared"]) == pytest.approx(
+            1 - ssr / len(change) / change.var(ddof=0), abs=1e-6
+        )
+        assert float(figures["rho.above"]) == pytest.approx(
+            ecm.params[f"{name}.rho.above"], abs=1e-6
+        )
+        test = ecm.test_symmetry(equation=name, reps=19)
+        assert float(figures["Symmetry, F"]) == pytest.approx(test.statistic, abs=1e-6)
+
+
+def test_the_long_run_and_half_lives_are_shown(gap):
+    frame = printed(gap, digits=5).iloc[:, 0]
+    slope = sm.OLS(DATA.y, sm.add_constant(DATA.x)).fit().params["x"]
+    assert frame["Long run: x"] == f"{slope:.5f}"
+    assert frame["Half-life, above"] == f"{gap.half_life_table(reps=0).estimate['above']:.5f}"
+
+
+def test_keep_drop_stats_and_labels(gap):
+    assert names(printed(gap, keep=["diff", "rho.below"], stats=[])) == [
+        "diff.L1",
+        "diff.L2",
+        "rho.below",
+    ]
+    assert names(printed(gap, drop=r"L\d|above", stats=["BIC", "nobs"])) == [
+        "rho.below",
+        "BIC",
+        "Observations",
+    ]
+    labels = {"x": "cost", "rho.above": "Fall", "Observations": "T"}
+    frame = printed(gap, keep="rho.above", stats=["long_run", "nobs"], labels=labels)
+    assert names(frame) == ["Fall", "Long run: const", "Long run: cost", "T"]
+
+
+@pytest.mark.parametrize(
+    "options, message",
+    [
+        ({"keep": "beta"}, "matches none"),
+        ({"drop": [1]}, "list of texts"),
+        ({"stats": ["aicc"]}, "Each of stats"),
+        ({"labels": ["a"]}, "labels must be a dict"),
+        ({"digits": -1}, "digits"),
+        ({"drop": ".*", "stats": []}, "no row"),
+    ],
+)
+def test_bad_options(gap, options, message):
+    with pytest.raises(ValueError, match=message):
+        printed(gap, **options)
+
+
+def test_tidy(gap, ecm):
+    table = tur.compare({"gap": gap, "ecm": ecm}, reps=19)
+    tidy = table.tidy().loc["gap"]
+    assert_allclose(tidy[["estimate", "std_error", "pvalue"]].T, [gap.params, gap.bse, gap.pvalues])
+    assert_allclose(tidy.loc["diff.L1", ["lower", "upper"]], gap.conf_int().loc["diff.L1"])
+    assert tidy.loc["rho.above", ["lower", "upper"]].isna().all()
+    tests, symmetry = table.tidy("tests"), gap.test_symmetry(reps=19)
+    row = tests.loc[("gap", symmetry.name)]
+    assert (row.statistic, row.pvalue, row.reps) == (symmetry.statistic, symmetry.pvalue, 19)
+    pd.testing.assert_frame_equal(tests.loc["ecm"], ecm.tidy("tests", reps=19))
+
+
+def test_the_plug_in_attributes_of_maketables(gap):
+    table = gap.__maketables_coef_table__
+    assert_allclose(table[["b", "se", "p"]].T, [gap.params, gap.bse, gap.pvalues])
+    assert gap.__maketables_depvar__ == "y"
+    assert [gap.__maketables_stat__(key) for key in ("N", "ll", "r3")] == [gap.nobs, gap.llf, None]
+
+
+def test_the_view_of_unit_roots_for_papers():
+    data, tests = DATA[["x", "z", "gap"]], ["adf", "band", "break"]
+    table = tur.unit_root_table(data, tests, lags=0, view="paper", reps=99)
+    tidy, cells = table.tidy(), table.as_frame()
+    assert list(cells) == ["ADF", "Band", "Break"]
+    assert names(cells) == ["Levels", *data, "Differences", *data]
+    for form, values in {"levels": data, "differences": data.diff().dropna()}.items():
+        own, long = tidy[tidy.form == form], tur.unit_root_table(values, tests, lags=0, reps=99)
+        assert_allclose(own[["statistic", "pvalue"]], long[["statistic", "pvalue"]])
+        for _, rows in own.groupby("test"):
+            assert_allclose(rows.adjusted, multipletests(rows.pvalue, method="holm")[1])
+    # The least p-value, 0.01, is tripled.
+    assert cells.iloc[4, 0].endswith("**") and cells.iloc[5, 0] == "[0.030]"
+    assert "***" not in "".join(cells.to_numpy().ravel())
+    assert cells.iloc[3, 2] == tidy.break_date.iloc[2]
+    assert float(cells.iloc[3, 1]) == pytest.approx(tidy.threshold.iloc[1], abs=0.005)
+    assert np.isnan(tidy.threshold.iloc[0])
