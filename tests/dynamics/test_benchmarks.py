@@ -69,12 +69,35 @@ def test_another_fit_is_matched_by_date(results):
     assert outcome.test.name == "Diebold-Mariano"
 
 
+def test_a_shorter_benchmark_and_its_regressors_are_noted(results):
+    outcome = results.compare_forecasts(140, benchmark=AutoReg(DATA.gap[3:-5], 2).fit())
+    assert outcome.forecasts.index.equals(DATA.index[143:-5]) and "share 152 of" in str(outcome)
+    rival = tur.EndersGranger(DATA.gap, DATA.z).fit()
+    assert "benchmark is given the actual z" in str(results.compare_forecasts(150, benchmark=rival))
+
+
+def test_against_a_random_walk_each_change_is_counted_once(results):
+    outcome, y = results.compare_forecasts(140, steps=3), DATA.gap.to_numpy()
+    changes = np.diff(y) - np.diff(y).mean()
+    terms = np.zeros(len(changes))
+    for origin, forecast in enumerate(outcome.forecasts.model, 139):
+        ahead = slice(origin, origin + 3)
+        terms[ahead] += changes[ahead] * (forecast - y[origin] - 3 * np.diff(y).mean())
+    assert outcome.test.pvalue == pytest.approx(stats.norm.sf(terms.sum() / np.sqrt(terms @ terms)))
+
+
 def test_what_is_nested(results):
     def name(benchmark, fit=results, **options):
         return fit.compare_forecasts(150, benchmark=benchmark, **options).test.name
 
     assert name(tur.ThresholdAR(DATA.gap, lags=0, split_on="diff").fit()) == "Clark-West"
     assert name(tur.ThresholdAR(DATA.gap, lags=2, split_on="diff").fit()) == "Diebold-Mariano"
+    assert name(results.linear) == "Clark-West"
+    assert name(tur.ThresholdAR(DATA.gap, lags=1, k_regimes=1).fit()) == "Clark-West"
+    y, x, z = (DATA[column].to_numpy() for column in ("gap", "returns", "z"))
+    outside = tur.ThresholdAR(y, z, lags=1).fit()
+    assert name(tur.ThresholdAR(y, z, lags=0).fit(), outside) == "Clark-West"
+    assert name(tur.ThresholdAR(y, x, lags=0).fit(), outside) == "Diebold-Mariano"
     assert name(AutoReg(DATA.gap, 1).fit(), nested=True) == "Clark-West"
     assert name("linear", tur.BandTAR(DATA.gap).fit()) == "Diebold-Mariano"
     assert name("random_walk", tur.EndersSiklos(DATA.y, DATA.x).fit()) == "Diebold-Mariano"
@@ -93,14 +116,14 @@ def test_unchanged_values_are_misses():
     changes = DATA.gap.round().diff()[130:]
     right = (outcome.forecasts.model - DATA.gap.round().shift()[130:]) * changes > 0
     assert outcome.accuracy.sign_share["model"] == pytest.approx(right.mean())
-    assert f"{(changes == 0).sum()} values did not change" in str(outcome)
+    assert f"wrong signs: {(changes == 0).sum()}." in str(outcome)
 
 
 def test_refusals(results):
     with pytest.raises(ValueError, match="does not explain gap"):
         results.compare_forecasts(benchmark=tur.EndersGranger(DATA.z).fit())
     with pytest.raises(ValueError, match="benchmark must be"):
-        results.compare_forecasts(benchmark=results.linear)
+        results.compare_forecasts(benchmark=sm.OLS(DATA.gap, DATA.z).fit())
     with pytest.raises(ValueError, match="same forecasts"):
         results.compare_forecasts(150, benchmark=results)
     with pytest.raises(ValueError, match="steps of at most 3"):

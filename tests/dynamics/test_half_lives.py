@@ -96,7 +96,7 @@ def test_refusals():
     data = make_data()
     static = tur.ThresholdCointegration(data.y, data.x, data.z).fit()
     for method in (static.half_life_table, static.plot_irf):
-        with pytest.raises((ValueError, NotImplementedError), match=r"ecm\(\)"):
+        with pytest.raises(ValueError, match=r"ecm\(\)"):
             method()
     results = tur.EndersGranger(data.gap).fit()
     with pytest.raises(ValueError, match="other than zero"):

@@ -51,7 +51,7 @@ def test_the_note_says_when_the_premise_fails():
 
 
 def test_other_models_refuse():
-    with pytest.raises(ValueError, match="is for ThresholdAR"):
+    with pytest.raises(ValueError, match="is for the regimes of ThresholdAR"):
         tur.EndersGranger(make_data().gap).fit().summary(identified=True)
 
 

@@ -105,6 +105,15 @@ def test_saved_text(table, tmp_path):
         table.save(tmp_path / "table.pdf")
 
 
+def test_results_that_are_saved_as_a_table_are_warned_of(rate, tmp_path):
+    with pytest.warns(UserWarning, match="will be a pickle"):
+        rate.save(tmp_path / "table.tex")
+
+
+def test_zero_has_no_sign():
+    assert "-0.0" not in tur.TableFrame({"a": [-0.001]}).summary(digits=2).as_csv()
+
+
 def test_a_missing_extra_is_named(table, tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "docx", None)
     with pytest.raises(ImportError, match="pip install python-docx"):

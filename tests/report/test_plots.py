@@ -64,3 +64,9 @@ def test_a_legend_fits_a_narrow_figure():
     figure.canvas.draw()
     box = ax.get_legend().get_window_extent()
     assert figure.bbox.contains(*box.p0) and figure.bbox.contains(*box.p1)
+
+
+def test_series_of_unlike_size_have_a_panel_each():
+    for scale, count in ((1, 2), (1000, 3)):
+        results = tur.ThresholdVAR(DATA[["y", "x"]] * [1, scale], DATA.z).fit()
+        assert len(results.plot_regimes().axes) == count

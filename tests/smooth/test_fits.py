@@ -123,9 +123,9 @@ def driven(shape):
     "transition, shape, message",
     [
         ("logistic", np.sign, "threshold limit.*Use ThresholdAR"),
-        ("logistic", np.sinh, "towards linearity.*AutoReg"),
-        ("exponential", np.cosh, "towards linearity.*AutoReg"),
-        ("exponential", lambda z: abs(z) < 0.02, "middle regime has shrunk.*AutoReg"),
+        ("logistic", np.sinh, "towards linearity.*results.linear"),
+        ("exponential", np.cosh, "towards linearity.*results.linear"),
+        ("exponential", lambda z: abs(z) < 0.02, "middle regime has shrunk.*results.linear"),
     ],
 )
 def test_a_limit_is_named(transition, shape, message):

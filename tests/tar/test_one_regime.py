@@ -40,3 +40,8 @@ def test_selection_may_choose_it():
         tur.ThresholdAR, bent, max_lags=1, k_regimes=[1, 2], split_on="diff"
     )
     assert selection.choice["k_regimes"] == 2
+
+
+def test_the_linear_model_has_the_fit_s_covariance():
+    robust = tur.ThresholdAR(Y, k_regimes=1).fit("HC3")
+    assert_allclose(tur.ThresholdAR(Y).fit("HC3").linear.bse, robust.bse)

@@ -328,3 +328,9 @@ def test_unit_root_size_with_a_trend(drift, options):
         return model.fit().test_unit_root(reps=39, rng=rng).pvalue <= 0.05
 
     assert_rate(study(f"drift {drift} {options}", trial, 500), 0.03, 0.08)
+
+
+def test_the_series_as_its_own_threshold_variable_is_warned_of():
+    y = tur.load_macro()["unemp"]
+    with pytest.warns(UserWarning, match="the series itself"):
+        tur.ThresholdAR(y, y)

@@ -56,6 +56,37 @@ def test_the_long_run_and_half_lives_are_shown(gap):
     assert frame["Half-life, above"] == f"{gap.half_life_table(reps=0).estimate['above']:.5f}"
 
 
+def test_r_squared_is_that_of_the_regression_shown(gap):
+    table = tur.compare([gap, gap.linear], stats="rsquared", digits=8)
+    ours, linear = table.as_frame().loc["R-squared"].astype(float)
+    assert (1 - ours) / (1 - linear) == pytest.approx(gap.ssr / gap.linear.ssr)
+    assert "left-hand" not in str(table)
+    assert "left-hand" in str(tur.compare([gap, gap.ecm()], stats="rsquared"))
+
+
+def test_the_long_run_has_its_dummies():
+    step = pd.Series(np.arange(len(DATA)) >= 70, DATA.index, float, "step")
+    results = tur.QuasiECM(DATA.y + 2 * step, DATA.x, DATA.z, fixed_long_run=step).fit()
+    frame, expected = printed(results, stats="long_run").iloc[:, 0], results.long_run.params
+    for term in ("step", "x.below", "const.above"):
+        assert frame[f"Long run: {term}"] == f"{expected[term]:.4f}"
+
+
+def test_a_term_is_kept_in_every_regime(gap, ecm):
+    kept = printed(gap, gap.linear, keep="rho", stats=[])
+    assert sorted(names(kept)) == ["rho", "rho.above", "rho.below"]
+    vecm = tur.ThresholdVECM(DATA[["y", "x"]], coint_vector=[1, -1], lags=0).fit()
+    rows = names(printed(gap, ecm, vecm, stats=[]))
+    assert abs(rows.index("rho.above") - rows.index("rho.below")) == 1
+
+
+def test_notes_follow_the_labels_and_can_be_replaced(gap, ecm):
+    table = tur.compare({"a": gap, "b": ecm}, stats="aic", labels={"a": "(1)", "b": "(2)"})
+    assert any("of (1) cannot be compared with those of (2)" in note for note in table.notes)
+    table.notes = ["Monthly data."]
+    assert str(table).endswith("=\nMonthly data.")
+
+
 def test_keep_drop_stats_and_labels(gap):
     assert names(printed(gap, keep=["diff", "rho.below"], stats=[])) == [
         "diff.L1",
@@ -124,3 +155,9 @@ def test_the_view_of_unit_roots_for_papers():
     assert cells.iloc[3, 2] == tidy.break_date.iloc[2]
     assert float(cells.iloc[3, 1]) == pytest.approx(tidy.threshold.iloc[1], abs=0.005)
     assert np.isnan(tidy.threshold.iloc[0])
+
+
+def test_a_series_that_cannot_be_tested_is_not_counted():
+    data = DATA[["z", "gap"]].assign(flat=1.0)
+    table = tur.unit_root_table(data, ["adf"], lags=0, view="paper", reps=99)
+    assert "testing 2 series" in table.notes[0]

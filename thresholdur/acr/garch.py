@@ -110,6 +110,10 @@ class ACRGarchResults(ExtensionResults):
         pool = super()._shock_pool(rng)
         return pool / pool.std()
 
+    @property
+    def _explained(self) -> FloatArray:
+        return self._spec.levels[self._rows]
+
     def _wild_parts(self) -> None:
         """Signs would leave the variance's path as it is."""
 

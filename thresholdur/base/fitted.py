@@ -33,12 +33,11 @@ from ..inference.battery import (
     run_each,
     stationarity_notes,
 )
-from ..inference.coefficients import tidy_coefficients
+from ..inference.coefficients import REPS, tidy_coefficients
 from ..inference.diagnostics import Residuals, jarque_bera, serial_caveat
 from ..inference.runner import Run, Runner, check_reps
-from ..report import columns
-from ..report.cells import STARS, Symbol, format_fixed, runs_of
-from ..report.columns import Entry
+from ..report.cells import Symbol, format_fixed, runs_of
+from ..report.columns import Entry, Fit
 from ..report.formats import Summary
 from ..report.symbols import Vocabulary
 from ..report.tables import TRENDS, Report, coefficient_table, facts_table
@@ -392,8 +391,8 @@ class Fitted(TimeSeriesModelResults):
     def _identified(self, alpha: float, **options: Any) -> FloatArray:
         """Every coefficient's p-value and interval, given what `_identifies` says."""
         raise ValueError(
-            f"{type(self.model).__name__} has no valid p-values but those shown; identified=True "
-            "is for ThresholdAR, AsymmetricECM, ThresholdVECM and ThresholdVAR."
+            "This model has no valid p-values but those shown; identified=True is for the regimes "
+            "of ThresholdAR, AsymmetricECM, ThresholdVECM and ThresholdVAR."
         )
 
     def _coefficients(self, alpha: Any, identified: Any = False, **options: Any) -> pd.DataFrame:
@@ -405,27 +404,22 @@ class Fitted(TimeSeriesModelResults):
                 figures[blank, 3:] = self._identified(alpha, **options)[blank]
         return tidy_coefficients(names, figures)
 
-    def _pvalue_notes(self, identified: bool, tests: Tests) -> list[str]:
+    def _pvalue_notes(self, identified: bool, tests: Tests, reps: int | None) -> list[str]:
         """Of the t-ratios that have no normal or t law."""
         if not self._nonstandard():
             return []
         if identified:
-            return [
-                "Where a t-ratio has no normal or t law, its p-value and interval come from a "
-                f"bootstrap that repeats the search. They take as given that {self._identifies}."
-                + " The tests do not bear that out."
-                * (not premises_hold(tests))
-            ]
-        cure = f"If {self._identifies}, identified=True gives" if self._identifies else ""
-        if len(self._spec.names) > 1:
-            return [entries.UNSTARRED + f" {cure} it one." * bool(cure)]
-        note = "--: the t-ratio has no normal or t law; use the model's own tests."
-        return [note + f" {cure} p-values and intervals." * bool(cure)]
+            return [entries.identified_note(self._identifies, premises_hold(tests), reps or REPS)]
+        return [entries.blank_note(self._identifies, len(self._spec.names) > 1)]
+
+    @property
+    def _explained(self) -> FloatArray:
+        """The left-hand side of the regression whose coefficients are shown."""
+        levels = self._spec.levels
+        return levels[self._rows] if self._spec.static else change(levels, 0, self._rows)
 
     def _residual_entries(self) -> list[Entry]:
-        spec, rows, roots = self._spec, self._rows, self._row_roots
-        levels = spec.levels.reshape(spec.sample.nobs, -1)
-        explained = levels[rows] if getattr(spec, "static", False) else change(levels, 0, rows)
+        spec, roots, explained = self._spec, self._row_roots, self._explained.reshape(self.nobs, -1)
         weights, resid = np.ones(self.nobs) if roots is None else roots**2, self._resid
         parts = explained.T, resid.reshape(self.nobs, -1).T, self._residuals().equations.values()
         return [
@@ -443,14 +437,7 @@ class Fitted(TimeSeriesModelResults):
             return Report(tables=[coefficient_table(names, tidy, "zt"[self.use_t], alpha)])
         own = entries.coefficient_entries(tidy, terms) + self._residual_entries()
         own += [placed.entry for placed in self._placed(tests) if placed.equation]
-        fit = columns.Fit("", self._spec.names, own, words)
-        table = columns.side_by_side(
-            [fit], [columns.COEFFICIENTS, columns.TESTS, "rsquared", "sigma"]
-        )
-        notes = [f"{entries.BRACKETS} {STARS} tidy() has the p-values and intervals."]
-        notes += [entries.WHOLE_SYSTEM] * any(equation is None for equation, _ in terms)
-        header = ["Equation", *columns.equation_heads(fit)]
-        return Report(tables=[replace(table, header=header)], notes=notes)
+        return entries.system_report(Fit("", self._spec.names, own, words))
 
     def tidy(
         self,
@@ -541,7 +528,7 @@ class Fitted(TimeSeriesModelResults):
             coefficient then gets a p-value and an interval, where need be from 999 bootstrap
             samples that repeat the search.
         reps, rng, n_jobs, progress
-            Passed to the tests.
+            Passed to the tests, and to the bootstrap of `identified`.
 
         Returns
         -------
@@ -579,7 +566,12 @@ class Fitted(TimeSeriesModelResults):
         tested = self._test_report(outcomes, failures, residuals, **options)
         coefs = self._estimates_table(tidy, alpha, outcomes)
         tables = [facts_table(facts), *coefs.tables, *own.tables, *tested.tables, residuals.table()]
-        notes = [*tested.notes, *own.notes, *coefs.notes, *self._pvalue_notes(identified, outcomes)]
+        notes = [
+            *tested.notes,
+            *own.notes,
+            *coefs.notes,
+            *self._pvalue_notes(identified, outcomes, reps),
+        ]
         notes += [PULSE_NOTE] * bool(self._pulses)
         if sample.dropped:
             notes.append(

@@ -14,6 +14,7 @@ from ..dynamics.regressions import gap_recursion
 from ..dynamics.responses import half_life
 from ..estimation.least_squares import Design
 from ..estimation.specs.gap import GapRegression
+from ..estimation.terms import change
 from ..inference.battery import discount_notes, growth_notes
 from ..inference.hypothesis import HypothesisTest
 from ..report.columns import Entry
@@ -39,6 +40,10 @@ class GapResults(ThresholdResults):
         """The deviation from equilibrium, for every row of the sample."""
         gap = self._spec.equilibrium.gap(self._structure["long_run"])
         return self._spec.sample.labelled(gap, slice(None), "gap")
+
+    @property
+    def _explained(self) -> FloatArray:
+        return change(np.asarray(self.gap), 0, self._rows)
 
     @property
     def half_lives(self) -> pd.Series:

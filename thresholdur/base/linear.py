@@ -11,9 +11,10 @@ import pandas as pd
 from statsmodels.regression.linear_model import OLS, WLS, RegressionResults
 
 from .._types import FloatArray
-from ..estimation.estimates import PULSE_NOTE, Structure, single_row_terms
+from ..estimation.estimates import PULSE_NOTE, Estimates, single_row_terms
 from ..estimation.least_squares import Design
 from ..estimation.specs.autoregression import Autoregression
+from ..report.symbols import Vocabulary
 
 _NOTE = "nan: the t-ratio has no normal or t law, so there is no p-value, interval or F. {}"
 
@@ -37,7 +38,8 @@ def as_statsmodels(
     )
     results = model.fit(method="qr", **options)
     inner = results._results
-    inner._variables = ()  # compare reads its names as our terms
+    # compare reads its names as our terms
+    inner._words = Vocabulary(own=name[len("diff(") : -1] if name.startswith("diff(") else name)
     if cov is not None:
         inner.cov_params_default, inner.cov_type, inner.cov_kwds = *cov[:2], {"description": cov[2]}
     pulses = single_row_terms(design, inner.cov_type)
@@ -68,8 +70,15 @@ def _summary(results: RegressionResults, method: str, cure: str, *args: Any, **o
     return summary
 
 
-def linear_autoregression(spec: Autoregression, structure: Structure) -> RegressionResults:
+def covariance_of(estimates: Estimates) -> dict[str, Any]:
+    """The options under which statsmodels makes the same kind of covariance."""
+    kind, options = estimates.cov_type, dict(estimates.cov_kwds)
+    return {"cov_type": kind, "cov_kwds": options, "use_t": estimates.use_t}
+
+
+def linear_autoregression(spec: Autoregression, estimates: Estimates) -> RegressionResults:
     """The regression without regimes."""
+    structure, blank = estimates.structure, (("const", "trend", "rho"), "Test for a unit root.")
     (design,), sample = spec.linear_form(structure)(spec.sample), spec.sample
     labels, name = sample.labels(spec.rows(structure["lags"])), f"diff({spec.names[0]})"
-    return as_statsmodels(design, name, labels, ("const", "trend", "rho"), "Test for a unit root.")
+    return as_statsmodels(design, name, labels, *blank, **covariance_of(estimates))

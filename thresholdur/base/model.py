@@ -24,6 +24,7 @@ from ..data.sample import Removed, Sample
 from ..estimation.estimates import Estimates
 from ..estimation.specs.base import Specification
 from ..estimation.weighting import Weighting
+from ..report.formats import SUFFIXES
 
 ResultsT = TypeVar("ResultsT")
 
@@ -290,6 +291,8 @@ class ResultsWrapper(TimeSeriesResultsWrapper):
 
     def save(self, fname: Any, remove_data: bool = False) -> None:
         """As in statsmodels. An option that is a function is saved by its name."""
+        if str(fname).endswith(SUFFIXES):
+            _options.warn(f"{fname} will be a pickle. For a table, use summary().save.")
         for name, value in self._results.model._get_init_kwds().items():
             try:
                 pickle.dumps(value)

@@ -147,6 +147,11 @@ class AutoregressionModel(ThresholdModel[ResultsT]):
             raise ValueError("delay must be at least 1 when the series sets its own regime.")
         if sample.threshold_name and self.split_on != "level":
             raise ValueError("Give either threshold_var or split_on, not both.")
+        if sample.threshold_var is not None and np.array_equal(sample.threshold_var, sample.endog):
+            _options.warn(
+                "threshold_var is the series itself, but tests, forecasts and responses take it as "
+                "an outside variable. Leave it out, and the series sets its own regime."
+            )
         super().__init__(sample)
         self.switching = None if switching is None else [str(name) for name in np.ravel(switching)]
         if self.switching is not None:

@@ -30,7 +30,7 @@ from ..report.frames import TableFrame
 from ..report.plots import time_axis
 from .fitted import Fitted
 from .model import ResultsWrapper
-from .refits.rolling import Rolling, against
+from .refits.rolling import Rolling, against, is_linear_form
 from .refits.updating import Update
 
 
@@ -419,6 +419,13 @@ class Results(Fitted):
         runner = Runner.from_options(rng, n_jobs, progress, prefer="processes")
         return responses.irf(dynamics, self._dynamics_of, experiment, alpha, reps, paths, runner)
 
+    def _require_dynamics(self, wanted: str) -> None:
+        if self._spec.static:
+            raise ValueError(
+                "A long-run regression does not say how a deviation dies out, and so has no "
+                f"{wanted}. Use that of ThresholdCointegration's error-correction model, ecm()."
+            )
+
     def _wild_parts(self) -> FloatArray | None:
         """As in Refits: the residuals, with the size that their leverage has taken."""
         pull = self._spec.leverage(self._structure)[:, None]
@@ -460,7 +467,8 @@ class Results(Fitted):
             One minus the level of the intervals.
         shock : float or list of float, optional
             Its sign and size, in the units of the series or gap. By default the responses to plus
-            and minus one standard deviation of the errors are averaged; in ACRGarch, three.
+            and minus one standard deviation of the errors are averaged. In ACRGarch it is in
+            standard deviations, and by default three.
         equation : str, optional
             In a ThresholdVAR, the series whose own shock is followed; by default the first.
         steps : int, optional
@@ -487,6 +495,7 @@ class Results(Fitted):
         >>> list(results.half_life_table(reps=99).index)
         ['all', 'below', 'above']
         """
+        self._require_dynamics("half-life")
         alpha, draws = _options.number(alpha, "alpha", 0, 1), None
         dynamics, deviation = self._dynamics(), self._deviation(equation)
         halving = Halving.of(dynamics, deviation, shock, steps, self.lags)
@@ -498,7 +507,7 @@ class Results(Fitted):
             speeds = partial(self._speeds_of, halving, equation)
             refits = Refits(dynamics, self._wild_parts(), speeds, lives.shape)
             draws = refits.draws(runner, check_size(check_reps(reps), lives.size))
-        return half_lives.table(halving, lives, draws, alpha, shock)
+        return half_lives.table(halving, lives, draws, alpha, shock, deviation)
 
     def _long_run_entries(self) -> list[Entry]:
         """Its equilibrium, for a table beside other models."""
@@ -531,7 +540,8 @@ class Results(Fitted):
             How many periods ahead; or several such horizons.
         benchmark : {"random_walk", "linear"} or results
             A random walk with drift; this model without its regimes; or another fit of the same
-            series, from this package or statsmodels' AutoReg or ARIMA.
+            series, from this package or statsmodels' AutoReg or ARIMA. A fit with the
+            coefficients of ``linear`` is taken as "linear".
         nested : bool, optional
             Whether the benchmark is a special case of this model. The test is then Clark and
             West's, and otherwise Diebold and Mariano's. It is known for the first two benchmarks.
@@ -556,14 +566,12 @@ class Results(Fitted):
         >>> results.compare_forecasts(steps=[1, 4], benchmark="linear").tests[4].name
         'Clark-West'
         """
-        spec, index = self._spec, self.model._index
         runner = Runner.from_options(rng, n_jobs, progress, prefer="processes")
         own = Rolling(self.model, self._weighting, self.lags, self._column(equation), runner.seed)
+        benchmark = "linear" if is_linear_form(self, benchmark) else benchmark
         own, rival, rows = against(own, benchmark, nested)
-        given = spec.sample.stochastic_names * spec.conditional
-        notes = [f"The model is given the actual {', '.join(given)} in the periods ahead."]
-        options = steps, window, expanding, runner, notes * bool(given)
-        return evaluation.compare(own.series, index, rows, own, rival, *options)
+        options = steps, window, expanding, runner, [*own.given_notes("model")]
+        return evaluation.compare(own.series, self.model._index, rows, own, rival, *options)
 
     @property
     def _times(self) -> np.ndarray:
@@ -639,6 +647,7 @@ class Results(Fitted):
             By default plus and minus two standard deviations of the errors.
         fig : Figure, optional
         """
+        self._require_dynamics("impulse response to plot")
         names, impulse = self._spec.names, self._column(options.get("impulse"), "impulse")
         size = 2 * np.sqrt(self._shocks().cov[impulse, impulse])
         shocks = np.ravel([size, -size] if shock is None else shock)

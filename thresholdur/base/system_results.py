@@ -12,7 +12,7 @@ from .._types import FloatArray
 from ..dynamics import responses
 from ..dynamics.half_lives import Deviation
 from ..estimation.least_squares import Design
-from .linear import as_statsmodels
+from .linear import as_statsmodels, covariance_of
 from .results import Results
 
 
@@ -35,7 +35,7 @@ class SystemResults(Results):
         self, designs: list[Design], nonstandard: Sequence[str], cure: str
     ) -> dict[str, RegressionResults]:
         index = self._spec.sample.labels(self._rows)
-        options = {"cov_type": self.cov_type, "cov_kwds": dict(self.cov_kwds), "use_t": self.use_t}
+        options = covariance_of(self._estimates)
         return {
             name: as_statsmodels(design, f"diff({name})", index, nonstandard, cure, **options)
             for name, design in zip(self._spec.names, designs, strict=True)

@@ -103,8 +103,10 @@ class QuasiECMResults(ThresholdResults):
         return replace(deviation, regimes=deviation.regimes * self._spec.regime_adjustment)
 
     def _long_run_entries(self) -> list[Entry]:
-        coefs = self._search.coefficients(self._structure["long_run"]).stack()
-        return long_run_entries({".".join(key): value for key, value in coefs.items()})
+        search = self._search
+        names = [f"{term}.{r}" for term in search.level_names for r in search.rule.names]
+        names += [name for name, _ in search.sample.long_run_columns]
+        return long_run_entries(dict(zip(names, self._structure["long_run"], strict=True)))
 
     def _attractor_path(self) -> FloatArray:
         return self._search.attractor(self._structure, self._structure["long_run"])

@@ -1,7 +1,7 @@
 """What the cointegrating regressions with and without regimes share, and the latter."""
 
 from functools import partial
-from typing import Any, NoReturn
+from typing import Any
 
 from .. import _options
 from .._options import CRITERIA
@@ -17,11 +17,6 @@ from ..inference.diagnostics import Residuals
 from ..report.tables import Report
 from .kpss import by_bandwidth, cointegration_test
 from .specs import LongRun
-
-_STATIC = (
-    "A long-run regression does not say how a deviation dies out, and so has no {}. Use that of "
-    "its error-correction model: results.ecm() of ThresholdCointegration."
-)
 
 
 class LongRunModel(ThresholdModel[ResultsT]):
@@ -81,13 +76,6 @@ class LongRunResults(Results):
 
     def _recursion(self, ahead: Sample) -> Recursion:
         return self._spec.recursion(self._estimates, ahead)
-
-    def _deviation(self, equation: str | None) -> NoReturn:
-        raise ValueError(_STATIC.format("half-life"))
-
-    def plot_irf(self, *args: Any, **kwargs: Any) -> NoReturn:
-        """Not available: a static regression has no dynamics. Use that of ``ecm()``."""
-        raise ValueError(_STATIC.format("impulse response to plot"))
 
     def test_cointegration(
         self,

@@ -25,6 +25,7 @@ Forecaster = Callable[[slice, list[int]], FloatArray]
 
 WALK = "random_walk"
 _FORECASTS_PER_STEP = 5
+_STEADY = "The p-value is not the statistic's normal one: it allows for the drift and the overlap."
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,7 @@ class Benchmark:
     words: str
     nested: bool
     forecaster: Forecaster | None = None
+    notes: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -156,6 +158,10 @@ def compare(
     work = partial(_after, [model, *filter(None, [benchmark.forecaster])], horizons, rows.stop)
     made = list(runner.map(work, windows, [1] * len(windows)))
     drift = (y[stops - 1] - y[starts]) / (stops - 1 - starts)
+    walk = (
+        (y[stops[0] - 1 : rows.stop], np.diff(y[rows]).mean()) if benchmark.name == WALK else None
+    )
+    test = partial(clark_west, walk=walk) if benchmark.nested else diebold_mariano
     frames, accuracies, tests, unchanged = {}, {}, {}, 0
     for place, h in enumerate(horizons):
         values = np.array([own[place] for own in made if place < len(own)])
@@ -165,13 +171,13 @@ def compare(
         columns = {"actual": actual, "model": ours, benchmark.name: rival}
         frames[h] = pd.DataFrame(columns, index[known + h])
         accuracies[h] = _accuracy(frames[h], last)
-        steady = last + h * np.diff(y[rows]).mean() if benchmark.name == WALK else None
-        test = partial(clark_west, steady_walk=steady) if benchmark.nested else diebold_mariano
         tests[h] = test(actual, ours, rival, h, benchmark.words)
         unchanged = unchanged or int((actual == last).sum())
     kind = "all earlier rows" if expanding else f"the last {window} rows"
-    notes = [f"Each comes from a fit, and a search, on {kind}.", *notes]
-    notes += [f"{unchanged} values did not change, and count as wrong signs."] * bool(unchanged)
+    notes = [f"Each comes from a fit, and a search, on {kind}.", *notes, *benchmark.notes]
+    notes += [f"Values that did not change count as wrong signs: {unchanged}."] * bool(unchanged)
+    notes += [_STEADY] * (benchmark.nested and walk is not None)
+    notes += [f"The two fits share {count} of the {len(y)} rows."] * (count < len(y))
     both = [
         pd.concat(parts, names=["steps"]) if np.ndim(steps) else parts[horizons[0]]
         for parts in (frames, accuracies)

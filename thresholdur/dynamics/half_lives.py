@@ -36,6 +36,12 @@ class Deviation:
     delay: int = 0
     errors: float = 1.0
 
+    @property
+    def size(self) -> str:
+        return (
+            "one standard deviation" if self.errors == 1 else f"{self.errors:g} standard deviations"
+        )
+
 
 def halving_time(response: FloatArray) -> float:
     """When it is at most half of its first value for the last time, with geometric decay between
@@ -141,11 +147,16 @@ def interval(lives: FloatArray, draws: FloatArray, alpha: float) -> FloatArray:
 
 
 def table(
-    halving: Halving, lives: FloatArray, draws: FloatArray | None, alpha: float, shock: Any
+    halving: Halving,
+    lives: FloatArray,
+    draws: FloatArray | None,
+    alpha: float,
+    shock: Any,
+    deviation: Deviation,
 ) -> TableFrame:
     """The notes hold nothing of one fit, so that the tables of several keep them when joined."""
     frame = TableFrame({"estimate": lives}, halving.index(np.ndim(shock) > 0))
-    size = "of one standard deviation, averaged over both signs" if shock is None else "as given"
+    size = f"of {deviation.size}, averaged over both signs" if shock is None else "as given"
     notes = [f"{METHOD} Shocks are {size}. It is infinite if the response does not halve."]
     if draws is not None:
         frame["lower"], frame["upper"] = interval(lives, draws, alpha).T

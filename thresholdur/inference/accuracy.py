@@ -37,12 +37,19 @@ def diebold_mariano(
     return hypotheses.against_scipy(statistic, stats.t(len(actual) - 1))
 
 
+def _against_steady_walk(changes: FloatArray, forecasts: FloatArray, steps: int) -> float:
+    """The same gains, summed by the one-period change that they share (Hodrick 1992). A walk makes
+    those terms uncorrelated, so no overlap has to be estimated."""
+    gains = changes * np.convolve(forecasts, np.ones(steps))
+    return float(gains.sum() / np.linalg.norm(gains))
+
+
 def clark_west(
     actual: FloatArray, ours: FloatArray, rival: FloatArray, steps: int, words: str,
-    steady_walk: FloatArray | None = None,
+    walk: tuple[FloatArray, float] | None = None,
 ) -> HypothesisTest:  # fmt: skip
-    """Against a random walk, the p-value is that against `steady_walk`, whose drift is the whole
-    sample's.
+    """Against a random walk, `walk` has the series from the first origin on, and its drift over the
+    whole sample. The p-value holds the drift at that.
 
     The error in each window's drift is a pattern that any mean-reverting fit seems to forecast,
     and makes the usual statistic reject a true random walk two or three times too often.
@@ -51,9 +58,10 @@ def clark_west(
     null = f"what the model adds to {words} is of no use in forecasting"
     hypotheses = Hypotheses("Clark-West", null, "it would help, were its coefficients known")
     statistic = _t_ratio(2 * (actual - rival) * (ours - rival), steps)
-    if steady_walk is None:
+    if walk is None:
         return hypotheses.against_scipy(statistic, stats.norm)
-    steady = _t_ratio(2 * (actual - steady_walk) * (ours - steady_walk), steps)
+    y, drift = walk
+    steady = _against_steady_walk(np.diff(y) - drift, ours - y[:-steps] - steps * drift, steps)
     return hypotheses.against_law(
         statistic,
         stats.norm.sf(steady),

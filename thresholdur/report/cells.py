@@ -34,7 +34,10 @@ def format_number(value: float, digits: int = 4) -> str:
 
 def format_fixed(value: float, digits: int = 3) -> str:
     """For statistics and probabilities, whose scale is known."""
-    return NOT_APPLICABLE if math.isnan(value) else Figure.of(value, f"{value:.{digits}f}")
+    if math.isnan(value):
+        return NOT_APPLICABLE
+    text = f"{value:.{digits}f}"
+    return Figure.of(value, text if float(text) else text.lstrip("-"))
 
 
 def format_chosen(value: float, digits: int | None) -> str:

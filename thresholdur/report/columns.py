@@ -14,7 +14,7 @@ from .cells import (
     runs_of,
     starred,
 )
-from .symbols import Vocabulary, joined, prose, with_math
+from .symbols import Vocabulary, by_regime, joined, prose, with_math
 from .tables import Table
 
 COEFFICIENTS, TESTS, LONG_RUN = "params", "tests", "long_run"
@@ -98,7 +98,8 @@ def _merged(orders: Sequence[Sequence[str]]) -> list[str]:
             if row not in rows:
                 rows.insert(place, row)
             place = max(place, rows.index(row) + 1)
-    return rows
+    stems = [by_regime(row)[0] for row in rows]  # a term's regimes stay together
+    return sorted(rows, key=lambda row: stems.index(by_regime(row)[0]))
 
 
 def _head(found: Sequence[tuple[Fit, Entry]]) -> str:
@@ -117,7 +118,8 @@ def side_by_side(
     """The rows of these `groups`. Those named in `order` come first in theirs."""
     columns = [(j, equation) for j, fit in enumerate(fits) for equation in fit.equations]
     rows: list[list[str]] = []
-    rules, section = [], None
+    rules: list[int] = []
+    section = None
     for group in groups:
         own = [{(e.row, e.equation): e for e in fit.entries if e.group == group} for fit in fits]
         names = _merged([[*dict.fromkeys(row for row, _ in entries)] for entries in own])

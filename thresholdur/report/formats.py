@@ -20,6 +20,7 @@ _TEXTS: dict[str, Callable[..., str]] = {
     ".txt": plain.text,
 }
 _FILES: dict[str, Callable[..., None]] = {".xlsx": office.excel, ".docx": office.word}
+SUFFIXES = (".tex", *_TEXTS, *_FILES)
 
 
 def _check_caption(caption: Any, label: Any) -> None:
@@ -110,7 +111,7 @@ class Exportable:
             raise ValueError(f"path must be a file's name, such as 'table.tex'; got {path!r}.")
         _check_caption(caption, label)
         file, (title, *rest) = Path(path).expanduser(), self._parts()
-        suffix = _options.choice(file.suffix, "The end of path", [".tex", *_TEXTS, *_FILES])
+        suffix = _options.choice(file.suffix, "The end of path", SUFFIXES)
         parts = title if caption is None else caption, *rest
         if suffix in _FILES:
             _FILES[suffix](file, *parts)
@@ -123,7 +124,7 @@ class Exportable:
 
 
 class Summary(Exportable, StatsmodelsSummary):
-    """A titled stack of tables with notes."""
+    """A titled stack of tables, with a list of ``notes`` that may be edited."""
 
     def __init__(self, title: str, tables: Sequence[Table], notes: Sequence[str] = ()) -> None:
         super().__init__()
@@ -136,6 +137,15 @@ class Summary(Exportable, StatsmodelsSummary):
         self.__dict__.update(state)
         if "_title" in state:  # pickled by the first release
             self._own, self.tables[0].title = state["_tables"], state["_title"]
+
+    @property
+    def notes(self) -> list[str]:
+        """The notes under the tables. Edit or replace the list to change what is printed."""
+        return self._notes
+
+    @notes.setter
+    def notes(self, notes: Sequence[str]) -> None:
+        self._notes = [notes] if isinstance(notes, str) else list(notes)
 
     def _parts(self) -> tuple[str, list[Table], list[str]]:
         """With any that were added to `tables`, as STLForecast does."""

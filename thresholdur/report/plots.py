@@ -119,19 +119,27 @@ def regimes(
     ax: Any, times: np.ndarray, series: Mapping[str, FloatArray], rows: slice, codes: IndexArray,
     names: Sequence[str], guides: Guides,
 ) -> Any:  # fmt: skip
-    """Each series, with the background of `rows` shaded by regime."""
-    ax, *below = panels(None, 2) if ax is None and guides.variable else [axes(ax)]
-    shades, lines = shade(ax, times[rows], codes, names), []
+    """Each series, with the background of `rows` shaded by regime. On a figure of its own, series
+    of unlike size have a panel each."""
+    spread = np.ptp(np.concatenate([*series.values()]))
+    apart = ax is None and spread > 5 * min(np.ptp(values) for values in series.values())
+    count = (len(series) if apart else 1) + bool(ax is None and guides.variable)
+    stack = panels(None, count) if count > 1 else [axes(ax)]
     styles = [(INK, "-"), (BLUE, "--"), (PURPLE, "-."), (INK, ":")] * len(series)
-    for (name, values), (colour, dashes) in zip(series.items(), styles, strict=False):
-        lines += ax.plot(times, values, color=colour, ls=dashes, lw=1.1, label=as_text(name))
-    if guides.attractor is not None:
-        lines += ax.plot(
-            times, guides.attractor, color=GREEN, lw=1.6, zorder=1.9, label="Attractor"
-        )
-    lines += _thresholds(ax, times, guides.edges, guides.band)
-    dated(ax, times)
-    legend(ax, lines + shades * (len(names) > 1))
+    drawn = [*zip(series.items(), styles, strict=False)]
+    groups = [[one] for one in drawn] if apart else [drawn]
+    for ax, group in zip(stack, groups, strict=False):
+        shades, lines = shade(ax, times[rows], codes, names), []
+        for (name, values), (colour, dashes) in group:
+            lines += ax.plot(times, values, color=colour, ls=dashes, lw=1.1, label=as_text(name))
+        if ax is stack[0]:
+            if guides.attractor is not None:
+                style = {"color": GREEN, "lw": 1.6, "zorder": 1.9, "label": "Attractor"}
+                lines += ax.plot(times, guides.attractor, **style)
+            lines += _thresholds(ax, times, guides.edges, guides.band) + shades * (len(names) > 1)
+        dated(ax, times)
+        legend(ax, lines)
+    below = stack[len(groups) :]
     if below and guides.variable:
         label, values, edges = guides.variable
         shade(below[0], times[rows], codes, names)

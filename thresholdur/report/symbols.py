@@ -22,6 +22,12 @@ _OPERATORS = {"<=": "≤", ">=": "≥", "-": "−"}
 _MATH = re.compile(r"(\$[^$]*[\\_^][^$]*\$)")
 
 
+def by_regime(name: str) -> tuple[str, str]:
+    """A parameter's term, and its regime if it has one."""
+    found = re.fullmatch(rf"(.+)\.({_REGIME})", name)
+    return (found[1], found[2]) if found else (name, "")
+
+
 def _subscript(regime: str) -> Run:
     return Run(regime.replace("_", " "), "sub")
 
@@ -71,9 +77,7 @@ class Vocabulary:
     def term(self, name: str) -> str:
         if name in self.labels or name in self.variables:
             return self.variable(name)
-        stem, regime = name, ""
-        if found := re.fullmatch(rf"(.+)\.({_REGIME})", name):
-            stem, regime = found.groups()
+        stem, regime = by_regime(name)
         if regime and stem in _GREEK and stem not in {*self.variables, *self.labels}:
             return Symbol.of(name, [Run(_GREEK[stem]), _subscript(regime)])
         shown = self._stem(stem)
@@ -108,7 +112,7 @@ class Vocabulary:
         time = "t−1" if prefix == "rho." else "t" * bool(prefix or order)
         if order not in ("", "0"):
             time += ("−" if direction == "L" else "+") + order
-        shown = self.variable(name or self.own)
+        shown = self.variable(name or self.own or "(own)")
         runs = [Run("Δ" * (prefix == "diff.")), *runs_of(shown)]
         runs += [Run(_SIGNS.get(sign, ""), "sup"), Run(time, "sub")]
         return Symbol.of(prefix + shown * bool(name) + stem[len(prefix + name) :], runs)

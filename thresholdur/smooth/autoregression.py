@@ -53,7 +53,7 @@ class SmoothARResults(SmoothResults):
     def linear(self) -> RegressionResults:
         """The autoregression without regimes on the same rows, as statsmodels OLS results. The
         p-values of rho and the deterministic terms would not be valid, and are NaN."""
-        return linear_autoregression(self._spec, self._structure)
+        return linear_autoregression(self._spec, self._estimates)
 
     def _recursion(self, ahead: Sample) -> SmoothRecursion:
         sharp = switching_recursion(self._spec, self._estimates, ahead)

@@ -15,7 +15,6 @@ from ..base import entries
 from ..base.gap_results import GapResults
 from ..base.results import Results
 from ..base.system_results import SystemResults
-from ..cointegration.regression import LongRunResults
 from ..data.calendars import label
 from ..dynamics.half_lives import ALL
 from ..estimation.criteria import criteria
@@ -76,14 +75,17 @@ class Compared:
         tidy = results._coefficients(0.05, identified, **options)
         outcomes, failures = results._run_tests(**options) if tests else ({}, [])
         placed = results._with_further(outcomes, **options)
-        notes = results._caveats() + failures + results._pvalue_notes(True, outcomes) * identified
+        notes = results._caveats() + failures
+        notes += results._pvalue_notes(True, outcomes, options["reps"]) * identified
         found = entries.coefficient_entries(tidy, results._terms()) + _structure(results)
         found += results._long_run_entries() + [test.entry for test in placed]
         found += entries.likelihood_entries(results.nobs, results.llf, results._comparable_criteria)
         found += results._residual_entries()
-        if lives and not isinstance(results, LongRunResults):
+        if lives and not results._spec.static:
             try:
                 found += _half_lives(results, options["rng"])
+                if (deviation := results._deviation(None)).errors != 1:
+                    notes.append(f"Shocks are of {deviation.size}.")
             except ValueError as error:
                 notes.append(f"No half-life. {error}")
         fit = Fit(name, results._spec.names, found, results._words)
@@ -105,8 +107,8 @@ class Compared:
             explained, standard = np.ravel(results.model.endog)[-len(resid) :], resid * weights**0.5
             df = len(resid) - len(names)
             found += entries.residual_entries(None, explained, resid, weights, df, standard)
-        variables = getattr(results, "_variables", set(names) - {"const", "trend"})
-        fit = Fit(name, [""], found, Vocabulary(variables))
+        words = getattr(results, "_words", Vocabulary(set(names) - {"const", "trend"}))
+        fit = Fit(name, [""], found, words)
         return cls(results, fit, tidy, entries.tidy_tests([]), [])
 
 
@@ -120,17 +122,26 @@ def _explained(results: Fitted) -> list[FloatArray]:
     return [forms[0][rows], *(change(form, 0, rows) for form in forms if rows.start)]
 
 
+def _alike(first: FloatArray, second: FloatArray) -> bool:
+    return first.shape == second.shape and np.allclose(first, second, atol=1e-9 * first.std())
+
+
+def rsquared_notes(models: Sequence[Compared]) -> list[str]:
+    sides = [
+        fit._explained if isinstance(fit, Results) else np.ravel(fit.model.endog)[-int(fit.nobs) :]
+        for fit in (model.results for model in models)
+    ]
+    note = "R-squared is that of each column's own regression, and their left-hand sides differ."
+    return [note] * (not all(_alike(sides[0], side) for side in sides))
+
+
 def _different_samples(models: Sequence[Compared]) -> list[str]:
     """A note on the models that explain other values than the first."""
-
-    def alike(first: FloatArray, second: FloatArray) -> bool:
-        return first.shape == second.shape and np.allclose(first, second, atol=1e-9 * first.std())
-
     first, *others = (_explained(model.results) for model in models)
     differing = [
         model.fit.name
         for model, forms in zip(models[1:], others, strict=True)
-        if not any(alike(a, b) for a in first for b in forms)
+        if not any(_alike(a, b) for a in first for b in forms)
     ]
     return [
         f"The likelihood and criteria of {models[0].fit.name} cannot be compared with those of "

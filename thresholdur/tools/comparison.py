@@ -18,8 +18,9 @@ from ..report.formats import Summary
 from ..report.frames import cells_frame, check_digits
 from ..report.symbols import with_math
 from ..report.tables import Table
-from .compared import ATTRACTOR, Compared, Fitted, likelihood_notes
+from .compared import ATTRACTOR, Compared, Fitted, likelihood_notes, rsquared_notes
 
+_TITLE = "Model comparison"
 _STATS = [group for section in SECTIONS[1:] for group in section]
 _DEFAULT_STATS = [group for group in _STATS if group not in ("rsquared", "sigma", "hqic")]
 _SPELLINGS = {"n": "nobs", "ll": "llf", "r2": "rsquared", "half_lives": "half_life"}
@@ -37,11 +38,20 @@ class Comparison(Summary):
     '202'
     """
 
-    def __init__(
-        self, table: Table, stacked: Table, notes: list[str], frames: dict[str, pd.DataFrame]
-    ) -> None:
-        self._table, self._frames = stacked, frames
-        super().__init__("Model comparison", [table], notes)
+    _frames: dict[str, pd.DataFrame]
+
+    def __init__(self, names: list[str], rows: list[list[str]], notes: list[str]) -> None:
+        self._table = Table(rows, ["", *names])
+        super().__init__(_TITLE, [self._table], notes)
+
+    @classmethod
+    def _of(
+        cls, table: Table, stacked: Table, notes: list[str], frames: dict[str, pd.DataFrame]
+    ) -> "Comparison":
+        comparison = cls.__new__(cls)
+        Summary.__init__(comparison, _TITLE, [table], notes)
+        comparison._table, comparison._frames = stacked, frames
+        return comparison
 
     def as_frame(self, by_equation: bool = False) -> pd.DataFrame:
         """
@@ -65,7 +75,7 @@ class Comparison(Summary):
         what : {"coefficients", "tests"}
         """
         if "_frames" not in vars(self):
-            raise ValueError("This table was saved without its numbers; run compare again.")
+            raise ValueError("This table holds only text; run compare again.")
         return self._frames[_options.choice(what, "what", [*self._frames])].copy()
 
 
@@ -77,11 +87,12 @@ def _texts(value: Any, name: str) -> list[str]:
 
 
 def _matching(patterns: Any, name: str, coefs: Sequence[Entry]) -> list[Entry]:
-    """In the order of the `patterns`. A whole name means itself alone."""
+    """In the order of the `patterns`. A whole name means itself, in any regime."""
     found = []
     for pattern in _texts(patterns, name):
-        own = [e for e in coefs if pattern in (e.term, e.key)]
-        own = own or [e for e in coefs if pattern in e.term]
+        own = [e for e in coefs if pattern in e.term]
+        if any(pattern in (e.term, e.key) for e in coefs):
+            own = [e for e in coefs if pattern == e.key or f"{e.term}.".startswith(f"{pattern}.")]
         try:
             own = own or [
                 e for e in coefs if re.search(pattern, e.term) or re.search(pattern, e.key)
@@ -151,6 +162,7 @@ def _notes(models: Sequence[Compared], groups: list[str], stars: bool) -> list[s
         "half_life" in groups
     )
     notes += ["Q(4) has four degrees of freedom, whatever the lags."] * ("ljung_box" in groups)
+    notes += rsquared_notes(models) * ("rsquared" in groups)
     notes += [COUNTING] * bool({*_options.CRITERIA} & {*groups})
     if {"llf", *_options.CRITERIA} & {*groups}:
         notes += likelihood_notes(models)
@@ -210,10 +222,11 @@ def compare(
         hide their size.
     labels : dict, optional
         New names for rows, columns, or variables wherever they appear. Mathematics between
-        dollars goes into LaTeX as it is.
+        dollars goes into LaTeX as it is. Names that do not occur are passed over, so that one dict
+        serves every table.
     keep, drop : str or list of str, optional
-        Coefficients to show, in that order, and to leave out: each a whole name, or else a part
-        of one, or else a regular expression.
+        Coefficients to show, in that order, and to leave out: each a whole name with whatever
+        follows it after a dot, or else a part of a name, or else a regular expression.
     stats : list of str, optional
         The rows under the coefficients, in that order. From "threshold", "break_date", "weights",
         "long_run", "half_life", "tests", "nobs", "llf", "aic", "bic" and "ljung_box", which are
@@ -225,7 +238,7 @@ def compare(
     identified : bool
         As in :meth:`ThresholdARResults.summary`, for the models that take it.
     reps, rng, n_jobs, progress
-        Passed to the tests.
+        Passed to the tests, and to the bootstrap of `identified`.
 
     Returns
     -------
@@ -251,7 +264,9 @@ def compare(
     options = {"reps": reps, "rng": rng, "n_jobs": n_jobs, "progress": progress}
     wanted = tests, "half_life" in asked or by_row, identified
     models = [Compared.of(name, fit, *wanted, **options) for name, fit in named]
-    fits, order = _coefficients(_labelled([model.fit for model in models], labels), keep, drop)
+    fits = _labelled([model.fit for model in models], labels)
+    models = [replace(model, fit=fit) for model, fit in zip(models, fits, strict=True)]
+    fits, order = _coefficients(fits, keep, drop)
     fits, groups = _statistics(fits, asked)
     groups = [COEFFICIENTS, *(sorted(groups, key=_STATS.index) if stats is None else groups)]
     table = side_by_side(fits, groups, digits, stars, order)
@@ -269,4 +284,4 @@ def compare(
         )
         for what in ("coefficients", "tests")
     }
-    return Comparison(table, stacked, _notes(models, groups, stars), frames)
+    return Comparison._of(table, stacked, _notes(models, groups, stars), frames)

@@ -54,7 +54,7 @@ def _decimals(test: pd.Series) -> int:
 
 def _notes(frame: pd.DataFrame, tests: Sequence[str], adjust: str) -> list[str]:
     first = f"Wild-bootstrap p-values in brackets; {STARS}"
-    count = len(frame) // (len(tests) * frame["form"].nunique())
+    count = frame.groupby(["form", "test"])["pvalue"].count().max()
     if adjust != "none" and count > 1:
         first += f" They are adjusted for testing {count} series by {ADJUSTMENTS[adjust]}."
     notes = [first, " ".join("{}: {}.".format(*_NAMES[test]) for test in tests)]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import warnings
 from dataclasses import dataclass, replace
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from ..._types import FloatArray
 from ...data.later.applying import rows_between
 from ...data.later.extending import run_on
 from ...data.reading import constant_regressors
+from ...data.sample import REGRESSOR_ROLES
 from ...dynamics import forecasts
 from ...dynamics.evaluation import WALK, Benchmark
 from ...dynamics.regressions import linear_forecast
@@ -21,6 +23,7 @@ from ...estimation.weighting import Weighting
 from ..model import Model
 
 _PATHS = 1000
+_FEWEST_ROWS = 15
 
 
 @dataclass(frozen=True)
@@ -39,6 +42,19 @@ class Rolling:
     def series(self) -> FloatArray:
         levels = self.model._spec.levels
         return levels.reshape(len(levels), -1)[:, self.column]
+
+    def given_notes(self, who: str) -> tuple[str, ...]:
+        spec = self.model._spec
+        given = [*spec.sample.stochastic_names * spec.conditional, *spec.sample.fixed_names]
+        note = f"The {who} is given the actual {', '.join(given)} in the periods ahead."
+        return (note,) * bool(given)
+
+    def variables(self, rows: slice) -> list[FloatArray]:
+        """All that it reads in these rows."""
+        sample = self.model._sample.window(rows.start + self.shift, rows.stop + self.shift)
+        known = np.empty(0) if sample.threshold_var is None else sample.threshold_var
+        regressors = (getattr(sample, role) for role in REGRESSOR_ROLES)
+        return [sample.endog, known[-_FEWEST_ROWS:], *(x for x in regressors if x is not None)]
 
     def _fit(self, window: slice) -> Any:
         model, sample = self.model, self.model._sample
@@ -95,23 +111,36 @@ def _shared_rows(series: FloatArray, other: FloatArray, start: int | None) -> sl
     """The rows of `series` that `other` repeats, if it begins at `start` or else ends with it."""
     start = len(series) - len(other) if start is None else start
     rows = slice(max(start, 0), min(start + len(other), len(series)))
-    if rows.stop - rows.start < 15:
+    if rows.stop - rows.start < _FEWEST_ROWS:
         return None
     own, theirs = series[rows], other[rows.start - start : rows.stop - start]
     return rows if np.allclose(own, theirs, rtol=0, atol=1e-6 * own.std()) else None
 
 
-def _nests(larger: Rolling, smaller: Rolling) -> bool:
-    """Whether they are one model on the same variables, at two lag orders."""
+def _rows_by_value(series: FloatArray, other: FloatArray) -> slice | None:
+    """As `_shared_rows`, wherever one of the two begins within the other."""
+    found = np.r_[np.flatnonzero(series == other[0]), -np.flatnonzero(other == series[0])]
+    starts = [None, *found.tolist()]
+    return next(filter(None, (_shared_rows(series, other, start) for start in starts)), None)
+
+
+def _nests(larger: Rolling, smaller: Rolling, rows: slice) -> bool:
+    """Whether they are one model of the same values, at two lag orders."""
     first, second = larger.model, smaller.model
     if type(first) is not type(second) or not isinstance(first.lags, int):
         return False
-    alike = all(
-        getattr(first._sample, name) == getattr(second._sample, name)
-        for name in ("exog_names", "fixed_names", "fixed_long_run_names", "threshold_name")
-    )
     options = {**first._get_init_kwds(), "lags": smaller.lags}
+    pairs = zip_longest(larger.variables(rows), smaller.variables(rows), fillvalue=np.empty(0))
+    alike = all(np.array_equal(*pair, equal_nan=True) for pair in pairs)
     return alike and options == second._get_init_kwds() and smaller.lags < larger.lags
+
+
+def is_linear_form(results: Any, benchmark: Any) -> bool:
+    """Whether a benchmark is `results.linear`, or another fit of that regression."""
+    if results._estimates.applied or not (hasattr(benchmark, "bse") and hasattr(results, "linear")):
+        return False
+    ours, theirs = np.asarray(getattr(results.linear, "params", ())), np.asarray(benchmark.params)
+    return ours.shape == theirs.shape and np.allclose(ours, theirs, rtol=1e-8, atol=0)
 
 
 def _alone(model: TimeSeriesModel) -> bool:
@@ -122,22 +151,23 @@ def _alone(model: TimeSeriesModel) -> bool:
 def _other_fit(own: Rolling, results: Any) -> tuple[Benchmark, slice]:
     """The benchmark that other results make, and the rows that both models have."""
     model, name = getattr(results, "model", None), own.model._spec.names[own.column]
+    words = f"the {'other ' * (type(model) is type(own.model))}{type(model).__name__}"
     if isinstance(model, Model):
         start, size = rows_between(own.model._sample, model._sample), len(model._spec.names)
         for column in range(size):
             other = Rolling(model, results._weighting, results.lags, column, own.seed)
             if rows := _shared_rows(own.series, other.series, start):
                 shift = len(other.series) - len(own.series) if start is None else -start
-                forecaster, words = replace(other, shift=shift), f"the {type(model).__name__}"
-                return Benchmark("benchmark", words, _nests(own, other), forecaster), rows
+                other = replace(other, shift=shift)
+                notes = other.given_notes("benchmark")
+                return Benchmark("benchmark", words, _nests(own, other, rows), other, notes), rows
     elif isinstance(model, TimeSeriesModel) and hasattr(results, "apply") and _alone(model):
-        if rows := _shared_rows(own.series, np.ravel(model.endog), None):
-            words = f"the {type(model).__name__}"
+        if rows := _rows_by_value(own.series, np.ravel(model.endog)):
             return Benchmark("benchmark", words, False, _Statsmodels(results, own.series)), rows
     else:
         raise ValueError(
-            "benchmark must be 'random_walk', 'linear' (for results.linear), fitted results of "
-            f"this package, or those of an AutoReg or ARIMA without exog; got {results!r}."
+            "benchmark must be 'random_walk', 'linear', fitted results of this package, or those "
+            f"of an AutoReg or ARIMA without exog; got {type(results).__name__}."
         )
     raise ValueError(f"The benchmark does not explain {name}; fit it to that series and period.")
 

@@ -35,6 +35,7 @@ class Specification:
     order: int | str | None  # the lags, or the criterion that chooses them
     max_lags: int | None
 
+    static: ClassVar[bool] = False  # true where no lags take up the errors' serial correlation
     second_step: ClassVar[bool] = False  # true where no equation's own errors set the weights
 
     @property
@@ -191,8 +192,6 @@ class Specification:
 
 class Regression(Specification):
     """Fitted in two steps: `locate` finds the structure, `design` gives the regression at it."""
-
-    static: ClassVar[bool] = False  # true where no lags take up the errors' serial correlation
 
     def locate(self, lags: int, rows: slice) -> Structure:
         raise NotImplementedError

@@ -118,6 +118,7 @@ def _word_table(document: Any, panel: Panel) -> None:
         shared = {s[0]: s for s in spans(table.above) if len(s) > 1 and position == 0}
         if position < count:
             _mark(row._tr.get_or_add_trPr(), "tblHeader")  # repeated on each page
+        continued = any(not later[0] for later in table.lines[position + 1 :][:1])
         sides = ["top"] * (position in (0, count) or position - count in table.rules)
         sides += ["bottom"] * (position == len(table.lines) - 1)
         for j, (target, cell) in enumerate(zip(targets, cells, strict=True)):
@@ -129,6 +130,7 @@ def _word_table(document: Any, panel: Panel) -> None:
                 _mark(borders, side, val="single", sz="6")
             paragraph = target.paragraphs[0]
             _write(paragraph, cell.body, cell.marks)
+            paragraph.paragraph_format.keep_with_next = continued
             if j in shared:
                 paragraph.alignment = Align.CENTER
             elif j not in table.labels:
