@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from joblib import Parallel, delayed
 from scipy.signal import lfilter
 
@@ -109,21 +110,23 @@ def fitted(name: str, errors: str, rng: np.random.Generator, nobs: int = NOBS) -
 
 
 @cache
-def truth(name: str, errors: str) -> np.ndarray:
+def truth(name: str, errors: str) -> pd.Series:
     """The half-lives of a fit to a very long sample."""
     results = fitted(name, errors, np.random.default_rng(0), _LONG)
-    return results.half_life_table(reps=0, paths=40_000)["estimate"].to_numpy()
+    return results.half_life_table(reps=0, paths=40_000)["estimate"]
 
 
-def coverage(name: str, errors: str, reps: int, draws: int = 119) -> np.ndarray:
-    """As (samples, rows of the table)."""
+def coverage(name: str, errors: str, reps: int, draws: int = 79) -> np.ndarray:
+    """As (samples, rows of the table); NaN where a fit has no history in the regime."""
 
     def trial(rng: np.random.Generator) -> np.ndarray:
         lives = fitted(name, errors, rng).half_life_table(reps=draws, rng=rng, progress=False)
         true = truth(name, errors)
-        return 1.0 * ((lives["lower"] <= true) & (true <= lives["upper"])).to_numpy()
+        lower, upper = lives.reindex(true.index)[["lower", "upper"]].to_numpy().T
+        return np.where(np.isnan(lower), -1.0, (lower <= true) & (true <= upper))
 
-    return study(f"half-life {name} {errors}", trial, reps).reshape(reps, -1)
+    hits = study(f"half-life {name} {errors}", trial, reps).reshape(reps, -1)
+    return np.where(hits < 0, np.nan, hits)
 
 
 def coverage_table(reps: int, folder: Path | None, jobs: int) -> str:
@@ -131,8 +134,8 @@ def coverage_table(reps: int, folder: Path | None, jobs: int) -> str:
     hits = Parallel(jobs)(delayed(coverage)(*cell, samples) for cell in CELLS)
     rows = []
     for cell, found in zip(CELLS, hits, strict=True):
-        first, *rest = (f"{rate:.0f}" for rate in 100 * found.mean(axis=0))
-        rows.append([*cell, f"{truth(*cell)[0]:.1f}", first, " ".join(rest)])
+        first, *rest = (f"{rate:.0f}" for rate in 100 * np.nanmean(found, axis=0))
+        rows.append([*cell, f"{truth(*cell)['all']:.1f}", first, " ".join(rest)])
     heading = (
         f"In percent of {samples:,} samples; the standard error at 95% is "
         f"{np.sqrt(95 * 5 / samples):.1f}."

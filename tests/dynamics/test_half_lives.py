@@ -109,4 +109,4 @@ def test_refusals():
 @pytest.mark.parametrize("name, errors", half_lives.CELLS)
 def test_intervals_cover(name, errors):
     for hits in half_lives.coverage(name, errors, 60).T:
-        assert_rate(hits, 0.9, 0.995)
+        assert_rate(hits[~np.isnan(hits)], 0.9, 0.995)
