@@ -38,13 +38,19 @@ def _corrected(rng: Any, errors: np.ndarray, speeds: tuple, momentum: bool) -> A
 
 def _ecm(rng: Any, errors: np.ndarray) -> Any:
     pair = _corrected(rng, errors, (-0.5, -0.1), True)
-    model = tur.AsymmetricECM(*pair, adjustment="mtar", threshold="estimate", lags=0)
-    return model, [0, -0.1, -0.5, 0, 0, 0]
+    model = tur.AsymmetricECM(*pair, adjustment="mtar", threshold="estimate", lags=0, trend="n")
+    return model, [-0.1, -0.5, 0, 0]
+
+
+def _three_regimes(rng: Any, errors: np.ndarray) -> Any:
+    y = tur.simulate_band_tar(NOBS, (-0.6, 0, -0.6), (-1.5, 1.5), errors=errors, burn=0)
+    return tur.ThresholdAR(y, lags=0, k_regimes=3, trim=0.1), [0, 0, 0, -0.6, 0, -0.6]
 
 
 def _vecm(rng: Any, errors: np.ndarray) -> Any:
     pair = np.column_stack(_corrected(rng, errors, (-0.1, -0.8), False))
-    return tur.ThresholdVECM(pair, coint_vector=[1, -1], lags=0), [0, 0, -0.1, -0.8, 0, 0, 0, 0]
+    model = tur.ThresholdVECM(pair, coint_vector=[1, -1], lags=0)
+    return model, [0, 0, -0.1, -0.8, 0, 0, 0, 0]
 
 
 def _var(rng: Any, errors: np.ndarray) -> Any:
@@ -60,6 +66,7 @@ DESIGNS: dict[str, Callable[[Any, np.ndarray], Any]] = {
     "ThresholdAR, a jump": partial(_autoregression, (0.5, -0.5), (-0.2, -0.5)),
     "ThresholdAR, a kink": partial(_autoregression, (0, 0), (-0.1, -0.7)),
     "ThresholdAR, linear": partial(_autoregression, (0, 0), (-0.3, -0.3)),
+    "ThresholdAR, three regimes": _three_regimes,
     "AsymmetricECM": _ecm,
     "ThresholdVECM": _vecm,
     "ThresholdVAR": _var,

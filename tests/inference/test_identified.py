@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 
 import thresholdur as tur
 from replication import identified
-from thresholdur.inference.coefficients import by_bootstrap
+from thresholdur.inference.coefficients import by_bootstrap, by_normal_law, most_cautious
 
 from ..conformance.cases import DEAR, every, make_data
 from ..helpers import assert_rate, walk, words
@@ -20,6 +20,24 @@ def test_intervals_invert_the_tests():
     pvalues, lower, upper = by_bootstrap(params, np.full(200, 2.0), np.tile(ratios, 200), 0.1).T
     assert ((pvalues <= 0.1) == (lower * upper > 0)).all()
     assert_allclose(upper - params, 2 * np.sort(np.abs(ratios[:, 0]))[179])
+
+
+def test_the_widest_interval_inverts_the_largest_p_value():
+    fits = np.random.default_rng(0).normal(2, 3, (3, 500))
+    pvalues, lower, upper = most_cautious([by_normal_law(b, np.ones(500), 0.05) for b in fits]).T
+    assert ((pvalues <= 0.05) == (lower * upper > 0)).all()
+    assert_allclose(upper, fits.max(axis=0) + 1.959964, atol=1e-6)
+
+
+def test_intervals_hold_over_the_plausible_thresholds():
+    """At a kink the bootstrap alone is too narrow."""
+    y = tur.simulate_tar(300, -0.7, -0.1, rng=0)
+    results = tur.ThresholdAR(y, lags=0).fit()
+    tidy, profile = results.tidy(identified=True, reps=39), results.profile
+    plausible = profile.index[results.nobs * (profile / profile.min() - 1) < 4.49]
+    for threshold in plausible[[0, -1]]:
+        params = tur.ThresholdAR(y, lags=0, threshold=threshold).fit().params
+        assert ((tidy.lower < params) & (params < tidy.upper)).all()
 
 
 def test_a_plain_jump_is_as_good_as_a_known_threshold():
@@ -59,4 +77,4 @@ def test_other_models_refuse():
 @pytest.mark.parametrize("name, errors", identified.CELLS)
 def test_intervals_cover(name, errors):
     for hits in identified.coverage(name, errors, 200)[:, 0].T:
-        assert_rate(hits, 0.925, 0.975)
+        assert_rate(hits, 0.95, 0.995)  # widened over the thresholds, and so conservative

@@ -1,7 +1,6 @@
 """What the results of threshold models have in common."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import cached_property
 from typing import Any, cast
 
@@ -10,8 +9,6 @@ import pandas as pd
 
 from .. import _options
 from .._types import FloatArray, IndexArray
-from ..data.sample import Sample
-from ..dynamics.fitted import Refits
 from ..estimation.regimes import EDGES, transition_matrix
 from ..estimation.specs.threshold import ThresholdRegression
 from ..inference import coefficients, threshold_sets
@@ -21,6 +18,7 @@ from ..inference.roots import Roots
 from ..inference.runner import Runner
 from ..report import plots
 from ..report.tables import Report, frame_table
+from .refits.identified import Identified
 from .results import Results
 
 
@@ -229,25 +227,15 @@ class ThresholdResults(Results):
             self._sizes[:, None] / self.nobs, self.df_resid,
         )  # fmt: skip
 
-    def _robust_estimates(self, sample: Sample) -> tuple[FloatArray, FloatArray]:
-        """The coefficients on a sample, at this lag order, and their robust errors."""
-        model: Any = self.model._on(sample, **self._chosen_options())
-        estimates = model._estimate(self._weighting, "HC3", None, None)[0]
-        pulses = np.isin(estimates.names, estimates.structure["pulses"])
-        return estimates.params, np.where(pulses, np.inf, np.sqrt(np.abs(np.diag(estimates.cov))))
-
-    def _ratios_of(self, path: FloatArray, _: Any) -> FloatArray:
-        params, errors = self._robust_estimates(self._sample_with(path))
-        return (params - self.params) / errors
+    def _found_options(self) -> dict[str, Any]:
+        """Options that fix whatever was searched for beside the thresholds."""
+        return {"delay": self.delay} if len(self._search.rule.delays) > 1 else {}
 
     def _identified(self, alpha: float, **options: Any) -> FloatArray:
         if not self._identifies:
             return super()._identified(alpha, **options)
         _, reps, runner = self._test_options(None, ("bootstrap",), **options)
-        refits = Refits(self._dynamics(), self._wild_parts(), self._ratios_of, self.params.shape)
-        ratios = refits.draws(replace(runner, prefer="processes"), reps or coefficients.REPS)
-        errors = self._robust_estimates(self._spec.sample)[1]
-        return coefficients.by_bootstrap(self.params, errors, ratios, alpha)
+        return Identified(self).figures(alpha, runner, reps or coefficients.REPS)
 
     def _attractor_path(self) -> FloatArray | None:
         """The first series' equilibrium in each row of the sample, if it has one."""

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
+from scipy import special
 
 from .._types import FloatArray
 
@@ -29,3 +30,21 @@ def by_bootstrap(
     from_top = int(alpha * (len(sizes) + 1) + 1e-9)
     margins = errors * (sizes[-from_top] if from_top else np.inf)
     return np.column_stack([pvalues, params - margins, params + margins])
+
+
+def by_normal_law(params: FloatArray, errors: FloatArray, alpha: float) -> FloatArray:
+    """The same columns, at a threshold that is taken as known."""
+    margins = special.ndtri(1 - alpha / 2) * errors
+    pvalues = 2 * special.ndtr(-np.abs(params / errors))
+    return np.column_stack([pvalues, params - margins, params + margins])
+
+
+def most_cautious(figures: Sequence[FloatArray]) -> FloatArray:
+    """The largest p-value, and the interval that spans all the others. Where the sign itself
+    differs, that interval holds zero at every level."""
+    pvalues, lower, upper = np.transpose(figures)
+    with np.errstate(invalid="ignore"):  # an unbounded interval has no centre
+        centres = lower + upper
+    both_signs = (centres < 0).any(axis=1) & (centres > 0).any(axis=1)
+    pvalue = np.where(both_signs, 1, pvalues.max(axis=1))
+    return np.column_stack([pvalue, lower.min(axis=1), upper.max(axis=1)])

@@ -100,6 +100,9 @@ class ThresholdVECMResults(SwitchingResults):
         loadings = np.multiply.outer(rho, vector)
         return Recursion(spec.levels, offsets, loadings, self._lag_coefs, rule=rule)
 
+    def _found_options(self) -> dict[str, Any]:
+        return {"coint_vector": self.coint_vector.tolist()}
+
     def _limit(self, alpha: float, runner: Runner, reps: int | None) -> float:
         """The bootstrap holds the vector. A weight that is searched for moves rows between the
         regimes as a threshold does, and is allowed as much."""
