@@ -1,7 +1,8 @@
-"""Print docs/measured/speed.txt. Name groups of benchmarks/speed.py to run only those."""
+"""Print the tables of docs/measured/speed.txt. The rivals need the extra "bench"."""
 
 from __future__ import annotations
 
+import argparse
 import os
 import platform
 import sys
@@ -12,9 +13,9 @@ for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "
     os.environ[variable] = "1"  # before the libraries load
 
 from replication.rst import table  # noqa: E402
-from thresholdur._ext.search import usable_builds  # noqa: E402
+from thresholdur._ext.builds import usable_builds  # noqa: E402
 
-from . import scaling, speed  # noqa: E402
+from . import monthly, scaling, speed  # noqa: E402
 
 
 def hardware() -> str:
@@ -40,7 +41,7 @@ def seconds(value: float) -> str:
 def speed_table(groups: list[str]) -> str:
     rows = []
     for group in speed.GROUPS:
-        for row in group() if not groups or group.__name__ in groups else ():
+        for row in group() if group.__name__ in groups else ():
             ratio = row.theirs / row.ours
             target = f"{row.target:.3g}" + " (missed)" * (ratio < row.target)
             rows.append(
@@ -54,6 +55,22 @@ def speed_table(groups: list[str]) -> str:
                 ]
             )
     return table(["Work", "Ours", "Against", "Theirs", "Ratio", "Target"], rows)
+
+
+def monthly_table() -> str:
+    rows = [
+        [
+            work,
+            *(f"{cost:.0f}" for cost in costs),
+            f"{target}" + " (missed)" * (max(costs) > target),
+        ]
+        for work, costs, target in monthly.costs()
+    ]
+    return (
+        "A fit and its summary at T = 500, with the default replications, on two kinds of series.\n"
+        "The unit is the time of a million normal draws, and the target is the most we aim for.\n\n"
+        + table(["Work", *monthly.ROOTS, "Target"], rows)
+    )
 
 
 def scaling_tables() -> str:
@@ -86,10 +103,24 @@ def scaling_tables() -> str:
     )
 
 
-if __name__ == "__main__":
-    chosen = sys.argv[1:]
+def main() -> None:
+    rivals = [group.__name__ for group in speed.GROUPS]
+    known = [*rivals, "monthly", "scaling"]
+    parser = argparse.ArgumentParser("python -m benchmarks", description=__doc__)
+    parser.add_argument(
+        "groups", nargs="*", help=f"from {', '.join(known)}; by default all. scaling needs Linux."
+    )
+    chosen = parser.parse_args().groups or known
+    if unknown := set(chosen) - set(known):
+        parser.error(f"there is no group {min(unknown)}; choose from {', '.join(known)}")
     print(hardware())
-    if chosen != ["scaling"]:
+    if set(chosen) & set(rivals):
         print(speed_table(chosen))
-    if sys.platform == "linux" and (not chosen or "scaling" in chosen):
+    if "monthly" in chosen:
+        print(monthly_table())
+    if "scaling" in chosen and sys.platform == "linux":
         print(scaling_tables())
+
+
+if __name__ == "__main__":
+    main()

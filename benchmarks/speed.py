@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
 import os
 import subprocess
 import sys
@@ -11,18 +10,17 @@ from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
+from unittest import mock
 
 import numpy as np
 import pandas as pd
 import statsmodels.api as sm
-import tsecon
 from statsmodels.tsa.vector_ar.vecm import VECM
 
 import thresholdur as tur
+from thresholdur._ext.builds import load_build
 
-from .timing import numpy_bootstrap, ols_loop, paired
-
-SEEDS = itertools.count(1)  # a new seed each time, so that no simulation comes from the cache
+from .timing import SEEDS, numpy_bootstrap, ols_loop, paired
 
 
 class Row(NamedTuple):
@@ -44,6 +42,8 @@ def _series(nobs: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
 
 
 def linearity() -> Iterator[Row]:
+    import tsecon
+
     y = _series(500)[0]
     for order in (1, 4):
         results = tur.ThresholdAR(y, lags=order - 1).fit()
@@ -55,8 +55,18 @@ def linearity() -> Iterator[Row]:
         yield Row(work, "tsecon.setar_test", ours / 9999, theirs / 999, 20)
 
 
+def portable() -> Iterator[Row]:
+    """What Windows and ARM get."""
+    with mock.patch("thresholdur.inference.resampling.fastest", load_build("search", "portable")):
+        rows = [*linearity(), *bootstrap()]
+    for row in rows:
+        yield row._replace(work=f"Portable {row.work}", target=row.target / 4)
+
+
 def fits() -> Iterator[Row]:
-    for nobs, target in ((1_000_000, 1.5), (1000, 0.5)):
+    import tsecon
+
+    for nobs, target in ((1_000_000, 1.5), (1000, 1)):
         y = _series(nobs)[0]
         times = paired(lambda y=y: tur.ThresholdAR(y, lags=0).fit(), lambda y=y: tsecon.setar(y, 1))
         yield Row(f"ThresholdAR fit, T = {nobs:,}", "tsecon.setar", *times, target)
@@ -209,6 +219,7 @@ GROUPS = (
     weights,
     three_regimes,
     bootstrap,
+    portable,
     simulation,
     conditional_root,
     systems,

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import itertools
 import time
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 import statsmodels.api as sm
+
+SEEDS = itertools.count(1)  # a new seed each time, so that no simulation comes from the cache
 
 
 def paired(

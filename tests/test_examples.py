@@ -1,5 +1,7 @@
 import re
 import runpy
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -21,3 +23,8 @@ def test_every_call_in_the_table_of_the_papers_runs():
     assert len(calls) > 70
     for call in calls:
         assert eval(call, names) is not None
+
+
+def test_the_benchmarks_explain_themselves():
+    command, root = [sys.executable, "-m", "benchmarks", "--help"], Path(__file__).parents[1]
+    assert "monthly" in subprocess.run(command, cwd=root, capture_output=True, text=True).stdout

@@ -8,7 +8,8 @@ from arch.unitroot import ADF
 from hypothesis import given
 from hypothesis import strategies as st
 
-from thresholdur._ext.search import load_build, portable, usable_builds
+from thresholdur._ext.builds import load_build, usable_builds
+from thresholdur._ext.search import observed
 from thresholdur._ext.search.plan import NullSeries, Plan, Search
 from thresholdur.estimation.criteria import lag_rule
 from thresholdur.estimation.least_squares import Design
@@ -50,7 +51,7 @@ def check_against_twin(build, plan, seed, nobs, own_keys, ties, gaussian):
     rng = np.random.default_rng(seed)
     null = random_null(rng, plan, nobs, own_keys, ties)
     weights = draw_weights(rng, 16, (nobs, 1), gaussian)
-    values = load_build(build).replicate_autoregression(plan, null, weights)
+    values = load_build("search", build).replicate_autoregression(plan, null, weights)
     for rep in (0, 5, 10, 15):
         rows, keys = twins.rebuild(null, twins.unpack(weights)[rep])
         for key, variable in enumerate(keys):
@@ -73,6 +74,19 @@ def test_sweep(build, seed, switching, common, tested, unit_mean, own_keys, ties
 
 
 @builds
+def test_many_switching_columns(build):
+    plan = Plan(Search.SPLIT, 14, 0, 14, min_rows=20, tolerance=1e-9, refit=True)
+    check_against_twin(build, plan, 0, 70, True, False, False)
+
+
+@builds
+@pytest.mark.parametrize("switching", range(1, 8))
+def test_three_regimes_of_each_size(build, switching):
+    plan = Plan(Search.PARTITION, switching, regimes=3, min_rows=10, tolerance=1e-9, refit=True)
+    check_against_twin(build, plan, switching, 36, switching % 2, True, False)
+
+
+@builds
 @given(seeds, st.integers(1, 3), st.integers(0, 2), st.integers(3, 5), *[st.booleans()] * 2)
 def test_partition(build, seed, switching, common, regimes, own_keys, gaussian):
     plan = Plan(Search.PARTITION, switching, common, regimes=regimes, min_rows=7, refit=True)
@@ -91,7 +105,7 @@ def test_fixed_regressors(build, seed, switching, common, tested, ties, noise):
     if noise:
         null = replace(null, offsets=np.zeros(45), slopes=np.zeros(45), lag_coefs=np.empty(0))
     weights = draw_weights(rng, 16, (45, 1), False)
-    values = load_build(build).replicate_autoregression(plan, null, weights)
+    values = load_build("search", build).replicate_autoregression(plan, null, weights)
     for rep in (0, 7, 15):
         rows, keys = twins.rebuild(null, twins.unpack(weights)[rep])
         expected = [twins.search(plan, rows, variable)[:2] for variable in keys]
@@ -109,7 +123,7 @@ def test_robust_wald_and_residuals(build, seed, switching, common, tested, unit_
     null, weights = random_null(rng, plan, 41, own, False), draw_weights(rng, 8, (41, 1), False)
     plans = plan._replace(robust=True), plan._replace(residuals=41)
     robust, resid = (
-        load_build(build).replicate_autoregression(p, null, weights)[0, plan.refit_size :]
+        load_build("search", build).replicate_autoregression(p, null, weights)[0, plan.refit_size :]
         for p in plans
     )
     for rep in (0, 7):
@@ -137,12 +151,14 @@ def test_lag_choice(build, seed, trend, max_lags):
     shocks = rng.standard_normal((81, 8)) * np.linspace(1, rng.uniform(0.2, 5), 81)[:, None]
     paths = np.cumsum(shocks[1:] + rng.uniform(-0.9, 0.9, 8) * shocks[:-1], axis=0)
     modified, ordinary = (
-        load_build(build).choose_lags(lag_rule(name, max_lags, trend, 80), paths)
+        load_build("search", build).choose_lags(lag_rule(name, max_lags, trend, 80), paths)
         for name in ("maic", "aic")
     )
     assert modified.tolist() == [twins.modified_aic(y, trend, max_lags) for y in paths.T]
     roots = rng.uniform(0.2, 3, 80)
-    weighted = load_build(build).choose_lags(lag_rule("maic", max_lags, trend, 80, roots), paths)
+    weighted = load_build("search", build).choose_lags(
+        lag_rule("maic", max_lags, trend, 80, roots), paths
+    )
     assert weighted.tolist() == [twins.modified_aic(y, trend, max_lags, roots) for y in paths.T]
     for y, order in zip(paths.T[:2], ordinary, strict=False):
         assert order == ADF(y, trend=trend, max_lags=max_lags, method="aic").lags
@@ -187,7 +203,7 @@ def test_gaps(build, seed, search, size, lags, gaussian):
         keys=rng.standard_normal(35 * (momentum and seed % 5 < 2)),
     )  # fmt: skip
     weights = draw_weights(rng, 8, (36, size), gaussian)
-    values = load_build(build).replicate_gaps(plan, null, weights)
+    values = load_build("search", build).replicate_gaps(plan, null, weights)
     for rep in (0, 7):
         regression = twins.gap_regression(null, twins.unpack(weights)[rep])
         expected = twins.search(plan, *regression, roots)[2]
@@ -196,16 +212,16 @@ def test_gaps(build, seed, search, size, lags, gaussian):
 
 
 @builds
-@pytest.mark.parametrize("nobs", [31, 64, 257, 1000])
+@pytest.mark.parametrize("nobs", [31, 64, 257, 1000, 4200])
 def test_lane_sort_equals_a_shared_order(build, nobs):
     rng = np.random.default_rng(nobs)
     plan = Plan(Search.SPLIT, 2, min_rows=5)
     null = random_null(rng, plan, nobs, own_keys=True, ties=False)
     weights = draw_weights(rng, 8, (nobs, 1), True)
-    values = load_build(build).replicate_autoregression(plan, null, weights)
+    values = load_build("search", build).replicate_autoregression(plan, null, weights)
     for rep, path in enumerate(twins.unpack(weights)):
         rows, keys = twins.rebuild(null, path)
-        ssr = portable.profile(plan, rows, keys[0], keys[0].argsort())[0]
+        ssr = observed.profile(plan, rows, keys[0], keys[0].argsort())[0]
         assert values[0, 1, rep] == pytest.approx(ssr.min(), rel=1e-9)
 
 
@@ -217,7 +233,7 @@ def test_windows(build, seed, centre):
     keys = np.arange(45) % 2.0
     plan = Plan(Search.GIVEN, 2, 1, cuts=(0.5,), refit=True)
     roots = random_roots(rng, 45)
-    values = load_build(build).refit_windows(plan, rows, keys, 12, centre, roots)
+    values = load_build("search", build).refit_windows(plan, rows, keys, 12, centre, roots)
     rows = twins.weighted(rows, roots)
     expected = [twins.search(plan, rows[t : t + 12], keys[t : t + 12])[2] for t in range(34)]
     np.testing.assert_allclose(Records(values[None], plan, 12).roots().coefs.T, expected, rtol=1e-6)
@@ -227,13 +243,25 @@ def test_singular_candidates_are_skipped():
     rng = np.random.default_rng(0)
     keys = np.arange(40.0)
     rows = np.column_stack([np.ones(40), rng.standard_normal(40) * (keys > 14), keys % 3])
-    ssr = portable.profile(Plan(Search.SPLIT, 2, min_rows=5), rows, keys, keys.argsort())[0]
+    ssr = observed.profile(Plan(Search.SPLIT, 2, min_rows=5), rows, keys, keys.argsort())[0]
     assert np.flatnonzero(np.isfinite(ssr[0])).tolist() == list(range(16, 36))
+
+
+def test_a_long_sweep_gathers_no_rounding_error():
+    """A dummy is zero in the lower half, where M is singular however often it was updated."""
+    rng, keys = np.random.default_rng(0), np.arange(100_000.0)
+    rows = rng.standard_normal((len(keys), 4))
+    rows[:, 1] = keys > 50_000
+    plan = Plan(Search.SPLIT, 2, 1, min_rows=100)
+    ssr = observed.profile(plan, rows, keys, keys.argsort())[0][0]
+    assert np.flatnonzero(np.isfinite(ssr))[0] == 50_002
+    expected = twins.split_fit(plan, rows, twins.regime_masks(keys, [98_999.5]))[0]
+    assert ssr[99_000] == pytest.approx(expected, rel=1e-12)
 
 
 def test_mismatched_shapes_are_refused():
     plan, rows = Plan(Search.SPLIT, 1), np.ones((5, 2))
     with pytest.raises(ValueError, match="outside the rows"):
-        portable.profile(plan, rows, np.ones(5), np.arange(1, 6))
+        observed.profile(plan, rows, np.ones(5), np.arange(1, 6))
     with pytest.raises(ValueError, match="do not match"):
-        portable.profile(plan, rows, np.ones(4), np.arange(5))
+        observed.profile(plan, rows, np.ones(4), np.arange(5))

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from thresholdur._ext.search import load_build
+from thresholdur._ext.builds import load_build
 from thresholdur._ext.search.plan import Plan, Search
 
 from . import twins
@@ -21,7 +21,7 @@ def check_against_twin(build, plan, seed, ties, taken=None):
     keys, roots = rng.standard_normal((NOBS, SAMPLES)), random_roots(rng, NOBS)
     keys = np.round(keys, 1) if ties else keys
     shared_first = [rows[0, :, 0], *rows[1:]]
-    records = load_build(build).search_samples(plan, shared_first, keys, roots, taken)
+    records = load_build("search", build).search_samples(plan, shared_first, keys, roots, taken)
     for sample in (2, SAMPLES - 1):
         key, (ratio, statistic, *cuts) = keys[:, sample], records[:, sample]
         weighted = twins.weighted(rows[:, :, sample].T, roots)
@@ -67,6 +67,6 @@ def test_outer_regimes(build, seed, common, responses, inner_rows, ties):
 def test_no_admissible_cut_and_a_wrong_shape(build, search):
     plan = Plan(search, 1, regimes=2 + (search in (Search.PARTITION, Search.OUTER)), responses=2)
     columns = list(np.random.default_rng(0).standard_normal((3, NOBS)))
-    assert np.isnan(load_build(build).search_samples(plan, columns, np.ones(NOBS))).all()
+    assert np.isnan(load_build("search", build).search_samples(plan, columns, np.ones(NOBS))).all()
     with pytest.raises(ValueError, match="do not match"):
-        load_build(build).search_samples(plan, columns[1:], columns[0])
+        load_build("search", build).search_samples(plan, columns[1:], columns[0])

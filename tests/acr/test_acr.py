@@ -11,6 +11,7 @@ from statsmodels.tools.sm_exceptions import ConvergenceWarning
 import thresholdur as tur
 from replication import acr as paper
 from replication.tools import study
+from thresholdur._ext.builds import load_build, usable_builds
 
 from ..conformance.cases import make_data
 from ..helpers import ar1, assert_rate, ols, walk
@@ -95,6 +96,22 @@ def test_likelihood_and_derivatives(seed, power, memory, lags, covariate, fixed)
     values = np.array(list(params.values()))
     expected = acr_twin(y, {"rho": 0.3, **params}, x, **options)
     assert_allclose(model.loglikeobs(values), expected, rtol=1e-10)
+    check_derivatives(model, values)
+
+
+@pytest.mark.parametrize("build", usable_builds())
+@pytest.mark.parametrize("memory, lags, nobs", [(1, 0, 1203), (4, 0, 62), (4, 2, 65)])
+def test_every_build_of_the_likelihood(build, memory, lags, nobs, monkeypatch):
+    y = tur.simulate_acr(nobs, 0.5, -3, 0.4, rng=0)
+    expected = tur.ACR(y, memory=memory, lags=lags).fit().llf
+    monkeypatch.setattr("thresholdur.acr.specs.univariate.fastest", load_build("acr", build))
+    model = tur.ACR(y, memory=memory, lags=lags)
+    assert model.fit().llf == pytest.approx(expected, abs=1e-4)
+    params = {"rho": 0.4, "alpha": -9.0, "beta": 2.0, **({"gamma": 0.5} if memory > 1 else {})}
+    params.update({f"diff.L{j}": 0.1 for j in range(1, lags + 1)}, sigma2=0.8)
+    values, twin = np.array([*params.values()]), acr_twin(y, params, memory=memory, lags=lags)
+    assert_allclose(model.loglikeobs(values), twin, rtol=1e-13)
+    assert model.loglike(values) == pytest.approx(twin.sum(), rel=1e-13)
     check_derivatives(model, values)
 
 

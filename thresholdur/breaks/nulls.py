@@ -7,7 +7,7 @@ import numpy as np
 
 from .._ext.breaks import BreakLayout
 from .._ext.breaks.fitter import Fitter, draw_paths
-from .._types import FloatArray
+from .._types import FloatArray, IndexArray
 from ..estimation.estimates import Estimates
 from ..estimation.least_squares import least_squares
 from ..estimation.volatility import fit_null
@@ -55,10 +55,14 @@ class BreakTask(KernelTask):
         paths, orders = draw_paths(self.history, self.lag_coefs, self.jumps, shocks), self.orders
         if orders is None:
             return Fitter(self.layout).fit_each(paths)[0]
-        return by_order(
-            orders.of(paths),
-            lambda lags, chosen: Fitter(orders.layout_at(lags)).fit_each(paths[chosen])[0],
-        )
+        found, without_lags = orders.of(paths)
+
+        def taus(lags: int, chosen: IndexArray) -> FloatArray:
+            if not lags:
+                return without_lags[chosen]
+            return Fitter(orders.layout_at(lags)).fit_each(paths[chosen])[0]
+
+        return by_order(found, taus)
 
     def _simulate(self, rng: np.random.Generator, reps: int) -> FloatArray:
         fitter, rows = Fitter(self.layout), len(self.jumps) - len(self.history)

@@ -37,13 +37,10 @@ class BreakOrders:
     layout_at: Callable[[int], BreakLayout]
     rule: LagRule
 
-    def of(self, paths: FloatArray) -> IndexArray:
-        """For each row of `paths`."""
-        layout = self.layout_at(0)
-        rows = np.full(len(paths), layout.first)
-        if layout.first < layout.last:
-            rows = Fitter(layout).fit_each(paths)[1]
-        return choose_lags(self.rule, self.equation.without_breaks(paths, rows + 1).T)
+    def of(self, paths: FloatArray) -> tuple[IndexArray, FloatArray]:
+        """For each row of `paths`; and its tau without lags."""
+        taus, rows = Fitter(self.layout_at(0)).fit_each(paths)
+        return choose_lags(self.rule, self.equation.without_breaks(paths, rows + 1).T), taus
 
 
 @dataclass(frozen=True)
@@ -143,7 +140,7 @@ class BreakRegression(Regression):
 
     def modified_order(self) -> int:
         orders = cast(BreakOrders, self.orders())
-        return int(orders.of(self.kernel_series(self.adjusted())[None])[0])
+        return int(orders.of(self.kernel_series(self.adjusted())[None])[0][0])
 
     def kernel_series(self, y: FloatArray) -> FloatArray:
         """Without its deterministic terms, which would only cost accuracy."""
@@ -151,14 +148,18 @@ class BreakRegression(Regression):
         y = y - y[0] * len(basis[:1])
         return y - (basis @ y) @ basis
 
-    def locate(self, lags: int, rows: slice) -> Structure:
+    def locate_best(self, lags: int, rows: slice) -> Structure:
+        return self.locate(lags, rows, prune=True)
+
+    def locate(self, lags: int, rows: slice, prune: bool = False) -> Structure:
         first, last = self.date_range(lags, rows)
         equation, y = self.equation(lags), self.sample.endog
         sizes = dict.fromkeys(equation.sizes, 0.0)
         if first == last:  # a huge break would swamp the moments, and tau does not depend on it
             sizes = equation.null_fit(y, first)
         series = self.kernel_series(y - equation.break_path(sizes, first, len(y)))
-        profile, _, point = Fitter(self.layout(lags, rows)).fit(series[rows.start - lags - 1 :])
+        fitter = Fitter(self.layout(lags, rows))
+        profile, _, point = fitter.fit(series[rows.start - lags - 1 :], prune)
         start = dict(zip([*lag_names(lags), "lambda", *sizes], point.tolist(), strict=True))
         sign = -1 if self.form.reverse else 1
         start.update({name: size + start[name] * sign for name, size in sizes.items()})

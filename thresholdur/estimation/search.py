@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .. import _options
-from .._ext.search import portable
+from .._ext.search import observed
 from .._ext.search.plan import Plan, Search
 from .._types import FloatArray, IndexArray
 from ..data.values import DOUBLE
@@ -99,14 +99,15 @@ def search(problem: Problem) -> Profile | None:
         values = problem.sort_values(key)
         order = values.argsort()
         sorted_keys = values[order]
-        ssr, wald, null_ssr, cuts = portable.profile(plan, rows, keys, order, problem.design.roots)
+        ssr, wald, null_ssr, cuts = observed.profile(plan, rows, keys, order, problem.design.roots)
         below = [int(ssr[0].argmin())]
+        own = ssr[0, below[0]]
         if plan.search == Search.SPLIT:
             sup_wald = max(sup_wald, float(np.fmax.reduce(wald)))
         elif len(ssr) > 1:
             below = np.searchsorted(sorted_keys, cuts).tolist()
-        if ssr[0].min() < least:
-            least, best = ssr[0].min(), (key, below, sorted_keys, ssr, wald)
+        if own < least:
+            least, best = own, (key, below, sorted_keys, ssr, wald)
     if best is None:
         least_squares(problem.design)  # names the cause, if it is not the trimming
         return None

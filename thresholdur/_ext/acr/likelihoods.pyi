@@ -10,18 +10,6 @@ class Likelihood:
     def observe(self, theta: Any) -> tuple[FloatArray, FloatArray]: ...
     def hessian(self, theta: Any) -> FloatArray: ...
 
-class Univariate(Likelihood):
-    def __init__(
-        self,
-        changes: FloatArray,
-        regressors: FloatArray,
-        sizes: FloatArray,
-        covariates: FloatArray,
-        memory: int,
-        bounds: Any,
-    ) -> None: ...
-    def pressure_at(self, theta: Any) -> FloatArray: ...
-
 class Vector(Likelihood):
     def __init__(
         self,

@@ -1,6 +1,5 @@
-"""Likelihoods of the autoregressive conditional root models, with EM and Newton's method."""
+"""Likelihoods of the vector and GARCH conditional root models."""
 
 include "newton.pxi"
-include "univariate.pxi"
 include "vector.pxi"
 include "garch.pxi"

@@ -49,6 +49,9 @@ cdef double regress(double* moments, int size, double* coefs) noexcept nogil:
     return moments[size * size - 1]
 
 
+include "screen.pxi"
+
+
 @cython.final
 cdef class Fitter:
     """Parameters are ordered: lag coefficients, lambda, then the size of each break term."""
@@ -60,6 +63,7 @@ cdef class Fitter:
     cdef Py_ssize_t nobs, best_row
     cdef bint linear, reverse, is_weighted
     cdef double ssr, tau, df
+    cdef Screen screen  # None where the linear form's SSR is the only bound
     cdef double[::1] level, change, ones, ramp, steps, ramps, best, point, trial, solution, work
     cdef double[::1] lag_start, step
     cdef double[:, ::1] on_trends, raw, moments, jacobian, half, weighted_columns
@@ -93,6 +97,8 @@ cdef class Fitter:
         self.weighted_columns = np.zeros((self.width + self.trends, self.nobs * self.is_weighted))
         self.tails = np.zeros((self.nobs + 1, 3))
         self.sum_tails()
+        if self.lags and not self.linear and self.used[0] == 0 and self.first < self.last:
+            self.screen = Screen(layout)
 
     cdef void sum_tails(self) noexcept nogil:
         cdef Py_ssize_t t
@@ -347,31 +353,56 @@ cdef class Fitter:
             ssr = self.try_minima(ssr)
         return ssr
 
-    cdef void search(self, double* profile) noexcept nogil:
-        cdef Py_ssize_t row
-        cdef double ssr, least = INFINITY
+    cdef Py_ssize_t likeliest_date(self) noexcept nogil:
+        """Fitted first, it lets the screen rule out most others. Zero if there is no screen."""
+        cdef Py_ssize_t row, date = 0, known = self.lags + 1
+        cdef double gain, most = 0
+        if self.screen is not None and self.screen.read(
+                &self.level[known], &self.change[known], self.raw, self.on_trends):
+            for row in range(self.first, self.last + 1):
+                gain = self.screen.gain(row)
+                if gain > most:
+                    date, most = row, gain
+        return date
+
+    cdef void search(self, double* profile, bint prune) noexcept nogil:
+        """With `prune`, a date that cannot be the best gets a value of at least the best's."""
+        cdef Py_ssize_t row, likeliest = 0
+        cdef double ssr, least = INFINITY, likely_ssr = INFINITY
         self.ssr, self.tau, self.best_row = INFINITY, NAN, self.last
         if self.is_weighted:
             self.weigh_columns()
         self.read_series()
+        if prune:
+            likeliest = self.likeliest_date()
+        if likeliest:
+            self.start_at(likeliest)
+            least = likely_ssr = self.fit_date(likeliest, False)
+            self.best_row = likeliest
         self.start_at(self.last)
         for row in range(self.last, self.first - 1, -1):
             if row < self.last:
                 self.move_back_to(row)
-            ssr = self.fit_date(row, profile == NULL and row < self.last)
+            if row == likeliest:
+                ssr = likely_ssr
+            elif likeliest and self.screen.rules_out(row, self.ssr):
+                ssr = INFINITY
+            else:
+                ssr = self.fit_date(row, prune and self.ssr < INFINITY)
             if self.ssr < least:
                 least, self.best_row = self.ssr, row
             if profile != NULL:
                 profile[row - self.first] = ssr
 
-    def fit(self, const double[::1] series):
-        """The SSR at each date, and at the best one tau and the nonlinear form's parameters."""
+    def fit(self, const double[::1] series, bint prune=False):
+        """The SSR at each date, and at the best one tau and the nonlinear form's parameters. With
+        `prune`, only the least SSR is right."""
         cdef double[::1] profile = np.empty(self.last - self.first + 1)
         if series.shape[0] != self.level.shape[0]:
             raise ValueError("the series does not match the layout")
         self.level, self.change = np.array(series), np.diff(series, prepend=0)
         with nogil:
-            self.search(&profile[0])
+            self.search(&profile[0], prune)
         return np.asarray(profile), self.tau, np.array(self.best[: self.size])
 
     def fit_each(self, const double[:, ::1] paths):
@@ -387,7 +418,7 @@ cdef class Fitter:
                 memcpy(&self.level[0], &paths[rep, 0], paths.shape[1] * sizeof(double))
                 for t in range(1, paths.shape[1]):
                     self.change[t] = paths[rep, t] - paths[rep, t - 1]
-                self.search(NULL)
+                self.search(NULL, True)
                 taus[rep], rows[rep] = self.tau, self.best_row
         return found
 

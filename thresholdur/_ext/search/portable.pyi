@@ -3,14 +3,6 @@ from collections.abc import Sequence
 from ..._types import FloatArray, IndexArray
 from .plan import Equations, LagRule, NullSeries, NullSystem, Plan, Weights
 
-def supported_lanes() -> int: ...
-def profile(
-    plan: Plan,
-    rows: FloatArray,
-    keys: FloatArray,
-    order: IndexArray,
-    roots: FloatArray | None = None,
-) -> tuple[FloatArray, FloatArray, float, list[float]]: ...
 def replicate_autoregression(plan: Plan, null: NullSeries, weights: Weights) -> FloatArray: ...
 def refit_windows(
     plan: Plan,

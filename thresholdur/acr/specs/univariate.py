@@ -2,11 +2,11 @@
 
 import math
 from dataclasses import dataclass
-from typing import cast
+from typing import Any, cast
 
 import numpy as np
 
-from ..._ext.acr.likelihoods import Univariate
+from ..._ext.acr import fastest
 from ..._types import FloatArray
 from ...estimation.estimates import Estimates, Structure
 from ...estimation.least_squares import Design, least_squares, require_rows
@@ -65,7 +65,7 @@ class RootEquation:
         bounds[0, k], bounds[0, k + 2] = 1e-20, 0
         if self.memory > 1:
             bounds[:2, -1] = 0, 1 - _EDGE
-        basis = np.diag(np.r_[np.ones(k), unit**-2, 1, size_unit, spreads, 1][: len(order)])
+        basis = np.diag([*[1.0] * k, unit**-2, 1, size_unit, *spreads, 1][: len(order)])
         basis[k + 1, k + 3 : k + 3 + covariates] = centres
         offset = np.zeros(len(order))
         offset[0] = (self.rho or 0) - 1
@@ -73,7 +73,7 @@ class RootEquation:
         places += [*range(k + 3, k + 3 + covariates), *range(1, k + 1)]
         memory = int(min(self.memory, len(y) + 1))
         standard = np.ascontiguousarray((self.exog - centres) / spreads)
-        kernel = Univariate(*self.regression(y, unit), sizes, standard, memory, bounds)
+        kernel = fastest.Univariate(*self.regression(y, unit), sizes, standard, memory, bounds)
         return Objective(
             kernel, bounds, tuple(order[j] for j in places), basis[:, places], offset,
             math.log(unit), list(range(k + 1, k + 3 + covariates)),
@@ -86,12 +86,13 @@ class RootEquation:
         errors, level = response - regressors[:, 1:] @ lag_coefs, regressors[:, 0]
         starts = []
         for gamma in _MEMORY_STARTS if self.memory > 1 else (0.0,):
-            base = np.r_[0, lag_coefs, np.zeros(objective.bounds.shape[1] - 1 - self.lags)]
-            base[-1] = gamma
-            pressure = cast(Univariate, objective.kernel).pressure_at(base)
-            for root, *logit in _logit_starts(errors, level, pressure, objective.bounds):
-                starts.append(np.r_[root, lag_coefs, logit, base[self.lags + 4 :]])
-        return np.array(starts)
+            base = np.zeros(objective.bounds.shape[1])
+            base[1 : self.lags + 1], base[-1] = lag_coefs, gamma
+            pressure = cast(Any, objective.kernel).pressure_at(base)
+            found = _logit_starts(errors, level, pressure, objective.bounds)
+            starts.append(np.tile(base, (len(found), 1)))
+            starts[-1][:, [0, *range(self.lags + 1, self.lags + 4)]] = found
+        return np.concatenate(starts)
 
     def maximise(self, y: FloatArray) -> tuple[Objective, Optimum]:
         objective = self.objective(y)

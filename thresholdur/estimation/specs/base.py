@@ -196,6 +196,10 @@ class Regression(Specification):
     def locate(self, lags: int, rows: slice) -> Structure:
         raise NotImplementedError
 
+    def locate_best(self, lags: int, rows: slice) -> Structure:
+        """As `locate`, where no profile of the other candidates is wanted."""
+        return self.locate(lags, rows)
+
     def design(self, structure: Structure, rows: slice) -> Design:
         raise NotImplementedError
 
@@ -208,7 +212,7 @@ class Regression(Specification):
         return self.design(structure, self.rows(structure["lags"]))
 
     def likelihood(self, lags: int, rows: slice) -> tuple[float, int]:
-        design = self.design(self.locate(lags, rows), rows)
+        design = self.design(self.locate_best(lags, rows), rows)
         fit = least_squares(design, self.sample.rounding)
         return residual_llf(fit.resid, design.roots), len(fit.params)
 

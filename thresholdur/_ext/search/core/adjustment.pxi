@@ -113,16 +113,53 @@ cdef void search_symmetric_band(Workspace w) noexcept nogil:
     w.ssr = best * w.null_ssr
 
 
+cdef vec fill_edges(Workspace w) noexcept nogil:
+    """For each place of a band's lower edge and then of its upper, the outer regime's gap net of
+    the other regressors: its products with those and with the residual, were its length one, and
+    infinity if there can be no edge. Returns the SSR without the outer regimes.
+
+    An inner root makes the gap of all rows one of the other regressors.
+    """
+    cdef int j, side, common = w.common, stride = 2 * w.width + 1, size = w.common + 3
+    cdef Py_ssize_t t, nobs = w.nobs
+    cdef vec* whole = w.scratch + 3 * w.width
+    cdef vec* sums = whole + stride
+    cdef vec* products = sums + 3 + common + 1
+    cdef const vec* all_products = whole + 3 + common + 1
+    cdef vec* entry
+    cdef vec left, inner, scale = splat(0), length, key
+    clear(whole, stride)
+    for t in range(nobs):
+        add_band(w, whole, w.sorted_row(t), splat(1))
+    if w.inner_root:
+        scale = splat(1) / vsqrt(whole[2] - dot(all_products, all_products, common))
+    cdef vec fit = scale * all_products[common]
+    for side in range(2):
+        clear(sums, stride)
+        for t in range(1, nobs - w.min_rows):
+            entry = w.prefix + (2 * nobs - t if side else t) * size
+            add_band(w, sums, w.sorted_row(nobs - t if side else t - 1), splat(1))
+            inner = scale * (sums[2] - dot(products, all_products, common))
+            left = sums[2] - dot(products, products, common) - inner * inner
+            length = splat(1) / vsqrt(left)
+            for j in range(common):
+                entry[j] = length * products[j]
+            entry[common], entry[common + 1] = length * inner, length * (products[common] - inner * fit)
+            key = w.sorted_keys[nobs - t] if side else -w.sorted_keys[t - 1]
+            key = if_greater(left, splat(SINGULAR) * sums[2], key, splat(0))
+            entry[common + 2] = w.if_edge(nobs - t if side else t,
+                                          if_greater(key, splat(0), splat(0), splat(INFINITY)))
+    return splat(1) - fit * fit
+
+
 cdef void search_band(Workspace w) noexcept nogil:
     """Rows are sorted by u. Every pair of edges is tried that has zero in no outer regime."""
-    cdef int i, l, stride = 2 * w.width + 1
+    cdef int j, l, count = w.common + 1, size = w.common + 3
     cdef Py_ssize_t t, low, high, nobs = w.nobs, last_low = 0, first_high = nobs
-    cdef vec* sums = w.scratch + 3 * w.width  # below, above, middle
-    cdef vec ssr, barred, best = splat(INFINITY)
+    cdef const vec* a
+    cdef const vec* b
+    cdef vec overlap, det, own, gain, ssr, edge, least, best = splat(INFINITY), base = fill_edges(w)
     for t in range(nobs):
-        for i in range(stride):
-            w.prefix[(t + 1) * stride + i] = w.prefix[t * stride + i]
-        add_band(w, w.prefix + (t + 1) * stride, w.sorted_row(t), splat(1))
         for l in range(LANES):
             if lane(w.sorted_keys[t], l) < 0:
                 last_low = t + 1
@@ -130,18 +167,20 @@ cdef void search_band(Workspace w) noexcept nogil:
                 first_high = t
     w.cuts[0], w.cuts[1] = splat(NAN), splat(NAN)
     for low in range(w.min_rows, min(last_low, nobs - 2 * w.min_rows) + 1):
-        barred = w.if_edge(low, if_greater(splat(0), w.sorted_keys[low - 1], splat(0),
-                                           splat(INFINITY)))
-        subtract(w.prefix + low * stride, w.prefix, sums, stride)
+        a, least, edge = w.prefix + low * size, best, splat(NAN)
+        own = base - a[count] * a[count] + a[count + 1]
         for high in range(max(low + w.min_rows, first_high), nobs - w.min_rows + 1):
-            subtract(w.prefix + nobs * stride, w.prefix + high * stride, sums + stride, stride)
-            if w.inner_root:
-                subtract(w.prefix + high * stride, sums, sums + 2 * stride, stride)
-            ssr = barred + w.if_edge(high, gap_ssr(w, sums, 2 + w.inner_root, splat(0)))
-            ssr = if_greater(w.sorted_keys[high], splat(0), ssr, splat(INFINITY))
+            b, overlap = w.prefix + (nobs + high) * size, splat(0)
+            for j in range(count):
+                overlap += a[j] * b[j]
+            det, gain = splat(1) - overlap * overlap, b[count] + overlap * a[count]
+            ssr = if_greater(det, splat(SINGULAR), own - gain * gain / det + b[count + 1],
+                             splat(INFINITY))
             w.note(0, low, ssr)
             w.note(1, high, ssr)
-            w.cuts[0] = if_greater(best, ssr, w.cut_at(low), w.cuts[0])
-            w.cuts[1] = if_greater(best, ssr, w.cut_at(high), w.cuts[1])
-            best = vmin(ssr, best)
+            edge = if_greater(least, ssr, w.cut_at(high), edge)
+            least = vmin(ssr, least)
+        w.cuts[0] = if_greater(best, least, w.cut_at(low), w.cuts[0])
+        w.cuts[1] = if_greater(best, least, edge, w.cuts[1])
+        best = least
     w.ssr = best * w.null_ssr

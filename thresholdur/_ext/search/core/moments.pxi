@@ -1,32 +1,5 @@
 # Small symmetric matrices. Only the lower triangle of a row-major square is used.
 
-cdef inline void clear(vec* values, Py_ssize_t count) noexcept nogil:
-    cdef Py_ssize_t i
-    for i in range(count):
-        values[i] = splat(0)
-
-
-cdef inline vec dot(const vec* a, const vec* b, Py_ssize_t length) noexcept nogil:
-    cdef Py_ssize_t t, block
-    cdef vec sums[4]  # independent, so that the additions overlap
-    clear(sums, 4)
-    for block in range(length // 4):
-        for t in range(4):
-            sums[t] += a[4 * block + t] * b[4 * block + t]
-    for t in range(length // 4 * 4, length):
-        sums[0] += a[t] * b[t]
-    return (sums[0] + sums[1]) + (sums[2] + sums[3])
-
-
-cdef inline void add_outer(vec* matrix, const vec* row, vec weight, int size) noexcept nogil:
-    cdef int i, j
-    cdef vec scaled
-    for i in range(size):
-        scaled = weight * row[i]
-        for j in range(i + 1):
-            matrix[i * size + j] += scaled * row[j]
-
-
 cdef inline void transform(const vec* matrix, const vec* row, vec* out, int size) noexcept nogil:
     """out = matrix @ row for a triangular matrix; out may be row."""
     cdef int i, j
@@ -127,55 +100,3 @@ cdef void whiten(Workspace w, int skip) noexcept nogil:
     if skip == 0:
         for i in range(size):
             w.focus[i] = w.whitener[i * size + w.switching - 1]
-
-
-cdef void refit(Workspace w, vec* record) noexcept nogil:
-    """Fit at the cuts. Writes the rows in each regime, then the moments of the last switching
-    column by regime and of the responses, with every other regressor partialled out."""
-    cdef int r, i, j, a, b, width = w.width, regimes = w.regimes, focus = w.switching - 1
-    cdef int kept = regimes + w.responses, size = w.common + kept
-    cdef Py_ssize_t t
-    cdef vec* pooled = w.scratch + regimes * width * width
-    cdef vec* norms = pooled + size * size
-    cdef vec* block
-    cdef vec above, inside, least = splat(1)
-    clear(w.scratch, regimes * width * width + size * size)
-    clear(record, regimes)
-    for t in range(w.nobs):
-        inside = splat(1)
-        for r in range(regimes):
-            above = splat(0)
-            if r < regimes - 1:
-                above = if_greater(w.keys[t], w.cuts[r], splat(1), splat(0))
-            record[r] += inside - above
-            if width == 2:
-                add_outer(w.scratch + r * 4, w.rows + t * 2, inside - above, 2)
-            else:
-                add_outer(w.scratch + r * width * width, w.rows + t * width, inside - above, width)
-            inside = above
-    for r in range(regimes):
-        block = w.scratch + r * width * width
-        for i in range(w.switching):
-            norms[i] = block[i * width + i]
-        least = vmin(eliminate(block, width, focus, norms), least)
-        if focus > 0:
-            least = vmin(block[focus * width + focus] / (norms[focus] + splat(1e-300)), least)
-        for i in range(focus, width):
-            a = pooled_column(i - focus, r, w.common, regimes)
-            for j in range(focus, i + 1):
-                b = pooled_column(j - focus, r, w.common, regimes)
-                pooled[max(a, b) * size + min(a, b)] += block[i * width + j]
-    for i in range(w.common):
-        norms[i] = pooled[i * size + i]
-    eliminate(pooled, size, w.common, norms)
-    for i in range(kept):
-        for j in range(kept):
-            above = pooled[(w.common + max(i, j)) * size + w.common + min(i, j)]
-            record[regimes + i * kept + j] = if_greater(least, splat(SINGULAR), above, splat(NAN))
-
-
-cdef inline int pooled_column(int offset, int regime, int common, int regimes) noexcept nogil:
-    """From (focus, common, responses) to (common, focus by regime, responses)."""
-    if offset == 0:
-        return common + regime
-    return offset - 1 if offset <= common else offset - 1 + regimes

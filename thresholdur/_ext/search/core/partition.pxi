@@ -12,9 +12,59 @@ cdef inline vec regime_moments(Workspace w, Py_ssize_t start, Py_ssize_t stop,
     for i in range(width):
         for j in range(i + 1):
             block[i * width + j] = high[i * width + j] - low[i * width + j]
-    if width == 3 and w.switching == 2:
-        return eliminate(block, 3, 2, NULL)
     return eliminate(block, width, w.switching, NULL)
+
+
+cdef void place_last_cut(Size* size, Workspace w, Py_ssize_t* below, vec earlier,
+                         vec barred) noexcept nogil:
+    """`place_cut` for sizeof(Size) switching columns and no others, with the moments in registers."""
+    cdef int i, j, c, k = sizeof(Size), width = sizeof(Size) + 1, cut = w.regimes - 2
+    cdef Py_ssize_t stop, square = width * width, start = below[cut - 1]
+    cdef const vec* low = w.prefix + start * square
+    cdef const vec* tail
+    cdef vec block[64]
+    cdef vec least, inverse, factor, ssr, best = w.ssr, place = splat(NAN)
+    for stop in range(start + w.min_rows, w.nobs - w.min_rows + 1):
+        tail = w.prefix + (w.nobs + 1 + stop) * square
+        for i in range(width):
+            for j in range(i + 1):
+                block[i * width + j] = w.prefix[stop * square + i * width + j] - low[i * width + j]
+        least = tail[1]
+        for c in range(k):
+            least, inverse = vmin(block[c * width + c], least), splat(1) / block[c * width + c]
+            for i in range(c + 1, width):
+                factor = block[i * width + c] * inverse
+                for j in range(c + 1, i + 1):
+                    block[i * width + j] -= factor * block[j * width + c]
+        ssr = (earlier + block[square - 1]) + tail[square - 1]
+        ssr = barred + w.if_edge(stop, if_greater(least, splat(SINGULAR), ssr, splat(INFINITY)))
+        place = if_greater(best, ssr, w.cut_at(stop), place)
+        best = vmin(ssr, best)
+        if w.ssr_profile != NULL:
+            below[cut] = stop
+            for c in range(cut + 1):
+                w.note(c, below[c], ssr)
+    for c in range(cut + 1):
+        w.cuts[c] = if_greater(w.ssr, best, w.cut_at(below[c]) if c < cut else place, w.cuts[c])
+    w.ssr = best
+
+
+cdef bint placed_quickly(Workspace w, Py_ssize_t* below, vec earlier, vec barred) noexcept nogil:
+    if w.width != w.switching + 1 or w.switching > 6:
+        return False
+    if w.switching == 1:
+        place_last_cut(<Size1*>NULL, w, below, earlier, barred)
+    elif w.switching == 2:
+        place_last_cut(<Size2*>NULL, w, below, earlier, barred)
+    elif w.switching == 3:
+        place_last_cut(<Size3*>NULL, w, below, earlier, barred)
+    elif w.switching == 4:
+        place_last_cut(<Size4*>NULL, w, below, earlier, barred)
+    elif w.switching == 5:
+        place_last_cut(<Size5*>NULL, w, below, earlier, barred)
+    else:
+        place_last_cut(<Size6*>NULL, w, below, earlier, barred)
+    return True
 
 
 cdef void place_cut(Workspace w, int cut, Py_ssize_t* below, const vec* earlier,
@@ -36,7 +86,8 @@ cdef void place_cut(Workspace w, int cut, Py_ssize_t* below, const vec* earlier,
             for j in range(i + 1):
                 pooled[i * rest + j] = earlier[i * rest + j] + block[(k + i) * width + k + j]
         if cut < w.regimes - 2:
-            place_cut(w, cut + 1, below, pooled, invalid)
+            if cut < w.regimes - 3 or not placed_quickly(w, below, pooled[0], invalid):
+                place_cut(w, cut + 1, below, pooled, invalid)
             continue
         tail = w.prefix + (w.nobs + 1 + stop) * width * width
         for i in range(rest):

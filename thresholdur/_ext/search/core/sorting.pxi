@@ -98,6 +98,10 @@ cdef void sort_lanes(Workspace w, const vec* keys) noexcept nogil:
                                 splat(-1e300)), t, span - 1)
     sort_network(ranked, nobs, span)
     for t in range(nobs):
+        if nobs > CACHED_ROWS and t + AHEAD < nobs:
+            for l in range(LANES):
+                for j in range(width):
+                    prefetch(w.rows + tag_of(ranked[t + AHEAD], l, span - 1) * width + j)
         for l in range(LANES):
             at[l] = tag_of(ranked[t], l, span - 1) * width
         ranked[t] += origin

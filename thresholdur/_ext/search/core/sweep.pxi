@@ -71,6 +71,52 @@ cdef vec system_ssr(Workspace w, const vec* sums, const vec* matrix, const vec* 
     return last_pivots(left, responses, responses)
 
 
+cdef inline void move_matrix(vec* matrix, vec* sums, const vec* row, vec* pull, int k, int count,
+                             int width) noexcept nogil:
+    """Add a row x to all of `sums` and to M, which changes by sp' + ps', where p is
+    s(1 - x'x) / 2 - [A, D]x."""
+    cdef int i, j
+    cdef vec even, odd, own, half = splat(0.5) * (splat(1) - dot(row, row, count))
+    cdef vec* line
+    for i in range(k):
+        line, own = sums + i * width, row[i]
+        even, odd = half * own, splat(0)
+        for j in range(count // 2):
+            even -= line[2 * j] * row[2 * j]
+            odd -= line[2 * j + 1] * row[2 * j + 1]
+        if count % 2:
+            even -= line[count - 1] * row[count - 1]
+        for j in range(width):
+            line[j] += own * row[j]
+        pull[i] = even = even + odd
+        for j in range(i + 1):
+            matrix[i * k + j] += own * pull[j] + even * row[j]
+
+
+cdef inline void factorise(const vec* matrix, vec* factors, vec* inverse, vec* scaled,
+                           int k) noexcept nogil:
+    """LDL', as LD and the inverse of D. Each entry is one sum, which stays in a register."""
+    cdef int i, j, m
+    cdef vec first, second
+    for j in range(k):
+        for m in range(j):
+            scaled[m] = factors[j * k + m] * inverse[m]
+        i = j
+        while i < k - 1:
+            first, second = matrix[i * k + j], matrix[i * k + k + j]
+            for m in range(j):
+                first -= factors[i * k + m] * scaled[m]
+                second -= factors[i * k + k + m] * scaled[m]
+            factors[i * k + j], factors[i * k + k + j] = first, second
+            i += 2
+        if i < k:
+            first = matrix[i * k + j]
+            for m in range(j):
+                first -= factors[i * k + m] * scaled[m]
+            factors[i * k + j] = first
+        inverse[j] = splat(1) / factors[j * k + j]
+
+
 cdef void sweep_sized(Size* size, Workspace w) noexcept nogil:
     cdef bint small = sizeof(Size) < 7
     cdef int k = sizeof(Size) if small else w.switching
@@ -88,44 +134,49 @@ cdef void sweep_sized(Size* size, Workspace w) noexcept nogil:
     cdef vec* score = &small_score[0] if small else row + width
     cdef vec* inverse = &small_inverse[0] if small else score + k
     cdef vec* mean_root = w.scratch + 3 * width * (width + 1)
+    cdef vec* running = w.scratch + 6 * width * (width + 1)  # M; a small one is formed afresh
     cdef const vec* whitener = w.whitener
     cdef vec total, factor, least, gain, tested, ssr, shift, variance, penalty
     cdef vec best = splat(INFINITY), best_cut = splat(NAN), wald_cut = splat(NAN)
     cdef vec sup_tested = splat(0), sup_ssr = splat(1)
     cdef vec dof = splat(nobs - 2 * k - common + w.unit_mean)
-    for i in range(k * width):
-        sums[i] = splat(0)
+    clear(sums, k * width)
+    clear(running, k * k * (not small))
     for below in range(1, nobs - min_rows + 1):
+        w.fetch_ahead(below, width)
         transform(whitener, w.sorted_row(below - 1), row, width)
-        for i in range(k):
+        if not small:
+            move_matrix(running, sums, row, inverse, k, k + common, width)
+        for i in range(k * small):
             for j in range(i + 1):
                 sums[i * width + j] += row[i] * row[j]
-            for j in range(k, width):
-                sums[i * width + j] += row[i] * row[j]
+            sums[i * width + k] += row[i] * row[k]
         if below < min_rows:
             continue
-        for i in range(k):
-            score[i] = sums[i * width + width - 1]
+        for i in range(k * small):
             for j in range(i + 1):
                 total = sums[i * width + j]
                 for m in range(k):
                     total -= sums[max(i, m) * width + min(i, m)] * sums[max(j, m) * width + min(j, m)]
-                for m in range(k, k + common):
-                    total -= sums[i * width + m] * sums[j * width + m]
                 matrix[i * k + j] = total
-        least, gain, tested = splat(1), splat(0), splat(0)
-        for m in range(k):
-            least = vmin(matrix[m * k + m], least)
+        for m in range(k * small):
             inverse[m] = splat(1) / matrix[m * k + m]
-            total = score[m] * score[m] * inverse[m]
-            gain += total
-            if m >= untested:
-                tested += total
             for i in range(m + 1, k):
                 factor = matrix[i * k + m] * inverse[m]
-                score[i] -= factor * score[m]
                 for j in range(m + 1, i + 1):
                     matrix[i * k + j] -= factor * matrix[j * k + m]
+        if not small:
+            factorise(running, matrix, inverse, score, k)
+        least, gain, tested = splat(1), splat(0), splat(0)
+        for i in range(k):
+            least, total = vmin(matrix[i * k + i], least), sums[i * width + width - 1]
+            for m in range(i):
+                total -= matrix[i * k + m] * inverse[m] * score[m]
+            score[i] = total
+            total = total * total * inverse[i]
+            gain += total
+            if i >= untested:
+                tested += total
         ssr = splat(1) - gain
         if not small and w.responses > 1:
             ssr, tested = system_ssr(w, sums, matrix, inverse, mean_root), splat(NAN)

@@ -1,59 +1,20 @@
 # One threshold regression in each lane: its rows, its scratch space and what a search finds.
 
-cimport cython
 from libc.math cimport INFINITY, NAN
-from libc.stddef cimport ptrdiff_t
-from libc.stdlib cimport calloc, free
 
 import numpy as np
-
-cdef extern from "lanes.h" nogil:
-    # Cython takes vec for a double and emits its arithmetic unchanged; C does the rest.
-    ctypedef double vec
-    enum: LANES
-    vec splat(double x)
-    vec load(const double* source)
-    void store(double* target, vec x)
-    double lane(vec x, int l)
-    vec vmin(vec a, vec b)
-    vec vmax(vec a, vec b)
-    vec vsqrt(vec x)
-    vec if_greater(vec a, vec b, vec yes, vec no)
-    vec with_signs(double x, unsigned bits)
-    vec tagged(vec key, long long row, long long mask)
-    ptrdiff_t tag_of(vec key, int l, long long mask)
-    vec gather(const vec* base, const ptrdiff_t* at)
-    int widest_lanes()
 
 cdef enum:
     GROUP = 8  # replications that share a byte of signs, whatever LANES is
     MAX_REGIMES = 5
+    CACHED_ROWS = 4096
+    AHEAD = 16  # rows by which a prefetch leads
     HEAD = 3  # a record opens with the null SSR, the least SSR and the largest Wald
 
 cdef enum:  # as plan.Search
     GIVEN, SPLIT, PARTITION, SCORE, ATTRACTOR, MOMENTUM_ATTRACTOR, SYMMETRIC_BAND, BAND, OUTER
 
 cdef double SINGULAR = 1e-11  # pivot, as a share of the column's sum of squares
-
-
-@cython.final
-cdef class Arena:
-    """Zeroed, cache-aligned buffers that are freed together."""
-
-    cdef void* blocks[32]
-    cdef int used
-
-    cdef vec* take(self, Py_ssize_t count) except NULL:
-        cdef void* block = calloc(count * sizeof(vec) + 64, 1) if self.used < 32 else NULL
-        if block == NULL:
-            raise MemoryError("no memory for the threshold search")
-        self.blocks[self.used] = block
-        self.used += 1
-        return <vec*>((<size_t>block + 63) & ~(<size_t>63))
-
-    def __dealloc__(self):
-        for i in range(self.used):
-            free(self.blocks[i])
 
 
 @cython.final
@@ -119,9 +80,7 @@ cdef class Workspace:
             self.hold_roots(roots)
         if self.search == PARTITION:
             self.prefix = self.arena.take(2 * (nobs + 1) * width * width)
-        elif self.search == BAND:
-            self.prefix = self.arena.take((nobs + 1) * (2 * width + 1))
-        elif self.search == OUTER:
+        elif self.search == BAND or self.search == OUTER:
             self.prefix = self.arena.take(2 * nobs * (width + 1))
         elif self.search == SCORE:
             self.prefix = self.arena.take(
@@ -160,6 +119,13 @@ cdef class Workspace:
         if self.order != NULL:
             return self.rows + self.order[i] * self.width
         return self.sorted_rows + i * self.width
+
+    cdef inline void fetch_ahead(self, Py_ssize_t i, int width) noexcept nogil:
+        """A shared order jumps about a long sample, where the processor cannot guess it."""
+        cdef int j
+        if self.order != NULL and self.nobs > CACHED_ROWS and i + AHEAD < self.nobs:
+            for j in range(width):
+                prefetch(self.rows + self.order[i + AHEAD] * width + j)
 
     cdef inline vec if_edge(self, Py_ssize_t below, vec value) noexcept nogil:
         """`value` where the first `below` sorted rows can be split off, else infinity."""

@@ -124,7 +124,8 @@ def replicate_autoregression(plan, null, weights):
     if template.shape[1] != w.width or len(null.sources) != w.width - 1:
         raise ValueError("the null model does not match the plan")
     if not own_keys:
-        check_order(orders, nobs)
+        for key in range(orders.shape[0]):
+            check_order(orders[key], nobs)
         if (keys.shape[0], keys.shape[1]) != (orders.shape[0], nobs):
             raise ValueError("the keys do not match the rows")
     cdef bint is_fixed = not (series.columns.shape[0] or own_keys or w.search != SPLIT

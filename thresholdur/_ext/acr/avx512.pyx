@@ -1,0 +1,3 @@
+"""The likelihood of one series, built for AVX-512."""
+
+include "univariate.pxi"

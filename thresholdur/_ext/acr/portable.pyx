@@ -1,0 +1,3 @@
+"""The likelihood of one series, built for any processor."""
+
+include "univariate.pxi"
