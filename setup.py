@@ -1,5 +1,5 @@
 """Build the Cython kernels. THRESHOLDUR_BOUNDSCHECK=1 turns bounds checks on, and
-THRESHOLDUR_PLAIN_LANES=1 builds the portable ones as Windows does."""
+THRESHOLDUR_WINDOWS_LANES=1 builds the portable ones as Windows does."""
 
 import os
 import sys
@@ -13,11 +13,13 @@ KERNELS = Path("thresholdur/_ext")
 CHECKED = os.environ.get("THRESHOLDUR_BOUNDSCHECK") == "1"
 GCC_LIKE = sys.platform != "win32"
 X86 = sysconfig.get_platform().endswith("x86_64") and "arm64" not in os.environ.get("ARCHFLAGS", "")
-# Without the vector types of GCC and Clang, lanes are a struct of C++.
-PLAIN = not GCC_LIKE or os.environ.get("THRESHOLDUR_PLAIN_LANES") == "1"
+# Visual C++ has no vector types like GCC's, so its lanes are a class around SSE2.
+WRAPPED = (
+    sysconfig.get_platform() == "win-amd64" or os.environ.get("THRESHOLDUR_WINDOWS_LANES") == "1"
+)
 
 # One source, three builds; thresholdur._ext.builds picks the widest that the processor runs.
-LANES = {"portable": "2", "avx2": "4", "avx512": "8"}
+LANES = {"portable": "2" if GCC_LIKE or WRAPPED else "1", "avx2": "4", "avx512": "8"}
 VECTOR_FLAGS = {"avx2": ["-mavx2", "-mfma"], "avx512": ["-mavx512f", "-mavx512dq", "-mfma"]}
 FLAGS = ["-O3", "-g0", "-fno-math-errno"] if GCC_LIKE else []
 if sys.platform == "linux":
@@ -31,7 +33,7 @@ extensions = [
         include_dirs=[KERNELS.as_posix()],
         depends=[header.as_posix() for header in KERNELS.glob("*.h")],
         define_macros=[("LANES", LANES.get(source.stem, "1"))],
-        language="c++" if PLAIN and source.stem == "portable" else "c",
+        language="c++" if WRAPPED and source.stem == "portable" else "c",
         extra_compile_args=FLAGS + VECTOR_FLAGS.get(source.stem, []),
     )
     for source in sorted(KERNELS.rglob("*.pyx"))

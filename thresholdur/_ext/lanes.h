@@ -26,8 +26,10 @@ static inline double from_bits(long long bits) {
     return x;
 }
 
-#if LANES == 1 || defined(__cplusplus)
-#include "lanes_plain.h"
+#if LANES == 1
+#include "lanes_scalar.h"
+#elif defined(__cplusplus)
+#include "lanes_sse2.h"
 #else
 #include "lanes_vector.h"
 #endif

@@ -1,5 +1,5 @@
-/* The functions of lanes_plain.h on the vectors of GCC and Clang. Two lanes fit the unit that every
-   64-bit processor has: SSE2 or NEON. */
+/* The functions of lanes_scalar.h on the vectors of GCC and Clang. Two lanes fit the unit that
+   every 64-bit processor has: SSE2 or NEON. */
 
 typedef double vec __attribute__((vector_size(8 * LANES), aligned(8)));
 typedef unsigned long long ivec __attribute__((vector_size(8 * LANES), aligned(8)));
