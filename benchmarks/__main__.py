@@ -77,10 +77,13 @@ def scaling_tables() -> str:
     rows = []
     for name in scaling.MODELS:
         small, large = (
-            scaling.measure(name, nobs, 19 if name == "ACR" else 199) for nobs in (10_000, 100_000)
+            scaling.measure(name, nobs, scaling.FEWER_REPS.get(name, 199))
+            for nobs in (10_000, 100_000)
         )
         tests = (
-            [seconds(large[1]), f"{large[1] / small[1]:.1f}"] if large[1] > 1e-3 else ["none", ""]
+            [seconds(large[1]), f"{large[1] / small[1]:.1f}"]
+            if large[1] > 1e-3
+            else ["not run", ""]
         )
         rows.append(
             [

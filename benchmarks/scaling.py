@@ -30,6 +30,8 @@ MODELS: dict[str, Callable[[Any], Any]] = {
     "ThresholdAR": lambda d: tur.ThresholdAR(d["e"]),
     "BandTAR": lambda d: tur.BandTAR(d["e"]),
 }
+# A replication of these maximises a likelihood; with none, the tests are not run.
+FEWER_REPS = {"ACR": 19, "VectorACR": 0, "ACRGarch": 0}
 
 
 def _kilobytes(field: str) -> int:
@@ -63,7 +65,8 @@ def _measure(name: str, nobs: int, reps: int) -> list[float]:
     before, started = _kilobytes("VmRSS"), time.perf_counter()
     results = MODELS[name](data).fit()
     fitted = time.perf_counter()
-    results._run_tests(reps=reps, rng=0, n_jobs=1, progress=False)
+    if reps:
+        results._run_tests(reps=reps, rng=0, n_jobs=1, progress=False)
     return [fitted - started, time.perf_counter() - fitted, (_kilobytes("VmHWM") - before) / 1024]
 
 

@@ -96,6 +96,15 @@ DESIGNS: dict[str, Callable[[Any, np.ndarray], Any]] = {
     "QuasiECM": _equilibria,
     "TARSUR": lambda rng, e: tur.TARSUR(*markov_sample(rng, len(e) - 1, (0.8, 1.0), 0.3)),
     "MeanBreak": _break,
+    "SmoothAR": lambda rng, e: tur.SmoothAR(
+        tur.simulate_star(len(e), (-0.1, -0.5), 2, rng=rng), lags=0
+    ),
+    "VectorACR": lambda rng, e: tur.VectorACR(
+        tur.simulate_vector_acr(len(e), [-0.3, 0.2], [1, -1], -2, 0.2, rng=rng), [1, -1]
+    ),
+    "ACRGarch": lambda rng, e: tur.ACRGarch(
+        tur.simulate_acr_garch(len(e), 0.1, 0.05, 0.6, -3, 1.5, rng=rng)
+    ),
     "ACR": lambda rng, e: tur.ACR(tur.simulate_acr(len(e), **SMOOTH, rng=rng)),
 }
 _STRESSED = ("EndersGranger, roots 0.9 and 0.4", "EndersGranger, searched M-TAR")

@@ -18,7 +18,7 @@ def layout_of(trend, lags, nobs, reverse=False, roots=None, seasons=()):
 
 
 @given(
-    st.integers(0, 2**32 - 1), st.sampled_from(["n", "c", "ct"]), st.integers(1, 6),
+    st.integers(0, 2**32 - 1), st.sampled_from(["n", "c", "ct"]), st.integers(0, 6),
     st.sampled_from([1, 0.9, 0.2]), st.sampled_from([0, 3, 30]), *[st.booleans()] * 3,
 )  # fmt: skip
 def test_no_best_date_is_ruled_out(seed, trend, lags, root, height, reverse, weighted, seasonal):

@@ -225,6 +225,8 @@ class RechosenLags(KernelTask):
         weights = self.fitted.draw(rng, reps)
 
         def statistics(order: int, chosen: IndexArray) -> FloatArray:
+            if len(chosen) > 0.8 * reps:  # the few others cost less than repacking the signs
+                return self.at_order(order).statistics(weights, reps)[chosen]
             return self.at_order(order).statistics(select_weights(weights, chosen), len(chosen))
 
         return by_order(choose_lags(self.rule, self.fitted.paths(weights))[:reps], statistics)

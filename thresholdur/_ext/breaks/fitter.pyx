@@ -97,7 +97,7 @@ cdef class Fitter:
         self.weighted_columns = np.zeros((self.width + self.trends, self.nobs * self.is_weighted))
         self.tails = np.zeros((self.nobs + 1, 3))
         self.sum_tails()
-        if self.lags and not self.linear and self.used[0] == 0 and self.first < self.last:
+        if not self.linear and self.used[0] == 0 and self.first < self.last:
             self.screen = Screen(layout)
 
     cdef void sum_tails(self) noexcept nogil:

@@ -8,6 +8,10 @@
 # at most G, whatever g is. Its SSR, and its error in the date's own row, limit the sizes g that
 # could beat the best fit so far.
 
+cdef enum:
+    PIECES = 8
+
+
 @cython.final
 cdef class Screen:
     """The columns of `rows` are the deterministic terms, the step, X and e, times the weights' roots."""
@@ -144,9 +148,9 @@ cdef class Screen:
 
     cdef bint rules_out(self, Py_ssize_t date, double best) noexcept nogil:
         """Whether no fit at this date has an SSR below `best`. Dates come in falling order."""
-        cdef int j, start = self.trends + 1, count = self.size - 1
+        cdef int start = self.trends + 1, count = self.size - 1
         cdef double* own = &self.own[0]
-        cdef double centre, reach, size, total, largest = 0
+        cdef double centre, reach
         best *= 1 + 1e-7
         if date < self.first:
             self.leave_out(date)
@@ -160,9 +164,27 @@ cdef class Screen:
         centre = own[count] - dot(own, &self.factor[count, 0], count)
         self.solve(&self.pull[0], start, count)
         self.solve(&self.push[0], start, count)
-        for size in (centre - reach, centre + reach):  # |v / g| is convex in g
-            total, size = 0, size / self.roots[date]
-            for j in range(start, count):
-                total += (self.pull[j] - size * self.push[j]) * (self.pull[j] - size * self.push[j])
-            largest = max(total, largest)
-        return self.fit * self.fit < (self.null_ssr - best) * (self.length - largest)
+        return self.stays_above(self.null_ssr - best, (centre - reach) / self.roots[date],
+                                2 * reach / self.roots[date] / PIECES)
+
+    cdef bint stays_above(self, double slack, double start, double step) noexcept nogil:
+        """Whether the bound loses less than `slack` over PIECES steps in g. On each it is above a
+        quadratic, since |v / g| is convex."""
+        cdef int piece, first = self.trends + 1, count = self.lags + 1
+        cdef const double* pull = &self.pull[first]
+        cdef const double* push = &self.push[first]
+        cdef double constant = 0, linear = 0, square = 0, low, high, curve
+        for piece in range(count):
+            constant += pull[piece] * pull[piece]
+            linear += 2 * pull[piece] * push[piece]
+            square += push[piece] * push[piece]
+        for piece in range(PIECES):
+            low, high = start + piece * step, start + (piece + 1) * step
+            curve = self.length - constant - max(low * (low * square - linear),
+                                                 high * (high * square - linear))
+            if not (low * (2 * self.fit - curve * low) < slack
+                    and high * (2 * self.fit - curve * high) < slack):
+                return False
+            if curve * low < self.fit < curve * high and not self.fit * self.fit < slack * curve:
+                return False
+        return True

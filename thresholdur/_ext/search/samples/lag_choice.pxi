@@ -6,15 +6,27 @@ from libc.math cimport log
 cdef double VARIANCE_FLOOR = 1e-3  # of the mean; a stretch without changes must not blow up
 
 
+cdef inline vec project(const double* column, const vec* values, Py_ssize_t length) noexcept nogil:
+    """As `dot`, with a column that the lanes share."""
+    cdef Py_ssize_t t, block
+    cdef vec sums[4]
+    clear(sums, 4)
+    for block in range(length // 4):
+        for t in range(4):
+            sums[t] += splat(column[4 * block + t]) * values[4 * block + t]
+    for t in range(length // 4 * 4, length):
+        sums[0] += splat(column[t]) * values[t]
+    return (sums[0] + sums[1]) + (sums[2] + sums[3])
+
+
 cdef void remove_basis(vec* values, const double[:, ::1] basis) noexcept nogil:
     """Leave the residuals on orthonormal rows."""
     cdef Py_ssize_t k, t, length = basis.shape[1]
     cdef const double* column
     cdef vec weight
     for k in range(basis.shape[0]):
-        column, weight = &basis[k, 0], splat(0)
-        for t in range(length):
-            weight += splat(column[t]) * values[t]
+        column = &basis[k, 0]
+        weight = project(column, values, length)
         for t in range(length):
             values[t] -= splat(column[t]) * weight
 
@@ -78,14 +90,13 @@ cdef void lagged_moments(const vec* y, const vec* changes, Py_ssize_t nobs, int 
 cdef void remove_terms(const vec* y, const vec* changes, const double[:, ::1] terms, int lags,
                        vec* gram, vec* cross) noexcept nogil:
     """Partial orthonormal deterministic terms out of `lagged_moments`."""
-    cdef Py_ssize_t k, t
+    cdef Py_ssize_t k
     cdef int j, size = lags + 2
     cdef const vec* column
     for k in range(terms.shape[0]):
         for j in range(size):
-            column, cross[j] = y if j == 0 else changes - j % (size - 1), splat(0)
-            for t in range(terms.shape[1]):
-                cross[j] += splat(terms[k, t]) * column[t]
+            column = y if j == 0 else changes - j % (size - 1)
+            cross[j] = project(&terms[k, 0], column, terms.shape[1])
         add_outer(gram, cross, splat(-1), size)
 
 
