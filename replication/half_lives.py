@@ -100,7 +100,8 @@ DESIGNS: dict[str, Callable[[Any, np.ndarray], Any]] = {
         tur.simulate_star(len(e), (-0.1, -0.5), 2, rng=rng), lags=0
     ),
     "VectorACR": lambda rng, e: tur.VectorACR(
-        tur.simulate_vector_acr(len(e), [-0.3, 0.2], [1, -1], -2, 0.2, rng=rng), [1, -1]
+        tur.simulate_vector_acr(len(e), [-0.3, 0.2], [1, -1], -2, 0.2, rng=rng),
+        coint_vector=[1, -1],
     ),
     "ACRGarch": lambda rng, e: tur.ACRGarch(
         tur.simulate_acr_garch(len(e), 0.1, 0.05, 0.6, -3, 1.5, rng=rng)

@@ -81,6 +81,8 @@ class DistanceRecursion(Recursion):
     def _steps(
         self, starts: IndexArray, shocks: FloatArray, regimes: IndexArray, uniforms: FloatArray
     ) -> tuple[FloatArray, FloatArray]:
+        from scipy.signal import lfilter  # slow to import
+
         rule, y, coefs = self.rule, self.series[:, 0], self.lag_coefs[0, :, 0, 0]
         past = distances(self.distance, y[: starts.max()])
         memory = int(min(rule.memory, len(past) + shocks.shape[1]))
