@@ -135,8 +135,8 @@ def coverage(name: str, errors: str, reps: int, draws: int = 79) -> np.ndarray:
         lower, upper = lives.reindex(true.index)[["lower", "upper"]].to_numpy().T
         return np.where(np.isnan(lower), -1.0, (lower <= true) & (true <= upper))
 
-    hits = study(f"half-life {name} {errors}", trial, reps).reshape(reps, -1)
-    return np.where(hits < 0, np.nan, hits)
+    hits = study(f"half-life {name} {errors}", trial, reps, refused=0.02)  # as explosive
+    return np.where(hits < 0, np.nan, hits).reshape(len(hits), -1)
 
 
 def coverage_table(reps: int, folder: Path | None, jobs: int) -> str:

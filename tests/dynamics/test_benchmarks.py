@@ -124,13 +124,15 @@ def test_refusals(results):
         results.compare_forecasts(benchmark=tur.EndersGranger(DATA.z).fit())
     with pytest.raises(ValueError, match="benchmark must be"):
         results.compare_forecasts(benchmark=sm.OLS(DATA.gap, DATA.z).fit())
+    with pytest.raises(ValueError, match="linear already"):
+        tur.ACRGarch(DATA.returns).fit().compare_forecasts(150, benchmark="linear")
     with pytest.raises(ValueError, match="same forecasts"):
         results.compare_forecasts(150, benchmark=results)
     with pytest.raises(ValueError, match="steps of at most 3"):
         results.compare_forecasts(140, steps=4)
 
 
-@every(slow=DEAR)
+@every(lambda case: case.model is not tur.ACRGarch, slow=DEAR)
 def test_the_linear_benchmark_does_not_look_ahead(case):
     """Regressors are given, so only the explained series changes."""
     changed = DATA.copy()
