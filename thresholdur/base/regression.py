@@ -147,7 +147,10 @@ class AutoregressionModel(ThresholdModel[ResultsT]):
             raise ValueError("delay must be at least 1 when the series sets its own regime.")
         if sample.threshold_name and self.split_on != "level":
             raise ValueError("Give either threshold_var or split_on, not both.")
-        if sample.threshold_var is not None and np.array_equal(sample.threshold_var, sample.endog):
+        own = sample.threshold_var is not None and np.array_equal(
+            sample.threshold_var, sample.endog
+        )
+        if own and sample.endog.any():  # without its data a model has only an outline
             _options.warn(
                 "threshold_var is the series itself, but tests, forecasts and responses take it as "
                 "an outside variable. Leave it out, and the series sets its own regime."
