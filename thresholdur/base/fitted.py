@@ -526,7 +526,7 @@ class Fitted(TimeSeriesModelResults):
             For ThresholdAR, AsymmetricECM, ThresholdVECM and ThresholdVAR: take as given that the
             regimes differ and that there is no unit root, as the tests must have shown. Every
             coefficient then gets a p-value and an interval, where need be from 999 bootstrap
-            samples that repeat the search.
+            samples that repeat the search, widened over the threshold's confidence set.
         reps, rng, n_jobs, progress
             Passed to the tests, and to the bootstrap of `identified`.
 

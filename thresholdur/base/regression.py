@@ -150,7 +150,7 @@ class AutoregressionModel(ThresholdModel[ResultsT]):
         own = sample.threshold_var is not None and np.array_equal(
             sample.threshold_var, sample.endog
         )
-        if own and sample.endog.any():  # without its data a model has only an outline
+        if own and sample.nobs:  # none after remove_data
             _options.warn(
                 "threshold_var is the series itself, but tests, forecasts and responses take it as "
                 "an outside variable. Leave it out, and the series sets its own regime."
