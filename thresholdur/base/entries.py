@@ -108,6 +108,6 @@ def blank_note(premise: str, system: bool) -> str:
 def identified_note(premise: str, borne_out: bool, reps: int) -> str:
     return (
         f"Where a t-ratio has no normal or t law, its p-value and interval come from {reps} "
-        "bootstrap samples that repeat the search, and are widened to hold over the threshold's "
-        f"confidence set. They take as given that {premise}."
+        "bootstrap samples that repeat the search, and are widened over the confidence set of any "
+        f"searched threshold. They take as given that {premise}."
     ) + " The tests do not bear that out." * (not borne_out)

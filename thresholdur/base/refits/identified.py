@@ -26,8 +26,8 @@ class Identified:
         """The coefficients at the same lag order, and their robust errors."""
         model = self.results.model._on(sample, **self.results._chosen_options(), **changes)
         estimates = model._estimate(self.results._weighting, "HC3", None, None)[0]
-        pulses = np.isin(estimates.names, estimates.structure["pulses"])
-        return estimates.params, np.where(pulses, np.inf, np.sqrt(np.abs(np.diag(estimates.cov))))
+        pulses = np.isin(estimates.names, estimates.structure["pulses"])  # they get no p-value
+        return estimates.params, np.where(pulses, 1.0, np.sqrt(np.abs(np.diag(estimates.cov))))
 
     def _ratios(self, path: FloatArray, _: Any) -> FloatArray:
         params, errors = self._fit(self.results._sample_with(path))
@@ -52,7 +52,8 @@ class Identified:
                 try:
                     yield self._fit(results._spec.sample, **options)
                 except ValueError:
-                    continue  # too near a threshold that is held
+                    if len(held) == 1:  # or else it is too near one that is held
+                        raise
 
     def figures(self, alpha: float, runner: Runner, reps: int) -> FloatArray:
         """Each coefficient's p-value and its two bounds."""
