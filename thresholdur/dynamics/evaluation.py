@@ -158,9 +158,8 @@ def compare(
     work = partial(_after, [model, *filter(None, [benchmark.forecaster])], horizons, rows.stop)
     made = list(runner.map(work, windows, [1] * len(windows)))
     drift = (y[stops - 1] - y[starts]) / (stops - 1 - starts)
-    walk = (
-        (y[stops[0] - 1 : rows.stop], np.diff(y[rows]).mean()) if benchmark.name == WALK else None
-    )
+    steady = float(np.diff(y[rows]).mean())
+    walk = (y[stops[0] - 1 : rows.stop], steady) if benchmark.name == WALK else None
     test = partial(clark_west, walk=walk) if benchmark.nested else diebold_mariano
     frames, accuracies, tests, unchanged = {}, {}, {}, 0
     for place, h in enumerate(horizons):
