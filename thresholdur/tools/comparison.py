@@ -162,7 +162,8 @@ def _notes(models: Sequence[Compared], groups: list[str], stars: bool) -> list[s
         "half_life" in groups
     )
     notes += ["Q(4) has four degrees of freedom, whatever the lags."] * ("ljung_box" in groups)
-    notes += rsquared_notes(models) * ("rsquared" in groups)
+    if "rsquared" in groups:
+        notes += rsquared_notes(models)
     notes += [COUNTING] * bool({*_options.CRITERIA} & {*groups})
     if {"llf", *_options.CRITERIA} & {*groups}:
         notes += likelihood_notes(models)
