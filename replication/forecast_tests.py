@@ -13,6 +13,7 @@ from scipy.signal import lfilter
 
 import thresholdur as tur
 
+from .kept import kept
 from .rst import table
 from .tools import study
 
@@ -49,6 +50,7 @@ DESIGNS = {
 }
 
 
+@kept
 def rejections(name: str, errors: str, true: bool, reps: int) -> np.ndarray:
     """At 5%, as (samples, horizons)."""
 

@@ -16,6 +16,7 @@ from scipy.signal import lfilter
 import thresholdur as tur
 
 from .acr import SMOOTH
+from .kept import kept
 from .rst import table
 from .tarsur import markov_sample
 from .tools import study
@@ -126,6 +127,7 @@ def truth(name: str, errors: str) -> pd.Series:
     return results.half_life_table(reps=0, paths=40_000)["estimate"]
 
 
+@kept
 def coverage(name: str, errors: str, reps: int, draws: int = 79) -> np.ndarray:
     """As (samples, rows of the table); NaN where a fit has no history in the regime."""
 

@@ -18,6 +18,7 @@ from . import (
     forecasts,
     half_lives,
     identified,
+    searches,
     smooth,
     tar,
     tarsur,
@@ -153,6 +154,8 @@ def _weighted_coefficients(reps: int) -> str:
 # data folder if there is one, and the number of jobs.
 GRIDS: dict[str, Callable[..., str]] = {
     "sizes": size_table,
+    "textbook": searches.textbook_table,
+    "lag_orders": searches.lag_table,
     "weighted_sizes": partial(size_table, weights="volatility"),
     "weighted_power": weights.power_table,
     "weighted_momentum": weights.momentum_table,

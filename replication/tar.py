@@ -11,6 +11,7 @@ import numpy as np
 
 import thresholdur as tur
 
+from .kept import kept
 from .tarsur import markov_sample
 from .tools import Cell, rate_cell, read, study
 
@@ -159,6 +160,7 @@ INTERVAL_DESIGNS: dict[str, Callable[[Any], Any]] = {
 }
 
 
+@kept
 def interval_coverage(name: str, reps: int) -> np.ndarray:
     """Whether the 95% intervals cover every true threshold."""
 

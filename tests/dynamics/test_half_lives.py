@@ -108,5 +108,5 @@ def test_refusals():
 @pytest.mark.study
 @pytest.mark.parametrize("name, errors", half_lives.CELLS)
 def test_intervals_cover(name, errors):
-    for hits in half_lives.coverage(name, errors, 100).T:
+    for hits in half_lives.coverage(name, errors, 200).T:
         assert_rate(hits[~np.isnan(hits)], 0.9, 0.995)

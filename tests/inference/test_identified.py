@@ -76,5 +76,5 @@ def test_other_models_refuse():
 @pytest.mark.study
 @pytest.mark.parametrize("name, errors", identified.CELLS)
 def test_intervals_cover(name, errors):
-    for hits in identified.coverage(name, errors, 200)[:, 0].T:
+    for hits in identified.coverage(name, errors, 400)[:, 0].T:
         assert_rate(hits, 0.95, 0.995)  # widened over the thresholds, and so conservative

@@ -45,29 +45,71 @@ class MixtureModel(Model[ResultsT]):
         return list(self._spec.objective_at().names)
 
     def loglikeobs(self, params: Any) -> FloatArray:
-        """The log-likelihood of each observation, given the earlier ones."""
+        """
+        The log-likelihood of each observation, given the earlier ones.
+
+        Parameters
+        ----------
+        params : array_like
+            In the order of `param_names`.
+        """
         return self._spec.objective_at().observe(params)[0][:, 0]
 
     def loglike(self, params: Any) -> float:
-        """The log-likelihood, including its constant."""
+        """
+        The log-likelihood, including its constant.
+
+        Parameters
+        ----------
+        params : array_like
+            In the order of `param_names`.
+        """
         return float(self.loglikeobs(params).sum())
 
     def score_obs(self, params: Any) -> FloatArray:
-        """The analytic gradient of each observation's log-likelihood."""
+        """
+        The analytic gradient of each observation's log-likelihood.
+
+        Parameters
+        ----------
+        params : array_like
+            In the order of `param_names`.
+        """
         return self._spec.objective_at().observe(params)[1]
 
     def score(self, params: Any) -> FloatArray:
-        """The analytic gradient of the log-likelihood."""
+        """
+        The analytic gradient of the log-likelihood.
+
+        Parameters
+        ----------
+        params : array_like
+            In the order of `param_names`.
+        """
         return self.score_obs(params).sum(axis=0)
 
     def hessian(self, params: Any) -> FloatArray:
-        """The Hessian: analytic for ACR, and otherwise from differences of the score."""
+        """
+        The Hessian: analytic for ACR, and otherwise from differences of the score.
+
+        Parameters
+        ----------
+        params : array_like
+            In the order of `param_names`.
+        """
         objective = self._spec.objective_at()
         hessian = objective.kernel.hessian(objective.theta(params))
         return objective.basis.T @ hessian @ objective.basis
 
     def information(self, params: Any) -> FloatArray:
-        """The observed information."""
+        """
+        The observed information.
+
+        Parameters
+        ----------
+        params : array_like
+            In the order of `param_names`.
+        """
         return -self.hessian(params)
 
     def fit(  # type: ignore[override]
@@ -185,6 +227,11 @@ class MixtureResults(Results):
     def epochs(self, cutoff: float = 0.5) -> pd.DataFrame:
         """
         The runs in which the smoothed probability of mean reversion exceeds `cutoff`.
+
+        Parameters
+        ----------
+        cutoff : float
+            A probability.
 
         Returns
         -------
@@ -360,7 +407,14 @@ class MixtureResults(Results):
         return replace(super()._deviation(equation), regimes=())
 
     def plot_probabilities(self, fig: Any = None) -> Any:
-        """Plot the series, and below it the probabilities of the mean-reverting regime."""
+        """
+        Plot the series, and below it the probabilities of the mean-reverting regime.
+
+        Parameters
+        ----------
+        fig : Figure, optional
+            Where to draw; by default in a new figure.
+        """
         series, ax = plots.panels(fig, 2)
         self.plot_regimes(series)
         times = self._times[self._rows]

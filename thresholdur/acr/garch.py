@@ -147,6 +147,7 @@ class ACRGarchResults(ExtensionResults):
         Parameters
         ----------
         method : {"bootstrap"}, optional
+            There is no other.
         reps : int, optional
             By default 499.
         rng, n_jobs, progress
@@ -173,7 +174,14 @@ class ACRGarchResults(ExtensionResults):
         n_jobs: int | None = None,
         progress: bool | None = None,
     ) -> HypothesisTest:
-        """The test of a plain GARCH(1, 1), with one regime; otherwise as :meth:`test_unit_root`."""
+        """
+        The test of a plain GARCH(1, 1), with one regime; otherwise as :meth:`test_unit_root`.
+
+        Parameters
+        ----------
+        method, reps, rng, n_jobs, progress
+            As in :meth:`test_unit_root`.
+        """
         return self._ratio_test(_LINEARITY, False, method, reps, rng, n_jobs, progress)
 
     def _battery(self) -> Battery:
@@ -218,6 +226,11 @@ class ACRGarch(MixtureModel[ACRGarchResults]):
     trend : {"c", "n"}
         Whether to subtract the sample mean first.
     missing : {"raise", "drop"}
+        What to do with missing values inside the sample.
+
+    References
+    ----------
+    Rahbek and Shephard (2002), section 5.3; see the :doc:`/bibliography`.
 
     Examples
     --------

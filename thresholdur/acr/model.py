@@ -25,6 +25,7 @@ class ACR(MixtureModel[ACRResults]):
     Parameters
     ----------
     endog : array_like
+        The series.
     exog : array_like, optional
         Covariates :math:`x_t` of the logit. Lag them yourself if they are not predetermined.
     trend : {"c", "n"}
@@ -37,14 +38,17 @@ class ACR(MixtureModel[ACRResults]):
         A function :math:`g(y)` in place of :math:`|y|^q`. It is applied elementwise to an array
         of the series less its mean, and should be larger where reversion is likelier.
     lags : int or {"maic", "aic", "bic", "hqic"}
+        The number of lagged changes, or the criterion that chooses it.
     rho : float, optional
         Fix the root of the mean-reverting regime; it then leaves `params`.
     max_lags : int, optional
+        The largest order that a criterion may choose.
     missing : {"raise", "drop"}
+        What to do with missing values inside the sample.
 
     References
     ----------
-    Rahbek, A. and Shephard, N. (2002). Autoregressive conditional root model.
+    Rahbek and Shephard (2002); see the :doc:`/bibliography`.
 
     Examples
     --------

@@ -163,7 +163,14 @@ class ACRResults(MixtureResults):
         n_jobs: int | None = None,
         progress: bool | None = None,
     ) -> HypothesisTest:
-        """The likelihood-ratio test of a linear autoregression; as :meth:`test_unit_root`."""
+        """
+        The likelihood-ratio test of a linear autoregression; as :meth:`test_unit_root`.
+
+        Parameters
+        ----------
+        method, reps, rng, n_jobs, progress
+            As in :meth:`test_unit_root`.
+        """
         return self._ratio_test(_LINEARITY, False, method, reps, rng, n_jobs, progress)
 
     def _battery(self) -> Battery:

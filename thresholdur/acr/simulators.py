@@ -34,6 +34,7 @@ def simulate_acr(
     Parameters
     ----------
     nobs : int
+        The length of the series.
     rho, alpha, beta, power, gamma, memory, distance
         As in the model.
     sigma : float
@@ -87,9 +88,11 @@ def simulate_vector_acr(
     Parameters
     ----------
     nobs : int
+        The length of the series.
     adjustment, coint_vector : array_like
         One entry for each series.
     alpha, beta, power : float
+        Of the logit, as in the model.
     cov : array_like, optional
         The covariance matrix of the errors; by default the identity.
     lag_coefs : array_like
@@ -135,6 +138,7 @@ def simulate_acr_garch(
     Parameters
     ----------
     nobs : int
+        The length of the series.
     omega, arch, garch, alpha, beta : float
         As in the model.
     burn, errors, rng

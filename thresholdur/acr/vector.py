@@ -140,6 +140,7 @@ class VectorACRResults(SystemResults, ExtensionResults):
         Parameters
         ----------
         method : {"bootstrap"}, optional
+            There is no other.
         reps : int, optional
             By default 499.
         rng, n_jobs, progress
@@ -166,9 +167,16 @@ class VectorACRResults(SystemResults, ExtensionResults):
         n_jobs: int | None = None,
         progress: bool | None = None,
     ) -> HypothesisTest:
-        """The likelihood-ratio test of a linear VECM with one relation, by a wild bootstrap with
+        """
+        The likelihood-ratio test of a linear VECM with one relation, by a wild bootstrap with
         fixed regressors. Both models hold the vector at the linear one's estimate, unless it is
-        given. Otherwise as :meth:`test_cointegration`."""
+        given. Otherwise as :meth:`test_cointegration`.
+
+        Parameters
+        ----------
+        method, reps, rng, n_jobs, progress
+            As in :meth:`test_cointegration`.
+        """
         return self._ratio_test(_LINEARITY, False, method, reps, rng, n_jobs, progress)
 
     def _battery(self) -> Battery:
@@ -220,9 +228,17 @@ class VectorACR(MixtureModel[VectorACRResults]):
     trend : {"c", "n"}
         Whether to subtract each series' mean first. There is no drift in either case.
     power : float
+        The power :math:`q`.
     lags : int or {"maic", "aic", "bic", "hqic"}
+        The number of lagged changes, or the criterion that chooses it.
     max_lags : int, optional
+        The largest order that a criterion may choose.
     missing : {"raise", "drop"}
+        What to do with missing values inside the sample.
+
+    References
+    ----------
+    Rahbek and Shephard (2002), section 5.1; see the :doc:`/bibliography`.
 
     Examples
     --------

@@ -28,11 +28,15 @@ class AsymmetricECM(AdjustmentModel[AsymmetricECMResults]):
     Parameters
     ----------
     endog, exog : array_like
+        The series that the long-run relation explains, and its integrated regressors.
     adjustment : {"tar", "mtar"}
+        Whether the gap's level or its last change sets the regime.
     trend : {"c", "n", "ct"}
         Deterministic terms of the long-run relation. Except with "n", equations have a constant.
     lags : int or {"maic", "aic", "bic", "hqic"}
+        The number of lagged changes, or the criterion that chooses it.
     threshold : float or "estimate"
+        The value at which the regime changes, or "estimate" to search for it.
     coint_vector : sequence of float, optional
         Known weights of `endog` and each column of `exog`; ``[1, -1]`` is their difference.
         Dummies may be left out, and are then estimated.
@@ -41,10 +45,13 @@ class AsymmetricECM(AdjustmentModel[AsymmetricECMResults]):
     split : bool
         Separate coefficients for the rises (``.pos``) and falls (``.neg``) at every lag.
     trim : float
+        The least share of rows in each regime during a search.
     search_lags : int, optional
         Lags of the gap's own regression, in which a search runs; by default `lags`.
     max_lags : int, optional
+        The largest order that a criterion may choose.
     missing : {"raise", "drop"}
+        What to do with missing values inside the sample.
     conditional : bool
         The equation of `endog` alone, with the regressors' current changes (``diff.<x>.L0``),
         which `split` splits too. It takes the regressors not to respond to the gap.
@@ -52,6 +59,10 @@ class AsymmetricECM(AdjustmentModel[AsymmetricECMResults]):
         As in :class:`EndersSiklos`. Controls and seasons enter every equation.
     search_split : bool
         Whether the gap's own regression splits its lags by sign.
+
+    References
+    ----------
+    Enders and Granger (1998), section 3; see the :doc:`/bibliography`.
 
     Examples
     --------

@@ -256,8 +256,18 @@ class AsymmetricECMResults(SystemResults, ThresholdResults, TransmissionResults)
         n_jobs: int | None = None,
         progress: bool | None = None,
     ) -> HypothesisTest:
-        """The F test that no lagged change of `variable` enters `equation`. The options are those
-        of :meth:`lag_tests`."""
+        """
+        The F test that no lagged change of `variable` enters `equation`.
+
+        Parameters
+        ----------
+        variable : str
+            The series whose changes are tested.
+        equation : str
+            The series in whose equation they are.
+        method, reps, rng, n_jobs, progress
+            As in :meth:`lag_tests`.
+        """
         null = f"lagged changes of {variable} do not predict {equation}"
         null += ", given the current changes" * self._spec.single
         selector = self._lag_selector(variable, equation, False)
@@ -276,8 +286,21 @@ class AsymmetricECMResults(SystemResults, ThresholdResults, TransmissionResults)
         n_jobs: int | None = None,
         progress: bool | None = None,
     ) -> HypothesisTest:
-        """The F test that rises and falls of `variable` have equal coefficients in `equation`, at
-        one `lag` or at each. Needs ``split=True``. The options are those of :meth:`lag_tests`."""
+        """
+        The F test that rises and falls of `variable` have equal coefficients in `equation`, at
+        one `lag` or at each. Needs ``split=True``.
+
+        Parameters
+        ----------
+        variable : str
+            The series whose changes are tested.
+        equation : str
+            The series in whose equation they are.
+        lag : int, optional
+            One lag, or 0 for the current change; by default all.
+        method, reps, rng, n_jobs, progress
+            As in :meth:`lag_tests`.
+        """
         selector = self._lag_selector(variable, equation, True)
         orders = self._orders(variable, True)
         if lag is not None and lag not in orders:
@@ -300,8 +323,19 @@ class AsymmetricECMResults(SystemResults, ThresholdResults, TransmissionResults)
         n_jobs: int | None = None,
         progress: bool | None = None,
     ) -> HypothesisTest:
-        """The F test that the coefficients of rises and of falls of `variable` have equal sums in
-        `equation`. Needs ``split=True``. The options are those of :meth:`lag_tests`."""
+        """
+        The F test that the coefficients of rises and of falls of `variable` have equal sums in
+        `equation`. Needs ``split=True``.
+
+        Parameters
+        ----------
+        variable : str
+            The series whose changes are tested.
+        equation : str
+            The series in whose equation they are.
+        method, reps, rng, n_jobs, progress
+            As in :meth:`lag_tests`.
+        """
         selector = self._lag_selector(variable, equation, True)
         contrast = (selector[::2] - selector[1::2]).sum(axis=0, keepdims=True)
         null = f"rises and falls of {variable} move {equation} alike in total"

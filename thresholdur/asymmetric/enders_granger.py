@@ -81,13 +81,16 @@ class EndersGranger(AdjustmentModel[EndersGrangerResults]):
     Parameters
     ----------
     endog : array_like
+        The series.
     exog : array_like, optional
         Stationary regressors or dummies for the equation above, which has no constant: centre
         them. For a long-run relation with other series, use :class:`EndersSiklos`.
     adjustment : {"tar", "mtar"}
+        Whether the gap's level or its last change sets the regime.
     trend : {"c", "n", "ct"}
         The attractor: the mean, zero, or a fitted line.
     lags : int or {"maic", "aic", "bic", "hqic"}
+        The number of lagged changes, or the criterion that chooses it.
     threshold : float or "estimate"
         Moves the indicator alone.
     attractor : float or "estimate", optional
@@ -96,7 +99,9 @@ class EndersGranger(AdjustmentModel[EndersGrangerResults]):
     trim : float
         The least share of rows on each side during a search.
     max_lags : int, optional
+        The largest order that a criterion may choose.
     missing : {"raise", "drop"}
+        What to do with missing values inside the sample.
     seasonal : bool
         Add centred seasonal dummies, ``s(2,12)`` and so on; see :doc:`/controls`.
     period : int, optional
@@ -106,9 +111,7 @@ class EndersGranger(AdjustmentModel[EndersGrangerResults]):
 
     References
     ----------
-    Enders, W. and Granger, C. W. J. (1998). Unit-root tests and asymmetric adjustment with an
-    example using the term structure of interest rates. Journal of Business & Economic
-    Statistics, 16, 304-311.
+    Enders and Granger (1998); see the :doc:`/bibliography`.
 
     Examples
     --------

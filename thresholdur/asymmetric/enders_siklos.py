@@ -171,17 +171,24 @@ class EndersSiklos(AdjustmentModel[EndersSiklosResults]):
     Parameters
     ----------
     endog : array_like
+        The series that the long-run relation explains.
     exog : array_like
         One or more integrated regressors, without a constant. One that is categorical or has two
         values is a deterministic term, as if it were in `fixed_long_run`.
     adjustment : {"tar", "mtar"}
+        Whether the gap's level or its last change sets the regime.
     trend : {"c", "n", "ct"}
         Deterministic terms of the long-run regression.
     lags : int or {"maic", "aic", "bic", "hqic"}
+        The number of lagged changes, or the criterion that chooses it.
     threshold : float or "estimate"
+        The value at which the regime changes, or "estimate" to search for it.
     trim : float
+        The least share of rows in each regime during a search.
     max_lags : int, optional
+        The largest order that a criterion may choose.
     missing : {"raise", "drop"}
+        What to do with missing values inside the sample.
     threshold_var : array_like, optional
         A stationary variable that sets the regime in place of the gap. Do not lag it yourself.
     delay : int
@@ -196,6 +203,10 @@ class EndersSiklos(AdjustmentModel[EndersSiklosResults]):
         The rows in a seasonal cycle; by default from the dates.
     split : bool
         Separate coefficients for the rises (``.pos``) and falls (``.neg``) of the gap at every lag.
+
+    References
+    ----------
+    Enders and Siklos (2001); see the :doc:`/bibliography`.
 
     Examples
     --------

@@ -27,15 +27,19 @@ def simulate_tar(
     Parameters
     ----------
     nobs : int
+        The length of the series.
     rho_above, rho_below : float
         Coefficients on the lagged level; zero is a unit root.
     adjustment : {"tar", "mtar"}
+        Whether the last value or the last change sets the regime.
     threshold : float
+        The value from which on the regime is "above".
     burn : int
         Draws to discard after the start at zero.
     errors : array_like, optional
         ``burn + nobs`` errors to use in place of standard normal ones.
     rng : int, Generator or None
+        The seed; None takes a fresh one.
 
     Examples
     --------

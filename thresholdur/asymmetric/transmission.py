@@ -124,6 +124,7 @@ class TransmissionResults(Results):
         steps, impulse, size, alpha, **options
             For :meth:`pass_through`.
         fig : Figure, optional
+            Where to draw; by default in a new figure.
 
         Returns
         -------
@@ -142,8 +143,15 @@ class TransmissionResults(Results):
     def dynamic_ols(
         self, leads_lags: int | str = "aic", *, max_lags: int | None = None, bandwidth: Any = None
     ) -> RegressionResults:
-        """The long-run regression with valid standard errors; see
-        :meth:`EndersSiklosResults.dynamic_ols`."""
+        """
+        The long-run regression with valid standard errors; see
+        :meth:`EndersSiklosResults.dynamic_ols`.
+
+        Parameters
+        ----------
+        leads_lags, max_lags, bandwidth
+            As in :meth:`EndersSiklosResults.dynamic_ols`.
+        """
         self._require_own_estimates()
         sample = self._long_run_sample()
         return dynamic_ols(sample, self._spec.trend, leads_lags, max_lags, bandwidth)

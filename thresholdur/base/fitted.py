@@ -204,7 +204,14 @@ class Fitted(TimeSeriesModelResults):
         return pvalues
 
     def t_test(self, r_matrix: Any, cov_p: Any = None, use_t: bool | None = None) -> Any:
-        """As in statsmodels. Not valid for parameters whose entry in `pvalues` is NaN."""
+        """
+        As in statsmodels. Not valid for parameters whose entry in `pvalues` is NaN.
+
+        Parameters
+        ----------
+        r_matrix, cov_p, use_t
+            As in statsmodels' ``t_test``.
+        """
         names, cov = self._estimates.names, self.cov_params_default
         hypothesis = contrasts.from_text(names, r_matrix)
         return super().t_test(
@@ -220,7 +227,14 @@ class Fitted(TimeSeriesModelResults):
         df_constraints: int | None = None,
         scalar: bool = True,
     ) -> Any:
-        """As in statsmodels. Not valid for parameters whose entry in `pvalues` is NaN."""
+        """
+        As in statsmodels. Not valid for parameters whose entry in `pvalues` is NaN.
+
+        Parameters
+        ----------
+        r_matrix, cov_p, invcov, use_f, df_constraints, scalar
+            As in statsmodels' ``wald_test``.
+        """
         names, cov = self._estimates.names, self.cov_params_default
         hypothesis = contrasts.from_text(names, r_matrix)
         cov_p = contrasts.usable_cov(names, cov, hypothesis, cov_p)
@@ -236,8 +250,15 @@ class Fitted(TimeSeriesModelResults):
         combine_terms: Any = None,
         scalar: bool = True,
     ) -> WaldTestResults:
-        """As in statsmodels: a test of each parameter, or of all the columns of a formula's term.
-        Where `pvalues` is NaN, so is the p-value here."""
+        """
+        As in statsmodels: a test of each parameter, or of all the columns of a formula's term.
+        Where `pvalues` is NaN, so is the p-value here.
+
+        Parameters
+        ----------
+        skip_single, extra_constraints, combine_terms, scalar
+            As in statsmodels' ``wald_test_terms``.
+        """
         names, formula, rows = self._estimates.names, self.model._formula is not None, []
         tests = contrasts.by_term(names, formula, skip_single, combine_terms or ())
         tests += extra_constraints or ()
@@ -290,7 +311,7 @@ class Fitted(TimeSeriesModelResults):
         Parameters
         ----------
         lags : int, optional
-            By default 10, or fewer in a short sample.
+            By default 10 or twice the lag order, whichever is more, but fewer in a short sample.
         model_df : int, optional
             Degrees of freedom lost; by default the number of lagged differences.
 
@@ -305,7 +326,14 @@ class Fitted(TimeSeriesModelResults):
         return self._residuals().serial_correlation(lags, model_df)
 
     def test_heteroskedasticity(self, lags: int | None = None) -> pd.DataFrame:
-        """ARCH-LM tests of the residuals, at each lag up to `lags`."""
+        """
+        ARCH-LM tests of the residuals, at each lag up to `lags`.
+
+        Parameters
+        ----------
+        lags : int, optional
+            As in :meth:`test_serial_correlation`.
+        """
         return self._residuals().heteroskedasticity(lags)
 
     def test_normality(self) -> pd.Series:

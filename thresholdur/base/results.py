@@ -156,6 +156,7 @@ class Results(Fitted):
         reps : int
             The number of paths.
         rng : int, Generator or None
+            The seed; None takes a fresh one.
 
         Returns
         -------
@@ -186,7 +187,14 @@ class Results(Fitted):
         reps: int = PATHS,
         rng: Any = 0,
     ) -> Any:
-        """The mean of :meth:`get_prediction`."""
+        """
+        The mean of :meth:`get_prediction`.
+
+        Parameters
+        ----------
+        start, end, dynamic, exog, threshold_var, fixed, fixed_long_run, errors, reps, rng
+            As in :meth:`get_prediction`.
+        """
         forecasts.warn_of_dates(self._spec.sample, start=start, end=end)
         options = by_role(None, exog, threshold_var, fixed, fixed_long_run), errors, reps, rng
         return self._predict(start, end, dynamic, *options, False).predicted_mean
@@ -203,7 +211,16 @@ class Results(Fitted):
         reps: int = PATHS,
         rng: Any = 0,
     ) -> Prediction:
-        """:meth:`get_prediction` for the next `steps` periods, or up to the date `steps`."""
+        """
+        :meth:`get_prediction` for the next `steps` periods, or up to the date `steps`.
+
+        Parameters
+        ----------
+        steps : int or label
+            The number of periods, or the date of the last.
+        exog, threshold_var, fixed, fixed_long_run, errors, reps, rng
+            As in :meth:`get_prediction`.
+        """
         start, end = forecasts.horizon(self._spec.sample, steps)
         given = by_role(None, exog, threshold_var, fixed, fixed_long_run)
         return self._predict(start, end, False, given, errors, reps, rng, True)
@@ -222,6 +239,13 @@ class Results(Fitted):
     ) -> Any:
         """
         The mean of :meth:`get_forecast`.
+
+        Parameters
+        ----------
+        steps : int or label
+            The number of periods, or the date of the last.
+        exog, threshold_var, fixed, fixed_long_run, errors, reps, rng
+            As in :meth:`get_prediction`.
 
         Examples
         --------
@@ -252,7 +276,9 @@ class Results(Fitted):
         Parameters
         ----------
         nobs : int
+            The length of the path.
         rng : int, Generator or None
+            The seed; None takes a fresh one.
         anchor : {"start", "end"}
             Begin at the first fitted period, from the observed initial values, or after the last.
         exog, threshold_var, fixed, fixed_long_run, errors
@@ -339,8 +365,15 @@ class Results(Fitted):
         refit: bool = False,
         weights: Any = None,
     ) -> Self:
-        """As :meth:`apply`, on the sample followed by these new observations. Rows that the sample
-        already has are passed over."""
+        """
+        As :meth:`apply`, on the sample followed by these new observations. Rows that the sample
+        already has are passed over.
+
+        Parameters
+        ----------
+        endog, exog, threshold_var, fixed, fixed_long_run, refit, weights
+            As in :meth:`apply`.
+        """
         given = by_role(endog, exog, threshold_var, fixed, fixed_long_run)
         return self._update(refit).append(given, weights)
 

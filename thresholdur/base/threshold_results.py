@@ -137,6 +137,7 @@ class ThresholdResults(Results):
         Parameters
         ----------
         fig : Figure, optional
+            Where to draw; by default in a new figure.
         alpha : float or None
             For :meth:`conf_int_threshold`; None leaves the interval out.
         reps, rng

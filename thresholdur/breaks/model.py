@@ -28,10 +28,12 @@ class MeanBreak(LeastSquaresModel[MeanBreakResults]):
     Parameters
     ----------
     endog : array_like
+        The series.
     break_date : label, int or "estimate"
         The first period of the new mean: a label of the index, or a position for unlabelled
         data. "estimate" takes the date with the least sum of squared residuals.
     form : {"nonlinear", "perron"}
+        Which of the two regressions above.
     trend : {"c", "n", "ct"}
         With "n" the mean is zero before the break.
     lags : int or {"maic", "aic", "bic", "hqic"}
@@ -47,7 +49,9 @@ class MeanBreak(LeastSquaresModel[MeanBreakResults]):
     trim : float
         The share of rows left out at each end of a search without a window.
     max_lags : int, optional
+        The largest order that a criterion may choose.
     missing : {"raise", "drop"}
+        What to do with missing values inside the sample.
     seasonal : bool
         Add centred seasonal dummies, ``s(2,12)`` and so on; see :doc:`/controls`.
     period : int, optional
@@ -55,8 +59,7 @@ class MeanBreak(LeastSquaresModel[MeanBreakResults]):
 
     References
     ----------
-    Gluschenko, K. (2004). Nonlinearly testing for a unit root in the presence of a break in the
-    mean. MPRA working paper.
+    Gluschenko (2004); see the :doc:`/bibliography`.
 
     Examples
     --------

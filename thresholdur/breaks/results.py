@@ -216,8 +216,15 @@ class MeanBreakResults(Results):
         n_jobs: int | None = None,
         progress: bool | None = None,
     ) -> pd.Series:
-        """The earliest and latest break dates that a likelihood-ratio test does not reject, within
-        the search range. As :meth:`TARSURResults.conf_int_threshold`, with 499 replications."""
+        """
+        The earliest and latest break dates that a likelihood-ratio test does not reject, within
+        the search range.
+
+        Parameters
+        ----------
+        alpha, reps, rng, n_jobs, progress
+            As in :meth:`TARSURResults.conf_int_threshold`, but with 499 replications by default.
+        """
         _, reps, runner = self._test_options(None, ("bootstrap",), reps, rng, n_jobs, progress)
         if not self._spec.searches:
             raise ValueError("The date was given, so it has no confidence interval.")
@@ -260,7 +267,14 @@ class MeanBreakResults(Results):
         return plots.Guides(np.choose(after, self._mean_lines()) if self.lam < 0 else None)
 
     def plot_break(self, ax: Any = None) -> Any:
-        """Plot the series, the break date and, for a stationary fit, the two means."""
+        """
+        Plot the series, the break date and, for a stationary fit, the two means.
+
+        Parameters
+        ----------
+        ax : Axes, optional
+            Where to draw; by default in a new figure.
+        """
         ax, times, date = plots.axes(ax), self._times, self._structure["date"]
         name = plots.as_text(self._spec.names[0])
         ax.plot(times, self._spec.levels, color=plots.BLUE, linewidth=1, label=name)
@@ -275,7 +289,14 @@ class MeanBreakResults(Results):
         return ax.figure
 
     def plot_profile(self, fig: Any = None) -> Any:
-        """Plot the SSR by candidate break date."""
+        """
+        Plot the SSR by candidate break date.
+
+        Parameters
+        ----------
+        fig : Figure, optional
+            Where to draw; by default in a new figure.
+        """
         if not self._spec.searches:
             raise ValueError("The date was given, so there is no search to plot.")
         ssr, (ax,) = self.profile.to_numpy(), plots.panels(fig, 1)

@@ -35,11 +35,13 @@ def simulate_mean_break(
     height, lam, const : float
         The model's gamma, lambda and constant. With ``lam=0`` there is a unit root.
     slope_change : float
+        The change in the trend's slope at the break.
     initial : float
         The first value.
     errors : array_like, optional
         `nobs` errors in place of standard normal ones; the first is not used.
     rng : int, Generator or None
+        The seed; None takes a fresh one.
 
     Examples
     --------

@@ -23,6 +23,7 @@ class ThresholdCointegration(LongRunModel[ThresholdCointegrationResults]):
     Parameters
     ----------
     endog : array_like
+        The series that the long-run relation explains.
     exog : array_like
         One or more integrated regressors, without a constant. One that is categorical or has two
         values is deterministic, and like the constant has a coefficient in each regime.
@@ -34,10 +35,15 @@ class ThresholdCointegration(LongRunModel[ThresholdCointegrationResults]):
         :math:`K` of dynamic OLS, which corrects for endogenous regressors. None is static OLS,
         and 0 adds the current change alone.
     delay : int or list of int
+        Of the threshold variable; from a list, the one that fits best.
     threshold : "estimate" or float
+        The value :math:`r`, or "estimate" to search for it.
     trim : float
+        The least share of rows in each regime during a search.
     max_lags : int, optional
+        The largest order that a criterion may choose.
     missing : {"raise", "drop"}
+        What to do with missing values inside the sample.
     fixed_long_run : array_like, optional
         Dummies or stationary controls, with one coefficient for both regimes.
     seasonal : bool
@@ -47,7 +53,7 @@ class ThresholdCointegration(LongRunModel[ThresholdCointegrationResults]):
 
     References
     ----------
-    Peng Zhou, J. Y. (2019). Essays on threshold models with unit roots, chapter 2.
+    Peng Zhou (2019), chapter 2; see the :doc:`/bibliography`.
 
     Examples
     --------

@@ -69,7 +69,14 @@ class QuasiECMResults(ThresholdResults):
         return by_regime if self._spec.regime_adjustment else lives[0]
 
     def adjustment_summary(self, alpha: float = 0.05) -> pd.DataFrame:
-        """The adjustment and its half-life, with intervals that take cointegration as given."""
+        """
+        The adjustment and its half-life, with intervals that take cointegration as given.
+
+        Parameters
+        ----------
+        alpha : float
+            One minus the level of the intervals.
+        """
         count = len(self._speeds)
         speeds = np.column_stack([self.params, self.conf_int(alpha)])[:count]
         lives = np.vectorize(half_life, otypes=[float])(speeds)
@@ -79,8 +86,14 @@ class QuasiECMResults(ThresholdResults):
         return pd.DataFrame(np.hstack([speeds, lives]), self._speeds, columns)
 
     def test_linearity(self, *args: Any, **kwargs: Any) -> HypothesisTest:
-        """The test of equal slopes in the long-run regression; see
-        :meth:`ThresholdCointegrationResults.test_threshold`."""
+        """
+        The test of equal slopes in the long-run regression.
+
+        Parameters
+        ----------
+        *args, **kwargs
+            For :meth:`ThresholdCointegrationResults.test_threshold`.
+        """
         return self.long_run.test_threshold(*args, **kwargs)
 
     @property
@@ -172,7 +185,7 @@ class QuasiECM(ThresholdModel[QuasiECMResults]):
 
     References
     ----------
-    Peng Zhou, J. Y. (2019). Essays on threshold models with unit roots, chapter 3.
+    Peng Zhou (2019), chapter 3; see the :doc:`/bibliography`.
 
     Examples
     --------

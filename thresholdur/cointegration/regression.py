@@ -47,7 +47,9 @@ class LongRunModel(ThresholdModel[ResultsT]):
             West's (1994) bandwidth unless `cov_kwds` has ``maxlags``. "nonrobust" gives the
             standard errors that the thesis prints.
         cov_kwds : dict, optional
+            As in OLS, for example ``{"maxlags": 4}``.
         use_t : bool, optional
+            Student's t instead of the normal law.
         weights, bandwidth
             As in :meth:`TARSUR.fit`. The volatility is that of the errors' innovations.
 

@@ -32,11 +32,13 @@ def simulate_threshold_cointegration(
     Parameters
     ----------
     nobs : int
+        The length of the series.
     slopes, constants : pair of float
         In the regimes "below" and "above".
     error_ar, threshold_ar : float
         The autoregressive coefficients of the error and of the threshold variable.
     threshold : float
+        The value of z up to which the regime is "below".
     error_corr, threshold_corr : float
         The correlation of their innovations with that of the random walk x.
     walk_sd : float
@@ -44,6 +46,7 @@ def simulate_threshold_cointegration(
     errors : array_like, optional
         `nobs` values to use in place of the error's own standard normal innovations.
     rng : int, Generator or None
+        The seed; None takes a fresh one.
 
     Returns
     -------

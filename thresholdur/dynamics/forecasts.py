@@ -89,7 +89,14 @@ class Prediction(Printable):
         return self._over_paths(partial(np.quantile, q=[tail, 1 - tail], axis=0))
 
     def conf_int(self, alpha: float = 0.05) -> Any:
-        """The lower and upper limits; in a system, of each series in turn."""
+        """
+        The lower and upper limits; in a system, of each series in turn.
+
+        Parameters
+        ----------
+        alpha : float
+            One minus the level of the intervals.
+        """
         values = self._bounds(alpha).transpose(1, 2, 0).reshape(len(self._mean), -1)
         if not self._labelled:
             return values
@@ -98,13 +105,27 @@ class Prediction(Printable):
         return pd.DataFrame(values, self.row_labels, columns)
 
     def summary_frame(self, alpha: float = 0.05) -> pd.DataFrame:
-        """The mean, its error and its interval; in a system, under each series' name."""
+        """
+        The mean, its error and its interval; in a system, under each series' name.
+
+        Parameters
+        ----------
+        alpha : float
+            One minus the level of the intervals.
+        """
         columns = ["mean", "mean_se", "mean_ci_lower", "mean_ci_upper"]
         values = np.stack([self._mean, self._spread(), *self._bounds(alpha)], axis=-1)
         return by_series(values, self.row_labels, self._names, columns)
 
     def summary(self, alpha: float = 0.05) -> Summary:
-        """`summary_frame` as a table, with ``as_latex`` and ``save``."""
+        """
+        `summary_frame` as a table, with ``as_latex`` and ``save``.
+
+        Parameters
+        ----------
+        alpha : float
+            One minus the level of the intervals.
+        """
         heads = ["mean", "std err", "lower", "upper"]
         frame = self.summary_frame(alpha)
         frame = frame.rename(

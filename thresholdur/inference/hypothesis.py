@@ -76,7 +76,14 @@ class HypothesisTest(Printable):
         return Summary("Hypothesis test", [tests_table([self])], notes)
 
     def plot(self, ax: Any = None) -> Any:
-        """Plot the statistic against its simulated null distribution, and return the figure."""
+        """
+        Plot the statistic against its simulated null distribution, and return the figure.
+
+        Parameters
+        ----------
+        ax : Axes, optional
+            Where to draw; by default in a new figure.
+        """
         if self.null_distribution is None:
             raise ValueError("A limit law has no replications to plot; use another method.")
         arguments = self.null_distribution, self.statistic, self.critical_values["5%"], self.name

@@ -156,7 +156,14 @@ class Summary(Exportable, StatsmodelsSummary):
         return self.tables[0].title, tables, self._notes
 
     def add_extra_txt(self, etext: Sequence[str]) -> None:
-        """Add notes under the tables."""
+        """
+        Add notes under the tables.
+
+        Parameters
+        ----------
+        etext : list of str
+            The notes.
+        """
         self._notes.extend([etext] if isinstance(etext, str) else etext)
 
     def __repr__(self) -> str:

@@ -90,6 +90,7 @@ class TableFrame(Exportable, pd.DataFrame):
         Parameters
         ----------
         title : str, optional
+            In place of its own.
         digits : int, optional
             The decimals of every column that does not hold integers.
         notes : list of str, optional

@@ -336,8 +336,7 @@ class SmoothAdjustment(SmoothModel[SmoothAdjustmentResults]):
 
     References
     ----------
-    Kapetanios, G., Shin, Y. and Snell, A. (2003). Testing for a unit root in the nonlinear STAR
-    framework. Journal of Econometrics, 112, 359-379.
+    Kapetanios, Shin and Snell (2003); see the :doc:`/bibliography`.
 
     Examples
     --------

@@ -147,8 +147,7 @@ class SmoothAR(SmoothModel[SmoothARResults], AutoregressionModel[SmoothARResults
 
     References
     ----------
-    Terasvirta, T. (1994). Specification, estimation, and evaluation of smooth transition
-    autoregressive models. Journal of the American Statistical Association, 89, 208-218.
+    Terasvirta (1994); see the :doc:`/bibliography`.
 
     Examples
     --------

@@ -90,6 +90,11 @@ class SmoothResults(ThresholdResults):
         """
         Plot the transition against the threshold variable, with a dot for each row.
 
+        Parameters
+        ----------
+        ax : Axes, optional
+            Where to draw; by default in a new figure.
+
         Examples
         --------
         >>> import thresholdur as tur

@@ -59,8 +59,7 @@ class ThresholdVAR(ThresholdModel[ThresholdVARResults]):
 
     References
     ----------
-    Tsay, R. S. (1998). Testing and modeling multivariate threshold models. Journal of the American
-    Statistical Association, 93, 1188-1202.
+    Tsay (1998); see the :doc:`/bibliography`.
 
     Examples
     --------

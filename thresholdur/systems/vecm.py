@@ -68,11 +68,7 @@ class ThresholdVECM(ThresholdModel[ThresholdVECMResults]):
 
     References
     ----------
-    Hansen, B. E. and Seo, B. (2002). Testing for two-regime threshold cointegration in vector
-    error-correction models. Journal of Econometrics, 110, 293-318.
-
-    Seo, M. (2006). Bootstrap testing for the null of no cointegration in a threshold vector error
-    correction model. Journal of Econometrics, 134, 129-150.
+    Hansen and Seo (2002), and Seo (2006); see the :doc:`/bibliography`.
 
     Examples
     --------

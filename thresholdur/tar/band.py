@@ -191,9 +191,11 @@ class BandTAR(ThresholdModel[BandTARResults]):
     Parameters
     ----------
     endog : array_like
+        The series.
     trend : {"c", "n", "ct"}
         The attractor: the mean, zero, or a fitted line.
     lags : int or {"maic", "aic", "bic", "hqic"}
+        The number of lagged changes, or the criterion that chooses it.
     threshold : "estimate", float or pair of float
         The half-width, or the two edges, measured from the attractor.
     symmetric : bool
@@ -203,11 +205,17 @@ class BandTAR(ThresholdModel[BandTARResults]):
     trim : float
         The least share of rows in each of the three regimes during a search.
     max_lags : int, optional
+        The largest order that a criterion may choose.
     missing : {"raise", "drop"}
+        What to do with missing values inside the sample.
     seasonal : bool
         Add centred seasonal dummies, ``s(2,12)`` and so on; see :doc:`/controls`.
     period : int, optional
         The rows in a seasonal cycle; by default from the dates.
+
+    References
+    ----------
+    Enders and Granger (1998), and Kapetanios and Shin (2006); see the :doc:`/bibliography`.
 
     Examples
     --------

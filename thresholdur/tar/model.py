@@ -26,17 +26,24 @@ class ThresholdAR(AutoregressionModel[ThresholdARResults]):
     Parameters
     ----------
     endog : array_like
+        The series.
     threshold_var : array_like, optional
         An outside variable that sets the regime. Do not lag it yourself.
     exog : array_like, optional
+        Stationary regressors or dummies, :math:`x_t`.
     split_on : {"level", "diff", "long_diff"}
         Without a `threshold_var`, and with d the delay: y(-d) (SETAR), its change (momentum), or
         y(-1) - y(-1-d).
     trend : {"c", "n", "ct"}
+        A constant, nothing, or a constant and a time trend.
     lags : int or {"maic", "aic", "bic", "hqic"}
+        The number of lagged changes, or the criterion that chooses it.
     delay : int or list of int
+        Of the threshold variable; from a list, the one that fits best.
     threshold : "estimate", float or sequence of float
+        One value for each boundary between regimes, or "estimate" to search for them.
     trim : float
+        The least share of rows in each regime during a search.
     k_regimes : int
         Up to 5. Thresholds are found jointly, by trying every combination. With 1 the model is
         linear, and its results have no threshold and no test but ``test_linearity``.
@@ -44,7 +51,9 @@ class ThresholdAR(AutoregressionModel[ThresholdARResults]):
         The terms that switch, by default all but the seasons: from "const", "trend", "rho",
         "lags", a single lag such as "diff.L1", "seasonal", and the names of `exog`.
     max_lags : int, optional
+        The largest order that a criterion may choose.
     missing : {"raise", "drop"}
+        What to do with missing values inside the sample.
     seasonal : bool
         Add centred seasonal dummies, ``s(2,12)`` and so on; see :doc:`/controls`.
     period : int, optional
@@ -52,8 +61,7 @@ class ThresholdAR(AutoregressionModel[ThresholdARResults]):
 
     References
     ----------
-    Caner, M. and Hansen, B. E. (2001). Threshold autoregression with a unit root.
-    Econometrica, 69, 1555-1596.
+    Hansen (1999), and Caner and Hansen (2001); see the :doc:`/bibliography`.
 
     Examples
     --------

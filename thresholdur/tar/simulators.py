@@ -19,6 +19,7 @@ def simulate_band_tar(
     Parameters
     ----------
     nobs : int
+        The length of the series.
     rho : sequence of three floats
         Coefficients on the lagged level below, within and above the band.
     threshold : pair of float

@@ -40,6 +40,7 @@ class TARSUR(ThresholdModel[TARSURResults]):
     delay : int or list of int
         The delay :math:`d`, or several to choose from by least squares.
     threshold : "estimate", float or sequence of float
+        The value :math:`r`, one for each boundary between regimes; or "estimate" to search.
     trim : float
         The least share of rows in each regime during a search.
     unit_mean : bool
@@ -62,8 +63,7 @@ class TARSUR(ThresholdModel[TARSURResults]):
 
     References
     ----------
-    Gonzalo, J. and Montesinos, R. (2002). Threshold stochastic unit root models.
-    Peng Zhou, J. Y. (2019). Essays on threshold models with unit roots, chapter 1.
+    Gonzalo and Montesinos (2002), and Peng Zhou (2019), chapter 1; see the :doc:`/bibliography`.
 
     Examples
     --------

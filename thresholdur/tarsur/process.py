@@ -144,7 +144,9 @@ class TARSURProcess:
         Parameters
         ----------
         nobs : int
+            The length of the path.
         rng : int, Generator or None
+            The seed; None takes a fresh one.
         burn : int
             Draws to discard first.
         return_regimes : bool

@@ -73,6 +73,7 @@ class Comparison(Summary):
         Parameters
         ----------
         what : {"coefficients", "tests"}
+            Which of the two.
         """
         if "_frames" not in vars(self):
             raise ValueError("This table holds only text; run compare again.")

@@ -53,7 +53,14 @@ class OrderSelection(Printable):
     _notes: tuple[str, ...] = field(default=(), kw_only=True)
 
     def summary(self, rows: int = 10) -> Summary:
-        """So many of the best specifications as a table, with ``as_latex`` and ``save``."""
+        """
+        So many of the best specifications as a table, with ``as_latex`` and ``save``.
+
+        Parameters
+        ----------
+        rows : int
+            How many to show.
+        """
         fitted = self.table[self.table["error"] == ""].drop(columns="error")
         best = fitted.head(_options.integer(rows, "rows", 1, _options.MAX_REPS))
         best = best.rename(columns={name: name.upper() for name in _options.CRITERIA})
@@ -121,11 +128,13 @@ def threshold_select_order(
     model : class
         Any model with a threshold.
     endog, exog : array_like
+        As for the model.
     threshold_var : array_like, DataFrame or dict, optional
         One variable, or several to choose from; for ThresholdVAR, also a list of its series' names.
     max_lags : int, optional
         The largest of ``lags`` or, in ThresholdCointegration, ``leads_lags``.
     ic : {"bic", "aic", "hqic"}
+        The criterion that decides.
     weights, bandwidth
         As in :meth:`TARSUR.fit`. All candidates have the same weights, and the chosen model's
         ``fit()`` is weighted in the same way without being told.

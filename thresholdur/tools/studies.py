@@ -112,9 +112,13 @@ def monte_carlo(
         If it has a parameter ``rng`` it is given the Generator; pass that on to bootstraps, so
         that replications do not share their weights.
     reps : int
+        The number of samples.
     rng : int, Generator or None
+        The seed; None takes a fresh one.
     n_jobs : int, optional
+        Workers, as in joblib. The result does not depend on it.
     progress : bool, optional
+        Show a progress bar; by default only on long runs.
     checkpoint : path, optional
         A folder for finished blocks of replications. Run the same call again to resume, with
         the identical result; `reps` may grow.

@@ -138,6 +138,7 @@ def unit_root_table(
     Parameters
     ----------
     data : array_like or DataFrame
+        One series, or one in each column.
     tests : list of str, optional
         From "adf", "kpss", "tar" and "mtar" (EndersGranger), "band" (BandTAR), "caner_hansen"
         (ThresholdAR, split on the change), "break" (MeanBreak, with the date estimated), "acr"

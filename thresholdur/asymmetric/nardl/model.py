@@ -28,12 +28,14 @@ class NARDL(LeastSquaresModel[NARDLResults]):
     Parameters
     ----------
     endog : array_like
+        The series.
     exog : array_like
         One or more regressors, integrated or stationary, which must not respond to the
         disequilibrium. One that is categorical or has two values enters as if it were in `fixed`.
     asymmetric : str or list of str, optional
         The regressors that are split; by default all. With ``[]`` the model is a linear ARDL.
     trend : {"c", "n", "ct"}
+        A constant, nothing, or a constant and a time trend.
     lags : int or {"aic", "bic", "hqic", "maic"}
         :math:`p`, the lagged changes of `endog`.
     exog_lags : int, dict or {"aic", "bic", "hqic", "maic"}
@@ -46,6 +48,7 @@ class NARDL(LeastSquaresModel[NARDLResults]):
     max_lags : int, optional
         The largest order that a criterion may choose.
     missing : {"raise", "drop"}
+        What to do with missing values inside the sample.
     seasonal : bool
         Add centred seasonal dummies, ``s(2,12)`` and so on; see :doc:`/controls`.
     period : int, optional
@@ -53,8 +56,7 @@ class NARDL(LeastSquaresModel[NARDLResults]):
 
     References
     ----------
-    Shin, Y., Yu, B. and Greenwood-Nimmo, M. (2014). Modelling asymmetric cointegration and dynamic
-    multipliers in a nonlinear ARDL framework. In Festschrift in Honor of Peter Schmidt, 281-314.
+    Shin, Yu and Greenwood-Nimmo (2014); see the :doc:`/bibliography`.
 
     Examples
     --------

@@ -63,8 +63,15 @@ class NARDLResults(TransmissionResults):
         return pd.Series(-levels / self._estimates["rho"], names, name="long run")
 
     def long_run_summary(self, alpha: float = 0.05) -> pd.DataFrame:
-        """`long_run_params` with delta-method standard errors and intervals, which follow the
-        fit's covariance type and take cointegration as given."""
+        """
+        `long_run_params` with delta-method standard errors and intervals, which follow the
+        fit's covariance type and take cointegration as given.
+
+        Parameters
+        ----------
+        alpha : float
+            One minus the level of the intervals.
+        """
         effects, tail = self.long_run_params, _options.number(alpha, "alpha", 0, 1) / 2
         gradients = self._selector(self._spec.level_names())
         gradients += effects.to_numpy()[:, None] * self._selector(["rho"])

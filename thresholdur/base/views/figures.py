@@ -43,7 +43,9 @@ def plot_forecast(
     Parameters
     ----------
     steps : int
+        The periods to forecast.
     ax : Axes, optional
+        Where to draw; by default in a new figure.
     history : int, optional
         Observations to show first; by default four times `steps`.
     equation : str, optional
@@ -76,6 +78,7 @@ def plot_irf(
     shock : float or sequence of float, optional
         By default plus and minus two standard deviations of the errors.
     fig : Figure, optional
+        Where to draw; by default in a new figure.
     """
     self._require_dynamics("impulse response to plot")
     names, impulse = self._spec.names, self._column(options.get("impulse"), "impulse")
@@ -100,6 +103,7 @@ def plot_volatility(self: Any, ax: Any = None, *, equation: str | None = None) -
     Parameters
     ----------
     ax : Axes, optional
+        Where to draw; by default in a new figure.
     equation : str, optional
         In a system, which equation; by default the first.
 
@@ -125,6 +129,7 @@ def plot_diagnostics(
     lags : int
         Length of the correlogram.
     fig : Figure, optional
+        Where to draw; by default in a new figure.
     figsize : tuple, optional
         The size of a new figure.
     equation : str, optional

@@ -43,6 +43,7 @@ def tidy(
     Parameters
     ----------
     what : {"coefficients", "tests"}
+        Which of the two.
     alpha, identified, reps, rng, n_jobs, progress
         As in :meth:`summary`.
 
