@@ -22,7 +22,7 @@ WRAPPED = (
 LANES = {"portable": "2" if GCC_LIKE or WRAPPED else "1", "avx2": "4", "avx512": "8"}
 VECTOR_FLAGS = {"avx2": ["-mavx2", "-mfma"], "avx512": ["-mavx512f", "-mavx512dq", "-mfma"]}
 FLAGS = ["-O3", "-g0", "-fno-math-errno"] if GCC_LIKE else []
-if sys.platform == "linux":
+if sys.platform == "linux" and "clang" not in os.environ.get("CC", ""):
     # Lets GCC unroll the sweep's small triangular loops completely.
     FLAGS += ["--param=max-completely-peeled-insns=2000"]
 

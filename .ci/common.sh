@@ -5,16 +5,21 @@ trap 'rm -rf "$scratch"' EXIT
 export OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 PIP_DISABLE_PIP_VERSION_CHECK=1
 export THRESHOLDUR_SHARED="${THRESHOLDUR_SHARED:-$checkout/../shared}"
 
-# Prints the interpreter of a Python version, from the PATH or from pyenv.
+# Prints the interpreter of a Python version: from the PATH or pyenv, or else from conda-forge.
 find_python() {
-    local candidate
+    local candidate prefix="$scratch/python$1"
     for candidate in "python$1" "${PYENV_ROOT:-$HOME/.pyenv}/versions/$1".*/bin/python; do
         if "$candidate" -c "" 2> /dev/null; then
             echo "$candidate"
             return
         fi
     done
-    echo "Python $1 is needed: put python$1 on the PATH, or install it with pyenv." >&2
+    if command -v micromamba > /dev/null; then
+        [ -d "$prefix" ] || micromamba create -q -y -p "$prefix" -c conda-forge "python=$1" >&2
+        echo "$prefix/bin/python"
+        return
+    fi
+    echo "Python $1 is needed: put python$1 on the PATH, or install pyenv's, or micromamba." >&2
     return 1
 }
 

@@ -50,7 +50,12 @@ def test_an_infinite_memory_is_recovered():
 @given(st.integers(0, 999), st.sampled_from([1, 2, 5, np.inf]), st.sampled_from([None, lopsided]))
 def test_simulation_against_the_sum(seed, memory, distance):
     errors = np.random.default_rng(seed).standard_normal(40)
-    options = {"gamma": 0.7, "memory": memory, "distance": distance, "lag_coefs": [0.3, -0.2]}
+    options = {
+        "gamma": 0.7 * (memory > 1),
+        "memory": memory,
+        "distance": distance,
+        "lag_coefs": [0.3, -0.2],
+    }
     found = tur.simulate_acr(40, 0.2, -3, 0.4, **options, burn=0, errors=errors, rng=seed)
     path = [0.0]
     for error, uniform in zip(errors, np.random.default_rng((seed,)).random(40), strict=True):
@@ -97,7 +102,7 @@ def test_saving_and_new_rows(y, tmp_path):
     with pytest.raises(ValueError, match="distance is saved by its name"):
         tur.ACR(y, distance=lambda y: y * y).fit().save(tmp_path / "other")
     assert not (tmp_path / "other").exists()
-    with pytest.raises(ValueError, match="same trend and power or distance"):
+    with pytest.raises(ValueError, match="same trend, power or distance"):
         results.compare_lr_test(quiet_fit(tur.ACR(y[:390])))
 
 
@@ -125,3 +130,22 @@ def test_a_distance_that_falls_without_end_is_not_ergodic():
     y = tur.simulate_acr(500, 0.3, -1, 1, distance=lambda y: np.maximum(y, 0), rng=0)
     fits = (quiet_fit(tur.ACR(y, trend="n", distance=g)) for g in (np.positive, lopsided))
     assert [results.is_ergodic for results in fits] == [False, True]
+
+
+def test_epochs_count_the_rows_as_given():
+    rate = tur.load_macro()["realint"].to_numpy()
+    plain, padded = (quiet_fit(tur.ACR(y, power=1)) for y in (rate, np.r_[[np.nan] * 10, rate]))
+    assert (padded.epochs()["start"] - plain.epochs()["start"]).unique().tolist() == [10]
+
+
+def test_two_fixed_roots_are_not_nested():
+    y = tur.simulate_acr(300, 0.4, -3, 0.4, rng=0)
+    larger = quiet_fit(tur.ACR(y, np.random.default_rng(1).standard_normal(300), rho=0.4))
+    assert larger.compare_lr_test(quiet_fit(tur.ACR(y, rho=0.4)))[2] == 1
+    with pytest.raises(ValueError, match="must be nested"):
+        larger.compare_lr_test(quiet_fit(tur.ACR(y, rho=-0.6)))
+
+
+def test_a_decay_without_a_memory_is_warned_of():
+    with pytest.warns(UserWarning, match="no effect at memory=1"):
+        tur.simulate_acr(50, 0.4, -3, 0.4, gamma=0.9, rng=0)

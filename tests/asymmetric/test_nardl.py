@@ -218,3 +218,17 @@ def test_partial_sums_go_on_in_other_data():
 def test_bad_options(options, message):
     with pytest.raises(ValueError, match=message):
         tur.NARDL(**{"endog": DATA.y, "exog": DATA.x, **options}).fit()
+
+
+def test_the_long_run_has_the_degrees_of_freedom_of_the_clusters():
+    model = tur.NARDL.from_formula("tbilrate ~ infl", tur.load_macro())
+    effects = model.fit("cluster", {"groups": np.arange(201) // 41}, True).long_run_summary()
+    estimate, error, _, upper = effects.to_numpy().T
+    assert_allclose((upper - estimate) / error, 2.7764, atol=1e-4)  # Student's t with 4
+
+
+def test_partial_sums_need_a_constant_unless_the_regressor_starts_at_zero():
+    x, noise = walk(np.random.default_rng(0), 200), ar1(np.random.default_rng(1), 200, 0.5)
+    for origin, trend, noted in ((20, "n", True), (20, "c", False), (-x[0], "n", False)):
+        results = tur.NARDL(x + origin + noise, x + origin, trend=trend).fit()
+        assert ("start at zero" in words(results, tests=False)) == noted

@@ -111,7 +111,7 @@ def test_dates_give_the_period_and_the_season(index, period, season):
 )
 def test_bad_seasons(y, options, message):
     with pytest.raises(ValueError, match=message):
-        tur.EndersGranger(y, **options)
+        tur.EndersGranger(y, **options).fit()
 
 
 @pytest.mark.parametrize("start", [0, 17, 101, 110])

@@ -152,3 +152,13 @@ def test_size_and_power(name, errors):
     for hits in forecast_tests.rejections(name, errors, True, 250).T:
         assert_rate(hits, 0.03, 0.075)
     assert_rate(forecast_tests.rejections(name, errors, False, 40)[:, 0], 0.5, 1)
+
+
+def test_a_fit_with_other_weights_is_not_nested():
+    rate = tur.load_macro()["realint"][:80]
+    larger, smaller = tur.EndersGranger(rate, lags=2).fit(), tur.EndersGranger(rate)
+    names = [
+        larger.compare_forecasts(60, benchmark=smaller.fit(weights=weights)).test.name
+        for weights in (None, "volatility")
+    ]
+    assert names == ["Clark-West", "Diebold-Mariano"]

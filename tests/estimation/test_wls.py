@@ -203,3 +203,13 @@ def test_with_every_sign_positive_a_replication_is_the_data(test, monkeypatch):
     monkeypatch.setattr(resampling, "draw_weights", lambda *args, **kw: 0 * draw(*args, **kw))
     outcome = test(reps=19)
     assert_allclose(outcome.null_distribution, outcome.statistic, rtol=1e-6)
+
+
+def test_a_second_fit_leaves_the_labels_of_the_first():
+    model = tur.EndersGranger(tur.load_macro()["realint"], lags="maic")
+    plain, weighted, again = model.fit(), model.fit(weights="volatility"), model.fit()
+    assert plain.lags != weighted.lags and plain.model is model is again.model
+    for results in (plain, weighted):
+        names = ["rho.above", "rho.below", *(f"diff.L{j + 1}" for j in range(results.lags))]
+        assert list(results.params.index) == list(results.cov_params()) == names
+        assert results.t_test("diff.L1").effect.item() == results.params["diff.L1"]

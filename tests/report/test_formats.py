@@ -153,3 +153,11 @@ def test_text_fits_with_whole_words_and_aligned_points(names, values):
     points = [own for own in points if own]
     assert sum(map(len, points)) == frame.size
     assert points[::3] == points[1::3] == points[2::3]
+
+
+def test_decimal_years_are_printed_in_full():
+    rate = tur.load_macro()["realint"].set_axis(1959 + np.arange(203) / 4)
+    printed = str(tur.EndersGranger(rate).fit().get_forecast(3)).splitlines()
+    assert [row.split()[0] for row in printed if row[:2] == "20"] == ["2009.75", "2010", "2010.25"]
+    close = tur.TableFrame({"a": [1, 2]}, [0.123451, 0.123452])
+    assert "0.123452" in close.as_markdown()

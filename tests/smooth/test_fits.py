@@ -239,3 +239,14 @@ def test_selection_compares_the_transitions():
     for y, name in ((LOGISTIC, "logistic"), (EXPONENTIAL, "exponential")):
         selection = tur.threshold_select_order(tur.SmoothAR, y, **options)
         assert selection.choice == {"delay": 1, "transition": name, "lags": 0}
+
+
+def test_time_runs_on_though_it_is_rounded():
+    time = np.arange(200.0)
+    y = 4 / (1 + np.exp(-0.03 * (time - 170))) + 0.2 * np.random.default_rng(3).standard_normal(200)
+    exact, *rounded = (
+        tur.SmoothAR(y, z, lags=0, delay=0, switching=["const"]).fit().forecast(40)
+        for z in (time, (1990 + time / 12).round(4), (time / 200).astype("float32"))
+    )
+    assert exact[-1] > exact[0] + 0.2
+    assert_allclose(rounded, [exact, exact], atol=0.01)

@@ -242,3 +242,14 @@ def test_bad_requests():
         results.test_linearity(k_regimes=(1, 3))
     with pytest.raises(ValueError, match="trim below 1/3"):
         results.test_linearity(k_regimes=(2, 3))
+
+
+def test_identified_keeps_the_default_origin_of_an_estimated_vector():
+    data = tur.load_macro()[["tbilrate", "infl"]] + [30, 0]
+    default, named = (
+        tur.ThresholdVECM(data, switch="adjustment", attractor=attractor, search_width=0)
+        .fit()
+        .tidy(identified=True, reps=19)
+        for attractor in (None, "mean")
+    )
+    assert_allclose(default, named)

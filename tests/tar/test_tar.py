@@ -334,3 +334,25 @@ def test_the_series_as_its_own_threshold_variable_is_warned_of():
     y = tur.load_macro()["unemp"]
     with pytest.warns(UserWarning, match="the series itself"):
         tur.ThresholdAR(y, y)
+
+
+def test_a_threshold_variable_made_from_the_series_is_pointed_out():
+    data = tur.load_macro()
+    own, outside = (
+        tur.ThresholdAR.from_formula("unemp", data, threshold_var=f"diff({name})").fit()
+        for name in ("unemp", "tbilrate")
+    )
+    calls = (
+        lambda results: results.forecast(2),
+        lambda results: results.predict("2008Q1", dynamic=True),
+        lambda results: results.irf(2, reps=0),
+    )
+    for call in calls:
+        call(outside)
+        with pytest.warns(UserWarning, match="made from the series' own past"):
+            call(own)
+    own.forecast(1)  # its regime is known
+    noted = [
+        "own past" in " ".join(str(fit.summary(tests=False)).split()) for fit in (own, outside)
+    ]
+    assert noted == [True, False]

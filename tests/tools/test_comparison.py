@@ -161,3 +161,11 @@ def test_a_series_that_cannot_be_tested_is_not_counted():
     data = DATA[["z", "gap"]].assign(flat=1.0)
     table = tur.unit_root_table(data, ["adf"], lags=0, view="paper", reps=99)
     assert "testing 2 series" in table.notes[0]
+
+
+def test_lists_may_be_arrays_and_a_test_counts_once():
+    data = tur.load_macro()[["unemp"]]
+    table = tur.unit_root_table(data, np.array(["adf", "kpss", "adf"]), adjust="holm", reps=19)
+    assert table["test"].tolist() == ["adf", "kpss"] and table["adjusted"].equals(table["pvalue"])
+    fits = [tur.EndersGranger(data, lags=lags).fit() for lags in (0, 1)]
+    assert "second" in str(tur.compare(fits, pd.Index(["first", "second"]), tests=False))

@@ -241,7 +241,7 @@ class MixtureResults(Results):
         smoothed = self._observed[:, 2]
         inside = np.r_[0, smoothed > _options.number(cutoff, "cutoff", 0, 1), 0]
         starts, stops = np.flatnonzero(np.diff(inside)).reshape(-1, 2).T
-        labels = self.model._index[self._rows]
+        labels = self._spec.sample.row_labels[self._rows]
         peaks = np.array([smoothed[a:b].max() for a, b in zip(starts, stops, strict=True)])
         columns = {"start": labels[starts], "end": labels[stops - 1], "length": stops - starts}
         return pd.DataFrame({**columns, "peak": peaks})
@@ -356,10 +356,14 @@ class MixtureResults(Results):
         df, statistic = len(self.params) - len(restricted.params), 2 * (self.llf - restricted.llf)
         options = [fit.model._get_init_kwds() for fit in (self, restricted)]
         forms = [[kwds.get(name) for name in ("trend", "power", "distance")] for kwds in options]
-        if df < 1 or forms[0] != forms[1]:
+        rho, among = (
+            options[0].get("rho"),
+            {*restricted._estimates.names} <= {*self._estimates.names},
+        )
+        if df < 1 or forms[0] != forms[1] or not among or rho not in (None, options[1].get("rho")):
             raise ValueError(
-                "restricted must be nested in this model: the same trend and power or distance, "
-                "and fewer parameters."
+                "restricted must be nested in this model: the same trend, power or distance and "
+                "fixed root, and only some of its parameters."
             )
         if statistic < -1e-6:
             raise ValueError(

@@ -59,6 +59,8 @@ def simulate_acr(
     memory, power = read_memory(memory), _options.number(power, "power", 0)
     if memory > 1 and abs(gamma) > 1:
         raise ValueError(f"gamma is a rate of decay, and cannot exceed one; got {gamma}.")
+    if memory == 1 and gamma:
+        _options.warn("gamma has no effect at memory=1; give a longer memory.")
     rule = Rule(
         intercepts=alpha, slope=beta, power=power, decay=gamma * (memory > 1), memory=memory
     )

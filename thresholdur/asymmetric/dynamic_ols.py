@@ -7,7 +7,7 @@ import numpy as np
 from statsmodels.regression.linear_model import RegressionResults
 
 from .. import _options
-from .._types import FloatArray
+from .._types import Columns, FloatArray
 from ..base.linear import as_statsmodels
 from ..data.sample import Sample
 from ..estimation.estimates import Structure
@@ -26,11 +26,16 @@ from ..estimation.terms import deterministic_terms, leads_and_lags, on_rows, shi
 class _DynamicOLS(Regression):
     """The lag order is the number of leads and lags."""
 
+    @property
+    def own_regressors(self) -> Columns:
+        return self.sample.deterministic_columns
+
     def coefficients_per_lag(self) -> int:
         return 2 * len(self.sample.stochastic_names)
 
     def rows(self, lags: int) -> slice:
-        return slice(lags + 1, max(self.sample.nobs - lags, lags + 1))
+        first = max(lags + 1, self.sample.exog_start)
+        return slice(first, max(self.sample.nobs - lags, first))
 
     def locate(self, lags: int, rows: slice) -> Structure:
         require_rows(rows.stop - rows.start, (lags + 1) * self.coefficients_per_lag() + 5)

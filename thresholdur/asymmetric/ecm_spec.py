@@ -79,6 +79,10 @@ class ErrorCorrection(System):
     def rows(self, lags: int) -> slice:
         return self.gap.rows(lags)
 
+    @property
+    def own_regressors(self) -> Columns:
+        return self.gap.own_regressors
+
     def coefficients_per_lag(self) -> int:
         return len(self.variables) * (1 + self.split)
 

@@ -21,6 +21,7 @@ from ..estimation.estimates import Estimates
 from ..estimation.least_squares import weigh
 from ..estimation.regimes import REGIMES
 from ..estimation.smoothing import Smoother
+from ..estimation.specs.filters import filter_behind
 from ..estimation.terms import change
 from ..estimation.weighting import Weighting
 from ..inference import contrasts
@@ -354,9 +355,23 @@ class Fitted(TimeSeriesModelResults):
         sample, controls = self._spec.sample, self.model._controls
         facts = [("Seasons", str(sample.period))] * bool(sample.period)
         if not controls:
-            return Report(facts)
+            return Report(facts, notes=[*self._feedback_notes])
         notes = dummy_notes(sample) + stationarity_notes(sample, controls) + control_notes(sample)
-        return Report(facts, notes=notes)
+        return Report(facts, notes=notes + self._feedback_notes)
+
+    @cached_property
+    def _feedback_notes(self) -> list[str]:
+        """Of an outside threshold variable that is not."""
+        sample = self._spec.sample
+        if sample.threshold_var is None or sample.endog.ndim > 1:
+            return []
+        if filter_behind(replace(sample, endog=sample.endog[:, None])) is None:
+            return []
+        return [
+            f"{sample.threshold_name} is made from the series' own past, but is taken as an "
+            "outside variable: in forecasts, responses and bootstraps, no shock moves it. With "
+            "split_on, ThresholdAR and SmoothAR let a series set its own regime."
+        ]
 
     def _volatility_report(self) -> Report:
         spec, weighting, roots = self._spec, self._weighting, self._row_roots

@@ -45,6 +45,7 @@ class Model(TimeSeriesModel, Generic[ResultsT]):
     _keeps_table: ClassVar[bool] = False  # true where results can be given further expressions
     _formula: Formula | None = None
     _table: tuple[Dated, pd.Index] | None = None  # the formula's data, and its labels as given
+    _param_labels: list[str] | None = None
     _delays: tuple[int, ...] = (1,)
     trend: str
     lags: int | str | None
@@ -263,8 +264,17 @@ class Model(TimeSeriesModel, Generic[ResultsT]):
             raise ValueError(f"Two parameters would be named {twice!r}; rename that variable.")
         if resid is None:
             resid = self._spec.as_fitted(estimates.structure).residuals(estimates)
-        self.data.param_names = list(estimates.names)
-        return self._results_class(self, estimates, resid)
+        return self._results_class(self._naming(list(estimates.names)), estimates, resid)
+
+    def _naming(self, names: list[str]) -> Self:
+        """statsmodels labels results by their model's data. Weights can change the lag order, so
+        a fit with other parameters than an earlier one gets a twin of the model."""
+        model = self
+        if self._param_labels not in (None, names):
+            model = copy.copy(self)
+            vars(model).update(vars(self), data=copy.copy(self.data))
+        model._param_labels = model.data.param_names = names
+        return model
 
     def _wrap(self, estimates: Estimates, resid: FloatArray | None = None) -> ResultsT:
         """The wrapper has every attribute of the results."""

@@ -7,9 +7,9 @@ import numpy as np
 
 from .. import _options
 from .._types import FloatArray
-from ..data.reading import require_variation
+from ..data.reading import require_active_controls, require_variation
 from ..data.sample import Sample
-from ..data.seasons import with_seasons
+from ..data.seasons import require_cycles, with_seasons
 from ..estimation.estimates import Estimates
 from ..estimation.regimes import OUTSIDE, RegimeRule
 from ..estimation.specs.autoregression import Autoregression
@@ -86,9 +86,12 @@ class LeastSquaresModel(Model[ResultsT]):
         '1980Q2'
         """
         require_variation(self._sample)
+        require_cycles(self._sample)
         weights = self._default_weights if weights is None else weights
         weighting = self._weighting(weights, bandwidth)
         results = self._fitted(weighting, cov_type, cov_kwds, use_t)
+        if self._sample.fixed_names:
+            require_active_controls(self._sample, cast(Any, results)._rows)
         for note in stationarity_notes(self._sample, self._controls) if self._controls else ():
             _options.warn(note)
         return results

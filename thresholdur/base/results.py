@@ -100,6 +100,10 @@ class Results(Fitted):
         model = self.model._on(sample or self._spec.sample, **self._chosen_options(), **changes)
         return model._fit_quietly(self.params, self._weighting)
 
+    def _warn_of_feedback(self) -> None:
+        for note in self._feedback_notes:
+            _options.warn(note)
+
     def _predict(
         self, start: Any, end: Any, dynamic: Any, given: dict[str, Any], errors: str, reps: int,
         rng: Any, intervals: bool,
@@ -111,6 +115,8 @@ class Results(Fitted):
         span = forecasts.span(known, self._spec.sample.nobs, self._rows, start, end, dynamic)
         ahead = self._ahead(span[1] + 1 - self._spec.sample.nobs, given)
         dynamics = self._dynamics(ahead)
+        if span[1] >= span[2] + self._structure.get("delay", 1):
+            self._warn_of_feedback()
         return forecasts.predict(dynamics, *span, errors, reps, generator(rng), intervals)
 
     def get_prediction(
@@ -449,6 +455,7 @@ class Results(Fitted):
         >>> results.irf(8, shock=-2.0, regime="below").loc[0].round(6).tolist()
         [-2.0, -2.0, -2.0]
         """
+        self._warn_of_feedback()
         dynamics, column = self._dynamics(), self._column(impulse, "impulse")
         experiment = Experiment.of(dynamics, steps, shock, regime, column, orthogonal, order)
         runner = Runner.from_options(rng, n_jobs, progress, prefer="processes")
@@ -531,6 +538,7 @@ class Results(Fitted):
         ['all', 'below', 'above']
         """
         self._require_dynamics("half-life")
+        self._warn_of_feedback()
         alpha, draws = _options.number(alpha, "alpha", 0, 1), None
         dynamics, deviation = self._dynamics(), self._deviation(equation)
         halving = Halving.of(dynamics, deviation, shock, steps, self.lags)

@@ -87,7 +87,8 @@ class MeanBreakResults(Results):
     @property
     def height(self) -> float:
         """The new mean minus the old one; for a break in the slope alone, the change of slope.
-        In Perron's form a level's height is the jump on impact, not the change in `means`."""
+        In Perron's form a level's height is the jump on impact, not the change in `means`. If both
+        break it is ``gamma`` alone, without the first period of the new slope."""
         return self._height_and_gradient()[0] * (-1 if self._spec.form.reverse else 1)
 
     @property

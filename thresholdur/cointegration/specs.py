@@ -49,6 +49,10 @@ class LongRun(ThresholdRegression):
     def leads(self, lags: int | None) -> int:
         return lags or 0
 
+    @property
+    def own_regressors(self) -> Columns:
+        return self.sample.deterministic_columns
+
     def coefficients_per_lag(self) -> int:
         return 2 * len(self.sample.stochastic_names)
 
@@ -198,7 +202,11 @@ class QuasiCorrection(Regression):
     def locate(self, lags: int, rows: slice) -> Structure:
         first, count = self.first_step, self.long_run.equilibrium_size
         require_rows(rows.stop - rows.start, lags + count + 4)
-        drift = drifts(self.sample.stochastic) if self.drift is None else self.drift
+        sample, drift = self.sample, self.drift
+        if drift is None:  # the change of a linear trend is a constant already
+            steps = (np.diff(values) for _, values in sample.deterministic_columns)
+            trending = any(np.ptp(step) < 1e-6 * abs(step[0]) for step in steps)
+            drift = drifts(sample.stochastic) and not trending
         found = {"lags": lags, "leads_lags": first.lags, "drift": self.trend == "ct" or drift}
         return {**first.structure, **found, "long_run": first.params[:count]}
 

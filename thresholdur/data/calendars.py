@@ -41,13 +41,12 @@ def local_times(index: pd.Index) -> pd.DatetimeIndex:
     return index.tz_localize(None)
 
 
-def _gaps(index: pd.Index) -> FloatArray:
-    """In days."""
+def gaps_in_days(index: pd.Index) -> FloatArray:
     return np.diff(local_times(index).to_numpy()) / _DAY
 
 
 def step_in_days(index: pd.Index) -> float:
-    return float(np.median(_gaps(index)))
+    return float(np.median(gaps_in_days(index)))
 
 
 def months(index: pd.Index) -> np.ndarray:
@@ -57,7 +56,7 @@ def months(index: pd.Index) -> np.ndarray:
 
 def month_step(index: pd.Index) -> int | None:
     """The months between rows, if the dates are spaced by whole months."""
-    if not is_dated(index) or len(index) < 3 or _gaps(index).max() < 29:
+    if not is_dated(index) or len(index) < 3 or gaps_in_days(index).max() < 29:
         return None
     return int(np.diff(months(index)).min()) or None
 
@@ -70,7 +69,7 @@ def steps_after(index: pd.Index, labels: pd.Index) -> FloatArray | None:
         return np.where(np.abs(steps - steps.round()) < 0.2, steps.round(), steps)
     if (step := month_step(index)) is not None:
         return (months(labels) - months(index[-1:])) / step
-    weeks = (_gaps(index) / 7).round()
+    weeks = (gaps_in_days(index) / 7).round()
     if weeks.min() < 1 or np.ptp(weeks) or len(_usual(local_times(index).day_of_week)) > 1:
         return None
     days = (local_times(labels) - local_times(index[-1:])[0]).to_numpy() / _DAY
@@ -89,7 +88,7 @@ def warn_of_skips(index: pd.Index, known: int = 0) -> None:
     if isinstance(index, pd.DatetimeIndex) and index.freq is not None:
         return
     if is_dated(index) and month_step(index) is None:
-        skips = np.flatnonzero(is_long_hole(_gaps(index), step_in_days(index)))
+        skips = np.flatnonzero(is_long_hole(gaps_in_days(index), step_in_days(index)))
     else:
         steps = np.diff(months(index) if is_dated(index) else index)
         skips = np.flatnonzero(steps > steps.min() * (5 if index.dtype.kind == "f" else 1))
@@ -141,7 +140,7 @@ def _following_dates(index: pd.DatetimeIndex, count: int, after: int) -> pd.Date
     clock = (last - last.normalize()).to_numpy()
     if (every := month_step(index)) is not None:
         dates = _days_in_months(recent[-24:], months(last) + every * ahead) + clock
-    elif step < 0.9 and _gaps(recent).max() < 2 * step + 1 / 24:  # round the clock
+    elif step < 0.9 and gaps_in_days(recent).max() < 2 * step + 1 / 24:  # round the clock
         start = index[after].as_unit("us")
         return pd.date_range(start, periods=count + 1, freq=pd.Timedelta(days=step).round("ms"))[1:]
     else:

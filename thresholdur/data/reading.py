@@ -315,6 +315,16 @@ def require_variation(sample: Sample) -> None:
         raise ValueError(f"{name} is constant. Leave it out: the trend option adds the constant.")
 
 
+def require_active_controls(sample: Sample, rows: slice) -> None:
+    """Centred, a control that is constant in the fitted `rows` would act as an intercept."""
+    for name in constant_regressors(sample.window(rows.start, rows.stop)):
+        if name in sample.fixed_names:
+            raise ValueError(
+                f"{name} is constant in the fitted rows, which start at {sample.date(rows.start)}. "
+                "Leave it out, or use fewer lags."
+            )
+
+
 def require_regressors(sample: Sample, model: str) -> None:
     """For models of a long-run relation."""
     if not sample.exog_names:

@@ -56,18 +56,31 @@ def with_seasons(sample: Sample, period: int | None) -> Sample:
             "seasonal=True needs period, the number of rows in a cycle (12 for months), since "
             "the labels of these data do not give one."
         )
-    if sample.nobs < 2 * period:
-        raise ValueError(
-            f"Too few rows: {sample.nobs} observations do not cover two cycles of {period} seasons."
-        )
     codes = _by_calendar(sample.index, period)
-    if codes is None:
-        numbered = sample.given is not None and not is_time(sample.index)
-        codes = (cast(tuple, sample.given)[1] if numbered else np.arange(sample.nobs)) % period
-    return replace(sample, seasons=codes, period=period)
+    return replace(
+        sample, seasons=_counted(sample) % period if codes is None else codes, period=period
+    )
 
 
-def _follows_dates(sample: Sample) -> bool:
+def _counted(sample: Sample) -> IndexArray:
+    """Each row's number, with those that were dropped."""
+    numbers = np.arange(sample.nobs) if sample.given is None else sample.given[1]
+    if not is_time(sample.index):
+        return numbers
+    numbers = np.abs(numbers - numbers[:1])  # a file may run newest first
+    return numbers if (np.diff(numbers) > 0).all() else np.arange(sample.nobs)
+
+
+def require_cycles(sample: Sample) -> None:
+    """Of a fit. Estimates may be applied to fewer rows."""
+    if sample.nobs < 2 * sample.period:
+        raise ValueError(
+            f"Too few rows: {sample.nobs} observations do not cover two cycles of {sample.period} "
+            "seasons."
+        )
+
+
+def follows_dates(sample: Sample) -> bool:
     codes = _by_calendar(sample.index, sample.period)
     return codes is not None and bool((codes == sample.seasons).all())
 
@@ -76,7 +89,7 @@ def later_seasons(sample: Sample, labels: pd.Index) -> IndexArray | None:
     """For the `labels` of the sample's rows and of those that follow."""
     if sample.seasons is None:
         return None
-    codes = _by_calendar(labels, sample.period) if _follows_dates(sample) else None
+    codes = _by_calendar(labels, sample.period) if follows_dates(sample) else None
     if codes is None:
         codes = (sample.seasons[-1] + np.arange(len(labels)) + 1 - sample.nobs) % sample.period
     return np.r_[sample.seasons, codes[sample.nobs :]]
@@ -84,9 +97,9 @@ def later_seasons(sample: Sample, labels: pd.Index) -> IndexArray | None:
 
 def in_phase(new: Sample, old: Sample, between: int | None) -> Sample:
     """Other data with the seasons of `old`, whose first row lies `between` rows before theirs."""
-    if old.seasons is None or (_follows_dates(old) and _follows_dates(new)):
+    if old.seasons is None or (follows_dates(old) and follows_dates(new)):
         return new
-    if _follows_dates(old):
+    if follows_dates(old):
         raise ValueError("The fit's seasons follow its dates, so the new data need such dates too.")
     if between is None:
         return new

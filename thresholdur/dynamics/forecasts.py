@@ -162,7 +162,10 @@ def _position(sample: Sample, nobs: int, key: Any, name: str, side: int = 0) -> 
     for ahead in (400, 2000, _options.MAX_STEPS):
         labels = _running_on(sample, ahead)
         for find in (position, nearest):
-            if (found := find(labels, key, side)) is not None:
+            found = find(labels, key, side)
+            if found == len(labels.rows) - 1 and ahead < _options.MAX_STEPS:
+                break  # a year or month may go on beyond these labels
+            if found is not None:
                 return found
     raise ValueError(f"{name} {key!r} is neither a label of the sample nor a date after it.")
 

@@ -22,7 +22,19 @@ def check_digits(digits: Any) -> int | None:
 def _heads(index: pd.Index) -> list[list[str]]:
     """Each level's labels as text."""
     levels = map(index.get_level_values, range(index.nlevels))
-    return [[f"{v:.4g}" if isinstance(v, float) else label(v) for v in level] for level in levels]
+    return [*map(_labels, levels)]
+
+
+def _labels(level: pd.Index) -> list[str]:
+    """Numbers have the digits that tell them apart, and years their decimals."""
+    for digits in range(4, 18):
+        texts = [
+            f"{v:.{max(digits, 7 * (abs(v) >= 1000))}g}" if isinstance(v, float) else label(v)
+            for v in level
+        ]
+        if len(set(texts)) >= level.nunique():
+            break
+    return texts
 
 
 def labelled_table(frame: pd.DataFrame, digits: int | None = None) -> Table:

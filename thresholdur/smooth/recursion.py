@@ -96,8 +96,9 @@ def blended(
         return recursion
     rows, known = spec.rows(structure["lags"]), known_rows(spec, structure, ahead)
     values = ahead.delayed(structure["delay"], known)
-    if np.ptp(steps := np.diff(values)) <= 1e-6 * abs(steps[0]):  # time itself
-        later = values[-1] + steps.mean() * np.arange(1, ahead.nobs - known.stop + 1)
+    steps = np.diff(values)
+    if (steps > 0).all() or (steps < 0).all():  # time itself, though rounded or with holes
+        later = values[-1] + np.median(steps) * np.arange(1, ahead.nobs - known.stop + 1)
         known, values = slice(known.start, ahead.nobs), np.r_[values, later]
     fitted = spec.threshold_values(structure, rows)
     count = int(min(max(math.sqrt(len(fitted)) / 2, 2), _MOST_STATES))

@@ -101,7 +101,12 @@ class ThresholdVECMResults(SwitchingResults):
         return Recursion(spec.levels, offsets, loadings, self._lag_coefs, rule=rule)
 
     def _found_options(self) -> dict[str, Any]:
-        return {"coint_vector": self.coint_vector.tolist()}
+        """A vector that is given has another default origin."""
+        from_mean = self._spec.origin is None and self._spec.trend == "c"
+        return {
+            "coint_vector": self.coint_vector.tolist(),
+            **({"attractor": "mean"} if from_mean else {}),
+        }
 
     def _limit(self, alpha: float, runner: Runner, reps: int | None) -> float:
         """The bootstrap holds the vector. A weight that is searched for moves rows between the

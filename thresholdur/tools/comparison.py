@@ -176,6 +176,7 @@ def _notes(models: Sequence[Compared], groups: list[str], stars: bool) -> list[s
 
 
 def _named_fits(results: Any, names: Any) -> list[tuple[str, Fitted]]:
+    names = None if names is None else list(names)
     if isinstance(results, Mapping):
         names, results = names or list(results), list(results.values())
     fitted = isinstance(results, Sequence) and all(hasattr(fit, "bse") for fit in results)

@@ -2,8 +2,9 @@
 
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any, cast
 
 import numpy as np
@@ -21,6 +22,7 @@ from ..tar.model import ThresholdAR
 
 _CHOICES = ("k_regimes", "delay", "split_on", "adjustment", "symmetric", "inner_root", "transition")
 _MAX_MODELS = 10_000
+Choice = dict[str, Any]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -86,6 +88,27 @@ def _candidates(threshold_var: Any) -> dict[Any, Any]:
     if isinstance(threshold_var, (pd.DataFrame, dict)):
         return dict(threshold_var.items())
     return {getattr(threshold_var, "name", None): threshold_var}
+
+
+def _built(
+    make: Callable[..., ThresholdModel], choices: list[Choice], given: set[str]
+) -> tuple[list[tuple[Choice, ThresholdModel]], list[tuple[Choice, str]]]:
+    """The models, and why the other choices make none. A `given` value must make at least one."""
+    first, made, refused = None, {}, []
+    # The data are read once, at the shortest delay, whose rows every other one can use too.
+    for number in sorted(
+        range(len(choices)), key=lambda j: _options.delays(choices[j].get("delay", 0), 0)
+    ):
+        try:
+            first = first or make(**choices[number])
+            made[number] = first._on(first._sample, **choices[number])
+        except ValueError as error:
+            refused.append((choices[number], str(error)))
+    used = [item for number in made for item in choices[number].items()]
+    for choice, reason in refused:
+        if not made or any(item[0] in given and item not in used for item in choice.items()):
+            raise ValueError(reason)
+    return [(choices[number], made[number]) for number in sorted(made)], refused
 
 
 def _common_rows(specs: Sequence[Specification], lags: int) -> list[slice]:
@@ -164,8 +187,10 @@ def threshold_select_order(
     order = "lags" if "lags" in takes else "leads_lags"
     if order in options:
         raise ValueError(f"{order} is chosen here; give max_lags instead.")
-    fixed_count = options.get("unit_mean") or not isinstance(options.get("threshold", ""), str)
-    defaults = {"k_regimes": [2] if fixed_count else [2, 3], "delay": [1]}
+    threshold, given = options.get("threshold", ""), set(options)
+    counts = [2] if options.get("unit_mean") else [2, 3]
+    defaults = {"k_regimes": counts if isinstance(threshold, str) else [np.size(threshold) + 1]}
+    defaults["delay"] = [1]
     options = {**{name: values for name, values in defaults.items() if name in takes}, **options}
     grid = {name: np.ravel(options.pop(name)).tolist() for name in _CHOICES if name in options}
     candidates = _candidates(threshold_var)
@@ -177,13 +202,15 @@ def threshold_select_order(
         raise ValueError(f"There must be at least one candidate, and the limit is {_MAX_MODELS:,}.")
     specifications: list[dict[str, Any]] = []
     models: list[ThresholdModel] = []
+    impossible: list[dict[str, Any]] = []
     for name, values in candidates.items():
         data = {"exog": exog, "threshold_var": values}
         data = {key: value for key, value in data.items() if value is not None or key in takes}
-        first = model(endog, **data, **options, **choices[0])  # read once, and shared by the rest
-        models += [first._on(first._sample, **choice) for choice in choices]
+        made, refused = _built(partial(model, endog, **data, **options), choices, given)
         named = {"threshold_var": name} if len(candidates) > 1 else {}
-        specifications += [{**named, **choice} for choice in choices]
+        models += [candidate for _, candidate in made]
+        specifications += [{**named, **choice} for choice, _ in made]
+        impossible += [{**named, **choice, "error": reason} for choice, reason in refused]
     limit = _options.lag_order(ic, "ic", max_lags)[1]
     specs: list[Specification] = [candidate._spec for candidate in models]
     orders = min((spec.candidate_lags(limit) for spec in specs), key=len)
@@ -204,7 +231,8 @@ def threshold_select_order(
     number, choice, best = records[0]
     if best["error"]:
         raise ValueError(f"No candidate could be fitted. {best['error']}")
-    table = pd.DataFrame([{**specification, **scores} for _, specification, scores in records])
+    table = pd.DataFrame([{**own, **scores} for _, own, scores in records] + impossible)
+    table[order] = table[order].astype("Int64" if impossible else int)
     chosen = models[number]._on(specs[number].sample, **{order: choice[order]})
     chosen._default_weights = requests[number]
     notes = [f"Ranked by {ic.upper()}, on {common[0].stop - common[0].start} common rows."]

@@ -181,8 +181,8 @@ def unit_root_table(
     trend = _options.choice(trend, "trend", ("n", "c", "ct"))
     left_out = ["kss", "acr"][: 1 + (trend == "ct" or weights is not None)]
     default = [name for name in _TESTS if name not in left_out]
-    asked = np.ravel(tests or default).tolist()
-    names = tuple(_options.choice(name, "Each of tests", _TESTS) for name in asked)
+    asked = default if tests is None else np.ravel(tests).tolist() or default
+    names = tuple(dict.fromkeys(_options.choice(name, "Each of tests", _TESTS) for name in asked))
     if weights is not None and "acr" in names:
         raise ValueError("ACR is not fitted by least squares and takes no weights; leave it out.")
     if isinstance(weights, str):

@@ -13,7 +13,6 @@ from ..._types import FloatArray, IndexArray
 from ...base.entries import Placed, long_run_entries
 from ...data.later.applying import rows_between
 from ...data.sample import Sample
-from ...data.values import is_deterministic
 from ...dynamics.half_lives import Deviation
 from ...dynamics.pass_through import Transmission
 from ...dynamics.recursion import Recursion
@@ -77,7 +76,8 @@ class NARDLResults(TransmissionResults):
         gradients += effects.to_numpy()[:, None] * self._selector(["rho"])
         variances = np.einsum("ij,jk,ik->i", gradients, self.cov_params_default, gradients)
         errors = np.sqrt(variances) / abs(self._estimates["rho"])
-        law = stats.t(self._estimates.df_resid) if self.use_t else stats.norm
+        df = getattr(self, "df_resid_inference", self._estimates.df_resid)
+        law = stats.t(df) if self.use_t else stats.norm
         lower, upper = (effects + errors * law.ppf(q) for q in (tail, 1 - tail))
         return pd.DataFrame(
             {"estimate": effects, "std err": errors, "lower": lower, "upper": upper}
@@ -226,11 +226,21 @@ class NARDLResults(TransmissionResults):
     def _long_run_sample(self) -> Sample:
         sample, sums = self._spec.sample, self._spec.sums
         columns = [(name + sign, values) for (name, sign), values in sums.items()]
-        dummies = [column for column in sample.columns("fixed") if is_deterministic(column[1])]
-        dummies = sample.dummy_columns + dummies
+        dummies = sample.dummy_columns + self._spec.fixed_dummies
         names, values = zip(*columns, *dummies, strict=True)
         exog, deterministic = np.column_stack(values), names[len(columns) :]
-        return replace(sample, exog=exog, exog_names=names, dummies=deterministic)
+        start = int(np.isnan(exog).any(axis=1).argmin())
+        return replace(sample, exog=exog, exog_names=names, exog_start=start, dummies=deterministic)
+
+    def _caveats(self) -> list[str]:
+        spec = self._spec
+        return [
+            f"The partial sums of {name} start at zero, and not at its first value. Without a "
+            "constant nothing takes up the difference, so even a symmetric relation does not fit; "
+            "use trend='c'."
+            for name, x in zip(spec.regressors, spec.sample.stochastic.T, strict=True)
+            if spec.trend == "n" and name in spec.split and abs(x[0]) > np.diff(x).std()
+        ]
 
     def _chosen_options(self) -> dict[str, Any]:
         return {"lags": self.lags, "exog_lags": self.exog_lags, "max_lags": None}
@@ -263,7 +273,7 @@ class NARDLResults(TransmissionResults):
         facts += [("Threshold", f"{spec.threshold:g}")] * bool(spec.threshold)
         effects = self.long_run_summary().set_axis(["coef", "std err", "[0.025", "0.975]"], axis=1)
         tables = [frame_table(effects, "Long run, given cointegration", name=self._words.term)]
-        return super()._report() + Report(facts, tables, dummy_notes(spec.sample))
+        return super()._report() + Report(facts, tables, dummy_notes(spec.sample) + self._caveats())
 
     def _battery(self) -> Battery:
         methods: TestMethods = {"No cointegration": self.test_cointegration}

@@ -12,7 +12,7 @@ import numpy as np
 from ..._ext.search.plan import LagRule
 from ..._types import Columns, FloatArray, IndexArray
 from ...data.sample import Sample
-from ...data.values import rounding_of
+from ...data.values import is_deterministic, rounding_of
 from ...dynamics.pass_through import Transmission
 from ...dynamics.recursion import Recursion
 from ...estimation.criteria import choose_lags, default_max_lags, lag_rule, penalty
@@ -129,6 +129,7 @@ class DistributedLag(Regression):
         if max_lags is None:
             rows = self.sample.rows(1)
             max_lags = default_max_lags(rows.stop - rows.start, max(self.coefficients_per_lag(), 1))
+            max_lags = self.sparing_dummies(max_lags, lambda lags: self.sample.rows(lags + 1))
         return range(max_lags + 1)
 
     def orders_at(self, own: int, shared: int) -> tuple[int, Orders]:
@@ -189,13 +190,20 @@ class DistributedLag(Regression):
             "maic", largest, self.trend, sample.nobs, sample.roots(), sample.season_columns
         )
 
+    @cached_property
+    def fixed_dummies(self) -> Columns:
+        start = self.sample.fixed_start
+        return [own for own in self.sample.columns("fixed") if is_deterministic(own[1][start:])]
+
     def _gaps(self, paths: FloatArray) -> FloatArray:
         """The residuals of the static long-run regression."""
         levels = [
             (name, values - values[0] * (self.trend != "n"))
             for (name, _), values in self.sums.items()
         ]
-        more = levels + self.sample.deterministic_columns
+        start = self.sample.fixed_start  # earlier rows take the first value that is known
+        dummies = [(n, np.pad(v[start:], (start, 0), "edge")) for n, v in self.fixed_dummies]
+        more = levels + self.sample.deterministic_columns + dummies
         basis = trend_basis(self.trend, len(paths), None, more)
         return paths - basis.T @ (basis @ paths)
 

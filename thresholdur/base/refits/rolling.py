@@ -132,6 +132,7 @@ def _nests(larger: Rolling, smaller: Rolling, rows: slice) -> bool:
     options = {**first._get_init_kwds(), "lags": smaller.lags}
     pairs = zip_longest(larger.variables(rows), smaller.variables(rows), fillvalue=np.empty(0))
     alike = all(np.array_equal(*pair, equal_nan=True) for pair in pairs)
+    alike = alike and (larger.weighting is None) == (smaller.weighting is None)
     return alike and options == second._get_init_kwds() and smaller.lags < larger.lags
 
 

@@ -62,6 +62,7 @@ def _with_columns(sample: Sample, role: str, variables: list[Variable]) -> Sampl
     """Controls may start late. Any other gap would change the rows of the long-run regression."""
     names = tuple(variable.name for variable in variables)
     if not names:
+        sample = replace(sample, fixed_start=0) if role == "fixed" else sample
         return replace(sample, **{role: None, f"{role}_names": ()})  # type: ignore[arg-type]
     own = [Variable("exog", name, values, 0.0) for name, values in sample.columns("exog")]
     check_roles([Variable("endog", "", sample.endog, 0.0), *own, *variables], False)

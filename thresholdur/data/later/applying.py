@@ -8,7 +8,7 @@ import pandas as pd
 
 from ... import _options
 from ..._types import FloatArray
-from ..calendars import is_time, steps_after
+from ..calendars import following, gaps_in_days, is_time, local_times, step_in_days, steps_after
 from ..dates import Dated, comparable
 from ..formulas.formula import Formula
 from ..formulas.inputs import formula_table, outside_values
@@ -100,10 +100,22 @@ def rows_between(old: Sample, new: Sample) -> int | None:
         second = comparable(second, first, "", "")
     except ValueError:
         return None
-    steps = steps_after(first, second[:1])
-    if steps is not None and steps[0] > 0:
-        return len(first) - 1 + round(steps[0])
+    if second[0] > first[-1]:
+        return len(first) - 1 + _steps_to(first, second)
+    if first[0] > second[-1]:
+        return 1 - len(second) - _steps_to(second, first)
     return int(first.searchsorted(second[0]) - second.searchsorted(first[0]))
+
+
+def _steps_to(earlier: pd.Index, later: pd.Index) -> int:
+    """From the last row of one to the first of the other. Holidays in between count as rows."""
+    if (steps := steps_after(earlier, later[:1])) is not None:
+        return round(steps[0])
+    (gap,) = gaps_in_days(earlier[-1:].append(later[:1]))
+    if gap <= gaps_in_days(earlier).max():
+        return 1
+    ahead = following(earlier, int(gap / step_in_days(earlier)) + 1)
+    return 1 + int((local_times(ahead) < local_times(later[:1])[0]).sum())
 
 
 def _between_undated(old: Sample, new: Sample) -> int | None:

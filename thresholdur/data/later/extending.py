@@ -9,10 +9,9 @@ import pandas as pd
 
 from ... import _options
 from ..._types import FloatArray
-from ..calendars import is_time
 from ..reading import Variable, assemble
 from ..sample import REGRESSOR_ROLES, Sample
-from ..seasons import later_seasons
+from ..seasons import follows_dates, later_seasons
 from .placing import labels_for
 from .rows import Rows, read_rows
 from .source import Source, as_input
@@ -161,9 +160,9 @@ def appended(source: Source, given: dict[str, Any], delay: int, relearn: bool) -
         return source
     if longer.nobs <= sample.nobs:
         raise ValueError("No new row is complete. Check the new rows for missing values.")
-    if longer.given is None or is_time(sample.index):
+    if longer.given is None or (sample.period and follows_dates(sample)):
         seasons = later_seasons(sample, longer.calendar.rows)
-    else:  # a row without a date still takes up its season when it is dropped
+    else:  # where seasons are counted, a row that is dropped still takes up its own
         seasons = later_seasons(sample, rows.labels.rows)
         seasons = None if seasons is None else seasons[longer.given[1]]
     dummies = {*sample.dummies, *longer.dummies * relearn}

@@ -11,10 +11,10 @@ from ..._types import FloatArray, IndexArray
 from ..calendars import (
     followed_by,
     following,
+    gaps_in_days,
     is_long_hole,
     is_time,
     label,
-    local_times,
     month_step,
     step_in_days,
     steps_after,
@@ -43,28 +43,24 @@ def place(
     like = calendar if is_time(sample.index) else None
     if raw:
         given = {role: _raw_table(data, role, like) for role, data in given.items()}
+    read = {role: _numbered(table) for role, table in read_tables(given, like).items()}
+    undated = {r: t for r, t in read.items() if like is None or not is_time(t.labels.rows)}
+    by_number = _by_numbers(undated, sample, known, steps)
     tables, keys, latest = {}, {}, []
-    for role, table in read_tables(given, like).items():
-        if isinstance(table, np.ndarray):
-            table = Dated(pd.DataFrame(table), Labels(pd.RangeIndex(len(table))))
-        frame = pd.DataFrame(table.data)
-        if like is not None and is_time(table.labels.rows):
-            dates = comparable(table.labels.rows, like.rows, role, "the sample")
-            labels = table.labels._replace(rows=dates)
-            positions, keys[role] = _by_date(labels.rows, sample, role, steps is not None)
-        else:
-            labels = table.labels
-            numbers = labels.rows if labels.shown is None else labels.shown
-            positions = _by_number(frame, numbers, sample, known[role], role, steps)
+    for role, table in read.items():
+        labels = table.labels
+        if role in by_number:
+            positions = by_number[role]
             if not isinstance(given[role], (np.ndarray, list, tuple)) and like is None:
                 keys[role] = labels.rows[positions >= sample.nobs]
-        tables[role] = frame.set_axis(positions)
+        else:
+            labels = labels._replace(
+                rows=comparable(labels.rows, calendar.rows, role, "the sample")
+            )
+            positions, keys[role] = _by_date(labels.rows, sample, role, steps is not None)
+        tables[role] = pd.DataFrame(table.data).set_axis(positions)
         if role in keys:
             latest.append((keys[role], labels.take(positions >= sample.nobs)))
-    for role, table in tables.items():  # an array is in the rows of its peers
-        if role not in keys and table.index[:1].tolist() == [sample.nobs]:
-            peers = (t.index for r, t in tables.items() if r not in keys and len(t) == len(table))
-            tables[role] = table.set_axis(min(peers, key=lambda rows: rows[0]))
     joined = _joined(keys, like is not None)
     for role, own in keys.items():
         if joined is not None:
@@ -72,6 +68,31 @@ def place(
             tables[role] = tables[role].set_axis(np.r_[past, sample.nobs + joined.get_indexer(own)])
     tables = {role: table[table.index >= 0] for role, table in tables.items()}
     return Placed(tables, _new_labels(sample, joined, latest))
+
+
+def _numbered(table: Any) -> Dated:
+    if isinstance(table, np.ndarray):
+        return Dated(pd.DataFrame(table), Labels(pd.RangeIndex(len(table))))
+    return table
+
+
+def _by_numbers(
+    tables: dict[str, Dated], sample: Sample, known: dict[str, pd.DataFrame], steps: int | None
+) -> dict[str, IndexArray]:
+    """Dummies and cycles cannot show that they repeat the sample, and so go with their peers."""
+    found = {}
+    for role, table in tables.items():
+        numbers = table.labels.rows if table.labels.shown is None else table.labels.shown
+        found[role] = _by_number(
+            pd.DataFrame(table.data), numbers, sample, known[role], role, steps
+        )
+    for role, table in tables.items():
+        if found[role][:1].tolist() == [sample.nobs]:
+            peers = (
+                r for r, other in tables.items() if other.labels.rows.equals(table.labels.rows)
+            )
+            found[role] = min((found[peer] for peer in peers), key=lambda rows: rows[0])
+    return found
 
 
 def _raw_table(data: Any, role: str, like: Labels | None) -> Any:
@@ -98,22 +119,29 @@ def _by_date(
     if steps is not None:
         strict = np.arange(1, 1 + len(keys))[: None if forecast else 1 - sample.drops]
         broken = not np.array_equal(keys[: len(strict)], strict) or (keys != keys.round()).any()
-    elif forecast and len(keys):
-        gaps = np.diff(local_times(index[-1:].append(keys)).to_numpy()) / np.timedelta64(1, "D")
-        usual = np.diff(local_times(index).to_numpy()).max() / np.timedelta64(1, "D")
-        broken = gaps[0] > usual and is_long_hole(gaps[0], step_in_days(index))
-        if not broken and gaps[0] > max(usual, 5):
-            _options.warn(
-                f"{role} starts at {label(keys[0])}, which is taken to follow {label(index[-1])}."
-            )
     else:
-        broken = False
+        broken = len(keys) > 0 and _skips_days(index, keys, role, forecast)
     if broken or not len(keys):
         raise ValueError(
             f"{role} must follow the sample without gaps, starting at {label(expected)}."
         )
     positions[new] = sample.nobs + np.arange(len(keys))
     return positions, keys
+
+
+def _skips_days(index: pd.Index, later: pd.Index, role: str, forecast: bool) -> bool:
+    """Whether a forecast's rows have a long hole. Warns of one that is short, but no holiday."""
+    dates = index[-1:].append(later)
+    gaps, usual = gaps_in_days(dates), gaps_in_days(index).max()
+    row, every_day = int(gaps.argmax()), usual == 1
+    if gaps[row] > usual and is_long_hole(gaps[row], step_in_days(index)):
+        return forecast  # append warns of it, as a fit does
+    if gaps[row] > max(usual, 0 if every_day else 5):
+        _options.warn(
+            f"{role} {'goes on' if row else 'starts'} at {label(dates[row + 1])}, which is taken "
+            f"to follow {label(dates[row])}."
+        )
+    return False
 
 
 def _by_number(
@@ -123,20 +151,24 @@ def _by_number(
     """A frame of new rows may be numbered afresh, so the values decide whether some are past."""
     own, nobs = sample.row_labels, sample.nobs
     values, before = _common_columns(frame, known)
+    noise, complete = _noise(before), np.flatnonzero(~np.isnan(before).any(axis=1))
+    ends: list[int] = []  # the rows that have the sample's last values
+    if before.size and len(complete) > 4:
+        ends = np.flatnonzero((np.abs(values - before[complete[-1]]) <= noise).all(axis=1)).tolist()
+    afresh = numbers.equals(pd.RangeIndex(len(numbers)))
     last = np.flatnonzero(numbers.isin(own[-1:]) & (numbers.dtype == own.dtype))
+    if ends and (afresh or not len(last)) and _has_period(before[complete], ends[0] + 1, noise):
+        return nobs + np.arange(len(frame))  # they match because the cycle goes on
     if len(last) == 1 and own.is_unique:
         past = own.get_indexer(numbers[: last[0] + 1])
-        afresh = numbers.equals(pd.RangeIndex(len(numbers)))
-        if not afresh or _repeats(values[: len(past)][past >= 0], before[past[past >= 0]]):
+        if not afresh or _repeats(values[: len(past)][past >= 0], before[past[past >= 0]], noise):
             return _then_new(past, len(frame), nobs, role)
-    complete = np.flatnonzero(~np.isnan(before).any(axis=1))
-    if before.size and len(complete) > 4:  # rows of the sample, under other labels or none
-        for end in np.flatnonzero(np.isclose(values, before[complete[-1]], atol=0).all(axis=1)):
-            past = np.arange(-end, 1) + complete[-1]
-            whole, rest = past[0] <= complete[0], len(frame) - len(past)
-            telling = whole or (rest >= (steps or 1) and _occur_once(before, past) >= 3)
-            if telling and _repeats(values[: end + 1][past >= 0], before[past[past >= 0]]):
-                return _then_new(np.maximum(past, -1), len(frame), complete[-1] + 1, role)
+    for end in ends:  # rows of the sample, under other labels or none
+        past = np.arange(-end, 1) + complete[-1]
+        whole, rest = past[0] <= complete[0], len(frame) - len(past)
+        telling = whole or (rest >= (steps or 1) and _occur_once(before, past, noise) >= 3)
+        if telling and _repeats(values[: end + 1][past >= 0], before[past[past >= 0]], noise):
+            return _then_new(np.maximum(past, -1), len(frame), complete[-1] + 1, role)
     if len(last) == 1 and steps and len(frame) - last[0] > steps and sample.index is not None:
         raise ValueError(
             f"{role} has the sample's row numbers but other values, so it is unclear which rows "
@@ -145,9 +177,21 @@ def _by_number(
     return nobs + np.arange(len(frame))
 
 
-def _occur_once(values: FloatArray, rows: IndexArray) -> int:
-    """How many of these rows have no twin. Dummies repeat by themselves, which says nothing."""
-    return int((~pd.DataFrame(values).duplicated(keep=False)).iloc[rows].sum())
+def _noise(values: FloatArray) -> FloatArray:
+    """How far two copies of a column may differ, as through a file; far less than it moves."""
+    frame = pd.DataFrame(values)
+    return np.fmin(1e-5 * frame.abs().max(), 1e-3 * frame.diff().abs().mean()).to_numpy()
+
+
+def _has_period(values: FloatArray, period: int, noise: FloatArray) -> bool:
+    apart = np.abs(values[period:] - values[:-period])
+    return len(apart) > 2 and bool((apart <= noise).all())
+
+
+def _occur_once(values: FloatArray, rows: IndexArray, noise: FloatArray) -> int:
+    """How many of the last of these rows have no twin. Dummies repeat, which says nothing."""
+    twins = ((np.abs(values - values[row]) <= noise).all(axis=1).sum() for row in rows[-100:])
+    return sum(count == 1 for count in twins)
 
 
 def _common_columns(frame: pd.DataFrame, known: pd.DataFrame) -> tuple[FloatArray, FloatArray]:
@@ -161,10 +205,10 @@ def _common_columns(frame: pd.DataFrame, known: pd.DataFrame) -> tuple[FloatArra
     return values.to_numpy(float, na_value=np.nan), before.to_numpy(float, na_value=np.nan)
 
 
-def _repeats(values: FloatArray, before: FloatArray) -> bool:
+def _repeats(values: FloatArray, before: FloatArray, noise: FloatArray) -> bool:
     """Whether most values are the same; a few may have been revised."""
     both = ~np.isnan(values + before)
-    return bool(both.any() and np.isclose(values, before, atol=0)[both].mean() > 0.8)
+    return bool(both.any() and (np.abs(values - before) <= noise)[both].mean() > 0.8)
 
 
 def _then_new(past: IndexArray, count: int, first: int, role: str) -> IndexArray:

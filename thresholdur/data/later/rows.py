@@ -69,7 +69,7 @@ def read_rows(
     for own in variables.values():  # terms that are plain columns
         frames.append(pd.DataFrame({v.name: v.values for v in own if v.name in source.raw}))
     formula = _continued(source, frames, labels.rows[nobs:], relearn)
-    source, first_new = Source(sample, formula), source.frame_rows[-1] + 1
+    source, first_new = Source(sample, formula), len(formula.frame) - (length - nobs)
     rows = np.r_[source.frame_rows, first_new + np.arange(length - nobs)]
     for role in source.roles:
         data = given.get(role)
@@ -131,7 +131,10 @@ def _continued(
 ) -> Formula:
     """The formula on its rows up to the sample's end, and those of `frames` after it."""
     formula, nobs, rows = cast(Formula, source.formula), source.sample.nobs, source.frame_rows
-    past, columns = source.raw.iloc[: rows[-1] + 1], {}
+    end, columns = rows[-1] + 1, {}
+    if len(labels) and source.dates is not None:  # rows that were trimmed still serve as lags
+        end += int((source.raw.index[end:] < labels[0]).sum())
+    past = source.raw.iloc[:end]
     for name, column in past.items():
         new = next(
             (frame[name] for frame in frames if name in frame), pd.Series(dtype=column.dtype)

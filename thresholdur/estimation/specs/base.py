@@ -7,8 +7,10 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any, ClassVar, NamedTuple, cast
 
+import numpy as np
+
 from ..._ext.search.plan import LagRule
-from ..._types import FloatArray, Self
+from ..._types import Columns, FloatArray, Self
 from ...data.sample import Sample
 from ..criteria import choose_lags, criterion, default_max_lags, lag_rule, residual_llf
 from ..estimates import Estimates, Structure, estimates_of
@@ -144,7 +146,20 @@ class Specification:
         if max_lags is None:
             rows = self.rows(0)
             max_lags = default_max_lags(rows.stop - rows.start, self.coefficients_per_lag())
+            max_lags = self.sparing_dummies(max_lags, self.rows)
         return range(max_lags + 1)
+
+    @property
+    def own_regressors(self) -> Columns:
+        """Those that enter the regression whose order is chosen, and not a first step."""
+        return self.sample.columns("exog") + self.sample.columns("fixed")
+
+    def sparing_dummies(self, largest: int, rows_at: Callable[[int], slice]) -> int:
+        """The highest order up to `largest` whose rows leave no dummy constant."""
+        for _, values in self.own_regressors:
+            varies = (len(v := values[rows_at(k)]) and np.ptp(v) for k in range(largest, -1, -1))
+            largest -= next((fewer for fewer, spread in enumerate(varies) if spread), 0)
+        return largest
 
     def lag_series(self) -> FloatArray:
         """The series whose linear Dickey-Fuller regression the modified AIC reads."""

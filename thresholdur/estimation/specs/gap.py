@@ -7,7 +7,7 @@ import numpy as np
 from scipy import stats
 
 from ..._ext.search.plan import Plan, Search
-from ..._types import FloatArray, Self
+from ..._types import Columns, FloatArray, Self
 from ...data.sample import Sample
 from ..equilibrium import Equilibrium
 from ..estimates import Estimates, Structure
@@ -63,6 +63,12 @@ class GapRegression(ThresholdRegression):
     @property
     def lag_trend(self) -> str:
         return self.equilibrium.detrending
+
+    @property
+    def own_regressors(self) -> Columns:
+        return (
+            self.sample.columns("fixed") if self.equilibrium.integrated else super().own_regressors
+        )
 
     def _control_centres(self) -> FloatArray:
         """The regression has no constant, so a control's origin would otherwise matter."""

@@ -15,9 +15,9 @@ from ...dynamics.recursion import Rule
 from ...estimation.criteria import choose_lags
 from ...estimation.estimates import Structure
 from ...estimation.search import tie_tolerance
+from ...estimation.specs.filters import Filter, filter_behind
 from ...estimation.terms import DETERMINISTIC, shifted
 from .base import Coefs, SwitchingSystem
-from .filters import Filter, filter_behind
 
 
 @dataclass(frozen=True)

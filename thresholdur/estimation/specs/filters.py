@@ -1,4 +1,4 @@
-"""Recognising a threshold variable that is made from a system's own series."""
+"""Recognising a threshold variable that is made from a model's own series."""
 
 from __future__ import annotations
 

@@ -1,0 +1,79 @@
+"""
+Pass-through between two rates
+==============================
+
+When safe bond yields move, do riskier borrowers feel a rise sooner than a fall? The data are
+Moody's monthly yields on Aaa and Baa corporate bonds, in percent, from 1954 to 2018. The same steps
+serve for a retail price and its cost, in logs.
+"""
+
+from arch.data import default
+
+import thresholdur as tur
+
+yields = default.load().loc["1954":]
+
+# %%
+# Choose before you test
+# ----------------------
+# Yields were far more volatile around 1980 than before or since, so the main fits are weighted
+# (:doc:`/weights`). The modified AIC chooses the lags. Both series look integrated:
+
+options = {"lags": "maic", "weights": "volatility"}
+tur.unit_root_table(yields, ["adf", "kpss"], view="paper", **options)
+
+# %%
+# The long run
+# ------------
+# Everything that follows presumes cointegration, so it is tested first. The slope of the first step
+# has no valid standard error; that of dynamic OLS has.
+
+first = tur.EndersSiklos.from_formula(
+    "BAA ~ AAA", yields, adjustment="mtar", threshold="estimate", lags="maic"
+).fit(weights="volatility")
+first.test_cointegration()
+
+# %%
+
+print(first.dynamic_ols().t_test("AAA = 1"))
+
+# %%
+# Two kinds of asymmetry
+# ----------------------
+# The error-correction model asks whether the gap closes at two speeds. NARDL asks whether rises and
+# falls of the Aaa yield have different effects. Each has a column without weights, as a check.
+
+ecm = tur.AsymmetricECM.from_formula(
+    "BAA ~ AAA", yields, adjustment="mtar", threshold="estimate", lags="maic", conditional=True
+)
+nardl = tur.NARDL.from_formula("BAA ~ AAA", yields, lags="maic", exog_lags="maic")
+fits = {
+    "ECM": ecm.fit("HC3", weights="volatility"),
+    "ECM, plain": ecm.fit("HC3"),
+    "NARDL": nardl.fit("HC3", weights="volatility"),
+    "NARDL, plain": nardl.fit("HC3"),
+}
+table = tur.compare(
+    fits, digits=3, keep=["rho", "L0"], stats=["long_run", "tests", "ljung_box", "nobs"]
+)
+table
+
+# %%
+# The figure
+# ----------
+
+figure = fits["NARDL"].plot_pass_through(24)
+
+# %%
+# What to report
+# --------------
+# - The sample, the rule for the lags and the orders it chose, the trimming, and the weights.
+# - The test of cointegration, with its p-value and the number of replications, before any other.
+# - The long-run slope from dynamic OLS. Here complete pass-through is only just not rejected at 5%.
+# - Every test of symmetry that you ran, not the one that rejects. Here rises and falls have the
+#   same effect in the long run. With weights a rise arrives sooner than a fall, and two speeds are
+#   found at 10% but not at 5%. The plain fits show neither. That is one rejection at 5% among six
+#   tests, so the evidence of asymmetry is weak.
+# - That the bands hold at each horizon alone.
+#
+# ``table.save("table.tex")``, or ``.docx``, and ``figure.savefig("figure.pdf")`` write the two.

@@ -1,0 +1,86 @@
+"""
+Mean reversion in five series
+=============================
+
+Which of five United States series return to their means, and how fast? They are quarterly, from
+1959 to 2009. The same steps serve for real exchange rates, or for price gaps between cities.
+"""
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+from arch.data import default
+
+import thresholdur as tur
+
+macro = tur.load_macro()
+yields = default.load().resample("QE").mean().to_period("Q")
+data = pd.DataFrame(
+    {
+        "Credit spread": yields["BAA"] - yields["AAA"],
+        "Term spread": yields["AAA"] - macro["tbilrate"],
+        "Real rate": macro["realint"],
+        "Inflation": macro["infl"],
+        "Unemployment": macro["unemp"],
+    }
+).loc["1959Q2":"2009Q3"]
+
+# %%
+# Unit roots
+# ----------
+# The tests are named in advance: a linear one, one against unequal speeds, and one against speeds
+# that grow with the gap. The volatility of all five series shifts, so the rows are weighted. Among
+# five series one may reject by chance, and the p-values are adjusted for that.
+
+tests = tur.unit_root_table(
+    data, ["adf", "mtar", "kss"], lags="maic", weights="volatility", view="paper", differences=False
+)
+tests
+
+# %%
+# Is adjustment asymmetric?
+# -------------------------
+# The test of symmetry counts only where the M-TAR test has rejected a unit root.
+
+fits = {
+    name: tur.EndersGranger(series, adjustment="mtar", lags="maic").fit(weights="volatility")
+    for name, series in data.items()
+}
+tur.compare(fits, digits=3, keep="rho", stats=["Symmetry, F", "ljung_box", "nobs"])
+
+# %%
+# Half-lives
+# ----------
+# These follow the whole impulse response, with its lags and its moves between regimes.
+
+lives = pd.concat({name: fit.half_life_table() for name, fit in fits.items()})
+lives = lives.xs("all", level="regime")
+table = lives.summary("Half-lives in quarters, with 95% intervals", digits=1)
+table
+
+# %%
+
+longest = 100
+figure, ax = plt.subplots(figsize=(7, 2.8), layout="constrained")
+unbounded = lives.index[np.isinf(lives["upper"])]
+ax.hlines(lives.index, lives["lower"], lives["upper"].clip(upper=longest), color="0.5")
+ax.plot(lives["estimate"], lives.index, "o", label="Estimate")
+ax.plot([longest] * len(unbounded), unbounded, ">", color="0.5", label="No upper limit")
+ax.set(xscale="log", xlabel="Half-life in quarters, with its 95% interval")
+ax.xaxis.set_major_formatter("{x:g}")
+ax.invert_yaxis()
+legend = figure.legend(loc="outside upper center", ncols=2, frameon=False)
+
+# %%
+# What to report
+# --------------
+# - Every test and every series that you tried. The adjustment is over the series, and does not
+#   allow for picking among the tests. Here all three tests find the credit spread stationary at 5%,
+#   and only one the term spread.
+# - That a failure to reject is no proof of a unit root.
+# - The test of symmetry, before you give each regime a half-life. Here the credit spread shows no
+#   asymmetry, so one figure is enough.
+# - The interval with each half-life, also an infinite one. Fifty years of data put the credit
+#   spread's at over a year, and set it no upper limit.
+# - That the intervals take the model as given, and err on the wide side
+#   (:ref:`half-life-coverage`).

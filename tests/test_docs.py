@@ -1,0 +1,132 @@
+"""The manual is complete, and its claims about its examples hold."""
+
+import inspect
+import re
+import runpy
+from pathlib import Path
+
+import pytest
+
+import thresholdur as tur
+from replication.rst import read_table
+
+ROOT = Path(__file__).parents[1]
+documented = runpy.run_path(str(ROOT / "docs" / "_ext" / "members.py"))["documented"]
+# Only the package calls these constructors.
+OUTCOMES = "Results|Comparison|HypothesisTest|OrderSelection|Prediction|TableFrame"
+
+
+def described(function):
+    """The names in the section Parameters that have a description under them."""
+    doc = inspect.getdoc(function) + "\n"
+    section = re.search(r"^Parameters\n-+\n(.*?)(\n\n\w+( \w+)?\n-+\n|\Z)", doc, re.M | re.S)
+    heads = re.findall(r"^(\S[^:\n]*)(?::.*)?\n +\S", section[1] if section else "", re.M)
+    return {name.strip(" *") for head in heads for name in head.split(",")}
+
+
+def callables():
+    for name in tur.__all__:
+        public = getattr(tur, name)
+        if not re.search(OUTCOMES, name):
+            yield name, public
+        for member in documented(name)[0] if inspect.isclass(public) else ():
+            if getattr(public, member).__module__.startswith("thresholdur"):
+                yield f"{name}.{member}", getattr(public, member)
+
+
+def test_every_parameter_is_described():
+    lacking = {
+        name: set(inspect.signature(function).parameters) - {"self"} - described(function)
+        for name, function in callables()
+    }
+    assert len(lacking) > 500
+    assert {name: names for name, names in lacking.items() if names} == {}
+
+
+def test_a_type_alone_is_no_description():
+    def function():
+        """
+        Parameters
+        ----------
+        bare : int
+        a, **b
+            Said.
+        last : int
+
+        Returns
+        -------
+        c : int
+            Not a parameter.
+        """
+
+    assert described(function) == {"a", "b"}
+
+
+def test_every_public_name_has_a_page():
+    listed = re.findall(r"^   (\w+)$", (ROOT / "docs" / "api.rst").read_text(), re.M)
+    assert sorted(listed) == sorted(tur.__all__)
+
+
+def test_the_bibliography_has_what_is_cited_and_no_more():
+    files = [
+        *ROOT.glob("docs/*.rst"),
+        *ROOT.glob("thresholdur/**/*.py"),
+        *ROOT.glob("examples/**/*.py"),
+    ]
+    texts = {path: " ".join(path.read_text("utf-8").split()) for path in files}
+    entries = texts.pop(ROOT / "docs" / "bibliography.rst")
+    listed = set(
+        re.findall(r"([A-Z][\w-]+), (?:[A-Z]\.[ -]?)+\((\d{4})\)", entries)
+    )  # last authors
+    citation = r"\b([A-Z][A-Za-z-]+)(?:'s)? (?:\((\d{4})[);]|(\d{4})[);,])"
+    found = re.findall(citation, " ".join(texts.values()))
+    cited = {(author, first or second) for author, first, second in found}
+    assert cited - {("June", "2017")} == listed
+
+
+def paper(name):
+    return runpy.run_path(str(ROOT / "examples" / "papers" / f"{name}.py"))
+
+
+def test_the_findings_of_the_pass_through():
+    names = paper("1_pass_through")
+    pvalues = names["table"].tidy("tests")["pvalue"]
+    assert names["first"].test_cointegration().pvalue < 0.05
+    assert 0.05 < names["first"].dynamic_ols().t_test("AAA = 1").pvalue < 0.1
+    symmetry = pvalues[pvalues.index.get_level_values(-1).str.contains("ymmetry")]
+    rejecting = {(model, test[:5]): p for (model, test), p in symmetry.items() if p <= 0.1}
+    assert set(rejecting) == {("ECM", "Symme"), ("NARDL", "Short")}
+    assert rejecting["NARDL", "Short"] <= 0.05 < rejecting["ECM", "Symme"]
+
+
+@pytest.mark.study
+def test_the_findings_of_the_half_lives():
+    names = paper("2_half_lives")
+    tests = names["tests"].tidy()
+    rejections = tests.loc[tests["adjusted"] <= 0.05, "series"].value_counts().to_dict()
+    assert rejections == {"Credit spread": 3, "Term spread": 1}
+    assert names["fits"]["Credit spread"].test_symmetry().pvalue > 0.05
+    _, lower, upper = names["lives"].loc["Credit spread"]
+    assert lower > 4 and upper == float("inf")
+
+
+def test_the_findings_of_the_forecasts():
+    comparison = paper("3_forecasts")["comparison"]
+    assert all(test.pvalue <= 0.05 for test in comparison.tests.values())
+    rmse = comparison.accuracy["rmse"].unstack()
+    assert (rmse["model"] / rmse["linear"]).between(0.98, 1).all()
+
+
+def test_the_figures_of_the_readme_are_the_measured_ones():
+    readme = " ".join((ROOT / "README.rst").read_text().split())
+    sizes, power, textbook = (
+        read_table((ROOT / "docs" / "measured" / f"{name}.txt").read_text())
+        for name in ("sizes", "weighted_momentum", "textbook")
+    )
+    cells = [cell for row in sizes.values() for kind, cell in row.items() if kind != "power"]
+    total, missed = sum(cell != "--" for cell in cells), sum("*" in cell for cell in cells)
+    assert f"in {total - missed:,} of {total:,} designs" in readme
+    assert f"In the other {missed} designs" in readme
+    assert f"from {power['Plain']['funds']}% to {power['Weighted']['funds']}%" in readme
+    symmetry = textbook["EndersGranger, symmetry, M-TAR"]
+    assert f"in {float(symmetry['normal']):.0f}% of" in readme
