@@ -55,7 +55,9 @@ html_theme = "pydata_sphinx_theme"
 html_title = f"thresholdur {release}"
 html_theme_options = {"header_links_before_dropdown": 6, "secondary_sidebar_items": ["page-toc"]}
 html_context = {"default_mode": "light"}
-html_sidebars = {"index": [], "bibliography": [], "contributing": []}
+html_sidebars = {
+    page: [] for page in ("index", "replication", "bibliography", "contributing", "source/**")
+}
 html_static_path = ["_static"]
 html_css_files = ["custom.css"]
 html_copy_source = False

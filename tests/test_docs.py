@@ -130,3 +130,4 @@ def test_the_figures_of_the_readme_are_the_measured_ones():
     assert f"from {power['Plain']['funds']}% to {power['Weighted']['funds']}%" in readme
     symmetry = textbook["EndersGranger, symmetry, M-TAR"]
     assert f"in {float(symmetry['normal']):.0f}% of" in readme
+    assert f"up to {max(map(float, symmetry.values())):.0f}% of" in readme

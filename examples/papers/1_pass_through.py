@@ -28,9 +28,8 @@ tur.unit_root_table(yields, ["adf", "kpss"], view="paper", **options)
 # Everything that follows presumes cointegration, so it is tested first. The slope of the first step
 # has no valid standard error; that of dynamic OLS has.
 
-first = tur.EndersSiklos.from_formula(
-    "BAA ~ AAA", yields, adjustment="mtar", threshold="estimate", lags="maic"
-).fit(weights="volatility")
+momentum = {"adjustment": "mtar", "threshold": "estimate", "lags": "maic"}
+first = tur.EndersSiklos.from_formula("BAA ~ AAA", yields, **momentum).fit(weights="volatility")
 first.test_cointegration()
 
 # %%
@@ -43,9 +42,7 @@ print(first.dynamic_ols().t_test("AAA = 1"))
 # The error-correction model asks whether the gap closes at two speeds. NARDL asks whether rises and
 # falls of the Aaa yield have different effects. Each has a column without weights, as a check.
 
-ecm = tur.AsymmetricECM.from_formula(
-    "BAA ~ AAA", yields, adjustment="mtar", threshold="estimate", lags="maic", conditional=True
-)
+ecm = tur.AsymmetricECM.from_formula("BAA ~ AAA", yields, conditional=True, **momentum)
 nardl = tur.NARDL.from_formula("BAA ~ AAA", yields, lags="maic", exog_lags="maic")
 fits = {
     "ECM": ecm.fit("HC3", weights="volatility"),
@@ -53,9 +50,9 @@ fits = {
     "NARDL": nardl.fit("HC3", weights="volatility"),
     "NARDL, plain": nardl.fit("HC3"),
 }
-table = tur.compare(
-    fits, digits=3, keep=["rho", "L0"], stats=["long_run", "tests", "ljung_box", "nobs"]
-)
+rows = ["long_run", "No cointegration, all three", "Symmetry, F"]
+rows += ["Long-run symmetry, F", "Short-run symmetry, F", "ljung_box", "nobs"]
+table = tur.compare(fits, digits=3, keep=["rho", "L0"], stats=rows)
 table
 
 # %%

@@ -206,7 +206,7 @@ class Fitted(TimeSeriesModelResults):
 
     def t_test(self, r_matrix: Any, cov_p: Any = None, use_t: bool | None = None) -> Any:
         """
-        As in statsmodels. Not valid for parameters whose entry in `pvalues` is NaN.
+        Test each linear hypothesis. Not valid for parameters whose entry in `pvalues` is NaN.
 
         Parameters
         ----------
@@ -229,7 +229,7 @@ class Fitted(TimeSeriesModelResults):
         scalar: bool = True,
     ) -> Any:
         """
-        As in statsmodels. Not valid for parameters whose entry in `pvalues` is NaN.
+        Test linear hypotheses jointly. Not valid for parameters whose entry in `pvalues` is NaN.
 
         Parameters
         ----------

@@ -194,7 +194,7 @@ class Results(Fitted):
         rng: Any = 0,
     ) -> Any:
         """
-        The mean of :meth:`get_prediction`.
+        The predicted levels, without intervals.
 
         Parameters
         ----------
@@ -218,7 +218,7 @@ class Results(Fitted):
         rng: Any = 0,
     ) -> Prediction:
         """
-        :meth:`get_prediction` for the next `steps` periods, or up to the date `steps`.
+        Forecast the levels after the sample, with intervals.
 
         Parameters
         ----------
@@ -244,7 +244,7 @@ class Results(Fitted):
         rng: Any = 0,
     ) -> Any:
         """
-        The mean of :meth:`get_forecast`.
+        The forecast levels, without intervals.
 
         Parameters
         ----------
@@ -372,8 +372,9 @@ class Results(Fitted):
         weights: Any = None,
     ) -> Self:
         """
-        As :meth:`apply`, on the sample followed by these new observations. Rows that the sample
-        already has are passed over.
+        These estimates on the sample followed by new observations.
+
+        Rows that the sample already has are passed over.
 
         Parameters
         ----------
