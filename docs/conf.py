@@ -47,6 +47,7 @@ sphinx_gallery_conf = {
     "within_subsection_order": "FileNameSortKey",
     "download_all_examples": False,
     "write_computation_times": False,
+    "min_reported_time": 600,
     "abort_on_example_error": True,
     "inspect_global_variables": False,
 }

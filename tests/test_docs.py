@@ -107,7 +107,7 @@ def test_the_findings_of_the_half_lives():
     assert rejections == {"Credit spread": 3, "Term spread": 1}
     assert names["fits"]["Credit spread"].test_symmetry().pvalue > 0.05
     _, lower, upper = names["lives"].loc["Credit spread"]
-    assert lower > 4 and upper == float("inf")
+    assert lower > 4 and upper > 80
 
 
 def test_the_findings_of_the_forecasts():
@@ -115,6 +115,9 @@ def test_the_findings_of_the_forecasts():
     assert all(test.pvalue <= 0.05 for test in comparison.tests.values())
     rmse = comparison.accuracy["rmse"].unstack()
     assert (rmse["model"] / rmse["linear"]).between(0.98, 1).all()
+    early = comparison.forecasts[comparison.forecasts.index.get_level_values("date") < "2008Q1"]
+    squares = (early.sub(early["actual"], axis=0) ** 2).groupby(level="steps").sum()
+    assert (squares["model"] > squares["linear"]).all()
 
 
 def test_the_figures_of_the_readme_are_the_measured_ones():

@@ -32,9 +32,8 @@ data = pd.DataFrame(
 # that grow with the gap. The volatility of all five series shifts, so the rows are weighted. Among
 # five series one may reject by chance, and the p-values are adjusted for that.
 
-tests = tur.unit_root_table(
-    data, ["adf", "mtar", "kss"], lags="maic", weights="volatility", view="paper", differences=False
-)
+options = {"lags": "maic", "weights": "volatility", "differences": False}
+tests = tur.unit_root_table(data, ["adf", "mtar", "kss"], view="paper", **options)
 tests
 
 # %%
@@ -53,14 +52,14 @@ tur.compare(fits, digits=3, keep="rho", stats=["Symmetry, F", "ljung_box", "nobs
 # ----------
 # These follow the whole impulse response, with its lags and its moves between regimes.
 
-lives = pd.concat({name: fit.half_life_table() for name, fit in fits.items()})
+lives = pd.concat({name: fit.half_life_table(progress=False) for name, fit in fits.items()})
 lives = lives.xs("all", level="regime")
 table = lives.summary("Half-lives in quarters, with 95% intervals", digits=1)
 table
 
 # %%
 
-longest = 100
+longest = 300
 figure, ax = plt.subplots(figsize=(7, 2.8), layout="constrained")
 unbounded = lives.index[np.isinf(lives["upper"])]
 ax.hlines(lives.index, lives["lower"], lives["upper"].clip(upper=longest), color="0.5")
@@ -81,6 +80,6 @@ legend = figure.legend(loc="outside upper center", ncols=2, frameon=False)
 # - The test of symmetry, before you give each regime a half-life. Here the credit spread shows no
 #   asymmetry, so one figure is enough.
 # - The interval with each half-life, also an infinite one. Fifty years of data put the credit
-#   spread's at over a year, and set it no upper limit.
+#   spread's at over a year, but cannot rule out decades.
 # - That the intervals take the model as given, and err on the wide side
 #   (:ref:`half-life-coverage`).

@@ -56,7 +56,8 @@ legend = ax.legend(frameon=False)
 # - The ratio of the RMSEs beside each test. Clark and West's test finds that the regimes carry
 #   information at all three horizons, but they lower the RMSE by under 2%. Nearly all of the gain
 #   over the random walk is that of a linear model.
-# - The figure, which shows whether a few quarters decide the result.
+# - The figure, which shows whether a few quarters decide the result. Here they do: until 2008
+#   the threshold model was behind at every horizon.
 # - That the data are revised ones, which no forecaster had at the time.
 #
 # ``comparison.save("table.tex")`` writes the table; ``comparison.forecasts`` has every forecast.

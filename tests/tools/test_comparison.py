@@ -169,3 +169,9 @@ def test_lists_may_be_arrays_and_a_test_counts_once():
     assert table["test"].tolist() == ["adf", "kpss"] and table["adjusted"].equals(table["pvalue"])
     fits = [tur.EndersGranger(data, lags=lags).fit() for lags in (0, 1)]
     assert "second" in str(tur.compare(fits, pd.Index(["first", "second"]), tests=False))
+
+
+def test_a_model_named_as_its_series_has_one_head():
+    fits = {name: tur.EndersGranger(tur.load_macro()[name]).fit() for name in ("unemp", "infl")}
+    assert str(tur.compare(fits, stats=["nobs"])).count("unemp") == 1
+    assert str(tur.compare(fits, ["unemp", "prices"], stats=["nobs"])).count("unemp") == 2

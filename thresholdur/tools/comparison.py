@@ -276,8 +276,8 @@ def compare(
     if not table.rows:
         raise ValueError("keep, drop and stats leave no row to show.")
     explained = {equation for fit in fits for equation in fit.equations}
-    if len(explained - {""}) > 1:
-        heads = [head for fit in fits for head in equation_heads(fit)]
+    heads = [head for fit in fits for head in equation_heads(fit)]
+    if len(explained - {""}) > 1 and heads != [*table.header[1:]]:
         table = replace(table, header=["", *heads], above=table.header)
     every = groups + [ATTRACTOR] * (stats is None)
     stacked = side_by_side([fit.stacked() for fit in fits], every, digits, stars, order)
