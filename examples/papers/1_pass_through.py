@@ -40,7 +40,8 @@ print(first.dynamic_ols().t_test("AAA = 1"))
 # Two kinds of asymmetry
 # ----------------------
 # The error-correction model asks whether the gap closes at two speeds. NARDL asks whether rises and
-# falls of the Aaa yield have different effects. Each has a column without weights, as a check.
+# falls of the Aaa yield have different effects. Each has a column without weights, as a check;
+# its lags are chosen afresh. The ECM's long run is the first step above, and rests on its test.
 
 ecm = tur.AsymmetricECM.from_formula("BAA ~ AAA", yields, conditional=True, **momentum)
 nardl = tur.NARDL.from_formula("BAA ~ AAA", yields, lags="maic", exog_lags="maic")
@@ -50,7 +51,7 @@ fits = {
     "NARDL": nardl.fit("HC3", weights="volatility"),
     "NARDL, plain": nardl.fit("HC3"),
 }
-rows = ["long_run", "No cointegration, all three", "Symmetry, F"]
+rows = ["lags", "long_run", "No cointegration, all three", "Symmetry, F"]
 rows += ["Long-run symmetry, F", "Short-run symmetry, F", "ljung_box", "nobs"]
 table = tur.compare(fits, digits=3, keep=["rho", "L0"], stats=rows)
 table
@@ -65,6 +66,7 @@ figure = fits["NARDL"].plot_pass_through(24)
 # What to report
 # --------------
 # - The sample, the rule for the lags and the orders it chose, the trimming, and the weights.
+#   Here the standard errors are HC3, and each test has 1,999 replications.
 # - The test of cointegration, with its p-value and the number of replications, before any other.
 # - The long-run slope from dynamic OLS. Here complete pass-through is only just not rejected at 5%.
 # - Every test of symmetry that you ran, not the one that rejects. Here rises and falls have the

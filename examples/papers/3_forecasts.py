@@ -44,7 +44,7 @@ figure, ax = plt.subplots(figsize=(7, 3.2), layout="constrained")
 for steps, frame in comparison.forecasts.groupby(level="steps"):
     squares = frame[["linear", "model"]].sub(frame["actual"], axis=0).droplevel("steps") ** 2
     gain = (squares["linear"] - squares["model"]).cumsum() / squares["linear"].sum()
-    ax.plot(gain.index.to_timestamp(), 100 * gain, label=f"{steps} ahead")
+    (100 * gain).plot(ax=ax, label=f"{steps} ahead", xlabel="")
 ax.axhline(0, color="0.5", linewidth=0.8)
 ax.set_ylabel("Gain, in percent of the linear\nmodel's total squared error")
 legend = ax.legend(frameon=False)

@@ -95,3 +95,20 @@ def test_clusters_cannot_follow_new_rows():
     with pytest.raises(ValueError, match="without refit"):
         results.append(X[300:], refit=True)
     assert results.append(X[300:]).model.fit("cluster", {"groups": TIME[:399] // 20}).nobs == 399
+
+
+@pytest.mark.parametrize("count", [1, 2, 3])
+def test_a_few_weeks_as_shares_of_a_year(count):
+    weeks = pd.Series(X, (2000 + TIME / 52).round(6))
+    for nobs in range(300, 352):
+        longer = tur.EndersGranger(weeks.iloc[:nobs]).fit().append(weeks.iloc[nobs : nobs + count])
+        assert longer.resid.index.equals(weeks.index[1 : nobs + count])
+
+
+def test_a_column_of_numeric_dates_is_no_series():
+    months = 197001 + TIME // 12 * 100 + TIME % 12
+    data = pd.DataFrame({"date": months, "y": Y, "x": X})
+    tables = [tur.unit_root_table(d, ["adf"], reps=19) for d in (data[::-1], data[["y", "x"]])]
+    assert tables[0].equals(tables[1])
+    fits = [tur.ThresholdVECM(d, search_width=0).fit() for d in (data[::-1], data[["y", "x"]])]
+    assert fits[0].params.equals(fits[1].params)

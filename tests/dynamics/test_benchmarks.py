@@ -43,7 +43,7 @@ def test_the_linear_benchmark_is_an_autoregression(results):
 @pytest.mark.parametrize("steps", [1, 3])
 def test_diebold_and_mariano(results, steps):
     rival = AutoReg(DATA.gap, 2).fit()
-    outcome = results.compare_forecasts(140, steps=steps, benchmark=rival)
+    outcome = results.compare_forecasts(140, steps=steps, benchmark=rival, nested=False)
     actual, ours, theirs = outcome.forecasts.to_numpy().T
     assert theirs[0] == pytest.approx(autoregression(slice(140), steps))
     gains, count = (actual - theirs) ** 2 - (actual - ours) ** 2, len(actual)
@@ -162,3 +162,35 @@ def test_a_fit_with_other_weights_is_not_nested():
         for weights in (None, "volatility")
     ]
     assert names == ["Clark-West", "Diebold-Mariano"]
+
+
+def test_an_autoreg_that_is_the_linear_form_is_nested():
+    rate = tur.load_macro()["unemp"]
+    results = tur.ThresholdAR(rate, split_on="diff", lags=2).fit()
+    same, other = (results.compare_forecasts(170, benchmark=AutoReg(rate, p).fit()) for p in (3, 5))
+    assert same.test == results.compare_forecasts(170, benchmark="linear").test
+    assert other.test.name == "Diebold-Mariano" and "nested" in str(other)
+
+
+@pytest.mark.parametrize(
+    "model, plain, with_dummy",
+    [
+        (tur.EndersGranger, {"formula": "unemp"}, {"formula": "unemp ~ crisis"}),
+        (tur.NARDL, {"formula": "unemp ~ infl"}, {"formula": "unemp ~ infl", "fixed": "crisis"}),
+        (
+            tur.AsymmetricECM,
+            {"formula": "tbilrate ~ infl"},
+            {"formula": "tbilrate ~ infl + crisis"},
+        ),
+    ],
+)
+def test_a_dummy_waits_for_its_event(model, plain, with_dummy):
+    data = tur.load_macro()
+    data["crisis"] = (data.index >= "2001Q1") & (data.index <= "2001Q4")
+    without, within = (
+        model.from_formula(data=data, **options).fit().compare_forecasts(160, benchmark="linear")
+        for options in (plain, with_dummy)
+    )
+    assert_allclose(within.forecasts[:"2001Q1"], without.forecasts[:"2001Q1"])
+    assert (within.forecasts["model"] != without.forecasts["model"])["2001Q2":"2002Q4"].all()
+    assert "left out of the windows" in " ".join(str(within).split())

@@ -98,3 +98,8 @@ def test_a_long_table_breaks_across_pages(complaints):
     table = tur.TableFrame(pd.DataFrame({"value": np.arange(200.0)}))
     assert table.as_latex("Long").count("value") >= 5
     assert not complaints([table], caption="Long", label="tab:long")
+
+
+def test_a_short_table_keeps_its_notes_on_its_page():
+    text = tur.TableFrame({"a": [1]}).summary("Title", notes=["A note."]).as_latex()
+    assert text.index("A note.") < text.index(r"\end{minipage}")

@@ -122,8 +122,11 @@ def test_series_by_position_by_name_and_as_differences():
     with pytest.warns(ValueWarning, match="read by position"):
         named.apply(DATA.set_axis(["b", "c"], axis=1))
     pulse = tur.ThresholdVAR(DATA, "b", fixed=pd.Series(A.index == 20, name="pulse")).fit()
-    with pytest.raises(ValueError, match="pulse is constant in it"):
-        pulse.compare_forecasts(100)
+    with_pulse, plain = (
+        fit.compare_forecasts(100).forecasts.model
+        for fit in (pulse, tur.ThresholdVAR(DATA, "b").fit())
+    )
+    assert with_pulse.iloc[0] != plain.iloc[0] and with_pulse.iloc[-1] == plain.iloc[-1]
 
 
 @given(st.integers(0, 2**32 - 1), st.floats(0.2, 5))

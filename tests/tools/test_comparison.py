@@ -175,3 +175,10 @@ def test_a_model_named_as_its_series_has_one_head():
     fits = {name: tur.EndersGranger(tur.load_macro()[name]).fit() for name in ("unemp", "infl")}
     assert str(tur.compare(fits, stats=["nobs"])).count("unemp") == 1
     assert str(tur.compare(fits, ["unemp", "prices"], stats=["nobs"])).count("unemp") == 2
+
+
+def test_the_lag_orders_are_a_row_on_request():
+    data = tur.load_macro()
+    fits = [tur.NARDL(data["tbilrate"], data["infl"], lags=k, exog_lags=1).fit() for k in (0, 3)]
+    frame = tur.compare(fits, stats=["lags"]).as_frame()
+    assert frame.loc[["Lags", "Exog lags"]].to_numpy().tolist() == [["0", "3"], ["1", "1"]]

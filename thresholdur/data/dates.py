@@ -187,8 +187,11 @@ def in_time_order(data: Any, name: str, like: Labels | None = None) -> Dated:
 
 def without_dates(data: Any, name: str, like: Labels | None = None) -> Dated:
     """As `in_time_order`, for a table whose other columns are all data."""
-    table = in_time_order(data, name, like)
-    columns = date_columns(data, name, like) if isinstance(data, pd.DataFrame) else None
+    if not isinstance(data, pd.DataFrame):
+        return in_time_order(data, name, like)
+    numbers = name == "endog" and data.shape[1] > 1  # a year may be a regressor, but is no series
+    table = in_time_order(read_dates(data, name, like, numbers), name)
+    columns = date_columns(data, name, like, numbers)
     if columns is None:
         return table
     rest = table.data.drop(columns=data.columns[columns])

@@ -108,6 +108,18 @@ class Sample:
         fields = {name: getattr(self, name) for name in (*REGRESSOR_ROLES, "seasons")}
         return {name: values[rows] for name, values in fields.items() if values is not None}
 
+    def without(self, names: list[str]) -> Sample:
+        """With these regressors left out."""
+        fields: dict[str, Any] = {"dummies": tuple(n for n in self.dummies if n not in names)}
+        for role in REGRESSOR_ROLES:
+            own = getattr(self, f"{role}_names")
+            if not (kept := ~np.isin(own, names)).all():
+                fields[role] = (
+                    getattr(self, role)[:, kept] if kept.any() or role == "exog" else None
+                )
+                fields[f"{role}_names"] = tuple(name for name in own if name not in names)
+        return replace(self, **fields) if names else self
+
     def roots(self, rows: slice = slice(None)) -> FloatArray | None:
         """What least squares multiplies each of `rows` by."""
         return None if self.weights is None else np.sqrt(self.weights[rows])

@@ -84,6 +84,8 @@ def read_labels(index: pd.Index, name: str, like: Labels | None = None) -> Label
 
     A few labels may not show how they are meant. They are then read `like` a known calendar's.
     """
+    if like is not None and like.rows.dtype.kind == index.dtype.kind == "f" and is_time(like.rows):
+        return Labels(index)  # shares of a year that are no months, such as weeks
     like = like if like is not None and is_dated(like.rows) else None
     if is_dated(index) or not len(index) or (like is None and isinstance(index, pd.RangeIndex)):
         return Labels(index)

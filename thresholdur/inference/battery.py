@@ -181,9 +181,9 @@ def control_notes(sample: Sample) -> list[str]:
     return notes
 
 
-def dummy_notes(sample: Sample) -> list[str]:
+def dummy_notes(sample: Sample, where: str = "the long-run relation") -> list[str]:
     terms = dict.fromkeys(re.sub(r"\[[^][]*\](?=$|:)", "", name) for name in sample.dummies)
-    note = "Taken as deterministic terms of the long-run relation, and not as integrated"
+    note = f"Taken as deterministic terms of {where}, and not as integrated"
     return [f"{note}: {', '.join(terms)}."] * bool(terms)
 
 

@@ -21,7 +21,7 @@ COEFFICIENTS, TESTS, LONG_RUN = "params", "tests", "long_run"
 # The groups of rows, in the sections that rules part.
 SECTIONS = (
     (COEFFICIENTS,),
-    ("threshold", "break_date", "weights", LONG_RUN, "half_life"),
+    ("lags", "threshold", "break_date", "weights", LONG_RUN, "half_life"),
     (TESTS,),
     ("nobs", "rsquared", "sigma", "llf", "aic", "bic", "hqic", "ljung_box"),
 )

@@ -30,6 +30,10 @@ ATTRACTOR = "attractor"  # a row of as_frame alone; the printed table has the wh
 
 def _structure(results: Fitted) -> list[Entry]:
     found = []
+    if isinstance(results, Results) and results.lags is not None:
+        found.append(Entry("lags", results._lag_label, str(results.lags)))
+    if hasattr(results, "exog_lags"):
+        found.append(Entry("lags", "Exog lags", ", ".join(map(str, results.exog_lags.values()))))
     if hasattr(results, "threshold") and "threshold" not in results.model.data.param_names:
         found.append(Entry("threshold", "Threshold", tuple(np.ravel(results.threshold))))
     if isinstance(results, Results) and results._weighting is not None:

@@ -22,7 +22,7 @@ from .compared import ATTRACTOR, Compared, Fitted, likelihood_notes, rsquared_no
 
 _TITLE = "Model comparison"
 _STATS = [group for section in SECTIONS[1:] for group in section]
-_DEFAULT_STATS = [group for group in _STATS if group not in ("rsquared", "sigma", "hqic")]
+_DEFAULT_STATS = [group for group in _STATS if group not in ("lags", "rsquared", "sigma", "hqic")]
 _SPELLINGS = {"n": "nobs", "ll": "llf", "r2": "rsquared", "half_lives": "half_life"}
 
 
@@ -233,7 +233,8 @@ def compare(
     stats : list of str, optional
         The rows under the coefficients, in that order. From "threshold", "break_date", "weights",
         "long_run", "half_life", "tests", "nobs", "llf", "aic", "bic" and "ljung_box", which are
-        the default; "rsquared", "sigma" and "hqic"; or one row's name, such as "Symmetry, F".
+        the default; "lags", "rsquared", "sigma" and "hqic"; or one row's name, such as
+        "Symmetry, F".
     stars : bool
         Mark valid p-values of at most 10%, 5% and 1%.
     tests : bool

@@ -109,8 +109,9 @@ def _columns(data: Any) -> list[tuple[Any, Any]]:
         numbered = enumerate(np.atleast_2d(table.T), 1)
         return [(f"y{j}" if table.ndim == 2 else "y", values) for j, values in numbered]
     frame = pd.DataFrame(table)
-    if (dates := date_columns(frame, "data")) is not None:  # in the order given, as weights are
-        frame = read_dates(frame, "data").data.drop(columns=frame.columns[dates])
+    dates = date_columns(frame, "data", numbers=True) if frame.shape[1] > 1 else None
+    if dates is not None:  # in the order given, as weights are
+        frame = read_dates(frame, "data", numbers=True).data.drop(columns=frame.columns[dates])
     return list(frame.items())
 
 

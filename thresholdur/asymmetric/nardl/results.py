@@ -273,7 +273,9 @@ class NARDLResults(TransmissionResults):
         facts += [("Threshold", f"{spec.threshold:g}")] * bool(spec.threshold)
         effects = self.long_run_summary().set_axis(["coef", "std err", "[0.025", "0.975]"], axis=1)
         tables = [frame_table(effects, "Long run, given cointegration", name=self._words.term)]
-        return super()._report() + Report(facts, tables, dummy_notes(spec.sample) + self._caveats())
+        return super()._report() + Report(
+            facts, tables, dummy_notes(spec.sample, "the equation") + self._caveats()
+        )
 
     def _battery(self) -> Battery:
         methods: TestMethods = {"No cointegration": self.test_cointegration}

@@ -15,7 +15,7 @@ from ..._types import FloatArray
 from ...data.later.applying import rows_between
 from ...data.later.extending import run_on
 from ...data.reading import constant_regressors
-from ...data.sample import REGRESSOR_ROLES
+from ...data.sample import REGRESSOR_ROLES, Sample
 from ...dynamics import forecasts
 from ...dynamics.evaluation import WALK, Benchmark
 from ...dynamics.regressions import linear_forecast
@@ -24,6 +24,7 @@ from ..model import Model
 
 _PATHS = 1000
 _FEWEST_ROWS = 15
+_NOT_NESTED = "The benchmark is taken to be no special case of the model; see the option nested."
 
 
 @dataclass(frozen=True)
@@ -47,7 +48,10 @@ class Rolling:
         spec = self.model._spec
         given = [*spec.sample.stochastic_names * spec.conditional, *spec.sample.fixed_names]
         note = f"The {who} is given the actual {', '.join(given)} in the periods ahead."
-        return (note,) * bool(given)
+        columns = (values for role in REGRESSOR_ROLES for _, values in spec.sample.columns(role))
+        dummies = any(len(np.unique(values[~np.isnan(values)])) == 2 for values in columns)
+        unseen = f"A dummy of the {who} is left out of the windows in which it is constant."
+        return (note,) * bool(given) + (unseen,) * dummies
 
     def variables(self, rows: slice) -> list[FloatArray]:
         """All that it reads in these rows."""
@@ -56,29 +60,32 @@ class Rolling:
         regressors = (getattr(sample, role) for role in REGRESSOR_ROLES)
         return [sample.endog, known[-_FEWEST_ROWS:], *(x for x in regressors if x is not None)]
 
-    def _fit(self, window: slice) -> Any:
-        model, sample = self.model, self.model._sample
+    def _sample_for(self, window: slice) -> Sample:
+        """Without the dummies whose event the window has not seen."""
+        sample = self.model._sample
+        first = window.start + self.model._spec.rows(self.lags).start
+        return sample.without(constant_regressors(sample.window(first, window.stop)))
+
+    def _fit(self, sample: Sample, window: slice) -> Any:
         # Row numbers stand in for dates, which only a given break date needs.
         past = sample.window(window.start, window.stop)
-        past = past if model._needs_labels else replace(past, index=None, shown=None)
+        past = past if self.model._needs_labels else replace(past, index=None, shown=None)
         try:
             weighting = self.weighting and self.weighting.afresh(window)
-            return model._on(past)._fit_quietly(None, weighting)
+            return self.model._on(past)._fit_quietly(None, weighting)
         except ValueError as error:
-            end, reason = sample.date(window.stop - 1), str(error)
-            first = model._spec.rows(self.lags).start
-            if constant := constant_regressors(past.window(first, past.nobs)):
-                reason = f"{constant[0]} is constant in it; use longer windows, or leave that out."
-            raise ValueError(f"The window that ends at {end} cannot be fitted. {reason}") from error
+            end = sample.date(window.stop - 1)
+            raise ValueError(f"The window that ends at {end} cannot be fitted. {error}") from error
 
     def __call__(self, window: slice, horizons: list[int]) -> FloatArray:
         """As (horizons, forecasters)."""
         start, stop = window.start + self.shift, window.stop + self.shift
-        fit, out = self._fit(slice(start, stop)), []
+        sample = self._sample_for(slice(start, stop))
+        fit, out = self._fit(sample, slice(start, stop)), []
         past = fit._spec.sample
         for steps in horizons:
             # What a system forecasts itself is not read from these rows.
-            regressors = self.model._sample.regressors_in(slice(start, stop + steps))
+            regressors = sample.regressors_in(slice(start, stop + steps))
             ahead = run_on(past, regressors, past.nobs + steps + fit._spec.leads(fit.lags))
             if steps == 1:
                 means, weights = fit._recursion(ahead).one_step(past.nobs)
@@ -140,8 +147,15 @@ def is_linear_form(results: Any, benchmark: Any) -> bool:
     """Whether a benchmark is `results.linear`, or another fit of that regression."""
     if results._estimates.applied or not (hasattr(benchmark, "bse") and hasattr(results, "linear")):
         return False
-    ours, theirs = np.asarray(getattr(results.linear, "params", ())), np.asarray(benchmark.params)
-    return ours.shape == theirs.shape and np.allclose(ours, theirs, rtol=1e-8, atol=0)
+
+    def same(name: str) -> bool:
+        ours, theirs = (np.asarray(getattr(fit, name, ())) for fit in (results.linear, benchmark))
+        if not ours.size or ours.shape != theirs.shape:
+            return False
+        return np.allclose(ours, theirs, rtol=1e-8, atol=1e-8 * ours.std() * (name == "resid"))
+
+    # An AutoReg is the same regression in levels, unless each window chooses its lags.
+    return same("params") or (isinstance(results._spec.order, int) and same("resid"))
 
 
 def _alone(model: TimeSeriesModel) -> bool:
@@ -167,8 +181,9 @@ def _other_fit(own: Rolling, results: Any) -> tuple[Benchmark, slice]:
             return Benchmark("benchmark", words, False, _Statsmodels(results, own.series)), rows
     else:
         raise ValueError(
-            "benchmark must be 'random_walk', 'linear', fitted results of this package, or those "
-            f"of an AutoReg or ARIMA without exog; got {type(results).__name__}."
+            "benchmark must be 'random_walk', 'linear', the fit of one of this package's models, "
+            f"or that of an AutoReg or ARIMA without exog; got {type(results).__name__}. Another "
+            "fit's regression, such as its linear, cannot be refitted."
         )
     raise ValueError(f"The benchmark does not explain {name}; fit it to that series and period.")
 
@@ -185,4 +200,6 @@ def against(own: Rolling, benchmark: Any, nested: Any) -> tuple[Rolling, Benchma
         own = replace(own, linear=True)
     if nested is not None:
         rival = replace(rival, nested=_options.flag(nested, "nested"))
+    elif not (isinstance(benchmark, str) or rival.nested):
+        rival = replace(rival, notes=(*rival.notes, _NOT_NESTED))
     return own, rival, rows

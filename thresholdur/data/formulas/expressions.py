@@ -108,7 +108,7 @@ class Evaluator:
         except Exception as error:  # the caller's functions may raise anything
             raise ValueError(
                 f"{expression!r} cannot be evaluated: {error}. Check the column names and that "
-                'the columns hold numbers; write a name with spaces as Q("a name").'
+                'the columns hold numbers; write a name with spaces or dots as Q("a name").'
             ) from error
 
     def _call(

@@ -173,11 +173,12 @@ def latex(
     lines = [r"\begin{table}[htbp]\centering" if floats else r"\begin{center}"]
     first, *later = (tabular for panel in fitted[size] for tabular in _tabulars(panel, booktabs))
     opening = [heading + r"\par\medskip" + size, first]
+    paragraphs = "".join(escaped(prose(note), 30) + "\\par\n" for note in notes)
+    closing = [rf"\footnotesize\raggedright {paragraphs}".rstrip()] * bool(notes)
     if not floats:  # or a page could end between them
+        if not later and height <= _LINES_ON_A_PAGE:
+            opening, closing = [*opening, r"\par\medskip", *closing], []
         opening = [r"\begin{minipage}{\linewidth}\centering", *opening, r"\end{minipage}"]
     lines += [*opening, r"\par\medskip" + size * (not floats)]
-    lines += [tabular + r"\par\medskip" for tabular in later]
-    if notes:
-        paragraphs = "".join(escaped(prose(note), 30) + "\\par\n" for note in notes)
-        lines.append(rf"\footnotesize\raggedright {paragraphs}".rstrip())
+    lines += [*(tabular + r"\par\medskip" for tabular in later), *closing]
     return "\n".join([*lines, r"\end{table}" if floats else r"\end{center}"])
