@@ -17,6 +17,7 @@ import thresholdur
 
 FOLDER = "THRESHOLDUR_STUDIES"  # the environment variable that names it
 _LIBRARIES = ("numpy", "scipy", "pandas", "statsmodels")
+_DOCUMENTED = (ast.Module, ast.ClassDef, ast.FunctionDef)
 _LAYOUT = ("__main__.py", "report.py", "rst.py", "figure.py")  # no study depends on these
 
 
@@ -26,9 +27,7 @@ def behaviour(path: Path) -> bytes:
         return path.read_bytes()
     tree = ast.parse(path.read_bytes())
     for node in ast.walk(tree):
-        if isinstance(node, ast.Module | ast.ClassDef | ast.FunctionDef) and ast.get_docstring(
-            node
-        ):
+        if isinstance(node, _DOCUMENTED) and ast.get_docstring(node):
             del node.body[0]
     return ast.dump(tree).encode()
 

@@ -356,14 +356,11 @@ class MixtureResults(Results):
         df, statistic = len(self.params) - len(restricted.params), 2 * (self.llf - restricted.llf)
         options = [fit.model._get_init_kwds() for fit in (self, restricted)]
         forms = [[kwds.get(name) for name in ("trend", "power", "distance")] for kwds in options]
-        rho, among = (
-            options[0].get("rho"),
-            {*restricted._estimates.names} <= {*self._estimates.names},
-        )
-        if df < 1 or forms[0] != forms[1] or not among or rho not in (None, options[1].get("rho")):
+        roots = [kwds.get("rho") for kwds in options]
+        if df < 1 or forms[0] != forms[1] or roots[0] not in (None, roots[1]):
             raise ValueError(
                 "restricted must be nested in this model: the same trend, power or distance and "
-                "fixed root, and only some of its parameters."
+                "fixed root, and fewer parameters."
             )
         if statistic < -1e-6:
             raise ValueError(

@@ -113,12 +113,10 @@ class Sample:
         fields: dict[str, Any] = {"dummies": tuple(n for n in self.dummies if n not in names)}
         for role in REGRESSOR_ROLES:
             own = getattr(self, f"{role}_names")
-            if not (kept := ~np.isin(own, names)).all():
-                fields[role] = (
-                    getattr(self, role)[:, kept] if kept.any() or role == "exog" else None
-                )
-                fields[f"{role}_names"] = tuple(name for name in own if name not in names)
-        return replace(self, **fields) if names else self
+            if len(kept := [j for j, name in enumerate(own) if name not in names]) < len(own):
+                fields[role] = getattr(self, role)[:, kept] if kept or role == "exog" else None
+                fields[f"{role}_names"] = tuple(own[j] for j in kept)
+        return replace(self, **fields)
 
     def roots(self, rows: slice = slice(None)) -> FloatArray | None:
         """What least squares multiplies each of `rows` by."""

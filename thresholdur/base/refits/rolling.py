@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import warnings
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import zip_longest
 from typing import Any
 
@@ -44,14 +45,17 @@ class Rolling:
         levels = self.model._spec.levels
         return levels.reshape(len(levels), -1)[:, self.column]
 
+    @cached_property
+    def _dummies(self) -> list[str]:
+        columns = (own for role in REGRESSOR_ROLES for own in self.model._sample.columns(role))
+        return [name for name, v in columns if len(np.unique(v[~np.isnan(v)])) == 2]
+
     def given_notes(self, who: str) -> tuple[str, ...]:
         spec = self.model._spec
         given = [*spec.sample.stochastic_names * spec.conditional, *spec.sample.fixed_names]
         note = f"The {who} is given the actual {', '.join(given)} in the periods ahead."
-        columns = (values for role in REGRESSOR_ROLES for _, values in spec.sample.columns(role))
-        dummies = any(len(np.unique(values[~np.isnan(values)])) == 2 for values in columns)
         unseen = f"A dummy of the {who} is left out of the windows in which it is constant."
-        return (note,) * bool(given) + (unseen,) * dummies
+        return (note,) * bool(given) + (unseen,) * bool(self._dummies)
 
     def variables(self, rows: slice) -> list[FloatArray]:
         """All that it reads in these rows."""
@@ -64,7 +68,8 @@ class Rolling:
         """Without the dummies whose event the window has not seen."""
         sample = self.model._sample
         first = window.start + self.model._spec.rows(self.lags).start
-        return sample.without(constant_regressors(sample.window(first, window.stop)))
+        constant = constant_regressors(sample.window(first, window.stop))
+        return sample.without([name for name in constant if name in self._dummies])
 
     def _fit(self, sample: Sample, window: slice) -> Any:
         # Row numbers stand in for dates, which only a given break date needs.

@@ -54,9 +54,8 @@ def place(
             if not isinstance(given[role], (np.ndarray, list, tuple)) and like is None:
                 keys[role] = labels.rows[positions >= sample.nobs]
         else:
-            labels = labels._replace(
-                rows=comparable(labels.rows, calendar.rows, role, "the sample")
-            )
+            dates = comparable(labels.rows, calendar.rows, role, "the sample")
+            labels = labels._replace(rows=dates)
             positions, keys[role] = _by_date(labels.rows, sample, role, steps is not None)
         tables[role] = pd.DataFrame(table.data).set_axis(positions)
         if role in keys:
@@ -81,17 +80,13 @@ def _by_numbers(
 ) -> dict[str, IndexArray]:
     """Dummies and cycles cannot show that they repeat the sample, and so go with their peers."""
     found = {}
-    for role, table in tables.items():
-        numbers = table.labels.rows if table.labels.shown is None else table.labels.shown
-        found[role] = _by_number(
-            pd.DataFrame(table.data), numbers, sample, known[role], role, steps
-        )
+    for role, (data, labels, *_) in tables.items():
+        numbers = labels.rows if labels.shown is None else labels.shown
+        found[role] = _by_number(pd.DataFrame(data), numbers, sample, known[role], role, steps)
     for role, table in tables.items():
         if found[role][:1].tolist() == [sample.nobs]:
-            peers = (
-                r for r, other in tables.items() if other.labels.rows.equals(table.labels.rows)
-            )
-            found[role] = min((found[peer] for peer in peers), key=lambda rows: rows[0])
+            peers = (found[r] for r, t in tables.items() if t.labels.rows.equals(table.labels.rows))
+            found[role] = min(peers, key=lambda rows: rows[0])
     return found
 
 

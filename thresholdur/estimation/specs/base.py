@@ -157,8 +157,8 @@ class Specification:
     def sparing_dummies(self, largest: int, rows_at: Callable[[int], slice]) -> int:
         """The highest order up to `largest` whose rows leave no dummy constant."""
         for _, values in self.own_regressors:
-            varies = (len(v := values[rows_at(k)]) and np.ptp(v) for k in range(largest, -1, -1))
-            largest -= next((fewer for fewer, spread in enumerate(varies) if spread), 0)
+            spans = ((k, values[rows_at(k)]) for k in range(largest, -1, -1))
+            largest = next((k for k, own in spans if len(own) and np.ptp(own)), largest)
         return largest
 
     def lag_series(self) -> FloatArray:
