@@ -214,6 +214,7 @@ def test_size_and_power(test, options, threshold, alternative):
 
 
 @pytest.mark.study
+@any_regressor
 def test_thesis_tables():
     known = ("2.39: n=500, gamma 1,", "2.42: n=200, gamma 0.1,", "2.42: n=500, gamma 0.05,")
     assert_agree(thesis.chapter_2_tables(2000) + thesis.chapter_3_tables(2000), known)

@@ -105,6 +105,8 @@ def test_refusals():
         results.apply(data.gap[20:]).half_life_table()
 
 
+# The odd SmoothAR explodes, and is refused; the study fails if more than 2% are.
+@pytest.mark.filterwarnings("ignore:.* replications failed:RuntimeWarning")
 @pytest.mark.study
 @pytest.mark.parametrize("name, errors", half_lives.CELLS)
 def test_intervals_cover(name, errors):
