@@ -94,6 +94,7 @@ def test_clusters_cannot_follow_new_rows():
     results = tur.EndersGranger(X[:300]).fit("cluster", {"groups": TIME[:299] // 20})
     with pytest.raises(ValueError, match="without refit"):
         results.append(X[300:], refit=True)
+    assert results.apply(Y[:300], refit=True).cov_type == "cluster"  # as many rows as before
     assert results.append(X[300:]).model.fit("cluster", {"groups": TIME[:399] // 20}).nobs == 399
 
 

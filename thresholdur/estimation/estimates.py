@@ -104,7 +104,10 @@ def estimates_of(
         scores = sandwich_residuals(basis, resid, cov_type) * basis @ fit.inverse_factor.T
         return replace(estimates, cov=scores.T @ scores, cov_type=cov_type, use_t=bool(use_t))
     if cov_type == "cluster" and len(cov_kwds["groups"]) != len(fit.resid):
-        raise ValueError(f"groups needs one entry for each of the {len(fit.resid)} fitted rows.")
+        raise ValueError(
+            f"groups needs one entry for each of the {len(fit.resid)} fitted rows. For new rows, "
+            "append or apply without refit, and then call its model.fit with their groups."
+        )
     robust = OLS(resid, basis).fit(cov_type=cov_type, cov_kwds=dict(cov_kwds), use_t=use_t)
     structure["df_resid_inference"] = int(getattr(robust, "df_resid_inference", fit.df_resid))
     cov = fit.inverse_factor @ robust.cov_params() @ fit.inverse_factor.T

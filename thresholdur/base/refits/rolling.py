@@ -67,6 +67,8 @@ class Rolling:
     def _sample_for(self, window: slice) -> Sample:
         """Without the dummies whose event the window has not seen."""
         sample = self.model._sample
+        if not self._dummies:
+            return sample
         first = window.start + self.model._spec.rows(self.lags).start
         constant = constant_regressors(sample.window(first, window.stop))
         return sample.without([name for name in constant if name in self._dummies])

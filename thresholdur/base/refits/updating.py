@@ -76,11 +76,6 @@ class Update(Generic[ResultsT]):
     def _results_on(self, source: Source, weights: FloatArray | None) -> ResultsT:
         weighting = Weighting.of(self.estimates)
         weighting = weighting and weighting._replace(values=weights)
-        if self.refit and self.estimates.cov_type == "cluster":
-            raise ValueError(
-                "The fit's clusters do not cover other rows. Append or apply without refit, and "
-                "then call its model.fit('cluster', {'groups': ...})."
-            )
         if self.refit:
             model = self.model._on(replace(source.sample, elapsed=0), source.formula)
             options = {} if weighting is None else {"weights": weighting.afresh()}
