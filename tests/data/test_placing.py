@@ -113,3 +113,13 @@ def test_a_column_of_numeric_dates_is_no_series():
     assert tables[0].equals(tables[1])
     fits = [tur.ThresholdVECM(d, search_width=0).fit() for d in (data[::-1], data[["y", "x"]])]
     assert fits[0].params.equals(fits[1].params)
+
+
+@pytest.mark.parametrize("kind", [np.array, pd.Series])
+def test_weights_for_undated_rows_of_which_one_is_dropped(kind):
+    y, weights = kind(np.where(TIME == 320, np.nan, Y - X)), 1 + TIME / 400
+    results = tur.EndersGranger(y[:300], missing="drop").fit(weights=weights[:300])
+    with pytest.raises(ValueError, match="100 values, and 99 rows are added"):
+        results.append(y[300:], weights=weights[300:])
+    longer = results.append(y[300:], weights=np.delete(weights[300:], 20), refit=True)
+    assert_allclose(longer.params, tur.EndersGranger(y, missing="drop").fit(weights=weights).params)

@@ -1,6 +1,7 @@
 """compare_forecasts at several horizons and against other models."""
 
 import numpy as np
+import pandas as pd
 import pytest
 import statsmodels.api as sm
 from numpy.testing import assert_allclose
@@ -149,9 +150,9 @@ def test_the_linear_benchmark_does_not_look_ahead(case):
 @pytest.mark.parametrize("errors", forecast_tests.ERRORS)
 @pytest.mark.parametrize("name", forecast_tests.DESIGNS)
 def test_size_and_power(name, errors):
-    for hits in forecast_tests.rejections(name, errors, True, 250).T:
+    for hits in forecast_tests.rejections(name, errors, True, 500).T:
         assert_rate(hits, 0.03, 0.075)
-    assert_rate(forecast_tests.rejections(name, errors, False, 40)[:, 0], 0.5, 1)
+    assert_rate(forecast_tests.rejections(name, errors, False, 100)[:, 0], 0.5, 1)
 
 
 def test_a_fit_with_other_weights_is_not_nested():
@@ -194,3 +195,15 @@ def test_a_dummy_waits_for_its_event(model, plain, with_dummy):
     assert_allclose(within.forecasts[:"2001Q1"], without.forecasts[:"2001Q1"])
     assert (within.forecasts["model"] != without.forecasts["model"])["2001Q2":"2002Q4"].all()
     assert "left out of the windows" in " ".join(str(within).split())
+
+
+def test_the_periods_forecast_are_named_as_in_the_data():
+    months = pd.period_range("1990-01", periods=60, freq="M")
+    frame = pd.DataFrame({"date": months, "y": DATA.y.to_numpy()[:60]})
+    outcome = tur.EndersGranger.from_formula("y", frame).fit().compare_forecasts(45, steps=[2])
+    assert "Forecasts for 1993-11 to 1994-12." in str(outcome)
+    assert outcome.forecasts.loc[2].index.equals(frame.index[46:])
+    holed = np.insert(frame["y"].to_numpy(), 50, np.nan)
+    results = tur.EndersGranger(holed, missing="drop").fit()
+    actual = results.compare_forecasts(45).forecasts["actual"]
+    assert_allclose(actual, holed[actual.index])

@@ -94,7 +94,7 @@ def test_a_few_random_starts_find_nothing_better(name):
 @pytest.mark.parametrize("name", smooth.DESIGNS)
 def test_the_optimum_and_the_interval(name):
     assert_rate(smooth.against_random_starts(name, 200)[:, 0] <= 1e-6, 0.97, 1)
-    assert_rate(smooth.coverage(name, 300)[:, 0], 0.92, 1)
+    assert_rate(smooth.coverage(name, 500)[:, 0], 0.92, 1)
 
 
 def test_the_profile_is_the_least_ssr_at_each_location():

@@ -182,3 +182,16 @@ def test_the_lag_orders_are_a_row_on_request():
     fits = [tur.NARDL(data["tbilrate"], data["infl"], lags=k, exog_lags=1).fit() for k in (0, 3)]
     frame = tur.compare(fits, stats=["lags"]).as_frame()
     assert frame.loc[["Lags", "Exog lags"]].to_numpy().tolist() == [["0", "3"], ["1", "1"]]
+
+
+@pytest.mark.parametrize("kind", ["volatility", "given"])
+def test_a_fit_s_regressions_name_its_weights(kind):
+    weights = kind if kind == "volatility" else np.linspace(1, 2, len(DATA))
+    gap = tur.EndersSiklos(DATA.y, DATA.x).fit(weights=weights)
+    regressions = [gap.linear, gap.long_run, gap.dynamic_ols()]
+    regressions.append(tur.NARDL(DATA.y, DATA.x).fit(weights=weights).dynamic_ols())
+    regressions.append(tur.ThresholdAR(DATA.y).fit(weights=weights).linear)
+    regressions += tur.ThresholdVECM(DATA[["y", "x"]]).fit(weights=weights).linear.values()
+    lines = tur.compare(regressions, stats=["weights"]).as_text().splitlines()
+    cells = [word for line in lines if line.startswith("Weights") for word in line.split()[1:]]
+    assert cells == [kind] * 7

@@ -20,6 +20,7 @@ from ..estimation.long_run import (
 )
 from ..estimation.specs.base import Regression
 from ..estimation.terms import deterministic_terms, leads_and_lags, on_rows, shifts_level
+from ..estimation.weighting import Weighting
 
 
 @dataclass(frozen=True)
@@ -63,8 +64,9 @@ def _sieve_cov(design: Design, fit: Fit) -> FloatArray:
 
 
 def dynamic_ols(
-    sample: Sample, trend: str, leads_lags: Any, max_lags: Any, bandwidth: Any
-) -> RegressionResults:
+    sample: Sample, trend: str, weighting: Weighting | None, leads_lags: Any, max_lags: Any,
+    bandwidth: Any,
+) -> RegressionResults:  # fmt: skip
     """As statsmodels results, with the sample's weights."""
     order = _options.lag_order(leads_lags, "leads_lags", max_lags, _options.CRITERIA)
     spec = _DynamicOLS(sample, trend, *order)
@@ -77,8 +79,8 @@ def dynamic_ols(
         lags = choose_bandwidth(bandwidth, errors)
         cov, kind = fit.unscaled_cov * long_run_variance(errors, lags), "Bartlett"
         how = f"use Bartlett's long-run variance with {lags} lags"
-    labels = sample.labels(spec.rows(structure["lags"]))
+    name, labels = sample.endog_names[0], sample.labels(spec.rows(structure["lags"]))
     own = cov, kind, f"Standard errors {how}, and take cointegration as given."
-    results = as_statsmodels(design, sample.endog_names[0], labels, cov=own, use_t=False)
+    results = as_statsmodels(design, name, labels, cov=own, weighting=weighting, use_t=False)
     results._results.leads_lags = structure["lags"]
     return results

@@ -71,7 +71,10 @@ class EndersSiklosResults(AdjustmentResults):
         True
         """
         self._require_own_estimates()
-        return dynamic_ols(self._spec.sample, self._spec.trend, leads_lags, max_lags, bandwidth)
+        spec = self._spec
+        return dynamic_ols(
+            spec.sample, spec.trend, self._weighting, leads_lags, max_lags, bandwidth
+        )
 
     def test_cointegration(
         self,

@@ -153,5 +153,5 @@ class TransmissionResults(Results):
             As in :meth:`EndersSiklosResults.dynamic_ols`.
         """
         self._require_own_estimates()
-        sample = self._long_run_sample()
-        return dynamic_ols(sample, self._spec.trend, leads_lags, max_lags, bandwidth)
+        sample, trend = self._long_run_sample(), self._spec.trend
+        return dynamic_ols(sample, trend, self._weighting, leads_lags, max_lags, bandwidth)

@@ -56,16 +56,16 @@ class GapResults(ThresholdResults):
     def linear(self) -> RegressionResults:
         """The Dickey-Fuller regression of the gap on the same rows, as statsmodels OLS results.
         The p-values of rho and a constant would not be valid, and are NaN."""
-        labels = self._spec.sample.labels(self._rows)
-        linear = as_statsmodels(self._dickey_fuller(), "diff(gap)", labels, ("rho", "const"))
+        regression = self._dickey_fuller(), "diff(gap)", self._spec.sample.labels(self._rows)
+        linear = as_statsmodels(*regression, ("rho", "const"), weighting=self._weighting)
         linear._results._extra_parameters = self._spec.equilibrium.estimated  # for compare
         return linear
 
     def _long_run_regression(self, cure: str) -> RegressionResults:
         self._require_own_estimates()
         sample, design = self._spec.sample, self._spec.equilibrium.design
-        labels = sample.labels(slice(None))
-        return as_statsmodels(design, sample.endog_names[0], labels, design.names, cure)
+        name, labels = sample.endog_names[0], sample.labels(slice(None))
+        return as_statsmodels(design, name, labels, design.names, cure, weighting=self._weighting)
 
     def _dickey_fuller(self) -> Design:
         """From the first step's equilibrium; a searched attractor would handicap it."""

@@ -14,6 +14,7 @@ from .._types import FloatArray
 from ..estimation.estimates import PULSE_NOTE, Estimates, single_row_terms
 from ..estimation.least_squares import Design
 from ..estimation.specs.autoregression import Autoregression
+from ..estimation.weighting import Weighting
 from ..report.symbols import Vocabulary
 
 _NOTE = "nan: the t-ratio has no normal or t law, so there is no p-value, interval or F. {}"
@@ -21,11 +22,11 @@ _NOTE = "nan: the t-ratio has no normal or t law, so there is no p-value, interv
 
 def as_statsmodels(
     design: Design, name: str, index: Any, nonstandard: Sequence[str] = (), cure: str = "",
-    cov: tuple[FloatArray, str, str] | None = None, **options: Any,
+    cov: tuple[FloatArray, str, str] | None = None, *, weighting: Weighting | None, **options: Any,
 ) -> RegressionResults:  # fmt: skip
     """The same regression as ordinary statsmodels results, dated if `index` is not None.
     The `nonstandard` coefficients get no p-value, and a summary then names the `cure`. A `cov`
-    of our own comes with its type and its description."""
+    of our own comes with its type and its description. `weighting` is that of the fit."""
     endog, exog = design.response.copy(), design.regressors.copy()
     if index is not None:
         endog, exog = pd.Series(endog, index, name=name), pd.DataFrame(exog, index, design.names)
@@ -40,6 +41,7 @@ def as_statsmodels(
     inner = results._results
     # compare reads its names as our terms
     inner._words = Vocabulary(own=name[len("diff(") : -1] if name.startswith("diff(") else name)
+    inner._weights_kind = "given" if weighting is None else weighting.kind
     if cov is not None:
         inner.cov_params_default, inner.cov_type, inner.cov_kwds = *cov[:2], {"description": cov[2]}
     pulses = single_row_terms(design, inner.cov_type)
@@ -81,4 +83,5 @@ def linear_autoregression(spec: Autoregression, estimates: Estimates) -> Regress
     structure, blank = estimates.structure, (("const", "trend", "rho"), "Test for a unit root.")
     (design,), sample = spec.linear_form(structure)(spec.sample), spec.sample
     labels, name = sample.labels(spec.rows(structure["lags"])), f"diff({spec.names[0]})"
-    return as_statsmodels(design, name, labels, *blank, **covariance_of(estimates))
+    weighting, options = Weighting.of(estimates), covariance_of(estimates)
+    return as_statsmodels(design, name, labels, *blank, weighting=weighting, **options)

@@ -615,7 +615,7 @@ class Results(Fitted):
         benchmark = "linear" if is_linear_form(self, benchmark) else benchmark
         own, rival, rows = against(own, benchmark, nested)
         options = steps, window, expanding, runner, [*own.given_notes("model")]
-        return evaluation.compare(own.series, self.model._index, rows, own, rival, *options)
+        return evaluation.compare(own.series, self.model._sample, rows, own, rival, *options)
 
     @property
     def _times(self) -> np.ndarray:

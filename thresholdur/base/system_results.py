@@ -35,7 +35,7 @@ class SystemResults(Results):
         self, designs: list[Design], nonstandard: Sequence[str], cure: str
     ) -> dict[str, RegressionResults]:
         index = self._spec.sample.labels(self._rows)
-        options = covariance_of(self._estimates)
+        options = {**covariance_of(self._estimates), "weighting": self._weighting}
         return {
             name: as_statsmodels(design, f"diff({name})", index, nonstandard, cure, **options)
             for name, design in zip(self._spec.names, designs, strict=True)

@@ -49,4 +49,16 @@ def later_weights(weights: Any, endog: Any, known: FloatArray, sample: Sample) -
         given = read_dates(endog, "endog", sample.calendar, numbers=True)
         if not isinstance(weights, pd.Series) and is_time(given.labels.rows):
             weights = pd.Series(np.asarray(weights)[given.order], given.labels.rows)
-    return np.r_[known, read_weights(weights, sample, new)[new]] if new.start < new.stop else known
+    if new.start == new.stop:
+        return known
+    by_label = isinstance(weights, pd.Series) and sample.index is not None
+    if (
+        not by_label
+        and np.ndim(weights) == 1
+        and len(weights) not in (new.stop - new.start, sample.nobs)
+    ):
+        raise ValueError(
+            f"weights has {len(weights)} values, and {new.stop - new.start} rows are added. Give "
+            "one for each, leaving out rows that are dropped or that the sample already has."
+        )
+    return np.r_[known, read_weights(weights, sample, new)[new]]

@@ -13,6 +13,7 @@ import pandas as pd
 from .. import _options
 from .._types import FloatArray
 from ..data import dates
+from ..data.sample import Sample
 from ..inference.accuracy import clark_west, diebold_mariano
 from ..inference.hypothesis import SIGNIFICANCE, HypothesisTest
 from ..inference.runner import Runner
@@ -71,6 +72,7 @@ class ForecastComparison(Printable):
     test: HypothesisTest
     _tests: tuple[tuple[int, HypothesisTest], ...] = field(default=(), kw_only=True)
     _notes: tuple[str, ...] = field(default=(), kw_only=True)
+    _span: tuple[Any, ...] = field(default=(), kw_only=True)  # the index may hold row numbers
 
     @property
     def tests(self) -> dict[int, HypothesisTest]:
@@ -109,7 +111,8 @@ class ForecastComparison(Printable):
         names += [f"Right sign, {rival}", self.test.name, "", "Forecasts"]
         header = ["Periods ahead", *map(str, self.tests)]
         table = Table([*map(list, zip(names, *columns, strict=True))], header, rules=(5,))
-        span = " to ".join(map(dates.label, self._at(min(self.tests))[0].index[[0, -1]]))
+        ends = self._span or self._at(min(self.tests))[0].index[[0, -1]]
+        span = " to ".join(map(dates.label, ends))
         null = f"Null: {self.test.null}. One-sided p-values in brackets; {STARS}"
         notes = [self._conclusion(), null, f"Forecasts for {span}.", *self._notes]
         return Summary("Forecast comparison", [table], notes)
@@ -145,7 +148,7 @@ def _accuracy(frame: pd.DataFrame, last: FloatArray) -> pd.DataFrame:
 
 
 def compare(
-    y: FloatArray, index: pd.Index, rows: slice, model: Forecaster, benchmark: Benchmark,
+    y: FloatArray, sample: Sample, rows: slice, model: Forecaster, benchmark: Benchmark,
     steps: Any, window: Any, expanding: Any, runner: Runner, notes: list[str],
 ) -> ForecastComparison:  # fmt: skip
     """On `rows` of the series `y`."""
@@ -168,7 +171,7 @@ def compare(
         actual, last, ours = y[known + h], y[known], values[:, 0]
         rival = last + h * drift[: len(known)] if benchmark.name == WALK else values[:, 1]
         columns = {"actual": actual, "model": ours, benchmark.name: rival}
-        frames[h] = pd.DataFrame(columns, index[known + h])
+        frames[h] = pd.DataFrame(columns, sample.row_labels[known + h])
         accuracies[h] = _accuracy(frames[h], last)
         tests[h] = test(actual, ours, rival, h, benchmark.words)
         unchanged = unchanged or int((actual == last).sum())
@@ -182,4 +185,7 @@ def compare(
         for parts in (frames, accuracies)
     ]
     every = tuple(tests.items())
-    return ForecastComparison(both[0], both[1], every[0][1], _tests=every, _notes=tuple(notes))
+    span = tuple(sample.calendar.rows[[stops[0] - 1 + horizons[0], rows.stop - 1]])
+    return ForecastComparison(
+        both[0], both[1], every[0][1], _tests=every, _notes=tuple(notes), _span=span
+    )

@@ -50,6 +50,10 @@ class Weighting(NamedTuple):
         saved = estimates.structure.get("weighting")
         return None if saved is None else cls(**saved)
 
+    @property
+    def kind(self) -> str:
+        return "volatility" if self.estimated else "given"
+
     def attached_to(self, estimates: Estimates) -> Estimates:
         return replace(estimates, structure={**estimates.structure, "weighting": self._asdict()})
 

@@ -37,10 +37,9 @@ def _structure(results: Fitted) -> list[Entry]:
     if hasattr(results, "threshold") and "threshold" not in results.model.data.param_names:
         found.append(Entry("threshold", "Threshold", tuple(np.ravel(results.threshold))))
     if isinstance(results, Results) and results._weighting is not None:
-        kind = "volatility" if results._weighting.estimated else "given"
-        found.append(Entry("weights", "Weights", kind))
+        found.append(Entry("weights", "Weights", results._weighting.kind))
     elif np.ptp(getattr(results.model, "weights", 1.0)):
-        found.append(Entry("weights", "Weights", "given"))
+        found.append(Entry("weights", "Weights", getattr(results, "_weights_kind", "given")))
     if hasattr(results, "attractor"):
         found.append(Entry(ATTRACTOR, "Attractor", results.attractor))
     if hasattr(results, "break_date"):
