@@ -39,3 +39,13 @@ def test_given_thresholds_set_the_number_of_regimes():
         tur.ThresholdAR, DATA["unemp"], threshold=(5, 7), max_lags=1
     )
     assert selection.choice["k_regimes"] == 3
+
+
+@pytest.mark.parametrize("weights", [None, np.linspace(1, 2, 203)])
+def test_the_chosen_delay_gets_the_last_rows_that_it_can_explain(weights):
+    data = tur.load_macro()
+    given = {"endog": data["unemp"], "threshold_var": data["infl"][:-3]}
+    selection = tur.threshold_select_order(tur.ThresholdAR, **given, delay=[1, 4], weights=weights)
+    direct = tur.ThresholdAR(**given, **selection.choice).fit(weights=weights)
+    assert selection.choice["delay"] == 4
+    assert selection.model.fit().resid.equals(direct.resid)

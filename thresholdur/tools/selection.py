@@ -5,7 +5,7 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import partial
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -202,11 +202,14 @@ def threshold_select_order(
         raise ValueError(f"There must be at least one candidate, and the limit is {_MAX_MODELS:,}.")
     specifications: list[dict[str, Any]] = []
     models: list[ThresholdModel] = []
+    makers: list[Callable[..., ThresholdModel]] = []
     impossible: list[dict[str, Any]] = []
     for name, values in candidates.items():
         data = {"exog": exog, "threshold_var": values}
         data = {key: value for key, value in data.items() if value is not None or key in takes}
-        made, refused = _built(partial(model, endog, **data, **options), choices, given)
+        make = partial(model, endog, **data, **options)
+        made, refused = _built(make, choices, given)
+        makers += [partial(make, **choice) for choice, _ in made]
         named = {"threshold_var": name} if len(candidates) > 1 else {}
         models += [candidate for _, candidate in made]
         specifications += [{**named, **choice} for choice, _ in made]
@@ -216,11 +219,9 @@ def threshold_select_order(
     orders = min((spec.candidate_lags(limit) for spec in specs), key=len)
     records = []
     common = _common_rows(specs, orders[-1])
-    pairs = zip(specs, common, strict=True)
-    requests = [Weighting.read(weights, bandwidth, spec.sample, rows) for spec, rows in pairs]
-    if weights is not None:
+    if (request := Weighting.read(weights, bandwidth, specs[0].sample, common[0])) is not None:
         pilot = models[0]._on(specs[0].sample, None, **{order: ic}, max_lags=orders[-1])
-        shared = settled(cast(Weighting, requests[0]), pilot._weighted)
+        shared = settled(request, pilot._weighted)
         specs = [_weighted_alike(model, shared, specs[0].sample) for model in models]
     alike = [j for j, own in enumerate(specifications) if own.get("k_regimes") == 1][1:]
     for number, rows in enumerate(common):
@@ -233,8 +234,8 @@ def threshold_select_order(
         raise ValueError(f"No candidate could be fitted. {best['error']}")
     table = pd.DataFrame([{**own, **scores} for _, own, scores in records] + impossible)
     table[order] = table[order].astype("Int64" if impossible else int)
-    chosen = models[number]._on(specs[number].sample, **{order: choice[order]})
-    chosen._default_weights = requests[number]
+    chosen = makers[number](**{order: choice[order]})  # a longer delay may leave it more rows
+    chosen._default_weights = Weighting.read(weights, bandwidth, chosen._sample, common[number])
     notes = [f"Ranked by {ic.upper()}, on {common[0].stop - common[0].start} common rows."]
     if isinstance(chosen, ThresholdAR) and not linear and isinstance(chosen.threshold, str):
         weighted = specs[number].sample.weights
