@@ -207,3 +207,12 @@ def test_the_periods_forecast_are_named_as_in_the_data():
     results = tur.EndersGranger(holed, missing="drop").fit()
     actual = results.compare_forecasts(45).forecasts["actual"]
     assert_allclose(actual, holed[actual.index])
+
+
+def test_a_dummy_is_left_out_if_the_highest_order_does_not_see_it():
+    data = tur.load_macro()
+    event, options = (data.index.year == 1968) * 1.0, {"lags": "aic", "max_lags": 4}
+    results = tur.NARDL(data["tbilrate"], data["infl"], fixed=event, **options).fit()
+    past, ahead = data[:"2005Q1"][-150:], data["infl"]["2005Q2":]
+    expected = tur.NARDL(past["tbilrate"], past["infl"], **options).fit().forecast(1, ahead)
+    assert_allclose(results.compare_forecasts(150).forecasts["model"]["2005Q2"], expected.iloc[0])

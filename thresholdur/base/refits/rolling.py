@@ -69,7 +69,8 @@ class Rolling:
         sample = self.model._sample
         if not self._dummies:
             return sample
-        first = window.start + self.model._spec.rows(self.lags).start
+        spec = self.model._spec  # orders are compared on the rows of the highest
+        first = window.start + spec.rows(max(self.lags, spec.max_lags or 0)).start
         constant = constant_regressors(sample.window(first, window.stop))
         return sample.without([name for name in constant if name in self._dummies])
 
@@ -82,7 +83,9 @@ class Rolling:
             return self.model._on(past)._fit_quietly(None, weighting)
         except ValueError as error:
             end = sample.date(window.stop - 1)
-            raise ValueError(f"The window that ends at {end} cannot be fitted. {error}") from error
+            cure = " Or try a longer window, or expanding=True." * bool(self._dummies)
+            message = f"The window that ends at {end} cannot be fitted. {error}{cure}"
+            raise ValueError(message) from error
 
     def __call__(self, window: slice, horizons: list[int]) -> FloatArray:
         """As (horizons, forecasters)."""
