@@ -1,5 +1,7 @@
 """Where later rows go, when their values or dates could mislead."""
 
+import warnings
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -123,3 +125,64 @@ def test_weights_for_undated_rows_of_which_one_is_dropped(kind):
         results.append(y[300:], weights=weights[300:])
     longer = results.append(y[300:], weights=np.delete(weights[300:], 20), refit=True)
     assert_allclose(longer.params, tur.EndersGranger(y, missing="drop").fit(weights=weights).params)
+
+
+LABELS = {
+    "numbers": pd.RangeIndex(400),
+    "hours": pd.date_range("2020", periods=400, freq="h"),
+    "days": pd.period_range("2020", periods=400, freq="D"),
+    "weekdays": pd.bdate_range("2020", periods=400),
+}
+
+
+@pytest.mark.filterwarnings("ignore:endog starts at .* taken to follow")
+@pytest.mark.parametrize("labels", LABELS)
+@pytest.mark.parametrize("hole", [20, 49, 100, 149, 150, 151, 300])
+def test_counted_seasons_keep_their_phase_wherever_a_row_is_missing(labels, hole):
+    series = pd.Series(0.3 * (Y - X) + np.array([0, 3, -2, 5])[TIME % 4], LABELS[labels])
+    series.iloc[hole] = np.nan
+    options = {"seasonal": True, "period": 4, "missing": "drop"}
+    results, fresh = (tur.EndersGranger(series[50:end], **options).fit() for end in (151, None))
+    assert_allclose(results.append(series[151:], refit=True).params, fresh.params)
+    by_row = results.append(series[151:152]).append(series[152:], refit=True)
+    assert_allclose(by_row.params, fresh.params)
+    rows = [slice(None), slice(151, None), slice(60, 200)] + [slice(50)] * (labels != "numbers")
+    for part in rows:
+        assert results.apply(series[part]).resid.std() < 0.4  # over 3 when out of phase
+
+
+ROUNDED = tur.load_macro()["unemp"].to_numpy()
+
+
+@pytest.mark.parametrize("kind", [np.array, pd.Series])
+@pytest.mark.parametrize("overlap", [10, 24, 120])
+def test_rounded_values_that_repeat_the_sample_are_passed_over(kind, overlap):
+    results = tur.EndersGranger(kind(ROUNDED[:190])).fit()
+    longer = results.append(kind(ROUNDED[190 - overlap :]), refit=True)
+    assert_allclose(longer.params, tur.EndersGranger(ROUNDED).fit().params)
+
+
+def test_a_short_repeat_of_rounded_values_is_doubted():
+    with pytest.warns(UserWarning, match="last 4 values. That may be chance"):
+        assert tur.EndersGranger(ROUNDED[:190]).fit().append(ROUNDED[186:]).nobs == 206
+
+
+@pytest.mark.parametrize(
+    "values", [ROUNDED, (TIME % 5)[TIME % 47 > 0], RNG.integers(3, size=200)], ids=len
+)
+def test_new_rounded_rows_are_never_taken_for_old(values):
+    for nobs in range(40, 190):
+        results = tur.EndersGranger(values[:nobs], lags=0).fit()
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", ".* may be chance")
+            assert results.append(values[nobs : nobs + 35]).nobs == len(values[: nobs + 35]) - 1
+
+
+@pytest.mark.parametrize("dummy", [TIME % 4 == 3, TIME % 37 == 5], ids=["season", "pulses"])
+@pytest.mark.parametrize("nobs", [180, 181])
+def test_a_dummy_goes_with_a_series_that_has_other_numbers(dummy, nobs):
+    y, x = pd.Series(Y - X), pd.Series(1.0 * dummy, name="x")
+    results = tur.ThresholdAR(y[:nobs], exog=x[:nobs]).fit()
+    expected = results.apply(y[:230], x[:230]).resid
+    for new in ((y[nobs:230], x), (y[:230], x), (y[170:230], x[170:230].reset_index(drop=True))):
+        assert_allclose(results.append(*new).resid, expected)

@@ -76,6 +76,19 @@ def steps_after(index: pd.Index, labels: pd.Index) -> FloatArray | None:
     return (days / 7).round() / weeks[0]  # a holiday may move a week's date
 
 
+def grid_steps(index: pd.Index, labels: pd.Index) -> FloatArray:
+    """From the last of `index` to each label, in its usual step. Of days, those count on which it
+    is usually open."""
+    if not is_dated(index):
+        return (labels.to_numpy(float) - index[-1]) / np.median(np.diff(index))
+    own, times, step = local_times(index), local_times(labels), step_in_days(index)
+    if not 0.9 < step < 1.1:
+        return (times - own[-1]).to_numpy() / _DAY / step
+    last, days = (t.to_numpy().astype("datetime64[D]") for t in (own[-1:], times))
+    first, week = min(last[0], days.min()), _week_of(_usual(own.day_of_week))
+    return 1.0 * (np.busday_count(first, days, week) - np.busday_count(first, last, week))
+
+
 def is_long_hole(days: Any, step: float) -> Any:
     return days > max(_LONG_HOLE, 2.5 * step)
 

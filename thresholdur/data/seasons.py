@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from .._types import IndexArray
-from .calendars import is_dated, is_time, local_times, month_step, months, step_in_days
+from .calendars import grid_steps, is_dated, is_time, local_times, month_step, months, step_in_days
+from .dates import comparable
 from .sample import Sample
 
 _WEEKS = 52  # the days that are left over join the last
@@ -85,11 +86,26 @@ def follows_dates(sample: Sample) -> bool:
     return codes is not None and bool((codes == sample.seasons).all())
 
 
+def _by_distance(sample: Sample, labels: pd.Index) -> IndexArray | None:
+    """Counted seasons at any `labels`, if the sample's own advance with its labels. A row that is
+    missing between the two then takes up its season."""
+    index, seasons = sample.calendar.rows, cast(IndexArray, sample.seasons)
+    numbered = sample.drops and index.dtype.kind == labels.dtype.kind == "i"
+    if not (is_time(sample.index) or numbered) or not index.is_monotonic_increasing:
+        return None
+    own, codes = (
+        (seasons[-1] + grid_steps(index, rows).round().astype(np.intp)) % sample.period
+        for rows in (index, labels)
+    )
+    return codes if (own == seasons).all() else None
+
+
 def later_seasons(sample: Sample, labels: pd.Index) -> IndexArray | None:
     """For the `labels` of the sample's rows and of those that follow."""
     if sample.seasons is None:
         return None
-    codes = _by_calendar(labels, sample.period) if follows_dates(sample) else None
+    by_dates = follows_dates(sample)
+    codes = _by_calendar(labels, sample.period) if by_dates else _by_distance(sample, labels)
     if codes is None:
         codes = (sample.seasons[-1] + np.arange(len(labels)) + 1 - sample.nobs) % sample.period
     return np.r_[sample.seasons, codes[sample.nobs :]]
@@ -103,6 +119,12 @@ def in_phase(new: Sample, old: Sample, between: int | None) -> Sample:
         raise ValueError("The fit's seasons follow its dates, so the new data need such dates too.")
     if between is None:
         return new
-    nearest, own = min(max(between, 0), old.nobs - 1), cast(IndexArray, new.seasons)
-    first = old.seasons[nearest] + between - nearest
-    return replace(new, seasons=(first + own - own[0]) % old.period)
+    if is_time(old.index) and is_time(new.index):
+        dates = comparable(new.calendar.rows, old.calendar.rows, "", "")
+        if (codes := _by_distance(old, dates)) is not None:
+            return replace(new, seasons=codes)
+    # The two are tied where they are nearest, since either may have dropped rows elsewhere.
+    row, own = min(max(-between, 0), new.nobs - 1), cast(IndexArray, new.seasons)
+    nearest = min(max(between + row, 0), old.nobs - 1)
+    season = old.seasons[nearest] + between + row - nearest
+    return replace(new, seasons=(season + own - own[row]) % old.period)

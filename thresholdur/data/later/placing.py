@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ... import _options
-from ..._types import FloatArray, IndexArray
+from ..._types import IndexArray
 from ..calendars import (
     followed_by,
     following,
@@ -23,6 +23,7 @@ from ..dates import Dated, comparable, in_time_order, read_dates
 from ..reading import read_tables
 from ..sample import Sample
 from ..spellings import Labels, shown_for
+from .undated import by_numbers
 
 
 class Placed(NamedTuple):
@@ -45,7 +46,7 @@ def place(
         given = {role: _raw_table(data, role, like) for role, data in given.items()}
     read = {role: _numbered(table) for role, table in read_tables(given, like).items()}
     undated = {r: t for r, t in read.items() if like is None or not is_time(t.labels.rows)}
-    by_number = _by_numbers(undated, sample, known, steps)
+    by_number = by_numbers(undated, sample, known, steps)
     tables, keys, latest = {}, {}, []
     for role, table in read.items():
         labels = table.labels
@@ -73,21 +74,6 @@ def _numbered(table: Any) -> Dated:
     if isinstance(table, np.ndarray):
         return Dated(pd.DataFrame(table), Labels(pd.RangeIndex(len(table))))
     return table
-
-
-def _by_numbers(
-    tables: dict[str, Dated], sample: Sample, known: dict[str, pd.DataFrame], steps: int | None
-) -> dict[str, IndexArray]:
-    """Dummies and cycles cannot show that they repeat the sample, and so go with their peers."""
-    found = {}
-    for role, (data, labels, *_) in tables.items():
-        numbers = labels.rows if labels.shown is None else labels.shown
-        found[role] = _by_number(pd.DataFrame(data), numbers, sample, known[role], role, steps)
-    for role, table in tables.items():
-        if found[role][:1].tolist() == [sample.nobs]:
-            peers = (found[r] for r, t in tables.items() if t.labels.rows.equals(table.labels.rows))
-            found[role] = min(peers, key=lambda rows: rows[0])
-    return found
 
 
 def _raw_table(data: Any, role: str, like: Labels | None) -> Any:
@@ -137,79 +123,6 @@ def _skips_days(index: pd.Index, later: pd.Index, role: str, forecast: bool) -> 
             f"to follow {label(dates[row])}."
         )
     return False
-
-
-def _by_number(
-    frame: pd.DataFrame, numbers: pd.Index, sample: Sample, known: pd.DataFrame, role: str,
-    steps: int | None,
-) -> IndexArray:  # fmt: skip
-    """A frame of new rows may be numbered afresh, so the values decide whether some are past."""
-    own, nobs = sample.row_labels, sample.nobs
-    values, before = _common_columns(frame, known)
-    noise, complete = _noise(before), np.flatnonzero(~np.isnan(before).any(axis=1))
-    ends: list[int] = []  # the rows that have the sample's last values
-    if before.size and len(complete) > 4:
-        ends = np.flatnonzero((np.abs(values - before[complete[-1]]) <= noise).all(axis=1)).tolist()
-    afresh = numbers.equals(pd.RangeIndex(len(numbers)))
-    last = np.flatnonzero(numbers.isin(own[-1:]) & (numbers.dtype == own.dtype))
-    if ends and (afresh or not len(last)) and _has_period(before[complete], ends[0] + 1, noise):
-        return nobs + np.arange(len(frame))  # they match because the cycle goes on
-    if len(last) == 1 and own.is_unique:
-        past = own.get_indexer(numbers[: last[0] + 1])
-        if not afresh or _repeats(values[: len(past)][past >= 0], before[past[past >= 0]], noise):
-            return _then_new(past, len(frame), nobs, role)
-    for end in ends:  # rows of the sample, under other labels or none
-        past = np.arange(-end, 1) + complete[-1]
-        whole, rest = past[0] <= complete[0], len(frame) - len(past)
-        telling = whole or (rest >= (steps or 1) and _occur_once(before, past, noise) >= 3)
-        if telling and _repeats(values[: end + 1][past >= 0], before[past[past >= 0]], noise):
-            return _then_new(np.maximum(past, -1), len(frame), complete[-1] + 1, role)
-    if len(last) == 1 and steps and len(frame) - last[0] > steps and sample.index is not None:
-        raise ValueError(
-            f"{role} has the sample's row numbers but other values, so it is unclear which rows "
-            "are new. Pass just those that follow the sample."
-        )
-    return nobs + np.arange(len(frame))
-
-
-def _noise(values: FloatArray) -> FloatArray:
-    """How far two copies of a column may differ, as through a file; far less than it moves."""
-    frame = pd.DataFrame(values)
-    return np.fmin(1e-5 * frame.abs().max(), 1e-3 * frame.diff().abs().mean()).to_numpy()
-
-
-def _has_period(values: FloatArray, period: int, noise: FloatArray) -> bool:
-    apart = np.abs(values[period:] - values[:-period])
-    return len(apart) > 2 and bool((apart <= noise).all())
-
-
-def _occur_once(values: FloatArray, rows: IndexArray, noise: FloatArray) -> int:
-    """How many of the last of these rows have no twin. Dummies repeat, which says nothing."""
-    twins = ((np.abs(values - values[row]) <= noise).all(axis=1).sum() for row in rows[-100:])
-    return sum(count == 1 for count in twins)
-
-
-def _common_columns(frame: pd.DataFrame, known: pd.DataFrame) -> tuple[FloatArray, FloatArray]:
-    """The numbers that both hold, by name or else by place."""
-    shared = known.columns.intersection(frame.columns)
-    if len(shared) or frame.shape[1] != known.shape[1]:
-        frame, known = frame[shared], known[shared]
-    numeric = [j for j, dtype in enumerate(known.dtypes) if dtype.kind in "iuf"]
-    values = frame.iloc[:, numeric].apply(pd.to_numeric, errors="coerce")
-    before = known.iloc[:, numeric]
-    return values.to_numpy(float, na_value=np.nan), before.to_numpy(float, na_value=np.nan)
-
-
-def _repeats(values: FloatArray, before: FloatArray, noise: FloatArray) -> bool:
-    """Whether most values are the same; a few may have been revised."""
-    both = ~np.isnan(values + before)
-    return bool(both.any() and (np.abs(values - before) <= noise)[both].mean() > 0.8)
-
-
-def _then_new(past: IndexArray, count: int, first: int, role: str) -> IndexArray:
-    if count == len(past):
-        raise ValueError(f"{role} holds only rows of the sample. Pass those that follow it.")
-    return np.r_[past, first + np.arange(count - len(past))]
 
 
 def _joined(keys: dict[str, pd.Index], dated: bool) -> pd.Index | None:
