@@ -129,7 +129,8 @@ def test_weights_for_undated_rows_of_which_one_is_dropped(kind):
 
 LABELS = {
     "numbers": pd.RangeIndex(400),
-    "hours": pd.date_range("2020", periods=400, freq="h"),
+    "every third number": pd.Index(3 * TIME),
+    "hours": pd.date_range("2020-03-01", periods=400, freq="h", tz="America/New_York"),
     "days": pd.period_range("2020", periods=400, freq="D"),
     "weekdays": pd.bdate_range("2020", periods=400),
 }
@@ -146,7 +147,7 @@ def test_counted_seasons_keep_their_phase_wherever_a_row_is_missing(labels, hole
     assert_allclose(results.append(series[151:], refit=True).params, fresh.params)
     by_row = results.append(series[151:152]).append(series[152:], refit=True)
     assert_allclose(by_row.params, fresh.params)
-    rows = [slice(None), slice(151, None), slice(60, 200)] + [slice(50)] * (labels != "numbers")
+    rows = [slice(None), slice(151, None), slice(60, 200)] + [slice(50)] * ("number" not in labels)
     for part in rows:
         assert results.apply(series[part]).resid.std() < 0.4  # over 3 when out of phase
 

@@ -82,6 +82,8 @@ def grid_steps(index: pd.Index, labels: pd.Index) -> FloatArray:
     if not is_dated(index):
         return (labels.to_numpy(float) - index[-1]) / np.median(np.diff(index))
     own, times, step = local_times(index), local_times(labels), step_in_days(index)
+    if step < 0.9 and isinstance(index, pd.DatetimeIndex):  # summer time skips no row
+        own, times = index, labels
     if not 0.9 < step < 1.1:
         return (times - own[-1]).to_numpy() / _DAY / step
     last, days = (t.to_numpy().astype("datetime64[D]") for t in (own[-1:], times))

@@ -8,7 +8,15 @@ import pandas as pd
 
 from ... import _options
 from ..._types import FloatArray
-from ..calendars import following, gaps_in_days, is_time, local_times, step_in_days, steps_after
+from ..calendars import (
+    following,
+    gaps_in_days,
+    grid_steps,
+    is_time,
+    local_times,
+    step_in_days,
+    steps_after,
+)
 from ..dates import Dated, comparable
 from ..formulas.formula import Formula
 from ..formulas.inputs import formula_table, outside_values
@@ -127,7 +135,9 @@ def _between_undated(old: Sample, new: Sample) -> int | None:
     before, after = old.row_labels, new.row_labels
     if new.index is None or before.dtype.kind + after.dtype.kind != "ii" or after[0] <= before[-1]:
         return None
-    return old.nobs - 1 + int(after[0] - before[-1])
+    if not (before.is_monotonic_increasing and before.is_unique):
+        return None
+    return old.nobs - 1 + max(round(grid_steps(before, after[:1])[0]), 1)
 
 
 def _start_within(series: FloatArray, other: FloatArray) -> int | None:
