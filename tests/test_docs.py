@@ -78,7 +78,7 @@ def test_the_bibliography_has_what_is_cited_and_no_more():
     listed = set(
         re.findall(r"([A-Z][\w-]+), (?:[A-Z]\.[ -]?)+\((\d{4})\)", entries)
     )  # last authors
-    citation = r"\b([A-Z][A-Za-z-]+)(?:'s)? (?:\((\d{4})[);]|(\d{4})[);,])"
+    citation = r"\b([A-Z][\w-]+)(?:'s)? (?:\((\d{4})[);]|(\d{4})[);,])"
     found = re.findall(citation, " ".join(texts.values()))
     cited = {(author, first or second) for author, first, second in found}
     assert cited - {("June", "2017")} == listed
