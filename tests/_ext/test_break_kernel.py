@@ -9,7 +9,7 @@ from scipy.signal import lfilter
 from thresholdur._ext.breaks.fitter import Fitter
 from thresholdur.breaks.equation import Equation
 
-from ..helpers import walk
+from ..helpers import ar1, ols, walk
 
 
 def layout_of(trend, lags, nobs, reverse=False, roots=None, seasons=()):
@@ -40,3 +40,16 @@ def test_few_dates_are_left_to_fit():
     fitter, paths = Fitter(layout_of("ct", 12, 487)), walk(np.random.default_rng(0), 500, 10).T
     left = [np.isfinite(fitter.fit(path.copy(), prune=True)[0]).sum() for path in paths]
     assert min(left) >= 1 and np.median(left) < 10
+
+
+@pytest.mark.parametrize("period", [4, 12, 52])
+@pytest.mark.parametrize("lags", [0, 2])
+@pytest.mark.parametrize("break_in", ["level", "both"])
+def test_more_seasons_than_lags_against_ols(period, lags, break_in):
+    time, rows = np.arange(200), slice(lags + 1, 200)
+    y = ar1(np.random.default_rng(0), 200, 0.7) + 3 * (time >= 120)
+    seasons = [(f"s{j}", (time % period == j) - 1 / period) for j in range(1, period)]
+    equation = Equation("ct", lags, True, False, break_in, seasons=seasons)
+    profile = Fitter(equation.layout(199 - lags, 30, 160, None)).fit(y)[0]
+    designs = (equation.perron(y, rows.start + row, rows) for row in range(30, 161, 13))
+    assert profile[::13] == pytest.approx([ols(d.response, d.regressors).ssr for d in designs])

@@ -120,3 +120,21 @@ def test_numbered_rows_keep_the_fits_phase_and_trend(start):
     results = tur.EndersGranger(frame.gap[5:101], trend="ct", seasonal=True, period=12).fit()
     applied = results.apply(frame.gap[start:])
     assert_allclose(applied.resid[-40:], results.append(frame.gap).resid[-40:], atol=1e-9)
+
+
+@pytest.mark.parametrize("form", ["nonlinear", "perron"])
+@pytest.mark.parametrize("weights", [None, np.linspace(1, 3, 160)], ids=["plain", "weighted"])
+def test_a_break_is_found_among_seasons(form, weights):
+    y = DATA.gap + PATTERN + 15 * (np.arange(160) >= 90)
+    results = tur.MeanBreak(y, "estimate", form=form, lags=1, seasonal=True).fit(weights=weights)
+    assert results.break_date == DATA.index[90]
+
+
+@seasonal
+def test_kernels_have_room_for_many_seasons(case):
+    """The search's own least SSR is that of the design which is then fitted by QR."""
+    results = case.fit(DATA, np.asarray, seasonal=True, period=26)
+    assert all(0 < test.pvalue <= 1 for test in default_tests(results, reps=19))
+    profile = results._structure.get("ssr_profile")
+    if profile is not None and not results._spec.second_step:
+        assert np.nanmin(profile) == pytest.approx(results.ssr)

@@ -85,8 +85,8 @@ cdef class Fitter:
         room = 3 * self.shapes
         self.level, self.change = np.zeros((2, self.nobs + self.lags + 1))
         self.ones, self.ramp = np.ones(self.nobs), np.arange(1.0, self.nobs + 1)
-        self.steps, self.ramps, self.best, self.point, self.trial, self.solution, self.lag_start = (
-            np.zeros((7, room)))
+        self.steps, self.ramps = np.zeros((2, self.width + self.trends))  # seasons are trends too
+        self.best, self.point, self.trial, self.solution, self.lag_start = np.zeros((5, room))
         self.work, self.step = np.zeros(room * room), np.zeros(room)
         self.on_trends = np.zeros((room, self.trends))
         self.raw, self.moments, self.jacobian, self.half = np.zeros((4, room, room))
