@@ -12,7 +12,7 @@ from ..dates import Dated
 from ..sample import Sample
 
 _LONGEST = 100  # of a run's last rows that are compared with the rest of the sample
-_MOVES = 6  # a rounded series repeats so many by chance about once in 100,000 times
+_MOVES = 6  # a rounded series is very unlikely to repeat so many by chance
 _RARE = 0.01  # of the sample's runs; those of a cycle are more common
 
 
