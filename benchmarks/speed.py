@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import compileall
 import os
 import subprocess
 import sys
@@ -197,6 +198,8 @@ def threads() -> Iterator[Row]:
 
 
 def start_up() -> Iterator[Row]:
+    # pip compiled the rival; a checkout has no bytecode under PYTHONDONTWRITEBYTECODE.
+    compileall.compile_dir(Path(tur.__file__).parent, quiet=1)
     commands = (
         [sys.executable, "-c", f"import {name}"] for name in ("thresholdur", "statsmodels.api")
     )
