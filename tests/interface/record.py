@@ -14,7 +14,8 @@ RECORD = Path(__file__).with_name("released.txt")
 def signature(function):
     """Names, order and defaults, without annotations."""
     parameters = inspect.signature(function).parameters.values()
-    bare = [p.replace(annotation=p.empty) for p in parameters if p.name != "self"]
+    public = [p for p in parameters if p.name != "self" and not p.name.startswith("_")]
+    bare = [p.replace(annotation=p.empty) for p in public]
     return str(inspect.Signature(bare)).replace("<factory>", "...")
 
 
@@ -34,15 +35,15 @@ def instances():
     test = fits[0].test_threshold(reps=19)
     selection = tur.threshold_select_order(tur.BandTAR, data["gap"], max_lags=0)
     made = [process, test, selection, fits[0].get_forecast(), fits[0].compare_forecasts(150)]
-    made += [tur.compare(fits[:1], tests=False), *(fit.model for fit in fits)]
+    made += [tur.compare(fits[:1], tests=False), tur.TableFrame(), *(fit.model for fit in fits)]
     return {type(instance): instance for instance in [*made, *(fit._results for fit in fits)]}
 
 
 def attributes(instance):
     """What its constructor sets, apart from statsmodels' internals."""
-    options = inspect.signature(type(instance)).parameters
+    options = [name for name in inspect.signature(type(instance)).parameters if name[0] != "_"]
     known = {"nobs", "df_model", "df_resid", "cov_type", "cov_kwds", "row_labels", "probabilities"}
-    return set(vars(instance)) & {*options, *known, *members(type(instance))}
+    return set(vars(instance)) & {*options, *known, "scale", *members(type(instance))}
 
 
 def lines():

@@ -2,12 +2,13 @@
 
 import ast
 import inspect
+import re
 
 import pytest
 
 import thresholdur as tur
 
-from .record import RECORD, instances, signature
+from .record import RECORD, instances, lines, signature
 
 
 def parse(text):
@@ -48,6 +49,13 @@ def test_everything_released_is_still_there():
             function = getattr(public, member) if member else public
             found += [f"{path}: {breach}" for breach in breaches(bracket + arguments, function)]
     assert found == []
+
+
+def test_the_next_record_drops_no_promise_and_makes_none_of_private_names():
+    old, new = RECORD.read_text().splitlines(), list(lines())
+    promised = {*tur.__all__, *(line.partition("(")[0] for line in old)}
+    assert promised - {line.partition("(")[0] for line in new} == set()
+    assert [line for line in new if re.search(r"\b_", line)] == []
 
 
 @pytest.mark.parametrize(
