@@ -17,18 +17,20 @@ from typing import Any
 import thresholdur as tur
 
 MODELS: dict[str, Callable[[Any], Any]] = {
-    "TARSUR": lambda d: tur.TARSUR(d["x"], d["z"]),
-    "EndersGranger": lambda d: tur.EndersGranger(d["e"], threshold="estimate"),
-    "EndersSiklos": lambda d: tur.EndersSiklos(d["y"], d["x"], threshold="estimate"),
-    "AsymmetricECM": lambda d: tur.AsymmetricECM(d["y"], d["x"], threshold="estimate"),
-    "ThresholdCointegration": lambda d: tur.ThresholdCointegration(d["y"], d["x"], d["z"]),
-    "QuasiECM": lambda d: tur.QuasiECM(d["y"], d["x"], d["z"]),
-    "ACR": lambda d: tur.ACR(d["e"]),
-    "VectorACR": lambda d: tur.VectorACR(d["Y"]),
+    "TARSUR": lambda d: tur.TARSUR(d["x"], d["z"], lags=0),
+    "EndersGranger": lambda d: tur.EndersGranger(d["e"], threshold="estimate", lags=0),
+    "EndersSiklos": lambda d: tur.EndersSiklos(d["y"], d["x"], threshold="estimate", lags=0),
+    "AsymmetricECM": lambda d: tur.AsymmetricECM(d["y"], d["x"], threshold="estimate", lags=1),
+    "ThresholdCointegration": lambda d: tur.ThresholdCointegration(
+        d["y"], d["x"], d["z"], leads_lags=None
+    ),
+    "QuasiECM": lambda d: tur.QuasiECM(d["y"], d["x"], d["z"], lags=0, leads_lags=None),
+    "ACR": lambda d: tur.ACR(d["e"], lags=0),
+    "VectorACR": lambda d: tur.VectorACR(d["Y"], lags=0),
     "ACRGarch": lambda d: tur.ACRGarch(d["r"]),
-    "MeanBreak": lambda d: tur.MeanBreak(d["x"], "estimate"),
-    "ThresholdAR": lambda d: tur.ThresholdAR(d["e"]),
-    "BandTAR": lambda d: tur.BandTAR(d["e"]),
+    "MeanBreak": lambda d: tur.MeanBreak(d["x"], "estimate", lags=0),
+    "ThresholdAR": lambda d: tur.ThresholdAR(d["e"], lags=1),
+    "BandTAR": lambda d: tur.BandTAR(d["e"], lags=0),
 }
 # A replication of these maximises a likelihood; with none, the tests are not run.
 FEWER_REPS = {"ACR": 19, "VectorACR": 0, "ACRGarch": 0}

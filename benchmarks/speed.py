@@ -72,16 +72,16 @@ def fits() -> Iterator[Row]:
         times = paired(lambda y=y: tur.ThresholdAR(y, lags=0).fit(), lambda y=y: tsecon.setar(y, 1))
         yield Row(f"ThresholdAR fit, T = {nobs:,}", "tsecon.setar", *times, target)
     _, y, z = _series(1000)
-    times = paired(lambda: tur.TARSUR(y, z).fit(), lambda: ols_loop(y, z))
+    times = paired(lambda: tur.TARSUR(y, z, lags=0).fit(), lambda: ols_loop(y, z))
     yield Row("TARSUR fit, T = 1,000", "A loop of OLS", *times, 200)
     y, z = y[:500], z[:500]
-    times = paired(lambda: tur.TARSUR(y, z).fit().summary(), lambda: ols_loop(y, z))
+    times = paired(lambda: tur.TARSUR(y, z, lags=0).fit().summary(), lambda: ols_loop(y, z))
     yield Row("TARSUR fit and summary, T = 500", "A loop of OLS", *times, 1)
     _, y, z = _series(1_000_000)
-    fit = tur.TARSUR(y, z).fit()
+    fit = tur.TARSUR(y, z, lags=0).fit()
     design = fit._spec.design_at(fit._structure)
     times = paired(
-        lambda: tur.TARSUR(y, z).fit().bse,
+        lambda: tur.TARSUR(y, z, lags=0).fit().bse,
         lambda: sm.OLS(design.response, design.regressors).fit().bse,
     )
     yield Row("TARSUR fit, T = 1,000,000", "One OLS with standard errors", *times, 1 / 3)
@@ -90,10 +90,10 @@ def fits() -> Iterator[Row]:
 def weights() -> Iterator[Row]:
     x, y, z = _series(500)
     models = {
-        "TARSUR": tur.TARSUR(y, z),
+        "TARSUR": tur.TARSUR(y, z, lags=0),
         "EndersGranger": tur.EndersGranger(y, adjustment="mtar", threshold="estimate", lags="maic"),
-        "AsymmetricECM": tur.AsymmetricECM(x + y, y, threshold="estimate"),
-        "ThresholdCointegration": tur.ThresholdCointegration(x + y, y, z),
+        "AsymmetricECM": tur.AsymmetricECM(x + y, y, threshold="estimate", lags=1),
+        "ThresholdCointegration": tur.ThresholdCointegration(x + y, y, z, leads_lags=None),
         "MeanBreak": tur.MeanBreak(y, "estimate", lags=1),
         "ThresholdAR": tur.ThresholdAR(x, lags=1),
     }
@@ -106,7 +106,7 @@ def weights() -> Iterator[Row]:
 
 def bootstrap() -> Iterator[Row]:
     _, y, z = _series(500)
-    results = tur.TARSUR(y, z).fit()
+    results = tur.TARSUR(y, z, lags=0).fit()
     test = results.test_threshold(reps=9600)
     scale = max(test.statistic / test.details["robust statistic"], 1)
     critical = scale * np.quantile(numpy_bootstrap(y, z, 9600), 0.95)
@@ -128,9 +128,9 @@ def bootstrap() -> Iterator[Row]:
 def simulation() -> Iterator[Row]:
     y, reps, rng = _series(250)[1], 20_000, np.random.default_rng(0)
     for work, model, target in (
-        ("Phi at a given threshold", tur.EndersGranger(y), 1 / 1.5),
-        ("the break's tau", tur.MeanBreak(y, 125), 1 / 1.5),
-        ("Phi with the search repeated", tur.EndersGranger(y, threshold="estimate"), 1 / 4),
+        ("Phi at a given threshold", tur.EndersGranger(y, lags=0), 1 / 1.5),
+        ("the break's tau", tur.MeanBreak(y, 125, lags=0), 1 / 1.5),
+        ("Phi with the search repeated", tur.EndersGranger(y, threshold="estimate", lags=0), 1 / 4),
     ):
         results = model.fit()
         times = paired(
@@ -150,7 +150,10 @@ def conditional_root() -> Iterator[Row]:
             sm.tsa.MarkovRegression(y[1:], 2, trend="n", exog=y[:-1], exog_tvtp=tvtp).fit()
 
     yield Row(
-        "ACR fit, T = 1,000", "MarkovRegression", *paired(lambda: tur.ACR(y).fit(), markov), 30
+        "ACR fit, T = 1,000",
+        "MarkovRegression",
+        *paired(lambda: tur.ACR(y, lags=0).fit(), markov),
+        30,
     )
 
 
@@ -161,7 +164,7 @@ def systems() -> Iterator[Row]:
     data, name = np.c_[walk + gap, walk], "T = 482"
     if path.exists():
         data, name = pd.read_csv(path)[["long.run", "short.run"]].to_numpy(), "bond yields"
-    model, linear = tur.ThresholdVECM, partial(VECM, data, deterministic="co")
+    model, linear = partial(tur.ThresholdVECM, lags=1), partial(VECM, data, deterministic="co")
     for work, ours, most in (
         ("fit", lambda: model(data, trim=0.05).fit(), 100),
         ("fit and summary", lambda: model(data, trim=0.05).fit().summary(), 2000),
@@ -174,10 +177,10 @@ def smooth() -> Iterator[Row]:
     y = tur.simulate_star(500, (-0.1, -0.3), 3, const=(3, -3), rng=0)
     linear, terms = _series(500)[0], sm.add_constant(np.c_[y[1:-1], y[:-2]])
     for work, model in (
-        ("SmoothAR fit, logistic", partial(tur.SmoothAR, y)),
-        ("SmoothAR fit, logistic, linear data", partial(tur.SmoothAR, linear)),
-        ("SmoothAR fit, exponential", partial(tur.SmoothAR, y, transition="exponential")),
-        ("SmoothAdjustment fit", partial(tur.SmoothAdjustment, linear)),
+        ("SmoothAR fit, logistic", partial(tur.SmoothAR, y, lags=1)),
+        ("SmoothAR fit, logistic, linear data", partial(tur.SmoothAR, linear, lags=1)),
+        ("SmoothAR fit, exponential", partial(tur.SmoothAR, y, transition="exponential", lags=1)),
+        ("SmoothAdjustment fit", partial(tur.SmoothAdjustment, linear, lags=0)),
     ):
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "The fit is on the boundary")
@@ -186,7 +189,7 @@ def smooth() -> Iterator[Row]:
 
 
 def threads() -> Iterator[Row]:
-    results = tur.TARSUR(*_series(500)[1:]).fit()
+    results = tur.TARSUR(*_series(500)[1:], lags=0).fit()
     times = paired(
         *(
             lambda n=n: results.test_threshold(reps=499_999, n_jobs=n, progress=False)
@@ -212,7 +215,7 @@ def start_up() -> Iterator[Row]:
 
 def three_regimes() -> Iterator[Row]:
     _, y, z = _series(1000)
-    times = paired(lambda: tur.TARSUR(y, z, k_regimes=3).fit(), lambda: ols_loop(y, z))
+    times = paired(lambda: tur.TARSUR(y, z, k_regimes=3, lags=0).fit(), lambda: ols_loop(y, z))
     yield Row("Exact three-regime fit, T = 1,000", "A two-regime loop of OLS", *times, 1)
 
 

@@ -4,7 +4,7 @@ import thresholdur as tur
 
 data = tur.load_macro()
 model = tur.EndersSiklos.from_formula(
-    "tbilrate ~ infl", data, adjustment="mtar", threshold="estimate", lags="maic"
+    "tbilrate ~ infl", data, adjustment="mtar", threshold="estimate"
 )
 results = model.fit()
 print(results.summary())

@@ -2,6 +2,6 @@
 
 import thresholdur as tur
 
-results = tur.ACR.from_formula("realint", tur.load_macro(), power=1, lags="maic").fit()
+results = tur.ACR.from_formula("realint", tur.load_macro(), power=1).fit()
 print(results.summary())
 print(results.epochs().head())

@@ -5,4 +5,4 @@ import statsmodels.api as sm
 import thresholdur as tur
 
 nile = sm.datasets.nile.load_pandas().data.set_index("year")["volume"]
-print(tur.MeanBreak(nile, "estimate", lags="maic").fit().summary())
+print(tur.MeanBreak(nile, "estimate").fit().summary())

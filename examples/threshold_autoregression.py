@@ -9,4 +9,4 @@ selection = tur.threshold_select_order(
 results = selection.model.fit()
 print(results.summary())
 print(results.conf_int_threshold())
-print(tur.BandTAR(data["realint"], lags="maic").fit().summary())
+print(tur.BandTAR(data["realint"]).fit().summary())

@@ -36,7 +36,7 @@ def quiet_fit(model: Any, **options: Any) -> Any:
 
 def franc_lira(folder: Path, **options: Any) -> Any:
     rate = read(folder, "france_italy_monthly").loc["1973-09":"2000-09", "log_rer"]
-    return quiet_fit(tur.ACR(rate, **{"power": 0.5, **options}))
+    return quiet_fit(tur.ACR(rate, **{"power": 0.5, "lags": 0} | options), cov_type="oim")
 
 
 def paper_mode(folder: Path) -> Any:
@@ -67,7 +67,7 @@ def global_optimum(design: dict[str, float], reps: int) -> np.ndarray:
 
     def trial(rng: Any) -> tuple[float, bool]:
         y = tur.simulate_acr(300, **design, rng=rng)
-        results = quiet_fit(tur.ACR(y))
+        results = quiet_fit(tur.ACR(y, lags=0))
         objective, squares = results._spec.objective_at(), (y - y.mean()) ** 2
         beta = np.exp(rng.uniform(-2, 6, 200)) / squares.std()
         alpha = -beta * np.quantile(squares, rng.random(200) ** 0.5)
@@ -83,7 +83,8 @@ def coverage(reps: int) -> np.ndarray:
     """Whether the 95% interval for rho covers it, at T = 2000."""
 
     def trial(rng: Any) -> bool:
-        low, high = quiet_fit(tur.ACR(tur.simulate_acr(2000, **SMOOTH, rng=rng))).conf_int()[0]
+        y = tur.simulate_acr(2000, **SMOOTH, rng=rng)
+        low, high = quiet_fit(tur.ACR(y, lags=0)).conf_int()[0]
         return low <= SMOOTH["rho"] <= high
 
     return study("coverage of rho", trial, reps)
@@ -96,7 +97,7 @@ def _recovery(
     true = pd.Series(truth)
 
     def trial(rng: Any) -> Any:
-        results, inside = quiet_fit(model(rng)), np.zeros(len(profiled))
+        results, inside = quiet_fit(model(rng), cov_type="oim"), np.zeros(len(profiled))
         if results.cov_type == "oim" or np.isfinite(results.bse).any():
             with _quietly():
                 limits = results.conf_int_profile(names=profiled)
@@ -118,7 +119,7 @@ def single_recovery(reps: int, design: dict[str, float] = SMOOTH) -> pd.DataFram
     truth = {name: design[name] for name in ("rho", "alpha", "beta")}
 
     def model(rng: Any) -> Any:
-        return tur.ACR(tur.simulate_acr(300, **design, rng=rng))
+        return tur.ACR(tur.simulate_acr(300, **design, rng=rng), lags=0)
 
     return _recovery("ACR recovery", truth, model, reps, list(truth))
 
@@ -137,7 +138,7 @@ def vector_recovery(reps: int) -> pd.DataFrame:
     def model(rng: Any) -> Any:
         cov = [[1, 0.3], [0.3, 1]]
         return tur.VectorACR(
-            tur.simulate_vector_acr(1000, [-0.3, 0.2], [1, -1], -4, 0.2, cov, rng=rng)
+            tur.simulate_vector_acr(1000, [-0.3, 0.2], [1, -1], -4, 0.2, cov, rng=rng), lags=0
         )
 
     return _recovery("vector recovery", truth, model, reps, ["alpha", "beta"])

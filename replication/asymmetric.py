@@ -37,7 +37,7 @@ def critical_values(reps: int) -> list[Cell]:
     for panel, (trend, adjustment) in PANELS.items():
         for nobs, printed in zip((50, 100, 250, 1000), TABLE_1[panel], strict=True):
             y = np.random.default_rng(0).standard_normal(nobs)
-            results = tur.EndersGranger(y, trend=trend, adjustment=adjustment).fit()
+            results = tur.EndersGranger(y, trend=trend, adjustment=adjustment, lags=0).fit()
             draws = results.test_unit_root("simulation", reps).null_distribution
             for level, value in zip((0.9, 0.95, 0.99), printed, strict=True):
                 label = f"1{panel}: T={nobs}, {level:.0%}"
@@ -47,7 +47,7 @@ def critical_values(reps: int) -> list[Cell]:
 
 def _rejects(rho: tuple[float, float], adjustment: str, rng: Any) -> bool:
     y = tur.simulate_tar(100, *rho, adjustment=adjustment, rng=rng)
-    results = tur.EndersGranger(y, adjustment=adjustment).fit()
+    results = tur.EndersGranger(y, adjustment=adjustment, lags=0).fit()
     return results.test_unit_root("simulation", 99_999).pvalue <= 0.05
 
 
@@ -62,10 +62,11 @@ def power(reps: int) -> list[Cell]:
     return cells
 
 
-def spread_fit(folder: Path, **options: Any) -> Any:
+def spread_fit(folder: Path, lags: int | str = 0, **options: Any) -> Any:
     """The federal funds rate minus the ten-year yield."""
     data = read(folder, "us_rates_quarterly")
-    return tur.EndersGranger.from_formula("FEDFUNDS - GS10", data, **options).fit()
+    model = tur.EndersGranger.from_formula("FEDFUNDS - GS10", data, lags=lags, **options)
+    return model.fit("nonrobust")
 
 
 def applications(folder: Path) -> list[Cell]:
@@ -90,7 +91,7 @@ def applications(folder: Path) -> list[Cell]:
     system = tur.AsymmetricECM.from_formula(
         "FEDFUNDS ~ GS10", read(folder, "us_rates_quarterly"), coint_vector=[1, -1], lags=2,
         search_lags=0, **consistent,
-    ).fit()  # fmt: skip
+    ).fit("nonrobust")  # fmt: skip
     for name, printed in (
         ("GS10.rho.above", (0.088, 2.59)),
         ("GS10.rho.below", (0.037, 0.959)),

@@ -94,7 +94,7 @@ def _points(
     cells, y = [], tur.simulate_mean_break(nobs + 1, 1, rng=0)
     for tenth, value in enumerate(printed, 1):
         label = f"{table}: {form}, T={nobs}, fraction 0.{tenth}"
-        results = tur.MeanBreak(y, tenth * nobs // 10 + 1, form=form, trend=trend).fit()
+        results = tur.MeanBreak(y, tenth * nobs // 10 + 1, form=form, trend=trend, lags=0).fit()
         draws = results.test_unit_root("simulation", reps, rng=nobs + tenth).null_distribution
         cells.append(quantile_cell(label, value, draws, 0.05, 200_000))
     return cells
@@ -123,7 +123,10 @@ def _rejects(
 ) -> list[bool]:
     date = round(fraction * nobs) + 1
     y = tur.simulate_mean_break(nobs + 1, date, height, lam, const, rng=rng)
-    fits = (tur.MeanBreak(y, date, form=form, trend="c" if const else "n").fit() for form in FORMS)
+    fits = (
+        tur.MeanBreak(y, date, form=form, trend="c" if const else "n", lags=0).fit()
+        for form in FORMS
+    )
     return [results.test_unit_root("simulation", 49_999).pvalue <= 0.05 for results in fits]
 
 
@@ -146,10 +149,8 @@ def size_with_estimated_date(
 
     def trial(rng: Any) -> bool:
         y = tur.simulate_mean_break(101, 51, height, slope_change=slope_change, rng=rng)
-        return (
-            tur.MeanBreak(y, "estimate", **options).fit().test_unit_root(reps=99, rng=rng).pvalue
-            <= 0.05
-        )
+        results = tur.MeanBreak(y, "estimate", **{"lags": 0} | options).fit()
+        return results.test_unit_root(reps=99, rng=rng).pvalue <= 0.05
 
     return study(f"estimated date {height} {slope_change} {options}", trial, reps)
 

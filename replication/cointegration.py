@@ -63,6 +63,7 @@ def _rejects(
 ) -> bool:
     constants = (0, 0) if options.get("trend") == "n" else (1, 2)
     data = tur.simulate_threshold_cointegration(nobs, (1 + gamma, 1), constants, rng=rng, **process)
+    options = {"leads_lags": None} | options
     results = tur.ThresholdCointegration(*data.to_numpy().T, **options).fit("nonrobust")
     if is_kpss:
         return results.test_cointegration("asymptotic", bandwidth=bandwidth).pvalue <= 0.05
@@ -89,8 +90,8 @@ def chapter_2_tables(reps: int) -> list[Cell]:
 def _covers(nobs: int, error_ar: float, threshold_ar: float, rng: Any) -> list[bool]:
     process = {"error_ar": error_ar, "threshold_ar": threshold_ar, "threshold_corr": 0.5}
     y, x, z = tur.simulate_threshold_cointegration(nobs, (2, 1), rng=rng, **process).to_numpy().T
-    model = tur.QuasiECM(y, x, z, trend="n", threshold=0.0)
-    estimated = model.fit()
+    model = tur.QuasiECM(y, x, z, trend="n", threshold=0.0, lags=0, leads_lags=None)
+    estimated = model.fit("nonrobust")
     design = model._spec.design_at({**estimated._structure, "long_run": np.array([2.0, 1.0])})
     known = sm.OLS(design.response, design.regressors).fit()
     return [
@@ -117,7 +118,7 @@ def threshold_test_size(design: tuple[float, float, float], reps: int) -> np.nda
     def trial(rng: Any) -> list[bool]:
         process = {"error_ar": error_ar, "threshold_ar": threshold_ar}
         data = tur.simulate_threshold_cointegration(300, constants=(0, gap), rng=rng, **process)
-        results = tur.ThresholdCointegration(*data.to_numpy().T).fit("nonrobust")
+        results = tur.ThresholdCointegration(*data.to_numpy().T, leads_lags=None).fit("nonrobust")
         tests = results.test_threshold("asymptotic"), results.test_threshold(reps=199, rng=rng)
         return [test.pvalue <= 0.05 for test in tests]
 
@@ -134,7 +135,7 @@ def interest_rates(folder: Path) -> Any:
 def applications(folder: Path) -> list[Cell]:
     """Tables 2.1 to 2.5 and 3.3."""
     results = interest_rates(folder)
-    linear, dynamics = results.linear, results.ecm()
+    linear, dynamics = results.linear, results.ecm(0)
     cells = [
         *map(Cell, ("2.1: const", "2.1: slope"), (-2.88, 1.166), linear.params),
         Cell("2.3: r", 0.048, results.threshold),

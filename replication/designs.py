@@ -130,7 +130,7 @@ def _lag_test(s: Samples, name: str, rise: float, fall: float) -> Test:
     lags = 2 if s.errors.lags == 1 else s.errors.lags
     results = tur.AsymmetricECM(y, x, lags=lags, split=True).fit(weights=s.weights)
     if not results.lags:
-        results = tur.AsymmetricECM(y, x, split=True).fit(weights=s.weights)
+        results = tur.AsymmetricECM(y, x, lags=1, split=True).fit(weights=s.weights)
     return partial(getattr(results, name), *results._spec.names[::-1])
 
 
@@ -144,14 +144,15 @@ def _equilibria(
         y, x = _with_pattern(y, x)
         x = x[:, :2]
         options.update(seasonal=True, period=12)
-    return tur.ThresholdCointegration(y, x, variable, **options).fit("nonrobust", weights=s.weights)
+    model = tur.ThresholdCointegration(y, x, variable, leads_lags=None, **options)
+    return model.fit("nonrobust", weights=s.weights)
 
 
 def _broken(s: Samples, effect: float, dated: bool) -> Test:
     y = s.series(-0.1 * effect)
     date = len(y) // 2
     y[date:] += 3
-    return _fit(tur.MeanBreak, s, y, date if dated else "estimate").test_unit_root
+    return _fit(tur.MeanBreak, s, y, date if dated else "estimate", form="nonlinear").test_unit_root
 
 
 def _level_split(s: Samples, effect: float, drift: float, trend: str) -> Test:

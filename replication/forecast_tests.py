@@ -26,7 +26,7 @@ ERRORS: dict[str, Callable[[np.random.Generator], np.ndarray]] = {
 
 def _walk(draw: Callable[[], np.ndarray], true: bool) -> tuple[Any, Any]:
     y = lfilter([1], [1, -1 if true else -0.3], draw())
-    return tur.EndersGranger(y, adjustment="mtar").fit(), "random_walk"
+    return tur.EndersGranger(y, adjustment="mtar", lags=0).fit(), "random_walk"
 
 
 def _linear(draw: Callable[[], np.ndarray], true: bool) -> tuple[Any, Any]:
@@ -39,7 +39,7 @@ def _rival(draw: Callable[[], np.ndarray], true: bool) -> tuple[Any, Any]:
     """Each model has one of two regressors, which under the null matter equally."""
     first, second = draw(), draw()
     y = lfilter([1], [1, -0.5], first + second * (1 if true else 0.5) + draw())
-    ours, theirs = (tur.EndersGranger(y, x).fit() for x in (first, second))
+    ours, theirs = (tur.EndersGranger(y, x, lags=0).fit() for x in (first, second))
     return ours, theirs
 
 

@@ -19,18 +19,18 @@ _TOTAL = NOBS + HORIZONS[-1]
 
 def _tarsur(rng: Any) -> Any:
     y, z = markov_sample(rng, _TOTAL - 1, (0.8, 1.05), 0.3)
-    return y, tur.TARSUR(y[:NOBS], z[:NOBS]), {}
+    return y, tur.TARSUR(y[:NOBS], z[:NOBS], lags=0), {}
 
 
 def _momentum(rng: Any) -> Any:
     y = tur.simulate_tar(_TOTAL, -0.1, -0.5, adjustment="mtar", rng=rng)
-    return y, tur.EndersGranger(y[:NOBS], adjustment="mtar"), {}
+    return y, tur.EndersGranger(y[:NOBS], adjustment="mtar", lags=0), {}
 
 
 def _system(rng: Any) -> Any:
     x = rng.standard_normal(_TOTAL).cumsum()
     y = x + tur.simulate_tar(_TOTAL, -0.2, -0.5, rng=rng)
-    return y, tur.AsymmetricECM(y[:NOBS], x[:NOBS]), {}
+    return y, tur.AsymmetricECM(y[:NOBS], x[:NOBS], lags=1), {}
 
 
 def _switching(rng: Any) -> Any:
@@ -45,17 +45,21 @@ def _equilibria(rng: Any) -> Any:
         .to_numpy()
         .T
     )
-    return y, tur.QuasiECM(y[:NOBS], x[:NOBS], z[:NOBS]), {"exog": x[NOBS:]}
+    return (
+        y,
+        tur.QuasiECM(y[:NOBS], x[:NOBS], z[:NOBS], lags=0, leads_lags=None),
+        {"exog": x[NOBS:]},
+    )
 
 
 def _conditional_root(rng: Any) -> Any:
     y = tur.simulate_acr(_TOTAL, **SMOOTH, rng=rng)
-    return y, tur.ACR(y[:NOBS]), {}
+    return y, tur.ACR(y[:NOBS], lags=0), {}
 
 
 def _break(rng: Any) -> Any:
     y = tur.simulate_mean_break(_TOTAL, 150, 4, -0.3, rng=rng)
-    return y, tur.MeanBreak(y[:NOBS], "estimate"), {}
+    return y, tur.MeanBreak(y[:NOBS], "estimate", lags=0), {}
 
 
 DESIGNS: dict[str, Callable[[Any], Any]] = {

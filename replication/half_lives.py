@@ -48,27 +48,27 @@ def _pair(model: Callable, rng: Any, errors: np.ndarray) -> Any:
 
 def _band(rng: Any, errors: np.ndarray) -> Any:
     y = tur.simulate_band_tar(len(errors), (-0.3, 0, -0.3), (-2, 2), errors=errors, burn=0)
-    return tur.BandTAR(y)
+    return tur.BandTAR(y, lags=0)
 
 
 def _smooth(rng: Any, errors: np.ndarray) -> Any:
     path, level = [], 0.0
     for error in errors.tolist():
         path.append(level := level - 0.4 * level * (1 - np.exp(-0.1 * level**2)) + error)
-    return tur.SmoothAdjustment(path)
+    return tur.SmoothAdjustment(path, lags=0)
 
 
 def _equilibria(rng: Any, errors: np.ndarray) -> Any:
     draw = tur.simulate_threshold_cointegration(
         len(errors), (1.2, 1), (0, 3), error_ar=0.7, rng=rng
     )
-    return tur.QuasiECM(*draw.to_numpy().T)
+    return tur.QuasiECM(*draw.to_numpy().T, lags=0, leads_lags=None)
 
 
 def _break(rng: Any, errors: np.ndarray) -> Any:
     date = len(errors) // 2
     y = tur.simulate_mean_break(len(errors), date, 4, -0.1, rng=rng)
-    return tur.MeanBreak(y, "estimate" if len(y) == NOBS else date)
+    return tur.MeanBreak(y, "estimate" if len(y) == NOBS else date, lags=0)
 
 
 def _outside_system(rng: Any, errors: np.ndarray) -> Any:
@@ -76,26 +76,26 @@ def _outside_system(rng: Any, errors: np.ndarray) -> Any:
     return tur.ThresholdVAR(np.c_[y, lfilter([1], [1, -0.5], errors)], z, lags=0)
 
 
-_MOMENTUM = partial(tur.EndersGranger, adjustment="mtar", threshold="estimate")
-_LAGGED = partial(tur.EndersGranger, lags=1)
+_MOMENTUM = partial(tur.EndersGranger, adjustment="mtar", threshold="estimate", lags=0)
+_UNLAGGED, _LAGGED = (partial(tur.EndersGranger, lags=lags) for lags in (0, 1))
 DESIGNS: dict[str, Callable[[Any, np.ndarray], Any]] = {
-    "EndersGranger, root 0.7": partial(_autoregression, [0.7], tur.EndersGranger),
+    "EndersGranger, root 0.7": partial(_autoregression, [0.7], _UNLAGGED),
     "EndersGranger, roots 0.9 and 0.4": partial(_autoregression, [0.9, 0.4], _LAGGED),
-    "EndersGranger, root 0.97": partial(_autoregression, [0.97], tur.EndersGranger),
-    "EndersGranger, root 0.99": partial(_autoregression, [0.99], tur.EndersGranger),
+    "EndersGranger, root 0.97": partial(_autoregression, [0.97], _UNLAGGED),
+    "EndersGranger, root 0.99": partial(_autoregression, [0.99], _UNLAGGED),
     "EndersGranger, searched M-TAR": lambda rng, e: _MOMENTUM(_gap(e, -0.05, -0.25, "mtar")),
     "ThresholdAR": lambda rng, e: tur.ThresholdAR(_gap(e, -0.1, -0.4), lags=0),
     "BandTAR": _band,
     "SmoothAdjustment": _smooth,
-    "EndersSiklos": partial(_pair, tur.EndersSiklos),
-    "AsymmetricECM": partial(_pair, tur.AsymmetricECM),
-    "NARDL": partial(_pair, tur.NARDL),
+    "EndersSiklos": partial(_pair, partial(tur.EndersSiklos, lags=0)),
+    "AsymmetricECM": partial(_pair, partial(tur.AsymmetricECM, lags=1)),
+    "NARDL": partial(_pair, partial(tur.NARDL, lags=1)),
     "ThresholdVECM": partial(
         _pair, lambda y, x: tur.ThresholdVECM(np.c_[y, x], coint_vector=[1, -1], lags=0)
     ),
     "ThresholdVAR": _outside_system,
     "QuasiECM": _equilibria,
-    "TARSUR": lambda rng, e: tur.TARSUR(*markov_sample(rng, len(e) - 1, (0.8, 1.0), 0.3)),
+    "TARSUR": lambda rng, e: tur.TARSUR(*markov_sample(rng, len(e) - 1, (0.8, 1.0), 0.3), lags=0),
     "MeanBreak": _break,
     "SmoothAR": lambda rng, e: tur.SmoothAR(
         tur.simulate_star(len(e), (-0.1, -0.5), 2, rng=rng), lags=0
@@ -103,11 +103,12 @@ DESIGNS: dict[str, Callable[[Any, np.ndarray], Any]] = {
     "VectorACR": lambda rng, e: tur.VectorACR(
         tur.simulate_vector_acr(len(e), [-0.3, 0.2], [1, -1], -2, 0.2, rng=rng),
         coint_vector=[1, -1],
+        lags=0,
     ),
     "ACRGarch": lambda rng, e: tur.ACRGarch(
         tur.simulate_acr_garch(len(e), 0.1, 0.05, 0.6, -3, 1.5, rng=rng)
     ),
-    "ACR": lambda rng, e: tur.ACR(tur.simulate_acr(len(e), **SMOOTH, rng=rng)),
+    "ACR": lambda rng, e: tur.ACR(tur.simulate_acr(len(e), **SMOOTH, rng=rng), lags=0),
 }
 _STRESSED = ("EndersGranger, roots 0.9 and 0.4", "EndersGranger, searched M-TAR")
 CELLS = [(name, "normal") for name in DESIGNS]

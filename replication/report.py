@@ -14,6 +14,7 @@ from . import (
     asymmetric,
     breaks,
     cointegration,
+    defaults,
     forecast_tests,
     forecasts,
     half_lives,
@@ -153,6 +154,10 @@ def _weighted_coefficients(reps: int) -> str:
 # The longest by far, whose cells are spread over the workers. Each takes the number of samples, the
 # data folder if there is one, and the number of jobs.
 GRIDS: dict[str, Callable[..., str]] = {
+    "defaults": defaults.twin_table,
+    "defaults_usual": partial(defaults.twin_table, tests=defaults.USUAL),
+    "defaults_shipped": partial(defaults.twin_table, monthly=False),
+    "defaults_odd": defaults.odd_table,
     "sizes": size_table,
     "textbook": searches.textbook_table,
     "lag_orders": searches.lag_table,

@@ -21,7 +21,7 @@ UNIT_ROOT, SYMMETRY = "EndersGranger, unit root, M-TAR", "EndersGranger, symmetr
 # For a row of the table of sizes, the test by the paper's law, given the fit.
 TEXTBOOK = {
     UNIT_ROOT: lambda fit: fit.test_unit_root("simulation"),
-    SYMMETRY: lambda fit: fit.f_test(np.array([1, -1, 0])),
+    SYMMETRY: lambda fit: fit.model.fit("nonrobust").f_test(np.array([1, -1, 0])),
 }
 ERRORS = ["normal", "t(3)", "falls", "rises", "funds"]
 LAG_RULES: dict[str, list[int | str]] = {

@@ -55,7 +55,8 @@ def cell(name: str, errors: str, reps: int, folder: Path | None, weights: str | 
 
 def size_table(reps: int, folder: Path | None, jobs: int, weights: str | None = None) -> str:
     """As reStructuredText. Without a data `folder` it lacks the federal funds rate."""
-    columns = [*stress_set(folder), *["power"] * (weights is None)]
+    white = [name for name, errors in stress_set(folder).items() if errors.lags != "maic"]
+    columns = [*white, *["power"] * (weights is None)]
     names, reps = (weighted_cases(), max(reps // 2, 2)) if weights else (list(CASES), reps)
     cells = Parallel(jobs)(
         delayed(cell)(name, errors, reps, folder, weights) for name in names for errors in columns

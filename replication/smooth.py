@@ -28,7 +28,7 @@ DESIGNS: dict[str, dict[str, Any]] = {
 def quiet_fit(y: np.ndarray, transition: str) -> Any:
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "The fit is on the boundary")
-        return tur.SmoothAR(y, transition=transition).fit()
+        return tur.SmoothAR(y, transition=transition, lags=1).fit("nonrobust")
 
 
 def best_of_random_starts(y: np.ndarray, transition: str, starts: int, rng: Any) -> float:

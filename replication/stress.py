@@ -134,3 +134,31 @@ class Samples:
         variable = lfilter([1], [1, -0.5], self.rng.standard_normal(len(errors)))
         above = np.r_[False, variable[:-1] > 0]
         return errors * np.where(above, self.errors.by_regime, 1), variable, above
+
+
+def _walk(rng: np.random.Generator, root: float, theta: float = 0.0) -> np.ndarray:
+    return lfilter([1], [1, -root], _moving_average(theta, rng))
+
+
+def _dip(depths: list[float], rng: np.random.Generator, root: float = 1.0) -> np.ndarray:
+    """A few low values near the end, as in the spring of 2020."""
+    series = _walk(rng, root)
+    series[-12 : len(depths) - 12] -= depths
+    return series
+
+
+def _surge(rng: np.random.Generator, root: float = 1.0) -> np.ndarray:
+    """A price index whose inflation climbs from 1% to 12% in the last twelve periods."""
+    inflation = np.r_[np.full(NOBS - 12, 0.009), np.linspace(0.02, 0.12, 12)]
+    return 50 * np.exp(np.cumsum(inflation + 0.003 * _walk(rng, 0.5)))
+
+
+# Each takes a generator and the series' root.
+ODD_SERIES: dict[str, Callable[..., np.ndarray]] = {
+    "MA -0.5": partial(_walk, theta=-0.5),
+    "MA -0.8": partial(_walk, theta=-0.8),
+    "outlier 10": partial(_dip, [10]),
+    "outlier 20": partial(_dip, [20]),
+    "dip": partial(_dip, [20, 20]),
+    "surge": _surge,
+}

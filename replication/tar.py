@@ -33,7 +33,7 @@ TABLE_3 = {
 
 def _rejects(edges: Any, rho: Any, burn: int, rng: Any) -> bool:
     y = tur.simulate_band_tar(100, rho, edges, burn=burn, rng=rng)
-    return tur.EndersGranger(y).fit().test_unit_root("simulation", 99_999).pvalue <= 0.05
+    return tur.EndersGranger(y, lags=0).fit().test_unit_root("simulation", 99_999).pvalue <= 0.05
 
 
 def band_power(reps: int, burn: int = 100) -> list[Cell]:
@@ -50,19 +50,21 @@ def band_power(reps: int, burn: int = 100) -> list[Cell]:
 def unemployment(folder: Path, delay: Any) -> Any:
     """The model of Caner and Hansen (2001)."""
     rate = read(folder, "caner_hansen_unemp")["unemp"]
-    return tur.ThresholdAR(rate, split_on="long_diff", lags=12, delay=delay).fit()
+    return tur.ThresholdAR(rate, split_on="long_diff", lags=12, delay=delay).fit("nonrobust")
 
 
 def sunspots(folder: Path, **options: Any) -> Any:
     """The AR(11) of Hansen (1999)."""
     counts = read(folder, "hansen1999_sunspots")["sunspots"]
-    return tur.ThresholdAR(2 * (np.sqrt(1 + counts) - 1), lags=10, trim=0.1, **options).fit()
+    return tur.ThresholdAR(2 * (np.sqrt(1 + counts) - 1), lags=10, trim=0.1, **options).fit(
+        "nonrobust"
+    )
 
 
 def production(folder: Path, k_regimes: int) -> Any:
     """His AR(16) of the growth of industrial production."""
     growth = read(folder, "hansen1999_ip")["ip_growth"]
-    return tur.ThresholdAR(growth, lags=15, delay=6, trim=0.1, k_regimes=k_regimes).fit()
+    return tur.ThresholdAR(growth, lags=15, delay=6, trim=0.1, k_regimes=k_regimes).fit("nonrobust")
 
 
 def applications(folder: Path) -> list[Cell]:
@@ -92,26 +94,28 @@ def _setar(rng: Any, jump: float) -> Any:
 
 def _equilibria(rng: Any) -> Any:
     data = tur.simulate_threshold_cointegration(250, (1.1, 1), error_ar=0.5, rng=rng)
-    return tur.ThresholdCointegration(*data.to_numpy().T), 0.0
+    return tur.ThresholdCointegration(*data.to_numpy().T, leads_lags=None), 0.0
 
 
 def _attractor(rng: Any) -> Any:
-    return tur.EndersGranger(tur.simulate_tar(250, -0.15, -0.6, rng=rng), attractor="estimate"), 0.0
+    return tur.EndersGranger(
+        tur.simulate_tar(250, -0.15, -0.6, rng=rng), attractor="estimate", lags=0
+    ), 0.0
 
 
 def _momentum(rng: Any) -> Any:
     y = tur.simulate_tar(250, -0.1, -0.5, adjustment="mtar", threshold=0.3, rng=rng)
-    return tur.EndersGranger(y, adjustment="mtar", threshold="estimate"), 0.3
+    return tur.EndersGranger(y, adjustment="mtar", threshold="estimate", lags=0), 0.3
 
 
 def _level(rng: Any) -> Any:
     x = rng.standard_normal(250).cumsum()
     gap = tur.simulate_tar(5000, -0.2, -0.9, threshold=-0.5, rng=rng)
-    return tur.EndersSiklos(x + gap[:250], x, threshold="estimate"), -0.5 - gap.mean()
+    return tur.EndersSiklos(x + gap[:250], x, threshold="estimate", lags=0), -0.5 - gap.mean()
 
 
 def _band(rng: Any) -> Any:
-    return tur.BandTAR(tur.simulate_band_tar(250, (-0.4, 0, -0.4), (-1.5, 1.5), rng=rng)), (
+    return tur.BandTAR(tur.simulate_band_tar(250, (-0.4, 0, -0.4), (-1.5, 1.5), rng=rng), lags=0), (
         -1.5,
         1.5,
     )
@@ -138,10 +142,13 @@ def _vector(rng: Any) -> Any:
 
 INTERVAL_DESIGNS: dict[str, Callable[[Any], Any]] = {
     "TARSUR, gamma 0.06": lambda rng: (
-        tur.TARSUR(*markov_sample(rng, 250, (0.97, 1.03), 0.5)),
+        tur.TARSUR(*markov_sample(rng, 250, (0.97, 1.03), 0.5), lags=0),
         0.5,
     ),
-    "TARSUR, gamma 0.2": lambda rng: (tur.TARSUR(*markov_sample(rng, 250, (0.9, 1.1), 0.5)), 0.5),
+    "TARSUR, gamma 0.2": lambda rng: (
+        tur.TARSUR(*markov_sample(rng, 250, (0.9, 1.1), 0.5), lags=0),
+        0.5,
+    ),
     "ThresholdAR, weak effect": partial(_setar, jump=0.3),
     "ThresholdAR, strong effect": partial(_setar, jump=1.2),
     "ThresholdAR, three regimes": _three,
@@ -154,7 +161,7 @@ INTERVAL_DESIGNS: dict[str, Callable[[Any], Any]] = {
     "ThresholdVECM, vector searched": _system,
     "ThresholdVAR": _vector,
     "MeanBreak": lambda rng: (
-        tur.MeanBreak(tur.simulate_mean_break(150, 75, 2, -0.5, rng=rng), "estimate"),
+        tur.MeanBreak(tur.simulate_mean_break(150, 75, 2, -0.5, rng=rng), "estimate", lags=0),
         75,
     ),
 }

@@ -51,7 +51,9 @@ def markov_sample(rng: Any, nobs: int, roots: Any, switching: float) -> tuple[An
 
 
 def _trial(nobs: int, roots: Any, switching: float, threshold: Any, rng: Any) -> list[bool]:
-    results = tur.TARSUR(*markov_sample(rng, nobs, roots, switching), threshold=threshold).fit()
+    results = tur.TARSUR(
+        *markov_sample(rng, nobs, roots, switching), threshold=threshold, lags=0
+    ).fit()
     tests = results.test_unit_root("subsampling"), results.test_threshold("asymptotic")
     return [test.pvalue <= 0.05 for test in tests]
 
@@ -93,7 +95,7 @@ def _first_paper_trial(table: int, nobs: int, gamma: float, gap: float, rng: Any
     for t in range(nobs):
         y[t + 1] = roots[t] * y[t] + shocks[t]
     threshold = 0.5 if table in (2, 4) else "estimate"
-    results = tur.TARSUR(y, z, threshold=threshold, trend="ct", unit_mean=True).fit()
+    results = tur.TARSUR(y, z, threshold=threshold, trend="ct", unit_mean=True, lags=0).fit()
     return results.test_threshold(identified=True).pvalue <= 0.05
 
 
@@ -112,20 +114,22 @@ def stock_prices(folder: Path) -> Any:
     """The real S&P index on the change in real GDP."""
     prices = read(folder, "shiller_sp500_monthly")["real_price"].resample("QS").mean()
     growth = read(folder, "us_quarterly")["GDPC1_2017_06"].diff()
-    return tur.TARSUR(prices["1947":"2016"], growth).fit()
+    return tur.TARSUR(prices["1947":"2016"], growth, lags=0).fit("nonrobust")
 
 
 def house_prices(folder: Path) -> Any:
     """Shiller's real index on the growth of real GDP per head."""
     prices = read(folder, "shiller_home_price_monthly")["real_home_price"].resample("QS").mean()
     growth = np.log(read(folder, "us_quarterly")["A939RX0Q048SBEA"]).diff()
-    return tur.TARSUR(prices["1961":"2016"], growth).fit()
+    return tur.TARSUR(prices["1961":"2016"], growth, lags=0).fit("nonrobust")
 
 
 def treasury_bills(folder: Path) -> Any:
     """The three-month rate on the annual change in unemployment."""
     data = read(folder, "us_monthly")
-    return tur.TARSUR(data.loc["1949":"2016", "TB3MS"], data["UNRATE"].diff(12)).fit()
+    return tur.TARSUR(data.loc["1949":"2016", "TB3MS"], data["UNRATE"].diff(12), lags=0).fit(
+        "nonrobust"
+    )
 
 
 def applications(folder: Path) -> list[Cell]:

@@ -61,14 +61,14 @@ class Market:
         return ((lower <= self.truth()) & (self.truth() <= upper)).T.ravel() * 1.0
 
 
-_CONDITIONAL = partial(tur.AsymmetricECM, conditional=True, split=True)
+_CONDITIONAL = partial(tur.AsymmetricECM, conditional=True, split=True, lags=1)
 MARKETS = {
-    "NARDL": Market(tur.NARDL, (-0.2, -0.2), (0.7, 0.3), (1.0, 0.8)),
+    "NARDL": Market(partial(tur.NARDL, lags=1), (-0.2, -0.2), (0.7, 0.3), (1.0, 0.8)),
     "Conditional ECM": Market(_CONDITIONAL, (-0.3, -0.15), (0.7, 0.3)),
     "Conditional ECM, searched": Market(
         partial(_CONDITIONAL, threshold="estimate"), (-0.3, -0.15), (0.7, 0.3)
     ),
-    "System": Market(tur.AsymmetricECM, (-0.3, -0.15), (0.5, 0.5)),
+    "System": Market(partial(tur.AsymmetricECM, lags=1), (-0.3, -0.15), (0.5, 0.5)),
 }
 
 
@@ -104,9 +104,9 @@ def slope_coverage(root: float, errors: str, reps: int) -> np.ndarray:
         changes = rng.standard_normal(NOBS)
         x = changes.cumsum()
         y = x + lfilter([1], [1, -root], ERRORS[errors](rng) - 0.5 * changes)
-        first = tur.EndersSiklos(y, x).fit()
+        first = tur.EndersSiklos(y, x, lags=0).fit()
         bounds = [first.dynamic_ols(bandwidth=kind).conf_int()[1] for kind in (None, "auto")]
-        bounds.append(tur.NARDL(y, x).fit("HC3").long_run_summary().iloc[0, 2:])
+        bounds.append(tur.NARDL(y, x, lags=1).fit("HC3").long_run_summary().iloc[0, 2:])
         return [1.0 * (low <= 1 <= high) for low, high in bounds]
 
     return study(f"slope {root} {errors}", trial, reps)

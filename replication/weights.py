@@ -85,23 +85,23 @@ def _gap(rng: Any) -> np.ndarray:
 
 def _momentum(rng: Any) -> Any:
     y = _gap(rng)
-    return y, tur.EndersGranger(y[:NOBS], adjustment="mtar"), {}
+    return y, tur.EndersGranger(y[:NOBS], adjustment="mtar", lags=0), {}
 
 
 def _autoregression(rng: Any) -> Any:
     y = _gap(rng)
-    return y, tur.ThresholdAR(y[:NOBS], split_on="diff"), {}
+    return y, tur.ThresholdAR(y[:NOBS], split_on="diff", lags=1), {}
 
 
 def _walk(rng: Any) -> Any:
     y = _falling(rng).cumsum()
-    return y, tur.TARSUR(y[:NOBS], rng.standard_normal(NOBS)), {}
+    return y, tur.TARSUR(y[:NOBS], rng.standard_normal(NOBS), lags=0), {}
 
 
 def _system(rng: Any) -> Any:
     x = _falling(rng).cumsum()
     y = x + _gap(rng)
-    return y, tur.AsymmetricECM(y[:NOBS], x[:NOBS], adjustment="mtar"), {}
+    return y, tur.AsymmetricECM(y[:NOBS], x[:NOBS], adjustment="mtar", lags=1), {}
 
 
 def _equilibria(rng: Any) -> Any:
@@ -111,14 +111,14 @@ def _equilibria(rng: Any) -> Any:
         + 6 * (np.roll(z, 1) > 0)
         + tur.simulate_tar(_TOTAL, -0.5, -0.5, burn=0, errors=_falling(rng))
     )
-    model = tur.QuasiECM(y[:NOBS], x[:NOBS], z[:NOBS])
+    model = tur.QuasiECM(y[:NOBS], x[:NOBS], z[:NOBS], lags=0, leads_lags=None)
     return y, model, {"exog": x[NOBS:], "threshold_var": z[NOBS:]}
 
 
 def _break(rng: Any) -> Any:
     y = tur.simulate_tar(_TOTAL, -0.3, -0.3, burn=0, errors=_falling(rng))
     y[200:] += 8
-    return y, tur.MeanBreak(y[:NOBS], "estimate"), {}
+    return y, tur.MeanBreak(y[:NOBS], "estimate", lags=0), {}
 
 
 FALLING = {

@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 import thresholdur as tur
+from replication import defaults, figure
 from replication.rst import read_table
 
 ROOT = Path(__file__).parents[1]
@@ -92,22 +93,23 @@ def test_the_findings_of_the_pass_through():
     names = paper("1_pass_through")
     pvalues = names["table"].tidy("tests")["pvalue"]
     assert names["first"].test_cointegration().pvalue < 0.05
-    assert 0.05 < names["first"].dynamic_ols().t_test("AAA = 1").pvalue < 0.1
+    assert names["first"].dynamic_ols().t_test("AAA = 1").pvalue.round(2) == 0.05
     symmetry = pvalues[pvalues.index.get_level_values(-1).str.contains("ymmetry")]
-    rejecting = {(model, test[:5]): p for (model, test), p in symmetry.items() if p <= 0.1}
-    assert set(rejecting) == {("ECM", "Symme"), ("NARDL", "Short")}
-    assert rejecting["NARDL", "Short"] <= 0.05 < rejecting["ECM", "Symme"]
+    rejecting = {(model, test[:5]) for (model, test), p in symmetry.items() if p <= 0.1}
+    assert rejecting == {("NARDL, plain", "Short")}
+    assert len(symmetry) == 6 and symmetry.min() > 0.05
 
 
 @pytest.mark.study
 def test_the_findings_of_the_half_lives():
     names = paper("2_half_lives")
     tests = names["tests"].tidy()
-    rejections = tests.loc[tests["adjusted"] <= 0.05, "series"].value_counts().to_dict()
-    assert rejections == {"Credit spread": 3, "Term spread": 1}
+    rejections = tests.loc[tests["adjusted"] <= 0.1, "series"].value_counts().to_dict()
+    assert rejections == {"Credit spread": 2, "Term spread": 2, "Real rate": 2}
+    assert tests["adjusted"].min() > 0.05
     assert names["fits"]["Credit spread"].test_symmetry().pvalue > 0.05
     _, lower, upper = names["lives"].loc["Credit spread"]
-    assert lower > 4 and upper > 80
+    assert lower > 4 and upper == float("inf")
 
 
 def test_the_findings_of_the_forecasts():
@@ -122,15 +124,19 @@ def test_the_findings_of_the_forecasts():
 
 def test_the_figures_of_the_readme_are_the_measured_ones():
     readme = " ".join((ROOT / "README.rst").read_text().split())
-    sizes, power, textbook = (
+    sizes, odd = (
         read_table((ROOT / "docs" / "measured" / f"{name}.txt").read_text())
-        for name in ("sizes", "weighted_momentum", "textbook")
+        for name in ("defaults", "defaults_odd")
     )
-    cells = [cell for row in sizes.values() for kind, cell in row.items() if kind != "power"]
-    total, missed = sum(cell != "--" for cell in cells), sum("*" in cell for cell in cells)
-    assert f"in {total - missed:,} of {total:,} designs" in readme
-    assert f"In the other {missed} designs" in readme
-    assert f"from {power['Plain']['funds']}% to {power['Weighted']['funds']}%" in readme
-    symmetry = textbook["EndersGranger, symmetry, M-TAR"]
-    assert f"in {float(symmetry['normal']):.0f}% of" in readme
-    assert f"up to {max(map(float, symmetry.values())):.0f}% of" in readme
+    rows = [[*sizes[test].values()][1:] for test in defaults.CASES]
+    medians, cells = [row[0] for row in rows], [cell for row in rows for cell in row[1:]]
+    for marks, words in ((medians, "tests"), (cells, "cases")):
+        assert f"{sum('*' not in mark for mark in marks)} of {len(marks)} {words}" in readme
+    highest = {test: max(rates.values()) for test, rates in figure.twin_sizes().items()}
+    assert f"in up to {highest[next(iter(defaults.USUAL))]:.0f}% of samples" in readme
+    assert f"stationary up to {max(map(highest.get, defaults.UNIT_ROOTS)):.0f}% of" in readme
+    plain, broken = (
+        min(row["noise, 100"].strip("*") for test, row in odd.items() if ("Break" in test) == kind)
+        for kind in (False, True)
+    )
+    assert f"{plain}% of the time or more, and {broken}% with a break" in readme

@@ -17,10 +17,9 @@ yields = default.load().loc["1954":]
 # Choose before you test
 # ----------------------
 # Yields were far more volatile around 1980 than before or since, so the main fits are weighted
-# (:doc:`/weights`). The modified AIC chooses the lags. Both series look integrated:
+# (:doc:`/weights`). Both series look integrated:
 
-options = {"lags": "maic", "weights": "volatility"}
-tur.unit_root_table(yields, ["adf", "kpss"], view="paper", **options)
+tur.unit_root_table(yields, ["adf", "kpss"], view="paper", weights="volatility")
 
 # %%
 # The long run
@@ -28,7 +27,7 @@ tur.unit_root_table(yields, ["adf", "kpss"], view="paper", **options)
 # Everything that follows presumes cointegration, so it is tested first. The slope of the first step
 # has no valid standard error; that of dynamic OLS has.
 
-momentum = {"adjustment": "mtar", "threshold": "estimate", "lags": "maic"}
+momentum = {"adjustment": "mtar", "threshold": "estimate"}
 first = tur.EndersSiklos.from_formula("BAA ~ AAA", yields, **momentum).fit(weights="volatility")
 first.test_cointegration()
 
@@ -44,12 +43,12 @@ print(first.dynamic_ols().t_test("AAA = 1"))
 # its lags are chosen afresh. The ECM's long run is the first step above, and rests on its test.
 
 ecm = tur.AsymmetricECM.from_formula("BAA ~ AAA", yields, conditional=True, **momentum)
-nardl = tur.NARDL.from_formula("BAA ~ AAA", yields, lags="maic", exog_lags="maic")
+nardl = tur.NARDL.from_formula("BAA ~ AAA", yields)
 fits = {
-    "ECM": ecm.fit("HC3", weights="volatility"),
-    "ECM, plain": ecm.fit("HC3"),
-    "NARDL": nardl.fit("HC3", weights="volatility"),
-    "NARDL, plain": nardl.fit("HC3"),
+    "ECM": ecm.fit(weights="volatility"),
+    "ECM, plain": ecm.fit(),
+    "NARDL": nardl.fit(weights="volatility"),
+    "NARDL, plain": nardl.fit(),
 }
 rows = ["lags", "long_run", "No cointegration, all three", "Symmetry, F"]
 rows += ["Long-run symmetry, F", "Short-run symmetry, F", "ljung_box", "nobs"]
@@ -66,13 +65,13 @@ figure = fits["NARDL"].plot_pass_through(24)
 # What to report
 # --------------
 # - The sample, the rule for the lags and the orders it chose, the trimming, and the weights.
-#   Here the standard errors are HC3, and each test has 1,999 replications.
+#   Here the modified AIC chose them, and the standard errors are HC3.
 # - The test of cointegration, with its p-value and the number of replications, before any other.
-# - The long-run slope from dynamic OLS. Here complete pass-through is only just not rejected at 5%.
+# - The long-run slope from dynamic OLS. Here complete pass-through has a p-value of 0.05.
 # - Every test of symmetry that you ran, not the one that rejects. Here rises and falls have the
-#   same effect in the long run. With weights a rise arrives sooner than a fall, and two speeds are
-#   found at 10% but not at 5%. The plain fits show neither. That is one rejection at 5% among six
-#   tests, so the evidence of asymmetry is weak.
+#   same effect in the long run. Without weights a rise arrives sooner than a fall at 10%, and two
+#   speeds are not found. That is no rejection at 5% among six tests, and no evidence of asymmetry.
+# - The outlier of late 2008, which the p-values allow for.
 # - That the bands hold at each horizon alone.
 #
 # ``table.save("table.tex")``, or ``.docx``, and ``figure.savefig("figure.pdf")`` write the two.

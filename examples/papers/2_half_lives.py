@@ -32,7 +32,7 @@ data = pd.DataFrame(
 # that grow with the gap. The volatility of all five series shifts, so the rows are weighted. Among
 # five series one may reject by chance, and the p-values are adjusted for that.
 
-options = {"lags": "maic", "weights": "volatility", "differences": False}
+options = {"weights": "volatility", "differences": False}
 tests = tur.unit_root_table(data, ["adf", "mtar", "kss"], view="paper", **options)
 tests
 
@@ -42,7 +42,7 @@ tests
 # The test of symmetry counts only where the M-TAR test has rejected a unit root.
 
 fits = {
-    name: tur.EndersGranger(series, adjustment="mtar", lags="maic").fit(weights="volatility")
+    name: tur.EndersGranger(series, adjustment="mtar").fit(weights="volatility")
     for name, series in data.items()
 }
 tur.compare(fits, digits=3, keep="rho", stats=["Symmetry, F", "ljung_box", "nobs"])
@@ -74,12 +74,12 @@ legend = figure.legend(loc="outside upper center", ncols=2, frameon=False)
 # What to report
 # --------------
 # - Every test and every series that you tried. The adjustment is over the series, and does not
-#   allow for picking among the tests. Here all three tests find the credit spread stationary at 5%,
-#   and only one the term spread.
+#   allow for picking among the tests. Here none rejects at 5%. At 10%, two of the three find each
+#   spread and the real rate stationary.
 # - That a failure to reject is no proof of a unit root.
 # - The test of symmetry, before you give each regime a half-life. Here the credit spread shows no
 #   asymmetry, so one figure is enough.
 # - The interval with each half-life, also an infinite one. Fifty years of data put the credit
-#   spread's at over a year, but cannot rule out decades.
+#   spread's at over a year, but cannot rule out that shocks last for ever.
 # - That the intervals take the model as given, and err on the wide side
 #   (:ref:`half-life-coverage`).

@@ -1,6 +1,7 @@
 """Plain NumPy twins of the search kernels: one least-squares fit for each candidate."""
 
 import numpy as np
+from statsmodels.tsa.adfvalues import mackinnoncrit
 
 from thresholdur._ext.search.plan import Search
 
@@ -183,8 +184,9 @@ def robust_split(plan, rows, keys):
     return robust_wald(*columns(splits[peak]), rows[:, -1:]), resid
 
 
-def modified_aic(y, trend, max_lags, roots=None):
-    """The order that Ng and Perron's criterion picks for a series rescaled by its volatility."""
+def modified_aic(y, trend, max_lags, roots=None, regressors=0):
+    """The order that Ng and Perron's criterion picks for a series rescaled by its volatility; or
+    BIC's, if that is higher or the series is plainly stationary."""
     powers = np.arange(len(y))[:, None] ** np.arange(len(trend) * (trend != "n"))
 
     def detrended(values):
@@ -198,12 +200,17 @@ def modified_aic(y, trend, max_lags, roots=None):
     volatility = np.sqrt(kernel @ squares / kernel.sum(axis=1) + 1e-3 * squares.mean())
     u = detrended(np.cumsum(np.r_[u[0] / volatility[0], np.diff(u) / volatility]))
     t, changes, values = np.arange(max_lags + 1, len(y)), np.diff(u, prepend=0), []
+    bics, ratios = [], []
     for lags in range(max_lags + 1):
-        regressors = np.column_stack([u[t - 1], *(changes[t - j] for j in range(1, lags + 1))])
-        coefs, (ssr,) = np.linalg.lstsq(regressors, changes[t], rcond=None)[:2]
+        x = np.column_stack([u[t - 1], *(changes[t - j] for j in range(1, lags + 1))])
+        coefs, (ssr,) = np.linalg.lstsq(x, changes[t], rcond=None)[:2]
+        bics.append(len(t) * np.log(ssr) + np.log(len(t)) * lags)
+        ratios.append(coefs[0] / np.sqrt(np.linalg.inv(x.T @ x)[0, 0] * ssr / (len(t) - lags - 1)))
         tau = coefs[0] ** 2 * (u[t - 1] @ u[t - 1]) / (ssr / len(t))
         values.append(np.log(ssr / len(t)) + 2 * (tau + lags) / len(t))
-    return int(np.argmin(values))
+    modified, by_bic = int(np.argmin(values)), int(np.argmin(bics))
+    points = mackinnoncrit(1 + regressors, "c" if regressors and trend == "n" else trend)
+    return by_bic if ratios[modified] < points[:2].mean() else max(modified, by_bic)
 
 
 def _net(responses, columns):

@@ -144,7 +144,7 @@ def test_em_never_lowers_the_likelihood(y, options):
 def test_nothing_overflows():
     y = tur.simulate_acr(500, **paper.EXAMPLE_1, rng=0)
     y[250] += 40
-    model, params = tur.ACR(y), {"rho": 0.9, "alpha": -100, "beta": 1.1, "sigma2": 0.64}
+    model, params = tur.ACR(y, lags=0), {"rho": 0.9, "alpha": -100, "beta": 1.1, "sigma2": 0.64}
     assert_allclose(model.loglikeobs(list(params.values())), acr_twin(y, params), rtol=1e-10)
     assert np.isfinite(model.hessian(list(params.values()))).all()
     assert np.isfinite(model.fit().quantile_resid).all()
@@ -199,7 +199,10 @@ def test_probabilities_residuals_and_epochs(y):
 
 
 def test_nested_models(y):
-    free, fixed = tur.ACR(y).fit(), tur.ACR(y, rho=0.5).fit()
+    free, fixed = (
+        tur.ACR(y, lags=0).fit(cov_type="oim"),
+        tur.ACR(y, rho=0.5, lags=0).fit(cov_type="oim"),
+    )
     statistic, pvalue, df = free.compare_lr_test(fixed)
     assert (statistic, df) == (2 * (free.llf - fixed.llf), 1)
     assert pvalue == pytest.approx(free.t_test(([1, 0, 0, 0], 0.5)).pvalue, abs=0.05)
@@ -212,7 +215,7 @@ def test_boundaries_are_announced():
     rng = np.random.default_rng(0)
     steps = tur.simulate_acr(300, 0.2, -1e6, 1e6 / 9, rng=rng)
     with pytest.warns(ConvergenceWarning, match="step function"):
-        results = tur.ACR(steps, trend="n").fit()
+        results = tur.ACR(steps, trend="n", lags=0).fit()
     assert results.mle_retvals["boundary"] == "step"
     assert np.isnan(results.bse).tolist() == [False, True, True, False]
     assert "step function" in " ".join(str(results.summary(tests=False)).split())
@@ -222,14 +225,18 @@ def test_boundaries_are_announced():
     # Reversion that grows rarer with distance pushes beta to zero.
     with pytest.warns(ConvergenceWarning, match="boundary of the parameter space in beta"):
         assert (
-            tur.ACR(tur.simulate_acr(3000, 0, 3, -2, power=0.5, rng=rng), power=0.5, trend="n")
+            tur.ACR(
+                tur.simulate_acr(3000, 0, 3, -2, power=0.5, rng=rng), power=0.5, trend="n", lags=0
+            )
             .fit()
             .params[2]
             == 0
         )
     with pytest.warns(ConvergenceWarning, match="always has a unit root"):
         assert (
-            not tur.ACR(1.05 ** np.arange(150) + 0.01 * walk(rng, 150), trend="n").fit().is_ergodic
+            not tur.ACR(1.05 ** np.arange(150) + 0.01 * walk(rng, 150), trend="n", lags=0)
+            .fit()
+            .is_ergodic
         )
 
 
@@ -260,7 +267,7 @@ def test_coverage():
 def test_size_and_power_of_the_gaussian_simulation(test, alpha):
     def pvalues(nobs, reps, **design):
         def trial(rng):
-            results = paper.quiet_fit(tur.ACR(tur.simulate_acr(nobs, **design, rng=rng)))
+            results = paper.quiet_fit(tur.ACR(tur.simulate_acr(nobs, **design, rng=rng), lags=0))
             return getattr(results, test)("simulation", reps=19, rng=rng).pvalue
 
         return study(f"ACR simulation {test} {design}", trial, reps)
@@ -308,9 +315,9 @@ def test_quasi_likelihood_against_a_particle_filter():
 
 def test_unnested_models_and_starts_outside_the_space_are_refused():
     rate = tur.load_macro()["realint"]
-    other_mean = paper.quiet_fit(tur.ACR(rate, power=1, trend="n", rho=0.5))
+    other_mean = paper.quiet_fit(tur.ACR(rate, power=1, trend="n", rho=0.5, lags=0))
     with pytest.raises(ValueError, match="same trend"):
-        tur.ACR(rate, power=1).fit().compare_lr_test(other_mean)
+        tur.ACR(rate, power=1, lags=0).fit().compare_lr_test(other_mean)
     with pytest.raises(ValueError, match="parameter space"):
         tur.ACRGarch(rate).fit([0.9, 0.7, 0.6, -3, 0.2])
 

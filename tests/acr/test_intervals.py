@@ -33,17 +33,17 @@ def ratio_at(results, name, value):
 
 MODELS = {
     "ACR": lambda: tur.ACR(
-        30 * tur.simulate_acr(1500, **paper.SMOOTH, rng=0), 50 + np.cos(np.arange(1500))
+        30 * tur.simulate_acr(1500, **paper.SMOOTH, rng=0), 50 + np.cos(np.arange(1500)), lags=0
     ),
     "VectorACR": lambda: tur.VectorACR(
-        tur.simulate_vector_acr(1500, [-0.3, 0.2], [1, -1], -3, 0.2, rng=0) * [1, 10]
+        tur.simulate_vector_acr(1500, [-0.3, 0.2], [1, -1], -3, 0.2, rng=0) * [1, 10], lags=0
     ),
 }
 
 
 @pytest.mark.parametrize("name", MODELS)
 def test_limits_are_where_the_ratio_meets_its_critical_value(name):
-    results = MODELS[name]().fit()
+    results = MODELS[name]().fit(cov_type="oim")
     table = results.conf_int_profile(0.1)
     assert np.all((table["lower"] < results.params) & (results.params < table["upper"]))
     ratios = [ratio_at(results, key, value) for key, row in table.iterrows() for value in row]
@@ -82,9 +82,9 @@ def test_the_step_limit_leaves_one_side_open():
 
 def test_without_a_rejected_step_the_critical_value_is_a_thresholds():
     series = tur.load_macro()["realint"]
-    results = tur.ACR(series, power=1).fit()
+    results = tur.ACR(series, power=1, lags=0).fit(cov_type="oim")
     table = results.conf_int_profile()
-    held = [paper.quiet_fit(tur.ACR(series, power=1, rho=rho)) for rho in table.loc["rho"]]
+    held = [paper.quiet_fit(tur.ACR(series, power=1, rho=rho, lags=0)) for rho in table.loc["rho"]]
     assert table.loc["beta", "upper"] == np.inf
     assert_allclose([2 * (results.llf - fit.llf) for fit in held], 7.35, atol=0.02)
 
@@ -105,7 +105,10 @@ def test_another_mode_is_spanned():
 def test_a_higher_mode_is_announced(shared):
     yields = read(shared, "zeroyld")
     model = tur.VectorACR(yields, lags=1)
-    results, held = model.fit(), tur.VectorACR(yields, lags=1, coint_vector=[1, -0.8]).fit()
+    results, held = (
+        model.fit(cov_type="oim"),
+        tur.VectorACR(yields, lags=1, coint_vector=[1, -0.8]).fit(cov_type="oim"),
+    )
     with pytest.raises(ValueError, match="lower mode"):
         results.compare_lr_test(held)
     with pytest.warns(ConvergenceWarning, match="above this fit's") as caught:

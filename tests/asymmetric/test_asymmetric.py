@@ -51,7 +51,7 @@ class TestAgainstOLS:
     def test_threshold_search(self, y, adjustment, lags, trend):
         momentum, gap = adjustment != "tar", sm.tsa.detrend(y, len(trend) - 1)
         options = {"adjustment": adjustment, "lags": lags, "trend": trend}
-        results = tur.EndersGranger(y, threshold="estimate", **options).fit()
+        results = tur.EndersGranger(y, threshold="estimate", **options).fit("nonrobust")
         values = (np.diff(gap, prepend=0) if momentum else gap)[max(lags, momentum) : -1]
         grid = [-r for r in reversed(candidates(-values, 0.15))]
         fits = [brute_force(gap, momentum, lags, r) for r in grid]
@@ -80,8 +80,8 @@ class TestAgainstOLS:
 
 def test_known_attractor_half_lives_and_linear_fit(y):
     results, shifted = (
-        tur.EndersGranger(y, attractor=5).fit(),
-        tur.EndersGranger(y - 5, trend="n").fit(),
+        tur.EndersGranger(y, attractor=5, lags=0).fit("nonrobust"),
+        tur.EndersGranger(y - 5, trend="n", lags=0).fit("nonrobust"),
     )
     assert_allclose(results.params, shifted.params)
     for method in ("bootstrap", "simulation"):
@@ -136,7 +136,7 @@ def test_enders_siklos_ignores_multiples_of_the_regressors(seed, multiple):
 )
 def test_system_against_ols(cov_type, cov_kwds):
     data = make_data()[["y", "x", "z"]]
-    results = tur.AsymmetricECM(data.y, data[["x", "z"]]).fit(cov_type, cov_kwds)
+    results = tur.AsymmetricECM(data.y, data[["x", "z"]], lags=1).fit(cov_type, cov_kwds)
     gap = ols(data.y, np.ones(160), data.x, data.z).resid.to_numpy()[1:-1]
     changes = data.diff().to_numpy()
     columns = np.ones(158), gap * (gap >= 0), gap * (gap < 0), changes[1:-1]
@@ -154,11 +154,14 @@ def test_system_against_ols(cov_type, cov_kwds):
     assert results.llf == pytest.approx(
         stats.multivariate_normal(cov=free @ free.T / 158).logpdf(free.T).sum()
     )
-    expected = fits[1].f_test(np.eye(6)[3]).fvalue
-    assert results.test_granger_causality("y", "x").statistic == pytest.approx(expected)
+    # Under the default, the statistic stays the classical one that papers report.
+    expected = (ols(changes[2:, 1], *columns) if cov_type == "HC3" else fits[1]).f_test(
+        np.eye(6)[3]
+    )
+    assert results.test_granger_causality("y", "x").statistic == pytest.approx(expected.fvalue)
     by_law = results.test_granger_causality("y", "x", method="asymptotic")
-    assert by_law.pvalue == pytest.approx(fits[1].f_test(np.eye(6)[3]).pvalue)
-    classical = results.model.fit().lag_tests(reps=99)
+    assert by_law.pvalue == pytest.approx(expected.pvalue)
+    classical = results.model.fit("nonrobust").lag_tests(reps=99)
     assert_allclose(results.lag_tests(reps=99)["pvalue"], classical["pvalue"])
 
 
@@ -193,7 +196,7 @@ SEARCHES = [
 @pytest.mark.parametrize(
     "options", [*SEARCHES, {"coint_vector": [1, -1], "attractor": 0.0, "trend": "n"}]
 )
-@pytest.mark.parametrize("extra", [{"lags": 2, "split": True}, {"search_lags": 3}])
+@pytest.mark.parametrize("extra", [{"lags": 2, "split": True}, {"lags": 1, "search_lags": 3}])
 def test_system_bootstrap_equals_fitting_its_sample(options, extra):
     data = make_data()
     results = tur.AsymmetricECM(data.y, data.x, **options, **extra).fit()
@@ -276,7 +279,7 @@ class TestApt:
         reference = self.reference(shared, "citar")
         assert len(reference["fits"]) == 8
         for fit in reference["fits"]:
-            results = tur.EndersSiklos(*prices, **self.options(fit)).fit()
+            results = tur.EndersSiklos(*prices, **self.options(fit)).fit("nonrobust")
             tests = results.test_cointegration(reps=19), results.test_symmetry()
             assert_allclose(results.long_run.params, reference["long_run"]["params"], rtol=1e-8)
             assert_allclose(
@@ -299,7 +302,9 @@ class TestApt:
         fits = self.reference(shared, "ecm")["fits"]
         assert len(fits) == 16
         for fit in fits:
-            results = tur.AsymmetricECM(*prices, split=fit["split"], **self.options(fit)).fit()
+            results = tur.AsymmetricECM(*prices, split=fit["split"], **self.options(fit)).fit(
+                "nonrobust"
+            )
             for name, key, side in (("vi", "eq_y_vi", "F_eq_y"), ("ch", "eq_x_ch", "F_eq_x")):
                 terms = [f"{name}.{self.our_name(term)}" for term in fit[key]["names"]]
                 assert_allclose(results.params[terms], fit[key]["params"], rtol=1e-8)
@@ -381,11 +386,15 @@ def test_size_and_power_after_a_search(test, regressors, method):
 
 
 OTHER_TESTS = {
-    "T-Max": lambda y, x: partial(tur.EndersGranger(y - x).fit().test_unit_root, statistic="t-max"),
-    "given threshold": lambda y, x: tur.EndersGranger(y - x, threshold=0.5).fit().test_unit_root,
+    "T-Max": lambda y, x: partial(
+        tur.EndersGranger(y - x, lags=0).fit().test_unit_root, statistic="t-max"
+    ),
+    "given threshold": lambda y, x: (
+        tur.EndersGranger(y - x, threshold=0.5, lags=0).fit().test_unit_root
+    ),
     "cointegration": lambda y, x: tur.EndersSiklos(y, x, lags=1).fit().test_cointegration,
     "t-Max": lambda y, x: partial(
-        tur.EndersSiklos(y, x).fit().test_cointegration, statistic="t-max"
+        tur.EndersSiklos(y, x, lags=0).fit().test_cointegration, statistic="t-max"
     ),
 }
 
@@ -434,7 +443,7 @@ def test_size_and_power_of_the_f_law_of_the_lag_tests():
 
 def test_lag_tests_without_their_data_say_that_they_take_the_f_law():
     data = make_data()
-    results = tur.AsymmetricECM(data.y[:120], data.x[:120]).fit()
+    results = tur.AsymmetricECM(data.y[:120], data.x[:120], lags=1).fit("nonrobust")
     longer = results.append(data.y[120:], data.x[120:])
     with pytest.warns(ValueWarning, match="F law"):
         assert longer.lag_tests().equals(results.lag_tests("asymptotic"))
@@ -444,8 +453,9 @@ def test_lag_tests_without_their_data_say_that_they_take_the_f_law():
 
 def test_t_max_of_enders_and_siklos():
     rng = np.random.default_rng(0)
-    results = tur.EndersSiklos(walk(rng, 100), walk(rng, 100)).fit()
-    assert_allclose(results.test_cointegration(statistic="t-max").statistic, results.tvalues.max())
+    results = tur.EndersSiklos(walk(rng, 100), walk(rng, 100), lags=0).fit()
+    classical = results.model.fit("nonrobust").tvalues.max()
+    assert_allclose(results.test_cointegration(statistic="t-max").statistic, classical)
 
 
 def test_linear_rival_is_fair_and_has_no_false_pvalues():

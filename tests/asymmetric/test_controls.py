@@ -35,7 +35,7 @@ def outcomes(results):
 
 
 def test_both_steps_against_ols():
-    results = tur.EndersSiklos.from_formula("y ~ x", DATA, lags=1, **ALL).fit()
+    results = tur.EndersSiklos.from_formula("y ~ x", DATA, lags=1, **ALL).fit("nonrobust")
     first = ols(DATA.y, np.ones(160), DATA.x, DATA.step, SEASONS)
     assert_allclose(results.long_run.params, first.params)
     gap = first.resid.to_numpy()
@@ -145,14 +145,13 @@ def test_an_integrated_control_gets_a_note():
 
 
 @pytest.mark.parametrize("model", [tur.EndersSiklos, tur.AsymmetricECM, tur.NARDL])
-def test_a_pulse_has_no_robust_p_value(model):
+def test_a_pulse_has_a_robust_standard_error(model):
+    """Its own residual is zero, so its neighbours' variance stands in."""
     frame = DATA.assign(pulse=1.0 * (np.arange(160) == 50))
     plain, robust = map(model.from_formula("y ~ x", frame, fixed="pulse").fit, ("nonrobust", "HC3"))
     pulses = plain.params.index.str.endswith("pulse")
-    assert (robust.pvalues.isna() == plain.pvalues.isna() | pulses).all()
-    assert plain.pvalues[pulses].notna().all() and "for one row" in words(robust, tests=False)
-    if model is tur.AsymmetricECM:
-        assert np.isnan(robust.equations["x"].pvalues["pulse"])
+    assert (robust.pvalues.isna() == plain.pvalues.isna()).all()
+    assert (robust.bse / plain.bse)[pulses].between(0.6, 1.5).all()
 
 
 def test_a_system_takes_its_path_from_either_frame_and_never_ignores_one():

@@ -46,9 +46,9 @@ def statistics(results):
 def test_against_ols(threshold):
     frame = DATA.assign(step=DATA.index.year > 1995)
     options = {"asymmetric": "x", "lags": 2, "exog_lags": {"z": 0, "x": 1}, "fixed": "returns"}
-    results = tur.NARDL.from_formula(
-        "y ~ x + z + step", frame, threshold=threshold, **options
-    ).fit()
+    results = tur.NARDL.from_formula("y ~ x + z + step", frame, threshold=threshold, **options).fit(
+        "nonrobust"
+    )
     levels = partial_sums(DATA.x, threshold).assign(z=DATA.z)
     fit = brute_force(DATA.y, levels, 2, [1, 1, 0], controls=[1.0 * frame.step, DATA.returns])
     assert_allclose([results.params, results.bse], [fit.params, fit.bse], rtol=1e-8)
@@ -70,7 +70,7 @@ def test_against_ols(threshold):
 
 @pytest.mark.filterwarnings("ignore::FutureWarning")
 def test_without_a_split_it_is_the_uecm_of_statsmodels():
-    results = tur.NARDL(DATA.y, DATA.x, asymmetric=[], lags=2, exog_lags=1).fit()
+    results = tur.NARDL(DATA.y, DATA.x, asymmetric=[], lags=2, exog_lags=1).fit("nonrobust")
     theirs = UECM(DATA.y, 3, DATA[["x"]], 2).fit()
     assert_allclose(results.params, theirs.params, rtol=1e-8)
     effect = results.long_run_summary().loc["x"]
@@ -97,7 +97,7 @@ def test_against_kardl(shared, number, exog_lags):
     y, x = kardl_data(shared / "reference" / "data", number)
     # A fit on fewer rows, whose partial sums start a row later, differs in its constant alone.
     late = len(y) - 3 - fit["nobs"]
-    results = tur.NARDL(y[late:], x[late:], lags=2, exog_lags=exog_lags).fit()
+    results = tur.NARDL(y[late:], x[late:], lags=2, exog_lags=exog_lags).fit("nonrobust")
     skipped = partial_sums(x).iloc[late] @ results.params.iloc[2:4].to_numpy()
     coefs, long_run = (np.array(fit[key]["values"]) for key in ("coef", "long_run"))
     assert (results.nobs, results.ssr) == (fit["nobs"], pytest.approx(fit["ssr"], rel=1e-8))
@@ -191,7 +191,7 @@ def test_size_and_power_of_the_methods_for_normal_errors():
 
 
 def test_partial_sums_go_on_in_other_data():
-    whole, early = (tur.NARDL(frame.y, frame.x).fit() for frame in (DATA, DATA[:100]))
+    whole, early = (tur.NARDL(frame.y, frame.x, lags=1).fit() for frame in (DATA, DATA[:100]))
     longer = early.append(DATA.y, DATA.x)
     for rows in (DATA[50:], DATA[100:]):
         applied = early.apply(rows.y, rows.x)
@@ -221,7 +221,7 @@ def test_bad_options(options, message):
 
 
 def test_the_long_run_has_the_degrees_of_freedom_of_the_clusters():
-    model = tur.NARDL.from_formula("tbilrate ~ infl", tur.load_macro())
+    model = tur.NARDL.from_formula("tbilrate ~ infl", tur.load_macro(), lags=1)
     effects = model.fit("cluster", {"groups": np.arange(201) // 41}, True).long_run_summary()
     estimate, error, _, upper = effects.to_numpy().T
     assert_allclose((upper - estimate) / error, 2.7764, atol=1e-4)  # Student's t with 4

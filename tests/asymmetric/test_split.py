@@ -29,7 +29,7 @@ def columns(gap, threshold):
 def test_fit_and_statistics_against_ols(y, long_run):
     x, options = walk(np.random.default_rng(1), 200), {"adjustment": "mtar", "lags": 2}
     model, data = (tur.EndersSiklos, (x + y, x)) if long_run else (tur.EndersGranger, (y,))
-    results = model(*data, threshold="estimate", split=True, **options).fit()
+    results = model(*data, threshold="estimate", split=True, **options).fit("nonrobust")
     gap = ols(data[0], np.ones(200), *data[1:]).resid
     keys = -np.array(candidates(-np.diff(gap)[1:-1], 0.15))
     best = min((ols(*columns(gap, r)) for r in keys), key=lambda fit: fit.ssr)
@@ -82,6 +82,6 @@ def test_t_min(y):
 
 
 def test_the_test_needs_split_lags(y):
-    for options in ({"lags": 1}, {"split": True}):
+    for options in ({"lags": 1}, {"lags": 0, "split": True}):
         with pytest.raises(ValueError, match="lags of at least 1 and split=True"):
             tur.EndersGranger(y, **options).fit().test_lag_symmetry()

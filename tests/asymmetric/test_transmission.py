@@ -35,7 +35,8 @@ def from_row(first, response, *columns):
 
 
 def test_the_conditional_equation_against_ols():
-    results = tur.EndersSiklos(DATA.y, DATA.x).fit().ecm(conditional=True, split=True)
+    first = tur.EndersSiklos(DATA.y, DATA.x, lags=0).fit()
+    results = first.ecm(1, conditional=True, split=True, cov_type="nonrobust")
     changes = by_sign(DY.shift(), DX, DX.shift())
     fit = from_row(2, DY, np.ones(160), *roots(GAP.shift() >= 0), *changes)
     assert_allclose([results.params, results.bse], [fit.params, fit.bse], rtol=1e-8)

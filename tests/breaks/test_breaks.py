@@ -67,7 +67,7 @@ def many_starts(y, date, lags=0, trend="c", reverse=False, break_in="level", wei
 @pytest.mark.parametrize("lags, weights", [(0, None), (2, None), (1, np.exp(np.sin(np.r_[:70])))])
 def test_nonlinear_fit_equals_the_best_of_many_starts(options, lags, weights):
     y = tur.simulate_mean_break(70, 30, 3, -0.2, rng=lags)
-    results = tur.MeanBreak(y, 30, lags=lags, **options).fit(weights=weights)
+    results = tur.MeanBreak(y, 30, lags=lags, **options).fit(weights=weights, cov_type="nonrobust")
     best = many_starts(y, 30, lags, **options, weights=weights)[0]
     assert results.ssr == pytest.approx(2 * best.cost, rel=1e-10)
     assert_allclose(results.params, best.x, atol=1e-5)
@@ -90,13 +90,13 @@ def test_samples_with_two_local_minima():
     assert (minima > 1).sum() >= 3
     for y in samples.T[minima > 1]:
         best = many_starts(y, 26)[0]
-        assert tur.MeanBreak(y, 26).fit().ssr == pytest.approx(2 * best.cost, rel=1e-10)
+        assert tur.MeanBreak(y, 26, lags=0).fit().ssr == pytest.approx(2 * best.cost, rel=1e-10)
 
 
 @pytest.mark.parametrize("trend", ["n", "c"])
 def test_perron_form_is_ols(trend):
     y, step = tur.simulate_mean_break(80, 30, 3, -0.2, rng=0), 1.0 * (np.arange(80) >= 30)
-    results = tur.MeanBreak(y, 30, form="Perron", trend=trend).fit()
+    results = tur.MeanBreak(y, 30, form="Perron", trend=trend, lags=0).fit("nonrobust")
     expected = ols(np.diff(y), *[np.ones(79)] * (trend == "c"), y[:-1], step[1:], -step[:-1])
     assert_allclose([results.params, results.bse], [expected.params, expected.bse])
     assert results.test_unit_root().statistic == pytest.approx(expected.tvalues[-3])
@@ -153,7 +153,9 @@ def test_height_and_means(form, reverse):
     errors = 1e-4 * np.random.default_rng(0).standard_normal(100)
     y = tur.simulate_mean_break(100, 40, 3, -0.2, 0.4, slope_change=0.5, initial=9, errors=errors)
     y += 0.1 * np.arange(100)
-    results = tur.MeanBreak(y, 40, form=form, reverse=reverse, trend="ct", break_in="both").fit()
+    results = tur.MeanBreak(
+        y, 40, form=form, reverse=reverse, trend="ct", break_in="both", lags=0
+    ).fit()
     assert_allclose(results.means, [2 + 4, 2 + 4 + 3.5], atol=1e-3)
     assert results.half_life == pytest.approx(np.log(0.5) / np.log(0.8), rel=1e-3)
     level = tur.MeanBreak(
@@ -196,7 +198,7 @@ def test_dates():
 
 def test_limit_law_and_phillips_correction():
     y = np.cumsum(np.convolve(np.random.default_rng(0).standard_normal(20_000), [1, 0.6], "same"))
-    results = tur.MeanBreak(y, 10_000).fit()
+    results = tur.MeanBreak(y, 10_000, lags=0).fit()
     test = results.test_unit_root("asymptotic", correction="phillips", bandwidth=12)
     assert test.pvalue == mackinnonp(test.statistic, "c")
     # In a long sample the break is a pulse, and Z(tau) is the Phillips-Perron statistic.
@@ -240,7 +242,10 @@ def test_size_and_power(date, options):
         def trial(rng):
             y = tur.simulate_mean_break(120, 50, 4, lam, rng=rng) - 4
             return (
-                tur.MeanBreak(y, date, **options).fit().test_unit_root(reps=99, rng=rng).pvalue
+                tur.MeanBreak(y, date, lags=0, **options)
+                .fit()
+                .test_unit_root(reps=99, rng=rng)
+                .pvalue
                 <= 0.05
             )
 

@@ -36,7 +36,9 @@ def brute_force(data, r, leads_lags, **options):
 
 
 def fit(data, cov_type="nonrobust", **options):
-    model = tur.ThresholdCointegration.from_formula("y ~ x + w", data, threshold_var="z", **options)
+    model = tur.ThresholdCointegration.from_formula(
+        "y ~ x + w", data, threshold_var="z", **{"leads_lags": None, **options}
+    )
     return model.fit(cov_type)
 
 
@@ -56,7 +58,7 @@ def test_matches_ols(data, leads_lags):
     robust = brute_force(
         data, results.threshold, leads_lags, cov_type="HAC", cov_kwds=default.cov_kwds
     )
-    assert_allclose(default.model.fit().bse, robust.bse, rtol=1e-8)
+    assert_allclose(default.bse, robust.bse, rtol=1e-8)
 
 
 def test_linear_case_matches_arch(data):
@@ -88,7 +90,9 @@ def test_bandwidths():
 @pytest.mark.study
 @pytest.mark.parametrize("trend, regressors", [("n", 1), ("c", 1), ("c", 2), ("ct", 1)])
 def test_the_limit_law_against_long_regressions(data, trend, regressors):
-    model = tur.ThresholdCointegration(data.y, data[["x", "w"][:regressors]], data.z, trend=trend)
+    model = tur.ThresholdCointegration(
+        data.y, data[["x", "w"][:regressors]], data.z, trend=trend, leads_lags=None
+    )
     ours = model.fit().test_cointegration("asymptotic").critical_values["5%"]
 
     def statistic(rng):
@@ -124,7 +128,7 @@ def test_tests_ignore_the_common_slope(seed, slope):
 
 @pytest.mark.parametrize("regime_adjustment", [False, True])
 def test_quasi_ecm_matches_ols(data, regime_adjustment):
-    first = tur.ThresholdCointegration(data.y, data.x, data.z).fit()
+    first = tur.ThresholdCointegration(data.y, data.x, data.z, leads_lags=None).fit()
     results = first.ecm(lags=1, regime_adjustment=regime_adjustment)
     below, gap = (first.regimes == "below") * 1.0, first.resid
     speeds = (
@@ -139,7 +143,7 @@ def test_quasi_ecm_matches_ols(data, regime_adjustment):
         gap.diff().shift(),
     ]
     frame = pd.concat(columns, axis=1).dropna()
-    expected = ols(frame.iloc[:, 0], frame.iloc[:, 1:])
+    expected = ols(frame.iloc[:, 0], frame.iloc[:, 1:], cov_type="HC3")
     assert_allclose([results.params, results.bse], [expected.params, expected.bse], rtol=1e-8)
     table = results.adjustment_summary()
     assert_allclose(table[["lower", "upper"]], expected.conf_int()[: len(speeds)])
@@ -155,7 +159,7 @@ def test_leaving_out_the_switching_term_is_inconsistent():
                 .to_numpy()
                 .T
             )
-            results = tur.QuasiECM(y, x, z, trend="n", threshold=0.0).fit()
+            results = tur.QuasiECM(y, x, z, trend="n", threshold=0.0, lags=0, leads_lags=None).fit()
             return results.params[0], ols(np.diff(y)[1:], results.long_run.resid[:-1]).params[0]
 
         return np.sqrt(np.mean((study("Proposition 1", trial, 200) + 0.5) ** 2, axis=0))
@@ -262,7 +266,7 @@ def test_kpss_size_and_power_with_a_drifting_regressor(method, power):
 
 
 def test_linear_rival_chooses_its_own_bandwidth(data):
-    model = tur.ThresholdCointegration(data.y, data.x, data.z)
-    linear = model.fit(use_t=True).linear
+    model = tur.ThresholdCointegration(data.y, data.x, data.z, leads_lags=None)
+    linear = model.fit("HAC", use_t=True).linear
     assert linear.cov_kwds["maxlags"] == choose_bandwidth("auto", np.asarray(linear.resid))
-    assert linear.use_t and model.fit(cov_kwds={"maxlags": 3}).linear.cov_kwds["maxlags"] == 3
+    assert linear.use_t and model.fit("HAC", {"maxlags": 3}).linear.cov_kwds["maxlags"] == 3

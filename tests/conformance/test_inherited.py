@@ -105,7 +105,9 @@ def test_wald_test_terms(case, data):
 
 def test_wald_test_terms_joins_the_columns_of_a_term(data):
     frame = data.assign(quarter=data.index.quarter)
-    results = tur.TARSUR.from_formula("y ~ x + C(quarter)", frame, threshold_var="z").fit()
+    results = tur.TARSUR.from_formula("y ~ x + C(quarter)", frame, threshold_var="z", lags=0).fit(
+        "nonrobust"
+    )
     table = results.wald_test_terms(skip_single=True, combine_terms=["const"]).table
     joint = results.f_test(np.eye(8)[results.params.index.str.startswith("C(")])
     assert list(table.index) == ["C(quarter)", "const"]

@@ -171,6 +171,8 @@ def test_every_model_with_regimes_tests_its_linearity(case, data):
     results = case.fit(data)
     test = results.test_linearity(reps=19)
     assert test.method == "bootstrap" and 0.05 <= test.pvalue <= 1
+    if case.model is tur.ThresholdCointegration:  # whose test_threshold leaves the constants free
+        return
     for name in ("test_threshold", "test_symmetry"):
         if hasattr(results, name) and not case.takes("transition"):  # ESTAR is symmetric
             assert getattr(results, name)(reps=19) == test

@@ -40,17 +40,21 @@ def test_a_seasonal_pattern_changes_no_residual(case):
 @pytest.mark.parametrize("model", [tur.TARSUR, tur.ThresholdAR])
 def test_seasons_are_centred_dummies(model):
     common = {"switching": ["const", "rho", "lags"]} if model is tur.ThresholdAR else {}
-    found = model(DATA.y, DATA.z, seasonal=True).fit()
-    assert_same(found, model(DATA.y, DATA.z, exog=DUMMIES, **common).fit(), 1e-7)
+    found = model(DATA.y, DATA.z, lags=1, seasonal=True).fit("nonrobust")
+    assert_same(found, model(DATA.y, DATA.z, lags=1, exog=DUMMIES, **common).fit("nonrobust"), 1e-7)
     assert list(found.params.index[-2:]) == ["s(11,12)", "s(12,12)"]
 
 
 def test_one_series_and_a_break_against_ols():
     gap = ols(DATA.gap, np.ones(160), DUMMIES).resid.to_numpy()
     fit = ols(np.diff(gap), gap[:-1].clip(min=0), gap[:-1].clip(max=0), DUMMIES[1:])
-    assert_allclose(tur.EndersGranger(DATA.gap, seasonal=True).fit().params, fit.params)
+    assert_allclose(
+        tur.EndersGranger(DATA.gap, seasonal=True, lags=0).fit("nonrobust").params, fit.params
+    )
     y, time = DATA.y.to_numpy(), np.arange(1, 160)
-    results = tur.MeanBreak(DATA.y, DATA.index[80], form="perron", seasonal=True).fit()
+    results = tur.MeanBreak(DATA.y, DATA.index[80], form="perron", seasonal=True, lags=0).fit(
+        "nonrobust"
+    )
     fit = ols(np.diff(y), y[:-1], np.ones(159), time >= 80, time == 80, DUMMIES[1:])
     assert results.tvalues["lambda"] == pytest.approx(fit.tvalues[0])
 

@@ -92,8 +92,9 @@ def test_new_rows_and_saved_files_carry_the_weights(case, weights):
     later = {} if isinstance(weights, str) else {"weights": W.to_numpy()[:-10:-1]}
     assert_same(results.append(**new, refit=True, **later), fresh)
     longer = results.append(**new, **later)
-    assert longer.params.equals(results.params) and len(longer.weights) == fresh.nobs
-    assert np.corrcoef(longer.weights, fresh.weights)[0, 1] > 0.5
+    assert longer.params.equals(results.params) and len(longer.weights) == results.nobs + 9
+    shared = int(min(longer.nobs, fresh.nobs))  # the fresh fit may have chosen other lags
+    assert np.corrcoef(longer.weights[-shared:], fresh.weights[-shared:])[0, 1] > 0.5
     whole = {} if isinstance(weights, str) else {"weights": W}
     assert_same(results.apply(**case.arguments(DATA), refit=True, **whole), fresh)
     if later:

@@ -93,7 +93,7 @@ def test_every_gap_in_new_days_is_noticed():
 
 
 def test_clusters_cannot_follow_new_rows():
-    results = tur.EndersGranger(X[:300]).fit("cluster", {"groups": TIME[:299] // 20})
+    results = tur.EndersGranger(X[:300], lags=0).fit("cluster", {"groups": TIME[:299] // 20})
     with pytest.raises(ValueError, match="without refit"):
         results.append(X[300:], refit=True)
     assert results.apply(Y[:300], refit=True).cov_type == "cluster"  # as many rows as before
@@ -165,7 +165,7 @@ def test_rounded_values_that_repeat_the_sample_are_passed_over(kind, overlap):
 
 def test_a_short_repeat_of_rounded_values_is_doubted():
     with pytest.warns(UserWarning, match="last 4 values. That may be chance"):
-        assert tur.EndersGranger(ROUNDED[:190]).fit().append(ROUNDED[186:]).nobs == 206
+        assert tur.EndersGranger(ROUNDED[:190], lags=0).fit().append(ROUNDED[186:]).nobs == 206
 
 
 @pytest.mark.parametrize(

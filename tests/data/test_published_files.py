@@ -18,7 +18,7 @@ def read(shared):
 
 def fit(frame, column=0, **options):
     frame = frame.rename(columns={frame.columns[column]: "y"})
-    return tur.TARSUR.from_formula("y", frame, threshold_var="diff(y, 1)", **options).fit()
+    return tur.TARSUR.from_formula("y", frame, threshold_var="diff(y, 1)", lags=0, **options).fit()
 
 
 def test_fred(read):

@@ -157,7 +157,7 @@ def test_size_and_power(name, errors):
 
 def test_a_fit_with_other_weights_is_not_nested():
     rate = tur.load_macro()["realint"][:80]
-    larger, smaller = tur.EndersGranger(rate, lags=2).fit(), tur.EndersGranger(rate)
+    larger, smaller = tur.EndersGranger(rate, lags=2).fit(), tur.EndersGranger(rate, lags=0)
     names = [
         larger.compare_forecasts(60, benchmark=smaller.fit(weights=weights)).test.name
         for weights in (None, "volatility")

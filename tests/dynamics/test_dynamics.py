@@ -47,7 +47,9 @@ def test_equal_regimes_match_autoreg():
 
 
 def test_tarsur_responses_match_the_process():
-    results = tur.TARSUR(*markov_sample(np.random.default_rng(0), 2000, (0.8, 1.2), 0.8)).fit()
+    results = tur.TARSUR(
+        *markov_sample(np.random.default_rng(0), 2000, (0.8, 1.2), 0.8), lags=0
+    ).fit()
     assert_allclose(
         results.irf(10, reps=0, paths=100_000)["response"], results.process.irf(10), atol=0.004
     )
@@ -59,12 +61,12 @@ def test_tarsur_responses_match_the_process():
 
 def test_future_regimes_are_given_or_follow_the_chain():
     y, z = markov_sample(np.random.default_rng(0), 500, (0.8, 1.2), 0.8)
-    results = tur.TARSUR(y + 50, z, trend="n", threshold=0.5).fit()
+    results = tur.TARSUR(y + 50, z, trend="n", threshold=0.5, lags=0).fit()
     roots, first = results.regime_roots["root"].to_numpy(), results.forecast(1)[0]
     assert_allclose(results.forecast(3, threshold_var=[0, 1]), first * np.cumprod([1, *roots]))
     expected = first * results.transition_matrix.to_numpy()[int(z[-1] > 0.5)] @ roots
     assert results.forecast(2, reps=100_000)[1] == pytest.approx(expected, rel=1e-3)
-    unknown = tur.TARSUR(y, np.roll(z, 1), trend="n", threshold=0.5, delay=0).fit()
+    unknown = tur.TARSUR(y, np.roll(z, 1), trend="n", threshold=0.5, delay=0, lags=0).fit()
     row = unknown.transition_matrix.loc[unknown.regimes[-1]]
     assert unknown.forecast(1)[0] == pytest.approx(y[-1] * row @ unknown.regime_roots["root"])
 
@@ -120,7 +122,7 @@ def test_intervals_cover(name):
 def test_response_bands_cover():
     def trial(rng):
         table = (
-            tur.EndersGranger(ar1(rng, 300, 0.5), trend="n")
+            tur.EndersGranger(ar1(rng, 300, 0.5), trend="n", lags=0)
             .fit()
             .irf(1, reps=39, paths=50, alpha=0.2, rng=rng)
         )
@@ -148,7 +150,12 @@ def test_size_and_power_of_clark_west(errors):
     def pvalues(root, reps):
         def trial(rng):
             y = lfilter([1], [1, -root], stress_set()[errors].draw(rng)[:60])
-            return tur.EndersGranger(y, adjustment="mtar").fit().compare_forecasts(30).test.pvalue
+            return (
+                tur.EndersGranger(y, adjustment="mtar", lags=0)
+                .fit()
+                .compare_forecasts(30)
+                .test.pvalue
+            )
 
         return study(f"Clark-West {errors}", trial, reps)
 

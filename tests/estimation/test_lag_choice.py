@@ -37,7 +37,8 @@ Y, X, Z = moving_average_walk(0), moving_average_walk(1), np.diff(moving_average
 def test_a_fit_is_that_of_the_chosen_order(case):
     data = make_data()
     results = case.fit(data, **MAIC)
-    np.testing.assert_allclose(results.params, case.fit(data, lags=results.lags).params)
+    orders = {name: getattr(results, name) for name in ("lags", "exog_lags") if case.takes(name)}
+    np.testing.assert_allclose(results.params, case.fit(data, **orders).params)
     assert case.fit(data * 1e8, **MAIC).lags == results.lags
     text = words(results, reps=19)
     assert f"{results.lags} (by MAIC)" in text and "Not tested" not in text
@@ -55,7 +56,7 @@ def test_the_order_is_that_of_the_linear_regression(trend):
     assert tur.TARSUR(Y, Z, **options).fit().lags == expected
     assert tur.unit_root_table(Y, ["adf"], reps=19, **options)["lags"][0] == expected
     results = tur.EndersSiklos(Y, X, **options).fit()
-    assert results.lags == twins.modified_aic(results.gap, trend, 6)
+    assert results.lags == twins.modified_aic(results.gap, trend, 6, regressors=1)
 
 
 def test_models_without_a_unit_root_test_refuse_it():
@@ -88,6 +89,7 @@ def assert_refits_agree(statistics, fits, statistic):
     np.testing.assert_allclose(statistics, [statistic(results) for results in fits], atol=1e-5)
 
 
+@any_regressor
 @pytest.mark.parametrize(
     "options", [{"threshold": "estimate", "adjustment": "mtar"}, {"trend": "ct"}]
 )
@@ -112,7 +114,13 @@ def test_system_replications_equal_fitting_their_samples():
         test = results.test_symmetry(reps=19)
         return min(test.statistic, test.details["robust statistic"])
 
-    fits = [tur.AsymmetricECM(*levels.T, **options).fit() for levels in samples]
+    def refit(levels):
+        """Replications keep the least order that BIC set for the data."""
+        gap = tur.EndersSiklos(*levels.T, lags=0).fit().gap
+        lags = max(twins.modified_aic(gap, "c", 6, regressors=1), fit._spec.fewest_lags(6))
+        return tur.AsymmetricECM(*levels.T, threshold="estimate", split=True, lags=lags).fit()
+
+    fits = [refit(levels) for levels in samples]
     assert_refits_agree(statistics, fits, statistic)
 
 

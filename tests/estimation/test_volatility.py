@@ -47,7 +47,8 @@ def test_the_bandwidth_follows_the_data_or_the_option():
     rng = np.random.default_rng(0)
     bursts = rng.standard_normal(3000) * np.exp(ar1(rng, 3000, 0.97) / 4)
     found = [
-        tur.EndersGranger(y).fit(weights="volatility") for y in (walk(rng, 3000), bursts.cumsum())
+        tur.EndersGranger(y, lags=0).fit(weights="volatility")
+        for y in (walk(rng, 3000), bursts.cumsum())
     ]
     assert [round(fit._weighting.bandwidth / 3000, 3) for fit in found] == [0.24, 0.004]
     given = tur.EndersGranger(falling()).fit(weights="volatility", bandwidth=20)
@@ -89,7 +90,11 @@ def test_a_strong_effect_is_not_drawn_towards_zero():
     def roots(seed):
         errors = np.random.default_rng(seed).standard_t(4, 300)
         y = tur.simulate_tar(300, -0.1, -0.9, adjustment="mtar", burn=0, errors=errors * SCALES)
-        return tur.EndersGranger(y, adjustment="mtar", trend="n").fit(weights="volatility").params
+        return (
+            tur.EndersGranger(y, adjustment="mtar", trend="n", lags=0)
+            .fit(weights="volatility")
+            .params
+        )
 
     assert_allclose(np.mean([roots(seed) for seed in range(60)], axis=0), [-0.1, -0.9], atol=0.025)
 

@@ -47,7 +47,7 @@ def adjustment(gap, above, *others):
 def test_adjustment(momentum, cointegrated):
     model, data = (tur.EndersSiklos, (Y, X)) if cointegrated else (tur.EndersGranger, (GAP,))
     options = {"adjustment": "m" * momentum + "tar", "threshold": "estimate", "trend": "ct"}
-    results = model(*data, lags=1, **options).fit(weights=W)
+    results = model(*data, lags=1, **options).fit(weights=W, cov_type="nonrobust")
     gap = gap_of(data[0], ONE, TIME, *data[1:])
     keys = diff(gap, 1) if momentum else gap[T - 1]
     edges = sorted(-np.array(candidates(-keys.round(9), 0.15)))
@@ -62,7 +62,7 @@ def test_adjustment(momentum, cointegrated):
 @pytest.mark.parametrize("momentum", [False, True])
 def test_attractor(momentum):
     options = {"adjustment": "m" * momentum + "tar", "attractor": "estimate", "lags": 1}
-    results = tur.EndersGranger(GAP, **options).fit(weights=W)
+    results = tur.EndersGranger(GAP, **options).fit(weights=W, cov_type="nonrobust")
     levels = sorted(-np.array(candidates(-GAP[T - 1], 0.15)))
     fits = [
         adjustment(GAP - a, diff(GAP, 1) >= 0, ONE[T])
@@ -75,7 +75,10 @@ def test_attractor(momentum):
 
 @pytest.mark.parametrize("symmetric", [False, True])
 def test_band(symmetric):
-    results, gap = tur.BandTAR(GAP, lags=1, symmetric=symmetric).fit(weights=W), gap_of(GAP, ONE)
+    results, gap = (
+        tur.BandTAR(GAP, lags=1, symmetric=symmetric).fit(weights=W, cov_type="nonrobust"),
+        gap_of(GAP, ONE),
+    )
 
     def fit(low, high):
         last = gap[T - 1]
@@ -93,7 +96,7 @@ def test_tarsur(unit_mean):
         level = [Y[T - 1]] * (not unit_mean) + [Y[T - 1] * (below - below.mean())]
         return wls(diff(Y), below, ~below, *level, diff(Y, 1), X[T])
 
-    results = tur.TARSUR(Y, Z, X, lags=1, unit_mean=unit_mean).fit(weights=W)
+    results = tur.TARSUR(Y, Z, X, lags=1, unit_mean=unit_mean).fit(weights=W, cov_type="nonrobust")
     check(results, [fit(Z[T - 1] <= edge) for edge in candidates(Z[T - 1], 0.15)])
 
 
@@ -102,7 +105,7 @@ def test_threshold_autoregression():
         terms = ONE[T], GAP[T - 1], diff(GAP, 1)
         return wls(diff(GAP), *(term * mask for term in terms for mask in masks))
 
-    results, keys = tur.ThresholdAR(GAP, lags=1).fit(weights=W), GAP[T - 1]
+    results, keys = tur.ThresholdAR(GAP, lags=1).fit(weights=W, cov_type="nonrobust"), GAP[T - 1]
     best = check(results, [fit(keys <= edge, keys > edge) for edge in candidates(keys, 0.15)])
     wald = (fit(True).ssr - best.ssr) / best.scale
     assert results.test_linearity(reps=19).statistic == pytest.approx(wald)
@@ -120,7 +123,7 @@ def test_threshold_cointegration_and_its_correction():
         columns = below, ~below, X[rows] * below, X[rows] * ~below
         return wls(Y[rows], *columns, rows=rows, **options)
 
-    model = tur.ThresholdCointegration(Y, X, Z)
+    model = tur.ThresholdCointegration(Y, X, Z, leads_lags=None)
     results = model.fit("nonrobust", weights=W)
     best = check(results, [fit(Z[rows - 1] <= edge) for edge in candidates(Z[rows - 1], 0.15)])
     below, hac = Z[rows - 1] <= results.threshold, {"cov_type": "HAC", "cov_kwds": {"maxlags": 3}}
@@ -128,7 +131,12 @@ def test_threshold_cointegration_and_its_correction():
     assert_allclose(results.linear.params, wls(Y[rows], ONE[rows], X[rows], rows=rows).params)
     terms = np.diff([X[rows], X[rows] * below, 1.0 * below])
     expected = wls(diff(Y), best.resid[:-1], *terms)
-    for system in (results.ecm(drift=False), tur.QuasiECM(Y, X, Z, drift=False).fit(weights=W)):
+    for system in (
+        results.ecm(0, drift=False, cov_type="nonrobust"),
+        tur.QuasiECM(Y, X, Z, lags=0, leads_lags=None, drift=False).fit(
+            weights=W, cov_type="nonrobust"
+        ),
+    ):
         assert_allclose([system.params, system.bse], [expected.params, expected.bse], rtol=1e-8)
         assert_allclose(system.long_run.params, results.params)
 
@@ -139,18 +147,24 @@ def test_error_correction_system(cov_type):
     above = gap[T - 1] >= 0
     columns = ONE[T], gap[T - 1] * above, gap[T - 1] * ~above, diff(Y, 1), diff(X, 1)
     fits = [wls(diff(series), *columns, cov_type=cov_type) for series in (Y, X)]
-    first = tur.EndersSiklos(Y, X, lags=1).fit(weights=W)
+    first = tur.EndersSiklos(Y, X, lags=1).fit(weights=W, cov_type="nonrobust")
     assert_allclose(first.long_run.resid, gap, atol=1e-10)
-    for results in (first.ecm(cov_type=cov_type), tur.AsymmetricECM(Y, X).fit(cov_type, weights=W)):
+    for results in (
+        first.ecm(1, cov_type=cov_type),
+        tur.AsymmetricECM(Y, X, lags=1).fit(cov_type, weights=W),
+    ):
         assert_allclose(results.params, np.ravel([fit.params for fit in fits]), rtol=1e-8)
         assert_allclose(results.bse, np.ravel([fit.bse for fit in fits]), rtol=1e-8)
         assert_allclose(results.equations["y"].bse, fits[0].bse, rtol=1e-8)
         test = results.test_granger_causality("x1", "y", reps=19)
-        assert test.statistic == pytest.approx(fits[0].tvalues[-1] ** 2)
+        reported = wls(diff(Y), *columns) if cov_type == "HC3" else fits[0]
+        assert test.statistic == pytest.approx(reported.tvalues[-1] ** 2)
 
 
 def test_perron():
-    results = tur.MeanBreak(Y, "estimate", form="perron", lags=1).fit(weights=W)
+    results = tur.MeanBreak(Y, "estimate", form="perron", lags=1).fit(
+        weights=W, cov_type="nonrobust"
+    )
 
     def fit(step):
         breaks = step[T], -step[T - 1], diff(step, 1)

@@ -40,54 +40,60 @@ def equilibria(model=tur.ThresholdCointegration, **process):
 
 CONCLUSIONS = {
     "cannot reject that the series has a unit root, and without that the symmetry test is void": (
-        lambda: tur.EndersGranger(WALK)
+        lambda: tur.EndersGranger(WALK, lags=0)
     ),
     "the series returns to its attractor, and symmetric adjustment is not rejected": (
-        lambda: tur.EndersGranger(STATIONARY)
+        lambda: tur.EndersGranger(STATIONARY, lags=0)
     ),
     "the series returns to its attractor, and adjustment is asymmetric": (
-        lambda: tur.EndersGranger(tar(-0.2, -0.9, adjustment="mtar"), adjustment="mtar")
+        lambda: tur.EndersGranger(tar(-0.2, -0.9, adjustment="mtar"), adjustment="mtar", lags=0)
     ),
     "the gap closes in one regime alone, as rho.above is not negative, and adjustment is "
-    "asymmetric": lambda: tur.EndersGranger(ONE_SIDED, adjustment="mtar"),
+    "asymmetric": lambda: tur.EndersGranger(ONE_SIDED, adjustment="mtar", lags=0),
     "cannot reject that the series are not cointegrated, and without that the symmetry test is "
-    "void": lambda: tur.EndersSiklos(WALK, OTHER),
+    "void": lambda: tur.EndersSiklos(WALK, OTHER, lags=0),
     "the series are cointegrated, and symmetric adjustment is not rejected": (
-        lambda: tur.EndersSiklos(OTHER + STATIONARY, OTHER)
+        lambda: tur.EndersSiklos(OTHER + STATIONARY, OTHER, lags=0)
     ),
     "symmetric adjustment is not rejected. This takes cointegration as given": (
-        lambda: tur.AsymmetricECM(OTHER + STATIONARY, OTHER)
+        lambda: tur.AsymmetricECM(OTHER + STATIONARY, OTHER, lags=1)
     ),
     "adjustment is asymmetric. This takes cointegration as given": (
         lambda: tur.AsymmetricECM(
-            OTHER + tar(-0.2, -0.9, adjustment="mtar"), OTHER, adjustment="mtar"
+            OTHER + tar(-0.2, -0.9, adjustment="mtar"), OTHER, adjustment="mtar", lags=1
         )
     ),
     "the series reverts outside the band": (
-        lambda: tur.BandTAR(tur.simulate_band_tar(N, (-0.8, 0, -0.8), (-2, 2), rng=0))
+        lambda: tur.BandTAR(tur.simulate_band_tar(N, (-0.8, 0, -0.8), (-2, 2), rng=0), lags=0)
     ),
     "the series reverts outside the band, but a linear autoregression is not rejected": (
-        lambda: tur.BandTAR(STATIONARY)
+        lambda: tur.BandTAR(STATIONARY, lags=0)
     ),
-    "a unit root is not rejected": lambda: tur.BandTAR(WALK),
-    "stationary: the mean root is below one": lambda: tur.TARSUR(STATIONARY, Z),
+    "a unit root is not rejected, and without that the linearity test is void": (
+        lambda: tur.BandTAR(WALK, lags=0)
+    ),
+    "stationary: the mean root is below one": lambda: tur.TARSUR(STATIONARY, Z, lags=0),
     "stationary: the mean root is below one, and the root differs by regime": (
-        lambda: tur.TARSUR(*markov_sample(np.random.default_rng(0), N, (0.2, 0.9), 0.5))
+        lambda: tur.TARSUR(*markov_sample(np.random.default_rng(0), N, (0.2, 0.9), 0.5), lags=0)
     ),
     "a stochastic unit root: a mean root of one is not rejected, a fixed root is": (
-        lambda: tur.TARSUR(*markov_sample(np.random.default_rng(0), N, (0.95, 1.05), 0.5))
+        lambda: tur.TARSUR(*markov_sample(np.random.default_rng(0), N, (0.95, 1.05), 0.5), lags=0)
     ),
     "a fixed unit root: neither a mean root of one nor equal roots is rejected": (
-        lambda: tur.TARSUR(WALK, Z)
+        lambda: tur.TARSUR(WALK, Z, lags=0)
     ),
-    "the series does not revert": lambda: tur.TARSUR(EXPLOSIVE, Z),
+    "the series does not revert": lambda: tur.TARSUR(EXPLOSIVE, Z, lags=0),
     "the series does not revert, and the root differs by regime": (
-        lambda: tur.TARSUR(*markov_sample(np.random.default_rng(0), N, (1.0, 1.02), 0.5))
+        lambda: tur.TARSUR(*markov_sample(np.random.default_rng(0), N, (1.0, 1.02), 0.5), lags=0)
     ),
-    "linearity is not rejected; a unit root is not rejected": lambda: tur.ThresholdAR(OTHER),
-    "linearity is rejected; a unit root is rejected": lambda: tur.ThresholdAR(tar(-0.3, -1.3)),
+    "linearity is not rejected; a unit root is not rejected": lambda: tur.ThresholdAR(
+        OTHER, lags=1
+    ),
+    "linearity is rejected; a unit root is rejected": lambda: tur.ThresholdAR(
+        tar(-0.3, -1.3), lags=1
+    ),
     "linearity is rejected; a unit root is rejected, but not every regime reverts (see "
-    "rho.above)": (lambda: tur.ThresholdAR(ONE_SIDED, split_on="diff")),
+    "rho.above)": (lambda: tur.ThresholdAR(ONE_SIDED, split_on="diff", lags=1)),
     "linearity is rejected; having only two regimes is not rejected; a unit root is rejected": (
         lambda: tur.ThresholdAR(tar(-0.5, -1.5), lags=0, k_regimes=3, trim=0.25)
     ),
@@ -97,22 +103,30 @@ CONCLUSIONS = {
         )
     ),
     "the series is stationary around a mean that breaks": (
-        lambda: tur.MeanBreak(STATIONARY + 5 * (TIME >= 300), 300)
+        lambda: tur.MeanBreak(STATIONARY + 5 * (TIME >= 300), 300, lags=0)
     ),
-    "a unit root is not rejected, so the means may not exist": lambda: tur.MeanBreak(WALK, 300),
-    "no cointegration, even with two regimes, so the threshold test is void": (
-        lambda: tur.ThresholdCointegration(OTHER + 1e-3 * (TIME - 300) ** 2, OTHER, Z)
+    "a unit root is not rejected, so the means may not exist": lambda: tur.MeanBreak(
+        WALK, 300, lags=0
     ),
-    "linear cointegration: neither cointegration nor equal slopes is rejected": equilibria,
+    "no cointegration, even with two regimes, so the other tests are void": (
+        lambda: tur.ThresholdCointegration(
+            OTHER + 1e-3 * (TIME - 300) ** 2, OTHER, Z, leads_lags=None
+        )
+    ),
+    "neither cointegration nor a single equilibrium is rejected": (
+        lambda: equilibria(constants=(1, 1))
+    ),
+    "several equilibria: cointegration is not rejected, and the regimes differ, though not clearly "
+    "in their slopes": lambda: equilibria(constants=(0, 10)),
     "several equilibria: cointegration is not rejected, and equal slopes are": (
         lambda: equilibria(tur.QuasiECM, slopes=(2, 1))
     ),
-    "a random walk is not rejected": lambda: tur.ACR(WALK),
+    "a random walk is not rejected": lambda: tur.ACR(WALK, lags=0),
     "the series reverts to its mean, and a linear autoregression is not rejected": (
-        lambda: tur.ACR(STATIONARY)
+        lambda: tur.ACR(STATIONARY, lags=0)
     ),
     "the series has epochs of both mean reversion and random walk": (
-        lambda: tur.ACR(tur.simulate_acr(N, 0.0, -8, 0.4, rng=0))
+        lambda: tur.ACR(tur.simulate_acr(N, 0.0, -8, 0.4, rng=0), lags=0)
     ),
 }
 
@@ -125,7 +139,7 @@ def test_conclusion(verdict):
 UNIVARIATE = {
     "EndersGranger": tur.EndersGranger,
     "BandTAR": tur.BandTAR,
-    "ThresholdAR": lambda y, lags=0, **options: tur.ThresholdAR(y, lags=lags, **options),
+    "ThresholdAR": tur.ThresholdAR,
     "TARSUR": lambda y, **options: tur.TARSUR(y, Z, **options),
     "MeanBreak": lambda y, **options: tur.MeanBreak(y, 300, **options),
     "ACR": tur.ACR,
@@ -147,32 +161,31 @@ def test_growth_is_named_and_never_called_reversion(model):
 @each_model
 def test_residual_caveats(model):
     assert not any(word in said(model(WALK)) for word in ("residuals look", "explosive", "drifts"))
-    assert (
-        "autocorrelated, which voids the tests and the standard errors; use lags='maic'."
-        in said(model(SERIAL))
-    )
-    assert "autocorrelated" not in said(model(SERIAL, lags="maic"))
-    assert "; give lags a higher order." in said(model(SERIAL, lags="maic", max_lags=0))
-    robust, volatile = "sandwich" if model is tur.ACR else "HC3", model(VOLATILE.cumsum())
-    assert f"the standard errors; use fit(cov_type={robust!r})." in said(volatile)
-    assert "use fit(cov_type" not in said(volatile, cov_type=robust)
+    cure = "voids the tests and the standard errors; give lags a higher order, or leave it at"
+    assert f"autocorrelated, which {cure}" in said(model(SERIAL, lags=0))
+    assert "autocorrelated" not in said(model(SERIAL))
+    assert "Some autocorrelation is left" in said(model(SERIAL, max_lags=0))
+    classical, volatile = "oim" if model is tur.ACR else "nonrobust", model(VOLATILE.cumsum())
+    cure = "the standard errors; leave cov_type at its default."
+    assert cure in said(volatile, cov_type=classical) and cure not in said(volatile)
 
 
 @any_regressor
 def test_caveats_of_models_with_regressors():
-    assert "The gap drifts; use trend='ct'." in said(tur.EndersSiklos(DRIFTING, Z))
-    assert "The gap looks explosive" in said(tur.EndersSiklos(EXPLOSIVE, Z))
+    assert "The gap drifts; use trend='ct'." in said(tur.EndersSiklos(DRIFTING, Z, lags=0))
+    assert "The gap looks explosive" in said(tur.EndersSiklos(EXPLOSIVE, Z, lags=0))
     assert "give lags a higher order" in said(tur.AsymmetricECM(SERIAL, OTHER, lags=0))
-    volatile = tur.EndersSiklos(OTHER + VOLATILE, OTHER)
-    assert "but it voids the paper's p-values and the standard errors;" in said(volatile)
-    assert "but it voids the paper's p-values." in said(volatile, cov_type="HC3")
+    volatile = tur.EndersSiklos(OTHER + VOLATILE, OTHER, lags=0)
+    classical = said(volatile, cov_type="nonrobust")
+    assert "but it voids the paper's p-values and the standard errors;" in classical
+    assert "but it voids the paper's p-values." in said(volatile)
     assert "heteroskedastic (ARCH-LM; their variance shifts over time)." in said(volatile)
     data = OTHER + STATIONARY, OTHER, Z
-    cure = "it voids the standard errors; use fit(cov_type='HAC')."
+    cure = "it voids the standard errors; leave cov_type at its default."
     assert cure in said(tur.ThresholdCointegration(*data), cov_type="nonrobust")
     assert cure not in said(tur.ThresholdCointegration(*data))
-    assert "voids the adjustment and its interval; use lags='maic'." in said(
-        tur.QuasiECM(OTHER + SERIAL, OTHER, Z)
+    assert "voids the adjustment and its interval; give lags a higher order" in said(
+        tur.QuasiECM(OTHER + SERIAL, OTHER, Z, lags=0)
     )
     assert "Deviations do not shrink: adjustment is not negative." in said(
         tur.QuasiECM(EXPLOSIVE, OTHER, Z, threshold=0.0, trend="n")
@@ -188,7 +201,7 @@ def test_notes_read_the_fitted_rows_and_name_a_cure_that_works():
 
 
 def test_income_does_not_return_to_its_mean():
-    results = tur.EndersGranger(tur.load_macro()["realdpi"], adjustment="mtar").fit()
+    results = tur.EndersGranger(tur.load_macro()["realdpi"], adjustment="mtar", lags=0).fit()
     test, text = results.test_unit_root(), words(results)
     assert (results.params > 0).all() and test.pvalue == 1
     assert test.statistic == results.test_unit_root("simulation").statistic > 5
@@ -197,7 +210,7 @@ def test_income_does_not_return_to_its_mean():
 
 
 def test_only_the_root_that_reverts_counts():
-    results = tur.EndersGranger(ONE_SIDED, adjustment="mtar").fit()
+    results = tur.EndersGranger(ONE_SIDED, adjustment="mtar", lags=0).fit("nonrobust")
     counted = results.test_unit_root(reps=19).details["part from roots that revert"]
     assert results.params[0] > 0 and counted == pytest.approx(results.tvalues[1] ** 2 / 2)
 
@@ -215,7 +228,7 @@ def test_only_the_root_that_reverts_counts():
     ],
 )
 def test_acr_says_how_reversion_depends_on_distance(y, options, sentence):
-    text = words(quiet_fit(tur.ACR(y, trend="n", **options)), tests=False)
+    text = words(quiet_fit(tur.ACR(y, trend="n", lags=0, **options)), tests=False)
     assert sentence in text and ("grows likelier" in text) == ("grows" in sentence)
 
 

@@ -23,12 +23,12 @@ NAMES = ["a_b&c<x>%", "Δp, real", "=1+1", r"[\x]^{~}$#"]
 @pytest.fixture(scope="module")
 def awkward():
     data = make_data()[["gap", "z", "x", "returns"]].set_axis(NAMES, axis=1)
-    return tur.TARSUR(data.iloc[:, 0], data.iloc[:, 1], data.iloc[:, 2:]).fit()
+    return tur.TARSUR(data.iloc[:, 0], data.iloc[:, 1], data.iloc[:, 2:], lags=0).fit()
 
 
 @pytest.fixture(scope="module")
 def rate():
-    return tur.EndersGranger(tur.load_macro()["realint"], lags=1).fit()
+    return tur.EndersGranger(tur.load_macro()["realint"], lags=1).fit("nonrobust")
 
 
 @pytest.fixture(scope="module")

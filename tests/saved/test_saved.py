@@ -58,7 +58,14 @@ def test_still_tests_refits_and_predicts(path):
 def test_every_version_takes_new_rows(path):
     case, new = CASES[path.stem], make_data().iloc[-5:].shift(5, freq="MS")
     loaded = sm.load(path)
-    expected = case.from_formula(pd.concat([make_data(), new])).fit()
+    # A file keeps the options that it was fitted with, whatever today's defaults are.
+    options = {
+        name: value
+        for name, value in loaded.model._get_init_kwds().items()
+        if name in ("lags", "exog_lags", "leads_lags", "form")
+    }
+    model = case.from_formula(pd.concat([make_data(), new]), **options)
+    expected = model.fit(cov_type=loaded.cov_type)
     assert_same(loaded.append(new.iloc[::-1], refit=True), expected)
     again = pickle.loads(pickle.dumps(loaded.append(new)))
     np.testing.assert_allclose(again.resid[:-5], loaded.resid, atol=1e-10)

@@ -41,7 +41,7 @@ def examples():
     frame = data.assign(date=data.index.strftime("%d.%m.%Y"), half=data.index.month > 6)
     frame = frame.iloc[::-1].reset_index(drop=True)
     formula = "y ~ center(lag(x, k)) + half + tanh(gap)"
-    options = {"threshold_var": "z", "eval_env": {"k": 2, "tanh": np.tanh}}
+    options = {"threshold_var": "z", "lags": 0, "eval_env": {"k": 2, "tanh": np.tanh}}
     yield "appended", case.model.from_formula(formula, frame[9:], **options).fit().append(frame)
     yield "levels", case.fit(labelled(data, "year and quarter"))
     yield "applied", case.fit(data, trend="ct").apply(**case.arguments(data[30:]))

@@ -40,7 +40,7 @@ def check_against_scipy(results, misfit, weights, cov_type):
 )
 def test_an_autoregression_is_nonlinear_least_squares(transition, y, cov_type, weighted):
     weights, terms = np.exp(weighted * np.sin(np.arange(300) / 9)), np.c_[np.ones(298), y[1:-1]]
-    model = tur.SmoothAR(y, transition=transition, switching=["const", "rho"])
+    model = tur.SmoothAR(y, transition=transition, switching=["const", "rho"], lags=1)
 
     def misfit(params):
         share, (first, second) = (
@@ -65,7 +65,7 @@ def test_a_gap_is_nonlinear_least_squares(transition, split_on, options):
     x = walk(np.random.default_rng(1), 300)
     y, model = x + EXPONENTIAL, {"transition": transition, "split_on": split_on, "lags": 1}
     results, gap = (
-        tur.SmoothAdjustment(y, x, **model, **options).fit(),
+        tur.SmoothAdjustment(y, x, **model, **options).fit("nonrobust"),
         ols(y, np.ones(300), x).resid,
     )
     change = np.diff(gap)
@@ -208,7 +208,9 @@ def test_a_slow_fit_is_not_extrapolated_and_says_so_in_a_comparison():
 @pytest.mark.parametrize("name", ["tbilrate", "realint", "infl", "unemp"])
 @pytest.mark.parametrize("transition", ["logistic", "exponential"])
 def test_each_regime_has_its_share_of_the_rows(name, transition):
-    weights = tur.SmoothAR(tur.load_macro()[name], transition=transition).fit().transition_weights
+    weights = (
+        tur.SmoothAR(tur.load_macro()[name], transition=transition, lags=1).fit().transition_weights
+    )
     assert (weights <= 0.5 + 1e-9).sum() >= 11
     assert transition == "exponential" or (weights > 0.5).sum() >= 11
 

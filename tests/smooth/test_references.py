@@ -73,7 +73,7 @@ def test_the_other_simulated_points(shared, trend, case):
         record(shared, "numpy_checks")["null_points_1_5_10"],
         walk(np.random.default_rng(0), 500, 2).T,
     )
-    single, related = (tur.SmoothAdjustment(*series[:k], trend=trend).fit() for k in (1, 2))
+    single, related = (tur.SmoothAdjustment(*series[:k], trend=trend, lags=0).fit() for k in (1, 2))
     tests = {
         name: single.test_unit_root("simulation", 99_999, statistic=name)
         for name in ("kss", "sollis", "kruse")

@@ -115,7 +115,7 @@ def test_the_sequence_finds_the_transition(transition):
 @pytest.mark.parametrize("root, drift", [(1.02, 0), (1, 0.5)])
 def test_growth_is_no_evidence_against_a_unit_root(root, drift):
     def trial(rng):
-        results = tur.SmoothAdjustment(ar1(rng, 200, root) + drift * np.arange(200)).fit()
+        results = tur.SmoothAdjustment(ar1(rng, 200, root) + drift * np.arange(200), lags=0).fit()
         tests = [results.test_unit_root(reps=39, rng=rng, statistic=name) for name in FORMS]
         tests.append(results.test_unit_root("simulation", statistic="kruse"))
         return [test.pvalue <= 0.05 for test in tests]

@@ -29,7 +29,7 @@ def in_levels(start, order):
 
 @pytest.mark.parametrize("variable, values", [("b", Y[:, 1]), (1, Y[:, 1]), (Z, Z)], ids=type)
 def test_the_search_over_thresholds_and_delays_is_exact(variable, values):
-    results = tur.ThresholdVAR(DATA, variable, delay=[1, 3]).fit()
+    results = tur.ThresholdVAR(DATA, variable, delay=[1, 3], lags=1).fit()
     x, keys = in_levels(3, 2), {delay: values[3 - delay : -delay] for delay in (1, 3)}
     least, delay, threshold = min(
         (log_det(Y[3:], by_regime(x, key, [edge])), delay, edge)
@@ -47,7 +47,7 @@ def test_the_search_over_thresholds_and_delays_is_exact(variable, values):
 
 
 def test_roots_are_those_of_each_regimes_var():
-    results = tur.ThresholdVAR(DATA, Z).fit()
+    results = tur.ThresholdVAR(DATA, Z, lags=1).fit()
     for regime, root in results.max_roots.items():
         coefs = results.level_params.xs(regime, axis=1, level="regime").to_numpy()[1:].T
         assert root == pytest.approx(np.abs(np.linalg.eigvals(np.r_[coefs, np.eye(2, 4)])).max())
@@ -154,7 +154,7 @@ def test_a_named_series_needs_no_new_values():
 @pytest.mark.parametrize("augment", [False, True])
 @pytest.mark.parametrize("regime, columns", [("below", [4, 8]), (None, [4, 5, 8, 9])])
 def test_granger_statistic(regime, columns, augment):
-    results, start = tur.ThresholdVAR(DATA, Z).fit(), 2 + augment
+    results, start = tur.ThresholdVAR(DATA, Z, lags=1).fit(), 2 + augment
     x = np.delete(in_levels(start, 2 + augment), [5] * augment, axis=1)
     fit = ols(Y[start:, 0], by_regime(x, Z[start - 1 : -1], [results.threshold]))
     test = results.test_granger_causality("b", "a", regime=regime, augment=augment, reps=19)
@@ -172,8 +172,10 @@ def test_granger_table_and_its_default_for_a_walk():
 
 
 def test_controls_and_seasons_do_not_switch():
-    results = tur.ThresholdVAR(DATA, "a", fixed=pd.Series(Z, name="z"), seasonal=True, period=2)
-    results, (changes, short) = results.fit(), short_run(Y, 1)
+    results = tur.ThresholdVAR(
+        DATA, "a", fixed=pd.Series(Z, name="z"), seasonal=True, period=2, lags=1
+    )
+    results, (changes, short) = results.fit("nonrobust"), short_run(Y, 1)
     x = by_regime(np.c_[short, Y[1:-1]], Y[1:-1, 0], [results.threshold])
     fit = fits(changes, x, Z[2:], np.arange(2, 150) % 2 - 0.5)[1]
     assert_allclose(results.pvalues[["b.z", "b.s(2,2)"]], fit.pvalues[-2:])

@@ -40,7 +40,7 @@ def splits(gap, k_regimes, trim, inner=None):
 
 @pytest.mark.parametrize("options", [{}, {"k_regimes": 3}, {"switch": "adjustment"}, BAND])
 def test_the_search_is_exact(options):
-    results = tur.ThresholdVECM(DATA, coint_vector=VECTOR, trim=0.25, **options).fit("HC3")
+    results = tur.ThresholdVECM(DATA, coint_vector=VECTOR, trim=0.25, lags=1, **options).fit("HC3")
     tried = splits(GAP, options.get("k_regimes", 2), 0.25)
     least, best = min((log_det(CHANGES, regressors(GAP, e, **options)), e) for e in tried)
     assert_allclose([results.profile.min(), *np.ravel(results.threshold)], [least, *best])
@@ -48,8 +48,9 @@ def test_the_search_is_exact(options):
     assert_allclose(results.params, np.ravel([fit.params for fit in expected]), 1e-7)
     assert_allclose(results.bse, np.ravel([fit.bse for fit in expected]), 1e-7)
     assert_allclose(results.equations["b"].bse, expected[1].bse, 1e-7)
-    again = tur.ThresholdVECM(DATA, coint_vector=VECTOR, threshold=results.threshold, **options)
-    assert_allclose([*again.fit().params, *again.fit().profile.iloc[:1]], [*results.params, least])
+    given = {"coint_vector": VECTOR, "threshold": results.threshold, "lags": 1}
+    again = tur.ThresholdVECM(DATA, **given, **options).fit()
+    assert_allclose([*again.params, *again.profile.iloc[:1]], [*results.params, least])
 
 
 @pytest.mark.parametrize("trend, terms", [("n", "n"), ("c", "co")])
@@ -63,13 +64,15 @@ def test_without_a_search_the_vector_is_johansens(trend, terms):
 @pytest.mark.parametrize("options", [{}, {"switch": "adjustment"}, BAND, {"threshold": -10.0}])
 @pytest.mark.parametrize("weights", [None, np.linspace(1, 5, 150)], ids=["plain", "weighted"])
 def test_no_vector_on_a_grid_fits_better(options, weights):
-    model = tur.ThresholdVECM(DATA, search_width=15, **options)
+    model = tur.ThresholdVECM(DATA, search_width=15, lags=1, **options)
     results = model.fit(weights=weights)
     if "switch" in options:
         options = {**options, "attractor": "mean"}
     slope = results.coint_vector["b"]
     for other in slope + np.r_[0, np.linspace(-0.1, 0.1, 30)]:
-        rival = tur.ThresholdVECM(DATA, coint_vector=[1, other], **options).fit(weights=weights)
+        rival = tur.ThresholdVECM(DATA, coint_vector=[1, other], lags=1, **options).fit(
+            weights=weights
+        )
         assert rival.llf <= results.llf + 1e-6 or rival.regime_probabilities.min() < 0.15
         assert other != slope or rival.llf == pytest.approx(results.llf)
 
@@ -132,7 +135,7 @@ def test_a_mean_that_changes_no_fit_costs_no_parameter():
 
 
 def test_the_statistics_of_regimes():
-    results = tur.ThresholdVECM(DATA, coint_vector=VECTOR, trim=0.25).fit()
+    results = tur.ThresholdVECM(DATA, coint_vector=VECTOR, trim=0.25, lags=1).fit()
     linear, two = np.c_[SHORT, GAP], regressors(GAP, [results.threshold])
     edges, nobs = candidates(GAP, 0.25), len(GAP)
     apart = [e for e in edges if abs((e >= GAP).sum() - (results.threshold >= GAP).sum()) >= 37]
@@ -161,7 +164,7 @@ def test_seos_statistic(attractor):
         cov, values = np.kron(sigma, np.linalg.inv(x.T @ x)[1:3, 1:3]), coefs[1:3].T.ravel()
         return values @ np.linalg.solve(cov, values)
 
-    model = tur.ThresholdVECM(DATA, coint_vector=VECTOR, trim=0.35, attractor=attractor)
+    model = tur.ThresholdVECM(DATA, coint_vector=VECTOR, trim=0.35, attractor=attractor, lags=1)
     expected = max(map(wald, splits(gap, 3, 0.35, inner=0)))
     assert model.fit().test_cointegration(reps=19).statistic == pytest.approx(expected)
     assert ("never crosses zero" in words(model.fit(), tests=False)) == (attractor is None)
@@ -197,7 +200,7 @@ def test_paths_follow_the_equations(options):
 
 
 def test_roots_by_regime():
-    results = tur.ThresholdVECM(DATA, coint_vector=VECTOR).fit()
+    results = tur.ThresholdVECM(DATA, coint_vector=VECTOR, lags=1).fit()
     for regime, root in results.max_roots.items():
         lag = [[results.params[f"{a}.diff.{b}.L1.{regime}"] for b in "ab"] for a in "ab"]
         first = np.eye(2) + np.outer(results.adjustment[regime], VECTOR) + lag
@@ -207,9 +210,9 @@ def test_roots_by_regime():
 
 
 def test_pvalues_are_blank_only_where_something_was_chosen():
-    given = tur.ThresholdVECM(DATA, coint_vector=VECTOR, threshold=-10.0).fit()
+    given = tur.ThresholdVECM(DATA, coint_vector=VECTOR, threshold=-10.0, lags=1).fit()
     assert given.pvalues.notna().all()
-    searched = tur.ThresholdVECM(DATA, switch="adjustment").fit()
+    searched = tur.ThresholdVECM(DATA, switch="adjustment", lags=1).fit()
     assert list(searched.pvalues.notna()) == ["diff" in name for name in searched.params.index]
     assert_allclose(searched.equations["a"].pvalues, searched.pvalues[:5])
 

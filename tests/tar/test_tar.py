@@ -26,7 +26,7 @@ def sunspots():
 
 def test_sunspots_match_tsdyn(sunspots):
     """Against R's tsDyn 11.0.5, setar(s, m=2, thDelay=1, trim=0.15)."""
-    results = tur.ThresholdAR(sunspots, delay=2).fit()
+    results = tur.ThresholdAR(sunspots, delay=2, lags=1).fit()
     assert (results.nobs, results.threshold, results.ssr) == pytest.approx(
         (307, 13.2184099038, 1431.067434), abs=1e-6
     )
@@ -38,7 +38,7 @@ def test_sunspots_match_tsdyn(sunspots):
 
 
 def test_three_regimes_reach_the_optimum_that_a_sequential_search_misses(sunspots):
-    results = tur.ThresholdAR(sunspots, delay=2, k_regimes=3).fit()
+    results = tur.ThresholdAR(sunspots, delay=2, k_regimes=3, lags=1).fit()
     assert (*results.threshold, results.ssr) == pytest.approx(
         (5.2663608498, 12.0712472795, 1365.170811), abs=1e-6
     )
@@ -75,7 +75,7 @@ def test_matches_a_loop_of_ols(split_on, switching):
 
     results = tur.ThresholdAR(
         y, exog=x, split_on=split_on, lags=2, delay=2, switching=switching
-    ).fit()
+    ).fit("nonrobust")
     assert_allclose(results.profile, [fit(r).ssr for r in candidates(values, 0.15)], rtol=1e-9)
     best = fit(results.threshold)
     assert_allclose([results.params, results.bse], [best.params, best.bse], rtol=1e-8)
@@ -101,7 +101,7 @@ def test_tarsur_with_more_regimes(k_regimes):
 
     fits = {cuts: fit(cuts) for cuts in combinations(range(11), k_regimes - 1) if fit(cuts)}
     cuts = min(fits, key=lambda cuts: fits[cuts].ssr)
-    results, best = tur.TARSUR(y, z, k_regimes=k_regimes).fit(), fits[cuts]
+    results, best = tur.TARSUR(y, z, k_regimes=k_regimes, lags=0).fit("nonrobust"), fits[cuts]
     assert results.threshold == cuts
     assert_allclose(results.regime_roots.T, [1 + best.params[k_regimes:], best.bse[k_regimes:]])
     wald = best.wald_test(
@@ -120,9 +120,9 @@ def test_tarsur_with_more_regimes(k_regimes):
 )
 def test_bootstraps_equal_fitting_their_samples(options):
     y = 10 + ar1(np.random.default_rng(0), 100, 0.7)
-    results = tur.ThresholdAR(y, **options).fit()
+    results = tur.ThresholdAR(y, lags=1, **options).fit()
     for task, test in (
-        (inference.linear_series(results._spec, results._estimates).wild(), "test_linearity"),
+        (inference.linear_series(results._spec, results._estimates).wild(1), "test_linearity"),
         (
             inference.unit_root_task(results._spec, results.lags, inference.one_sided, False),
             "test_unit_root",
@@ -134,7 +134,7 @@ def test_bootstraps_equal_fitting_their_samples(options):
         statistics = task(np.random.default_rng(0), 8)
         rep = int(np.isfinite(statistics).argmax())
         sample = np.r_[y[:2], y[1] + twins.rebuild(task.null, weights[rep])[0][:, -1].cumsum()]
-        refit = tur.ThresholdAR(sample, **options).fit()
+        refit = tur.ThresholdAR(sample, lags=1, **options).fit()
         assert statistics[rep] == pytest.approx(getattr(refit, test)(reps=19).statistic)
 
 
@@ -324,7 +324,8 @@ def test_unit_root_table():
 @pytest.mark.parametrize("options", [{}, {"switching": ["const", "rho"]}])
 def test_unit_root_size_with_a_trend(drift, options):
     def trial(rng):
-        model = tur.ThresholdAR(walk(rng, 200) + drift * np.arange(200), trend="ct", **options)
+        y = walk(rng, 200) + drift * np.arange(200)
+        model = tur.ThresholdAR(y, lags=1, trend="ct", **options)
         return model.fit().test_unit_root(reps=39, rng=rng).pvalue <= 0.05
 
     assert_rate(study(f"drift {drift} {options}", trial, 500), 0.03, 0.08)

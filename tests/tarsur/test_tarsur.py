@@ -43,7 +43,7 @@ def test_matches_a_loop_of_ols(series, trend, shift, unit_mean, lags, ties):
     y, z, x = series
     z, y = (np.round(z, 1) if ties else z), y + shift
     options = {"lags": lags, "trend": trend, "unit_mean": unit_mean}
-    results = tur.TARSUR(y, z, x, **options).fit()
+    results = tur.TARSUR(y, z, x, **options).fit("nonrobust")
     grid = candidates(z[lags:-1], 0.15)
     fits = [brute_force(y - shift, z, r, x=x, **options) for r in grid]
     assert list(results.profile.index) == grid
@@ -122,7 +122,7 @@ def test_earlier_rows_of_the_threshold_variable_are_its_lags(series):
 
 def test_roots_and_transitions(series):
     y, z, _ = series
-    results = tur.TARSUR(y, z, threshold=0.0).fit()
+    results = tur.TARSUR(y, z, threshold=0.0, lags=0).fit("nonrobust")
     below = z[:-1] <= 0
     levels = ols(y[1:], below * y[:-1], ~below * y[:-1], below, ~below)
     assert_allclose(results.regime_roots.T, [levels.params[:2], levels.bse[:2]])
@@ -138,7 +138,9 @@ def test_roots_and_transitions(series):
 
 def test_invalid_pvalues_are_withheld(series):
     y, z = map(pd.Series, series[:2])
-    searched, given = (tur.TARSUR(y, z, lags=1, threshold=r).fit() for r in ("estimate", 0))
+    searched, given = (
+        tur.TARSUR(y, z, lags=1, threshold=r).fit("nonrobust") for r in ("estimate", 0)
+    )
     assert list(searched.pvalues.dropna().index) == ["diff.L1"]
     assert list(given.pvalues.dropna().index) == ["gamma", "diff.L1"]
     identified = searched.test_threshold(identified=True)

@@ -29,7 +29,7 @@ def test_each_limit_law_holds_under_its_own_lemma(roots, trend, options):
 
 def test_the_laws_and_their_refusals():
     y, z = markov_sample(np.random.default_rng(0), 200, (0.95, 1.05), 0.5)
-    results = tur.TARSUR(y, z).fit()
+    results = tur.TARSUR(y, z, lags=0).fit("nonrobust")
     fixed, moving = (
         results.test_unit_root("asymptotic"),
         results.test_unit_root(stochastic_root=True),
@@ -53,10 +53,10 @@ def test_a_further_regime_against_ols():
 
     two = min(ssr(a) for a in range(15, 46))
     three = min(ssr(a, b) for a in range(15, 31) for b in range(a + 15, 46))
-    results = tur.TARSUR(y, z, trim=0.25).fit()
+    results = tur.TARSUR(y, z, trim=0.25, lags=0).fit()
     test = results.test_threshold(reps=19, k_regimes=(2, 3))
     assert two > three and test.statistic == pytest.approx(54 * (two / three - 1))
-    larger = tur.TARSUR(y, z, trim=0.25, k_regimes=3).fit()
+    larger = tur.TARSUR(y, z, trim=0.25, k_regimes=3, lags=0).fit()
     assert larger.test_threshold(reps=19, k_regimes=(1, 2)) == results.test_threshold(reps=19)
 
 

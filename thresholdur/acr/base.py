@@ -132,9 +132,9 @@ class MixtureModel(Model[ResultsT]):
             other models have "newton" alone.
         maxiter : int, optional
             Iterations from each start: by default 200, or 10,000 for "em".
-        cov_type : {"oim", "opg", "sandwich"}, optional
-            Observed information, outer product of scores, or both combined. The default is
-            "oim", and "sandwich" for the quasi-likelihood of ACRGarch.
+        cov_type : {"sandwich", "oim", "opg"}, optional
+            By default the robust combination of the other two: the observed information, which
+            "nonrobust" names too, and the outer product of the scores.
         disp : bool
             Print the outcome.
 
@@ -255,7 +255,8 @@ class MixtureResults(Results):
         otherwise that of a threshold (Hansen 2000): at 95%, 7.35 in place of 3.84. Other modes are
         looked for beyond each limit, but one that lies far off can be missed. Under
         ``cov_type="sandwich"`` each ratio is divided by that of the parameter's sandwich variance
-        to its Hessian's, or where it has none by the largest such ratio.
+        to its Hessian's, or where it has none by the largest such ratio; in a fit without any
+        standard error, the intervals take the errors to be normal.
 
         Parameters
         ----------
@@ -281,8 +282,8 @@ class MixtureResults(Results):
         >>> results = tur.ACR(tur.load_macro()["realint"], power=1).fit()
         >>> results.conf_int_profile(names=["rho", "alpha"]).round(1)
                lower  upper
-        rho     -0.3    0.4
-        alpha   -inf   -0.3
+        rho     -0.1    0.7
+        alpha   -inf   -0.4
         """
         self._require_own_estimates()
         alpha, known = _options.number(alpha, "alpha", 0, 1), self._estimates.names
@@ -299,10 +300,7 @@ class MixtureResults(Results):
             return np.ones(self.df_model)
         factors = self.bse / np.sqrt(np.diag(self._spec.hessian_cov(self._estimates)))
         if np.isnan(factors).all():
-            raise ValueError(
-                "This fit has no standard errors by which to make the intervals robust. With "
-                "fit(cov_type='oim') it has intervals that assume normal errors."
-            )
+            return np.ones(self.df_model)
         return np.nan_to_num(factors, nan=np.nanmax(factors))
 
     def _caveats(self) -> list[str]:
@@ -389,7 +387,7 @@ class MixtureResults(Results):
         sigma = np.sqrt(np.diag(self._error_cov()))
         errors = (error / sigma for error in self._regime_errors())
         values = quantile_residuals(self._observed[:, [1]], *errors).reshape(self._resid.shape)
-        return replace(super()._residuals(), values=values, robust_cov_type="sandwich")
+        return replace(super()._residuals(), values=values)
 
     def _shocks(self) -> Shocks:
         return Shocks(self._error_cov(), self._shock_pool)

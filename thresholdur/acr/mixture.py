@@ -105,7 +105,6 @@ class Mixture(Specification):
     """A subclass builds its `objective` and `starts`."""
 
     methods: ClassVar[tuple[str, ...]] = ("newton",)
-    default_cov: ClassVar[str] = "oim"
     warm_up: ClassVar[int] = 0  # EM iterations before Newton's method
     latent_distance: ClassVar[bool] = False  # whether the logit's argument moves with the others
 
@@ -164,7 +163,7 @@ class Mixture(Specification):
 
     def estimate(self, start_params: Any, method: Any, maxiter: Any, cov_type: Any) -> Estimates:
         em = _options.choice(method, "method", self.methods) == "em"
-        cov_type = _options.choice(cov_type or self.default_cov, "cov_type", _COV_TYPES)
+        cov_type = _options.choice(cov_type or "sandwich", "cov_type", _COV_TYPES)
         cov_type = _COV_ALIASES.get(cov_type, cov_type)
         limit = EM_LIMIT if em else NEWTON_LIMIT
         limit = limit if maxiter is None else _options.integer(maxiter, "maxiter", 1, 1_000_000)

@@ -74,7 +74,7 @@ class ACR(MixtureModel[ACRResults]):
         power: float = 2.0,
         memory: float = 1,
         distance: Distance | None = None,
-        lags: int | str = 0,
+        lags: int | str = "maic",
         rho: float | None = None,
         max_lags: int | None = None,
         missing: str = "raise",

@@ -9,6 +9,7 @@ import pandas as pd
 
 from .._types import FloatArray
 from ..base.entries import long_run_entries
+from ..base.outliers import net_of_outliers, with_and_without_outliers
 from ..data.sample import Sample
 from ..dynamics.recursion import Recursion, Rule
 from ..estimation.criteria import COUNTING, criteria, gaussian_llf
@@ -116,11 +117,13 @@ class ACRResults(MixtureResults):
         spec = self._spec
         y, equation_at = spec.centred(self._structure), spec.equation
         rule = None if gaussian else spec.lag_rule()
+        order = self.lags if rule is None else spec.null_order(self.lags)
         task: Task[FloatArray] = FixedRegressors(equation_at(self.lags), y)
         if walk or gaussian:
-            task = RebuiltSeries(equation_at, self.lags, rule, y, walk, spec.trend == "c", gaussian)
+            task = RebuiltSeries(equation_at, order, rule, y, walk, spec.trend == "c", gaussian)
         return likelihood_ratio(equation_at(self.lags), y, walk), task
 
+    @net_of_outliers
     def test_unit_root(
         self,
         method: str | None = None,
@@ -155,6 +158,7 @@ class ACRResults(MixtureResults):
         """
         return self._ratio_test(_UNIT_ROOT, True, method, reps, rng, n_jobs, progress)
 
+    @with_and_without_outliers
     def test_linearity(
         self,
         method: str | None = None,

@@ -10,6 +10,7 @@ import pandas as pd
 from .. import _options
 from .._types import FloatArray
 from ..base.entries import long_run_entries
+from ..base.outliers import net_of_outliers, with_and_without_outliers
 from ..base.system_results import SystemResults
 from ..data.reading import read_sample
 from ..data.sample import Sample
@@ -126,6 +127,7 @@ class VectorACRResults(SystemResults, ExtensionResults):
         spec = with_linear_vector(spec, lags)
         return likelihood_ratio(spec, lags, walk), FixedLevels(replace(spec, analytic=True), lags)
 
+    @net_of_outliers
     def test_cointegration(
         self,
         method: str | None = None,
@@ -159,6 +161,7 @@ class VectorACRResults(SystemResults, ExtensionResults):
         """
         return self._ratio_test(_COINTEGRATION, True, method, reps, rng, n_jobs, progress)
 
+    @with_and_without_outliers
     def test_linearity(
         self,
         method: str | None = None,
@@ -258,7 +261,7 @@ class VectorACR(MixtureModel[VectorACRResults]):
         coint_vector: Sequence[float] | None = None,
         trend: str = "c",
         power: float = 2.0,
-        lags: int | str = 0,
+        lags: int | str = "maic",
         max_lags: int | None = None,
         missing: str = "raise",
     ) -> None:

@@ -11,6 +11,7 @@ from .. import _options
 from .._types import FloatArray
 from ..base.gap_results import GapResults
 from ..base.model import ResultsT
+from ..base.outliers import with_and_without_outliers
 from ..base.regression import ThresholdModel
 from ..data.reading import read_sample, require_regressors
 from ..data.sample import Sample
@@ -20,7 +21,7 @@ from ..estimation.least_squares import Design, least_squares
 from ..estimation.regimes import OUTSIDE
 from ..estimation.specs.gap import GapRegression
 from ..estimation.terms import lag_names
-from ..inference.battery import CONSTANT_VARIANCE, Battery, TestMethods, Tests
+from ..inference.battery import CONSTANT_VARIANCE, Battery, Premise, TestMethods, Tests
 from ..inference.hypothesis import SIGNIFICANCE, Hypotheses, HypothesisTest
 from ..inference.nulls.equation import f_ratio
 from ..inference.nulls.gap import equal_roots_test, unit_root_test
@@ -154,6 +155,7 @@ class AdjustmentResults(GapResults):
         formulas = formula, partial(part, self._spec.rule.split_on != "level")
         return unit_root_test(self._spec, self._structure, self._roots(), hypotheses, formulas, run)
 
+    @with_and_without_outliers
     def test_symmetry(
         self,
         method: str | None = None,
@@ -255,7 +257,8 @@ class AdjustmentResults(GapResults):
         papers["Symmetry"] = self._symmetry_by_f_law
         if self._spec.split and self.lags:
             methods["Lag symmetry"] = self.test_lag_symmetry
-        return Battery(methods, self._conclusions, papers, paper_note(self._spec))
+        note, presumes = paper_note(self._spec), {"Symmetry": Premise(name)}
+        return Battery(methods, self._conclusions, papers, note, presumes=presumes)
 
     def _report(self) -> Report:
         fit = least_squares(self._dickey_fuller())

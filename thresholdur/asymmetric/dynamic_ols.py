@@ -7,19 +7,15 @@ import numpy as np
 from statsmodels.regression.linear_model import RegressionResults
 
 from .. import _options
-from .._types import Columns, FloatArray
+from .._types import Columns
 from ..base.linear import as_statsmodels
 from ..data.sample import Sample
+from ..estimation.covariance import SIEVE
 from ..estimation.estimates import Structure
-from ..estimation.least_squares import Design, Fit, basis_of, require_rows, weigh
-from ..estimation.long_run import (
-    autoregression,
-    choose_bandwidth,
-    long_run_variance,
-    persistent_sieve,
-)
+from ..estimation.least_squares import Design, require_rows, weigh
+from ..estimation.long_run import choose_bandwidth, long_run_variance
 from ..estimation.specs.base import Regression
-from ..estimation.terms import deterministic_terms, leads_and_lags, on_rows, shifts_level
+from ..estimation.terms import deterministic_terms, leads_and_lags, on_rows
 from ..estimation.weighting import Weighting
 
 
@@ -38,6 +34,9 @@ class _DynamicOLS(Regression):
         first = max(lags + 1, self.sample.exog_start)
         return slice(first, max(self.sample.nobs - lags, first))
 
+    def require_order(self, lags: int) -> None:
+        self.locate(lags, self.rows(lags))
+
     def locate(self, lags: int, rows: slice) -> Structure:
         require_rows(rows.stop - rows.start, (lags + 1) * self.coefficients_per_lag() + 5)
         return {"lags": lags}
@@ -52,17 +51,6 @@ class _DynamicOLS(Regression):
         return Design.of(columns, sample.endog[rows], sample.roots(rows))
 
 
-def _sieve_cov(design: Design, fit: Fit) -> FloatArray:
-    """The coefficients are sums of the innovations of the errors' autoregression, each with its own
-    variance. A kernel's estimate is far too small when the errors are persistent."""
-    slow = sum(not np.ptp(values) or shifts_level(values) for _, values in design.columns)
-    coefs, innovations = persistent_sieve(fit.resid, slow)
-    influence = weigh(basis_of(design, fit), design.roots)
-    scores = autoregression(coefs, influence[::-1])[::-1] * innovations[:, None]
-    scores = scores @ fit.inverse_factor.T
-    return scores.T @ scores * (len(scores) / fit.df_resid)
-
-
 def dynamic_ols(
     sample: Sample, trend: str, weighting: Weighting | None, leads_lags: Any, max_lags: Any,
     bandwidth: Any,
@@ -71,16 +59,17 @@ def dynamic_ols(
     order = _options.lag_order(leads_lags, "leads_lags", max_lags, _options.CRITERIA)
     spec = _DynamicOLS(sample, trend, *order)
     structure, design, fit = spec.solve()
-    if bandwidth is None:
-        cov, kind = _sieve_cov(design, fit), "AR sieve"
-        how = "allow for heteroskedastic errors that follow an autoregression"
-    else:
+    name, labels = sample.endog_names[0], sample.labels(spec.rows(structure["lags"]))
+    results = as_statsmodels(design, name, labels, weighting=weighting, cov_type=SIEVE)
+    inner = results._results
+    inner.leads_lags = structure["lags"]
+    if bandwidth is not None:
         errors = weigh(fit.resid, design.roots)
         lags = choose_bandwidth(bandwidth, errors)
-        cov, kind = fit.unscaled_cov * long_run_variance(errors, lags), "Bartlett"
-        how = f"use Bartlett's long-run variance with {lags} lags"
-    name, labels = sample.endog_names[0], sample.labels(spec.rows(structure["lags"]))
-    own = cov, kind, f"Standard errors {how}, and take cointegration as given."
-    results = as_statsmodels(design, name, labels, cov=own, weighting=weighting, use_t=False)
-    results._results.leads_lags = structure["lags"]
+        inner.cov_params_default = fit.unscaled_cov * long_run_variance(errors, lags)
+        inner.cov_type = "Bartlett"
+        inner.cov_kwds["description"] = (
+            f"Standard errors use Bartlett's long-run variance with {lags} lags, and take "
+            "cointegration as given."
+        )
     return results

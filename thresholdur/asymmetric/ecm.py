@@ -68,8 +68,8 @@ class AsymmetricECM(AdjustmentModel[AsymmetricECMResults]):
     --------
     >>> import thresholdur as tur
     >>> data = tur.load_macro()
-    >>> results = tur.AsymmetricECM(data["tbilrate"], data["infl"], coint_vector=[1, -1]).fit()
-    >>> list(results.equations["infl"].params.index)
+    >>> model = tur.AsymmetricECM(data["tbilrate"], data["infl"], lags=1, coint_vector=[1, -1])
+    >>> list(model.fit().equations["infl"].params.index)
     ['const', 'rho.above', 'rho.below', 'diff.tbilrate.L1', 'diff.infl.L1']
     """
 
@@ -84,7 +84,7 @@ class AsymmetricECM(AdjustmentModel[AsymmetricECMResults]):
         *,
         adjustment: str = "tar",
         trend: str = "c",
-        lags: int | str = 1,
+        lags: int | str = "maic",
         threshold: float | str = 0.0,
         coint_vector: Sequence[float] | None = None,
         attractor: float | str | None = None,

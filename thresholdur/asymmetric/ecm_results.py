@@ -14,15 +14,16 @@ from statsmodels.regression.linear_model import RegressionResults
 from .. import _options
 from .._types import FloatArray
 from ..base.entries import Placed, long_run_entries
+from ..base.outliers import with_and_without_outliers
 from ..base.system_results import SystemResults
 from ..base.threshold_results import ThresholdResults
 from ..data.sample import Sample
 from ..dynamics.fitted import Propagator
 from ..dynamics.pass_through import Transmission
+from ..estimation.covariance import ROBUST
 from ..estimation.specs.gap import GapRegression
 from ..estimation.terms import shifted
 from ..inference.battery import Battery, TestMethods, Tests
-from ..inference.diagnostics import Residuals, serial_caveat
 from ..inference.hypothesis import Hypotheses, HypothesisTest
 from ..inference.nulls.equation import RestrictedEquation
 from ..inference.nulls.series import robust_wald
@@ -97,6 +98,7 @@ class AsymmetricECMResults(SystemResults, ThresholdResults, TransmissionResults)
         names = np.array(self._estimates.names)
         return np.array([names == f"{equation}.{term}" for term in terms], dtype=float)
 
+    @with_and_without_outliers
     def test_symmetry(
         self,
         method: str | None = None,
@@ -216,12 +218,21 @@ class AsymmetricECMResults(SystemResults, ThresholdResults, TransmissionResults)
             raise ValueError(f"This test needs lags of at least 1{' and split=True' * by_sign}.")
         return self._selector(equation, self._spec.change_names(variable, orders))
 
+    @property
+    def _tested_cov(self) -> FloatArray:
+        """The papers' F is the classical one, which the default covariance leaves as it is.
+        Estimates that were applied to other rows have no residuals of their own to scale it by."""
+        if self.cov_type != ROBUST or self._estimates.applied:
+            return self.cov_params_default
+        size = self._spec.per_equation(self.df_model)
+        return np.kron(self._sigma, self.normalized_cov_params[:size, :size])
+
     def _f_test(
         self, name: str, null: str, equation: str, restrictions: FloatArray, method: Any, *rest: Any
     ) -> HypothesisTest:
-        """With the fit's covariance type; `rest` are the other options of every test."""
+        """`rest` are the other options of every test."""
         values = restrictions @ self.params
-        cov = restrictions @ self.cov_params_default @ restrictions.T
+        cov = restrictions @ self._tested_cov @ restrictions.T
         statistic = values @ np.linalg.solve(cov, values) / len(values)
         hypotheses = Hypotheses(f"{name}, F", null, "this does not hold")
         if method is None and (self._estimates.applied or self._stored_resid is None):
@@ -424,7 +435,10 @@ class AsymmetricECMResults(SystemResults, ThresholdResults, TransmissionResults)
 
     def _further_tests(self, tests: Tests, **options: Any) -> list[Placed]:
         found = self._lag_tests(**options) if self.lags or self._tests_current_changes else {}
-        return [Placed(test, f"{kind} of ", *pair) for (kind, *pair), test in found.items()]
+        return [
+            Placed(test, f"{kind} of ", variable, equation)
+            for (kind, variable, equation), test in found.items()
+        ]
 
     def _battery(self) -> Battery:
         def by_equation_too(test: Callable[..., HypothesisTest]) -> TestMethods:
@@ -441,6 +455,3 @@ class AsymmetricECMResults(SystemResults, ThresholdResults, TransmissionResults)
         verdict = symmetry_verdict(tests["Symmetry"])
         scope = ", and leaves the short run to the tests of lags" * self._spec.split
         return [f"Conclusion at 5%: {verdict}. This takes cointegration as given{scope}."]
-
-    def _residuals(self) -> Residuals:
-        return replace(super()._residuals(), if_correlated=serial_caveat(by_maic=True))

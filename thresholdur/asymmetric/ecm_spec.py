@@ -36,6 +36,10 @@ class ErrorCorrection(System):
         return self.single
 
     @property
+    def relates(self) -> bool:
+        return True
+
+    @property
     def takes_path(self) -> bool:
         return not self.single
 
@@ -86,13 +90,25 @@ class ErrorCorrection(System):
     def coefficients_per_lag(self) -> int:
         return len(self.variables) * (1 + self.split)
 
+    @property
+    def needed_lags(self) -> int:
+        """The tests of lags are part of this model."""
+        return 1
+
     def lag_series(self) -> FloatArray:
         return self.gap.lag_series()
 
+    @property
+    def lag_trend(self) -> str:
+        return self.gap.lag_trend
+
+    @property
+    def lag_regressors(self) -> int:
+        return self.gap.lag_regressors
+
     def lag_rule(self) -> LagRule | None:
         """The other criteria read the whole system, for which the gap's regression is no guide."""
-        gap = replace(self.gap, max_lags=self.candidate_lags(self.max_lags)[-1])
-        return gap.lag_rule() if self.order == "maic" else None
+        return super().lag_rule() if self.order == "maic" else None
 
     def require_order(self, lags: int, rows: slice | None = None) -> None:
         rows = rows or self.rows(lags)

@@ -3,6 +3,7 @@
 from typing import Any
 
 from .. import _options
+from ..base.outliers import net_of_outliers
 from ..data.reading import read_sample
 from ..data.sample import Sample
 from ..estimation.specs.gap import GapRegression
@@ -27,6 +28,7 @@ class EndersGrangerResults(AdjustmentResults):
     _subject = "series"
     _ratios = {"t-max": ("T-Max", more_negative_ratio), "t-min": ("T-Min", less_negative_ratio)}
 
+    @net_of_outliers
     def test_unit_root(
         self,
         method: str | None = None,
@@ -131,7 +133,7 @@ class EndersGranger(AdjustmentModel[EndersGrangerResults]):
         *,
         adjustment: str = "tar",
         trend: str = "c",
-        lags: int | str = 0,
+        lags: int | str = "maic",
         threshold: float | str = 0.0,
         attractor: float | str | None = None,
         trim: float = 0.15,

@@ -5,11 +5,13 @@ from typing import Any
 from statsmodels.regression.linear_model import RegressionResults
 
 from .. import _options
+from ..base.outliers import net_of_outliers
 from ..data.formulas.formula import as_environment
 from ..data.later.adding import with_fixed
 from ..data.later.source import Source
 from ..data.reading import by_role
 from ..data.sample import Sample
+from ..estimation.covariance import ROBUST
 from ..estimation.specs.gap import GapRegression
 from ..inference.battery import Battery
 from ..inference.hypothesis import HypothesisTest
@@ -37,8 +39,8 @@ class EndersSiklosResults(AdjustmentResults):
 
     @property
     def long_run(self) -> RegressionResults:
-        """The long-run regression, as statsmodels OLS results. Its standard errors are not valid
-        for integrated series, so its p-values are NaN; see :meth:`dynamic_ols`."""
+        """The long-run regression, as statsmodels OLS results. Its estimates are biased unless
+        the regressors are exogenous, so its p-values are NaN; see :meth:`dynamic_ols`."""
         return self._long_run_regression("For valid ones, use dynamic_ols().")
 
     def dynamic_ols(
@@ -76,6 +78,7 @@ class EndersSiklosResults(AdjustmentResults):
             spec.sample, spec.trend, self._weighting, leads_lags, max_lags, bandwidth
         )
 
+    @net_of_outliers
     def test_cointegration(
         self,
         method: str | None = None,
@@ -119,7 +122,7 @@ class EndersSiklosResults(AdjustmentResults):
         *,
         split: bool = False,
         max_lags: int | None = None,
-        cov_type: str = "nonrobust",
+        cov_type: str = ROBUST,
         cov_kwds: dict[str, Any] | None = None,
         conditional: bool = False,
         fixed: Any = None,
@@ -217,7 +220,7 @@ class EndersSiklos(AdjustmentModel[EndersSiklosResults]):
     >>> data = tur.load_macro()
     >>> model = tur.EndersSiklos(data["tbilrate"], data["infl"], threshold="estimate")
     >>> list(model.fit().params.index)
-    ['rho.above', 'rho.below']
+    ['rho.above', 'rho.below', 'diff.L1', 'diff.L2']
     """
 
     _results_class = EndersSiklosResults
@@ -231,7 +234,7 @@ class EndersSiklos(AdjustmentModel[EndersSiklosResults]):
         *,
         adjustment: str = "tar",
         trend: str = "c",
-        lags: int | str = 0,
+        lags: int | str = "maic",
         threshold: float | str = 0.0,
         trim: float = 0.15,
         max_lags: int | None = None,

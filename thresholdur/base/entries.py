@@ -17,6 +17,7 @@ from ..report.tables import Report
 
 BRACKETS = "Standard errors in parentheses, p-values in brackets."
 UNSTARRED = "A coefficient without a valid p-value has no stars."
+VOID = "{} presumes what another test does not bear out, and so is void and has no stars."
 WHOLE_SYSTEM = "What belongs to a whole system stands under its first equation."
 
 
@@ -27,6 +28,7 @@ class Placed(NamedTuple):
     name: str = ""  # by default the test's
     variable: str = ""
     equation: str | None = None
+    void: bool = False  # since another test denies what it presumes
 
     @property
     def label(self) -> str:
@@ -37,9 +39,9 @@ class Placed(NamedTuple):
 
     @property
     def entry(self) -> Entry:
-        test, name, variable, equation = self
+        test, name, variable, equation, void = self
         place = name or test.name, test.statistic, variable, equation
-        return Entry(TESTS, *place, pvalue=test.pvalue, key=self.label)
+        return Entry(TESTS, *place, pvalue=test.pvalue, key=self.label, void=void)
 
 
 def tidy_tests(tests: Sequence[Placed]) -> pd.DataFrame:

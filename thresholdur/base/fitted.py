@@ -30,12 +30,14 @@ from ..inference.battery import (
     Tests,
     control_notes,
     dummy_notes,
+    outlier_note,
     premises_hold,
     run_each,
     stationarity_notes,
 )
 from ..inference.coefficients import REPS, tidy_coefficients
 from ..inference.diagnostics import Residuals, jarque_bera, serial_caveat
+from ..inference.hypothesis import WITHOUT_OUTLIERS
 from ..inference.runner import Run, Runner, check_reps
 from ..report.columns import Entry
 from ..report.formats import Summary
@@ -191,17 +193,15 @@ class Fitted(TimeSeriesModelResults):
         """The parameters whose t-ratios have no normal or t law."""
         return []
 
-    @property
-    def _pulses(self) -> list[str]:
-        return self._structure.get("pulses", [])
-
     @cached_property
     def pvalues(self) -> FloatArray:
         """Two-sided p-values; NaN where the t-ratio has no normal or t law."""
         df = getattr(self, "df_resid_inference", self.df_resid)
         size = np.abs(self.tvalues)
         pvalues = 2 * (stats.t.sf(size, df) if self.use_t else stats.norm.sf(size))
-        pvalues[np.isin(self._estimates.names, [*self._nonstandard(), *self._pulses])] = np.nan
+        # Files of 0.2 list the dummies for one row, whose robust errors there mean nothing.
+        blank = [*self._nonstandard(), *self._structure.get("pulses", ())]
+        pvalues[np.isin(self._estimates.names, blank)] = np.nan
         return pvalues
 
     def t_test(self, r_matrix: Any, cov_p: Any = None, use_t: bool | None = None) -> Any:
@@ -298,6 +298,21 @@ class Fitted(TimeSeriesModelResults):
         self._require_own_estimates()
         method = methods[0] if method is None else _options.choice(method, "method", methods)
         return Run(method, check_reps(reps), Runner.from_options(rng, n_jobs, progress))
+
+    @cached_property
+    def _interpolated_fit(self) -> Self | None:
+        """The same model without the sample's outliers; None if it has none."""
+        self._require_own_estimates()
+        spec, weighting = self._spec, self._weighting
+        if not len(spec.outliers.rows):
+            return None
+        model = self.model._on(spec.without_outliers())
+        try:
+            fit = model._fit_quietly(None, weighting and weighting.afresh())
+        except ValueError:  # the outliers are all that the model has to go on
+            return None
+        fit._interpolated_fit = None
+        return fit
 
     def _residuals(self) -> Residuals:
         caveat = serial_caveat(self._spec.order == "maic")
@@ -404,11 +419,19 @@ class Fitted(TimeSeriesModelResults):
         battery = self._battery()
         if self._weighting is not None:  # no paper has weights
             battery = replace(battery, papers={})
-        caveats = residuals.caveats(self.cov_type, bool(battery.papers))
+        caveats = self._outlier_notes(tests)
+        caveats += residuals.caveats(self.cov_type, bool(battery.papers))
         return battery.report(tests, failures, caveats, **options)
 
+    def _outlier_notes(self, tests: Tests) -> list[str]:
+        affected = [test for test in tests.values() if WITHOUT_OUTLIERS in test.details]
+        if not affected:
+            return []
+        return [outlier_note(self._spec.sample, self._spec.outliers.rows, affected)]
+
     def _placed(self, tests: Tests) -> list[Placed]:
-        return [*map(Placed, tests.values())]
+        void = self._battery().void(tests) if tests else []
+        return [Placed(test, void=name in void) for name, test in tests.items()]
 
     def _further_tests(self, tests: Tests, **options: Any) -> list[Placed]:
         """Those that a summary has in a table of their own."""
@@ -442,7 +465,7 @@ class Fitted(TimeSeriesModelResults):
         alpha, names = _options.number(alpha, "alpha", 0, 1), self._estimates.names
         figures = np.c_[self.params, self.bse, self.tvalues, self.pvalues, self.conf_int(alpha)]
         if _options.flag(identified, "identified"):
-            blank = np.isnan(self.pvalues) & ~np.isin(names, self._pulses)
+            blank = np.isnan(self.pvalues)
             if blank.any() or not self._identifies:
                 figures[blank, 3:] = self._identified(alpha, **options)[blank]
         return tidy_coefficients(names, figures)
@@ -506,6 +529,7 @@ class Fitted(TimeSeriesModelResults):
         """Drop the data. Estimates, standard errors and information criteria remain."""
         if self._stored_resid is not None:
             self.__dict__.update(self._kept_statistics(), _stored_resid=None)
+            self.__dict__.pop("_interpolated_fit", None)
             # Other results of the same model keep theirs.
             self.model = model = self.model._without_data()
             self.data, model.data.param_names = model.data, list(self._estimates.names)

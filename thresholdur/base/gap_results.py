@@ -12,6 +12,7 @@ from ..data.sample import Sample
 from ..dynamics.recursion import Recursion
 from ..dynamics.regressions import gap_recursion
 from ..dynamics.responses import half_life
+from ..estimation.covariance import CLASSICAL, SIEVE
 from ..estimation.least_squares import Design
 from ..estimation.specs.gap import GapRegression
 from ..estimation.terms import change
@@ -20,7 +21,7 @@ from ..inference.hypothesis import HypothesisTest
 from ..report.columns import Entry
 from ..report.tables import Report
 from .entries import long_run_entries
-from .linear import as_statsmodels
+from .linear import as_statsmodels, covariance_of
 from .threshold_results import ThresholdResults
 
 
@@ -57,7 +58,8 @@ class GapResults(ThresholdResults):
         """The Dickey-Fuller regression of the gap on the same rows, as statsmodels OLS results.
         The p-values of rho and a constant would not be valid, and are NaN."""
         regression = self._dickey_fuller(), "diff(gap)", self._spec.sample.labels(self._rows)
-        linear = as_statsmodels(*regression, ("rho", "const"), weighting=self._weighting)
+        options = {**covariance_of(self._estimates), "weighting": self._weighting}
+        linear = as_statsmodels(*regression, ("rho", "const"), **options)
         linear._results._extra_parameters = self._spec.equilibrium.estimated  # for compare
         return linear
 
@@ -65,7 +67,10 @@ class GapResults(ThresholdResults):
         self._require_own_estimates()
         sample, design = self._spec.sample, self._spec.equilibrium.design
         name, labels = sample.endog_names[0], sample.labels(slice(None))
-        return as_statsmodels(design, name, labels, design.names, cure, weighting=self._weighting)
+        cov_type = "nonrobust" if self.cov_type in CLASSICAL else SIEVE
+        return as_statsmodels(
+            design, name, labels, design.names, cure, weighting=self._weighting, cov_type=cov_type
+        )
 
     def _dickey_fuller(self) -> Design:
         """From the first step's equilibrium; a searched attractor would handicap it."""

@@ -11,22 +11,29 @@ import pandas as pd
 from statsmodels.regression.linear_model import OLS, WLS, RegressionResults
 
 from .._types import FloatArray
-from ..estimation.estimates import PULSE_NOTE, Estimates, single_row_terms
-from ..estimation.least_squares import Design
+from ..estimation.covariance import CLASSICAL, SIEVE
+from ..estimation.estimates import Estimates, estimates_of
+from ..estimation.least_squares import Design, least_squares
 from ..estimation.specs.autoregression import Autoregression
 from ..estimation.weighting import Weighting
 from ..report.symbols import Vocabulary
 
 _NOTE = "nan: the t-ratio has no normal or t law, so there is no p-value, interval or F. {}"
+_DESCRIPTIONS = {
+    "HC2": "Standard errors are heteroskedasticity robust (HC2).",
+    "HC3": "Standard errors are heteroskedasticity robust (HC3).",
+    SIEVE: "Standard errors allow for heteroskedastic errors that follow an autoregression, and "
+    "take cointegration as given.",
+}
 
 
 def as_statsmodels(
-    design: Design, name: str, index: Any, nonstandard: Sequence[str] = (), cure: str = "",
-    cov: tuple[FloatArray, str, str] | None = None, *, weighting: Weighting | None, **options: Any,
+    design: Design, name: str, index: Any, nonstandard: Sequence[str] = (), cure: str = "", *,
+    weighting: Weighting | None, cov_type: str, cov_kwds: Any = None, use_t: bool | None = None,
 ) -> RegressionResults:  # fmt: skip
     """The same regression as ordinary statsmodels results, dated if `index` is not None.
-    The `nonstandard` coefficients get no p-value, and a summary then names the `cure`. A `cov`
-    of our own comes with its type and its description. `weighting` is that of the fit."""
+    The `nonstandard` coefficients get no p-value, and a summary then names the `cure`.
+    `weighting` is that of the fit."""
     endog, exog = design.response.copy(), design.regressors.copy()
     if index is not None:
         endog, exog = pd.Series(endog, index, name=name), pd.DataFrame(exog, index, design.names)
@@ -37,16 +44,19 @@ def as_statsmodels(
         len(exog) - len(design.names),
         len(design.names) - model.k_constant,
     )
-    results = model.fit(method="qr", **options)
+    # statsmodels has no sieve, and under HC2 and HC3 divides by zero at a dummy for one row.
+    ours = cov_type in _DESCRIPTIONS
+    results = model.fit("qr", "HC0" if ours else cov_type, cov_kwds, use_t)
     inner = results._results
+    if ours:
+        inner.cov_type, inner.cov_kwds = cov_type, {"description": _DESCRIPTIONS[cov_type]}
+    if cov_type not in CLASSICAL:
+        estimates = estimates_of(design, least_squares(design), {}, cov_type, cov_kwds, use_t)
+        inner.cov_params_default = estimates.cov
     # compare reads its names as our terms
     inner._words = Vocabulary(own=name[len("diff(") : -1] if name.startswith("diff(") else name)
     inner._weights_kind = "given" if weighting is None else weighting.kind
-    if cov is not None:
-        inner.cov_params_default, inner.cov_type, inner.cov_kwds = *cov[:2], {"description": cov[2]}
-    pulses = single_row_terms(design, inner.cov_type)
-    cure = " ".join([cure] * bool(nonstandard) + [PULSE_NOTE] * bool(pulses))
-    blank = np.isin(design.names, [*nonstandard, *pulses])
+    blank = np.isin(design.names, nonstandard)
     if blank.any():
         inner.pvalues[blank] = inner._cache["f_pvalue"] = np.nan  # statsmodels caches them
         for method in ("summary", "summary2"):

@@ -100,7 +100,7 @@ class Model(TimeSeriesModel, Generic[ResultsT]):
         if weights is None and bandwidth is None:
             return None
         spec = self._spec
-        lags = spec.candidate_lags(spec.max_lags)[-1] if isinstance(spec.order, str) else spec.order
+        lags = spec.largest_order if isinstance(spec.order, str) else spec.order
         return Weighting.read(weights, bandwidth, spec.sample, spec.rows(cast(int, lags)))
 
     def _spec_of(self, estimates: Estimates) -> Specification:
@@ -156,7 +156,7 @@ class Model(TimeSeriesModel, Generic[ResultsT]):
         >>> data = tur.load_macro()
         >>> model = tur.TARSUR.from_formula("tbilrate", data, threshold_var="diff(unemp, 4)")
         >>> model.fit().nobs
-        198
+        195
         """
         takes = cls._arguments()
         for name in kwargs:

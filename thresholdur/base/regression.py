@@ -10,6 +10,7 @@ from .._types import FloatArray
 from ..data.reading import require_active_controls, require_variation
 from ..data.sample import Sample
 from ..data.seasons import require_cycles, with_seasons
+from ..estimation.covariance import ROBUST
 from ..estimation.estimates import Estimates
 from ..estimation.regimes import OUTSIDE, RegimeRule
 from ..estimation.specs.autoregression import Autoregression
@@ -45,7 +46,7 @@ class LeastSquaresModel(Model[ResultsT]):
 
     def fit(  # type: ignore[override]
         self,
-        cov_type: str = "nonrobust",
+        cov_type: str = ROBUST,
         cov_kwds: dict[str, Any] | None = None,
         use_t: bool | None = None,
         *,
@@ -57,10 +58,10 @@ class LeastSquaresModel(Model[ResultsT]):
 
         Parameters
         ----------
-        cov_type : {"nonrobust", "HC0", "HC1", "HC2", "HC3", "HAC", "cluster", "fixed scale"}
-            As in statsmodels' OLS. It sets the standard errors; the model's own tests keep
-            their classical statistics, and are made robust by their bootstrap. A system takes
-            neither of the last two.
+        cov_type : {"HC3", "nonrobust", "HC0", "HC1", "HC2", "HAC", "cluster", "fixed scale"}
+            As in statsmodels' OLS; "nonrobust" gives the papers' standard errors. The model's own
+            tests keep their classical statistics, and are made robust by their bootstrap. A system
+            takes neither of the last two.
         cov_kwds : dict, optional
             As in OLS, for example ``{"maxlags": 4}`` with "HAC".
         use_t : bool, optional
@@ -162,7 +163,11 @@ class AutoregressionModel(ThresholdModel[ResultsT]):
         self.switching = None if switching is None else [str(name) for name in np.ravel(switching)]
         if self.switching is not None:
             spec = cast(Autoregression, self._specify(sample))
-            terms = spec.term_names(self.lags if isinstance(self.lags, int) else 0)
+            lags = self.lags if isinstance(self.lags, int) else 0
+            if self.lags == "maic":  # which takes no fewer than are named
+                lags = spec.needed_lags
+                lags = lags if self.max_lags is None else min(lags, self.max_lags)
+            terms = spec.term_names(lags)
             known = [*terms, "lags", *["seasonal"] * self.seasonal]
             if not self.switching or not set(self.switching) <= set(known):
                 raise ValueError(f"switching must name some of {known}; got {switching!r}.")

@@ -355,7 +355,7 @@ class Results(Fitted):
         >>> import thresholdur as tur
         >>> rate = tur.load_macro()["realint"]
         >>> tur.EndersGranger(rate[:100]).fit().apply(rate[100:]).nobs
-        102
+        100
         """
         given = by_role(endog, exog, threshold_var, fixed, fixed_long_run)
         return self._update(refit).apply(given, weights)

@@ -19,12 +19,12 @@ from ..estimation.terms import (
 )
 
 _STEP, _RAMP, _PULSE = 0, 1, 2
-_NEAREST = 5  # values on each side of a break, from which lag choice measures its jump
+_NEAREST = 5  # values on each side of a break, from which a null model measures its jump
 
 
-def _mean_where(values: FloatArray, mask: Any) -> FloatArray:
-    """Of each row, as a column; zero where the mask is empty."""
-    return ((values * mask).sum(axis=1) / np.maximum(mask.sum(axis=1), 1))[:, None]
+def _mean_where(values: FloatArray, mask: Any) -> float:
+    """Zero if the mask is empty."""
+    return float(values @ mask / max(mask.sum(), 1))
 
 
 @dataclass(frozen=True)
@@ -128,23 +128,34 @@ class Equation:
         dummies = self.dummies(date, nobs)
         return np.sum([sizes[name] * dummies[name] for name in self.sizes], axis=0)
 
-    def without_breaks(self, paths: FloatArray, dates: IndexArray) -> FloatArray:
-        """Each row of `paths` less a break at its date, up to a line.
+    def net_of_breaks(self, paths: FloatArray, dates: IndexArray) -> FloatArray:
+        """Each row of `paths` less the break that least squares fits to its levels at its date.
+        Unlike a jump from the changes, that leaves no false step in a stationary series."""
+        basis, net = trend_basis(self.trend, paths.shape[1]), paths.copy()
+        for date in np.unique(dates).tolist():
+            dummies, own = self.dummies(date, paths.shape[1]), dates == date
+            terms = np.array([dummies[name] for name in self.sizes])
+            novel = terms - terms @ basis.T @ basis
+            net[own] -= np.linalg.solve(novel @ novel.T, novel @ paths[own].T).T @ terms
+        return net
+
+    def without_break(self, y: FloatArray, date: int) -> FloatArray:
+        """A series with a unit root less its break, up to a line.
 
         Slopes come from the changes on either side. The jump is the gap between the means of the
         nearest values, since a single change would hold as much noise as a moving average has.
         """
-        time, changes = np.arange(paths.shape[1]), np.diff(paths, prepend=paths[:, :1])
-        since = time - dates[:, None]
+        time, changes = np.arange(len(y)), np.diff(y, prepend=y[0])
+        since = time - date
         usable = (since != 0) & (time > 0)
         after = (since >= 0) & (self.break_in != "level")
         for side in (after, ~after) if self.trend == "ct" else ():
             changes -= side * _mean_where(changes, side & usable)
-        levels = np.cumsum(changes, axis=1)
+        levels = np.cumsum(changes)
         if self.break_in != "slope":
             near, new = np.abs(since + 0.5) < _NEAREST, since >= 0
             levels -= new * (_mean_where(levels, near & new) - _mean_where(levels, near & ~new))
         if self.trend != "n":
             return levels
         end = -1 if self.reverse else 0  # where the mean is zero
-        return levels + (paths[:, end] - levels[:, end])[:, None]
+        return levels + y[end] - levels[end]

@@ -32,8 +32,9 @@ class MeanBreak(LeastSquaresModel[MeanBreakResults]):
     break_date : label, int or "estimate"
         The first period of the new mean: a label of the index, or a position for unlabelled
         data. "estimate" takes the date with the least sum of squared residuals.
-    form : {"nonlinear", "perron"}
-        Which of the two regressions above.
+    form : {"nonlinear", "perron"}, optional
+        Which of the two regressions above. By default it is the first, unless a search ends at a
+        large jump that dies out as a shock does, which only Perron's form can fit.
     trend : {"c", "n", "ct"}
         With "n" the mean is zero before the break.
     lags : int or {"maic", "aic", "bic", "hqic"}
@@ -79,9 +80,9 @@ class MeanBreak(LeastSquaresModel[MeanBreakResults]):
         endog: Any,
         break_date: Any,
         *,
-        form: str = "nonlinear",
+        form: str | None = None,
         trend: str = "c",
-        lags: int | str = 0,
+        lags: int | str = "maic",
         reverse: bool = False,
         window: Any = None,
         break_in: str = "level",
@@ -91,7 +92,7 @@ class MeanBreak(LeastSquaresModel[MeanBreakResults]):
         seasonal: bool = False,
         period: int | None = None,
     ) -> None:
-        self.form = _options.choice(form, "form", ("nonlinear", "perron"))
+        self.form = None if form is None else _options.choice(form, "form", ("nonlinear", "perron"))
         self.trend = _options.choice(trend, "trend", ("n", "c", "ct"))
         self.lags, self.max_lags = _options.lag_order(lags, "lags", max_lags)
         self.reverse = _options.flag(reverse, "reverse")
@@ -116,5 +117,6 @@ class MeanBreak(LeastSquaresModel[MeanBreakResults]):
 
     def _specify(self, sample: Sample) -> BreakRegression:
         form = Equation(self.trend, 0, self.form == "perron", self.reverse, self.break_in)
-        options = form, self.break_date, self.window, self.trim
+        chooses = self.form is None and self.break_date == "estimate" and self.break_in != "slope"
+        options = form, self.break_date, self.window, self.trim, chooses
         return BreakRegression(sample, self.trend, self.lags, self.max_lags, *options)

@@ -10,7 +10,7 @@ from .._ext.breaks.fitter import Fitter, draw_paths
 from .._types import FloatArray, IndexArray
 from ..estimation.estimates import Estimates
 from ..estimation.least_squares import least_squares
-from ..estimation.volatility import fit_null
+from ..estimation.volatility import fit_null, not_explosive
 from ..inference.resampling import (
     FLOAT_WORK,
     LONGEST_SIMULATION,
@@ -24,6 +24,7 @@ from ..inference.runner import Runner, split_blocks
 from .spec import BreakOrders, BreakRegression
 
 _CACHED_VALUES = 15_000  # simulating few samples at a time keeps them in the cache
+_LITTLE_LASTS = 0.4  # of a shock; below that the search rules out few dates without fitting them
 
 
 @dataclass(frozen=True)
@@ -46,7 +47,10 @@ class BreakTask(KernelTask):
     @property
     def work(self) -> float:
         dates = self.layout.last - self.layout.first + 1
-        return FLOAT_WORK * len(self.jumps) + 20 * dates * (self.layout.lags + 1)
+        per_date = 20 * (self.layout.lags + 1)
+        if dates > 1 and not self.layout.linear and 1 - self.lag_coefs.sum() > 1 / _LITTLE_LASTS:
+            per_date = 200 * (self.layout.lags + 4) ** 2
+        return FLOAT_WORK * len(self.jumps) + dates * per_date
 
     def __call__(self, rng: np.random.Generator, reps: int) -> FloatArray:
         if self.resid is None:
@@ -110,14 +114,11 @@ def simulated(
 def bootstrap(spec: BreakRegression, lags: int, date: int) -> BreakTask:
     """Wild samples with a unit root that keep the fitted break."""
     equation, y = spec.equation(lags), spec.adjusted(date)
-    path, order, orders = null_path(spec, date), lags, spec.orders()
+    path, order, orders = null_path(spec, date), spec.null_order(lags), spec.orders()
     if orders is not None and orders.rule.modified:
-        # Beside a break, the chosen order leaves so much of a moving average in tau that the
-        # samples need a longer autoregression to show it.
-        path = y - equation.without_breaks(y[None], np.array([date]))[0]
-        order = min(2 * lags, orders.rule.max_lags)
+        path = y - equation.without_break(y, date)
     fit = fit_null(equation.null_autoregression(y - path, order, spec.sample.roots()))
-    lag_coefs, drift = fit.params[:order], fit.params[order:].sum()
+    lag_coefs, drift = not_explosive(fit.params[:order], len(y)), fit.params[order:].sum()
     if not spec.searches:  # tau ignores a break at a known date, and a huge one costs accuracy
         y, path = y - path, np.zeros(len(y))
     if spec.trend != "n":

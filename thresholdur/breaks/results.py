@@ -11,6 +11,7 @@ import pandas as pd
 from .. import _options
 from .._types import FloatArray, IndexArray
 from ..base.entries import long_run_entries
+from ..base.outliers import net_of_outliers
 from ..base.results import Results
 from ..data.calendars import is_dated, label
 from ..data.later.applying import rows_between
@@ -131,6 +132,14 @@ class MeanBreakResults(Results):
         )
 
     @property
+    def _shown_means(self) -> FloatArray:
+        """NaN for one that the series never reaches, which a root near one has thrown far out."""
+        y = self._spec.sample.endog
+        if self._spec.trend != "c":  # zero, or a line's value at the date, need not be reached
+            return self._means
+        return np.where((y.min() <= self._means) & (self._means <= y.max()), self._means, np.nan)
+
+    @property
     def _regime_names(self) -> tuple[str, ...]:
         return ("before", "after")
 
@@ -139,6 +148,7 @@ class MeanBreakResults(Results):
         positions = np.arange(self._rows.start, self._rows.stop)
         return (positions >= self._structure["date"]).astype(np.intp)
 
+    @net_of_outliers
     def test_unit_root(
         self,
         method: str | None = None,
@@ -260,8 +270,8 @@ class MeanBreakResults(Results):
         return replace(super()._deviation(equation), regimes=())
 
     def _long_run_entries(self) -> list[Entry]:
-        means = zip(self._regime_names, self._means, strict=True) if self.lam < 0 else ()
-        return long_run_entries({f"mean {name}": mean for name, mean in means})
+        means = zip(self._regime_names, self._shown_means, strict=True)
+        return long_run_entries({f"mean {name}": mean for name, mean in means if np.isfinite(mean)})
 
     def _guides(self) -> plots.Guides:
         after = np.arange(self._spec.sample.nobs) >= self._structure["date"]
@@ -323,13 +333,17 @@ class MeanBreakResults(Results):
             ("Break in", form.break_in + ", reversed" * form.reverse),
             ("Break date", "estimated" if self._spec.searches else "given"),
         ]
-        figures = map(format_number, [self.height, self.height_se, *self._means, self.half_life])
+        figures = map(
+            format_number, [self.height, self.height_se, *self._shown_means, self.half_life]
+        )
         header = ["Break date", "height", "std err", "mean before", "mean after", "half-life"]
         table = Table([[self._spec.sample.date(self._structure["date"]), *figures]], header)
         last = self._spec.sample.date(self._structure["date"] - 1)
         notes = [
             f"The break date is the first period of the new mean; the old one holds up to {last}."
         ]
+        if self._structure.get("perron"):
+            notes.append("The jump at that date dies out as a shock does, so the form is Perron's.")
         if len(ssr) > 2 and ssr.argmin() in (0, len(ssr) - 1):
             notes += [
                 "The date lies at the edge of the search; try a wider window or smaller trim."

@@ -11,7 +11,7 @@ import numpy as np
 from .._ext.breaks import BreakLayout
 from .._ext.breaks.fitter import Fitter
 from .._ext.search.plan import LagRule
-from .._types import FloatArray, IndexArray
+from .._types import FloatArray, IndexArray, Self
 from ..data.dates import position
 from ..data.sample import Sample
 from ..dynamics.recursion import Recursion
@@ -22,6 +22,11 @@ from ..estimation.specs.base import Regression
 from ..estimation.terms import change, lag_names, shifted, trend_basis
 from ..estimation.volatility import without_pattern
 from .equation import Equation
+
+# Least squares dates the break at any large shock, and the nonlinear form then has no way to let
+# it die out but to call the series a walk.
+_LARGE_JUMP = 3.5  # standard errors of the regression
+_DIES_OUT = 6.63  # a likelihood ratio, at the 1% point of chi-square
 
 ONE_BREAK = (
     "MeanBreak fits one break, so break_date is one date, and no list. To search between two, pass "
@@ -40,7 +45,7 @@ class BreakOrders:
     def of(self, paths: FloatArray) -> tuple[IndexArray, FloatArray]:
         """For each row of `paths`; and its tau without lags."""
         taus, rows = Fitter(self.layout_at(0)).fit_each(paths)
-        return choose_lags(self.rule, self.equation.without_breaks(paths, rows + 1).T), taus
+        return choose_lags(self.rule, self.equation.net_of_breaks(paths, rows + 1).T), taus
 
 
 @dataclass(frozen=True)
@@ -51,6 +56,12 @@ class BreakRegression(Regression):
     break_date: Any
     window: tuple[Any, ...] | None
     trim: float
+    chooses_form: bool = False  # the nonlinear one, unless the jump that it finds dies out
+
+    def as_fitted(self, structure: Structure) -> Self:
+        if not structure.get("perron"):
+            return self
+        return replace(self, form=replace(self.form, linear=True))
 
     @property
     def searches(self) -> bool:
@@ -113,26 +124,25 @@ class BreakRegression(Regression):
             )
         return first, last
 
-    def candidate_lags(self, max_lags: int | None) -> range:
-        """By default, no more lags than leave room for the break."""
-        orders = super().candidate_lags(max_lags)
-        if max_lags is not None or (self.searches and self.window is None):
-            return orders
-        first, last = self.date_range(0, self.rows(0))
-        before, after = self.form.margins
-        return orders[: min(first - 1 - before, self.sample.nobs - after - last) + 1]
-
     def layout(self, lags: int, rows: slice | None = None) -> BreakLayout:
         """The search with `lags`, by default on all the rows that it can use."""
         rows = rows or self.rows(lags)
         first, last = self.date_range(lags, rows)
         nobs = rows.stop - rows.start
-        return self.equation(lags).layout(
+        layout = self.equation(lags).layout(
             nobs, first - rows.start, last - rows.start, self.sample.roots(rows)
         )
+        if not self.chooses_form:
+            return layout
+        price = _DIES_OUT + 2 * lags  # Perron's form has a pulse for each lag
+        return layout._replace(linear=False, least_jump=_LARGE_JUMP, least_ratio=price)
 
     def require_order(self, lags: int) -> None:
         self.layout(lags)
+
+    @property
+    def lag_regressors(self) -> int:
+        return len(self.form.sizes) + 1 + self.searches
 
     def orders(self) -> BreakOrders | None:
         rule = self.lag_rule()
@@ -166,6 +176,8 @@ class BreakRegression(Regression):
         date = first + int(np.nan_to_num(profile, nan=np.inf).argmin())
         found = {"date": date, "first_date": first, "ssr_profile": profile, "point": start}
         structure = {"lags": lags, **found}
+        if fitter.gave_way:
+            return {**structure, "perron": True}
         return structure if equation.linear else self._converge(structure, rows)
 
     def _converge(self, structure: Structure, rows: slice) -> Structure:
@@ -188,7 +200,7 @@ class BreakRegression(Regression):
         return structure
 
     def design(self, structure: Structure, rows: slice) -> Design:
-        equation, y = self.equation(structure["lags"]), self.sample.endog
+        equation, y = self.as_fitted(structure).equation(structure["lags"]), self.sample.endog
         if equation.linear:
             design = equation.perron(y, structure["date"], rows)
         else:
@@ -197,9 +209,15 @@ class BreakRegression(Regression):
 
     def nested_models(self, lags: int) -> Iterator[Design]:
         """In Perron's form, which has the break under a unit root too."""
-        linear = replace(self, form=replace(self.form, linear=True))
+        linear = replace(self, form=replace(self.form, linear=True), chooses_form=False)
         design = linear.design_at(linear.locate(lags, self.rows(lags)))
         return iter([design.without(["lambda"]), design])
+
+    def absorbed_rows(self, structure: Structure) -> list[int]:
+        """A jump is estimated from little but its first row."""
+        if self.form.break_in == "slope":
+            return []
+        return [structure["date"] - self.rows(structure["lags"]).start]
 
     def _point_residuals(self, structure: Structure, rows: slice) -> FloatArray:
         design = self.design(structure, rows).without(self.form.sizes)
@@ -208,7 +226,7 @@ class BreakRegression(Regression):
 
     def solve(self) -> tuple[Structure, Design, Fit]:
         structure, design, fit = super().solve()
-        if not self.form.linear:
+        if not self.as_fitted(structure).form.linear:
             resid = self._point_residuals(structure, self.rows(structure["lags"]))
             params = np.array([structure["point"][name] for name in design.names])
             errors = weigh(resid, design.roots)

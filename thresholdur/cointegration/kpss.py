@@ -46,7 +46,7 @@ def kpss_bootstrap(
 ) -> KernelTask:
     """Wild samples with errors as persistent as `resid`, each with its own bandwidth and any
     `search` repeated. `trends` counts the integrated and deterministic regressors."""
-    coefs, innovations = persistent_sieve(resid, trends)
+    coefs, innovations = persistent_sieve(resid, trends, longer=True)
     if search is None:
         basis = np.linalg.qr(design.weighted.regressors)[0]
         statistic = partial(_of_residuals, bandwidth)
@@ -80,11 +80,11 @@ class _ShinLimit(KernelTask):
         return ((sums * sums).sum(axis=0) + _GRID / 4) / _GRID**2
 
 
-def by_bandwidth(test: Callable[[Any], HypothesisTest], bandwidth: Any) -> Any:
+def by_bandwidth(test: Callable[..., HypothesisTest], bandwidth: Any) -> Any:
     """One test, or for several bandwidths a table of them."""
     if not isinstance(bandwidth, (list, tuple, range, np.ndarray)):
-        return test(bandwidth)
-    tests = [test(rule) for rule in bandwidth]
+        return test(bandwidth=bandwidth)
+    tests = [test(bandwidth=rule) for rule in bandwidth]
     rows = [{"statistic": t.statistic, "pvalue": t.pvalue, **t.critical_values} for t in tests]
     return pd.DataFrame(rows, pd.Index([t.details["bandwidth"] for t in tests], name="bandwidth"))
 

@@ -74,7 +74,7 @@ class ThresholdCointegration(LongRunModel[ThresholdCointegrationResults]):
         threshold_var: Any,
         *,
         trend: str = "c",
-        leads_lags: int | str | None = None,
+        leads_lags: int | str | None = "bic",
         delay: int | Sequence[int] = 1,
         threshold: str | float = "estimate",
         trim: float = 0.15,

@@ -19,6 +19,7 @@ from ..data.sample import Sample
 from ..dynamics.half_lives import Deviation
 from ..dynamics.recursion import Recursion
 from ..dynamics.responses import half_life
+from ..estimation.covariance import SIEVE
 from ..inference.battery import Battery, Tests
 from ..inference.diagnostics import Residuals, serial_caveat
 from ..inference.hypothesis import HypothesisTest
@@ -55,7 +56,7 @@ class QuasiECMResults(ThresholdResults):
 
     @cached_property
     def _first_step(self) -> ThresholdCointegrationResults:
-        return self.model._long_run._fitted(self._weighting, "HAC", None, None)
+        return self.model._long_run._fitted(self._weighting, SIEVE, None, None)
 
     @property
     def _speeds(self) -> list[str]:
@@ -87,14 +88,14 @@ class QuasiECMResults(ThresholdResults):
 
     def test_linearity(self, *args: Any, **kwargs: Any) -> HypothesisTest:
         """
-        The test of equal slopes in the long-run regression.
+        The test of a single equilibrium in the long-run regression.
 
         Parameters
         ----------
         *args, **kwargs
-            For :meth:`ThresholdCointegrationResults.test_threshold`.
+            For :meth:`ThresholdCointegrationResults.test_linearity`.
         """
-        return self.long_run.test_threshold(*args, **kwargs)
+        return self.long_run.test_linearity(*args, **kwargs)
 
     @property
     def _search(self) -> LongRun:
@@ -206,11 +207,11 @@ class QuasiECM(ThresholdModel[QuasiECMResults]):
         threshold_var: Any,
         *,
         trend: str = "c",
-        lags: int | str = 0,
+        lags: int | str = "maic",
         delay: int | Sequence[int] = 1,
         threshold: str | float = "estimate",
         trim: float = 0.15,
-        leads_lags: int | str | None = None,
+        leads_lags: int | str | None = "bic",
         regime_adjustment: bool = False,
         drift: bool | None = None,
         max_lags: int | None = None,

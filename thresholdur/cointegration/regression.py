@@ -6,14 +6,17 @@ from typing import Any
 from .. import _options
 from .._options import CRITERIA
 from ..base.model import ResultsT
+from ..base.outliers import net_of_outliers
 from ..base.regression import ThresholdModel
 from ..base.results import Results
 from ..data.sample import Sample
 from ..dynamics.recursion import Recursion
+from ..estimation.covariance import SIEVE
 from ..estimation.long_run import drifts
 from ..estimation.regimes import RegimeRule
 from ..inference.battery import Battery, TestMethods
 from ..inference.diagnostics import Residuals
+from ..inference.hypothesis import HypothesisTest
 from ..report.tables import Report
 from .kpss import by_bandwidth, cointegration_test
 from .specs import LongRun
@@ -30,7 +33,7 @@ class LongRunModel(ThresholdModel[ResultsT]):
 
     def fit(  # type: ignore[override]
         self,
-        cov_type: str = "HAC",
+        cov_type: str = SIEVE,
         cov_kwds: dict[str, Any] | None = None,
         use_t: bool | None = None,
         *,
@@ -43,9 +46,10 @@ class LongRunModel(ThresholdModel[ResultsT]):
         Parameters
         ----------
         cov_type : str
-            As in statsmodels' OLS. The default allows for serial correlation, with Newey and
-            West's (1994) bandwidth unless `cov_kwds` has ``maxlags``. "nonrobust" gives the
-            standard errors that the thesis prints.
+            The default, "AR sieve", allows for heteroskedastic errors that follow an
+            autoregression. The others are as in statsmodels' OLS: "HAC" takes Newey and West's
+            (1994) bandwidth unless `cov_kwds` has ``maxlags``, and "nonrobust" gives the standard
+            errors that the thesis prints.
         cov_kwds : dict, optional
             As in OLS, for example ``{"maxlags": 4}``.
         use_t : bool, optional
@@ -118,11 +122,17 @@ class LongRunResults(Results):
         >>> list(results.test_cointegration(bandwidth=[4, 8, "l12"]).index)
         [4, 8, 15]
         """
+        return by_bandwidth(partial(self._kpss, method, reps, rng, n_jobs, progress), bandwidth)
+
+    @net_of_outliers
+    def _kpss(
+        self, method: Any, reps: Any, rng: Any, n_jobs: Any = None, progress: Any = None, *,
+        bandwidth: Any,
+    ) -> HypothesisTest:  # fmt: skip
         methods = ("bootstrap", "asymptotic", "simulation")
         run = self._test_options(method, methods, reps, rng, n_jobs, progress)
         self._refuse_weighted(run.method == "asymptotic", "Shin's law")
-        test = partial(cointegration_test, self._spec, self._structure, self._resid, run)
-        return by_bandwidth(test, bandwidth)
+        return cointegration_test(self._spec, self._structure, self._resid, run, bandwidth)
 
     def _battery(self) -> Battery:
         # A drifting regressor acts as a time trend, which Shin's law then does not allow for.
@@ -138,14 +148,14 @@ class LongRunResults(Results):
     def _residuals(self) -> Residuals:
         caveat = (
             "The residuals look autocorrelated. The bootstrap allows for that, but it voids the "
-            "standard errors; use fit(cov_type='HAC')."
+            "standard errors; leave cov_type at its default."
         )
-        return Residuals(
-            self._wresid, self._spec.names, 0, caveat * (self.cov_type != "HAC"), "HAC"
-        )
+        if self.cov_type in ("HAC", SIEVE):
+            caveat = ""
+        return Residuals(self._wresid, self._spec.names, 0, caveat)
 
     def _report(self) -> Report:
-        note = "Static OLS inference needs strictly exogenous regressors; otherwise set leads_lags."
+        note = "Static OLS inference needs strictly exogenous regressors; otherwise use leads_lags."
         return Report(notes=[note] * (self.leads_lags is None)) + super()._report()
 
 

@@ -8,13 +8,15 @@ import pandas as pd
 from .. import _options
 from .._types import FloatArray
 from ..base.model import MODELS
+from ..base.outliers import with_and_without_outliers
 from ..base.threshold_results import ThresholdResults
-from ..inference.battery import Battery, Tests
-from ..inference.hypothesis import SIGNIFICANCE, Hypotheses
+from ..estimation.covariance import ROBUST
+from ..inference.battery import Battery, Premise, Tests
+from ..inference.hypothesis import SIGNIFICANCE, Hypotheses, HypothesisTest
 from ..inference.nulls.sup_wald import against_sup_wald
 from .kpss import by_bandwidth
 from .regression import LinearCointegration, LongRunResults
-from .slopes import EQUAL_SLOPES, long_run_test, sieve_task
+from .slopes import EQUAL_SLOPES, linearity_test, long_run_test, sieve_task
 
 
 class ThresholdCointegrationResults(LongRunResults, ThresholdResults):
@@ -27,7 +29,7 @@ class ThresholdCointegrationResults(LongRunResults, ThresholdResults):
     >>> data = tur.simulate_threshold_cointegration(300, slopes=(2, 1), rng=0)
     >>> results = tur.ThresholdCointegration(data["y"], data["x"], data["z"]).fit()
     >>> list(results.linear.params.index)
-    ['const', 'x']
+    ['const', 'x', 'diff.x.L0']
     """
 
     _title = "Threshold cointegration results"
@@ -66,8 +68,7 @@ class ThresholdCointegrationResults(LongRunResults, ThresholdResults):
         ----------
         method : {"bootstrap", "asymptotic"}, optional
             By default a wild autoregressive-sieve bootstrap, which repeats any search or choice
-            of bandwidth. After a search the limit law needs serially uncorrelated errors. At a
-            given threshold, "bootstrap" without a `bandwidth` takes the classical Wald statistic.
+            of bandwidth. After a search the limit law needs serially uncorrelated errors.
         reps, rng, n_jobs, progress
             As in :meth:`TARSURResults.test_threshold`.
         identified : bool
@@ -88,16 +89,23 @@ class ThresholdCointegrationResults(LongRunResults, ThresholdResults):
         >>> results.test_threshold().pvalue
         0.0005
         """
+        options = method, reps, rng, n_jobs, progress
+        return by_bandwidth(partial(self._test_slopes, *options, identified=identified), bandwidth)
+
+    @with_and_without_outliers
+    def _test_slopes(
+        self, method: Any, reps: Any, rng: Any, n_jobs: Any = None, progress: Any = None, *,
+        identified: Any, bandwidth: Any,
+    ) -> HypothesisTest:  # fmt: skip
         spec, rule = self._spec, self._spec.rule
         methods = ("bootstrap", "asymptotic")[_options.flag(identified, "identified") :]
-        classical = method is not None and bandwidth is None
         run = self._test_options(method, methods, reps, rng, n_jobs, progress)
-        if identified or not (spec.selects or (classical and run.method == "bootstrap")):
-            test = partial(long_run_test, spec, self._structure, self._resid, run)
-            return by_bandwidth(test, "auto" if bandwidth is None else bandwidth)
+        if identified or not spec.selects:
+            bandwidth = "auto" if bandwidth is None else bandwidth
+            return long_run_test(spec, self._structure, self._resid, run, bandwidth)
         if bandwidth is not None:
             raise ValueError("bandwidth needs a given threshold, or identified=True.")
-        hypotheses = Hypotheses(f"Threshold, {'sup-' * spec.selects}Wald", *EQUAL_SLOPES)
+        hypotheses = Hypotheses("Threshold, sup-Wald", *EQUAL_SLOPES)
         statistic = self._structure["sup_wald"]
         if run.method == "asymptotic":
             trim, df = rule.trim if rule.searches else None, len(spec.sample.stochastic_names)
@@ -105,16 +113,48 @@ class ThresholdCointegrationResults(LongRunResults, ThresholdResults):
         draws = sieve_task(spec, self._structure).draws(run.runner, run.reps)
         return hypotheses.against_draws(statistic, draws, run.method)
 
-    test_linearity = test_threshold
+    @with_and_without_outliers
+    def test_linearity(
+        self,
+        method: str | None = None,
+        reps: int | None = None,
+        rng: Any = 0,
+        n_jobs: int | None = None,
+        progress: bool | None = None,
+    ) -> HypothesisTest:
+        """
+        Test that there is one equilibrium: that the constants are equal, as well as the slopes.
+
+        Parameters
+        ----------
+        method : {"bootstrap"}, optional
+            A wild autoregressive-sieve bootstrap of the Wald statistic, which repeats any search.
+        reps, rng, n_jobs, progress
+            As in :meth:`TARSURResults.test_threshold`.
+
+        Returns
+        -------
+        HypothesisTest
+
+        Examples
+        --------
+        >>> import thresholdur as tur
+        >>> data = tur.simulate_threshold_cointegration(300, slopes=(2, 1), rng=0)
+        >>> results = tur.ThresholdCointegration(data["y"], data["x"], data["z"]).fit()
+        >>> results.test_linearity().null
+        'there is one equilibrium'
+        """
+        run = self._test_options(method, ("bootstrap",), reps, rng, n_jobs, progress)
+        return linearity_test(self._spec, self._structure, run)
 
     def ecm(
         self,
-        lags: int | str = 0,
+        lags: int | str = "maic",
         *,
         regime_adjustment: bool = False,
         drift: bool | None = None,
         max_lags: int | None = None,
-        cov_type: str = "nonrobust",
+        cov_type: str = ROBUST,
         cov_kwds: dict[str, Any] | None = None,
     ) -> ThresholdResults:
         """
@@ -152,17 +192,24 @@ class ThresholdCointegrationResults(LongRunResults, ThresholdResults):
     def _battery(self) -> Battery:
         kpss, known = super()._battery(), " Its threshold test takes the threshold as known."
         paper = partial(self.test_threshold, "asymptotic", identified=True)
+        regimes = {"Linearity": self.test_linearity, "Threshold": self.test_threshold}
         return Battery(
-            {**kpss.methods, "Threshold": self.test_threshold}, self._conclusions,
-            {**kpss.papers, "Threshold": paper}, kpss.paper_note + known * self._spec.selects,
+            {**kpss.methods, **regimes}, self._conclusions, {**kpss.papers, "Threshold": paper},
+            kpss.paper_note + known * self._spec.selects,
+            presumes=dict.fromkeys(regimes, Premise("Cointegration", rejects=False)),
         )  # fmt: skip
 
     def _conclusions(self, tests: Tests) -> list[str]:
         if tests["Cointegration"].pvalue <= SIGNIFICANCE:
-            verdict = "no cointegration, even with two regimes, so the threshold test is void"
+            verdict = "no cointegration, even with two regimes, so the other tests are void"
         elif tests["Threshold"].pvalue <= SIGNIFICANCE:
             verdict = "several equilibria: cointegration is not rejected, and equal slopes are"
+        elif tests["Linearity"].pvalue <= SIGNIFICANCE:
+            verdict = (
+                "several equilibria: cointegration is not rejected, and the regimes differ, though "
+                "not clearly in their slopes"
+            )
         else:
-            verdict = "linear cointegration: neither cointegration nor equal slopes is rejected"
+            verdict = "neither cointegration nor a single equilibrium is rejected"
         bandwidth = tests["Cointegration"].details["bandwidth"]
         return [f"Conclusion at 5%: {verdict}.", f"The KPSS bandwidth is {bandwidth}."]

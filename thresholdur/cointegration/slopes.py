@@ -1,4 +1,4 @@
-"""Tests that the long-run slopes are the same in both regimes."""
+"""Tests that the long-run slopes, or the whole equilibria, are the same in both regimes."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -75,11 +75,28 @@ def long_run_test(
     return hypotheses.against_draws(statistic, draws, run.method, details)
 
 
-def sieve_task(spec: LongRun, structure: Structure) -> SeriesTask:
-    """Samples with common slopes, and errors from an autoregression of the residuals."""
-    problem, resid = _null_residuals(spec, structure)
+def _sieve_samples(problem: Problem, resid: FloatArray) -> SeriesTask:
+    """The sup-Wald statistic, around the fit that left `resid` and with errors from their
+    autoregression."""
     coefs, innovations = steady_sieve(resid)
     pull = leverage(problem.design)
     scales = wild_scales(innovations, pull, FIXED_REGRESSOR_POWER)
     null = fixed_null(problem, scales, coefs, problem.design.response - resid)
     return SeriesTask(problem.plan, null, sup_wald)
+
+
+def sieve_task(spec: LongRun, structure: Structure) -> SeriesTask:
+    """Samples with common slopes."""
+    return _sieve_samples(*_null_residuals(spec, structure))
+
+
+def linearity_test(spec: LongRun, structure: Structure, run: Run) -> HypothesisTest:
+    """Of every coefficient that switches, on samples with one equilibrium."""
+    problem = spec.problem_at(structure["lags"]).as_search()
+    problem = problem.with_plan(tested=problem.plan.switching)
+    linear, own = least_squares(problem.design), least_squares(spec.design_at(structure))
+    task = _sieve_samples(problem, linear.resid)
+    name = "Linearity, sup-Wald" if spec.selects else "Linearity, Wald"
+    hypotheses = Hypotheses(name, "there is one equilibrium", "each regime has its own")
+    statistic = own.df_resid * (linear.ssr / own.ssr - 1)
+    return hypotheses.against_draws(statistic, task.draws(run.runner, run.reps), run.method)

@@ -37,6 +37,10 @@ class LongRun(ThresholdRegression):
     static = True
 
     @property
+    def relates(self) -> bool:
+        return True
+
+    @property
     def nests_walk(self) -> bool:
         return False
 
@@ -183,6 +187,10 @@ class QuasiCorrection(Regression):
     def extra_parameters(self) -> int:
         return self.long_run.extra_parameters + self.long_run.equilibrium_size
 
+    @property
+    def relates(self) -> bool:
+        return True
+
     @cached_property
     def first_step(self) -> Estimates:
         return self.long_run.estimate("nonrobust", None, None)[0]
@@ -195,6 +203,10 @@ class QuasiCorrection(Regression):
 
     def volatility_source(self, lags: int) -> tuple[LongRun, int]:
         return self.long_run, self.first_step.lags
+
+    @property
+    def lag_regressors(self) -> int:
+        return len(self.sample.exog_names) + 1
 
     def lag_series(self) -> FloatArray:
         return self.gap(self.locate(0, self.rows(0)))

@@ -10,7 +10,7 @@ import numpy as np
 from .._types import FloatArray
 from ..estimation.least_squares import Design
 from ..estimation.terms import change, shifted
-from ..estimation.volatility import fit_null
+from ..estimation.volatility import NullFit, fit_null, not_explosive
 from ..inference.resampling import wild_scales, with_random_signs
 from .recursion import Recursion
 
@@ -27,7 +27,10 @@ class WildSystem:
     @classmethod
     def of(cls, designs: Sequence[Design], weighted: bool, power: float = 0.5) -> WildSystem:
         """The options are those of `fit_null` and `wild_scales`."""
-        fits = [fit_null(design, weighted=weighted) for design in designs]
+        return cls.around(designs, [fit_null(d, weighted=weighted) for d in designs], power)
+
+    @classmethod
+    def around(cls, designs: Sequence[Design], fits: Sequence[NullFit], power: float) -> WildSystem:
         fitted = [d.regressors @ fit.params for d, fit in zip(designs, fits, strict=True)]
         scales = [wild_scales(fit.resid, fit.leverage, power) for fit in fits]
         return cls([fit.params for fit in fits], np.column_stack(fitted), np.column_stack(scales))
@@ -52,6 +55,8 @@ class WildSystem:
         offsets[rows] = self.fitted - shifted(levels - origin, 1, rows) @ loadings.T
         for j, coefs in enumerate(lag_coefs, 1):
             offsets[rows] -= change(levels, j, rows) @ coefs.T
+        if not vectors.shape[1]:
+            lag_coefs = not_explosive(lag_coefs, len(levels))
         recursion = Recursion(levels - origin, offsets, loadings, lag_coefs)
         return RebuiltSeries(self, recursion, origin, rows.start)
 

@@ -1,7 +1,8 @@
 """Information criteria, and the choice of a lag order by them."""
 
+import contextlib
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ from .. import _options
 from .._ext.search import fastest
 from .._ext.search.plan import GROUP, LagRule
 from .._types import FloatArray, IndexArray
-from .least_squares import weigh
+from .least_squares import Design, least_squares, weigh
 from .terms import trend_basis
 
 _VOLATILITY_SCALE = 0.1  # of the modified AIC's kernel, as a share of the sample
@@ -50,26 +51,59 @@ def residual_llf(resid: FloatArray, roots: FloatArray | None) -> float:
     return gaussian_llf(errors.T @ errors / len(errors), len(errors)) + stretch
 
 
-def default_max_lags(nobs: int, per_lag: int = 1) -> int:
-    """Schwert's rule, cut so that lags take at most a tenth of the degrees of freedom."""
-    return min(math.ceil(12 * (nobs / 100) ** 0.25), max(nobs // (10 * per_lag), 1))
+def default_max_lags(nobs: int, per_lag: int = 1, name: Any = "aic") -> int:
+    """Schwert's rule, cut so that lags take at most a tenth of the degrees of freedom.
+
+    The modified AIC gets at most a twentieth of the rows, since every further order is one more at
+    which the root of a stationary series may happen to look large.
+    """
+    largest = min(math.ceil(12 * (nobs / 100) ** 0.25), max(nobs // (10 * per_lag), 1))
+    if name == "maic":
+        return min(largest, max(math.ceil(nobs / 20), 3))
+    return largest
+
+
+def order_by_bic(equations: Callable[[int], list[Design]], max_lags: int) -> int:
+    """Of a linear system, from its `equations` at any order, on the rows that all orders share.
+    An order that cannot be fitted ends the search."""
+    nobs, values = len(equations(max_lags)[0].matrix), []
+    with contextlib.suppress(ValueError):
+        for lags in range(max_lags + 1):
+            designs = [design.last_rows(nobs) for design in equations(lags)]
+            resid = np.column_stack([least_squares(design).resid for design in designs])
+            count = len(designs) * len(designs[0].names)
+            values.append(criterion("bic", residual_llf(resid, designs[0].roots), count, nobs))
+    return int(np.argmin(values)) if values else 0
+
+
+def _stationary_ratio(trend: str, regressors: int) -> float:
+    """Halfway between the 1% and 5% points of the Dickey-Fuller or Engle-Granger t-ratio."""
+    from statsmodels.tsa.adfvalues import mackinnoncrit
+
+    tabulated = "c" if trend == "n" and regressors else trend
+    return float(mackinnoncrit(min(1 + regressors, 12), tabulated)[:2].mean())
 
 
 def lag_rule(
     name: str, max_lags: int, trend: str, length: int, roots: FloatArray | None = None,
-    seasons: Sequence[tuple[str, Any]] = (),
+    seasons: Sequence[tuple[str, Any]] = (), regressors: int = 0,
 ) -> LagRule:  # fmt: skip
     """A criterion for the Dickey-Fuller regression of a series of this `length`, whose changes
-    are first multiplied by the last of any `roots`.
+    are first multiplied by the last of any `roots`. It may be the residual on some integrated
+    `regressors`.
 
     "maic" is Ng and Perron's (2001), which has no deterministic terms. The series is first
-    rescaled by its volatility, as in Cavaliere, Phillips, Smeekes and Taylor (2015).
+    rescaled by its volatility, as in Cavaliere, Phillips, Smeekes and Taylor (2015). It is made for
+    roots near one. Far from there it leaves out the lags of a cycle, and adds others until the root
+    happens to look large. So it takes no fewer lags than BIC, and no more if its own regression
+    rejects a unit root.
     """
     decay, nobs = math.exp(-1 / (_VOLATILITY_SCALE * length)), length - max_lags - 1
     trends, terms = (trend_basis(trend, count, None, seasons) for count in (length, nobs))
     roots = None if roots is None else roots[-length:]
     if name == "maic":
-        return LagRule(max_lags, 2.0, True, trends, terms[:0], decay, roots)
+        stationary = _stationary_ratio(trend, regressors)
+        return LagRule(max_lags, 2.0, True, trends, terms[:0], decay, roots, 0, stationary)
     return LagRule(max_lags, penalty(name, nobs), False, trends, terms, decay, roots)
 
 
@@ -79,4 +113,4 @@ def choose_lags(rule: LagRule, paths: FloatArray) -> IndexArray:
     count = paths.shape[1]
     if count % GROUP:
         paths = np.pad(paths, ((0, 0), (0, -count % GROUP)), "edge")
-    return fastest.choose_lags(rule, np.ascontiguousarray(paths))[:count]
+    return np.maximum(fastest.choose_lags(rule, np.ascontiguousarray(paths))[:count], rule.min_lags)

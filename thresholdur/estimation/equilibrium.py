@@ -12,7 +12,7 @@ from ..data.sample import Sample
 from ..data.values import rounding_of
 from .least_squares import Design, least_squares, weigh
 from .long_run import fit_sieve
-from .terms import DETERMINISTIC, deterministic_terms, trend_basis
+from .terms import DETERMINISTIC, deterministic_terms, shifts_level, trend_basis
 
 
 @dataclass(frozen=True)
@@ -67,6 +67,12 @@ class Equilibrium:
         if not self.integrated:
             return self.sample.season_columns
         return [c for c in self.sample.deterministic_columns if c[0] not in self._in_vector]
+
+    @property
+    def slow_terms(self) -> int:
+        """How many fitted terms but a constant and trend make the gap look more stationary."""
+        steps = sum(shifts_level(values) for _, values in self.patterns)
+        return self.regressors * (self.vector is None) + steps
 
     def basis(self, nobs: int) -> FloatArray:
         """Every deterministic term that is estimated, as orthonormal weighted rows."""

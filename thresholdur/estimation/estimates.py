@@ -1,5 +1,6 @@
 """What a fit produces, with a covariance matrix of the type asked for."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -8,21 +9,13 @@ from statsmodels.regression.linear_model import OLS
 
 from .. import _options
 from .._types import FloatArray
+from .covariance import CLASSICAL, SIEVE, covariance_options, sandwich_parts, sieve_scores
 from .least_squares import Design, Fit, basis_of, weigh
-from .terms import is_pulse, lag_names
+from .terms import lag_names, pulse_rows
 
 # What a fit finds outside `params`: lag order, thresholds, profiles. Plain data, so that it can
 # be saved; its keys are part of the saved format.
 Structure = dict[str, Any]
-
-PULSE_NOTE = "A dummy for one row has no valid robust standard error, and so no p-value."
-
-_COV_TYPES = ("nonrobust", "fixed scale", "HC0", "HC1", "HC2", "HC3", "HAC", "cluster")
-_COV_KEYWORDS = {
-    "fixed scale": {"scale"},
-    "HAC": {"maxlags", "kernel", "use_correction"},
-    "cluster": {"groups", "use_correction", "df_correction"},
-}
 
 
 @dataclass(frozen=True)
@@ -53,45 +46,14 @@ class Estimates:
         return np.array([self[name] for name in lag_names(self.lags)])
 
 
-def sandwich_residuals(basis: FloatArray, resid: FloatArray, cov_type: str) -> FloatArray:
-    """A column of residuals for each equation, enlarged for their leverage under HC2 and HC3.
-
-    A row with a dummy of its own has leverage one and no residual, and counts as zero.
-    """
-    free = 1 - np.einsum("tj,tj->t", basis, basis)[:, None]
-    power = {"HC2": 0.5, "HC3": 1.0}.get(cov_type, 0.0)
-    return resid.reshape(len(resid), -1) / np.where(free > 1e-10, free, np.inf) ** power
-
-
-def single_row_terms(design: Design, cov_type: str) -> list[str]:
-    """Those whose robust standard error means nothing, since their one row has no residual."""
-    robust = cov_type not in ("nonrobust", "fixed scale")
-    return [name for name, values in design.columns if is_pulse(values)] if robust else []
-
-
-def covariance_options(cov_type: Any, cov_kwds: Any) -> tuple[str, dict[str, Any]]:
-    """A covariance type as statsmodels spells it, and its checked keywords."""
-    spelt = cov_type.replace("_", " ") if isinstance(cov_type, str) else cov_type
-    spellings = {name.lower(): name for name in _COV_TYPES}
-    cov_type = spellings[_options.choice(spelt, "cov_type", tuple(spellings))]
-    cov_kwds = dict(cov_kwds or {})
-    unknown = set(cov_kwds) - _COV_KEYWORDS.get(cov_type, set())
-    if unknown:
-        raise ValueError(f"cov_type={cov_type!r} does not take cov_kwds {sorted(unknown)}.")
-    required = {"HAC": "maxlags", "cluster": "groups"}.get(cov_type)
-    if required and required not in cov_kwds:
-        raise ValueError(f"cov_type={cov_type!r} needs cov_kwds={{{required!r}: ...}}.")
-    return cov_type, cov_kwds
-
-
 def estimates_of(
-    design: Design, fit: Fit, structure: Structure, cov_type: Any, cov_kwds: Any, use_t: bool | None
-) -> Estimates:
-    """Attach a covariance matrix of the type asked for."""
+    design: Design, fit: Fit, structure: Structure, cov_type: Any, cov_kwds: Any,
+    use_t: bool | None, absorbed: Sequence[int] = (),
+) -> Estimates:  # fmt: skip
+    """Attach a covariance matrix of the type asked for; `absorbed` is as in `sandwich_parts`."""
     cov_type, cov_kwds = covariance_options(cov_type, cov_kwds)
     unscaled = fit.unscaled_cov
     structure.pop("df_resid_inference", None)  # a first step's, in a two-step model
-    structure["pulses"] = single_row_terms(design, cov_type)
     estimates = Estimates(
         design.names, fit.params, unscaled * (fit.ssr / fit.df_resid), structure, fit.df_resid,
         use_t=use_t is None or _options.flag(use_t, "use_t"), normalized_cov=unscaled,
@@ -100,16 +62,23 @@ def estimates_of(
         return estimates
     # In the orthonormal basis, levels far from zero cost no accuracy.
     basis, resid = basis_of(design, fit), weigh(fit.resid, design.roots)
-    if cov_type in ("HC2", "HC3"):
-        scores = sandwich_residuals(basis, resid, cov_type) * basis @ fit.inverse_factor.T
-        return replace(estimates, cov=scores.T @ scores, cov_type=cov_type, use_t=bool(use_t))
-    if cov_type == "cluster" and len(cov_kwds["groups"]) != len(fit.resid):
-        raise ValueError(
-            f"groups needs one entry for each of the {len(fit.resid)} fitted rows. For new rows, "
-            "append or apply without refit, and then call its model.fit with their groups."
-        )
-    robust = OLS(resid, basis).fit(cov_type=cov_type, cov_kwds=dict(cov_kwds), use_t=use_t)
-    structure["df_resid_inference"] = int(getattr(robust, "df_resid_inference", fit.df_resid))
-    cov = fit.inverse_factor @ robust.cov_params() @ fit.inverse_factor.T
-    use_t = bool(robust.use_t)
+    # Without a constant, a centred dummy for one row leaves it a leverage just short of one.
+    absorbed = [*absorbed, *pulse_rows(design.regressors)]
+    errors, added = sandwich_parts(basis, resid, cov_type, absorbed)
+    if cov_type in ("HC2", "HC3", SIEVE):
+        scores = sieve_scores(design, fit) if cov_type == SIEVE else errors * basis
+        inner, use_t = scores.T @ scores, bool(use_t)
+    else:
+        if cov_type == "cluster" and len(cov_kwds["groups"]) != len(fit.resid):
+            raise ValueError(
+                f"groups needs one entry for each of the {len(fit.resid)} fitted rows. For new "
+                "rows, append or apply without refit, and then call its model.fit with their "
+                "groups."
+            )
+        robust = OLS(resid, basis).fit(cov_type=cov_type, cov_kwds=dict(cov_kwds), use_t=use_t)
+        structure["df_resid_inference"] = int(getattr(robust, "df_resid_inference", fit.df_resid))
+        inner, use_t = robust.cov_params(), bool(robust.use_t)
+    if cov_type not in CLASSICAL:
+        inner = inner + added
+    cov = fit.inverse_factor @ inner @ fit.inverse_factor.T
     return replace(estimates, cov=cov, cov_type=cov_type, cov_kwds=cov_kwds, use_t=use_t)

@@ -61,6 +61,10 @@ class Design(NamedTuple):
         kept = [j for j, name in enumerate(self.names) if name not in names]
         return Design(tuple(self.names[j] for j in kept), self.matrix[:, [*kept, -1]], self.roots)
 
+    def last_rows(self, count: int) -> Design:
+        roots = None if self.roots is None else self.roots[-count:]
+        return Design(self.names, self.matrix[-count:], roots)
+
     def with_columns(self, columns: Iterable[tuple[str, Any]]) -> Design:
         """The same response and weights."""
         return Design.of(columns, self.response, self.roots)

@@ -64,14 +64,18 @@ def drifts(levels: FloatArray) -> bool:
     return False
 
 
+def _yule_walker(covariances: FloatArray) -> FloatArray:
+    if len(covariances) == 1:
+        return np.empty(0)
+    return linalg.solve_toeplitz(covariances[:-1], covariances[1:])
+
+
 def fit_sieve(errors: FloatArray) -> tuple[FloatArray, FloatArray]:
     """Coefficients and innovations, with the order chosen by AIC. Yule-Walker estimates are
     always stationary. The first innovations take earlier errors as zero."""
     nobs = len(errors)
     covariances = autocovariances(errors, min(int(4 * (nobs / 100) ** 0.25), nobs // 10))
-    fits = [np.empty(0)]
-    for order in range(1, len(covariances)):
-        fits.append(linalg.solve_toeplitz(covariances[:order], covariances[1 : order + 1]))
+    fits = [_yule_walker(covariances[: order + 1]) for order in range(len(covariances))]
 
     def aic(coefs: FloatArray) -> float:
         variance = covariances[0] - coefs @ covariances[1 : len(coefs) + 1]
@@ -81,15 +85,22 @@ def fit_sieve(errors: FloatArray) -> tuple[FloatArray, FloatArray]:
     return coefs, innovations_of(coefs, errors)
 
 
-def persistent_sieve(resid: FloatArray, trends: int) -> tuple[FloatArray, FloatArray]:
+def persistent_sieve(
+    resid: FloatArray, trends: int, longer: bool = False
+) -> tuple[FloatArray, FloatArray]:
     """As `fit_sieve`, for residuals on `trends` integrated or deterministic regressors.
 
     The root, taken as the sum of the coefficients, is estimated too low: by about 2 rho / n in
     itself and (1 + rho) / n for each such regressor. Twice that is added back, since a root that
     is too low does more harm than one too high. It is then kept below 1 - 1 / sqrt(n), or the
     samples would not be cointegrated and KPSS would have no power.
+
+    A root near one can hide from AIC behind a negative moving average. A `longer` autoregression,
+    of twice that order and two more, finds most of it.
     """
     nobs, coefs = len(resid), fit_sieve(resid)[0]
+    if longer:
+        coefs = _yule_walker(autocovariances(resid, min(2 * len(coefs) + 2, nobs // 10)))
     if len(coefs):
         root = float(coefs.sum())
         corrected = root + 2 * (2 * root + (1 + root) * trends) / nobs

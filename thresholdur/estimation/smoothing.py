@@ -44,6 +44,11 @@ class Smoother:
         # The mean would not do: in the level of a growing series it is that of the last years.
         sums, mass = (kernel_sums(values, _NARROWEST) for values in (self.squares, self.counts))
         self.floor = _FLOOR * float(np.median(sums / mass)) + 1e-9 * self.mean
+        if series.ndim == 1 and moved.any():
+            # A series that moves in steps hides whatever is smaller than one. Its calm years would
+            # otherwise take all the weight, and nothing adjusts in them.
+            steps = changes[rows][moved]
+            self.floor += float(np.mean(~moved) * np.median(steps) ** 2)
 
     def _bandwidths(self) -> list[float]:
         """The usual one first. In a long sample they go on halving, as far as they may."""

@@ -88,6 +88,7 @@ def marked_rows(dummy: FloatArray) -> int:
     return min(int(np.count_nonzero(dummy != edge)) for edge in (dummy.min(), dummy.max()))
 
 
-def is_pulse(values: FloatArray) -> bool:
-    """Whether it differs from a constant in one row alone."""
-    return np.count_nonzero(values != np.median(values[:3])) == 1
+def pulse_rows(regressors: FloatArray) -> list[int]:
+    """Those in which some column has its only value that differs from the rest."""
+    odd = regressors != np.median(regressors[:3], axis=0)
+    return odd.argmax(axis=0)[odd.sum(axis=0) == 1].tolist()

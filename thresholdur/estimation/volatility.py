@@ -44,6 +44,38 @@ def fit_null(design: Design, rounding: float = 0.0, weighted: bool = True) -> Nu
     return NullFit(fit.params, fit.resid, leverage(steady, fit))
 
 
+def fit_null_along(design: Design, keys: FloatArray) -> NullFit:
+    """Least squares with each row divided by the volatility of the rows whose `keys` are near.
+
+    With many regressors, plain residuals pass part of a volatile regime's errors on to a calm one.
+    Samples that are made of them look too little like regimes.
+    """
+    order, steady = keys.argsort(kind="stable"), design
+    fit, variance = least_squares(design), np.empty(len(keys))
+    for _ in range(2):
+        variance[order] = local_variance(weigh(fit.resid, design.roots)[order])
+        steady = design._replace(roots=weigh(variance**-0.5, design.roots))
+        fit = least_squares(steady)
+    return NullFit(fit.params, fit.resid, leverage(steady, fit))
+
+
+def not_explosive(lag_coefs: FloatArray, nobs: int) -> FloatArray:
+    """The coefficients, or matrices, of an autoregression in changes, with its roots drawn in until
+    none is beyond 1 - 1 / `nobs`.
+
+    A series that ends in a surge has explosive changes. Beside samples that all explode, its own
+    failure to revert would pass for reversion.
+    """
+    if not len(lag_coefs):
+        return lag_coefs
+    first = np.hstack([np.atleast_2d(coefs) for coefs in lag_coefs])
+    companion = np.vstack([first, np.eye(first.shape[1])[: -len(first)]])
+    excess = np.abs(np.linalg.eigvals(companion)).max() / (1 - 1 / nobs)
+    if excess <= 1:
+        return lag_coefs
+    return np.ascontiguousarray((lag_coefs.T / excess ** np.arange(1, len(lag_coefs) + 1)).T)
+
+
 def variance_follows(resid: FloatArray, keys: FloatArray) -> bool:
     """Whether the errors are larger on one side of the median of `keys`, by a rank-sum test.
 

@@ -5,11 +5,11 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._types import FloatArray
+from .._types import FloatArray, IndexArray
 from ..data.sample import Sample
 from ..estimation.least_squares import Design, least_squares
 from ..estimation.long_run import drifts
@@ -17,7 +17,7 @@ from ..estimation.regimes import RegimeRule
 from ..estimation.terms import change, deterministic_terms, lagged_changes, shifted
 from ..estimation.volatility import without_pattern
 from ..report.tables import Report, Table
-from .hypothesis import REVERTING_PART, SIGNIFICANCE, HypothesisTest, tests_table
+from .hypothesis import REVERTING_PART, SIGNIFICANCE, WITHOUT_OUTLIERS, HypothesisTest, tests_table
 
 Tests = dict[str, HypothesisTest]
 TestMethods = dict[str, Callable[..., HypothesisTest]]
@@ -36,6 +36,16 @@ def run_each(methods: TestMethods, excuse: str, **options: Any) -> tuple[Tests, 
     return tests, failures
 
 
+class Premise(NamedTuple):
+    """The outcome that one test must have for another to mean anything."""
+
+    test: str
+    rejects: bool = True
+
+    def fails(self, tests: Tests) -> bool:
+        return self.test in tests and (tests[self.test].pvalue <= SIGNIFICANCE) != self.rejects
+
+
 @dataclass(frozen=True)
 class Battery:
     """Tests by a short name that models share. `papers` holds those whose paper takes its p-value
@@ -46,6 +56,11 @@ class Battery:
     papers: TestMethods = field(default_factory=dict)
     paper_note: str = CONSTANT_VARIANCE
     further: Callable[..., Table] | None = None  # takes the tests, and their options
+    presumes: dict[str, Premise] = field(default_factory=dict)
+
+    def void(self, tests: Tests) -> list[str]:
+        """The names of those whose premise fails."""
+        return [name for name, premise in self.presumes.items() if premise.fails(tests)]
 
     def report(
         self, tests: Tests, failures: list[str], caveats: list[str], **options: Any
@@ -187,10 +202,22 @@ def dummy_notes(sample: Sample, where: str = "the long-run relation") -> list[st
     return [f"{note}: {', '.join(terms)}."] * bool(terms)
 
 
+def outlier_note(sample: Sample, rows: IndexArray, tests: list[HypothesisTest]) -> str:
+    runs = np.split(rows, np.flatnonzero(np.diff(rows) > 1) + 1)
+    dates = (" to ".join(map(sample.date, np.unique(run[[0, -1]]))) for run in runs)
+    tested = ", ".join(f"{test.details[WITHOUT_OUTLIERS]:.3f} ({test.name})" for test in tests)
+    return (
+        f"Outliers in the level: {', '.join(dates)}. With the data interpolated there, the "
+        f"statistics are {tested}, and the bootstrap p-values shown are theirs. The estimates and "
+        "statistics shown are of the data as given, and the critical values are moved to match."
+    )
+
+
 def discount_notes(test: HypothesisTest) -> list[str]:
     """Why a large unit-root statistic may not reject."""
     counted = test.details[REVERTING_PART]
+    whole = test.details.get(WITHOUT_OUTLIERS, test.statistic)
     return [
-        f"Roots that do not revert are no evidence against a unit root: of {test.statistic:.3f}"
+        f"Roots that do not revert are no evidence against a unit root: of {whole:.3f}"
         f", only {counted:.3f} counts, and the critical values are raised by the rest."
-    ] * (not math.isclose(counted, test.statistic, rel_tol=1e-9))
+    ] * (not math.isclose(counted, whole, rel_tol=1e-9))

@@ -27,6 +27,15 @@ def ljung_box(resid: FloatArray, lags: int, model_df: int) -> pd.DataFrame:
     return pd.DataFrame(columns, pd.RangeIndex(1, lags + 1, name="Lag"))
 
 
+def robust_portmanteau_pvalue(resid: FloatArray, lags: int, model_df: int) -> float:
+    """With each autocovariance over its own standard error. Ljung and Box's test takes a variance
+    that moves for autocorrelation."""
+    centred = resid - resid.mean()
+    products = (centred[lag:] * centred[:-lag] for lag in range(1, lags + 1))
+    statistic = sum(own.sum() ** 2 / max(float(own @ own), 1e-300) for own in products)
+    return float(stats.chi2.sf(statistic, max(lags - model_df, 1)))
+
+
 def arch_lm(resid: FloatArray, lags: int) -> float:
     """Engle's statistic: rows times the R-squared of squared residuals on their own lags."""
     windows = np.lib.stride_tricks.sliding_window_view((resid / resid.std()) ** 2, lags + 1)
@@ -53,8 +62,12 @@ def jarque_bera(resid: FloatArray) -> pd.Series:
 
 
 def serial_caveat(by_maic: bool, voids: str = "the tests and the standard errors") -> str:
-    cure = "give lags a higher order" if by_maic else "use lags='maic'"
-    return f"The residuals look autocorrelated, which voids {voids}; {cure}."
+    if by_maic:
+        return "Some autocorrelation is left in the residuals; see if more lags change the results."
+    return (
+        f"The residuals look autocorrelated, which voids {voids}; give lags a higher order, or "
+        "leave it at its default."
+    )
 
 
 @dataclass(frozen=True)
@@ -66,7 +79,6 @@ class Residuals:
     names: list[str]
     model_df: int  # degrees of freedom that the Ljung-Box test loses to fitted dynamics
     if_correlated: str  # the caveat, or nothing if the fit allows for that
-    robust_cov_type: str = "HC3"
 
     @property
     def equations(self) -> dict[str, FloatArray]:
@@ -136,7 +148,8 @@ class Residuals:
         level, serial, signs = SIGNIFICANCE / len(self.names), False, {}
         for resid in self.equations.values():
             correlation, arch = (test[2] for test in self._serial_and_arch(resid))
-            serial |= correlation <= level
+            robust = robust_portmanteau_pvalue(resid, self.checked_lags(None), self.model_df)
+            serial |= correlation <= level and robust <= level
             if arch <= level:
                 signs["ARCH-LM"] = True
             if variance_shift_pvalue(resid) <= level / 5:  # stricter, since no table shows it
@@ -144,7 +157,7 @@ class Residuals:
         notes = [self.if_correlated] if serial and self.if_correlated else []
         voided = ["the paper's p-values"] * papers
         if cov_type in ("nonrobust", "fixed scale", "oim", "opg"):
-            voided.append(f"the standard errors; use fit(cov_type={self.robust_cov_type!r})")
+            voided.append("the standard errors; leave cov_type at its default")
         return notes + [
             f"The residuals look heteroskedastic ({'; '.join(signs)}). The bootstrap allows for "
             f"that, but it voids {' and '.join(voided)}."

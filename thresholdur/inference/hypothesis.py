@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -17,6 +17,7 @@ from ..report.tables import Table
 LEVELS = {"1%": 0.01, "5%": 0.05, "10%": 0.10}
 SIGNIFICANCE = 0.05  # of the conclusions that summaries put in words
 REVERTING_PART = "part from roots that revert"
+WITHOUT_OUTLIERS = "statistic without outliers"
 
 Details = Mapping[str, float] | None
 
@@ -68,6 +69,24 @@ class HypothesisTest(Printable):
     tail: str = "upper"
     details: Mapping[str, float] = field(default_factory=dict)
     null_distribution: FloatArray | None = field(default=None, repr=False, compare=False)
+
+    def _restated(self, statistic: float) -> "HypothesisTest":
+        """This test of a sample without its outliers, as one of the `statistic` with them. The
+        critical values move with the statistic, and so give the same verdicts."""
+        ranked = self.statistic
+
+        def moved(values: Any) -> Any:
+            if self.tail == "lower" or not statistic * ranked:
+                return values + (statistic - ranked)
+            return values * abs(statistic / ranked)
+
+        return replace(
+            self,
+            statistic=statistic,
+            critical_values={level: moved(value) for level, value in self.critical_values.items()},
+            details={**self.details, WITHOUT_OUTLIERS: ranked},
+            null_distribution=moved(self.null_distribution),
+        )
 
     def summary(self) -> Summary:
         """The test as a table, with ``as_latex``, ``save`` and the other formats."""

@@ -18,6 +18,7 @@ from .runner import Runner, affordable_reps
 
 BOOTSTRAP_REPS = 1999
 SIMULATION_REPS = 9999
+BUDGET = 2e9  # the work that a test does by default at most, unless its task has a smaller one
 CHECK_REPS = 199  # of a second scheme, whose p-value is shown but decides nothing
 FIXED_REGRESSOR_POWER = 0.8  # see wild_scales
 FLOAT_WORK = 8  # of a row held as floats for a whole block, which should still fit the cache
@@ -73,6 +74,7 @@ class KernelTask:
     """A block of replications; `work` is what one of them costs, in rows."""
 
     gaussian: bool
+    budget: float = BUDGET
 
     @property
     def work(self) -> float:
@@ -84,7 +86,8 @@ class KernelTask:
     def draws(self, runner: Runner, reps: Reps, stream: int = 0) -> FloatArray:
         """As many statistics as the user asked for, or by default as are affordable."""
         default = SIMULATION_REPS if self.gaussian else BOOTSTRAP_REPS
-        return runner.draws(self, reps or affordable_reps(default, self.work), self.work, stream)
+        reps = reps or affordable_reps(default, self.work, self.budget)
+        return runner.draws(self, reps, self.work, stream)
 
 
 class SampleTask(KernelTask):

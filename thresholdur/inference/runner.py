@@ -162,9 +162,9 @@ def check_reps(reps: Any) -> int | None:
     return None if reps is None else _options.integer(reps, "reps", MIN_REPS, _options.MAX_REPS)
 
 
-def affordable_reps(default: int, work: float) -> int:
-    """A default that is cut, to no fewer than 199, when one replication is very costly."""
-    return max(min(default, 100 * int(2e9 / work / 100) - 1), min(default, 199))
+def affordable_reps(default: int, work: float, budget: float) -> int:
+    """A default that is cut, to no fewer than 199, when its `work` would exceed the `budget`."""
+    return max(min(default, 100 * int(budget / work / 100) - 1), min(default, 199))
 
 
 class Run(NamedTuple):

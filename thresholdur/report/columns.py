@@ -41,6 +41,7 @@ class Entry:
     error: float | None = None
     pvalue: float = math.nan
     key: str = ""  # its name where all equations share a column; by default the row's
+    void: bool = False  # of a test
 
     @property
     def row(self) -> str:
@@ -54,7 +55,8 @@ class Entry:
         decimals = _DECIMALS.get(self.group, 3 if self.group in _TESTED else None)
         decimals = 0 if self.group == "nobs" else decimals if digits is None else digits
         cell = format_chosen(self.value, decimals)
-        lines = [starred(cell, self.pvalue) if stars and self.group != "ljung_box" else cell]
+        stars = stars and self.group != "ljung_box" and not self.void
+        lines = [starred(cell, self.pvalue) if stars else cell]
         if self.group in _TESTED:
             return [*lines, marked(format_pvalue(self.pvalue, digits), "[", "]")]
         if self.error is not None:

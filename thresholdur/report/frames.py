@@ -82,7 +82,7 @@ class TableFrame(Exportable, pd.DataFrame):
     | horizon | response |
     | :------ | -------: |
     | 0       |     1.00 |
-    | 1       |     0.53 |
+    | 1       |     0.31 |
     """
 
     @property

@@ -10,13 +10,14 @@ from statsmodels.regression.linear_model import RegressionResults
 
 from .. import _options
 from ..base.gap_results import GapResults
+from ..base.outliers import net_of_outliers, with_and_without_outliers
 from ..data.reading import read_sample, require_regressors
 from ..data.sample import Sample
 from ..dynamics.recursion import Rule
 from ..dynamics.regressions import gap_recursion
 from ..estimation.equilibrium import Equilibrium
 from ..estimation.least_squares import Design
-from ..inference.battery import Battery, TestMethods, Tests, rejections
+from ..inference.battery import Battery, Premise, TestMethods, Tests, rejections
 from ..inference.hypothesis import SIGNIFICANCE, Hypotheses, HypothesisTest
 from ..inference.nulls.equation import RestrictedEquation, f_ratio
 from ..report.cells import format_number
@@ -49,7 +50,7 @@ class SmoothAdjustmentResults(SmoothResults, GapResults):
 
     @property
     def long_run(self) -> RegressionResults:
-        """The long-run regression, as statsmodels OLS results. Its standard errors are not valid,
+        """The long-run regression, as statsmodels OLS results. Its t-ratios have no normal law,
         so its p-values are NaN."""
         if not self._spec.equilibrium.design.names:
             raise ValueError("With trend='n' and no regressor there is no long-run regression.")
@@ -83,7 +84,7 @@ class SmoothAdjustmentResults(SmoothResults, GapResults):
         --------
         >>> import thresholdur as tur
         >>> round(tur.SmoothAdjustment(tur.load_macro()["realint"]).fit().half_life(5.0), 1)
-        2.1
+        0.8
         """
         if not (shock := _options.number(shock, "shock")):
             raise ValueError("A shock of zero has no half-life; give its size.")
@@ -114,6 +115,7 @@ class SmoothAdjustmentResults(SmoothResults, GapResults):
         draws = unit_roots.UnitRootTask.wild(form, self._spec, self.lags).draws(runner, reps)
         return hypotheses.against_reverting(value, reverting, draws)
 
+    @net_of_outliers
     def test_unit_root(
         self,
         method: str | None = None,
@@ -158,6 +160,7 @@ class SmoothAdjustmentResults(SmoothResults, GapResults):
         words = "Unit root", "the series has a unit root", "the series returns to its attractor"
         return self._test_no_adjustment(*words, statistic, method, reps, rng, n_jobs, progress)
 
+    @net_of_outliers
     def test_cointegration(
         self,
         method: str | None = None,
@@ -193,6 +196,7 @@ class SmoothAdjustmentResults(SmoothResults, GapResults):
         words = "No cointegration", "the series are not cointegrated", "the series are cointegrated"
         return self._test_no_adjustment(*words, statistic, method, reps, rng, n_jobs, progress)
 
+    @with_and_without_outliers
     def test_symmetry(
         self,
         method: str | None = None,
@@ -268,7 +272,9 @@ class SmoothAdjustmentResults(SmoothResults, GapResults):
         if not self._spec.rule.momentum:
             methods["Symmetry"] = self.test_symmetry
         papers: TestMethods = {key: partial(test, "asymptotic") for key, test in methods.items()}
-        return Battery(methods, self._conclusions, {**papers, name: partial(reverts, "simulation")})
+        papers[name] = partial(reverts, "simulation")
+        presumes = dict.fromkeys(("Linearity", "Symmetry"), Premise(name))
+        return Battery(methods, self._conclusions, papers, presumes=presumes)
 
     def _conclusions(self, tests: Tests) -> list[str]:
         reverts, notes = next(iter(tests.values())), []
@@ -342,7 +348,7 @@ class SmoothAdjustment(SmoothModel[SmoothAdjustmentResults]):
     --------
     >>> import thresholdur as tur
     >>> list(tur.SmoothAdjustment(tur.load_macro()["realint"]).fit().params.index)
-    ['rho.outer', 'speed']
+    ['rho.outer', 'diff.L1', 'diff.L2', 'diff.L3', 'diff.L4', 'speed']
     """
 
     _results_class = SmoothAdjustmentResults
@@ -355,7 +361,7 @@ class SmoothAdjustment(SmoothModel[SmoothAdjustmentResults]):
         *,
         transition: str = "exponential",
         trend: str = "c",
-        lags: int | str = 0,
+        lags: int | str = "maic",
         split_on: str = "level",
         delay: int = 1,
         threshold: float | str = 0.0,

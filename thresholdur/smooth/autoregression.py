@@ -12,7 +12,7 @@ from ..base.regression import AutoregressionModel
 from ..data.reading import read_sample
 from ..data.sample import Sample
 from ..dynamics.regressions import switching_recursion
-from ..inference.battery import Battery, TestMethods, Tests, growth_notes, rejections
+from ..inference.battery import Battery, Premise, TestMethods, Tests, growth_notes, rejections
 from ..inference.hypothesis import SIGNIFICANCE
 from ..inference.nulls.series import (
     FIXED,
@@ -85,7 +85,8 @@ class SmoothARResults(SmoothResults):
         papers: TestMethods = {}
         if len(self._spec.rule.delays) == 1:
             papers = {name: partial(test, "asymptotic") for name, test in methods.items()}
-        return Battery(methods, self._conclusions, papers)
+        presumes = {"Second transition": Premise("Linearity")}
+        return Battery(methods, self._conclusions, papers, presumes=presumes)
 
     def _conclusions(self, tests: Tests) -> list[str]:
         series = self._fitted_part(self._spec.sample.endog)
@@ -168,7 +169,7 @@ class SmoothAR(SmoothModel[SmoothARResults], AutoregressionModel[SmoothARResults
         transition: str = "logistic",
         split_on: str = "level",
         trend: str = "c",
-        lags: int | str = 1,
+        lags: int | str = "maic",
         delay: int | Sequence[int] = 1,
         threshold: str | float = "estimate",
         speed: str | float = "estimate",

@@ -12,6 +12,7 @@ from statsmodels.tools.sm_exceptions import ConvergenceWarning
 from .. import _options
 from .._types import FloatArray
 from ..base.model import ResultsT
+from ..base.outliers import with_and_without_outliers
 from ..base.regression import ThresholdModel
 from ..base.threshold_results import ThresholdResults
 from ..estimation.least_squares import Design
@@ -154,6 +155,7 @@ class SmoothResults(ThresholdResults):
         problem = self._spec.problem_at(self.lags)
         return HeldRegressors.of(self._linear_null(problem.design), problem)
 
+    @with_and_without_outliers
     def test_linearity(
         self,
         method: str | None = None,
@@ -245,6 +247,7 @@ class SmoothResults(ThresholdResults):
         least = min(powers, key=lambda p: (details[f"p-value, power {p}"], tails[p], -ratios[p]))
         return TRANSITIONS[least == 2]
 
+    @with_and_without_outliers
     def test_remaining_nonlinearity(
         self,
         method: str | None = None,

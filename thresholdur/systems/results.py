@@ -9,6 +9,7 @@ from statsmodels.regression.linear_model import RegressionResults
 
 from .. import _options
 from .._types import FloatArray
+from ..base.outliers import with_and_without_outliers
 from ..base.system_results import SystemResults
 from ..base.threshold_results import ThresholdResults
 from ..dynamics.stability import largest_root
@@ -105,6 +106,7 @@ class SwitchingResults(SystemResults, ThresholdResults):
         tested = len(self._spec.switching_terms(self.lags)) * len(self._spec.names)
         return "lm" if _ROWS_PER_SCORE * tested <= self.nobs else "lr"
 
+    @with_and_without_outliers
     def test_linearity(
         self,
         method: str | None = None,

@@ -79,7 +79,7 @@ class ThresholdVAR(ThresholdModel[ThresholdVARResults]):
         threshold_var: Any,
         *,
         trend: str = "c",
-        lags: int | str = 1,
+        lags: int | str = "maic",
         delay: int | Sequence[int] = 1,
         k_regimes: int = 2,
         threshold: str | float | Sequence[float] = "estimate",

@@ -13,7 +13,6 @@ from ..dynamics.recursion import Recursion
 from ..dynamics.regressions import regime_chain
 from ..estimation.estimates import Estimates
 from ..estimation.terms import in_levels
-from ..estimation.volatility import variance_follows
 from ..inference.battery import Battery, Tests, is_plainly_stationary, regime_tests, rejections
 from ..inference.hypothesis import Hypotheses, HypothesisTest
 from ..inference.resampling import strictest_draws
@@ -86,14 +85,12 @@ class ThresholdVARResults(SwitchingResults):
         return recursion
 
     def _regime_tasks(self, test: RegimeTest, linear: bool) -> list[SystemTask]:
-        """As in ThresholdAR: fixed regressors fail if an integrated level sets the regime, and
-        rebuilt series if the regime sets the errors' variance."""
-        spec, keys = self._spec, test.problem.keys
+        """Fixed regressors fail if an integrated level sets the regime, and rebuilt series if the
+        regime sets the errors' covariance, which no test sees reliably in a system."""
+        spec = self._spec
         if not linear or spec.outside or is_plainly_stationary(spec.keys(self._rows)[0][0]):
             return [test.task()]
-        errors = spec.innovations(test.null.scales, {})
-        linked = any(variance_follows(errors, key) for key in keys)
-        return [test.task(Walks.of(spec, self.lags)), *[test.task()] * linked]
+        return [test.task(Walks.of(spec, self.lags)), test.task()]
 
     def test_granger_causality(
         self,

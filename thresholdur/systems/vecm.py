@@ -87,7 +87,7 @@ class ThresholdVECM(ThresholdModel[ThresholdVECMResults]):
         *,
         coint_vector: Sequence[float] | None = None,
         trend: str = "c",
-        lags: int | str = 1,
+        lags: int | str = "maic",
         k_regimes: int = 2,
         switch: str = "all",
         threshold: str | float | Sequence[float] = "estimate",

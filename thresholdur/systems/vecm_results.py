@@ -8,12 +8,14 @@ import pandas as pd
 
 from .._types import FloatArray
 from ..base.entries import long_run_entries
+from ..base.outliers import net_of_outliers
 from ..data.sample import Sample
 from ..dynamics.recursion import Recursion
 from ..dynamics.regressions import own_rule
 from ..estimation.volatility import without_pattern
 from ..inference.battery import (
     Battery,
+    Premise,
     Tests,
     growth_notes,
     is_explosive,
@@ -127,6 +129,7 @@ class ThresholdVECMResults(SwitchingResults):
         rule = replace(spec.rule, threshold="estimate") if spec.searches_vector else spec.rule
         return replace(spec, inner_root=True, rule=rule).linear(self.lags, self._rows)
 
+    @net_of_outliers
     def test_cointegration(
         self,
         method: str | None = None,
@@ -177,12 +180,13 @@ class ThresholdVECMResults(SwitchingResults):
             "Cointegration": self.test_cointegration,
             **regime_tests(self.test_linearity, self._spec.rule),
         }
-        return Battery(methods, self._conclusions)
+        presumes = dict.fromkeys(("Linearity", "Third regime"), Premise("Cointegration"))
+        return Battery(methods, self._conclusions, presumes=presumes)
 
     def _conclusions(self, tests: Tests) -> list[str]:
         verdict = f"the series are cointegrated; {rejections(tests)}"
         if tests["Cointegration"].pvalue > SIGNIFICANCE:
-            verdict = "cannot reject no cointegration, and the tests of regimes take it as given"
+            verdict = "cannot reject no cointegration, so the tests of regimes are void"
         gap, trend = self._fitted_part(self._spec.gap), self._spec.trend
         return [f"Conclusion at 5%: {verdict}.", *growth_notes(gap, trend, self.lags, "gap")]
 

@@ -11,6 +11,7 @@ from .. import _options
 from .._ext.search.plan import Plan, Search
 from .._types import FloatArray
 from ..base.gap_results import GapResults
+from ..base.outliers import net_of_outliers, with_and_without_outliers
 from ..base.regression import ThresholdModel
 from ..data.reading import read_sample
 from ..data.sample import Sample
@@ -18,7 +19,7 @@ from ..estimation.equilibrium import Equilibrium
 from ..estimation.estimates import Structure
 from ..estimation.search import Profile
 from ..estimation.specs.gap import GapRegression
-from ..inference.battery import Battery, TestMethods, Tests
+from ..inference.battery import Battery, Premise, TestMethods, Tests
 from ..inference.hypothesis import SIGNIFICANCE, Hypotheses, HypothesisTest
 from ..inference.nulls.gap import equal_roots_test, unit_root_test
 from ..inference.roots import Roots
@@ -81,6 +82,7 @@ class BandTARResults(GapResults):
         """The distance between the edges."""
         return float(np.ptp(self._structure["thresholds"]))
 
+    @net_of_outliers
     def test_unit_root(
         self,
         method: str | None = None,
@@ -121,6 +123,7 @@ class BandTARResults(GapResults):
         formulas = Roots.wald_zero, partial(Roots.wald_reverting, alternating=False)
         return unit_root_test(spec, fit._structure, fit._roots(), hypotheses, formulas, run)
 
+    @with_and_without_outliers
     def test_linearity(
         self,
         method: str | None = None,
@@ -166,11 +169,12 @@ class BandTARResults(GapResults):
     def _battery(self) -> Battery:
         papers: TestMethods = {"Unit root": partial(self.test_unit_root, "simulation")}
         methods: TestMethods = {"Unit root": self.test_unit_root, "Linearity": self.test_linearity}
-        return Battery(methods, self._conclusions, papers)
+        presumes = {"Linearity": Premise("Unit root")}
+        return Battery(methods, self._conclusions, papers, presumes=presumes)
 
     def _conclusions(self, tests: Tests) -> list[str]:
         test = tests["Unit root"]
-        verdict = "a unit root is not rejected"
+        verdict = "a unit root is not rejected, and without that the linearity test is void"
         if test.pvalue <= SIGNIFICANCE:
             linear = tests["Linearity"].pvalue > SIGNIFICANCE
             verdict = "the series reverts outside the band"
@@ -232,7 +236,7 @@ class BandTAR(ThresholdModel[BandTARResults]):
         endog: Any,
         *,
         trend: str = "c",
-        lags: int | str = 0,
+        lags: int | str = "maic",
         threshold: str | float | Sequence[float] = "estimate",
         symmetric: bool = True,
         inner_root: bool = False,

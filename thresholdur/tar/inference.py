@@ -43,8 +43,8 @@ def linearity_schemes(
     deciding = deciding_schemes(spec, problem)
     problem, statistic = problem.as_search(), partial(_against_linear, estimates.df_resid)
     fixed = SeriesTask(problem.plan, fixed_regressors(problem, problem.design), statistic)
-    rebuilt = linear_series(spec, estimates, REBUILT in deciding).wild(hold_lags=True)
-    return {FIXED: fixed, REBUILT: rebuilt}, deciding
+    rebuilt = linear_series(spec, estimates, REBUILT in deciding)
+    return {FIXED: fixed, REBUILT: rebuilt.wild(estimates.lags, hold_lags=True)}, deciding
 
 
 def one_sided(roots: Roots) -> FloatArray:
@@ -63,11 +63,12 @@ def unit_root_task(
     spec: Autoregression, lags: int, formula: RootStatistic, gaussian: bool
 ) -> KernelTask:
     """Caner and Hansen's bootstrap of an unidentified threshold: a linear unit-root model."""
-    problem = spec.problem_at(lags)
+    order = lags if gaussian else spec.null_order(lags)
+    problem = spec.problem_at(order)
     null = problem.design.without([LEVEL])
     # With a trend the null is a walk with drift, and the statistics depend on that drift.
-    process = Process.fitted(spec, lags, null, spec.trend[-1], weighted=not gaussian)
+    process = Process.fitted(spec, order, null, spec.trend[-1], weighted=not gaussian)
     held = not gaussian and spec.rule.split_on in ("diff", "long_diff")
     own_regimes = not (held and any(variance_follows(process.resid, key) for key in problem.keys))
     rebuilt = Rebuilt(spec, process, OfRoots(formula), own_regimes, {"refit": True})
-    return rebuilt.gaussian() if gaussian else rebuilt.wild()
+    return rebuilt.gaussian() if gaussian else rebuilt.wild(lags)

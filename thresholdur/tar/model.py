@@ -67,7 +67,7 @@ class ThresholdAR(AutoregressionModel[ThresholdARResults]):
     --------
     >>> import thresholdur as tur
     >>> rate = tur.load_macro()["unemp"]
-    >>> model = tur.ThresholdAR(rate, split_on="diff", switching=["const", "rho"])
+    >>> model = tur.ThresholdAR(rate, lags=1, split_on="diff", switching=["const", "rho"])
     >>> list(model.fit().params.index)
     ['const.below', 'const.above', 'rho.below', 'rho.above', 'diff.L1']
     """
@@ -84,7 +84,7 @@ class ThresholdAR(AutoregressionModel[ThresholdARResults]):
         *,
         split_on: str = "level",
         trend: str = "c",
-        lags: int | str = 1,
+        lags: int | str = "maic",
         delay: int | Sequence[int] = 1,
         threshold: str | float | Sequence[float] = "estimate",
         trim: float = 0.15,

@@ -11,6 +11,7 @@ from scipy import stats
 from .. import _options
 from .._types import FloatArray
 from ..base.autoregression_results import AutoregressionResults
+from ..base.outliers import net_of_outliers, with_and_without_outliers
 from ..estimation.specs.autoregression import LEVEL
 from ..inference.battery import Battery, Tests, growth_notes, is_explosive, regime_tests, rejections
 from ..inference.hypothesis import SIGNIFICANCE, Hypotheses, HypothesisTest
@@ -29,7 +30,7 @@ class ThresholdARResults(AutoregressionResults):
     Examples
     --------
     >>> import thresholdur as tur
-    >>> results = tur.ThresholdAR(tur.load_macro()["unemp"], split_on="diff").fit()
+    >>> results = tur.ThresholdAR(tur.load_macro()["unemp"], lags=1, split_on="diff").fit()
     >>> list(results.level_params.index)
     ['const', 'unemp.L1', 'unemp.L2']
     """
@@ -46,6 +47,7 @@ class ThresholdARResults(AutoregressionResults):
         """The coefficients of the same model written in levels, with a column for each regime."""
         return pd.DataFrame(self._spec.level_coefs(self._estimates), self._regime_names).T
 
+    @with_and_without_outliers
     def test_linearity(
         self,
         method: str | None = None,
@@ -107,6 +109,7 @@ class ThresholdARResults(AutoregressionResults):
         draws = strictest([schemes[scheme] for scheme in deciding])
         return hypotheses.against_draws(statistic, draws, method, details)
 
+    @net_of_outliers
     def test_unit_root(
         self,
         method: str | None = None,

@@ -59,7 +59,7 @@ class EqualRoots:
         return Rebuilt(self.spec, process, statistic, False, options)
 
     def wild(self) -> KernelTask:
-        return self._rebuilt(Guarded(self._wald), robust=True).wild()
+        return self._rebuilt(Guarded(self._wald), robust=True).wild(self.lags)
 
     def gaussian(self) -> KernelTask:
         return self._rebuilt(self._wald, robust=False).gaussian()
@@ -78,9 +78,11 @@ def mean_root_ratio(spec: StochasticRoot, structure: Structure) -> float:
 def unit_root_task(spec: StochasticRoot, structure: Structure) -> KernelTask:
     """Replications of t(phi) from a fixed unit root without drift, each searched afresh."""
     lags = structure["lags"]
-    null = spec.free_design(structure, spec.rows(lags)).without(["phi", *spec.gamma_names])
-    process = Process.fitted(spec, lags, null, spec.trend, weighted=True)
-    return Rebuilt(spec, process, OfRoots(_mean_root_ratio), False, {"refit": True}).wild()
+    order = spec.null_order(lags)
+    design = spec.free_design({**structure, "lags": order}, spec.rows(order))
+    null = design.without(["phi", *spec.gamma_names])
+    process = Process.fitted(spec, order, null, spec.trend, weighted=True)
+    return Rebuilt(spec, process, OfRoots(_mean_root_ratio), False, {"refit": True}).wild(lags)
 
 
 def default_block_length(spec: StochasticRoot, coefficients: int, sizes: IndexArray) -> int:

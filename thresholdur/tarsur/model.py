@@ -84,7 +84,7 @@ class TARSUR(ThresholdModel[TARSURResults]):
         exog: Any = None,
         *,
         trend: str = "c",
-        lags: int | str = 0,
+        lags: int | str = "maic",
         delay: int | Sequence[int] = 1,
         threshold: str | float | Sequence[float] = "estimate",
         trim: float = 0.15,

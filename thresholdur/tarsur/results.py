@@ -10,6 +10,7 @@ from scipy import stats
 
 from .. import _options
 from ..base.autoregression_results import AutoregressionResults
+from ..base.outliers import net_of_outliers, with_and_without_outliers
 from ..inference.battery import Battery, TestMethods, Tests, growth_notes, is_explosive
 from ..inference.hypothesis import SIGNIFICANCE, Hypotheses, HypothesisTest
 from ..inference.nulls.series import robust_wald
@@ -55,6 +56,7 @@ class TARSURResults(AutoregressionResults):
         roots, sigma = self.regime_roots["root"], np.sqrt(self.scale)
         return TARSURProcess(roots.to_numpy(), self.transition_matrix.to_numpy(), sigma=sigma)
 
+    @with_and_without_outliers
     def test_threshold(
         self,
         method: str | None = None,
@@ -148,6 +150,7 @@ class TARSURResults(AutoregressionResults):
 
     test_linearity = test_threshold
 
+    @net_of_outliers
     def test_unit_root(
         self,
         method: str | None = None,

@@ -78,7 +78,8 @@ class Compared:
         tidy = results._coefficients(0.05, identified, **options)
         outcomes, failures = results._run_tests(**options) if tests else ({}, [])
         placed = results._with_further(outcomes, **options)
-        notes = results._caveats() + failures
+        notes = results._caveats() + failures + results._outlier_notes(outcomes)
+        notes += [entries.VOID.format(f'"{test.label}"') for test in placed if test.void]
         notes += results._pvalue_notes(True, outcomes, options["reps"]) * identified
         found = entries.coefficient_entries(tidy, results._terms()) + _structure(results)
         found += results._long_run_entries() + [test.entry for test in placed]

@@ -35,7 +35,7 @@ class Comparison(Summary):
     >>> import thresholdur as tur
     >>> results = tur.EndersGranger(tur.load_macro()["realint"]).fit()
     >>> tur.compare({"TAR": results}).as_frame().loc["Observations", "TAR"]
-    '202'
+    '198'
     """
 
     _frames: dict[str, pd.DataFrame]

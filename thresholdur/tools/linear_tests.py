@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import cast
@@ -26,12 +26,12 @@ from ..estimation.terms import (
     lagged_changes,
     shifted,
 )
-from ..estimation.volatility import fit_null
+from ..estimation.volatility import fit_null, not_explosive
 from ..estimation.weighting import Weighting, settled
 from ..inference.hypothesis import Hypotheses, HypothesisTest
 from ..inference.resampling import Reps, SeriesTask, wild_scales, with_lag_choice
 from ..inference.roots import Records
-from ..inference.runner import Runner
+from ..inference.runner import MIN_REPS, Runner
 
 _ADF = Hypotheses("ADF, t", "the series has a unit root", "it is stationary", "lower")
 _KPSS = Hypotheses("KPSS", "the series is stationary", "it has a unit root")
@@ -54,6 +54,9 @@ class _Linear(Regression):
         terms = {"rho": shifted(y, 1, rows), **lagged_changes(y, lags, rows), **trends}
         return Design.of(terms.items(), change(y, 0, rows), sample.roots(rows))
 
+    def require_order(self, lags: int) -> None:
+        self.at(lags)
+
     def nested_models(self, lags: int) -> Iterator[Design]:
         design = self.at(lags)
         return iter([design] if lags is None else [design.without(["rho"]), design])
@@ -68,10 +71,12 @@ class _Linear(Regression):
             return None
         terms, nobs, largest = len(DETERMINISTIC[self.trend]), self.sample.nobs, self.max_lags
         if largest is None and self.order == "maic":
-            largest = default_max_lags(nobs - 1)
+            largest = default_max_lags(nobs - 1, name="maic")
         elif largest is None:
-            room = min(nobs // 2 - terms - 1, (nobs - terms - 4) // 2)
-            largest = max(min(math.ceil(12 * (nobs / 100) ** 0.25), room), 0)
+            largest = min(math.ceil(12 * (nobs / 100) ** 0.25), nobs // 2 - terms - 1)
+        else:
+            largest = self.largest_order
+        largest = self.admissible_order(largest)
         require_rows(nobs - largest - 1, largest + terms + 3)
         return lag_rule(self.order, largest, self.trend, nobs, self.sample.roots())
 
@@ -85,10 +90,28 @@ class _Linear(Regression):
         return self.with_weights(weighting and settled(weighting, self.with_weights).values)
 
 
+def _net_of_outliers(
+    test: Callable[[Sample, Runner, Reps], tuple[HypothesisTest, int]], sample: Sample,
+    runner: Runner, reps: Reps,
+) -> tuple[HypothesisTest, int]:  # fmt: skip
+    """As for the models' tests."""
+    spec = _Linear(sample, "c", None, None)
+    if not len(spec.outliers.rows):
+        return test(sample, runner, reps)
+    own, lags = test(sample, runner, MIN_REPS)
+    return test(spec.without_outliers(), runner, reps)[0]._restated(own.statistic), lags
+
+
 def kpss_test(
     sample: Sample, trend: str, weighting: Weighting | None, runner: Runner, reps: Reps
 ) -> tuple[HypothesisTest, int]:
     """The test and its bandwidth."""
+    return _net_of_outliers(partial(_kpss, trend, weighting), sample, runner, reps)
+
+
+def _kpss(
+    trend: str, weighting: Weighting | None, sample: Sample, runner: Runner, reps: Reps
+) -> tuple[HypothesisTest, int]:
     design = _Linear(sample, trend, None, None).weighted(weighting).at(None)
     resid = least_squares(design, sample.rounding).resid
     draws = kpss_bootstrap(design, resid, len(design.names), "auto").draws(runner, reps)
@@ -102,14 +125,21 @@ def adf_test(
     weighting: Weighting | None, runner: Runner, reps: Reps,
 ) -> tuple[HypothesisTest, int]:  # fmt: skip
     """The test and its lag order. Replications choose theirs again, by any criterion."""
+    return _net_of_outliers(partial(_adf, trend, order, max_lags, weighting), sample, runner, reps)
+
+
+def _adf(
+    trend: str, order: int | str, max_lags: int | None, weighting: Weighting | None,
+    sample: Sample, runner: Runner, reps: Reps,
+) -> tuple[HypothesisTest, int]:  # fmt: skip
     spec = _Linear(sample, trend, order, max_lags).weighted(weighting)
     lags, rule = spec.chosen_lags(), spec.lag_rule()
-    design = spec.at(lags)
-    statistic = least_squares(design, sample.rounding).t_ratio(0)
-    null = design.without(["rho", "trend"])  # the drift is fitted, and left out of the samples
-    fit = fit_null(null)
+    statistic = least_squares(spec.at(lags), sample.rounding).t_ratio(0)
+    order = spec.null_order(lags)
+    # The drift is fitted, and left out of the samples.
+    fit = fit_null(spec.at(order).without(["rho", "trend"]))
     scales = wild_scales(fit.resid, fit.leverage)
-    at_order = partial(_task, spec, fit.params[:lags], scales)
+    at_order = partial(_task, spec, not_explosive(fit.params[:order], sample.nobs), scales)
     draws = with_lag_choice(at_order, lags, rule).draws(runner, reps)
     return _ADF.against_draws(statistic, draws, "bootstrap"), lags
 

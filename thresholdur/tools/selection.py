@@ -207,7 +207,7 @@ def threshold_select_order(
     for name, values in candidates.items():
         data = {"exog": exog, "threshold_var": values}
         data = {key: value for key, value in data.items() if value is not None or key in takes}
-        make = partial(model, endog, **data, **options)
+        make = partial(model, endog, **data, **options, **{order: 1})  # until it is chosen
         made, refused = _built(make, choices, given)
         makers += [partial(make, **choice) for choice, _ in made]
         named = {"threshold_var": name} if len(candidates) > 1 else {}

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
@@ -18,7 +18,7 @@ from ..data.dates import as_table, date_columns, read_dates
 from ..data.reading import read_sample, require_variation
 from ..data.sample import Sample
 from ..estimation.weighting import Weighting
-from ..inference.hypothesis import HypothesisTest
+from ..inference.hypothesis import LEVELS, HypothesisTest
 from ..inference.runner import Runner, check_reps
 from ..report.frames import check_digits
 from ..report.tables import TRENDS
@@ -40,6 +40,7 @@ _MODELS: dict[str, Callable[..., Model]] = {
 _TESTS = ("adf", "kpss", *_MODELS)
 _COLUMNS = ["series", "test", "null", "statistic", "pvalue", "method", "lags", "nobs", "error"]
 _FIGURES = ("statistic", "pvalue", "method", "reps")
+_FEW_EXCEEDANCES = 5
 _FOUND = {"threshold": math.nan, "break_date": "", "reps": math.nan}
 
 
@@ -53,6 +54,7 @@ class _SeriesTests:
     seed: int
     missing: str
     weights: Any
+    least_reps: int  # with which the smallest p-value is still significant once it is adjusted
 
     def __call__(self, item: tuple[str, Any, Any]) -> list[dict[str, Any]]:
         form, name, values = item
@@ -68,22 +70,31 @@ class _SeriesTests:
             return [{**row, "error": str(error)} for row in rows]
         for row in rows:
             try:
-                test, found = self.run(row["test"], sample, trend, weighting)
+                run = partial(self.run, row["test"], sample, trend, weighting)
+                test, found = run(self.reps)
+                if self.reps is None and self._needs_more(test):
+                    test, found = run(self.least_reps)
                 row.update({key: getattr(test, key) for key in _FIGURES}, **found, error="")
             except ValueError as error:
                 row["error"] = str(error)
         return rows
 
+    def _needs_more(self, test: HypothesisTest) -> bool:
+        """Whether a p-value is so near the least that its replications allow that the adjustment
+        would turn on their number."""
+        reps = cast(int, test.reps)
+        return reps < self.least_reps and test.pvalue <= _FEW_EXCEEDANCES / (reps + 1)
+
     def run(
-        self, name: str, sample: Sample, trend: str, weighting: Weighting | None
+        self, name: str, sample: Sample, trend: str, weighting: Weighting | None, reps: int | None
     ) -> tuple[HypothesisTest, dict[str, Any]]:
         """The test, with its lags, its rows and whatever its search found."""
         runner, order = Runner((self.seed,), 1, False), (self.lags, self.max_lags)
         if name == "adf":
-            test, lags = adf_test(sample, trend, *order, weighting, runner, self.reps)
+            test, lags = adf_test(sample, trend, *order, weighting, runner, reps)
             return test, {"lags": lags, "nobs": sample.nobs - lags - 1}
         if name == "kpss":
-            test, lags = kpss_test(sample, trend, weighting, runner, self.reps)
+            test, lags = kpss_test(sample, trend, weighting, runner, reps)
             return test, {"lags": lags, "nobs": sample.nobs}
         model = _MODELS[name](sample, trend=trend, lags=self.lags, max_lags=self.max_lags)
         fit = model._fit_quietly(None, weighting)
@@ -93,7 +104,7 @@ class _SeriesTests:
         elif name == "break":
             found["break_date"] = sample.date(fit._structure["date"])
         method = fit._battery().methods["Unit root"]
-        return method(reps=self.reps, rng=self.seed, n_jobs=1, progress=False), found
+        return method(reps=reps, rng=self.seed, n_jobs=1, progress=False), found
 
 
 def _differenced(sample: Sample, weighting: Weighting | None) -> tuple[Sample, Weighting | None]:
@@ -120,7 +131,7 @@ def unit_root_table(
     tests: Sequence[str] | None = None,
     *,
     trend: str = "c",
-    lags: int | str = "bic",
+    lags: int | str = "maic",
     max_lags: int | None = None,
     missing: str = "raise",
     weights: Any = None,
@@ -160,7 +171,8 @@ def unit_root_table(
     digits : int, optional
         Decimals in the view for papers.
     reps, rng
-        For every test; each is a wild bootstrap.
+        For every test; each is a wild bootstrap. By default, one whose p-value is near its least
+        draws as many more as it needs to reject at 1% after `adjust`.
     n_jobs, progress
         Series are spread over the workers.
 
@@ -191,7 +203,7 @@ def unit_root_table(
     runner = Runner.from_options(rng, n_jobs, progress, prefer="processes")
     missing = _options.choice(missing, "missing", ("raise", "drop", "none"))
     order = _options.lag_order(lags, "lags", max_lags)
-    battery = _SeriesTests(names, trend, *order, check_reps(reps), runner.seed[0], missing, weights)
+    reps = check_reps(reps)
     paper = _options.choice(view, "view", ("long", "paper")) == "paper"
     differences = paper if differences is None else _options.flag(differences, "differences")
     adjust = ("none", "holm")[paper] if adjust is None else adjust
@@ -200,6 +212,8 @@ def unit_root_table(
         raise ValueError("digits belongs to view='paper'; round the frame instead.")
     if not (columns := _columns(data)) and paper:
         raise ValueError("data has no series to test.")
+    least_reps = 0 if adjust == "none" else round(len(columns) / min(LEVELS.values())) - 1
+    battery = _SeriesTests(names, trend, *order, reps, runner.seed[0], missing, weights, least_reps)
     items = [(form, *column) for form in FORMS[: 1 + differences] for column in columns]
     rows = [row for rows in runner.map(battery, items, [1] * len(items)) for row in rows]
     frame = pd.DataFrame(rows, columns=[_COLUMNS[0], "form", *_COLUMNS[1:], *_FOUND])

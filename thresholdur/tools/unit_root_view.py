@@ -62,8 +62,12 @@ def _notes(frame: pd.DataFrame, tests: Sequence[str], adjust: str) -> list[str]:
         notes[-1] += " What a search found stands under the p-value."
     if adjust != "none" and (count > 0.05 * (frame["reps"] + 1)).any():
         notes.append("With so many series, a test with few replications cannot reject; raise reps.")
-    failed = frame[frame["error"] != ""].drop_duplicates(["series", "error"])
-    return notes + [f"{NOT_APPLICABLE} {row.series}: {row.error}" for row in failed.itertuples()]
+    for (series, error), failed in frame[frame["error"] != ""].groupby(
+        ["series", "error"], sort=False
+    ):
+        names = ", ".join(_NAMES[test][0] for test in failed["test"].unique())
+        notes.append(f"{NOT_APPLICABLE} {series} ({names}): {error}")
+    return notes
 
 
 class UnitRootSummary(Summary):

@@ -1,5 +1,6 @@
 """The kernel of the break regressions, and what it is told."""
 
+import math
 from typing import NamedTuple
 
 from ..._types import FloatArray, IndexArray
@@ -13,6 +14,9 @@ class BreakLayout(NamedTuple):
     writes each break term's lagged changes, lagged level and change in those shapes, and `used`
     lists the shapes of the `linear` form, the ramp first. With `weights` for the rows, `basis` is
     orthonormal under them.
+
+    The nonlinear form gives way to the linear one at its best date, if the jump there exceeds
+    `least_jump` standard errors of the regression and their likelihood ratio `least_ratio`.
     """
 
     basis: FloatArray
@@ -24,3 +28,5 @@ class BreakLayout(NamedTuple):
     linear: bool
     reverse: bool
     weights: FloatArray | None = None
+    least_jump: float = math.inf
+    least_ratio: float = math.inf

@@ -2,6 +2,7 @@ from ..._types import FloatArray, IndexArray
 from . import BreakLayout
 
 class Fitter:
+    gave_way: bool
     def __init__(self, layout: BreakLayout) -> None: ...
     def fit(
         self, series: FloatArray, prune: bool = False

@@ -6,7 +6,7 @@ sums, so a date costs the same whatever the sample's length.
 """
 
 cimport cython
-from libc.math cimport INFINITY, NAN, fabs, sqrt
+from libc.math cimport INFINITY, NAN, fabs, log, sqrt
 from libc.string cimport memcpy, memset
 
 import numpy as np
@@ -62,7 +62,8 @@ cdef class Fitter:
     cdef int lags, width, trends, shapes, kinds, size, first, last
     cdef Py_ssize_t nobs, best_row
     cdef bint linear, reverse, is_weighted
-    cdef double ssr, tau, df
+    cdef readonly bint gave_way  # in the last fit, the nonlinear form to the linear
+    cdef double ssr, tau, df, least_jump, least_ratio
     cdef Screen screen  # None where the linear form's SSR is the only bound
     cdef double[::1] level, change, ones, ramp, steps, ramps, best, point, trial, solution, work
     cdef double[::1] lag_start, step
@@ -73,6 +74,7 @@ cdef class Fitter:
         self.basis, self.terms, self.used = layout.basis, layout.terms, layout.used
         self.lags, self.linear, self.reverse = layout.lags, layout.linear, layout.reverse
         self.first, self.last = layout.first, layout.last
+        self.least_jump, self.least_ratio = layout.least_jump, layout.least_ratio
         self.trends, self.nobs = layout.basis.shape
         self.width, self.shapes = self.lags + 2, self.lags + 3
         self.kinds = len(layout.terms) // self.width
@@ -393,6 +395,21 @@ cdef class Fitter:
                 least, self.best_row = self.ssr, row
             if profile != NULL:
                 profile[row - self.first] = ssr
+        self.gave_way = not self.linear and self.give_way()
+
+    cdef bint give_way(self) noexcept nogil:
+        """Whether the jump at the best date is large and dies out. If so, tau becomes the linear
+        form's."""
+        cdef Py_ssize_t row = self.best_row, shapes = self.used.shape[0]
+        cdef double jump = self.best[self.lags + 1] * sqrt(self.weights[row] * self.df / self.ssr)
+        if not fabs(jump) > self.least_jump:
+            return False
+        self.start_at(row)
+        self.read_shapes(row)
+        if not self.nobs * log(self.ssr / self.fit_linear(shapes)) > self.least_ratio:
+            return False
+        self.tau = self.trial[0] * sqrt((self.df + self.kinds - shapes) / self.df)
+        return True
 
     def fit(self, const double[::1] series, bint prune=False):
         """The SSR at each date, and at the best one tau and the nonlinear form's parameters. With

@@ -142,7 +142,9 @@ class LagRule(NamedTuple):
     The series is taken net of `trends`, and the regression includes `terms`; both are orthonormal
     rows. `penalty` is the price of a lag in -2 log-likelihood. The `modified` criterion is Ng and
     Perron's, on changes divided by their volatility, whose kernel falls by `decay` each period.
-    Before that, the changes are multiplied by any `roots` of the rows' weights.
+    It gives way to BIC where that takes more lags, or where its own regression has a t-ratio below
+    `stationary`. Before all that, the changes are multiplied by any `roots` of the rows' weights.
+    An order below `min_lags` is raised to it.
     """
 
     max_lags: int
@@ -152,6 +154,8 @@ class LagRule(NamedTuple):
     terms: FloatArray
     decay: float
     roots: FloatArray | None = None
+    min_lags: int = 0
+    stationary: float = -math.inf
 
 
 class Equations(NamedTuple):

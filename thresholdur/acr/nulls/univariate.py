@@ -12,7 +12,7 @@ from ...dynamics.recursion import Recursion
 from ...estimation.criteria import choose_lags, gaussian_llf
 from ...estimation.least_squares import Design
 from ...estimation.terms import lag_names
-from ...estimation.volatility import fit_null
+from ...estimation.volatility import fit_null, not_explosive
 from ...inference.resampling import FIXED_REGRESSOR_POWER, wild_scales, with_random_signs
 from ..mixture import twice_the_gain
 from ..specs.univariate import RootEquation
@@ -46,7 +46,7 @@ class RebuiltSeries:
     """Likelihood ratios on series from a linear model: Gaussian ones, or wild random walks."""
 
     equation_at: Callable[[int], RootEquation]
-    lags: int
+    lags: int  # of the linear model
     rule: LagRule | None  # by which each sample chooses its own lags
     series: FloatArray
     walk: bool
@@ -69,7 +69,7 @@ class RebuiltSeries:
         else:
             lagged = zip(lag_names(self.lags), regressors.T[1:], strict=True)
             fit = fit_null(Design.of(lagged, response))
-            coefs = np.r_[0, fit.params]
+            coefs = np.r_[0, not_explosive(fit.params, len(response))]
             shocks = with_random_signs(rng, wild_scales(fit.resid, fit.leverage), reps).T
         null, start = Recursion(self.series, [0], coefs[:1], coefs[1:]), equation.rows.start
         drawn = null.paths(np.full(reps, start), shocks[:, :, None], np.zeros(shocks.shape))

@@ -55,12 +55,12 @@ class RebuiltSystem:
 
     def _order(self, spec: VectorRoot) -> int:
         """The other criteria would cost each sample a fit at every order."""
-        return spec.modified_order() if spec.order == "maic" else self.lags
+        return spec.chosen_lags() if spec.order == "maic" else self.lags
 
     def _paths(self, rng: np.random.Generator, reps: int) -> FloatArray:
-        spec, levels, rows = self.spec, self.spec.levels, self.spec.rows(self.lags)
-        changes, _, lagged = spec.regression(spec.new_structure(self.lags), rows)
-        null = _null_fit(changes, lagged).rebuilding(levels, rows, self.lags)
+        spec, order = self.spec, self.spec.null_order(self.lags, len(self.spec.names))
+        changes, _, lagged = spec.regression(spec.new_structure(order), spec.rows(order))
+        null = _null_fit(changes, lagged).rebuilding(spec.levels, spec.rows(order), order)
         return null.levels(rng, reps).swapaxes(0, 1)
 
 

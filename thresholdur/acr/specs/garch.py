@@ -38,7 +38,6 @@ def _best_of_finalists(kernel: Likelihood, starts: FloatArray, limit: int) -> Op
 class RootOfVariance(Mixture):
     """The quasi-likelihood of a sample."""
 
-    default_cov = "sandwich"
     latent_distance = True
 
     @property

@@ -9,6 +9,7 @@ from ..._ext.acr.likelihoods import Vector
 from ..._types import FloatArray
 from ...data.sample import Sample
 from ...data.values import rounding_of
+from ...estimation.criteria import order_by_bic
 from ...estimation.equilibrium import relations
 from ...estimation.estimates import Estimates, Structure
 from ...estimation.least_squares import Design, least_squares, require_rows
@@ -97,6 +98,16 @@ class VectorRoot(Mixture):
     def lag_series(self) -> FloatArray:
         structure = self.new_structure(0)
         return (self.sample.endog - structure["mean"]) @ self.first_vector(structure)
+
+    @property
+    def lag_regressors(self) -> int:
+        return len(self.names) - 1 if self.coint_vector is None else 0
+
+    def fewest_lags(self, largest: int) -> int:
+        def equations(lags: int) -> list[Design]:
+            return self.linear_form(self.new_structure(lags))(self.sample)
+
+        return order_by_bic(equations, largest)
 
     def require_order(self, lags: int) -> None:
         self.regression(self.new_structure(lags), self.rows(lags))

@@ -26,11 +26,16 @@ _VERDICT = Hypotheses(
 _STATIONARY = -3.5  # a Dickey-Fuller t-ratio that a walk reaches once in a hundred
 
 
+def statistic(spec: DistributedLag) -> Statistic:
+    """Those of the three tests, in the order of TESTS."""
+    return Statistic(spec, each_level, bounds_statistics)
+
+
 def three_tests(spec: DistributedLag, structure: Structure, run: Run) -> dict[str, HypothesisTest]:
     """On samples in which no level enters. The last is there to catch a series that is stationary
     by itself, so if it may be, the samples for that test revert as the series does."""
     (method, reps, runner), lags = run, structure["lags"]
-    test = Statistic(spec, each_level, bounds_statistics)
+    test = statistic(spec)
     alone, gaussian = null_design(test, structure), method == "simulation"
     draws = Samples.under(alone.without(["rho"]), test, lags, gaussian).draws(runner, reps)
     if least_squares(alone).t_ratio(alone.names.index("rho")) < _STATIONARY:
@@ -44,7 +49,7 @@ def three_tests(spec: DistributedLag, structure: Structure, run: Run) -> dict[st
 def verdict(tests: dict[str, HypothesisTest]) -> HypothesisTest:
     """The bounds F, with critical values raised by what the weakest of the tests falls short."""
     first, shortfalls = tests["f"], []
-    details: dict[str, Any] = {}
+    details: dict[str, Any] = dict(first.details)
     for test in tests.values():
         draws, value = np.asarray(test.null_distribution), test.statistic
         if test.tail == "lower":  # on the scale of an F

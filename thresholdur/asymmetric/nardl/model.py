@@ -36,11 +36,13 @@ class NARDL(LeastSquaresModel[NARDLResults]):
         The regressors that are split; by default all. With ``[]`` the model is a linear ARDL.
     trend : {"c", "n", "ct"}
         A constant, nothing, or a constant and a time trend.
-    lags : int or {"aic", "bic", "hqic", "maic"}
-        :math:`p`, the lagged changes of `endog`.
-    exog_lags : int, dict or {"aic", "bic", "hqic", "maic"}
+    lags : int or {"maic", "aic", "bic", "hqic"}, optional
+        :math:`p`, the lagged changes of `endog`. By default it is chosen by the criterion that
+        `exog_lags` names, or else by "maic".
+    exog_lags : int, dict or {"maic", "aic", "bic", "hqic"}, optional
         :math:`q`, the lagged changes of the regressors beside the current one; a dict gives each
-        its own. A criterion chooses one for all, jointly with `lags` if that names it too.
+        its own. A criterion chooses one for all, jointly with `lags` if that names it too. By
+        default it is chosen as `lags` is, and is 1 if that is a number.
     threshold : float
         A change is a rise if it exceeds this.
     fixed : array_like, optional
@@ -63,7 +65,7 @@ class NARDL(LeastSquaresModel[NARDLResults]):
     >>> import thresholdur as tur
     >>> model = tur.NARDL.from_formula("tbilrate ~ infl", tur.load_macro(), exog_lags=0)
     >>> list(model.fit().params.index)
-    ['const', 'rho', 'infl.L1.pos', 'infl.L1.neg', 'diff.L1',
+    ['const', 'rho', 'infl.L1.pos', 'infl.L1.neg', 'diff.L1', 'diff.L2',
      'diff.infl.L0.pos', 'diff.infl.L0.neg']
     """
 
@@ -76,8 +78,8 @@ class NARDL(LeastSquaresModel[NARDLResults]):
         *,
         asymmetric: str | Sequence[str] | None = None,
         trend: str = "c",
-        lags: int | str = 1,
-        exog_lags: int | str | Mapping[str, int] = 1,
+        lags: int | str | None = None,
+        exog_lags: int | str | Mapping[str, int] | None = None,
         threshold: float = 0.0,
         fixed: Any = None,
         max_lags: int | None = None,
@@ -97,6 +99,10 @@ class NARDL(LeastSquaresModel[NARDLResults]):
         self._set_orders(lags, exog_lags, max_lags, names)
 
     def _set_orders(self, lags: Any, exog_lags: Any, max_lags: Any, names: Sequence[str]) -> None:
+        if lags is None:
+            lags = exog_lags if isinstance(exog_lags, str) else "maic"
+        if exog_lags is None:
+            exog_lags = lags if isinstance(lags, str) else 1
         chosen = isinstance(exog_lags, str)
         own_limit = None if chosen and not isinstance(lags, str) else max_lags
         self.lags, self.max_lags = _options.lag_order(lags, "lags", own_limit)

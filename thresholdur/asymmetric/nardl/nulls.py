@@ -9,12 +9,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..._types import FloatArray
-from ...estimation.criteria import default_max_lags
 from ...estimation.estimates import Structure
 from ...estimation.least_squares import Design
 from ...estimation.long_run import autoregression
 from ...estimation.terms import lag_names
-from ...estimation.volatility import fit_null
+from ...estimation.volatility import fit_null, not_explosive
 from ...inference.resampling import (
     FLOAT_WORK,
     KernelTask,
@@ -24,8 +23,6 @@ from ...inference.resampling import (
 )
 from .batches import Batch, Fits
 from .spec import DistributedLag, Orders
-
-_LEAST_SIEVE = 4  # the modified AIC may take no lag at all for a plainly stationary gap
 
 
 def bounds_statistics(fits: Fits) -> FloatArray:
@@ -110,7 +107,9 @@ class Samples(KernelTask):
     def under(cls, null: Design, test: Statistic, lags: int, gaussian: bool = False) -> Samples:
         fit = fit_null(null, weighted=not gaussian)
         coefs = dict(zip(null.names, fit.params, strict=True))
-        lagged = [coefs[name] for name in lag_names(len(coefs)) if name in coefs]
+        lagged = np.array([coefs[name] for name in lag_names(len(coefs)) if name in coefs])
+        if "rho" not in coefs:
+            lagged = not_explosive(lagged, len(fit.resid))
         level_coefs = np.diff([-1 - coefs.get("rho", 0.0), *lagged, 0])
         scales = wild_scales(fit.resid, fit.leverage)
         if gaussian:
@@ -119,12 +118,13 @@ class Samples(KernelTask):
 
     @property
     def _repeats_choice(self) -> bool:
-        return self.test.spec.criterion is not None and not self.gaussian
+        spec = self.test.spec
+        return spec.criterion is not None and spec.largest_order > 0 and not self.gaussian
 
     @property
     def work(self) -> float:
         spec = self.test.spec
-        lags = spec.candidate_lags(spec.max_lags)[-1] if self._repeats_choice else self.lags
+        lags = spec.largest_order if self._repeats_choice else self.lags
         return FLOAT_WORK * len(self.resid) * (2 + max(lags, self.lags) // 4)
 
     def __call__(self, rng: np.random.Generator, reps: int) -> FloatArray:
@@ -143,18 +143,14 @@ class Samples(KernelTask):
 
 
 def null_design(statistic: Statistic, structure: Structure) -> Design:
-    """The regression in which the statistic's contrasts are zero.
-
-    The modified AIC's order leaves so much of a moving average in the statistics that samples need
-    a longer autoregression to show it.
-    """
+    """The regression in which the statistic's contrasts are zero."""
     spec, lags, exog_lags = statistic.spec, structure["lags"], structure["exog_lags"]
     if spec.criterion == "maic":
-        chosen = lags if spec.order == "maic" else exog_lags[0]
-        room = min(2 * spec.candidate_lags(None)[-1], default_max_lags(spec.sample.nobs))
-        lags, exog_lags = spec.orders_at(
-            *[max(chosen, min(max(2 * chosen, _LEAST_SIEVE), room))] * 2
-        )
+        pairs = ((spec.order, lags), (spec.exog_order, exog_lags[0]))
+        chosen = max(order for asked, order in pairs if asked == "maic")
+        series = max(spec.coefficients_per_lag() // 2, 1)
+        order = spec.null_order(chosen, series)
+        lags, exog_lags = spec.orders_at(order, order)
     design = spec.design({"lags": lags, "exog_lags": exog_lags}, spec.rows_at(lags, exog_lags))
     columns = dict(design.columns)
     for contrast in statistic.contrasts(spec, exog_lags):

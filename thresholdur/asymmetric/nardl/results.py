@@ -11,6 +11,7 @@ from scipy import stats
 from ... import _options
 from ..._types import FloatArray, IndexArray
 from ...base.entries import Placed, long_run_entries
+from ...base.outliers import with_and_without_outliers
 from ...data.later.applying import rows_between
 from ...data.sample import Sample
 from ...dynamics.half_lives import Deviation
@@ -19,9 +20,9 @@ from ...dynamics.recursion import Recursion
 from ...estimation.estimates import Estimates
 from ...estimation.regimes import REGIMES
 from ...estimation.terms import DETERMINISTIC, change, shifts_level
-from ...inference.battery import Battery, TestMethods, Tests, dummy_notes
-from ...inference.diagnostics import Residuals, serial_caveat
+from ...inference.battery import Battery, Premise, TestMethods, Tests, dummy_notes
 from ...inference.hypothesis import SIGNIFICANCE, Hypotheses, HypothesisTest
+from ...inference.runner import Run
 from ...report.columns import Entry
 from ...report.tables import Report, frame_table
 from ..transmission import TransmissionResults
@@ -122,9 +123,19 @@ class NARDLResults(TransmissionResults):
         """
         kind = _options.choice(statistic, "statistic", ("all", *bounds.TESTS))
         run = self._test_options(method, ("bootstrap", "simulation"), reps, rng, n_jobs, progress)
-        tests = bounds.three_tests(self._spec, self._structure, run)
+        tests = self._three_tests(run)
         return bounds.verdict(tests) if kind == "all" else tests[kind]
 
+    def _three_tests(self, run: Run) -> dict[str, HypothesisTest]:
+        """They share their samples, and treat outliers as `net_of_outliers` does."""
+        fit = self._interpolated_fit if run.method == "bootstrap" else None
+        if fit is None:
+            return bounds.three_tests(self._spec, self._structure, run)
+        tests = bounds.three_tests(fit._spec, fit._structure, run)
+        own = bounds.statistic(self._spec).observed(self.lags).tolist()
+        return {kind: tests[kind]._restated(value) for kind, value in zip(tests, own, strict=True)}
+
+    @with_and_without_outliers
     def test_symmetry(
         self,
         method: str | None = None,
@@ -221,7 +232,7 @@ class NARDLResults(TransmissionResults):
         if "No cointegration" not in tests:
             return []
         run = self._test_options(None, ("bootstrap",), **options)
-        return [*map(Placed, bounds.three_tests(self._spec, self._structure, run).values())]
+        return [*map(Placed, self._three_tests(run).values())]
 
     def _long_run_sample(self) -> Sample:
         sample, sums = self._spec.sample, self._spec.sums
@@ -284,7 +295,8 @@ class NARDLResults(TransmissionResults):
             name = f"{horizon.title()}-run symmetry"
             methods[name] = partial(self.test_symmetry, horizon=horizon)
             papers[name] = partial(self.test_symmetry, "asymptotic", horizon=horizon)
-        return Battery(methods, self._conclusions, papers, further=bounds.table)
+        presumes = {"Long-run symmetry": Premise("No cointegration")}
+        return Battery(methods, self._conclusions, papers, further=bounds.table, presumes=presumes)
 
     def _conclusions(self, tests: Tests) -> list[str]:
         cointegration, *symmetry = tests.values()
@@ -297,6 +309,3 @@ class NARDLResults(TransmissionResults):
             found = f"asymmetric in the {uneven} run" if uneven else "symmetry is not rejected"
             verdict = "the series are cointegrated" + f", and {found}" * bool(symmetry)
         return [f"Conclusion at 5%: {verdict}.", *bounds.raised_note(cointegration)]
-
-    def _residuals(self) -> Residuals:
-        return replace(super()._residuals(), if_correlated=serial_caveat(by_maic=True))

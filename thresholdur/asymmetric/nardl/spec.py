@@ -15,7 +15,7 @@ from ...data.sample import Sample
 from ...data.values import is_deterministic, rounding_of
 from ...dynamics.pass_through import Transmission
 from ...dynamics.recursion import Recursion
-from ...estimation.criteria import choose_lags, default_max_lags, lag_rule, penalty
+from ...estimation.criteria import choose_lags, lag_rule, penalty
 from ...estimation.estimates import Estimates, Structure
 from ...estimation.least_squares import Design, least_squares, require_rows
 from ...estimation.search import tie_tolerance
@@ -26,6 +26,7 @@ from ...estimation.terms import (
     lagged_changes,
     on_rows,
     shifted,
+    shifts_level,
     trend_basis,
 )
 from ...estimation.weighting import decisively_better
@@ -58,6 +59,10 @@ class DistributedLag(Regression):
 
     def linear_form(self, structure: Structure) -> Equations:
         return lambda sample: [replace(self, sample=sample, split=()).design_at(structure)]
+
+    @property
+    def relates(self) -> bool:
+        return True
 
     @property
     def regressors(self) -> tuple[str, ...]:
@@ -123,14 +128,18 @@ class DistributedLag(Regression):
         return next((o for o in (self.order, self.exog_order) if isinstance(o, str)), None)
 
     def coefficients_per_lag(self) -> int:
-        return isinstance(self.order, str) + len(self.sums) * isinstance(self.exog_order, str)
+        chosen = isinstance(self.order, str) + len(self.sums) * isinstance(self.exog_order, str)
+        return max(chosen, 1)
 
-    def candidate_lags(self, max_lags: int | None) -> range:
-        if max_lags is None:
-            rows = self.sample.rows(1)
-            max_lags = default_max_lags(rows.stop - rows.start, max(self.coefficients_per_lag(), 1))
-            max_lags = self.sparing_dummies(max_lags, lambda lags: self.sample.rows(lags + 1))
-        return range(max_lags + 1)
+    def candidate_rows(self, lags: int) -> slice:
+        return self.sample.rows(lags + 1)
+
+    def require_order(self, lags: int) -> None:
+        lags, exog_lags = self.orders_at(lags, lags)
+        rows = self.rows_at(lags, exog_lags)
+        self._require(lags, exog_lags, rows)
+        design = self.design({"lags": lags, "exog_lags": exog_lags}, rows)
+        least_squares(design, self.sample.rounding)
 
     def orders_at(self, own: int, shared: int) -> tuple[int, Orders]:
         """With these in place of whichever a criterion chooses."""
@@ -155,22 +164,26 @@ class DistributedLag(Regression):
 
     @cached_property
     def _chosen(self) -> tuple[int, Orders]:
-        if self.criterion is None:
+        if self.criterion is None or not self.largest_order:
             return self.orders_at(0, 0)
-        largest = self.candidate_lags(self.max_lags)[-1]
-        lags, exog_lags = self.orders_at(largest, largest)
-        rows = self.rows_at(lags, exog_lags)
-        self._require(lags, exog_lags, rows)
-        least_squares(
-            self.design({"lags": lags, "exog_lags": exog_lags}, rows), self.sample.rounding
-        )
         return self.orders_at(*self.choices(self.sample.endog[:, None])[:, 0].tolist())
 
     def choices(self, paths: FloatArray) -> IndexArray:
         """The arguments of `orders_at` for each column of `paths`, on the rows that all share."""
-        largest, paths = self.candidate_lags(self.max_lags)[-1], self.measured(paths)
-        if self.criterion == "maic":
-            return np.tile(choose_lags(self._modified_rule(largest), self._gaps(paths)), (2, 1))
+        paths = self.measured(paths)
+        if self.criterion != "maic":
+            return self._choices_by(cast(str, self.criterion), paths)
+        orders = choose_lags(self._modified_rule(self.largest_order), self._gaps(paths))
+        return np.maximum(orders, self._fewest)
+
+    @cached_property
+    def _fewest(self) -> IndexArray:
+        """BIC's orders for the data. The modified AIC reads the gap, and so sees little of the
+        regressors' lags."""
+        return self._choices_by("bic", self.measured(self.sample.endog[:, None]))
+
+    def _choices_by(self, criterion: str, paths: FloatArray) -> IndexArray:
+        largest = self.largest_order
         lags, exog_lags = self.orders_at(largest, largest)
         rows, free = self.rows_at(lags, exog_lags), isinstance(self.exog_order, str)
         names, regressors = self.shared_regressors(exog_lags, rows)
@@ -179,16 +192,18 @@ class DistributedLag(Regression):
         ssr = np.array([batch.ssr_by_order(count) for count in counts.tolist()])
         sizes = np.add.outer(counts, np.arange(lags + 1))[:, :, None]
         values = np.log(np.where(ssr > 0, ssr, np.inf)) * batch.nobs
-        values += penalty(cast(str, self.criterion), batch.nobs) * sizes
+        values += penalty(criterion, batch.nobs) * sizes
         values[:, : lags * isinstance(self.order, int)] = np.inf
         shared, own = np.divmod(values.reshape(-1, paths.shape[1]).argmin(axis=0), lags + 1)
         return np.array([own, shared])
 
     def _modified_rule(self, largest: int) -> LagRule:
         sample = self.sample
-        return lag_rule(
-            "maic", largest, self.trend, sample.nobs, sample.roots(), sample.season_columns
-        )
+        start = sample.fixed_start
+        dummies = sample.deterministic_columns + self.fixed_dummies
+        steps = sum(shifts_level(values[start:]) for _, values in dummies)
+        terms = sample.roots(), sample.season_columns, len(self.sums) + steps
+        return lag_rule("maic", largest, self.trend, sample.nobs, *terms)
 
     @cached_property
     def fixed_dummies(self) -> Columns:

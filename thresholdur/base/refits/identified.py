@@ -26,8 +26,7 @@ class Identified:
         """The coefficients at the same lag order, and their robust errors."""
         model = self.results.model._on(sample, **self.results._chosen_options(), **changes)
         estimates = model._estimate(self.results._weighting, "HC3", None, None)[0]
-        pulses = np.isin(estimates.names, estimates.structure["pulses"])  # they get no p-value
-        return estimates.params, np.where(pulses, 1.0, np.sqrt(np.abs(np.diag(estimates.cov))))
+        return estimates.params, np.sqrt(np.abs(np.diag(estimates.cov)))
 
     def _ratios(self, path: FloatArray, _: Any) -> FloatArray:
         params, errors = self._fit(self.results._sample_with(path))

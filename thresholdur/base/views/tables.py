@@ -5,7 +5,6 @@ from typing import Any
 import pandas as pd
 
 from ... import _options
-from ...estimation.estimates import PULSE_NOTE
 from ...inference.battery import Tests
 from ...report.cells import Symbol, format_fixed, runs_of
 from ...report.columns import Fit
@@ -138,7 +137,6 @@ def summary(
         *coefs.notes,
         *self._pvalue_notes(identified, outcomes, reps),
     ]
-    notes += [PULSE_NOTE] * bool(self._pulses)
     if sample.dropped:
         notes.append(
             f"{sample.dropped} rows with missing values were dropped, and the rest treated as "

@@ -1,5 +1,6 @@
 """Threshold regressions of dy on y(-1) and its lagged changes."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -44,6 +45,13 @@ class Autoregression(ThresholdRegression):
 
     def coefficients_per_lag(self) -> int:
         return self.rule.count
+
+    @property
+    def needed_lags(self) -> int:
+        """Those that `switching` names."""
+        named = self.switching or ()
+        lags = [int(name[6:]) for name in named if re.fullmatch(r"diff\.L\d{1,2}", name)]
+        return max(lags, default=int("lags" in named))
 
     def trend_origin(self, lags: int) -> int:
         return self.rows(lags).start

@@ -2,22 +2,33 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
-from typing import Any, ClassVar, NamedTuple, cast
+from functools import cached_property
+from typing import Any, ClassVar, NamedTuple, TypeVar, cast
 
 import numpy as np
 
 from ..._ext.search.plan import LagRule
 from ..._types import Columns, FloatArray, Self
 from ...data.sample import Sample
-from ..criteria import choose_lags, criterion, default_max_lags, lag_rule, residual_llf
+from ..criteria import (
+    choose_lags,
+    criterion,
+    default_max_lags,
+    lag_rule,
+    order_by_bic,
+    residual_llf,
+)
 from ..estimates import Estimates, Structure, estimates_of
 from ..least_squares import Design, Fit, least_squares, leverage, weigh
+from ..outliers import Outliers, find_outliers
 from ..terms import change, deterministic_terms, lagged_changes, on_rows, shifted
 
 Equations = Callable[[Sample], list[Design]]  # on a model's own sample, or one that runs on
+Outcome = TypeVar("Outcome")
 
 
 class Misfit(NamedTuple):
@@ -91,6 +102,29 @@ class Specification:
         return replace(self.sample, endog=levels)
 
     @property
+    def relates(self) -> bool:
+        """Whether exog is in a long-run relation with the series."""
+        return False
+
+    @cached_property
+    def outliers(self) -> Outliers:
+        """Of the series, followed by any regressors that it is related to."""
+        sample = self.sample
+        levels = np.column_stack([sample.endog, *([sample.stochastic] if self.relates else [])])
+        controls = sample.columns("fixed") + sample.deterministic_columns
+        controls += [] if self.relates else sample.columns("exog")
+        causes = [own for _, values in controls for own in (values[1:], np.diff(values))]
+        return find_outliers(levels, np.nan_to_num(np.reshape(causes, (-1, sample.nobs - 1)).T))
+
+    def without_outliers(self) -> Sample:
+        sample, effects = self.sample, self.outliers.effects
+        if not self.relates:
+            return self.with_levels(sample.endog - effects.reshape(sample.endog.shape))
+        exog = sample.exog.copy()
+        exog[:, ~np.isin(sample.exog_names, sample.dummies)] -= effects[:, 1:]
+        return replace(sample, endog=sample.endog - effects[:, 0], exog=exog)
+
+    @property
     def extra_parameters(self) -> int:
         """What a search or first step estimates outside `params`, less error variances in it."""
         return 0
@@ -142,22 +176,65 @@ class Specification:
     def coefficients_per_lag(self) -> int:
         return 1
 
+    def linear_order(self, largest: int) -> int:
+        """BIC's choice for the `linear_form`. A system needs it beside the modified AIC, which
+        reads one series at a time and so sees nothing of one's lags in another's equation."""
+        return order_by_bic(lambda lags: self.linear_form({"lags": lags})(self.sample), largest)
+
+    @property
+    def needed_lags(self) -> int:
+        """The fewest that the options have a meaning with."""
+        return 0
+
+    def fewest_lags(self, largest: int) -> int:
+        """Of the orders up to `largest`, the first that the modified AIC may take."""
+        return min(self.needed_lags, largest)
+
+    @property
+    def criterion(self) -> str | None:
+        """That which chooses the lags, if one does."""
+        return self.order if isinstance(self.order, str) else None
+
+    def candidate_rows(self, lags: int) -> slice:
+        """As `rows`, before a criterion has chosen anything."""
+        return self.rows(lags)
+
     def candidate_lags(self, max_lags: int | None) -> range:
+        """The orders that a criterion compares: as many as the sample has room for."""
+        nobs = self.sample.nobs
         if max_lags is None:
-            rows = self.rows(0)
-            max_lags = default_max_lags(rows.stop - rows.start, self.coefficients_per_lag())
-            max_lags = self.sparing_dummies(max_lags, self.rows)
-        return range(max_lags + 1)
+            rows, per_lag = self.candidate_rows(0), self.coefficients_per_lag()
+            max_lags = default_max_lags(rows.stop - rows.start, per_lag, self.criterion)
+            max_lags = max(max_lags, self.needed_lags)
+        elif 2 * max_lags > nobs:
+            raise ValueError(
+                f"Too few rows: max_lags={max_lags} is more than half of the {nobs} observations. "
+                "Lower it, or leave it out."
+            )
+        return range(self.admissible_order(self.sparing_dummies(max_lags)) + 1)
+
+    def admissible_order(self, largest: int) -> int:
+        """The highest up to `largest` that the sample is not too short for; or zero."""
+        for lags in range(largest, 0, -1):
+            with contextlib.suppress(ValueError):
+                self.require_order(lags)
+                return lags
+        return 0
+
+    @cached_property
+    def largest_order(self) -> int:
+        """That the criterion may choose."""
+        return self.candidate_lags(self.max_lags)[-1]
 
     @property
     def own_regressors(self) -> Columns:
         """Those that enter the regression whose order is chosen, and not a first step."""
         return self.sample.columns("exog") + self.sample.columns("fixed")
 
-    def sparing_dummies(self, largest: int, rows_at: Callable[[int], slice]) -> int:
+    def sparing_dummies(self, largest: int) -> int:
         """The highest order up to `largest` whose rows leave no dummy constant."""
         for _, values in self.own_regressors:
-            spans = ((k, values[rows_at(k)]) for k in range(largest, -1, -1))
+            spans = ((k, values[self.candidate_rows(k)]) for k in range(largest, -1, -1))
             largest = next((k for k, own in spans if len(own) and np.ptp(own)), largest)
         return largest
 
@@ -170,39 +247,71 @@ class Specification:
         """The deterministic terms that are taken out of `lag_series`."""
         return self.trend
 
+    @property
+    def lag_regressors(self) -> int:
+        """How many integrated series, steps and breaks were fitted to make `lag_series`."""
+        return 0
+
     def lag_rule(self) -> LagRule | None:
-        """How replications choose their order; None if it was given.
+        """How replications choose their order; None if there is no choice.
 
         They take any criterion from the linear regression. The ordinary ones chose the data's order
         from a search at each, which would cost a replication as many searches.
         """
-        if not isinstance(self.order, str):
+        return self._lag_rule
+
+    @cached_property
+    def _lag_rule(self) -> LagRule | None:
+        if not isinstance(self.order, str) or not self.largest_order:
             return None
-        largest = self.candidate_lags(self.max_lags)[-1]
+        largest, sample = self.largest_order, self.sample
         rows = self.rows(largest)
         length = rows.stop - rows.start + largest + 1
-        sample = self.sample
-        return lag_rule(
-            self.order, largest, self.lag_trend, length, sample.roots(), sample.season_columns
-        )
+        terms = sample.roots(), sample.season_columns, self.lag_regressors
+        rule = lag_rule(self.order, largest, self.lag_trend, length, *terms)
+        return rule._replace(min_lags=self.fewest_lags(largest)) if rule.modified else rule
+
+    def null_order(self, lags: int, series: int = 1) -> int:
+        """Of the autoregression in the changes of so many `series` that unit-root samples follow.
+
+        The modified AIC's order leaves part of a moving average in the statistic, and the samples
+        need a longer autoregression to show that.
+        """
+        if self.criterion != "maic":
+            return lags
+        longer = min(2 * lags, default_max_lags(self.sample.nobs, series))
+        return max(lags, self.admissible_order(self.sparing_dummies(longer)))
 
     def modified_order(self) -> int:
-        return int(choose_lags(cast(LagRule, self.lag_rule()), self.lag_series())[0])
+        """If `lag_series` has several columns, the largest that any of them needs."""
+        return int(choose_lags(cast(LagRule, self.lag_rule()), self.lag_series()).max())
 
     def chosen_lags(self) -> int:
-        """The given order, or the criterion's choice on the rows that all orders can use."""
+        """The given order, or the criterion's choice on the rows that all orders can use. Orders
+        that cannot be fitted are passed over."""
         if not isinstance(self.order, str):
             return cast(int, self.order)  # None in a static regression
-        orders = self.candidate_lags(self.max_lags)
-        if self.order == "maic":
-            self.require_order(orders[-1])
+        if self.order == "maic" and self.largest_order:
             return self.modified_order()
-        rows = self.rows(orders[-1])
-        values = {
-            order: criterion(self.order, *self.likelihood(order, rows), rows.stop - rows.start)
-            for order in reversed(orders)  # the largest first, to fail at once if it is too large
-        }
-        return min(orders, key=values.__getitem__)
+        for largest in range(self.largest_order, 0, -1):
+            rows, values = self.rows(largest), {}
+            for order in range(largest + 1):
+                with contextlib.suppress(ValueError):
+                    llf, count = self.likelihood(order, rows)
+                    values[order] = criterion(self.order, llf, count, rows.stop - rows.start)
+            if values:
+                return min(values, key=values.__getitem__)
+        return 0
+
+    def at_chosen_order(self, fit: Callable[[int], Outcome]) -> Outcome:
+        """`fit` at that order. If a criterion chose one that it refuses, at the next below."""
+        lags = self.chosen_lags()
+        if not isinstance(self.order, str):
+            return fit(lags)
+        for order in range(lags, 0, -1):
+            with contextlib.suppress(ValueError):
+                return fit(order)
+        return fit(0)
 
 
 class Regression(Specification):
@@ -244,7 +353,9 @@ class Regression(Specification):
             yield Misfit(errors, len(errors) * math.log(ssr), len(design.names))
 
     def solve(self) -> tuple[Structure, Design, Fit]:
-        lags = self.chosen_lags()
+        return self.at_chosen_order(self.solve_at)
+
+    def solve_at(self, lags: int) -> tuple[Structure, Design, Fit]:
         rows = self.rows(lags)
         structure = self.locate(lags, rows)
         design = self.design(structure, rows)
@@ -253,7 +364,12 @@ class Regression(Specification):
     def estimate(self, cov_type: Any, cov_kwds: Any, use_t: Any) -> tuple[Estimates, FloatArray]:
         """The estimates and their residuals."""
         structure, design, fit = self.solve()
-        return estimates_of(design, fit, structure, cov_type, cov_kwds, use_t), fit.resid
+        options = cov_type, cov_kwds, use_t, self.absorbed_rows(structure)
+        return estimates_of(design, fit, structure, *options), fit.resid
+
+    def absorbed_rows(self, structure: Structure) -> list[int]:
+        """Those that all but decide a coefficient, and so show nothing of their own error."""
+        return []
 
     def residuals(self, estimates: Estimates) -> FloatArray:
         design = self.design_at(estimates.structure)

@@ -31,6 +31,10 @@ class GapRegression(ThresholdRegression):
         return replace(self, centres=structure["centres"]) if "centres" in structure else self
 
     @property
+    def relates(self) -> bool:
+        return self.equilibrium.integrated
+
+    @property
     def selects(self) -> bool:
         return self.rule.searches or self.equilibrium.searched
 
@@ -51,6 +55,10 @@ class GapRegression(ThresholdRegression):
     def coefficients_per_lag(self) -> int:
         return 1 + self.split
 
+    @property
+    def needed_lags(self) -> int:
+        return int(self.split)
+
     def lag_coefs(self, coefs: Any, lags: int) -> tuple[FloatArray, FloatArray]:
         """From `coefs` by name: those of the lagged changes, and what their rises add."""
         signs = (".pos", ".neg") if self.split else ("", "")
@@ -63,6 +71,10 @@ class GapRegression(ThresholdRegression):
     @property
     def lag_trend(self) -> str:
         return self.equilibrium.detrending
+
+    @property
+    def lag_regressors(self) -> int:
+        return self.equilibrium.slow_terms
 
     @property
     def own_regressors(self) -> Columns:

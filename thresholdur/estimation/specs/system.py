@@ -8,14 +8,9 @@ from statsmodels.stats import sandwich_covariance
 from ... import _options
 from ..._types import FloatArray
 from ...data.values import rounding_of
+from ..covariance import covariance_options, sandwich_parts
 from ..criteria import residual_llf
-from ..estimates import (
-    Estimates,
-    Structure,
-    covariance_options,
-    sandwich_residuals,
-    single_row_terms,
-)
+from ..estimates import Estimates, Structure
 from ..least_squares import Design, Fit, basis_of, least_squares, leverage, weigh
 from .base import Specification
 
@@ -57,15 +52,18 @@ class System(Specification):
         count = len(fits) * len(fits[0].params)
         return residual_llf(resid, self.sample.roots(rows)), count
 
-    def estimate(self, cov_type: Any, cov_kwds: Any, use_t: Any) -> tuple[Estimates, FloatArray]:
-        cov_type, cov_kwds = covariance_options(cov_type, cov_kwds)
-        lags = self.chosen_lags()
+    def fewest_lags(self, largest: int) -> int:
+        return max(super().fewest_lags(largest), self.linear_order(largest))
+
+    def _solve_at(self, lags: int) -> tuple[Structure, list[Design], list[Fit], FloatArray]:
         structure = self.locate(lags, self.rows(lags))
         designs = self.designs(structure, self.rows(lags))
-        fits, resid = self.fit_equations(designs)
+        return structure, designs, *self.fit_equations(designs)
+
+    def estimate(self, cov_type: Any, cov_kwds: Any, use_t: Any) -> tuple[Estimates, FloatArray]:
+        cov_type, cov_kwds = covariance_options(cov_type, cov_kwds)
+        structure, designs, fits, resid = self.at_chosen_order(self._solve_at)
         names = tuple(f"{name}.{term}" for name in self.names for term in designs[0].names)
-        pulses = single_row_terms(designs[0], cov_type)
-        structure["pulses"] = [f"{name}.{term}" for name in self.names for term in pulses]
         params = np.concatenate([fit.params for fit in fits])
         cov = _system_cov(designs[0], fits[0], weigh(resid, designs[0].roots), cov_type, cov_kwds)
         use_t = cov_type == "nonrobust" if use_t is None else _options.flag(use_t, "use_t")
@@ -91,11 +89,12 @@ def _system_cov(
     if not cov_type.startswith("H"):
         raise ValueError("A system takes cov_type 'nonrobust', 'HC0' to 'HC3' or 'HAC'.")
     basis = basis_of(design, fit)
-    weighted = sandwich_residuals(basis, resid, cov_type)
-    scores = weighted[:, :, None] * (basis @ fit.inverse_factor.T)[:, None]
-    scores = scores.reshape(len(resid), -1)
+    errors, added = sandwich_parts(basis, resid, cov_type)
+    scores = (errors[:, :, None] * basis[:, None]).reshape(len(resid), -1)
     kernel = cov_kwds.get("kernel", "bartlett")
     kernel = sandwich_covariance.kernel_dict[kernel] if isinstance(kernel, str) else kernel
     cov = sandwich_covariance.S_hac_simple(scores, cov_kwds.get("maxlags", 0), kernel)
-    corrected = cov_type == "HC1" or cov_kwds.get("use_correction", False)
-    return cov * len(resid) / fit.df_resid if corrected else cov
+    if cov_type == "HC1" or cov_kwds.get("use_correction", False):
+        cov *= len(resid) / fit.df_resid
+    inverse = np.kron(np.eye(resid.shape[1]), fit.inverse_factor)
+    return inverse @ (cov + added) @ inverse.T

@@ -14,7 +14,7 @@ from ...estimation.least_squares import Design, least_squares, leverage
 from ...estimation.long_run import drifts
 from ...estimation.specs.gap import GapRegression
 from ...estimation.terms import change, lag_names, orthonormal
-from ...estimation.volatility import fit_null, variance_follows, without_pattern
+from ...estimation.volatility import fit_null, not_explosive, variance_follows, without_pattern
 from ..hypothesis import Hypotheses, HypothesisTest
 from ..resampling import (
     LONGEST_SIMULATION,
@@ -156,11 +156,8 @@ def unit_root_bootstrap(spec: GapRegression, lags: int, statistic: Statistic) ->
 
 def unit_root_samples(spec: GapRegression, lags: int) -> NullSystem:
     """Wild samples from an autoregression in the differences of the series and its regressors."""
-    order, regressors = lags, spec.equilibrium.regressors
-    if spec.order == "maic" and spec.equilibrium.patterns:
-        # Beside dummies, the chosen order leaves so much of a moving average in the statistic that
-        # the samples need a longer autoregression to show it.
-        order = min(2 * lags, spec.candidate_lags(spec.max_lags)[-1])
+    regressors = spec.equilibrium.regressors
+    order = spec.null_order(lags, 1 + regressors)
     rows = spec.rows(order)
     sample, trend = spec.sample, spec.equilibrium.detrending
     settings = regression_settings(spec, lags)[1]
@@ -185,11 +182,12 @@ def unit_root_samples(spec: GapRegression, lags: int) -> NullSystem:
     designs = [Design.of(columns, y, sample.roots(rows)) for y in change(levels, 0, rows).T]
     fits = [fit_null(design) for design in designs]
     params = np.array([fit.params for fit in fits])
+    lag_coefs = params[:, : order * size].reshape(size, order, size).swapaxes(0, 1)
     return walks(
         levels[: rows.start],
         np.column_stack([fit.resid for fit in fits]),
         offsets=designs[0].regressors[:, order * size :] @ params[:, order * size :].T,
-        lag_coefs=params[:, : order * size].reshape(size, order, size).swapaxes(0, 1),
+        lag_coefs=not_explosive(lag_coefs, sample.nobs),
         basis=spec.equilibrium.basis(sample.nobs),
         **{"keys": _held_momentum(spec, lags), **settings},
     )

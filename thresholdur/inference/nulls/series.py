@@ -15,7 +15,7 @@ from ...estimation.least_squares import Design, least_squares
 from ...estimation.search import Problem
 from ...estimation.specs.autoregression import LEVEL, Autoregression
 from ...estimation.terms import lag_names
-from ...estimation.volatility import fit_null, variance_follows
+from ...estimation.volatility import fit_null, not_explosive, variance_follows
 from ..resampling import (
     FIXED_REGRESSOR_POWER,
     KernelTask,
@@ -109,9 +109,12 @@ class Process:
             offsets -= time * (time @ offsets) / (time @ time)
         if "c" in removed_trend:
             offsets -= offsets.mean()
+        lag_coefs = np.array([coefs[name] for name in lag_names(lags)])
+        if LEVEL not in coefs:
+            lag_coefs = not_explosive(lag_coefs, spec.sample.nobs)
         return cls(
-            spec.sample.endog[: rows.start] - origin, offsets, coefs.get(LEVEL, 0.0),
-            np.array([coefs[name] for name in lag_names(lags)]), fit.resid, fit.leverage, origin,
+            spec.sample.endog[: rows.start] - origin, offsets, coefs.get(LEVEL, 0.0), lag_coefs,
+            fit.resid, fit.leverage, origin,
         )  # fmt: skip
 
 
@@ -171,9 +174,9 @@ class Rebuilt:
         )
         return SeriesTask(plan, null, self.statistic)
 
-    def wild(self, hold_lags: bool = False) -> KernelTask:
+    def wild(self, lags: int, hold_lags: bool = False) -> KernelTask:
         scales = wild_scales(self.process.resid, self.process.leverage)
-        lags, rule = len(self.process.lag_coefs), None if hold_lags else self.spec.lag_rule()
+        rule = None if hold_lags else self.spec.lag_rule()
         return with_lag_choice(partial(self.at_order, scales=scales), lags, rule)
 
     def gaussian(self) -> SeriesTask:

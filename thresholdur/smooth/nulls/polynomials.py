@@ -151,6 +151,7 @@ class RebuiltSeries(KernelTask):
     switching: int
     expansions: list[Expansion]
     gaussian = False
+    budget = 1.5e8  # each sample needs a QR, and a summary must not wait for them
 
     @property
     def work(self) -> float:

@@ -11,7 +11,6 @@ from ..._ext.search.plan import LagRule, Search
 from ..._types import FloatArray, IndexArray
 from ...dynamics.wild_systems import RebuiltSeries, WildSystem
 from ...estimation.criteria import choose_lags
-from ...estimation.least_squares import weigh
 from ...estimation.long_run import drifts
 from ...estimation.search import Problem, check_search_size
 from ...estimation.terms import shifted
@@ -31,6 +30,7 @@ class BandWald(KernelTask):
     null: RebuiltSeries
     rule: LagRule | None
     gaussian = False
+    budget = 2.5e7  # its samples are built in NumPy, and a summary must not wait for them
 
     @classmethod
     def of(cls, fitted: ErrorCorrectionRegimes, lags: int) -> BandWald:
@@ -42,16 +42,16 @@ class BandWald(KernelTask):
         if spec.coint_vector is None or spec.rule.searches:
             spec = replace(spec, rule=replace(spec.with_regimes(2).rule, threshold="estimate"))
         spec = spec.linear(lags, rows)
+        problem, order = spec.problem(lags, rows), spec.null_order(lags, len(spec.names))
+        rows = spec.rows(order)
         given = spec.centred_terms(rows)
         given.pop("const", None)
         steady = without_pattern(spec.levels, spec.sample.season_columns)
         drifting = spec.trend == "ct" or (spec.trend == "c" and drifts(steady))
-        columns = spec.lagged_changes(spec.levels, lags, rows) + [*given.items()]
+        columns = spec.lagged_changes(spec.levels, order, rows) + [*given.items()]
         system = WildSystem.of(spec.equations(columns + [("drift", 1.0)] * drifting, rows), True)
-        null, rule = system.rebuilding(spec.levels, rows, lags), spec.lag_rule()
-        task = cls(
-            spec, lags, spec.problem(lags, rows), null, rule if spec.order == "maic" else None
-        )
+        null, rule = system.rebuilding(spec.levels, rows, order), spec.lag_rule()
+        task = cls(spec, lags, problem, null, rule if spec.order == "maic" else None)
         check_search_size(task._searching(lags, task.problem.keys[0]))
         return task
 
@@ -87,16 +87,6 @@ class BandWald(KernelTask):
     def observed(self) -> float:
         return float(self.statistics(self.spec.levels[:, None], self.lags)[0])
 
-    def _lag_series(self, levels: FloatArray) -> FloatArray:
-        """As the specification's, for each sample."""
-        if self.spec.coint_vector is not None:
-            return self.spec.gaps(levels)
-        net = self.spec.net_of_terms(levels)
-        weighted = weigh(net, self.spec.sample.roots()).swapaxes(0, 1)
-        moments = weighted.swapaxes(1, 2) @ weighted
-        slopes = np.linalg.solve(moments[:, 1:, 1:], moments[:, 1:, :1])[..., 0]
-        return net[..., 0] - np.einsum("tsv,sv->ts", net[..., 1:], slopes)
-
     def __call__(self, rng: np.random.Generator, reps: int) -> FloatArray:
         levels = self.null.levels(rng, reps)
         if self.rule is None:
@@ -105,4 +95,5 @@ class BandWald(KernelTask):
         def at_order(lags: int, chosen: IndexArray) -> FloatArray:
             return self.statistics(levels[:, chosen], lags)
 
-        return by_order(choose_lags(self.rule, self._lag_series(levels)), at_order)
+        orders = choose_lags(self.rule, self.spec.lag_gaps(levels))
+        return by_order(orders.reshape(reps, -1).max(axis=1), at_order)

@@ -14,8 +14,11 @@ from ..._types import FloatArray, IndexArray
 from ...dynamics.wild_systems import WildSystem
 from ...estimation.estimates import Structure
 from ...estimation.search import Problem, check_search_size
-from ...inference.resampling import FIXED_REGRESSOR_POWER, FLOAT_WORK, KernelTask
+from ...estimation.volatility import fit_null_along
+from ...inference.resampling import BUDGET, FIXED_REGRESSOR_POWER, FLOAT_WORK, KernelTask
 from ..specs.base import SwitchingSystem
+
+_SUMMARY_BUDGET = 4e7  # of a test of regimes, which grows dear with the lags
 
 Arrays = list[FloatArray]
 Samples = Callable[[np.random.Generator, int], tuple[Arrays, Arrays]]  # columns and keys
@@ -93,6 +96,7 @@ class SystemTask(KernelTask):
     samples: Samples
     statistic: Callable[[Arrays, Arrays], FloatArray]
     cost: float
+    budget: float = BUDGET
     gaussian = False
 
     @property
@@ -134,15 +138,21 @@ class RegimeTest:
     ) -> RegimeTest:
         rows = spec.rows(lags)
         larger = spec.with_regimes(2 if robust else more) if spec.rule.searches else spec
-        problem, power = larger.problem(lags, rows).as_search(), FIXED_REGRESSOR_POWER
+        problem = larger.problem(lags, rows).as_search()
         if fewer == 1:
             smaller, designs = None, spec.linear_for_samples(lags, rows)
         else:
             two = spec.with_regimes(2)
             smaller = Searches.of(two.problem(lags, rows))
             designs = two.for_samples(SwitchingSystem.locate(two, lags, rows))
-        null = WildSystem.of(designs, weighted=False, power=0.5 if robust else power)
-        return cls(problem, Statistic(robust, smaller, Searches.of(problem)), null)
+        searches = Searches.of(problem)
+        if robust:
+            null = WildSystem.of(designs, weighted=False)
+        else:
+            key = searches.best([*problem.design.matrix.T], problem.keys)[1][:, 0]
+            fits = [fit_null_along(design, key) for design in designs]
+            null = WildSystem.around(designs, fits, FIXED_REGRESSOR_POWER)
+        return cls(problem, Statistic(robust, smaller, searches), null)
 
     @property
     def observed(self) -> float:
@@ -151,9 +161,8 @@ class RegimeTest:
     def task(self, samples: Samples | None = None) -> SystemTask:
         """By default with fixed regressors."""
         cost = cost_of(self.problem, self.statistic.work(len(self.problem.keys[0])))
-        return SystemTask(
-            samples or fixed_regressors(self.problem, self.null), self.statistic, cost
-        )
+        samples = samples or fixed_regressors(self.problem, self.null)
+        return SystemTask(samples, self.statistic, cost, _SUMMARY_BUDGET)
 
 
 def ratios_at_estimate(spec: SwitchingSystem, structure: Structure) -> list[SystemTask]:

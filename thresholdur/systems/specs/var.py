@@ -12,7 +12,6 @@ from ..._types import FloatArray
 from ...data.sample import Sample
 from ...data.values import rounding_of
 from ...dynamics.recursion import Rule
-from ...estimation.criteria import choose_lags
 from ...estimation.estimates import Structure
 from ...estimation.search import tie_tolerance
 from ...estimation.specs.filters import Filter, filter_behind
@@ -111,9 +110,3 @@ class AutoregressionRegimes(SwitchingSystem):
         start = sample.threshold_start
         values = self.own_keys(levels, 0, slice(start, start + len(sample.threshold_var)))
         return replace(sample, threshold_var=values)
-
-    def modified_order(self) -> int:
-        """The largest that any series needs."""
-        rule = self.lag_rule()
-        assert rule is not None
-        return int(choose_lags(rule, self.lag_series()).max())

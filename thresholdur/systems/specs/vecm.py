@@ -24,14 +24,24 @@ _MARGIN = 0.02  # of the usual step between sorted gaps; a vector may not lean o
 
 
 class Candidates(NamedTuple):
-    """Vectors, as `centre` plus `axes` times a point, and the linear model at each."""
+    """Vectors around the `linear` model's. A point is a step along each of its other relations,
+    in standard errors, which does not depend on the series' order or units."""
 
-    centre: FloatArray
-    axes: FloatArray
     linear: Relations
+    error: float
+
+    def directions(self, points: FloatArray) -> FloatArray:
+        """The vectors, with gaps of about one size."""
+        return self.linear.vectors[:, 0] + self.error * points @ self.linear.vectors[:, 1:].T
 
     def at(self, points: FloatArray) -> FloatArray:
-        return self.centre + points @ self.axes
+        """The same, with a first weight of one."""
+        vectors = self.directions(points)
+        return vectors / vectors[..., :1]
+
+    @property
+    def centre(self) -> FloatArray:
+        return self.at(np.zeros(len(self.linear.vectors) - 1))
 
 
 @dataclass(frozen=True)
@@ -150,17 +160,16 @@ class ErrorCorrectionRegimes(SwitchingSystem):
         return relations(columns, len(self.names), self.sample.roots(rows))
 
     def candidates(self, lags: int, rows: slice) -> Candidates:
-        """Around the linear model's vector, along axes of one standard error."""
         self.require_order(lags, rows)
         lagged = shifted(self.levels - self.levels[0] * (self.trend != "n"), 1, rows)
         columns = [*self.given_terms(rows).items(), *self.lagged_changes(self.levels, lags, rows)]
         columns += zip(self.names, lagged.T, strict=True)
         self.fit_equations(self.equations(columns, rows))  # names any collinearity
         linear = self.relations(self.levels, self.net_of_terms(self.levels), lags, rows)
-        first, inverse = linear.vectors[:, 0], np.linalg.inv(linear.vectors)[:, 1:]
-        precision = (rows.stop - rows.start) * (linear.strengths[0] * first[0]) ** 2
-        axes = np.linalg.inv(np.linalg.cholesky(precision * inverse.T @ inverse))
-        return Candidates(first / first[0], np.pad(axes, ((0, 0), (1, 0))), linear)
+        # The sign of a relation is arbitrary, and would turn the grid.
+        signs = np.where(lagged[-1] @ linear.vectors < lagged[0] @ linear.vectors, -1, 1)
+        error = 1 / (linear.strengths[0] * np.sqrt(len(lagged)))
+        return Candidates(linear._replace(vectors=linear.vectors * signs), error)
 
     def linear(self, lags: int, rows: slice) -> Self:
         return self.at_vector(self.coint_vector or self.candidates(lags, rows).centre)
@@ -205,14 +214,16 @@ class ErrorCorrectionRegimes(SwitchingSystem):
 
     def at_vectors(self, lags: int, rows: slice, around: Candidates, points: FloatArray) -> Any:
         """For each point, the least log determinant up to a constant, and the cuts that give it."""
-        spec, nobs = self.at_vector(around.centre), rows.stop - rows.start
+        # A given threshold is in the units of the first series.
+        scaled = around.directions if self.rule.searches else around.at
+        spec, nobs = self.at_vector(scaled(np.zeros_like(points[0]))), rows.stop - rows.start
         problem, net = spec.problem(lags, rows), shifted(self.net_of_terms(self.levels), 1, rows)
         check_search_size(problem)
         margin = _MARGIN * problem.keys[0].std() / nobs
         problem = problem.with_plan(tolerance=max(problem.plan.tolerance, margin))
         least = max(problem.plan.min_rows, self.rule.trimmed(nobs))  # also at a given threshold
         problem = problem.with_plan(min_rows=least)
-        columns, vectors = list(problem.design.matrix.T), around.at(points)
+        columns, vectors = list(problem.design.matrix.T), scaled(points)
         place, records = problem.design.names.index("rho"), []
         for part in np.array_split(vectors, -(-len(vectors) * nobs // _CHUNK)):
             moves = (net - net[0]) @ part.T
@@ -223,7 +234,8 @@ class ErrorCorrectionRegimes(SwitchingSystem):
         ratios, _, *cuts = np.hstack(records)
         if self.inner_root:  # the kernel's null model then has the gap
             ratios = ratios * around.linear.ratio(vectors)
-        return np.nan_to_num(np.log(ratios), nan=np.inf), np.array(cuts[: self.rule.count - 1])
+        edges = np.sort(np.array(cuts[: self.rule.count - 1]) / vectors[:, 0], axis=0)
+        return np.nan_to_num(np.log(ratios), nan=np.inf), edges
 
     def search_vector(self, lags: int, rows: slice) -> tuple[Candidates, VectorSearch]:
         around, slopes = self.candidates(lags, rows), len(self.names) - 1
@@ -261,6 +273,25 @@ class ErrorCorrectionRegimes(SwitchingSystem):
         cuts = np.c_[intervals, self.at_vectors(lags, rows, around, accepted)[1] - shifts]
         return np.c_[cuts.min(axis=1), cuts.max(axis=1)]
 
+    @property
+    def lag_regressors(self) -> int:
+        return self.equilibrium(self.coint_vector).slow_terms
+
     def lag_series(self) -> FloatArray:
-        relation = self if self.coint_vector else replace(self, switch="adjustment")
-        return relation.equilibrium(self.coint_vector).gap()
+        return self.lag_gaps(self.levels[:, None])[:, 0]
+
+    def lag_gaps(self, levels: FloatArray) -> FloatArray:
+        """What the modified AIC reads, as (time, samples, gaps): the gap of a given vector, or else
+        the residual of each series on the others, so that their order does not matter."""
+        if self.coint_vector is not None:
+            return self.gaps(levels)[..., None]
+        net = replace(self, switch="adjustment").net_of_terms(levels)
+        weighted = weigh(net, self.sample.roots()).swapaxes(0, 1)
+        inverse = np.linalg.inv(np.linalg.qr(weighted, "r"))
+        # Column j of the inverse moments gives the residual of series j, up to its scale.
+        return (net.swapaxes(0, 1) @ inverse @ inverse.swapaxes(1, 2)).swapaxes(0, 1)
+
+    def modified_order(self) -> int:
+        if self.coint_vector is None:
+            self.candidates(0, self.rows(0))  # names any collinearity
+        return super().modified_order()

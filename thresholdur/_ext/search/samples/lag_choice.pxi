@@ -1,7 +1,7 @@
 # The lag order of a Dickey-Fuller regression, for many series at once. One Cholesky factor holds
 # the fits of all orders.
 
-from libc.math cimport log
+from libc.math cimport log, sqrt
 
 cdef double VARIANCE_FLOOR = 1e-3  # of the mean; a stretch without changes must not blow up
 
@@ -117,8 +117,12 @@ def choose_lags(rule, const double[:, ::1] paths):
     cdef vec* changes = y + length
     cdef vec* gram = arena.take(2 * size * size + size)
     cdef vec* inverse = gram + size * size
-    cdef vec squares, ssr, root, fit
+    cdef vec squares, ssr, root, spread, fit
     cdef double least[LANES]
+    cdef double least_bic[LANES]
+    cdef double ratio[LANES]
+    cdef int by_bic[LANES]
+    cdef double stationary = rule.stationary, deviance, bic, bic_penalty = log(<double>nobs)
     out = np.zeros(reps, dtype=np.intp)
     cdef Py_ssize_t[::1] orders = out
     with nogil:
@@ -137,18 +141,26 @@ def choose_lags(rule, const double[:, ::1] paths):
                 changes[t] = y[t + 1] - y[t]
             lagged_moments(y + lags, changes + lags, nobs, lags, gram)
             remove_terms(y + lags, changes + lags, terms, lags, gram, inverse + size * size)
-            squares, ssr, root = gram[0], gram[size * size - 1], splat(0)
+            squares, ssr, root, spread = gram[0], gram[size * size - 1], splat(0), splat(0)
             invert_cholesky(gram, inverse, size)
             for l in range(LANES):
-                least[l] = INFINITY
+                least[l], least_bic[l], by_bic[l], ratio[l] = INFINITY, INFINITY, 0, 0
             for k in range(lags + 1):
                 fit = gram[(size - 1) * size + k]
                 ssr -= fit * fit
                 root += inverse[k * size] * fit
+                spread += inverse[k * size] * inverse[k * size]
                 for l in range(LANES):
-                    value = nobs * log(lane(ssr, l)) + penalty * k
+                    deviance = nobs * log(lane(ssr, l))
+                    value, bic = deviance + penalty * k, deviance + bic_penalty * k
                     if modified:
                         value += penalty * nobs * lane(root * root * squares / ssr, l)
                     if value < least[l]:  # never for NaN, where higher orders are singular
                         least[l], orders[start + l] = value, k
+                        ratio[l] = lane(root, l) * sqrt((nobs - k - 1) / lane(spread * ssr, l))
+                    if bic < least_bic[l]:
+                        least_bic[l], by_bic[l] = bic, k
+            for l in range(LANES * modified):
+                if ratio[l] < stationary or orders[start + l] < by_bic[l]:
+                    orders[start + l] = by_bic[l]
     return out
