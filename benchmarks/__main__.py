@@ -8,6 +8,7 @@ import platform
 import sys
 from importlib import metadata
 from pathlib import Path
+from typing import Any
 
 for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "RAYON_NUM_THREADS"):
     os.environ[variable] = "1"  # before the libraries load
@@ -57,20 +58,16 @@ def speed_table(groups: list[str]) -> str:
     return table(["Work", "Ours", "Against", "Theirs", "Ratio", "Target"], rows)
 
 
-def monthly_table() -> str:
+def cost_table(works: dict[str, Any], processes: dict[str, monthly.Process]) -> str:
     rows = [
         [
             work,
             *(f"{cost:.0f}" for cost in costs),
             f"{target}" + " (missed)" * (max(costs) > target),
         ]
-        for work, costs, target in monthly.costs()
+        for work, costs, target in monthly.costs(works, processes)
     ]
-    return (
-        "A fit and its summary at T = 500, with the default replications, on two kinds of series.\n"
-        "The unit is the time of a million normal draws, and the target is the most we aim for.\n\n"
-        + table(["Work", *monthly.ROOTS, "Target"], rows)
-    )
+    return table(["Work", *processes, "Target"], rows)
 
 
 def scaling_tables() -> str:
@@ -108,7 +105,7 @@ def scaling_tables() -> str:
 
 def main() -> None:
     rivals = [group.__name__ for group in speed.GROUPS]
-    known = [*rivals, "monthly", "scaling"]
+    known = [*rivals, "plain", "monthly", "scaling"]
     parser = argparse.ArgumentParser("python -m benchmarks", description=__doc__)
     parser.add_argument(
         "groups", nargs="*", help=f"from {', '.join(known)}; by default all. scaling needs Linux."
@@ -119,8 +116,13 @@ def main() -> None:
     print(hardware())
     if set(chosen) & set(rivals):
         print(speed_table(chosen))
+    if "plain" in chosen:
+        print("A fit and its summary at T = 500, with no option named. The unit is the time of")
+        print("a million normal draws, and the target is the most we aim for.\n")
+        print(cost_table(monthly.PLAIN, monthly.CORRELATED))
     if "monthly" in chosen:
-        print(monthly_table())
+        print("The same for specifications that monthly data need.\n")
+        print(cost_table(monthly.WORK, monthly.ROOTS))
     if "scaling" in chosen and sys.platform == "linux":
         print(scaling_tables())
 

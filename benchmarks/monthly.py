@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,25 +16,26 @@ import thresholdur as tur
 from .timing import SEEDS, paired
 
 NOBS = 500
+Process = tuple[list[float], list[float]]  # the MA and AR polynomials
 _OTHERS = np.random.default_rng(1).standard_normal((NOBS, 20))
 
 
 class Cost(NamedTuple):
     work: str
-    costs: list[float]  # for each of ROOTS, in the time of a million normal draws
+    costs: list[float]  # for each process, in the time of a million normal draws
     target: float
 
 
-def _summary(model: Callable[[np.ndarray], Any]) -> Callable[[float], Any]:
-    def work(root: float) -> Any:
-        y = lfilter([1], [1, -root], np.random.default_rng(0).standard_normal(NOBS))
+def _summary(model: Callable[[np.ndarray], Any]) -> Callable[[Process], Any]:
+    def work(process: Process) -> Any:
+        y = lfilter(*process, np.random.default_rng(0).standard_normal(NOBS))
         return model(y).fit().summary(rng=next(SEEDS), progress=False)
 
     return work
 
 
-def _table(root: float) -> Any:
-    frame = pd.DataFrame(lfilter([1], [1, -root], _OTHERS, axis=0))
+def _table(process: Process) -> Any:
+    frame = pd.DataFrame(lfilter(*process, _OTHERS, axis=0))
     return tur.unit_root_table(frame, rng=next(SEEDS), progress=False)
 
 
@@ -42,7 +44,9 @@ def _related(y: np.ndarray) -> Any:
     return tur.EndersSiklos(y + x, x, adjustment="mtar", threshold="estimate", lags="maic")
 
 
-ROOTS = {"Random walk": 1.0, "Root 0.9": 0.9}
+ROOTS = {"Random walk": ([1.0], [1, -1.0]), "Root 0.9": ([1.0], [1, -0.9])}
+# A moving average makes the default rule choose lags, as monthly series do.
+CORRELATED = {**ROOTS, "Walk, MA -0.5": ([1, -0.5], [1, -1.0])}
 WORK = {
     "ThresholdAR, 12 lags, 12 delays of long_diff": (
         _summary(lambda y: tur.ThresholdAR(y, split_on="long_diff", delay=range(1, 13), lags=12)),
@@ -57,7 +61,7 @@ WORK = {
         120,
     ),
     "unit_root_table of 20 series": (_table, 500),
-    "ACR, memory 100": (_summary(lambda y: tur.ACR(y, memory=100)), 200),
+    "ACR, memory 100": (_summary(lambda y: tur.ACR(y, lags=0, memory=100)), 200),
     "BandTAR, 2 lags, not symmetric": (
         _summary(lambda y: tur.BandTAR(y, lags=2, symmetric=False)),
         100,
@@ -66,13 +70,40 @@ WORK = {
 }
 
 
-def costs() -> Iterator[Cost]:
+_WALK, _VARIABLE = _OTHERS[:, 0].cumsum(), _OTHERS[:, 1]
+_MODELS: dict[str, Callable[[np.ndarray], Any]] = {
+    "TARSUR": lambda y: tur.TARSUR(y, _VARIABLE),
+    "EndersGranger": tur.EndersGranger,
+    "EndersSiklos": lambda y: tur.EndersSiklos(y + _WALK, _WALK),
+    "AsymmetricECM": lambda y: tur.AsymmetricECM(y + _WALK, _WALK),
+    "NARDL": lambda y: tur.NARDL(y + _WALK, _WALK),
+    "ThresholdVECM": lambda y: tur.ThresholdVECM(np.c_[y + _WALK, _WALK]),
+    "ThresholdVAR": lambda y: tur.ThresholdVAR(np.c_[y, _WALK], 0),
+    "ThresholdCointegration": lambda y: tur.ThresholdCointegration(y + _WALK, _WALK, _VARIABLE),
+    "QuasiECM": lambda y: tur.QuasiECM(y + _WALK, _WALK, _VARIABLE),
+    "ThresholdAR": tur.ThresholdAR,
+    "BandTAR": tur.BandTAR,
+    "SmoothAR": tur.SmoothAR,
+    "SmoothAdjustment": tur.SmoothAdjustment,
+    "MeanBreak, given date": lambda y: tur.MeanBreak(y, NOBS // 2),
+    "MeanBreak, searched": lambda y: tur.MeanBreak(y, "estimate"),
+    "ACR": tur.ACR,
+    "VectorACR": lambda y: tur.VectorACR(np.c_[y + _WALK, _WALK]),
+    "ACRGarch": tur.ACRGarch,
+}
+PLAIN = {
+    name: (_summary(model), 200 if "ACR" in name or "searched" in name else 60)
+    for name, model in _MODELS.items()
+}
+
+
+def costs(works: dict[str, Any], processes: dict[str, Process]) -> Iterator[Cost]:
     rng = np.random.default_rng(0)
-    for name, (work, target) in WORK.items():
+    for name, (work, target) in works.items():
         with warnings.catch_warnings():  # of a fit on a boundary
             warnings.simplefilter("ignore")
             times = [
-                paired(lambda w=work, r=root: w(r), lambda: rng.standard_normal(1_000_000))
-                for root in ROOTS.values()
+                paired(partial(work, process), lambda: rng.standard_normal(1_000_000))
+                for process in processes.values()
             ]
         yield Cost(name, [ours / unit for ours, unit in times], target)
