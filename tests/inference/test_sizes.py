@@ -10,6 +10,7 @@ import thresholdur as tur
 from replication import sizes
 from replication.stress import Samples, stress_set
 from replication.tools import study
+from thresholdur.base.fitted import Fitted
 
 from ..conformance.cases import CASES, default_tests, make_data
 from ..helpers import assert_rate, studied
@@ -101,6 +102,20 @@ HARDEST = {
 SHARE_OF_LEVEL = {"NARDL, cointegration": 0.5}
 
 
+def takes_larger_pvalue(name, errors):
+    """Of those with and without the outliers, as a test of regimes does. That makes it cautious."""
+    regimes = "symmetry|linearity|threshold|third regime|second transition"
+    return errors == "outliers" and bool(re.search(regimes, name))
+
+
+def assert_size(rejected, name, errors):
+    limit = max(sizes.CASES[name].limit, stress_set()[errors].limit) / 100
+    if takes_larger_pvalue(name, errors):
+        assert rejected.mean() <= limit
+    else:
+        assert_rate(rejected, 0.03 * SHARE_OF_LEVEL.get(name, 1), limit)
+
+
 def pvalues(name, errors, reps, weights=None):
     case = sizes.CASES[name]
 
@@ -131,9 +146,12 @@ def follows_another(name):
 
 
 @pytest.mark.parametrize("name", studied(HARDEST, is_slow))
-def test_size_and_power(name):
+def test_size_and_power(name, monkeypatch):
     (errors, power), slow = HARDEST[name], sizes.CASES[name].fewer > 1
-    null = pvalues(name, stress_set()[errors], 140 if slow else 400)
+    with monkeypatch.context() as patch:
+        if takes_larger_pvalue(name, errors):  # that of the data as given must be exact
+            patch.setattr(Fitted, "_interpolated_fit", None)
+        null = pvalues(name, stress_set()[errors], 140 if slow else 400)
     share = SHARE_OF_LEVEL.get(name, 1)
     assert_rate(null <= 0.05, 0.05 if slow else 0.04 * share, 0.07)
     if sizes.CASES[name].fewer <= 4:  # the others stop at a p-value above 5%
@@ -198,15 +216,11 @@ def test_whole_stress_set(name, errors):
     case = sizes.CASES[name]
     if not case.applies(errors):
         pytest.skip("these errors make the null false")
-    limit = max(case.limit, stress_set()[errors].limit) / 100
-    least = 0.03 * SHARE_OF_LEVEL.get(name, 1)
-    assert_rate(sizes.rejections(name, errors, max(2000 // case.fewer, 250)), least, limit)
+    assert_size(sizes.rejections(name, errors, max(2000 // case.fewer, 250)), name, errors)
 
 
 @pytest.mark.study
 @pytest.mark.parametrize("errors", [name for name in stress_set() if not name.startswith("MA")])
 @pytest.mark.parametrize("name", sizes.weighted_cases())
 def test_whole_stress_set_with_weights(name, errors):
-    limit = max(sizes.CASES[name].limit, stress_set()[errors].limit) / 100
-    least = 0.03 * SHARE_OF_LEVEL.get(name, 1)
-    assert_rate(sizes.rejections(name, errors, 1000, weights="volatility"), least, limit)
+    assert_size(sizes.rejections(name, errors, 1000, weights="volatility"), name, errors)
