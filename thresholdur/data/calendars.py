@@ -110,7 +110,7 @@ def warn_of_skips(index: pd.Index, known: int = 0) -> None:
     skips = skips[skips >= known - 1]
     if len(skips):
         before = index[skips[0]]
-        skipped = following(index, 1, skips[0])[0]
+        skipped = following(index, 1, int(skips[0]))[0]
         _options.warn(
             f"The dates skip {label(skipped)} (a gap after {label(before)}; {len(skips)} in all). "
             "The rows on both sides are treated as consecutive."

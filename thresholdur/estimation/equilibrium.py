@@ -108,7 +108,9 @@ class Equilibrium:
         if not self.known:
             return least_squares(design, self.rounding).params
         rest = Design.of(self.patterns, design.response - cast(float, self.attractor), design.roots)
-        return np.r_[self.attractor, least_squares(rest).params if self.patterns else []]
+        return np.r_[
+            cast(float, self.attractor), least_squares(rest).params if self.patterns else []
+        ]
 
     def gap(self, coefs: FloatArray | None = None) -> FloatArray:
         """By default, from the first step's equilibrium."""

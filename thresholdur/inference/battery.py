@@ -204,7 +204,7 @@ def dummy_notes(sample: Sample, where: str = "the long-run relation") -> list[st
 
 def outlier_note(sample: Sample, rows: IndexArray, tests: list[HypothesisTest]) -> str:
     runs = np.split(rows, np.flatnonzero(np.diff(rows) > 1) + 1)
-    dates = (" to ".join(map(sample.date, np.unique(run[[0, -1]]))) for run in runs)
+    dates = (" to ".join(map(sample.date, np.unique(run[[0, -1]]).tolist())) for run in runs)
     tested = ", ".join(f"{test.details[WITHOUT_OUTLIERS]:.3f} ({test.name})" for test in tests)
     return (
         f"Outliers in the level: {', '.join(dates)}. With the data interpolated there, the "

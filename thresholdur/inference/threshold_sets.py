@@ -81,5 +81,5 @@ def intervals(profiles: FloatArray, sorted_keys: FloatArray, limit: float) -> Fl
         tried, accepted = np.flatnonzero(np.isfinite(ssr)), np.flatnonzero(ssr <= limit)
         low = accepted[0] - 1 if accepted[0] > tried[0] else 0
         high = accepted[-1] if accepted[-1] < tried[-1] else -1
-        ranges.append(sorted_keys[[low, high]])
+        ranges.append(sorted_keys[[int(low), int(high)]])
     return np.array(ranges)

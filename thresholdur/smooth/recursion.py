@@ -92,7 +92,7 @@ def blended(
         lags, y = sharp.rule.key_lags, sharp.series[:, 0]
         seen = spec.rule.own_keys(y, structure["delay"], slice(max(lags), len(y) + lags[0]))
         seen = np.r_[seen, structure["reach"]]
-        recursion.reach = seen.min(), seen.max()
+        recursion.reach = float(seen.min()), float(seen.max())
         return recursion
     rows, known = spec.rows(structure["lags"]), known_rows(spec, structure, ahead)
     values = ahead.delayed(structure["delay"], known)

@@ -176,13 +176,13 @@ def _logit_starts(
     variances = (errors @ errors - 2 * roots * cross + roots**2 * square) / nobs
 
     def start(last: int, centre: float, slope: float) -> tuple[float, float, float, float]:
-        return min(roots[last], -1e-3), variances[last], -slope * centre, slope
+        return min(float(roots[last]), -1e-3), variances[last], -slope * centre, slope
 
     logits = []
     for quantile, rise in _SMOOTH_STARTS:
         last = max(int((1 - quantile) * nobs), 2)
         logits.append(start(last, ranked[last], rise / spread))
-    logits.append((roots[-1], variances[-1], 60.0, 0.0))  # the linear model
+    logits.append((float(roots[-1]), variances[-1], 60.0, 0.0))  # the linear model
     gaps = ranked[:-1] - ranked[1:]
     fits = np.where(gaps > 1e-9 * spread, variances[:-1], np.inf)
     for rank in range(_BEST_STEPS):
@@ -193,6 +193,6 @@ def _logit_starts(
         if rank == 0:
             logits.append(start(last, centre, 120 / gaps[last]))
         near = slice(max(last - reach, 0), min(last + reach, nobs - 2) + 1)
-        logits.append(start(last, centre, 6 / gaps[near].sum()))
+        logits.append(start(last, centre, 6 / float(gaps[near].sum())))
         fits[near] = np.inf
     return logits

@@ -172,7 +172,8 @@ def appended(source: Source, given: dict[str, Any], delay: int, relearn: bool) -
         dummies=tuple(name for name in longer.exog_names if name in dummies),
     )  # fmt: skip
     if sample.threshold_var is not None and sample.threshold_start < 0:  # its earlier values
-        known = np.r_[sample.threshold_var[: -sample.threshold_start], longer.threshold_var]
+        earlier = sample.threshold_var[: -sample.threshold_start]
+        known = np.r_[earlier, np.asarray(longer.threshold_var)]
         longer = replace(longer, threshold_var=known, threshold_start=sample.threshold_start)
     if sample.index is None:
         kept = longer.calendar.rows.to_numpy()

@@ -85,7 +85,7 @@ def _by_number(
         if not (whole or (rest >= (steps or 1) and end >= 2)) or not _repeats(run, old, noise):
             continue
         if whole or _occur_once(before, past, noise) >= 3 or _is_telling(run, old, before, noise):
-            return _then_new(np.maximum(past, -1), len(frame), complete[-1] + 1, role), 0
+            return _then_new(np.maximum(past, -1), len(frame), int(complete[-1]) + 1, role), 0
         if _moves(run, old, noise) and _rivals(run, old, before, noise) < _RARE * nobs:
             doubtful = end + 1
     if len(last) == 1 and steps and len(frame) - last[0] > steps and sample.index is not None:
