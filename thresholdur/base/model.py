@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import copy
 import inspect
+import io
+import os
 import pickle
 from collections.abc import Callable
 from dataclasses import replace
@@ -15,6 +17,7 @@ import pandas as pd
 from statsmodels.tsa.base.tsa_model import TimeSeriesModel, TimeSeriesResultsWrapper
 
 from .. import _options
+from .._files import write_whole
 from .._types import FloatArray, Self
 from ..data.dates import Dated
 from ..data.formulas.formula import Formula, as_environment
@@ -300,7 +303,8 @@ class ResultsWrapper(TimeSeriesResultsWrapper):
         return self._results.predict(*args, **kwargs)
 
     def save(self, fname: Any, remove_data: bool = False) -> None:
-        """As in statsmodels. An option that is a function is saved by its name."""
+        """As in statsmodels, but a failure leaves an old file whole. An option that is a function
+        is saved by its name."""
         if str(fname).endswith(SUFFIXES):
             _options.warn(f"{fname} will be a pickle. For a table, use summary().save.")
         for name, value in self._results.model._get_init_kwds().items():
@@ -311,7 +315,12 @@ class ResultsWrapper(TimeSeriesResultsWrapper):
                     f"{name} is saved by its name, which a lambda or a local function lacks. "
                     "Define it with def at the top of a module that can be imported on loading."
                 ) from error
-        super().save(fname, remove_data)
+        if isinstance(fname, (str, os.PathLike)):
+            content = io.BytesIO()
+            super().save(content, remove_data)
+            write_whole(fname, content.getvalue())
+        else:
+            super().save(fname, remove_data)
 
     def __reduce__(self) -> tuple[Any, ...]:
         restore, (version, state, _) = self._results.__reduce__()

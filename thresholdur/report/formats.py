@@ -10,6 +10,7 @@ from statsmodels.iolib.summary import Summary as StatsmodelsSummary
 from statsmodels.iolib.table import SimpleTable
 
 from .. import _options
+from .._files import write_whole
 from .tables import Table
 from .writers import latex, office, plain, web
 
@@ -19,7 +20,7 @@ _TEXTS: dict[str, Callable[..., str]] = {
     ".csv": plain.comma_separated,
     ".txt": plain.text,
 }
-_FILES: dict[str, Callable[..., None]] = {".xlsx": office.excel, ".docx": office.word}
+_FILES: dict[str, Callable[..., bytes]] = {".xlsx": office.excel, ".docx": office.word}
 SUFFIXES = (".tex", *_TEXTS, *_FILES)
 
 
@@ -93,7 +94,7 @@ class Exportable:
         ----------
         path : str or path
             Ending in .tex, .html, .md, .csv, .txt, .xlsx or .docx. The last two need the extra
-            ``office``. A file of that name is replaced.
+            ``office``. A file of that name is replaced, and stays whole if writing fails.
         caption : str, optional
             In place of the title.
         label, booktabs
@@ -110,17 +111,17 @@ class Exportable:
         if not isinstance(path, (str, os.PathLike)):
             raise ValueError(f"path must be a file's name, such as 'table.tex'; got {path!r}.")
         _check_caption(caption, label)
-        file, (title, *rest) = Path(path).expanduser(), self._parts()
+        file, (title, *rest) = Path(path), self._parts()
         suffix = _options.choice(file.suffix, "The end of path", SUFFIXES)
         parts = title if caption is None else caption, *rest
         if suffix in _FILES:
-            _FILES[suffix](file, *parts)
+            write_whole(file, _FILES[suffix](*parts))
             return
         text = (
             self.as_latex(caption, label, booktabs) if suffix == ".tex" else _TEXTS[suffix](*parts)
         )
         marked = suffix == ".csv" and not text.isascii()  # or Excel would guess another encoding
-        file.write_text(text.rstrip("\n") + "\n", "utf-8-sig" if marked else "utf-8")
+        write_whole(file, (text.rstrip("\n") + "\n").encode("utf-8-sig" if marked else "utf-8"))
 
 
 class Summary(Exportable, StatsmodelsSummary):

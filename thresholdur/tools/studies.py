@@ -15,6 +15,7 @@ import numpy as np
 import pandas as pd
 
 from .. import _options
+from .._files import write_whole
 from ..inference.hypothesis import LEVELS, HypothesisTest
 from ..inference.runner import Runner, split_blocks
 
@@ -70,8 +71,7 @@ def _with_checkpoints(
     fresh = runner.run(task, [block for block in paths if block not in saved])
     for block, path in paths.items():
         if block not in saved:
-            path.with_suffix(".part").write_text(json.dumps(next(fresh)))
-            os.replace(path.with_suffix(".part"), path)  # a kill leaves no half-written block
+            write_whole(path, json.dumps(next(fresh)).encode())
         yield json.loads(path.read_text())
 
 

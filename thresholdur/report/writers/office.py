@@ -1,10 +1,10 @@
 """Excel by openpyxl and Word by python-docx, which are an extra."""
 
 import importlib
+import io
 import math
 import re
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
 from ..cells import Aligned, Figure, runs_of
@@ -14,6 +14,15 @@ from .layout import Page, Panel, aligned_columns, ems, spans
 
 _POINTS = 10
 _PAGE = Page(43.2, 1.2, ems, 0.5)  # six inches, the line of Word's default page
+
+
+def _content(document: Any) -> bytes:
+    buffer = io.BytesIO()
+    try:
+        document.save(buffer)
+    except Exception as error:  # on a full disk, openpyxl's scratch files raise lxml's own errors
+        raise OSError(f"The file cannot be written: {error}") from error
+    return buffer.getvalue()
 
 
 def _library(module: str, package: str) -> Any:
@@ -44,7 +53,7 @@ def _put(sheet: Any, row: int, column: int, cell: str) -> Any:
     return target
 
 
-def excel(path: Path, title: str, tables: Sequence[Table], notes: Sequence[str]) -> None:
+def excel(title: str, tables: Sequence[Table], notes: Sequence[str]) -> bytes:
     book = _library("openpyxl", "openpyxl").Workbook()
     from openpyxl.styles import Alignment, Border, Font, Side
     from openpyxl.utils import get_column_letter
@@ -68,7 +77,7 @@ def excel(path: Path, title: str, tables: Sequence[Table], notes: Sequence[str])
         sheet.column_dimensions[get_column_letter(j)].width = width + 3
     for place, note in enumerate(notes, row):
         _put(sheet, place, 1, note)
-    book.save(path)
+    return _content(book)
 
 
 def _write(paragraph: Any, cell: str, marks: str = "", points: float = _POINTS) -> None:
@@ -140,7 +149,7 @@ def _word_table(document: Any, panel: Panel) -> None:
                 paragraph.paragraph_format.right_indent = Pt(indent)
 
 
-def word(path: Path, title: str, tables: Sequence[Table], notes: Sequence[str]) -> None:
+def word(title: str, tables: Sequence[Table], notes: Sequence[str]) -> bytes:
     document = _library("docx", "python-docx").Document()
     properties = document.core_properties
     properties.author, properties.comments, properties.title = "", "", title[:255]
@@ -154,4 +163,4 @@ def word(path: Path, title: str, tables: Sequence[Table], notes: Sequence[str]) 
         _write(document.add_paragraph(), " ", points=4)  # or Word would join the tables
     for note in notes:
         _write(document.add_paragraph(), prose(note), points=_POINTS - 1)
-    document.save(str(path))
+    return _content(document)
