@@ -3,7 +3,7 @@
 import inspect
 import math
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from numbers import Real
 from typing import Any
 
@@ -107,13 +107,16 @@ def regime_counts(value: Any, default: int, most: int) -> tuple[int, int]:
     return fewer, integer(more, "The second of k_regimes", fewer + 1, most)
 
 
-def check_places(what: str, labels: Sequence[str], names: Sequence[str]) -> None:
-    """Warn if reading by position takes one of the `names` for another."""
-    if any(a != b and a in names for a, b in zip(labels, names, strict=False)):
-        warn(
-            f"{what} has the labels {list(labels)}, and is read by position as {list(names)}. "
-            "Rename or reorder them if that is not meant."
-        )
+def check_places(
+    what: str, labels: Sequence[str], names: Sequence[str], others: Collection[str] = ()
+) -> None:
+    """Refuse to read by position if that takes one of the `names`, or of `others`, for another."""
+    for label, name in zip(labels, names, strict=False):
+        if label != name and (label in names or label in others):
+            raise ValueError(
+                f"{what} has {label!r} in the place of {name!r}. Pass each variable in its own "
+                f"place; or if {label!r} is meant to stand for {name!r}, rename it."
+            )
 
 
 def coint_vector(value: Any, names: Sequence[str]) -> tuple[float, ...] | None:

@@ -270,7 +270,7 @@ def test_new_rows_without_dates_keep_an_estimated_break(index):
     y = np.random.default_rng(0).standard_normal(150) + 4 * (np.arange(150) > 70)
     y = y if index is None else pd.Series(y, index)
     results = tur.MeanBreak(y[:140], "estimate").fit()
-    for later in (results.append(y[140:]), results.apply(y[20:])):
+    for later in (results.append(y[140:]), results.apply(y if index is None else y[20:])):
         assert_allclose(later.resid[-110:-10], results.resid[-100:], atol=1e-9)
 
 

@@ -32,7 +32,7 @@ def year_and(per_year, name, spell=int):
     def index(count):
         years, periods = divmod(np.arange(count), per_year)
         levels = [1950 + years, [spell(period) for period in periods + 1]]
-        return pd.MultiIndex.from_arrays(levels, names=name and ["year", name])
+        return pd.MultiIndex.from_arrays(levels, names=["year", name])
 
     return index
 
@@ -56,8 +56,9 @@ INDEXES = {
     "trading hours": trading_hours,
     "daily periods": lambda n: trading_days(n).to_period("D"),
     "time zone": lambda n: months(n).tz_localize("Europe/Madrid"),
-    "years": lambda n: pd.Index(list(range(1850, 1850 + n))),
+    "years": lambda n: pd.Index(list(range(1850, 1850 + n)), name="year"),
     "World Bank years": lambda n: pd.Index([f"{y} [YR{y}]" for y in range(1850, 1850 + n)]),
+    "fiscal years": lambda n: pd.Index([f"{y}-{(y + 1) % 100:02}" for y in range(1850, 1850 + n)]),
     "iso text": lambda n: months(n).strftime("%Y-%m-%d"),
     "us text": lambda n: months(n).strftime("%m/%d/%Y"),
     "european text": lambda n: months(n).strftime("%d.%m.%Y"),
@@ -77,7 +78,7 @@ INDEXES = {
     "serial months": lambda n: (months(n) - pd.Timestamp("1899-12-30")).days,
     "serial days": lambda n: (trading_days(n) - pd.Timestamp("1899-12-30")).days,
     "year and quarter": year_and(4, "quarter"),
-    "year and month, unnamed": year_and(12, None),
+    "year and month": year_and(12, "Month"),
     "one unit of a panel": lambda n: pd.MultiIndex.from_product([["US"], months(n)]),
 }
 ROW_NUMBERS = {

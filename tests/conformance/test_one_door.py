@@ -1,5 +1,7 @@
 """Rows mean the same however they are labelled, ordered or scaled, and whenever they are given."""
 
+import contextlib
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -8,6 +10,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
+
+import thresholdur as tur
 
 from .cases import CASES, DEAR, assert_same, default_tests, every, future, make_data
 from .labels import INDEXES, ROW_NUMBERS, labelled
@@ -137,8 +141,8 @@ def test_a_trend_goes_on_from_where_it_was_fitted(case):
     results = case.fit(DATA, trend="ct")
     later = results.apply(**case.arguments(DATA.iloc[12:]))
     assert_allclose(later.resid, results.resid.loc[later.resid.index], atol=1e-8)
-    arrays = {name: values.to_numpy() for name, values in case.arguments(DATA.iloc[12:]).items()}
-    bare = case.fit(DATA, np.asarray, trend="ct").apply(**arrays)
+    numbered = case.arguments(DATA.reset_index(drop=True).iloc[12:])
+    bare = case.fit(DATA, np.asarray, trend="ct").apply(**numbered)
     assert_allclose(bare.resid, later.resid, atol=1e-8)
 
 
@@ -154,3 +158,55 @@ def test_the_error_variance_after_append_is_the_longer_samples(case):
         spread = longer.get_forecast(1, errors="gaussian", **given).se_mean.to_numpy().ravel()[0]
         resid = pd.DataFrame(longer.resid).iloc[:, 0]
         assert spread == pytest.approx(np.sqrt(resid @ resid / longer.df_resid), rel=0.04)
+
+
+@pytest.mark.filterwarnings("ignore:z is made from the series")  # as two steps at one date are
+@every()
+def test_estimates_apply_to_any_rows(case):
+    """A rate at its floor is constant, and a regressor on it looks like a dummy."""
+    results = case.fit(DATA)
+    few = results.apply(**case.arguments(DATA.iloc[-(161 - results.nobs) :]))
+    assert few.nobs == 1
+    if case.model not in (tur.ACRGarch, tur.NARDL) and "memory" not in case.options:  # no state
+        assert_allclose(few.resid, results.resid[-1:], atol=1e-8)
+    for still in (DATA.iloc[[-1] * 30], DATA.iloc[[-2] * 20 + [-1] * 10]):
+        still = still.set_axis(DATA.index[-30:])
+        other = results.apply(**case.arguments(still))
+        assert np.isfinite(other.resid).all(axis=None) and other.params.equals(results.params)
+        assert np.isfinite(other.forecast(2, **future(case, still[-2:], np.asarray))).all(axis=None)
+    assert "another sample" in " ".join(str(other.summary()).split())
+
+
+@every(lambda case: "exog" in case.inputs)
+def test_a_refit_learns_that_a_regressor_is_no_dummy(case):
+    data = DATA.assign(rate=DATA["gap"].mask(DATA.index.year < 1998, DATA.index.year >= 1994))
+    inputs = {**case.inputs, "exog": [case.inputs["exog"], "rate"]}
+    case = replace(case, inputs=inputs)
+    data = data.astype(float)
+    early, fresh = case.fit(data[:"1997"]), case.fit(data)
+    for use in (early.append, early.apply):
+        assert_same(use(**case.arguments(data), refit=True), fresh)
+
+
+@every()
+@pytest.mark.parametrize("kind", ["decimal years", "year and quarter", "fiscal years"])
+def test_all_outputs_share_one_index(case, kind):
+    frame = labelled(DATA, kind)
+    results = case.fit(frame)
+    found = {"predict": results.predict()}
+    for name in dir(results):
+        with contextlib.suppress(ValueError, NotImplementedError):
+            found[name] = None if name.startswith("_") else getattr(results, name)
+        found[f"{name}.resid"] = getattr(found.get(name), "resid", None)
+    tables = {k: v for k, v in found.items() if isinstance(v, (pd.Series, pd.DataFrame))}
+    rows = [k for k, v in tables.items() if len(v) >= results.nobs and "profile" not in k]
+    assert len(rows) > 5
+    assert [name for name in rows if not tables[name].index.isin(frame.index).all()] == []
+
+
+@every(lambda case: case.takes("lags") and (case.takes("fixed") or case.model._covariates))
+def test_a_dummy_that_the_lags_use_up_is_named(case):
+    role = "fixed" if case.takes("fixed") else "exog"
+    case = replace(case, inputs={**case.inputs, role: "embargo"})
+    with pytest.raises(ValueError, match="embargo is constant in the fitted rows.*fewer lags"):
+        case.fit(DATA.assign(embargo=DATA.index == DATA.index[1]), lags=2)

@@ -78,7 +78,7 @@ def test_future_values_are_never_ignored_or_misread():
     with pytest.raises(ValueError, match="take no exog"):
         tur.VectorACR.from_formula("tbilrate + infl", past).fit().forecast(2, exog=future)
     results = fit("np.log(realcons) ~ np.log(realdpi)", past, "diff(unemp, 4)")
-    with pytest.warns(UserWarning, match="raw columns"):
+    with pytest.raises(ValueError, match="raw columns"):
         results.forecast(2, exog=list(future["realdpi"]))
 
 
@@ -158,3 +158,16 @@ def test_the_change_in_a_dummy(data):
     data["after"] = data.index >= "1995"
     expected = tur.TARSUR(data.y, data.z, data.after.astype(float).diff()).fit()
     assert_same(fit("y ~ diff(after)", data), expected)
+
+
+@pytest.mark.parametrize("name", ["inf", "NaN", "Infinity", "C", "I", "Q", "diff"])
+def test_a_column_may_have_the_name_of_a_formula_s_word(data, name):
+    formula = "y ~ {0} + diff({0}):gap + I({0} ** 2) + C(gap > 0) + Q('returns')"
+    results = fit(formula.format(name), data.rename(columns={"x": name}))
+    assert_same(results, fit(formula.format("x"), data))
+    assert name in results.params.index
+
+
+def test_a_column_named_as_the_constant_is_not_dropped(data):
+    with pytest.raises(ValueError, match="rename"):
+        fit("y ~ Intercept + gap", data.rename(columns={"x": "Intercept"}))

@@ -1,5 +1,7 @@
 """Rows given after a fit: where they go, and how a formula reads them."""
 
+import pickle
+
 import numpy as np
 import pandas as pd
 import polars as pl
@@ -89,12 +91,31 @@ def test_rows_that_do_not_follow_are_refused():
         results.append(NEW.drop(columns="x"))
 
 
-@pytest.mark.parametrize("convert", [np.asarray, lambda rows: rows.reset_index(drop=True)])
-def test_without_dates_the_values_show_which_rows_are_past(convert):
-    results = tur.TARSUR(*(convert(PAST[name]) for name in "yzx")).fit()
-    expected = fit("y ~ x").forecast(6, NEW)
-    for rows in (NEW, DATA):
-        assert_allclose(results.forecast(6, convert(rows["x"]), convert(rows["z"])), expected)
+def test_row_numbers_show_which_rows_are_past():
+    frame = DATA.reset_index(drop=True)
+    results, expected = fit("y ~ x", frame[:-6]), fit("y ~ x").forecast(6, NEW)
+    for rows in (frame, frame[-6:], frame[-20:], NEW.reset_index(drop=True)):
+        assert_allclose(results.forecast(6, rows), expected)
+        assert_same(results.append(rows), fit("y ~ x").append(NEW))
+    assert_allclose(results.forecast(6, pd.concat([frame[:-6], rows])), expected)
+    for rows in (frame[-4:], frame[100:120]):
+        with pytest.raises(ValueError, match="do not follow the sample, which ends at 153"):
+            results.forecast(3, rows)
+    with pytest.raises(ValueError, match="row numbers but other values.*from 154"):
+        results.append(frame[::-1].reset_index(drop=True))
+    with pytest.warns(UserWarning, match="other values of y within the sample"):
+        results.append(frame.assign(y=frame["y"].mask(frame.index == 150, 0.0)))
+
+
+@pytest.mark.parametrize("convert", [np.asarray, lambda rows: rows])
+@pytest.mark.parametrize("first", [0, 3])
+def test_an_array_that_starts_with_the_sample_is_refused(convert, first):
+    data = DATA.assign(y=DATA["y"].iloc[first:])
+    results = tur.TARSUR(*(convert(data[name][:-6]) for name in "yzx")).fit()
+    with pytest.raises(ValueError, match="exog starts with the whole sample"):
+        results.forecast(6, data["x"].to_numpy())
+    with pytest.raises(ValueError, match="endog starts with the whole sample"):
+        results.append(*(data[name].to_numpy().round(5) for name in "yxz"))
 
 
 def test_revised_values_warn_and_are_not_taken():
@@ -145,19 +166,9 @@ def test_a_frame_of_raw_regressors_beside_endog(refit):
 def test_a_raw_series_is_not_taken_for_its_lag():
     results, lagged = fit("y ~ lag(x)"), DATA["x"].shift()
     for use, rows in ((results.append, NEW), (results.apply, DATA)):
-        assert_same(use(rows["y"], lagged.loc[rows.index], rows["z"]), use(rows))
-        with pytest.raises(ValueError, match=r"values of lag\(x\), and is not those"):
+        assert_same(use(rows["y"], lagged.loc[rows.index].rename("lag(x)"), rows["z"]), use(rows))
+        with pytest.raises(ValueError, match=r"may hold x or lag\(x\)"):
             use(rows["y"], rows["x"], rows["z"])
-
-
-def test_undated_rows_that_overlap_the_end_are_passed_over():
-    frame = DATA.assign(high=1.0 * (DATA.index.month > 6)).reset_index(drop=True)
-    results, tail = fit("y ~ x + high", frame.iloc[:-6]), frame.tail(24).reset_index(drop=True)
-    assert_same(results.append(tail), results.append(frame))
-    assert_allclose(results.forecast(6, tail), results.forecast(6, frame))
-    bare = fit("y ~ high", frame.iloc[:-6])
-    arrays = (tail[name].to_numpy() for name in ("y", "high", "z"))
-    assert_same(bare.append(*arrays), bare.append(frame))
 
 
 def test_a_scenario_may_repeat_the_last_values():
@@ -180,6 +191,24 @@ def test_appending_day_by_day_passes_over_a_holiday():
     assert_same(results, fit("y ~ x", frame, missing="drop"))
 
 
-def test_a_fitted_break_must_lie_in_the_new_sample():
-    with pytest.raises(ValueError, match="both sides of the fitted break, at 1995-01-01"):
-        tur.MeanBreak(DATA["y"], "1995-01").fit().apply(DATA["y"].loc["1997":])
+@pytest.mark.parametrize("options", [{}, {"form": "perron"}, {"trend": "ct", "break_in": "both"}])
+@pytest.mark.parametrize("rows", [slice(0, 40), slice(59, 100), slice(61, 100), slice(120, None)])
+def test_a_fitted_break_may_lie_outside_the_new_sample(options, rows):
+    results = tur.MeanBreak(DATA["gap"], "1995-01", lags=2, **options).fit()
+    other = pickle.loads(pickle.dumps(results.apply(DATA["gap"].iloc[rows])))
+    assert_allclose(other.resid, results.resid[other.resid.index], atol=1e-10)
+    assert_allclose(other.means, results.means)
+    assert other.break_date == results.break_date and "1995-01-01" in str(other.summary())
+    assert other.regimes.equals(results.regimes[other.resid.index])
+    if rows.stop:
+        assert_allclose(other.append(DATA["gap"]).resid, results.resid[other.resid.index[0] :])
+
+
+@pytest.mark.parametrize("use", ["append", "apply"])
+def test_a_name_in_another_s_place_is_refused(use):
+    method = getattr(tur.TARSUR(PAST["y"], PAST["z"], PAST["x"]).fit(), use)
+    with pytest.raises(ValueError, match="exog has 'z' in the place of 'x'"):
+        method(DATA["y"], DATA["z"], DATA["x"])  # in the constructor's order
+    assert_same(
+        method(DATA["y"], DATA["x"].rename("other"), DATA["z"]), method(*map(DATA.get, "yxz"))
+    )

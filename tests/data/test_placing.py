@@ -1,7 +1,5 @@
 """Where later rows go, when their values or dates could mislead."""
 
-import warnings
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -25,8 +23,9 @@ def test_a_cycle_that_goes_on_is_no_repeat_of_the_sample(nobs, kind):
         y, x, waves = y[0].rename("y"), x.add_prefix("x"), waves.add_prefix("wave")
     results = tur.EndersSiklos(y[:nobs], x[:nobs], fixed=waves[:nobs]).fit()
     expected = results.forecast(3, x[nobs : nobs + 3], fixed=waves[nobs : nobs + 3])
-    for start in (nobs, 0):
-        assert_allclose(results.forecast(3, x[start:], fixed=waves[start:]), expected)
+    for start in (nobs, 0) if kind is pd.DataFrame else (nobs,):
+        rows = slice(start, nobs + 50)
+        assert_allclose(results.forecast(3, x[rows], fixed=waves[rows]), expected)
         assert results.append(y[start:], x[start:], fixed=waves[start:]).nobs == 399
 
 
@@ -156,27 +155,11 @@ ROUNDED = tur.load_macro()["unemp"].to_numpy()
 
 
 @pytest.mark.parametrize("kind", [np.array, pd.Series])
-@pytest.mark.parametrize("overlap", [10, 24, 120])
-def test_rounded_values_that_repeat_the_sample_are_passed_over(kind, overlap):
-    results = tur.EndersGranger(kind(ROUNDED[:190])).fit()
-    longer = results.append(kind(ROUNDED[190 - overlap :]), refit=True)
-    assert_allclose(longer.params, tur.EndersGranger(ROUNDED).fit().params)
-
-
-def test_a_short_repeat_of_rounded_values_is_doubted():
-    with pytest.warns(UserWarning, match="last 4 values. That may be chance"):
-        assert tur.EndersGranger(ROUNDED[:190], lags=0).fit().append(ROUNDED[186:]).nobs == 206
-
-
-@pytest.mark.parametrize(
-    "values", [ROUNDED, (TIME % 5)[TIME % 47 > 0], RNG.integers(3, size=200)], ids=len
-)
-def test_new_rounded_rows_are_never_taken_for_old(values):
-    for nobs in range(40, 190):
-        results = tur.EndersGranger(values[:nobs], lags=0).fit()
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", ".* may be chance")
-            assert results.append(values[nobs : nobs + 35]).nobs == len(values[: nobs + 35]) - 1
+@pytest.mark.parametrize("overlap", [0, 3, 24, 120])
+def test_rows_without_labels_are_new_whatever_their_values(kind, overlap):
+    new = ROUNDED[190 - overlap :]
+    longer = tur.EndersGranger(kind(ROUNDED[:190])).fit().append(kind(new), refit=True)
+    assert_allclose(longer.params, tur.EndersGranger(np.r_[ROUNDED[:190], new]).fit().params)
 
 
 @pytest.mark.parametrize("dummy", [TIME % 4 == 3, TIME % 37 == 5], ids=["season", "pulses"])
@@ -185,5 +168,7 @@ def test_a_dummy_goes_with_a_series_that_has_other_numbers(dummy, nobs):
     y, x = pd.Series(Y - X), pd.Series(1.0 * dummy, name="x")
     results = tur.ThresholdAR(y[:nobs], exog=x[:nobs]).fit()
     expected = results.apply(y[:230], x[:230]).resid
-    for new in ((y[nobs:230], x), (y[:230], x), (y[170:230], x[170:230].reset_index(drop=True))):
+    for new in ((y[nobs:230], x), (y[:230], x), (y[170:230], x[170:230].to_numpy())):
         assert_allclose(results.append(*new).resid, expected)
+    with pytest.raises(ValueError, match="no labels to say which go together"):
+        results.append(y[170:230], x[170:230].reset_index(drop=True))

@@ -44,11 +44,6 @@ def test_a_date_column_beats_row_numbers(columns):
     assert_same(fit(newest_first.iloc[3:]).append(newest_first.iloc[:3], refit=True), results)
 
 
-def test_a_column_that_dates_something_else_is_left_alone():
-    frame = DATA.assign(maturity=DATA.index[::-1]).reset_index(drop=True)
-    assert_same(fit(frame), fit(DATA))
-
-
 def test_a_frame_of_dates_and_one_series():
     frame = DATA["gap"].iloc[::-1].rename_axis("when").reset_index()
     results = tur.BandTAR(frame).fit()

@@ -68,14 +68,15 @@ OWN = {
     "a change": 100 * A.diff(4) + 3,
     "a moving average": B.diff().rolling(6).mean(),
     "single precision": (A - B).astype("float32"),
-    "rounded": B.diff().rolling(4).mean().round(2),
-    "exponential": B.diff().ewm(span=4).mean(),
+    "from a file": B.diff().rolling(4).mean().round(8),
+    "exponential": "diff(b).ewm(span=4).mean()",
+    "a long change": "diff(a, 36)",
 }
 
 
 @pytest.mark.parametrize("name", OWN)
 def test_a_variable_made_from_the_series_moves_with_them(name):
-    results = tur.ThresholdVAR(DATA, OWN[name], delay=2).fit()
+    results = tur.ThresholdVAR.from_formula("a + b", DATA, threshold_var=OWN[name], delay=2).fit()
     assert "by own series" in words(results, tests=False)
     start, shocks = 150 - results.nobs, results._resid[None].copy()
     recursion = pickle.loads(pickle.dumps(results))._dynamics().recursion
@@ -104,6 +105,25 @@ def test_dropped_rows_do_not_hide_an_own_variable(text):
         for frame in (data, DATA)
     )
     assert_allclose(holed.coefs, whole.coefs, atol=1e-9)
+    values = B.diff().rolling(4 if "rolling" in text else 1).mean()
+    early = tur.ThresholdVAR(data[:70], values, missing="drop", lags=0).fit()
+    longer = early.append(data[70:], threshold_var=values, refit=True)
+    assert_allclose(longer._spec.own.coefs, whole.coefs, atol=1e-9)
+
+
+def test_a_formula_says_what_a_short_sample_cannot_show():
+    data = DATA.assign(c=Z, d=Z[::-1])[:70]
+    options = {"threshold_var": "diff(a - b + c - d, 20)", "lags": 0}
+    own = tur.ThresholdVAR.from_formula("a + b + c + d", data, **options)._spec.own
+    assert_allclose(own.coefs[[0, 20]], [[1, -1, 1, -1], [-1, 1, -1, 1]])
+    assert not own.coefs[1:20].any()
+
+
+def test_a_nonlinear_function_of_the_series_is_said_to_stay_still():
+    results = tur.ThresholdVAR.from_formula("a + b", DATA, threshold_var="abs(diff(a))").fit()
+    assert "from outside" in words(results, tests=False)
+    with pytest.warns(ValueWarning, match="no shock moves it"):
+        results.irf(2, reps=0, paths=5)
 
 
 def test_series_by_position_by_name_and_as_differences():
@@ -119,7 +139,7 @@ def test_series_by_position_by_name_and_as_differences():
     assert model.endog_names == ["a", "b - z", "z"]
     with pytest.raises(ValueError, match="trend='n'"):
         tur.ThresholdVAR.from_formula("a + b - 1", DATA, threshold_var="a")
-    with pytest.warns(ValueWarning, match="read by position"):
+    with pytest.raises(ValueError, match="'b' in the place of 'a'"):
         named.apply(DATA.set_axis(["b", "c"], axis=1))
     pulse = tur.ThresholdVAR(DATA, "b", fixed=pd.Series(A.index == 20, name="pulse")).fit()
     with_pulse, plain = (
@@ -129,7 +149,7 @@ def test_series_by_position_by_name_and_as_differences():
     assert with_pulse.iloc[0] != plain.iloc[0] and with_pulse.iloc[-1] == plain.iloc[-1]
 
 
-@given(st.integers(0, 2**32 - 1), st.floats(0.2, 5))
+@given(st.integers(0, 2**32 - 1), st.floats(1e-4, 5))
 def test_a_variable_with_anything_else_in_it_is_outside(seed, noise):
     variable = A - 2 * B + noise * np.random.default_rng(seed).standard_normal(150)
     assert tur.ThresholdVAR(DATA, variable)._spec.outside

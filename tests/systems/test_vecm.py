@@ -91,7 +91,7 @@ def test_a_labelled_vector_is_read_by_name(model):
         assert model(*data, coint_vector=vector).coint_vector == (1, -2)
     with pytest.raises(ValueError, match="needs the labels"):
         model(*data, coint_vector={"b": -2, "c": 1})
-    with pytest.warns(ValueWarning, match="read by position"):
+    with pytest.raises(ValueError, match="'b' in the place of 'a'"):
         model(*data, coint_vector=pd.Series({"b": -2, "c": 1}))
 
 

@@ -148,6 +148,7 @@ class MixtureModel(Model[ResultsT]):
             At the iteration limit, and when the maximum is on a boundary or at the step limit.
         """
         require_variation(self._sample)
+        self._spec.require_active_regressors()
         estimates = self._spec.estimate(start_params, method, maxiter, cov_type)
         for caveat in caveats(estimates):
             warnings.warn(caveat, ConvergenceWarning, stacklevel=2)

@@ -8,7 +8,6 @@ import numpy as np
 from .. import _options
 from .._ext.acr.likelihoods import simulate_garch
 from .._types import FloatArray, IndexArray
-from ..data.reading import read_sample
 from ..data.sample import Sample
 from ..dynamics.half_lives import Deviation
 from ..inference.battery import Battery, Tests
@@ -108,7 +107,7 @@ class ACRGarchResults(ExtensionResults):
 
     def _shock_pool(self, rng: np.random.Generator) -> FloatArray:
         pool = super()._shock_pool(rng)
-        return pool / pool.std()
+        return pool / (pool.std() or 1.0)
 
     @property
     def _explained(self) -> FloatArray:
@@ -245,7 +244,7 @@ class ACRGarch(MixtureModel[ACRGarchResults]):
 
     def __init__(self, endog: Any, *, trend: str = "c", missing: str = "raise") -> None:
         self.trend = _options.choice(trend, "trend", ("n", "c"))
-        super().__init__(read_sample(endog, missing=missing))
+        super().__init__(self._read(endog, missing=missing))
 
     def _specify(self, sample: Sample) -> RootOfVariance:
         return RootOfVariance(sample, self.trend, 0, None)

@@ -167,6 +167,7 @@ class Mixture(Specification):
         cov_type = _COV_ALIASES.get(cov_type, cov_type)
         limit = EM_LIMIT if em else NEWTON_LIMIT
         limit = limit if maxiter is None else _options.integer(maxiter, "maxiter", 1, 1_000_000)
+        self.require_order(self.order if isinstance(self.order, int) else 0)
         structure = dict(self.chosen_structure)
         objective = self.objective_at()
         starts = self.starts(objective, structure, self.rows(structure["lags"]))

@@ -3,7 +3,6 @@
 from typing import Any
 
 from .. import _options
-from ..data.reading import read_sample
 from ..data.sample import Sample
 from .base import MixtureModel
 from .distance import Distance, read_distance, read_memory
@@ -85,7 +84,7 @@ class ACR(MixtureModel[ACRResults]):
         self.distance = read_distance(distance, self.power)
         self.lags, self.max_lags = _options.lag_order(lags, "lags", max_lags)
         self.rho = None if rho is None else _options.number(rho, "rho", -1, 1)
-        super().__init__(read_sample(endog, exog, missing=missing))
+        super().__init__(self._read(endog, exog, missing=missing))
 
     def _specify(self, sample: Sample) -> ConditionalRoot:
         options = self.power, self.memory, self.rho, self.distance

@@ -12,7 +12,6 @@ from .._types import FloatArray
 from ..base.entries import long_run_entries
 from ..base.outliers import net_of_outliers, with_and_without_outliers
 from ..base.system_results import SystemResults
-from ..data.reading import read_sample
 from ..data.sample import Sample
 from ..dynamics.recursion import Recursion, Rule
 from ..dynamics.stability import largest_root
@@ -268,7 +267,7 @@ class VectorACR(MixtureModel[VectorACRResults]):
         self.trend = _options.choice(trend, "trend", ("n", "c"))
         self.power = _options.number(power, "power", 0, 10)
         self.lags, self.max_lags = _options.lag_order(lags, "lags", max_lags)
-        super().__init__(read_sample(endog, missing=missing, system=True))
+        super().__init__(self._read(endog, missing=missing))
         self.coint_vector = _options.coint_vector(coint_vector, self._sample.endog_names)
 
     def _specify(self, sample: Sample) -> VectorRoot:

@@ -13,7 +13,7 @@ from ..base.gap_results import GapResults
 from ..base.model import ResultsT
 from ..base.outliers import with_and_without_outliers
 from ..base.regression import ThresholdModel
-from ..data.reading import read_sample, require_regressors
+from ..data.reading import require_regressors
 from ..data.sample import Sample
 from ..estimation.criteria import COUNTING, criteria, residual_llf
 from ..estimation.equilibrium import Equilibrium
@@ -72,7 +72,7 @@ class AdjustmentModel(ThresholdModel[ResultsT]):
             raise ValueError(
                 "delay must be one integer here; threshold_select_order compares them."
             )
-        sample = read_sample(**inputs, missing=missing, delay=self._delays[0], presample=False)
+        sample = self._read(**inputs, missing=missing)
         require_regressors(sample, type(self).__name__)
         outside = sample.threshold_var is not None
         if outside and self.adjustment == "mtar":
@@ -260,19 +260,23 @@ class AdjustmentResults(GapResults):
         note, presumes = paper_note(self._spec), {"Symmetry": Premise(name)}
         return Battery(methods, self._conclusions, papers, note, presumes=presumes)
 
-    def _report(self) -> Report:
+    def _linear_rival(self) -> Report:
+        if self._estimates.applied:  # it would be fitted to other rows than this model was
+            return Report()
         fit = least_squares(self._dickey_fuller())
         llf, own = residual_llf(fit.resid, self._row_roots), self._comparable_criteria
         rival = criteria(llf, len(fit.params) + self._spec.equilibrium.estimated, self.nobs)
         figures = map(format_fixed, (fit.t_ratio(0), rival["aic"], rival["bic"]))
         rows = [["Dickey-Fuller", format_number(fit.params[0]), *figures]]
         rows.append(["This model", "", "", format_fixed(own["aic"]), format_fixed(own["bic"])])
-        linear = Report(
+        return Report(
             tables=[Table(rows, ["Linear rival", prose("rho", greek=True), "t", "AIC", "BIC"])],
             notes=[COUNTING],
         )
+
+    def _report(self) -> Report:
         unsplit = ["split=True has no effect, as there are no lags."]
-        linear += Report(notes=unsplit * (self._spec.split and not self.lags))
+        linear = self._linear_rival() + Report(notes=unsplit * (self._spec.split and not self.lags))
         return adjustment_facts(self._spec) + super()._report() + linear
 
     def _conclusions(self, tests: Tests) -> list[str]:

@@ -75,6 +75,7 @@ class AsymmetricECM(AdjustmentModel[AsymmetricECMResults]):
 
     _results_class = AsymmetricECMResults
     _controls = "fixed"
+    _presample = False
     conditional = search_split = False
 
     def __init__(

@@ -4,7 +4,6 @@ from typing import Any
 
 from .. import _options
 from ..base.outliers import net_of_outliers
-from ..data.reading import read_sample
 from ..data.sample import Sample
 from ..estimation.specs.gap import GapRegression
 from ..inference.battery import Battery
@@ -147,7 +146,7 @@ class EndersGranger(AdjustmentModel[EndersGrangerResults]):
         self.lags, self.max_lags = _options.lag_order(lags, "lags", max_lags)
         self.split = _options.flag(split, "split")
         super().__init__(
-            self._with_seasons(read_sample(endog, exog, missing=missing), seasonal, period)
+            self._with_seasons(self._read(endog, exog, missing=missing), seasonal, period)
         )
         if "const" in self._sample.exog_names:
             raise ValueError("The name 'const' is taken by the model; rename that regressor.")

@@ -225,6 +225,7 @@ class EndersSiklos(AdjustmentModel[EndersSiklosResults]):
 
     _results_class = EndersSiklosResults
     _controls = "fixed"
+    _presample = False
     _keeps_table = True
 
     def __init__(

@@ -115,7 +115,7 @@ class Fitted(TimeSeriesModelResults):
         """Values for the fitted rows, dated if the input was."""
         sample, rows = self._spec.sample, self._rows
         if np.ndim(values) == 2 and sample.index is not None:
-            return pd.DataFrame(values, sample.index[rows], self._spec.names, copy=True)
+            return pd.DataFrame(values, sample.labels(rows), self._spec.names, copy=True)
         return sample.labelled(values, rows, name)
 
     def _column(self, name: str | None, argument: str = "equation") -> int:
@@ -376,11 +376,12 @@ class Fitted(TimeSeriesModelResults):
 
     @cached_property
     def _feedback_notes(self) -> list[str]:
-        """Of an outside threshold variable that is not."""
-        sample = self._spec.sample
+        """Where a threshold variable that is taken as outside is made from the series itself."""
+        sample, formula = self._spec.sample, self.model._formula
         if sample.threshold_var is None or sample.endog.ndim > 1:
             return []
-        if filter_behind(replace(sample, endog=sample.endog[:, None])) is None:
+        said = formula is not None and formula.threshold_from_endog
+        if not said and filter_behind(replace(sample, endog=sample.endog[:, None])) is None:
             return []
         return [
             f"{sample.threshold_name} is made from the series' own past, but is taken as an "
@@ -556,4 +557,6 @@ class Fitted(TimeSeriesModelResults):
     def _repr_html_(self) -> str:
         if self._stored_resid is None:
             return f"<p>{type(self).__name__} without data</p>"
+        if self.nobs < 5:  # too few for a summary
+            return f"<p>{type(self).__name__} of {self.nobs} observations</p>"
         return self.summary(tests=False).as_html()

@@ -22,7 +22,7 @@ from .._types import FloatArray, Self
 from ..data.dates import Dated
 from ..data.formulas.formula import Formula, as_environment
 from ..data.formulas.inputs import formula_table, model_inputs, outside_values, split_expressions
-from ..data.reading import ROLES
+from ..data.reading import ROLES, read_sample
 from ..data.sample import Removed, Sample
 from ..estimation.estimates import Estimates
 from ..estimation.specs.base import Specification
@@ -43,6 +43,7 @@ class Model(TimeSeriesModel, Generic[ResultsT]):
     _system: ClassVar[bool] = False
     _covariates: ClassVar[bool] = False  # true where exog enters beside the lagged series
     _controls: ClassVar[str] = ""  # where exog is taken as integrated, the argument for the rest
+    _presample: ClassVar[bool] = True  # false where no row of endog is used before exog starts
     _needs_labels: ClassVar[bool] = False  # true where an option names a date
     _takes_weights: ClassVar[bool] = False
     _keeps_table: ClassVar[bool] = False  # true where results can be given further expressions
@@ -70,6 +71,11 @@ class Model(TimeSeriesModel, Generic[ResultsT]):
         self.data._cache["ynames"] = names[0] if len(names) == 1 else list(names)
         self.exog = sample.exog if sample.exog_names else None
         self._exog_names = list(sample.exog_names) or None
+
+    def _read(self, *inputs: Any, **options: Any) -> Sample:
+        """`read_sample`, as this model needs it."""
+        options.update(delay=self._delays[0], system=self._system, presample=self._presample)
+        return read_sample(*inputs, **options)
 
     def _init_dates(self, dates: Any = None, freq: Any = None) -> None:
         """The sample's labels are already checked, and statsmodels would warn of trading days."""
@@ -131,8 +137,9 @@ class Model(TimeSeriesModel, Generic[ResultsT]):
 
     @classmethod
     def from_formula(  # type: ignore[override]
-        cls, formula: str, data: Any, subset: Any = None, *, eval_env: Any = 0, **kwargs: Any
-    ) -> Self:
+        cls, formula: str, data: Any, subset: Any = None, *, time: Any = None, eval_env: Any = 0,
+        **kwargs: Any,
+    ) -> Self:  # fmt: skip
         """
         Create the model from a formula and a data frame.
 
@@ -147,6 +154,9 @@ class Model(TimeSeriesModel, Generic[ResultsT]):
             are row numbers, by a column of dates.
         subset : array_like or slice, optional
             A mask, labels or a slice of labels of the rows to model.
+        time : str, list of str or False, optional
+            The column that holds the dates, or several, such as a year and its month. By default
+            they are looked for; False says that no column does. See :doc:`/input`.
         eval_env : int, dict or patsy.EvalEnvironment
             Where other names are looked up; by default in the caller.
         **kwargs
@@ -165,7 +175,7 @@ class Model(TimeSeriesModel, Generic[ResultsT]):
         for name in kwargs:
             if name not in takes or name in ("endog", "exog"):
                 raise TypeError(f"{cls.__name__}.from_formula got an unexpected keyword {name!r}.")
-        table, given, chosen = formula_table(data, subset)
+        table, given, chosen = formula_table(data, subset, time=time)
         roles = [role for role in ROLES if role in kwargs]  # an integer is a series' position
         roles = [r for r in roles if not (cls._system and isinstance(kwargs[r], Integral))]
         texts, values = split_expressions({role: kwargs.pop(role) for role in roles})
@@ -174,20 +184,23 @@ class Model(TimeSeriesModel, Generic[ResultsT]):
         )
         if not parsed.has_intercept and str(kwargs.setdefault("trend", "n")).lower() != "n":
             raise ValueError(f"The formula has no constant but trend={kwargs['trend']!r} has one.")
-        model = cls._from_table(parsed, table, chosen, outside_values(values, table, given), kwargs)
+        outside = outside_values(values, table, given)
+        inputs, parsed = cls._inputs_from(parsed, table, chosen, outside, kwargs)
+        model = cls(**{**cls._no_data(), **inputs, **kwargs})
+        model._take_formula(parsed)
         if cls._keeps_table:
             model._table = table._replace(data=table.data.copy()), given
         return model
 
     @classmethod
-    def _from_table(
+    def _inputs_from(
         cls,
         formula: Formula,
         table: Dated,
         chosen: Any,
         outside: dict[str, Any],
         options: dict[str, Any],
-    ) -> Self:
+    ) -> tuple[dict[str, Any], Formula]:
         takes = inspect.signature(cls).parameters
         lags = options.get("lags", takes["lags"].default) if cls._covariates else None
         history = 0 if lags is None else 1 + (lags if isinstance(lags, int) else 0)
@@ -200,9 +213,11 @@ class Model(TimeSeriesModel, Generic[ResultsT]):
                 + ", with the series joined by +" * cls._system
                 + (", and pass controls as fixed=." if "fixed" in takes else ".")
             )
-        model = cls(**{**cls._no_data(), **inputs, **options})
-        model._formula = formula
-        return model
+        return inputs, formula
+
+    def _take_formula(self, formula: Formula) -> None:
+        """That which the data were computed by."""
+        self._formula = formula
 
     @classmethod
     @cache

@@ -7,7 +7,7 @@ import numpy as np
 
 from .. import _options
 from .._types import FloatArray
-from ..data.reading import require_active_controls, require_variation
+from ..data.reading import require_variation
 from ..data.sample import Sample
 from ..data.seasons import require_cycles, with_seasons
 from ..estimation.covariance import ROBUST
@@ -88,11 +88,10 @@ class LeastSquaresModel(Model[ResultsT]):
         """
         require_variation(self._sample)
         require_cycles(self._sample)
+        self._spec.require_active_regressors()
         weights = self._default_weights if weights is None else weights
         weighting = self._weighting(weights, bandwidth)
         results = self._fitted(weighting, cov_type, cov_kwds, use_t)
-        if self._sample.fixed_names:
-            require_active_controls(self._sample, cast(Any, results)._rows)
         for note in stationarity_notes(self._sample, self._controls) if self._controls else ():
             _options.warn(note)
         return results

@@ -21,7 +21,7 @@ from ..data.values import is_deterministic
 from ..estimation.estimates import Estimates
 from .model import MODELS, Model
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 State = dict[str, Any]
 
 _PROFILE_KEYS = ("sorted_keys", "ssr_profile", "wald_profile")
@@ -54,7 +54,15 @@ def _to_version_2(state: State) -> State:
     return {**state, "sample": sample, "formula": formula}
 
 
-_MIGRATIONS: dict[int, Callable[[State], State]] = {1: _to_version_2}  # from a version to the next
+def _to_version_3(state: State) -> State:
+    """Version 3 remembers which columns dated the rows, where rows were dropped, and how a system
+    makes its threshold variable. A fit that took a rounded variable as its own goes on doing so."""
+    own = state["estimates"]["structure"].get("own") if state["sample"]["threshold_name"] else None
+    return {**state, "sample": {**state["sample"], "threshold_filter": own}}
+
+
+# From a version to the next.
+_MIGRATIONS: dict[int, Callable[[State], State]] = {1: _to_version_2, 2: _to_version_3}
 _CODED = {
     "index": "index",
     "shown": "index",
@@ -83,7 +91,7 @@ def describe(model: Model, estimates: Estimates, statistics: State | None) -> St
         "model": type(model).__name__,
         "options": model._get_init_kwds(),
         "estimates": _plain(estimates),
-        **{name: _coded(part, _encode_index, _encode_frame) for name, part in parts.items()},
+        **{name: _coded(part, encode_index, _encode_frame) for name, part in parts.items()},
     }
 
 
@@ -97,7 +105,7 @@ def restore(version: int, state: State, wrapped: bool = True) -> Any:
     for step in range(version, FORMAT_VERSION):
         state = _MIGRATIONS[step](state)
     parts = (state[name] for name in ("sample", "formula", "statistics"))
-    sample, formula, statistics = (_coded(part, _decode_index, _decode_frame) for part in parts)
+    sample, formula, statistics = (_coded(part, decode_index, _decode_frame) for part in parts)
     inputs = Sample(**sample), None if formula is None else Formula(**formula)
     model = MODELS[state["model"]]._from_sample(*inputs, **state["options"])
     estimates = Estimates(**state["estimates"])
@@ -123,11 +131,11 @@ def _plain(instance: Any) -> State:
     return {field.name: getattr(instance, field.name) for field in fields(instance)}
 
 
-def _encode_index(index: pd.Index | None) -> State | None:
+def encode_index(index: pd.Index | None) -> State | None:
     if index is None:
         return None
     if isinstance(index, pd.MultiIndex):
-        levels = [_encode_index(index.get_level_values(j)) for j in range(index.nlevels)]
+        levels = [encode_index(index.get_level_values(j)) for j in range(index.nlevels)]
         return {"kind": "multi", "levels": levels}
     state: State = {"name": index.name, "freq": getattr(index, "freqstr", None)}
     if isinstance(index, pd.RangeIndex):
@@ -141,11 +149,11 @@ def _encode_index(index: pd.Index | None) -> State | None:
     return {**state, "kind": "labels", "values": np.asarray(index)}
 
 
-def _decode_index(state: State | None) -> pd.Index | None:
+def decode_index(state: State | None) -> pd.Index | None:
     if state is None:
         return None
     if state["kind"] == "multi":
-        return pd.MultiIndex.from_arrays([_decode_index(level) for level in state["levels"]])
+        return pd.MultiIndex.from_arrays([decode_index(level) for level in state["levels"]])
     values, name = state["values"], state["name"]
     if state["kind"] == "range":
         return pd.RangeIndex(*values, name=name)
@@ -172,18 +180,18 @@ def _encode_frame(frame: pd.DataFrame) -> State:
     dtypes, dates = {}, {}
     for name, column in frame.items():
         if is_dated(values := pd.Index(column)):
-            columns[name], dates[name] = None, _encode_index(values)
+            columns[name], dates[name] = None, encode_index(values)
         elif column.dtype.kind in "biu" and hasattr(column.dtype, "numpy_dtype"):  # nullable
             columns[name], dtypes[name] = column.to_numpy(object, na_value=None), str(column.dtype)
         else:
             text = column.dtype.kind in "OU" and name not in categories
             columns[name] = column.to_numpy(object, na_value=np.nan) if text else np.asarray(column)
     parts = {"columns": columns, "categories": categories, "dtypes": dtypes, "dates": dates}
-    return {"index": _encode_index(frame.index), **parts}
+    return {"index": encode_index(frame.index), **parts}
 
 
 def _decode_frame(state: State) -> pd.DataFrame:
-    dates = {name: _decode_index(values) for name, values in state["dates"].items()}
-    frame = pd.DataFrame({**state["columns"], **dates}, _decode_index(state["index"]))
+    dates = {name: decode_index(values) for name, values in state["dates"].items()}
+    frame = pd.DataFrame({**state["columns"], **dates}, decode_index(state["index"]))
     categories = {name: pd.CategoricalDtype(v) for name, v in state["categories"].items()}
     return frame.astype({**categories, **state["dtypes"]})

@@ -7,7 +7,6 @@ import numpy as np
 from .. import _options
 from ..base.regression import LeastSquaresModel
 from ..data.calendars import label
-from ..data.reading import read_sample
 from ..data.sample import Sample
 from .equation import Equation
 from .results import MeanBreakResults
@@ -105,7 +104,7 @@ class MeanBreak(LeastSquaresModel[MeanBreakResults]):
         searches = isinstance(break_date, str) and break_date.lower() == "estimate"
         if window is not None and (not searches or np.shape(window) != (2,)):
             raise ValueError("window is a pair of dates, and goes with break_date='estimate'.")
-        super().__init__(self._with_seasons(read_sample(endog, missing=missing), seasonal, period))
+        super().__init__(self._with_seasons(self._read(endog, missing=missing), seasonal, period))
         # Dates are kept as plain labels, which can be saved and mean the same in another sample.
         self.break_date = "estimate" if searches else self._plain(break_date)
         self.window = None if window is None else tuple(map(self._plain, window))

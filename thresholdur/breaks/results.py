@@ -3,7 +3,7 @@
 import math
 from dataclasses import replace
 from functools import cached_property, partial
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,7 +13,9 @@ from .._types import FloatArray, IndexArray
 from ..base.entries import long_run_entries
 from ..base.outliers import net_of_outliers
 from ..base.results import Results
+from ..base.storage import decode_index, encode_index
 from ..data.calendars import is_dated, label
+from ..data.dates import comparable
 from ..data.later.applying import rows_between
 from ..data.sample import Sample
 from ..dynamics.half_lives import Deviation
@@ -57,14 +59,24 @@ class MeanBreakResults(Results):
 
     @cached_property
     def _date_labels(self) -> pd.Index:
+        if (outside := decode_index(self._structure.get("date_outside"))) is not None:
+            return outside
         return self._spec.sample.row_labels[[self._structure["date"]]]
+
+    @property
+    def _date_text(self) -> str:
+        if self._structure.get("date_outside"):
+            return label(self.break_date)
+        return self._spec.sample.date(self._structure["date"])
 
     @property
     def profile(self) -> pd.Series:
         """The SSR by candidate break date."""
-        labels = self._spec.sample.row_labels[self._structure["first_date"] :].rename("break_date")
+        labels = self._spec.sample.row_labels[self._structure["first_date"] :]
         ssr = self._structure["ssr_profile"]
-        return pd.Series(ssr, labels[: len(ssr)], name="ssr", copy=True)
+        labels = labels[: len(ssr)] if len(ssr) > 1 else self._date_labels
+        labels = labels.rename("break_date") if labels.nlevels == 1 else labels
+        return pd.Series(ssr, labels, name="ssr", copy=True)
 
     @property
     def lam(self) -> float:
@@ -98,10 +110,11 @@ class MeanBreakResults(Results):
         gradient = self._height_and_gradient()[1]
         return float(np.sqrt(gradient @ self.cov_params_default @ gradient))
 
-    def _mean_lines(self) -> FloatArray:
-        """The old and the new mean of a stationary fit, as (2, positions)."""
+    def _mean_lines(self, time: IndexArray | None = None) -> FloatArray:
+        """The old and the new mean of a stationary fit, as (2, positions); by default at all."""
         params = dict(zip(self._estimates.names, self.params, strict=True))
-        date, time = self._structure["date"], np.arange(self._spec.sample.nobs)
+        date = self._structure["date"]
+        time = np.arange(self._spec.sample.nobs) if time is None else time
         inertia = 1 - sum(params[name] for name in lag_names(self.lags))
 
         def settled(forcing: FloatArray) -> FloatArray:
@@ -127,9 +140,9 @@ class MeanBreakResults(Results):
 
     @cached_property
     def _means(self) -> FloatArray:
-        return (
-            self._mean_lines()[:, self._structure["date"]] if self.lam < 0 else np.full(2, np.nan)
-        )
+        if not self.lam < 0:
+            return np.full(2, np.nan)
+        return self._mean_lines(self._structure["date"] + np.arange(2))[:, 0]
 
     @property
     def _shown_means(self) -> FloatArray:
@@ -246,23 +259,19 @@ class MeanBreakResults(Results):
         return pd.Series(accepted[[0, -1]], ["lower", "upper"], name="break_date")
 
     def _estimates_for(self, sample: Sample) -> Estimates:
-        """The break keeps its date, wherever that falls in the new sample."""
+        """The break keeps its date, which may lie outside the new sample. Rows that no labels place
+        start where the fit's did."""
         old, date = self._spec.sample, self._structure["date"]
-        own = when = old.calendar.rows[date]
-        if not (is_dated(sample.index) and is_dated(old.index)):
-            between, when = rows_between(old, sample), self.break_date
-            if between is not None:
-                when = sample.calendar.rows[min(max(date - between, 0), sample.nobs - 1)]
-        spec = cast(BreakRegression, self.model._on(sample, break_date=when, window=None)._spec)
-        try:
-            date = spec.date_range(self.lags, spec.rows(self.lags))[0]
-        except ValueError as error:
-            raise ValueError(
-                f"The new sample needs rows on both sides of the fitted break, at {label(own)}; "
-                "pass data that reach back before it."
-            ) from error
+        moved = date - (rows_between(old, sample) or 0)
+        if 0 <= date < old.nobs and is_dated(old.index) and is_dated(sample.index):
+            rows, when = sample.calendar.rows, old.calendar.rows[[date]]
+            when = comparable(when, rows, "the break", "endog")[0]
+            if rows[0] <= when <= rows[-1]:  # the two samples may have other holidays
+                moved = int(rows.searchsorted(when))
         least = self._structure["ssr_profile"].min(keepdims=True)
-        alone = {"date": date, "first_date": date, "ssr_profile": least}
+        outside = not 0 <= moved < sample.nobs
+        alone = {"date": moved, "first_date": moved, "ssr_profile": least}
+        alone["date_outside"] = encode_index(self._date_labels) if outside else None
         return replace(self._estimates, structure={**self._structure, **alone})
 
     def _deviation(self, equation: str | None) -> Deviation:
@@ -290,11 +299,12 @@ class MeanBreakResults(Results):
         name = plots.as_text(self._spec.names[0])
         ax.plot(times, self._spec.levels, color=plots.BLUE, linewidth=1, label=name)
         if self.lam < 0:
-            before, after = self._mean_lines()
+            (before, after), date = self._mean_lines(), max(date, 0)
             ax.plot(times[:date], before[:date], color=plots.INK, linewidth=2, label="Mean")
             ax.plot(times[date:], after[date:], color=plots.INK, linewidth=2)
-        label = f"Break at {self._spec.sample.date(self._structure['date'])}"
-        ax.axvline(times[date], color=plots.VERMILION, linestyle="--", label=label)
+        if not self._structure.get("date_outside"):
+            name = f"Break at {self._date_text}"
+            ax.axvline(times[date], color=plots.VERMILION, linestyle="--", label=name)
         plots.dated(ax, times)
         plots.legend(ax)
         return ax.figure
@@ -310,6 +320,7 @@ class MeanBreakResults(Results):
         """
         if not self._spec.searches:
             raise ValueError("The date was given, so there is no search to plot.")
+        self._require_own_estimates()
         ssr, (ax,) = self.profile.to_numpy(), plots.panels(fig, 1)
         times = self._times[self._structure["first_date"] :][: len(ssr)]
         ax.plot(times, ssr, color=plots.BLUE, label="SSR")
@@ -337,11 +348,11 @@ class MeanBreakResults(Results):
             format_number, [self.height, self.height_se, *self._shown_means, self.half_life]
         )
         header = ["Break date", "height", "std err", "mean before", "mean after", "half-life"]
-        table = Table([[self._spec.sample.date(self._structure["date"]), *figures]], header)
-        last = self._spec.sample.date(self._structure["date"] - 1)
-        notes = [
-            f"The break date is the first period of the new mean; the old one holds up to {last}."
-        ]
+        table, date = Table([[self._date_text, *figures]], header), self._structure["date"]
+        old = "these rows have just one of the two means"
+        if 0 < date < self._spec.sample.nobs:
+            old = f"the old one holds up to {self._spec.sample.date(date - 1)}"
+        notes = [f"The break date is the first period of the new mean; {old}."]
         if self._structure.get("perron"):
             notes.append("The jump at that date dies out as a shock does, so the form is Perron's.")
         if len(ssr) > 2 and ssr.argmin() in (0, len(ssr) - 1):

@@ -12,7 +12,7 @@ from .._ext.breaks import BreakLayout
 from .._ext.breaks.fitter import Fitter
 from .._ext.search.plan import LagRule
 from .._types import FloatArray, IndexArray, Self
-from ..data.dates import position
+from ..data.lookup import position
 from ..data.sample import Sample
 from ..dynamics.recursion import Recursion
 from ..estimation.criteria import choose_lags

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from .. import _options
-from ..data.reading import read_sample, require_regressors
+from ..data.reading import require_regressors
 from ..data.sample import Sample
 from .regression import LongRunModel
 from .results import ThresholdCointegrationResults
@@ -66,6 +66,7 @@ class ThresholdCointegration(LongRunModel[ThresholdCointegrationResults]):
 
     _results_class = ThresholdCointegrationResults
     _controls = "fixed_long_run"
+    _presample = False
 
     def __init__(
         self,
@@ -88,8 +89,9 @@ class ThresholdCointegration(LongRunModel[ThresholdCointegrationResults]):
         self._set_leads_lags(leads_lags, max_lags)
         self._set_delay(delay, shortest=0)
         self._set_threshold(threshold, trim)
-        options: dict[str, Any] = {"missing": missing, "delay": self._delays[0], "presample": False}
-        sample = read_sample(endog, exog, threshold_var, fixed_long_run=fixed_long_run, **options)
+        sample = self._read(
+            endog, exog, threshold_var, fixed_long_run=fixed_long_run, missing=missing
+        )
         require_regressors(sample, "A cointegrating regression")
         if sample.threshold_var is None:
             raise ValueError(

@@ -84,7 +84,6 @@ class LongRun(ThresholdRegression):
         columns = on_rows(sample.long_run_columns, rows)
         if lags is None:
             return columns
-        require_rows(rows.stop - rows.start, (lags + 1) * self.coefficients_per_lag() + 3)
         integrated = [*zip(sample.stochastic_names, sample.stochastic.T, strict=True)]
         return columns + leads_and_lags(integrated, lags, rows)
 
@@ -98,6 +97,8 @@ class LongRun(ThresholdRegression):
 
     def problem(self, lags: int | None, rows: slice) -> Problem:
         nobs, response = rows.stop - rows.start, self.sample.endog[rows]
+        if lags is not None:
+            require_rows(rows.stop - rows.start, (lags + 1) * self.coefficients_per_lag() + 3)
         terms, common = self.level_terms(rows), self.common_terms(lags, rows)
         self.rule.require_rows(nobs, len(terms), len(common))
         constant = self.trend != "n"
@@ -120,7 +121,10 @@ class LongRun(ThresholdRegression):
         return iter([self.design_at({"lags": lags})])
 
     def locate(self, lags: int, rows: slice) -> Structure:
-        return super().locate(lags, rows) if self.rule.count > 1 else {"lags": lags}
+        if self.rule.count > 1:
+            return super().locate(lags, rows)
+        require_rows(rows.stop - rows.start, 3)
+        return {"lags": lags}
 
     def design(self, structure: Structure, rows: slice) -> Design:
         columns = [*self.level_terms(rows).items()]

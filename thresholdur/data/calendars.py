@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from pandas import offsets
 
 from .. import _options
 from .._types import FloatArray
@@ -12,7 +13,6 @@ from .._types import FloatArray
 FIRST_YEAR, LAST_YEAR = 1500, 2200
 _LONG_HOLE = 14  # days; markets seldom close for longer
 _DAY = np.timedelta64(1, "D")
-_MONTH_END = 31
 
 
 def is_dated(index: pd.Index | None) -> bool:
@@ -61,34 +61,32 @@ def month_step(index: pd.Index) -> int | None:
     return int(np.diff(months(index)).min()) or None
 
 
-def steps_after(index: pd.Index, labels: pd.Index) -> FloatArray | None:
-    """How many rows after the last of `index` each label lies; None where, as with trading days,
-    the calendar does not say."""
+def is_regular(index: pd.Index) -> bool:
+    """Whether the calendar says how many rows lie between two labels. Days have holidays."""
+    if not is_dated(index) or month_step(index) is not None:
+        return True
+    weeks = (gaps_in_days(index) / 7).round()
+    return bool(weeks.min() >= 1 and not np.ptp(weeks)) and len(_weekdays(index)) == 1
+
+
+def steps_after(index: pd.Index, labels: pd.Index) -> FloatArray:
+    """How many rows after the last of `index` each label lies. A holiday counts as a row."""
     if not is_dated(index):
         steps = (labels.to_numpy(float) - index[-1]) / np.diff(index).min()
         return np.where(np.abs(steps - steps.round()) < 0.2, steps.round(), steps)
-    if (step := month_step(index)) is not None:
-        return (months(labels) - months(index[-1:])) / step
-    weeks = (gaps_in_days(index) / 7).round()
-    if weeks.min() < 1 or np.ptp(weeks) or len(_usual(local_times(index).day_of_week)) > 1:
-        return None
-    days = (local_times(labels) - local_times(index[-1:])[0]).to_numpy() / _DAY
-    return (days / 7).round() / weeks[0]  # a holiday may move a week's date
-
-
-def grid_steps(index: pd.Index, labels: pd.Index) -> FloatArray:
-    """From the last of `index` to each label, in its usual step. Of days, those count on which it
-    is usually open."""
-    if not is_dated(index):
-        return (labels.to_numpy(float) - index[-1]) / np.median(np.diff(index))
+    if (every := month_step(index)) is not None:
+        return (months(labels) - months(index[-1:])) / every
     own, times, step = local_times(index), local_times(labels), step_in_days(index)
+    if 0.9 < step < 1.1:
+        last, days = (t.to_numpy().astype("datetime64[D]") for t in (own[-1:], times))
+        first, week = min(last[0], days.min()), np.isin(range(7), _weekdays(index))
+        return 1.0 * (np.busday_count(first, days, week) - np.busday_count(first, last, week))
     if step < 0.9 and isinstance(index, pd.DatetimeIndex):  # summer time skips no row
         own, times = index, labels
-    if not 0.9 < step < 1.1:
-        return (times - own[-1]).to_numpy() / _DAY / step
-    last, days = (t.to_numpy().astype("datetime64[D]") for t in (own[-1:], times))
-    first, week = min(last[0], days.min()), _week_of(_usual(own.day_of_week))
-    return 1.0 * (np.busday_count(first, days, week) - np.busday_count(first, last, week))
+    days = (times - own[-1]).to_numpy() / _DAY
+    if is_regular(index):  # a holiday may move a week's date
+        return (days / 7).round() / round(step / 7)
+    return days / step
 
 
 def is_long_hole(days: Any, step: float) -> Any:
@@ -150,77 +148,69 @@ def followed_by(index: pd.Index, later: pd.Index) -> pd.Index:
 
 
 def _following_dates(index: pd.DatetimeIndex, count: int, after: int) -> pd.DatetimeIndex:
+    """Of dates without a frequency. They are worked out in microseconds, which reach further."""
     recent, last = (local_times(rows).as_unit("us") for rows in (index[-1000:], index[[after]]))
-    step, ahead = step_in_days(index), np.arange(1, count + 1)
-    clock = (last - last.normalize()).to_numpy()
+    step, today = step_in_days(index), last[0].normalize()
     if (every := month_step(index)) is not None:
-        dates = _days_in_months(recent[-24:], months(last) + every * ahead) + clock
-    elif step < 0.9 and gaps_in_days(recent).max() < 2 * step + 1 / 24:  # round the clock
+        days = _days_in_months(recent[-24:], months(last) + every * np.arange(1, count + 1))
+        dates = days + (last[0] - today)
+    elif step > 0.9:
+        dates = pd.date_range(last[0], periods=count + 1, freq=_offset(recent, step), unit="us")
+        dates = dates[dates - last[0] > pd.Timedelta(days=step / 2)][:count]
+    elif gaps_in_days(recent).max() < 2 * step + 1 / 24:  # round the clock
         start = index[after].as_unit("us")
         return pd.date_range(start, periods=count + 1, freq=pd.Timedelta(days=step).round("ms"))[1:]
-    else:
-        days = _following_days(recent, last, count, step)
-        if step < 0.9:  # the hours of trading
-            clock = _usual((recent - recent.normalize()).to_numpy())
-            days = np.r_[last.to_numpy().astype("datetime64[D]"), days[: count // len(clock) + 2]]
-        dates = np.add.outer(days, clock).ravel()
-        dates = dates[dates > last.to_numpy()][:count]
-    dates = pd.DatetimeIndex(dates)
+    else:  # the hours of trading
+        hours = _usual((recent - recent.normalize()).to_numpy())
+        periods, offset = count // len(hours) + 3, _offset(recent, 1)
+        days = pd.date_range(today, periods=periods, freq=offset, unit="us")
+        dates = pd.DatetimeIndex(np.add.outer(days.to_numpy(), hours).ravel())
+        dates = dates[dates > last[0]][:count]
     with contextlib.suppress(OverflowError, ValueError):  # nanoseconds end in 2262
         dates = dates.as_unit(index.unit)
     return dates.tz_localize(index.tz, np.ones(count, bool), "shift_forward") if index.tz else dates
+
+
+def _offset(recent: pd.DatetimeIndex, step: float) -> pd.DateOffset:
+    """Between dates that lie about `step` days apart."""
+    weekdays = _weekdays(recent)
+    if step < 6 and len(weekdays) < 7:
+        return offsets.CustomBusinessDay(weekmask=np.isin(range(7), weekdays).tolist())
+    if step > 6 and len(weekdays) == 1:
+        return offsets.Week(round(step / 7), weekday=int(weekdays[0]))
+    middle = recent.day[(recent.day > 1) & ~recent.is_month_end].unique()
+    if 13 < step < 17 and len(middle) == 1:
+        twice = offsets.SemiMonthEnd if recent.is_month_end.any() else offsets.SemiMonthBegin
+        return twice(day_of_month=int(middle[0]))
+    return offsets.Day(round(step))
+
+
+def _days_in_months(recent: pd.DatetimeIndex, future: np.ndarray) -> pd.DatetimeIndex:
+    """By the rule that most of the `recent` dates keep; holidays bend it at times. A rule is a day
+    of the month, and an offset from there."""
+
+    def by(rule: tuple[int, Any], months: np.ndarray) -> pd.DatetimeIndex:
+        first = pd.DatetimeIndex(months.astype("datetime64[M]").astype("datetime64[us]"))
+        days, last = first + offsets.Day(rule[0] - 1), first + offsets.MonthEnd()
+        return days.where(days < last, last) + rule[1]
+
+    days, weekday = dict.fromkeys([31, 1, *recent.day[::-1]]), recent[-1].day_of_week
+    rules: list[tuple[int, Any]] = [(day, offsets.Day(0)) for day in days]
+    rules += [(1, offsets.BMonthEnd()), *((day, offsets.BDay(0)) for day in days)]
+    rules += [(day, offsets.Week(weekday=weekday)) for day in (0, 7, 14, 21)]  # the third Friday
+    observed, past, hits = recent.normalize(), months(recent), []
+    for rule in rules:
+        hits.append((by(rule, past) == observed).sum())
+        if hits[-1] == len(recent):
+            break
+    return by(rules[int(np.argmax(hits))], future)
+
+
+def _weekdays(index: pd.Index) -> np.ndarray:
+    return _usual(local_times(index).day_of_week)
 
 
 def _usual(values: np.ndarray) -> np.ndarray:
     """The distinct values that are not exceptions, in order."""
     distinct, counts = np.unique(values, return_counts=True)
     return distinct[counts > 0.3 * counts.max()]
-
-
-def _week_of(days: Any) -> str:
-    """NumPy's mask of the open days."""
-    return "".join(str(int(day in days)) for day in range(7))
-
-
-def _day_of_month(dates: pd.DatetimeIndex) -> np.ndarray:
-    return np.where(dates.is_month_end, _MONTH_END, dates.day)
-
-
-def _on_day(months: np.ndarray, day: Any) -> np.ndarray:
-    """That day of each month, or its last."""
-    first = months.astype("datetime64[M]")
-    return np.minimum(first + (day - 1) * _DAY, first + np.timedelta64(1, "M") - _DAY)
-
-
-def _days_in_months(recent: pd.DatetimeIndex, future: np.ndarray) -> np.ndarray:
-    """By the rule that most of the `recent` dates keep; holidays bend it at times."""
-    weekday = _week_of([recent[-1].day_of_week])
-
-    def rule(kind: tuple[int, str, Any], months: np.ndarray) -> np.ndarray:
-        day, roll, open_days = kind
-        return np.busday_offset(_on_day(months, day), 0, roll, open_days)  # type: ignore[call-overload]
-
-    days = dict.fromkeys([_MONTH_END, 1, *recent.day[::-1]])
-    kinds: list[tuple[int, str, Any]] = [(day, "forward", "1111111") for day in days]
-    kinds += [(day, roll, "1111100") for day in days for roll in ("backward", "forward")]
-    kinds += [(day, "forward", weekday) for day in (1, 8, 15, 22)]  # such as the third Friday
-    kinds.append((_MONTH_END, "backward", weekday))
-    observed, past = recent.to_numpy().astype("datetime64[D]"), months(recent)
-    return rule(max(kinds, key=lambda kind: (rule(kind, past) == observed).sum()), future)
-
-
-def _following_days(
-    recent: pd.DatetimeIndex, last: pd.DatetimeIndex, count: int, step: float
-) -> np.ndarray:
-    """On the days of the month or of the week that the dates keep to, or else evenly."""
-    today, ahead = last.to_numpy().astype("datetime64[D]"), np.arange(1, count + 1)
-    weekdays, days = _usual(recent.day_of_week), np.unique(_day_of_month(recent))
-    if 9 < step < 17 and len(days) <= 3:
-        dates = _on_day(months(last) + np.arange(count + 1)[:, None], days).ravel()
-        return dates[dates > today][:count]
-    if len(weekdays) == 1 and step > 6:
-        nearest = today + ((weekdays - last.day_of_week.to_numpy() + 3) % 7 - 3) * _DAY
-        return nearest + 7 * round(step / 7) * ahead * _DAY
-    if len(weekdays) < 7 and step < 6:
-        return np.busday_offset(today, ahead, "backward", _week_of(weekdays))
-    return today + max(round(step), 1) * ahead * _DAY

@@ -11,7 +11,7 @@ from .calendars import is_time, label, warn_of_skips
 from .dates import Dated, as_table, comparable, without_dates
 from .sample import REGRESSOR_ROLES, Sample
 from .spellings import Labels
-from .values import DOUBLE, is_deterministic, to_float
+from .values import DOUBLE, is_deterministic, rounding_of, to_float
 
 _LARGEST = 1e100  # squares and their sums must not overflow
 
@@ -44,11 +44,13 @@ def read_sample(
     delay: int = 1,
     system: bool = False,
     presample: bool = True,
+    to_fit: bool = True,
 ) -> Sample:
     """Convert, sort, align, trim and check a model's data.
 
     `delay` is the shortest delay of the threshold variable, which may end that much earlier than
     the rest. With `presample`, rows of endog from before exog starts are kept to serve as lags.
+    Rows that are not `to_fit`, but for estimates to be applied to, may be few and need not vary.
     """
     drop = _options.choice(missing, "missing", ("raise", "drop", "none")) == "drop"
     if isinstance(endog, Sample):
@@ -59,7 +61,7 @@ def read_sample(
     inputs, labels, origin = align({role: data for role, data in given.items() if data is not None})
     variables = [variable for role, data in inputs.items() for variable in read_columns(data, role)]
     check_roles(variables, system)
-    return assemble(variables, labels, drop, delay, presample, origin=origin)
+    return assemble(variables, labels, drop, delay, presample, origin=origin, to_fit=to_fit)
 
 
 def read_tables(given: dict[str, Any], like: Labels | None = None) -> dict[str, Any]:
@@ -125,7 +127,7 @@ def read_columns(data: Any, role: str, unnamed: str = "") -> list[Variable]:
         columns = [(None, values) for values in data.T]
     variables = []
     for j, (name, values) in enumerate(columns):
-        if name is None:
+        if name is None or name == "":
             name = (unnamed or ROLES[role]) + (
                 str(j + 1) if role in REGRESSOR_ROLES or len(columns) > 1 else ""
             )
@@ -145,7 +147,7 @@ def check_roles(variables: list[Variable], system: bool) -> None:
         names = [variable.name for variable in variables if variable.role in together]
         if len(set(names)) < len(names):
             where = " and ".join(role for role in together if role in roles)
-            raise ValueError(f"The columns of {where} need distinct names; got {names}.")
+            raise ValueError(f"The columns of {where} need distinct names; rename one of {names}.")
 
 
 class Extent(NamedTuple):
@@ -187,7 +189,7 @@ def extent(variables: list[Variable], index: pd.Index | None, drop: bool, delay:
 
 def assemble(
     variables: list[Variable], labels: Labels | None, drop: bool, delay: int, presample: bool,
-    known: int = 0, origin: Origin | None = None,
+    known: int = 0, origin: Origin | None = None, to_fit: bool = True,
 ) -> Sample:  # fmt: skip
     """From aligned variables. The dates of the first `known` rows have been checked before."""
     length = len(variables[0].values)
@@ -202,10 +204,10 @@ def assemble(
     threshold_start = int(starts["threshold_var"])
     by_role = {role: [v for v in variables if v.role == role] for role in ROLES}
     endog, exog, threshold = by_role["endog"], by_role["exog"], by_role["threshold_var"]
-    if stop - first < 5 or stop - first - max(late.values()) < 3:
-        count = stop - first - max(late.values())
+    count = stop - first - max(late.values())
+    if to_fit and (stop - first < 5 or count < 3):
         raise ValueError(f"Too few rows: {count} observations are complete. Use more data.")
-    rounding = max(check_values(variable, slice(first, stop)) for variable in endog)
+    rounding = max(check_values(variable, slice(first, stop), to_fit) for variable in endog)
     regressors: dict[str, Any] = {"exog": np.empty((stop - first, 0))}
     for role in filter(by_role.get, REGRESSOR_ROLES):
         for variable in by_role[role]:
@@ -214,8 +216,9 @@ def assemble(
         regressors[f"{role}_names"] = tuple(variable.name for variable in by_role[role])
     known_rows = slice(first + late["exog"], stop)
     dummies = [v.name for v in exog if v.categorical or is_deterministic(v.values[known_rows])]
+    holes = np.flatnonzero(np.diff(rows[first:stop]) > 1) + 1
     for variable in threshold:
-        check_values(variable, slice(threshold_start, known_until))
+        check_values(variable, slice(threshold_start, known_until), to_fit)
     series = [variable.values[first:stop] for variable in endog]
     kept, span = rows[first:stop], slice(int(rows[first]), int(rows[stop - 1]) + 1)
     if labels is not None:
@@ -237,12 +240,14 @@ def assemble(
         fixed_start=late["fixed"],
         threshold_start=threshold_start - first,
         dropped=length - len(rows),
+        after_dropped=tuple(holes.tolist()),
         precision=max(variable.precision for variable in endog + exog),
         threshold_precision=threshold[0].precision if threshold else DOUBLE,
         rounding=rounding,
         kept=kept if labels is None and kept[-1] >= len(kept) else None,
         spelling="" if labels is None else labels.spelling,
         shown=None if labels is None else labels.shown,
+        time=None if labels is None else labels.columns,
         drops=drop,
         given=given,
     )
@@ -277,14 +282,14 @@ def _common_range(variables: list[Variable], present: np.ndarray) -> tuple[int, 
     return int(complete[0]), int(complete[-1]) + 1
 
 
-def check_values(variable: Variable, rows: slice) -> float:
+def check_values(variable: Variable, rows: slice, to_fit: bool = True) -> float:
     """Refuse a degenerate variable, and return the rounding noise in its values."""
     values, name = variable.values[rows], variable.name
     low, high = float(values.min()), float(values.max())
     size = max(-low, high)
     rounding = max(variable.precision, 4 * DOUBLE) * size
     if high - low <= rounding:
-        if variable.role in REGRESSOR_ROLES:  # see require_variation
+        if variable.role in REGRESSOR_ROLES or not to_fit:  # see require_variation
             return rounding
         cure = {
             "endog": "There is nothing to model; check the column and the dates chosen.",
@@ -293,7 +298,7 @@ def check_values(variable: Variable, rows: slice) -> float:
         raise ValueError(f"{name} is constant. {cure[variable.role]}")
     if not 1 / _LARGEST < size < _LARGEST:
         raise ValueError(f"{name} is of size {size:.0e}, too extreme to square safely; rescale it.")
-    if variable.role == "endog":
+    if variable.role == "endog" and to_fit:
         noise = 4 * rounding + 1e-9 * (high - low) / len(values)
         starts_straight = abs(values[2] - 2 * values[1] + values[0]) <= noise
         if starts_straight and np.ptp(np.diff(values)) <= noise:
@@ -303,26 +308,16 @@ def check_values(variable: Variable, rows: slice) -> float:
     return rounding
 
 
-def constant_regressors(sample: Sample) -> list[str]:
-    columns = (column for role in REGRESSOR_ROLES for column in sample.columns(role))
-    known = ((name, values[~np.isnan(values)]) for name, values in columns)
-    return [name for name, v in known if len(v) and np.ptp(v) <= 4 * DOUBLE * np.abs(v).max()]
+def constant_regressors(sample: Sample) -> list[tuple[str, str]]:
+    """The role and name of each."""
+    known = ((r, name, v[~np.isnan(v)]) for r in REGRESSOR_ROLES for name, v in sample.columns(r))
+    return [(r, name) for r, name, v in known if len(v) and np.ptp(v) <= rounding_of(v, DOUBLE)]
 
 
 def require_variation(sample: Sample) -> None:
     """Of a fit's regressors. Estimates may be applied to rows in which a dummy is constant."""
-    for name in constant_regressors(sample):
+    for _, name in constant_regressors(sample):
         raise ValueError(f"{name} is constant. Leave it out: the trend option adds the constant.")
-
-
-def require_active_controls(sample: Sample, rows: slice) -> None:
-    """Centred, a control that is constant in the fitted `rows` would act as an intercept."""
-    for name in constant_regressors(sample.window(rows.start, rows.stop)):
-        if name in sample.fixed_names:
-            raise ValueError(
-                f"{name} is constant in the fitted rows, which start at {sample.date(rows.start)}. "
-                "Leave it out, or use fewer lags."
-            )
 
 
 def require_regressors(sample: Sample, model: str) -> None:

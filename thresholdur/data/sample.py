@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Hashable
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -11,7 +12,7 @@ import pandas as pd
 from .._types import Columns, FloatArray, IndexArray
 from .calendars import label
 from .spellings import Labels
-from .values import DOUBLE
+from .values import DOUBLE, is_deterministic
 
 REGRESSOR_ROLES = ("exog", "fixed", "fixed_long_run")
 
@@ -30,12 +31,14 @@ class Sample:
     exog_start: int = 0
     threshold_start: int = 0
     dropped: int = 0
+    after_dropped: tuple[int, ...] = ()  # the rows that follow one that was dropped
     precision: float = DOUBLE  # of the least precise of endog and exog, as they were given
     threshold_precision: float = DOUBLE
     rounding: float = 0.0  # the noise that storage alone leaves in a value of endog
     kept: IndexArray | None = None  # of unlabelled data that lost rows, the positions that remain
-    spelling: str = ""  # this and `shown` are those of Labels
+    spelling: str = ""  # this, `shown` and `time` are those of Labels
     shown: pd.Index | None = None
+    time: tuple[Hashable, ...] | None = None
     drops: bool = False  # whether rows with missing values are dropped
     elapsed: int = 0  # rows by which a time trend has run on, under estimates from another sample
     # If rows were moved or lost: how many the data had as given, and where each of ours was.
@@ -49,6 +52,8 @@ class Sample:
     dummies: tuple[str, ...] = ()  # the columns of exog that are deterministic
     seasons: IndexArray | None = None  # each row's, from 0 to `period` - 1
     period: int = 0
+    # The coefficients and intercept by which a system's series are known to make threshold_var.
+    threshold_filter: tuple[FloatArray, float] | None = None
     foreseen: bool = False  # in a system's forecast, whether its regressors' path is given
 
     @property
@@ -74,6 +79,12 @@ class Sample:
     def stochastic(self) -> FloatArray:
         """The columns of exog that are not dummies."""
         return self.exog[:, ~np.isin(self.exog_names, self.dummies)] if self.dummies else self.exog
+
+    @property
+    def categorical(self) -> list[str]:
+        """The dummies that are so by their type, and not by their values."""
+        columns = self.dummy_columns
+        return [name for name, values in columns if not is_deterministic(values[self.exog_start :])]
 
     @property
     def dummy_columns(self) -> Columns:
@@ -108,14 +119,15 @@ class Sample:
         fields = {name: getattr(self, name) for name in (*REGRESSOR_ROLES, "seasons")}
         return {name: values[rows] for name, values in fields.items() if values is not None}
 
-    def without(self, names: list[str]) -> Sample:
-        """With these regressors left out."""
-        fields: dict[str, Any] = {"dummies": tuple(n for n in self.dummies if n not in names)}
-        for role in REGRESSOR_ROLES:
+    def without(self, regressors: list[tuple[str, str]]) -> Sample:
+        """With these left out, each given by its role and name."""
+        dummies = tuple(name for name in self.dummies if ("exog", name) not in regressors)
+        fields: dict[str, Any] = {"dummies": dummies}
+        for role in {role for role, _ in regressors}:
             own = getattr(self, f"{role}_names")
-            if len(kept := [j for j, name in enumerate(own) if name not in names]) < len(own):
-                fields[role] = getattr(self, role)[:, kept] if kept or role == "exog" else None
-                fields[f"{role}_names"] = tuple(own[j] for j in kept)
+            kept = [j for j, name in enumerate(own) if (role, name) not in regressors]
+            fields[role] = getattr(self, role)[:, kept] if kept or role == "exog" else None
+            fields[f"{role}_names"] = tuple(own[j] for j in kept)
         return replace(self, **fields)
 
     def roots(self, rows: slice = slice(None)) -> FloatArray | None:
@@ -126,7 +138,7 @@ class Sample:
     def calendar(self) -> Labels:
         """Each row's date or label, or its position in the data as given."""
         if self.index is not None:
-            return Labels(self.index, self.spelling, self.shown)
+            return Labels(self.index, self.spelling, self.shown, self.time)
         return Labels(pd.RangeIndex(self.nobs) if self.kept is None else pd.Index(self.kept))
 
     @property
@@ -180,6 +192,7 @@ class Sample:
             fixed_start=max(self.fixed_start - start, 0),
             threshold_start=self.threshold_start - start,
             given=None,
+            after_dropped=tuple(row - start for row in self.after_dropped if start < row < stop),
             weights=None if self.weights is None else self.weights[start:stop],
         )
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from .._types import IndexArray
-from .calendars import grid_steps, is_dated, is_time, local_times, month_step, months, step_in_days
+from .calendars import is_dated, is_time, local_times, month_step, months, step_in_days, steps_after
 from .dates import comparable
 from .sample import Sample
 
@@ -94,7 +94,7 @@ def _by_distance(sample: Sample, labels: pd.Index) -> IndexArray | None:
     if not (is_time(sample.index) or numbered) or not index.is_monotonic_increasing:
         return None
     own, codes = (
-        (seasons[-1] + grid_steps(index, rows).round().astype(np.intp)) % sample.period
+        (seasons[-1] + steps_after(index, rows).round().astype(np.intp)) % sample.period
         for rows in (index, labels)
     )
     return codes if (own == seasons).all() else None

@@ -104,8 +104,6 @@ def rounding_of(values: FloatArray, precision: float) -> Any:
 
 def is_deterministic(values: FloatArray) -> bool:
     """Whether it has two values alone, or lies on a line."""
-    first, second, third = values[:3].tolist()
-    if len({first, second, third}) < 3:
-        return bool(((values == values.min()) | (values == values.max())).all())
-    noise = 1e-6 * abs(second - first)
-    return abs(third - 2 * second + first) <= noise and bool(np.ptp(np.diff(values)) <= noise)
+    if ((values == values.min()) | (values == values.max())).all():
+        return True
+    return bool(np.ptp(np.diff(values)) <= 1e-6 * abs(values[1] - values[0]))

@@ -11,8 +11,8 @@ import pandas as pd
 from .. import _options
 from .._types import FloatArray
 from ..data.calendars import is_dated, is_time
-from ..data.dates import nearest, position
 from ..data.later.placing import labels_for
+from ..data.lookup import position, rows_at
 from ..data.sample import Sample
 from ..data.spellings import Labels
 from ..report.formats import Printable, Summary
@@ -161,12 +161,16 @@ def _position(sample: Sample, nobs: int, key: Any, name: str, side: int = 0) -> 
         return _options.integer(key, name, -nobs, nobs + _options.MAX_STEPS) + nobs * bool(key < 0)
     for ahead in (400, 2000, _options.MAX_STEPS):
         labels = _running_on(sample, ahead)
-        for find in (position, nearest):
-            found = find(labels, key, side)
-            if found == len(labels.rows) - 1 and ahead < _options.MAX_STEPS:
-                break  # a year or month may go on beyond these labels
-            if found is not None:
-                return found
+        rows = rows_at(labels, key)
+        if rows is None and not isinstance(key, tuple):
+            break
+        # A year or month may go on beyond these labels. A holiday gives the row next to it.
+        if (
+            rows is not None
+            and 0 < rows.stop < len(labels.rows)
+            and (rows or is_dated(labels.rows))
+        ):
+            return rows.stop - 1 if side else rows.start
     raise ValueError(f"{name} {key!r} is neither a label of the sample nor a date after it.")
 
 

@@ -11,7 +11,7 @@ from statsmodels.regression.linear_model import RegressionResults
 from .. import _options
 from ..base.gap_results import GapResults
 from ..base.outliers import net_of_outliers, with_and_without_outliers
-from ..data.reading import read_sample, require_regressors
+from ..data.reading import require_regressors
 from ..data.sample import Sample
 from ..dynamics.recursion import Rule
 from ..dynamics.regressions import gap_recursion
@@ -353,6 +353,7 @@ class SmoothAdjustment(SmoothModel[SmoothAdjustmentResults]):
 
     _results_class = SmoothAdjustmentResults
     _controls = "fixed"
+    _presample = False
 
     def __init__(
         self,
@@ -386,7 +387,7 @@ class SmoothAdjustment(SmoothModel[SmoothAdjustmentResults]):
                 "inner_root belongs to transition='exponential'; leave it out otherwise."
             )
         controls = {"fixed": fixed, "fixed_long_run": fixed_long_run}
-        sample = read_sample(endog, exog, **controls, missing=missing, presample=False)
+        sample = self._read(endog, exog, **controls, missing=missing)
         if sample.stochastic_names:
             require_regressors(sample, "SmoothAdjustment")
         if "const" in sample.fixed_names:

@@ -9,7 +9,6 @@ from statsmodels.regression.linear_model import RegressionResults
 
 from ..base.linear import linear_autoregression
 from ..base.regression import AutoregressionModel
-from ..data.reading import read_sample
 from ..data.sample import Sample
 from ..dynamics.regressions import switching_recursion
 from ..inference.battery import Battery, Premise, TestMethods, Tests, growth_notes, rejections
@@ -182,7 +181,7 @@ class SmoothAR(SmoothModel[SmoothARResults], AutoregressionModel[SmoothARResults
     ) -> None:
         self._set_transition(transition, speed, threshold, trim)
         self._set_terms(split_on, trend, lags, max_lags, delay)
-        sample = read_sample(endog, exog, threshold_var, missing=missing, delay=self._delays[0])
+        sample = self._read(endog, exog, threshold_var, missing=missing)
         self._take(self._with_seasons(sample, seasonal, period), switching)
 
     def _specify(self, sample: Sample) -> SmoothAutoregression:

@@ -1,14 +1,16 @@
 """The threshold vector autoregression."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from .. import _options
 from ..base.regression import ThresholdModel
-from ..data.reading import read_sample
+from ..data.formulas.formula import Formula
 from ..data.sample import Sample
+from ..estimation.specs.filters import filter_in
 from .specs.var import AutoregressionRegimes
 from .var_results import ThresholdVARResults
 
@@ -32,8 +34,9 @@ class ThresholdVAR(ThresholdModel[ThresholdVARResults]):
         Two or more series, as columns. In a formula, ``"y1 + y2"``.
     threshold_var : str, int or array_like
         The name or position of the series that sets the regime, or a variable's values. Do not lag
-        it yourself. One that is a weighted sum of the series and their last 24 lags, such as a
-        spread, a change or a moving average, is recognised, and responds to shocks as they do.
+        it yourself. A weighted sum of the series and their lags, such as a spread, a change or a
+        moving average, responds to shocks as they do, if a formula says so or the values are
+        exactly that.
     trend : {"c", "n", "ct"}
         The deterministic terms of every equation.
     lags : int or {"maic", "aic", "bic", "hqic"}
@@ -96,10 +99,9 @@ class ThresholdVAR(ThresholdModel[ThresholdVARResults]):
         self._set_threshold(threshold, trim)
         self._set_delay(delay, shortest=0)
         named = isinstance(threshold_var, (str, int, np.integer))
-        sample = read_sample(
-            endog, None, None if named else threshold_var, fixed=fixed, missing=missing,
-            delay=self._delays[0], system=True,
-        )  # fmt: skip
+        sample = self._read(
+            endog, None, None if named else threshold_var, fixed=fixed, missing=missing
+        )
         self._position = self._find(threshold_var, sample.endog_names) if named else None
         if not named and sample.threshold_var is None:
             raise ValueError("threshold_var is needed: the name of a series, or a variable.")
@@ -116,6 +118,11 @@ class ThresholdVAR(ThresholdModel[ThresholdVARResults]):
                 "variable pass its values, or use from_formula, which takes an expression."
             )
         return names.index(series)
+
+    def _take_formula(self, formula: Formula) -> None:
+        super()._take_formula(formula)
+        if (own := filter_in(formula)) is not None:
+            self._stored_sample = replace(self._sample, threshold_filter=(own.coefs, own.intercept))
 
     def _get_init_kwds(self) -> dict[str, Any]:
         own = {} if self._position is None else {"threshold_var": self._position}

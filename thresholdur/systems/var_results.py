@@ -65,6 +65,16 @@ class ThresholdVARResults(SwitchingResults):
         found = replace(spec, sample=sample, held=None).settled()
         return replace(self._estimates, structure={**self._structure, **found})
 
+    @property
+    def _feedback_notes(self) -> list[str]:
+        formula = self.model._formula
+        if formula is None or not formula.threshold_from_endog or not self._spec.outside:
+            return []
+        return [
+            f"{self._spec.sample.threshold_name} is made from the model's series, but is no "
+            "weighted sum of them. In forecasts, responses and bootstraps, no shock moves it."
+        ]
+
     def _ahead(self, steps: int | None, given: dict[str, Any]) -> Sample:
         path = given.get("threshold_var")
         if path is not None and not self._spec.outside:
@@ -207,8 +217,9 @@ class ThresholdVARResults(SwitchingResults):
     def _report(self) -> Report:
         name, outside = self._spec.sample.threshold_name, self._spec.outside
         note = (
-            f"{name} is not close to a weighted sum of the series and their lags, and so is taken "
-            "as outside the system: shocks do not change the later regimes."
+            f"{name} is not exactly a weighted sum of the series and their lags, and so is taken "
+            "as outside the system: shocks do not change the later regimes. If it is such a sum "
+            "that was rounded, write it as an expression in from_formula."
         )
         facts = [("Regime set", "from outside" if outside else "by own series")]
         return Report(facts, notes=[note] * outside) + super()._report()

@@ -5,7 +5,6 @@ from typing import Any
 
 from .. import _options
 from ..base.regression import ThresholdModel
-from ..data.reading import read_sample
 from ..data.sample import Sample
 from ..estimation.weighting import Weighting
 from .specs.vecm import ErrorCorrectionRegimes
@@ -80,6 +79,7 @@ class ThresholdVECM(ThresholdModel[ThresholdVECMResults]):
 
     _results_class = ThresholdVECMResults
     _system = True
+    _presample = False
 
     def __init__(
         self,
@@ -114,7 +114,7 @@ class ThresholdVECM(ThresholdModel[ThresholdVECMResults]):
         if self.search_width < 0:
             raise ValueError(f"search_width must be 0 or more; got {search_width}.")
         controls = {"fixed": fixed, "fixed_long_run": fixed_long_run}
-        sample = read_sample(endog, **controls, missing=missing, system=True, presample=False)
+        sample = self._read(endog, **controls, missing=missing)
         super().__init__(self._with_seasons(sample, seasonal, period))
         self.coint_vector = _options.coint_vector(coint_vector, sample.endog_names)
         self.attractor = self._checked_attractor(attractor)

@@ -13,7 +13,6 @@ from .._types import FloatArray
 from ..base.gap_results import GapResults
 from ..base.outliers import net_of_outliers, with_and_without_outliers
 from ..base.regression import ThresholdModel
-from ..data.reading import read_sample
 from ..data.sample import Sample
 from ..estimation.equilibrium import Equilibrium
 from ..estimation.estimates import Structure
@@ -254,7 +253,7 @@ class BandTAR(ThresholdModel[BandTARResults]):
             half_width = _options.number(threshold, "threshold, as a half-width,", 0)
             threshold = -half_width, half_width
         self._set_threshold(threshold, trim)
-        super().__init__(self._with_seasons(read_sample(endog, missing=missing), seasonal, period))
+        super().__init__(self._with_seasons(self._read(endog, missing=missing), seasonal, period))
 
     def _specify(self, sample: Sample) -> Band:
         parts = self._rule("level", closed_below=(False, True)), Equilibrium(sample, self.trend)

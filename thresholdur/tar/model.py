@@ -5,7 +5,6 @@ from typing import Any
 
 from .. import _options
 from ..base.regression import AutoregressionModel
-from ..data.reading import read_sample
 from ..data.sample import Sample
 from ..estimation.regimes import REGIMES
 from ..estimation.specs.autoregression import Autoregression
@@ -100,7 +99,7 @@ class ThresholdAR(AutoregressionModel[ThresholdARResults]):
             raise ValueError("One regime has no threshold; leave that out.")
         self._set_threshold(threshold, trim)
         self._set_terms(split_on, trend, lags, max_lags, delay)
-        sample = read_sample(endog, exog, threshold_var, missing=missing, delay=self._delays[0])
+        sample = self._read(endog, exog, threshold_var, missing=missing)
         self._take(self._with_seasons(sample, seasonal, period), switching)
 
     def _specify(self, sample: Sample) -> Autoregression:

@@ -5,7 +5,6 @@ from typing import Any
 
 from .. import _options
 from ..base.regression import ThresholdModel
-from ..data.reading import read_sample
 from ..data.sample import Sample
 from ..estimation.regimes import REGIMES
 from ..estimation.specs.autoregression import LEVEL
@@ -103,7 +102,7 @@ class TARSUR(ThresholdModel[TARSURResults]):
             raise ValueError("unit_mean=True needs k_regimes=2; leave the mean root free.")
         self._set_delay(delay, shortest=0)
         self._set_threshold(threshold, trim)
-        sample = read_sample(endog, exog, threshold_var, missing=missing, delay=self._delays[0])
+        sample = self._read(endog, exog, threshold_var, missing=missing)
         if sample.threshold_var is None:
             raise ValueError("TARSUR needs a threshold_var; ThresholdAR can split on the series.")
         super().__init__(self._with_seasons(sample, seasonal, period))

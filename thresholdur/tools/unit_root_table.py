@@ -14,7 +14,8 @@ from ..acr.model import ACR
 from ..asymmetric.enders_granger import EndersGranger
 from ..base.model import Model
 from ..breaks.model import MeanBreak
-from ..data.dates import as_table, date_columns, read_dates
+from ..data.calendars import is_time
+from ..data.dates import as_frame, as_table, in_time_order, read_dates
 from ..data.reading import read_sample, require_variation
 from ..data.sample import Sample
 from ..estimation.weighting import Weighting
@@ -114,15 +115,17 @@ def _differenced(sample: Sample, weighting: Weighting | None) -> tuple[Sample, W
     return changes, weighting and weighting.afresh(later)
 
 
-def _columns(data: Any) -> list[tuple[Any, Any]]:
-    table = as_table(data, "data")
+def _columns(data: Any, time: Any) -> list[tuple[Any, Any]]:
+    table = as_table(data if time is None else as_frame(data), "data")
     if isinstance(table, np.ndarray):
         numbered = enumerate(np.atleast_2d(table.T), 1)
         return [(f"y{j}" if table.ndim == 2 else "y", values) for j, values in numbered]
     frame = pd.DataFrame(table)
-    dates = date_columns(frame, "data", numbers=True) if frame.shape[1] > 1 else None
-    if dates is not None:  # in the order given, as weights are
-        frame = read_dates(frame, "data", numbers=True).data.drop(columns=frame.columns[dates])
+    read = read_dates(frame, "data", numbers=frame.shape[1] > 1, time=time)
+    ordered = in_time_order(read, "data")  # what is wrong with the dates is so for every series
+    if read.labels.columns:  # dates stay in the order given, as weights are
+        frame = (read if is_time(read.labels.rows) else ordered).data.rename_axis("date")
+        frame = frame.drop(columns=list(read.labels.columns), errors="ignore")
     return list(frame.items())
 
 
@@ -134,6 +137,7 @@ def unit_root_table(
     lags: int | str = "maic",
     max_lags: int | None = None,
     missing: str = "raise",
+    time: Any = None,
     weights: Any = None,
     view: str = "long",
     differences: bool | None = None,
@@ -158,6 +162,8 @@ def unit_root_table(
         all but that and "acr".
     trend, lags, max_lags, missing
         For every model.
+    time : str, list of str or False, optional
+        The columns that hold the dates, as in :meth:`TARSUR.from_formula`.
     weights : "volatility" or array_like, optional
         As in :meth:`TARSUR.fit`. Each series and test estimates its own volatility.
     view : {"long", "paper"}
@@ -210,7 +216,7 @@ def unit_root_table(
     adjust, digits = _options.choice(adjust, "adjust", [*ADJUSTMENTS, "none"]), check_digits(digits)
     if digits is not None and not paper:
         raise ValueError("digits belongs to view='paper'; round the frame instead.")
-    if not (columns := _columns(data)) and paper:
+    if not (columns := _columns(data, time)) and paper:
         raise ValueError("data has no series to test.")
     least_reps = 0 if adjust == "none" else round(len(columns) / min(LEVELS.values())) - 1
     battery = _SeriesTests(names, trend, *order, reps, runner.seed[0], missing, weights, least_reps)

@@ -56,8 +56,11 @@ class RootOfVariance(Mixture):
         squares = (self.sample.endog - structure["mean"]) ** 2 / structure["variance"]
         return Garch(squares, 1.0, as_share, _BOUNDS)
 
-    def objective(self, structure: Structure, rows: slice) -> Objective:
+    def require_order(self, lags: int) -> None:
+        rows = self.rows(lags)
         require_rows(rows.stop - rows.start, 4 * len(_NAMES))
+
+    def objective(self, structure: Structure, rows: slice) -> Objective:
         variance = structure["variance"]
         basis = np.diag([1 / variance, 1, 1, 1, variance])
         kernel = self.kernel(structure, as_share=False)

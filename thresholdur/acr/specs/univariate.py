@@ -55,8 +55,9 @@ class RootEquation:
     def objective(self, y: FloatArray, centred: bool = True) -> Objective:
         """For a series from which any mean has been removed. Unless the covariates are `centred`,
         each of the kernel's parameters is one of the user's."""
-        unit, k, covariates = math.sqrt(np.mean(y**2)), self.lags + 1, self.exog.shape[1]
+        unit, k, covariates = math.sqrt(np.mean(y**2)) or 1.0, self.lags + 1, self.exog.shape[1]
         centres, spreads = self.exog.mean(axis=0) * centred, self.exog.std(axis=0)
+        spreads[np.ptp(self.exog, axis=0) == 0] = 1  # in rows that a fit is applied to
         sizes, size_unit = self.sizes(y, unit)
         order = ["rho", *lag_names(self.lags), "sigma2", "alpha", "beta", *self.exog_names]
         order += ["gamma"] * (self.memory > 1)
@@ -118,12 +119,12 @@ class ConditionalRoot(Mixture):
 
     def equation(self, lags: int, rows: slice | None = None) -> RootEquation:
         sample, rows = self.sample, rows or self.rows(lags)
-        require_rows(rows.stop - rows.start, 2 * (5 + lags + len(sample.exog_names)))
         options = self.power, self.memory, self.rho, sample.exog[rows], sample.exog_names
         return RootEquation(lags, rows, *options, distance=self.distance)
 
     def require_order(self, lags: int) -> None:
-        self.equation(lags)
+        rows = self.rows(lags)
+        require_rows(rows.stop - rows.start, 2 * (5 + lags + len(self.sample.exog_names)))
 
     def centred(self, structure: Structure) -> FloatArray:
         return self.sample.endog - structure["mean"]

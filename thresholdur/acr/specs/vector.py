@@ -1,5 +1,6 @@
 """The likelihood of VectorACR, and the starting points of its maximisation."""
 
+import contextlib
 import math
 from dataclasses import dataclass, replace
 
@@ -45,7 +46,6 @@ class VectorRoot(Mixture):
     ) -> tuple[FloatArray, FloatArray, FloatArray]:
         """The changes, the lagged levels and the lagged changes."""
         y, lags = self.sample.endog - structure["mean"], structure["lags"]
-        require_rows(rows.stop - rows.start, 2 * (4 + y.shape[1] * (lags + 2)))
         lagged = [change(y, j, rows) for j in range(1, lags + 1)]
         changes = change(y, 0, rows) if self.response is None else self.response
         return changes, shifted(y, 1, rows), np.hstack([y[rows, :0], *lagged])
@@ -110,13 +110,17 @@ class VectorRoot(Mixture):
         return order_by_bic(equations, largest)
 
     def require_order(self, lags: int) -> None:
-        self.regression(self.new_structure(lags), self.rows(lags))
+        rows = self.rows(lags)
+        require_rows(rows.stop - rows.start, 2 * (4 + len(self.names) * (lags + 2)))
 
     def objective(self, structure: Structure, rows: slice) -> Objective:
         changes, levels, lagged = self.regression(structure, rows)
         series, lags = self.sample.endog_names, structure["lags"]
         size, units = len(series), changes.std(axis=0)
-        gap_unit = math.sqrt(np.mean((levels @ self.first_vector(structure)) ** 2))
+        # Rows that a fit is applied to may be few or stand still. Any units then serve.
+        units[np.ptp(changes, axis=0) == 0], gap_unit = 1, 1.0
+        with contextlib.suppress(ValueError):
+            gap_unit = math.sqrt(np.mean((levels @ self.first_vector(structure)) ** 2)) or 1.0
         lower, lag_units = np.tril_indices(size), np.tile(units, lags)
         scale = np.r_[
             gap_unit / units, units / gap_unit, 1, gap_unit**self.power,

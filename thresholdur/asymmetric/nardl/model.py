@@ -7,7 +7,7 @@ import numpy as np
 
 from ... import _options
 from ...base.regression import LeastSquaresModel
-from ...data.reading import read_sample, require_regressors
+from ...data.reading import require_regressors
 from ...data.sample import Sample
 from .results import NARDLResults
 from .spec import DistributedLag
@@ -70,6 +70,7 @@ class NARDL(LeastSquaresModel[NARDLResults]):
     """
 
     _results_class = NARDLResults
+    _presample = False
 
     def __init__(
         self,
@@ -89,7 +90,7 @@ class NARDL(LeastSquaresModel[NARDLResults]):
     ) -> None:
         self.trend = _options.choice(trend, "trend", ("n", "c", "ct"))
         self.threshold = _options.number(threshold, "threshold, which NARDL does not estimate,")
-        sample = read_sample(endog, exog, fixed=fixed, missing=missing, presample=False)
+        sample = self._read(endog, exog, fixed=fixed, missing=missing)
         require_regressors(sample, "NARDL")
         super().__init__(self._with_seasons(sample, seasonal, period))
         names = sample.stochastic_names

@@ -263,10 +263,13 @@ class NARDLResults(TransmissionResults):
         between = rows_between(own, sample)
         own_row = min(max(between or 0, 0), own.nobs - 1)
         row = min(max(-(between or 0), 0), sample.nobs - 1)
-        if self._spec.split and (between is None or not -sample.nobs <= between <= own.nobs):
+        adjoins = between is not None and -sample.nobs <= between <= own.nobs
+        if self._spec.split and not (
+            adjoins or np.array_equal(own.exog[own_row], sample.exog[row])
+        ):
             _options.warn(
                 "The regressors' rises and falls between the two samples are unknown, and are "
-                "taken as one change. Pass data that overlap the fitted sample, or use append."
+                "taken as one change. Pass data whose labels overlap the fit's, or use append."
             )
         origins = self._spec.origins_for(sample, own_row, row)
         return replace(self._estimates, structure={**self._structure, "origins": origins})

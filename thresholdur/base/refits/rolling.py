@@ -13,6 +13,7 @@ from statsmodels.tsa.base.tsa_model import TimeSeriesModel
 
 from ... import _options
 from ..._types import FloatArray
+from ...data.calendars import is_time
 from ...data.later.applying import rows_between
 from ...data.later.extending import run_on
 from ...data.reading import constant_regressors
@@ -46,9 +47,10 @@ class Rolling:
         return levels.reshape(len(levels), -1)[:, self.column]
 
     @cached_property
-    def _dummies(self) -> list[str]:
-        columns = (own for role in REGRESSOR_ROLES for own in self.model._sample.columns(role))
-        return [name for name, v in columns if len(np.unique(v[~np.isnan(v)])) == 2]
+    def _dummies(self) -> list[tuple[str, str]]:
+        """The role and name of each."""
+        columns = ((r, *own) for r in REGRESSOR_ROLES for own in self.model._sample.columns(r))
+        return [(role, name) for role, name, v in columns if len(np.unique(v[~np.isnan(v)])) == 2]
 
     def given_notes(self, who: str) -> tuple[str, ...]:
         spec = self.model._spec
@@ -72,7 +74,7 @@ class Rolling:
         spec = self.model._spec  # orders are compared on the rows of the highest
         first = window.start + spec.rows(max(self.lags, spec.max_lags or 0)).start
         constant = constant_regressors(sample.window(first, window.stop))
-        return sample.without([name for name in constant if name in self._dummies])
+        return sample.without([own for own in constant if own in self._dummies])
 
     def _fit(self, sample: Sample, window: slice) -> Any:
         # Row numbers stand in for dates, which only a given break date needs.
@@ -124,21 +126,19 @@ class _Statsmodels:
         return np.asarray(fit.forecast(max(horizons)))[np.subtract(horizons, 1), None]
 
 
-def _shared_rows(series: FloatArray, other: FloatArray, start: int | None) -> slice | None:
-    """The rows of `series` that `other` repeats, if it begins at `start` or else ends with it."""
-    start = len(series) - len(other) if start is None else start
-    rows = slice(max(start, 0), min(start + len(other), len(series)))
-    if rows.stop - rows.start < _FEWEST_ROWS:
-        return None
-    own, theirs = series[rows], other[rows.start - start : rows.stop - start]
-    return rows if np.allclose(own, theirs, rtol=0, atol=1e-6 * own.std()) else None
-
-
-def _rows_by_value(series: FloatArray, other: FloatArray) -> slice | None:
-    """As `_shared_rows`, wherever one of the two begins within the other."""
+def _same_series(
+    series: FloatArray, other: FloatArray, start: int | None
+) -> tuple[slice, int] | None:
+    """The rows of `series` that `other` is a copy of, and the one at which it begins; None if it
+    is another series. Unless dates give that `start`, it may begin anywhere."""
     found = np.r_[np.flatnonzero(series == other[0]), -np.flatnonzero(other == series[0])]
-    starts = [None, *found.tolist()]
-    return next(filter(None, (_shared_rows(series, other, start) for start in starts)), None)
+    for first in [len(series) - len(other), *found.tolist()] if start is None else [start]:
+        rows = slice(max(first, 0), min(first + len(other), len(series)))
+        if rows.stop - rows.start >= _FEWEST_ROWS:
+            own, theirs = series[rows], other[rows.start - first : rows.stop - first]
+            if np.allclose(own, theirs, rtol=0, atol=1e-6 * own.std()):
+                return rows, first
+    return None
 
 
 def _nests(larger: Rolling, smaller: Rolling, rows: slice) -> bool:
@@ -178,17 +178,17 @@ def _other_fit(own: Rolling, results: Any) -> tuple[Benchmark, slice]:
     model, name = getattr(results, "model", None), own.model._spec.names[own.column]
     words = f"the {'other ' * (type(model) is type(own.model))}{type(model).__name__}"
     if isinstance(model, Model):
-        start, size = rows_between(own.model._sample, model._sample), len(model._spec.names)
-        for column in range(size):
+        dated = is_time(own.model._sample.index) and is_time(model._sample.index)
+        between = rows_between(own.model._sample, model._sample) if dated else None
+        for column in range(len(model._spec.names)):
             other = Rolling(model, results._weighting, results.lags, column, own.seed)
-            if rows := _shared_rows(own.series, other.series, start):
-                shift = len(other.series) - len(own.series) if start is None else -start
-                other = replace(other, shift=shift)
+            if found := _same_series(own.series, other.series, between):
+                rows, other = found[0], replace(other, shift=-found[1])
                 notes = other.given_notes("benchmark")
                 return Benchmark("benchmark", words, _nests(own, other, rows), other, notes), rows
     elif isinstance(model, TimeSeriesModel) and hasattr(results, "apply") and _alone(model):
-        if rows := _rows_by_value(own.series, np.ravel(model.endog)):
-            return Benchmark("benchmark", words, False, _Statsmodels(results, own.series)), rows
+        if found := _same_series(own.series, np.ravel(model.endog), None):
+            return Benchmark("benchmark", words, False, _Statsmodels(results, own.series)), found[0]
     else:
         raise ValueError(
             "benchmark must be 'random_walk', 'linear', the fit of one of this package's models, "

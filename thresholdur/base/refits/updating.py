@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 from typing import Any, Generic, cast
 
 from ..._types import FloatArray
-from ...data.later.applying import other_inputs, other_table, renamed, rows_between
+from ...data.formulas.inputs import outside_values
+from ...data.later.applying import on_table, other_inputs, renamed, rows_between, without_raw_values
 from ...data.later.extending import appended
 from ...data.later.source import Source
 from ...data.sample import Sample
@@ -31,19 +32,37 @@ class Update(Generic[ResultsT]):
     def _source(self) -> Source:
         return Source(self.model._sample, self.model._formula)
 
+    def _other_source(self, given: dict[str, Any]) -> Source:
+        source, model, refit = self._source, self.model, self.refit
+        given, missing = source.tables(given), "drop" if source.sample.drops else "raise"
+        left_out = [role for role in source.roles if role not in given]
+        one_frame = (
+            "endog" in given and source.is_raw("endog", given["endog"]) and "exog" not in given
+        )
+        if set(given) - set(source.roles) or not all(
+            one_frame and source.computes(r) for r in left_out
+        ):
+            raise ValueError(f"This model takes {' and '.join(source.roles)}; pass just those.")
+        if not one_frame:
+            sample = model._read(
+                **other_inputs(source, given, refit), missing=missing, to_fit=refit
+            )
+            sample = renamed(sample, source.sample, refit)
+            return Source(sample, without_raw_values(source, sample))
+        parsed, table, labels = on_table(source, given.pop("endog"), ["endog", *left_out], refit)
+        outside, options = outside_values(given, table, labels), model._get_init_kwds()
+        inputs, formula = model._inputs_from(
+            parsed, table, None, outside, options | {"missing": missing}
+        )
+        sample = model._read(**inputs, missing=missing, to_fit=refit)
+        sample = replace(sample, threshold_filter=source.sample.threshold_filter)
+        # A refit may have found other categories.
+        return Source(sample if refit else renamed(sample, source.sample, refit), formula)
+
     def apply(self, given: dict[str, Any], weights: Any) -> ResultsT:
         source, model, lags = self._source, self.model, self.estimates.lags
-        options = {**model._get_init_kwds(), "missing": "drop" if source.sample.drops else "raise"}
-        if given["exog"] is None and source.is_raw_frame(given["endog"]):
-            parsed, table, outside = other_table(source, given, relearn=self.refit)
-            other = model._from_table(parsed, table, None, outside, options)
-            sample, formula = other._sample, other._formula
-        else:
-            inputs = other_inputs(source, given, relearn=self.refit)
-            sample = type(model)(**{**inputs, **options})._sample
-            formula = source.without_raw_values(sample)
-        if not (self.refit and formula is not None and formula.learnt_on is None):
-            sample = renamed(sample, source.sample)
+        other = self._other_source(given)
+        sample, formula = model._on(other.sample)._sample, other.formula  # with its seasons
         between = rows_between(source.sample, sample)
         sample = sample if self.refit else in_phase(sample, source.sample, between)
         spec = model._specify(sample).as_fitted(self.estimates.structure)
@@ -83,7 +102,7 @@ class Update(Generic[ResultsT]):
         model = self.model._on(source.sample, source.formula)
         spec = model._spec.as_fitted(self.estimates.structure)
         rows = spec.rows(self.estimates.lags)
-        if rows.stop - rows.start < 2:
+        if rows.stop <= rows.start:
             raise ValueError("Too few rows: the new sample is used up by the model's lags.")
         estimates = replace(self.held(source.sample), applied=True)
         resid = spec.as_fitted(estimates.structure).residuals(estimates)

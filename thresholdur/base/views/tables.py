@@ -112,6 +112,8 @@ def summary(
     '\\\\begin{center}'
     """
     options = {"reps": reps, "rng": rng, "n_jobs": n_jobs, "progress": progress}
+    if self.nobs < 5:  # estimates may be applied to a single row
+        raise ValueError(f"Too few rows: a summary needs 5 residuals, and has {self.nobs}.")
     sample, residuals, own = self._spec.sample, self._residuals(), self._report()
     own += self._terms_report() + self._volatility_report()
     facts = [

@@ -56,7 +56,9 @@ def categorical(data: Any, contrast: Any = None, levels: Any = None) -> Categori
 
 
 _HELPERS = {"np": np, **{name: getattr(patsy.builtins, name) for name in patsy.builtins.__all__}}
-_HELPERS["C"] = categorical
+_HELPERS.update(C=categorical, lag=lag, diff=diff)
+# Where one of these is called it is the function, though a column may have its name too.
+_CALLED = {"C", "I", "Q", "lag", "diff", "center", "scale", "standardize"}
 
 
 class _RouteCalls(ast.NodeTransformer):
@@ -74,6 +76,8 @@ class _RouteCalls(ast.NodeTransformer):
 
     def visit_Call(self, node: ast.Call) -> ast.Call:
         self.generic_visit(node)
+        if isinstance(node.func, ast.Name) and node.func.id in _CALLED:
+            node.func.id = f"_{node.func.id}"
         return self._routed(node.func, node.args, node.keywords)
 
     def visit_Compare(self, node: ast.Compare) -> ast.expr:
@@ -95,14 +99,17 @@ class Evaluator:
     """Stateful transforms learn from the first frame that an expression is evaluated on."""
 
     def __init__(self, outside: Mapping[str, Any]) -> None:
-        self._names = {**_HELPERS, **outside, "lag": lag, "diff": diff, "_operator": operator}
+        self._names = {**_HELPERS, **outside, "_operator": operator}
+        for name in _CALLED:
+            own = outside.get(name)
+            self._names[f"_{name}"] = own if callable(own) else _HELPERS[name]
         self._states: dict[tuple[str, int], Any] = {}
 
     def __call__(self, expression: str, frame: pd.DataFrame) -> Any:
         if expression in frame:
             return frame[expression]
         names = {**self._names, **dict(frame.items())}
-        names.update(Q=names.__getitem__, _call=partial(self._call, expression, frame.index))
+        names.update(_Q=names.__getitem__, _call=partial(self._call, expression, frame.index))
         try:
             return eval(_compiled(expression), names)
         except Exception as error:  # the caller's functions may raise anything
@@ -198,8 +205,10 @@ def with_levels(factor: Categories, rows: Any) -> Categories:
 def design(
     terms: Sequence[patsy.Term], factors: Mapping[str, Categories | FloatArray], marked: bool
 ) -> pd.DataFrame:
-    """patsy's columns, with NaN where a factor is missing. An unknown level counts as the first.
-    If `marked`, terms of categories alone have the type category."""
+    """patsy's columns but the constant, with NaN where a factor is missing. An unknown level counts
+    as the first. If `marked`, terms of categories alone have the type category."""
+    if "Intercept" in factors:
+        raise ValueError("In a formula, 'Intercept' is the constant's name; rename that column.")
     data, missing = {}, {}
     for code, factor in factors.items():
         if isinstance(factor, Categories):
@@ -209,15 +218,16 @@ def design(
         else:
             data[code] = factor
             missing[code] = np.isnan(factor).reshape(len(factor), -1).any(axis=1)
-    looked_up = [patsy.Term([patsy.LookupFactor(f.code) for f in term.factors]) for term in terms]
-    matrix = patsy.dmatrix(
-        patsy.ModelDesc([], looked_up), data, NA_action=patsy.NAAction(NA_types=[])
-    )
+    matrix = patsy.dmatrix(patsy.ModelDesc([], terms), data, NA_action=patsy.NAAction(NA_types=[]))
     values, names, kinds = np.array(matrix), matrix.design_info.column_names, {}
     for term, columns in matrix.design_info.term_slices.items():
         for factor in term.factors:
             values[missing[factor.name()], columns] = np.nan
-        if marked and all(isinstance(factors[f.name()], Categories) for f in term.factors):
+        if (
+            marked
+            and term.factors
+            and all(isinstance(factors[f.name()], Categories) for f in term.factors)
+        ):
             kinds.update(dict.fromkeys(names[columns], "category"))
-    frame = pd.DataFrame(values, columns=names)
+    frame = pd.DataFrame(values, columns=names).iloc[:, int(patsy.INTERCEPT in terms) :]
     return frame.astype(kinds) if kinds else frame

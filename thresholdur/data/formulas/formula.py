@@ -24,6 +24,8 @@ from ..values import DOUBLE, looks_numeric, to_float
 from .expressions import Categories, Evaluator, as_factor, categorical, design, with_levels
 
 _QUOTED = re.compile(r"""Q\((["'])((?:(?!\1).)*)\1\)""")
+# patsy takes these names for numbers, unless they are masked.
+_NUMBER_WORD, _MASK = re.compile(r"(?i)\b(inf|infinity|nan)\b"), "__name"
 
 
 def as_environment(eval_env: Any, depth: int) -> patsy.EvalEnvironment:
@@ -114,6 +116,15 @@ class Formula:
         return [name for name in self.frame.columns if name in names]
 
     @property
+    def threshold_from_endog(self) -> bool:
+        """Whether the threshold variable is computed from nothing but the series that are modelled.
+        One of two columns that make a series, as in ``y - x``, is not."""
+        used, own = self.columns_of("threshold_var"), self.columns_of("endog")
+        left = self.texts["endog"].strip()
+        apart = len(own) <= (len(_summands(left)) if self.system else 1)
+        return bool(used) and apart and set(used) <= set(own)
+
+    @property
     def has_intercept(self) -> bool:
         return patsy.INTERCEPT in self._terms("exog")
 
@@ -121,10 +132,14 @@ class Formula:
         return f"The formula {self.text!r}" if role == "exog" else f"{role}={self.texts[role]!r}"
 
     def _terms(self, role: str) -> list[patsy.Term]:
+        text = _NUMBER_WORD.sub(rf"\g<0>{_MASK}", self.texts.get(role, "1"))
         try:
-            return patsy.ModelDesc.from_formula(self.texts.get(role, "1")).rhs_termlist
+            terms = patsy.ModelDesc.from_formula(text).rhs_termlist
         except patsy.PatsyError as error:
-            raise ValueError(f"{self._named(role)} cannot be parsed. {error}") from error
+            problem = str(error).replace(_MASK, "")
+            raise ValueError(f"{self._named(role)} cannot be parsed. {problem}") from error
+        codes = [[factor.code.replace(_MASK, "") for factor in term.factors] for term in terms]
+        return [patsy.Term(map(patsy.LookupFactor, own)) for own in codes]
 
     def _evaluate(self, expression: str) -> tuple[Any, Any]:
         """On the frame that it learns from, and on its own."""
@@ -155,12 +170,14 @@ class Formula:
     def terms(self, role: str, new_from: int | None = None) -> pd.DataFrame | None:
         """A role's values, if it has an expression."""
         if role in REGRESSOR_ROLES:
-            return self.regressors(role, new_from)
+            return self.regressors(role, new_from, marked=True)
         values = getattr(self, role)()
         return None if values is None else pd.DataFrame(values)
 
     def _factors(self, role: str) -> dict[str, tuple[Any, Any]]:
-        codes = dict.fromkeys(factor.code for term in self._terms(role) for factor in term.factors)
+        codes = dict.fromkeys(
+            factor.name() for term in self._terms(role) for factor in term.factors
+        )
         return {code: tuple(map(as_factor, self._evaluate(code))) for code in codes}
 
     def missing_factors(self) -> dict[str, pd.DataFrame] | None:
@@ -205,7 +222,7 @@ class Formula:
             frame = design(self._terms(role), factors, marked).rename(columns=_plain_name)
         except patsy.PatsyError as error:
             raise ValueError(f"{self._named(role)} cannot be evaluated. {error}") from error
-        return frame.drop(columns="Intercept", errors="ignore").set_axis(self.frame.index)
+        return frame.set_axis(self.frame.index)
 
 
 def beside(value: Any, table: Dated, given: pd.Index, name: str) -> Any:

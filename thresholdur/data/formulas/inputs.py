@@ -15,9 +15,9 @@ from ..dates import (
     in_time_order,
     is_foreign_table,
     read_dates,
-    selected,
     taken,
 )
+from ..lookup import selected
 from ..reading import ROLES, align, extent, read_columns
 from ..sample import REGRESSOR_ROLES
 from ..spellings import Labels
@@ -25,11 +25,11 @@ from .formula import Formula, beside
 
 
 def formula_table(
-    data: Any, subset: Any = None, like: Labels | None = None
+    data: Any, subset: Any = None, like: Labels | None = None, time: Any = None
 ) -> tuple[Dated, pd.Index, Any]:
     """The data in time order, its labels as they were given, and a mask of the rows in `subset`."""
     frame = as_frame(data)
-    table = read_dates(frame, "data", like, numbers=True)
+    table = read_dates(frame, "data", like, numbers=True, time=time)
     if is_foreign_table(data):  # its row numbers are not the user's
         table = table._replace(labels=table.labels._replace(shown=None))
     if subset is not None and is_time(table.labels.rows) and not table.labels.rows.is_unique:
@@ -38,7 +38,8 @@ def formula_table(
     if not table.labels.rows.is_unique:
         rows = pd.RangeIndex(len(table.data))
         table = table._replace(
-            data=table.data.set_axis(rows), labels=Labels(rows, "", table.labels.rows)
+            data=table.data.set_axis(rows),
+            labels=table.labels._replace(rows=rows, shown=table.labels.rows),
         )
     return table, frame.index, None if subset is None else selected(table, frame.index, subset)
 
@@ -67,8 +68,7 @@ def _outside(values: Any, role: str, table: Dated, given: pd.Index) -> Any:
         if role in REGRESSOR_ROLES and np.ndim(values) == 2 and len(values) == len(given):
             return pd.DataFrame(np.asarray(values)[table.order], table.data.index)
         return beside(by_row(values, len(given), role), table, given, role)
-    by_number = table.labels.shown is not None and values.index.dtype == given.dtype
-    if values.index.equals(given) or (by_number and not table.labels.spelling):
+    if values.index.equals(given) or (table.labels.columns and values.index.dtype == given.dtype):
         return beside(values, table, given, role)
     return values
 

@@ -6,35 +6,21 @@ from typing import Any, cast
 import numpy as np
 import pandas as pd
 
-from ... import _options
-from ..._types import FloatArray
-from ..calendars import (
-    following,
-    gaps_in_days,
-    grid_steps,
-    is_time,
-    local_times,
-    step_in_days,
-    steps_after,
-)
+from ..calendars import following, gaps_in_days, is_regular, is_time, step_in_days, steps_after
 from ..dates import Dated, comparable
 from ..formulas.formula import Formula
-from ..formulas.inputs import formula_table, outside_values
-from ..reading import read_columns, read_tables
+from ..formulas.inputs import formula_table
+from ..reading import read_tables
 from ..sample import REGRESSOR_ROLES, Sample
-from .source import Source, as_input, in_order
+from .source import Source
 
 
-def _takes_others(source: Source) -> ValueError:
-    return ValueError(f"This model takes {' and '.join(source.roles)}; pass just those.")
-
-
-def _on_table(
+def on_table(
     source: Source, data: Any, roles: list[str], relearn: bool
 ) -> tuple[Formula, Dated, pd.Index]:
     """The formula on another frame of raw columns, that frame in order, and its given labels."""
     formula = cast(Formula, source.formula)
-    table, given, _ = formula_table(data, None, source.dates)
+    table, given, _ = formula_table(data, None, source.sample.calendar)
     source.require_columns(table.data, roles)
     frame = formula.own_columns(table.data).reindex(columns=formula.frame.columns)
     if relearn:
@@ -42,109 +28,70 @@ def _on_table(
     return formula.on(frame), table, given
 
 
-def other_table(
-    source: Source, given: dict[str, Any], relearn: bool
-) -> tuple[Formula, Dated, dict[str, Any]]:
-    """The formula on the frame `given` as endog, that frame, and the other inputs beside it."""
-    outside = {role: data for role, data in given.items() if role != "endog" and data is not None}
-    roles = [role for role in source.roles if role not in outside]
-    formula, table, labels = _on_table(source, given["endog"], roles, relearn)
-    if not (set(outside) <= set(source.roles) and all(map(source.computes, roles))):
-        raise _takes_others(source)
-    return formula, table, outside_values(outside, table, labels)
-
-
 def other_inputs(source: Source, given: dict[str, Any], relearn: bool) -> dict[str, Any]:
-    """A constructor's data, from other values of the model's variables."""
-    given = {role: as_input(data, role, source) for role, data in given.items() if data is not None}
-    if list(given) != source.roles:
-        raise _takes_others(source)
-    for role in source.raw_frames(given):
-        formula, table, _ = _on_table(source, given[role], [role], relearn)
-        given[role] = table._replace(data=formula.terms(role, None if relearn else 0))
-    tables = read_tables(given, source.dates)
+    """A constructor's data, from an input for each of the model's roles."""
+    inputs = dict(given)
+    for role in [role for role, data in given.items() if source.is_raw(role, data)]:
+        formula, table, _ = on_table(source, given[role], [role], relearn)
+        inputs[role] = table._replace(data=formula.terms(role, None if relearn else 0))
+    tables = read_tables(inputs, source.sample.calendar)
     for role, table in tables.items():
-        if isinstance(table, Dated) and isinstance(given[role], (pd.Series, pd.DataFrame)):
-            data, names = table.data, source.names(role)
-            if isinstance(data, pd.DataFrame) and set(map(str, data.columns)) == set(names):
-                tables[role] = table._replace(data=in_order(data, role, names))
-            elif isinstance(data, pd.DataFrame) and len(data.columns) == len(names):
-                _options.check_places(role, [*map(str, data.columns)], names)
-            _check_reading(source, role, data)
+        if isinstance(inputs[role], (pd.Series, pd.DataFrame)):
+            tables[role] = table._replace(data=source.in_order(table.data, role, renamed=True))
+            source.require_reading(role, tables[role].data, raw=False, follows=False)
     return tables
 
 
-def _check_reading(source: Source, role: str, data: Any) -> None:
-    """Refuse raw values where the formula's term is expected."""
-    values = read_columns(data, role)[0].values
-    problem = source.check_reading(role, values, raw=False, follows=False)
-    if not problem and source.formula is not None and source.dates is not None:
-        rows = source.dates.rows.get_indexer(data.index)
-        terms = np.where(rows >= 0, source.values(role)[rows, 0], np.nan)
-        if isinstance(data, pd.Series) and data.name in source.raw:
-            raw = source.known(role, raw=True)[data.name]
-            if raw.dtype.kind == "f" and np.allclose(values[rows >= 0], raw.iloc[rows[rows >= 0]]):
-                problem = source.misread(role, data, values, terms)
-    if problem:
-        raise ValueError(problem)
+def without_raw_values(source: Source, sample: Sample) -> Formula | None:
+    """The formula for a `sample` that was given as its terms, of which some are plain columns."""
+    if source.formula is None or sample.index is None:
+        return None
+    frame = source.raw.iloc[:0].reindex(sample.index)
+    for terms in map(Source(sample, None).known, source.roles):
+        for name in frame.columns.intersection(terms.columns):
+            frame[name] = terms[name].reindex(range(sample.nobs)).to_numpy()
+    return source.formula.on(frame)
 
 
-def renamed(fresh: Sample, old: Sample) -> Sample:
-    """New data under the names that the parameters have."""
+def renamed(fresh: Sample, old: Sample, refit: bool) -> Sample:
+    """New data under the names that the parameters have, and without a refit in their roles."""
     fields = [f"{role}_names" for role in ("endog", *REGRESSOR_ROLES)]
     names = {field: getattr(old, field) for field in fields}
     if any(len(getattr(fresh, field)) != len(own) for field, own in names.items()):
         every = ", ".join(name for own in names.values() for name in own)
         raise ValueError(f"The new data need the model's columns: {every}.")
-    return replace(fresh, **names, dummies=old.dummies)
+    found = zip(old.exog_names, fresh.exog_names, strict=True)
+    dummies = [name for name, own in found if own in fresh.dummies or name in old.categorical]
+    return replace(fresh, **names, dummies=tuple(dummies) if refit else old.dummies)
 
 
 def rows_between(old: Sample, new: Sample) -> int | None:
-    """From the first row of `old` to that of `new`, if their dates, values or row numbers tell."""
-    if not (is_time(old.index) and is_time(new.index)):
-        return _between_undated(old, new)
+    """From the first row of `old` to that of `new`, if their dates or row numbers tell."""
     first, second = old.calendar.rows, new.calendar.rows
+    if is_time(first) != is_time(second):
+        first, second = old.row_labels, new.row_labels
+    if new.index is None:
+        return None
     try:
         second = comparable(second, first, "", "")
-    except ValueError:
-        return None
+    except ValueError:  # labels in no order tell only by those that both have
+        found = first.get_indexer(second) if first.is_unique else np.array([-1])
+        shifts = np.unique((found - np.arange(len(found)))[found >= 0])
+        return int(shifts[0]) if len(shifts) == 1 else None
     if second[0] > first[-1]:
-        return len(first) - 1 + _steps_to(first, second)
+        return len(first) - 1 + _steps(first, first[-1:].append(second[:1]))
     if first[0] > second[-1]:
-        return 1 - len(second) - _steps_to(second, first)
+        return 1 - len(second) - _steps(first, second[-1:].append(first[:1]))
     return int(first.searchsorted(second[0]) - second.searchsorted(first[0]))
 
 
-def _steps_to(earlier: pd.Index, later: pd.Index) -> int:
-    """From the last row of one to the first of the other. Holidays in between count as rows."""
-    if (steps := steps_after(earlier, later[:1])) is not None:
-        return round(steps[0])
-    (gap,) = gaps_in_days(earlier[-1:].append(later[:1]))
-    if gap <= gaps_in_days(earlier).max():
-        return 1
-    ahead = following(earlier, int(gap / step_in_days(earlier)) + 1)
-    return 1 + int((local_times(ahead) < local_times(later[:1])[0]).sum())
-
-
-def _between_undated(old: Sample, new: Sample) -> int | None:
-    """Any frame is numbered from zero, so row numbers count only if they go on from the fit's."""
-    if (start := _start_within(new.endog, old.endog)) is not None:
-        return start
-    if (start := _start_within(old.endog, new.endog)) is not None:
-        return -start
-    before, after = old.row_labels, new.row_labels
-    if new.index is None or before.dtype.kind + after.dtype.kind != "ii" or after[0] <= before[-1]:
-        return None
-    if not (before.is_monotonic_increasing and before.is_unique):
-        return None
-    return old.nobs - 1 + max(round(grid_steps(before, after[:1])[0]), 1)
-
-
-def _start_within(series: FloatArray, other: FloatArray) -> int | None:
-    """The first row of `other` from which `series` repeats it, for five rows or more."""
-    series, other = (values.reshape(len(values), -1)[:, 0] for values in (series, other))
-    for start in np.flatnonzero(np.isclose(other[:-4], series[0], 1e-9, 0)).tolist():
-        shared = other[start : start + len(series)]
-        if np.ptp(shared) and np.allclose(shared, series[: len(shared)], 1e-9, 0):
-            return start
-    return None
+def _steps(calendar: pd.Index, ends: pd.Index) -> int:
+    """From one of two labels to the other. Holidays in between count as rows, and nights do not."""
+    if not is_regular(calendar):
+        (gap,), step = gaps_in_days(ends), step_in_days(calendar)
+        if gap <= gaps_in_days(calendar).max() and step > 0.9:
+            return 1
+        if step < 0.9:
+            ahead = following(calendar.append(ends[:1]), int(gap / step) + 1)
+            return 1 + int((ahead < ends[1]).sum())
+    return max(round(np.ptp(steps_after(calendar, ends))), 1)

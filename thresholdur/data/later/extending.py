@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,11 +14,7 @@ from ..sample import REGRESSOR_ROLES, Sample
 from ..seasons import follows_dates, later_seasons
 from .placing import labels_for
 from .rows import Rows, read_rows
-from .source import Source, as_input
-
-
-def _inputs(source: Source, given: dict[str, Any]) -> dict[str, Any]:
-    return {role: as_input(data, role, source) for role, data in given.items() if data is not None}
+from .source import Source
 
 
 def _needed(role: str, names: Sequence[str], steps: int, count: int) -> ValueError:
@@ -33,31 +29,35 @@ def _leading(values: FloatArray) -> int:
     return int(np.r_[np.isnan(values).any(axis=1), True].argmax())
 
 
+def _values(rows: Rows, role: str) -> FloatArray:
+    """A row for each label, with NaN where the role has no value."""
+    table = rows.tables.get(role, pd.DataFrame())
+    values = np.array(table.reindex(range(len(rows.labels.rows))), float)
+    if np.isinf(values).any():
+        raise ValueError(f"The new values of {role} include infinity; correct them.")
+    return values
+
+
 def _future_rows(
     source: Source, steps: int | None, given: dict[str, Any], needed: list[str], exog_too: bool
 ) -> Rows:
     """With the values of the `needed` roles; `exog_too` if that may be given all the same."""
-    inputs = _inputs(source, given)
-    raw = [role for role, data in inputs.items() if source.is_raw(role, data)]
+    inputs, sample = source.tables(given), source.sample
+    raw = [role for role, data in inputs.items() if source.is_raw(role, data, forecast=True)]
     raw = [role for role in raw if source.computes(role) or role == "exog"]
     others = [role for role in source.roles[1:] if role != "exog" and source.computes(role)]
     if "exog" in inputs and not ("exog" in needed or exog_too or (others and "exog" in raw)):
         raise ValueError("This model's forecasts take no exog: it has none, or forecasts it too.")
-    if steps == 0 or not (inputs or (needed and steps)):  # nothing for a formula to do
-        return read_rows(Source(source.sample, None), {}, [], [], steps or 0)
-    if exog_too and "exog" in inputs and "exog" not in raw:
-        inputs["exog"] = _beside_unknown(inputs["exog"], source.sample)
-    wanted = needed + ["exog"] * (exog_too and bool(raw)) + others * bool(raw)
-    return read_rows(source, inputs, raw, wanted, steps or 0)
-
-
-def _beside_unknown(exog: Any, sample: Sample) -> Any:
-    """Dummies that are given alone get the other columns, as missing."""
-    frame = pd.DataFrame(exog) if isinstance(exog, (pd.Series, pd.DataFrame)) else None
-    if frame is None or not sample.dummies or not set(sample.dummies) <= set(map(str, frame)):
-        return exog
-    absent = [name for name in sample.stochastic_names if name not in map(str, frame)]
-    return frame.assign(**dict.fromkeys(absent, np.nan))
+    if steps == 0 or not (inputs or steps):
+        return read_rows(source, {}, [], [], 0)
+    if exog_too and "exog" not in raw and isinstance(inputs.get("exog"), (pd.Series, pd.DataFrame)):
+        frame = pd.DataFrame(inputs["exog"]).rename(columns=str)
+        if sample.dummies and set(sample.dummies) <= set(frame):  # the rest may be left out
+            absent = [name for name in sample.stochastic_names if name not in frame]
+            inputs["exog"] = frame.assign(**dict.fromkeys(absent, np.nan))
+    if raw:
+        needed = needed + others + (["exog"] if exog_too else [])
+    return read_rows(source, inputs, raw, needed, steps or 0)
 
 
 def _longer_threshold(sample: Sample, values: FloatArray) -> FloatArray | None:
@@ -96,8 +96,8 @@ def forecast_sample(
     if not (conditional or (takes_path and sample.dummies)):
         needed = [role for role in needed if role != "exog"]
     rows = _future_rows(source, steps, given, needed, takes_path)
-    values = {role: rows.values(role) for role in dict.fromkeys(["exog", *needed])}
-    threshold, labels = rows.values("threshold_var"), rows.labels
+    values = {role: _values(rows, role) for role in ["exog", *needed]}
+    threshold, labels = _values(rows, "threshold_var"), rows.labels
     forecast = np.isin(sample.exog_names, () if conditional else sample.stochastic_names)
     foreseen = takes_path and not np.isnan(values["exog"][nobs:, forecast]).all()
     if not foreseen:
@@ -106,7 +106,7 @@ def forecast_sample(
         if takes_path and given.get("exog") is not None and steps and not serves:
             raise _needed("exog", sample.exog_names, steps, 0)
     needed = list(dict.fromkeys(["exog"] * foreseen + needed))
-    if sample.drops and rows.variables:  # holidays, as in the sample
+    if sample.drops and rows.supplied:  # holidays, as in the sample
         complete = ~np.isnan(np.hstack([values[r] for r in needed] or [threshold])).any(axis=1)
         kept = complete | ~np.maximum.accumulate(complete[::-1])[::-1]
         kept[:nobs] = True
@@ -116,10 +116,8 @@ def forecast_sample(
     for role, columns in values.items():
         count = _leading(columns[nobs:])
         if role in needed and count < (steps or 0):
-            lacking = np.array(source.names(role))[
-                np.isnan(columns[nobs + count :][:1]).all(axis=0)
-            ]
-            raise _needed(role, lacking.tolist(), cast(int, steps), count)
+            lacking = np.isnan(columns[nobs + count :][:1]).all(axis=0)
+            raise _needed(role, np.array(source.names(role))[lacking].tolist(), steps or 0, count)
         values[role] = columns[: nobs + count]
     labels = labels_for(sample, labels.take(slice(nobs, None)), length - nobs)
     return replace(
@@ -135,25 +133,20 @@ def forecast_sample(
 
 def appended(source: Source, given: dict[str, Any], delay: int, relearn: bool) -> Source:
     """With new observations, under the rules of a fit's data."""
-    given = _inputs(source, given)
+    given, sample = source.tables(given), source.sample
     if "endog" not in given:
         raise ValueError("endog is None; pass the new observations.")
-    if "exog" not in given and source.is_raw_frame(given["endog"]):
-        computed = [role for role in source.roles if role == "endog" or role not in given]
-        source.require_columns(given["endog"], computed)
-        rows = read_rows(source, given, ["endog"], source.roles, None, relearn)
-    else:
-        raw = source.raw_frames(given)
-        for role in raw:
-            source.require_columns(given[role], [role])
-        rows = read_rows(source, given, raw, raw, None, relearn and bool(raw))
+    raw = [role for role, data in given.items() if source.is_raw(role, data)]
+    left_out = [role for role in source.roles if role not in given and "endog" in raw]
+    for role in raw:
+        source.require_columns(given[role], [role, *left_out] if role == "endog" else [role])
+    rows = read_rows(source, given, raw, raw + left_out, None, relearn and bool(raw))
     if rows.revised:
         _options.warn(
-            f"The new data hold other values of {', '.join(rows.revised)} within the sample. "
-            "append keeps the old ones; to replace them, use apply."
+            f"The new data hold other values of {', '.join(dict.fromkeys(rows.revised))} within "
+            "the sample. append keeps the old ones; to replace them, use apply."
         )
-    sample = rows.source.sample
-    variables = [v for role in source.roles for v in _with_new_values(rows, role, given)]
+    variables = [v for role in source.roles for v in _variables(source, rows, role, given)]
     everything = len(rows.labels.rows), slice(None)
     longer = assemble(variables, rows.labels, sample.drops, delay, True, sample.nobs, everything)
     if longer.nobs <= sample.nobs and sample.drops:  # a holiday alone
@@ -165,33 +158,32 @@ def appended(source: Source, given: dict[str, Any], delay: int, relearn: bool) -
     else:  # where seasons are counted, a row that is dropped still takes up its own
         seasons = later_seasons(sample, rows.labels.rows)
         seasons = None if seasons is None else seasons[longer.given[1]]
-    dummies = {*sample.dummies, *longer.dummies * relearn}
     longer = replace(
         longer, dropped=sample.dropped + longer.dropped, elapsed=sample.elapsed, given=None,
-        seasons=seasons, period=sample.period,
-        dummies=tuple(name for name in longer.exog_names if name in dummies),
+        seasons=seasons, period=sample.period, threshold_filter=sample.threshold_filter,
+        after_dropped=sample.after_dropped + longer.after_dropped,
+        dummies=longer.dummies if relearn else sample.dummies,
     )  # fmt: skip
-    if sample.threshold_var is not None and sample.threshold_start < 0:  # its earlier values
-        earlier = sample.threshold_var[: -sample.threshold_start]
-        known = np.r_[earlier, np.asarray(longer.threshold_var)]
+    if longer.threshold_var is not None and sample.threshold_start < 0:  # its earlier values
+        known = np.r_[rows.tables["threshold_var"].loc[:-1].iloc[:, 0], longer.threshold_var]
         longer = replace(longer, threshold_var=known, threshold_start=sample.threshold_start)
     if sample.index is None:
         kept = longer.calendar.rows.to_numpy()
         longer = replace(longer, index=None, kept=kept if kept[-1] >= len(kept) else None)
-    return Source(longer, rows.source.formula)
+    return Source(longer, rows.formula)
 
 
-def _with_new_values(rows: Rows, role: str, given: dict[str, Any]) -> list[Variable]:
-    """A role's variables over the old rows and the new."""
-    source, sample, new = rows.source, rows.source.sample, len(given["endog"])
-    if role not in rows.variables:
-        names = ", ".join(source.names(role))
-        raise ValueError(f"{role} is needed too: pass the new values of {names}.")
+def _variables(source: Source, rows: Rows, role: str, given: dict[str, Any]) -> list[Variable]:
+    """A role's, over the old rows and the new."""
+    sample, new, table = source.sample, len(given["endog"]), rows.tables[role]
+    if role not in rows.supplied:
+        raise ValueError(f"{role} is needed too: pass the new values of {', '.join(table)}.")
     short = isinstance(given.get(role), np.ndarray) and len(given[role]) < new
     if short and sample.nobs + new <= len(rows.labels.rows):
         raise _needed(role, source.names(role), new, len(given[role]))
-    stored = sample.threshold_precision if role == "threshold_var" else sample.precision
+    precision = sample.threshold_precision if role == "threshold_var" else sample.precision
+    categorical = [*sample.categorical, *table.select_dtypes("category")]
+    columns = zip(table, _values(rows, role).T, strict=True)
     return [
-        variable._replace(values=values, precision=max(stored, variable.precision))
-        for variable, values in zip(rows.variables[role], rows.values(role).T, strict=True)
+        Variable(role, name, values, precision, name in categorical) for name, values in columns
     ]

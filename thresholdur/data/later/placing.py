@@ -1,6 +1,5 @@
 """Where rows that are given after a fit belong. Positions count the sample's rows, and run on."""
 
-from functools import reduce
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,18 +11,20 @@ from ..calendars import (
     followed_by,
     following,
     gaps_in_days,
+    is_dated,
     is_long_hole,
+    is_regular,
     is_time,
     label,
-    month_step,
     step_in_days,
     steps_after,
 )
-from ..dates import Dated, comparable, in_time_order, read_dates
+from ..dates import comparable, in_time_order, read_dates
 from ..reading import read_tables
 from ..sample import Sample
 from ..spellings import Labels, shown_for
-from .undated import by_numbers
+
+_REVISED = 0.1  # the share of the sample's values that a copy of it may have changed
 
 
 class Placed(NamedTuple):
@@ -37,77 +38,119 @@ def place(
     given: dict[str, Any], sample: Sample, known: dict[str, pd.DataFrame], steps: int | None,
     raw: bool = False,
 ) -> Placed:  # fmt: skip
-    """Rows with dates go where those say, and other rows follow the sample unless they repeat its
-    `known` values. `steps` is a forecast's length, which no gap may interrupt. `raw` frames keep
-    their date columns."""
-    calendar = sample.calendar
-    like = calendar if is_time(sample.index) else None
+    """Rows with labels go where those say, and other rows follow the sample. Its `known` values
+    only ever lead to a refusal. `steps` is a forecast's length, which no gap may interrupt. `raw`
+    frames keep their date columns."""
+    calendar, nobs, wanted = sample.calendar, sample.nobs, steps
     if raw:
-        given = {role: _raw_table(data, role, like) for role, data in given.items()}
-    read = {role: _numbered(table) for role, table in read_tables(given, like).items()}
-    undated = {r: t for r, t in read.items() if like is None or not is_time(t.labels.rows)}
-    by_number = by_numbers(undated, sample, known, steps)
-    tables, keys, latest = {}, {}, []
-    for role, table in read.items():
-        labels = table.labels
-        if role in by_number:
-            positions = by_number[role]
-            if not isinstance(given[role], (np.ndarray, list, tuple)) and like is None:
-                keys[role] = labels.rows[positions >= sample.nobs]
-        else:
+        given = {role: _raw_table(data, role, calendar) for role, data in given.items()}
+    tables, later = {}, {}
+    for role, table in read_tables(given, calendar).items():
+        data, labels = (table, None) if isinstance(table, np.ndarray) else table[:2]
+        frame, dated = pd.DataFrame(data), labels is not None and is_time(labels.rows)
+        if labels is not None and dated and is_time(sample.index):
             dates = comparable(labels.rows, calendar.rows, role, "the sample")
-            labels = labels._replace(rows=dates)
-            positions, keys[role] = _by_date(labels.rows, sample, role, steps is not None)
-        tables[role] = pd.DataFrame(table.data).set_axis(positions)
-        if role in keys:
-            latest.append((keys[role], labels.take(positions >= sample.nobs)))
-    joined = _joined(keys, like is not None)
-    for role, own in keys.items():
-        if joined is not None:
-            past = tables[role].index[: len(tables[role]) - len(own)]
-            tables[role] = tables[role].set_axis(np.r_[past, sample.nobs + joined.get_indexer(own)])
-    tables = {role: table[table.index >= 0] for role, table in tables.items()}
-    return Placed(tables, _new_labels(sample, joined, latest))
+            positions = _by_date(dates, sample, role, steps is not None)
+            later[role] = labels._replace(rows=dates).take(positions >= nobs)
+        else:
+            positions = _by_number(frame, labels, sample, known[role], role, wanted, steps is None)
+            if labels is not None and not is_time(sample.index):
+                later[role] = labels.take(positions >= nobs)
+        tables[role] = frame.set_axis(positions)[positions >= 0]
+        if role == "endog":
+            wanted = int((positions >= nobs).sum())
+    labels, places = _merged(later, calendar.rows)
+    for role, own in places.items():
+        tables[role].index = np.r_[tables[role].index[: -len(own)], nobs + own]
+    return Placed(tables, _carrying_on(sample, labels))
 
 
-def _numbered(table: Any) -> Dated:
-    if isinstance(table, np.ndarray):
-        return Dated(pd.DataFrame(table), Labels(pd.RangeIndex(len(table))))
-    return table
-
-
-def _raw_table(data: Any, role: str, like: Labels | None) -> Any:
+def _raw_table(data: Any, role: str, like: Labels) -> Any:
     if not isinstance(data, pd.DataFrame):
         return data
     # A daily model's year and month are regressors, and cannot date its rows.
-    numbers = like is None or like.shown is not None or month_step(like.rows) is not None
+    numbers = like.shown is not None or is_regular(like.rows)
     return in_time_order(read_dates(data, role, like, numbers), role)
 
 
-def _by_date(
-    dates: pd.Index, sample: Sample, role: str, forecast: bool
-) -> tuple[IndexArray, pd.Index]:
-    """Positions, with -1 for past rows that the sample lacks, and keys to join later rows by."""
-    index = sample.calendar.rows
-    steps = steps_after(index, dates)
-    if steps is None:
-        positions, new = index.get_indexer(dates), dates > index[-1]
-        keys = dates[new]
-    else:
-        new, keys = steps > 0, pd.Index(steps[steps > 0])
-        positions = pd.Index(steps_after(index, index)).get_indexer(steps)
-    expected = following(index, 1)[0]
-    if steps is not None:
-        strict = np.arange(1, 1 + len(keys))[: None if forecast else 1 - sample.drops]
-        broken = not np.array_equal(keys[: len(strict)], strict) or (keys != keys.round()).any()
-    else:
-        broken = len(keys) > 0 and _skips_days(index, keys, role, forecast)
-    if broken or not len(keys):
+def _by_number(
+    frame: pd.DataFrame, labels: Labels | None, sample: Sample, known: pd.DataFrame, role: str,
+    wanted: int | None, appended: bool,
+) -> IndexArray:  # fmt: skip
+    """Positions of undated rows, of which so many new ones are `wanted`, if that is known."""
+    own, nobs, count = sample.row_labels, sample.nobs, len(frame)
+    new = nobs + np.arange(count)
+    numbers = labels and (labels.rows if labels.shown is None else labels.shown)
+    if numbers is not None and (numbers.dtype != own.dtype or not own.is_unique):
+        numbers = None
+    # Any frame is numbered from zero, which is no label unless it runs past the sample.
+    afresh = numbers is None or numbers.equals(pd.RangeIndex(count))
+    if afresh and count == wanted:
+        return new
+    if numbers is None or (afresh and own.max() not in numbers[:-1]):
+        starts = [np.arange(nobs), *([] if sample.given is None else [sample.given[1]])]
+        starts += [] if sample.kept is None else [sample.kept]
+        copies = (frame.iloc[rows].reset_index(drop=True) for rows in starts if rows.max() < count)
+        if any(changed(copy, known).max() <= _REVISED for copy in copies):
+            raise ValueError(
+                f"{role} starts with the whole sample, but rows without labels are all taken as "
+                "new. Pass just the rows that follow the sample, or give them its labels."
+            )
+        if appended and wanted is not None and count > wanted:
+            raise ValueError(
+                f"{role} has more new rows than the {wanted} of endog, and no labels to say which "
+                "go together. Pass as many of each."
+            )
+        return new
+    past = own.get_indexer(numbers)
+    first = int((past == nobs - 1).argmax()) + 1 if own[-1] in numbers else 0
+    numbered = own.dtype.kind == "i" and own.is_monotonic_increasing and not sample.drops
+    even = numbered and not np.ptp(np.diff(own)) and numbers.is_unique
+    skips = even and first < count and numbers[first] != following(own, 1)[0]
+    if first == count or skips or (numbers.is_unique and (past[first:] >= 0).any()):
         raise ValueError(
-            f"{role} must follow the sample without gaps, starting at {label(expected)}."
+            f"By their row numbers, the rows of {role} do not follow the sample, which ends at "
+            f"{own[-1]}. Pass those that do; or an array, whose rows are all taken as new."
         )
-    positions[new] = sample.nobs + np.arange(len(keys))
-    return positions, keys
+    positions = np.r_[past[:first], new[: count - first]]
+    if afresh and changed(frame.set_axis(positions)[positions >= 0], known).max() > _REVISED:
+        raise ValueError(
+            f"{role} has the sample's row numbers but other values, so it is unclear which rows "
+            f"are new. If all are, number them from {own[-1] + 1}; if the sample was revised, "
+            "use apply."
+        )
+    return positions
+
+
+def changed(table: pd.DataFrame, known: pd.DataFrame) -> pd.Series:
+    """For each column of numbers that both have, by name or else by place, the share of their
+    common rows in which they differ by more than a file's rounding."""
+    if table.columns.intersection(known.columns).empty and table.shape[1] == known.shape[1]:
+        table = table.set_axis(known.columns, axis=1)
+    shares = {}
+    for name in known.select_dtypes("number").columns.intersection(table.columns):
+        apart = (pd.to_numeric(table[name], errors="coerce").astype(float) - known[name]).dropna()
+        if len(apart):
+            shares[name] = (apart.abs() > 1e-4 * known[name].std()).mean()
+    return pd.Series(shares, dtype=float)
+
+
+def _by_date(dates: pd.Index, sample: Sample, role: str, forecast: bool) -> IndexArray:
+    """Positions, with -1 for past rows that the sample lacks."""
+    index = sample.calendar.rows
+    if is_regular(index):
+        steps = steps_after(index, dates)
+        positions, new = pd.Index(steps_after(index, index)).get_indexer(steps), steps > 0
+        strict = steps[new][: None if forecast else 1 - sample.drops]
+        broken = bool((strict != np.arange(len(strict)) + 1).any() or (steps[new] % 1).any())
+    else:
+        positions, new = index.get_indexer(dates), dates > index[-1]
+        broken = bool(new.any()) and _skips_days(index, dates[new], role, forecast)
+    if broken or not new.any():
+        expected = label(following(index, 1)[0])
+        raise ValueError(f"{role} must follow the sample without gaps, starting at {expected}.")
+    positions[new] = sample.nobs + np.arange(new.sum())
+    return positions
 
 
 def _skips_days(index: pd.Index, later: pd.Index, role: str, forecast: bool) -> bool:
@@ -125,40 +168,41 @@ def _skips_days(index: pd.Index, later: pd.Index, role: str, forecast: bool) -> 
     return False
 
 
-def _joined(keys: dict[str, pd.Index], dated: bool) -> pd.Index | None:
-    """The new rows of all labelled inputs; None if they can only be paired in order."""
-    if not keys:
-        return None
-    first, *others = keys.values()
-    if all(first.equals(other) for other in others):
-        return first if first.is_unique else None
-    ordered = all(i.is_monotonic_increasing and i.is_unique for i in keys.values())
-    if not dated and not (ordered and all(first.isin(other).any() for other in others)):
-        return None
-    return reduce(pd.Index.union, others, first)
+def _merged(
+    later: dict[str, Labels], index: pd.Index
+) -> tuple[Labels | None, dict[str, IndexArray]]:
+    """The new rows of all labelled inputs; and if those differ, where each input's are among them.
+    Row numbers that do not carry on from the sample's `index` pair their rows in order."""
+    rows = [labels.rows for labels in later.values()]
+    if all(own.equals(rows[0]) for own in rows):
+        return next(iter(later.values()), None), {}
+    ordered = (index.append(own) for own in rows)
+    if not all(both.is_monotonic_increasing and both.is_unique for both in ordered):
+        return None, {}
+    every = rows[0].append(rows[1:])
+    keys = steps_after(index, every) if is_dated(index) and is_regular(index) else every
+    _, first, places = np.unique(keys, return_index=True, return_inverse=True)
+    ends = np.cumsum([len(own) for own in rows])[:-1]
+    return Labels(every[first]), dict(zip(later, np.split(places, ends), strict=True))
 
 
-def _new_labels(
-    sample: Sample, joined: pd.Index | None, own: list[tuple[pd.Index, Labels]]
-) -> Labels:
-    """The user's, if they carry on from the sample's."""
-    calendar = sample.calendar
-    if joined is None or sample.index is None:
+def _carrying_on(sample: Sample, new: Labels | None) -> Labels:
+    """The user's labels of the new rows, if they carry on from the sample's; or else none."""
+    calendar, index = sample.calendar, sample.index
+    if new is None or index is None:
         return calendar.take(slice(0, 0))
-    keys = own[0][0].append([keys for keys, _ in own[1:]])
-    first = np.flatnonzero(~keys.duplicated())
-    chosen = first[keys[first].get_indexer(joined)]
-    rows = own[0][1].rows.append([labels.rows for _, labels in own[1:]])[chosen]
-    longer = sample.index.append(rows)
-    in_order = longer.is_monotonic_increasing or not sample.index.is_monotonic_increasing
-    carries_on = rows.dtype == sample.index.dtype and longer.is_unique and in_order
-    if not (carries_on or is_time(sample.index)):
+    longer = index.append(new.rows)
+    in_order = longer.is_monotonic_increasing or not index.is_monotonic_increasing
+    if not (is_time(index) or (new.rows.dtype == index.dtype and longer.is_unique and in_order)):
         return calendar.take(slice(0, 0))
-    shown, mine = shown_for(rows, calendar), own[0][1].shown
-    if sample.shown is not None and mine is not None and len(mine) == len(rows):
-        alike = mine.dtype == sample.shown.dtype and mine.nlevels == sample.shown.nlevels
-        shown = mine if alike and not mine.isin(sample.shown).any() else shown
-    return Labels(rows.set_names(sample.index.names), sample.spelling, shown)
+    old, shown = sample.shown, new.shown
+    if old is None or shown is None or not _goes_on(old, shown):
+        shown = shown_for(new.rows, calendar)
+    return calendar._replace(rows=new.rows.set_names(index.names), shown=shown)
+
+
+def _goes_on(old: pd.Index, new: pd.Index) -> bool:
+    return new.dtype == old.dtype and new.nlevels == old.nlevels and not new.isin(old).any()
 
 
 def labels_for(sample: Sample, given: Labels, count: int) -> Labels:
@@ -171,6 +215,6 @@ def labels_for(sample: Sample, given: Labels, count: int) -> Labels:
     if count > len(given.rows):
         more = following(rows, count - len(given.rows))
         if shown is not None:
-            shown = shown.append(shown_for(more, Labels(rows, sample.spelling, shown)))
+            shown = shown.append(shown_for(more, calendar._replace(rows=rows, shown=shown)))
         rows = followed_by(rows, more)
-    return Labels(rows, sample.spelling, shown)
+    return calendar._replace(rows=rows, shown=shown)

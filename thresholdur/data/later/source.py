@@ -1,6 +1,5 @@
 """What a model was fitted to, and how it understands a later input."""
 
-import math
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -10,175 +9,134 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..._types import FloatArray, IndexArray
-from ..calendars import is_time
+from ... import _options
+from ..._types import IndexArray
 from ..dates import as_frame, as_table, is_foreign_table
 from ..formulas.formula import Formula
-from ..reading import ROLES
+from ..reading import ROLES, read_columns
 from ..sample import Sample
-from ..spellings import Labels
-
-_RAW_CURE = "pass a frame of the raw columns"
 
 
 @dataclass(frozen=True)
 class Source:
-    """What a model was fitted to, and reads later rows by."""
+    """What a model was fitted to, and reads later rows by. Where it has a formula, an input holds
+    either the `raw` columns or the terms that are computed from them."""
 
     sample: Sample
     formula: Formula | None
 
     def names(self, role: str) -> tuple[str, ...]:
-        sample = self.sample
-        if role == "threshold_var":
-            return (sample.threshold_name,) * (sample.threshold_var is not None)
-        return getattr(sample, f"{role}_names")
+        if role != "threshold_var":
+            return getattr(self.sample, f"{role}_names")
+        return () if self.sample.threshold_var is None else (self.sample.threshold_name,)
 
     def computes(self, role: str) -> bool:
         """Whether the role has an expression."""
         return self.formula is not None and role in self.formula.texts
+
+    def raw_names(self, role: str) -> list[str]:
+        return [] if self.formula is None else self.formula.columns_of(role)
 
     @property
     def roles(self) -> list[str]:
         return [role for role in ROLES if self.names(role)]
 
     @property
-    def dates(self) -> Labels | None:
-        """What later labels are read like."""
-        return self.sample.calendar if is_time(self.sample.index) else None
-
-    def values(self, role: str) -> FloatArray:
-        """On the sample's rows, with a column for each name."""
-        sample = self.sample
-        if role != "threshold_var" and self.names(role):
-            return getattr(sample, role).reshape(sample.nobs, -1)
-        values = np.full((sample.nobs, len(self.names(role))), np.nan)
-        if sample.threshold_var is not None and values.size:
-            own = sample.threshold_var[max(-sample.threshold_start, 0) :]
-            values[max(sample.threshold_start, 0) :][: len(own), 0] = own
-        return values
+    def raw(self) -> pd.DataFrame:
+        assert self.formula is not None
+        return self.formula.frame
 
     @cached_property
     def frame_rows(self) -> IndexArray:
         """Where the sample's rows are in the formula's frame."""
         return self.raw.index.get_indexer(self.sample.calendar.rows)
 
-    @property
-    def raw(self) -> pd.DataFrame:
-        assert self.formula is not None
-        return self.formula.frame
-
-    def known(self, role: str, raw: bool) -> pd.DataFrame:
+    def known(self, role: str, raw: bool = False) -> pd.DataFrame:
+        """A role's values, or the `raw` columns, by position in the sample."""
         if raw:
             return self.raw.iloc[self.frame_rows].reset_index(drop=True)
-        return pd.DataFrame(self.values(role), columns=self.names(role))
+        values = getattr(self.sample, role) if self.names(role) else np.empty((self.sample.nobs, 0))
+        start = self.sample.threshold_start if role == "threshold_var" else 0
+        return pd.DataFrame(values, range(start, start + len(values)), self.names(role))
 
-    def is_raw(self, role: str, data: Any) -> bool:
-        """Whether a forecast's input holds the formula's columns, and not its terms."""
-        if self.formula is None or not isinstance(data, (pd.Series, pd.DataFrame)):
-            return False
-        if isinstance(data, pd.Series):  # terms that were appended leave no raw values to follow
-            last = self.raw.iloc[self.frame_rows[-1]]
-            return data.name in self.raw and bool(pd.notna(last[data.name]))
-        columns = set(data.columns)
-        return bool(columns & set(self.raw.columns) or not columns & set(self.names(role)))
+    def tables(self, given: dict[str, Any]) -> dict[str, Any]:
+        """The inputs that are given, as pandas objects or arrays."""
+        return {role: self._table(data, role) for role, data in given.items() if data is not None}
 
-    def raw_frames(self, given: dict[str, Any]) -> list[str]:
-        """The roles beside endog that are given as a frame of what their expressions use."""
-        return [
-            role
-            for role, data in given.items()
-            if role != "endog"
-            and isinstance(data, pd.DataFrame)
-            and self.formula is not None
-            and set(self.formula.columns_of(role)) & set(data.columns)
-            and not set(self.names(role)) <= set(data.columns)
-        ]
-
-    def misread(self, role: str, data: Any, values: FloatArray, terms: FloatArray) -> str | None:
-        """Why a Series that is named as a raw column is not the term, whose values are known."""
+    def _table(self, data: Any, role: str) -> Any:
+        """A lone number is one row, and so is one value for each of several columns."""
         names = self.names(role)
-        if not isinstance(data, pd.Series) or data.name in names or data.name not in self.raw:
-            return None
-        both = ~np.isnan(values + terms)
-        if not both.any() or np.isclose(values, terms, rtol=1e-4)[both].mean() > 0.8:
-            return None
-        return f"{role} is read as values of {names[0]}, and is not those; {_RAW_CURE}."
+        named = not all(re.fullmatch(rf"{ROLES[role]}\d*", name) for name in names)
+        if isinstance(data, Mapping) or (is_foreign_table(data) and (named or self.formula)):
+            return as_frame(data)
+        data = as_table(np.atleast_1d(data) if np.isscalar(data) else data, role)
+        by_name = isinstance(data, pd.Series) and data.index.inferred_type == "string"
+        if by_name and data.index.isin([*names, *(self.raw if self.formula else ())]).any():
+            return pd.DataFrame([data])
+        one_row = len(names) > 1 and isinstance(data, np.ndarray) and data.shape == (len(names),)
+        return data[None] if one_row else data
 
-    def is_raw_frame(self, endog: Any) -> bool:
-        """Whether new observations come as one frame of the formula's columns."""
-        framed = isinstance(endog, (pd.DataFrame, Mapping)) or is_foreign_table(endog)
-        return framed and self.is_raw("endog", as_frame(endog))
-
-    def without_raw_values(self, sample: Sample) -> Formula | None:
-        """The formula for a `sample` that was given as its terms."""
-        if self.formula is None or sample.index is None:
-            return None
-        terms, frame = Source(sample, None), self.raw.iloc[:0].reindex(sample.index)
-        for role in ROLES:
-            for name, values in zip(self.names(role), terms.values(role).T, strict=False):
-                if name in frame:  # a term that is a plain column
-                    frame[name] = values
-        return self.formula.on(frame)
+    def is_raw(self, role: str, data: Any, forecast: bool = False) -> bool:
+        """A frame is, unless its columns are unnamed or named as the terms. So in a `forecast` is a
+        Series under a raw column's name, if there are raw values for it to follow."""
+        if self.formula is None or isinstance(data, np.ndarray):
+            return False
+        if isinstance(data, pd.Series):
+            named = forecast and data.name in self.raw
+            return named and bool(pd.notna(self.raw[data.name].iloc[self.frame_rows[-1]]))
+        if self.raw_names(role) and set(self.raw_names(role)) <= set(data.columns):
+            return True
+        terms = self.names(role) and set(self.names(role)) <= set(data.columns)
+        return not (terms or isinstance(data.columns, pd.RangeIndex))
 
     def require_columns(self, frame: pd.DataFrame, roles: list[str]) -> None:
-        assert self.formula is not None
-        used = dict.fromkeys(name for role in roles for name in self.formula.columns_of(role))
+        used = dict.fromkeys(name for role in roles for name in self.raw_names(role))
         if absent := [name for name in used if name not in frame]:
             raise ValueError(f"The new data lack {', '.join(absent)}, which the formula uses.")
 
-    def check_reading(
-        self, role: str, values: FloatArray, raw: bool, follows: bool = True
-    ) -> str | None:
-        """Why one column's values make sense only under the other reading, if they do."""
-        if self.formula is None or len(self.names(role)) != 1 or np.isnan(values).all():
-            return None
-        columns = self.formula.columns_of(role)
-        if len(columns) != 1 or self.raw[columns[0]].dtype.kind != "f":
-            return None
-        readings = self.values(role)[:, 0], self.raw[columns[0]].to_numpy()[self.frame_rows]
-        ours, other = (_misfit(values, past, follows) for past in readings[:: -1 if raw else 1])
-        if not (ours > 2 and other < max(1, ours / 10)):
-            return None
-        term, column = self.names(role)[0], columns[0]
-        taken, seems, cure = (column, term, "pass an array") if raw else (term, column, _RAW_CURE)
-        read = f"{role} is read as values of {taken}"
-        return f"{read}, but looks like values of {seems}; for that, {cure}."
-
-
-def _misfit(values: FloatArray, past: FloatArray, follows: bool) -> float:
-    """The jump from the last value, in units of the largest so far; or for rows that do not follow,
-    how far their median lies outside the range."""
-    values, past = values[~np.isnan(values)], past[~np.isnan(past)]
-    if len(past) < 2 or not np.ptp(past):
-        return math.inf
-    if follows:
-        return float(abs(values[0] - past[-1]) / np.abs(np.diff(past)).max())
-    centre = np.median(values)
-    return float(2 * abs(centre - np.clip(centre, past.min(), past.max())) / np.ptp(past))
-
-
-def as_input(data: Any, role: str, source: Source) -> Any:
-    """As a table. A lone number is one row, and so is one value for each of several columns."""
-    names = source.names(role)
-    named = not all(re.fullmatch(rf"{ROLES[role]}\d*", name) for name in names)
-    if isinstance(data, Mapping) or (is_foreign_table(data) and (named or source.formula)):
-        return as_frame(data)
-    data = as_table(np.atleast_1d(data) if np.isscalar(data) else data, role)
-    if isinstance(data, pd.Series) and data.index.inferred_type == "string":
-        columns = [*names, *(() if source.formula is None else source.raw.columns)]
-        if data.index.isin(columns).any():
-            return pd.DataFrame([data])
-    one_row = len(names) > 1 and isinstance(data, np.ndarray) and data.shape == (len(names),)
-    return data[None] if one_row else data
-
-
-def in_order(data: Any, role: str, names: tuple[str, ...]) -> Any:
-    """With named columns as the model has them."""
-    if not isinstance(data, pd.DataFrame):
+    def in_order(self, data: Any, role: str, renamed: bool = False) -> Any:
+        """A Series or frame with its columns as the model has them: by name, or by position if they
+        have no names or may be `renamed`. A name in another's place is refused."""
+        names, frame = self.names(role), pd.DataFrame(data)
+        labels = [*map(str, frame.columns)]
+        if not names:
+            raise ValueError(f"This model has no {role}; leave it out.")
+        if set(names) <= set(labels):
+            return data if data.ndim == 1 else frame.rename(columns=str)[list(names)]
+        unnamed = renamed or len(names) == 1 or isinstance(frame.columns, pd.RangeIndex)
+        if len(labels) != len(names) or not unnamed:
+            raise ValueError(f"{role} needs the columns {', '.join(names)}; got {labels}.")
+        # What is computed from a series keeps its name, so endog's may stand anywhere.
+        others = {name for own in self.roles[1:] for name in self.names(own)}
+        others -= {*self.raw_names(role), *(ROLES.values() if self.sample.index is None else ())}
+        _options.check_places(role, labels, names, others)
         return data
-    if set(names) <= set(map(str, data.columns)):
-        return data.rename(columns=str)[list(names)]
-    if len(names) > 1 and not isinstance(data.columns, pd.RangeIndex):
-        raise ValueError(f"{role} needs the columns {', '.join(names)}; got {list(data.columns)}.")
-    return data
+
+    def require_reading(self, role: str, data: Any, raw: bool, follows: bool = True) -> None:
+        """Refuse one column whose values make sense only under the other reading: as the raw ones
+        behind a term, or the reverse. Those that `follow` the sample should start near its end."""
+        if len(self.names(role)) != 1 or len(self.raw_names(role)) != 1 or not len(data):
+            return
+        (term,), (column,) = self.names(role), self.raw_names(role)
+        if term == column or self.raw[column].dtype.kind != "f":
+            return
+        cure = "pass an array" if raw else "pass a frame of the raw columns"
+        if not raw and getattr(data, "name", 0) == column and re.search(r"lag\(|shift\(", term):
+            raise ValueError(
+                f"{role} may hold {column} or {term}. For {column}, {cure}; for {term}, rename it."
+            )
+        values, misfits = pd.Series(read_columns(data, role)[0].values).dropna(), []
+        for past in (self.known(role)[term].dropna(), self.known(role, True)[column].dropna()):
+            if follows:  # the jump from the last value, in units of the largest so far
+                misfits.append(abs(values[:1].mean() - past[-1:].mean()) / past.diff().abs().max())
+            else:  # how far the median lies outside the range, in halves of it
+                outside = max(past.min() - values.median(), values.median() - past.max(), 0)
+                misfits.append(2 * outside / (past.max() - past.min()))
+        (taken, ours), (seems, other) = [*zip((term, column), misfits, strict=True)][
+            :: -1 if raw else 1
+        ]
+        if ours > 2 and other < max(1, ours / 10):
+            raise ValueError(
+                f"{role} is read as values of {taken}, but looks like values of {seems}; for that, "
+                f"{cure}."
+            )

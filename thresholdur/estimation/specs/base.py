@@ -231,6 +231,17 @@ class Specification:
         """Those that enter the regression whose order is chosen, and not a first step."""
         return self.sample.columns("exog") + self.sample.columns("fixed")
 
+    def require_active_regressors(self) -> None:
+        """Refuse a dummy that marks only rows which the lags use up."""
+        rows = self.candidate_rows(self.order if isinstance(self.order, int) else 0)
+        for name, values in self.own_regressors:
+            if len(values[rows]) > 2 and not np.ptp(values[rows]):
+                raise ValueError(
+                    f"{name} is constant in the fitted rows, which start at "
+                    f"{self.sample.date(rows.start)} since earlier ones serve as lags. Leave it "
+                    "out, use fewer lags, or start the data earlier."
+                )
+
     def sparing_dummies(self, largest: int) -> int:
         """The highest order up to `largest` whose rows leave no dummy constant."""
         for _, values in self.own_regressors:

@@ -109,4 +109,6 @@ class AutoregressionRegimes(SwitchingSystem):
             return sample
         start = sample.threshold_start
         values = self.own_keys(levels, 0, slice(start, start + len(sample.threshold_var)))
-        return replace(sample, threshold_var=values)
+        return replace(
+            sample, threshold_var=values, threshold_filter=(self.own.coefs, self.own.intercept)
+        )
