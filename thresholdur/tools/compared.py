@@ -22,6 +22,7 @@ from ..estimation.terms import change
 from ..inference.coefficients import tidy_coefficients
 from ..report.columns import Entry, Fit
 from ..report.symbols import Vocabulary
+from ..smooth.results import SmoothResults
 
 Fitted: TypeAlias = Results | RegressionResults
 
@@ -34,7 +35,8 @@ def _structure(results: Fitted) -> list[Entry]:
         found.append(Entry("lags", results._lag_label, str(results.lags)))
     if hasattr(results, "exog_lags"):
         found.append(Entry("lags", "Exog lags", ", ".join(map(str, results.exog_lags.values()))))
-    if hasattr(results, "threshold") and "threshold" not in results.model.data.param_names:
+    in_params = isinstance(results, SmoothResults) and "threshold" in results._spec.rule.estimated
+    if hasattr(results, "threshold") and not in_params:
         found.append(Entry("threshold", "Threshold", tuple(np.ravel(results.threshold))))
     if isinstance(results, Results) and results._weighting is not None:
         found.append(Entry("weights", "Weights", results._weighting.kind))
@@ -101,7 +103,9 @@ class Compared:
         figures = np.full((len(names), 6), np.nan)
         figures[:, :3] = np.c_[results.params, results.bse, results.params / results.bse]
         tidy = tidy_coefficients(names, figures)
-        count = sum(term != "sigma2" for term in names) + getattr(results, "_extra_parameters", 0)
+        count = len(names) + getattr(results, "_extra_parameters", 0)
+        if "sigma2" in names and not isinstance(results, RegressionResults):
+            count -= 1  # the errors' variance, as in ARIMA; in a regression it is a regressor
         found = entries.coefficient_entries(tidy, [(None, term) for term in names])
         found += entries.likelihood_entries(nobs, results.llf, criteria(results.llf, count, nobs))
         found += _structure(results)
