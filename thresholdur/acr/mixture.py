@@ -113,6 +113,11 @@ class Mixture(Specification):
         size = len(self.names)
         return size * (self.trend == "c") - size * (size + 1) // 2
 
+    @property
+    def has_memory(self) -> bool:
+        """Whether the kernel's last parameter is the decay of past distances."""
+        return False
+
     def new_structure(self, lags: int) -> Structure:
         endog = self.sample.endog
         return {"lags": lags, "mean": endog.mean(axis=0) * (self.trend == "c")}
@@ -155,6 +160,7 @@ class Mixture(Specification):
 
     @cached_property
     def chosen_structure(self) -> Structure:
+        self.require_distinct_names(self.order_reached)
         return self.new_structure(self.chosen_lags())
 
     def objective_at(self, structure: Structure | None = None) -> Objective:
@@ -217,7 +223,7 @@ class Mixture(Specification):
             kind, known[logit] = "linear" if prior.min() > 0.5 else "step", True
             if kind == "step" and self.latent_distance:  # the curvature is that of the step's edge
                 known[:] = True
-        if known[logit[1]] and "gamma" in objective.names:  # memory acts through beta alone
+        if known[logit[1]] and self.has_memory:  # memory acts through beta alone
             known[-1] = True
         return kind, known
 

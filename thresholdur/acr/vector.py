@@ -16,7 +16,7 @@ from ..data.sample import Sample
 from ..dynamics.recursion import Recursion, Rule
 from ..dynamics.stability import largest_root
 from ..estimation.long_run import drifts
-from ..estimation.terms import shifted
+from ..estimation.terms import require_distinct, shifted
 from ..inference.battery import Battery, Tests
 from ..inference.hypothesis import SIGNIFICANCE, Hypotheses, HypothesisTest
 from ..inference.runner import Task
@@ -100,6 +100,7 @@ class VectorACRResults(SystemResults, ExtensionResults):
     def _long_run_entries(self) -> list[Entry]:
         own, *others = vector = self._parts[1]
         terms = {"const": vector @ np.broadcast_to(self._structure["mean"], len(vector))}
+        require_distinct([*terms, *self._spec.names[1:]])
         terms.update(zip(self._spec.names[1:], np.negative(others), strict=True))
         return long_run_entries({name: value / own for name, value in terms.items() if own})
 
@@ -197,7 +198,9 @@ class VectorACRResults(SystemResults, ExtensionResults):
         return [f"Conclusion at 5%: {verdict}.", *[drift] * drifting]
 
     def _nonstandard(self) -> list[str]:
-        return [name for name in self._estimates.names if name.startswith("coint.")]
+        if self._spec.coint_vector is not None:
+            return []
+        return [f"coint.{name}" for name in self._spec.names[1:]]
 
     def _report(self) -> Report:
         weights = ", ".join(f"{weight:.6g}" for weight in self.coint_vector)

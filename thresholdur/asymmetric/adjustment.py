@@ -84,8 +84,6 @@ class AdjustmentModel(ThresholdModel[ResultsT]):
             raise ValueError("delay must be at least 1 when the gap sets its own regime.")
         if self.attractor == "estimate" and (outside or self.delay != 1):
             raise ValueError("attractor='estimate' goes with neither threshold_var nor a delay.")
-        if "const" in sample.fixed_names:
-            raise ValueError("The name 'const' is taken by the model; rename that control.")
         return sample
 
     def _gap_regression(self, sample: Sample, split: bool, **relation: Any) -> GapRegression:

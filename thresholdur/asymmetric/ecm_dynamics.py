@@ -11,6 +11,7 @@ from ..dynamics.pass_through import Transmission
 from ..dynamics.recursion import Recursion
 from ..dynamics.regressions import gap_regimes, own_rule
 from ..estimation.estimates import Structure
+from ..estimation.terms import require_distinct
 from .ecm_spec import Coefs, ErrorCorrection
 
 
@@ -47,7 +48,9 @@ def given_regressors(
     single, weights = replace(spec, single=True), shock_weights(cov)
     implied = {name: np.array([values @ weights]) for name, values in coefs.items()}
     for variable, weight in zip(spec.variables[1:], weights[1:], strict=True):
-        implied.update(dict.fromkeys(single.change_names(variable, [0]), np.array([-weight])))
+        current = single.change_names(variable, [0])
+        require_distinct([*implied, *current])
+        implied.update(dict.fromkeys(current, np.array([-weight])))
     return single, implied
 
 

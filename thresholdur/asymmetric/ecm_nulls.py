@@ -65,7 +65,7 @@ def observed_system(spec: ErrorCorrection, structure: Structure) -> Problem:
     """The data at their regimes, as the kernels see a replication."""
     rows = spec.rows(structure["lags"])
     designs = spec.designs(structure, rows, symmetric=True)
-    order = np.argsort(np.array(designs[0].names) != "rho", kind="stable")
+    order = np.argsort(np.arange(len(designs[0].names)) != spec.root_position, kind="stable")
     columns = np.column_stack([designs[0].regressors[:, order], *(d.response for d in designs)])
     plan = _kernel_equations(spec, structure["lags"]).plan._replace(cuts=(0.5,))
     return Problem(
@@ -82,8 +82,9 @@ def symmetric_systems(
     rows, given = spec.rows(lags), (0, len(spec.variables) - len(spec.names))
     designs = spec.designs(structure, rows, symmetric=True)
     fits, resid = spec.fit_equations(designs)
-    coefs = dict(zip(designs[0].names, np.array([fit.params for fit in fits]).T, strict=True))
-    rho, vector = np.pad(coefs["rho"], given), equilibrium.weights(long_run)
+    terms = [*zip(designs[0].names, np.array([fit.params for fit in fits]).T, strict=True)]
+    rho = np.pad(terms.pop(spec.root_position)[1], given)
+    coefs, vector = dict(terms), equilibrium.weights(long_run)
     levels = spec.all_levels - spec.all_levels[0] * (spec.trend != "n")
     gap = equilibrium.gap(long_run)
     held = change(levels, 0, rows)[:, len(spec.names) :]

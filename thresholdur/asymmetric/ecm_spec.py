@@ -129,6 +129,11 @@ class ErrorCorrection(System):
         signs = (".pos", ".neg") if self.split else ("",)
         return [f"diff.{variable}.L{j}{sign}" for j in orders for sign in signs]
 
+    def name_groups(self, lags: int) -> list[list[str]]:
+        changes = [self.change_names(name, self.orders(name, lags)) for name in self.variables]
+        controls = [*self.sample.fixed_names, *self.sample.season_names]
+        return [["const", *(name for names in changes for name in names), *controls]]
+
     def changes(self, variable: str, orders: Sequence[int], rows: slice) -> Columns:
         levels = self.all_levels[:, self.variables.index(variable)]
         lagged = [(f"diff.{variable}.L{j}", change(levels, j, rows)) for j in orders]
@@ -137,6 +142,11 @@ class ErrorCorrection(System):
     @property
     def constant(self) -> Columns:
         return [] if self.trend == "n" else [("const", 1.0)]
+
+    @property
+    def root_position(self) -> int:
+        """Of the gap in the symmetric `designs`, where a control may be called rho too."""
+        return len(self.constant)
 
     def given_terms(self, orders: Sequence[int], rows: slice) -> Columns:
         """What no equation explains, but the constant: any regressors' changes at these `orders`,

@@ -148,8 +148,6 @@ class EndersGranger(AdjustmentModel[EndersGrangerResults]):
         super().__init__(
             self._with_seasons(self._read(endog, exog, missing=missing), seasonal, period)
         )
-        if "const" in self._sample.exog_names:
-            raise ValueError("The name 'const' is taken by the model; rename that regressor.")
 
     def _specify(self, sample: Sample) -> GapRegression:
         return self._gap_regression(sample, self.split)

@@ -88,7 +88,7 @@ class GapResults(ThresholdResults):
         return self._spec.levels - np.asarray(self.gap)
 
     def _nonstandard(self) -> list[str]:
-        return [n for n in self._estimates.names if n.startswith("rho.") or n == "const"]
+        return [*(f"rho.{regime}" for regime in self._spec.root_regimes), "const"]
 
     def _regime_columns(self) -> dict[str, Any]:
         return {"half-life of rho": self.half_lives}

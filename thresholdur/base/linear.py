@@ -14,7 +14,8 @@ from .._types import FloatArray
 from ..estimation.covariance import CLASSICAL, SIEVE
 from ..estimation.estimates import Estimates, estimates_of
 from ..estimation.least_squares import Design, least_squares
-from ..estimation.specs.autoregression import Autoregression
+from ..estimation.specs.autoregression import LEVEL, Autoregression
+from ..estimation.terms import DETERMINISTIC, require_distinct
 from ..estimation.weighting import Weighting
 from ..report.symbols import Vocabulary
 
@@ -34,6 +35,7 @@ def as_statsmodels(
     """The same regression as ordinary statsmodels results, dated if `index` is not None.
     The `nonstandard` coefficients get no p-value, and a summary then names the `cure`.
     `weighting` is that of the fit."""
+    require_distinct(design.names)
     endog, exog = design.response.copy(), design.regressors.copy()
     if index is not None:
         endog, exog = pd.Series(endog, index, name=name), pd.DataFrame(exog, index, design.names)
@@ -90,7 +92,8 @@ def covariance_of(estimates: Estimates) -> dict[str, Any]:
 
 def linear_autoregression(spec: Autoregression, estimates: Estimates) -> RegressionResults:
     """The regression without regimes."""
-    structure, blank = estimates.structure, (("const", "trend", "rho"), "Test for a unit root.")
+    structure = estimates.structure
+    blank = (*DETERMINISTIC[spec.trend], LEVEL), "Test for a unit root."
     (design,), sample = spec.linear_form(structure)(spec.sample), spec.sample
     labels, name = sample.labels(spec.rows(structure["lags"])), f"diff({spec.names[0]})"
     weighting, options = Weighting.of(estimates), covariance_of(estimates)

@@ -105,6 +105,7 @@ class LeastSquaresModel(Model[ResultsT]):
         return self._unwrapped(*self._estimate(weighting, "nonrobust", None, None))
 
     def _estimate(self, weighting: Weighting | None, *cov: Any) -> tuple[Estimates, FloatArray]:
+        self._spec.require_distinct_names(self._spec.order_reached)
         if weighting is None:
             return self._spec.estimate(*cov)
         weighting = settled(weighting, self._weighted)

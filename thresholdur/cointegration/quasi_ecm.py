@@ -60,7 +60,7 @@ class QuasiECMResults(ThresholdResults):
 
     @property
     def _speeds(self) -> list[str]:
-        return [name for name in self._estimates.names if name.startswith("adjustment")]
+        return list(self._estimates.names[: 2 if self._spec.regime_adjustment else 1])
 
     @property
     def half_life(self) -> float | pd.Series:
@@ -117,9 +117,7 @@ class QuasiECMResults(ThresholdResults):
         return replace(deviation, regimes=deviation.regimes * self._spec.regime_adjustment)
 
     def _long_run_entries(self) -> list[Entry]:
-        search = self._search
-        names = [f"{term}.{r}" for term in search.level_names for r in search.rule.names]
-        names += [name for name, _ in search.sample.long_run_columns]
+        names = self._search.equilibrium_names
         return long_run_entries(dict(zip(names, self._structure["long_run"], strict=True)))
 
     def _attractor_path(self) -> FloatArray:

@@ -23,7 +23,9 @@ from ..estimation.terms import (
     DETERMINISTIC,
     change,
     deterministic_terms,
+    lag_names,
     lagged_changes,
+    lead_lag_names,
     leads_and_lags,
     on_rows,
     shifted,
@@ -68,14 +70,19 @@ class LongRun(ThresholdRegression):
     def level_names(self) -> list[str]:
         return [*DETERMINISTIC[self.trend], *self.sample.exog_names]
 
+    def name_groups(self, lags: int) -> list[list[str]]:
+        names = self.equilibrium_names
+        if self.order is not None:
+            for variable in self.sample.stochastic_names:
+                names += lead_lag_names(variable, lags).values()
+        return [self.level_names, names]
+
     def level_terms(self, rows: slice) -> dict[str, Any]:
         """The terms of the equilibrium; the trend is 1 in the sample's first row."""
         sample = self.sample
         terms = deterministic_terms(self.trend, sample.nobs, sample.elapsed)
         if "trend" in terms:
             terms["trend"] = terms["trend"][rows]
-        if set(terms) & set(sample.exog_names):
-            raise ValueError("The names 'const' and 'trend' are taken; rename that regressor.")
         return {**terms, **dict(zip(sample.exog_names, sample.exog[rows].T, strict=True))}
 
     def common_terms(self, lags: int | None, rows: slice) -> Columns:
@@ -91,9 +98,16 @@ class LongRun(ThresholdRegression):
         return "Pass it as fixed_long_run="
 
     @property
+    def equilibrium_names(self) -> list[str]:
+        """The first parameters, which belong to the equilibria."""
+        names = self.level_names
+        if self.rule.count > 1:
+            names = [f"{term}.{regime}" for term in names for regime in self.rule.names]
+        return [*names, *self.sample.fixed_long_run_names, *self.sample.season_names]
+
+    @property
     def equilibrium_size(self) -> int:
-        """How many of the first parameters belong to the equilibria."""
-        return self.rule.count * len(self.level_names) + len(self.sample.long_run_columns)
+        return len(self.equilibrium_names)
 
     def problem(self, lags: int | None, rows: slice) -> Problem:
         nobs, response = rows.stop - rows.start, self.sample.endog[rows]
@@ -204,6 +218,12 @@ class QuasiCorrection(Regression):
 
     def require_order(self, lags: int) -> None:
         self.locate(lags, self.rows(lags))
+
+    def name_groups(self, lags: int) -> list[list[str]]:
+        sample = self.sample
+        carried = [*sample.exog_names, *sample.fixed_long_run_names, *sample.season_names]
+        own = [*(f"diff.{name}" for name in carried), *lag_names(lags)]
+        return [*self.long_run.name_groups(self.long_run.order_reached), own]
 
     def volatility_source(self, lags: int) -> tuple[LongRun, int]:
         return self.long_run, self.first_step.lags

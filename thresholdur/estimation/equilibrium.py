@@ -12,7 +12,7 @@ from ..data.sample import Sample
 from ..data.values import rounding_of
 from .least_squares import Design, least_squares, weigh
 from .long_run import fit_sieve
-from .terms import DETERMINISTIC, deterministic_terms, shifts_level, trend_basis
+from .terms import DETERMINISTIC, deterministic_terms, require_distinct, shifts_level, trend_basis
 
 
 @dataclass(frozen=True)
@@ -66,7 +66,8 @@ class Equilibrium:
         """The dummies and seasons whose coefficients are estimated."""
         if not self.integrated:
             return self.sample.season_columns
-        return [c for c in self.sample.deterministic_columns if c[0] not in self._in_vector]
+        dummies = [c for c in self.sample.dummy_columns if c[0] not in self._in_vector]
+        return dummies + self.sample.long_run_columns
 
     @property
     def slow_terms(self) -> int:
@@ -131,7 +132,9 @@ class Equilibrium:
         """The coefficients of the relation solved for the series, without the seasons."""
         own, *others = self.vector or [1]
         count = len(coefs) - len(self.sample.season_names)
-        terms = dict(zip(self.design.names, coefs[:count], strict=False))
+        names = self.design.names[:count]
+        require_distinct([*names, *self._in_vector])
+        terms = dict(zip(names, coefs, strict=False))
         terms.update(zip(self._in_vector, np.negative(others), strict=False))
         return {name: float(value / own) for name, value in terms.items()} if own else {}
 
@@ -150,11 +153,12 @@ class Equilibrium:
             f"{'-' if w < 0 else '+'} {f'{abs(w):g} ' * (abs(w) != 1)}{name}"
             for w, name in zip(self.vector or [1], names, strict=False)
         )
-        pairs = zip(self.design.names, coefs[: len(coefs) - seasons], strict=False)
+        labels = [f" {name}" for name in self.design.names]
+        if self.known or self.trend != "n":
+            labels[0] = ""  # the constant
+        pairs = zip(labels, coefs[: len(coefs) - seasons], strict=False)
         terms = "".join(
-            f" {'-' if coef >= 0 else '+'} {abs(coef):.6g}" + f" {name}" * (name != "const")
-            for name, coef in pairs
-            if coef
+            f" {'-' if coef >= 0 else '+'} {abs(coef):.6g}{label}" for label, coef in pairs if coef
         )
         return f"gap = {weighted.removeprefix('+ ')}{terms}" + " - seasons" * bool(seasons)
 

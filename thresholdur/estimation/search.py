@@ -47,7 +47,7 @@ class Problem(NamedTuple):
     @property
     def switching(self) -> Design:
         """The switching columns alone."""
-        return self.design.without(self.design.names[self.plan.switching :])
+        return self.design.with_columns(self.design.columns[: self.plan.switching])
 
     def with_plan(self, **changes: Any) -> Problem:
         return self._replace(plan=self.plan._replace(**changes))

@@ -15,6 +15,18 @@ def lag_names(lags: int) -> list[str]:
     return [f"diff.L{j}" for j in range(1, lags + 1)]
 
 
+def require_distinct(names: Iterable[str]) -> None:
+    """Of terms that are found or shown by their names, some of which a user has chosen."""
+    seen = set()
+    for name in names:
+        if name in seen:
+            raise ValueError(
+                f"The name {name!r} is taken by the model or by another variable, so two terms "
+                "would share it; rename that variable."
+            )
+        seen.add(name)
+
+
 def shifted(values: FloatArray, lag: int, rows: slice) -> FloatArray:
     """`values` as they were `lag` periods before each of `rows`."""
     return values[rows.start - lag : rows.stop - lag]
@@ -66,12 +78,17 @@ def on_rows(columns: Sequence[tuple[str, Any]], rows: slice) -> Columns:
     return [(name, values[rows]) for name, values in columns]
 
 
+def lead_lag_names(name: str, order: int) -> dict[int, str]:
+    """By lag, which is negative for a lead."""
+    return {j: f"diff.{name}.{'F' if j < 0 else 'L'}{abs(j)}" for j in range(-order, order + 1)}
+
+
 def leads_and_lags(columns: Columns, order: int, rows: slice) -> Columns:
     """Leads (F) and lags (L) of each column's change, as in dynamic OLS."""
     return [
-        (f"diff.{name}.{'F' if j < 0 else 'L'}{abs(j)}", change(values, j, rows))
+        (label, change(values, j, rows))
         for name, values in columns
-        for j in range(-order, order + 1)
+        for j, label in lead_lag_names(name, order).items()
     ]
 
 

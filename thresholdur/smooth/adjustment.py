@@ -390,8 +390,6 @@ class SmoothAdjustment(SmoothModel[SmoothAdjustmentResults]):
         sample = self._read(endog, exog, **controls, missing=missing)
         if sample.stochastic_names:
             require_regressors(sample, "SmoothAdjustment")
-        if "const" in sample.fixed_names:
-            raise ValueError("The name 'const' is taken by the model; rename that control.")
         super().__init__(self._with_seasons(sample, seasonal, period))
 
     def _specify(self, sample: Sample) -> SmoothGap:

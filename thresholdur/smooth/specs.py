@@ -154,7 +154,9 @@ class SmoothRegression(ThresholdRegression):
         whole = design.with_columns(zip((*design.names, *own), regressors, strict=True))
         fit = Fit(params, inverse, fit.resid, fit.ssr)
         estimates = estimates_of(whole, fit, structure, cov_type, cov_kwds, use_t)
-        units = np.where(free, np.where(np.array(whole.names) == "speed", params, 1), np.nan)
+        # The gradient is in the speed's logarithm.
+        scales = [found["speed"] if name == "speed" else 1.0 for name in own]
+        units = np.where(free, np.r_[np.ones(linear), scales], np.nan)
         cov, unscaled = (units * m * units[:, None] for m in (estimates.cov, fit.unscaled_cov))
         return replace(estimates, cov=cov, normalized_cov=unscaled), fit.resid
 
@@ -193,7 +195,9 @@ class SmoothGap(GapRegression, SmoothRegression):
         return self.rule.names[self.rule.exponential and not self.inner_root :]
 
     def first_regime(self, problem: Problem) -> Design:
-        return problem.design.without(["rho"] * (len(self.root_regimes) == 1))
+        if len(self.root_regimes) == 1:
+            return self.without_level(problem.design)
+        return problem.design
 
     def linearised(self, structure: Structure, coefs: FloatArray) -> Design:
         """With the gap itself, which a second transition at any other location would bring."""
@@ -206,6 +210,6 @@ class SmoothGap(GapRegression, SmoothRegression):
         return {**super().locate(lags, rows), "gap_size": float(self.equilibrium.gap().std())}
 
     def effect(self, structure: Structure, coefs: dict[str, float]) -> FloatArray:
-        first, second = (coefs.get(f"rho.{name}", 0.0) for name in self.rule.names)
+        first, second = self.speeds(coefs)
         rows = self.rows(structure["lags"])
         return (second - first) * self.equilibrium.gap(structure["long_run"])[rows.start - 1 : -1]

@@ -189,10 +189,11 @@ class SwitchingResults(SystemResults, ThresholdResults):
 
     def _nonstandard_terms(self) -> list[str]:
         # Without a threshold effect, the split is chosen to make the regimes' coefficients differ.
-        spec, common = self._spec, self._beside_levels()
-        chosen = [*common, *spec.switching_terms(self.lags) * spec.selects]
-        by_regime = [f"{term}.{regime}" for term in chosen for regime in self._regime_names]
-        return common + by_regime
+        spec, terms = self._spec, self._beside_levels()
+        if spec.selects:
+            terms = terms + spec.switching_terms(self.lags)
+        names = spec.param_names(self.lags)
+        return [name for term in terms for name in names[term].values()]
 
     def _regime_columns(self) -> dict[str, Any]:
         return {"largest root": self.max_roots.to_numpy()}

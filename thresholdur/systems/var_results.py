@@ -12,7 +12,7 @@ from ..data.sample import Sample
 from ..dynamics.recursion import Recursion
 from ..dynamics.regressions import regime_chain
 from ..estimation.estimates import Estimates
-from ..estimation.terms import in_levels
+from ..estimation.terms import in_levels, require_distinct
 from ..inference.battery import Battery, Tests, is_plainly_stationary, regime_tests, rejections
 from ..inference.hypothesis import Hypotheses, HypothesisTest
 from ..inference.resampling import strictest_draws
@@ -49,6 +49,7 @@ class ThresholdVARResults(SwitchingResults):
         rows = {name: coefs[name] for name in spec.deterministic_names}
         for j, matrix in enumerate(matrices, 1):
             rows.update({f"{name}.L{j}": matrix[..., v] for v, name in enumerate(spec.names)})
+        require_distinct([*rows, *spec.control_names])
         rows.update({name: coefs[name] for name in spec.control_names})
         levels = [spec.names, self._regime_names]
         columns = pd.MultiIndex.from_product(levels, names=["equation", "regime"])

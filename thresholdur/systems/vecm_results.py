@@ -173,7 +173,9 @@ class ThresholdVECMResults(SwitchingResults):
         return replace(test, details={**test.details, "lags": task.lags})
 
     def _beside_levels(self) -> list[str]:
-        return ["const"] * (self._spec.coint_vector is None or self._spec.selects)
+        if self._spec.coint_vector is None or self._spec.selects:
+            return list(self._spec.deterministic_names)
+        return []
 
     def _battery(self) -> Battery:
         methods = {

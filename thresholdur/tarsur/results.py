@@ -11,6 +11,7 @@ from scipy import stats
 from .. import _options
 from ..base.autoregression_results import AutoregressionResults
 from ..base.outliers import net_of_outliers, with_and_without_outliers
+from ..estimation.terms import DETERMINISTIC
 from ..inference.battery import Battery, TestMethods, Tests, growth_notes, is_explosive
 from ..inference.hypothesis import SIGNIFICANCE, Hypotheses, HypothesisTest
 from ..inference.nulls.series import robust_wald
@@ -223,11 +224,14 @@ class TARSURResults(AutoregressionResults):
 
     def _nonstandard(self) -> list[str]:
         # Beside a possibly integrated level, deterministic terms have Dickey-Fuller laws too.
-        spec, names = self._spec, self._estimates.names
-        odd = ["phi", *spec.gamma_names * spec.selects]
+        spec = self._spec
+        odd = [] if spec.unit_mean else ["phi"]
+        if spec.selects:
+            odd += spec.gamma_names
         if spec.selects or not spec.unit_mean:
-            odd += [name for name in names if name.startswith(("const.", "trend."))]
-        return [name for name in odd if name in names]
+            names = spec.param_names(self.lags)
+            odd += [name for term in DETERMINISTIC[spec.trend] for name in names[term]]
+        return odd
 
     def _regime_columns(self) -> dict[str, Any]:
         return {**self.regime_roots.to_dict("series"), "P(stay)": np.diag(self.transition_matrix)}

@@ -30,6 +30,10 @@ class StochasticRoot(Autoregression):
         regimes = self.rule.names[:-1]
         return ["gamma"] if len(regimes) == 1 else [f"gamma.{regime}" for regime in regimes]
 
+    def name_groups(self, lags: int) -> list[list[str]]:
+        # The test of a unit root has phi even where the fit does not.
+        return [*super().name_groups(lags), ["phi", *self.gamma_names, *self.sample.exog_names]]
+
     def locate(self, lags: int, rows: slice) -> Structure:
         structure = super().locate(lags, rows)
         masks = self.masks(structure, rows)

@@ -217,6 +217,8 @@ def threshold_select_order(
     limit = _options.lag_order(ic, "ic", max_lags)[1]
     specs: list[Specification] = [candidate._spec for candidate in models]
     orders = min((spec.candidate_lags(limit) for spec in specs), key=len)
+    for spec in specs:
+        spec.require_distinct_names(orders[-1])
     records = []
     common = _common_rows(specs, orders[-1])
     if (request := Weighting.read(weights, bandwidth, specs[0].sample, common[0])) is not None:

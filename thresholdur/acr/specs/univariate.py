@@ -117,6 +117,13 @@ class ConditionalRoot(Mixture):
     def nests_linear(self) -> bool:
         return self.rho is None
 
+    @property
+    def has_memory(self) -> bool:
+        return self.memory > 1
+
+    def name_groups(self, lags: int) -> list[list[str]]:
+        return [[*lag_names(lags), *self.sample.exog_names]]
+
     def equation(self, lags: int, rows: slice | None = None) -> RootEquation:
         sample, rows = self.sample, rows or self.rows(lags)
         options = self.power, self.memory, self.rho, sample.exog[rows], sample.exog_names

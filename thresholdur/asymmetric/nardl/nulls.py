@@ -107,7 +107,8 @@ class Samples(KernelTask):
     def under(cls, null: Design, test: Statistic, lags: int, gaussian: bool = False) -> Samples:
         fit = fit_null(null, weighted=not gaussian)
         coefs = dict(zip(null.names, fit.params, strict=True))
-        lagged = np.array([coefs[name] for name in lag_names(len(coefs)) if name in coefs])
+        order = _null_orders(test.spec, lags, test.spec.exog_lags)[0]
+        lagged = np.array([coefs[name] for name in lag_names(order)])
         if "rho" not in coefs:
             lagged = not_explosive(lagged, len(fit.resid))
         level_coefs = np.diff([-1 - coefs.get("rho", 0.0), *lagged, 0])
@@ -142,15 +143,20 @@ class Samples(KernelTask):
         return self.test.at(paths, self.lags, spec.exog_lags)
 
 
+def _null_orders(spec: DistributedLag, lags: int, exog_lags: Orders) -> tuple[int, Orders]:
+    """Those of the restricted regression, from the fit's."""
+    if spec.criterion != "maic":
+        return lags, exog_lags
+    pairs = ((spec.order, lags), (spec.exog_order, exog_lags[0]))
+    chosen = max(order for asked, order in pairs if asked == "maic")
+    order = spec.null_order(chosen, max(spec.coefficients_per_lag() // 2, 1))
+    return spec.orders_at(order, order)
+
+
 def null_design(statistic: Statistic, structure: Structure) -> Design:
     """The regression in which the statistic's contrasts are zero."""
-    spec, lags, exog_lags = statistic.spec, structure["lags"], structure["exog_lags"]
-    if spec.criterion == "maic":
-        pairs = ((spec.order, lags), (spec.exog_order, exog_lags[0]))
-        chosen = max(order for asked, order in pairs if asked == "maic")
-        series = max(spec.coefficients_per_lag() // 2, 1)
-        order = spec.null_order(chosen, series)
-        lags, exog_lags = spec.orders_at(order, order)
+    spec = statistic.spec
+    lags, exog_lags = _null_orders(spec, structure["lags"], structure["exog_lags"])
     design = spec.design({"lags": lags, "exog_lags": exog_lags}, spec.rows_at(lags, exog_lags))
     columns = dict(design.columns)
     for contrast in statistic.contrasts(spec, exog_lags):

@@ -19,7 +19,7 @@ from ...dynamics.pass_through import Transmission
 from ...dynamics.recursion import Recursion
 from ...estimation.estimates import Estimates
 from ...estimation.regimes import REGIMES
-from ...estimation.terms import DETERMINISTIC, change, shifts_level
+from ...estimation.terms import DETERMINISTIC, change, require_distinct, shifts_level
 from ...inference.battery import Battery, Premise, TestMethods, Tests, dummy_notes
 from ...inference.hypothesis import SIGNIFICANCE, Hypotheses, HypothesisTest
 from ...inference.runner import Run
@@ -239,6 +239,7 @@ class NARDLResults(TransmissionResults):
         columns = [(name + sign, values) for (name, sign), values in sums.items()]
         dummies = sample.dummy_columns + self._spec.fixed_dummies
         names, values = zip(*columns, *dummies, strict=True)
+        require_distinct(names)
         exog, deterministic = np.column_stack(values), names[len(columns) :]
         start = int(np.isnan(exog).any(axis=1).argmin())
         return replace(sample, exog=exog, exog_names=names, exog_start=start, dummies=deterministic)

@@ -21,8 +21,10 @@ from ...estimation.least_squares import Design, least_squares, require_rows
 from ...estimation.search import tie_tolerance
 from ...estimation.specs.base import Equations, Regression
 from ...estimation.terms import (
+    DETERMINISTIC,
     change,
     deterministic_terms,
+    lag_names,
     lagged_changes,
     on_rows,
     shifted,
@@ -35,12 +37,11 @@ from .batches import Batch
 Orders = tuple[int, ...]  # the last lag of each regressor's changes
 
 
-def _joined(design: Design, names: Sequence[str]) -> Design:
-    """With each of the rises among `names` added to its falls."""
+def _joined(design: Design, terms: Sequence[str]) -> Design:
+    """With the rises of each of these split terms added to its falls."""
     columns = dict(design.columns)
-    for name in names:
-        if name.endswith(".pos") and (falls := name.removesuffix("pos") + "neg") in columns:
-            columns[falls] = columns[falls] + columns.pop(name)
+    for term in terms:
+        columns[f"{term}.neg"] = columns[f"{term}.neg"] + columns.pop(f"{term}.pos")
     return design.with_columns(columns.items())
 
 
@@ -76,6 +77,16 @@ class DistributedLag(Regression):
 
     def change_names(self, variable: str, sign: str, order: int) -> list[str]:
         return [f"diff.{variable}.L{j}{sign}" for j in range(order + 1)]
+
+    def name_groups(self, lags: int) -> list[list[str]]:
+        lags, exog_lags = self.orders_at(lags, lags)
+        terms, effects = [*DETERMINISTIC[self.trend], "rho", *lag_names(lags)], []
+        for variable, order in zip(self.regressors, exog_lags, strict=True):
+            for sign in self.signs(variable):
+                terms += self.change_names(variable, sign, order)
+                effects.append(variable + sign)
+        controls = [name for name, _ in self.controls(slice(0, 0))]
+        return [terms + self.level_names() + controls, effects]
 
     @cached_property
     def cuts(self) -> tuple[float, ...]:
@@ -291,7 +302,8 @@ class DistributedLag(Regression):
         changes = [
             name
             for variable, order in zip(self.regressors, self.exog_lags, strict=True)
-            for name in self.change_names(variable, ".pos", order)
+            if variable in self.split
+            for name in self.change_names(variable, "", order)
         ]
         levels, design = self.level_names(), _joined(whole, changes)
         yield design.without(["rho", *levels])
@@ -300,7 +312,7 @@ class DistributedLag(Regression):
             yield design.without(["rho", *levels])
         yield design.without(levels)
         if self.split:
-            yield _joined(design, levels)
+            yield _joined(design, [f"{variable}.L1" for variable in self.split])
         yield design
 
     def recursion(self, estimates: Estimates, ahead: Sample) -> Recursion:

@@ -19,6 +19,8 @@ from ..terms import (
     in_levels,
     lag_names,
     lagged_changes,
+    on_rows,
+    require_distinct,
     shifted,
 )
 from .base import Equations
@@ -62,10 +64,7 @@ class Autoregression(ThresholdRegression):
         terms = deterministic_terms(self.trend, rows.stop - rows.start, sample.elapsed)
         terms[LEVEL] = shifted(sample.endog, 1, rows)
         terms.update(lagged_changes(sample.endog, lags, rows))
-        for name, values in sample.columns("exog") + sample.season_columns:
-            if name in terms:
-                raise ValueError(f"The name {name!r} is taken by the model; rename that regressor.")
-            terms[name] = values[rows]
+        terms.update(on_rows(sample.columns("exog") + sample.season_columns, rows))
         return terms
 
     def linear_form(self, structure: Structure) -> Equations:
@@ -79,14 +78,25 @@ class Autoregression(ThresholdRegression):
         own = [*DETERMINISTIC[self.trend], LEVEL, *lag_names(lags)]
         return [*own, *self.sample.exog_names, *self.sample.season_names]
 
+    def name_groups(self, lags: int) -> list[list[str]]:
+        # In `switching`, these words stand for several terms.
+        words = {"lags": lags, "seasonal": self.sample.period}
+        used = [word for word, count in words.items() if count and word in (self.switching or ())]
+        return [self.term_names(lags) + used]
+
     def common_cure(self, name: str) -> str:
         return f"Name the other terms in switching=, and not {name}"
 
     def switching_terms(self, lags: int) -> list[str]:
         """With the lagged level last, if it switches."""
         terms, seasons = self.term_names(lags), self.sample.season_names
-        named = set(terms) - set(seasons) if self.switching is None else set(self.switching)
-        named |= {*lag_names(lags * ("lags" in named)), *seasons * ("seasonal" in named)}
+        named = set(terms) - set(seasons)
+        if self.switching is not None:
+            named = set(self.switching)
+            if "lags" in self.switching:
+                named.update(lag_names(lags))
+            if "seasonal" in self.switching:
+                named.update(seasons)
         chosen = [term for term in terms if term in named]
         if not chosen:
             raise ValueError("No term switches: 'lags' alone needs a given order of at least 1.")
@@ -94,7 +104,7 @@ class Autoregression(ThresholdRegression):
 
     def _absorbs_shift(self, term: str, switching: Sequence[str]) -> bool:
         """Whether a constant added to `term` leaves the model as it is."""
-        return "const" in switching or (self.trend != "n" and term not in switching)
+        return self.trend != "n" and ("const" in switching or term not in switching)
 
     def origin(self, lags: int) -> float:
         """What the kernels measure the level from, since levels cancel badly."""
@@ -125,29 +135,41 @@ class Autoregression(ThresholdRegression):
             columns += self.rule.by_regime(*term, masks) if term[0] in switching else [term]
         return self.regression(columns, rows)
 
+    def param_names(self, lags: int) -> dict[str, list[str]]:
+        """For each term of the linear model, the name of its coefficient in every regime."""
+        names = {term: [term] * self.rule.count for term in self.term_names(lags)}
+        if self.rule.count > 1:
+            for term in self.switching_terms(lags):
+                names[term] = [f"{term}.{regime}" for regime in self.rule.names]
+        return names
+
     def root_weights(self, estimates: Estimates) -> FloatArray:
-        own = [np.isin(estimates.names, [LEVEL, f"{LEVEL}.{r}"]) for r in self.rule.names]
-        return np.array(own, dtype=float)
+        return 1.0 * np.equal.outer(self.param_names(estimates.lags)[LEVEL], estimates.names)
 
     def regime_coefs(self, estimates: Estimates) -> dict[str, FloatArray]:
         """Each term of the linear model, with its coefficient in every regime."""
         coefs: dict[str, FloatArray] = {LEVEL: self.root_weights(estimates) @ estimates.params}
-        for term in (term for term in self.term_names(estimates.lags) if term != LEVEL):
-            names = [term if term in estimates.names else f"{term}.{r}" for r in self.rule.names]
-            coefs[term] = np.array([estimates[name] for name in names])
+        for term, names in self.param_names(estimates.lags).items():
+            if term != LEVEL:
+                coefs[term] = np.array([estimates[name] for name in names])
         return coefs
 
     def level_coefs(self, estimates: Estimates) -> dict[str, FloatArray]:
         """The same, for the model written in levels."""
         coefs = self.regime_coefs(estimates)
         root, lagged = coefs.pop(LEVEL), [coefs.pop(name) for name in lag_names(estimates.lags)]
-        levels = enumerate(in_levels(1 + root, lagged), 1)
+        levels = {
+            f"{self.names[0]}.L{j}": values
+            for j, values in enumerate(in_levels(1 + root, lagged), 1)
+        }
+        require_distinct([*levels, *coefs])
         trends = {name: coefs[name] for name in DETERMINISTIC[self.trend]}
-        return {**trends, **{f"{self.names[0]}.L{j}": values for j, values in levels}, **coefs}
+        return {**trends, **levels, **coefs}
 
     def nonstandard(self, estimates: Estimates) -> list[str]:
         """Those beside the level; and if the regimes were chosen by fit, those that switch, since
         without a threshold effect that choice makes them differ."""
-        beside_level, regimes = (LEVEL, "const", "trend"), self.rule.names * self.selects
-        parts = {name: name.split(".") for name in estimates.names}
-        return [name for name, p in parts.items() if p[0] in beside_level or p[-1] in regimes]
+        terms, names = [LEVEL, *DETERMINISTIC[self.trend]], self.param_names(estimates.lags)
+        if self.selects and self.rule.count > 1:
+            terms += self.switching_terms(estimates.lags)
+        return [name for term in terms for name in names[term]]

@@ -25,7 +25,7 @@ from ..criteria import (
 from ..estimates import Estimates, Structure, estimates_of
 from ..least_squares import Design, Fit, least_squares, leverage, weigh
 from ..outliers import Outliers, find_outliers
-from ..terms import change, deterministic_terms, lagged_changes, on_rows, shifted
+from ..terms import change, deterministic_terms, lagged_changes, on_rows, require_distinct, shifted
 
 Equations = Callable[[Sample], list[Design]]  # on a model's own sample, or one that runs on
 Outcome = TypeVar("Outcome")
@@ -296,6 +296,25 @@ class Specification:
     def modified_order(self) -> int:
         """If `lag_series` has several columns, the largest that any of them needs."""
         return int(choose_lags(cast(LagRule, self.lag_rule()), self.lag_series()).max())
+
+    def name_groups(self, lags: int) -> list[list[str]]:
+        """Each has terms, the model's and a user's, that are told apart by name alone."""
+        return []
+
+    @property
+    def order_reached(self) -> int:
+        """No regression of a fit, a refit or a test has more lags."""
+        if self.criterion is None:
+            return cast(int | None, self.order) or 0  # None in a static regression
+        if self.max_lags is None:
+            return max(default_max_lags(self.sample.nobs, 1, self.criterion), self.needed_lags)
+        return 2 * self.max_lags if self.criterion == "maic" else self.max_lags  # see null_order
+
+    def require_distinct_names(self, lags: int) -> None:
+        """Before any order is chosen. A choice passes over the orders that are refused, so a name
+        would otherwise decide it."""
+        for names in self.name_groups(lags):
+            require_distinct(names)
 
     def chosen_lags(self) -> int:
         """The given order, or the criterion's choice on the rows that all orders can use. Orders

@@ -59,6 +59,14 @@ class GapRegression(ThresholdRegression):
     def needed_lags(self) -> int:
         return int(self.split)
 
+    def name_groups(self, lags: int) -> list[list[str]]:
+        # The tests add a constant even where the fit has none.
+        lagged = lag_names(lags)
+        if self.split:
+            lagged = [name + sign for name in lagged for sign in (".pos", ".neg")]
+        controls = [name for name, _ in self.own_regressors]
+        return [["const", *lagged, *controls, *self.sample.season_names]]
+
     def lag_coefs(self, coefs: Any, lags: int) -> tuple[FloatArray, FloatArray]:
         """From `coefs` by name: those of the lagged changes, and what their rises add."""
         signs = (".pos", ".neg") if self.split else ("", "")
@@ -135,6 +143,10 @@ class GapRegression(ThresholdRegression):
         columns += self.fixed_terms(rows).items()
         return Design.of(columns, change(gap, 0, rows), self.sample.roots(rows))
 
+    def without_level(self, linear: Design) -> Design:
+        """By position, since a control may be called rho too."""
+        return linear.with_columns(linear.columns[1:])
+
     @property
     def nests_walk(self) -> bool:
         """A gap that never closes would still carry the regressors' changes into the series."""
@@ -207,6 +219,6 @@ class GapRegression(ThresholdRegression):
         fitted = [name for name in self.rule.names if name in self.root_regimes]
         return np.array([np.array(estimates.names) == f"rho.{r}" for r in fitted], dtype=float)
 
-    def speeds(self, estimates: Estimates) -> list[float]:
+    def speeds(self, coefs: Estimates | dict[str, float]) -> list[float]:
         """Each regime's coefficient on the gap, or zero."""
-        return [estimates[f"rho.{r}"] if r in self.root_regimes else 0 for r in self.rule.names]
+        return [coefs[f"rho.{r}"] if r in self.root_regimes else 0 for r in self.rule.names]

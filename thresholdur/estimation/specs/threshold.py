@@ -46,10 +46,14 @@ class ThresholdRegression(Regression):
     def require_order(self, lags: int) -> None:
         self.problem_at(lags)
 
+    def without_level(self, linear: Design) -> Design:
+        """The `linear` model's regression under a unit root."""
+        return linear.without(["rho"])
+
     def nested_models(self, lags: int) -> Iterator[Design]:
         linear = self.problem_at(lags).design
         if not self.static:
-            yield linear.without(["rho"])
+            yield self.without_level(linear)
         yield linear
         if self.rule.count > 1:
             yield self.design_at(self.locate(lags, self.rows(lags)))

@@ -141,7 +141,7 @@ def _innovation_size(spec: GapRegression, lags: int) -> float:
     if spec.rule.searches or spec.outside or not any(spec.rule.given):
         return 1.0
     spec = replace(spec, split=False)
-    design, rows = spec.problem_at(lags).design.without(["rho"]), spec.rows(lags)
+    design, rows = spec.without_level(spec.problem_at(lags).design), spec.rows(lags)
     regressors = spec.sample.stochastic.T[: spec.equilibrium.regressors]
     columns = design.columns + [(f"x{j}", change(x, 0, rows)) for j, x in enumerate(regressors)]
     fit = least_squares(design.with_columns(columns))
@@ -217,7 +217,8 @@ def symmetric_samples(
     linear = spec.linear_design(gap, lags, rows)
     fit = least_squares(linear)
     long_run, first = spec.equilibrium.design.regressors, 1 + lags * (1 + spec.split)
-    lag_coefs, rise_coefs = spec.lag_coefs(dict(zip(linear.names, fit.params, strict=True)), lags)
+    own = dict(zip(linear.names[:first], fit.params[:first], strict=True))  # not the controls
+    lag_coefs, rise_coefs = spec.lag_coefs(own, lags)
     null = walks(
         gap[: rows.start, None],
         wild_scales(fit.resid, leverage(linear, fit))[:, None],

@@ -17,7 +17,7 @@ from ...inference.resampling import FIXED_REGRESSOR_POWER
 from ..specs.var import AutoregressionRegimes
 from .regimes import Arrays, Searches, SystemTask, cost_of, fixed_regressors
 
-_EXTRA = "extra lag"
+_EXTRA = None  # the key of the untested lag, which is no name that a control could have
 
 
 def robust_scores(kept: FloatArray, tested: FloatArray, response: FloatArray) -> FloatArray:
@@ -61,7 +61,8 @@ class Causality:
         """The kept and the tested regressors under `codes` (rows, samples), and their rows."""
         spec, lags, rows = self.spec, self._lags, self.spec.rows(self._lags)
         used = slice(max(rows.start, lags + 1 + self.augmented), rows.stop)
-        terms = dict(spec.kernel_columns(spec.levels, lags, used)[: -len(spec.names)])
+        regressors = spec.kernel_columns(spec.levels, lags, used)[: -len(spec.names)]
+        terms: dict[str | None, FloatArray] = dict(regressors)
         tested_terms, switching = self._tested_terms, spec.switching_terms(lags)
         if self.augmented:  # in levels, as what is left of the last lag when the tested are zero
             changes = [terms[name] for name in tested_terms[1:]]

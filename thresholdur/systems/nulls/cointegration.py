@@ -45,7 +45,8 @@ class BandWald(KernelTask):
         problem, order = spec.problem(lags, rows), spec.null_order(lags, len(spec.names))
         rows = spec.rows(order)
         given = spec.centred_terms(rows)
-        given.pop("const", None)
+        if spec.trend != "n":
+            del given["const"]
         steady = without_pattern(spec.levels, spec.sample.season_columns)
         drifting = spec.trend == "ct" or (spec.trend == "c" and drifts(steady))
         columns = spec.lagged_changes(spec.levels, order, rows) + [*given.items()]

@@ -22,9 +22,10 @@ def _plain_relations(spec: AutoregressionRegimes, lags: int, rows: slice) -> Flo
     """As columns, the combinations of the series that are stationary beyond doubt; never all.
     Rows are divided by their volatility, or a few years would decide."""
     size, roots = len(spec.names), spec.steady_roots(spec.linear_designs(lags, rows))
-    terms = dict(spec.kernel_columns(spec.levels, lags, rows))
+    columns = spec.kernel_columns(spec.levels, lags, rows)
+    terms, changes = dict(columns[:-size]), [values for _, values in columns[-size:]]
     levels, others = [terms.pop(name) for name in spec.level_names], [*terms.values()]
-    found = relations(others[:-size] + levels + others[-size:], size, roots)
+    found = relations(others + levels + changes, size, roots)
     ratios = len(roots) * np.log1p(found.strengths**2)
     decisive = ratios > _DECISIVE + _PER_ROOT * np.arange(size, 0, -1)
     return found.vectors[:, : int(np.r_[decisive[:-1], False].argmin())]
@@ -44,7 +45,8 @@ class Walks:
         rows = spec.rows(lags)
         vectors, given = _plain_relations(spec, lags, rows), spec.given_terms(rows)
         gaps = shifted(spec.levels - spec.levels[0] * (spec.trend != "n"), 1, rows) @ vectors
-        if given.pop("trend", None) is not None:
+        if spec.trend == "ct":
+            del given["trend"]
             basis = trend_basis("ct", len(gaps))
             gaps = gaps - basis.T @ (basis @ gaps)
         columns = spec.lagged_changes(spec.levels, lags, rows)

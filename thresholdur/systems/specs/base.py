@@ -74,6 +74,9 @@ class SwitchingSystem(System, ThresholdRegression):
         own = [*self.deterministic_names, *self.level_names, *self.change_names(lags)]
         return own + self.control_names
 
+    def name_groups(self, lags: int) -> list[list[str]]:
+        return [self.term_names(lags)]
+
     def switching_terms(self, lags: int) -> list[str]:
         if not self.switches_lags:
             return self.level_names
@@ -92,13 +95,9 @@ class SwitchingSystem(System, ThresholdRegression):
 
     def terms(self, levels: FloatArray, lags: int, rows: slice) -> dict[str, FloatArray]:
         """The regressors of the linear model."""
-        names = self.term_names(lags)
-        if len(set(names)) < len(names):
-            twice = next(name for name in names if names.count(name) > 1)
-            raise ValueError(f"The name {twice!r} is taken by the model; rename that control.")
         terms = dict(zip(self.level_names, self.level_terms(levels, rows), strict=True))
         terms.update(self.lagged_changes(levels, lags, rows), **self.given_terms(rows))
-        return {name: terms[name] for name in names}
+        return {name: terms[name] for name in self.term_names(lags)}
 
     def changes(self, levels: FloatArray, rows: slice) -> list[FloatArray]:
         return list(np.moveaxis(change(levels, 0, rows), -1, 0))
@@ -117,10 +116,28 @@ class SwitchingSystem(System, ThresholdRegression):
             lags, slice(rows.start, own.nobs)
         )
 
+    def regimes_with(self, term: str) -> tuple[str, ...]:
+        """Those in which a switching term has a coefficient."""
+        return self.rule.names
+
+    def param_names(self, lags: int) -> dict[str, dict[str, str]]:
+        """For each term of the linear model, its name in an equation, by the regimes it enters."""
+        names = {term: dict.fromkeys(self.rule.names, term) for term in self.term_names(lags)}
+        for term in self.switching_terms(lags):
+            names[term] = {regime: f"{term}.{regime}" for regime in self.regimes_with(term)}
+        return names
+
     def by_regime(self, terms: dict[str, Any], lags: int, masks: list[Any]) -> Columns:
-        switching, columns = self.switching_terms(lags), []
-        for term in terms.items():
-            columns += self.rule.by_regime(*term, masks) if term[0] in switching else [term]
+        switching, mask_of = (
+            self.switching_terms(lags),
+            dict(zip(self.rule.names, masks, strict=True)),
+        )
+        columns: list[tuple[str, Any]] = []
+        for term, values in terms.items():
+            if term in switching:
+                columns += [(f"{term}.{r}", (values, mask_of[r])) for r in self.regimes_with(term)]
+            else:
+                columns.append((term, values))
         return columns
 
     def designs(self, structure: Structure, rows: slice) -> list[Design]:
@@ -211,10 +228,8 @@ class SwitchingSystem(System, ThresholdRegression):
     def coefs(self, estimates: Estimates) -> Coefs:
         fitted, absent = self.by_term(estimates), np.zeros(len(self.names))
         return {
-            term: np.array(
-                [fitted.get(f"{term}.{r}", fitted.get(term, absent)) for r in self.rule.names]
-            )
-            for term in self.term_names(estimates.lags)
+            term: np.array([fitted[own[r]] if r in own else absent for r in self.rule.names])
+            for term, own in self.param_names(estimates.lags).items()
         }
 
     def lag_matrices(self, coefs: Coefs, lags: int) -> FloatArray:

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..._ext.search import fastest
 from ..._ext.search.plan import Plan, Search
-from ..._types import Columns, FloatArray, Self
+from ..._types import FloatArray, Self
 from ...estimation.equilibrium import Equilibrium, Relations, relations
 from ...estimation.estimates import Structure
 from ...estimation.least_squares import Design, weigh
@@ -208,9 +208,10 @@ class ErrorCorrectionRegimes(SwitchingSystem):
             return problem.as_search()
         return problem.as_search().with_plan(search=Search.OUTER, inner_rows=problem.plan.min_rows)
 
-    def by_regime(self, terms: dict[str, Any], lags: int, masks: list[Any]) -> Columns:
-        columns = super().by_regime(terms, lags, masks)
-        return [column for column in columns if self.inner_root or column[0] != "rho.middle"]
+    def regimes_with(self, term: str) -> tuple[str, ...]:
+        if term == "rho" and not self.inner_root:
+            return tuple(regime for regime in self.rule.names if regime != "middle")
+        return self.rule.names
 
     def at_vectors(self, lags: int, rows: slice, around: Candidates, points: FloatArray) -> Any:
         """For each point, the least log determinant up to a constant, and the cuts that give it."""
