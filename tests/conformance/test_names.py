@@ -74,7 +74,7 @@ def outcome(compute):
     try:
         return compute()
     except ValueError as error:
-        return REFUSED if re.search("rename|need distinct names", str(error)) else "not available"
+        return REFUSED if re.search("rename", str(error)) else "not available"
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,6 +10,7 @@ from .. import _options
 from .._ext.acr.likelihoods import Likelihood
 from .._types import FloatArray
 from ..estimation.estimates import Estimates, Structure
+from ..estimation.least_squares import IMPRECISE
 from ..estimation.specs.base import Specification
 
 NEWTON_LIMIT, EM_LIMIT = 200, 10_000
@@ -187,6 +188,8 @@ class Mixture(Specification):
                     "start_params lie outside the parameter space; see the model's help."
                 )
         optimum = self.maximise(objective, starts, limit if em else self.warm_up, limit * (not em))
+        if not np.isfinite(objective.observe(objective.params(optimum.theta))[0][:, 0].sum()):
+            raise ValueError(IMPRECISE)
         boundary, known = self._boundary(objective, optimum)
         cov = _covariance(objective, optimum.theta, known, cov_type)
         if cov is None:

@@ -26,6 +26,7 @@ from ..data.reading import ROLES, read_sample
 from ..data.sample import Removed, Sample
 from ..estimation.estimates import Estimates
 from ..estimation.specs.base import Specification
+from ..estimation.terms import require_distinct
 from ..estimation.weighting import Weighting
 from ..report.formats import SUFFIXES
 
@@ -277,9 +278,7 @@ class Model(TimeSeriesModel, Generic[ResultsT]):
         raise NotImplementedError
 
     def _unwrapped(self, estimates: Estimates, resid: FloatArray | None = None) -> ResultsT:
-        if len(set(estimates.names)) < len(estimates.names):
-            twice = next(name for name in estimates.names if estimates.names.count(name) > 1)
-            raise ValueError(f"Two parameters would be named {twice!r}; rename that variable.")
+        require_distinct(estimates.names)
         if resid is None:
             resid = self._spec.as_fitted(estimates.structure).residuals(estimates)
         return self._results_class(self._naming(list(estimates.names)), estimates, resid)

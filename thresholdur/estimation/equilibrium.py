@@ -10,7 +10,7 @@ import numpy as np
 from .._types import Columns, FloatArray
 from ..data.sample import Sample
 from ..data.values import rounding_of
-from .least_squares import Design, least_squares, weigh
+from .least_squares import Design, least_squares, refusing_singular, weigh
 from .long_run import fit_sieve
 from .terms import DETERMINISTIC, deterministic_terms, require_distinct, shifts_level, trend_basis
 
@@ -175,6 +175,7 @@ class Relations(NamedTuple):
         return 1 / (1 + self.strengths**2) @ parts / parts.sum(axis=0)
 
 
+@refusing_singular()
 def relations(columns: list[FloatArray], size: int, roots: FloatArray | None = None) -> Relations:
     """Johansen's (1988), from other regressors, `size` lagged levels and as many changes. If any
     column is (rows, samples), the results have a first axis of samples."""

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,6 +17,19 @@ PERFECT_FIT = (
     "The regression is a perfect fit: its residuals are rounding noise, so nothing can be tested. "
     "Check for an exact trend or an identity among the variables."
 )
+IMPRECISE = (
+    "Rounding errors swamp this calculation: the regressors are all but collinear, or a few rows "
+    "are vastly larger than the rest. Check for a faulty value; if prices explode, take logs."
+)
+
+
+@contextmanager
+def refusing_singular() -> Iterator[None]:
+    """Name the cause where moments, which lose twice the digits that QR does, are singular."""
+    try:
+        yield
+    except np.linalg.LinAlgError as error:
+        raise ValueError(IMPRECISE) from error
 
 
 class Design(NamedTuple):

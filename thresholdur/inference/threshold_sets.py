@@ -11,7 +11,7 @@ from .._ext.search import fastest
 from .._ext.search.plan import NullSeries, Plan
 from .._types import FloatArray
 from ..estimation.estimates import Structure
-from ..estimation.least_squares import basis_of, least_squares, weigh
+from ..estimation.least_squares import IMPRECISE, basis_of, least_squares, weigh
 from ..estimation.long_run import autoregression, fit_sieve
 from ..estimation.specs.threshold import ThresholdRegression
 from .nulls.series import fixed_null
@@ -34,6 +34,8 @@ def critical_ratio(ratios: FloatArray, alpha: float) -> float:
 
 def ssr_limit(least: float, nobs: int, ratios: FloatArray, alpha: float) -> float:
     """The largest SSR that is not rejected, given bootstrap ratios n (SSR - least) / least."""
+    if not least > 0:
+        raise ValueError(IMPRECISE)
     return least * (1 + critical_ratio(ratios, alpha) / nobs)
 
 

@@ -6,6 +6,7 @@ import numpy as np
 from scipy import linalg
 
 from ..._types import FloatArray
+from ...estimation.least_squares import refusing_singular
 from ...estimation.terms import change, shifted
 
 
@@ -16,6 +17,7 @@ class Fits:
     coefs: FloatArray  # (series, 1 + contrasts)
     cov: FloatArray
 
+    @refusing_singular()
     def f_ratio(self, gradients: FloatArray, values: FloatArray | None = None) -> FloatArray:
         """Of ``gradients @ coefs = 0``, or by the delta method of other `values` with them."""
         values = (gradients @ self.coefs[:, :, None])[:, :, 0] if values is None else values
@@ -65,6 +67,7 @@ class Batch:
             ssr.append(moments[-1, -1])
         return np.array(ssr)
 
+    @refusing_singular()
     def fits(self, contrasts: FloatArray) -> Fits:
         """`contrasts` has a row for each combination of the shared regressors' coefficients."""
         moments = self._net_of(len(self.factor))

@@ -7,11 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..._types import FloatArray
-from ...estimation.least_squares import Design, least_squares, weigh
+from ...estimation.least_squares import Design, least_squares, refusing_singular, weigh
 from ..resampling import FLOAT_WORK, KernelTask, Reps, wild_scales, with_random_signs
 from ..runner import Runner
 
 
+@refusing_singular()
 def f_ratio(design: Design, restrictions: FloatArray) -> float:
     """The classical F of ``restrictions @ coefficients = 0``."""
     fit = least_squares(design)
@@ -56,6 +57,7 @@ class RestrictedEquation(KernelTask):
         """Draws that rank beside `statistic` as the robust ones do beside the data's."""
         return self.draws(runner, reps) * (statistic / self.statistics(self.response[:, None]))
 
+    @refusing_singular()
     def statistics(self, responses: FloatArray) -> FloatArray:
         """For each column."""
         resid, count = responses - self.kept @ (self.kept.T @ responses), self.tested.shape[1]

@@ -33,6 +33,11 @@ def location_profile(
     surface, keys, estimate = landscape.surface, landscape.keys, transition.location
     box = landscape.box_around(transition)
     inside = landscape.centre + landscape.scale * keys[(keys >= box[2]) & (keys <= box[3])]
+    if not len(inside):
+        raise ValueError(
+            "The transition variable has one value in nearly all rows, so no other location can be "
+            "compared with the estimate. Give the threshold, or use other dates."
+        )
     place = np.searchsorted(inside, estimate)
     near = inside[max(place - 15, 0) : place + 15]
     if math.isfinite(error):

@@ -13,6 +13,7 @@ from ..._ext.search import fastest
 from ..._ext.search.plan import NullSystem
 from ..._types import FloatArray
 from ...estimation.criteria import choose_lags
+from ...estimation.least_squares import refusing_singular
 from ...estimation.terms import change, lagged_changes, shifted
 from ...inference.nulls.gap import regression_settings, unit_root_samples, walks
 from ...inference.resampling import (
@@ -70,7 +71,8 @@ def statistics(
     matrix = stacked(columns, None if roots is None else roots[rows])
     # A trace of ridge keeps one singular sample from stopping the rest.
     moments = matrix @ matrix.swapaxes(1, 2) * (1 + 1e-14 * np.eye(len(columns)))
-    factor = np.linalg.cholesky(moments)[:, -count - 1 :, -count - 1 :]
+    with refusing_singular():
+        factor = np.linalg.cholesky(moments)[:, -count - 1 :, -count - 1 :]
     swept = sweep_operator(np.einsum("sik,sjk->ijs", factor, factor), count)
     coefs, df_resid = swept[:count, count], len(fixed) - len(columns) + 1
     fit = Roots(coefs, -swept[:count, :count], swept[count, count], coefs, df_resid)

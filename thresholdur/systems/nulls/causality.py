@@ -10,7 +10,7 @@ import numpy as np
 from ..._types import FloatArray
 from ...dynamics.wild_systems import WildSystem
 from ...estimation.estimates import Structure
-from ...estimation.least_squares import Design, weigh
+from ...estimation.least_squares import Design, refusing_singular, weigh
 from ...estimation.terms import change
 from ...inference.nulls.equation import f_ratio
 from ...inference.resampling import FIXED_REGRESSOR_POWER
@@ -20,6 +20,7 @@ from .regimes import Arrays, Searches, SystemTask, cost_of, fixed_regressors
 _EXTRA = None  # the key of the untested lag, which is no name that a control could have
 
 
+@refusing_singular()
 def robust_scores(kept: FloatArray, tested: FloatArray, response: FloatArray) -> FloatArray:
     """The heteroskedasticity-robust score statistic of each sample, from regressors as
     (samples, rows, columns). A column that a sample's split makes redundant is passed over."""
