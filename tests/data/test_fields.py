@@ -45,6 +45,11 @@ READ = {
     "quarter and month": {"yr": DAYS.year, "qtr": DAYS.quarter, "mon": DAYS.month},
     "three parts": {"day": DAYS.day, "month": DAYS.month, "year": DAYS.year},
     "years": {"Jahr": YEARS},
+    "German": {"Jahr": DAYS.year, "Monat": DAYS.month},
+    "a float of month and year": {"date": DAYS.strftime("%m.%Y").astype(float)},
+    "the ECB's months": {"key": DAYS.strftime("%Y%b")},
+    "quarters": {"key": [f"{1990 + j // 4}-{j % 4 + 1}" for j in range(96)]},
+    "French quarters": {"key": [f"{1990 + j // 4}-T{j % 4 + 1}" for j in range(96)]},
     "fiscal years": {"FY": [f"{year}/{year + 1}" for year in YEARS]},
 }
 
@@ -64,6 +69,9 @@ def test_columns_that_date_the_rows(name, order):
 DOUBTFUL = {
     "two that disagree": ({"due": DAYS[::-1], "traded": DAYS}, "'due' and 'traded'", "traded"),
     "years of any name": ({"harvest": YEARS}, "'harvest' .* out of order", "harvest"),
+    "months of any name": ({"ym": DAYS.year * 100 + DAYS.month}, "'ym' .* out of order", "ym"),
+    "shares of a year": ({"Index": 1990 + np.arange(96) / 12}, "'Index' .* out of order", "Index"),
+    "t": ({"t": np.arange(96)}, "'t' .* out of order", "t"),
     "a count": ({"period": np.arange(96)}, "'period' .* out of order", "period"),
     "seconds": ({"timestamp": DAYS.astype("int64")}, "'timestamp' .* out of order", "timestamp"),
     "a part of any name": ({"year": DAYS.year, "k": DAYS.month}, "stacked", ["k", "year"]),
@@ -95,6 +103,26 @@ def test_time_settles_what_is_in_doubt(name):
     assert next(tests).equals(next(tests))
 
 
+def test_columns_that_the_model_does_not_use_may_hold_anything():
+    numbers = np.arange(96.0)[::-1] % 7
+    others = {
+        "empty": [None] * 96,
+        "lists": [[1]] * 96,
+        "pairs": [(1, n) for n in numbers],
+        "infinite": np.where(numbers, numbers, np.inf),
+        "vast": 1e30 * numbers,
+        "half": numbers.astype("float16"),
+        "complex": 1j * numbers,
+        "spans": pd.to_timedelta(numbers, "D"),
+        "nullable": pd.array([None, *numbers[1:]], "Int64"),
+        "flags": pd.array([None, *(numbers[1:] > 3)], "boolean"),
+        "bins": pd.cut(numbers, 3),
+        "codes": pd.Categorical(numbers),
+    }
+    for dates in ({}, {"year": DAYS.year}, {"when": DAYS}):
+        assert_allclose(fit(table({**others, **dates}, None)).params, CLEAN)
+
+
 def test_a_column_may_date_something_else():
     frame = table({"maturity": DAYS[::-1]}, None)
     early = fit(frame[:90], time=False)
@@ -114,6 +142,44 @@ def test_dates_that_cannot_be_read_must_be_in_order(form):
         assert_allclose(fit(table(columns, None)).params, CLEAN)
     with pytest.raises(ValueError, match="cannot be read"):
         fit(table(columns), time="date")
+
+
+def test_dates_sorted_as_text_are_refused():
+    names = np.array(
+        ["janv", "févr", "mars", "avr", "mai", "juin", "juil", "août", "sept", "oct", "nov", "déc"]
+    )
+    frame = table({"date": DAYS.strftime("%Y ") + names[DAYS.month - 1]}, None)
+    with pytest.raises(ValueError, match="cannot be read"):
+        fit(frame.sort_values("date"))
+
+
+@pytest.mark.parametrize("form", ["%d%m%Y", "%m%Y", "%y%m"])
+def test_dates_are_never_sorted_as_numbers(form):
+    frame = table({"date": DAYS.shift(-48).strftime(form).astype(int)}, None)
+    for options in ({}, {"time": "date"}):
+        with pytest.raises(ValueError, match="out of order|no count of periods"):
+            fit(frame, **options)
+
+
+@pytest.mark.parametrize("name", ["year", "FY"])
+@pytest.mark.parametrize("part", ["month", "quarter"])
+def test_a_fiscal_year_beside_the_calendar_s_parts(name, part):
+    days = pd.date_range("2000-10", periods=96, freq={"month": "MS", "quarter": "3MS"}[part])
+    years = days.year + (days.month > 9)
+    for spelt in (years, [f"{year - 1}-{year % 100:02}" for year in years]):
+        columns = {name: spelt, part: getattr(days, part)}
+        assert_allclose(fit(table(columns, None)).params, CLEAN)
+        with pytest.raises(ValueError, match="time=False"):
+            fit(table(columns))
+    with pytest.raises(ValueError, match="fiscal year"):
+        fit(table({name: years, part: getattr(days, part)}, None), time=[name, part])
+
+
+def test_a_newer_download_s_row_numbers_are_taken():
+    newer = table({"date": DAYS})
+    early = fit(newer[12:].reset_index(drop=True))
+    assert early.append(newer, refit=True).resid.index.equals(fit(newer).resid.index)
+    assert early.append(newer[:20]).resid.index.equals(DAYS[2:])
 
 
 def test_years_of_finer_rows_must_be_in_order():

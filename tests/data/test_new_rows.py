@@ -212,3 +212,25 @@ def test_a_name_in_another_s_place_is_refused(use):
     assert_same(
         method(DATA["y"], DATA["x"].rename("other"), DATA["z"]), method(*map(DATA.get, "yxz"))
     )
+
+
+def test_a_holiday_alone_still_serves_as_a_lag():
+    frame = DATA.set_axis(pd.bdate_range("2020", periods=160))
+    frame.loc[frame.index[-4], "y"] = np.nan
+    results = fit("diff(y) ~ diff(x)", frame.iloc[:-6], missing="drop")
+    for row in range(-6, 0):
+        results = results.append(frame.iloc[[row]], refit=True)
+    assert_same(results, fit("diff(y) ~ diff(x)", frame, missing="drop"))
+
+
+def test_one_row_as_a_dict():
+    results, row = fit("y ~ x"), NEW.iloc[0].to_dict()
+    assert_same(results.append(row), results.append(NEW.iloc[:1]))
+
+
+def test_rows_of_another_kind_are_refused():
+    results = tur.EndersGranger(PAST["gap"], seasonal=True).fit()
+    with pytest.raises(ValueError, match="row numbers where the sample has dates"):
+        results.append(DATA["gap"].reset_index(drop=True)[150:])
+    with pytest.raises(ValueError, match="such dates too"):
+        results.apply(DATA["gap"][::3])

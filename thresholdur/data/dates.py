@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+from pandas.api.types import is_hashable
 
 from .._types import IndexArray
 from .calendars import following, is_dated, is_time, label, local_times, step_in_days
@@ -15,6 +16,7 @@ from .fields import (
     has_time_name,
     read_fields,
     read_levels,
+    require_count,
     require_no_dates,
     require_order,
 )
@@ -67,11 +69,17 @@ def as_frame(data: Any) -> pd.DataFrame:
     if not isinstance(data, (pd.Series, pd.DataFrame, Mapping)):
         kind = f"{type(data).__module__.partition('.')[0]}.{type(data).__name__}"
         raise ValueError(f"data must be a dict, or a table of pandas, polars or Arrow; got {kind}.")
-    return pd.DataFrame(data)
+    one_row = isinstance(data, Mapping) and all(map(pd.api.types.is_scalar, data.values()))
+    return pd.DataFrame([data] if one_row else data)
 
 
 def _columns(frame: pd.DataFrame) -> Fields:
-    return [pd.Index(column, name=name) for name, column in frame.items()]
+    """All that could label rows, which lists and half-precision numbers cannot."""
+    return [
+        pd.Index(column, name=name)
+        for name, column in frame.items()
+        if column.dtype != "float16" and (column.dtype != object or all(map(is_hashable, column)))
+    ]
 
 
 def _named_fields(frame: pd.DataFrame, time: Any) -> Fields:
@@ -79,7 +87,7 @@ def _named_fields(frame: pd.DataFrame, time: Any) -> Fields:
     names = [] if time is False else time if isinstance(time, (list, tuple)) else [time]
     levels = map(frame.index.get_level_values, range(frame.index.nlevels))
     known = {field.name: field for field in [*levels, *_columns(frame)]}
-    if not all(pd.api.types.is_hashable(name) and name in known for name in names):
+    if not all(is_hashable(name) and name in known for name in names):
         raise ValueError(f"time must name columns of data, which has {list(frame)}; got {time!r}.")
     return [known[name] for name in names]
 
@@ -147,6 +155,8 @@ def _column_labels(fields: Fields, index: pd.Index, name: str, like: Labels | No
         raise ValueError(
             f"The dates of {name}, such as {labels.rows[0]!r}, cannot be read. {CONVERT}"
         )
+    if not is_time(labels.rows):
+        require_count(labels.rows, name)
     keeps = is_time(labels.rows) and index.dtype.kind in "iu" and index.name not in names
     rows = labels.rows.rename(labels.rows.name and "date")
     return Labels(rows, labels.spelling, index if keeps else None, names)

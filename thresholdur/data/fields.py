@@ -22,17 +22,22 @@ _TIME_NAME = re.compile(
 _PARTS = {
     "day": (None, r"d|days?", r"D\d\d?"),
     "week": (53, r"w|wk|weeks?", r"W\d\d?"),
-    "month": (12, r"m|mo|mon|mth|months?", rf"M\d\d?|{MONTH_NAME}"),
-    "quarter": (4, r"q|qtr|quarters?", r"Q0?\d"),
+    "month": (12, r"m|mo|mon|mth|months?|monat|mois|mes", rf"M\d\d?|{MONTH_NAME}"),
+    "quarter": (4, r"q|qtr|quarters?|quartal|trimestre", r"Q0?\d"),
     "half": (2, r"half|semester", r"[HS]0?\d"),
     "period": (None, r"periods?", r"P\d\d?"),
 }
 _NAME_THEM = "name the columns with time= in from_formula, or make the dates the index"
 _AS_GIVEN = "If the rows are in time order as they are, pass time=False or leave that column out."
+_FISCAL = (
+    "{!r} and {!r} seem to be a fiscal year and the calendar's months or quarters. Make one column "
+    "of dates; or if the rows are in time order as they are, pass time=False."
+)
 STACKED = (
     "Several series seem to be stacked. Select one; or unstack them into columns, which "
     "unit_root_table tests one by one. If other columns or levels complete the date, name them "
-    "year, quarter, month or day, or list them in time=."
+    "year, quarter, month or day, or list them in time=. For one series that is in time order as "
+    "it is, pass time=False."
 )
 
 
@@ -44,19 +49,39 @@ def read_fields(fields: Fields, name: str, like: Labels | None) -> Labels:
     """The dates in one field; or in a year and its parts, or a day and its time."""
     if len(fields) == 1:
         return read_labels(fields[0], f"{name}[{fields[0].name!r}]", like)
-    numbers = [_integers(field) for field in fields]
-    if any(own is None for own in numbers):
+    numbers = {j: own for j, own in enumerate(map(_integers, fields)) if own is not None}
+    if len(numbers) < len(fields):
         parts = zip(*(field.astype(str) for field in fields), strict=True)
         return read_labels(pd.Index(list(map(" ".join, parts))), name, like)
-    table = pd.DataFrame(dict(enumerate(numbers)))
-    year, rest = table.pop(table.max().idxmax()).to_numpy(), [*table.columns]
-    if len(rest) > 1:
-        month, day = sorted(rest, key=lambda j: _part_of(fields[j]) == "day")[:2]
-        return Labels(pd.DatetimeIndex(pd.to_datetime(
-            {"year": year, "month": table[month], "day": table[day]}
-        )))  # fmt: skip
-    per_year = _PARTS[_part_of(fields[rest[0]]) or "period"][0]
-    return Labels(periods_of(year, table[rest[0]].to_numpy(), per_year, like))
+    year = max(numbers, key=lambda j: numbers[j].max())
+    part, *day = sorted(set(numbers) - {year}, key=lambda j: _part_of(fields[j]) == "day")
+    kind, names = _part_of(fields[part]) or "period", [field.name for field in fields]
+    if len(day) > 1 or numbers[part].max() > 53:
+        raise ValueError(f"time names {names}; give a year and its period, or year, month and day.")
+    # Where rows run on month by month, a fiscal year shows by turning in another than January.
+    turns, steps = np.diff(numbers[year]) != 0, np.abs(np.diff(numbers[part]))
+    if (
+        _direction(fields[part])
+        and (steps[turns] == 1).all()
+        and turns.any()
+        and numbers[part].max() > 2
+    ):
+        raise ValueError(_FISCAL.format(*names))
+    if kind == "month" and re.match(r"(?i)fiscal|fy", str(names[year])):
+        raise ValueError(_FISCAL.format(*names))
+    if day:
+        table = {"year": numbers[year], "month": numbers[part], "day": numbers[day[0]]}
+        return Labels(pd.DatetimeIndex(pd.to_datetime(table)))
+    return Labels(periods_of(numbers[year], numbers[part], _PARTS[kind][0], like))
+
+
+def _direction(field: pd.Index) -> int:
+    """1 or -1 if a part of the year goes round from row to row, forwards or backwards; else 0."""
+    numbers = _integers(field) if _part_of(field) else None
+    if numbers is None or len(numbers) <= numbers.max():
+        return 0
+    steps = set(np.diff(numbers) % numbers.max())
+    return next((way for way in (1, -1) if steps <= {0, way % numbers.max()}), 0)
 
 
 def _integers(field: pd.Index) -> np.ndarray | None:
@@ -127,9 +152,10 @@ def find_dates(fields: Fields, name: str, like: Labels | None, numbers: bool) ->
             found.append((own, pd.Series(dates.factorize(sort=True)[0], rows)))
     best, ranks = max(found, key=lambda pair: pair[1].max(), default=([], pd.Series([0, 0])))
     if not ranks.is_unique:
-        if errors:
+        coarse = ranks.max() > 0 and _is_coarse(best, ranks, fields)
+        if errors and not (coarse and any(map(_direction, fields))):
             raise errors[0]
-        return [] if ranks.max() == 0 or _is_coarse(best, ranks, fields) else best
+        return [] if coarse or ranks.max() == 0 else best
     for own, other in found:
         in_order = other.reindex(ranks.sort_values().index).dropna().is_monotonic_increasing
         if not in_order and len(own) == 1:
@@ -144,10 +170,12 @@ def _is_coarse(own: Fields, ranks: pd.Series, fields: Fields) -> bool:
     """Whether they are the years or months of finer rows that are in order. A field that tells
     the rows of each apart may name a panel's units instead."""
     per_date = ranks.value_counts().median()
-    if own[0].dtype.kind not in "iuf" or per_date < 2 or not ranks.is_monotonic_increasing:
+    years = own[0].dtype.kind in "iuf" or spelling_of(own[0]) == "fiscal year"
+    if not years or per_date < 2 or not ranks.is_monotonic_increasing:
         return False
     few = (field[ranks.index] for field in fields if field.nunique() <= 2 * per_date)
-    return not any(pd.MultiIndex.from_arrays([ranks, field]).is_unique for field in few)
+    apart = [field for field in few if pd.MultiIndex.from_arrays([ranks, field]).is_unique]
+    return not apart or any(_direction(field) > 0 for field in apart)
 
 
 def read_levels(index: pd.MultiIndex, name: str, like: Labels | None) -> Labels:
@@ -176,8 +204,8 @@ def require_order(index: pd.Index, read: Labels, name: str) -> None:
     if (not is_time(read.rows)) if has_time_name(index) else doubtful:
         raise ValueError(
             f"The index of {name} is out of order, and may hold years or other dates, or old row "
-            "numbers. For dates, use sort_index(). If the rows are in time order as they are, use "
-            "reset_index(drop=True)."
+            "numbers. For years, use sort_index(); convert other dates with pd.to_datetime. If the "
+            "rows are in time order as they are, use reset_index(drop=True)."
         )
 
 
@@ -191,26 +219,46 @@ def require_no_dates(frame: pd.DataFrame, fields: Fields, name: str, numbers: bo
         )
     for field in fields:
         what, cure = f"The column {field.name!r} of {name}", f"For dates, {_NAME_THEM}. {_AS_GIVEN}"
-        if field.dtype.kind not in "iufb":
+        if field.dtype.kind in "iuf" and _counts_time(field.dropna()):
+            raise ValueError(f"{what} may hold dates or periods, and is out of order. {cure}")
+        if field.dtype.kind not in "iufb" and not _may_hold_dates(field, False):
             _require_unread_order(field.dropna(), what, f"{CONVERT} {cure}")
-        elif _counts_time(field.dropna()):
-            raise ValueError(f"{what} may hold years or periods, and is out of order. {cure}")
 
 
 def _counts_time(field: pd.Index) -> bool:
-    """Whether it is out of order, and holds a run of years, or periods under a name for them."""
-    named = has_time_name(field) and field.is_unique
-    if not (named or is_time(field)) or field.is_monotonic_increasing or _integers(field) is None:
+    """Whether it is out of order, and holds numbers that spell dates, a run of years, or periods
+    under a name for them."""
+    if field.is_monotonic_increasing:
         return False
-    years, counts = np.unique(field, return_counts=True)
-    even = (np.diff(years) == np.diff(years).min()) & (counts[1:] == np.median(counts))
-    return named or (len(years) > 4 and even.mean() > 0.8)
+    if field.is_unique and has_time_name(field):
+        return True
+    read = read_labels(field, "")
+    if is_dated(read.rows) and not is_time(field):  # as 200803 is
+        return field.is_unique and len(field) > 12
+    if not (is_time(field) or str(field.name).lower() in ("t", "obs")):
+        return False
+    times, counts = np.unique(field, return_counts=True)
+    even = (np.diff(times) < 1.1 * np.diff(times).min()) & (counts[1:] == np.median(counts))
+    return len(times) > 4 and even.mean() > 0.8
+
+
+def require_count(numbers: pd.Index, name: str) -> None:
+    """Of numbers to sort by. Those that spell dates as 31032008 does are spread very unevenly."""
+    in_order = numbers.is_monotonic_increasing or numbers.is_monotonic_decreasing
+    steps = np.diff(np.unique(numbers))
+    if not in_order and steps.max() > 10 * np.median(steps):
+        raise ValueError(
+            f"The times of {name}, such as {numbers[0]}, are no count of periods and cannot be "
+            f"read as dates. {CONVERT}"
+        )
 
 
 def _require_unread_order(texts: pd.Index, what: str, cure: str) -> None:
     """Text that looks like dates must rise: in its longest number, the year, and then the rest."""
+    if texts.nunique() < 3:
+        return
     years = np.mean([bool(re.search(r"(?<!\d)(1[5-9]|20)\d\d(?!\d)", str(t))) for t in texts[:200]])
-    if not (years > 0.5 or (has_time_name(texts) and texts.is_unique)) or texts.nunique() < 3:
+    if not (years > 0.5 or (has_time_name(texts) and texts.is_unique)):
         return
     if not has_time_name(texts) and pd.to_numeric(texts, errors="coerce").notna().mean() > 0.5:
         return  # a series, saved as text
@@ -219,6 +267,7 @@ def _require_unread_order(texts: pd.Index, what: str, cure: str) -> None:
     ]
     keys = [[*map(int, key)] for key in keys]
     problem = f"{what} seems to hold dates, such as {texts[-1]!r}, which cannot be read"
-    if keys != sorted(keys):
+    alphabetical = texts.is_monotonic_increasing and texts.is_unique and keys[0] in keys[1:]
+    if keys != sorted(keys) or alphabetical:
         raise ValueError(f"{problem} and are out of order. {cure}")
     _options.warn(f"{problem}, so the rows stay in the order given. {CONVERT}")

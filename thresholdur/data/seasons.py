@@ -113,7 +113,9 @@ def later_seasons(sample: Sample, labels: pd.Index) -> IndexArray | None:
 
 def in_phase(new: Sample, old: Sample, between: int | None) -> Sample:
     """Other data with the seasons of `old`, whose first row lies `between` rows before theirs."""
-    if old.seasons is None or (follows_dates(old) and follows_dates(new)):
+    if old.seasons is None:
+        return new
+    if follows_dates(old) and follows_dates(new) and month_step(new.index) == month_step(old.index):
         return new
     if follows_dates(old):
         raise ValueError("The fit's seasons follow its dates, so the new data need such dates too.")

@@ -79,6 +79,7 @@ def _days(texts: pd.Index, like: Labels | None, dayfirst: bool = False) -> Label
     """Local dates stay local. Daylight saving gives text two offsets and no zone; days then lose
     theirs, and hours go to UTC."""
     texts = texts.str.replace(r"^(\d{4})M(\d+)D", r"\1-\2-", regex=True)
+    texts = texts.str.replace(r"^(\d{4})(?=[A-Za-z]{3})", r"\1 ", regex=True)
     read = partial(pd.to_datetime, format="mixed", dayfirst=dayfirst)
     if len(set(map(utc_offset, texts)) - {None}) < 2:
         return Labels(read(texts))
@@ -108,11 +109,15 @@ def _short_years(texts: pd.Index, like: Labels | None) -> Labels:
 
 def _read_numbers(index: pd.Index, like: Labels | None) -> Labels:
     values, known = index.to_numpy(dtype=float, na_value=np.nan), like.spelling if like else ""
-    whole = bool(np.all(values == values.round()))
+    whole = bool(np.all((values == values.round()) & (np.abs(values) < 1e15)))
     if is_time(index) and (not whole or known in _FRACTIONS):
         return _read_fractions(index, like)
-    if not whole:
-        return Labels(index)
+    if not whole:  # read_csv makes 3.2008 of 03.2008
+        if not (1 < values[0] < 13 and np.array_equal(values, values.round(4))):
+            return Labels(index)
+        texts = pd.Index([f"{value:07.4f}" for value in values])
+        exact = all(_is_spelt(text, "month") for text in texts)
+        return _periods(12, texts, like) if exact else Labels(index)
     index = index if index.dtype == "int64" else index.astype("int64")
     for scale, most, pattern in ((100, 12, "%Y%m"), (10_000, 31, "%Y%m%d")):
         # Too many to be so as consecutive row numbers.
@@ -164,18 +169,18 @@ _SPELLINGS: dict[str, tuple[str, Callable[[pd.Index, Labels | None], Labels]]] =
     "fiscal year": (r"(FY ?)?\d{4} ?[-/–] ?(\d\d){1,2}", _fiscal_years),
     "decimal": (r"[12]\d{3}(\.\d+)?", lambda texts, like: _read_numbers(texts.astype(float), like)),
     "half-year": (r"\d{4}[- ]?[HhSs][12]", partial(_periods, 2)),
-    "quarter": (r"\d{4}[-:_ /]?[Qq]0?[1-4]|[Qq][1-4][- /]\d{4}", partial(_periods, 4)),
+    "quarter": (r"\d{4}[-:_ /]?[QqT]0?[1-4]|([QqT][1-4][- /]|[1-4]Q ?)\d{4}", partial(_periods, 4)),
+    "period": (r"\d{4}(:\d{1,2}|-[1-4])", partial(_periods, None)),
     "month": (
         r"\d{4}(-|/|[-_ ]?[Mm])\d{1,2}|\d{1,2}[-/]\d{4}|[12]\d{3}(0[1-9]|1[0-2])"
         r"|(0[1-9]|1[0-2])\.(19|20)\d\d",
         partial(_periods, 12),
     ),
     "week": (r"\d{4}[- ]?[Ww]\d{1,2}", partial(_periods, 53)),
-    "period": (r"\d{4}:\d{1,2}", partial(_periods, None)),
     "year first": (r"\d{4}[-/.M]\d{1,2}[-/.D]\d{1,2}([ T].*)?|[12]\d{3}[01]\d[0-3]\d", _days),
     "year last": (r"\d{1,2}[-/.]\d{1,2}[-/.]\d{4}( .*)?", _year_last),
     "named month": (
-        rf"(\d{{1,2}}[- ]?)?{MONTH_NAME}[- ]?(\d{{1,2}},? )?\d{{4}}|\d{{4}}[- ]{MONTH_NAME}",
+        rf"(\d{{1,2}}[- ]?)?{MONTH_NAME}[- ]?(\d{{1,2}},? )?\d{{4}}|\d{{4}}[- ]?{MONTH_NAME}",
         _days,
     ),
     "short year": (
@@ -242,8 +247,8 @@ def _read_text(index: pd.Index, name: str, like: Labels | None) -> Labels:
     odd = [text for text in texts if not _is_spelt(text, spelling)]
     if odd and spelling_of(pd.Index(odd[:1])) is None:
         raise ValueError(
-            f"{name} has {odd[0]!r} among its dates. Drop such header, footer or metadata rows, "
-            "for example with skiprows= in read_csv."
+            f"{name} has {odd[0]!r} among its dates. If such rows are headers or footers, drop "
+            f"them (read_csv: skiprows=). If they are dates, they cannot be read. {CONVERT}"
         )
     if odd:
         usual = next(text for text in texts if _is_spelt(text, spelling))

@@ -114,8 +114,9 @@ class Evaluator:
             return eval(_compiled(expression), names)
         except Exception as error:  # the caller's functions may raise anything
             raise ValueError(
-                f"{expression!r} cannot be evaluated: {error}. Check the column names and that "
-                'the columns hold numbers; write a name with spaces or dots as Q("a name").'
+                f"{expression!r} cannot be evaluated: {error}. Check the names of its columns and "
+                "functions, and that the columns hold numbers; write a name with spaces or dots as "
+                'Q("a name").'
             ) from error
 
     def _call(

@@ -1,5 +1,6 @@
 """Where rows that are given after a fit belong. Positions count the sample's rows, and run on."""
 
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -28,7 +29,7 @@ _REVISED = 0.1  # the share of the sample's values that a copy of it may have ch
 
 
 class Placed(NamedTuple):
-    """Each input with positions as its index, and the labels of the rows after the sample."""
+    """Each input with positions as its index, and the labels of the sample's rows and the new."""
 
     tables: dict[str, pd.DataFrame]
     labels: Labels
@@ -52,6 +53,7 @@ def place(
             dates = comparable(labels.rows, calendar.rows, role, "the sample")
             positions = _by_date(dates, sample, role, steps is not None)
             later[role] = labels._replace(rows=dates).take(positions >= nobs)
+            sample = _renumbered(sample, labels, positions)
         else:
             positions = _by_number(frame, labels, sample, known[role], role, wanted, steps is None)
             if labels is not None and not is_time(sample.index):
@@ -62,7 +64,19 @@ def place(
     labels, places = _merged(later, calendar.rows)
     for role, own in places.items():
         tables[role].index = np.r_[tables[role].index[: -len(own)], nobs + own]
-    return Placed(tables, _carrying_on(sample, labels))
+    count = max([steps or 0, *(t.index.max() + 1 - nobs for t in tables.values() if len(t))])
+    return Placed(tables, labels_for(sample, _carrying_on(sample, labels), count))
+
+
+def _renumbered(sample: Sample, labels: Labels, positions: IndexArray) -> Sample:
+    """A newer file may give the sample's dates other row numbers. Output then takes those, or if
+    some are lacking the dates, so that it never aligns with the wrong rows."""
+    past = (positions >= 0) & (positions < sample.nobs)
+    if not sample.time or sample.shown is None or labels.shown is None:
+        return sample
+    if labels.shown[past].equals(sample.shown[positions[past]]) or not past.any():
+        return sample
+    return replace(sample, shown=labels.shown[past] if past.sum() == sample.nobs else None)
 
 
 def _raw_table(data: Any, role: str, like: Labels) -> Any:
@@ -81,6 +95,16 @@ def _by_number(
     own, nobs, count = sample.row_labels, sample.nobs, len(frame)
     new = nobs + np.arange(count)
     numbers = labels and (labels.rows if labels.shown is None else labels.shown)
+    if (
+        numbers is not None
+        and numbers.dtype.kind == "i"
+        and is_dated(own)
+        and 0 < numbers[0] < nobs
+    ):
+        raise ValueError(
+            f"{role} has row numbers where the sample has dates, and they lie within it. Pass it "
+            "with its dates; or an array, whose rows are all taken as new."
+        )
     if numbers is not None and (numbers.dtype != own.dtype or not own.is_unique):
         numbers = None
     # Any frame is numbered from zero, which is no label unless it runs past the sample.

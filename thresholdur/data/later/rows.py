@@ -10,7 +10,7 @@ import pandas as pd
 from ..formulas.formula import Formula
 from ..reading import read_columns
 from ..spellings import Labels
-from .placing import changed, labels_for, place
+from .placing import changed, place
 from .source import Source
 
 
@@ -33,8 +33,7 @@ def read_rows(
     nobs, formula = source.sample.nobs, source.formula
     known = {role: source.known(role, role in raw) for role in given}
     placed, labels = place(given, source.sample, known, steps, raw=bool(raw))
-    length = max([nobs + (steps or 0), *(t.index.max() + 1 for t in placed.values() if len(t))])
-    labels = labels_for(source.sample, labels, length - nobs)
+    length = len(labels.rows)
     new, frames, revised = {}, [], []
     for role, table in placed.items():
         if role in raw:
