@@ -4,6 +4,8 @@ from libc.math cimport exp, fabs, pow
 
 import numpy as np
 
+include "pulse.pxi"
+
 
 def continue_chain(const double[:, ::1] transition, Py_ssize_t[:, ::1] regimes,
                    const double[:, ::1] uniforms):
@@ -78,7 +80,7 @@ def run(recursion, const Py_ssize_t[::1] starts, const double[:, :, ::1] shocks,
     cdef Py_ssize_t count = loadings.shape[0], path, t, j, u, v, row, now, regime
     cdef Py_ssize_t depth = max(lag_coefs.shape[1] + 1, rise_coefs.shape[0] + 1, first, second,
                                 key_coefs.shape[0])
-    cdef double key, total
+    cdef double key, total, spent = 0
     square = (size, size)
     if ({np.shape(regimes), np.shape(uniforms)} != {(paths, steps)} or starts.shape[0] != paths
             or shocks.shape[2] != size or np.shape(offsets)[1:] != (count, size)
@@ -99,6 +101,7 @@ def run(recursion, const Py_ssize_t[::1] starts, const double[:, :, ::1] shocks,
             pressure = decay * pressure + past[t] - (fading * past[t - memory] if t >= memory else 0)
             sums[t] = pressure
         for path in range(paths):
+            spend(&spent, (2.0 * depth * size * size + 10) * steps)
             pressure = sums[starts[path] - 1] if logistic else 0
             for row in range(depth):
                 for v in range(size):

@@ -109,6 +109,8 @@ class Recursion:
     ) -> tuple[FloatArray, FloatArray]:
         """Observed paths (paths, steps, variables), and the logistic rule's probabilities."""
         shocks = np.ascontiguousarray(shocks)
+        # On Windows, the integers of NumPy 1 are by default narrower than the kernels'.
+        starts, regimes = np.asarray(starts, np.intp), np.asarray(regimes, np.intp)
         paths, chances = self._steps(starts, shocks, regimes, uniforms)
         if self.observed_shift is not None:
             positions = starts[:, None] + np.arange(shocks.shape[1])

@@ -6,6 +6,8 @@ from libc.string cimport memcpy, memset
 
 import numpy as np
 
+include "../pulse.pxi"
+
 cdef double TOLERANCE = 1e-9  # gain in log-likelihood
 
 
@@ -69,6 +71,7 @@ cdef class Likelihood:
     cdef const double[::1] lower, upper, typical
     cdef double[::1] gradient, information, step, trial, work, shifted
     cdef char[::1] free
+    cdef double spent  # since the last beat
     cdef bint records  # whether `value` fills `by_row` and `scores`
     cdef double[:, ::1] by_row  # log density, prior, posterior, and the model's own column
     cdef double[:, ::1] scores
@@ -87,11 +90,14 @@ cdef class Likelihood:
             raise ValueError("bounds must hold each parameter's limits and typical size")
         self.lower, self.upper, self.typical = np.array(bounds, dtype=float, order="C")
 
+    cdef inline int count_passes(self, double passes) except -1 nogil:
+        return spend(&self.spent, passes * (4.0 * self.size + 100) * self.nobs)
+
     cdef double value(self, const double* theta, double* gradient) noexcept nogil:
         """The log-likelihood, minus infinity if invalid; fills `gradient` unless it is NULL."""
         return -INFINITY
 
-    cdef double expand(self, const double* theta) noexcept nogil:
+    cdef double expand(self, const double* theta) except? -1 nogil:
         """The value, `gradient` and the lower triangle of `information`, by default from central
         differences of the gradient."""
         cdef int i, j, size = self.size
@@ -99,6 +105,7 @@ cdef class Likelihood:
         cdef double high, low
         memcpy(point, theta, size * sizeof(double))
         for i in range(size):
+            self.count_passes(2)
             high = theta[i] + 1e-6 * max(fabs(theta[i]), self.typical[i])
             low = max(2 * theta[i] - high, min(self.lower[i], theta[i]))
             point[i] = high
@@ -143,11 +150,12 @@ cdef class Likelihood:
             self.trial[i] = min(max(theta[i] + length * self.step[i], self.lower[i]), self.upper[i])
         return &self.trial[0]
 
-    cdef int newton(self, double* theta, int limit) noexcept nogil:
+    cdef int newton(self, double* theta, int limit) except -1 nogil:
         """Iterations used, or limit + 1 without convergence."""
         cdef int iteration
         cdef double length, gain, current, earlier = -INFINITY
         for iteration in range(limit + 1):
+            self.count_passes(2 + self.size / 4.0)
             current = self.expand(theta)
             if not self.direction(theta, 0, self.size) > TOLERANCE:
                 return iteration
@@ -160,6 +168,7 @@ cdef class Likelihood:
             length = 1
             gain = self.value(self.move(theta, length), NULL) - current
             while not gain > 0 and length > 1e-12:
+                self.count_passes(1)
                 length /= 4
                 gain = self.value(self.move(theta, length), NULL) - current
             if not gain > 0:
@@ -169,9 +178,10 @@ cdef class Likelihood:
                 return iteration + 1
         return limit + 1
 
-    cdef int em(self, double* theta, int limit) noexcept nogil:
+    cdef int em(self, double* theta, int limit) except -1 nogil:
         cdef int iteration
         for iteration in range(limit):
+            self.count_passes(4)
             if not self.em_step(theta):
                 return iteration + 1
         return limit + 1

@@ -126,7 +126,7 @@ cdef class Vector(Likelihood):
             return self.run(theta, gradient, False, 2)
         return self.run(theta, gradient, False, self.m)
 
-    cdef double expand(self, const double* theta) noexcept nogil:
+    cdef double expand(self, const double* theta) except? -1 nogil:
         if not self.analytic:
             return Likelihood.expand(self, theta)
         if self.m == 2:

@@ -11,6 +11,7 @@ from libc.string cimport memcpy, memset
 
 import numpy as np
 
+include "../pulse.pxi"
 include "polynomial.pxi"
 
 cdef double LOWEST = -4, HIGHEST = 2  # where lambda is first looked for
@@ -64,6 +65,7 @@ cdef class Fitter:
     cdef bint linear, reverse, is_weighted
     cdef readonly bint gave_way  # in the last fit, the nonlinear form to the linear
     cdef double ssr, tau, df, least_jump, least_ratio
+    cdef double spent  # since the last beat
     cdef Screen screen  # None where the linear form's SSR is the only bound
     cdef double[::1] level, change, ones, ramp, steps, ramps, best, point, trial, solution, work
     cdef double[::1] lag_start, step
@@ -71,7 +73,8 @@ cdef class Fitter:
     cdef double[:, ::1] tails  # from each row on, the weighted sums of 1, the ramp and its square
 
     def __init__(self, layout):
-        self.basis, self.terms, self.used = layout.basis, layout.terms, layout.used
+        self.basis, self.terms = layout.basis, layout.terms
+        self.used = np.asarray(layout.used, np.intp)
         self.lags, self.linear, self.reverse = layout.lags, layout.linear, layout.reverse
         self.first, self.last = layout.first, layout.last
         self.least_jump, self.least_ratio = layout.least_jump, layout.least_ratio
@@ -338,9 +341,10 @@ cdef class Fitter:
                 memcpy(&self.best[0], &self.point[0], self.size * sizeof(double))
         return least
 
-    cdef double fit_date(self, Py_ssize_t row, bint prune) noexcept nogil:
+    cdef double fit_date(self, Py_ssize_t row, bint prune) except? -1 nogil:
         """The least SSR at one date; `ssr`, `tau` and `best` follow the best date so far."""
-        cdef double ssr = 0
+        cdef double ssr = 0, steps = (self.shapes + 10.0) * self.shapes * self.shapes
+        spend(&self.spent, steps)
         self.read_shapes(row)
         if self.linear or self.lags or prune:
             ssr = self.fit_linear(self.used.shape[0])
@@ -348,6 +352,7 @@ cdef class Fitter:
             self.ssr, self.tau = ssr, self.trial[0]
         if self.linear or (prune and ssr >= self.ssr):  # the linear form nests the nonlinear one
             return ssr
+        spend(&self.spent, 50 * steps)
         self.read_terms()
         ssr = self.try_minima(INFINITY)
         if self.lags:
@@ -367,10 +372,11 @@ cdef class Fitter:
                     date, most = row, gain
         return date
 
-    cdef void search(self, double* profile, bint prune) noexcept nogil:
+    cdef int search(self, double* profile, bint prune) except -1 nogil:
         """With `prune`, a date that cannot be the best gets a value of at least the best's."""
         cdef Py_ssize_t row, likeliest = 0
         cdef double ssr, least = INFINITY, likely_ssr = INFINITY
+        spend(&self.spent, <double>self.nobs * self.shapes * self.shapes)
         self.ssr, self.tau, self.best_row = INFINITY, NAN, self.last
         if self.is_weighted:
             self.weigh_columns()

@@ -5,6 +5,8 @@ from libc.math cimport INFINITY, atan2, cos, exp, fabs, sin, sqrt
 
 import numpy as np
 
+include "../pulse.pxi"
+
 
 cdef struct Curve:
     double value

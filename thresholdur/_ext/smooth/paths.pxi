@@ -16,7 +16,7 @@ def run(recursion, const Py_ssize_t[::1] starts, const double[:, :] shocks,
     cdef Py_ssize_t paths = shocks.shape[0], steps = shocks.shape[1], path, t, j, row, now
     cdef Py_ssize_t depth = max(coefs.shape[1], first, second)
     cdef double least = recursion.reach[0], most = recursion.reach[1]
-    cdef double share, key, low, high, change
+    cdef double share, key, low, high, change, spent = 0
     if (np.shape(states) != (paths, steps) or starts.shape[0] != paths or coefs.shape[0] != 2
             or offsets.shape[1] != 2 or np.max(states) >= shares.shape[0] or first < 1 or second < 0
             or np.min(starts) < 1 or np.max(starts) > series.shape[0]):
@@ -26,6 +26,7 @@ def run(recursion, const Py_ssize_t[::1] starts, const double[:, :] shocks,
     cdef double[::1] y = np.empty(depth + steps)
     with nogil:
         for path in range(paths):
+            spend(&spent, (2.0 * depth + 20) * steps)
             for row in range(depth):
                 y[row] = series[max(starts[path] - depth + row, 0)]
             for t in range(steps):

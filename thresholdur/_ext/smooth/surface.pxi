@@ -45,6 +45,7 @@ cdef class Surface:
     cdef int count, width
     cdef bint exponential
     cdef double null_ssr, rough_reach, exact_reach
+    cdef double spent  # since the last beat
 
     def __cinit__(self, rows, keys, int count, bint exponential):
         cdef Py_ssize_t t, block
@@ -190,7 +191,10 @@ cdef class Surface:
             d.ss, d.sm, d.mm = d.ss - by_s[j] * by_s[j], d.sm - by_s[j] * by_m[j], d.mm - by_m[j] * by_m[j]
         return d
 
-    cdef double newton(self, double* point, const double* box) noexcept nogil:
+    cdef inline int count_pass(self) except -1 nogil:
+        return spend(&self.spent, (self.count * self.width + 20.0) * self.nobs)
+
+    cdef double newton(self, double* point, const double* box) except? -1 nogil:
         """Move (rate, location) to a least SSR within the least and greatest value of each."""
         cdef double rate = point[0], location = point[1], gain, share, tried
         cdef double ssr = self.ssr_at(rate, location, self.exact_reach)
@@ -213,6 +217,7 @@ cdef class Surface:
             for halving in range(1 if settled else 30):
                 rate = min(max(point[0] * (1 + share * step.s), box[0]), box[1])
                 location = min(max(point[1] - share * step.m / rate, box[2]), box[3])
+                self.count_pass()
                 tried = self.ssr_at(rate, location, self.exact_reach)
                 if tried < ssr * (1 + 10 * SETTLED * settled):  # rounding hides the last gain
                     break
@@ -233,6 +238,7 @@ cdef class Surface:
         cdef double[::1] values = out
         with nogil:
             for j in range(rates.shape[0]):
+                self.count_pass()
                 values[j] = self.ssr_at(rates[j], locations[j], self.rough_reach)
         return out
 

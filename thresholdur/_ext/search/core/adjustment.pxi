@@ -152,7 +152,7 @@ cdef vec fill_edges(Workspace w) noexcept nogil:
     return splat(1) - fit * fit
 
 
-cdef void search_band(Workspace w) noexcept nogil:
+cdef int search_band(Workspace w) except -1 nogil:
     """Rows are sorted by u. Every pair of edges is tried that has zero in no outer regime."""
     cdef int j, l, count = w.common + 1, size = w.common + 3
     cdef Py_ssize_t t, low, high, nobs = w.nobs, last_low = 0, first_high = nobs
@@ -167,6 +167,7 @@ cdef void search_band(Workspace w) noexcept nogil:
                 first_high = t
     w.cuts[0], w.cuts[1] = splat(NAN), splat(NAN)
     for low in range(w.min_rows, min(last_low, nobs - 2 * w.min_rows) + 1):
+        w.spend((size + 10.0) * (nobs - first_high))
         a, least, edge = w.prefix + low * size, best, splat(NAN)
         own = base - a[count] * a[count] + a[count + 1]
         for high in range(max(low + w.min_rows, first_high), nobs - w.min_rows + 1):

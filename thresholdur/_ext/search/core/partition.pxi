@@ -49,6 +49,10 @@ cdef void place_last_cut(Size* size, Workspace w, Py_ssize_t* below, vec earlier
     w.ssr = best
 
 
+cdef inline double elimination_steps(Workspace w) noexcept nogil:
+    return (w.width / 6.0 + 2) * w.width * w.width
+
+
 cdef bint placed_quickly(Workspace w, Py_ssize_t* below, vec earlier, vec barred) noexcept nogil:
     if w.width != w.switching + 1 or w.switching > 6:
         return False
@@ -67,8 +71,8 @@ cdef bint placed_quickly(Workspace w, Py_ssize_t* below, vec earlier, vec barred
     return True
 
 
-cdef void place_cut(Workspace w, int cut, Py_ssize_t* below, const vec* earlier,
-                    vec barred) noexcept nogil:
+cdef int place_cut(Workspace w, int cut, Py_ssize_t* below, const vec* earlier,
+                   vec barred) except -1 nogil:
     """Try each place for cut number `cut`. `barred` is infinite where earlier cuts are invalid."""
     cdef int i, j, c, width = w.width, k = w.switching, rest = width - k
     cdef Py_ssize_t stop, start = below[cut - 1] if cut > 0 else 0
@@ -76,9 +80,11 @@ cdef void place_cut(Workspace w, int cut, Py_ssize_t* below, const vec* earlier,
     cdef vec* pooled = w.scratch + (cut + 2) * width * width
     cdef const vec* tail
     cdef vec ssr, least, invalid
+    cdef double cost = elimination_steps(w)
     for stop in range(start + w.min_rows, w.nobs - (w.regimes - 1 - cut) * w.min_rows + 1):
         if (LANES == 1 or w.order != NULL) and lane(w.if_edge(stop, splat(0)), 0) > 0:
             continue  # a tie in every lane
+        w.spend(cost)
         below[cut] = stop
         least = regime_moments(w, start, stop, block)
         invalid = w.if_edge(stop, if_greater(least, splat(SINGULAR), barred, splat(INFINITY)))
@@ -88,6 +94,8 @@ cdef void place_cut(Workspace w, int cut, Py_ssize_t* below, const vec* earlier,
         if cut < w.regimes - 2:
             if cut < w.regimes - 3 or not placed_quickly(w, below, pooled[0], invalid):
                 place_cut(w, cut + 1, below, pooled, invalid)
+            else:
+                w.spend(cost * (w.nobs - stop))
             continue
         tail = w.prefix + (w.nobs + 1 + stop) * width * width
         for i in range(rest):
@@ -96,23 +104,25 @@ cdef void place_cut(Workspace w, int cut, Py_ssize_t* below, const vec* earlier,
         least = vmin(eliminate(pooled, rest, rest - 1, NULL), tail[1])
         ssr = last_pivots(pooled, rest, w.responses)
         ssr = invalid + if_greater(least, splat(SINGULAR), ssr, splat(INFINITY))
-        for c in range(cut + 1):
+        for c in range(w.regimes - 1):
             w.cuts[c] = if_greater(w.ssr, ssr, w.cut_at(below[c]), w.cuts[c])
             w.note(c, below[c], ssr)
         w.ssr = vmin(ssr, w.ssr)
 
 
-cdef void partition(Workspace w) noexcept nogil:
+cdef int partition(Workspace w) except -1 nogil:
     cdef int i, width = w.width, square = width * width
     cdef Py_ssize_t t
     cdef Py_ssize_t below[MAX_REGIMES]
     cdef vec* tail
     for t in range(w.nobs):
+        w.spend(4 * square)
         transform(w.whitener, w.sorted_row(t), w.scratch, width)
         for i in range(square):
             w.prefix[(t + 1) * square + i] = w.prefix[t * square + i]
         add_outer(w.prefix + (t + 1) * square, w.scratch, splat(1), width)
     for t in range(w.nobs):
+        w.spend(elimination_steps(w))
         tail = w.prefix + (w.nobs + 1 + t) * square
         tail[1] = regime_moments(w, t, w.nobs, tail)  # the upper triangle is free
     w.ssr = splat(INFINITY)

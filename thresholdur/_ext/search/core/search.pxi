@@ -1,6 +1,7 @@
 # The searches under one roof.
 
 include "../../lanes.pxi"
+include "../../pulse.pxi"
 include "workspace.pxi"
 include "moments.pxi"
 include "sweep.pxi"
@@ -14,7 +15,8 @@ cdef inline int gap_columns(Workspace w) noexcept nogil:
     return w.search >= ATTRACTOR
 
 
-cdef void run_search(Workspace w) noexcept nogil:
+cdef int run_search(Workspace w) except -1 nogil:
+    w.spend(4.0 * w.nobs * w.width * w.width)  # the passes over the rows, here and around it
     w.wald, w.attractor = splat(NAN), splat(0)
     if w.search == GIVEN:
         w.ssr = splat(0)

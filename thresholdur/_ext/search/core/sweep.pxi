@@ -117,7 +117,7 @@ cdef inline void factorise(const vec* matrix, vec* factors, vec* inverse, vec* s
         inverse[j] = splat(1) / factors[j * k + j]
 
 
-cdef void sweep_sized(Size* size, Workspace w) noexcept nogil:
+cdef int sweep_sized(Size* size, Workspace w) except -1 nogil:
     cdef bint small = sizeof(Size) < 7
     cdef int k = sizeof(Size) if small else w.switching
     cdef int common = 0 if small else w.common
@@ -146,6 +146,7 @@ cdef void sweep_sized(Size* size, Workspace w) noexcept nogil:
         w.fetch_ahead(below, width)
         transform(whitener, w.sorted_row(below - 1), row, width)
         if not small:
+            w.spend((0.2 * k * k + width) * (k + width))
             move_matrix(running, sums, row, inverse, k, k + common, width)
         for i in range(k * small):
             for j in range(i + 1):
@@ -220,7 +221,7 @@ cdef void sweep_sized(Size* size, Workspace w) noexcept nogil:
     w.wald = dof * sup_tested / sup_ssr
 
 
-cdef void sweep(Workspace w) noexcept nogil:
+cdef int sweep(Workspace w) except -1 nogil:
     if w.common > 0 or w.switching > 6 or w.responses > 1:
         sweep_sized(<AnySize*>NULL, w)
     elif w.switching == 1:

@@ -7,7 +7,7 @@ cdef inline Py_ssize_t score_space(Py_ssize_t k, Py_ssize_t count, Py_ssize_t re
     return responses * responses * (count + k) * count + k * count + 2 * side * side + side
 
 
-cdef void sweep_scores(Workspace w) noexcept nogil:
+cdef int sweep_scores(Workspace w) except -1 nogil:
     """The largest heteroskedasticity-robust LM statistic of a further cut, in all equations.
 
     Let x be the orthonormal regressors and s the switching ones. With P = sum sx' below the cut,
@@ -29,17 +29,20 @@ cdef void sweep_scores(Workspace w) noexcept nogil:
     cdef vec* whole  # O
     cdef vec* half  # U
     cdef vec weight, total, own, value, best = splat(-1), cut = splat(NAN)
+    cdef double pair_steps = 0.5 * responses * responses * count * count
     clear(products, k * count + side * side)
     clear(pairs, responses * responses * (count + k) * count)
     for i in range(scores):
         norms[i] = splat(1.0 / nobs)
     for t in range(nobs):
+        w.spend(pair_steps)
         transform(w.whitener, w.sorted_row(t), row, w.width)
         for a in range(responses):
             for b in range(a + 1):
                 whole = pairs + (a * responses + b) * (count + k) * count
                 add_outer(whole, row, row[count + a] * row[count + b], count)
     for below in range(1, nobs - w.min_rows + 1):
+        w.spend(3 * pair_steps + side / 6.0 * side * side)
         transform(w.whitener, w.sorted_row(below - 1), row, w.width)
         for a in range(responses):
             for i in range(k):
@@ -110,7 +113,7 @@ cdef void fill_outer_regimes(Workspace w, vec* out, bint upper) noexcept nogil:
         entry[size + 1] = if_greater(w.if_edge(place, splat(0)), splat(0), splat(0), left)
 
 
-cdef void search_outer(Workspace w) noexcept nogil:
+cdef int search_outer(Workspace w) except -1 nogil:
     """The gap has a coefficient below the lower cut, one above the upper, and none between.
 
     With Q the moments of those two regressors net of the common ones, and R net of the residuals
@@ -127,6 +130,7 @@ cdef void search_outer(Workspace w) noexcept nogil:
     fill_outer_regimes(w, w.prefix, False)
     fill_outer_regimes(w, uppers, True)
     for low in range(w.min_rows, nobs - w.min_rows - w.inner_rows + 1):
+        w.spend((size + 10.0) * (nobs - low))
         a = w.prefix + low * (size + 2)
         for high in range(low + w.inner_rows, nobs - w.min_rows + 1):
             b, q = uppers + high * (size + 2), splat(0)

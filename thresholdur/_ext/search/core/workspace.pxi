@@ -24,6 +24,7 @@ cdef class Workspace:
     cdef bint unit_mean, inner_root, refit, robust, residuals
     cdef Py_ssize_t nobs, min_rows, inner_rows
     cdef double tolerance
+    cdef double spent  # since the last beat
     cdef vec* rows  # nobs x width: switching, common, responses
     cdef vec* keys  # the threshold variable, in time order
     cdef vec* roots  # of the rows' weights, by which `rows` are multiplied; NULL if there are none
@@ -97,6 +98,9 @@ cdef class Workspace:
         if self.search == ATTRACTOR or self.search == MOMENTUM_ATTRACTOR:
             self.sorted_roots = self.arena.take(self.nobs)
         return 0
+
+    cdef inline int spend(self, double steps) except -1 nogil:
+        return spend(&self.spent, steps)
 
     cdef inline void weigh(self, int first, int stop) noexcept nogil:
         """Apply the weights to these columns, once they have been filled."""

@@ -19,7 +19,7 @@ cdef class Series:
         self.known, self.steps, self.nobs = known, len(null.scales), len(null.rows)
         self.base = np.array(null.rows[:, null.rows.shape[1] - 1])
         self.columns = np.flatnonzero(null.sources >= 0)
-        self.sources = null.sources[null.sources >= 0]
+        self.sources = null.sources[null.sources >= 0].astype(np.intp)
         before = known + self.steps - self.nobs  # values that precede the first row
         if ({len(null.offsets), len(null.slopes)} != {self.steps} or len(null.lag_coefs) >= known
                 or max(null.sources.max(), 0) >= before or null.key_lags.max(initial=0) > before):
@@ -114,7 +114,8 @@ def series_paths(null, weights):
 def replicate_autoregression(plan, null, weights):
     """Records (keys, record, reps) of the search on samples from `null`, a plan.NullSeries."""
     cdef const double[:, ::1] template = null.rows, keys = null.keys
-    cdef const Py_ssize_t[:, ::1] orders = null.orders, key_lags = null.key_lags
+    cdef const Py_ssize_t[:, ::1] orders = np.asarray(null.orders, np.intp)
+    cdef const Py_ssize_t[:, ::1] key_lags = np.asarray(null.key_lags, np.intp)
     cdef Py_ssize_t t, batch, nobs = template.shape[0]
     cdef bint own_keys = key_lags.shape[0] > 0
     cdef int j, key, n_keys = key_lags.shape[0] if own_keys else keys.shape[0]
@@ -157,6 +158,7 @@ def replicate_autoregression(plan, null, weights):
                 else:
                     if batch == 0:
                         design.prepare(w, key)
+                    w.spend(<double>nobs * w.width * w.switching)
                     design.sweep(w, key, series.response, &orders[key, 0])
                 write_record(w, record, &records[key, 0, batch * LANES], shocks.reps)
     return out

@@ -10,7 +10,7 @@ cdef class FixedDesign:
         self.basis = np.empty((n_keys, w.nobs, w.width - 1))
         self.factors = np.zeros((n_keys, w.nobs, w.switching * w.switching))
 
-    cdef void prepare(self, Workspace w, int key) noexcept nogil:
+    cdef int prepare(self, Workspace w, int key) except -1 nogil:
         """Sweep the workspace's own rows, and keep what does not depend on their response."""
         cdef Py_ssize_t t
         cdef int j

@@ -125,8 +125,10 @@ def choose_lags(rule, const double[:, ::1] paths):
     cdef double stationary = rule.stationary, deviance, bic, bic_penalty = log(<double>nobs)
     out = np.zeros(reps, dtype=np.intp)
     cdef Py_ssize_t[::1] orders = out
+    cdef double spent = 0
     with nogil:
         for batch in range(reps // LANES):
+            spend(&spent, (length + <double>size * size) * size)
             start = batch * LANES
             for t in range(length):
                 y[t] = load(&paths[t, start])
