@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, Protocol
 
 import numpy as np
 
 from .. import _options
+from .._ext.pulse import beat
 from .._types import FloatArray, IndexArray
 from ..data.sample import Sample
 from ..inference.runner import Runner
@@ -110,10 +112,9 @@ class Refits:
     def __call__(self, rng: np.random.Generator, reps: int) -> FloatArray:
         out = np.full((reps, *self.shape), np.nan)
         for rep in range(reps):
-            try:
+            with suppress(ValueError):  # it stays NaN, and the runner draws again
                 out[rep] = self.statistic(self._path(rng), rng)
-            except ValueError:
-                continue  # stays NaN, and the runner draws again
+            beat(1)
         return out
 
     def draws(self, runner: Runner, reps: int) -> FloatArray:

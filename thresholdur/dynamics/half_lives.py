@@ -11,6 +11,8 @@ import pandas as pd
 
 from .. import _options
 from .._types import FloatArray
+from ..inference.progress import Progress
+from ..inference.runner import SILENT, Runner
 from ..report.frames import TableFrame
 from .fitted import Dynamics
 from .responses import mean_response
@@ -81,35 +83,38 @@ class Halving:
 
     def _responses(
         self, dynamics: Dynamics, deviation: Deviation, steps: int, paths: int,
-        rng: np.random.Generator,
+        rng: np.random.Generator, runner: Runner,
     ) -> FloatArray:  # fmt: skip
         """As shares of the impact, by (regimes, shocks, horizons). The first is of all regimes."""
         weights, cov = deviation.weights, dynamics.shocks.cov
         direction = cov @ weights / (weights @ cov @ weights)
+        regimes, signs = self.regimes or [None], len(self.shocks[0])
+        each = -(-paths // signs)
 
-        def shares(regime: str | None, sizes: tuple[float, ...]) -> FloatArray:
-            each = -(-paths // len(sizes))
+        def shares(regime: str | None, sizes: tuple[float, ...], bar: Progress) -> FloatArray:
             found = [
-                mean_response(dynamics, s * direction, regime, steps, each, rng) for s in sizes
+                mean_response(dynamics, s * direction, regime, steps, each, rng, bar) for s in sizes
             ]
             gaps = (np.array(found) @ weights)[:, deviation.delay :]
             if not gaps[:, 0].all():
                 raise ValueError("A shock has no effect in this fit, and so has no half-life.")
             return (gaps / gaps[:, :1]).mean(axis=0)
 
-        own = np.array([[shares(r, s) for s in self.shocks] for r in self.regimes or [None]])
+        with runner.bar(len(regimes) * len(self.shocks) * signs * each) as bar:
+            own = np.array([[shares(r, s, bar) for s in self.shocks] for r in regimes])
         if not self.regimes:
             return own
         sizes = [dynamics.regimes[name].sum() for name in self.regimes]
         return np.concatenate([np.average(own, 0, sizes)[None], own])
 
     def __call__(
-        self, dynamics: Dynamics, deviation: Deviation, paths: int, rng: np.random.Generator
-    ) -> FloatArray:
+        self, dynamics: Dynamics, deviation: Deviation, paths: int, rng: np.random.Generator,
+        runner: Runner = SILENT,
+    ) -> FloatArray:  # fmt: skip
         """The half-lives, from paths no longer than they need."""
         steps = self.first_try
         while True:
-            responses = self._responses(dynamics, deviation, steps, paths, rng)
+            responses = self._responses(dynamics, deviation, steps, paths, rng, runner)
             if steps == self.steps or np.abs(responses[..., -(steps // 3) :]).max() < _SETTLED:
                 return np.array([*map(halving_time, responses.reshape(-1, responses.shape[-1]))])
             steps = min(4 * steps, self.steps)
@@ -138,10 +143,13 @@ def interval(lives: FloatArray, draws: FloatArray, alpha: float) -> FloatArray:
     """From the refits' `speed`: percentiles, and at the slow end their reflection if it is wider.
 
     Least squares makes a series seem to revert faster than it does. Percentiles add that bias a
-    second time, and would seldom reach a long half-life; reflected, they take it out.
+    second time, and would seldom reach a long half-life; reflected, they take it out. Each
+    column of `draws` is reordered.
     """
     estimate = speed(lives)
-    slow, fast = np.quantile(draws, [alpha / 2, 1 - alpha / 2], axis=0, method="weibull")
+    slow, fast = np.quantile(
+        draws, [alpha / 2, 1 - alpha / 2], axis=0, method="weibull", overwrite_input=True
+    )
     lower, upper = _life(fast), _life(np.minimum(slow, 2 * estimate - fast))
     return np.column_stack([np.minimum(lower, lives), np.maximum(upper, lives)])
 

@@ -57,8 +57,10 @@ def table(
     absolute errors: a percentile band would add the first step's bias a second time."""
     columns = {"": curves}
     if reps:
-        errors = np.abs(refits.draws(runner, reps) - curves)
-        margin = np.quantile(errors, 1 - alpha, axis=0, method="weibull")
+        errors = refits.draws(runner, reps)  # in place from here, since a copy may not fit
+        errors -= curves
+        np.abs(errors, out=errors)
+        margin = np.quantile(errors, 1 - alpha, axis=0, method="weibull", overwrite_input=True)
         columns.update(_lower=curves - margin, _upper=curves + margin)
     names = [curve + side for curve in CURVES for side in columns]
     values = np.stack([*columns.values()], axis=-1).reshape(len(curves), -1)

@@ -12,8 +12,10 @@ import numpy as np
 import pandas as pd
 
 from .. import _options
+from .._ext.pulse import heard_by
 from .._types import FloatArray
-from ..inference.runner import Runner, check_reps, generator
+from ..inference.progress import Progress
+from ..inference.runner import SILENT, Runner, check_reps, generator
 from .fitted import Dynamics, Refits, check_size, path_blocks
 from .forecasts import by_series
 
@@ -69,14 +71,18 @@ class Experiment:
         column = self.unit_impact(cov)
         return self.shock * column / column[self.impulse]
 
-    def response(self, dynamics: Dynamics, paths: Any, rng: np.random.Generator) -> FloatArray:
+    def response(
+        self, dynamics: Dynamics, paths: Any, rng: np.random.Generator, runner: Runner = SILENT
+    ) -> FloatArray:
+        paths = check_size(paths, (self.steps + 1) * len(dynamics.names), "paths")
         impact = self.impact(dynamics.shocks.cov)
-        return mean_response(dynamics, impact, self.regime, self.steps, paths, rng)
+        with runner.bar(paths) as bar:
+            return mean_response(dynamics, impact, self.regime, self.steps, paths, rng, bar)
 
 
 def mean_response(
     dynamics: Dynamics, impact: FloatArray, regime: str | None, steps: int, paths: Any,
-    rng: np.random.Generator,
+    rng: np.random.Generator, bar: Progress,
 ) -> FloatArray:  # fmt: skip
     """Shocked minus unshocked paths from observed histories, with the same random numbers."""
     paths = check_size(paths, (steps + 1) * len(dynamics.names), "paths")
@@ -93,8 +99,10 @@ def mean_response(
     for block, count in path_blocks(paths, (steps + 1) * len(dynamics.names)):
         shocks = dynamics.shocks.draw("resample", count, steps + 1, rng)
         uniforms = rng.random(shocks.shape[:2])
-        part = dynamics.recursion.response(starts[block], shocks, uniforms, impact)
+        with heard_by(bar.advance):
+            part = dynamics.recursion.response(starts[block], shocks, uniforms, impact)
         parts.append(part * (count / paths))
+        bar.advance(count)
     return np.sum(parts, axis=0)
 
 
@@ -111,7 +119,8 @@ def irf(
 ) -> pd.DataFrame:  # fmt: skip
     """With `reps`, percentile bands too; `refit` fits the model to a path over its rows."""
     tail, count = _options.number(alpha, "alpha", 0, 1) / 2, 0 if reps == 0 else check_reps(reps)
-    response = experiment.response(dynamics, paths, generator(np.random.SeedSequence(runner.seed)))
+    rng = generator(np.random.SeedSequence(runner.seed))
+    response = experiment.response(dynamics, paths, rng, runner)
     columns = {"response": response}
     if count:
         work = 1000 * (len(dynamics.fitted) + _BAND_PATHS * response.size // 100)
@@ -119,7 +128,9 @@ def irf(
             dynamics, None, partial(_refitted_response, refit, experiment), response.shape
         )
         draws = runner.draws(task, check_size(count, response.size), work)
-        columns["lower"], columns["upper"] = np.quantile(draws, [tail, 1 - tail], axis=0)
+        columns["lower"], columns["upper"] = np.quantile(
+            draws, [tail, 1 - tail], axis=0, overwrite_input=True
+        )
     return _by_horizon(np.stack([*columns.values()], -1), dynamics.names, [*columns])
 
 

@@ -3,18 +3,23 @@ so results do not depend on the number of jobs or the joblib backend."""
 
 from __future__ import annotations
 
+import math
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
+from concurrent.futures import CancelledError
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
-from typing import Any, NamedTuple, TypeVar
+from itertools import accumulate
+from typing import Any, NamedTuple, TypeVar, cast
 
 import numpy as np
 
 from .. import _options
+from .._ext.pulse import Listener, beat, heard_by
 from .._ext.search.plan import GROUP
 from .._types import FloatArray
+from .progress import Progress
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -48,7 +53,7 @@ def generator(rng: Any) -> np.random.Generator:
 
 
 def block_size(work: float) -> int:
-    """Replications per block: enough to hide Python's overhead, few enough for Ctrl-C."""
+    """Replications per block: enough to hide Python's overhead, few enough to share out."""
     reps = min(max(_BLOCK_WORK / work, 8 * GROUP), _LONGEST_BLOCK_WORK / work)
     return GROUP * max(int(reps) // GROUP, 1)
 
@@ -63,8 +68,30 @@ def _run_block(task: Task[Result], seed: tuple[int, ...], stream: int, block: Bl
     return task(np.random.Generator(np.random.SFC64(sequence)), block[1])
 
 
-def _run_chunk(work: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
-    return [work(item) for item in items]
+class _Lease:
+    """Stops the threads of a run that has ended. joblib kills processes, but leaves threads to
+    finish their chunks."""
+
+    over = False
+
+    def check(self, done: int) -> None:
+        if self.over:
+            raise CancelledError
+
+    def close(self) -> None:
+        self.over = True
+
+
+def _run_heard(listener: Listener, work: Callable[[Item], Result], item: Item) -> Result:
+    with heard_by(listener):
+        beat()
+        return work(item)
+
+
+def _run_chunk(
+    work: Callable[[Item], Result], items: Sequence[Item], lease: _Lease
+) -> list[Result]:
+    return [_run_heard(lease.check, work, item) for item in items]
 
 
 @dataclass(frozen=True)
@@ -75,6 +102,7 @@ class Runner:
     n_jobs: int | None = None
     progress: bool | None = None
     prefer: str = "threads"  # the kernels release the GIL
+    started: float = field(default_factory=time.monotonic, compare=False)
 
     @classmethod
     def from_options(cls, rng: Any, n_jobs: Any, progress: Any, prefer: str = "threads") -> Runner:
@@ -92,30 +120,31 @@ class Runner:
         self, work: Callable[[Item], Result], items: Sequence[Item], sizes: Sequence[int]
     ) -> Iterator[Result]:
         """The result of `work` for each item, in order; `sizes` measure the progress."""
-        started, done, bar = time.monotonic(), 0, None
-        try:
-            with closing(self._results(work, items)) as results:
-                for size, result in zip(sizes, results, strict=True):
-                    done += size
-                    slow = self.progress is None and time.monotonic() - started > _QUIET_SECONDS
-                    if bar is not None:
-                        bar.update(size)
-                    elif self.progress or slow:
-                        from tqdm.auto import tqdm
-
-                        bar = tqdm(total=sum(sizes), initial=done, leave=False)
-                    yield result
-        finally:
-            if bar is not None:
-                bar.close()
-
-    def _results(self, work: Callable[[Item], Result], items: Sequence[Item]) -> Any:
         import joblib
 
         workers = joblib.effective_n_jobs(self.n_jobs) if len(items) > 1 else 1
-        if workers == 1:
-            yield from map(work, items)
-            return
+        # Kernels beat in this thread. That spares their short runs the cost of starting another.
+        alarm = workers > 1 or self.prefer == "processes"
+        with self.bar(sum(sizes), alarm) as bar:
+            if workers == 1:
+                results = (_run_heard(bar.advance, work, item) for item in items)
+            else:
+                results = self._shared_out(work, items, workers)
+            with closing(results):
+                for done, result in zip(accumulate(sizes), results, strict=True):
+                    bar.advance(done - bar.done)  # what the work has not counted itself
+                    yield result
+
+    def bar(self, total: int, alarm: bool = False) -> closing[Progress]:
+        """The quiet seconds are those of the user's call, however many stages it has."""
+        quiet = {True: 0.0, None: _QUIET_SECONDS, False: math.inf}[self.progress]
+        return closing(Progress(total, self.started + quiet, alarm))
+
+    def _shared_out(
+        self, work: Callable[[Item], Result], items: Sequence[Item], workers: int
+    ) -> Generator[Result, None, None]:
+        import joblib
+
         size = min(max(len(items) // (4 * workers), 1), 16)
         chunks = [items[start : start + size] for start in range(0, len(items), size)]
         try:
@@ -124,10 +153,12 @@ class Runner:
         except ValueError:  # multiprocessing returns lists, and cannot pickle a closure
             parallel, at_once = joblib.Parallel(self.n_jobs), 4 * workers
             work = joblib.wrap_non_picklable_objects(work)
-        for start in range(0, len(chunks), at_once):
-            batch = chunks[start : start + at_once]
-            for results in parallel(joblib.delayed(_run_chunk)(work, chunk) for chunk in batch):
-                yield from results
+        with closing(_Lease()) as lease:
+            for start in range(0, len(chunks), at_once):
+                batch = chunks[start : start + at_once]
+                jobs = (joblib.delayed(_run_chunk)(work, chunk, lease) for chunk in batch)
+                for results in parallel(jobs):
+                    yield from results
 
     def draws(self, task: Task[FloatArray], reps: int, work: float, stream: int = 0) -> FloatArray:
         """`reps` statistics, each costing about `work` rows.
@@ -140,13 +171,17 @@ class Runner:
                 f"{reps:,} replications of this model exceed the limit of {_options.MAX_WORK:.0e} "
                 f"steps; use reps={max(int(_options.MAX_WORK / work), MIN_REPS):,} or fewer."
             )
-        kept: list[FloatArray] = []
+        kept: FloatArray | None = None
         found, tried, wanted, attempt = 0, 0, reps, 0
         while found < reps:
             blocks = split_blocks(wanted, block_size(work))
             for values in self.run(task, blocks, stream=1000 * attempt + stream):
-                kept.append(values[np.isfinite(values.reshape(len(values), -1)).all(axis=1)])
-                found += len(kept[-1])
+                values = values[np.isfinite(values.reshape(len(values), -1)).all(axis=1)]
+                if kept is None:  # filled in place, since joining the blocks would hold them twice
+                    kept = np.empty((reps, *values.shape[1:]), values.dtype)
+                room = kept[found : found + len(values)]
+                room[:] = values[: len(room)]
+                found += len(values)
             tried, attempt = tried + wanted, attempt + 1
             if found < 0.02 * tried:
                 raise ValueError(
@@ -154,7 +189,10 @@ class Runner:
                     "Move the threshold towards the centre, lower trim or use fewer lags."
                 )
             wanted = int(1.1 * (reps - found) * tried / found) + GROUP
-        return np.concatenate(kept)[:reps]
+        return cast(FloatArray, kept)
+
+
+SILENT = Runner((), progress=False)  # for a part of some other run
 
 
 def check_reps(reps: Any) -> int | None:
