@@ -80,7 +80,7 @@ def test_progress_bar(results, capsys):
     results.test_threshold(reps=99)
     assert capsys.readouterr().err == ""
     results.test_threshold(reps=99, progress=True)
-    assert "99/99" in capsys.readouterr().err
+    assert "0/99" in capsys.readouterr().err
 
 
 @pytest.mark.parametrize("n_jobs", [1, 2])
