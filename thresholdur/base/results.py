@@ -545,7 +545,7 @@ class Results(Fitted):
         halving = Halving.of(dynamics, deviation, shock, steps, self.lags)
         runner = Runner.from_options(rng, n_jobs, progress, prefer="processes")
         paths = check_size(paths, 1, "paths")
-        lives = halving(dynamics, deviation, paths, np.random.default_rng(runner.seed))
+        lives = halving(dynamics, deviation, paths, np.random.default_rng(runner.seed), runner)
         if reps != 0:
             self._require_own_estimates()
             speeds = partial(self._speeds_of, halving, equation)
