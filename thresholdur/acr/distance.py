@@ -9,6 +9,7 @@ import numpy as np
 from scipy.special import expit
 
 from .. import _options
+from .._ext.pulse import beat
 from .._types import FloatArray, IndexArray
 from ..dynamics.recursion import Recursion, Rule
 
@@ -92,6 +93,7 @@ class DistanceRecursion(Recursion):
         recent = y[np.maximum(starts[:, None] - 1 - np.arange(len(coefs) + 1), 0)]  # newest first
         paths, chances, later = np.empty((3, *uniforms.shape))
         for t in range(shocks.shape[1]):
+            beat()
             intercepts = rule.intercepts[np.minimum(starts + t, len(rule.intercepts) - 1)]
             chances[:, t] = expit(intercepts + rule.slope * pressure)
             regimes[:, t] = np.where(
