@@ -16,7 +16,7 @@ for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "
 from replication.rst import table  # noqa: E402
 from thresholdur._ext.builds import usable_builds  # noqa: E402
 
-from . import monthly, scaling, speed  # noqa: E402
+from . import limits, monthly, scaling, speed  # noqa: E402
 
 
 def hardware() -> str:
@@ -103,12 +103,30 @@ def scaling_tables() -> str:
     )
 
 
+def limit_tables() -> str:
+    waits, peaks = [], []
+    for name, prepare in limits.SEARCHES.items():
+        wait, whole = limits.longest_wait(prepare())
+        waits.append([name, seconds(whole), seconds(wait), f"{wait / whole:.3f}"])
+    for name, (_, values) in limits.SIMULATIONS.items():
+        added, kept = limits.added_bytes(name), 8 * values
+        peaks.append(
+            [f"``{name}``", f"{kept / 1e6:.0f}", f"{added / 1e6:.0f}", f"{added / kept:.2f}"]
+        )
+    return (
+        f"{table(['Work', 'Time', 'Longest wait for Ctrl-C', 'Ratio'], waits)}\n"
+        f"{table(['Work', 'MB of values kept', 'MB added at the peak', 'Ratio'], peaks)}"
+    )
+
+
 def main() -> None:
     rivals = [group.__name__ for group in speed.GROUPS]
-    known = [*rivals, "plain", "monthly", "scaling"]
+    known = [*rivals, "plain", "monthly", "scaling", "limits"]
     parser = argparse.ArgumentParser("python -m benchmarks", description=__doc__)
     parser.add_argument(
-        "groups", nargs="*", help=f"from {', '.join(known)}; by default all. scaling needs Linux."
+        "groups",
+        nargs="*",
+        help=f"from {', '.join(known)}; by default all. The last two need Linux.",
     )
     chosen = parser.parse_args().groups or known
     if unknown := set(chosen) - set(known):
@@ -125,6 +143,8 @@ def main() -> None:
         print(cost_table(monthly.WORK, monthly.ROOTS))
     if "scaling" in chosen and sys.platform == "linux":
         print(scaling_tables())
+    if "limits" in chosen and sys.platform == "linux":
+        print(limit_tables())
 
 
 if __name__ == "__main__":

@@ -36,9 +36,15 @@ MODELS: dict[str, Callable[[Any], Any]] = {
 FEWER_REPS = {"ACR": 19, "VectorACR": 0, "ACRGarch": 0}
 
 
-def _kilobytes(field: str) -> int:
+def kilobytes(field: str) -> int:
     lines = Path("/proc/self/status").read_text().splitlines()
     return next(int(line.split()[1]) for line in lines if line.startswith(field))
+
+
+def reset_peak() -> int:
+    """Returns the kilobytes in use."""
+    Path("/proc/self/clear_refs").write_text("5")
+    return kilobytes("VmRSS")
 
 
 def _data(nobs: int) -> dict[str, Any]:
@@ -63,13 +69,12 @@ def _measure(name: str, nobs: int, reps: int) -> list[float]:
         reps=19, rng=1, n_jobs=1, progress=False
     )  # loads the code
     data = _data(nobs)
-    Path("/proc/self/clear_refs").write_text("5")  # resets the peak
-    before, started = _kilobytes("VmRSS"), time.perf_counter()
+    before, started = reset_peak(), time.perf_counter()
     results = MODELS[name](data).fit()
     fitted = time.perf_counter()
     if reps:
         results._run_tests(reps=reps, rng=0, n_jobs=1, progress=False)
-    return [fitted - started, time.perf_counter() - fitted, (_kilobytes("VmHWM") - before) / 1024]
+    return [fitted - started, time.perf_counter() - fitted, (kilobytes("VmHWM") - before) / 1024]
 
 
 def measure(name: str, nobs: int, reps: int) -> list[float]:
