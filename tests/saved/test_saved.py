@@ -3,6 +3,7 @@
 import json
 import pickle
 import pickletools
+import re
 from functools import partial
 
 import numpy as np
@@ -31,6 +32,9 @@ def test_gives_the_figures_it_was_saved_with(path):
     for name, value in saved.items():
         if name in ("params", "bse", "llf", "resid"):
             np.testing.assert_allclose(found[name], value, rtol=1e-8, err_msg=name)
+        elif name == "last row":  # NumPy 2 prints an integer with its type
+            plain = partial(re.sub, r"np\.int64\((\d+)\)", r"\1")
+            assert plain(found[name]) == plain(value)
         else:
             assert found[name] == value
 
