@@ -88,7 +88,7 @@ def _integers(field: pd.Index) -> np.ndarray | None:
     """Also of "Q3", "M07" and "Jul"."""
     if field.dtype.kind in "iuf":
         values = field.to_numpy(dtype=float, na_value=np.nan)
-        return values.astype(int) if np.all(values == values.round()) else None
+        return values.astype(np.int64) if np.all(values == values.round()) else None
     codes, distinct = field.factorize()
     texts = [str(value).strip() for value in distinct[:1000]]
     if all(re.fullmatch(MONTH_NAME, text) for text in texts):
@@ -230,7 +230,7 @@ def _counts_time(field: pd.Index) -> bool:
     under a name for them."""
     if field.is_monotonic_increasing:
         return False
-    if field.is_unique and has_time_name(field):
+    if has_time_name(field) and field.is_unique:
         return True
     read = read_labels(field, "")
     if is_dated(read.rows) and not is_time(field):  # as 200803 is

@@ -31,8 +31,9 @@ def _leading(values: FloatArray) -> int:
 
 def _values(rows: Rows, role: str) -> FloatArray:
     """A row for each label, with NaN where the role has no value."""
-    table = rows.tables.get(role, pd.DataFrame())
-    values = np.array(table.reindex(range(len(rows.labels.rows))), float)
+    if role not in rows.tables:
+        return np.empty((len(rows.labels.rows), 0))
+    values = np.array(rows.tables[role].reindex(range(len(rows.labels.rows))), float)
     if np.isinf(values).any():
         raise ValueError(f"The new values of {role} include infinity; correct them.")
     return values
