@@ -70,6 +70,8 @@ DOUBTFUL = {
     "two that disagree": ({"due": DAYS[::-1], "traded": DAYS}, "'due' and 'traded'", "traded"),
     "years of any name": ({"harvest": YEARS}, "'harvest' .* out of order", "harvest"),
     "months of any name": ({"ym": DAYS.year * 100 + DAYS.month}, "'ym' .* out of order", "ym"),
+    "years as text": ({"harvest": YEARS.astype(str)}, "'harvest' .* out of order", "harvest"),
+    "months as text": ({"ym": DAYS.strftime("%Y%m")}, "'ym' .* out of order", "ym"),
     "shares of a year": ({"Index": 1990 + np.arange(96) / 12}, "'Index' .* out of order", "Index"),
     "t": ({"t": np.arange(96)}, "'t' .* out of order", "t"),
     "a count": ({"period": np.arange(96)}, "'period' .* out of order", "period"),

@@ -9,18 +9,9 @@ from pandas.api.types import is_hashable
 
 from .._types import IndexArray
 from .calendars import following, is_dated, is_time, label, local_times, step_in_days
-from .fields import (
-    STACKED,
-    Fields,
-    find_dates,
-    has_time_name,
-    read_fields,
-    read_levels,
-    require_count,
-    require_no_dates,
-    require_order,
-)
+from .fields import STACKED, Fields, find_dates, has_time_name, read_fields, read_levels
 from .spellings import CONVERT, Labels, read_labels
+from .unread import require_count, require_no_dates, require_order
 
 
 class Dated(NamedTuple):
@@ -142,8 +133,8 @@ def read_dates(
         labels = _index_labels(data.index, name, like)._replace(
             columns=None if time is None else ()
         )
-        if data.index.nlevels == 1:
-            require_order(data.index, labels, name)
+        for level in levels:
+            require_order(level[order], labels, name)
     data = data if labels.rows is data.index else data.set_axis(labels.rows)
     return Dated(data, labels, order, length)
 
