@@ -79,7 +79,7 @@ def steps_after(index: pd.Index, labels: pd.Index) -> FloatArray:
     own, times, step = local_times(index), local_times(labels), step_in_days(index)
     if 0.9 < step < 1.1:
         last, days = (t.to_numpy().astype("datetime64[D]") for t in (own[-1:], times))
-        first, week = min(last[0], days.min()), np.isin(range(7), _weekdays(index))
+        first, week = min(last[0], days.min()), np.isin(range(7), _weekdays(index)).tolist()
         return 1.0 * (np.busday_count(first, days, week) - np.busday_count(first, last, week))
     if step < 0.9 and isinstance(index, pd.DatetimeIndex):  # summer time skips no row
         own, times = index, labels
