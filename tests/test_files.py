@@ -1,6 +1,5 @@
 """A save replaces a file as a whole, or not at all."""
 
-import gc
 import io
 import os
 
@@ -27,7 +26,6 @@ def test_a_full_disk_leaves_the_old_file(suffix, tmp_path):
             saved.save(path)
     finally:
         resource.setrlimit(resource.RLIMIT_FSIZE, limits)
-    gc.collect()  # while the filter above holds
     assert path.read_bytes() == b"last year's"
     assert os.listdir(tmp_path) == [path.name]
 

@@ -1,5 +1,6 @@
 """Excel by openpyxl and Word by python-docx, which are an extra."""
 
+import gc
 import importlib
 import io
 import math
@@ -20,9 +21,11 @@ def _content(document: Any) -> bytes:
     buffer = io.BytesIO()
     try:
         document.save(buffer)
+        return buffer.getvalue()
     except Exception as error:  # on a full disk, openpyxl's scratch files raise lxml's own errors
-        raise OSError(f"The file cannot be written: {error}") from error
-    return buffer.getvalue()
+        problem = str(error)
+    gc.collect()  # or the writers that were left open would complain at some later line
+    raise OSError(f"The file cannot be written: {problem}")
 
 
 def _library(module: str, package: str) -> Any:
