@@ -14,7 +14,6 @@ from statsmodels.tools.sm_exceptions import ConvergenceWarning
 
 import thresholdur as tur
 
-from .kept import kept
 from .tools import Cell, read, study
 
 SMOOTH = {"rho": 0.5, "alpha": -4.0, "beta": 0.3, "sigma": 1.0}
@@ -60,7 +59,6 @@ def applications(folder: Path) -> list[Cell]:
     ]
 
 
-@kept
 def global_optimum(design: dict[str, float], reps: int) -> np.ndarray:
     """At T = 300: the default fit's shortfall from the best of it and 200 random starts, and
     whether it is at the step limit."""
@@ -113,7 +111,6 @@ def _recovery(
     return pd.DataFrame(columns).assign(profile=pd.Series(inside.mean(axis=0), profiled))
 
 
-@kept
 def single_recovery(reps: int, design: dict[str, float] = SMOOTH) -> pd.DataFrame:
     """At T = 300."""
     truth = {name: design[name] for name in ("rho", "alpha", "beta")}
@@ -124,7 +121,6 @@ def single_recovery(reps: int, design: dict[str, float] = SMOOTH) -> pd.DataFram
     return _recovery("ACR recovery", truth, model, reps, list(truth))
 
 
-@kept
 def vector_recovery(reps: int) -> pd.DataFrame:
     """At T = 1000, with the cointegrating vector estimated."""
     truth = {
@@ -144,7 +140,6 @@ def vector_recovery(reps: int) -> pd.DataFrame:
     return _recovery("vector recovery", truth, model, reps, ["alpha", "beta"])
 
 
-@kept
 def garch_recovery(reps: int) -> pd.DataFrame:
     """At T = 5000."""
     truth = {"omega": 0.1, "arch": 0.05, "garch": 0.6, "alpha": -3.0, "beta": 1.5}

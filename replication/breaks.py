@@ -11,7 +11,6 @@ from scipy.signal import lfilter
 
 import thresholdur as tur
 
-from .kept import kept
 from .tools import Cell, quantile_cell, rate_cell, study
 
 # The 5% points of Tables I and III, for fractions 0.1 to 0.9
@@ -130,7 +129,6 @@ def _rejects(
     return [results.test_unit_root("simulation", 49_999).pvalue <= 0.05 for results in fits]
 
 
-@kept
 def power(reps: int) -> list[Cell]:
     """Tables V to VII."""
     cells = []

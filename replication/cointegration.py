@@ -11,7 +11,6 @@ import statsmodels.api as sm
 
 import thresholdur as tur
 
-from .kept import kept
 from .tools import Cell, rate_cell, read, study
 
 KNOWN, NO_DRIFT = {"threshold": 0.0}, {"threshold": 0.0, "trend": "n"}
@@ -70,7 +69,6 @@ def _rejects(
     return results.test_threshold(identified=True, bandwidth=bandwidth).pvalue <= 0.05
 
 
-@kept
 def chapter_2_tables(reps: int) -> list[Cell]:
     """Rejection rates at 5%. Where the thesis prints a variance, its walk has that deviation."""
     cells = []
@@ -99,7 +97,6 @@ def _covers(nobs: int, error_ar: float, threshold_ar: float, rng: Any) -> list[b
     ]
 
 
-@kept
 def chapter_3_tables(reps: int) -> list[Cell]:
     """Coverage of the 95% interval for the adjustment."""
     cells = []

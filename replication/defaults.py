@@ -19,7 +19,6 @@ import thresholdur as tur
 
 from .acr import quiet_fit
 from .designs import Test
-from .kept import kept
 from .rst import table
 from .stress import ODD_SERIES
 from .tools import study
@@ -151,7 +150,6 @@ def _samples(name: str, reps: int) -> int:
     return max(reps // next((k for k, starts in _FEWER.items() if name.startswith(starts)), 1), 2)
 
 
-@kept
 def _rate(name: str, process: Process, label: str, reps: int, draws: int = 19) -> float:
     return 100 * rejections(name, process, label, _samples(name, reps), draws).mean()
 

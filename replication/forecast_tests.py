@@ -13,7 +13,6 @@ from scipy.signal import lfilter
 
 import thresholdur as tur
 
-from .kept import kept
 from .rst import table
 from .tools import study
 
@@ -50,7 +49,6 @@ DESIGNS = {
 }
 
 
-@kept
 def rejections(name: str, errors: str, true: bool, reps: int) -> np.ndarray:
     """At 5%, as (samples, horizons)."""
 

@@ -16,7 +16,6 @@ from scipy.signal import lfilter
 import thresholdur as tur
 
 from .acr import SMOOTH
-from .kept import kept
 from .rst import table
 from .tarsur import markov_sample
 from .tools import study
@@ -128,13 +127,12 @@ def truth(name: str, errors: str) -> pd.Series:
     return results.half_life_table(reps=0, paths=40_000)["estimate"]
 
 
-@kept
 def coverage(name: str, errors: str, reps: int, draws: int = 79) -> np.ndarray:
     """As (samples, rows of the table); NaN where a fit has no history in the regime."""
+    true = truth(name, errors)
 
     def trial(rng: np.random.Generator) -> np.ndarray:
         lives = fitted(name, errors, rng).half_life_table(reps=draws, rng=rng, progress=False)
-        true = truth(name, errors)
         lower, upper = lives.reindex(true.index)[["lower", "upper"]].to_numpy().T
         return np.where(np.isnan(lower), -1.0, (lower <= true) & (true <= upper))
 

@@ -13,7 +13,6 @@ from joblib import Parallel, delayed
 import thresholdur as tur
 
 from .half_lives import ERRORS, NOBS
-from .kept import kept
 from .rst import table
 from .tools import study
 
@@ -76,7 +75,6 @@ CELLS = [(name, "normal") for name in DESIGNS]
 CELLS += [("ThresholdAR, a jump", errors) for errors in ("t(3)", "falls")]
 
 
-@kept
 def coverage(name: str, errors: str, reps: int, draws: int = 99) -> np.ndarray:
     """As (samples, 2, coefficients): by the bootstrap, and with the threshold taken as known."""
 

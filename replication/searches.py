@@ -12,7 +12,6 @@ from joblib import Parallel, delayed
 import thresholdur as tur
 
 from .designs import CASES, SEARCH
-from .kept import kept
 from .rst import table
 from .stress import Samples, stress_set
 from .tools import study
@@ -49,7 +48,6 @@ def _heading(reps: int) -> str:
     return f"In percent of {reps:,} samples. The standard error at 5% is {error:.1f}.\n\n"
 
 
-@kept
 def textbook_rejections(name: str, errors: str, reps: int, folder: Path | None) -> np.ndarray:
     """On the very samples of the table of sizes."""
     process = stress_set(folder)[errors]
@@ -67,7 +65,6 @@ def textbook_table(reps: int, folder: Path | None, jobs: int) -> str:
     return _heading(reps) + table(["Test", *columns], rows)
 
 
-@kept
 def lag_rejections(rule: str, errors: str, reps: int) -> np.ndarray:
     """Of the searched M-TAR Phi; "power" in place of the errors gives a stationary series."""
     process = stress_set()["normal" if errors == "power" else errors]

@@ -10,7 +10,6 @@ import numpy as np
 from joblib import Parallel, delayed
 
 from .designs import CASES
-from .kept import kept
 from .rst import table
 from .stress import Samples, stress_set
 from .tools import study
@@ -20,7 +19,6 @@ def weighted_cases() -> list[str]:
     return [name for name in CASES if "ACR" not in name]
 
 
-@kept
 def rejections(
     name: str, errors: str, reps: int, effect: float = 0, folder: Path | None = None,
     weights: str | None = None, draws: int | None = None,
@@ -48,7 +46,6 @@ def cell(name: str, errors: str, reps: int, folder: Path | None, weights: str | 
     process = stress_set(folder)[errors]
     if (process.lags == "maic" and not case.linear_null) or not case.applies(errors):
         return "--"
-    folder = None if errors in stress_set() else folder  # as the tests call it, to share their work
     rate = round(100 * rejections(name, errors, reps, 0, folder, weights).mean(), 1)
     return f"{rate:.1f}" if 3 <= rate <= max(case.limit, process.limit) else f"**{rate:.1f}**"
 

@@ -11,7 +11,6 @@ from scipy import optimize, special
 
 import thresholdur as tur
 
-from .kept import kept
 from .tools import study
 
 NOBS, TRIM = 250, 0.05
@@ -61,7 +60,6 @@ def best_of_random_starts(y: np.ndarray, transition: str, starts: int, rng: Any)
     return min(end.fun for end in ends) * unit**2
 
 
-@kept
 def against_random_starts(name: str, reps: int, starts: int = 100) -> np.ndarray:
     """By sample: the share by which the fit's SSR is higher, and whether its speed is at a limit.
     Each sample has its own origin, and units between 1e-8 and 1e8."""
@@ -76,7 +74,6 @@ def against_random_starts(name: str, reps: int, starts: int = 100) -> np.ndarray
     return study(f"smooth optimum {name}", trial, reps)
 
 
-@kept
 def coverage(name: str, reps: int) -> np.ndarray:
     """By sample, whether 95% intervals cover: the threshold's profile interval, its Wald interval,
     and that of the second regime's rho. One that does not exist is a miss."""

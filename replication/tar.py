@@ -11,7 +11,6 @@ import numpy as np
 
 import thresholdur as tur
 
-from .kept import kept
 from .tarsur import markov_sample
 from .tools import Cell, rate_cell, read, study
 
@@ -167,7 +166,6 @@ INTERVAL_DESIGNS: dict[str, Callable[[Any], Any]] = {
 }
 
 
-@kept
 def interval_coverage(name: str, reps: int) -> np.ndarray:
     """Whether the 95% intervals cover every true threshold."""
 

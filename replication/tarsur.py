@@ -10,7 +10,6 @@ import numpy as np
 
 import thresholdur as tur
 
-from .kept import kept
 from .tools import Cell, rate_cell, read, study
 
 # (table, T, roots, switching probability): rejections by t(phi) and by the threshold test
@@ -58,7 +57,6 @@ def _trial(nobs: int, roots: Any, switching: float, threshold: Any, rng: Any) ->
     return [test.pvalue <= 0.05 for test in tests]
 
 
-@kept
 def thesis_tables(reps: int) -> list[Cell]:
     """Rejection rates at 5%, by subsampling and by the limit law."""
     cells = []
@@ -99,7 +97,6 @@ def _first_paper_trial(table: int, nobs: int, gamma: float, gap: float, rng: Any
     return results.test_threshold(identified=True).pvalue <= 0.05
 
 
-@kept
 def first_paper_tables(reps: int) -> list[Cell]:
     """Tables 2 to 5 of 2002: rejection rates at 5%, by the normal law even after a search."""
     cells = []

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import os
 import zlib
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -13,6 +14,8 @@ import numpy as np
 import pandas as pd
 
 import thresholdur as tur
+
+from . import kept
 
 AGREEMENT = 3.5  # standard errors; with hundreds of cells, fewer would flag chance
 
@@ -52,7 +55,27 @@ def study(
     label: str, trial: Callable[[np.random.Generator], Any], reps: int, refused: float = 0.005
 ) -> np.ndarray:
     """`trial` run `reps` times, of which a share may be `refused` by the model. The label is the
-    seed, so nobody gets to choose one."""
+    seed, so nobody gets to choose one. A study that is kept, and whose trials have not moved, is
+    not run again."""
+    store, scratch = os.environ.get(kept.STORE), os.environ.get(kept.REPLAY)
+    if not (store or scratch):
+        return _run(label, trial, reps, refused)
+    row, samples = kept.replay(label, trial)
+    if scratch:
+        kept.add(Path(scratch), row)
+        # The table that asked needs outcomes of the right shape to go on to its next row.
+        samples = np.array(samples or [0.0])
+        samples = samples.reshape(len(samples), -1)[np.arange(reps) % len(samples)]
+        return samples[:, 0] if samples.shape[1] == 1 else samples
+    for other in kept.read(Path(store)):
+        if other.get("reps") == reps and kept.agree(row, other):
+            return kept.outcomes_of(other)
+    outcomes = _run(label, trial, reps, refused)
+    kept.add(Path(store), kept.with_outcomes(row, reps, outcomes))
+    return outcomes
+
+
+def _run(label: str, trial: kept.Trial, reps: int, refused: float) -> np.ndarray:
     table = tur.monte_carlo(
         trial, lambda value: value, reps, zlib.crc32(label.encode()), progress=False, draws=True
     )

@@ -14,7 +14,6 @@ from scipy.signal import lfilter
 
 import thresholdur as tur
 
-from .kept import kept
 from .rst import table
 from .tools import study
 
@@ -72,7 +71,6 @@ MARKETS = {
 }
 
 
-@kept
 def band_coverage(name: str, errors: str, reps: int, draws: int = 199) -> np.ndarray:
     """As (samples, curves, horizons)."""
     trial = partial(MARKETS[name].covered, errors, draws)
@@ -95,7 +93,6 @@ def band_table(reps: int, folder: Path | None, jobs: int) -> str:
     return f"{heading}\n\n{table(['Model', 'Errors', *(f'Horizon {h}' for h in HORIZONS)], rows)}"
 
 
-@kept
 def slope_coverage(root: float, errors: str, reps: int) -> np.ndarray:
     """Of 95% intervals for a slope of one, when the regressor's shocks move the gap too: dynamic
     OLS by default and with Bartlett's kernel, and NARDL's effect of rises."""

@@ -14,7 +14,6 @@ import thresholdur as tur
 from . import sizes
 from .designs import SEARCH
 from .forecasts import HORIZONS, NOBS
-from .kept import kept
 from .rst import table
 from .stress import Samples, stress_set
 from .tools import study
@@ -44,7 +43,6 @@ def power_table(reps: int, folder: Path | None, jobs: int) -> str:
     return f"{heading}\n\n{table(['Test', *POWER_ERRORS], rows)}"
 
 
-@kept
 def momentum_power(errors: str, reps: int, weights: str | None, folder: Path | None) -> np.ndarray:
     """Of the searched M-TAR Phi, at roots of -0.02 and -0.14, times 0.4 for a monthly rate."""
     process, speed = stress_set(folder)[errors], 0.4 if errors == "funds" else 1

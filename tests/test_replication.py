@@ -7,9 +7,12 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+import thresholdur as tur
 from replication import figure, kept, rst, sizes
 from replication.__main__ import main
 from replication.report import APPLICATIONS, GRIDS, SIMULATIONS
+from replication.tools import study
+from thresholdur.inference.runner import Runner
 
 DOCS = Path(__file__).parents[1] / "docs"
 
@@ -52,30 +55,58 @@ def test_a_missing_file_is_named(monkeypatch, tmp_path):
         run(monkeypatch, "acr_data", "--data", tmp_path, "--out", tmp_path)
 
 
-def test_a_kept_study_runs_once_for_each_version_of_the_code(monkeypatch, tmp_path):
-    calls = []
+def counted_trial(count, level):
+    def trial(rng):
+        count()
+        y = rng.standard_normal(60).cumsum()
+        return tur.EndersGranger(y, lags=0).fit().test_unit_root(reps=19, rng=rng).pvalue > level
 
-    @kept.kept
-    def study(reps, draws=99):
-        calls.append(reps)
-        return reps * draws
-
-    monkeypatch.delenv(kept.FOLDER, raising=False)
-    assert [study(1), study(1), calls] == [99, 99, [1, 1]]
-    monkeypatch.setenv(kept.FOLDER, str(tmp_path))
-    assert [study(2), study(2, draws=99), study(2, 19), calls[2:]] == [198, 198, 38, [2, 2]]
-    monkeypatch.setattr(kept, "fingerprint", lambda: "other code")
-    assert [study(2), calls[4:]] == [198, [2]]
+    return trial
 
 
-def test_only_what_runs_counts_as_another_version(tmp_path):
-    def behaviour(source):
-        (tmp_path / "code.py").write_text(source)
-        return kept.behaviour(tmp_path / "code.py")
+def test_a_kept_study_is_run_again_only_if_its_trials_move(monkeypatch, tmp_path):
+    """The verdicts are all the same here, so it is the figures behind them that tell."""
 
-    plain = behaviour("def f():\n return 1")
-    assert behaviour('"Said."\ndef f():\n "Why."\n return 1  # how') == plain
-    assert behaviour("def f():\n return 2") != plain
+    def runs(reps=20, level=0.0):
+        calls = []
+        trial = counted_trial(lambda: calls.append(1), level)
+        assert study("label", trial, reps).tolist() == [1] * reps
+        return len(calls) > kept.TRIALS
+
+    monkeypatch.delenv(kept.STORE, raising=False)
+    assert runs() and runs()
+    monkeypatch.setenv(kept.STORE, str(tmp_path / "trials.jsonl"))
+    assert [runs(), runs(), runs(21), runs(21)] == [True, False, True, False]
+    assert runs(level=0.01)
+    draws = Runner.draws
+    monkeypatch.setattr(Runner, "draws", lambda *args: draws(*args) * (1 + 1e-12))
+    assert not runs()
+    monkeypatch.setattr(Runner, "draws", lambda *args: draws(*args) * 1.0001)
+    assert runs()
+
+
+def test_kept_outcomes_are_those_of_the_run(monkeypatch, tmp_path):
+    def trial(rng):
+        return rng.standard_normal(2)
+
+    fresh = study("label", trial, 30)
+    monkeypatch.setenv(kept.STORE, str(tmp_path / "trials.jsonl"))
+    for _ in range(2):
+        assert np.array_equal(study("label", trial, 30), fresh)
+
+
+def test_a_replay_names_the_studies_that_moved(monkeypatch, tmp_path, capsys):
+    def check():
+        with pytest.raises(SystemExit) as stop:
+            run(monkeypatch, "tarsur_2002", "--replay", "check", "--out", tmp_path)
+        return stop.value.code, capsys.readouterr().out.count(" of 2002: T=")
+
+    run(monkeypatch, "tarsur_2002", "--replay", "record", "--out", tmp_path)
+    capsys.readouterr()
+    assert check() == (0, 0) and not (tmp_path / "tarsur_2002.txt").exists()
+    model = tur.TARSUR
+    monkeypatch.setattr(tur, "TARSUR", lambda y, z, **options: model(y + 1, z, **options))
+    assert check() == (1, 12)
 
 
 def test_a_table_reads_back():
