@@ -98,7 +98,7 @@ def test_row_numbers_show_which_rows_are_past():
         assert_allclose(results.forecast(6, rows), expected)
         assert_same(results.append(rows), fit("y ~ x").append(NEW))
     assert_allclose(results.forecast(6, pd.concat([frame[:-6], rows])), expected)
-    for rows in (frame[-4:], frame[100:120]):
+    for rows in (frame[-4:], frame[100:120], frame.drop(155)):
         with pytest.raises(ValueError, match="do not follow the sample, which ends at 153"):
             results.forecast(3, rows)
     with pytest.raises(ValueError, match="row numbers but other values.*from 154"):

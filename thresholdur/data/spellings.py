@@ -223,7 +223,7 @@ def read_labels(index: pd.Index, name: str, like: Labels | None = None) -> Label
     if like is not None and like.rows.dtype.kind == index.dtype.kind == "f" and is_time(like.rows):
         return Labels(index)  # shares of a year that are no months, such as weeks
     like = like if like is not None and is_dated(like.rows) else None
-    if is_dated(index) or (like is None and isinstance(index, pd.RangeIndex)):
+    if is_dated(index) or index.empty or (like is None and isinstance(index, pd.RangeIndex)):
         return Labels(index)
     if isinstance(index, pd.CategoricalIndex):
         return read_labels(index.astype(index.categories.dtype), name, like)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, Generic, cast
 
 from ..._types import FloatArray
@@ -36,26 +37,22 @@ class Update(Generic[ResultsT]):
         source, model, refit = self._source, self.model, self.refit
         given, missing = source.tables(given), "drop" if source.sample.drops else "raise"
         left_out = [role for role in source.roles if role not in given]
-        one_frame = (
-            "endog" in given and source.is_raw("endog", given["endog"]) and "exog" not in given
-        )
-        if set(given) - set(source.roles) or not all(
-            one_frame and source.computes(r) for r in left_out
-        ):
-            raise ValueError(f"This model takes {' and '.join(source.roles)}; pass just those.")
-        if not one_frame:
-            sample = model._read(
-                **other_inputs(source, given, refit), missing=missing, to_fit=refit
+        one_frame = "endog" in given and source.is_raw("endog", given["endog"])
+        one_frame = one_frame and "exog" not in given
+        lacking = [role for role in left_out if not (one_frame and source.computes(role))]
+        if lacking or set(given) - set(source.roles):
+            raise ValueError(
+                f"This model takes {' and '.join(source.roles)}; pass each, and no more."
             )
-            sample = renamed(sample, source.sample, refit)
+        read = partial(model._read, missing=missing, to_fit=refit)
+        if not one_frame:
+            sample = renamed(read(**other_inputs(source, given, refit)), source.sample, refit)
             return Source(sample, without_raw_values(source, sample))
         parsed, table, labels = on_table(source, given.pop("endog"), ["endog", *left_out], refit)
-        outside, options = outside_values(given, table, labels), model._get_init_kwds()
-        inputs, formula = model._inputs_from(
-            parsed, table, None, outside, options | {"missing": missing}
-        )
-        sample = model._read(**inputs, missing=missing, to_fit=refit)
-        sample = replace(sample, threshold_filter=source.sample.threshold_filter)
+        outside = outside_values(given, table, labels)
+        options = {**model._get_init_kwds(), "missing": missing}
+        inputs, formula = model._inputs_from(parsed, table, None, outside, options)
+        sample = replace(read(**inputs), threshold_filter=source.sample.threshold_filter)
         # A refit may have found other categories.
         return Source(sample if refit else renamed(sample, source.sample, refit), formula)
 

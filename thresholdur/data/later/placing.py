@@ -93,50 +93,32 @@ def _by_number(
 ) -> IndexArray:  # fmt: skip
     """Positions of undated rows, of which so many new ones are `wanted`, if that is known."""
     own, nobs, count = sample.row_labels, sample.nobs, len(frame)
-    new = nobs + np.arange(count)
-    numbers = labels and (labels.rows if labels.shown is None else labels.shown)
-    if (
-        numbers is not None
-        and numbers.dtype.kind == "i"
-        and is_dated(own)
-        and 0 < numbers[0] < nobs
-    ):
+    numbers = pd.RangeIndex(count) if labels is None else labels.rows
+    numbers = numbers if labels is None or labels.shown is None else labels.shown
+    if numbers.dtype.kind == "i" and is_dated(own) and 0 < numbers[0] < nobs:
         raise ValueError(
             f"{role} has row numbers where the sample has dates, and they lie within it. Pass it "
             "with its dates; or an array, whose rows are all taken as new."
         )
-    if numbers is not None and (numbers.dtype != own.dtype or not own.is_unique):
-        numbers = None
+    alike = labels is not None and numbers.dtype == own.dtype and own.is_unique
     # Any frame is numbered from zero, which is no label unless it runs past the sample.
-    afresh = numbers is None or numbers.equals(pd.RangeIndex(count))
-    if afresh and count == wanted:
-        return new
-    if numbers is None or (afresh and own.max() not in numbers[:-1]):
-        starts = [np.arange(nobs), *([] if sample.given is None else [sample.given[1]])]
-        starts += [] if sample.kept is None else [sample.kept]
-        copies = (frame.iloc[rows].reset_index(drop=True) for rows in starts if rows.max() < count)
-        if any(changed(copy, known).max() <= _REVISED for copy in copies):
-            raise ValueError(
-                f"{role} starts with the whole sample, but rows without labels are all taken as "
-                "new. Pass just the rows that follow the sample, or give them its labels."
-            )
-        if appended and wanted is not None and count > wanted:
-            raise ValueError(
-                f"{role} has more new rows than the {wanted} of endog, and no labels to say which "
-                "go together. Pass as many of each."
-            )
-        return new
+    afresh = numbers.equals(pd.RangeIndex(count))
+    if not alike or (afresh and (count == wanted or own.max() not in numbers[:-1])):
+        if count != wanted:
+            _require_new(frame, sample, known, role, wanted if appended else None)
+        return nobs + np.arange(count)
     past = own.get_indexer(numbers)
     first = int((past == nobs - 1).argmax()) + 1 if own[-1] in numbers else 0
     numbered = own.dtype.kind == "i" and own.is_monotonic_increasing and not sample.drops
     even = numbered and not np.ptp(np.diff(own)) and numbers.is_unique
-    skips = even and first < count and numbers[first] != following(own, 1)[0]
+    strict = numbers[first:][: 1 if appended else None]
+    skips = even and not strict.equals(following(own, len(strict)))
     if first == count or skips or (numbers.is_unique and (past[first:] >= 0).any()):
         raise ValueError(
             f"By their row numbers, the rows of {role} do not follow the sample, which ends at "
             f"{own[-1]}. Pass those that do; or an array, whose rows are all taken as new."
         )
-    positions = np.r_[past[:first], new[: count - first]]
+    positions = np.r_[past[:first], nobs + np.arange(count - first)]
     if afresh and changed(frame.set_axis(positions)[positions >= 0], known).max() > _REVISED:
         raise ValueError(
             f"{role} has the sample's row numbers but other values, so it is unclear which rows "
@@ -144,6 +126,24 @@ def _by_number(
             "use apply."
         )
     return positions
+
+
+def _require_new(
+    frame: pd.DataFrame, sample: Sample, known: pd.DataFrame, role: str, most: int | None
+) -> None:
+    """Refuse rows without labels that start with the sample's, or outnumber those of endog."""
+    places = np.arange(sample.nobs), sample.kept, sample.given and sample.given[1]
+    for rows in (rows for rows in places if rows is not None and rows.max() < len(frame)):
+        if changed(frame.iloc[rows].reset_index(drop=True), known).max() <= _REVISED:
+            raise ValueError(
+                f"{role} starts with the whole sample, but rows without labels are all taken as "
+                "new. Pass just the rows that follow the sample, or give them its labels."
+            )
+    if most is not None and len(frame) > most:
+        raise ValueError(
+            f"{role} has more new rows than the {most} of endog, and no labels to say which go "
+            "together. Pass as many of each."
+        )
 
 
 def changed(table: pd.DataFrame, known: pd.DataFrame) -> pd.Series:
