@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -90,7 +91,7 @@ def _covers(nobs: int, error_ar: float, threshold_ar: float, rng: Any) -> list[b
     y, x, z = tur.simulate_threshold_cointegration(nobs, (2, 1), rng=rng, **process).to_numpy().T
     model = tur.QuasiECM(y, x, z, trend="n", threshold=0.0, lags=0, leads_lags=None)
     estimated = model.fit("nonrobust")
-    design = model._spec.design_at({**estimated._structure, "long_run": np.array([2.0, 1.0])})
+    design = model._spec.design_at(replace(estimated._structure, long_run=np.array([2.0, 1.0])))
     known = sm.OLS(design.response, design.regressors).fit()
     return [
         low <= error_ar - 1 <= high for low, high in (known.conf_int()[0], estimated.conf_int()[0])

@@ -69,7 +69,7 @@ def against_random_starts(name: str, reps: int, starts: int = 100) -> np.ndarray
         y = tur.simulate_star(NOBS, **DESIGNS[name], rng=rng)
         y = (y + rng.uniform(-1000, 1000)) * 10 ** rng.uniform(-8, 8)
         results, best = quiet_fit(y, transition), best_of_random_starts(y, transition, starts, rng)
-        return [results.ssr / best - 1, bool(results._structure["limit"])]
+        return [results.ssr / best - 1, bool(results._structure.limit)]
 
     return study(f"smooth optimum {name}", trial, reps)
 

@@ -16,10 +16,10 @@ from thresholdur._ext.builds import load_build
 from thresholdur._ext.pulse import beat, heard_by
 from thresholdur._ext.search.plan import Plan, Search
 from thresholdur.dynamics.recursion import Recursion
-from thresholdur.inference import runner
-from thresholdur.inference.resampling import draw_weights
-from thresholdur.inference.runner import Runner
-from thresholdur.smooth.recursion import SmoothRecursion
+from thresholdur.models.smooth.recursion import SmoothRecursion
+from thresholdur.resampling import runner
+from thresholdur.resampling.replications import draw_weights
+from thresholdur.resampling.runner import Runner
 
 from ._ext.test_break_kernel import layout_of
 from ._ext.test_kernels import builds, random_null
@@ -185,7 +185,7 @@ def test_a_stuck_bar_does_not_hold_up_the_run(monkeypatch):
     monkeypatch.setattr("tqdm.auto.tqdm", bar)
     run = Runner((0,), prefer="processes", started=0.0)
     monkeypatch.setattr(runner, "_QUIET_SECONDS", 0.05)
-    monkeypatch.setattr("thresholdur.inference.progress.time", SimpleNamespace(monotonic=float))
+    monkeypatch.setattr("thresholdur.resampling.progress.time", SimpleNamespace(monotonic=float))
     assert all(run.map(lambda _: stuck.wait(PATIENCE), [0], [1]))
     assert not waited
     freed.set()

@@ -12,7 +12,7 @@ from replication import figure, kept, rst, sizes
 from replication.__main__ import main
 from replication.report import APPLICATIONS, GRIDS, SIMULATIONS
 from replication.tools import study
-from thresholdur.inference.runner import Runner
+from thresholdur.resampling.runner import Runner
 
 DOCS = Path(__file__).parents[1] / "docs"
 

@@ -1,47 +1,50 @@
 """Time series whose persistence depends on a regime. Only the names listed here are public."""
 
-from .acr.garch import ACRGarch, ACRGarchResults
-from .acr.model import ACR
-from .acr.results import ACRResults
-from .acr.simulators import simulate_acr, simulate_acr_garch, simulate_vector_acr
-from .acr.vector import VectorACR, VectorACRResults
-from .asymmetric.ecm import AsymmetricECM
-from .asymmetric.ecm_results import AsymmetricECMResults
-from .asymmetric.enders_granger import EndersGranger, EndersGrangerResults
-from .asymmetric.enders_siklos import EndersSiklos, EndersSiklosResults
-from .asymmetric.nardl.model import NARDL
-from .asymmetric.nardl.results import NARDLResults
-from .asymmetric.simulators import simulate_tar
-from .breaks.model import MeanBreak
-from .breaks.results import MeanBreakResults
-from .breaks.simulators import simulate_mean_break
-from .cointegration.model import ThresholdCointegration
-from .cointegration.quasi_ecm import QuasiECM, QuasiECMResults
-from .cointegration.results import ThresholdCointegrationResults
-from .cointegration.simulators import simulate_threshold_cointegration
+from . import _moved
 from .datasets import load_macro
 from .dynamics.evaluation import ForecastComparison
 from .dynamics.forecasts import Prediction
-from .inference.hypothesis import HypothesisTest
+from .models.acr.garch import ACRGarch, ACRGarchResults
+from .models.acr.model import ACR
+from .models.acr.results import ACRResults
+from .models.acr.simulators import simulate_acr, simulate_acr_garch, simulate_vector_acr
+from .models.acr.vector import VectorACR, VectorACRResults
+from .models.asymmetric.ecm import AsymmetricECM
+from .models.asymmetric.ecm_results import AsymmetricECMResults
+from .models.asymmetric.enders_granger import EndersGranger, EndersGrangerResults
+from .models.asymmetric.enders_siklos import EndersSiklos, EndersSiklosResults
+from .models.asymmetric.nardl.model import NARDL
+from .models.asymmetric.nardl.results import NARDLResults
+from .models.asymmetric.simulators import simulate_tar
+from .models.breaks.model import MeanBreak
+from .models.breaks.results import MeanBreakResults
+from .models.breaks.simulators import simulate_mean_break
+from .models.cointegration.model import ThresholdCointegration
+from .models.cointegration.quasi_ecm import QuasiECM, QuasiECMResults
+from .models.cointegration.results import ThresholdCointegrationResults
+from .models.cointegration.simulators import simulate_threshold_cointegration
+from .models.smooth.adjustment import SmoothAdjustment, SmoothAdjustmentResults
+from .models.smooth.autoregression import SmoothAR, SmoothARResults
+from .models.smooth.simulators import simulate_star
+from .models.systems.var import ThresholdVAR
+from .models.systems.var_results import ThresholdVARResults
+from .models.systems.vecm import ThresholdVECM
+from .models.systems.vecm_results import ThresholdVECMResults
+from .models.tar.band import BandTAR, BandTARResults
+from .models.tar.model import ThresholdAR
+from .models.tar.results import ThresholdARResults
+from .models.tar.simulators import simulate_band_tar
+from .models.tarsur.model import TARSUR
+from .models.tarsur.process import TARSURProcess
+from .models.tarsur.results import TARSURResults
 from .report.frames import TableFrame
-from .smooth.adjustment import SmoothAdjustment, SmoothAdjustmentResults
-from .smooth.autoregression import SmoothAR, SmoothARResults
-from .smooth.simulators import simulate_star
-from .systems.var import ThresholdVAR
-from .systems.var_results import ThresholdVARResults
-from .systems.vecm import ThresholdVECM
-from .systems.vecm_results import ThresholdVECMResults
-from .tar.band import BandTAR, BandTARResults
-from .tar.model import ThresholdAR
-from .tar.results import ThresholdARResults
-from .tar.simulators import simulate_band_tar
-from .tarsur.model import TARSUR
-from .tarsur.process import TARSURProcess
-from .tarsur.results import TARSURResults
+from .resampling.hypothesis import HypothesisTest
 from .tools.comparison import Comparison, compare
 from .tools.selection import OrderSelection, threshold_select_order
 from .tools.studies import monte_carlo
 from .tools.unit_root_table import unit_root_table
+
+_moved.register()
 
 __version__ = "0.2.0"
 

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from scipy.signal import lfilter
 
 from thresholdur._ext.breaks.fitter import Fitter
-from thresholdur.breaks.equation import Equation
+from thresholdur.models.breaks.equation import Equation
 
 from ..helpers import ar1, ols, walk
 

@@ -15,10 +15,10 @@ from thresholdur.estimation.criteria import lag_rule
 from thresholdur.estimation.least_squares import Design
 from thresholdur.estimation.search import Problem
 from thresholdur.estimation.terms import trend_basis
-from thresholdur.inference.nulls.gap import walks
-from thresholdur.inference.nulls.series import observed_records
-from thresholdur.inference.resampling import draw_weights, select_weights
-from thresholdur.inference.roots import Records
+from thresholdur.resampling.gaps import walks
+from thresholdur.resampling.replications import draw_weights, select_weights
+from thresholdur.resampling.roots import Records
+from thresholdur.resampling.series import observed_records
 
 from . import twins
 
@@ -43,7 +43,7 @@ def random_null(rng, plan, nobs, own_keys, ties):
         offsets=rng.normal(0, 0.1, nobs), slopes=rng.uniform(-0.2, 0, nobs),
         lag_coefs=np.array([0.3]), scales=rng.uniform(0.5, 2, (nobs, 1)), keys=keys,
         orders=keys.argsort(), key_lags=np.array([[1, 0], [1, 3]], dtype=np.intp)[: 2 * own_keys],
-        roots=random_roots(rng, nobs),
+        sqrt_weights=random_roots(rng, nobs),
     )  # fmt: skip
 
 
@@ -196,7 +196,7 @@ def test_gaps(build, seed, search, size, lags, gaussian):
     null = walks(
         rng.standard_normal((3, size)), rng.uniform(1, 2, (36, size)),
         loadings=-0.3 * np.eye(size), lag_coefs=rng.normal(0, 0.1, (lags, size, size)),
-        rise_coefs=rng.normal(0, 0.1, (lags // 2, size, size)), roots=roots,
+        rise_coefs=rng.normal(0, 0.1, (lags // 2, size, size)), sqrt_weights=roots,
         basis=trend_basis("ct", 38, roots), vector=rng.standard_normal(size * (seed % 3 == 0)),
         lags=lags, delay=1 + seed % 7 % 2 * (kind <= Search.SPLIT),
         fixed=rng.standard_normal((35, 1)), momentum=momentum, split=split,

@@ -8,8 +8,8 @@ from numpy.testing import assert_allclose
 
 from thresholdur._ext.smooth import kernels
 from thresholdur.dynamics.recursion import Rule
-from thresholdur.smooth.recursion import SmoothRecursion
-from thresholdur.smooth.transition import Transition
+from thresholdur.models.smooth.recursion import SmoothRecursion
+from thresholdur.models.smooth.transition import Transition
 
 from . import twins
 from .test_kernels import seeds

@@ -122,7 +122,7 @@ def rebuild(null, weights):
         y.append(y[-1] + step)
     y, now = np.array(y), len(null.history) + np.arange(len(rows))
     own = [y[now - a] - (y[now - b] if b else 0) for a, b in null.key_lags]
-    return weighted(rows, null.roots), own or list(null.keys)
+    return weighted(rows, null.sqrt_weights), own or list(null.keys)
 
 
 def system_sample(null, weights):
@@ -140,11 +140,11 @@ def system_sample(null, weights):
 def gap_regression(null, weights):
     """The rows and threshold variable of the gap's regression in one replication."""
     levels = system_sample(null, weights)
-    terms = weighted(null.basis.T, None if null.roots is None else 1 / null.roots)
+    terms = weighted(null.basis.T, None if null.sqrt_weights is None else 1 / null.sqrt_weights)
     target, regressors = levels[:, 0], np.column_stack([terms, levels[:, 1:]])
     if len(null.vector):
         target, regressors = levels @ null.vector - null.attractor, terms
-    scaled = (weighted(values, null.roots) for values in (regressors, target))
+    scaled = (weighted(values, null.sqrt_weights) for values in (regressors, target))
     gap = target - regressors @ np.linalg.lstsq(*scaled, rcond=None)[0]
     t, changes = np.arange(len(gap) - len(null.fixed), len(gap)), np.diff(gap, prepend=0)
     lagged = [changes[t - j] for j in range(1, null.lags + 1)]

@@ -104,7 +104,7 @@ def test_likelihood_and_derivatives(seed, power, memory, lags, covariate, fixed)
 def test_every_build_of_the_likelihood(build, memory, lags, nobs, monkeypatch):
     y = tur.simulate_acr(nobs, 0.5, -3, 0.4, rng=0)
     expected = tur.ACR(y, memory=memory, lags=lags).fit().llf
-    monkeypatch.setattr("thresholdur.acr.specs.univariate.fastest", load_build("acr", build))
+    monkeypatch.setattr("thresholdur.models.acr.specs.univariate.fastest", load_build("acr", build))
     model = tur.ACR(y, memory=memory, lags=lags)
     assert model.fit().llf == pytest.approx(expected, abs=1e-4)
     params = {"rho": 0.4, "alpha": -9.0, "beta": 2.0, **({"gamma": 0.5} if memory > 1 else {})}

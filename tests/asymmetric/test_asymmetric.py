@@ -14,12 +14,12 @@ from statsmodels.tools.sm_exceptions import ValueWarning
 import thresholdur as tur
 from replication import asymmetric as paper
 from replication.tools import study
-from thresholdur.asymmetric.ecm_nulls import Symmetry, symmetric_systems
 from thresholdur.estimation.least_squares import Design
-from thresholdur.inference.nulls import gap as gap_nulls
-from thresholdur.inference.nulls.equation import RestrictedEquation
-from thresholdur.inference.resampling import draw_weights
-from thresholdur.inference.roots import Guarded, OfRoots, Roots
+from thresholdur.models.asymmetric.ecm_nulls import Symmetry, symmetric_systems
+from thresholdur.resampling import gaps as gap_nulls
+from thresholdur.resampling.replications import draw_weights
+from thresholdur.resampling.roots import Guarded, OfRoots, Roots
+from thresholdur.stattests.restrictions import RestrictedEquation
 
 from .._ext import twins
 from ..conformance.cases import make_data

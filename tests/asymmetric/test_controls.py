@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose
 from statsmodels.tools.sm_exceptions import ValueWarning
 
 import thresholdur as tur
-from thresholdur.inference.battery import is_plainly_stationary
+from thresholdur.base.battery import is_plainly_stationary
 
 from ..conformance.cases import assert_same, default_tests, make_data
 from ..helpers import ar1, ols, walk, words

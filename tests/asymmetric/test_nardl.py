@@ -13,8 +13,8 @@ from statsmodels.tsa.ardl import UECM
 
 import thresholdur as tur
 from replication.tools import study
-from thresholdur.asymmetric.nardl import nulls
-from thresholdur.inference.resampling import with_random_signs
+from thresholdur.models.asymmetric.nardl import nulls
+from thresholdur.resampling.replications import with_random_signs
 
 from ..conformance.cases import make_data
 from ..helpers import ar1, assert_rate, ols, walk, words

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 import thresholdur as tur
-from thresholdur.inference.nulls.split_lags import SplitLags
+from thresholdur.stattests.split_lags import SplitLags
 
 from ..helpers import candidates, ols, walk, words
 

@@ -13,7 +13,7 @@ import thresholdur as tur
 from replication import breaks as paper
 from replication.tools import study
 from thresholdur._ext.breaks.fitter import Fitter, draw_paths
-from thresholdur.breaks.nulls import bootstrap
+from thresholdur.models.breaks.nulls import bootstrap
 
 from ..helpers import assert_agree, assert_rate, ols, walk
 

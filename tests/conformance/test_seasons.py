@@ -139,6 +139,6 @@ def test_kernels_have_room_for_many_seasons(case):
     """The search's own least SSR is that of the design which is then fitted by QR."""
     results = case.fit(DATA, np.asarray, seasonal=True, period=26)
     assert all(0 < test.pvalue <= 1 for test in default_tests(results, reps=19))
-    profile = results._structure.get("ssr_profile")
-    if profile is not None and not results._spec.second_step:
+    profile = getattr(results._structure, "ssr_profile", ())
+    if len(profile) and not results._spec.second_step:
         assert np.nanmin(profile) == pytest.approx(results.ssr)

@@ -10,13 +10,13 @@ from hypothesis import strategies as st
 
 import thresholdur as tur
 from thresholdur._ext.breaks.fitter import draw_paths
-from thresholdur.asymmetric.ecm_nulls import Symmetry, symmetric_systems
-from thresholdur.breaks.nulls import bootstrap
-from thresholdur.inference.nulls import gap as gap_nulls
-from thresholdur.inference.resampling import with_random_signs
-from thresholdur.inference.roots import Guarded, OfRoots, Roots
-from thresholdur.tar import inference as tar
-from thresholdur.tarsur import inference as tarsur
+from thresholdur.models.asymmetric.ecm_nulls import Symmetry, symmetric_systems
+from thresholdur.models.breaks.nulls import bootstrap
+from thresholdur.models.tar import inference as tar
+from thresholdur.models.tarsur import nulls as tarsur
+from thresholdur.resampling import gaps as gap_nulls
+from thresholdur.resampling.replications import with_random_signs
+from thresholdur.resampling.roots import Guarded, OfRoots, Roots
 
 from .._ext import twins
 from ..conformance.cases import every, make_data

@@ -6,7 +6,7 @@ import statsmodels.api as sm
 from numpy.testing import assert_allclose
 
 import thresholdur as tur
-from thresholdur.inference import resampling
+from thresholdur.resampling import replications as resampling
 
 from ..conformance.cases import make_data
 from ..helpers import candidates

@@ -16,7 +16,7 @@ from replication.tools import study
 from replication.twins import shipped_twins
 from thresholdur.estimation.outliers import find_outliers
 from thresholdur.estimation.volatility import not_explosive
-from thresholdur.inference.diagnostics import robust_portmanteau_pvalue
+from thresholdur.stattests.diagnostics import robust_portmanteau_pvalue
 
 from ..conformance.cases import every, make_data
 from ..helpers import ar1, assert_rate, ols, walk, words

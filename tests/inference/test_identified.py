@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 
 import thresholdur as tur
 from replication import identified
-from thresholdur.inference.coefficients import by_bootstrap, by_normal_law, most_cautious
+from thresholdur.resampling.coefficients import by_bootstrap, by_normal_law, most_cautious
 
 from ..conformance.cases import DEAR, every, make_data
 from ..helpers import assert_rate, walk, words

@@ -9,9 +9,9 @@ from statsmodels.stats.diagnostic import acorr_ljungbox
 from statsmodels.stats.stattools import jarque_bera
 
 import thresholdur as tur
-from thresholdur.inference.hypothesis import Hypotheses
-from thresholdur.inference.nulls.sup_wald import sup_wald_critical_value, sup_wald_pvalue
-from thresholdur.inference.runner import Runner
+from thresholdur.resampling.hypothesis import Hypotheses
+from thresholdur.resampling.runner import Runner
+from thresholdur.stattests.sup_wald import sup_wald_critical_value, sup_wald_pvalue
 
 from ..helpers import ols, walk
 

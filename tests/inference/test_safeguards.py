@@ -12,9 +12,9 @@ from scipy.signal import lfilter
 from thresholdur.estimation import long_run, volatility
 from thresholdur.estimation.least_squares import Design
 from thresholdur.estimation.specs.base import Specification
-from thresholdur.inference import resampling
-from thresholdur.inference.hypothesis import Hypotheses
-from thresholdur.inference.roots import Guarded
+from thresholdur.resampling import replications as resampling
+from thresholdur.resampling.hypothesis import Hypotheses
+from thresholdur.resampling.roots import Guarded
 
 from ..conformance.cases import CASES, make_data
 from ..helpers import ar1, ols

@@ -10,7 +10,7 @@ import thresholdur as tur
 from replication import sizes
 from replication.stress import Samples, stress_set
 from replication.tools import study
-from thresholdur.base.fitted import Fitted
+from thresholdur.base.results import Fitted
 
 from ..conformance.cases import CASES, default_tests, make_data
 from ..helpers import assert_rate, studied

@@ -6,8 +6,8 @@ from numpy.testing import assert_allclose
 
 import thresholdur as tur
 from replication.tools import study
-from thresholdur.smooth.nulls.polynomials import RebuiltSeries
-from thresholdur.smooth.nulls.unit_roots import FORMS
+from thresholdur.stattests.kss import FORMS
+from thresholdur.stattests.terasvirta import RebuiltSeries
 
 from ..helpers import ar1, assert_rate, ols, walk
 from .test_fits import EXPONENTIAL, LOGISTIC, weight

@@ -11,8 +11,8 @@ import thresholdur as tur
 from replication import tar as paper
 from replication.tarsur import markov_sample
 from replication.tools import study
-from thresholdur.inference.resampling import draw_weights
-from thresholdur.tar import inference
+from thresholdur.models.tar import inference
+from thresholdur.resampling.replications import draw_weights
 
 from .._ext import twins
 from ..conformance.cases import make_data

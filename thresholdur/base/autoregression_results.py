@@ -10,8 +10,8 @@ from ..data.sample import Sample
 from ..dynamics.recursion import Recursion
 from ..dynamics.regressions import switching_recursion
 from ..estimation.specs.autoregression import Autoregression
-from ..inference.hypothesis import Hypotheses, HypothesisTest
-from ..inference.nulls.regimes import OneMoreRegime, wald_of
+from ..resampling.hypothesis import Hypotheses, HypothesisTest
+from ..stattests.threshold_ar import OneMoreRegime, wald_of
 from .linear import linear_autoregression
 from .threshold_results import ThresholdResults
 

@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 
 from .._types import FloatArray
-from ..inference.diagnostics import ljung_box
-from ..inference.hypothesis import LEVELS, HypothesisTest
 from ..report.cells import STARS
 from ..report.columns import COEFFICIENTS, LONG_RUN, TESTS, Entry, Fit, equation_heads, side_by_side
 from ..report.tables import Report
+from ..resampling.hypothesis import LEVELS, HypothesisTest
+from ..stattests.diagnostics import ljung_box
 
 BRACKETS = "Standard errors in parentheses, p-values in brackets."
 UNSTARRED = "A coefficient without a valid p-value has no stars."

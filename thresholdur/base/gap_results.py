@@ -15,11 +15,12 @@ from ..dynamics.responses import half_life
 from ..estimation.covariance import CLASSICAL, SIEVE
 from ..estimation.least_squares import Design
 from ..estimation.specs.gap import GapRegression
+from ..estimation.structure import GapStructure
 from ..estimation.terms import change
-from ..inference.battery import discount_notes, growth_notes
-from ..inference.hypothesis import HypothesisTest
 from ..report.columns import Entry
 from ..report.tables import Report
+from ..resampling.hypothesis import HypothesisTest
+from .battery import discount_notes, growth_notes
 from .entries import long_run_entries
 from .linear import as_statsmodels, covariance_of
 from .threshold_results import ThresholdResults
@@ -29,17 +30,18 @@ class GapResults(ThresholdResults):
     """Results of a model of the gap to an equilibrium."""
 
     _spec: GapRegression
+    _structure: GapStructure
     _lagged_name = "gap"
 
     @property
     def attractor(self) -> float:
         """The constant of the equilibrium; with a trend, its value one period before the sample."""
-        return self._spec.equilibrium.constant(self._structure["long_run"])
+        return self._spec.equilibrium.constant(self._structure.long_run)
 
     @property
     def gap(self) -> Any:
         """The deviation from equilibrium, for every row of the sample."""
-        gap = self._spec.equilibrium.gap(self._structure["long_run"])
+        gap = self._spec.equilibrium.gap(self._structure.long_run)
         return self._spec.sample.labelled(gap, slice(None), "gap")
 
     @property
@@ -74,7 +76,7 @@ class GapResults(ThresholdResults):
 
     def _dickey_fuller(self) -> Design:
         """From the first step's equilibrium; a searched attractor would handicap it."""
-        held = self._structure["long_run"] if self._estimates.applied else None
+        held = self._structure.long_run if self._estimates.applied else None
         spec = replace(self._spec, split=False)
         return spec.linear_design(spec.equilibrium.gap(held), self.lags, self._rows)
 
@@ -82,7 +84,7 @@ class GapResults(ThresholdResults):
         return gap_recursion(self._spec, self._estimates, ahead)
 
     def _long_run_entries(self) -> list[Entry]:
-        return long_run_entries(self._spec.equilibrium.solved(self._structure["long_run"]))
+        return long_run_entries(self._spec.equilibrium.solved(self._structure.long_run))
 
     def _attractor_path(self) -> FloatArray:
         return self._spec.levels - np.asarray(self.gap)
@@ -94,7 +96,7 @@ class GapResults(ThresholdResults):
         return {"half-life of rho": self.half_lives}
 
     def _report(self) -> Report:
-        equation = self._spec.equilibrium.equation(self._structure["long_run"])
+        equation = self._spec.equilibrium.equation(self._structure.long_run)
         return Report(notes=[equation]) + super()._report()
 
     def _unit_root_notes(self, test: HypothesisTest, subject: str) -> list[str]:

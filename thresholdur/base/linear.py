@@ -15,6 +15,7 @@ from ..estimation.covariance import CLASSICAL, SIEVE
 from ..estimation.estimates import Estimates, estimates_of
 from ..estimation.least_squares import Design, least_squares
 from ..estimation.specs.autoregression import LEVEL, Autoregression
+from ..estimation.structure import Structure
 from ..estimation.terms import DETERMINISTIC, require_distinct
 from ..estimation.weighting import Weighting
 from ..report.symbols import Vocabulary
@@ -39,7 +40,11 @@ def as_statsmodels(
     endog, exog = design.response.copy(), design.regressors.copy()
     if index is not None:
         endog, exog = pd.Series(endog, index, name=name), pd.DataFrame(exog, index, design.names)
-    model = OLS(endog, exog) if design.roots is None else WLS(endog, exog, design.roots**2)
+    model = (
+        OLS(endog, exog)
+        if design.sqrt_weights is None
+        else WLS(endog, exog, design.sqrt_weights**2)
+    )
     model.data.xnames = list(design.names)
     # statsmodels finds the rank by singular values, which depend on each regressor's units.
     model.df_resid, model.df_model = (
@@ -53,7 +58,9 @@ def as_statsmodels(
     if ours:
         inner.cov_type, inner.cov_kwds = cov_type, {"description": _DESCRIPTIONS[cov_type]}
     if cov_type not in CLASSICAL:
-        estimates = estimates_of(design, least_squares(design), {}, cov_type, cov_kwds, use_t)
+        estimates = estimates_of(
+            design, least_squares(design), Structure(lags=0), cov_type, cov_kwds, use_t
+        )
         inner.cov_params_default = estimates.cov
     # compare reads its names as our terms
     inner._words = Vocabulary(own=name[len("diff(") : -1] if name.startswith("diff(") else name)
@@ -95,6 +102,6 @@ def linear_autoregression(spec: Autoregression, estimates: Estimates) -> Regress
     structure = estimates.structure
     blank = (*DETERMINISTIC[spec.trend], LEVEL), "Test for a unit root."
     (design,), sample = spec.linear_form(structure)(spec.sample), spec.sample
-    labels, name = sample.labels(spec.rows(structure["lags"])), f"diff({spec.names[0]})"
-    weighting, options = Weighting.of(estimates), covariance_of(estimates)
+    labels, name = sample.labels(spec.rows(structure.lags)), f"diff({spec.names[0]})"
+    weighting, options = estimates.weighting, covariance_of(estimates)
     return as_statsmodels(design, name, labels, *blank, weighting=weighting, **options)

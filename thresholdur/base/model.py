@@ -115,7 +115,7 @@ class Model(TimeSeriesModel, Generic[ResultsT]):
 
     def _spec_of(self, estimates: Estimates) -> Specification:
         """With the weights of that fit."""
-        weighting = Weighting.of(estimates)
+        weighting = estimates.weighting
         spec = self._weighted(None if weighting is None else weighting.values)
         return spec.as_fitted(estimates.structure)
 

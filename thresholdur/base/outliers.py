@@ -4,8 +4,8 @@ from collections.abc import Callable
 from functools import wraps
 from typing import Any, TypeVar, cast
 
-from ..inference.hypothesis import HypothesisTest
-from ..inference.runner import MIN_REPS
+from ..resampling.hypothesis import HypothesisTest
+from ..resampling.runner import MIN_REPS
 
 Test = TypeVar("Test", bound=Callable[..., HypothesisTest])
 

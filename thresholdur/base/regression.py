@@ -13,11 +13,12 @@ from ..data.seasons import require_cycles, with_seasons
 from ..estimation.covariance import ROBUST
 from ..estimation.estimates import Estimates
 from ..estimation.regimes import OUTSIDE, RegimeRule
+from ..estimation.reweighting import settled
 from ..estimation.specs.autoregression import Autoregression
 from ..estimation.specs.base import Regression
 from ..estimation.specs.system import System
-from ..estimation.weighting import Weighting, settled
-from ..inference.battery import stationarity_notes
+from ..estimation.weighting import Weighting
+from .battery import stationarity_notes
 from .model import Model, ResultsT
 
 
@@ -110,7 +111,7 @@ class LeastSquaresModel(Model[ResultsT]):
             return self._spec.estimate(*cov)
         weighting = settled(weighting, self._weighted)
         estimates, resid = cast(Regression, self._weighted(weighting.values)).estimate(*cov)
-        return weighting.attached_to(estimates), resid
+        return replace(estimates, weighting=weighting), resid
 
 
 class ThresholdModel(LeastSquaresModel[ResultsT]):

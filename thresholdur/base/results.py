@@ -1,640 +1,573 @@
-"""What every fitted model offers beyond its sample: forecasts, responses, new data and plots."""
+"""What every fitted model knows of its own sample: estimates, residuals, tests and a summary."""
 
-from collections.abc import Sequence
-from functools import partial
-from typing import Any
+import contextlib
+import copy
+import math
+from dataclasses import replace
+from functools import cached_property
+from typing import Any, NoReturn
 
 import numpy as np
 import pandas as pd
-from statsmodels.base import wrapper
+from scipy import stats
+from statsmodels.stats.contrast import WaldTestResults
+from statsmodels.tsa.base.tsa_model import TimeSeriesModelResults
 
 from .. import _options
-from .._types import FloatArray, Self
-from ..data.later.extending import forecast_sample
-from ..data.later.source import Source
-from ..data.reading import by_role
-from ..data.sample import Sample
-from ..dynamics import evaluation, forecasts, half_lives, responses
-from ..dynamics.evaluation import WALK, ForecastComparison
-from ..dynamics.fitted import Dynamics, Propagator, Refits, Shocks, check_size
-from ..dynamics.forecasts import PATHS, Prediction
-from ..dynamics.half_lives import Deviation, Halving
-from ..dynamics.responses import Experiment
-from ..dynamics.volatility import Errors
+from .._types import FloatArray, IndexArray, Self
+from ..data.sample import REGRESSOR_ROLES, Removed
+from ..estimation.criteria import criteria, criterion, residual_llf
 from ..estimation.estimates import Estimates
-from ..inference.resampling import wild_scales
-from ..inference.runner import Runner, check_reps, generator
-from ..report import plots
+from ..estimation.least_squares import weigh
+from ..estimation.regimes import REGIMES
+from ..estimation.smoothing import Smoother
+from ..estimation.specs.filters import filter_behind
+from ..estimation.structure import Structure
+from ..estimation.terms import change
+from ..estimation.weighting import Weighting
 from ..report.columns import Entry
-from ..report.frames import TableFrame
-from ..report.plots import time_axis
-from .fitted import Fitted
-from .linear import covariance_of
-from .model import ResultsWrapper
-from .refits.rolling import Rolling, against, is_linear_form
-from .refits.updating import Update
-from .views import figures
+from ..report.formats import Summary
+from ..report.symbols import Vocabulary
+from ..report.tables import Report
+from ..report.volatility import unweighted_report, weighted_report
+from ..resampling.coefficients import REPS, tidy_coefficients
+from ..resampling.hypothesis import WITHOUT_OUTLIERS
+from ..resampling.runner import Run, Runner, check_reps
+from ..stattests.diagnostics import Residuals, jarque_bera, serial_caveat
+from . import contrasts, entries, storage
+from .battery import (
+    Battery,
+    Tests,
+    control_notes,
+    dummy_notes,
+    outlier_note,
+    premises_hold,
+    run_each,
+    stationarity_notes,
+)
+from .entries import Placed
+from .model import Model
+from .views import tables
 
 
-class Results(Fitted):
-    """A family states its dynamics as one `_recursion`, and the rest follows."""
+class Fitted(TimeSeriesModelResults):
+    """A family adds its `_report` and `_battery`, and says which t-ratios are `_nonstandard`."""
 
-    _response_label = "{}"
+    model: Model[Self]
+    _structure: Structure
+    normalized_cov_params: Any  # an array, under least squares
+    _title: str
+    _kept: tuple[str, ...] = ("nobs", "df_resid", "ssr", "llf", "scale", "pvalues")  # without data
+    _lag_label = "Lags"
+    _lagged_name = ""  # of what ``diff.L1`` is the change of, if not the series
+    _identifies = ""  # what identified=True takes as given, where it is offered
 
-    def _recursion(self, ahead: Sample) -> Propagator:
-        """Over `ahead`: the sample, with any future rows."""
-        raise NotImplementedError
+    def __init__(self, model: Model[Self], estimates: Estimates, resid: FloatArray) -> None:
+        super().__init__(model, estimates.params, estimates.normalized_cov)
+        self._estimates, self._structure = estimates, estimates.structure
+        self._spec = model._spec_of(estimates)
+        self._stored_resid: FloatArray | None = resid
+        self.cov_params_default = estimates.cov
+        self.cov_type, self.cov_kwds = estimates.cov_type, estimates.cov_kwds
+        self.use_t = estimates.use_t
+        self.nobs, self.df_resid = len(resid), estimates.df_resid
+        self.df_model = len(estimates.params)
+        if estimates.normalized_cov is not None:  # least squares
+            self.scale = self.ssr / max(self.nobs - self.df_model, 1)
+        if estimates.df_resid_inference is not None:
+            self.df_resid_inference = estimates.df_resid_inference
+        if estimates.applied:  # the standard errors stay those of the sample that was fitted
+            self.df_resid_inference = getattr(self, "df_resid_inference", estimates.df_resid)
+            self.df_resid = max(self.nobs - self._spec.per_equation(self.df_model), 1)
 
     @property
-    def _errors(self) -> Errors:
-        # A short sample that the estimates were applied to has lost no degrees of freedom.
-        df = self.nobs if self.nobs <= self._estimates.df_resid else self.df_resid
-        resid = self._resid.reshape(self.nobs, -1)
-        return Errors(self._spec, self.lags, resid, df, self._weighting)
-
-    def _shocks(self) -> Shocks:
-        return self._errors.shocks
+    def _resid(self) -> FloatArray:
+        if self._stored_resid is None:
+            raise ValueError(Removed.MESSAGE)
+        return self._stored_resid
 
     @property
-    def volatility(self) -> Any:
-        """
-        The errors' standard deviation in each fitted row.
+    def _rows(self) -> slice:
+        return self._spec.rows(self.lags)
 
-        In a weighted fit it is what the weights imply. A plain fit makes no use of it, and the
-        equations of a system share one set of weights; there it is smoothed from each equation's
-        residuals.
+    @property
+    def _weighting(self) -> Weighting | None:
+        return self._estimates.weighting
 
-        Examples
-        --------
-        >>> import thresholdur as tur
-        >>> results = tur.EndersGranger(tur.load_macro()["tbilrate"]).fit(weights="volatility")
-        >>> bool(results.volatility["1980Q2"] > 5 * results.volatility["1963Q1"])
-        True
-        """
-        return self._label_rows(self._errors.volatility.reshape(self._resid.shape), "volatility")
+    @property
+    def _sqrt_weights(self) -> FloatArray | None:
+        return self._spec.sample.sqrt_weights(self._rows)
 
-    def _ahead(self, steps: int | None, given: dict[str, Any]) -> Sample:
-        """The sample and `steps` more rows, or as many as are `given`."""
-        if steps is not None:
-            steps = _options.integer(max(steps, 0), "steps", 0, _options.MAX_STEPS)
-        spec = self._spec
-        needs = spec.conditional, spec.takes_path, spec.leads(self.lags)
-        return forecast_sample(Source(spec.sample, self.model._formula), steps, given, *needs)
+    @property
+    def _wresid(self) -> FloatArray:
+        resid = self._resid
+        return (
+            resid if self._weighting is None or not len(resid) else weigh(resid, self._sqrt_weights)
+        )
 
-    def _dynamics(self, ahead: Sample | None = None) -> Dynamics:
-        spec, rows, codes, ahead = self._spec, self._rows, self._codes, ahead or self._spec.sample
-        terms = bool(ahead.deterministic_columns or ahead.fixed_names)
-        return Dynamics(
-            self._recursion(ahead), self._shocks(), ahead, spec.names, rows,
-            fitted=spec.levels[rows] - self._resid,
-            regimes={name: codes == code for code, name in enumerate(self._regime_names)},
-            drifts=spec.trend == "ct" or bool(spec.conditional and ahead.exog_names) or terms,
-        )  # fmt: skip
+    @property
+    def lags(self) -> int:
+        """The number of lagged differences."""
+        return self._estimates.lags
 
-    def _chosen_options(self) -> dict[str, Any]:
-        """Options that fix the lag order where a criterion chose it."""
-        return {"lags": self.lags, "max_lags": None} if isinstance(self._spec.order, str) else {}
+    def _fitted_part(self, series: FloatArray) -> FloatArray:
+        """The fitted rows and their lags, without what a late regressor left unused."""
+        return series[self._rows.start - self.lags - 1 :]
 
-    def _refit(self, sample: Sample | None = None, **changes: Any) -> Self:
-        """Unwrapped results of this model at this lag order, with other data or options."""
-        model = self.model._on(sample or self._spec.sample, **self._chosen_options(), **changes)
-        return model._fit_quietly(self.params, self._weighting)
+    def _label_rows(self, values: Any, name: str | None = None) -> Any:
+        """Values for the fitted rows, dated if the input was."""
+        sample, rows = self._spec.sample, self._rows
+        if np.ndim(values) == 2 and sample.index is not None:
+            return pd.DataFrame(values, sample.labels(rows), self._spec.names, copy=True)
+        return sample.labelled(values, rows, name)
 
-    def _warn_of_feedback(self) -> None:
-        for note in self._feedback_notes:
-            _options.warn(note)
+    def _column(self, name: str | None, argument: str = "equation") -> int:
+        """Of the series that a user names; by default the first."""
+        return 0 if name is None else _options.position(name, argument, self._spec.names)
 
-    def _predict(
-        self, start: Any, end: Any, dynamic: Any, given: dict[str, Any], errors: str, reps: int,
-        rng: Any, intervals: bool,
-    ) -> Prediction:  # fmt: skip
-        known = self._spec.sample
-        by_date = not all(isinstance(key, (int, np.integer, type(None))) for key in (start, end))
-        if by_date and any(data is not None for data in given.values()):  # they know the holidays
-            known = self._ahead(None, given)
-        span = forecasts.span(known, self._spec.sample.nobs, self._rows, start, end, dynamic)
-        ahead = self._ahead(span[1] + 1 - self._spec.sample.nobs, given)
-        dynamics = self._dynamics(ahead)
-        if span[1] >= span[2] + self._structure.get("delay", 1):
-            self._warn_of_feedback()
-        return forecasts.predict(dynamics, *span, errors, reps, generator(rng), intervals)
+    @property
+    def resid(self) -> Any:
+        """Observed minus fitted values; None after `remove_data`."""
+        return None if self._stored_resid is None else self._label_rows(self._resid.copy())
 
-    def get_prediction(
-        self,
-        start: Any = None,
-        end: Any = None,
-        dynamic: Any = False,
-        exog: Any = None,
-        threshold_var: Any = None,
-        *,
-        fixed: Any = None,
-        fixed_long_run: Any = None,
-        errors: str = "resample",
-        reps: int = PATHS,
-        rng: Any = 0,
-    ) -> Prediction:
-        """
-        Predict in levels, one step at a time within the sample and by simulation beyond it.
+    @property
+    def wresid(self) -> Any:
+        """The residuals times the roots of their weights, as in WLS. Diagnostics use these."""
+        return None if self._stored_resid is None else self._label_rows(self._wresid.copy())
 
-        The first step's mean is exact. Later ones average simulated paths, because iterating
-        the one-step mean is wrong for a nonlinear model.
+    @property
+    def weights(self) -> Any:
+        """Each fitted row's weight, as in WLS; ones in a plain fit."""
+        ones, sqrt_weights = np.ones(len(self._resid)), self._sqrt_weights
+        return self._label_rows(
+            ones if sqrt_weights is None else sqrt_weights * sqrt_weights, "weights"
+        )
 
-        Parameters
-        ----------
-        start, end : int or label, optional
-            The first and last period, by default those fitted. An integer is a position, and
-            periods before the first fitted one are NaN, both as in statsmodels.
-        dynamic : bool, int or label
-            Use no value of the series from `start` on; or from so many periods after it, or from
-            that date.
-        exog : array_like, optional
-            The regressors in the periods after the sample; required if the model conditions on
-            any. For a formula model, a frame of the raw columns. Earlier rows are passed over.
-            An ``AsymmetricECM`` system forecasts its regressors, unless they are given here.
-        threshold_var : array_like, optional
-            The threshold variable in the periods after the sample, not lagged. Where it runs
-            out, regimes follow the fitted transition matrix.
-        fixed, fixed_long_run : array_like, optional
-            Their values after the sample, if the model has them. For expressions, the frame that
-            is given as `exog` serves. Seasons go on by themselves.
-        errors : {"resample", "gaussian"}
-            Draw from the residuals, or from a normal law.
-        reps : int
-            The number of paths.
-        rng : int, Generator or None
-            The seed; None takes a fresh one.
+    @property
+    def fittedvalues(self) -> Any:
+        """One-step predictions, in levels; None after `remove_data`."""
+        if self._stored_resid is None:
+            return None
+        return self._label_rows(self._spec.levels[self._rows] - self._resid)
 
-        Returns
-        -------
-        Prediction
+    @property
+    def _regime_names(self) -> tuple[str, ...]:
+        return REGIMES[1]
 
-        Examples
-        --------
-        >>> import thresholdur as tur
-        >>> results = tur.EndersGranger(tur.load_macro()["realint"]).fit()
-        >>> results.get_prediction("2009Q1", "2010Q4").summary_frame().shape
-        (8, 4)
-        """
-        forecasts.warn_of_dates(self._spec.sample, start=start, end=end)
-        given = by_role(None, exog, threshold_var, fixed, fixed_long_run)
-        return self._predict(start, end, dynamic, given, errors, reps, rng, True)
+    @property
+    def _codes(self) -> IndexArray:
+        """Each fitted row's place in `_regime_names`."""
+        return np.zeros(self.nobs, dtype=np.intp)
 
-    def predict(  # type: ignore[override]
-        self,
-        start: Any = None,
-        end: Any = None,
-        dynamic: Any = False,
-        exog: Any = None,
-        threshold_var: Any = None,
-        *,
-        fixed: Any = None,
-        fixed_long_run: Any = None,
-        errors: str = "resample",
-        reps: int = PATHS,
-        rng: Any = 0,
-    ) -> Any:
-        """
-        The predicted levels, without intervals.
+    @property
+    def regimes(self) -> Any:
+        """The name of each fitted row's regime."""
+        return self._label_rows(np.array(self._regime_names)[self._codes], "regime")
 
-        Parameters
-        ----------
-        start, end, dynamic, exog, threshold_var, fixed, fixed_long_run, errors, reps, rng
-            As in :meth:`get_prediction`.
-        """
-        forecasts.warn_of_dates(self._spec.sample, start=start, end=end)
-        options = by_role(None, exog, threshold_var, fixed, fixed_long_run), errors, reps, rng
-        return self._predict(start, end, dynamic, *options, False).predicted_mean
+    @cached_property
+    def ssr(self) -> float:
+        """The sum of squared residuals, with any weights."""
+        return float(np.vdot(self._wresid, self._wresid))
 
-    def get_forecast(
-        self,
-        steps: Any = 1,
-        exog: Any = None,
-        threshold_var: Any = None,
-        *,
-        fixed: Any = None,
-        fixed_long_run: Any = None,
-        errors: str = "resample",
-        reps: int = PATHS,
-        rng: Any = 0,
-    ) -> Prediction:
-        """
-        Forecast the levels after the sample, with intervals.
+    @cached_property
+    def llf(self) -> float:
+        """The Gaussian log-likelihood."""
+        return residual_llf(self._resid, self._sqrt_weights)
 
-        Parameters
-        ----------
-        steps : int or label
-            The number of periods, or the date of the last.
-        exog, threshold_var, fixed, fixed_long_run, errors, reps, rng
-            As in :meth:`get_prediction`.
-        """
-        start, end = forecasts.horizon(self._spec.sample, steps)
-        given = by_role(None, exog, threshold_var, fixed, fixed_long_run)
-        return self._predict(start, end, False, given, errors, reps, rng, True)
+    @property
+    def aic(self) -> float:
+        """Akaike's information criterion, counting the entries of `params`."""
+        return criterion("aic", self.llf, len(self.params), self.nobs)
 
-    def forecast(
-        self,
-        steps: Any = 1,
-        exog: Any = None,
-        threshold_var: Any = None,
-        *,
-        fixed: Any = None,
-        fixed_long_run: Any = None,
-        errors: str = "resample",
-        reps: int = PATHS,
-        rng: Any = 0,
-    ) -> Any:
-        """
-        The forecast levels, without intervals.
+    @property
+    def bic(self) -> float:
+        """Schwarz's information criterion."""
+        return criterion("bic", self.llf, len(self.params), self.nobs)
 
-        Parameters
-        ----------
-        steps : int or label
-            The number of periods, or the date of the last.
-        exog, threshold_var, fixed, fixed_long_run, errors, reps, rng
-            As in :meth:`get_prediction`.
+    @property
+    def hqic(self) -> float:
+        """The Hannan-Quinn information criterion."""
+        return criterion("hqic", self.llf, len(self.params), self.nobs)
 
-        Examples
-        --------
-        >>> import thresholdur as tur
-        >>> results = tur.EndersGranger(tur.load_macro()["realint"]).fit()
-        >>> [str(period) for period in results.forecast(2).index]
-        ['2009Q4', '2010Q1']
-        """
-        start, end = forecasts.horizon(self._spec.sample, steps)
-        options = by_role(None, exog, threshold_var, fixed, fixed_long_run), errors, reps, rng
-        return self._predict(start, end, False, *options, False).predicted_mean
+    @property
+    def _comparable_criteria(self) -> dict[str, float]:
+        """Counted as COUNTING says, for tables that set models side by side."""
+        return criteria(self.llf, self.df_model + self._spec.extra_parameters, self.nobs)
 
-    def simulate(
-        self,
-        nobs: int,
-        rng: Any = None,
-        *,
-        anchor: str = "start",
-        exog: Any = None,
-        threshold_var: Any = None,
-        fixed: Any = None,
-        fixed_long_run: Any = None,
-        errors: str = "gaussian",
-    ) -> Any:
-        """
-        Draw one path from the fitted model.
-
-        Parameters
-        ----------
-        nobs : int
-            The length of the path.
-        rng : int, Generator or None
-            The seed; None takes a fresh one.
-        anchor : {"start", "end"}
-            Begin at the first fitted period, from the observed initial values, or after the last.
-        exog, threshold_var, fixed, fixed_long_run, errors
-            As in :meth:`get_prediction`. Within the sample the observed values are used.
-
-        Returns
-        -------
-        Series, DataFrame or ndarray
-
-        Examples
-        --------
-        >>> import thresholdur as tur
-        >>> results = tur.EndersGranger(tur.load_macro()["realint"]).fit()
-        >>> results.simulate(50, rng=0).shape
-        (50,)
-        """
-        known, nobs = self._spec.sample.nobs, _options.integer(nobs, "nobs", 1, _options.MAX_STEPS)
-        at_end = _options.choice(anchor, "anchor", ("start", "end")) == "end"
-        origin = known if at_end else self._rows.start
-        given = by_role(None, exog, threshold_var, fixed, fixed_long_run)
-        dynamics = self._dynamics(self._ahead(origin + nobs - known, given))
-        path = dynamics.path(origin, nobs, errors, generator(rng))
-        return forecasts.labelled(dynamics, origin, path, path[None]).predicted_mean
-
-    def _fit_options(self) -> dict[str, Any]:
-        options = covariance_of(self._estimates)
-        if self._structure.get("automatic_bandwidth"):
-            options["cov_kwds"].pop("maxlags", None)
-        return options
-
-    def _estimates_for(self, sample: Sample) -> Estimates:
-        return self._estimates
-
-    def _update(self, refit: Any) -> Update[Self]:
-        held, refit = self._estimates_for, _options.flag(refit, "refit")
-        return Update(self.model, self._estimates, held, self._fit_options(), refit)
-
-    def apply(
-        self,
-        endog: Any,
-        exog: Any = None,
-        threshold_var: Any = None,
-        *,
-        fixed: Any = None,
-        fixed_long_run: Any = None,
-        refit: bool = False,
-        weights: Any = None,
-    ) -> Self:
-        """
-        These estimates, threshold and lag order on other data.
-
-        Parameters
-        ----------
-        endog, exog, threshold_var, fixed, fixed_long_run : array_like
-            As for the model. A formula model takes one frame in place of them all.
-        refit : bool
-            Estimate the same specification afresh instead. Tests need that.
-        weights : array_like, optional
-            Those of the new rows, if the fit was given an array. A volatility follows the new
-            rows by itself.
-
-        Returns
-        -------
-        Results
-
-        Examples
-        --------
-        >>> import thresholdur as tur
-        >>> rate = tur.load_macro()["realint"]
-        >>> tur.EndersGranger(rate[:100]).fit().apply(rate[100:]).nobs
-        100
-        """
-        given = by_role(endog, exog, threshold_var, fixed, fixed_long_run)
-        return self._update(refit).apply(given, weights)
-
-    def append(
-        self,
-        endog: Any,
-        exog: Any = None,
-        threshold_var: Any = None,
-        *,
-        fixed: Any = None,
-        fixed_long_run: Any = None,
-        refit: bool = False,
-        weights: Any = None,
-    ) -> Self:
-        """
-        These estimates on the sample followed by new observations.
-
-        Rows that the sample already has are passed over.
-
-        Parameters
-        ----------
-        endog, exog, threshold_var, fixed, fixed_long_run, refit, weights
-            As in :meth:`apply`.
-        """
-        given = by_role(endog, exog, threshold_var, fixed, fixed_long_run)
-        return self._update(refit).append(given, weights)
-
-    def _sample_with(self, path: FloatArray) -> Sample:
-        """With `path` in the fitted rows."""
-        levels = np.array(self._spec.levels)
-        levels[self._rows] = path.reshape(self._resid.shape)
-        return self._spec.with_levels(levels)
-
-    def _refit_to(self, path: FloatArray) -> Self:
-        return self._refit(self._sample_with(path))
-
-    def _dynamics_of(self, path: FloatArray) -> Dynamics:
-        return self._refit_to(path)._dynamics()
-
-    def irf(
-        self,
-        steps: int = 10,
-        shock: float = 1.0,
-        regime: str | None = None,
-        *,
-        impulse: str | None = None,
-        orthogonal: bool = False,
-        order: Sequence[str] | None = None,
-        alpha: float = 0.05,
-        reps: int = 199,
-        paths: int = 5000,
-        rng: Any = 0,
-        n_jobs: int | None = None,
-        progress: bool | None = None,
-    ) -> pd.DataFrame:
-        """
-        The generalised impulse response of the level: the mean difference between simulated
-        paths with and without a shock, over the sample's histories.
-
-        Parameters
-        ----------
-        steps : int
-            The last horizon; horizon 0 is the impact.
-        shock : float
-            Its sign and size, in the units of the series. In a nonlinear model the response is
-            not proportional to it. For ACRGarch the response is that of the variance, and the
-            shock is in standard deviations.
-        regime : str, optional
-            Use only histories in this regime when the shock hits.
-        impulse : str, optional
-            In a system, the series that is shocked; by default the first.
-        orthogonal : bool
-            In a system, move the other series on impact by a Cholesky factor, and not by their
-            expectation given the shock.
-        order : list of str, optional
-            The series in that factor's order, which implies `orthogonal`. A shock moves only
-            later ones on impact. By default the order is the model's.
-        alpha : float
-            One minus the level of the bands.
-        reps : int
-            Bootstrap samples for the percentile bands, each fitted and searched afresh. With 0
-            there are no bands.
-        paths : int
-            Simulated paths behind the response.
-        rng, n_jobs, progress
-            As in :meth:`TARSURResults.test_threshold`.
-
-        Returns
-        -------
-        DataFrame
-            ``response``, ``lower`` and ``upper`` by horizon; in a system, for each series.
-
-        Examples
-        --------
-        >>> import thresholdur as tur
-        >>> results = tur.EndersGranger(tur.load_macro()["realint"]).fit()
-        >>> results.irf(8, shock=-2.0, regime="below").loc[0].round(6).tolist()
-        [-2.0, -2.0, -2.0]
-        """
-        self._warn_of_feedback()
-        dynamics, column = self._dynamics(), self._column(impulse, "impulse")
-        experiment = Experiment.of(dynamics, steps, shock, regime, column, orthogonal, order)
-        runner = Runner.from_options(rng, n_jobs, progress, prefer="processes")
-        return responses.irf(dynamics, self._dynamics_of, experiment, alpha, reps, paths, runner)
-
-    def _require_dynamics(self, wanted: str) -> None:
-        if self._spec.static:
-            raise ValueError(
-                "A long-run regression does not say how a deviation dies out, and so has no "
-                f"{wanted}. Use that of ThresholdCointegration's error-correction model, ecm()."
-            )
-
-    def _wild_parts(self) -> FloatArray | None:
-        """As in Refits: the residuals, with the size that their leverage has taken."""
-        pull = self._spec.leverage(self._structure)[:, None]
-        return wild_scales(self._resid.reshape(self.nobs, -1), pull)[None]
-
-    def _deviation(self, equation: str | None) -> Deviation:
-        """What has a half-life."""
-        names = self._regime_names
-        weights = np.eye(len(self._spec.names))[self._column(equation)]
-        return Deviation(weights, names * (len(names) > 1))
-
-    def _speeds_of(self, halving: Halving, equation: Any, path: FloatArray, rng: Any) -> FloatArray:
-        fit = self._refit_to(path)
-        lives = halving(fit._dynamics(), fit._deviation(equation), half_lives.REFIT_PATHS, rng)
-        return half_lives.speed(lives)
-
-    def half_life_table(
-        self,
-        alpha: float = 0.05,
-        *,
-        shock: float | Sequence[float] | None = None,
-        equation: str | None = None,
-        steps: int | None = None,
-        reps: int = 499,
-        paths: int = 5000,
-        rng: Any = 0,
-        n_jobs: int | None = None,
-        progress: bool | None = None,
-    ) -> TableFrame:
-        """
-        The periods until the response to a shock has halved for good, with bootstrap intervals.
-
-        The response is that of :meth:`irf`, so it allows for lags and for moves between regimes.
-        Where series are cointegrated it is the gap's, and in ACRGarch the variance's.
-
-        Parameters
-        ----------
-        alpha : float
-            One minus the level of the intervals.
-        shock : float or list of float, optional
-            Its sign and size, in the units of the series or gap. By default the responses to plus
-            and minus one standard deviation of the errors are averaged. In ACRGarch it is in
-            standard deviations, and by default three.
-        equation : str, optional
-            In a ThresholdVAR, the series whose own shock is followed; by default the first.
-        steps : int, optional
-            A response that has not halved by then has an infinite half-life. By default as many
-            as the sample has rows, from 40 to 1,000.
-        reps : int
-            Bootstrap samples, each fitted and searched afresh at this lag order. With 0 there are
-            no intervals.
-        paths : int
-            Simulated paths behind each response.
-        rng, n_jobs, progress
-            As in :meth:`TARSURResults.test_threshold`.
-
-        Returns
-        -------
-        TableFrame
-            ``estimate``, ``lower`` and ``upper``, over "all" histories and by the regime in which
-            the shock hits. A list of shocks is an inner level of the index.
-
-        Examples
-        --------
-        >>> import thresholdur as tur
-        >>> results = tur.EndersGranger(tur.load_macro()["realint"]).fit()
-        >>> list(results.half_life_table(reps=99).index)
-        ['all', 'below', 'above']
-        """
-        self._require_dynamics("half-life")
-        self._warn_of_feedback()
-        alpha, draws = _options.number(alpha, "alpha", 0, 1), None
-        dynamics, deviation = self._dynamics(), self._deviation(equation)
-        halving = Halving.of(dynamics, deviation, shock, steps, self.lags)
-        runner = Runner.from_options(rng, n_jobs, progress, prefer="processes")
-        paths = check_size(paths, 1, "paths")
-        lives = halving(dynamics, deviation, paths, np.random.default_rng(runner.seed), runner)
-        if reps != 0:
-            self._require_own_estimates()
-            speeds = partial(self._speeds_of, halving, equation)
-            refits = Refits(dynamics, self._wild_parts(), speeds, lives.shape)
-            draws = refits.draws(runner, check_size(check_reps(reps), lives.size))
-        return half_lives.table(halving, lives, draws, alpha, shock, deviation)
-
-    def _long_run_entries(self) -> list[Entry]:
-        """Its equilibrium, for a table beside other models."""
+    def _nonstandard(self) -> list[str]:
+        """The parameters whose t-ratios have no normal or t law."""
         return []
 
-    def compare_forecasts(
-        self,
-        window: int | None = None,
-        *,
-        steps: int | Sequence[int] = 1,
-        benchmark: Any = WALK,
-        nested: bool | None = None,
-        expanding: bool = False,
-        equation: str | None = None,
-        rng: Any = 0,
-        n_jobs: int | None = None,
-        progress: bool | None = None,
-    ) -> ForecastComparison:
-        """
-        Compare forecasts out of sample with those of a benchmark.
+    @cached_property
+    def pvalues(self) -> FloatArray:
+        """Two-sided p-values; NaN where the t-ratio has no normal or t law."""
+        df = getattr(self, "df_resid_inference", self.df_resid)
+        size = np.abs(self.tvalues)
+        pvalues = 2 * (stats.t.sf(size, df) if self.use_t else stats.norm.sf(size))
+        blank = [*self._nonstandard(), *self._estimates.pulses]
+        pvalues[np.isin(self._estimates.names, blank)] = np.nan
+        return pvalues
 
-        Each forecast comes from a fit to earlier rows alone, with the threshold and lag order
-        chosen afresh. A model with `exog` is given its values up to the period forecast.
+    def t_test(self, r_matrix: Any, cov_p: Any = None, use_t: bool | None = None) -> Any:
+        """
+        Test each linear hypothesis. Not valid for parameters whose entry in `pvalues` is NaN.
 
         Parameters
         ----------
-        window : int, optional
-            Observations in each fit; by default half the sample.
-        steps : int or list of int
-            How many periods ahead; or several such horizons.
-        benchmark : {"random_walk", "linear"} or results
-            A random walk with drift; this model without its regimes; or another fit of the same
-            series, from this package or statsmodels' AutoReg or ARIMA. A fit with the
-            coefficients of ``linear`` is taken as "linear".
-        nested : bool, optional
-            Whether the benchmark is a special case of this model. The test is then Clark and
-            West's, and otherwise Diebold and Mariano's. It is known for the first two benchmarks.
-            Another fit is taken as nested only if it is this model with fewer lags.
-        expanding : bool
-            Start every fit at the first observation, so that `window` is only the first's length.
-        equation : str, optional
-            In a system, the series to evaluate; by default the first.
-        rng : int, Generator or None
-            For the 1,000 paths behind each forecast beyond one step.
-        n_jobs, progress
-            As in :meth:`TARSURResults.test_threshold`.
+        r_matrix, cov_p, use_t
+            As in statsmodels' ``t_test``.
+        """
+        names, cov = self._estimates.names, self.cov_params_default
+        hypothesis = contrasts.from_text(names, r_matrix)
+        return super().t_test(
+            hypothesis, contrasts.usable_cov(names, cov, hypothesis, cov_p), use_t
+        )
 
-        Returns
-        -------
-        ForecastComparison
+    def wald_test(
+        self,
+        r_matrix: Any,
+        cov_p: Any = None,
+        invcov: Any = None,
+        use_f: bool | None = None,
+        df_constraints: int | None = None,
+        scalar: bool = True,
+    ) -> Any:
+        """
+        Test linear hypotheses jointly. Not valid for parameters whose entry in `pvalues` is NaN.
+
+        Parameters
+        ----------
+        r_matrix, cov_p, invcov, use_f, df_constraints, scalar
+            As in statsmodels' ``wald_test``.
+        """
+        names, cov = self._estimates.names, self.cov_params_default
+        hypothesis = contrasts.from_text(names, r_matrix)
+        cov_p = contrasts.usable_cov(names, cov, hypothesis, cov_p)
+        if invcov is None:
+            cov = cov if cov_p is None else np.asarray(cov_p)
+            hypothesis = contrasts.standardised(names, cov, hypothesis)
+        return super().wald_test(hypothesis, cov_p, invcov, use_f, df_constraints, scalar=scalar)
+
+    def wald_test_terms(
+        self,
+        skip_single: bool = False,
+        extra_constraints: Any = None,
+        combine_terms: Any = None,
+        scalar: bool = True,
+    ) -> WaldTestResults:
+        """
+        As in statsmodels: a test of each parameter, or of all the columns of a formula's term.
+        Where `pvalues` is NaN, so is the p-value here.
+
+        Parameters
+        ----------
+        skip_single, extra_constraints, combine_terms, scalar
+            As in statsmodels' ``wald_test_terms``.
+        """
+        names, formula, rows = self._estimates.names, self.model._formula is not None, []
+        tests = contrasts.by_term(names, formula, skip_single, combine_terms or ())
+        tests += extra_constraints or ()
+        for _, hypothesis in tests:
+            weights = contrasts.parsed(names, hypothesis)[0]
+            involved, row = weights.any(axis=0), [math.nan, math.nan, len(weights)]
+            if not np.isnan(self.bse[involved]).any():
+                test = self.wald_test(hypothesis, scalar=scalar)
+                valid = not np.isnan(self.pvalues[involved]).any()
+                row[:2] = test.statistic, test.pvalue if valid else math.nan
+            rows.append(row + [getattr(self, "df_resid_inference", self.df_resid)] * self.use_t)
+        columns = ["statistic", "pvalue", "df_constraint", "df_denom"][: 3 + self.use_t]
+        table = pd.DataFrame(rows, [term for term, _ in tests], columns)
+        return WaldTestResults(None, "F" if self.use_t else "chi2", None, table=table)
+
+    def t_test_pairwise(self, *args: Any, **kwargs: Any) -> NoReturn:
+        """Not available."""
+        raise NotImplementedError("t_test_pairwise is not available; pass each contrast to t_test.")
+
+    def _require_own_estimates(self) -> None:
+        if self._stored_resid is None:
+            raise ValueError(Removed.MESSAGE)
+        if self._estimates.applied:
+            raise ValueError("These estimates come from another sample; this needs refit=True.")
+
+    def _refuse_weighted(self, asked: bool, law: str) -> None:
+        """Equal weights are as good as none."""
+        sqrt_weights = self._sqrt_weights
+        if asked and sqrt_weights is not None and np.ptp(sqrt_weights):
+            raise ValueError(f"{law} does not hold under weights; use method='bootstrap'.")
+
+    def _test_options(
+        self, method: Any, methods: tuple[str, ...], reps: Any, rng: Any, n_jobs: Any, progress: Any
+    ) -> Run:
+        """Checked; the default method is the first of `methods`."""
+        self._require_own_estimates()
+        method = methods[0] if method is None else _options.choice(method, "method", methods)
+        return Run(method, check_reps(reps), Runner.from_options(rng, n_jobs, progress))
+
+    @cached_property
+    def _interpolated_fit(self) -> Self | None:
+        """The same model without the sample's outliers; None if it has none."""
+        self._require_own_estimates()
+        spec, weighting = self._spec, self._weighting
+        if not len(spec.outliers.rows):
+            return None
+        model = self.model._on(spec.without_outliers())
+        try:
+            fit = model._fit_quietly(None, weighting and weighting.afresh())
+        except ValueError:  # the outliers are all that the model has to go on
+            return None
+        fit._interpolated_fit = None
+        return fit
+
+    def _residuals(self) -> Residuals:
+        caveat = serial_caveat(self._spec.order == "maic")
+        return Residuals(self._wresid, self._spec.names, self.lags, caveat)
+
+    def test_serial_correlation(
+        self, lags: int | None = None, model_df: int | None = None
+    ) -> pd.DataFrame:
+        """
+        Ljung-Box tests of the residuals, at each lag up to `lags`.
+
+        Parameters
+        ----------
+        lags : int, optional
+            By default 10 or twice the lag order, whichever is more, but fewer in a short sample.
+        model_df : int, optional
+            Degrees of freedom lost; by default the number of lagged differences.
 
         Examples
         --------
         >>> import thresholdur as tur
-        >>> results = tur.ThresholdAR(tur.load_macro()["unemp"], split_on="diff").fit()
-        >>> results.compare_forecasts(steps=[1, 4], benchmark="linear").tests[4].name
-        'Clark-West'
+        >>> data = tur.load_macro()
+        >>> results = tur.TARSUR(data["tbilrate"], data["unemp"].diff(4)).fit()
+        >>> list(results.test_serial_correlation(4))
+        ['Ljung-Box', 'LB P-value', 'DF']
         """
-        runner = Runner.from_options(rng, n_jobs, progress, prefer="processes")
-        own = Rolling(self.model, self._weighting, self.lags, self._column(equation), runner.seed)
-        benchmark = "linear" if is_linear_form(self, benchmark) else benchmark
-        own, rival, rows = against(own, benchmark, nested)
-        options = steps, window, expanding, runner, [*own.given_notes("model")]
-        return evaluation.compare(own.series, self.model._sample, rows, own, rival, *options)
+        return self._residuals().serial_correlation(lags, model_df)
+
+    def test_heteroskedasticity(self, lags: int | None = None) -> pd.DataFrame:
+        """
+        ARCH-LM tests of the residuals, at each lag up to `lags`.
+
+        Parameters
+        ----------
+        lags : int, optional
+            As in :meth:`test_serial_correlation`.
+        """
+        return self._residuals().heteroskedasticity(lags)
+
+    def test_normality(self) -> pd.Series:
+        """The Jarque-Bera test of the residuals, with their skewness and kurtosis."""
+        return self._residuals().by_equation(jarque_bera)
+
+    def diagnostic_summary(self) -> Summary:
+        """The three residual tests as one table."""
+        return self._residuals().summary()
+
+    def _report(self) -> Report:
+        order = self._spec.order
+        chosen = f" (by {order.upper()})" if isinstance(order, str) else ""
+        return Report([(self._lag_label, f"{self.lags}{chosen}")])
+
+    def _terms_report(self) -> Report:
+        """How seasons and regressors were taken."""
+        sample, controls = self._spec.sample, self.model._controls
+        facts = [("Seasons", str(sample.period))] * bool(sample.period)
+        if not controls:
+            return Report(facts, notes=[*self._feedback_notes])
+        notes = dummy_notes(sample) + stationarity_notes(sample, controls) + control_notes(sample)
+        return Report(facts, notes=notes + self._feedback_notes)
+
+    @cached_property
+    def _feedback_notes(self) -> list[str]:
+        """Where a threshold variable that is taken as outside is made from the series itself."""
+        sample, formula = self._spec.sample, self.model._formula
+        if sample.threshold_var is None or sample.endog.ndim > 1:
+            return []
+        said = formula is not None and formula.threshold_from_endog
+        if not said and filter_behind(replace(sample, endog=sample.endog[:, None])) is None:
+            return []
+        return [
+            f"{sample.threshold_name} is made from the series' own past, but is taken as an "
+            "outside variable: in forecasts, responses and bootstraps, no shock moves it. With "
+            "split_on, ThresholdAR and SmoothAR let a series set its own regime."
+        ]
+
+    def _volatility_report(self) -> Report:
+        spec, weighting, sqrt_weights = self._spec, self._weighting, self._sqrt_weights
+        if weighting is not None and sqrt_weights is not None:
+            return weighted_report(weighting, sqrt_weights)
+        if not self.model._takes_weights:
+            return Report()
+        errors = spec.fitted_innovations(self._resid, self._structure)
+        return unweighted_report(Smoother(errors, spec.sample.endog, self._rows))
+
+    def _caveats(self) -> list[str]:
+        """What is wrong with the optimum, for any table that shows it."""
+        return []
+
+    def _battery(self) -> Battery:
+        return Battery()
+
+    def _run_tests(self, **options: Any) -> tuple[Tests, list[str]]:
+        """The summary's tests, and for any that this sample does not allow, the reason."""
+        if self._estimates.applied:
+            return {}, ["The estimates come from another sample, so no test is shown."]
+        self._test_options(None, ("any",), options["reps"], options["rng"], options["n_jobs"], None)
+        return run_each(self._battery().methods, "Not tested", **options)
+
+    def _test_report(
+        self, tests: Tests, failures: list[str], residuals: Residuals, **options: Any
+    ) -> Report:
+        if not tests:
+            return Report(notes=failures)
+        battery = self._battery()
+        if self._weighting is not None:  # no paper has weights
+            battery = replace(battery, papers={})
+        caveats = self._outlier_notes(tests)
+        caveats += residuals.caveats(self.cov_type, bool(battery.papers))
+        return battery.report(tests, failures, caveats, **options)
+
+    def _outlier_notes(self, tests: Tests) -> list[str]:
+        affected = [test for test in tests.values() if WITHOUT_OUTLIERS in test.details]
+        if not affected:
+            return []
+        return [outlier_note(self._spec.sample, self._spec.outliers.rows, affected)]
+
+    def _placed(self, tests: Tests) -> list[Placed]:
+        void = self._battery().void(tests) if tests else []
+        return [Placed(test, void=name in void) for name, test in tests.items()]
+
+    def _further_tests(self, tests: Tests, **options: Any) -> list[Placed]:
+        """Those that a summary has in a table of their own."""
+        return []
+
+    def _with_further(self, tests: Tests, **options: Any) -> list[Placed]:
+        return self._placed(tests) + self._further_tests(tests, **options) if tests else []
 
     @property
-    def _times(self) -> np.ndarray:
-        return time_axis(self._spec.sample.calendar.rows)
+    def _words(self) -> Vocabulary:
+        sample = self._spec.sample
+        names = (
+            name
+            for role in ("endog", *REGRESSOR_ROLES)
+            for name in getattr(sample, f"{role}_names")
+        )
+        return Vocabulary(set(names), self._lagged_name or sample.endog_names[0])
+
+    def _terms(self) -> list[tuple[str | None, str]]:
+        """Each parameter's equation, if it has one, and its name there."""
+        return [(None, name) for name in self._estimates.names]
+
+    def _identified(self, alpha: float, **options: Any) -> FloatArray:
+        """Every coefficient's p-value and interval, given what `_identifies` says."""
+        raise ValueError(
+            "This model has no valid p-values but those shown; identified=True is for the regimes "
+            "of ThresholdAR, AsymmetricECM, ThresholdVECM and ThresholdVAR."
+        )
+
+    def _coefficients(self, alpha: Any, identified: Any = False, **options: Any) -> pd.DataFrame:
+        alpha, names = _options.number(alpha, "alpha", 0, 1), self._estimates.names
+        figures = np.c_[self.params, self.bse, self.tvalues, self.pvalues, self.conf_int(alpha)]
+        if _options.flag(identified, "identified"):
+            blank = np.isnan(self.pvalues)
+            if blank.any() or not self._identifies:
+                figures[blank, 3:] = self._identified(alpha, **options)[blank]
+        return tidy_coefficients(names, figures)
+
+    def _pvalue_notes(self, identified: bool, tests: Tests, reps: int | None) -> list[str]:
+        """Of the t-ratios that have no normal or t law."""
+        if not self._nonstandard():
+            return []
+        if identified:
+            return [entries.identified_note(self._identifies, premises_hold(tests), reps or REPS)]
+        return [entries.blank_note(self._identifies, len(self._spec.names) > 1)]
 
     @property
-    def _series(self) -> dict[str, FloatArray]:
-        names = self._spec.names
-        return dict(zip(names, self._spec.levels.reshape(-1, len(names)).T, strict=True))
+    def _explained(self) -> FloatArray:
+        """The left-hand side of the regression whose coefficients are shown."""
+        levels = self._spec.levels
+        return levels[self._rows] if self._spec.static else change(levels, 0, self._rows)
 
-    def _guides(self) -> plots.Guides:
-        """What `plot_regimes` draws beside the series."""
-        return plots.Guides()
+    def _residual_entries(self) -> list[Entry]:
+        spec, sqrt_weights, explained = (
+            self._spec,
+            self._sqrt_weights,
+            self._explained.reshape(self.nobs, -1),
+        )
+        weights, resid = (
+            np.ones(self.nobs) if sqrt_weights is None else sqrt_weights**2,
+            self._resid,
+        )
+        parts = explained.T, resid.reshape(self.nobs, -1).T, self._residuals().equations.values()
+        return [
+            entry
+            for name, y, errors, standard in zip(spec.names, *parts, strict=True)
+            for entry in entries.residual_entries(name, y, errors, weights, self.df_resid, standard)
+        ]
 
-    plot_regimes = figures.plot_regimes
-    plot_forecast = figures.plot_forecast
-    plot_irf = figures.plot_irf
-    plot_volatility = figures.plot_volatility
-    plot_diagnostics = figures.plot_diagnostics
+    summary = tables.summary
+    tidy = tables.tidy
 
+    @property
+    def __maketables_coef_table__(self) -> pd.DataFrame:
+        return self.tidy().set_axis(["b", "se", "t", "p", "ci95l", "ci95u"], axis=1)
 
-wrapper.populate_wrapper(ResultsWrapper, Results)
+    @property
+    def __maketables_depvar__(self) -> str:
+        return ", ".join(self._spec.names)
+
+    @property
+    def __maketables_vcov_info__(self) -> dict[str, Any]:
+        return {"vcov_type": self.cov_type, "clustervar": None}
+
+    @property
+    def __maketables_default_stat_keys__(self) -> list[str]:
+        return ["N", "ll"]
+
+    def __maketables_stat__(self, key: str) -> Any:
+        name = {"N": "nobs", "ll": "llf", "se_type": "cov_type"}.get(key, key)
+        value = getattr(self, name, None)
+        return value if np.isscalar(value) else None
+
+    def _kept_statistics(self) -> dict[str, Any]:
+        kept = {}
+        for key in self._kept:
+            with contextlib.suppress(ValueError):  # a file of an earlier format may not have it
+                kept[key] = getattr(self, key)
+        return kept
+
+    def remove_data(self) -> None:
+        """Drop the data. Estimates, standard errors and information criteria remain."""
+        if self._stored_resid is not None:
+            self.__dict__.update(self._kept_statistics(), _stored_resid=None)
+            self.__dict__.pop("_interpolated_fit", None)
+            # Other results of the same model keep theirs.
+            self.model = model = self.model._without_data()
+            self.data, model.data.param_names = model.data, list(self._estimates.names)
+            self._spec, self._estimates = model._spec, storage.without_profiles(self._estimates)
+            self._structure = self._estimates.structure
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        statistics = self._kept_statistics() if self._stored_resid is None else None
+        state = storage.describe(self.model, self._estimates, statistics)
+        return storage.restore, (storage.FORMAT_VERSION, state, False)
+
+    def __deepcopy__(self, memo: Any = None) -> Self:
+        """Unlike a saved file, a copy keeps the caller's functions."""
+        restore, arguments = self.__reduce__()
+        results = restore(*copy.deepcopy(arguments))
+        results.model._formula = self.model._formula
+        return results
+
+    __copy__ = __deepcopy__
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__}: {self.nobs} observations; see summary()>"
+
+    def _repr_html_(self) -> str:
+        if self._stored_resid is None:
+            return f"<p>{type(self).__name__} without data</p>"
+        if self.nobs < 5:  # too few for a summary
+            return f"<p>{type(self).__name__} of {self.nobs} observations</p>"
+        return self.summary(tests=False).as_html()

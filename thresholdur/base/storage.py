@@ -5,10 +5,8 @@ that code can move and pandas can change without harm to old files.
 migration, and add files saved in the new format to tests/saved.
 """
 
-import sys
 from collections.abc import Callable
 from dataclasses import fields, replace
-from importlib import import_module
 from typing import Any
 
 import numpy as np
@@ -16,26 +14,16 @@ import pandas as pd
 
 from ..data.calendars import is_dated
 from ..data.formulas.formula import Formula
-from ..data.sample import Removed, Sample
+from ..data.sample import RENAMED_FIELDS, Removed, Sample
 from ..data.values import is_deterministic
 from ..estimation.estimates import Estimates
+from ..estimation.weighting import Weighting
 from .model import MODELS, Model
 
 FORMAT_VERSION = 3
 State = dict[str, Any]
 
 _PROFILE_KEYS = ("sorted_keys", "ssr_profile", "wald_profile")
-
-# Tests, predictions, tables and models are pickled by class, so a class's old place must resolve.
-_MOVED = {
-    "_tables": "report.formats",
-    "base.sample": "data.sample",
-    "base.formula": "data.formulas.formula",
-    "base.prediction": "dynamics.forecasts",
-    "base.evaluation": "dynamics.evaluation",
-}
-for _old, _new in _MOVED.items():
-    sys.modules[f"thresholdur.{_old}"] = import_module(f"thresholdur.{_new}")
 
 
 def _to_version_2(state: State) -> State:
@@ -56,16 +44,22 @@ def _to_version_2(state: State) -> State:
 
 def _to_version_3(state: State) -> State:
     """Version 3 remembers which columns dated the rows, where rows were dropped, and how a system
-    makes its threshold variable. A fit that took a rounded variable as its own goes on doing so."""
-    own = state["estimates"]["structure"].get("own") if state["sample"]["threshold_name"] else None
-    return {**state, "sample": {**state["sample"], "threshold_filter": own}}
+    makes its threshold variable. A fit that took a rounded variable as its own goes on doing so.
+    What no family owns has left the structure."""
+    sample = {RENAMED_FIELDS.get(name, name): value for name, value in state["sample"].items()}
+    structure = dict(state["estimates"]["structure"])
+    sample["threshold_filter"] = structure.get("own") if sample["threshold_name"] else None
+    shared = ("weighting", "df_resid_inference", "automatic_bandwidth", "pulses")
+    moved = {name: structure.pop(name) for name in shared if name in structure}
+    estimates = {**state["estimates"], **moved, "structure": structure}
+    return {**state, "sample": sample, "estimates": estimates}
 
 
 # From a version to the next.
 _MIGRATIONS: dict[int, Callable[[State], State]] = {1: _to_version_2, 2: _to_version_3}
 _CODED = {
     "index": "index",
-    "shown": "index",
+    "index_out": "index",
     "_date_labels": "index",
     "frame": "frame",
     "learnt_on": "frame",
@@ -85,12 +79,17 @@ def _coded(fields: State | None, index: Callable[[Any], Any], frame: Callable[[A
 def describe(model: Model, estimates: Estimates, statistics: State | None) -> State:
     """Results as builtins and NumPy arrays; `statistics` are those that outlive removed data."""
     sample = model._sample.rest if isinstance(model._sample, Removed) else model._sample
+    weighting = estimates.weighting and estimates.weighting._asdict()
     formula = None if model._formula is None else model._formula.__getstate__()
     parts = {"sample": _plain(sample), "formula": formula, "statistics": statistics}
     return {
         "model": type(model).__name__,
         "options": model._get_init_kwds(),
-        "estimates": _plain(estimates),
+        "estimates": {
+            **_plain(estimates),
+            "structure": _plain(estimates.structure),
+            "weighting": weighting,
+        },
         **{name: _coded(part, encode_index, _encode_frame) for name, part in parts.items()},
     }
 
@@ -108,7 +107,11 @@ def restore(version: int, state: State, wrapped: bool = True) -> Any:
     sample, formula, statistics = (_coded(part, decode_index, _decode_frame) for part in parts)
     inputs = Sample(**sample), None if formula is None else Formula(**formula)
     model = MODELS[state["model"]]._from_sample(*inputs, **state["options"])
-    estimates = Estimates(**state["estimates"])
+    saved = dict(state["estimates"])
+    saved["structure"] = model._spec.structure_type(**saved["structure"])
+    if saved.get("weighting"):
+        saved["weighting"] = Weighting(**saved["weighting"])
+    estimates = Estimates(**saved)
     if statistics is None:
         results = model._wrap(estimates)
     else:
@@ -121,10 +124,10 @@ def restore(version: int, state: State, wrapped: bool = True) -> Any:
 
 def without_profiles(estimates: Estimates) -> Estimates:
     """What ``remove_data`` keeps."""
-    kept = {key: value for key, value in estimates.structure.items() if key not in _PROFILE_KEYS}
-    if "weighting" in kept:
-        kept["weighting"] = {**kept["weighting"], "values": None}
-    return replace(estimates, structure=kept)
+    structure, weighting = estimates.structure, estimates.weighting
+    kept = {key: value for key, value in _plain(structure).items() if key not in _PROFILE_KEYS}
+    weighting = weighting and weighting._replace(values=None)
+    return replace(estimates, structure=type(structure)(**kept), weighting=weighting)
 
 
 def _plain(instance: Any) -> State:

@@ -12,8 +12,8 @@ from .._types import FloatArray
 from ..dynamics import responses
 from ..dynamics.half_lives import Deviation
 from ..estimation.least_squares import Design
+from .dynamic_results import Results
 from .linear import as_statsmodels, covariance_of
-from .results import Results
 
 
 class SystemResults(Results):

@@ -1,6 +1,7 @@
 """What the results of threshold models have in common."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cached_property
 from typing import Any, cast
 
@@ -11,20 +12,22 @@ from .. import _options
 from .._types import FloatArray, IndexArray
 from ..estimation.regimes import EDGES, transition_matrix
 from ..estimation.specs.threshold import ThresholdRegression
-from ..inference import coefficients, threshold_sets
-from ..inference.battery import looks_integrated
-from ..inference.hypothesis import HypothesisTest
-from ..inference.roots import Roots
-from ..inference.runner import Runner
+from ..estimation.structure import ThresholdStructure
 from ..report import plots
 from ..report.tables import Report, frame_table
-from .refits.identified import Identified
-from .results import Results
+from ..resampling import coefficients, threshold_sets
+from ..resampling.hypothesis import HypothesisTest
+from ..resampling.roots import Roots
+from ..resampling.runner import Runner
+from .battery import looks_integrated
+from .dynamic_results import Results
+from .identified import Identified
 
 
 class ThresholdResults(Results):
     """Results of a model whose regimes are set by a threshold."""
 
+    _structure: ThresholdStructure
     _kept = (*Results._kept, "_sizes", "_transitions")
     _criterion = plots.Criterion("ssr", "SSR", "Sum of squared residuals")
 
@@ -41,13 +44,13 @@ class ThresholdResults(Results):
     def threshold(self) -> float | tuple[float, ...]:
         """The threshold, or a tuple of them. An estimate is the data value at the edge of the
         regime that the weak inequality closes."""
-        thresholds = self._structure["thresholds"]
+        thresholds = self._structure.thresholds
         return thresholds[0] if len(thresholds) == 1 else thresholds
 
     @property
     def delay(self) -> int:
         """The delay of the threshold variable."""
-        return self._structure["delay"]
+        return self._structure.delay
 
     @property
     def _regime_names(self) -> tuple[str, ...]:
@@ -79,14 +82,14 @@ class ThresholdResults(Results):
 
     def _candidates(self, edge: int) -> tuple[IndexArray, FloatArray]:
         """The admissible places of a cut, and the threshold that each stands for."""
-        below = np.flatnonzero(np.isfinite(self._structure["ssr_profile"][edge]))
-        closed = self._search.rule.closed_below[edge - len(self._structure["ssr_profile"])]
-        return below, self._structure["sorted_keys"][below - closed]
+        below = np.flatnonzero(np.isfinite(self._structure.ssr_profile[edge]))
+        closed = self._search.rule.closed_below[edge - len(self._structure.ssr_profile)]
+        return below, self._structure.sorted_keys[below - closed]
 
     @property
     def _has_profile(self) -> bool:
         self._resid  # noqa: B018  (raises after remove_data)
-        return "ssr_profile" in self._structure
+        return len(self._structure.ssr_profile) > 0
 
     @property
     def _least(self) -> float:
@@ -103,10 +106,10 @@ class ThresholdResults(Results):
         """
         name = self._criterion.name
         if not self._has_profile:
-            index = pd.Index(self._structure["thresholds"], name="candidate")
+            index = pd.Index(self._structure.thresholds, name="candidate")
             return pd.Series(self._least, index, name=name)
         profiles = []
-        for edge, ssr in enumerate(self._structure["ssr_profile"]):
+        for edge, ssr in enumerate(self._structure.ssr_profile):
             below, values = self._candidates(edge)
             profiles.append(pd.Series(ssr[below], pd.Index(values, name="candidate"), name=name))
         if len(profiles) == 1:
@@ -116,10 +119,10 @@ class ThresholdResults(Results):
     @property
     def wald_profile(self) -> pd.Series:
         """The Wald statistic of the threshold effect by candidate, for two regimes."""
-        if self._has_profile and not np.isnan(self._structure["wald_profile"]).all():
+        if self._has_profile and not np.isnan(self._structure.wald_profile).all():
             below, values = self._candidates(0)
             index = pd.Index(values, name="candidate")
-            return pd.Series(self._structure["wald_profile"][below], index, name="wald")
+            return pd.Series(self._structure.wald_profile[below], index, name="wald")
         raise ValueError("wald_profile needs two regimes and threshold='estimate'.")
 
     def _profile_test(self) -> Callable[..., HypothesisTest] | None:
@@ -150,7 +153,7 @@ class ThresholdResults(Results):
         if not self._has_profile:
             raise ValueError("The threshold was given, so there is no search to plot.")
         test, wald = self._profile_test(), None
-        if test is not None and not np.isnan(self._structure["wald_profile"]).all():
+        if test is not None and not np.isnan(self._structure.wald_profile).all():
             wald = self.wald_profile, test(reps=reps, rng=rng).critical_values["5%"]
         confidence = None
         if alpha is not None:
@@ -167,14 +170,14 @@ class ThresholdResults(Results):
 
     def _limit(self, alpha: float, runner: Runner, reps: int | None) -> float:
         """The largest criterion that is not rejected."""
-        structure = {**self._structure, "lags": self._search_lags}
+        structure = replace(self._structure, lags=self._search_lags)
         task = threshold_sets.RatioAtEstimate.of(self._search, structure)
-        least, ratios = structure["ssr_profile"].min(), task.draws(runner, reps)
+        least, ratios = structure.ssr_profile.min(), task.draws(runner, reps)
         return threshold_sets.ssr_limit(least, len(task.basis), ratios, alpha)
 
     def _intervals(self, limit: float) -> FloatArray:
         structure = self._structure
-        return threshold_sets.intervals(structure["ssr_profile"], structure["sorted_keys"], limit)
+        return threshold_sets.intervals(structure.ssr_profile, structure.sorted_keys, limit)
 
     def conf_int_threshold(
         self,
@@ -244,7 +247,7 @@ class ThresholdResults(Results):
 
     def _guides(self) -> plots.Guides:
         search, attractor = self._search, self._attractor_path()
-        thresholds, edges, variable = self._structure["thresholds"], [], None
+        thresholds, edges, variable = self._structure.thresholds, [], None
         by_level = search.rule.split_on == "level" and len(self._spec.names) == 1
         if by_level:
             origin = np.zeros(self._spec.sample.nobs) if attractor is None else attractor
@@ -264,10 +267,10 @@ class ThresholdResults(Results):
         facts = [("Threshold", f"estimated, trim {rule.trim:g}" if rule.searches else "given")]
         if len(rule.delays) > 1:
             facts.append(("Delay", f"{self.delay} (best of {len(rule.delays)})"))
-        rules = rule.conditions(self._search.label(self.delay), self._structure["thresholds"])
+        rules = rule.conditions(self._search.label(self.delay), self._structure.thresholds)
         columns = {"rule": np.array(rules, dtype=object), "obs": self._sizes}
         frame = pd.DataFrame({**columns, **self._regime_columns()}, rule.names)
-        for edge, ssr in enumerate(self._structure.get("ssr_profile", ())):
+        for edge, ssr in enumerate(self._structure.ssr_profile):
             below = self._candidates(edge)[0]
             if len(below) > 2 and ssr.argmin() in (below[0], below[-1]):
                 notes = [

@@ -180,7 +180,7 @@ def without_dates(data: Any, name: str, like: Labels | None = None) -> Dated:
     if not table.labels.columns:
         return table
     rest = table.data.drop(columns=list(table.labels.columns))
-    return table._replace(data=rest, labels=table.labels._replace(shown=None))
+    return table._replace(data=rest, labels=table.labels._replace(index_out=None))
 
 
 def by_row(values: Any, nobs: int, name: str) -> np.ndarray:

@@ -176,7 +176,7 @@ def read_levels(index: pd.MultiIndex, name: str, like: Labels | None) -> Labels:
     for own in [*_years_with_parts(levels), *([level] for level in reversed(levels))]:
         labels = read_fields(own, name, like)
         if is_time(labels.rows):
-            return labels._replace(shown=index)
+            return labels._replace(index_out=index)
     if sum(level.nunique() > 1 for level in levels) > 1:
         raise ValueError(f"{name} has a MultiIndex of several units. {STACKED}")
     return Labels(index)

@@ -16,7 +16,7 @@ def rows_at(labels: Labels, date: Any) -> range | None:
     """The rows that a label, a date or a longer period covers; None if it is none of these. A date
     between two rows, such as a holiday, covers an empty range there."""
     index = labels.rows
-    if labels.shown is not None and (rows := _labelled(labels.shown, date)):
+    if labels.index_out is not None and (rows := _labelled(labels.index_out, date)):
         return rows
     with contextlib.suppress(ValueError, TypeError):
         if is_dated(index):
@@ -24,7 +24,7 @@ def rows_at(labels: Labels, date: Any) -> range | None:
         if index.dtype.kind in "iuf" and isinstance(date, str):  # a year or a row number
             is_year = spelling_of(pd.Index([date])) in ("year", "fiscal year")
             date = read_labels(pd.Index([date]), "").rows[0] if is_year else float(date)
-    return _labelled(labels.shown if is_dated(index) else index, date)
+    return _labelled(labels.index_out if is_dated(index) else index, date)
 
 
 def position(labels: Labels, date: Any, side: int = 0) -> int | None:

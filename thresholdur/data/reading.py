@@ -246,7 +246,7 @@ def assemble(
         rounding=rounding,
         kept=kept if labels is None and kept[-1] >= len(kept) else None,
         spelling="" if labels is None else labels.spelling,
-        shown=None if labels is None else labels.shown,
+        index_out=None if labels is None else labels.index_out,
         time=None if labels is None else labels.columns,
         drops=drop,
         given=given,

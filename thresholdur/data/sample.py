@@ -15,6 +15,7 @@ from .spellings import Labels
 from .values import DOUBLE, is_deterministic
 
 REGRESSOR_ROLES = ("exog", "fixed", "fixed_long_run")
+RENAMED_FIELDS = {"shown": "index_out", "foreseen": "exog_given"}  # since saved format 2
 
 
 @dataclass(frozen=True)
@@ -36,8 +37,8 @@ class Sample:
     threshold_precision: float = DOUBLE
     rounding: float = 0.0  # the noise that storage alone leaves in a value of endog
     kept: IndexArray | None = None  # of unlabelled data that lost rows, the positions that remain
-    spelling: str = ""  # this, `shown` and `time` are those of Labels
-    shown: pd.Index | None = None
+    spelling: str = ""  # this, `index_out` and `time` are those of Labels
+    index_out: pd.Index | None = None
     time: tuple[Hashable, ...] | None = None
     drops: bool = False  # whether rows with missing values are dropped
     elapsed: int = 0  # rows by which a time trend has run on, under estimates from another sample
@@ -54,7 +55,10 @@ class Sample:
     period: int = 0
     # The coefficients and intercept by which a system's series are known to make threshold_var.
     threshold_filter: tuple[FloatArray, float] | None = None
-    foreseen: bool = False  # in a system's forecast, whether its regressors' path is given
+    exog_given: bool = False  # in a system's forecast, whether its regressors' path is given
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update({RENAMED_FIELDS.get(name, name): value for name, value in state.items()})
 
     @property
     def nobs(self) -> int:
@@ -130,7 +134,7 @@ class Sample:
             fields[f"{role}_names"] = tuple(own[j] for j in kept)
         return replace(self, **fields)
 
-    def roots(self, rows: slice = slice(None)) -> FloatArray | None:
+    def sqrt_weights(self, rows: slice = slice(None)) -> FloatArray | None:
         """What least squares multiplies each of `rows` by."""
         return None if self.weights is None else np.sqrt(self.weights[rows])
 
@@ -138,13 +142,13 @@ class Sample:
     def calendar(self) -> Labels:
         """Each row's date or label, or its position in the data as given."""
         if self.index is not None:
-            return Labels(self.index, self.spelling, self.shown, self.time)
+            return Labels(self.index, self.spelling, self.index_out, self.time)
         return Labels(pd.RangeIndex(self.nobs) if self.kept is None else pd.Index(self.kept))
 
     @property
     def row_labels(self) -> pd.Index:
         """Each row as the user knows it."""
-        return self.calendar.rows if self.shown is None else self.shown
+        return self.calendar.rows if self.index_out is None else self.index_out
 
     def delayed(self, delay: int, rows: slice) -> FloatArray:
         """The threshold variable `delay` periods before each of `rows`."""
@@ -174,7 +178,7 @@ class Sample:
             endog=np.empty((0, *self.endog.shape[1:])),
             threshold_var=None if self.threshold_var is None else np.empty(0),
             index=None if self.index is None else pd.RangeIndex(0),
-            shown=None,
+            index_out=None,
         )
 
     def window(self, start: int, stop: int) -> Sample:
@@ -186,7 +190,7 @@ class Sample:
             endog=self.endog[start:stop],
             threshold_var=None if known is None else known[: max(stop - self.threshold_start, 0)],
             index=None if self.index is None else self.index[start:stop],
-            shown=None if self.shown is None else self.shown[start:stop],
+            index_out=None if self.index_out is None else self.index_out[start:stop],
             kept=np.arange(start, stop) if self.kept is None else self.kept[start:stop],
             exog_start=max(self.exog_start - start, 0),
             fixed_start=max(self.fixed_start - start, 0),

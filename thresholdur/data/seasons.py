@@ -100,7 +100,7 @@ def _by_distance(sample: Sample, labels: pd.Index) -> IndexArray | None:
     return codes if (own == seasons).all() else None
 
 
-def later_seasons(sample: Sample, labels: pd.Index) -> IndexArray | None:
+def seasons_after(sample: Sample, labels: pd.Index) -> IndexArray | None:
     """For the `labels` of the sample's rows and of those that follow."""
     if sample.seasons is None:
         return None

@@ -25,18 +25,18 @@ CONVERT = "Convert them yourself, with pd.to_datetime(labels, format=...)."
 class Labels(NamedTuple):
     """Labels as they were read, how they were spelt, and any `columns` that they came from.
 
-    Output keeps the labels in `shown`, if there are any: dates that were given as numbers, fiscal
-    years or a MultiIndex, or the row numbers beside a date column.
+    Output keeps the labels in `index_out`, if there are any: dates that were given as numbers,
+    fiscal years or a MultiIndex, or the row numbers beside a date column.
     """
 
     rows: pd.Index
     spelling: str = ""
-    shown: pd.Index | None = None
+    index_out: pd.Index | None = None
     columns: tuple[Hashable, ...] | None = None
 
     def take(self, rows: Any) -> Labels:
-        shown = None if self.shown is None else self.shown[rows]
-        return self._replace(rows=self.rows[rows], shown=shown)
+        index_out = None if self.index_out is None else self.index_out[rows]
+        return self._replace(rows=self.rows[rows], index_out=index_out)
 
 
 def periods_of(years: Any, numbers: Any, per_year: int | None, like: Labels | None) -> pd.Index:
@@ -262,41 +262,41 @@ def _read_text(index: pd.Index, name: str, like: Labels | None) -> Labels:
         raise ValueError(f"The dates of {name} cannot be read. {error} {CONVERT}") from None
 
 
-def shown_for(dates: pd.Index, like: Labels) -> pd.Index | None:
-    """Later `dates`, written as the labels of `like` are shown."""
-    if like.shown is None:
+def index_out_for(dates: pd.Index, like: Labels) -> pd.Index | None:
+    """Later `dates`, written as `like` writes its labels in output."""
+    if like.index_out is None:
         return None
-    known, shown = like.rows[-24:], like.shown[-24:]
+    known, index_out = like.rows[-24:], like.index_out[-24:]
     both = followed_by(known, dates)
-    if isinstance(shown, pd.MultiIndex):
-        return _as_levels(both, shown)
-    if like.spelling == _FISCAL and shown.dtype.kind != "i":
-        first, second = re.findall(r"\d+", shown[-1])
-        form = shown[-1].replace(first, "{0}", 1).replace(second, "{1}")
+    if isinstance(index_out, pd.MultiIndex):
+        return _as_levels(both, index_out)
+    if like.spelling == _FISCAL and index_out.dtype.kind != "i":
+        first, second = re.findall(r"\d+", index_out[-1])
+        form = index_out[-1].replace(first, "{0}", 1).replace(second, "{1}")
         return dates.map(lambda year: form.format(year, str(year + 1)[-len(second) :]))
     if like.spelling == _SERIAL:
         days = (local_times(both).as_unit("s") - _SERIAL_ORIGIN.as_unit("s")).days.astype("int64")
-        if days[len(known) - 1] == shown[-1]:
+        if days[len(known) - 1] == index_out[-1]:
             return days[len(known) :]
-    if like.spelling not in _FRACTIONS or shown.dtype.kind != "f":  # row numbers
-        return following(like.shown, len(dates))
+    if like.spelling not in _FRACTIONS or index_out.dtype.kind != "f":  # row numbers
+        return following(like.index_out, len(dates))
     years, month = divmod(months(both) + 12 * 1970, 12)
     shares = {_DOT_MONTH: (month + 1) / 100, _DOT_QUARTER: (month // 3 + 1) / 10}
-    values, given = years + shares.get(like.spelling, month / 12), shown.to_numpy()
+    values, given = years + shares.get(like.spelling, month / 12), index_out.to_numpy()
     values += round(24 * np.mean(given - values[: len(given)])) / 24  # the middle of a period
     digits = next((d for d in range(12) if np.array_equal(given.round(d), given)), 15)
-    return pd.Index(values[len(given) :].round(digits), name=shown.name)
+    return pd.Index(values[len(given) :].round(digits), name=index_out.name)
 
 
-def _as_levels(dates: pd.Index, shown: pd.MultiIndex) -> pd.Index:
-    """The `dates` that follow those `shown`, in the same levels if each is a part of a date."""
-    count, parts, levels = len(shown), [dates], []
+def _as_levels(dates: pd.Index, index_out: pd.MultiIndex) -> pd.Index:
+    """The `dates` that follow `index_out`, in the same levels if each is a part of a date."""
+    count, parts, levels = len(index_out), [dates], []
     if is_dated(dates):
         years, month = divmod(months(dates) + 12 * 1970, 12)
         parts += [years, month + 1, month // 3 + 1, month // 6 + 1, local_times(dates).day]
-    for level in map(shown.get_level_values, range(shown.nlevels)):
+    for level in map(index_out.get_level_values, range(index_out.nlevels)):
         options = [*map(pd.Index, parts), level[-1:].repeat(len(dates))]
         levels += [option[count:] for option in options if level.equals(option[:count])][:1]
-    if len(levels) < shown.nlevels:
+    if len(levels) < index_out.nlevels:
         return dates[count:]
-    return pd.MultiIndex.from_arrays(levels, names=shown.names)
+    return pd.MultiIndex.from_arrays(levels, names=index_out.names)

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from .._types import FloatArray
-from .beside import on_rows
 from .calendars import is_time
 from .dates import as_table, read_dates
+from .further_variables import on_rows
 from .sample import Sample
 
 _WIDEST_RATIO = 1e12  # beyond it, the lightest rows are rounding noise beside the heaviest
@@ -42,7 +42,7 @@ def read_weights(weights: Any, sample: Sample, rows: slice) -> FloatArray:
     return np.array(values)
 
 
-def later_weights(weights: Any, endog: Any, known: FloatArray, sample: Sample) -> FloatArray:
+def extended_weights(weights: Any, endog: Any, known: FloatArray, sample: Sample) -> FloatArray:
     """The `known` weights, and those of the rows that `endog` has added to the `sample`."""
     new = slice(len(known), sample.nobs)
     if isinstance(endog, (pd.Series, pd.DataFrame)) and np.shape(weights) == (len(endog),):

@@ -14,12 +14,12 @@ from .. import _options
 from .._types import FloatArray
 from ..data import dates
 from ..data.sample import Sample
-from ..inference.accuracy import clark_west, diebold_mariano
-from ..inference.hypothesis import SIGNIFICANCE, HypothesisTest
-from ..inference.runner import Runner
 from ..report.cells import STARS, format_fixed, format_number, marked, starred
 from ..report.formats import Printable, Summary
 from ..report.tables import Table
+from ..resampling.hypothesis import SIGNIFICANCE, HypothesisTest
+from ..resampling.runner import Runner
+from .accuracy import clark_west, diebold_mariano
 
 # From a window of rows and some horizons, the forecasts as (horizons, forecasters).
 Forecaster = Callable[[slice, list[int]], FloatArray]

@@ -13,7 +13,7 @@ from .. import _options
 from .._ext.pulse import beat
 from .._types import FloatArray, IndexArray
 from ..data.sample import Sample
-from ..inference.runner import Runner
+from ..resampling.runner import Runner
 
 _BLOCK_VALUES = 5_000_000
 

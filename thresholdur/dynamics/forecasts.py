@@ -11,8 +11,8 @@ import pandas as pd
 from .. import _options
 from .._types import FloatArray
 from ..data.calendars import is_dated, is_time
-from ..data.later.placing import labels_for
 from ..data.lookup import position, rows_at
+from ..data.new_rows.placing import labels_for
 from ..data.sample import Sample
 from ..data.spellings import Labels
 from ..report.formats import Printable, Summary
@@ -185,7 +185,7 @@ def warn_of_dates(sample: Sample, **options: Any) -> None:
     for name, number in options.items():
         if not isinstance(number, (int, np.integer)) or number < sample.nobs:
             continue
-        if position(_running_on(sample, 200)._replace(shown=None), number) is not None:
+        if position(_running_on(sample, 200)._replace(index_out=None), number) is not None:
             reading = "a number of periods" if name == "steps" else "a position"
             _options.warn(f"{name}={number} is taken as {reading}. Write a date as text.")
 

@@ -11,9 +11,9 @@ import pandas as pd
 
 from .. import _options
 from .._types import FloatArray
-from ..inference.progress import Progress
-from ..inference.runner import SILENT, Runner
 from ..report.frames import TableFrame
+from ..resampling.progress import Progress
+from ..resampling.runner import SILENT, Runner
 from .fitted import Dynamics
 from .responses import mean_response
 

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from .._types import FloatArray
-from ..inference.runner import Runner
+from ..resampling.runner import Runner
 from .fitted import Refits
 from .recursion import Recursion, Rule
 

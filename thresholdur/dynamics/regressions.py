@@ -7,7 +7,7 @@ import numpy as np
 
 from .._types import FloatArray
 from ..data.sample import Sample
-from ..estimation.estimates import Estimates, Structure
+from ..estimation.estimates import Estimates
 from ..estimation.least_squares import least_squares
 from ..estimation.regimes import OUTSIDE, RegimeRule, transition_matrix
 from ..estimation.search import regime_codes
@@ -15,34 +15,35 @@ from ..estimation.specs.autoregression import LEVEL, Autoregression
 from ..estimation.specs.base import Specification
 from ..estimation.specs.gap import GapRegression
 from ..estimation.specs.threshold import ThresholdRegression
+from ..estimation.structure import Structure, ThresholdStructure
 from ..estimation.terms import lag_names
 from .recursion import Chain, Recursion, Rule
 
 
-def known_rows(spec: ThresholdRegression, structure: Structure, ahead: Sample) -> slice:
+def known_rows(spec: ThresholdRegression, structure: ThresholdStructure, ahead: Sample) -> slice:
     """Those for which an outside threshold variable is known."""
     assert ahead.threshold_var is not None
-    delay = structure["delay"]
+    delay = structure.delay
     stop = min(ahead.threshold_start + len(ahead.threshold_var) + delay, ahead.nobs)
     return slice(spec.sample.rows(0, delay).start, stop)
 
 
 def regime_chain(
-    spec: ThresholdRegression, structure: Structure, rows: slice, ahead: Sample
+    spec: ThresholdRegression, structure: ThresholdStructure, rows: slice, ahead: Sample
 ) -> Chain:
     """The regimes that an outside threshold variable decides, and then the moves of `rows`."""
     known, codes = known_rows(spec, structure, ahead), np.full(ahead.nobs, -1, np.intp)
-    codes[known] = regime_codes(ahead.delayed(structure["delay"], known), structure["cuts"])
+    codes[known] = regime_codes(ahead.delayed(structure.delay, known), structure.cuts)
     return Chain(codes, transition_matrix(spec.codes(structure, rows), spec.rule.count))
 
 
-def own_rule(rule: RegimeRule, structure: Structure, **settings: Any) -> Rule:
+def own_rule(rule: RegimeRule, structure: ThresholdStructure, **settings: Any) -> Rule:
     """The regimes that a series, or its gap, sets itself."""
-    return Rule(cuts=structure["cuts"], key_lags=rule.key_lags(structure["delay"]), **settings)
+    return Rule(cuts=structure.cuts, key_lags=rule.key_lags(structure.delay), **settings)
 
 
 def gap_regimes(
-    spec: GapRegression, structure: Structure, rows: slice, ahead: Sample, **index: Any
+    spec: GapRegression, structure: ThresholdStructure, rows: slice, ahead: Sample, **index: Any
 ) -> dict[str, Any]:
     """A Recursion's settings; `index` makes the gap from its series."""
     if spec.outside:
@@ -73,7 +74,7 @@ def switching_recursion(spec: Autoregression, estimates: Estimates, ahead: Sampl
 
 def gap_recursion(spec: GapRegression, estimates: Estimates, ahead: Sample) -> Recursion:
     longer, count = replace(spec, sample=ahead), spec.rule.count
-    gap = replace(spec.equilibrium, sample=ahead).gap(estimates.structure["long_run"])
+    gap = replace(spec.equilibrium, sample=ahead).gap(estimates.structure.long_run)
     rows, offsets = longer.rows(estimates.lags), np.zeros((ahead.nobs, count))
     for name, values in longer.fixed_terms(rows).items():
         offsets[rows] += np.reshape(estimates[name] * values, (-1, 1))
@@ -91,7 +92,7 @@ def linear_forecast(
     """Of each series, by the model's linear form: a forecast is the value with no residual."""
     equations, longer = spec.linear_form(structure), replace(spec, sample=ahead)
     coefs = [least_squares(design).params for design in equations(spec.sample)]
-    levels, first = np.array(longer.levels), spec.rows(structure["lags"]).start
+    levels, first = np.array(longer.levels), spec.rows(structure.lags).start
     columns = levels.reshape(len(levels), -1)  # a view
     for position in range(spec.sample.nobs, spec.sample.nobs + steps):
         rows = (design.matrix[position - first] for design in equations(longer.with_levels(levels)))

@@ -14,8 +14,8 @@ import pandas as pd
 from .. import _options
 from .._ext.pulse import heard_by
 from .._types import FloatArray
-from ..inference.progress import Progress
-from ..inference.runner import SILENT, Runner, check_reps, generator
+from ..resampling.progress import Progress
+from ..resampling.runner import SILENT, Runner, check_reps, generator
 from .fitted import Dynamics, Refits, check_size, path_blocks
 from .forecasts import by_series
 

@@ -33,7 +33,9 @@ class Errors:
     @property
     def standard(self) -> Shocks:
         """At a weight of one."""
-        return Shocks.of_residuals(weigh(self.resid, self.spec.sample.roots(self.rows)), self.df)
+        return Shocks.of_residuals(
+            weigh(self.resid, self.spec.sample.sqrt_weights(self.rows)), self.df
+        )
 
     @property
     def _set_the_weights(self) -> bool:
@@ -57,8 +59,8 @@ class Errors:
     def volatility(self) -> FloatArray:
         if not self._set_the_weights:
             return self._smoothed[0]
-        roots = cast(FloatArray, self.spec.sample.roots(self.rows))
-        return np.sqrt(self.standard.cov.diagonal()) / roots[:, None]
+        sqrt_weights = cast(FloatArray, self.spec.sample.sqrt_weights(self.rows))
+        return np.sqrt(self.standard.cov.diagonal()) / sqrt_weights[:, None]
 
     @property
     def shocks(self) -> Shocks:

@@ -70,6 +70,6 @@ def sieve_scores(design: Design, fit: Fit) -> FloatArray:
     """
     slow = sum(not np.ptp(values) or shifts_level(values) for _, values in design.columns)
     coefs, innovations = persistent_sieve(fit.resid, slow)
-    influence = weigh(basis_of(design, fit), design.roots)
+    influence = weigh(basis_of(design, fit), design.sqrt_weights)
     scores = autoregression(coefs, influence[::-1])[::-1] * innovations[:, None]
     return scores * np.sqrt(len(scores) / fit.df_resid)

@@ -44,10 +44,10 @@ def gaussian_llf(variance: Any, nobs: int) -> float:
     return -nobs / 2 * (len(matrix) * math.log(2 * math.pi * math.e) + np.linalg.slogdet(matrix)[1])
 
 
-def residual_llf(resid: FloatArray, roots: FloatArray | None) -> float:
+def residual_llf(resid: FloatArray, sqrt_weights: FloatArray | None) -> float:
     """The same, from the residuals of one equation or several, and their rows' weights."""
-    errors = weigh(resid, roots)
-    stretch = 0.0 if roots is None else np.log(roots).sum() * resid[0].size
+    errors = weigh(resid, sqrt_weights)
+    stretch = 0.0 if sqrt_weights is None else np.log(sqrt_weights).sum() * resid[0].size
     return gaussian_llf(errors.T @ errors / len(errors), len(errors)) + stretch
 
 
@@ -72,7 +72,9 @@ def order_by_bic(equations: Callable[[int], list[Design]], max_lags: int) -> int
             designs = [design.last_rows(nobs) for design in equations(lags)]
             resid = np.column_stack([least_squares(design).resid for design in designs])
             count = len(designs) * len(designs[0].names)
-            values.append(criterion("bic", residual_llf(resid, designs[0].roots), count, nobs))
+            values.append(
+                criterion("bic", residual_llf(resid, designs[0].sqrt_weights), count, nobs)
+            )
     return int(np.argmin(values)) if values else 0
 
 
@@ -85,12 +87,12 @@ def _stationary_ratio(trend: str, regressors: int) -> float:
 
 
 def lag_rule(
-    name: str, max_lags: int, trend: str, length: int, roots: FloatArray | None = None,
+    name: str, max_lags: int, trend: str, length: int, sqrt_weights: FloatArray | None = None,
     seasons: Sequence[tuple[str, Any]] = (), regressors: int = 0,
 ) -> LagRule:  # fmt: skip
     """A criterion for the Dickey-Fuller regression of a series of this `length`, whose changes
-    are first multiplied by the last of any `roots`. It may be the residual on some integrated
-    `regressors`.
+    are first multiplied by the last of any `sqrt_weights`. It may be the residual on some
+    integrated `regressors`.
 
     "maic" is Ng and Perron's (2001), which has no deterministic terms. The series is first
     rescaled by its volatility, as in Cavaliere, Phillips, Smeekes and Taylor (2015). It is made for
@@ -100,11 +102,11 @@ def lag_rule(
     """
     decay, nobs = math.exp(-1 / (_VOLATILITY_SCALE * length)), length - max_lags - 1
     trends, terms = (trend_basis(trend, count, None, seasons) for count in (length, nobs))
-    roots = None if roots is None else roots[-length:]
+    sqrt_weights = None if sqrt_weights is None else sqrt_weights[-length:]
     if name == "maic":
         stationary = _stationary_ratio(trend, regressors)
-        return LagRule(max_lags, 2.0, True, trends, terms[:0], decay, roots, 0, stationary)
-    return LagRule(max_lags, penalty(name, nobs), False, trends, terms, decay, roots)
+        return LagRule(max_lags, 2.0, True, trends, terms[:0], decay, sqrt_weights, 0, stationary)
+    return LagRule(max_lags, penalty(name, nobs), False, trends, terms, decay, sqrt_weights)
 
 
 def choose_lags(rule: LagRule, paths: FloatArray) -> IndexArray:

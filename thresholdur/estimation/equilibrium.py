@@ -77,7 +77,7 @@ class Equilibrium:
 
     def basis(self, nobs: int) -> FloatArray:
         """Every deterministic term that is estimated, as orthonormal weighted rows."""
-        return trend_basis(self.detrending, nobs, self.sample.roots(), self.patterns)
+        return trend_basis(self.detrending, nobs, self.sample.sqrt_weights(), self.patterns)
 
     @property
     def estimated(self) -> int:
@@ -100,7 +100,7 @@ class Equilibrium:
         if self.integrated:
             columns += [c for c in sample.columns("exog") if c[0] not in self._in_vector]
         response = sample.endog if self.vector is None else self._known_levels @ self.vector
-        return Design.of(columns + sample.long_run_columns, response, sample.roots())
+        return Design.of(columns + sample.long_run_columns, response, sample.sqrt_weights())
 
     @cached_property
     def first_step(self) -> FloatArray:
@@ -108,7 +108,9 @@ class Equilibrium:
         design = self.design
         if not self.known:
             return least_squares(design, self.rounding).params
-        rest = Design.of(self.patterns, design.response - cast(float, self.attractor), design.roots)
+        rest = Design.of(
+            self.patterns, design.response - cast(float, self.attractor), design.sqrt_weights
+        )
         return np.r_[
             cast(float, self.attractor), least_squares(rest).params if self.patterns else []
         ]
@@ -141,10 +143,12 @@ class Equilibrium:
     def standard_error(self, coefs: FloatArray) -> float:
         """Of an estimated equilibrium's level, on average over the sample."""
         lag_coefs, innovations = fit_sieve(self.gap(coefs))
-        roots = self.sample.roots()
-        long_run = float(weigh(innovations, roots).std() / (1 - lag_coefs.sum()))
+        sqrt_weights = self.sample.sqrt_weights()
+        long_run = float(weigh(innovations, sqrt_weights).std() / (1 - lag_coefs.sum()))
         count = len(coefs) - len(self.sample.season_names)
-        return long_run * math.sqrt(count / (len(innovations) if roots is None else roots @ roots))
+        return long_run * math.sqrt(
+            count / (len(innovations) if sqrt_weights is None else sqrt_weights @ sqrt_weights)
+        )
 
     def equation(self, coefs: FloatArray) -> str:
         """The gap's definition, as text."""
@@ -176,12 +180,14 @@ class Relations(NamedTuple):
 
 
 @refusing_singular()
-def relations(columns: list[FloatArray], size: int, roots: FloatArray | None = None) -> Relations:
+def relations(
+    columns: list[FloatArray], size: int, sqrt_weights: FloatArray | None = None
+) -> Relations:
     """Johansen's (1988), from other regressors, `size` lagged levels and as many changes. If any
     column is (rows, samples), the results have a first axis of samples."""
     stacked = any(values.ndim > 1 for values in columns)
     matrix = np.stack(np.broadcast_arrays(*(v.T for v in columns)), axis=int(stacked))
-    matrix = matrix if roots is None else matrix * roots
+    matrix = matrix if sqrt_weights is None else matrix * sqrt_weights
     factor = np.asarray(np.linalg.qr(matrix.swapaxes(-1, -2), "r"))[..., -2 * size :, -2 * size :]
     explained = factor[..., :size, size:] @ np.linalg.inv(factor[..., size:, size:])
     directions, strengths, _ = np.linalg.svd(explained)

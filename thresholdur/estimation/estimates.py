@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, Generic
 
 import numpy as np
 from statsmodels.regression.linear_model import OLS
@@ -11,31 +11,33 @@ from .. import _options
 from .._types import FloatArray
 from .covariance import CLASSICAL, SIEVE, covariance_options, sandwich_parts, sieve_scores
 from .least_squares import Design, Fit, basis_of, weigh
+from .structure import Structure, StructureT
 from .terms import lag_names, pulse_rows
-
-# What a fit finds outside `params`: lag order, thresholds, profiles. Plain data, so that it can
-# be saved; its keys are part of the saved format.
-Structure = dict[str, Any]
+from .weighting import Weighting
 
 
 @dataclass(frozen=True)
-class Estimates:
+class Estimates(Generic[StructureT]):
     """All that a fit produces, apart from what follows from it and the sample."""
 
     names: tuple[str, ...]
     params: FloatArray
     cov: FloatArray
-    structure: Structure
+    structure: StructureT
     df_resid: int
     cov_type: str = "nonrobust"
     cov_kwds: dict[str, Any] = field(default_factory=dict)
     use_t: bool = False
     normalized_cov: FloatArray | None = None
     applied: bool = False  # estimated on another sample than the model's
+    weighting: Weighting | None = None
+    df_resid_inference: int | None = None  # where the covariance type has its own
+    automatic_bandwidth: bool = False  # whether the data chose the maxlags in `cov_kwds`
+    pulses: Sequence[str] = ()  # dummies for one row, whose errors in saved format 2 mean nothing
 
     @property
     def lags(self) -> int:
-        return self.structure["lags"]
+        return self.structure.lags
 
     def __getitem__(self, name: str) -> float:
         return float(self.params[self.names.index(name)])
@@ -53,7 +55,6 @@ def estimates_of(
     """Attach a covariance matrix of the type asked for; `absorbed` is as in `sandwich_parts`."""
     cov_type, cov_kwds = covariance_options(cov_type, cov_kwds)
     unscaled = fit.unscaled_cov
-    structure.pop("df_resid_inference", None)  # a first step's, in a two-step model
     estimates = Estimates(
         design.names, fit.params, unscaled * (fit.ssr / fit.df_resid), structure, fit.df_resid,
         use_t=use_t is None or _options.flag(use_t, "use_t"), normalized_cov=unscaled,
@@ -61,7 +62,7 @@ def estimates_of(
     if cov_type == "nonrobust":
         return estimates
     # In the orthonormal basis, levels far from zero cost no accuracy.
-    basis, resid = basis_of(design, fit), weigh(fit.resid, design.roots)
+    basis, resid = basis_of(design, fit), weigh(fit.resid, design.sqrt_weights)
     # Without a constant, a centred dummy for one row leaves it a leverage just short of one.
     absorbed = [*absorbed, *pulse_rows(design.regressors)]
     errors, added = sandwich_parts(basis, resid, cov_type, absorbed)
@@ -76,7 +77,8 @@ def estimates_of(
                 "groups."
             )
         robust = OLS(resid, basis).fit(cov_type=cov_type, cov_kwds=dict(cov_kwds), use_t=use_t)
-        structure["df_resid_inference"] = int(getattr(robust, "df_resid_inference", fit.df_resid))
+        df = int(getattr(robust, "df_resid_inference", fit.df_resid))
+        estimates = replace(estimates, df_resid_inference=df)
         inner, use_t = robust.cov_params(), bool(robust.use_t)
     if cov_type not in CLASSICAL:
         inner = inner + added

@@ -34,18 +34,18 @@ def refusing_singular() -> Iterator[None]:
 
 class Design(NamedTuple):
     """Named regressors and, last, the response, stored by column. They are in the data's
-    units; least squares multiplies each row by any `roots`, those of its weight."""
+    units; least squares multiplies each row by any `sqrt_weights`."""
 
     names: tuple[str, ...]
     matrix: FloatArray
-    roots: FloatArray | None = None
+    sqrt_weights: FloatArray | None = None
 
     @classmethod
     def of(
         cls,
         columns: Iterable[tuple[str, Any]],
         response: FloatArray,
-        roots: FloatArray | None = None,
+        sqrt_weights: FloatArray | None = None,
     ) -> Design:
         """A column is an array, a number, or a pair of them to be multiplied."""
         columns = list(columns)
@@ -56,7 +56,7 @@ class Design(NamedTuple):
             else:
                 matrix[:, j] = values
         matrix[:, -1] = response
-        return cls(tuple(name for name, _ in columns), matrix, roots)
+        return cls(tuple(name for name, _ in columns), matrix, sqrt_weights)
 
     @property
     def regressors(self) -> FloatArray:
@@ -73,25 +73,31 @@ class Design(NamedTuple):
 
     def without(self, names: Sequence[str]) -> Design:
         kept = [j for j, name in enumerate(self.names) if name not in names]
-        return Design(tuple(self.names[j] for j in kept), self.matrix[:, [*kept, -1]], self.roots)
+        return Design(
+            tuple(self.names[j] for j in kept), self.matrix[:, [*kept, -1]], self.sqrt_weights
+        )
 
     def last_rows(self, count: int) -> Design:
-        roots = None if self.roots is None else self.roots[-count:]
-        return Design(self.names, self.matrix[-count:], roots)
+        sqrt_weights = None if self.sqrt_weights is None else self.sqrt_weights[-count:]
+        return Design(self.names, self.matrix[-count:], sqrt_weights)
 
     def with_columns(self, columns: Iterable[tuple[str, Any]]) -> Design:
         """The same response and weights."""
-        return Design.of(columns, self.response, self.roots)
+        return Design.of(columns, self.response, self.sqrt_weights)
 
     @property
     def weighted(self) -> Design:
         """The regression whose ordinary least squares is this one's."""
-        return self if self.roots is None else Design(self.names, weigh(self.matrix, self.roots))
+        return (
+            self
+            if self.sqrt_weights is None
+            else Design(self.names, weigh(self.matrix, self.sqrt_weights))
+        )
 
 
-def weigh(values: FloatArray, roots: FloatArray | None) -> FloatArray:
+def weigh(values: FloatArray, sqrt_weights: FloatArray | None) -> FloatArray:
     """Each row, along the first axis, times the root of its weight."""
-    return values if roots is None else (values.T * roots).T
+    return values if sqrt_weights is None else (values.T * sqrt_weights).T
 
 
 class Fit(NamedTuple):
@@ -135,9 +141,9 @@ def _triangular_factor(matrix: FloatArray) -> FloatArray:
 
 def least_squares(design: Design, rounding: float = 0.0) -> Fit:
     """By QR. Refuses collinearity, and residuals no larger than the data's `rounding`."""
-    if design.roots is not None:
-        fit = least_squares(design.weighted, rounding * float(design.roots.min()))
-        return fit._replace(resid=fit.resid / design.roots)
+    if design.sqrt_weights is not None:
+        fit = least_squares(design.weighted, rounding * float(design.sqrt_weights.min()))
+        return fit._replace(resid=fit.resid / design.sqrt_weights)
     nobs, count = len(design.matrix), len(design.names)
     require_rows(nobs, count + 2)
     factor = _triangular_factor(design.matrix)
@@ -160,7 +166,9 @@ def least_squares(design: Design, rounding: float = 0.0) -> Fit:
 
 def basis_of(design: Design, fit: Fit | None = None) -> FloatArray:
     """The weighted regressors, made orthonormal."""
-    return weigh(design.regressors @ (fit or least_squares(design)).inverse_factor, design.roots)
+    return weigh(
+        design.regressors @ (fit or least_squares(design)).inverse_factor, design.sqrt_weights
+    )
 
 
 def leverage(design: Design, fit: Fit | None = None) -> FloatArray:

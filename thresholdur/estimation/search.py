@@ -99,7 +99,9 @@ def search(problem: Problem) -> Profile | None:
         values = problem.sort_values(key)
         order = values.argsort()
         sorted_keys = values[order]
-        ssr, wald, null_ssr, cuts = observed.profile(plan, rows, keys, order, problem.design.roots)
+        ssr, wald, null_ssr, cuts = observed.profile(
+            plan, rows, keys, order, problem.design.sqrt_weights
+        )
         below = [int(ssr[0].argmin())]
         own = ssr[0, below[0]]
         if plan.search == Search.SPLIT:

@@ -60,18 +60,23 @@ def deterministic_terms(trend: str, nobs: int, elapsed: int = 0) -> dict[str, An
     return terms
 
 
-def orthonormal(columns: FloatArray, roots: FloatArray | None = None) -> FloatArray:
-    """A basis of the columns times any `roots`, as rows."""
-    columns = weigh(columns, roots)
+def orthonormal(columns: FloatArray, sqrt_weights: FloatArray | None = None) -> FloatArray:
+    """A basis of the columns times any `sqrt_weights`, as rows."""
+    columns = weigh(columns, sqrt_weights)
     return np.ascontiguousarray(np.linalg.qr(columns)[0].T if columns.shape[1] else columns.T)
 
 
 def trend_basis(
-    trend: str, nobs: int, roots: FloatArray | None = None, more: Sequence[tuple[str, Any]] = ()
+    trend: str,
+    nobs: int,
+    sqrt_weights: FloatArray | None = None,
+    more: Sequence[tuple[str, Any]] = (),
 ) -> FloatArray:
     """The deterministic terms, and the last `nobs` rows of any `more`, as orthonormal rows."""
     powers = np.arange(1.0, nobs + 1)[:, None] ** np.arange(len(DETERMINISTIC[trend]))
-    return orthonormal(np.column_stack([powers, *(values[-nobs:] for _, values in more)]), roots)
+    return orthonormal(
+        np.column_stack([powers, *(values[-nobs:] for _, values in more)]), sqrt_weights
+    )
 
 
 def on_rows(columns: Sequence[tuple[str, Any]], rows: slice) -> Columns:

@@ -38,8 +38,8 @@ def fit_null(design: Design, rounding: float = 0.0, weighted: bool = True) -> Nu
     fit = least_squares(design, rounding)
     if not (weighted and design.names):
         return NullFit(fit.params, fit.resid, leverage(design, fit))
-    roots = local_variance(weigh(fit.resid, design.roots)) ** -0.5
-    steady = design._replace(roots=weigh(roots, design.roots))
+    sqrt_weights = local_variance(weigh(fit.resid, design.sqrt_weights)) ** -0.5
+    steady = design._replace(sqrt_weights=weigh(sqrt_weights, design.sqrt_weights))
     fit = least_squares(steady)
     return NullFit(fit.params, fit.resid, leverage(steady, fit))
 
@@ -53,8 +53,8 @@ def fit_null_along(design: Design, keys: FloatArray) -> NullFit:
     order, steady = keys.argsort(kind="stable"), design
     fit, variance = least_squares(design), np.empty(len(keys))
     for _ in range(2):
-        variance[order] = local_variance(weigh(fit.resid, design.roots)[order])
-        steady = design._replace(roots=weigh(variance**-0.5, design.roots))
+        variance[order] = local_variance(weigh(fit.resid, design.sqrt_weights)[order])
+        steady = design._replace(sqrt_weights=weigh(variance**-0.5, design.sqrt_weights))
         fit = least_squares(steady)
     return NullFit(fit.params, fit.resid, leverage(steady, fit))
 

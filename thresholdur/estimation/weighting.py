@@ -1,10 +1,7 @@
-"""Weights from the errors' volatility (Xu and Phillips 2008; Boswijk and Zu 2018)."""
+"""The weights of a fit's rows: given by the user, or following the errors' volatility."""
 
 from __future__ import annotations
 
-import math
-from collections.abc import Callable, Iterable
-from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,13 +10,7 @@ from .. import _options
 from .._types import FloatArray
 from ..data.sample import Sample
 from ..data.weights import read_weights
-from .estimates import Estimates
-from .least_squares import Design, least_squares
 from .smoothing import Smoother
-from .specs.base import Misfit, Specification
-
-_PASSES = 3  # the first is unweighted, and the second may change the model
-_DECISIVE = 20.0  # a likelihood ratio that a true null all but never reaches, also with a unit root
 
 
 class Weighting(NamedTuple):
@@ -45,17 +36,9 @@ class Weighting(NamedTuple):
             return weights
         return cls(read_weights(weights, sample, rows), estimated=False)
 
-    @classmethod
-    def of(cls, estimates: Estimates) -> Weighting | None:
-        saved = estimates.structure.get("weighting")
-        return None if saved is None else cls(**saved)
-
     @property
     def kind(self) -> str:
         return "volatility" if self.estimated else "given"
-
-    def attached_to(self, estimates: Estimates) -> Estimates:
-        return replace(estimates, structure={**estimates.structure, "weighting": self._asdict()})
 
     def afresh(self, rows: slice = slice(None)) -> Weighting:
         """For a fit to these `rows` that knows nothing of the others."""
@@ -68,43 +51,3 @@ class Weighting(NamedTuple):
         _, bandwidth, variance = Smoother(errors, sample.endog, rows).best(self.bandwidth)
         values = np.pad(variance.mean() / variance, (rows.start, sample.nobs - rows.stop), "edge")
         return self._replace(values=values, bandwidth=bandwidth)
-
-
-def settled(
-    request: Weighting, weighted: Callable[[FloatArray | None], Specification]
-) -> Weighting:
-    """With its values: fit, smooth the squared residuals, and fit again. `weighted` gives the
-    specification under any weights."""
-    if request.values is not None:
-        return request
-    lags, found = weighted(None).chosen_lags(), request
-    for _ in range(_PASSES):
-        spec, order = weighted(found.values).volatility_source(lags)
-        fits = spec.nested_fits(order)
-        errors = _plainest(fits if found.values is not None else [next(fits)])
-        found = request.following(errors, spec.sample, spec.rows(order))
-    return found
-
-
-def _price(added: int) -> float:
-    return _DECISIVE + 3 * (added - 1)
-
-
-def decisively_better(larger: Design, smaller: Design, rounding: float) -> bool:
-    more, fewer = (least_squares(design, rounding) for design in (larger, smaller))
-    added = len(larger.names) - len(smaller.names)
-    return added > 0 and len(more.resid) * math.log(fewer.ssr / more.ssr) > _price(added)
-
-
-def _plainest(fits: Iterable[Misfit]) -> FloatArray:
-    """The errors of the smallest of the `fits` that the data do not decisively reject.
-
-    Weights that contain a row's own error draw the estimates towards the fit that the errors came
-    from. From a null model, that leaves its test valid; from a larger one it would not.
-    """
-    scores, price, count = [], 0.0, None
-    for fit in fits:
-        price += 0 if count is None else _price(fit.parameters - count)
-        count = fit.parameters
-        scores.append((fit.deviance + price, fit.errors))
-    return min(scores, key=lambda score: score[0])[1]

@@ -15,11 +15,11 @@ def _span(variance: FloatArray) -> str:
     return f"{np.sqrt(high / low):.1f}-fold between its 5% and 95% points"
 
 
-def weighted_report(weighting: Weighting, roots: FloatArray) -> Report:
+def weighted_report(weighting: Weighting, sqrt_weights: FloatArray) -> Report:
     if not weighting.estimated:
         return Report([("Weights", "given")], notes=["Diagnostics use weighted residuals."])
     note = (
-        f"Rows are weighted by their volatility, which varies {_span(roots**-2)} (bandwidth "
+        f"Rows are weighted by their volatility, which varies {_span(sqrt_weights**-2)} (bandwidth "
         f"{weighting.bandwidth:.3g} periods). Diagnostics use standardised residuals."
     )
     return Report([("Weights", "volatility")], notes=[note])

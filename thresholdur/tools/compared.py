@@ -12,17 +12,17 @@ from statsmodels.regression.linear_model import RegressionResults
 
 from .._types import FloatArray
 from ..base import entries
+from ..base.dynamic_results import Results
 from ..base.gap_results import GapResults
-from ..base.results import Results
 from ..base.system_results import SystemResults
 from ..data.calendars import label
 from ..dynamics.half_lives import ALL
 from ..estimation.criteria import criteria
 from ..estimation.terms import change
-from ..inference.coefficients import tidy_coefficients
+from ..models.smooth.results import SmoothResults
 from ..report.columns import Entry, Fit
 from ..report.symbols import Vocabulary
-from ..smooth.results import SmoothResults
+from ..resampling.coefficients import tidy_coefficients
 
 Fitted: TypeAlias = Results | RegressionResults
 

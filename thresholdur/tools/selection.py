@@ -14,11 +14,12 @@ from .. import _options
 from ..base.regression import ThresholdModel
 from ..data.sample import Sample
 from ..estimation.criteria import COUNTING, criteria
+from ..estimation.reweighting import settled
 from ..estimation.specs.base import Specification
-from ..estimation.weighting import Weighting, settled
+from ..estimation.weighting import Weighting
+from ..models.tar.model import ThresholdAR
 from ..report.formats import Printable, Summary
 from ..report.frames import labelled_table
-from ..tar.model import ThresholdAR
 
 _CHOICES = ("k_regimes", "delay", "split_on", "adjustment", "symmetric", "inner_root", "transition")
 _MAX_MODELS = 10_000

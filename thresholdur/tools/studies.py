@@ -16,8 +16,8 @@ import pandas as pd
 
 from .. import _options
 from .._files import write_whole
-from ..inference.hypothesis import LEVELS, HypothesisTest
-from ..inference.runner import Runner, split_blocks
+from ..resampling.hypothesis import LEVELS, HypothesisTest
+from ..resampling.runner import Runner, split_blocks
 
 _BLOCK = 20  # replications that share a stream and a checkpoint file
 Outcome = dict[str, Any] | str  # name: (value, is a p-value); or why the replication failed

@@ -10,23 +10,23 @@ import numpy as np
 import pandas as pd
 
 from .. import _options
-from ..acr.model import ACR
-from ..asymmetric.enders_granger import EndersGranger
 from ..base.model import Model
-from ..breaks.model import MeanBreak
 from ..data.calendars import is_time
 from ..data.dates import as_frame, as_table, in_time_order, read_dates
 from ..data.reading import read_sample, require_variation
 from ..data.sample import Sample
 from ..estimation.weighting import Weighting
-from ..inference.hypothesis import LEVELS, HypothesisTest
-from ..inference.runner import Runner, check_reps
+from ..models.acr.model import ACR
+from ..models.asymmetric.enders_granger import EndersGranger
+from ..models.breaks.model import MeanBreak
+from ..models.smooth.adjustment import SmoothAdjustment
+from ..models.tar.band import BandTAR
+from ..models.tar.model import ThresholdAR
 from ..report.frames import check_digits
 from ..report.tables import TRENDS
-from ..smooth.adjustment import SmoothAdjustment
-from ..tar.band import BandTAR
-from ..tar.model import ThresholdAR
-from .linear_tests import adf_test, kpss_test
+from ..resampling.hypothesis import LEVELS, HypothesisTest
+from ..resampling.runner import Runner, check_reps
+from ..stattests.dickey_fuller import adf_test, kpss_test
 from .unit_root_view import ADJUSTMENTS, FORMS, UnitRootSummary, adjusted
 
 _MODELS: dict[str, Callable[..., Model]] = {
@@ -103,7 +103,7 @@ class _SeriesTests:
         if name in ("band", "caner_hansen"):
             found["threshold"] = np.ravel(fit.threshold)[-1]
         elif name == "break":
-            found["break_date"] = sample.date(fit._structure["date"])
+            found["break_date"] = sample.date(fit._structure.date)
         method = fit._battery().methods["Unit root"]
         return method(reps=reps, rng=self.seed, n_jobs=1, progress=False), found
 

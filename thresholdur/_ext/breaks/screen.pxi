@@ -14,11 +14,11 @@ cdef enum:
 
 @cython.final
 cdef class Screen:
-    """The columns of `rows` are the deterministic terms, the step, X and e, times the weights' roots."""
+    """The columns of `rows` are the deterministic terms, the step, X and e, times `sqrt_weights`."""
 
     cdef int lags, trends, size, reverse
     cdef Py_ssize_t nobs, run, first, last  # `run` dates share a regression, now first to last
-    cdef double[::1] roots, masses, coefs, cross, pull, push, own
+    cdef double[::1] sqrt_weights, masses, coefs, cross, pull, push, own
     cdef double[:, ::1] rows, tails, moments, factor
     cdef double null_ssr, rest_ssr, fit, length  # the last two are e'h and h'h
 
@@ -27,11 +27,11 @@ cdef class Screen:
         self.trends, self.nobs = layout.basis.shape
         self.size, self.run = self.trends + self.lags + 3, min(max(self.nobs // 32, 1), 16)
         weights = np.ones(self.nobs) if layout.weights is None else layout.weights
-        self.roots, self.masses = np.sqrt(weights), np.r_[np.cumsum(weights[::-1])[::-1], 0]
+        self.sqrt_weights, self.masses = np.sqrt(weights), np.r_[np.cumsum(weights[::-1])[::-1], 0]
         self.coefs, self.cross, self.pull, self.push, self.own = np.zeros((5, self.size))
         self.moments, self.factor = np.zeros((2, self.size, self.size))
         rows = np.zeros((self.nobs, self.size))
-        rows[:, : self.trends] = (layout.basis * self.roots).T
+        rows[:, : self.trends] = (layout.basis * self.sqrt_weights).T
         self.rows, self.tails = rows, np.zeros((self.nobs + 1, self.size))
 
     cdef bint read(self, const double* level, const double* change, const double[:, ::1] raw,
@@ -54,13 +54,13 @@ cdef class Screen:
             row = &self.rows[t, 0]
             for j in range(width):
                 value = level[t - 1] if j == lags else change[t if j > lags else t - 1 - j]
-                value *= self.roots[t]
+                value *= self.sqrt_weights[t]
                 for k in range(self.trends):
                     value -= on_trends[j, k] * row[k]
                 row[start + j] = value
             row[self.size - 1] -= dot(row + start, &self.coefs[0], lags + 1)
             for j in range(self.size):
-                self.tails[t, j] = self.tails[t + 1, j] + self.roots[t] * row[j]
+                self.tails[t, j] = self.tails[t + 1, j] + self.sqrt_weights[t] * row[j]
         self.first = self.nobs
         return 0 < self.null_ssr < INFINITY
 
@@ -83,7 +83,7 @@ cdef class Screen:
             cross[k] = -lam * self.on_step(date, k)
         push[lags], self.length = -lam * self.step_mass(date), 0
         for j in range(lags + 1):
-            row, root = &self.rows[date + j, 0], self.roots[date + j]
+            row, root = &self.rows[date + j, 0], self.sqrt_weights[date + j]
             weight, step = -self.coefs[j - 1] if j else 1, (j > 0) - self.reverse
             for k in range(size):
                 cross[k] += weight * root * row[k]
@@ -98,7 +98,7 @@ cdef class Screen:
             self.length -= cross[k] * cross[k]
             push[lags] -= cross[k] * self.on_step(date, k)
             for j in range(lags):
-                push[j] -= cross[k] * self.roots[date + j + 1] * self.rows[date + j + 1, k]
+                push[j] -= cross[k] * self.sqrt_weights[date + j + 1] * self.rows[date + j + 1, k]
         for k in range(start, size - 1):
             self.pull[k] += cross[k]
         self.fit = cross[size - 1]
@@ -119,7 +119,7 @@ cdef class Screen:
         factor[step * size + step] = self.step_mass(last)
         for t in range(self.first, last + self.lags + 1):
             memcpy(row, &self.rows[t, 0], size * sizeof(double))
-            row[step] = self.roots[t] * ((t > last) - self.reverse)
+            row[step] = self.sqrt_weights[t] * ((t > last) - self.reverse)
             for i in range(size):
                 total = row[i]
                 for j in range(i + 1):
@@ -159,13 +159,13 @@ cdef class Screen:
         if not self.null_ssr - self.gain(date) > best:
             return False
         memcpy(own, &self.rows[date, 0], self.size * sizeof(double))
-        own[self.trends] = -self.reverse * self.roots[date]
+        own[self.trends] = -self.reverse * self.sqrt_weights[date]
         reach = sqrt((1 + self.solve(own, 0, count)) * (best - self.rest_ssr))
         centre = own[count] - dot(own, &self.factor[count, 0], count)
         self.solve(&self.pull[0], start, count)
         self.solve(&self.push[0], start, count)
-        return self.stays_above(self.null_ssr - best, (centre - reach) / self.roots[date],
-                                2 * reach / self.roots[date] / PIECES)
+        return self.stays_above(self.null_ssr - best, (centre - reach) / self.sqrt_weights[date],
+                                2 * reach / self.sqrt_weights[date] / PIECES)
 
     cdef bint stays_above(self, double slack, double start, double step) noexcept nogil:
         """Whether the bound loses less than `slack` over PIECES steps in g. On each it is above a

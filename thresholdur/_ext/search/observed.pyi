@@ -7,5 +7,5 @@ def profile(
     rows: FloatArray,
     keys: FloatArray,
     order: IndexArray,
-    roots: FloatArray | None = None,
+    sqrt_weights: FloatArray | None = None,
 ) -> tuple[FloatArray, FloatArray, float, list[float]]: ...

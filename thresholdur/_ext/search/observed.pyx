@@ -25,15 +25,16 @@ cdef void whiten_twice(Workspace w, int skip) noexcept nogil:
 
 
 def profile(plan, const double[:, :] rows, const double[:] keys, const Py_ssize_t[::1] order,
-            roots=None):
+            sqrt_weights=None):
     """Search one data set. Returns the SSR (cuts, nobs) and the Wald statistic (nobs,) by
     number of sorted rows below the cut, and the linear model's SSR.
 
     The SSR is infinite where no cut is admissible. With several cuts it is the least over the
-    places of the others. Rows are multiplied by the `roots` of their weights.
+    places of the others. Rows are multiplied by their `sqrt_weights`.
     """
     cdef Py_ssize_t t, nobs = rows.shape[0]
-    cdef Workspace w = Workspace(plan, nobs, False, None if roots is None else roots[order])
+    in_order = None if sqrt_weights is None else sqrt_weights[order]
+    cdef Workspace w = Workspace(plan, nobs, False, in_order)
     cdef int j, width = w.width
     if rows.shape[1] != width or keys.shape[0] != nobs:
         raise ValueError("the rows do not match the plan")
@@ -54,7 +55,7 @@ def profile(plan, const double[:, :] rows, const double[:] keys, const Py_ssize_
         w.weigh(0, width)
         for t in range(nobs):
             w.sorted_keys[t] = sort_key(w, w.keys, t)
-        w.sorted_rows, w.sorted_roots = w.rows, w.roots
+        w.sorted_rows, w.sorted_sqrt_weights = w.rows, w.sqrt_weights
         whiten_twice(w, gap_columns(w))
         run_search(w)
     return ssr, wald, w.null_ssr, [w.cuts[j] for j in range(w.regimes - 1)]

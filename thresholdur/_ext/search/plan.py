@@ -1,10 +1,11 @@
 """What the search kernels are told: the regression's shape, and the null models to draw from."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import IntEnum
 from typing import Any, NamedTuple
 
+import numpy as np
 from numpy.typing import NDArray
 
 from ..._types import FloatArray, IndexArray
@@ -86,20 +87,20 @@ class NullSeries:
     ``sources[j]`` is -1, and is otherwise rebuilt as y(-1) (0) or dy(-sources[j]). The response is
     dy plus the last column of `rows`. The threshold variables are `keys`, sorted by `orders`, or
     else y(-a) - y(-b) for each (a, b) of `key_lags`, where b = 0 leaves the second term out.
-    Each complete row is multiplied by its entry in `roots`, the root of its weight.
+    Each complete row is multiplied by its entry in `sqrt_weights`. Paths alone need no regression.
     """
 
-    rows: FloatArray
-    sources: IndexArray
     history: FloatArray
     offsets: FloatArray
     slopes: FloatArray
     lag_coefs: FloatArray
     scales: FloatArray
-    keys: FloatArray
-    orders: IndexArray
-    key_lags: IndexArray
-    roots: FloatArray | None = None
+    rows: FloatArray = field(default_factory=lambda: np.empty((0, 1)))
+    sources: IndexArray = field(default_factory=lambda: np.empty(0, np.intp))
+    keys: FloatArray = field(default_factory=lambda: np.empty((0, 0)))
+    orders: IndexArray = field(default_factory=lambda: np.empty((0, 0), np.intp))
+    key_lags: IndexArray = field(default_factory=lambda: np.empty((0, 2), np.intp))
+    sqrt_weights: FloatArray | None = None
 
 
 @dataclass(frozen=True)
@@ -112,9 +113,9 @@ class NullSystem:
     net of the orthonormal `basis`. Its regression has `lags` lagged changes and then the `fixed`
     columns, and as many rows as those have. With `must_cross`, a gap that keeps its sign fails.
     The threshold variable is the gap or its `momentum`, `delay` periods ago, unless there are
-    `keys` to take its place. Every regression multiplies the sample's rows by `roots`, if there are
-    any; `basis` is then of such rows. The `attractor` may differ by row. With `split`, the
-    lagged changes are followed by their rises.
+    `keys` to take its place. Every regression multiplies the sample's rows by any `sqrt_weights`;
+    `basis` is then of such rows. The `attractor` may differ by row. With `split`, the lagged
+    changes are followed by their rises.
     """
 
     history: FloatArray
@@ -131,7 +132,7 @@ class NullSystem:
     momentum: bool
     keys: FloatArray
     must_cross: bool = False
-    roots: FloatArray | None = None
+    sqrt_weights: FloatArray | None = None
     delay: int = 1
     split: bool = False
 
@@ -143,7 +144,7 @@ class LagRule(NamedTuple):
     rows. `penalty` is the price of a lag in -2 log-likelihood. The `modified` criterion is Ng and
     Perron's, on changes divided by their volatility, whose kernel falls by `decay` each period.
     It gives way to BIC where that takes more lags, or where its own regression has a t-ratio below
-    `stationary`. Before all that, the changes are multiplied by any `roots` of the rows' weights.
+    `stationary`. Before all that, the changes are multiplied by any `sqrt_weights`.
     An order below `min_lags` is raised to it.
     """
 
@@ -153,7 +154,7 @@ class LagRule(NamedTuple):
     trends: FloatArray
     terms: FloatArray
     decay: float
-    roots: FloatArray | None = None
+    sqrt_weights: FloatArray | None = None
     min_lags: int = 0
     stationary: float = -math.inf
 

@@ -10,7 +10,7 @@ def refit_windows(
     keys: FloatArray,
     length: int,
     centre: bool,
-    roots: FloatArray | None = None,
+    sqrt_weights: FloatArray | None = None,
 ) -> FloatArray: ...
 def replicate_gaps(
     plan: Plan, null: NullSystem, weights: Weights, equations: Equations | None = None
@@ -19,9 +19,12 @@ def search_samples(
     plan: Plan,
     columns: Sequence[FloatArray],
     keys: FloatArray,
-    roots: FloatArray | None = None,
+    sqrt_weights: FloatArray | None = None,
     taken: IndexArray | None = None,
 ) -> FloatArray: ...
 def series_paths(null: NullSeries, weights: Weights) -> FloatArray: ...
 def gap_paths(null: NullSystem, weights: Weights) -> FloatArray: ...
 def choose_lags(rule: LagRule, paths: FloatArray) -> IndexArray: ...
+def dickey_fuller(
+    paths: FloatArray, lags: int, terms: FloatArray, sqrt_weights: FloatArray
+) -> FloatArray: ...

@@ -5,12 +5,12 @@ from typing import Any
 import pandas as pd
 
 from ... import _options
-from ...inference.battery import Tests
 from ...report.cells import Symbol, format_fixed, runs_of
 from ...report.columns import Fit
 from ...report.formats import Summary
 from ...report.tables import TRENDS, Report, coefficient_table, facts_table
 from .. import entries
+from ..battery import Tests
 
 
 def _estimates_table(self: Any, tidy: pd.DataFrame, alpha: float, tests: Tests) -> Report:

@@ -68,7 +68,7 @@ class Formula:
             raise ValueError(f"data has several columns of one name: {list(columns.columns)}.")
         outside = {}
         for name in sorted(names - set(columns) - {"lag", "diff"}):
-            value = beside(env.namespace.get(name), table, given, name)
+            value = aligned_with(env.namespace.get(name), table, given, name)
             if isinstance(value, pd.Series) and value.index.equals(columns.index):
                 columns[name] = value
             elif value is not None:
@@ -225,7 +225,7 @@ class Formula:
         return frame.set_axis(self.frame.index)
 
 
-def beside(value: Any, table: Dated, given: pd.Index, name: str) -> Any:
+def aligned_with(value: Any, table: Dated, given: pd.Index, name: str) -> Any:
     """What has a value for each row of the data, sorted and labelled like it; all else as it is."""
     labelled, index = isinstance(value, (pd.Series, pd.DataFrame)), table.data.index
     if labelled and not value.index.equals(given):

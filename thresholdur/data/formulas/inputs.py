@@ -21,7 +21,7 @@ from ..lookup import selected
 from ..reading import ROLES, align, extent, read_columns
 from ..sample import REGRESSOR_ROLES
 from ..spellings import Labels
-from .formula import Formula, beside
+from .formula import Formula, aligned_with
 
 
 def formula_table(
@@ -31,7 +31,7 @@ def formula_table(
     frame = as_frame(data)
     table = read_dates(frame, "data", like, numbers=True, time=time)
     if is_foreign_table(data):  # its row numbers are not the user's
-        table = table._replace(labels=table.labels._replace(shown=None))
+        table = table._replace(labels=table.labels._replace(index_out=None))
     if subset is not None and is_time(table.labels.rows) and not table.labels.rows.is_unique:
         table, subset = taken(table, np.flatnonzero(selected(table, frame.index, subset))), None
     table = in_time_order(table, "data")
@@ -39,7 +39,7 @@ def formula_table(
         rows = pd.RangeIndex(len(table.data))
         table = table._replace(
             data=table.data.set_axis(rows),
-            labels=table.labels._replace(rows=rows, shown=table.labels.rows),
+            labels=table.labels._replace(rows=rows, index_out=table.labels.rows),
         )
     return table, frame.index, None if subset is None else selected(table, frame.index, subset)
 
@@ -67,9 +67,9 @@ def _outside(values: Any, role: str, table: Dated, given: pd.Index) -> Any:
     if not isinstance(values, (pd.Series, pd.DataFrame)):
         if role in REGRESSOR_ROLES and np.ndim(values) == 2 and len(values) == len(given):
             return pd.DataFrame(np.asarray(values)[table.order], table.data.index)
-        return beside(by_row(values, len(given), role), table, given, role)
+        return aligned_with(by_row(values, len(given), role), table, given, role)
     if values.index.equals(given) or (table.labels.columns and values.index.dtype == given.dtype):
-        return beside(values, table, given, role)
+        return aligned_with(values, table, given, role)
     return values
 
 

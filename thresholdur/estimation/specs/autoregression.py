@@ -9,10 +9,11 @@ import numpy as np
 
 from ..._types import FloatArray, IndexArray
 from ...data.sample import Sample
-from ..estimates import Estimates, Structure
+from ..estimates import Estimates
 from ..least_squares import Design
 from ..regimes import OUTSIDE
 from ..search import Problem
+from ..structure import ThresholdsT
 from ..terms import (
     DETERMINISTIC,
     deterministic_terms,
@@ -30,7 +31,7 @@ LEVEL = "rho"
 
 
 @dataclass(frozen=True)
-class Autoregression(ThresholdRegression):
+class Autoregression(ThresholdRegression[ThresholdsT]):
     """The `switching` terms, by default all but the seasons, have a coefficient for each regime."""
 
     switching: Sequence[str] | None
@@ -67,9 +68,9 @@ class Autoregression(ThresholdRegression):
         terms.update(on_rows(sample.columns("exog") + sample.season_columns, rows))
         return terms
 
-    def linear_form(self, structure: Structure) -> Equations:
+    def linear_form(self, structure: ThresholdsT) -> Equations:
         def equations(sample: Sample) -> list[Design]:
-            spec, lags = replace(self, sample=sample), structure["lags"]
+            spec, lags = replace(self, sample=sample), structure.lags
             return [spec.regression(spec.terms(lags, spec.rows(lags)).items(), spec.rows(lags))]
 
         return equations
@@ -128,10 +129,10 @@ class Autoregression(ThresholdRegression):
         plan = self.rule.plan(nobs, len(switching), len(common), tolerance, **options)
         return Problem(plan, self.regression(columns, rows), keys)
 
-    def design(self, structure: Structure, rows: slice) -> Design:
+    def design(self, structure: ThresholdsT, rows: slice) -> Design:
         masks, columns = self.masks(structure, rows), []
-        switching = self.switching_terms(structure["lags"])
-        for term in self.terms(structure["lags"], rows).items():
+        switching = self.switching_terms(structure.lags)
+        for term in self.terms(structure.lags, rows).items():
             columns += self.rule.by_regime(*term, masks) if term[0] in switching else [term]
         return self.regression(columns, rows)
 

@@ -7,7 +7,7 @@ import math
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, ClassVar, NamedTuple, TypeVar, cast
+from typing import Any, ClassVar, Generic, NamedTuple, TypeVar, cast
 
 import numpy as np
 
@@ -19,12 +19,12 @@ from ..criteria import (
     criterion,
     default_max_lags,
     lag_rule,
-    order_by_bic,
     residual_llf,
 )
-from ..estimates import Estimates, Structure, estimates_of
+from ..estimates import Estimates, estimates_of
 from ..least_squares import Design, Fit, least_squares, leverage, weigh
 from ..outliers import Outliers, find_outliers
+from ..structure import Structure, StructureT
 from ..terms import change, deterministic_terms, lagged_changes, on_rows, require_distinct, shifted
 
 Equations = Callable[[Sample], list[Design]]  # on a model's own sample, or one that runs on
@@ -40,7 +40,7 @@ class Misfit(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Specification:
+class Specification(Generic[StructureT]):
     """A model's equations on a sample, at any lag order."""
 
     sample: Sample
@@ -48,6 +48,7 @@ class Specification:
     order: int | str | None  # the lags, or the criterion that chooses them
     max_lags: int | None
 
+    structure_type: ClassVar[type[Structure]] = Structure
     static: ClassVar[bool] = False  # true where no lags take up the errors' serial correlation
     second_step: ClassVar[bool] = False  # true where no equation's own errors set the weights
 
@@ -71,20 +72,20 @@ class Specification:
         """The same, for its `linear_form`."""
         return True
 
-    def linear_form(self, structure: Structure) -> Equations:
+    def linear_form(self, structure: StructureT) -> Equations:
         """The model without regimes, at a fit's lag order; by default, an autoregression."""
-        lags = structure["lags"]
+        lags = structure.lags
 
         def equations(sample: Sample) -> list[Design]:
             y, rows = sample.endog, slice(self.rows(lags).start, sample.nobs)
             terms = deterministic_terms(self.trend, rows.stop - rows.start, sample.elapsed)
             terms.update(rho=shifted(y, 1, rows), **lagged_changes(y, lags, rows))
             columns = [*terms.items(), *on_rows(sample.season_columns, rows)]
-            return [Design.of(columns, change(y, 0, rows), sample.roots(rows))]
+            return [Design.of(columns, change(y, 0, rows), sample.sqrt_weights(rows))]
 
         return equations
 
-    def as_fitted(self, structure: Structure) -> Self:
+    def as_fitted(self, structure: StructureT) -> Self:
         """With whatever a fit chose that sets the rows, beside its `lags`."""
         return self
 
@@ -153,7 +154,7 @@ class Specification:
         """Observed minus predicted values."""
         raise NotImplementedError
 
-    def leverage(self, structure: Structure) -> FloatArray:
+    def leverage(self, structure: StructureT) -> FloatArray:
         """Of each fitted row, under least squares."""
         raise NotImplementedError
 
@@ -169,17 +170,16 @@ class Specification:
         """From the null of its tests to the model itself."""
         raise NotImplementedError
 
-    def innovations(self, resid: FloatArray, structure: Structure) -> FloatArray:
+    def innovations(self, resid: FloatArray) -> FloatArray:
         """The one series of shocks in these residuals that weights follow."""
         return resid
 
+    def fitted_innovations(self, resid: FloatArray, structure: StructureT) -> FloatArray:
+        """The same, for a model in which they depend on what the fit found."""
+        return self.innovations(resid)
+
     def coefficients_per_lag(self) -> int:
         return 1
-
-    def linear_order(self, largest: int) -> int:
-        """BIC's choice for the `linear_form`. A system needs it beside the modified AIC, which
-        reads one series at a time and so sees nothing of one's lags in another's equation."""
-        return order_by_bic(lambda lags: self.linear_form({"lags": lags})(self.sample), largest)
 
     @property
     def needed_lags(self) -> int:
@@ -278,7 +278,7 @@ class Specification:
         largest, sample = self.largest_order, self.sample
         rows = self.rows(largest)
         length = rows.stop - rows.start + largest + 1
-        terms = sample.roots(), sample.season_columns, self.lag_regressors
+        terms = sample.sqrt_weights(), sample.season_columns, self.lag_regressors
         rule = lag_rule(self.order, largest, self.lag_trend, length, *terms)
         return rule._replace(min_lags=self.fewest_lags(largest)) if rule.modified else rule
 
@@ -344,33 +344,35 @@ class Specification:
         return fit(0)
 
 
-class Regression(Specification):
+class Regression(Specification[StructureT]):
     """Fitted in two steps: `locate` finds the structure, `design` gives the regression at it."""
 
-    def locate(self, lags: int, rows: slice) -> Structure:
+    def locate(self, lags: int, rows: slice) -> StructureT:
         raise NotImplementedError
 
-    def locate_best(self, lags: int, rows: slice) -> Structure:
+    def locate_best(self, lags: int, rows: slice) -> StructureT:
         """As `locate`, where no profile of the other candidates is wanted."""
         return self.locate(lags, rows)
 
-    def design(self, structure: Structure, rows: slice) -> Design:
+    def design(self, structure: StructureT, rows: slice) -> Design:
         raise NotImplementedError
 
     def regression(self, columns: Iterable[tuple[str, Any]], rows: slice) -> Design:
         """Of the series' change."""
-        return Design.of(columns, change(self.sample.endog, 0, rows), self.sample.roots(rows))
+        return Design.of(
+            columns, change(self.sample.endog, 0, rows), self.sample.sqrt_weights(rows)
+        )
 
-    def design_at(self, structure: Structure) -> Design:
+    def design_at(self, structure: StructureT) -> Design:
         """On all the rows that it can use."""
-        return self.design(structure, self.rows(structure["lags"]))
+        return self.design(structure, self.rows(structure.lags))
 
     def likelihood(self, lags: int, rows: slice) -> tuple[float, int]:
         design = self.design(self.locate_best(lags, rows), rows)
         fit = least_squares(design, self.sample.rounding)
-        return residual_llf(fit.resid, design.roots), len(fit.params)
+        return residual_llf(fit.resid, design.sqrt_weights), len(fit.params)
 
-    def leverage(self, structure: Structure) -> FloatArray:
+    def leverage(self, structure: StructureT) -> FloatArray:
         return leverage(self.design_at(structure))
 
     def nested_models(self, lags: int) -> Iterator[Design]:
@@ -378,14 +380,14 @@ class Regression(Specification):
 
     def nested_fits(self, lags: int) -> Iterator[Misfit]:
         for design in self.nested_models(lags):
-            errors = self.innovations(least_squares(design, self.sample.rounding).resid, {})
-            ssr = (weigh(errors, design.roots) ** 2).sum()
+            errors = self.innovations(least_squares(design, self.sample.rounding).resid)
+            ssr = (weigh(errors, design.sqrt_weights) ** 2).sum()
             yield Misfit(errors, len(errors) * math.log(ssr), len(design.names))
 
-    def solve(self) -> tuple[Structure, Design, Fit]:
+    def solve(self) -> tuple[StructureT, Design, Fit]:
         return self.at_chosen_order(self.solve_at)
 
-    def solve_at(self, lags: int) -> tuple[Structure, Design, Fit]:
+    def solve_at(self, lags: int) -> tuple[StructureT, Design, Fit]:
         rows = self.rows(lags)
         structure = self.locate(lags, rows)
         design = self.design(structure, rows)
@@ -397,7 +399,7 @@ class Regression(Specification):
         options = cov_type, cov_kwds, use_t, self.absorbed_rows(structure)
         return estimates_of(design, fit, structure, *options), fit.resid
 
-    def absorbed_rows(self, structure: Structure) -> list[int]:
+    def absorbed_rows(self, structure: StructureT) -> list[int]:
         """Those that all but decide a coefficient, and so show nothing of their own error."""
         return []
 

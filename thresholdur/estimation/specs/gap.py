@@ -1,7 +1,7 @@
 """Two-step models: find the equilibrium, then regress the gap's change on the gap, by regime."""
 
 from dataclasses import dataclass, field, replace
-from typing import Any, cast
+from typing import Any, ClassVar, cast
 
 import numpy as np
 from scipy import stats
@@ -10,16 +10,17 @@ from ..._ext.search.plan import Plan, Search
 from ..._types import Columns, FloatArray, Self
 from ...data.sample import Sample
 from ..equilibrium import Equilibrium
-from ..estimates import Estimates, Structure
+from ..estimates import Estimates
 from ..least_squares import Design
-from ..search import Problem, Profile, tie_tolerance
+from ..search import Problem, tie_tolerance
+from ..structure import GapStructure, GapT, Structure
 from ..terms import by_sign, change, lag_names, lagged_changes, on_rows, shifted
 from .base import Equations
 from .threshold import ThresholdRegression
 
 
 @dataclass(frozen=True)
-class GapRegression(ThresholdRegression):
+class GapRegression(ThresholdRegression[GapT]):
     """The regime is set by the lagged gap, its change, or an outside variable. Regressors that
     are not in the equilibrium enter the gap's regression."""
 
@@ -27,8 +28,10 @@ class GapRegression(ThresholdRegression):
     centres: FloatArray | None = field(default=None, kw_only=True)  # of the controls, in a fit
     split: bool = field(default=False, kw_only=True)  # the lagged changes, by their sign
 
-    def as_fitted(self, structure: Structure) -> Self:
-        return replace(self, centres=structure["centres"]) if "centres" in structure else self
+    structure_type: ClassVar[type[Structure]] = GapStructure
+
+    def as_fitted(self, structure: GapT) -> Self:
+        return self if structure.centres is None else replace(self, centres=structure.centres)
 
     @property
     def relates(self) -> bool:
@@ -90,20 +93,20 @@ class GapRegression(ThresholdRegression):
             self.sample.columns("fixed") if self.equilibrium.integrated else super().own_regressors
         )
 
-    def _control_centres(self) -> FloatArray:
+    def control_centres(self) -> FloatArray | None:
         """The regression has no constant, so a control's origin would otherwise matter."""
         sample, known = self.sample, slice(self.sample.fixed_start, None)
-        if self.centres is not None:
+        if self.centres is not None or sample.fixed is None:
             return self.centres
         weights = None if sample.weights is None else sample.weights[known]
-        return np.average(cast(FloatArray, sample.fixed)[known], 0, weights) * (self.trend != "n")
+        return np.average(sample.fixed[known], 0, weights) * (self.trend != "n")
 
     def fixed_terms(self, rows: slice) -> dict[str, Any]:
         """Regressors of the gap's regression that replications keep as they are."""
         sample = self.sample
         columns = [] if self.equilibrium.integrated else sample.columns("exog")
-        if sample.fixed is not None:
-            centred = (sample.fixed - self._control_centres()).T
+        if (centres := self.control_centres()) is not None:
+            centred = (cast(FloatArray, sample.fixed) - centres).T
             columns += zip(sample.fixed_names, centred, strict=True)
         terms = dict(on_rows(columns + sample.season_columns, rows))
         # Under momentum the gap's mean is not the attractor, so its regression needs a constant.
@@ -111,10 +114,10 @@ class GapRegression(ThresholdRegression):
             terms["const"] = 1.0
         return terms
 
-    def threshold_values(self, structure: Structure, rows: slice) -> FloatArray:
+    def threshold_values(self, structure: GapT, rows: slice) -> FloatArray:
         if self.outside:
             return super().threshold_values(structure, rows)
-        gap = self.equilibrium.gap(structure["long_run"])
+        gap = self.equilibrium.gap(structure.long_run)
         return self.rule.own_keys(gap, self.rule.delays[0], rows)
 
     def label(self, delay: int) -> str:
@@ -129,11 +132,11 @@ class GapRegression(ThresholdRegression):
     def profile_label(self, delay: int) -> str:
         return "Attractor" if self.equilibrium.searched else super().profile_label(delay)
 
-    def widened(self, intervals: FloatArray, structure: Structure, alpha: float) -> FloatArray:
+    def widened(self, intervals: FloatArray, structure: GapT, alpha: float) -> FloatArray:
         """A level of the gap is no better known than the equilibrium it is measured from."""
         if self.rule.split_on != "level" or self.equilibrium.attractor is not None:
             return intervals
-        error = self.equilibrium.standard_error(structure["long_run"])
+        error = self.equilibrium.standard_error(structure.long_run)
         return intervals + error * stats.norm.ppf([alpha / 2, 1 - alpha / 2])
 
     def linear_design(self, gap: FloatArray, lags: int, rows: slice) -> Design:
@@ -141,7 +144,7 @@ class GapRegression(ThresholdRegression):
         lagged = [*lagged_changes(gap, lags, rows).items()]
         columns = [("rho", shifted(gap, 1, rows)), *(by_sign(lagged) if self.split else lagged)]
         columns += self.fixed_terms(rows).items()
-        return Design.of(columns, change(gap, 0, rows), self.sample.roots(rows))
+        return Design.of(columns, change(gap, 0, rows), self.sample.sqrt_weights(rows))
 
     def without_level(self, linear: Design) -> Design:
         """By position, since a control may be called rho too."""
@@ -160,9 +163,9 @@ class GapRegression(ThresholdRegression):
         """From the first step's equilibrium, over a `sample` that may run on."""
         return replace(self.equilibrium, sample=sample).gap(self.equilibrium.first_step)
 
-    def linear_form(self, structure: Structure) -> Equations:
+    def linear_form(self, structure: GapT) -> Equations:
         def equations(sample: Sample) -> list[Design]:
-            spec, lags = replace(self, sample=sample, split=False), structure["lags"]
+            spec, lags = replace(self, sample=sample, split=False), structure.lags
             return [spec.linear_design(self.first_gap(sample), lags, spec.rows(lags))]
 
         return equations
@@ -191,27 +194,23 @@ class GapRegression(ThresholdRegression):
         plan = self.plan(nobs, common, tolerance)
         return Problem(plan, self.linear_design(gap, lags, rows), [keys])
 
-    def locate(self, lags: int, rows: slice) -> Structure:
-        structure = {"long_run": self.equilibrium.first_step, **super().locate(lags, rows)}
-        if self.sample.fixed is not None:
-            structure["centres"] = self._control_centres()
-        return structure
-
-    def structure_of(self, profile: Profile, plan: Plan) -> Structure:
-        structure, coefs = super().structure_of(profile, plan), self.equilibrium.first_step
+    def locate(self, lags: int, rows: slice) -> GapT:
+        found, coefs = self.search_thresholds(lags, rows), self.equilibrium.first_step
         if self.equilibrium.searched:
-            structure["sorted_keys"] = levels = profile.sorted_keys + coefs[0]
-            structure["long_run"] = np.r_[levels[profile.below[0]], coefs[1:]]
-        return structure
+            found = replace(found, sorted_keys=found.sorted_keys + coefs[0])
+            coefs = np.r_[found.sorted_keys[found.ssr_profile[0].argmin()], coefs[1:]]
+        return cast(
+            GapT, GapStructure(**vars(found), long_run=coefs, centres=self.control_centres())
+        )
 
-    def root_columns(self, structure: Structure, rows: slice) -> list[tuple[str, Any]]:
-        lagged = shifted(self.equilibrium.gap(structure["long_run"]), 1, rows)
+    def root_columns(self, structure: GapT, rows: slice) -> list[tuple[str, Any]]:
+        lagged = shifted(self.equilibrium.gap(structure.long_run), 1, rows)
         columns = dict(self.rule.by_regime("rho", lagged, self.masks(structure, rows)))
         return [(f"rho.{regime}", columns[f"rho.{regime}"]) for regime in self.root_regimes]
 
-    def design(self, structure: Structure, rows: slice) -> Design:
-        gap = self.equilibrium.gap(structure["long_run"])
-        linear = self.linear_design(gap, structure["lags"], rows)
+    def design(self, structure: GapT, rows: slice) -> Design:
+        gap = self.equilibrium.gap(structure.long_run)
+        linear = self.linear_design(gap, structure.lags, rows)
         roots = self.root_columns(structure, rows)
         return linear.with_columns(roots + linear.columns[1:])
 

@@ -9,19 +9,20 @@ from ... import _options
 from ..._types import FloatArray
 from ...data.values import rounding_of
 from ..covariance import covariance_options, sandwich_parts
-from ..criteria import residual_llf
-from ..estimates import Estimates, Structure
+from ..criteria import order_by_bic, residual_llf
+from ..estimates import Estimates
 from ..least_squares import Design, Fit, basis_of, least_squares, leverage, weigh
-from .base import Specification
+from ..structure import StructureT
+from .base import Equations, Specification
 
 
-class System(Specification):
+class System(Specification[StructureT]):
     """As a Regression, with a design for each equation. Parameters are ``<equation>.<term>``."""
 
-    def locate(self, lags: int, rows: slice) -> Structure:
+    def locate(self, lags: int, rows: slice) -> StructureT:
         raise NotImplementedError
 
-    def designs(self, structure: Structure, rows: slice) -> list[Design]:
+    def designs(self, structure: StructureT, rows: slice) -> list[Design]:
         raise NotImplementedError
 
     def per_equation(self, count: int) -> int:
@@ -33,8 +34,8 @@ class System(Specification):
         terms = (name[len(self.names[0]) + 1 :] for name in estimates.names)
         return dict(zip(terms, params, strict=False))
 
-    def leverage(self, structure: Structure) -> FloatArray:
-        return leverage(self.designs(structure, self.rows(structure["lags"]))[0])
+    def leverage(self, structure: StructureT) -> FloatArray:
+        return leverage(self.designs(structure, self.rows(structure.lags))[0])
 
     def fit_equations(self, designs: list[Design]) -> tuple[list[Fit], FloatArray]:
         """The fits, and their residuals as columns."""
@@ -50,12 +51,22 @@ class System(Specification):
     def likelihood(self, lags: int, rows: slice) -> tuple[float, int]:
         fits, resid = self.fit_equations(self.designs(self.locate(lags, rows), rows))
         count = len(fits) * len(fits[0].params)
-        return residual_llf(resid, self.sample.roots(rows)), count
+        return residual_llf(resid, self.sample.sqrt_weights(rows)), count
+
+    def linear_equations(self, lags: int) -> Equations:
+        """The `linear_form` at any order."""
+        raise NotImplementedError
+
+    def linear_form(self, structure: StructureT) -> Equations:
+        return self.linear_equations(structure.lags)
 
     def fewest_lags(self, largest: int) -> int:
-        return max(super().fewest_lags(largest), self.linear_order(largest))
+        """At least BIC's choice for the linear system. The modified AIC reads one series at a
+        time, and so sees nothing of one's lags in another's equation."""
+        by_bic = order_by_bic(lambda lags: self.linear_equations(lags)(self.sample), largest)
+        return max(super().fewest_lags(largest), by_bic)
 
-    def _solve_at(self, lags: int) -> tuple[Structure, list[Design], list[Fit], FloatArray]:
+    def _solve_at(self, lags: int) -> tuple[StructureT, list[Design], list[Fit], FloatArray]:
         structure = self.locate(lags, self.rows(lags))
         designs = self.designs(structure, self.rows(lags))
         return structure, designs, *self.fit_equations(designs)
@@ -65,7 +76,9 @@ class System(Specification):
         structure, designs, fits, resid = self.at_chosen_order(self._solve_at)
         names = tuple(f"{name}.{term}" for name in self.names for term in designs[0].names)
         params = np.concatenate([fit.params for fit in fits])
-        cov = _system_cov(designs[0], fits[0], weigh(resid, designs[0].roots), cov_type, cov_kwds)
+        cov = _system_cov(
+            designs[0], fits[0], weigh(resid, designs[0].sqrt_weights), cov_type, cov_kwds
+        )
         use_t = cov_type == "nonrobust" if use_t is None else _options.flag(use_t, "use_t")
         options = cov_type, cov_kwds, use_t, np.kron(np.eye(len(fits)), fits[0].unscaled_cov)
         estimates = Estimates(names, params, cov, structure, fits[0].df_resid, *options)

@@ -1,26 +1,29 @@
 """A regression whose regimes are set by a threshold."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar, cast
 
 import numpy as np
 
-from ..._ext.search.plan import Plan, Search
+from ..._ext.search.plan import Search
 from ..._types import FloatArray, IndexArray
-from ..estimates import Estimates, Structure
+from ..estimates import Estimates
 from ..least_squares import Design
 from ..regimes import OUTSIDE, RegimeRule
 from ..search import Problem, Profile, regime_codes, search, tie_tolerance
+from ..structure import Structure, ThresholdsT, ThresholdStructure
 from ..terms import marked_rows
 from .base import Regression
 
 
 @dataclass(frozen=True)
-class ThresholdRegression(Regression):
+class ThresholdRegression(Regression[ThresholdsT]):
     """A subclass lays out its search in `problem`."""
 
     rule: RegimeRule
+
+    structure_type: ClassVar[type[Structure]] = ThresholdStructure
 
     @property
     def selects(self) -> bool:
@@ -62,16 +65,19 @@ class ThresholdRegression(Regression):
         """Rows that turn `params` into each regime's coefficient on the lagged level."""
         raise NotImplementedError
 
-    def threshold_values(self, structure: Structure, rows: slice) -> FloatArray:
-        """What is compared with the threshold, for each of `rows`."""
+    def delayed_values(self, delay: int, rows: slice) -> FloatArray:
         if self.rule.split_on == OUTSIDE:
-            return self.sample.delayed(structure["delay"], rows)
-        return self.rule.own_keys(self.sample.endog, structure["delay"], rows)
+            return self.sample.delayed(delay, rows)
+        return self.rule.own_keys(self.sample.endog, delay, rows)
+
+    def threshold_values(self, structure: ThresholdsT, rows: slice) -> FloatArray:
+        """What is compared with the threshold, for each of `rows`."""
+        return self.delayed_values(structure.delay, rows)
 
     def keys(self, rows: slice) -> tuple[list[FloatArray], float]:
         """The threshold variable at each delay, and its tie tolerance."""
         sample = self.sample
-        keys = [self.threshold_values({"delay": delay}, rows) for delay in self.rule.delays]
+        keys = [self.delayed_values(delay, rows) for delay in self.rule.delays]
         if self.rule.split_on == OUTSIDE:
             return keys, tie_tolerance(keys[0], sample.threshold_precision)
         return keys, tie_tolerance(keys[0], sample.precision, sample.rounding)
@@ -87,28 +93,43 @@ class ThresholdRegression(Regression):
         """Of what the search runs along."""
         return f"Threshold for {self.label(delay)}"
 
-    def widened(self, intervals: FloatArray, structure: Structure, alpha: float) -> FloatArray:
+    def widened(self, intervals: FloatArray, structure: ThresholdsT, alpha: float) -> FloatArray:
         """From the confidence intervals of what was searched to one for each threshold."""
         return intervals
 
-    def codes(self, structure: Structure, rows: slice) -> IndexArray:
-        return regime_codes(self.threshold_values(structure, rows), structure["cuts"])
+    def codes(self, structure: ThresholdsT, rows: slice) -> IndexArray:
+        return regime_codes(self.threshold_values(structure, rows), structure.cuts)
 
-    def masks(self, structure: Structure, rows: slice) -> list[Any]:
+    def masks(self, structure: ThresholdsT, rows: slice) -> list[Any]:
         """Each regime's weight in each row."""
         if self.rule.count == 2:
-            above = self.threshold_values(structure, rows) > structure["cuts"][0]
+            above = self.threshold_values(structure, rows) > structure.cuts[0]
             return [~above, above]
         codes = self.codes(structure, rows)
         return [codes == code for code in range(self.rule.count)]
 
-    def locate(self, lags: int, rows: slice) -> Structure:
+    def locate(self, lags: int, rows: slice) -> ThresholdsT:
+        return cast(ThresholdsT, self.search_thresholds(lags, rows))
+
+    def search_thresholds(self, lags: int, rows: slice) -> ThresholdStructure:
         problem = self.problem(lags, rows)
         profile = search(problem.as_search())
         if profile is None:
             raise ValueError(self._why_inadmissible(problem))
-        structure = self.structure_of(profile, problem.plan)
-        return {**structure, "lags": lags, "delay": self.rule.delays[profile.key]}
+        thresholds = self.found_thresholds(profile) if self.rule.searches else self.rule.given
+        found = ThresholdStructure(
+            lags=lags, delay=self.rule.delays[profile.key], thresholds=thresholds,
+            cuts=self.rule.cuts(thresholds, problem.plan.tolerance), sup_wald=profile.sup_wald,
+            null_ssr=profile.null_ssr,
+        )  # fmt: skip
+        if problem.plan.search == Search.GIVEN:
+            return found
+        return replace(
+            found,
+            sorted_keys=profile.sorted_keys,
+            ssr_profile=profile.ssr,
+            wald_profile=profile.wald,
+        )
 
     def split_label(self) -> str:
         """Of the threshold variable, in a refusal."""
@@ -144,17 +165,3 @@ class ThresholdRegression(Regression):
     def found_thresholds(self, profile: Profile) -> tuple[float, ...]:
         pairs = zip(profile.below, self.rule.closed_below, strict=True)
         return tuple(float(profile.sorted_keys[below - closed]) for below, closed in pairs)
-
-    def structure_of(self, profile: Profile, plan: Plan) -> Structure:
-        thresholds = self.found_thresholds(profile) if self.rule.searches else self.rule.given
-        structure = {
-            "thresholds": thresholds,
-            "cuts": self.rule.cuts(thresholds, plan.tolerance),
-            "sup_wald": profile.sup_wald,
-            "null_ssr": profile.null_ssr,
-        }
-        if plan.search != Search.GIVEN:
-            structure.update(
-                sorted_keys=profile.sorted_keys, ssr_profile=profile.ssr, wald_profile=profile.wald
-            )
-        return structure

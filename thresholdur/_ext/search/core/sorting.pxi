@@ -107,8 +107,8 @@ cdef void sort_lanes(Workspace w, const vec* keys) noexcept nogil:
         ranked[t] += origin
         for j in range(width):
             w.sorted_rows[t * width + j] = gather(w.rows + j, at)
-        if w.sorted_roots != NULL:
+        if w.sorted_sqrt_weights != NULL:
             for l in range(LANES):
                 at[l] //= width
-            w.sorted_roots[t] = gather(w.roots, at)
+            w.sorted_sqrt_weights[t] = gather(w.sqrt_weights, at)
     w.order = NULL

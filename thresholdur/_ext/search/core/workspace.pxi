@@ -27,8 +27,8 @@ cdef class Workspace:
     cdef double spent  # since the last beat
     cdef vec* rows  # nobs x width: switching, common, responses
     cdef vec* keys  # the threshold variable, in time order
-    cdef vec* roots  # of the rows' weights, by which `rows` are multiplied; NULL if there are none
-    cdef vec* sorted_roots  # kept only where an attractor is searched
+    cdef vec* sqrt_weights  # by which `rows` are multiplied; NULL if there are none
+    cdef vec* sorted_sqrt_weights  # kept only where an attractor is searched
     cdef vec* sorted_keys
     cdef vec* sorted_rows
     cdef const Py_ssize_t* order  # shared by all lanes, or NULL when sorted_rows is filled
@@ -46,7 +46,7 @@ cdef class Workspace:
     cdef vec* wald_profile
     cdef double* factors  # where the sweep leaves its factorisations, if not NULL
 
-    def __cinit__(self, plan, Py_ssize_t nobs, bint sorts, const double[:] roots=None):
+    def __cinit__(self, plan, Py_ssize_t nobs, bint sorts, const double[:] sqrt_weights=None):
         cdef Py_ssize_t width = plan.switching + plan.common + plan.responses
         cdef Py_ssize_t padded = width + MAX_REGIMES
         if not (plan.switching > 0 <= plan.common and plan.responses > 0 and plan.min_rows > 0
@@ -77,8 +77,8 @@ cdef class Workspace:
             self.factor_space = self.arena.take(7 * padded * padded)
         if sorts:
             self.sorted_rows = self.arena.take(nobs * width)
-        if roots is not None:
-            self.hold_roots(roots)
+        if sqrt_weights is not None:
+            self.hold_sqrt_weights(sqrt_weights)
         if self.search == PARTITION:
             self.prefix = self.arena.take(2 * (nobs + 1) * width * width)
         elif self.search == BAND or self.search == OUTER:
@@ -87,16 +87,16 @@ cdef class Workspace:
             self.prefix = self.arena.take(
                 score_space(self.switching, width - self.responses, self.responses))
 
-    cdef int hold_roots(self, const double[:] roots) except -1:
+    cdef int hold_sqrt_weights(self, const double[:] sqrt_weights) except -1:
         """The last of them are the rows'."""
-        cdef Py_ssize_t t, first = roots.shape[0] - self.nobs
+        cdef Py_ssize_t t, first = sqrt_weights.shape[0] - self.nobs
         if first < 0:
             raise ValueError("the weights do not match the rows")
-        self.roots = self.arena.take(self.nobs)
+        self.sqrt_weights = self.arena.take(self.nobs)
         for t in range(self.nobs):
-            self.roots[t] = splat(roots[first + t])
+            self.sqrt_weights[t] = splat(sqrt_weights[first + t])
         if self.search == ATTRACTOR or self.search == MOMENTUM_ATTRACTOR:
-            self.sorted_roots = self.arena.take(self.nobs)
+            self.sorted_sqrt_weights = self.arena.take(self.nobs)
         return 0
 
     cdef inline int spend(self, double steps) except -1 nogil:
@@ -106,18 +106,18 @@ cdef class Workspace:
         """Apply the weights to these columns, once they have been filled."""
         cdef Py_ssize_t t
         cdef int j
-        if self.roots != NULL:
+        if self.sqrt_weights != NULL:
             for t in range(self.nobs):
                 for j in range(first, stop):
-                    self.rows[t * self.width + j] *= self.roots[t]
+                    self.rows[t * self.width + j] *= self.sqrt_weights[t]
 
     cdef inline vec root(self, Py_ssize_t t) noexcept nogil:
-        return splat(1) if self.roots == NULL else self.roots[t]
+        return splat(1) if self.sqrt_weights == NULL else self.sqrt_weights[t]
 
     cdef inline vec sorted_root(self, Py_ssize_t i) noexcept nogil:
-        if self.roots == NULL:
+        if self.sqrt_weights == NULL:
             return splat(1)
-        return self.roots[self.order[i]] if self.order != NULL else self.sorted_roots[i]
+        return self.sqrt_weights[self.order[i]] if self.order != NULL else self.sorted_sqrt_weights[i]
 
     cdef inline const vec* sorted_row(self, Py_ssize_t i) noexcept nogil:
         if self.order != NULL:

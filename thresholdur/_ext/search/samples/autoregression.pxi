@@ -22,7 +22,7 @@ cdef class Series:
         self.sources = null.sources[null.sources >= 0].astype(np.intp)
         before = known + self.steps - self.nobs  # values that precede the first row
         if ({len(null.offsets), len(null.slopes)} != {self.steps} or len(null.lag_coefs) >= known
-                or max(null.sources.max(), 0) >= before or null.key_lags.max(initial=0) > before):
+                or null.sources.max(initial=0) >= before or null.key_lags.max(initial=0) > before):
             raise ValueError("the null model is inconsistent")
         self.is_noise = self.steps == self.nobs and not (
             len(null.lag_coefs) or null.slopes.any() or null.offsets.any())
@@ -67,9 +67,9 @@ cdef class Series:
         else:
             for t in range(self.nobs):
                 response[t] = splat(base[t]) + shocks.draw(t, 0)
-        if w.roots != NULL:
+        if w.sqrt_weights != NULL:
             for t in range(self.nobs):
-                response[t] *= w.roots[t]
+                response[t] *= w.sqrt_weights[t]
 
     cdef void fill_rows(self, Shocks shocks, Workspace w) noexcept nogil:
         cdef vec* rows = w.rows
@@ -119,7 +119,7 @@ def replicate_autoregression(plan, null, weights):
     cdef Py_ssize_t t, batch, nobs = template.shape[0]
     cdef bint own_keys = key_lags.shape[0] > 0
     cdef int j, key, n_keys = key_lags.shape[0] if own_keys else keys.shape[0]
-    cdef Workspace w = Workspace(plan, nobs, own_keys, null.roots)
+    cdef Workspace w = Workspace(plan, nobs, own_keys, null.sqrt_weights)
     cdef Shocks shocks = Shocks(null.scales, weights)
     cdef Series series = Series(null)
     if template.shape[1] != w.width or len(null.sources) != w.width - 1:
@@ -165,7 +165,7 @@ def replicate_autoregression(plan, null, weights):
 
 
 def refit_windows(plan, const double[:, ::1] rows, const double[::1] keys, Py_ssize_t length,
-                  bint centre, roots=None):
+                  bint centre, sqrt_weights=None):
     """Records (record, windows) of the fit at the plan's cuts in every run of `length` rows.
 
     With `centre`, each window's first row is subtracted from all regressors but the constant.
@@ -175,7 +175,7 @@ def refit_windows(plan, const double[:, ::1] rows, const double[::1] keys, Py_ss
     cdef int j, width = w.width
     if rows.shape[1] != width or keys.shape[0] != nobs or windows < 1 or w.search != GIVEN:
         raise ValueError("the rows do not match the plan")
-    factors = np.ones(nobs) if roots is None else roots
+    factors = np.ones(nobs) if sqrt_weights is None else sqrt_weights
     # Neighbouring windows sit in neighbouring lanes, so columns are read along time.
     cdef const double[:, ::1] columns = np.ascontiguousarray(
         np.pad(np.vstack([np.transpose(rows), keys, factors]), ((0, 0), (0, GROUP)), "edge"))

@@ -7,7 +7,7 @@ cdef class System:
     cdef Arena arena
     cdef const double[:, ::1] history, offsets, loadings, basis
     cdef const double[:, :, ::1] lag_coefs, rise_coefs
-    cdef const double[::1] vector, roots, attractor
+    cdef const double[::1] vector, sqrt_weights, attractor
     cdef Py_ssize_t known, total, length
     cdef int variables
     cdef bint is_walk, weighted
@@ -28,8 +28,8 @@ cdef class System:
                 or self.attractor.shape[0] != self.length or self.length > self.total
                 or len(null.vector) not in (0, self.variables)):
             raise ValueError("the null model is inconsistent")
-        self.roots, self.weighted = null.roots, null.roots is not None
-        if self.weighted and len(null.roots) != self.length:
+        self.sqrt_weights, self.weighted = null.sqrt_weights, null.sqrt_weights is not None
+        if self.weighted and len(null.sqrt_weights) != self.length:
             raise ValueError("the weights do not match the sample")
         self.is_walk = not (null.loadings.any() or len(null.lag_coefs) or len(null.rise_coefs))
         self.arena = Arena()
@@ -83,7 +83,7 @@ cdef class System:
                 for t in range(length):
                     own[t] += splat(self.vector[u]) * source[t]
             for t in range(length * self.weighted):
-                own[t] *= splat(self.roots[t])
+                own[t] *= splat(self.sqrt_weights[t])
             remove_basis(own, self.basis)
         for u in range(series - 1, 0, -1):  # Gram-Schmidt, ending at the first variable
             source = self.gap + u * length
@@ -93,7 +93,7 @@ cdef class System:
                 for t in range(length):
                     own[t] -= weight * source[t]
         for t in range(length * self.weighted):
-            self.gap[t] *= splat(1 / self.roots[t])
+            self.gap[t] *= splat(1 / self.sqrt_weights[t])
 
     cdef vec crosses_zero(self) noexcept nogil:
         cdef Py_ssize_t t
@@ -159,7 +159,7 @@ def replicate_gaps(plan, null, weights, equations=None):
     cdef const double[:, ::1] fixed = null.fixed, system_fixed
     cdef System system = System(null)
     cdef Shocks shocks = Shocks(null.scales, weights)
-    cdef Workspace w = Workspace(plan, fixed.shape[0], plan.search != GIVEN, null.roots), last = w
+    cdef Workspace w = Workspace(plan, fixed.shape[0], plan.search != GIVEN, null.sqrt_weights), last = w
     cdef int j, lags = null.lags, delay = null.delay, system_lags = 0
     cdef bint momentum = null.momentum, must_cross = null.must_cross, by_sign = null.split
     cdef int rebuilt = 1 + lags * (1 + by_sign)  # the columns before the fixed ones
@@ -178,7 +178,7 @@ def replicate_gaps(plan, null, weights, equations=None):
         share_keys(w, &keys[0], &order[0])
     if has_equations:
         system_lags, split, system_fixed = equations.lags, equations.split, equations.fixed
-        last = Workspace(equations.plan, system_fixed.shape[0], False, null.roots)
+        last = Workspace(equations.plan, system_fixed.shape[0], False, null.sqrt_weights)
         if (last.common != system_fixed.shape[1] + system.variables * system_lags * (1 + split)
                 or last.switching != 1 or last.responses > system.variables
                 or last.nobs + max(system_lags, reach) >= system.length

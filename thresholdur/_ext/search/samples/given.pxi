@@ -1,6 +1,6 @@
 # Searches on samples that the caller has built.
 
-def search_samples(plan, columns, keys, roots=None, taken=None):
+def search_samples(plan, columns, keys, sqrt_weights=None, taken=None):
     """For each sample the least SSR, the largest statistic and two cuts, as (4, samples); NaN
     where no cut is admissible.
 
@@ -10,7 +10,7 @@ def search_samples(plan, columns, keys, roots=None, taken=None):
     arrays = np.broadcast_arrays(
         *[np.asarray(values, float).reshape(len(values), -1) for values in [*columns, keys]])
     cdef Py_ssize_t t, batch, nobs = arrays[0].shape[0], count = arrays[0].shape[1]
-    cdef Workspace w = Workspace(plan, nobs, True, roots)
+    cdef Workspace w = Workspace(plan, nobs, True, sqrt_weights)
     cdef int j, l, width = w.width
     if len(arrays) != width + 1 or w.search not in (SPLIT, PARTITION, SCORE, OUTER) or w.regimes > 3:
         raise ValueError("the samples do not match the plan")

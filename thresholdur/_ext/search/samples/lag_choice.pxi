@@ -61,14 +61,14 @@ cdef void steady_volatility(vec* y, vec* changes, vec* spare, Py_ssize_t length,
         y[t + 1] = y[t] + changes[t]
 
 
-cdef void rescale_changes(vec* y, const double[::1] roots) noexcept nogil:
+cdef void rescale_changes(vec* y, const double[::1] sqrt_weights) noexcept nogil:
     """Rebuild y from its changes, each multiplied by the root of its weight."""
     cdef Py_ssize_t t
     cdef vec change, before = y[0]
-    y[0] *= splat(roots[0])
-    for t in range(1, roots.shape[0]):
+    y[0] *= splat(sqrt_weights[0])
+    for t in range(1, sqrt_weights.shape[0]):
         change, before = y[t] - before, y[t]
-        y[t] = y[t - 1] + change * splat(roots[t])
+        y[t] = y[t - 1] + change * splat(sqrt_weights[t])
 
 
 cdef void lagged_moments(const vec* y, const vec* changes, Py_ssize_t nobs, int lags,
@@ -107,10 +107,10 @@ def choose_lags(rule, const double[:, ::1] paths):
     cdef Py_ssize_t t, batch, start, length = paths.shape[0], reps = paths.shape[1]
     cdef Py_ssize_t nobs = length - lags - 1
     cdef double penalty = rule.penalty, decay = rule.decay, value
-    cdef const double[::1] roots = rule.roots
-    cdef bint modified = rule.modified, weighted = rule.roots is not None
+    cdef const double[::1] sqrt_weights = rule.sqrt_weights
+    cdef bint modified = rule.modified, weighted = rule.sqrt_weights is not None
     if (lags < 0 or nobs <= size or trends.shape[1] != length or terms.shape[1] != nobs
-            or reps % GROUP or not 0 < decay < 1 or (weighted and roots.shape[0] != length)):
+            or reps % GROUP or not 0 < decay < 1 or (weighted and sqrt_weights.shape[0] != length)):
         raise ValueError("the paths do not match the lag rule")
     cdef Arena arena = Arena()
     cdef vec* y = arena.take(5 * length)
@@ -134,7 +134,7 @@ def choose_lags(rule, const double[:, ::1] paths):
                 y[t] = load(&paths[t, start])
             remove_basis(y, trends)
             if weighted:
-                rescale_changes(y, roots)
+                rescale_changes(y, sqrt_weights)
                 remove_basis(y, trends)
             if modified:
                 steady_volatility(y, changes, changes + length, length, decay)

@@ -1,0 +1,640 @@
+"""What every fitted model offers beyond its sample: forecasts, responses, new data and plots."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from statsmodels.base import wrapper
+
+from .. import _options
+from .._types import FloatArray, Self
+from ..data.new_rows.extending import forecast_sample
+from ..data.new_rows.source import Source
+from ..data.reading import by_role
+from ..data.sample import Sample
+from ..dynamics import evaluation, forecasts, half_lives, responses
+from ..dynamics.evaluation import WALK, ForecastComparison
+from ..dynamics.fitted import Dynamics, Propagator, Refits, Shocks, check_size
+from ..dynamics.forecasts import PATHS, Prediction
+from ..dynamics.half_lives import Deviation, Halving
+from ..dynamics.responses import Experiment
+from ..dynamics.volatility import Errors
+from ..estimation.estimates import Estimates
+from ..report import plots
+from ..report.columns import Entry
+from ..report.frames import TableFrame
+from ..report.plots import time_axis
+from ..resampling.replications import wild_scales
+from ..resampling.runner import Runner, check_reps, generator
+from .linear import covariance_of
+from .model import ResultsWrapper
+from .results import Fitted
+from .rolling import Rolling, against, is_linear_form
+from .updating import Update
+from .views import figures
+
+
+class Results(Fitted):
+    """A family states its dynamics as one `_recursion`, and the rest follows."""
+
+    _response_label = "{}"
+
+    def _recursion(self, ahead: Sample) -> Propagator:
+        """Over `ahead`: the sample, with any future rows."""
+        raise NotImplementedError
+
+    @property
+    def _errors(self) -> Errors:
+        # A short sample that the estimates were applied to has lost no degrees of freedom.
+        df = self.nobs if self.nobs <= self._estimates.df_resid else self.df_resid
+        resid = self._resid.reshape(self.nobs, -1)
+        return Errors(self._spec, self.lags, resid, df, self._weighting)
+
+    def _shocks(self) -> Shocks:
+        return self._errors.shocks
+
+    @property
+    def volatility(self) -> Any:
+        """
+        The errors' standard deviation in each fitted row.
+
+        In a weighted fit it is what the weights imply. A plain fit makes no use of it, and the
+        equations of a system share one set of weights; there it is smoothed from each equation's
+        residuals.
+
+        Examples
+        --------
+        >>> import thresholdur as tur
+        >>> results = tur.EndersGranger(tur.load_macro()["tbilrate"]).fit(weights="volatility")
+        >>> bool(results.volatility["1980Q2"] > 5 * results.volatility["1963Q1"])
+        True
+        """
+        return self._label_rows(self._errors.volatility.reshape(self._resid.shape), "volatility")
+
+    def _ahead(self, steps: int | None, given: dict[str, Any]) -> Sample:
+        """The sample and `steps` more rows, or as many as are `given`."""
+        if steps is not None:
+            steps = _options.integer(max(steps, 0), "steps", 0, _options.MAX_STEPS)
+        spec = self._spec
+        needs = spec.conditional, spec.takes_path, spec.leads(self.lags)
+        return forecast_sample(Source(spec.sample, self.model._formula), steps, given, *needs)
+
+    def _dynamics(self, ahead: Sample | None = None) -> Dynamics:
+        spec, rows, codes, ahead = self._spec, self._rows, self._codes, ahead or self._spec.sample
+        terms = bool(ahead.deterministic_columns or ahead.fixed_names)
+        return Dynamics(
+            self._recursion(ahead), self._shocks(), ahead, spec.names, rows,
+            fitted=spec.levels[rows] - self._resid,
+            regimes={name: codes == code for code, name in enumerate(self._regime_names)},
+            drifts=spec.trend == "ct" or bool(spec.conditional and ahead.exog_names) or terms,
+        )  # fmt: skip
+
+    def _chosen_options(self) -> dict[str, Any]:
+        """Options that fix the lag order where a criterion chose it."""
+        return {"lags": self.lags, "max_lags": None} if isinstance(self._spec.order, str) else {}
+
+    def _refit(self, sample: Sample | None = None, **changes: Any) -> Self:
+        """Unwrapped results of this model at this lag order, with other data or options."""
+        model = self.model._on(sample or self._spec.sample, **self._chosen_options(), **changes)
+        return model._fit_quietly(self.params, self._weighting)
+
+    def _warn_of_feedback(self) -> None:
+        for note in self._feedback_notes:
+            _options.warn(note)
+
+    def _predict(
+        self, start: Any, end: Any, dynamic: Any, given: dict[str, Any], errors: str, reps: int,
+        rng: Any, intervals: bool,
+    ) -> Prediction:  # fmt: skip
+        known = self._spec.sample
+        by_date = not all(isinstance(key, (int, np.integer, type(None))) for key in (start, end))
+        if by_date and any(data is not None for data in given.values()):  # they know the holidays
+            known = self._ahead(None, given)
+        span = forecasts.span(known, self._spec.sample.nobs, self._rows, start, end, dynamic)
+        ahead = self._ahead(span[1] + 1 - self._spec.sample.nobs, given)
+        dynamics = self._dynamics(ahead)
+        if span[1] >= span[2] + getattr(self._structure, "delay", 1):
+            self._warn_of_feedback()
+        return forecasts.predict(dynamics, *span, errors, reps, generator(rng), intervals)
+
+    def get_prediction(
+        self,
+        start: Any = None,
+        end: Any = None,
+        dynamic: Any = False,
+        exog: Any = None,
+        threshold_var: Any = None,
+        *,
+        fixed: Any = None,
+        fixed_long_run: Any = None,
+        errors: str = "resample",
+        reps: int = PATHS,
+        rng: Any = 0,
+    ) -> Prediction:
+        """
+        Predict in levels, one step at a time within the sample and by simulation beyond it.
+
+        The first step's mean is exact. Later ones average simulated paths, because iterating
+        the one-step mean is wrong for a nonlinear model.
+
+        Parameters
+        ----------
+        start, end : int or label, optional
+            The first and last period, by default those fitted. An integer is a position, and
+            periods before the first fitted one are NaN, both as in statsmodels.
+        dynamic : bool, int or label
+            Use no value of the series from `start` on; or from so many periods after it, or from
+            that date.
+        exog : array_like, optional
+            The regressors in the periods after the sample; required if the model conditions on
+            any. For a formula model, a frame of the raw columns. Earlier rows are passed over.
+            An ``AsymmetricECM`` system forecasts its regressors, unless they are given here.
+        threshold_var : array_like, optional
+            The threshold variable in the periods after the sample, not lagged. Where it runs
+            out, regimes follow the fitted transition matrix.
+        fixed, fixed_long_run : array_like, optional
+            Their values after the sample, if the model has them. For expressions, the frame that
+            is given as `exog` serves. Seasons go on by themselves.
+        errors : {"resample", "gaussian"}
+            Draw from the residuals, or from a normal law.
+        reps : int
+            The number of paths.
+        rng : int, Generator or None
+            The seed; None takes a fresh one.
+
+        Returns
+        -------
+        Prediction
+
+        Examples
+        --------
+        >>> import thresholdur as tur
+        >>> results = tur.EndersGranger(tur.load_macro()["realint"]).fit()
+        >>> results.get_prediction("2009Q1", "2010Q4").summary_frame().shape
+        (8, 4)
+        """
+        forecasts.warn_of_dates(self._spec.sample, start=start, end=end)
+        given = by_role(None, exog, threshold_var, fixed, fixed_long_run)
+        return self._predict(start, end, dynamic, given, errors, reps, rng, True)
+
+    def predict(  # type: ignore[override]
+        self,
+        start: Any = None,
+        end: Any = None,
+        dynamic: Any = False,
+        exog: Any = None,
+        threshold_var: Any = None,
+        *,
+        fixed: Any = None,
+        fixed_long_run: Any = None,
+        errors: str = "resample",
+        reps: int = PATHS,
+        rng: Any = 0,
+    ) -> Any:
+        """
+        The predicted levels, without intervals.
+
+        Parameters
+        ----------
+        start, end, dynamic, exog, threshold_var, fixed, fixed_long_run, errors, reps, rng
+            As in :meth:`get_prediction`.
+        """
+        forecasts.warn_of_dates(self._spec.sample, start=start, end=end)
+        options = by_role(None, exog, threshold_var, fixed, fixed_long_run), errors, reps, rng
+        return self._predict(start, end, dynamic, *options, False).predicted_mean
+
+    def get_forecast(
+        self,
+        steps: Any = 1,
+        exog: Any = None,
+        threshold_var: Any = None,
+        *,
+        fixed: Any = None,
+        fixed_long_run: Any = None,
+        errors: str = "resample",
+        reps: int = PATHS,
+        rng: Any = 0,
+    ) -> Prediction:
+        """
+        Forecast the levels after the sample, with intervals.
+
+        Parameters
+        ----------
+        steps : int or label
+            The number of periods, or the date of the last.
+        exog, threshold_var, fixed, fixed_long_run, errors, reps, rng
+            As in :meth:`get_prediction`.
+        """
+        start, end = forecasts.horizon(self._spec.sample, steps)
+        given = by_role(None, exog, threshold_var, fixed, fixed_long_run)
+        return self._predict(start, end, False, given, errors, reps, rng, True)
+
+    def forecast(
+        self,
+        steps: Any = 1,
+        exog: Any = None,
+        threshold_var: Any = None,
+        *,
+        fixed: Any = None,
+        fixed_long_run: Any = None,
+        errors: str = "resample",
+        reps: int = PATHS,
+        rng: Any = 0,
+    ) -> Any:
+        """
+        The forecast levels, without intervals.
+
+        Parameters
+        ----------
+        steps : int or label
+            The number of periods, or the date of the last.
+        exog, threshold_var, fixed, fixed_long_run, errors, reps, rng
+            As in :meth:`get_prediction`.
+
+        Examples
+        --------
+        >>> import thresholdur as tur
+        >>> results = tur.EndersGranger(tur.load_macro()["realint"]).fit()
+        >>> [str(period) for period in results.forecast(2).index]
+        ['2009Q4', '2010Q1']
+        """
+        start, end = forecasts.horizon(self._spec.sample, steps)
+        options = by_role(None, exog, threshold_var, fixed, fixed_long_run), errors, reps, rng
+        return self._predict(start, end, False, *options, False).predicted_mean
+
+    def simulate(
+        self,
+        nobs: int,
+        rng: Any = None,
+        *,
+        anchor: str = "start",
+        exog: Any = None,
+        threshold_var: Any = None,
+        fixed: Any = None,
+        fixed_long_run: Any = None,
+        errors: str = "gaussian",
+    ) -> Any:
+        """
+        Draw one path from the fitted model.
+
+        Parameters
+        ----------
+        nobs : int
+            The length of the path.
+        rng : int, Generator or None
+            The seed; None takes a fresh one.
+        anchor : {"start", "end"}
+            Begin at the first fitted period, from the observed initial values, or after the last.
+        exog, threshold_var, fixed, fixed_long_run, errors
+            As in :meth:`get_prediction`. Within the sample the observed values are used.
+
+        Returns
+        -------
+        Series, DataFrame or ndarray
+
+        Examples
+        --------
+        >>> import thresholdur as tur
+        >>> results = tur.EndersGranger(tur.load_macro()["realint"]).fit()
+        >>> results.simulate(50, rng=0).shape
+        (50,)
+        """
+        known, nobs = self._spec.sample.nobs, _options.integer(nobs, "nobs", 1, _options.MAX_STEPS)
+        at_end = _options.choice(anchor, "anchor", ("start", "end")) == "end"
+        origin = known if at_end else self._rows.start
+        given = by_role(None, exog, threshold_var, fixed, fixed_long_run)
+        dynamics = self._dynamics(self._ahead(origin + nobs - known, given))
+        path = dynamics.path(origin, nobs, errors, generator(rng))
+        return forecasts.labelled(dynamics, origin, path, path[None]).predicted_mean
+
+    def _fit_options(self) -> dict[str, Any]:
+        options = covariance_of(self._estimates)
+        if self._estimates.automatic_bandwidth:
+            options["cov_kwds"].pop("maxlags", None)
+        return options
+
+    def _estimates_for(self, sample: Sample) -> Estimates:
+        return self._estimates
+
+    def _update(self, refit: Any) -> Update[Self]:
+        held, refit = self._estimates_for, _options.flag(refit, "refit")
+        return Update(self.model, self._estimates, held, self._fit_options(), refit)
+
+    def apply(
+        self,
+        endog: Any,
+        exog: Any = None,
+        threshold_var: Any = None,
+        *,
+        fixed: Any = None,
+        fixed_long_run: Any = None,
+        refit: bool = False,
+        weights: Any = None,
+    ) -> Self:
+        """
+        These estimates, threshold and lag order on other data.
+
+        Parameters
+        ----------
+        endog, exog, threshold_var, fixed, fixed_long_run : array_like
+            As for the model. A formula model takes one frame in place of them all.
+        refit : bool
+            Estimate the same specification afresh instead. Tests need that.
+        weights : array_like, optional
+            Those of the new rows, if the fit was given an array. A volatility follows the new
+            rows by itself.
+
+        Returns
+        -------
+        Results
+
+        Examples
+        --------
+        >>> import thresholdur as tur
+        >>> rate = tur.load_macro()["realint"]
+        >>> tur.EndersGranger(rate[:100]).fit().apply(rate[100:]).nobs
+        100
+        """
+        given = by_role(endog, exog, threshold_var, fixed, fixed_long_run)
+        return self._update(refit).apply(given, weights)
+
+    def append(
+        self,
+        endog: Any,
+        exog: Any = None,
+        threshold_var: Any = None,
+        *,
+        fixed: Any = None,
+        fixed_long_run: Any = None,
+        refit: bool = False,
+        weights: Any = None,
+    ) -> Self:
+        """
+        These estimates on the sample followed by new observations.
+
+        Rows that the sample already has are passed over.
+
+        Parameters
+        ----------
+        endog, exog, threshold_var, fixed, fixed_long_run, refit, weights
+            As in :meth:`apply`.
+        """
+        given = by_role(endog, exog, threshold_var, fixed, fixed_long_run)
+        return self._update(refit).append(given, weights)
+
+    def _sample_with(self, path: FloatArray) -> Sample:
+        """With `path` in the fitted rows."""
+        levels = np.array(self._spec.levels)
+        levels[self._rows] = path.reshape(self._resid.shape)
+        return self._spec.with_levels(levels)
+
+    def _refit_to(self, path: FloatArray) -> Self:
+        return self._refit(self._sample_with(path))
+
+    def _dynamics_of(self, path: FloatArray) -> Dynamics:
+        return self._refit_to(path)._dynamics()
+
+    def irf(
+        self,
+        steps: int = 10,
+        shock: float = 1.0,
+        regime: str | None = None,
+        *,
+        impulse: str | None = None,
+        orthogonal: bool = False,
+        order: Sequence[str] | None = None,
+        alpha: float = 0.05,
+        reps: int = 199,
+        paths: int = 5000,
+        rng: Any = 0,
+        n_jobs: int | None = None,
+        progress: bool | None = None,
+    ) -> pd.DataFrame:
+        """
+        The generalised impulse response of the level: the mean difference between simulated
+        paths with and without a shock, over the sample's histories.
+
+        Parameters
+        ----------
+        steps : int
+            The last horizon; horizon 0 is the impact.
+        shock : float
+            Its sign and size, in the units of the series. In a nonlinear model the response is
+            not proportional to it. For ACRGarch the response is that of the variance, and the
+            shock is in standard deviations.
+        regime : str, optional
+            Use only histories in this regime when the shock hits.
+        impulse : str, optional
+            In a system, the series that is shocked; by default the first.
+        orthogonal : bool
+            In a system, move the other series on impact by a Cholesky factor, and not by their
+            expectation given the shock.
+        order : list of str, optional
+            The series in that factor's order, which implies `orthogonal`. A shock moves only
+            later ones on impact. By default the order is the model's.
+        alpha : float
+            One minus the level of the bands.
+        reps : int
+            Bootstrap samples for the percentile bands, each fitted and searched afresh. With 0
+            there are no bands.
+        paths : int
+            Simulated paths behind the response.
+        rng, n_jobs, progress
+            As in :meth:`TARSURResults.test_threshold`.
+
+        Returns
+        -------
+        DataFrame
+            ``response``, ``lower`` and ``upper`` by horizon; in a system, for each series.
+
+        Examples
+        --------
+        >>> import thresholdur as tur
+        >>> results = tur.EndersGranger(tur.load_macro()["realint"]).fit()
+        >>> results.irf(8, shock=-2.0, regime="below").loc[0].round(6).tolist()
+        [-2.0, -2.0, -2.0]
+        """
+        self._warn_of_feedback()
+        dynamics, column = self._dynamics(), self._column(impulse, "impulse")
+        experiment = Experiment.of(dynamics, steps, shock, regime, column, orthogonal, order)
+        runner = Runner.from_options(rng, n_jobs, progress, prefer="processes")
+        return responses.irf(dynamics, self._dynamics_of, experiment, alpha, reps, paths, runner)
+
+    def _require_dynamics(self, wanted: str) -> None:
+        if self._spec.static:
+            raise ValueError(
+                "A long-run regression does not say how a deviation dies out, and so has no "
+                f"{wanted}. Use that of ThresholdCointegration's error-correction model, ecm()."
+            )
+
+    def _wild_parts(self) -> FloatArray | None:
+        """As in Refits: the residuals, with the size that their leverage has taken."""
+        pull = self._spec.leverage(self._structure)[:, None]
+        return wild_scales(self._resid.reshape(self.nobs, -1), pull)[None]
+
+    def _deviation(self, equation: str | None) -> Deviation:
+        """What has a half-life."""
+        names = self._regime_names
+        weights = np.eye(len(self._spec.names))[self._column(equation)]
+        return Deviation(weights, names * (len(names) > 1))
+
+    def _speeds_of(self, halving: Halving, equation: Any, path: FloatArray, rng: Any) -> FloatArray:
+        fit = self._refit_to(path)
+        lives = halving(fit._dynamics(), fit._deviation(equation), half_lives.REFIT_PATHS, rng)
+        return half_lives.speed(lives)
+
+    def half_life_table(
+        self,
+        alpha: float = 0.05,
+        *,
+        shock: float | Sequence[float] | None = None,
+        equation: str | None = None,
+        steps: int | None = None,
+        reps: int = 499,
+        paths: int = 5000,
+        rng: Any = 0,
+        n_jobs: int | None = None,
+        progress: bool | None = None,
+    ) -> TableFrame:
+        """
+        The periods until the response to a shock has halved for good, with bootstrap intervals.
+
+        The response is that of :meth:`irf`, so it allows for lags and for moves between regimes.
+        Where series are cointegrated it is the gap's, and in ACRGarch the variance's.
+
+        Parameters
+        ----------
+        alpha : float
+            One minus the level of the intervals.
+        shock : float or list of float, optional
+            Its sign and size, in the units of the series or gap. By default the responses to plus
+            and minus one standard deviation of the errors are averaged. In ACRGarch it is in
+            standard deviations, and by default three.
+        equation : str, optional
+            In a ThresholdVAR, the series whose own shock is followed; by default the first.
+        steps : int, optional
+            A response that has not halved by then has an infinite half-life. By default as many
+            as the sample has rows, from 40 to 1,000.
+        reps : int
+            Bootstrap samples, each fitted and searched afresh at this lag order. With 0 there are
+            no intervals.
+        paths : int
+            Simulated paths behind each response.
+        rng, n_jobs, progress
+            As in :meth:`TARSURResults.test_threshold`.
+
+        Returns
+        -------
+        TableFrame
+            ``estimate``, ``lower`` and ``upper``, over "all" histories and by the regime in which
+            the shock hits. A list of shocks is an inner level of the index.
+
+        Examples
+        --------
+        >>> import thresholdur as tur
+        >>> results = tur.EndersGranger(tur.load_macro()["realint"]).fit()
+        >>> list(results.half_life_table(reps=99).index)
+        ['all', 'below', 'above']
+        """
+        self._require_dynamics("half-life")
+        self._warn_of_feedback()
+        alpha, draws = _options.number(alpha, "alpha", 0, 1), None
+        dynamics, deviation = self._dynamics(), self._deviation(equation)
+        halving = Halving.of(dynamics, deviation, shock, steps, self.lags)
+        runner = Runner.from_options(rng, n_jobs, progress, prefer="processes")
+        paths = check_size(paths, 1, "paths")
+        lives = halving(dynamics, deviation, paths, np.random.default_rng(runner.seed), runner)
+        if reps != 0:
+            self._require_own_estimates()
+            speeds = partial(self._speeds_of, halving, equation)
+            refits = Refits(dynamics, self._wild_parts(), speeds, lives.shape)
+            draws = refits.draws(runner, check_size(check_reps(reps), lives.size))
+        return half_lives.table(halving, lives, draws, alpha, shock, deviation)
+
+    def _long_run_entries(self) -> list[Entry]:
+        """Its equilibrium, for a table beside other models."""
+        return []
+
+    def compare_forecasts(
+        self,
+        window: int | None = None,
+        *,
+        steps: int | Sequence[int] = 1,
+        benchmark: Any = WALK,
+        nested: bool | None = None,
+        expanding: bool = False,
+        equation: str | None = None,
+        rng: Any = 0,
+        n_jobs: int | None = None,
+        progress: bool | None = None,
+    ) -> ForecastComparison:
+        """
+        Compare forecasts out of sample with those of a benchmark.
+
+        Each forecast comes from a fit to earlier rows alone, with the threshold and lag order
+        chosen afresh. A model with `exog` is given its values up to the period forecast.
+
+        Parameters
+        ----------
+        window : int, optional
+            Observations in each fit; by default half the sample.
+        steps : int or list of int
+            How many periods ahead; or several such horizons.
+        benchmark : {"random_walk", "linear"} or results
+            A random walk with drift; this model without its regimes; or another fit of the same
+            series, from this package or statsmodels' AutoReg or ARIMA. A fit with the
+            coefficients of ``linear`` is taken as "linear".
+        nested : bool, optional
+            Whether the benchmark is a special case of this model. The test is then Clark and
+            West's, and otherwise Diebold and Mariano's. It is known for the first two benchmarks.
+            Another fit is taken as nested only if it is this model with fewer lags.
+        expanding : bool
+            Start every fit at the first observation, so that `window` is only the first's length.
+        equation : str, optional
+            In a system, the series to evaluate; by default the first.
+        rng : int, Generator or None
+            For the 1,000 paths behind each forecast beyond one step.
+        n_jobs, progress
+            As in :meth:`TARSURResults.test_threshold`.
+
+        Returns
+        -------
+        ForecastComparison
+
+        Examples
+        --------
+        >>> import thresholdur as tur
+        >>> results = tur.ThresholdAR(tur.load_macro()["unemp"], split_on="diff").fit()
+        >>> results.compare_forecasts(steps=[1, 4], benchmark="linear").tests[4].name
+        'Clark-West'
+        """
+        runner = Runner.from_options(rng, n_jobs, progress, prefer="processes")
+        own = Rolling(self.model, self._weighting, self.lags, self._column(equation), runner.seed)
+        benchmark = "linear" if is_linear_form(self, benchmark) else benchmark
+        own, rival, rows = against(own, benchmark, nested)
+        options = steps, window, expanding, runner, [*own.given_notes("model")]
+        return evaluation.compare(own.series, self.model._sample, rows, own, rival, *options)
+
+    @property
+    def _times(self) -> np.ndarray:
+        return time_axis(self._spec.sample.calendar.rows)
+
+    @property
+    def _series(self) -> dict[str, FloatArray]:
+        names = self._spec.names
+        return dict(zip(names, self._spec.levels.reshape(-1, len(names)).T, strict=True))
+
+    def _guides(self) -> plots.Guides:
+        """What `plot_regimes` draws beside the series."""
+        return plots.Guides()
+
+    plot_regimes = figures.plot_regimes
+    plot_forecast = figures.plot_forecast
+    plot_irf = figures.plot_irf
+    plot_volatility = figures.plot_volatility
+    plot_diagnostics = figures.plot_diagnostics
+
+
+wrapper.populate_wrapper(ResultsWrapper, Results)

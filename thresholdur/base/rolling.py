@@ -1,0 +1,215 @@
+"""Forecasts from fits to windows of the sample, by a model and by its benchmark."""
+
+from __future__ import annotations
+
+import warnings
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import zip_longest
+from typing import Any
+
+import numpy as np
+from statsmodels.tsa.base.tsa_model import TimeSeriesModel
+
+from .. import _options
+from .._types import FloatArray
+from ..data.calendars import is_time
+from ..data.new_rows.applying import rows_between
+from ..data.new_rows.extending import run_on
+from ..data.reading import constant_regressors
+from ..data.sample import REGRESSOR_ROLES, Sample
+from ..dynamics import forecasts
+from ..dynamics.evaluation import WALK, Benchmark
+from ..dynamics.regressions import linear_forecast
+from ..estimation.weighting import Weighting
+from .model import Model
+
+_PATHS = 1000
+_FEWEST_ROWS = 15
+_NOT_NESTED = "The benchmark is taken to be no special case of the model; see the option nested."
+
+
+@dataclass(frozen=True)
+class Rolling:
+    """One of a model's series. Its own rows are numbered `shift` higher than the windows'."""
+
+    model: Model[Any]
+    weighting: Weighting | None
+    lags: int
+    column: int
+    seed: tuple[int, ...]
+    linear: bool = False  # whether its linear form forecasts too
+    shift: int = 0
+
+    @property
+    def series(self) -> FloatArray:
+        levels = self.model._spec.levels
+        return levels.reshape(len(levels), -1)[:, self.column]
+
+    @cached_property
+    def _dummies(self) -> list[tuple[str, str]]:
+        """The role and name of each."""
+        columns = ((r, *own) for r in REGRESSOR_ROLES for own in self.model._sample.columns(r))
+        return [(role, name) for role, name, v in columns if len(np.unique(v[~np.isnan(v)])) == 2]
+
+    def given_notes(self, who: str) -> tuple[str, ...]:
+        spec = self.model._spec
+        given = [*spec.sample.stochastic_names * spec.conditional, *spec.sample.fixed_names]
+        note = f"The {who} is given the actual {', '.join(given)} in the periods ahead."
+        unseen = f"A dummy of the {who} is left out of the windows in which it is constant."
+        return (note,) * bool(given) + (unseen,) * bool(self._dummies)
+
+    def variables(self, rows: slice) -> list[FloatArray]:
+        """All that it reads in these rows."""
+        sample = self.model._sample.window(rows.start + self.shift, rows.stop + self.shift)
+        known = np.empty(0) if sample.threshold_var is None else sample.threshold_var
+        regressors = (getattr(sample, role) for role in REGRESSOR_ROLES)
+        return [sample.endog, known[-_FEWEST_ROWS:], *(x for x in regressors if x is not None)]
+
+    def _sample_for(self, window: slice) -> Sample:
+        """Without the dummies whose event the window has not seen."""
+        sample = self.model._sample
+        if not self._dummies:
+            return sample
+        spec = self.model._spec  # orders are compared on the rows of the highest
+        first = window.start + spec.rows(max(self.lags, spec.max_lags or 0)).start
+        constant = constant_regressors(sample.window(first, window.stop))
+        return sample.without([own for own in constant if own in self._dummies])
+
+    def _fit(self, sample: Sample, window: slice) -> Any:
+        # Row numbers stand in for dates, which only a given break date needs.
+        past = sample.window(window.start, window.stop)
+        past = past if self.model._needs_labels else replace(past, index=None, index_out=None)
+        try:
+            weighting = self.weighting and self.weighting.afresh(window)
+            return self.model._on(past)._fit_quietly(None, weighting)
+        except ValueError as error:
+            end = sample.date(window.stop - 1)
+            cure = " Or try a longer window, or expanding=True." * bool(self._dummies)
+            message = f"The window that ends at {end} cannot be fitted. {error}{cure}"
+            raise ValueError(message) from error
+
+    def __call__(self, window: slice, horizons: list[int]) -> FloatArray:
+        """As (horizons, forecasters)."""
+        start, stop = window.start + self.shift, window.stop + self.shift
+        sample = self._sample_for(slice(start, stop))
+        fit, out = self._fit(sample, slice(start, stop)), []
+        past = fit._spec.sample
+        for steps in horizons:
+            # What a system forecasts itself is not read from these rows.
+            regressors = sample.regressors_in(slice(start, stop + steps))
+            ahead = run_on(past, regressors, past.nobs + steps + fit._spec.leads(fit.lags))
+            if steps == 1:
+                means, weights = fit._recursion(ahead).one_step(past.nobs)
+                values = [weights @ means]
+            else:
+                rng, last = np.random.default_rng((*self.seed, stop)), past.nobs + steps - 1
+                span = last, last, past.nobs, "resample", _PATHS, rng, False
+                values = [np.ravel(forecasts.predict(fit._dynamics(ahead), *span).predicted_mean)]
+            if self.linear:
+                values.append(linear_forecast(fit._spec, fit._structure, ahead, steps))
+            out.append([value[self.column] for value in values])
+        return np.array(out)
+
+
+@dataclass(frozen=True)
+class _Statsmodels:
+    """An AutoReg, ARIMA or the like, fitted again to each window of `series`."""
+
+    results: Any
+    series: FloatArray
+
+    def __call__(self, window: slice, horizons: list[int]) -> FloatArray:
+        with warnings.catch_warnings():  # of starting values, in each of a hundred fits
+            warnings.simplefilter("ignore", UserWarning)
+            fit = self.results.apply(self.series[window], refit=True)
+        return np.asarray(fit.forecast(max(horizons)))[np.subtract(horizons, 1), None]
+
+
+def _same_series(
+    series: FloatArray, other: FloatArray, start: int | None
+) -> tuple[slice, int] | None:
+    """The rows of `series` that `other` is a copy of, and the one at which it begins; None if it
+    is another series. Unless dates give that `start`, it may begin anywhere."""
+    found = np.r_[np.flatnonzero(series == other[0]), -np.flatnonzero(other == series[0])]
+    for first in [len(series) - len(other), *found.tolist()] if start is None else [start]:
+        rows = slice(max(first, 0), min(first + len(other), len(series)))
+        if rows.stop - rows.start >= _FEWEST_ROWS:
+            own, theirs = series[rows], other[rows.start - first : rows.stop - first]
+            if np.allclose(own, theirs, rtol=0, atol=1e-6 * own.std()):
+                return rows, first
+    return None
+
+
+def _nests(larger: Rolling, smaller: Rolling, rows: slice) -> bool:
+    """Whether they are one model of the same values, at two lag orders."""
+    first, second = larger.model, smaller.model
+    if type(first) is not type(second) or not isinstance(first.lags, int):
+        return False
+    options = {**first._get_init_kwds(), "lags": smaller.lags}
+    pairs = zip_longest(larger.variables(rows), smaller.variables(rows), fillvalue=np.empty(0))
+    alike = all(np.array_equal(*pair, equal_nan=True) for pair in pairs)
+    alike = alike and (larger.weighting is None) == (smaller.weighting is None)
+    return alike and options == second._get_init_kwds() and smaller.lags < larger.lags
+
+
+def is_linear_form(results: Any, benchmark: Any) -> bool:
+    """Whether a benchmark is `results.linear`, or another fit of that regression."""
+    if results._estimates.applied or not (hasattr(benchmark, "bse") and hasattr(results, "linear")):
+        return False
+
+    def same(name: str) -> bool:
+        ours, theirs = (np.asarray(getattr(fit, name, ())) for fit in (results.linear, benchmark))
+        if not ours.size or ours.shape != theirs.shape:
+            return False
+        return np.allclose(ours, theirs, rtol=1e-8, atol=1e-8 * ours.std() * (name == "resid"))
+
+    # An AutoReg is the same regression in levels, unless each window chooses its lags.
+    return same("params") or (isinstance(results._spec.order, int) and same("resid"))
+
+
+def _alone(model: TimeSeriesModel) -> bool:
+    """Whether it has no regressors. An ARIMA keeps its trend in `exog`."""
+    return not getattr(model, "k_exog", model.exog is not None)
+
+
+def _other_fit(own: Rolling, results: Any) -> tuple[Benchmark, slice]:
+    """The benchmark that other results make, and the rows that both models have."""
+    model, name = getattr(results, "model", None), own.model._spec.names[own.column]
+    words = f"the {'other ' * (type(model) is type(own.model))}{type(model).__name__}"
+    if isinstance(model, Model):
+        dated = is_time(own.model._sample.index) and is_time(model._sample.index)
+        between = rows_between(own.model._sample, model._sample) if dated else None
+        for column in range(len(model._spec.names)):
+            other = Rolling(model, results._weighting, results.lags, column, own.seed)
+            if found := _same_series(own.series, other.series, between):
+                rows, other = found[0], replace(other, shift=-found[1])
+                notes = other.given_notes("benchmark")
+                return Benchmark("benchmark", words, _nests(own, other, rows), other, notes), rows
+    elif isinstance(model, TimeSeriesModel) and hasattr(results, "apply") and _alone(model):
+        if found := _same_series(own.series, np.ravel(model.endog), None):
+            return Benchmark("benchmark", words, False, _Statsmodels(results, own.series)), found[0]
+    else:
+        raise ValueError(
+            "benchmark must be 'random_walk', 'linear', the fit of one of this package's models, "
+            f"or that of an AutoReg or ARIMA without exog; got {type(results).__name__}. Another "
+            "fit's regression, such as its linear, cannot be refitted."
+        )
+    raise ValueError(f"The benchmark does not explain {name}; fit it to that series and period.")
+
+
+def against(own: Rolling, benchmark: Any, nested: Any) -> tuple[Rolling, Benchmark, slice]:
+    """From a user's options; with the rows to compare on."""
+    spec, rows = own.model._spec, slice(0, len(own.series))
+    if not isinstance(benchmark, str):
+        rival, rows = _other_fit(own, benchmark)
+    elif _options.choice(benchmark, "benchmark, if not a fit,", (WALK, "linear")) == WALK:
+        rival = Benchmark(WALK, "a random walk with drift", spec.nests_walk)
+    else:
+        rival = Benchmark("linear", "its linear form", spec.nests_linear)
+        own = replace(own, linear=True)
+    if nested is not None:
+        rival = replace(rival, nested=_options.flag(nested, "nested"))
+    elif not (isinstance(benchmark, str) or rival.nested):
+        rival = replace(rival, notes=(*rival.notes, _NOT_NESTED))
+    return own, rival, rows

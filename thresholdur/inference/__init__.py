@@ -1,1 +1,0 @@
-"""Hypothesis tests: their result type, null distributions and the replication runner."""

@@ -1,1 +1,0 @@
-"""The laws that statistics have under the null: limits, and samples to draw."""

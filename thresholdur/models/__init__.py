@@ -1,0 +1,1 @@
+"""A folder for each family: its equations, null models, simulators and summary lines."""

@@ -1,0 +1,446 @@
+"""The model and results classes that the three conditional root models build on."""
+
+from __future__ import annotations
+
+import warnings
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import special, stats
+from statsmodels.tools.sm_exceptions import ConvergenceWarning
+
+from ... import _options
+from ..._types import FloatArray, IndexArray
+from ...base.battery import Tests
+from ...base.dynamic_results import Results
+from ...base.model import Model, ResultsT
+from ...data.reading import require_variation
+from ...dynamics.fitted import Shocks
+from ...dynamics.half_lives import Deviation
+from ...report import plots
+from ...report.tables import Report, frame_table
+from ...resampling.hypothesis import Hypotheses, HypothesisTest
+from ...resampling.runner import Task
+from ...stattests.diagnostics import Residuals
+from .mixture import Mixture, MixtureStructure, caveats
+from .profile import profile_intervals
+
+_REGIMES = ("unit_root", "mean_reverting")
+NO_THEORY = "This model has no theory of inference yet; treat standard errors as a guide."
+BOOTSTRAP_REPS = 499
+_PROFILE_NOTE = "These intervals can cover too seldom; report those of conf_int_profile()."
+
+
+class MixtureModel(Model[ResultsT]):
+    """The likelihood is that at the chosen lag order."""
+
+    _spec: Mixture
+
+    @property
+    def param_names(self) -> list[str]:
+        """The order of the parameters in `loglike` and its relatives."""
+        return list(self._spec.objective_at().names)
+
+    def loglikeobs(self, params: Any) -> FloatArray:
+        """
+        The log-likelihood of each observation, given the earlier ones.
+
+        Parameters
+        ----------
+        params : array_like
+            In the order of `param_names`.
+        """
+        return self._spec.objective_at().observe(params)[0][:, 0]
+
+    def loglike(self, params: Any) -> float:
+        """
+        The log-likelihood, including its constant.
+
+        Parameters
+        ----------
+        params : array_like
+            In the order of `param_names`.
+        """
+        return float(self.loglikeobs(params).sum())
+
+    def score_obs(self, params: Any) -> FloatArray:
+        """
+        The analytic gradient of each observation's log-likelihood.
+
+        Parameters
+        ----------
+        params : array_like
+            In the order of `param_names`.
+        """
+        return self._spec.objective_at().observe(params)[1]
+
+    def score(self, params: Any) -> FloatArray:
+        """
+        The analytic gradient of the log-likelihood.
+
+        Parameters
+        ----------
+        params : array_like
+            In the order of `param_names`.
+        """
+        return self.score_obs(params).sum(axis=0)
+
+    def hessian(self, params: Any) -> FloatArray:
+        """
+        The Hessian: analytic for ACR, and otherwise from differences of the score.
+
+        Parameters
+        ----------
+        params : array_like
+            In the order of `param_names`.
+        """
+        objective = self._spec.objective_at()
+        hessian = objective.kernel.hessian(objective.theta(params))
+        return objective.basis.T @ hessian @ objective.basis
+
+    def information(self, params: Any) -> FloatArray:
+        """
+        The observed information.
+
+        Parameters
+        ----------
+        params : array_like
+            In the order of `param_names`.
+        """
+        return -self.hessian(params)
+
+    def fit(  # type: ignore[override]
+        self,
+        start_params: Any = None,
+        method: str = "newton",
+        maxiter: int | None = None,
+        cov_type: str | None = None,
+        disp: bool = False,
+    ) -> ResultsT:
+        """
+        Maximise the likelihood from several starting points that do not depend on the units.
+
+        Parameters
+        ----------
+        start_params : array_like, optional
+            A single starting point instead, in the order of `param_names`.
+        method : {"newton", "em"}
+            For ACR, "newton" begins with a few EM iterations and "em" uses nothing else. The
+            other models have "newton" alone.
+        maxiter : int, optional
+            Iterations from each start: by default 200, or 10,000 for "em".
+        cov_type : {"sandwich", "oim", "opg"}, optional
+            By default the robust combination of the other two: the observed information, which
+            "nonrobust" names too, and the outer product of the scores.
+        disp : bool
+            Print the outcome.
+
+        Returns
+        -------
+        Results
+
+        Warns
+        -----
+        ConvergenceWarning
+            At the iteration limit, and when the maximum is on a boundary or at the step limit.
+        """
+        require_variation(self._sample)
+        self._spec.require_active_regressors()
+        estimates = self._spec.estimate(start_params, method, maxiter, cov_type)
+        for caveat in caveats(estimates):
+            warnings.warn(caveat, ConvergenceWarning, stacklevel=2)
+        if disp:
+            llf, outcome = self.loglike(estimates.params), estimates.structure.mle_retvals
+            print(f"Log-likelihood {llf:.4f}: {outcome}")
+        return self._wrap(estimates)
+
+    def _fit_quietly(self, start: FloatArray | None = None, weighting: Any = None) -> ResultsT:
+        return self._unwrapped(self._spec.estimate(start, "newton", None, None))
+
+
+def quantile_residuals(prior: FloatArray, first: FloatArray, second: FloatArray) -> FloatArray:
+    """The normal quantile of a two-regime mixture's distribution function, from each regime's
+    standardised error. Each tail is taken in logs, so that outliers stay finite."""
+    with np.errstate(divide="ignore"):
+        stay, revert = np.log1p(-prior), np.log(prior)
+    low, high = (
+        np.logaddexp(stay + special.log_ndtr(s * first), revert + special.log_ndtr(s * second))
+        for s in (1, -1)
+    )
+    return np.where(low < high, 1, -1) * special.ndtri_exp(np.minimum(low, high))
+
+
+class MixtureResults(Results):
+    """Results of a model with a latent mean-reverting regime."""
+
+    _spec: Mixture
+    _structure: MixtureStructure
+    _methods: tuple[str, ...] = ("bootstrap",)
+    _work_per_row = 4000  # of a multi-start fit, in rows of a threshold sweep
+
+    @cached_property
+    def _observed(self) -> FloatArray:
+        """By row: the log density, the regime's two probabilities and the model's own column."""
+        return self._spec.objective_at(self._structure).observe(self.params)[0]
+
+    @cached_property
+    def llf(self) -> float:
+        """The log-likelihood, including its constant."""
+        return float(self._observed[:, 0].sum())
+
+    @property
+    def llf_obs(self) -> Any:
+        """The log-likelihood of each observation."""
+        return self._label_rows(self._observed[:, 0].copy())
+
+    @property
+    def mle_retvals(self) -> dict[str, Any]:
+        """``converged``, ``iterations``, ``starts``, ``method``, and ``boundary``: None, "step",
+        "linear", "unit root", "bound" or "flat"."""
+        return dict(self._structure.mle_retvals)
+
+    @property
+    def predicted_probabilities(self) -> Any:
+        """Of the mean-reverting regime, given the past."""
+        return self._label_rows(self._observed[:, 1].copy(), "predicted")
+
+    @property
+    def smoothed_probabilities(self) -> Any:
+        """Of the mean-reverting regime, given that period's value too. Except in ACRGarch, later
+        values add nothing."""
+        return self._label_rows(self._observed[:, 2].copy(), "smoothed")
+
+    @property
+    def _regime_names(self) -> tuple[str, ...]:
+        return _REGIMES
+
+    @property
+    def _codes(self) -> IndexArray:
+        return (self._observed[:, 2] > 0.5).astype(np.intp)
+
+    @property
+    def quantile_resid(self) -> Any:
+        """Residuals that are standard normal if the model is right; diagnostics use these."""
+        return self._label_rows(self._residuals().values)
+
+    def epochs(self, cutoff: float = 0.5) -> pd.DataFrame:
+        """
+        The runs in which the smoothed probability of mean reversion exceeds `cutoff`.
+
+        Parameters
+        ----------
+        cutoff : float
+            A probability.
+
+        Returns
+        -------
+        DataFrame
+            The ``start``, ``end``, ``length`` and ``peak`` probability of each.
+        """
+        smoothed = self._observed[:, 2]
+        inside = np.r_[0, smoothed > _options.number(cutoff, "cutoff", 0, 1), 0]
+        starts, stops = np.flatnonzero(np.diff(inside)).reshape(-1, 2).T
+        labels = self._spec.sample.row_labels[self._rows]
+        peaks = np.array([smoothed[a:b].max() for a, b in zip(starts, stops, strict=True)])
+        columns = {"start": labels[starts], "end": labels[stops - 1], "length": stops - starts}
+        return pd.DataFrame({**columns, "peak": peaks})
+
+    def conf_int_profile(self, alpha: float = 0.05, names: Any = None) -> pd.DataFrame:
+        """
+        Profile-likelihood intervals, which span the values that a likelihood ratio does not reject.
+
+        They cover better than those of `conf_int`, and exist on a boundary too. They presume that
+        there are two regimes. The critical value is chi-square if a step function is rejected, and
+        otherwise that of a threshold (Hansen 2000): at 95%, 7.35 in place of 3.84. Other modes are
+        looked for beyond each limit, but one that lies far off can be missed. Under
+        ``cov_type="sandwich"`` each ratio is divided by that of the parameter's sandwich variance
+        to its Hessian's, or where it has none by the largest such ratio; in a fit without any
+        standard error, the intervals take the errors to be normal.
+
+        Parameters
+        ----------
+        alpha : float
+            One minus the level.
+        names : str or list of str, optional
+            The parameters; by default all.
+
+        Returns
+        -------
+        DataFrame
+            The ``lower`` and ``upper`` limit of each. One that the data do not set is the
+            parameter's own, or infinite.
+
+        Warns
+        -----
+        ConvergenceWarning
+            If it meets a higher mode than the fit's.
+
+        Examples
+        --------
+        >>> import thresholdur as tur
+        >>> results = tur.ACR(tur.load_macro()["realint"], power=1).fit()
+        >>> results.conf_int_profile(names=["rho", "alpha"]).round(1)
+               lower  upper
+        rho     -0.1    0.7
+        alpha   -inf   -0.4
+        """
+        self._require_own_estimates()
+        alpha, known = _options.number(alpha, "alpha", 0, 1), self._estimates.names
+        chosen = list(known if names is None else [names] if np.ndim(names) == 0 else names)
+        for name in chosen:
+            _options.position(name, "names", known)
+        factors = dict(zip(known, self._robust_factors(), strict=True))
+        limits = profile_intervals(self._spec, self._estimates, chosen, alpha, factors)
+        return pd.DataFrame(limits, chosen, ["lower", "upper"])
+
+    def _robust_factors(self) -> FloatArray:
+        """By parameter: its standard error over the Hessian's, if that is a sandwich's."""
+        if self.cov_type != "sandwich":
+            return np.ones(self.df_model)
+        factors = self.bse / np.sqrt(np.diag(self._spec.hessian_cov(self._estimates)))
+        if np.isnan(factors).all():
+            return np.ones(self.df_model)
+        return np.nan_to_num(factors, nan=np.nanmax(factors))
+
+    def _caveats(self) -> list[str]:
+        return caveats(self._estimates)
+
+    def _best_llf(self) -> float:
+        """Of a converged fit from the default starts."""
+        if self.mle_retvals["starts"] > 1 and self.mle_retvals["converged"]:
+            return self.llf
+        return self._spec.likelihood(self.lags, self._rows)[0]
+
+    def _null_ratios(self, walk: bool, gaussian: bool = False) -> tuple[float, Task[FloatArray]]:
+        """The likelihood ratio against the model that never reverts (`walk`), or that always does;
+        and its replications. It is that of the multi-start fit, however this one was started."""
+        raise NotImplementedError
+
+    def _ratio_test(self, hypotheses: Hypotheses, walk: bool, *options: Any) -> HypothesisTest:
+        method, reps, runner = self._test_options(options[0], self._methods, *options[1:])
+        statistic, task = self._null_ratios(walk, method == "simulation")
+        draws = runner.draws(task, reps or BOOTSTRAP_REPS, self._work_per_row * self.nobs)
+        return hypotheses.against_draws(statistic, draws, method)
+
+    def compare_lr_test(self, restricted: MixtureResults) -> tuple[float, float, int]:
+        """
+        The likelihood-ratio test against a nested model that still has both regimes.
+
+        The chi-square law holds for a fixed root, dropped covariates or dropped lags. It does
+        not hold for a random walk or a linear model, and is conservative for memory.
+
+        Parameters
+        ----------
+        restricted : results
+            Of the same kind of model, on the same rows.
+
+        Returns
+        -------
+        statistic : float
+        pvalue : float
+        df : int
+        """
+        if type(getattr(restricted, "model", None)) is not type(self.model):
+            raise ValueError(
+                f"restricted must be a fitted {type(self.model).__name__}. Against a random walk "
+                "or a linear model the chi-square law fails; use test_unit_root or test_linearity."
+            )
+        self._require_own_estimates()
+        restricted._require_own_estimates()
+        ours, theirs = (fit._spec.levels[fit._rows] for fit in (self, restricted))
+        if not np.array_equal(ours, theirs):
+            raise ValueError("The two models explain different rows; fit both to the same ones.")
+        df, statistic = len(self.params) - len(restricted.params), 2 * (self.llf - restricted.llf)
+        options = [fit.model._get_init_kwds() for fit in (self, restricted)]
+        forms = [[kwds.get(name) for name in ("trend", "power", "distance")] for kwds in options]
+        roots = [kwds.get("rho") for kwds in options]
+        if df < 1 or forms[0] != forms[1] or roots[0] not in (None, roots[1]):
+            raise ValueError(
+                "restricted must be nested in this model: the same trend, power or distance and "
+                "fixed root, and fewer parameters."
+            )
+        if statistic < -1e-6:
+            raise ValueError(
+                "restricted has the higher likelihood. Either it is not nested in this model, or "
+                "this fit is at a lower mode: fit it again with start_params from restricted."
+            )
+        return max(statistic, 0.0), float(stats.chi2.sf(statistic, df)), df
+
+    def _fit_options(self) -> dict[str, Any]:
+        return {"cov_type": self.cov_type}
+
+    def _pull(self) -> FloatArray:
+        """What mean reversion would add to each row's change, as (rows, series)."""
+        raise NotImplementedError
+
+    def _regime_errors(self) -> tuple[FloatArray, FloatArray]:
+        """Each row's error if it had a unit root, and if it reverted."""
+        pull = self._pull()
+        walk_error = self._resid.reshape(pull.shape) + self._observed[:, [1]] * pull
+        return walk_error, walk_error - pull
+
+    def _error_cov(self) -> FloatArray:
+        raise NotImplementedError
+
+    def _residuals(self) -> Residuals:
+        sigma = np.sqrt(np.diag(self._error_cov()))
+        errors = (error / sigma for error in self._regime_errors())
+        values = quantile_residuals(self._observed[:, [1]], *errors).reshape(self._resid.shape)
+        return replace(super()._residuals(), values=values)
+
+    def _shocks(self) -> Shocks:
+        return Shocks(self._error_cov(), self._shock_pool)
+
+    def _shock_pool(self, rng: np.random.Generator) -> FloatArray:
+        """The errors under regimes drawn from their smoothed probabilities."""
+        reverted = rng.random((self.nobs, 1)) < self._observed[:, [2]]
+        errors = np.where(reverted, *self._regime_errors()[::-1])
+        return errors - errors.mean(axis=0)
+
+    def _wild_parts(self) -> FloatArray | None:
+        return self._shock_pool(np.random.default_rng(0))[None]
+
+    def _deviation(self, equation: str | None) -> Deviation:
+        """The regime is drawn afresh in every period."""
+        return replace(super()._deviation(equation), regimes=())
+
+    def plot_probabilities(self, fig: Any = None) -> Any:
+        """
+        Plot the series, and below it the probabilities of the mean-reverting regime.
+
+        Parameters
+        ----------
+        fig : Figure, optional
+            Where to draw; by default in a new figure.
+        """
+        series, ax = plots.panels(fig, 2)
+        self.plot_regimes(series)
+        times = self._times[self._rows]
+        ax.vlines(times, 0, self._observed[:, 2], color=plots.SKY, label="Smoothed")
+        ax.plot(times, self._observed[:, 1], color=plots.INK, linewidth=0.9, label="Predicted")
+        ax.set(ylabel="P(mean reversion)", ylim=(0, 1.02))
+        plots.legend(ax)
+        return ax.figure
+
+    def _report(self) -> Report:
+        share, sizes = self._observed[:, 1].mean(), np.bincount(self._codes, minlength=2)
+        frame = pd.DataFrame({"mean probability": [1 - share, share], "obs": sizes}, _REGIMES)
+        facts = [("Converged", "yes" if self.mle_retvals["converged"] else "no")]
+        notes = [*self._caveats(), _PROFILE_NOTE]
+        return super()._report() + Report(facts, [frame_table(frame, "Regime")], notes)
+
+
+class ExtensionResults(MixtureResults):
+    """Of a model whose tests take too long for a summary to run them unasked."""
+
+    _work_per_row = 40_000
+
+    def _run_tests(self, **options: Any) -> tuple[Tests, list[str]]:
+        if options["reps"] is None and not self._estimates.applied:
+            return {}, [
+                "The tests repeat the whole fit, so they are run only if reps is given: 99, say."
+            ]
+        return super()._run_tests(**options)

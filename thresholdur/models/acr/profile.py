@@ -1,0 +1,142 @@
+"""Intervals of the values that a likelihood-ratio test does not reject."""
+
+import math
+import warnings
+from dataclasses import dataclass, field
+
+import numpy as np
+from scipy import optimize, stats
+from statsmodels.tools.sm_exceptions import ConvergenceWarning
+
+from ..._types import FloatArray
+from ...estimation.estimates import Estimates
+from ...resampling.threshold_sets import limit_critical_value
+from .mixture import NEWTON_LIMIT, Mixture, Objective
+
+_GROWTH, _STEPS = 1.7, 24  # so a limit 100,000 first steps away counts as none
+_PROBES = (1.0, 2.0, 3.5, 6.0, 10.0)  # in half-widths, for other modes
+_HOPELESS = 1.8  # times the cutoff: no mode is looked for beyond such a value
+_HIGHER = 0.05  # a log-likelihood that exceeds the fit's by this is worth a warning
+
+
+@dataclass
+class Profile:
+    """The likelihood ratio as a function of the kernel's parameter at `place`."""
+
+    spec: Mixture
+    objective: Objective
+    place: int
+    estimate: FloatArray
+    fresh: FloatArray  # the starting points of a whole fit
+    cutoff: float  # for the ratio's square root, which is nearly linear
+    visited: dict[float, tuple[float, FloatArray]] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        self.top = float(self.objective.kernel.observe(self.estimate)[0][:, 0].sum())
+        self.visited[self.estimate[self.place]] = self.top, self.estimate
+
+    def _moved(self, thetas: FloatArray, value: float) -> FloatArray:
+        """A logit's coefficient takes the others with it, or the point where it crosses is lost."""
+        logit, now = self.objective.logit, thetas[:, [self.place]]
+        if self.place not in logit:
+            return thetas
+        scalable = (now * value > 0)[:, 0]
+        scaled = thetas[scalable]
+        scaled[:, logit] *= value / now[scalable]
+        return np.vstack([scaled, thetas[~scalable | (np.abs(now[:, 0] - value) < 3)]])
+
+    def _root(self, value: float, thorough: bool = False) -> float:
+        """From the neighbours' maxima, and if `thorough` from every start."""
+        if thorough or value not in self.visited:
+            below = [seen for seen in self.visited if seen <= value]
+            above = [seen for seen in self.visited if seen > value]
+            near = sorted(below)[-1:] + sorted(above)[:1]
+            thetas = np.vstack([self.visited[seen][1] for seen in near] + [self.fresh] * thorough)
+            starts = self._moved(thetas, value)
+            optimum = self.spec.maximise_holding(self.objective, starts, self.place, value)
+            self.visited[value] = optimum.value, optimum.theta
+        return math.sqrt(min(max(2 * (self.top - self.visited[value][0]), 0), 1e4))
+
+    def _excess(self, value: float) -> float:
+        """Zero within a thousandth of the half-width, which ends the search."""
+        excess = self._root(value) - self.cutoff
+        return excess if abs(excess) > 1e-3 * self.cutoff else 0.0
+
+    def _within_bounds(self, value: float) -> float:
+        return float(np.clip(value, *self.objective.bounds[:2, self.place]))
+
+    def _further(self, limit: float) -> float | None:
+        """A value from `limit` outwards at which another mode is high enough."""
+        centre = self.estimate[self.place]
+        for value in dict.fromkeys(
+            self._within_bounds(centre + k * (limit - centre)) for k in _PROBES
+        ):
+            if (root := self._root(value, thorough=True)) < self.cutoff - 0.02:
+                return value
+            if root > _HOPELESS * self.cutoff:
+                break
+            held = self.visited[value][1][None]
+            self.objective.kernel.set_bounds(self.objective.bounds)
+            mode = self.spec.maximise(self.objective, held, 0, NEWTON_LIMIT)
+            beyond = (mode.theta[self.place] - limit) * (limit - centre) > 0
+            if beyond and 2 * (self.top - mode.value) < (self.cutoff - 0.02) ** 2:
+                self.visited[mode.theta[self.place]] = mode.value, mode.theta
+                return float(mode.theta[self.place])
+        return None
+
+    def limit(self, step: float) -> float:
+        """The end of the interval on the side of `step`, which should be about a half-width."""
+        inside = self.estimate[self.place]
+        for _ in range(_STEPS):
+            outside = self._within_bounds(inside + step)
+            if outside == inside:
+                return inside
+            if self._root(outside) > self.cutoff:
+                limit = optimize.brentq(self._excess, inside, outside, xtol=1e-7, rtol=1e-5)
+                if (further := self._further(limit)) is None:
+                    return limit
+                outside = further
+                for seen in [seen for seen in self.visited if (seen - outside) * step > 0]:
+                    del self.visited[seen]  # they were reached from a lower mode
+            inside, step = outside, _GROWTH * step
+        return self._within_bounds(math.copysign(math.inf, step))
+
+
+def profile_intervals(
+    spec: Mixture, estimates: Estimates, names: list[str], alpha: float, factors: dict[str, float]
+) -> list[list[float]]:
+    """For each name, the span of the values that are not rejected. `factors` scale the cutoff."""
+    structure, intervals, gain = estimates.structure, [], 0.0
+    objective = spec.separable(structure)
+    theta = np.clip(objective.theta(estimates.params), *objective.bounds[:2])  # against rounding
+    fresh = spec.starts(objective, structure, spec.rows(structure.lags))
+
+    def search(name: str, cutoff: float) -> tuple[Profile, float, float]:
+        """The profile of a parameter, a first step for it, and the kernel's value of its unit."""
+        column, cutoff = estimates.names.index(name), cutoff * factors[name]
+        place = int(np.flatnonzero(objective.basis[:, column])[0])
+        unit = objective.basis[place, column]
+        size = max(abs(theta[place]), objective.bounds[2, place])
+        step = np.fmin(cutoff * unit * math.sqrt(estimates.cov[column, column]), 0.3 * size)
+        return Profile(spec, objective, place, theta, fresh, cutoff), step, unit
+
+    cutoff = float(stats.norm.isf(alpha / 2))
+    slope, step, _ = search("beta", cutoff)
+    if not math.isfinite(slope.limit(step)):
+        # A step function is not rejected, so the fit amounts to a search for a threshold.
+        cutoff = math.sqrt(limit_critical_value(alpha))
+    for name in names:
+        profile, step, unit = search(name, cutoff)
+        limits = np.array([profile.limit(side * step) for side in (-1, 1)])
+        intervals.append(((limits - objective.offset[profile.place]) / unit).tolist())
+        highest, best = max(profile.visited.values(), key=lambda visit: visit[0])
+        if highest - profile.top > gain:
+            gain, higher = highest - profile.top, objective.params(best)
+    if gain > _HIGHER:
+        warnings.warn(
+            f"The profile met a log-likelihood {gain:.3f} above this fit's, so the intervals are "
+            f"wider than they need be. Fit again with start_params={higher.tolist()}.",
+            ConvergenceWarning,
+            stacklevel=3,
+        )
+    return intervals

@@ -1,0 +1,75 @@
+"""Dynamic OLS (Stock and Watson 1993): a long-run regression whose t-ratios are normal."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from statsmodels.regression.linear_model import RegressionResults
+
+from ... import _options
+from ..._types import Columns
+from ...base.linear import as_statsmodels
+from ...data.sample import Sample
+from ...estimation.covariance import SIEVE
+from ...estimation.least_squares import Design, require_rows, weigh
+from ...estimation.long_run import choose_bandwidth, long_run_variance
+from ...estimation.specs.base import Regression
+from ...estimation.structure import Structure
+from ...estimation.terms import deterministic_terms, leads_and_lags, on_rows
+from ...estimation.weighting import Weighting
+
+
+@dataclass(frozen=True)
+class _DynamicOLS(Regression[Structure]):
+    """The lag order is the number of leads and lags."""
+
+    @property
+    def own_regressors(self) -> Columns:
+        return self.sample.deterministic_columns
+
+    def coefficients_per_lag(self) -> int:
+        return 2 * len(self.sample.stochastic_names)
+
+    def rows(self, lags: int) -> slice:
+        first = max(lags + 1, self.sample.exog_start)
+        return slice(first, max(self.sample.nobs - lags, first))
+
+    def require_order(self, lags: int) -> None:
+        self.locate(lags, self.rows(lags))
+
+    def locate(self, lags: int, rows: slice) -> Structure:
+        require_rows(rows.stop - rows.start, (lags + 1) * self.coefficients_per_lag() + 5)
+        return Structure(lags=lags)
+
+    def design(self, structure: Structure, rows: slice) -> Design:
+        sample = self.sample
+        terms = deterministic_terms(self.trend, sample.nobs)
+        columns = [(name, values * np.ones(sample.nobs)) for name, values in terms.items()]
+        columns = on_rows(columns + sample.columns("exog") + sample.long_run_columns, rows)
+        integrated = [*zip(sample.stochastic_names, sample.stochastic.T, strict=True)]
+        columns += leads_and_lags(integrated, structure.lags, rows)
+        return Design.of(columns, sample.endog[rows], sample.sqrt_weights(rows))
+
+
+def dynamic_ols(
+    sample: Sample, trend: str, weighting: Weighting | None, leads_lags: Any, max_lags: Any,
+    bandwidth: Any,
+) -> RegressionResults:  # fmt: skip
+    """As statsmodels results, with the sample's weights."""
+    order = _options.lag_order(leads_lags, "leads_lags", max_lags, _options.CRITERIA)
+    spec = _DynamicOLS(sample, trend, *order)
+    structure, design, fit = spec.solve()
+    name, labels = sample.endog_names[0], sample.labels(spec.rows(structure.lags))
+    results = as_statsmodels(design, name, labels, weighting=weighting, cov_type=SIEVE)
+    inner = results._results
+    inner.leads_lags = structure.lags
+    if bandwidth is not None:
+        errors = weigh(fit.resid, design.sqrt_weights)
+        lags = choose_bandwidth(bandwidth, errors)
+        inner.cov_params_default = fit.unscaled_cov * long_run_variance(errors, lags)
+        inner.cov_type = "Bartlett"
+        inner.cov_kwds["description"] = (
+            f"Standard errors use Bartlett's long-run variance with {lags} lags, and take "
+            "cointegration as given."
+        )
+    return results

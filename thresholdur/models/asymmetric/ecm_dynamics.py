@@ -1,0 +1,98 @@
+"""How a fitted error-correction model moves: freely, or along a given path of its regressors."""
+
+from dataclasses import dataclass, replace
+from typing import Any, NoReturn
+
+import numpy as np
+
+from ..._types import FloatArray, IndexArray
+from ...data.sample import Sample
+from ...dynamics.pass_through import Transmission
+from ...dynamics.recursion import Recursion
+from ...dynamics.regressions import gap_regimes, own_rule
+from ...estimation.structure import GapStructure
+from ...estimation.terms import require_distinct
+from .ecm_spec import Coefs, ErrorCorrection
+
+
+def _speeds(coefs: Coefs) -> FloatArray:
+    return np.array([coefs["rho.below"], coefs["rho.above"]])
+
+
+def recursion(
+    spec: ErrorCorrection, coefs: Coefs, structure: GapStructure, ahead: Sample
+) -> Recursion:
+    longer, lags, size = replace(spec, sample=ahead), structure.lags, len(spec.names)
+    equilibrium, fitted = replace(spec.gap.equilibrium, sample=ahead), spec.rows(lags)
+    vector, rho = equilibrium.weights(structure.long_run)[:size], _speeds(coefs)
+    centre = longer.all_levels[:, :size] @ vector - equilibrium.gap(structure.long_run)
+    offsets = -np.multiply.outer(np.r_[centre[0], centre[:-1]], rho)
+    offsets[fitted.start :] += longer.forcing(coefs, lags, slice(fitted.start, ahead.nobs))[:, None]
+    return Recursion(
+        spec.levels, offsets, np.multiply.outer(rho, vector), **spec.lag_matrices(coefs, lags),
+        **gap_regimes(spec.gap, structure, fitted, ahead, weights=vector, centre=centre),
+    )  # fmt: skip
+
+
+def shock_weights(cov: FloatArray) -> FloatArray:
+    """Of a system's shocks, in the part of the first that the regressors' do not explain."""
+    return np.r_[1, -np.linalg.solve(cov[1:, 1:], cov[1:, 0])]
+
+
+def given_regressors(
+    spec: ErrorCorrection, coefs: Coefs, cov: FloatArray
+) -> tuple[ErrorCorrection, Coefs]:
+    """The single equation that a system implies."""
+    if spec.single:
+        return spec, coefs
+    single, weights = replace(spec, single=True), shock_weights(cov)
+    implied = {name: np.array([values @ weights]) for name, values in coefs.items()}
+    for variable, weight in zip(spec.variables[1:], weights[1:], strict=True):
+        current = single.change_names(variable, [0])
+        require_distinct([*implied, *current])
+        implied.update(dict.fromkeys(current, np.array([-weight])))
+    return single, implied
+
+
+@dataclass(frozen=True)
+class AlongPath:
+    """A system after its sample, when the `regressors` are known at every position."""
+
+    single: Recursion
+    weights: FloatArray
+    regressors: FloatArray
+
+    def _beside(self, series: FloatArray, starts: IndexArray) -> FloatArray:
+        if starts.min() < len(self.single.series):
+            self.response()
+        positions = starts[:, None] + np.arange(series.shape[1])
+        return np.concatenate([series, self.regressors[positions]], axis=2)
+
+    def paths(self, starts: IndexArray, shocks: FloatArray, uniforms: FloatArray) -> FloatArray:
+        own = (shocks @ self.weights)[:, :, None]
+        return self._beside(self.single.paths(starts, own, uniforms), starts)
+
+    def one_step(self, start: int) -> tuple[FloatArray, FloatArray]:
+        means, chances = self.single.one_step(start)
+        return self._beside(means[:, None], np.full(len(means), start))[:, 0], chances
+
+    def response(self, *_: Any, **__: Any) -> NoReturn:
+        raise ValueError(
+            "A system follows a given path of its regressors only after its sample. Start there, "
+            "or fit it with conditional=True."
+        )
+
+
+def transmission(
+    spec: ErrorCorrection, coefs: Coefs, structure: GapStructure, variable: str, shares: FloatArray
+) -> Transmission:
+    """Of a single equation. Regimes from outside have their speeds averaged by these `shares`."""
+    lags, rho = structure.lags, _speeds(coefs)[:, 0]
+    vector = spec.gap.equilibrium.weights(structure.long_run)
+    own, pushes = (
+        np.array(spec.by_sign(coefs, name, lags))[:, :, 0] for name in (spec.names[0], variable)
+    )
+    weights = vector[0], np.full(2, vector[spec.variables.index(variable)])
+    if spec.gap.outside:
+        return Transmission(np.array([shares @ rho]), *weights, own, pushes)
+    return Transmission(rho, *weights, own, pushes, own_rule(spec.gap.rule, structure))

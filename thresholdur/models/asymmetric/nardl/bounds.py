@@ -1,0 +1,95 @@
+"""The three tests of a long-run relation in a NARDL, and their one verdict."""
+
+from typing import Any
+
+import numpy as np
+
+from ....base.battery import Tests
+from ....estimation.least_squares import least_squares
+from ....report.cells import format_fixed
+from ....report.symbols import prose
+from ....report.tables import Table
+from ....resampling.hypothesis import SIGNIFICANCE, Hypotheses, HypothesisTest
+from ....resampling.runner import Run
+from .nulls import Samples, Statistic, bounds_statistics, each_level, null_design
+from .spec import DistributedLag, LagStructure
+
+TESTS = {
+    "f": Hypotheses("Bounds F", "no lagged level enters", "some does"),
+    "t": Hypotheses("Ratio t of rho", "the series does not adjust", "it does", "lower"),
+    "f-exog": Hypotheses("F of exog", "no regressor's level enters", "some does"),
+}
+_VERDICT = Hypotheses(
+    "No cointegration, all three", "the series are not cointegrated", "the series are cointegrated"
+)
+_STATIONARY = -3.5  # a Dickey-Fuller t-ratio that a walk reaches once in a hundred
+
+
+def statistic(spec: DistributedLag) -> Statistic:
+    """Those of the three tests, in the order of TESTS."""
+    return Statistic(spec, each_level, bounds_statistics)
+
+
+def three_tests(
+    spec: DistributedLag, structure: LagStructure, run: Run
+) -> dict[str, HypothesisTest]:
+    """On samples in which no level enters. The last is there to catch a series that is stationary
+    by itself, so if it may be, the samples for that test revert as the series does."""
+    (method, reps, runner), lags = run, structure.lags
+    test = statistic(spec)
+    alone, gaussian = null_design(test, structure), method == "simulation"
+    draws = Samples.under(alone.without(["rho"]), test, lags, gaussian).draws(runner, reps)
+    if least_squares(alone).t_ratio(alone.names.index("rho")) < _STATIONARY:
+        draws[:, 2] = Samples.under(alone, test, lags, gaussian).draws(runner, len(draws), 1)[:, 2]
+    outcomes = zip(TESTS.items(), test.observed(lags), draws.T, strict=True)
+    return {
+        kind: own.against_draws(value, column, method) for (kind, own), value, column in outcomes
+    }
+
+
+def verdict(tests: dict[str, HypothesisTest]) -> HypothesisTest:
+    """The bounds F, with critical values raised by what the weakest of the tests falls short."""
+    first, shortfalls = tests["f"], []
+    details: dict[str, Any] = dict(first.details)
+    for test in tests.values():
+        draws, value = np.asarray(test.null_distribution), test.statistic
+        if test.tail == "lower":  # on the scale of an F
+            draws, value = -draws * np.abs(draws), -value * abs(value)
+        shortfalls.append(np.sort(draws) - value)
+        figures = test.statistic, test.pvalue, test.critical_values["5%"]
+        details.update(zip(_keys(test.name), figures, strict=True))
+    draws = first.statistic + np.max(shortfalls, axis=0)
+    return _VERDICT.against_draws(first.statistic, draws, first.method, details)
+
+
+def _keys(name: str) -> list[str]:
+    return [name, f"{name}, p-value", f"{name}, 5%"]
+
+
+def table(tests: Tests, **_: Any) -> Table:
+    """The parts of the verdict among a summary's `tests`."""
+    parts = [test.details for test in tests.values() if test.name == _VERDICT.name]
+    rows = [
+        [prose(own.name, greek=True), *(format_fixed(details[key]) for key in _keys(own.name))]
+        for details in parts
+        for own in TESTS.values()
+    ]
+    return Table(rows, ["All three must reject", "stat", "p-value", "5%"])
+
+
+def why_not(joint: HypothesisTest) -> str:
+    """What a verdict of no cointegration rests on."""
+    levels, own, _ = (joint.details[_keys(t.name)[1]] <= SIGNIFICANCE for t in TESTS.values())
+    words = f"cannot reject that {joint.null}"
+    if not levels:
+        return words
+    reason = "the regressors' levels may not enter" if own else "the series may not adjust"
+    return f"{words}, for although the bounds F rejects, {reason}"
+
+
+def raised_note(joint: HypothesisTest) -> list[str]:
+    own = joint.details[_keys(TESTS["f"].name)[2]]
+    return [
+        "The critical values of all three are those of the bounds F, raised until the weakest of "
+        "the three tests rejects too. Report each test with its own."
+    ] * (not np.isclose(own, joint.critical_values["5%"]))

@@ -1,0 +1,316 @@
+"""A fitted NARDL and its tests."""
+
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from .... import _options
+from ...._types import FloatArray, IndexArray
+from ....base.battery import Battery, Premise, TestMethods, Tests, dummy_notes
+from ....base.entries import Placed, long_run_entries
+from ....base.outliers import with_and_without_outliers
+from ....data.new_rows.applying import rows_between
+from ....data.sample import Sample
+from ....dynamics.half_lives import Deviation
+from ....dynamics.pass_through import Transmission
+from ....dynamics.recursion import Recursion
+from ....estimation.estimates import Estimates
+from ....estimation.regimes import REGIMES
+from ....estimation.terms import DETERMINISTIC, change, require_distinct, shifts_level
+from ....report.columns import Entry
+from ....report.tables import Report, frame_table
+from ....resampling.hypothesis import SIGNIFICANCE, Hypotheses, HypothesisTest
+from ....resampling.runner import Run
+from ..transmission import TransmissionResults
+from . import bounds, nulls
+from .spec import DistributedLag, LagStructure
+
+
+class NARDLResults(TransmissionResults):
+    """
+    Results of :class:`NARDL`. A row's regime is "above" if the first split regressor rises in it.
+
+    Examples
+    --------
+    >>> import thresholdur as tur
+    >>> results = tur.NARDL.from_formula("tbilrate ~ infl", tur.load_macro()).fit()
+    >>> list(results.long_run_params.index)
+    ['infl.pos', 'infl.neg']
+    """
+
+    _spec: DistributedLag
+    _structure: LagStructure
+    _title = "Nonlinear ARDL results"
+
+    @property
+    def exog_lags(self) -> dict[str, int]:
+        """The last lag of each regressor's changes."""
+        return dict(zip(self._spec.regressors, self._structure.exog_lags, strict=True))
+
+    def _selector(self, names: list[str]) -> FloatArray:
+        return 1.0 * np.equal.outer(names, self._estimates.names)
+
+    @property
+    def long_run_params(self) -> pd.Series:
+        """The lasting effect of a unit change in each regressor or partial sum: minus its level's
+        coefficient over ``rho``."""
+        spec = self._spec
+        names = [name + sign for name in spec.regressors for sign in spec.signs(name)]
+        levels = self._selector(spec.level_names()) @ self.params
+        return pd.Series(-levels / self._estimates["rho"], names, name="long run")
+
+    def long_run_summary(self, alpha: float = 0.05) -> pd.DataFrame:
+        """
+        `long_run_params` with delta-method standard errors and intervals, which follow the
+        fit's covariance type and take cointegration as given.
+
+        Parameters
+        ----------
+        alpha : float
+            One minus the level of the intervals.
+        """
+        effects, tail = self.long_run_params, _options.number(alpha, "alpha", 0, 1) / 2
+        gradients = self._selector(self._spec.level_names())
+        gradients += effects.to_numpy()[:, None] * self._selector(["rho"])
+        variances = np.einsum("ij,jk,ik->i", gradients, self.cov_params_default, gradients)
+        errors = np.sqrt(variances) / abs(self._estimates["rho"])
+        df = getattr(self, "df_resid_inference", self._estimates.df_resid)
+        law = stats.t(df) if self.use_t else stats.norm
+        lower, upper = (effects + errors * law.ppf(q) for q in (tail, 1 - tail))
+        return pd.DataFrame(
+            {"estimate": effects, "std err": errors, "lower": lower, "upper": upper}
+        )
+
+    def test_cointegration(
+        self,
+        method: str | None = None,
+        reps: int | None = None,
+        rng: Any = 0,
+        n_jobs: int | None = None,
+        progress: bool | None = None,
+        *,
+        statistic: str = "all",
+    ) -> HypothesisTest:
+        """
+        Test the null that there is no long-run relation among the levels.
+
+        Parameters
+        ----------
+        method : {"bootstrap", "simulation"}, optional
+            By default a wild bootstrap that repeats any choice of orders; "simulation" has normal
+            errors. Both hold the regressors, so there are no bounds and no zone without a verdict.
+        reps, rng, n_jobs, progress
+            As in :meth:`TARSURResults.test_threshold`.
+        statistic : {"all", "f", "t", "f-exog"}
+            The bounds F of all lagged levels, the t of ``rho``, or the F of the regressors' levels
+            alone. Cointegration needs all three to reject (McNown, Sam and Goh 2018), so "all"
+            gives the bounds F with the largest of their p-values, and each in ``details``.
+
+        Returns
+        -------
+        HypothesisTest
+
+        Examples
+        --------
+        >>> import thresholdur as tur
+        >>> results = tur.NARDL.from_formula("tbilrate ~ infl", tur.load_macro()).fit()
+        >>> test = results.test_cointegration()
+        >>> test.pvalue >= results.test_cointegration(statistic="f").pvalue
+        True
+        """
+        kind = _options.choice(statistic, "statistic", ("all", *bounds.TESTS))
+        run = self._test_options(method, ("bootstrap", "simulation"), reps, rng, n_jobs, progress)
+        tests = self._three_tests(run)
+        return bounds.verdict(tests) if kind == "all" else tests[kind]
+
+    def _three_tests(self, run: Run) -> dict[str, HypothesisTest]:
+        """They share their samples, and treat outliers as `net_of_outliers` does."""
+        fit = self._interpolated_fit if run.method == "bootstrap" else None
+        if fit is None:
+            return bounds.three_tests(self._spec, self._structure, run)
+        tests = bounds.three_tests(fit._spec, fit._structure, run)
+        own = bounds.statistic(self._spec).observed(self.lags).tolist()
+        return {kind: tests[kind]._restated(value) for kind, value in zip(tests, own, strict=True)}
+
+    @with_and_without_outliers
+    def test_symmetry(
+        self,
+        method: str | None = None,
+        reps: int | None = None,
+        rng: Any = 0,
+        n_jobs: int | None = None,
+        progress: bool | None = None,
+        *,
+        horizon: str = "long",
+        variable: str | None = None,
+    ) -> HypothesisTest:
+        """
+        Test that rises and falls have the same effect, given cointegration.
+
+        Parameters
+        ----------
+        method : {"bootstrap", "asymptotic"}, optional
+            By default a wild bootstrap of the symmetric model. The F law needs errors of constant
+            variance, and in the long run fast adjustment too.
+        reps, rng, n_jobs, progress
+            As in :meth:`TARSURResults.test_threshold`.
+        horizon : {"long", "short"}
+            The delta-method F of equal `long_run_params`, or the F of equal sums of the changes'
+            coefficients.
+        variable : str, optional
+            One regressor; by default all that are split.
+
+        Returns
+        -------
+        HypothesisTest
+
+        Examples
+        --------
+        >>> import thresholdur as tur
+        >>> results = tur.NARDL.from_formula("tbilrate ~ infl", tur.load_macro()).fit()
+        >>> results.test_symmetry(horizon="short").name
+        'Short-run symmetry, F'
+        """
+        spec, horizon = self._spec, _options.choice(horizon, "horizon", ("long", "short"))
+        if not spec.split:
+            raise ValueError("No regressor is split; name one in asymmetric=.")
+        if variable is not None:
+            _options.position(variable, "variable", spec.split)
+        variables = spec.split if variable is None else (variable,)
+        methods = ("bootstrap", "asymptotic")
+        method, reps, runner = self._test_options(method, methods, reps, rng, n_jobs, progress)
+        hypotheses = Hypotheses(
+            f"{horizon.title()}-run symmetry{f' of {variable}' * (variable is not None)}, F",
+            f"rises and falls of {', '.join(variables)} have the same effect in the {horizon} run",
+            "their effects differ",
+        )
+        formula = nulls.long_run_symmetry
+        if horizon == "short":  # sums that are equal at one order are not at another
+            spec = replace(spec, order=self.lags, exog_order=spec.exog_lags)
+            formula = nulls.contrast_f
+        test = nulls.Statistic(spec, partial(nulls.rises_less_falls, variables, horizon), formula)
+        statistic = float(test.observed(self.lags))
+        if method == "asymptotic":
+            return hypotheses.against_scipy(statistic, stats.f(len(variables), self.df_resid))
+        samples = nulls.Samples.under(nulls.null_design(test, self._structure), test, self.lags)
+        return hypotheses.against_draws(statistic, samples.draws(runner, reps), method)
+
+    test_linearity = test_symmetry
+
+    @property
+    def _regime_names(self) -> tuple[str, ...]:
+        return REGIMES[1 + bool(self._spec.split)]
+
+    @property
+    def _codes(self) -> IndexArray:
+        if not self._spec.split:
+            return super()._codes
+        position = self._spec.regressors.index(self._spec.split[0])
+        changes = change(self._spec.sample.stochastic[:, position], 0, self._rows)
+        return (changes > self._spec.cuts[position]).astype(np.intp)
+
+    def _recursion(self, ahead: Sample) -> Recursion:
+        return self._spec.recursion(self._estimates, ahead)
+
+    def _transmission(self, variable: str, regime: str | None) -> Transmission:
+        if regime is not None:
+            raise ValueError("A NARDL's pass-through has no regime; leave that out.")
+        return self._spec.transmission(self._estimates, variable)
+
+    def _long_run_entries(self) -> list[Entry]:
+        effects = self.long_run_summary()
+        return long_run_entries(effects["estimate"].to_dict(), effects["std err"].to_dict())
+
+    def _deviation(self, equation: str | None) -> Deviation:
+        """Its own shocks die out alike in every regime."""
+        return replace(super()._deviation(equation), regimes=())
+
+    def _further_tests(self, tests: Tests, **options: Any) -> list[Placed]:
+        if "No cointegration" not in tests:
+            return []
+        run = self._test_options(None, ("bootstrap",), **options)
+        return [*map(Placed, self._three_tests(run).values())]
+
+    def _long_run_sample(self) -> Sample:
+        sample, sums = self._spec.sample, self._spec.sums
+        columns = [(name + sign, values) for (name, sign), values in sums.items()]
+        dummies = sample.dummy_columns + self._spec.fixed_dummies
+        names, values = zip(*columns, *dummies, strict=True)
+        require_distinct(names)
+        exog, deterministic = np.column_stack(values), names[len(columns) :]
+        start = int(np.isnan(exog).any(axis=1).argmin())
+        return replace(sample, exog=exog, exog_names=names, exog_start=start, dummies=deterministic)
+
+    def _caveats(self) -> list[str]:
+        spec = self._spec
+        return [
+            f"The partial sums of {name} start at zero, and not at its first value. Without a "
+            "constant nothing takes up the difference, so even a symmetric relation does not fit; "
+            "use trend='c'."
+            for name, x in zip(spec.regressors, spec.sample.stochastic.T, strict=True)
+            if spec.trend == "n" and name in spec.split and abs(x[0]) > np.diff(x).std()
+        ]
+
+    def _chosen_options(self) -> dict[str, Any]:
+        return {"lags": self.lags, "exog_lags": self.exog_lags, "max_lags": None}
+
+    def _estimates_for(self, sample: Sample) -> Estimates:
+        """The partial sums go on from the fit's, at the first row that both samples have. Without
+        one, a single change leads from the fit's last row, or from its first if that is later."""
+        own = self._spec.sample
+        between = rows_between(own, sample)
+        own_row = min(max(between or 0, 0), own.nobs - 1)
+        row = min(max(-(between or 0), 0), sample.nobs - 1)
+        adjoins = between is not None and -sample.nobs <= between <= own.nobs
+        if self._spec.split and not (
+            adjoins or np.array_equal(own.exog[own_row], sample.exog[row])
+        ):
+            _options.warn(
+                "The regressors' rises and falls between the two samples are unknown, and are "
+                "taken as one change. Pass data whose labels overlap the fit's, or use append."
+            )
+        origins = self._spec.origins_for(sample, own_row, row)
+        return replace(self._estimates, structure=replace(self._structure, origins=origins))
+
+    def _nonstandard(self) -> list[str]:
+        spec = self._spec
+        slow = [name for name, values in spec.controls(self._rows) if shifts_level(values)]
+        return [*DETERMINISTIC[spec.trend], "rho", *spec.level_names(), *slow]
+
+    def _report(self) -> Report:
+        spec, orders = self._spec, list(self.exog_lags.values())
+        chosen = f" (by {spec.exog_order.upper()})" if isinstance(spec.exog_order, str) else ""
+        shown = orders if len(set(orders)) > 1 else orders[:1]
+        facts = [("Exog lags", ", ".join(map(str, shown)) + chosen)]
+        facts += [("Threshold", f"{spec.threshold:g}")] * bool(spec.threshold)
+        effects = self.long_run_summary().set_axis(["coef", "std err", "[0.025", "0.975]"], axis=1)
+        tables = [frame_table(effects, "Long run, given cointegration", name=self._words.term)]
+        return super()._report() + Report(
+            facts, tables, dummy_notes(spec.sample, "the equation") + self._caveats()
+        )
+
+    def _battery(self) -> Battery:
+        methods: TestMethods = {"No cointegration": self.test_cointegration}
+        papers: TestMethods = {}
+        for horizon in ("long", "short") if self._spec.split else ():
+            name = f"{horizon.title()}-run symmetry"
+            methods[name] = partial(self.test_symmetry, horizon=horizon)
+            papers[name] = partial(self.test_symmetry, "asymptotic", horizon=horizon)
+        presumes = {"Long-run symmetry": Premise("No cointegration")}
+        return Battery(methods, self._conclusions, papers, further=bounds.table, presumes=presumes)
+
+    def _conclusions(self, tests: Tests) -> list[str]:
+        cointegration, *symmetry = tests.values()
+        if cointegration.pvalue > SIGNIFICANCE:
+            verdict = bounds.why_not(cointegration)
+            verdict += "; the long-run effects and their symmetry test are void" * bool(symmetry)
+        else:
+            runs = zip(("long", "short"), symmetry, strict=False)
+            uneven = " and the ".join(run for run, test in runs if test.pvalue <= SIGNIFICANCE)
+            found = f"asymmetric in the {uneven} run" if uneven else "symmetry is not rejected"
+            verdict = "the series are cointegrated" + f", and {found}" * bool(symmetry)
+        return [f"Conclusion at 5%: {verdict}.", *bounds.raised_note(cointegration)]

@@ -1,0 +1,339 @@
+"""The NARDL regression on a sample: its partial sums, its orders and its recursion."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import cast
+
+import numpy as np
+
+from ...._ext.search.plan import LagRule
+from ...._types import Columns, FloatArray, IndexArray
+from ....data.sample import Sample
+from ....data.values import is_deterministic, rounding_of
+from ....dynamics.pass_through import Transmission
+from ....dynamics.recursion import Recursion
+from ....estimation.criteria import choose_lags, lag_rule, penalty
+from ....estimation.estimates import Estimates
+from ....estimation.least_squares import Design, least_squares, require_rows
+from ....estimation.reweighting import decisively_better
+from ....estimation.search import tie_tolerance
+from ....estimation.specs.base import Equations, Regression
+from ....estimation.structure import Structure
+from ....estimation.terms import (
+    DETERMINISTIC,
+    change,
+    deterministic_terms,
+    lag_names,
+    lagged_changes,
+    on_rows,
+    shifted,
+    shifts_level,
+    trend_basis,
+)
+from .batches import Batch
+
+Orders = tuple[int, ...]  # the last lag of each regressor's changes
+
+
+@dataclass(frozen=True, kw_only=True)
+class LagStructure(Structure):
+    exog_lags: Orders
+    cuts: tuple[float, ...] = ()  # what each regressor's change must exceed to be a rise
+    origins: dict[str, float] = field(default_factory=dict)  # of partial sums that go on
+
+
+def _joined(design: Design, terms: Sequence[str]) -> Design:
+    """With the rises of each of these split terms added to its falls."""
+    columns = dict(design.columns)
+    for term in terms:
+        columns[f"{term}.neg"] = columns[f"{term}.neg"] + columns.pop(f"{term}.pos")
+    return design.with_columns(columns.items())
+
+
+@dataclass(frozen=True)
+class DistributedLag(Regression[LagStructure]):
+    """dy on y(-1), the regressors' lagged levels, and changes of both. A regressor that is `split`
+    enters as the sums of its changes above and below the `threshold`."""
+
+    split: tuple[str, ...]
+    exog_order: Orders | str  # or the criterion that chooses one for all
+    threshold: float
+    fitted: LagStructure | None = None
+
+    structure_type = LagStructure
+
+    def as_fitted(self, structure: LagStructure) -> DistributedLag:
+        return replace(self, fitted=structure)
+
+    def linear_form(self, structure: LagStructure) -> Equations:
+        return lambda sample: [replace(self, sample=sample, split=()).design_at(structure)]
+
+    @property
+    def relates(self) -> bool:
+        return True
+
+    @property
+    def regressors(self) -> tuple[str, ...]:
+        return self.sample.stochastic_names
+
+    def signs(self, variable: str) -> tuple[str, ...]:
+        return (".pos", ".neg") if variable in self.split else ("",)
+
+    def level_names(self, variables: Sequence[str] | None = None) -> list[str]:
+        return [f"{x}.L1{sign}" for x in variables or self.regressors for sign in self.signs(x)]
+
+    def change_names(self, variable: str, sign: str, order: int) -> list[str]:
+        return [f"diff.{variable}.L{j}{sign}" for j in range(order + 1)]
+
+    def name_groups(self, lags: int) -> list[list[str]]:
+        lags, exog_lags = self.orders_at(lags, lags)
+        terms, effects = [*DETERMINISTIC[self.trend], "rho", *lag_names(lags)], []
+        for variable, order in zip(self.regressors, exog_lags, strict=True):
+            for sign in self.signs(variable):
+                terms += self.change_names(variable, sign, order)
+                effects.append(variable + sign)
+        controls = [name for name, _ in self.controls(slice(0, 0))]
+        return [terms + self.level_names() + controls, effects]
+
+    @cached_property
+    def cuts(self) -> tuple[float, ...]:
+        """What each regressor's change must exceed to be a rise."""
+        if self.fitted is not None:
+            return self.fitted.cuts
+        precision = self.sample.precision
+        return tuple(
+            self.threshold + tie_tolerance(np.diff(x), precision, rounding_of(x, precision))
+            for x in self.sample.stochastic.T
+        )
+
+    def parts(self, variable: str, changes: FloatArray) -> FloatArray:
+        """As (signs, changes)."""
+        if variable not in self.split:
+            return changes[None]
+        rises = changes > self.cuts[self.regressors.index(variable)]
+        return changes * np.array([rises, ~rises])
+
+    @cached_property
+    def sums(self) -> dict[tuple[str, str], FloatArray]:
+        """By regressor and sign. Partial sums start at zero, unless they go on from a fit's."""
+        sums, origins = {}, self.fitted.origins if self.fitted else {}
+        for name, levels in zip(self.regressors, self.sample.stochastic.T, strict=True):
+            running = self.parts(name, np.diff(levels, prepend=levels[0])).cumsum(axis=1)
+            for sign, values in zip(self.signs(name), running, strict=True):
+                sums[name, sign] = values + origins.get(name + sign, 0.0) if sign else levels
+        return sums
+
+    def origins_for(self, sample: Sample, own_row: int, row: int) -> dict[str, float]:
+        """For another `sample`, whose `row` is reached from `own_row` in one change."""
+        other = replace(
+            self, sample=sample, fitted=self.fitted and replace(self.fitted, origins={})
+        )
+        steps, origins = sample.stochastic[row] - self.sample.stochastic[own_row], {}
+        for name in self.split:
+            parts = self.parts(name, steps[[self.regressors.index(name)]])
+            for sign, (step,) in zip(self.signs(name), parts, strict=True):
+                reached = self.sums[name, sign][own_row] + step
+                origins[name + sign] = float(reached - other.sums[name, sign][row])
+        return origins
+
+    @property
+    def criterion(self) -> str | None:
+        return next((o for o in (self.order, self.exog_order) if isinstance(o, str)), None)
+
+    def coefficients_per_lag(self) -> int:
+        chosen = isinstance(self.order, str) + len(self.sums) * isinstance(self.exog_order, str)
+        return max(chosen, 1)
+
+    def candidate_rows(self, lags: int) -> slice:
+        return self.sample.rows(lags + 1)
+
+    def require_order(self, lags: int) -> None:
+        lags, exog_lags = self.orders_at(lags, lags)
+        rows = self.rows_at(lags, exog_lags)
+        self._require(lags, exog_lags, rows)
+        design = self.design(LagStructure(lags=lags, exog_lags=exog_lags), rows)
+        least_squares(design, self.sample.rounding)
+
+    def orders_at(self, own: int, shared: int) -> tuple[int, Orders]:
+        """With these in place of whichever a criterion chooses."""
+        chosen = isinstance(self.exog_order, str)
+        exog_lags = (shared,) * len(self.regressors) if chosen else cast(Orders, self.exog_order)
+        return self.order if isinstance(self.order, int) else own, exog_lags
+
+    def rows_at(self, lags: int, exog_lags: Orders) -> slice:
+        return self.sample.rows(max(lags, *exog_lags) + 1)
+
+    @property
+    def exog_lags(self) -> Orders:
+        if self.fitted is not None:
+            return self.fitted.exog_lags
+        return self._chosen[1] if isinstance(self.exog_order, str) else self.exog_order
+
+    def rows(self, lags: int) -> slice:
+        return self.rows_at(lags, self.exog_lags)
+
+    def chosen_lags(self) -> int:
+        return self._chosen[0]
+
+    @cached_property
+    def _chosen(self) -> tuple[int, Orders]:
+        if self.criterion is None or not self.largest_order:
+            return self.orders_at(0, 0)
+        return self.orders_at(*self.choices(self.sample.endog[:, None])[:, 0].tolist())
+
+    def choices(self, paths: FloatArray) -> IndexArray:
+        """The arguments of `orders_at` for each column of `paths`, on the rows that all share."""
+        paths = self.measured(paths)
+        if self.criterion != "maic":
+            return self._choices_by(cast(str, self.criterion), paths)
+        orders = choose_lags(self._modified_rule(self.largest_order), self._gaps(paths))
+        return np.maximum(orders, self._fewest)
+
+    @cached_property
+    def _fewest(self) -> IndexArray:
+        """BIC's orders for the data. The modified AIC reads the gap, and so sees little of the
+        regressors' lags."""
+        return self._choices_by("bic", self.measured(self.sample.endog[:, None]))
+
+    def _choices_by(self, criterion: str, paths: FloatArray) -> IndexArray:
+        largest = self.largest_order
+        lags, exog_lags = self.orders_at(largest, largest)
+        rows, free = self.rows_at(lags, exog_lags), isinstance(self.exog_order, str)
+        names, regressors = self.shared_regressors(exog_lags, rows)
+        batch = Batch.of(paths, lags, rows, regressors, self.sample.sqrt_weights(rows))
+        counts = len(names) - len(self.sums) * np.arange(largest * free, -1, -1)
+        ssr = np.array([batch.ssr_by_order(count) for count in counts.tolist()])
+        sizes = np.add.outer(counts, np.arange(lags + 1))[:, :, None]
+        values = np.log(np.where(ssr > 0, ssr, np.inf)) * batch.nobs
+        values += penalty(criterion, batch.nobs) * sizes
+        values[:, : lags * isinstance(self.order, int)] = np.inf
+        shared, own = np.divmod(values.reshape(-1, paths.shape[1]).argmin(axis=0), lags + 1)
+        return np.array([own, shared])
+
+    def _modified_rule(self, largest: int) -> LagRule:
+        sample = self.sample
+        start = sample.fixed_start
+        dummies = sample.deterministic_columns + self.fixed_dummies
+        steps = sum(shifts_level(values[start:]) for _, values in dummies)
+        terms = sample.sqrt_weights(), sample.season_columns, len(self.sums) + steps
+        return lag_rule("maic", largest, self.trend, sample.nobs, *terms)
+
+    @cached_property
+    def fixed_dummies(self) -> Columns:
+        start = self.sample.fixed_start
+        return [own for own in self.sample.columns("fixed") if is_deterministic(own[1][start:])]
+
+    def _gaps(self, paths: FloatArray) -> FloatArray:
+        """The residuals of the static long-run regression."""
+        levels = [
+            (name, values - values[0] * (self.trend != "n"))
+            for (name, _), values in self.sums.items()
+        ]
+        start = self.sample.fixed_start  # earlier rows take the first value that is known
+        dummies = [(n, np.pad(v[start:], (start, 0), "edge")) for n, v in self.fixed_dummies]
+        more = levels + self.sample.deterministic_columns + dummies
+        basis = trend_basis(self.trend, len(paths), None, more)
+        return paths - basis.T @ (basis @ paths)
+
+    def measured(self, paths: FloatArray) -> FloatArray:
+        """From their first value if that leaves the model as it is, since levels cancel badly."""
+        return paths - paths[0] * (self.trend != "n")
+
+    def _trends(self, rows: slice) -> Columns:
+        terms = deterministic_terms(self.trend, self.sample.nobs, self.sample.elapsed)
+        return [(name, v[rows] if name == "trend" else v) for name, v in terms.items()]
+
+    def _levels(self, rows: slice) -> Columns:
+        lagged = (shifted(values, 1, rows) for values in self.sums.values())
+        return [*zip(self.level_names(), lagged, strict=True)]
+
+    def _changes(self, exog_lags: Orders, rows: slice) -> Columns:
+        orders = dict(zip(self.regressors, exog_lags, strict=True))
+        return [
+            (label, change(values, j, rows))
+            for (name, sign), values in self.sums.items()
+            for j, label in enumerate(self.change_names(name, sign, orders[name]))
+        ]
+
+    def controls(self, rows: slice) -> Columns:
+        return on_rows(self.sample.dummy_columns + self.sample.short_run_columns, rows)
+
+    def shared_regressors(self, exog_lags: Orders, rows: slice) -> tuple[list[str], FloatArray]:
+        """Those that do not depend on the series, with the longest lags last."""
+        changes = self._changes(exog_lags, rows)
+        lags = [
+            j for (name, _) in self.sums for j in range(exog_lags[self.regressors.index(name)] + 1)
+        ]
+        changes = [changes[j] for j in np.argsort(lags, kind="stable")]
+        columns = self._trends(rows) + self._levels(rows) + self.controls(rows) + changes
+        design = self.regression(columns, rows)
+        if self.trend != "n":
+            design.regressors[:, 1:] -= design.regressors[0, 1:]
+        return list(design.names), design.regressors
+
+    def design(self, structure: LagStructure, rows: slice) -> Design:
+        y = self.sample.endog
+        columns = [*self._trends(rows), ("rho", shifted(y, 1, rows)), *self._levels(rows)]
+        columns += lagged_changes(y, structure.lags, rows).items()
+        columns += self._changes(structure.exog_lags, rows) + self.controls(rows)
+        return self.regression(columns, rows)
+
+    def _require(self, lags: int, exog_lags: Orders, rows: slice) -> None:
+        count = lags + len(self.sums) * (max(exog_lags) + 2) + len(self.controls(slice(0, 0)))
+        require_rows(rows.stop - rows.start, count + 6)
+        for name in self.split:
+            position = self.regressors.index(name)
+            changes = change(self.sample.stochastic[:, position], 0, rows)
+            counts, needed = np.count_nonzero(self.parts(name, changes), axis=1), 3
+            if counts.min() < needed:
+                raise ValueError(
+                    f"The threshold {self.threshold:g} is not admissible: {name} has {counts[0]} "
+                    f"changes above it and {counts[1]} below, and needs {needed} of each. They run "
+                    f"from {changes.min():.6g} to {changes.max():.6g}; choose a threshold inside "
+                    "that range, or name only other regressors in asymmetric=."
+                )
+
+    def locate(self, lags: int, rows: slice) -> LagStructure:
+        self._require(lags, self.exog_lags, rows)
+        return LagStructure(lags=lags, exog_lags=self.exog_lags, cuts=self.cuts)
+
+    def nested_models(self, lags: int) -> Iterator[Design]:
+        """Each test's null is among them. Rises and falls part in the short run only if they
+        decisively do in the whole model, since that test does not nest with the others."""
+        whole = self.design_at(self.locate(lags, self.rows(lags)))
+        changes = [
+            name
+            for variable, order in zip(self.regressors, self.exog_lags, strict=True)
+            if variable in self.split
+            for name in self.change_names(variable, "", order)
+        ]
+        levels, design = self.level_names(), _joined(whole, changes)
+        yield design.without(["rho", *levels])
+        if decisively_better(whole, design, self.sample.rounding):
+            design = whole
+            yield design.without(["rho", *levels])
+        yield design.without(levels)
+        if self.split:
+            yield _joined(design, [f"{variable}.L1" for variable in self.split])
+        yield design
+
+    def recursion(self, estimates: Estimates, ahead: Sample) -> Recursion:
+        longer = replace(self, sample=ahead)
+        rows, offsets = longer.rows(estimates.lags), np.zeros(ahead.nobs)
+        columns = longer._trends(rows) + longer._levels(rows) + longer.controls(rows)
+        for name, values in columns + longer._changes(self.exog_lags, rows):
+            offsets[rows] += estimates[name] * values
+        return Recursion(self.sample.endog, offsets, estimates["rho"], estimates.lag_coefs)
+
+    def transmission(self, estimates: Estimates, variable: str) -> Transmission:
+        position, signs = self.regressors.index(variable), self.signs(variable)
+        levels = [estimates[name] for name in self.level_names([variable])]
+        names = (self.change_names(variable, sign, self.exog_lags[position]) for sign in signs)
+        pushes = np.array([[estimates[name] for name in own] for own in names])
+        return Transmission(
+            np.ones(1), estimates["rho"], np.array(levels)[[0, -1]],
+            np.tile(estimates.lag_coefs, (2, 1)), pushes[[0, -1]], cut=self.cuts[position],
+        )  # fmt: skip

@@ -1,0 +1,157 @@
+"""What the results of models of price transmission share."""
+
+from functools import partial
+from typing import Any
+
+import pandas as pd
+from statsmodels.regression.linear_model import RegressionResults
+
+from ... import _options
+from ..._types import FloatArray
+from ...base.dynamic_results import Results
+from ...data.sample import Sample
+from ...dynamics import pass_through
+from ...dynamics.fitted import Refits, check_size
+from ...dynamics.pass_through import Transmission
+from ...report import plots
+from ...resampling.runner import Runner, check_reps
+from .dynamic_ols import dynamic_ols
+
+
+class TransmissionResults(Results):
+    """Results of a model that says how a series follows its regressors."""
+
+    def _transmission(self, variable: str, regime: str | None) -> Transmission:
+        raise NotImplementedError
+
+    def _long_run_sample(self) -> Sample:
+        """With the long-run relation's regressors as exog."""
+        return self._spec.sample
+
+    def _column(self, name: str | None, argument: str = "equation") -> int:
+        spec = self._spec
+        if argument == "impulse" and name in spec.sample.stochastic_names and spec.conditional:
+            raise ValueError(f"{name} has no equation, and so no shock; use pass_through().")
+        return super()._column(name, argument)
+
+    def _impulse(self, impulse: str | None) -> str:
+        names = self._spec.sample.stochastic_names
+        return names[0 if impulse is None else _options.position(impulse, "impulse", names)]
+
+    def _curves_of(self, experiment: tuple[Any, ...], path: FloatArray, _: Any) -> FloatArray:
+        variable, regime, size, steps = experiment
+        return self._refit_to(path)._transmission(variable, regime).curves(size, steps)
+
+    def pass_through(
+        self,
+        steps: int = 24,
+        impulse: str | None = None,
+        size: float = 1.0,
+        alpha: float = 0.05,
+        *,
+        regime: str | None = None,
+        reps: int = 499,
+        rng: Any = 0,
+        n_jobs: int | None = None,
+        progress: bool | None = None,
+    ) -> pd.DataFrame:
+        """
+        The cumulative response of `endog` to a lasting rise and a lasting fall in one regressor.
+
+        The series starts at rest in equilibrium, other regressors stay still, and there are no
+        further shocks. See :doc:`/transmission`.
+
+        Parameters
+        ----------
+        steps : int
+            The last horizon; horizon 0 is the impact.
+        impulse : str, optional
+            The regressor; by default the first.
+        size : float
+            Of its change, in its own units. Around a threshold other than zero the response is
+            not proportional to it, so choose a size that occurs: for logs, 0.1 rather than 1.
+        alpha : float
+            One minus the level of the bands, which hold at each horizon alone.
+        regime : {"below", "above"}, optional
+            Where a `threshold_var` sets the regime, hold it there. By default the speeds of
+            adjustment are averaged over the sample.
+        reps : int
+            Wild bootstrap samples for the bands, each fitted and searched afresh at this lag
+            order. With 0 there are no bands.
+        rng, n_jobs, progress
+            As in :meth:`TARSURResults.test_threshold`.
+
+        Returns
+        -------
+        DataFrame
+            By horizon: ``rise``, ``fall`` with its sign turned, and their ``difference``, each
+            followed by its ``_lower`` and ``_upper`` bound.
+
+        Examples
+        --------
+        >>> import thresholdur as tur
+        >>> results = tur.NARDL.from_formula("tbilrate ~ infl", tur.load_macro()).fit()
+        >>> list(results.pass_through(8, reps=0))
+        ['rise', 'fall', 'difference']
+        """
+        variable, size = self._impulse(impulse), _options.number(size, "size", 0)
+        steps = _options.integer(steps, "steps", 0, _options.MAX_STEPS)
+        alpha = _options.number(alpha, "alpha", 0, 1)
+        curves = self._transmission(variable, regime).curves(size, steps)
+        if reps != 0:
+            self._require_own_estimates()
+            reps = check_size(check_reps(reps), curves.size)
+        statistic = partial(self._curves_of, (variable, regime, size, steps))
+        refits = Refits(self._dynamics(), self._wild_parts(), statistic, curves.shape)
+        runner = Runner.from_options(rng, n_jobs, progress, prefer="processes")
+        return pass_through.table(curves, refits, alpha, reps, runner)
+
+    def plot_pass_through(
+        self,
+        steps: int = 24,
+        impulse: str | None = None,
+        size: float = 1.0,
+        alpha: float = 0.05,
+        *,
+        fig: Any = None,
+        **options: Any,
+    ) -> Any:
+        """
+        Plot the responses to a rise and to a fall, and below them their difference.
+
+        Parameters
+        ----------
+        steps, impulse, size, alpha, **options
+            For :meth:`pass_through`.
+        fig : Figure, optional
+            Where to draw; by default in a new figure.
+
+        Returns
+        -------
+        Figure
+
+        Examples
+        --------
+        >>> import thresholdur as tur
+        >>> results = tur.NARDL.from_formula("tbilrate ~ infl", tur.load_macro()).fit()
+        >>> figure = results.plot_pass_through(reps=19)
+        """
+        table = self.pass_through(steps, impulse, size, alpha, **options)
+        change = f"a lasting change of {size:g} in {self._impulse(impulse)}"
+        return plots.pass_through(fig, table, self._spec.names[0], change, 1 - alpha)
+
+    def dynamic_ols(
+        self, leads_lags: int | str = "aic", *, max_lags: int | None = None, bandwidth: Any = None
+    ) -> RegressionResults:
+        """
+        The long-run regression with valid standard errors; see
+        :meth:`EndersSiklosResults.dynamic_ols`.
+
+        Parameters
+        ----------
+        leads_lags, max_lags, bandwidth
+            As in :meth:`EndersSiklosResults.dynamic_ols`.
+        """
+        self._require_own_estimates()
+        sample, trend = self._long_run_sample(), self._spec.trend
+        return dynamic_ols(sample, trend, self._weighting, leads_lags, max_lags, bandwidth)

@@ -1,0 +1,102 @@
+"""Tests that the long-run slopes, or the whole equilibria, are the same in both regimes."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import stats
+
+from ..._types import FloatArray
+from ...estimation.least_squares import basis_of, least_squares, leverage, weigh
+from ...estimation.long_run import choose_bandwidth, fit_sieve, long_run_variance
+from ...estimation.search import Problem
+from ...estimation.structure import ThresholdStructure
+from ...resampling.hypothesis import Hypotheses, HypothesisTest
+from ...resampling.replications import FIXED_REGRESSOR_POWER, SeriesTask, sup_wald, wild_scales
+from ...resampling.runner import Run
+from ...resampling.series import fixed_null
+from .nulls import HeldRegression, steady_sieve
+from .specs import LongRun
+
+EQUAL_SLOPES = "the long-run slopes are the same in both regimes", "they differ"
+
+
+@dataclass(frozen=True)
+class _LongRunRatios:
+    """Equation (2.47) of the thesis, for each column of responses: a t-ratio for one regressor,
+    and a Wald statistic for several."""
+
+    effects: FloatArray  # orthonormal rows; they give the differences of slopes, standardised
+    marks: FloatArray  # the indicator, standardised
+    rule: Any
+
+    def bandwidth(self, resid: FloatArray) -> Any:
+        return choose_bandwidth(self.rule, (resid.T * self.marks).T)
+
+    def __call__(self, response: FloatArray, resid: FloatArray) -> Any:
+        variance = long_run_variance((resid.T * self.marks).T, self.bandwidth(resid))
+        ratios = self.effects @ response / np.sqrt(variance)
+        return ratios[0] if len(ratios) == 1 else (ratios**2).sum(axis=0)
+
+
+def _null_residuals(spec: LongRun, structure: ThresholdStructure) -> tuple[Problem, FloatArray]:
+    """The search, and the residuals with common slopes but each regime's deterministic terms."""
+    problem = spec.problem_at(structure.lags).as_search()
+    linear, below = problem.design, spec.masks(structure, spec.rows(structure.lags))[0]
+    switching = linear.columns[: problem.plan.switching - problem.plan.tested]
+    shifts = [(f"{name}.below", values * below) for name, values in switching]
+    return problem, least_squares(linear.with_columns(linear.columns + shifts)).resid
+
+
+def long_run_test(
+    spec: LongRun, structure: ThresholdStructure, resid: FloatArray, run: Run, bandwidth: Any
+) -> HypothesisTest:
+    """At a known threshold, with a long-run variance."""
+    design = spec.design_at(structure)
+    names, below = np.array(design.names), spec.masks(structure, spec.rows(structure.lags))[0]
+    slopes = spec.sample.stochastic_names
+    contrasts = np.array([1.0 * (names == f"{x}.below") - (names == f"{x}.above") for x in slopes])
+    inverse = least_squares(design).inverse_factor
+    basis, resid = basis_of(design), weigh(resid, design.sqrt_weights)
+    directions, factor = np.linalg.qr((contrasts @ inverse).T)
+    effects = np.sign(factor.diagonal())[:, None] * (basis @ directions).T
+    ratios = _LongRunRatios(effects, (below - below.mean()) / below.std(), bandwidth)
+    # The fit of equal slopes has no effect, and leaving it out keeps large levels harmless.
+    restricted = _null_residuals(spec, structure)[1]
+    statistic = ratios(weigh(restricted, design.sqrt_weights), resid)
+    details = {"bandwidth": ratios.bandwidth(resid)}
+    hypotheses, law = Hypotheses("Threshold, Wald", *EQUAL_SLOPES), stats.chi2(len(contrasts))
+    if len(contrasts) == 1:
+        hypotheses, law = Hypotheses("Threshold, t", *EQUAL_SLOPES, tail="both"), stats.norm
+    if run.method == "asymptotic":
+        return hypotheses.against_scipy(statistic, law, details)
+    task = HeldRegression(basis, *fit_sieve(restricted), ratios, design.sqrt_weights)
+    draws = task.draws(run.runner, run.reps)
+    return hypotheses.against_draws(statistic, draws, run.method, details)
+
+
+def _sieve_samples(problem: Problem, resid: FloatArray) -> SeriesTask:
+    """The sup-Wald statistic, around the fit that left `resid` and with errors from their
+    autoregression."""
+    coefs, innovations = steady_sieve(resid)
+    pull = leverage(problem.design)
+    scales = wild_scales(innovations, pull, FIXED_REGRESSOR_POWER)
+    null = fixed_null(problem, scales, coefs, problem.design.response - resid)
+    return SeriesTask(problem.plan, null, sup_wald)
+
+
+def sieve_task(spec: LongRun, structure: ThresholdStructure) -> SeriesTask:
+    """Samples with common slopes."""
+    return _sieve_samples(*_null_residuals(spec, structure))
+
+
+def linearity_test(spec: LongRun, structure: ThresholdStructure, run: Run) -> HypothesisTest:
+    """Of every coefficient that switches, on samples with one equilibrium."""
+    problem = spec.problem_at(structure.lags).as_search()
+    problem = problem.with_plan(tested=problem.plan.switching)
+    linear, own = least_squares(problem.design), least_squares(spec.design_at(structure))
+    task = _sieve_samples(problem, linear.resid)
+    name = "Linearity, sup-Wald" if spec.selects else "Linearity, Wald"
+    hypotheses = Hypotheses(name, "there is one equilibrium", "each regime has its own")
+    statistic = own.df_resid * (linear.ssr / own.ssr - 1)
+    return hypotheses.against_draws(statistic, task.draws(run.runner, run.reps), run.method)

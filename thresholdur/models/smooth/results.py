@@ -1,0 +1,331 @@
+"""What SmoothAR and SmoothAdjustment, and their results, have in common."""
+
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any, NoReturn
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+from statsmodels.tools.sm_exceptions import ConvergenceWarning
+
+from ... import _options
+from ..._types import FloatArray
+from ...base.model import ResultsT
+from ...base.outliers import with_and_without_outliers
+from ...base.regression import ThresholdModel
+from ...base.threshold_results import ThresholdResults
+from ...estimation.least_squares import Design
+from ...estimation.weighting import Weighting
+from ...report import plots
+from ...report.tables import Report
+from ...resampling.hypothesis import Hypotheses, HypothesisTest
+from ...resampling.replications import KernelTask, strictest_draws
+from ...resampling.runner import Runner
+from ...resampling.threshold_sets import ssr_limit
+from ...stattests.terasvirta import POWERS, HeldRegressors
+from . import locations
+from .specs import SmoothRegression
+from .transition import TRANSITIONS, SmoothRule, SmoothStructure, check_speed
+
+# By whether the transition is exponential, and the limit.
+_LIMITS = {
+    (False, "fast"): "the speed has run to the threshold limit. The transition is a step, so its "
+    "speed is arbitrary and the standard errors take it as known. Use {sharp}, with trim={trim:g}.",
+    (False, "slow"): "the speed has run to zero, towards linearity. Over the sample the transition "
+    "is all but a straight line, so the regimes' coefficients are extrapolations. Use {linear} if "
+    "test_linearity does not reject; otherwise give a speed, or try the other transition.",
+    (True, "fast"): "the middle regime has shrunk to the share of rows that trim allows, and "
+    "outside it the model is linear. Use {linear}, unless test_linearity rejects.",
+    (True, "slow"): "the speed has run to zero, towards linearity. No row comes near the outer "
+    "regime, so its coefficients are extrapolations. Use {linear} if test_linearity does not "
+    "reject; otherwise give a speed, or use BandTAR.",
+}
+_EDGE = "The threshold lies at the edge that trim allows, and so has no standard error."
+
+
+class SmoothModel(ThresholdModel[ResultsT]):
+    def _set_transition(self, transition: Any, speed: Any, threshold: Any, trim: Any) -> None:
+        self.transition = _options.choice(transition, "transition", TRANSITIONS)
+        self.speed = check_speed(speed)
+        self._set_threshold(threshold, trim)
+
+    def _smooth_rule(self, split_on: str) -> SmoothRule:
+        return SmoothRule.of(self._rule(split_on), self.transition, self.speed)
+
+    def _fitted(self, weighting: Weighting | None, *cov: Any) -> ResultsT:
+        results: Any = super()._fitted(weighting, *cov)
+        for caveat in results._caveats():
+            _options.warn(caveat, ConvergenceWarning)
+        return results
+
+
+def _sequence(powers: list[int], ratios: FloatArray, pvalues: Any) -> dict[str, float]:
+    """As a test's details, from the highest power down."""
+    figures = {"F": ratios, "p-value": pvalues}
+    return {f"{k}, power {p}": float(v[p]) for p in powers[::-1] for k, v in figures.items()}
+
+
+class SmoothResults(ThresholdResults):
+    """Results of a model whose two regimes a transition blends."""
+
+    _spec: SmoothRegression
+    _structure: SmoothStructure
+
+    @property
+    def speed(self) -> float:
+        """The transition's gamma, in the units of the threshold variable."""
+        return self._structure.speed
+
+    @property
+    def threshold(self) -> float:
+        """The transition's location: where a logistic one is a half, or an exponential zero."""
+        return self._structure.thresholds[0]
+
+    @property
+    def transition_weights(self) -> Any:
+        """G, the weight of the regime "above" or "outer", in each fitted row. `regimes` names the
+        one that weighs more."""
+        return self._label_rows(self._spec.masks(self._structure, self._rows)[1], "G")
+
+    def plot_transition(self, ax: Any = None) -> Any:
+        """
+        Plot the transition against the threshold variable, with a dot for each row.
+
+        Parameters
+        ----------
+        ax : Axes, optional
+            Where to draw; by default in a new figure.
+
+        Examples
+        --------
+        >>> import thresholdur as tur
+        >>> figure = tur.SmoothAdjustment(tur.load_macro()["realint"]).fit().plot_transition()
+        """
+        spec, transition = self._spec, self._spec.rule.transition(self._structure)
+        values = spec.threshold_values(self._structure, self._rows)
+        grid = np.union1d(np.linspace(values.min(), values.max(), 400), values)
+        curve, rows = ((z, transition.shares(z)[1]) for z in (grid, values))
+        return plots.transition(ax, curve, rows, spec.label(self.delay), self._regime_names[1])
+
+    @property
+    def _has_profile(self) -> bool:
+        self._require_own_estimates()
+        return self._spec.rule.searches
+
+    @cached_property
+    def _profile(self) -> tuple[FloatArray, FloatArray]:
+        landscape = locations.fitted_landscape(self._spec, self._structure)
+        transition = self._spec.rule.transition(self._structure)
+        error = np.sqrt(self.scale * self.normalized_cov_params[-1, -1])
+        return locations.location_profile(landscape, transition, error)
+
+    @property
+    def profile(self) -> pd.Series:
+        """The least SSR over the speed, by location. A given one is the only candidate."""
+        values, ssr = self._profile if self._has_profile else ([self.threshold], self.ssr)
+        return pd.Series(ssr, pd.Index(values, name="candidate"), name="ssr", copy=True)
+
+    @property
+    def wald_profile(self) -> NoReturn:
+        """Not available under a smooth transition."""
+        raise ValueError("A smooth model has no wald_profile; use profile, or test_linearity().")
+
+    def _profile_test(self) -> None:
+        """There is no `wald_profile`."""
+
+    def _limit(self, alpha: float, runner: Runner, reps: int | None) -> float:
+        task = locations.RatioAtLocation.of(self._spec, self._structure)
+        return ssr_limit(self.ssr, self.nobs, task.draws(runner, reps or locations.REPS), alpha)
+
+    def _intervals(self, limit: float) -> FloatArray:
+        values, ssr = self._profile
+        keys = self._spec.threshold_values(self._structure, self._rows)
+        accepted, padded = np.flatnonzero(ssr <= limit), np.r_[keys.min(), values, keys.max()]
+        return padded[[[accepted[0], accepted[-1] + 2]]]
+
+    def _linear_null(self, design: Design) -> Design:
+        """The regression that the powers are added to."""
+        return design
+
+    def _linearity_schemes(self, held: HeldRegressors) -> list[KernelTask]:
+        """Those that must all reject."""
+        return [held]
+
+    def _expanded(self) -> HeldRegressors:
+        problem = self._spec.problem_at(self.lags)
+        return HeldRegressors.of(self._linear_null(problem.design), problem)
+
+    @with_and_without_outliers
+    def test_linearity(
+        self,
+        method: str | None = None,
+        reps: int | None = None,
+        rng: Any = 0,
+        n_jobs: int | None = None,
+        progress: bool | None = None,
+    ) -> HypothesisTest:
+        """
+        Terasvirta's (1994) test: the F of the switching terms times the threshold variable, its
+        square and its cube, added to the linear model.
+
+        At one lag order it is the same for either transition. With several delays it takes the
+        largest F. Its ``details`` hold his sequence: for each power, the F in the regression that
+        ends with it. For a gap it presumes stationarity, and the regression gets a constant unless
+        ``trend="n"``.
+
+        Parameters
+        ----------
+        method : {"bootstrap", "asymptotic"}, optional
+            The default is a wild bootstrap of a heteroskedasticity-robust form. It keeps the
+            regressors fixed, unless the threshold variable of a ``SmoothAR`` is a level that may
+            have a unit root. The F law needs one delay, a stationary series and errors of constant
+            variance.
+        reps, rng, n_jobs, progress
+            As in :meth:`TARSURResults.test_threshold`.
+
+        Returns
+        -------
+        HypothesisTest
+
+        Examples
+        --------
+        >>> import thresholdur as tur
+        >>> y = tur.simulate_star(400, (-0.1, -0.9), speed=2, rng=0)
+        >>> tur.SmoothAR(y, lags=0).fit().test_linearity().pvalue < 0.01
+        True
+        """
+        delays = self._spec.rule.delays
+        methods = ("bootstrap", "asymptotic")[: 1 + (len(delays) == 1)]
+        method, reps, runner = self._test_options(method, methods, reps, rng, n_jobs, progress)
+        words = "the model is linear", "its coefficients move with the threshold variable"
+        hypotheses = Hypotheses(f"Linearity, {'sup-' * (len(delays) > 1)}F", *words)
+        (ratios, robust), key = (held := self._expanded()).observed
+        expansion = held.expansions[key]
+        if method == "asymptotic":
+            degrees = expansion.degrees
+            details = _sequence(expansion.present, ratios, stats.f.sf(ratios, *degrees))
+            return hypotheses.against_scipy(ratios[0], stats.f(*degrees[:, 0]), details)
+        draws = strictest_draws(self._linearity_schemes(held), runner, reps)
+        details = _sequence(expansion.present, ratios, [*map(hypotheses.pvalue, robust, draws.T)])
+        details.update({"delay": delays[key]} if len(delays) > 1 else {})
+        return hypotheses.against_robust(ratios[0], robust[0], draws[:, 0], details)
+
+    def choose_transition(
+        self,
+        method: str | None = None,
+        reps: int | None = None,
+        rng: Any = 0,
+        n_jobs: int | None = None,
+        progress: bool | None = None,
+    ) -> str:
+        """
+        Terasvirta's rule: "exponential" if the squares have the smallest p-value in the sequence
+        of :meth:`test_linearity`, and "logistic" otherwise. It presumes that linearity is rejected.
+
+        Parameters
+        ----------
+        method, reps, rng, n_jobs, progress
+            As in :meth:`test_linearity`. The F law settles ties among bootstrap p-values.
+
+        Returns
+        -------
+        str
+
+        Examples
+        --------
+        >>> import thresholdur as tur
+        >>> y = tur.simulate_star(400, (-0.1, -0.9), speed=2, rng=0)
+        >>> tur.SmoothAR(y, lags=0).fit().choose_transition()
+        'logistic'
+        """
+        return self._chosen(self.test_linearity(method, reps, rng, n_jobs, progress).details)
+
+    def _chosen(self, details: Mapping[str, float]) -> str:
+        (ratios, _), key = (held := self._expanded()).observed
+        tails = stats.f.logsf(ratios, *held.expansions[key].degrees)
+        powers = held.expansions[key].present
+        least = min(powers, key=lambda p: (details[f"p-value, power {p}"], tails[p], -ratios[p]))
+        return TRANSITIONS[least == 2]
+
+    @with_and_without_outliers
+    def test_remaining_nonlinearity(
+        self,
+        method: str | None = None,
+        reps: int | None = None,
+        rng: Any = 0,
+        n_jobs: int | None = None,
+        progress: bool | None = None,
+        *,
+        delay: int | None = None,
+    ) -> HypothesisTest:
+        """
+        Eitrheim and Terasvirta's (1996) test against a second transition.
+
+        It adds the terms of :meth:`test_linearity` to the regression of the residuals on the
+        fitted model's derivatives. It presumes that there is a first transition, and that the
+        threshold variable is stationary. For a gap, the regression has a constant as in that test,
+        and the gap itself even if the middle regime has no root.
+
+        Parameters
+        ----------
+        method : {"bootstrap", "asymptotic"}, optional
+            By default a wild bootstrap with fixed regressors. The F law needs errors of constant
+            variance.
+        reps, rng, n_jobs, progress
+            As in :meth:`TARSURResults.test_threshold`.
+        delay : int, optional
+            Of the threshold variable in the second transition; by default the model's.
+
+        Returns
+        -------
+        HypothesisTest
+
+        Examples
+        --------
+        >>> import thresholdur as tur
+        >>> y = tur.simulate_star(400, (-0.1, -0.9), speed=2, rng=0)
+        >>> tur.SmoothAR(y, lags=0).fit().test_remaining_nonlinearity(delay=2).pvalue > 0.05
+        True
+        """
+        methods = ("bootstrap", "asymptotic")
+        method, reps, runner = self._test_options(method, methods, reps, rng, n_jobs, progress)
+        spec, structure = self._spec, self._structure
+        delay = self.delay if delay is None else delay
+        delay = _options.integer(delay, "delay", int(not spec.outside), _options.MAX_LAGS)
+        null = self._linear_null(spec.linearised(structure, self.params))
+        held = HeldRegressors.of(*spec.at_delay(null, self.lags, delay), power=0.5)
+        words = "one transition is enough", f"there is a second, in {spec.label(delay)}"
+        hypotheses = Hypotheses("Remaining nonlinearity, F", *words)
+        statistic, robust = held.observed[0][:, 0]
+        if method == "asymptotic":
+            return hypotheses.against_scipy(statistic, stats.f(*held.expansions[0].degrees[:, 0]))
+        return hypotheses.against_robust(statistic, robust, held.draws(runner, reps)[:, 0])
+
+    def _simpler_models(self) -> dict[str, str]:
+        """What to use in the limits, under "sharp" and "linear"."""
+        raise NotImplementedError
+
+    def _caveats(self) -> list[str]:
+        if not (limit := self._structure.limit):
+            return []
+        words = _LIMITS[self._spec.rule.exponential, limit].format(
+            **self._simpler_models(), trim=self._spec.rule.trim
+        )
+        return [f"The fit is on the boundary: {words}"]
+
+    def _transition_note(self, test: HypothesisTest) -> str:
+        chosen = self._chosen(test.details)
+        pvalues = ((p, test.details.get(f"p-value, power {p}")) for p in POWERS)
+        listed = ", ".join(
+            f"{value:.3f} for power {p}" for p, value in pvalues if value is not None
+        )
+        return f"Terasvirta's sequence points to the {chosen} transition (p-values {listed})."
+
+    def _report(self) -> Report:
+        spec, structure = self._spec, self._structure
+        equation = spec.rule.transition(structure).equation(spec.label(self.delay))
+        facts = [("Transition", TRANSITIONS[spec.rule.exponential])]
+        facts.append(("Speed", "estimated" if "speed" in spec.rule.estimated else "given"))
+        notes = [f"The regime {self._regime_names[1]} has the weight {equation}.", *self._caveats()]
+        return Report(facts) + super()._report() + Report(notes=notes + [_EDGE] * structure.at_edge)

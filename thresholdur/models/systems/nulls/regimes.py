@@ -1,0 +1,187 @@
+"""Tests of the number of regimes, and the likelihood ratio of the estimated thresholds."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from ...._ext.search import fastest
+from ...._ext.search.plan import Plan, Search
+from ...._types import FloatArray, IndexArray
+from ....dynamics.rebuilding import WildSystem
+from ....estimation.search import Problem, check_search_size
+from ....estimation.structure import ThresholdStructure
+from ....estimation.volatility import fit_null_along
+from ....resampling.replications import BUDGET, FIXED_REGRESSOR_POWER, FLOAT_WORK, KernelTask
+from ..specs.base import SwitchingSystem
+
+_SUMMARY_BUDGET = 4e7  # of a test of regimes, which grows dear with the lags
+
+Arrays = list[FloatArray]
+Samples = Callable[[np.random.Generator, int], tuple[Arrays, Arrays]]  # columns and keys
+
+
+@dataclass(frozen=True)
+class Searches:
+    """A problem's search on other columns and keys: the data's, or those of replications."""
+
+    plan: Plan
+    sqrt_weights: FloatArray | None
+
+    @classmethod
+    def of(cls, problem: Problem) -> Searches:
+        check_search_size(problem)
+        return cls(problem.plan, problem.design.sqrt_weights)
+
+    def work(self, nobs: int) -> float:
+        width = self.plan.switching + self.plan.common + self.plan.responses
+        return self.plan.search_size(nobs) * width / 4
+
+    def best(self, columns: Arrays, keys: Arrays) -> tuple[FloatArray, FloatArray, FloatArray]:
+        """Over all keys: the least determinant ratio, the key that gives it, and the cuts."""
+        records = np.array(
+            [fastest.search_samples(self.plan, columns, k, self.sqrt_weights) for k in keys]
+        )
+        best = np.nan_to_num(records[:, 0], nan=np.inf).argmin(axis=0)
+        ratio, _, *cuts = np.take_along_axis(records, best[None, None], axis=0)[0]
+        chosen = keys[0].reshape(len(keys[0]), -1)
+        for number, key in enumerate(keys[1:], 1):
+            chosen = np.where(best == number, key.reshape(len(key), -1), chosen)
+        return ratio, chosen, np.array(cuts[: self.plan.regimes - 1])
+
+    def scores(
+        self, columns: Arrays, key: FloatArray, taken: IndexArray | None = None
+    ) -> FloatArray:
+        """The largest robust LM statistic of one cut."""
+        plan = self.plan
+        common = len(columns) - plan.switching - plan.responses
+        plan = plan._replace(
+            search=Search.SCORE, regimes=2, common=common, inner_rows=plan.min_rows
+        )
+        return fastest.search_samples(plan, columns, key, self.sqrt_weights, taken)[1]
+
+
+@dataclass(frozen=True)
+class Statistic:
+    """Of the regimes of `fewer`, or of one, against those of `more`."""
+
+    robust: bool  # the LM statistic of one further cut, or else the likelihood ratio
+    fewer: Searches | None
+    more: Searches
+
+    def work(self, nobs: int) -> float:
+        plan = self.more.plan
+        scores = nobs * (plan.switching * plan.responses) ** 2 / 16
+        return scores if self.robust else self.more.work(nobs)
+
+    def __call__(self, columns: Arrays, keys: Arrays) -> FloatArray:
+        if not self.robust:
+            null = 1.0 if self.fewer is None else self.fewer.best(columns, keys)[0]
+            # Trimming can keep the models from nesting.
+            return len(keys[0]) * np.log(np.maximum(null / self.more.best(columns, keys)[0], 1))
+        if self.fewer is None:
+            return np.fmax.reduce([self.more.scores(columns, key) for key in keys])
+        _, key, (cut,) = self.fewer.best(columns, keys)
+        below, switching = key <= cut, self.more.plan.switching
+        split = [values.reshape(len(key), -1) * below for values in columns[:switching]]
+        columns = columns[:switching] + split + columns[switching:]
+        return self.more.scores(columns, key, below.sum(axis=0))
+
+
+@dataclass(frozen=True)
+class SystemTask(KernelTask):
+    samples: Samples
+    statistic: Callable[[Arrays, Arrays], FloatArray]
+    cost: float
+    budget: float = BUDGET
+    gaussian = False
+
+    @property
+    def work(self) -> float:
+        return self.cost
+
+    def __call__(self, rng: np.random.Generator, reps: int) -> FloatArray:
+        return self.statistic(*self.samples(rng, reps))
+
+
+def _around(
+    problem: Problem, null: WildSystem, rng: np.random.Generator, reps: int
+) -> tuple[Arrays, Arrays]:
+    regressors = problem.design.matrix.T[: -problem.plan.responses]
+    return [*regressors, *np.moveaxis(null.responses(rng, reps), -1, 0)], problem.keys
+
+
+def fixed_regressors(problem: Problem, null: WildSystem) -> Samples:
+    """The observed regressors and threshold variables, with wild responses."""
+    return partial(_around, problem, null)
+
+
+def cost_of(problem: Problem, search: float) -> float:
+    """Of a replication with such a `search` for each key."""
+    return len(problem.keys) * search + FLOAT_WORK * problem.design.matrix.size / 2
+
+
+@dataclass(frozen=True)
+class RegimeTest:
+    """`problem` is that of the larger model, and `null` the smaller one's fit."""
+
+    problem: Problem
+    statistic: Statistic
+    null: WildSystem
+
+    @classmethod
+    def of(
+        cls, spec: SwitchingSystem, lags: int, fewer: int, more: int, robust: bool
+    ) -> RegimeTest:
+        rows = spec.rows(lags)
+        larger = spec.with_regimes(2 if robust else more) if spec.rule.searches else spec
+        problem = larger.problem(lags, rows).as_search()
+        if fewer == 1:
+            smaller, designs = None, spec.linear_for_samples(lags, rows)
+        else:
+            two = spec.with_regimes(2)
+            smaller = Searches.of(two.problem(lags, rows))
+            designs = two.for_samples(two.locate_thresholds(lags, rows))
+        searches = Searches.of(problem)
+        if robust:
+            null = WildSystem.of(designs, weighted=False)
+        else:
+            key = searches.best([*problem.design.matrix.T], problem.keys)[1][:, 0]
+            fits = [fit_null_along(design, key) for design in designs]
+            null = WildSystem.around(designs, fits, FIXED_REGRESSOR_POWER)
+        return cls(problem, Statistic(robust, smaller, searches), null)
+
+    @property
+    def observed(self) -> float:
+        return float(self.statistic([*self.problem.design.matrix.T], self.problem.keys)[0])
+
+    def task(self, samples: Samples | None = None) -> SystemTask:
+        """By default with fixed regressors."""
+        cost = cost_of(self.problem, self.statistic.work(len(self.problem.keys[0])))
+        samples = samples or fixed_regressors(self.problem, self.null)
+        return SystemTask(samples, self.statistic, cost, _SUMMARY_BUDGET)
+
+
+def ratios_at_estimate(spec: SwitchingSystem, structure: ThresholdStructure) -> list[SystemTask]:
+    """The likelihood ratio of the estimated split, in wild samples of the fitted model and of the
+    linear one. With so many coefficients that switch, the fit has a far sharper threshold than the
+    truth, and its samples alone would give too short an interval."""
+    rows = spec.rows(structure.lags)
+    problem = spec.problem(structure.lags, rows)
+    problem = problem._replace(keys=[spec.threshold_values(structure, rows)])
+    given = spec.as_search(problem.with_plan(search=Search.GIVEN, cuts=structure.cuts))
+    searches = Searches.of(problem)
+    statistic = partial(_ratio, searches, Searches.of(given), given.keys)
+    fits = spec.designs(structure, rows), spec.linear_designs(structure.lags, rows)
+    nulls = (WildSystem.of(designs, weighted=False) for designs in fits)
+    cost = cost_of(problem, 2 * searches.work(len(problem.keys[0])))
+    return [SystemTask(fixed_regressors(problem, null), statistic, cost) for null in nulls]
+
+
+def _ratio(
+    free: Searches, held: Searches, codes: Arrays, columns: Arrays, keys: Arrays
+) -> FloatArray:
+    return len(keys[0]) * np.log(held.best(columns, codes)[0] / free.best(columns, keys)[0])

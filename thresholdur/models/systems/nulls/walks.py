@@ -1,0 +1,62 @@
+"""Samples of a linear VAR with unit roots, whose own series set the regime."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...._types import FloatArray
+from ....dynamics.rebuilding import RebuiltSeries, WildSystem
+from ....estimation.equilibrium import relations
+from ....estimation.search import Problem
+from ....estimation.terms import shifted, trend_basis
+from ..specs.var import AutoregressionRegimes
+from .regimes import Arrays
+
+# Above the 1% points of Johansen's largest-root statistic, which grow by about six a unit root.
+_DECISIVE, _PER_ROOT = 12.0, 7.0
+
+
+def _plain_relations(spec: AutoregressionRegimes, lags: int, rows: slice) -> FloatArray:
+    """As columns, the combinations of the series that are stationary beyond doubt; never all.
+    Rows are divided by their volatility, or a few years would decide."""
+    size, sqrt_weights = len(spec.names), spec.steady_sqrt_weights(spec.linear_designs(lags, rows))
+    columns = spec.kernel_columns(spec.levels, lags, rows)
+    terms, changes = dict(columns[:-size]), [values for _, values in columns[-size:]]
+    levels, others = [terms.pop(name) for name in spec.level_names], [*terms.values()]
+    found = relations(others + levels + changes, size, sqrt_weights)
+    ratios = len(sqrt_weights) * np.log1p(found.strengths**2)
+    decisive = ratios > _DECISIVE + _PER_ROOT * np.arange(size, 0, -1)
+    return found.vectors[:, : int(np.r_[decisive[:-1], False].argmin())]
+
+
+@dataclass(frozen=True)
+class Walks:
+    """Every root that may be one is set to one, and the drift is constant."""
+
+    spec: AutoregressionRegimes
+    lags: int
+    problem: Problem
+    null: RebuiltSeries
+
+    @classmethod
+    def of(cls, spec: AutoregressionRegimes, lags: int) -> Walks:
+        rows = spec.rows(lags)
+        vectors, given = _plain_relations(spec, lags, rows), spec.given_terms(rows)
+        gaps = shifted(spec.levels - spec.levels[0] * (spec.trend != "n"), 1, rows) @ vectors
+        if spec.trend == "ct":
+            del given["trend"]
+            basis = trend_basis("ct", len(gaps))
+            gaps = gaps - basis.T @ (basis @ gaps)
+        columns = spec.lagged_changes(spec.levels, lags, rows)
+        columns += [(f"gap.{j}", gap) for j, gap in enumerate(gaps.T)] + [*given.items()]
+        system = WildSystem.of(spec.equations(columns, rows), weighted=True)
+        null = system.rebuilding(spec.levels, rows, lags, vectors)
+        return cls(spec, lags, spec.problem(lags, rows), null)
+
+    def __call__(self, rng: np.random.Generator, reps: int) -> tuple[Arrays, Arrays]:
+        spec, rows, levels = self.spec, self.spec.rows(self.lags), self.null.levels(rng, reps)
+        keys = [spec.own_keys(levels, delay, rows) for delay in spec.rule.delays]
+        columns = [values for _, values in spec.kernel_columns(levels, self.lags, rows)]
+        return columns, self.problem._replace(keys=keys).as_search().keys

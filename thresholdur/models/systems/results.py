@@ -1,0 +1,202 @@
+"""What the results of the threshold VECM and the threshold VAR have in common."""
+
+from functools import cached_property
+from typing import Any, NoReturn
+
+import numpy as np
+import pandas as pd
+from statsmodels.regression.linear_model import RegressionResults
+
+from ... import _options
+from ..._types import FloatArray
+from ...base.battery import control_notes
+from ...base.outliers import with_and_without_outliers
+from ...base.system_results import SystemResults
+from ...base.threshold_results import ThresholdResults
+from ...dynamics.stability import largest_root
+from ...report.plots import Criterion
+from ...report.tables import Report
+from ...resampling.hypothesis import Hypotheses, HypothesisTest
+from ...resampling.replications import strictest_draws
+from ...resampling.runner import Runner
+from ...resampling.threshold_sets import critical_ratio
+from .nulls.regimes import RegimeTest, SystemTask, ratios_at_estimate
+from .specs.base import Coefs, SwitchingSystem
+
+_ROWS_PER_SCORE = 8
+
+
+class SwitchingResults(SystemResults, ThresholdResults):
+    """Results of a system whose own search finds its regimes."""
+
+    _spec: SwitchingSystem
+    _kept = (*SystemResults._kept, *ThresholdResults._kept)
+    _criterion = Criterion("logdet", "Log det", "Log det of the errors' covariance")
+
+    @property
+    def _coefs(self) -> Coefs:
+        return self._spec.coefs(self._estimates)
+
+    @property
+    def _lag_coefs(self) -> FloatArray:
+        return self._spec.lag_matrices(self._coefs, self.lags)
+
+    @cached_property
+    def equations(self) -> dict[str, RegressionResults]:
+        """Each equation as statsmodels OLS results, with NaN where `pvalues` has it."""
+        self._require_own_estimates()
+        designs = self._spec.designs(self._structure, self._rows)
+        return self._as_statsmodels(designs, self._nonstandard_terms(), "Use the model's tests.")
+
+    @property
+    def linear(self) -> dict[str, RegressionResults]:
+        """As `equations`, for the system without regimes on the same rows."""
+        self._require_own_estimates()
+        designs = self._spec.linear_form(self._structure)(self._spec.sample)
+        blank = [*self._spec.deterministic_names, *self._spec.level_names]
+        return self._as_statsmodels(designs, blank, "Use the model's tests.")
+
+    def _long_run(self) -> tuple[FloatArray, FloatArray]:
+        """The coefficients on the lagged gaps by regime, and the gaps' vectors as columns."""
+        raise NotImplementedError
+
+    @property
+    def max_roots(self) -> pd.Series:
+        """The largest modulus among each regime's roots, were the system to stay in it. A VECM's
+        common trends are left out. Below one, that regime is stable by itself; the whole system
+        can be stable with a regime that is not, and the reverse."""
+        adjustments, vectors = self._long_run()
+        pairs = zip(adjustments, self._lag_coefs, strict=True)
+        roots = [largest_root(adjustment, vectors, lagged) for adjustment, lagged in pairs]
+        return pd.Series(roots, self._regime_names, name="max_root")
+
+    @property
+    def is_stable(self) -> pd.Series:
+        """By regime, whether `max_roots` is below one. It is an estimate, and not a test."""
+        return (self.max_roots < 1 - 1e-10).rename("is_stable")
+
+    @property
+    def _least(self) -> float:
+        return self._spec.log_det(self._resid, self._rows)
+
+    @property
+    def wald_profile(self) -> NoReturn:
+        """Not available in a system."""
+        raise ValueError("A system has no wald_profile; use profile, or test_linearity().")
+
+    def _profile_test(self) -> None:
+        """There is no `wald_profile`."""
+
+    def _limit(self, alpha: float, runner: Runner, reps: int | None) -> float:
+        ratios = strictest_draws(ratios_at_estimate(self._spec, self._structure), runner, reps)
+        return self._structure.ssr_profile.min() + critical_ratio(ratios, alpha) / self.nobs
+
+    def _tested_spec(self) -> SwitchingSystem:
+        """In which the tests of regimes search."""
+        return self._spec
+
+    def _regime_tasks(self, test: RegimeTest, linear: bool) -> list[SystemTask]:
+        """The null models that must all be rejected."""
+        return [test.task()]
+
+    @property
+    def _default_statistic(self) -> str:
+        """The robust one has more power on volatile data, but estimates the covariance of all that
+        it tests."""
+        tested = len(self._spec.switching_terms(self.lags)) * len(self._spec.names)
+        return "lm" if _ROWS_PER_SCORE * tested <= self.nobs else "lr"
+
+    @with_and_without_outliers
+    def test_linearity(
+        self,
+        method: str | None = None,
+        reps: int | None = None,
+        rng: Any = 0,
+        n_jobs: int | None = None,
+        progress: bool | None = None,
+        *,
+        k_regimes: tuple[int, int] | None = None,
+        statistic: str | None = None,
+    ) -> HypothesisTest:
+        """
+        Test that no coefficient of any equation switches, or two regimes against three.
+
+        In a VECM this takes cointegration as given, and holds an estimated vector at the linear
+        model's, as Hansen and Seo do. If the fit searched for a vector, the test searches for the
+        threshold, given or not.
+
+        Parameters
+        ----------
+        method : {"bootstrap"}, optional
+            A wild bootstrap that repeats the search. It keeps the regressors fixed, unless a VAR's
+            regime is set by one of its own series that may have a unit root.
+        reps, rng, n_jobs, progress
+            As in :meth:`TARSURResults.test_threshold`.
+        k_regimes : pair of int, optional
+            The numbers of regimes under the null and the alternative. By default they are one and
+            the model's; for "lm", one and two.
+        statistic : {"lm", "lr"}, optional
+            Hansen and Seo's largest heteroskedasticity-robust LM statistic of one more threshold,
+            or the likelihood ratio. The default is "lm", unless there are fewer than eight rows
+            for each coefficient that it tests.
+
+        Returns
+        -------
+        HypothesisTest
+
+        Examples
+        --------
+        >>> import thresholdur as tur
+        >>> results = tur.ThresholdVECM(tur.load_macro()[["tbilrate", "infl"]]).fit()
+        >>> results.test_linearity().name
+        'Linearity, sup-LM'
+        >>> results.test_linearity(k_regimes=(2, 3)).null
+        'there are 2 regimes'
+        """
+        method, reps, runner = self._test_options(
+            method, ("bootstrap",), reps, rng, n_jobs, progress
+        )
+        kind = self._default_statistic if statistic is None else statistic
+        spec = self._tested_spec()
+        robust, rule = _options.choice(kind, "statistic", ("lm", "lr")) == "lm", spec.rule
+        own = 2 if robust and rule.searches else rule.count
+        fewer, more = _options.regime_counts(k_regimes, own, 3)
+        if not rule.searches and (fewer, more) != (1, rule.count):
+            raise ValueError("Comparing numbers of regimes needs threshold='estimate'.")
+        if rule.searches and robust and more > fewer + 1:
+            raise ValueError("The LM statistic adds one regime; for two use statistic='lr'.")
+        if rule.searches and rule.trim * more >= 1:
+            raise ValueError(f"A test with {more} regimes needs a trim below 1/{more}.")
+        test = RegimeTest.of(spec, self.lags, fewer, more, robust)
+        several = rule.searches or len(rule.delays) > 1 or (robust and more > 2)
+        label = "sup-" * several + ("LM" if robust else "LR")
+        name, null = f"{fewer} against {more} regimes", f"there are {fewer} regimes"
+        if fewer == 1:
+            name, null = "Linearity", "the system is linear"
+        hypotheses = Hypotheses(f"{name}, {label}", null, f"there are {more} regimes")
+        if not np.isfinite(observed := test.observed):
+            raise ValueError(
+                f"{hypotheses.name}: no admissible threshold leaves enough rows for the statistic "
+                "in each regime. Use fewer lags, another trim or threshold"
+                + (", or statistic='lr'." if robust else ".")
+            )
+        draws = strictest_draws(self._regime_tasks(test, fewer == 1), runner, reps)
+        return hypotheses.against_draws(observed, draws, method)
+
+    def _beside_levels(self) -> list[str]:
+        """The terms whose law is not normal, whatever is known of the regimes."""
+        raise NotImplementedError
+
+    def _nonstandard_terms(self) -> list[str]:
+        # Without a threshold effect, the split is chosen to make the regimes' coefficients differ.
+        spec, terms = self._spec, self._beside_levels()
+        if spec.selects:
+            terms = terms + spec.switching_terms(self.lags)
+        names = spec.param_names(self.lags)
+        return [name for term in terms for name in names[term].values()]
+
+    def _regime_columns(self) -> dict[str, Any]:
+        return {"largest root": self.max_roots.to_numpy()}
+
+    def _report(self) -> Report:
+        return super()._report() + Report(notes=control_notes(self._spec.sample))

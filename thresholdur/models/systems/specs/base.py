@@ -1,0 +1,266 @@
+"""A system whose coefficients depend on the regime."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ...._ext.search.plan import Plan
+from ...._types import Columns, FloatArray, Self
+from ....estimation.estimates import Estimates
+from ....estimation.least_squares import Design, require_rows, weigh
+from ....estimation.search import Problem
+from ....estimation.specs.base import Equations, Misfit
+from ....estimation.specs.system import System
+from ....estimation.specs.threshold import ThresholdRegression
+from ....estimation.structure import ThresholdsT, ThresholdStructure, no_profile
+from ....estimation.terms import change, on_rows
+from ....estimation.volatility import local_variance
+
+Coefs = dict[str, FloatArray]  # each term of the linear model, as (regimes, equations)
+
+
+@dataclass(frozen=True)
+class SwitchingSystem(System[ThresholdsT], ThresholdRegression[ThresholdsT]):
+    """Each series' change on terms in the lagged levels, lagged changes, controls and seasons. The
+    search minimises the determinant of the errors' covariance.
+
+    Methods that take `levels` work alike on the data, as (time, series), and on replications, as
+    (time, samples, series).
+    """
+
+    second_step = True
+
+    def linear(self, lags: int, rows: slice) -> Self:
+        """With whatever the linear model settles before any search."""
+        return self
+
+    def with_regimes(self, count: int) -> Self:
+        return replace(self, rule=replace(self.rule, closed_below=(True,) * (count - 1)))
+
+    def coefficients_per_lag(self) -> int:
+        return len(self.names) * (self.rule.count if self.switches_lags else 1)
+
+    @property
+    def switches_lags(self) -> bool:
+        return True
+
+    @property
+    def deterministic_names(self) -> tuple[str, ...]:
+        raise NotImplementedError
+
+    @property
+    def level_names(self) -> list[str]:
+        raise NotImplementedError
+
+    def level_terms(self, levels: FloatArray, rows: slice) -> list[FloatArray]:
+        raise NotImplementedError
+
+    def change_names(self, lags: int) -> list[str]:
+        return [f"diff.{name}.L{j}" for j in range(1, lags + 1) for name in self.names]
+
+    @property
+    def control_names(self) -> list[str]:
+        return [*self.sample.fixed_names, *self.sample.season_names]
+
+    def term_names(self, lags: int) -> list[str]:
+        own = [*self.deterministic_names, *self.level_names, *self.change_names(lags)]
+        return own + self.control_names
+
+    def name_groups(self, lags: int) -> list[list[str]]:
+        return [self.term_names(lags)]
+
+    def switching_terms(self, lags: int) -> list[str]:
+        if not self.switches_lags:
+            return self.level_names
+        return [*self.deterministic_names, *self.level_names, *self.change_names(lags)]
+
+    def lagged_changes(self, levels: FloatArray, lags: int, rows: slice) -> Columns:
+        lagged = (change(levels, j, rows) for j in range(1, lags + 1))
+        columns = [values[..., v] for values in lagged for v in range(len(self.names))]
+        return list(zip(self.change_names(lags), columns, strict=True))
+
+    def given_terms(self, rows: slice) -> dict[str, FloatArray]:
+        """Those that no equation explains."""
+        time = np.arange(rows.start + 1.0, rows.stop + 1) + self.sample.elapsed
+        terms = dict(zip(self.deterministic_names, (np.ones_like(time), time), strict=False))
+        return {**terms, **dict(on_rows(self.sample.short_run_columns, rows))}
+
+    def terms(self, levels: FloatArray, lags: int, rows: slice) -> dict[str, FloatArray]:
+        """The regressors of the linear model."""
+        terms = dict(zip(self.level_names, self.level_terms(levels, rows), strict=True))
+        terms.update(self.lagged_changes(levels, lags, rows), **self.given_terms(rows))
+        return {name: terms[name] for name in self.term_names(lags)}
+
+    def changes(self, levels: FloatArray, rows: slice) -> list[FloatArray]:
+        return list(np.moveaxis(change(levels, 0, rows), -1, 0))
+
+    def equations(self, columns: Columns, rows: slice) -> list[Design]:
+        sqrt_weights = self.sample.sqrt_weights(rows)
+        return [
+            Design.of(columns, values, sqrt_weights) for values in self.changes(self.levels, rows)
+        ]
+
+    def linear_designs(self, lags: int, rows: slice) -> list[Design]:
+        return self.equations([*self.terms(self.levels, lags, rows).items()], rows)
+
+    def linear_equations(self, lags: int) -> Equations:
+        rows = self.rows(lags)
+        spec = self.linear(lags, rows)
+        return lambda own: replace(spec, sample=own).linear_designs(
+            lags, slice(rows.start, own.nobs)
+        )
+
+    def regimes_with(self, term: str) -> tuple[str, ...]:
+        """Those in which a switching term has a coefficient."""
+        return self.rule.names
+
+    def param_names(self, lags: int) -> dict[str, dict[str, str]]:
+        """For each term of the linear model, its name in an equation, by the regimes it enters."""
+        names = {term: dict.fromkeys(self.rule.names, term) for term in self.term_names(lags)}
+        for term in self.switching_terms(lags):
+            names[term] = {regime: f"{term}.{regime}" for regime in self.regimes_with(term)}
+        return names
+
+    def by_regime(self, terms: dict[str, Any], lags: int, masks: list[Any]) -> Columns:
+        switching, mask_of = (
+            self.switching_terms(lags),
+            dict(zip(self.rule.names, masks, strict=True)),
+        )
+        columns: list[tuple[str, Any]] = []
+        for term, values in terms.items():
+            if term in switching:
+                columns += [(f"{term}.{r}", (values, mask_of[r])) for r in self.regimes_with(term)]
+            else:
+                columns.append((term, values))
+        return columns
+
+    def designs(self, structure: ThresholdsT, rows: slice) -> list[Design]:
+        spec, lags = self.as_fitted(structure), structure.lags
+        terms, masks = spec.terms(spec.levels, lags, rows), spec.masks(structure, rows)
+        return spec.equations(spec.by_regime(terms, lags, masks), rows)
+
+    def kernel_columns(self, levels: FloatArray, lags: int, rows: slice) -> Columns:
+        """Switching terms, common ones and responses. Levels and controls far from zero would
+        cancel badly, so they are shifted where a constant makes up for it."""
+        terms, switching = self.terms(levels, lags, rows), self.switching_terms(lags)
+        for name in (*self.level_names, *self.sample.fixed_names):
+            if "const" in switching or (self.trend != "n" and name not in switching):
+                terms[name] = terms[name] - terms[name][0]
+        columns = [(name, terms.pop(name)) for name in switching] + [*terms.items()]
+        responses = (f"diff({name})" for name in self.names)
+        return columns + [*zip(responses, self.changes(levels, rows), strict=True)]
+
+    def require_order(self, lags: int, rows: slice | None = None) -> None:
+        rows, switching = rows or self.rows(lags), len(self.switching_terms(lags))
+        needed = len(self.term_names(lags)) + (self.rule.count - 1) * switching
+        require_rows(rows.stop - rows.start, needed + 2 * (self.rule.count + len(self.names)))
+
+    def plan(self, lags: int, nobs: int, tolerance: float) -> Plan:
+        switching = len(self.switching_terms(lags))
+        common = len(self.term_names(lags)) - switching
+        return self.rule.plan(nobs, switching, common, tolerance, responses=len(self.names))
+
+    def problem(self, lags: int, rows: slice) -> Problem:
+        self.require_order(lags, rows)
+        *columns, (_, last) = self.kernel_columns(self.levels, lags, rows)
+        keys, tolerance = self.keys(rows)
+        design = Design.of(columns, last, self.sample.sqrt_weights(rows))
+        return Problem(self.plan(lags, len(last), tolerance), design, keys)
+
+    def as_search(self, problem: Problem) -> Problem:
+        return problem.as_search()
+
+    def structure_of(self, found: ThresholdStructure) -> ThresholdsT:
+        """Add what was settled before the search."""
+        raise NotImplementedError
+
+    def locate(self, lags: int, rows: slice) -> ThresholdsT:
+        return self.locate_thresholds(lags, rows)
+
+    def locate_thresholds(self, lags: int, rows: slice) -> ThresholdsT:
+        """With any cointegrating vector held. The profile is of the log determinant."""
+        found = self.search_thresholds(lags, rows)
+        structure = self.structure_of(replace(found, wald_profile=no_profile()))
+        if not len(found.ssr_profile):
+            return structure
+        least = self.log_det(self.fit_equations(self.designs(structure, rows))[1], rows)
+        ratios = found.ssr_profile / found.ssr_profile.min()
+        return replace(structure, ssr_profile=least + np.log(ratios))
+
+    def steady_sqrt_weights(self, designs: list[Design]) -> FloatArray:
+        """Those of weights that also even out the volatility of these equations' errors."""
+        sqrt_weights = designs[0].sqrt_weights
+        errors = self.innovations(weigh(self.fit_equations(designs)[1], sqrt_weights))
+        return weigh(local_variance(errors) ** -0.5, sqrt_weights)
+
+    def steadied(self, designs: list[Design], rows: slice) -> Self:
+        """With each row divided by the volatility of these equations' errors."""
+        ends = rows.start, self.sample.nobs - rows.stop
+        weights = np.pad(self.steady_sqrt_weights(designs) ** 2, ends, "edge")
+        return replace(self, sample=replace(self.sample, weights=weights))
+
+    def for_samples(self, structure: ThresholdsT) -> list[Design]:
+        """The equations that a bootstrap draws from, at thresholds that are searched for again
+        once the rows are `steadied`.
+
+        A few volatile years can draw a search away from the true threshold. Samples that had
+        the estimate as theirs would show nothing of the rows that it puts in the wrong regime.
+        """
+        lags, rows = structure.lags, self.rows(structure.lags)
+        designs = self.designs(structure, rows)
+        if not self.rule.searches:
+            return designs
+        return self.designs(self.steadied(designs, rows).locate_thresholds(lags, rows), rows)
+
+    def linear_for_samples(self, lags: int, rows: slice) -> list[Design]:
+        """Those of a linear system."""
+        return self.linear_designs(lags, rows)
+
+    def log_det(self, resid: FloatArray, rows: slice) -> float:
+        """Of the errors' covariance, by maximum likelihood."""
+        errors = weigh(resid, self.sample.sqrt_weights(rows))
+        return float(np.linalg.slogdet(errors.T @ errors / len(errors))[1])
+
+    def coefs(self, estimates: Estimates) -> Coefs:
+        fitted, absent = self.by_term(estimates), np.zeros(len(self.names))
+        return {
+            term: np.array([fitted[own[r]] if r in own else absent for r in self.rule.names])
+            for term, own in self.param_names(estimates.lags).items()
+        }
+
+    def lag_matrices(self, coefs: Coefs, lags: int) -> FloatArray:
+        """As (regimes, lags, equations, series)."""
+        size = len(self.names)
+        values = [coefs[name] for name in self.change_names(lags)]
+        return np.reshape(values, (lags, size, self.rule.count, size)).transpose(2, 0, 3, 1)
+
+    def forcing(self, coefs: Coefs, rows: slice) -> FloatArray:
+        """What `given_terms` add, as (positions, regimes, equations)."""
+        total = np.zeros((rows.stop, self.rule.count, len(self.names)))
+        for name, values in self.given_terms(rows).items():
+            total[rows] += np.multiply.outer(values, coefs[name])
+        return total
+
+    def nested_fits(self, lags: int) -> Iterator[Misfit]:
+        rows = self.rows(lags)
+        self.require_order(lags)
+        spec = self.linear(lags, rows)
+        linear = spec.linear_designs(lags, rows)
+        yield self.misfit([design.without(self.level_names) for design in linear], rows)
+        yield self.misfit(linear, rows)
+        yield self.misfit(spec.designs(spec.locate_thresholds(lags, rows), rows), rows)
+
+    def misfit(self, designs: list[Design], rows: slice) -> Misfit:
+        resid = self.fit_equations(designs)[1]
+        count = len(designs) * len(designs[0].names)
+        return Misfit(self.innovations(resid), len(resid) * self.log_det(resid, rows), count)
+
+    def innovations(self, resid: FloatArray) -> FloatArray:
+        """The root mean square of each row's errors, once they are made uncorrelated."""
+        standard = resid / np.sqrt((resid * resid).mean(axis=0))
+        directions = np.linalg.qr(standard)[0]
+        return np.copysign(np.sqrt((directions * directions).mean(axis=1)), standard.sum(axis=1))

@@ -1,0 +1,307 @@
+"""The equations of the threshold VECM, and the joint search for its vector and thresholds."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple, cast
+
+import numpy as np
+
+from ...._ext.search import fastest
+from ...._ext.search.plan import Plan, Search
+from ...._types import FloatArray, Self
+from ....estimation.equilibrium import Equilibrium, Relations, relations
+from ....estimation.least_squares import Design, weigh
+from ....estimation.search import Problem, check_search_size, tie_tolerance
+from ....estimation.structure import ThresholdStructure
+from ....estimation.terms import shifted
+from .base import SwitchingSystem
+from .vectors import VectorSearch, search_cube
+
+_POINTS = {2: 1024, 3: 256}  # of the first grid, by regimes; twice as many for several slopes
+_CHUNK = 2**18  # values of the gap that are held at once
+_MARGIN = 0.02  # of the usual step between sorted gaps; a vector may not lean on a closer tie
+
+
+class Candidates(NamedTuple):
+    """Vectors around the `linear` model's. A point is a step along each of its other relations,
+    in standard errors, which does not depend on the series' order or units."""
+
+    linear: Relations
+    error: float
+
+    def directions(self, points: FloatArray) -> FloatArray:
+        """The vectors, with gaps of about one size."""
+        return self.linear.vectors[:, 0] + self.error * points @ self.linear.vectors[:, 1:].T
+
+    def at(self, points: FloatArray) -> FloatArray:
+        """The same, with a first weight of one."""
+        vectors = self.directions(points)
+        return vectors / vectors[..., :1]
+
+    @property
+    def centre(self) -> FloatArray:
+        return self.at(np.zeros(len(self.linear.vectors) - 1))
+
+
+@dataclass(frozen=True, kw_only=True)
+class VECMStructure(ThresholdStructure):
+    vector: tuple[float, ...]
+    long_run: FloatArray  # the coefficients of the relation's deterministic terms
+    vector_on_edge: bool = False  # of its search
+
+
+@dataclass(frozen=True)
+class ErrorCorrectionRegimes(SwitchingSystem[VECMStructure]):
+    """One gap, which sets the regime and is the only term in the levels."""
+
+    switch: str
+    inner_root: bool
+    coint_vector: tuple[float, ...] | None
+    attractor: float | str | None
+    width: float  # of the search for the vector
+    vector: tuple[float, ...] = ()  # this and `long_run` make the gap, once they are settled
+    long_run: FloatArray | None = None
+
+    structure_type = VECMStructure
+
+    def as_fitted(self, structure: VECMStructure) -> Self:
+        return replace(self, vector=structure.vector, long_run=structure.long_run)
+
+    @property
+    def switches_lags(self) -> bool:
+        return self.switch == "all"
+
+    @property
+    def deterministic_names(self) -> tuple[str, ...]:
+        return ("const",) * (self.trend != "n")
+
+    @property
+    def level_names(self) -> list[str]:
+        return ["rho"]
+
+    @property
+    def nests_linear(self) -> bool:
+        return self.inner_root
+
+    @property
+    def searches_vector(self) -> bool:
+        return self.coint_vector is None and self.width > 0
+
+    @property
+    def selects(self) -> bool:
+        return self.rule.searches or self.searches_vector
+
+    @property
+    def extra_parameters(self) -> int:
+        slopes = (len(self.names) - 1) * (self.coint_vector is None)
+        redundant = self.switches_lags and self.origin is None and self.trend != "n"  # the mean
+        return super().extra_parameters + slopes + self.relation_terms.estimated - redundant
+
+    @property
+    def relation_terms(self) -> Equilibrium:
+        """For its deterministic terms, which do not depend on the vector."""
+        return self.equilibrium((1.0,) * len(self.names))
+
+    @property
+    def origin(self) -> float | None:
+        """What the gap is measured from, or None if least squares finds it.
+
+        The papers measure from zero. Under an estimated vector that is arbitrary, which matters
+        unless the constant switches. Without a constant, other terms would take up the mean.
+        """
+        if self.attractor is not None:
+            return None if isinstance(self.attractor, str) else self.attractor
+        arbitrary = self.coint_vector is None and not self.switches_lags
+        fitted = self.trend != "c" or self.sample.fixed_long_run_names or self.sample.season_names
+        return None if arbitrary or fitted else 0.0
+
+    def equilibrium(self, vector: Any) -> Equilibrium:
+        """With a `vector` of None, of the first series' regression on the others."""
+        sample, names = self.sample, self.sample.endog_names
+        pair = replace(
+            sample, endog=sample.endog[:, 0], exog=sample.endog[:, 1:], endog_names=names[:1],
+            exog_names=names[1:],
+        )  # fmt: skip
+        return Equilibrium(pair, self.trend, self.origin, True, vector and tuple(vector))
+
+    def at_vector(self, vector: Any) -> Self:
+        vector = tuple(map(float, vector))
+        return replace(self, vector=vector, long_run=self.equilibrium(vector).first_step)
+
+    def structure_of(self, found: ThresholdStructure) -> VECMStructure:
+        long_run = cast(FloatArray, self.long_run)
+        return VECMStructure(**vars(found), vector=self.vector, long_run=long_run)
+
+    @property
+    def gap(self) -> FloatArray:
+        return self.equilibrium(self.vector).gap(self.long_run)
+
+    def net_of_terms(self, levels: FloatArray) -> FloatArray:
+        """Less what least squares fits of the relation's deterministic terms."""
+        basis, sqrt_weights = self.relation_terms.basis(len(levels)), self.sample.sqrt_weights()
+        if not len(basis):
+            return levels
+        levels = levels - levels[0] * (self.origin is None and self.trend != "n")
+        fit = np.tensordot(basis.T, np.tensordot(basis, weigh(levels, sqrt_weights), 1), 1)
+        return levels - (fit if sqrt_weights is None else weigh(fit, 1 / sqrt_weights))
+
+    def gaps(self, levels: FloatArray) -> FloatArray:
+        """Under the given vector, with the other terms estimated in each sample."""
+        return self.net_of_terms(levels @ np.array(self.coint_vector) - (self.origin or 0.0))
+
+    def level_terms(self, levels: FloatArray, rows: slice) -> list[FloatArray]:
+        return [shifted(self.gap, 1, rows)]
+
+    def centred_terms(self, rows: slice) -> dict[str, FloatArray]:
+        """The given terms, with no drift in the controls if there is a constant to take it."""
+        given = self.given_terms(rows)
+        for name in self.sample.fixed_names * (self.trend != "n"):
+            given[name] = given[name] - given[name].mean()
+        return given
+
+    def short_run(self, levels: FloatArray, lags: int, rows: slice) -> list[FloatArray]:
+        """Every regressor but the gap."""
+        return [
+            *(self.centred_terms(rows) | dict(self.lagged_changes(levels, lags, rows))).values()
+        ]
+
+    def relations(self, levels: FloatArray, net: FloatArray, lags: int, rows: slice) -> Relations:
+        """Johansen's, of the linear model; `net` are the levels net of the relation's terms."""
+        lagged = shifted(net - net[0] * (self.trend != "n"), 1, rows)
+        columns = [*self.short_run(levels, lags, rows), *np.moveaxis(lagged, -1, 0)]
+        columns += self.changes(levels, rows)
+        return relations(columns, len(self.names), self.sample.sqrt_weights(rows))
+
+    def candidates(self, lags: int, rows: slice) -> Candidates:
+        self.require_order(lags, rows)
+        lagged = shifted(self.levels - self.levels[0] * (self.trend != "n"), 1, rows)
+        columns = [*self.given_terms(rows).items(), *self.lagged_changes(self.levels, lags, rows)]
+        columns += zip(self.names, lagged.T, strict=True)
+        self.fit_equations(self.equations(columns, rows))  # names any collinearity
+        linear = self.relations(self.levels, self.net_of_terms(self.levels), lags, rows)
+        # The sign of a relation is arbitrary, and would turn the grid.
+        signs = np.where(lagged[-1] @ linear.vectors < lagged[0] @ linear.vectors, -1, 1)
+        error = 1 / (linear.strengths[0] * np.sqrt(len(lagged)))
+        return Candidates(linear._replace(vectors=linear.vectors * signs), error)
+
+    def linear(self, lags: int, rows: slice) -> Self:
+        return self.at_vector(self.coint_vector or self.candidates(lags, rows).centre)
+
+    def linear_for_samples(self, lags: int, rows: slice) -> list[Design]:
+        """At the vector of `steadied` rows. The error of the plain one leaves a trend in the gap,
+        which in calm years can pass for a threshold effect."""
+        designs = self.linear_designs(lags, rows)
+        if self.coint_vector is not None:
+            return designs
+        vector = self.steadied(designs, rows).candidates(lags, rows).centre
+        return self.at_vector(vector).linear_designs(lags, rows)
+
+    def threshold_values(self, structure: VECMStructure, rows: slice) -> FloatArray:
+        return shifted(self.gap, 1, rows)
+
+    def keys(self, rows: slice) -> tuple[list[FloatArray], float]:
+        keys, rounding = shifted(self.gap, 1, rows), self.equilibrium(self.vector).rounding
+        return [keys], tie_tolerance(keys, self.sample.precision, rounding)
+
+    def label(self, delay: int) -> str:
+        return "gap(-1)"
+
+    def plan(self, lags: int, nobs: int, tolerance: float) -> Plan:
+        plan = super().plan(lags, nobs, tolerance)
+        if self.inner_root or not self.rule.searches:
+            return plan
+        return plan._replace(search=Search.OUTER, inner_rows=plan.min_rows)
+
+    def as_search(self, problem: Problem) -> Problem:
+        """As the problem's own, but true to a band without adjustment."""
+        if self.inner_root or problem.plan.search != Search.GIVEN:
+            return problem.as_search()
+        return problem.as_search().with_plan(search=Search.OUTER, inner_rows=problem.plan.min_rows)
+
+    def regimes_with(self, term: str) -> tuple[str, ...]:
+        if term == "rho" and not self.inner_root:
+            return tuple(regime for regime in self.rule.names if regime != "middle")
+        return self.rule.names
+
+    def at_vectors(self, lags: int, rows: slice, around: Candidates, points: FloatArray) -> Any:
+        """For each point, the least log determinant up to a constant, and the cuts that give it."""
+        # A given threshold is in the units of the first series.
+        scaled = around.directions if self.rule.searches else around.at
+        spec, nobs = self.at_vector(scaled(np.zeros_like(points[0]))), rows.stop - rows.start
+        problem, net = spec.problem(lags, rows), shifted(self.net_of_terms(self.levels), 1, rows)
+        check_search_size(problem)
+        margin = _MARGIN * problem.keys[0].std() / nobs
+        problem = problem.with_plan(tolerance=max(problem.plan.tolerance, margin))
+        least = max(problem.plan.min_rows, self.rule.trimmed(nobs))  # also at a given threshold
+        problem = problem.with_plan(min_rows=least)
+        columns, vectors = list(problem.design.matrix.T), scaled(points)
+        place, records = problem.design.names.index("rho"), []
+        for part in np.array_split(vectors, -(-len(vectors) * nobs // _CHUNK)):
+            moves = (net - net[0]) @ part.T
+            gaps = moves + part @ net[0]
+            columns[place] = moves if "const" in self.switching_terms(lags) else gaps
+            plan, _, (keys,) = self.as_search(problem._replace(keys=[gaps]))
+            records.append(fastest.search_samples(plan, columns, keys, problem.design.sqrt_weights))
+        ratios, _, *cuts = np.hstack(records)
+        if self.inner_root:  # the kernel's null model then has the gap
+            ratios = ratios * around.linear.ratio(vectors)
+        edges = np.sort(np.array(cuts[: self.rule.count - 1]) / vectors[:, 0], axis=0)
+        return np.nan_to_num(np.log(ratios), nan=np.inf), edges
+
+    def search_vector(self, lags: int, rows: slice) -> tuple[Candidates, VectorSearch]:
+        around, slopes = self.candidates(lags, rows), len(self.names) - 1
+
+        def criterion(points: FloatArray) -> FloatArray:
+            return self.at_vectors(lags, rows, around, points)[0]
+
+        count = _POINTS[self.rule.count] * min(slopes, 2)
+        return around, search_cube(criterion, slopes, self.width, count)
+
+    def locate(self, lags: int, rows: slice) -> VECMStructure:
+        self.require_order(lags, rows)
+        if not self.searches_vector:
+            return self.linear(lags, rows).locate_thresholds(lags, rows)
+        around, found = self.search_vector(lags, rows)
+        best = around.at(found.best) if np.isfinite(found.values).any() else around.centre
+        structure = self.at_vector(best).locate_thresholds(lags, rows)
+        if not np.isfinite(found.values).any():
+            raise ValueError(
+                f"The threshold {self.rule.threshold} is not admissible: under no vector of the "
+                "search does it leave enough rows in each regime. Lower trim or give coint_vector."
+            )
+        return replace(structure, vector_on_edge=found.on_edge)
+
+    def over_vectors(self, lags: int, intervals: FloatArray, limit: float) -> FloatArray:
+        """Widened to the thresholds of every vector that fits within `limit` of the best. Each
+        keeps its distance from its own gap's mean, or the series' origin would set the width."""
+        rows = self.rows(lags)
+        around, found = self.search_vector(lags, rows)
+        accepted = found.points[found.values <= found.values.min() + limit]
+        means = self.net_of_terms(self.levels).mean(axis=0)
+        shifts = (around.at(accepted) - self.vector) @ means
+        cuts = np.c_[intervals, self.at_vectors(lags, rows, around, accepted)[1] - shifts]
+        return np.c_[cuts.min(axis=1), cuts.max(axis=1)]
+
+    @property
+    def lag_regressors(self) -> int:
+        return self.equilibrium(self.coint_vector).slow_terms
+
+    def lag_series(self) -> FloatArray:
+        return self.lag_gaps(self.levels[:, None])[:, 0]
+
+    def lag_gaps(self, levels: FloatArray) -> FloatArray:
+        """What the modified AIC reads, as (time, samples, gaps): the gap of a given vector, or else
+        the residual of each series on the others, so that their order does not matter."""
+        if self.coint_vector is not None:
+            return self.gaps(levels)[..., None]
+        net = replace(self, switch="adjustment").net_of_terms(levels)
+        weighted = weigh(net, self.sample.sqrt_weights()).swapaxes(0, 1)
+        inverse = np.linalg.inv(np.linalg.qr(weighted, "r"))
+        # Column j of the inverse moments gives the residual of series j, up to its scale.
+        return (net.swapaxes(0, 1) @ inverse @ inverse.swapaxes(1, 2)).swapaxes(0, 1)
+
+    def modified_order(self) -> int:
+        if self.coint_vector is None:
+            self.candidates(0, self.rows(0))  # names any collinearity
+        return super().modified_order()

@@ -1,0 +1,221 @@
+"""A fitted threshold VECM and its tests."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..._types import FloatArray
+from ...base.battery import (
+    Battery,
+    Premise,
+    Tests,
+    growth_notes,
+    is_explosive,
+    is_plainly_stationary,
+    regime_tests,
+    rejections,
+)
+from ...base.entries import long_run_entries
+from ...base.outliers import net_of_outliers
+from ...data.sample import Sample
+from ...dynamics.recursion import Recursion
+from ...dynamics.regressions import own_rule
+from ...estimation.volatility import without_pattern
+from ...report.columns import Entry
+from ...report.tables import Report
+from ...resampling.hypothesis import SIGNIFICANCE, Hypotheses, HypothesisTest
+from ...resampling.runner import Runner
+from ...resampling.threshold_sets import limit_critical_value
+from .nulls.cointegration import BandWald
+from .results import SwitchingResults
+from .specs.vecm import ErrorCorrectionRegimes, VECMStructure
+
+ON_EDGE = (
+    "The estimated vector lies on the edge of its search range, so a better one may lie beyond. "
+    "Raise search_width or give coint_vector, and check that the series are cointegrated."
+)
+_COINTEGRATION = Hypotheses(
+    "Cointegration, sup-Wald", "no series adjusts to the gap", "some do, at least outside a band"
+)
+
+
+class ThresholdVECMResults(SwitchingResults):
+    """
+    Results of :class:`ThresholdVECM`. `llf`, `aic` and `bic` are those of the whole system.
+
+    Examples
+    --------
+    >>> import thresholdur as tur
+    >>> results = tur.ThresholdVECM(tur.load_macro()[["tbilrate", "infl"]]).fit()
+    >>> list(results.adjustment.columns)
+    ['below', 'above']
+    """
+
+    _spec: ErrorCorrectionRegimes
+    _structure: VECMStructure
+    _title = "Threshold VECM results"
+    _identifies = "the series are cointegrated and the regimes differ"
+
+    @property
+    def coint_vector(self) -> pd.Series:
+        """The weights of the gap, given or estimated."""
+        return pd.Series(self._structure.vector, self._spec.names, name="coint_vector")
+
+    @property
+    def attractor(self) -> float:
+        """What the gap is measured from; with a trend, its value one period before the sample."""
+        return 0.0 if self._spec.trend == "n" else float(self._structure.long_run[0])
+
+    @property
+    def gap(self) -> Any:
+        """The deviation from equilibrium, for every row of the sample."""
+        return self._spec.sample.labelled(self._spec.gap, slice(None), "gap")
+
+    @property
+    def adjustment(self) -> pd.DataFrame:
+        """How each series (row) responds to the lagged gap in each regime (column)."""
+        return pd.DataFrame(self._coefs["rho"].T, self._spec.names, self._regime_names)
+
+    def _long_run(self) -> tuple[FloatArray, FloatArray]:
+        return self._coefs["rho"][:, :, None], self.coint_vector.to_numpy()[:, None]
+
+    def _gap_weights(self) -> FloatArray:
+        return self.coint_vector.to_numpy()
+
+    def _long_run_entries(self) -> list[Entry]:
+        equilibrium = self._spec.equilibrium(self._structure.vector)
+        terms = equilibrium.solved(self._structure.long_run)
+        return long_run_entries({name: value for name, value in terms.items() if value})
+
+    def _recursion(self, ahead: Sample) -> Recursion:
+        spec, coefs = self._spec, self._coefs
+        longer, vector, rho = (
+            replace(spec, sample=ahead),
+            self.coint_vector.to_numpy(),
+            coefs["rho"],
+        )
+        centre = longer.levels @ vector - longer.gap
+        offsets = longer.forcing(coefs, slice(self._rows.start, ahead.nobs))
+        offsets[1:] -= np.multiply.outer(centre[:-1], rho)
+        rule = own_rule(spec.rule, self._structure, weights=vector, centre=centre)
+        loadings = np.multiply.outer(rho, vector)
+        return Recursion(spec.levels, offsets, loadings, self._lag_coefs, rule=rule)
+
+    def _found_options(self) -> dict[str, Any]:
+        """A vector that is given has another default origin."""
+        from_mean = self._spec.origin is None and self._spec.trend == "c"
+        return {
+            "coint_vector": self.coint_vector.tolist(),
+            **({"attractor": "mean"} if from_mean else {}),
+        }
+
+    def _limit(self, alpha: float, runner: Runner, reps: int | None) -> float:
+        """The bootstrap holds the vector. A weight that is searched for moves rows between the
+        regimes as a threshold does, and is allowed as much."""
+        weights = (len(self._spec.names) - 1) * self._spec.searches_vector
+        allowance = weights * limit_critical_value(alpha) / self.nobs
+        return super()._limit(alpha, runner, reps) + allowance
+
+    def _intervals(self, limit: float) -> FloatArray:
+        intervals = super()._intervals(limit)
+        if not self._spec.searches_vector:
+            return intervals
+        return self._spec.over_vectors(
+            self.lags, intervals, limit - self._structure.ssr_profile.min()
+        )
+
+    def _tested_spec(self) -> ErrorCorrectionRegimes:
+        """A given threshold means nothing under another vector than the one searched for it."""
+        spec = self._spec
+        rule = replace(spec.rule, threshold="estimate") if spec.searches_vector else spec.rule
+        return replace(spec, inner_root=True, rule=rule).linear(self.lags, self._rows)
+
+    @net_of_outliers
+    def test_cointegration(
+        self,
+        method: str | None = None,
+        reps: int | None = None,
+        rng: Any = 0,
+        n_jobs: int | None = None,
+        progress: bool | None = None,
+    ) -> HypothesisTest:
+        """
+        Seo's (2006) test of no cointegration, against adjustment below and above a band.
+
+        The statistic is the largest Wald statistic of those two regimes' adjustment, over all
+        bands, in a system whose other coefficients do not switch. Given thresholds are held if the
+        vector is given too. An estimated vector is the linear model's.
+
+        Parameters
+        ----------
+        method : {"bootstrap"}, optional
+            Wild samples of a VAR in differences, each of which estimates the vector and searches
+            afresh. It finds no evidence in an explosive gap.
+        reps, rng, n_jobs, progress
+            As in :meth:`TARSURResults.test_threshold`.
+
+        Returns
+        -------
+        HypothesisTest
+
+        Examples
+        --------
+        >>> import thresholdur as tur
+        >>> data = tur.load_macro()[["tbilrate", "infl"]]
+        >>> tur.ThresholdVECM(data, coint_vector=[1, -1]).fit().test_cointegration().name
+        'Cointegration, sup-Wald'
+        """
+        _, reps, runner = self._test_options(method, ("bootstrap",), reps, rng, n_jobs, progress)
+        task = BandWald.of(self._spec, self.lags)
+        explosive = is_explosive(self._fitted_part(task.spec.gap), self._spec.trend, self.lags)
+        value = task.observed
+        draws = task.draws(runner, reps) if np.isfinite(value) else np.zeros(1)
+        test = _COINTEGRATION.against_reverting(value, value * (not explosive), draws)
+        return replace(test, details={**test.details, "lags": task.lags})
+
+    def _beside_levels(self) -> list[str]:
+        if self._spec.coint_vector is None or self._spec.selects:
+            return list(self._spec.deterministic_names)
+        return []
+
+    def _battery(self) -> Battery:
+        methods = {
+            "Cointegration": self.test_cointegration,
+            **regime_tests(self.test_linearity, self._spec.rule),
+        }
+        presumes = dict.fromkeys(("Linearity", "Third regime"), Premise("Cointegration"))
+        return Battery(methods, self._conclusions, presumes=presumes)
+
+    def _conclusions(self, tests: Tests) -> list[str]:
+        verdict = f"the series are cointegrated; {rejections(tests)}"
+        if tests["Cointegration"].pvalue > SIGNIFICANCE:
+            verdict = "cannot reject no cointegration, so the tests of regimes are void"
+        gap, trend = self._fitted_part(self._spec.gap), self._spec.trend
+        return [f"Conclusion at 5%: {verdict}.", *growth_notes(gap, trend, self.lags, "gap")]
+
+    def _report(self) -> Report:
+        spec, structure = self._spec, self._structure
+        vector = "searched" if spec.searches_vector else "linear estimate"
+        switching = "all" if spec.switches_lags else "adjustment" if spec.inner_root else "band"
+        facts = [("Vector", "given" if spec.coint_vector else vector), ("Switching", switching)]
+        notes = [spec.equilibrium(structure.vector).equation(structure.long_run)]
+        notes += [ON_EDGE] * structure.vector_on_edge
+        from_zero = spec.trend == "n" or replace(spec, switch="adjustment").origin is not None
+        if from_zero and not (spec.gap.min() < 0 < spec.gap.max()):
+            who = "the test of cointegration"
+            if spec.trend == "n" or not spec.switches_lags:
+                who = "this model and " + who
+            notes.append(
+                f"The gap never crosses zero, which is its equilibrium in {who}. Use trend='c' "
+                "with attractor='mean', or with its known level."
+            )
+        levels = without_pattern(spec.levels, spec.sample.season_columns)
+        notes += [
+            f"{name} is taken to be integrated, but is plainly stationary, so the gap need not be "
+            "a relation between the series. ThresholdVAR takes series of either kind."
+            for name, values in zip(spec.names, levels.T, strict=True)
+            if is_plainly_stationary(values)
+        ]
+        return Report(facts, notes=notes) + super()._report()

@@ -1,0 +1,191 @@
+"""A fitted threshold autoregression and its tests."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import Any
+
+import pandas as pd
+from scipy import stats
+
+from ... import _options
+from ..._types import FloatArray
+from ...base.autoregression_results import AutoregressionResults
+from ...base.battery import Battery, Tests, growth_notes, is_explosive, regime_tests, rejections
+from ...base.outliers import net_of_outliers, with_and_without_outliers
+from ...estimation.specs.autoregression import LEVEL
+from ...resampling.hypothesis import SIGNIFICANCE, Hypotheses, HypothesisTest
+from ...resampling.replications import check_draws, strictest
+from ...resampling.roots import RootStatistic
+from ...stattests.threshold_ar import wald_of
+from . import inference
+
+_WALD_FORMS = {"one-sided": ("R1", inference.one_sided), "two-sided": ("R2", inference.two_sided)}
+
+
+class ThresholdARResults(AutoregressionResults):
+    """
+    Results of :class:`ThresholdAR`.
+
+    Examples
+    --------
+    >>> import thresholdur as tur
+    >>> results = tur.ThresholdAR(tur.load_macro()["unemp"], lags=1, split_on="diff").fit()
+    >>> list(results.level_params.index)
+    ['const', 'unemp.L1', 'unemp.L2']
+    """
+
+    _title = "Threshold autoregression results"
+    _identifies = "the series is stationary and the regimes differ"
+
+    @property
+    def _rho(self) -> FloatArray:
+        return self._spec.root_weights(self._estimates) @ self.params
+
+    @property
+    def level_params(self) -> pd.DataFrame:
+        """The coefficients of the same model written in levels, with a column for each regime."""
+        return pd.DataFrame(self._spec.level_coefs(self._estimates), self._regime_names).T
+
+    @with_and_without_outliers
+    def test_linearity(
+        self,
+        method: str | None = None,
+        reps: int | None = None,
+        rng: Any = 0,
+        n_jobs: int | None = None,
+        progress: bool | None = None,
+        *,
+        k_regimes: tuple[int, int] | None = None,
+    ) -> HypothesisTest:
+        """
+        Test that no coefficient switches, by the supremum of the Wald statistic.
+
+        Parameters
+        ----------
+        method : {"bootstrap", "simulation", "asymptotic"}, optional
+            The default is a wild bootstrap. It keeps the regressors fixed, unless the regime is set
+            by a level that may have a unit root. "simulation" rebuilds the series from Gaussian
+            errors. The chi-square law is offered at a given threshold, and needs a stationary
+            series.
+        reps, rng, n_jobs, progress
+            As in :meth:`TARSURResults.test_threshold`.
+        k_regimes : pair of int, optional
+            The numbers of regimes under the null and the alternative; by default one, and the
+            model's. ``(2, 3)`` searches both afresh, and has the bootstrap alone.
+
+        Returns
+        -------
+        HypothesisTest
+
+        Examples
+        --------
+        >>> import thresholdur as tur
+        >>> results = tur.ThresholdAR(tur.load_macro()["unemp"], split_on="diff").fit()
+        >>> results.test_linearity(k_regimes=(2, 3)).null
+        'there are 2 regimes'
+        """
+        spec, options = self._spec, (reps, rng, n_jobs, progress)
+        fewer, more = self._regime_counts(k_regimes)
+        if fewer > 1:
+            return self._test_more_regimes(fewer, more, method, *options)
+        if more != spec.rule.count:
+            return self._with_regimes(more).test_linearity(method, *options)
+        methods = ("bootstrap", "simulation", "asymptotic")[: 3 - spec.selects]
+        method, reps, runner = self._test_options(method, methods, *options)
+        name = f"Linearity, {'sup-' * spec.selects}Wald"
+        hypotheses = Hypotheses(name, "the autoregression is linear", f"there are {more} regimes")
+        statistic = wald_of(self._structure.null_ssr, self.ssr, self.df_resid)
+        if method == "asymptotic":
+            switching = spec.switching_terms(self.lags)
+            return hypotheses.against_scipy(statistic, stats.chi2((more - 1) * len(switching)))
+        if method == "simulation":
+            draws = inference.linear_series(spec, self._estimates).gaussian().draws(runner, reps)
+            return hypotheses.against_draws(statistic, draws, method)
+        tasks, deciding = inference.linearity_schemes(spec, self._estimates)
+        schemes = {s: tasks.pop(s).draws(runner, reps) for s in deciding}
+        schemes.update({s: check_draws(task, runner, reps) for s, task in tasks.items()})
+        details = {f"p-value, {s}": hypotheses.pvalue(statistic, d) for s, d in schemes.items()}
+        draws = strictest([schemes[scheme] for scheme in deciding])
+        return hypotheses.against_draws(statistic, draws, method, details)
+
+    @net_of_outliers
+    def test_unit_root(
+        self,
+        method: str | None = None,
+        reps: int | None = None,
+        rng: Any = 0,
+        n_jobs: int | None = None,
+        progress: bool | None = None,
+        *,
+        statistic: str = "one-sided",
+    ) -> HypothesisTest:
+        """
+        Caner and Hansen's tests of a unit root in every regime.
+
+        Parameters
+        ----------
+        method : {"bootstrap", "simulation"}, optional
+            Wild or Gaussian samples from the linear model with a unit root, each searched afresh.
+            The default bootstrap of R1 finds no evidence in an explosive series.
+        reps, rng, n_jobs, progress
+            As in :meth:`TARSURResults.test_threshold`.
+        statistic : {"one-sided", "two-sided"} or the name of a regime
+            The sum of the squared t-ratios of the negative ``rho``, that of all of them, or one
+            regime's t-ratio, which shows where the series is stationary.
+
+        Returns
+        -------
+        HypothesisTest
+
+        Examples
+        --------
+        >>> import thresholdur as tur
+        >>> results = tur.ThresholdAR(tur.load_macro()["unemp"], split_on="diff").fit()
+        >>> results.test_unit_root(statistic="below").name
+        'Unit root, t(below)'
+        """
+        methods = ("bootstrap", "simulation")
+        method, reps, runner = self._test_options(method, methods, reps, rng, n_jobs, progress)
+        if LEVEL in self._estimates.names:
+            raise ValueError("These tests need a root for each regime; add 'rho' to switching.")
+        kind = _options.choice(statistic, "statistic", (*_WALD_FORMS, *self._regime_names))
+        null = "the series has a unit root in every regime"
+        formula: RootStatistic
+        if kind in _WALD_FORMS:
+            label, formula = _WALD_FORMS[kind]
+            hypotheses = Hypotheses(f"Unit root, {label}", null, "it has none in at least one")
+        else:
+            formula = partial(inference.regime_ratio, self._regime_names.index(kind))
+            reverts = f"it reverts in the regime {kind}"
+            hypotheses = Hypotheses(f"Unit root, t({kind})", null, reverts, "lower")
+        spec, value = self._spec, formula(self._roots())[0]
+        task = inference.unit_root_task(spec, self.lags, formula, method == "simulation")
+        draws = task.draws(runner, reps)
+        if method == "simulation" or kind != "one-sided":
+            return hypotheses.against_draws(value, draws, method)
+        # An explosive series leaves one regime so flat that its root is noise.
+        explosive = is_explosive(self._fitted_part(spec.sample.endog), spec.trend, self.lags)
+        return hypotheses.against_reverting(value, value * (not explosive), draws)
+
+    def _nonstandard(self) -> list[str]:
+        return self._spec.nonstandard(self._estimates)
+
+    def _regime_columns(self) -> dict[str, Any]:
+        return {"1 + rho": 1 + self._rho}
+
+    def _battery(self) -> Battery:
+        methods = regime_tests(self.test_linearity, self._spec.rule)
+        if LEVEL not in self._estimates.names:
+            methods["Unit root"] = self.test_unit_root
+        return Battery(methods, self._conclusions)
+
+    def _conclusions(self, tests: Tests) -> list[str]:
+        verdict = rejections(tests)
+        roots = zip(self._regime_names, self._rho, strict=True)
+        stuck = [f"rho.{name}" for name, rho in roots if rho >= 0]
+        if stuck and "Unit root" in tests and tests["Unit root"].pvalue <= SIGNIFICANCE:
+            verdict += f", but not every regime reverts (see {', '.join(stuck)})"
+        series = self._fitted_part(self._spec.sample.endog)
+        notes = growth_notes(series, self._spec.trend, self.lags, "series")
+        return [f"Conclusion at 5%: {verdict}.", *notes]

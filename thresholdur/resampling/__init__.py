@@ -1,0 +1,1 @@
+"""Innovations, null models, calibration, intervals and the runner."""

@@ -1,1 +1,0 @@
-"""The tests of the smooth models, which replace the transition by a polynomial."""

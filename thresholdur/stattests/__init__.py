@@ -1,0 +1,1 @@
+"""Tests as functions of data. The models call them."""

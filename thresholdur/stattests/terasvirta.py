@@ -1,0 +1,181 @@
+"""Terasvirta's (1994) regression: the switching terms times z, z^2 and z^3."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._ext.search import fastest
+from .._ext.search.plan import NullSeries
+from .._types import FloatArray
+from ..estimation.least_squares import Design, basis_of, require_rows, weigh
+from ..estimation.search import Problem
+from ..estimation.terms import change, shifted
+from ..resampling.replications import (
+    FIXED_REGRESSOR_POWER,
+    FLOAT_WORK,
+    KernelTask,
+    draw_weights,
+    wild_scales,
+    with_random_signs,
+)
+
+POWERS = (1, 2, 3)
+_COLLINEAR = 1e-7
+
+
+def stacked(columns: Sequence[FloatArray], sqrt_weights: FloatArray | None) -> FloatArray:
+    """Weighted, as (samples, columns, rows). A column is (rows,) or (rows, samples)."""
+    matrix = np.stack(np.broadcast_arrays(*(values.T for values in columns)), axis=1)
+    return matrix if sqrt_weights is None else matrix * sqrt_weights
+
+
+def _products(switching: Sequence[FloatArray], keys: FloatArray) -> Iterator[FloatArray]:
+    """By power, and within that by column. Rows run along the first axis."""
+    standard = (keys - keys.mean(axis=0)) / keys.std(axis=0)
+    for _ in POWERS:
+        switching = [(values.T * standard.T).T for values in switching]
+        yield from switching
+
+
+@dataclass(frozen=True)
+class Expansion:
+    """The products that are not combinations of the null's regressors, or of earlier ones."""
+
+    kept: tuple[int, ...]
+    powers: FloatArray  # for each power, which of them have it
+    basis: FloatArray
+    df_null: int
+
+    @classmethod
+    def of(cls, null: FloatArray, switching: Design, keys: FloatArray) -> Expansion:
+        """`null` is an orthonormal basis of weighted rows."""
+        basis, kept, count = null, [], len(switching.names)
+        for place, values in enumerate(_products([*switching.regressors.T], keys)):
+            novel = values = weigh(values, switching.sqrt_weights)
+            for _ in range(2):
+                novel = novel - basis @ (novel @ basis)
+            if np.linalg.norm(novel) > _COLLINEAR * np.linalg.norm(values):
+                basis = np.column_stack([basis, novel / np.linalg.norm(novel)])
+                kept.append(place)
+        require_rows(len(keys), null.shape[1] + len(POWERS) * count + 2)
+        powers = np.equal.outer(POWERS, np.array(kept) // count + 1)
+        if not kept:
+            raise ValueError(
+                "The powers of the threshold variable add nothing to the regressors, so there is "
+                "nothing to test; leave its powers out of exog."
+            )
+        return cls(tuple(kept), 1.0 * powers, basis[:, null.shape[1] :], len(keys) - null.shape[1])
+
+    @property
+    def present(self) -> list[int]:
+        """The powers that add something; if only a constant switches, the first may not."""
+        return [power for power, row in zip(POWERS, self.powers, strict=True) if row.any()]
+
+    @property
+    def degrees(self) -> FloatArray:
+        """Of the numerator and denominator of each of the `ratios`."""
+        counts = self.powers.sum(axis=1)
+        left = self.df_null - counts.cumsum()
+        return np.array([np.r_[counts.sum(), counts.clip(1)], np.r_[left[-1], left]])
+
+    def ratios(
+        self, effects: FloatArray, variances: FloatArray, null_ssr: FloatArray
+    ) -> FloatArray:
+        """As (samples, 2, 4): the F of all powers and that of each in the regression that ends
+        with it, and then their robust forms.
+
+        `effects` are the coefficients on an orthonormal basis of the products, as (samples,
+        products). A robust form is their sum of squares over the sum of their White `variances`.
+        """
+        gains, noise = effects**2 @ self.powers.T, variances @ self.powers.T
+        left, (counts, df) = null_ssr[:, None] - gains.cumsum(axis=1), self.degrees
+        gains, noise = (np.c_[values.sum(axis=1), values] for values in (gains, noise))
+        noise[noise == 0] = 1  # of a power that is not present
+        return np.stack([gains / counts / (np.c_[left[:, -1], left] / df), gains / noise], axis=1)
+
+
+def _robust(ratios: Sequence[FloatArray]) -> FloatArray:
+    """In each sample, the forms for the threshold variable whose F of all powers is largest."""
+    every = np.array(ratios)
+    return every[every[:, :, 0, 0].argmax(axis=0), np.arange(every.shape[1]), 1]
+
+
+@dataclass(frozen=True)
+class HeldRegressors(KernelTask):
+    """The robust ratios on wild residuals of the null; see wild_scales for the `power`."""
+
+    null: FloatArray
+    expansions: list[Expansion]
+    resid: FloatArray
+    power: float
+    gaussian = False
+
+    @classmethod
+    def of(
+        cls, null: Design, problem: Problem, power: float = FIXED_REGRESSOR_POWER
+    ) -> HeldRegressors:
+        basis, response = basis_of(null), weigh(null.response, null.sqrt_weights)
+        switching = problem.switching
+        expansions = [Expansion.of(basis, switching, values) for values in problem.keys]
+        return cls(basis, expansions, response - basis @ (response @ basis), power)
+
+    def _ratios(self, responses: FloatArray) -> list[FloatArray]:
+        resid = responses - self.null @ (self.null.T @ responses)
+        squares = resid.T**2
+        ssr = squares.sum(axis=1)
+        return [e.ratios(resid.T @ e.basis, squares @ e.basis**2, ssr) for e in self.expansions]
+
+    @property
+    def observed(self) -> tuple[FloatArray, int]:
+        """The data's ratios, and which threshold variable they belong to."""
+        ratios = np.concatenate(self._ratios(self.resid[:, None]))
+        return ratios[key := int(ratios[:, 0, 0].argmax())], key
+
+    @property
+    def work(self) -> float:
+        return FLOAT_WORK * len(self.resid) * len(self.expansions)
+
+    def __call__(self, rng: np.random.Generator, reps: int) -> FloatArray:
+        scales = wild_scales(self.resid, (self.null**2).sum(axis=1), self.power)
+        return _robust(self._ratios(with_random_signs(rng, scales, reps)))
+
+
+@dataclass(frozen=True)
+class RebuiltSeries(KernelTask):
+    """The robust ratios on series drawn from `null`, which set their own threshold variable."""
+
+    null: NullSeries
+    switching: int
+    expansions: list[Expansion]
+    gaussian = False
+    budget = 1.5e8  # each sample needs a QR, and a summary must not wait for them
+
+    @property
+    def work(self) -> float:
+        columns = self.null.rows.shape[1] + len(POWERS) * self.switching
+        return FLOAT_WORK * len(self.null.rows) * columns
+
+    def __call__(self, rng: np.random.Generator, reps: int) -> FloatArray:
+        weights = draw_weights(rng, reps, self.null.scales.shape, False)
+        return self.ratios(fastest.series_paths(self.null, weights)[:, :reps])
+
+    def ratios(self, y: FloatArray) -> FloatArray:
+        """For each column."""
+        null = self.null
+        rows, ratios = slice(len(y) - len(null.rows), len(y)), []
+        linear = [
+            held if lag < 0 else change(y, lag, rows) if lag else shifted(y, 1, rows)
+            for held, lag in zip(null.rows.T, null.sources, strict=False)
+        ]
+        for (delay, _), expansion in zip(null.key_lags, self.expansions, strict=True):
+            products = [*_products(linear[: self.switching], shifted(y, delay, rows))]
+            columns = [*linear, *(products[place] for place in expansion.kept), change(y, 0, rows)]
+            basis, factor = np.linalg.qr(stacked(columns, null.sqrt_weights).swapaxes(1, 2))
+            added, effects = basis[:, :, len(linear) :], factor[:, len(linear) :, -1]
+            squares = np.einsum("stj,sj->st", added, effects) ** 2
+            variances = (squares[:, None] @ added[:, :, :-1] ** 2)[:, 0]
+            ratios.append(expansion.ratios(effects[:, :-1], variances, squares.sum(axis=1)))
+        return _robust(ratios)
