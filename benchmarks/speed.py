@@ -58,9 +58,7 @@ def linearity() -> Iterator[Row]:
 
 def portable() -> Iterator[Row]:
     """What Windows and ARM get."""
-    with mock.patch(
-        "thresholdur.resampling.replications.fastest", load_build("search", "portable")
-    ):
+    with mock.patch("thresholdur.resampling.searches.fastest", load_build("search", "portable")):
         rows = [*linearity(), *bootstrap()]
     for row in rows:
         yield row._replace(work=f"Portable {row.work}", target=row.target / 4)

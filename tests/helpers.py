@@ -8,6 +8,8 @@ import statsmodels.api as sm
 from scipy import stats
 from scipy.signal import lfilter
 
+from thresholdur.resampling.innovations import NORMALS, SIGNS
+
 # One walk in some thousands looks plainly stationary.
 any_regressor = pytest.mark.filterwarnings("ignore:The regressor .* plainly stationary")
 
@@ -53,3 +55,8 @@ def assert_agree(cells, known=()):
 def studied(values, slow):
     """Parameters of a test, of which the `slow` ones run with the studies alone."""
     return [pytest.param(value, marks=[pytest.mark.study] * slow(value)) for value in values]
+
+
+def draw_weights(rng, reps, shape, gaussian=False):
+    """Innovations, packed for the kernels."""
+    return (NORMALS if gaussian else SIGNS).draw(rng, reps, shape).values

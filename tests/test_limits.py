@@ -18,11 +18,11 @@ from thresholdur._ext.search.plan import Plan, Search
 from thresholdur.dynamics.recursion import Recursion
 from thresholdur.models.smooth.recursion import SmoothRecursion
 from thresholdur.resampling import runner
-from thresholdur.resampling.replications import draw_weights
 from thresholdur.resampling.runner import Runner
 
 from ._ext.test_break_kernel import layout_of
 from ._ext.test_kernels import builds, random_null
+from .helpers import draw_weights
 
 PATIENCE = 30  # seconds, of which a test that passes uses next to none
 

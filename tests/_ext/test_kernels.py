@@ -16,10 +16,11 @@ from thresholdur.estimation.least_squares import Design
 from thresholdur.estimation.search import Problem
 from thresholdur.estimation.terms import trend_basis
 from thresholdur.resampling.gaps import walks
-from thresholdur.resampling.replications import draw_weights, select_weights
+from thresholdur.resampling.innovations import Signs
 from thresholdur.resampling.roots import Records
 from thresholdur.resampling.series import observed_records
 
+from ..helpers import draw_weights
 from . import twins
 
 builds = pytest.mark.parametrize("build", usable_builds())
@@ -164,11 +165,25 @@ def test_lag_choice(build, seed, trend, max_lags):
         assert order == ADF(y, trend=trend, max_lags=max_lags, method="aic").lags
 
 
+@builds
+@given(seeds, st.sampled_from(["n", "c", "ct"]), st.integers(0, 6), st.booleans())
+def test_dickey_fuller(build, seed, trend, lags, weighted):
+    rng = np.random.default_rng(seed)
+    paths = rng.standard_t(4, (40, 8)).cumsum(axis=0)
+    sqrt_weights = rng.uniform(0.2, 3, 40) if weighted else np.ones(40)
+    own = sqrt_weights[lags + 1 :]
+    ratios = load_build("search", build).dickey_fuller(
+        paths, lags, trend_basis(trend, len(own), own), own
+    )
+    expected = [twins.dickey_fuller(y, lags, trend, sqrt_weights) for y in paths.T]
+    np.testing.assert_allclose(ratios, expected, rtol=1e-7, atol=1e-9)
+
+
 @given(seeds, st.integers(1, 40))
 def test_selected_signs(seed, count):
     rng = np.random.default_rng(seed)
     signs, chosen = draw_weights(rng, 40, (9, 1), False), rng.permutation(40)[:count]
-    selected = twins.unpack(select_weights(signs, chosen))[:count]
+    selected = twins.unpack(Signs(signs, 40).select(chosen).values)[:count]
     np.testing.assert_array_equal(selected, twins.unpack(signs)[chosen])
 
 

@@ -1,6 +1,7 @@
 """Plain NumPy twins of the search kernels: one least-squares fit for each candidate."""
 
 import numpy as np
+import statsmodels.api as sm
 from statsmodels.tsa.adfvalues import mackinnoncrit
 
 from thresholdur._ext.search.plan import Search
@@ -275,3 +276,12 @@ def smooth_path(history, offsets, coefs, shocks, weight):
         share = weight(y, step)
         y.append(y[-1] + [1 - share, share] @ (offsets[len(y)] + coefs @ terms) + shock)
     return y[len(history) :]
+
+
+def dickey_fuller(y, lags, trend, sqrt_weights):
+    rows, changes = np.arange(lags + 1, len(y)), np.diff(y, prepend=0)
+    trends = [rows**power for power in range(0 if trend == "n" else len(trend))]
+    columns = np.column_stack(
+        [y[rows - 1], *(changes[rows - j] for j in range(1, lags + 1)), *trends]
+    )
+    return sm.WLS(changes[rows], columns, sqrt_weights[rows] ** 2).fit().tvalues[0]

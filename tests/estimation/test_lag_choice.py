@@ -9,14 +9,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import thresholdur as tur
-from thresholdur._ext.breaks.fitter import draw_paths
 from thresholdur.models.asymmetric.ecm_nulls import Symmetry, symmetric_systems
 from thresholdur.models.breaks.nulls import bootstrap
-from thresholdur.models.tar import inference as tar
 from thresholdur.models.tarsur import nulls as tarsur
-from thresholdur.resampling import gaps as gap_nulls
-from thresholdur.resampling.replications import with_random_signs
+from thresholdur.resampling.innovations import SIGNS
 from thresholdur.resampling.roots import Guarded, OfRoots, Roots
+from thresholdur.stattests.gap_roots import unit_root_bootstrap
+from thresholdur.stattests.threshold_ar import one_sided, unit_root_replications
 
 from .._ext import twins
 from ..conformance.cases import every, make_data
@@ -80,7 +79,7 @@ def test_the_order_ignores_a_break(seed, jump, slope, reverse):
 
 def replications(task, count=16):
     """The statistics of a task that chooses lags, and the weights of its samples."""
-    weights = task.fitted.draw(np.random.default_rng(0), count)
+    weights = SIGNS.draw(np.random.default_rng(0), count, task.null.shape)
     return task(np.random.default_rng(0), count), weights
 
 
@@ -95,9 +94,11 @@ def assert_refits_agree(statistics, fits, statistic):
 )
 def test_gap_replications_equal_fitting_their_samples(options):
     model = tur.EndersSiklos(Y, X, **options, **MAIC)
-    task = gap_nulls.unit_root_bootstrap(model._spec, model.fit().lags, OfRoots(Roots.f_zero))
+    task = unit_root_bootstrap(model._spec, model.fit().lags, OfRoots(Roots.f_zero))
     statistics, weights = replications(task)
-    samples = [twins.system_sample(task.fitted.null, signs) for signs in twins.unpack(weights)]
+    samples = [
+        twins.system_sample(task.fitted.process, signs) for signs in twins.unpack(weights.values)
+    ]
     fits = [tur.EndersSiklos(*levels.T, **options, **MAIC).fit() for levels in samples]
     assert_refits_agree(statistics, fits, lambda r: r.test_cointegration(reps=19).statistic)
 
@@ -108,7 +109,9 @@ def test_system_replications_equal_fitting_their_samples():
     fit = tur.AsymmetricECM(Y, X, **options).fit()
     task = symmetric_systems(fit._spec, fit._structure, Guarded(Symmetry(None)))
     statistics, weights = replications(task)
-    samples = [twins.system_sample(task.fitted.null, signs) for signs in twins.unpack(weights)]
+    samples = [
+        twins.system_sample(task.fitted.process, signs) for signs in twins.unpack(weights.values)
+    ]
 
     def statistic(results):
         test = results.test_symmetry(reps=19)
@@ -127,13 +130,11 @@ def test_system_replications_equal_fitting_their_samples():
 @pytest.mark.parametrize(
     "model, task_of",
     [
-        (lambda y: tur.TARSUR(y, Z, delay=[1, 3], **MAIC), tarsur.unit_root_task),
-        (lambda y: tur.TARSUR(y, Z, unit_mean=True, trend="n", **MAIC), tarsur.unit_root_task),
+        (lambda y: tur.TARSUR(y, Z, delay=[1, 3], **MAIC), tarsur.unit_root_bootstrap),
+        (lambda y: tur.TARSUR(y, Z, unit_mean=True, trend="n", **MAIC), tarsur.unit_root_bootstrap),
         (
             lambda y: tur.ThresholdAR(y, split_on="long_diff", delay=[1, 4], trend="ct", **MAIC),
-            lambda spec, structure: tar.unit_root_task(
-                spec, structure["lags"], tar.one_sided, False
-            ),
+            lambda spec, structure: unit_root_replications(spec, structure.lags, one_sided),
         ),
     ],
 )
@@ -141,7 +142,7 @@ def test_series_replications_equal_fitting_their_samples(model, task_of):
     fit = model(Y).fit()
     task = task_of(fit._spec, fit._structure)
     statistics, weights = replications(task)
-    fits = [model(y).fit() for y in task.fitted.paths(weights).T]
+    fits = [model(y).fit() for y in task.null.simulate(weights).T]
     assert_refits_agree(statistics, fits, lambda r: r.test_unit_root(reps=19).statistic)
 
 
@@ -149,10 +150,8 @@ def test_series_replications_equal_fitting_their_samples(model, task_of):
 def test_break_replications_equal_fitting_their_samples(date):
     fit = tur.MeanBreak(Y + 5 * (np.arange(150) >= 70), date, **MAIC).fit()
     task = bootstrap(fit._spec, fit.lags, fit.break_date)
-    shocks = with_random_signs(np.random.default_rng(0), task.resid, 16).T.copy()
-    paths = draw_paths(task.history, task.lag_coefs, task.jumps, shocks)
-    fits = [tur.MeanBreak(y, date, **MAIC).fit() for y in paths]
-    statistics = task(np.random.default_rng(0), 16)
+    statistics, weights = replications(task)
+    fits = [tur.MeanBreak(y, date, **MAIC).fit() for y in task.null.simulate(weights).T]
     assert_refits_agree(statistics, fits, lambda r: r.test_unit_root(reps=19).statistic)
 
 

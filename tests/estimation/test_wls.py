@@ -6,7 +6,8 @@ import statsmodels.api as sm
 from numpy.testing import assert_allclose
 
 import thresholdur as tur
-from thresholdur.resampling import replications as resampling
+from thresholdur.resampling import innovations
+from thresholdur.resampling.innovations import Signs
 
 from ..conformance.cases import make_data
 from ..helpers import candidates
@@ -213,8 +214,7 @@ def test_unit_root_table():
     ],
 )
 def test_with_every_sign_positive_a_replication_is_the_data(test, monkeypatch):
-    draw = resampling.draw_weights
-    monkeypatch.setattr(resampling, "draw_weights", lambda *args, **kw: 0 * draw(*args, **kw))
+    monkeypatch.setattr(innovations, "Signs", lambda values, reps: Signs(0 * values, reps))
     outcome = test(reps=19)
     assert_allclose(outcome.null_distribution, outcome.statistic, rtol=1e-6)
 

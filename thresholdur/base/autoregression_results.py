@@ -10,8 +10,8 @@ from ..data.sample import Sample
 from ..dynamics.recursion import Recursion
 from ..dynamics.regressions import switching_recursion
 from ..estimation.specs.autoregression import Autoregression
-from ..resampling.hypothesis import Hypotheses, HypothesisTest
-from ..stattests.threshold_ar import OneMoreRegime, wald_of
+from ..resampling.hypothesis import HypothesisTest
+from ..stattests.threshold_ar import more_regimes_test, wald_of
 from .linear import linear_autoregression
 from .threshold_results import ThresholdResults
 
@@ -47,11 +47,7 @@ class AutoregressionResults(ThresholdResults):
     def _test_more_regimes(
         self, fewer: int, more: int, method: Any, *options: Any
     ) -> HypothesisTest:
-        method, reps, runner = self._test_options(method, ("bootstrap",), *options)
+        run = self._test_options(method, ("bootstrap",), *options)
         small, large = self._with_regimes(fewer), self._with_regimes(more)
-        words = f"there are {fewer} regimes", f"there are {more}"
-        hypotheses = Hypotheses(f"{fewer} against {more} regimes", *words)
-        plan = large._spec.problem_at(self.lags).plan
-        task = OneMoreRegime.between(small._spec, small._structure, plan, large.df_resid)
-        statistic = wald_of(small.ssr, large.ssr, large.df_resid)
-        return hypotheses.against_draws(statistic, task.draws(runner, reps), method)
+        statistic, df = wald_of(small.ssr, large.ssr, large.df_resid), large.df_resid
+        return more_regimes_test(small._spec, small._structure, large._spec, statistic, df, run)

@@ -26,7 +26,7 @@ from ..report import plots
 from ..report.columns import Entry
 from ..report.frames import TableFrame
 from ..report.plots import time_axis
-from ..resampling.replications import wild_scales
+from ..resampling.null_models import wild_scales
 from ..resampling.runner import Runner, check_reps, generator
 from .linear import covariance_of
 from .model import ResultsWrapper

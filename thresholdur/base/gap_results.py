@@ -20,9 +20,9 @@ from ..estimation.terms import change
 from ..report.columns import Entry
 from ..report.tables import Report
 from ..resampling.hypothesis import HypothesisTest
-from .battery import discount_notes, growth_notes
 from .entries import long_run_entries
 from .linear import as_statsmodels, covariance_of
+from .notes import discount_notes, growth_notes
 from .threshold_results import ThresholdResults
 
 

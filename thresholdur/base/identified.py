@@ -10,7 +10,7 @@ from .._types import FloatArray
 from ..data.sample import Sample
 from ..dynamics.fitted import Refits
 from ..resampling import coefficients
-from ..resampling.runner import Runner
+from ..resampling.runner import Run, Runner
 
 _SET_ALPHA = 0.2  # of the thresholds' confidence set, as Hansen (2000) advises
 _MOST_CANDIDATES = 25  # of that set, evenly spread, for each threshold
@@ -37,7 +37,10 @@ class Identified:
         results = self.results
         if results.model.threshold != "estimate":
             return
-        limit, held = results._limit(_SET_ALPHA, runner, reps), results._structure.thresholds
+        limit, held = (
+            results._limit(_SET_ALPHA, Run("bootstrap", reps, runner)),
+            results._structure.thresholds,
+        )
         for edge, profile in enumerate(results._structure.ssr_profile):
             below, values = results._candidates(edge)
             values = values[profile[below] <= limit]

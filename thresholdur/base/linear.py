@@ -14,9 +14,9 @@ from .._types import FloatArray
 from ..estimation.covariance import CLASSICAL, SIEVE
 from ..estimation.estimates import Estimates, estimates_of
 from ..estimation.least_squares import Design, least_squares
-from ..estimation.specs.autoregression import LEVEL, Autoregression
+from ..estimation.specs.autoregression import Autoregression
 from ..estimation.structure import Structure
-from ..estimation.terms import DETERMINISTIC, require_distinct
+from ..estimation.terms import DETERMINISTIC, LEVEL, require_distinct
 from ..estimation.weighting import Weighting
 from ..report.symbols import Vocabulary
 

@@ -18,8 +18,8 @@ from ..estimation.specs.autoregression import Autoregression
 from ..estimation.specs.base import Regression
 from ..estimation.specs.system import System
 from ..estimation.weighting import Weighting
-from .battery import stationarity_notes
 from .model import Model, ResultsT
+from .notes import stationarity_notes
 
 
 class LeastSquaresModel(Model[ResultsT]):

@@ -35,18 +35,10 @@ from ..resampling.hypothesis import WITHOUT_OUTLIERS
 from ..resampling.runner import Run, Runner, check_reps
 from ..stattests.diagnostics import Residuals, jarque_bera, serial_caveat
 from . import contrasts, entries, storage
-from .battery import (
-    Battery,
-    Tests,
-    control_notes,
-    dummy_notes,
-    outlier_note,
-    premises_hold,
-    run_each,
-    stationarity_notes,
-)
+from .battery import Battery, Tests, premises_hold, run_each
 from .entries import Placed
 from .model import Model
+from .notes import control_notes, dummy_notes, outlier_note, stationarity_notes
 from .views import tables
 
 

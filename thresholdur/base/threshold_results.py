@@ -18,8 +18,8 @@ from ..report.tables import Report, frame_table
 from ..resampling import coefficients, threshold_sets
 from ..resampling.hypothesis import HypothesisTest
 from ..resampling.roots import Roots
-from ..resampling.runner import Runner
-from .battery import looks_integrated
+from ..resampling.runner import Run
+from ..stattests.screens import looks_integrated
 from .dynamic_results import Results
 from .identified import Identified
 
@@ -163,17 +163,17 @@ class ThresholdResults(Results):
         return plots.profile(fig, self.profile, self._criterion, label, wald, confidence)
 
     def _ssr_limit(self, alpha: Any, *options: Any) -> float:
-        _, reps, runner = self._test_options(None, ("bootstrap",), *options)
+        run = self._test_options(None, ("bootstrap",), *options)
         if not self._has_profile:
             raise ValueError("The threshold was given, so it has no confidence interval.")
-        return self._limit(_options.number(alpha, "alpha", 0, 1), runner, reps)
+        return self._limit(_options.number(alpha, "alpha", 0, 1), run)
 
-    def _limit(self, alpha: float, runner: Runner, reps: int | None) -> float:
+    def _limit(self, alpha: float, run: Run) -> float:
         """The largest criterion that is not rejected."""
         structure = replace(self._structure, lags=self._search_lags)
-        task = threshold_sets.RatioAtEstimate.of(self._search, structure)
-        least, ratios = structure.ssr_profile.min(), task.draws(runner, reps)
-        return threshold_sets.ssr_limit(least, len(task.basis), ratios, alpha)
+        ratios = threshold_sets.ratio_at_estimate(self._search, structure)
+        least, nobs = structure.ssr_profile.min(), ratios.null.shape[0]
+        return threshold_sets.ssr_limit(least, nobs, ratios.draws(run), alpha)
 
     def _intervals(self, limit: float) -> FloatArray:
         structure = self._structure
@@ -238,8 +238,8 @@ class ThresholdResults(Results):
     def _identified(self, alpha: float, **options: Any) -> FloatArray:
         if not self._identifies:
             return super()._identified(alpha, **options)
-        _, reps, runner = self._test_options(None, ("bootstrap",), **options)
-        return Identified(self).figures(alpha, runner, reps or coefficients.REPS)
+        run = self._test_options(None, ("bootstrap",), **options)
+        return Identified(self).figures(alpha, run.runner, run.reps or coefficients.REPS)
 
     def _attractor_path(self) -> FloatArray | None:
         """The first series' equilibrium in each row of the sample, if it has one."""

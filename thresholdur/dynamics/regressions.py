@@ -11,12 +11,12 @@ from ..estimation.estimates import Estimates
 from ..estimation.least_squares import least_squares
 from ..estimation.regimes import OUTSIDE, RegimeRule, transition_matrix
 from ..estimation.search import regime_codes
-from ..estimation.specs.autoregression import LEVEL, Autoregression
+from ..estimation.specs.autoregression import Autoregression
 from ..estimation.specs.base import Specification
 from ..estimation.specs.gap import GapRegression
 from ..estimation.specs.threshold import ThresholdRegression
 from ..estimation.structure import Structure, ThresholdStructure
-from ..estimation.terms import lag_names
+from ..estimation.terms import LEVEL, lag_names
 from .recursion import Chain, Recursion, Rule
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from .. import _options
 from .._ext.search import fastest
-from .._ext.search.plan import GROUP, LagRule
+from .._ext.search.plan import LagRule, in_groups
 from .._types import FloatArray, IndexArray
 from .least_squares import Design, least_squares, weigh
 from .terms import trend_basis
@@ -112,7 +112,4 @@ def lag_rule(
 def choose_lags(rule: LagRule, paths: FloatArray) -> IndexArray:
     """The order for each column of `paths`, of which the rule reads the last rows."""
     paths = paths.reshape(len(paths), -1)[-rule.trends.shape[1] :]
-    count = paths.shape[1]
-    if count % GROUP:
-        paths = np.pad(paths, ((0, 0), (0, -count % GROUP)), "edge")
-    return np.maximum(fastest.choose_lags(rule, np.ascontiguousarray(paths))[:count], rule.min_lags)
+    return np.maximum(fastest.choose_lags(rule, in_groups(paths))[: paths.shape[1]], rule.min_lags)

@@ -175,3 +175,8 @@ def leverage(design: Design, fit: Fit | None = None) -> FloatArray:
     """How far each row's own response moves its fitted value."""
     basis = basis_of(design, fit)
     return np.einsum("tj,tj->t", basis, basis)
+
+
+def residuals_on(basis: FloatArray, values: FloatArray) -> FloatArray:
+    """What the orthonormal columns of `basis` leave of `values`, along their first axis."""
+    return values - basis @ (basis.T @ values)

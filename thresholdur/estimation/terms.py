@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 
 from .._types import Columns, FloatArray
-from .least_squares import weigh
+from .least_squares import Design, weigh
 
+LEVEL = "rho"  # the name of the lagged level
 DETERMINISTIC = {"n": (), "c": ("const",), "ct": ("const", "trend")}
 
 
@@ -58,6 +59,24 @@ def deterministic_terms(trend: str, nobs: int, elapsed: int = 0) -> dict[str, An
     if trend == "ct":
         terms["trend"] = np.arange(1.0, nobs + 1) + elapsed
     return terms
+
+
+def dickey_fuller_terms(
+    y: FloatArray, lags: int, rows: slice, trend: str = "n", elapsed: int = 0
+) -> dict[str, Any]:
+    """What explains a series' change: deterministic terms, its last level and lagged changes."""
+    terms = deterministic_terms(trend, rows.stop - rows.start, elapsed)
+    return {**terms, LEVEL: shifted(y, 1, rows), **lagged_changes(y, lags, rows)}
+
+
+def dickey_fuller_design(
+    y: FloatArray, lags: int, trend: str, sqrt_weights: FloatArray | None = None
+) -> Design:
+    """On all the rows that have their lags."""
+    rows = slice(lags + 1, len(y))
+    own_weights = None if sqrt_weights is None else sqrt_weights[rows]
+    terms = dickey_fuller_terms(y, lags, rows, trend)
+    return Design.of(terms.items(), change(y, 0, rows), own_weights)
 
 
 def orthonormal(columns: FloatArray, sqrt_weights: FloatArray | None = None) -> FloatArray:

@@ -29,6 +29,12 @@ def local_variance(resid: FloatArray) -> FloatArray:
     return average + _VARIANCE_FLOOR * squares.mean()
 
 
+def steady_sieve(resid: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """As `fit_sieve`, with coefficients from the residuals divided by their volatility."""
+    coefs = fit_sieve(resid / np.sqrt(local_variance(fit_sieve(resid)[1])))[0]
+    return coefs, innovations_of(coefs, resid)
+
+
 def fit_null(design: Design, rounding: float = 0.0, weighted: bool = True) -> NullFit:
     """Least squares with each row divided by its volatility.
 

@@ -179,3 +179,11 @@ class Guarded:
     def __call__(self, records: Records) -> FloatArray:
         classical, robust = self.classical(records), records.robust_wald(self.equation)
         return np.where(robust < classical, robust, classical)
+
+
+def sup_wald(records: Records) -> FloatArray:
+    return records.sup_wald
+
+
+def least_ssr(records: Records) -> FloatArray:
+    return records.ssr

@@ -26,6 +26,7 @@ Result = TypeVar("Result")
 Task = Callable[[np.random.Generator, int], Result]
 Block = tuple[int, int]  # its number, which fixes its stream, and its replications
 
+METHODS = ("bootstrap", "simulation", "asymptotic")
 MIN_REPS = 19
 _QUIET_SECONDS = 2.0
 _BLOCK_WORK = 2**22
@@ -211,3 +212,6 @@ class Run(NamedTuple):
     method: str
     reps: int | None
     runner: Runner
+
+    def by_default(self, reps: int) -> Run:
+        return self._replace(reps=self.reps or reps)

@@ -13,18 +13,14 @@ from .._ext.search.plan import NullSeries, Search
 from .._types import FloatArray
 from ..estimation.least_squares import Design, least_squares
 from ..estimation.search import Problem
-from ..estimation.specs.autoregression import LEVEL, Autoregression
-from ..estimation.terms import lag_names
-from ..estimation.volatility import fit_null, not_explosive, variance_follows
-from .replications import (
-    FIXED_REGRESSOR_POWER,
-    KernelTask,
-    SeriesTask,
-    Statistic,
-    wild_scales,
-    with_lag_choice,
-)
+from ..estimation.specs.autoregression import Autoregression
+from ..estimation.terms import LEVEL, lag_names
+from ..estimation.volatility import fit_null, variance_follows
+from .innovations import NORMALS
+from .null_models import FIXED_REGRESSOR_POWER, Sieve, normal_scales, wild_scales
+from .replications import Replications
 from .roots import Records
+from .searches import RecordStatistic, SeriesSearch, with_lag_choice
 
 FIXED, REBUILT = "fixed regressors", "rebuilt series"
 # Dickey-Fuller's 1% points less one: the walks that look most nonlinear also look most stationary.
@@ -49,7 +45,6 @@ def fixed_null(
         scales=np.ascontiguousarray(resid[:, None]),
         keys=np.array(problem.keys),
         orders=np.array([problem.sort_values(key).argsort() for key in range(len(problem.keys))]),
-        key_lags=np.empty((0, 2), dtype=np.intp),
         sqrt_weights=problem.design.sqrt_weights,
     )
 
@@ -58,7 +53,7 @@ def fixed_regressors(problem: Problem, null: Design, keep_fit: bool = False) -> 
     """The observed regressors, and wild residuals of `null`; with `keep_fit`, around its fit."""
     fit = fit_null(null, weighted=False)
     scales = wild_scales(fit.resid, fit.leverage, FIXED_REGRESSOR_POWER)
-    return fixed_null(problem, scales, base=keep_fit * (null.response - fit.resid))
+    return fixed_null(problem, scales, base=null.response - fit.resid if keep_fit else 0.0)
 
 
 def robust_wald(problem: Problem, equation: int | None = None) -> float:
@@ -74,55 +69,17 @@ def observed_records(problem: Problem) -> Records:
     return Records(values[:, :, :1], problem.plan, nobs)
 
 
-@dataclass(frozen=True)
-class Process:
-    """A linear autoregression in the kernels' terms, with the level measured from `origin`."""
-
-    history: FloatArray
-    offsets: FloatArray
-    slope: float
-    lag_coefs: FloatArray
-    resid: FloatArray
-    leverage: FloatArray
-    origin: float
-
-    @classmethod
-    def fitted(
-        cls,
-        spec: Autoregression,
-        lags: int,
-        null: Design,
-        removed_trend: str = "n",
-        *,
-        weighted: bool,
-    ) -> Process:
-        """From `null`, a regression on the scale of the model's problem.
-
-        `removed_trend` takes the mean ("c"), the slope ("t") or both ("ct") out of the drift.
-        """
-        fit, rows = fit_null(null, spec.sample.rounding, weighted), spec.rows(lags)
-        coefs, origin = dict(zip(null.names, fit.params, strict=True)), spec.origin(lags)
-        fixed = [j for j, name in enumerate(null.names) if name not in (LEVEL, *lag_names(lags))]
-        offsets = null.matrix[:, fixed] @ fit.params[fixed]
-        if "t" in removed_trend:
-            time = np.linspace(-1, 1, len(offsets))
-            offsets -= time * (time @ offsets) / (time @ time)
-        if "c" in removed_trend:
-            offsets -= offsets.mean()
-        lag_coefs = np.array([coefs[name] for name in lag_names(lags)])
-        if LEVEL not in coefs:
-            lag_coefs = not_explosive(lag_coefs, spec.sample.nobs)
-        return cls(
-            spec.sample.endog[: rows.start] - origin, offsets, coefs.get(LEVEL, 0.0), lag_coefs,
-            fit.resid, fit.leverage, origin,
-        )  # fmt: skip
-
-
-def linear_process(spec: Autoregression, lags: int, walk: bool) -> Process:
+def linear_sieve(spec: Autoregression, lags: int, walk: bool) -> Sieve:
     """The null of linearity. A `walk` has a unit root and a constant drift."""
-    null = spec.problem_at(lags).design.without([LEVEL] * walk)
-    removed = "t" if walk and spec.trend == "ct" else "n"
-    return Process.fitted(spec, lags, null, removed, weighted=walk)
+    design = spec.problem_at(lags).design
+    if not walk:
+        return fitted_sieve(spec, lags, design, weighted=False)
+    sieve = fitted_sieve(spec, lags, design.without([LEVEL]), weighted=True)
+    return sieve.without_drift("t") if spec.trend == "ct" else sieve
+
+
+def fitted_sieve(spec: Autoregression, lags: int, null: Design, weighted: bool) -> Sieve:
+    return Sieve.fit(null, lags, spec.sample.nobs, weighted, spec.sample.rounding)
 
 
 def deciding_schemes(spec: Autoregression, problem: Problem) -> list[str]:
@@ -135,50 +92,56 @@ def deciding_schemes(spec: Autoregression, problem: Problem) -> list[str]:
     ratio = fit.t_ratio(problem.design.names.index(LEVEL))
     if spec.rule.split_on != "level" or ratio <= _STATIONARY[spec.trend]:
         return [FIXED]
-    return [REBUILT, FIXED][: 1 + any(variance_follows(fit.resid, key) for key in problem.keys)]
+    if any(variance_follows(fit.resid, key) for key in problem.keys):
+        return [REBUILT, FIXED]
+    return [REBUILT]
 
 
 @dataclass(frozen=True)
 class Rebuilt:
-    """The model's regression on series that are rebuilt from a `process`.
+    """The model's search on series that a `sieve` rebuilds.
 
     With `own_regimes`, each series sets its regimes as the data did; otherwise the threshold
-    variable is held. `options` change the plan.
+    variable is held. `refit` and `robust` are as in a Plan.
     """
 
     spec: Autoregression
-    process: Process
-    statistic: Statistic
+    sieve: Sieve
+    formula: RecordStatistic
     own_regimes: bool
-    options: dict[str, Any]
+    refit: bool = False
+    robust: bool = False
 
-    def at_order(self, lags: int, scales: FloatArray) -> SeriesTask:
-        spec, process = self.spec, self.process
+    def at_order(self, lags: int, scales: FloatArray) -> SeriesSearch:
+        spec, origin = self.spec, self.spec.origin(len(self.sieve.lag_coefs))
         problem = spec.problem_at(lags)
-        key_lags = spec.key_lags()[: None if self.own_regimes else 0]
+        key_lags = spec.key_lags() if self.own_regimes else np.empty((0, 2), np.intp)
         if not len(key_lags):
             problem = problem.as_search()
-        plan = problem.plan._replace(**self.options)
+        plan = problem.plan._replace(refit=self.refit, robust=self.robust)
         if plan.search == Search.GIVEN:
-            shift = process.origin * (key_lags[0, 1] == 0)  # a level, not a change
+            shift = (
+                0.0 if key_lags[0, 1] else origin
+            )  # a level moves with it, and a change does not
             plan = plan._replace(refit=True, cuts=tuple(cut - shift for cut in plan.cuts))
         sources = {LEVEL: 0, **{name: j + 1 for j, name in enumerate(lag_names(lags))}}
-        null: NullSeries = replace(
-            fixed_null(problem, scales),
+        held = fixed_null(problem, scales)
+        process = replace(
+            self.sieve.process(spec.sample.endog - origin, scales),
+            rows=held.rows, keys=held.keys, orders=held.orders, sqrt_weights=held.sqrt_weights,
             sources=np.array([sources.get(name, -1) for name in problem.design.names], np.intp),
-            history=process.history,
-            offsets=process.offsets,
-            slopes=np.full(len(scales), process.slope),
-            lag_coefs=process.lag_coefs,
             key_lags=key_lags,
-        )
-        return SeriesTask(plan, null, self.statistic)
+        )  # fmt: skip
+        return SeriesSearch(plan, process, self.formula)
 
-    def wild(self, lags: int, hold_lags: bool = False) -> KernelTask:
-        scales = wild_scales(self.process.resid, self.process.leverage)
+    def wild(self, lags: int, hold_lags: bool = False) -> Replications:
         rule = None if hold_lags else self.spec.lag_rule()
-        return with_lag_choice(partial(self.at_order, scales=scales), lags, rule)
+        return with_lag_choice(partial(self.at_order, scales=self.sieve.scales), lags, rule)
 
-    def gaussian(self) -> SeriesTask:
-        lags = len(self.process.lag_coefs)
-        return self.at_order(lags, self.process.resid).with_gaussian_errors()
+    def gaussian(self) -> SeriesSearch:
+        """With normal errors, of the variance that the weights imply."""
+        lags = len(self.sieve.lag_coefs)
+        scales = normal_scales(
+            self.sieve.resid, self.spec.sample.sqrt_weights(self.spec.rows(lags))
+        )
+        return replace(self.at_order(lags, scales), innovations=NORMALS)

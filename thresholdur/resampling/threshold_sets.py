@@ -3,18 +3,18 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 
-from .._ext.search import fastest
-from .._ext.search.plan import NullSeries, Plan
 from .._types import FloatArray
 from ..estimation.least_squares import IMPRECISE, basis_of, least_squares, weigh
-from ..estimation.long_run import autoregression, fit_sieve
+from ..estimation.long_run import fit_sieve
 from ..estimation.specs.threshold import ThresholdRegression
 from ..estimation.structure import ThresholdStructure
-from .replications import FLOAT_WORK, KernelTask, draw_weights
+from .null_models import FixedRegressors
+from .replications import FLOAT_WORK, Bootstrap, Joint, Replications
+from .roots import least_ssr
+from .searches import SeriesSearch
 from .series import fixed_null
 
 
@@ -39,37 +39,23 @@ def ssr_limit(least: float, nobs: int, ratios: FloatArray, alpha: float) -> floa
     return least * (1 + critical_ratio(ratios, alpha) / nobs)
 
 
-@dataclass(frozen=True)
-class RatioAtEstimate(KernelTask):
-    """The likelihood ratio of the estimated split, in wild samples of the fitted model."""
+def ratio_at_estimate(spec: ThresholdRegression, structure: ThresholdStructure) -> Replications:
+    """The likelihood ratio of the estimated split, in wild samples of the fitted model. The search
+    is held at the chosen delay."""
+    problem, design = spec.problem_at(structure.lags), spec.design_at(structure)
+    problem = problem._replace(keys=[problem.keys[spec.rule.delays.index(structure.delay)]])
+    fit, nobs = least_squares(design), len(design.matrix)
+    coefs, innovations = fit_sieve(fit.resid) if spec.static else (np.empty(0), fit.resid)
+    scales, basis = innovations * math.sqrt(nobs / fit.df_resid), basis_of(design, fit)
 
-    plan: Plan
-    null: NullSeries
-    basis: FloatArray  # of the fitted design
-    gaussian = False
+    def ssr_at_estimate(errors: FloatArray) -> FloatArray:
+        errors = weigh(errors, design.sqrt_weights)
+        return (errors * errors).sum(axis=0) - ((basis.T @ errors) ** 2).sum(axis=0)
 
-    @classmethod
-    def of(cls, spec: ThresholdRegression, structure: ThresholdStructure) -> RatioAtEstimate:
-        """With the search held at the chosen delay."""
-        problem, design = spec.problem_at(structure.lags), spec.design_at(structure)
-        problem = problem._replace(keys=[problem.keys[spec.rule.delays.index(structure.delay)]])
-        fit = least_squares(design)
-        coefs, innovations = fit_sieve(fit.resid) if spec.static else ((), fit.resid)
-        innovations = innovations * math.sqrt(len(innovations) / fit.df_resid)
-        null = fixed_null(problem, innovations, coefs, problem.design.response - fit.resid)
-        return cls(problem.plan, null, basis_of(design, fit))
-
-    @property
-    def work(self) -> float:
-        return self.plan.search_size(len(self.basis)) + FLOAT_WORK * len(self.basis)
-
-    def __call__(self, rng: np.random.Generator, reps: int) -> FloatArray:
-        weights, nobs = draw_weights(rng, reps, self.null.scales.shape, False), len(self.basis)
-        least = fastest.replicate_autoregression(self.plan, self.null, weights)[0, 1]
-        errors = self.null.scales * (1.0 - 2 * np.unpackbits(weights.T, axis=1, bitorder="little"))
-        errors = weigh(autoregression(self.null.lag_coefs, errors), self.null.sqrt_weights)
-        at_estimate = (errors * errors).sum(axis=0) - ((self.basis.T @ errors) ** 2).sum(axis=0)
-        return (nobs * (at_estimate / least - 1))[:reps]
+    process = fixed_null(problem, scales, coefs, problem.design.response - fit.resid)
+    free = SeriesSearch(problem.plan, process, least_ssr)
+    held = Bootstrap(FixedRegressors(scales, None, coefs), ssr_at_estimate, FLOAT_WORK * nobs)
+    return Joint(free, held, lambda least, own: nobs * (own / least - 1), free.work + held.work)
 
 
 def intervals(profiles: FloatArray, sorted_keys: FloatArray, limit: float) -> FloatArray:

@@ -1,7 +1,6 @@
-"""The KPSS test of cointegration, for any fitted long-run regression."""
+"""The KPSS test: of one series' stationarity, and of cointegration in a long-run regression."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
@@ -9,20 +8,25 @@ import numpy as np
 import pandas as pd
 
 from .._types import FloatArray
-from ..estimation.least_squares import Design, weigh
+from ..estimation.least_squares import Design, least_squares, residuals_on, weigh
 from ..estimation.long_run import choose_bandwidth, long_run_variance, persistent_sieve
 from ..estimation.search import Problem
+from ..estimation.specs.threshold import ThresholdRegression
 from ..estimation.structure import ThresholdStructure
 from ..estimation.terms import DETERMINISTIC, on_rows, shifts_level
-from ..models.cointegration.nulls import HeldRegression
-from ..models.cointegration.specs import LongRun
+from ..resampling.calibration import cached_draws
 from ..resampling.hypothesis import Hypotheses, HypothesisTest
-from ..resampling.replications import KernelTask, SeriesTask, cached_draws
+from ..resampling.innovations import NORMALS_BY_DATE, SIGNS, Innovations
+from ..resampling.null_models import FixedRegressors
+from ..resampling.replications import FLOAT_WORK, Bootstrap, Replications
 from ..resampling.roots import Records
 from ..resampling.runner import Run
+from ..resampling.searches import SeriesSearch
 from ..resampling.series import fixed_null
+from .series import DickeyFuller, Procedure, Series
 
-_HYPOTHESES = Hypotheses("Cointegration, KPSS", "the series are cointegrated", "they are not")
+_STATIONARITY = Hypotheses("KPSS", "the series is stationary", "it has a unit root")
+_COINTEGRATION = Hypotheses("Cointegration, KPSS", "the series are cointegrated", "they are not")
 _GRID, _LIMIT_REPS = 64, 99_999
 
 
@@ -33,51 +37,73 @@ def kpss(resid: FloatArray, bandwidth: Any) -> Any:
     return squares / len(resid) ** 2 / long_run_variance(resid, lags)
 
 
-def _of_residuals(bandwidth: Any, errors: FloatArray, resid: FloatArray) -> FloatArray:
-    return kpss(resid, bandwidth)
-
-
 def _of_records(bandwidth: Any, records: Records) -> FloatArray:
     return kpss(records.residuals, bandwidth)
 
 
-def kpss_bootstrap(
+def _held_regression(
+    design: Design, null: FixedRegressors, bandwidth: Any, innovations: Innovations = SIGNS
+) -> Bootstrap:
+    """The statistic of the residuals of the `null`'s errors on the design's regressors."""
+    basis = np.linalg.qr(design.weighted.regressors)[0]
+    sqrt_weights = design.sqrt_weights if innovations == SIGNS else None  # normal ones are weighted
+
+    def statistic(errors: FloatArray) -> FloatArray:
+        return kpss(residuals_on(basis, weigh(errors, sqrt_weights)), bandwidth)
+
+    return Bootstrap(null, statistic, 2 * FLOAT_WORK * len(basis), innovations)
+
+
+def _bootstrap(
     design: Design, resid: FloatArray, trends: int, bandwidth: Any, search: Problem | None = None
-) -> KernelTask:
+) -> Replications:
     """Wild samples with errors as persistent as `resid`, each with its own bandwidth and any
     `search` repeated. `trends` counts the integrated and deterministic regressors."""
     coefs, innovations = persistent_sieve(resid, trends, longer=True)
     if search is None:
-        basis = np.linalg.qr(design.weighted.regressors)[0]
-        statistic = partial(_of_residuals, bandwidth)
-        return HeldRegression(basis, coefs, innovations, statistic, design.sqrt_weights)
-    null = fixed_null(search, innovations, coefs, search.design.response - resid)
+        return _held_regression(design, FixedRegressors(innovations, None, coefs), bandwidth)
+    process = fixed_null(search, innovations, coefs, search.design.response - resid)
     plan = search.plan._replace(residuals=len(resid))
-    return SeriesTask(plan, null, partial(_of_records, bandwidth))
+    return SeriesSearch(plan, process, partial(_of_records, bandwidth))
 
 
-@dataclass(frozen=True)
-class _ShinLimit(KernelTask):
-    """Shin's (1994) functional, by the midpoint rule, whose error falls with the grid's square."""
+def stationarity(series: Series) -> Procedure:
+    """Its `lags` are the bandwidth."""
+    design = (
+        DickeyFuller(series.sample, series.trend, None, None).weighted(series.weighting).at(None)
+    )
+    resid = least_squares(design, series.sample.rounding).resid
+    errors, bootstrap = (
+        weigh(resid, design.sqrt_weights),
+        _bootstrap(design, resid, len(design.names), "auto"),
+    )
+    lags = choose_bandwidth("auto", errors)
+    return Procedure(_STATIONARITY, kpss(errors, lags), bootstrap, lags, len(errors))
 
-    trend: str
-    regressors: int
-    steps: tuple[tuple[float, ...], ...] = ()  # further deterministic terms, on the grid
-    gaussian = True
-    work = 100 * _GRID
 
-    def __call__(self, rng: np.random.Generator, reps: int) -> FloatArray:
-        noise = rng.standard_normal((self.regressors + 1, _GRID, reps))
-        time = np.linspace(-1, 1, _GRID)[:, None]
-        columns = [time**power for power in range(0 if self.trend == "n" else len(self.trend))]
-        columns += [np.array(step)[:, None] for step in self.steps]
-        columns += [*(noise[1:].cumsum(axis=1) - noise[1:] / 2), noise[0]]
-        while len(columns) > 1:
-            first = columns[0] / np.sqrt((columns[0] ** 2).sum(axis=0))
-            columns = [column - first * (first * column).sum(axis=0) for column in columns[1:]]
-        sums = columns[0].cumsum(axis=0) - columns[0] / 2
-        # Averaging two grid points loses a quarter of a step's variance at each midpoint.
-        return ((sums * sums).sum(axis=0) + _GRID / 4) / _GRID**2
+def _shin_functional(trend: str, steps: Sequence[Sequence[float]], noise: FloatArray) -> FloatArray:
+    """Shin's (1994), by the midpoint rule, whose error falls with the grid's square. `noise` has a
+    grid's rows for the error and then for each regressor. `steps` are further terms on the grid."""
+    noise, time = noise.reshape(-1, _GRID, noise.shape[1]), np.linspace(-1, 1, _GRID)[:, None]
+    columns = [time**power for power in range(len(DETERMINISTIC[trend]))]
+    columns += [np.array(step)[:, None] for step in steps]
+    columns += [*(noise[1:].cumsum(axis=1) - noise[1:] / 2), noise[0]]
+    while len(columns) > 1:
+        first = columns[0] / np.sqrt((columns[0] ** 2).sum(axis=0))
+        columns = [column - first * (first * column).sum(axis=0) for column in columns[1:]]
+    sums = columns[0].cumsum(axis=0) - columns[0] / 2
+    # Averaging two grid points loses a quarter of a step's variance at each midpoint.
+    return ((sums * sums).sum(axis=0) + _GRID / 4) / _GRID**2
+
+
+def _shin_draws(trend: str, regressors: int, slow: list[FloatArray], run: Run) -> FloatArray:
+    on_grid = (v[np.linspace(0, len(v) - 1, 2 * _GRID + 1)[1::2].round().astype(int)] for v in slow)
+    steps = tuple(dict.fromkeys(tuple(values.tolist()) for values in on_grid if np.ptp(values)))
+    noise = FixedRegressors(np.ones((regressors + 1) * _GRID))
+    law = Bootstrap(noise, partial(_shin_functional, trend, steps), 100 * _GRID, NORMALS_BY_DATE)
+    return cached_draws(
+        ("Shin", trend, regressors, steps), lambda: law, run.by_default(_LIMIT_REPS)
+    )
 
 
 def by_bandwidth(test: Callable[..., HypothesisTest], bandwidth: Any) -> Any:
@@ -90,27 +116,25 @@ def by_bandwidth(test: Callable[..., HypothesisTest], bandwidth: Any) -> Any:
 
 
 def cointegration_test(
-    spec: LongRun, structure: ThresholdStructure, resid: FloatArray, run: Run, bandwidth: Any
+    spec: ThresholdRegression,
+    structure: ThresholdStructure,
+    resid: FloatArray,
+    run: Run,
+    bandwidth: Any,
 ) -> HypothesisTest:
     """The KPSS test on the residuals of a long-run regression."""
-    method, reps, runner = run
     design = spec.design_at(structure)
     errors = weigh(resid, design.sqrt_weights)
     lags, regressors = choose_bandwidth(bandwidth, errors), len(spec.sample.stochastic_names)
     rows = spec.rows(structure.lags)
     slow = [v for _, v in on_rows(spec.sample.deterministic_columns, rows) if shifts_level(v)]
-    if method == "asymptotic":
-        grid = np.linspace(0, len(resid) - 1, 2 * _GRID + 1)[1::2].round().astype(int)
-        steps = (tuple(v[grid].tolist()) for v in slow if np.ptp(v[grid]))
-        law = _ShinLimit(spec.trend, regressors, tuple(dict.fromkeys(steps)))
-        draws = cached_draws(law, lambda: law, runner, reps or _LIMIT_REPS)
-    elif method == "simulation":
-        basis = np.linalg.qr(design.weighted.regressors)[0]
-        task = HeldRegression(basis, np.empty(0), resid, partial(_of_residuals, lags), None, True)
-        draws = task.draws(runner, reps)
+    if run.method == "asymptotic":
+        draws = _shin_draws(spec.trend, regressors, slow, run)
+    elif run.method == "simulation":
+        noise = FixedRegressors(np.ones(len(resid)))
+        draws = _held_regression(design, noise, lags, NORMALS_BY_DATE).draws(run)
     else:
         trends = len(DETERMINISTIC[spec.trend]) + regressors + len(slow)
         search = spec.problem_at(structure.lags).as_search() if spec.selects else None
-        wild = kpss_bootstrap(design, resid, trends, bandwidth, search)
-        draws = wild.draws(runner, reps)
-    return _HYPOTHESES.against_draws(kpss(errors, lags), draws, method, {"bandwidth": lags})
+        draws = _bootstrap(design, resid, trends, bandwidth, search).draws(run)
+    return _COINTEGRATION.against_draws(kpss(errors, lags), draws, run.method, {"bandwidth": lags})

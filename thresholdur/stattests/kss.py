@@ -1,33 +1,30 @@
-"""Regressions of a gap's change on powers of the gap, and their laws under a unit root."""
+"""Tests of a unit root against smooth adjustment, by regressions on powers of the gap
+(Kapetanios, Shin and Snell 2003; Sollis 2009; Kruse 2011)."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from .._ext.search import fastest
 from .._ext.search.plan import NullSystem
 from .._types import FloatArray
-from ..estimation.criteria import choose_lags
 from ..estimation.least_squares import refusing_singular
+from ..estimation.specs.gap import GapRegression
 from ..estimation.terms import change, lagged_changes, shifted
-from ..models.smooth.specs import SmoothGap
-from ..resampling.gaps import regression_settings, unit_root_samples, walks
-from ..resampling.replications import (
-    FLOAT_WORK,
-    LONGEST_SIMULATION,
-    KernelTask,
-    Reps,
-    by_order,
-    cached_draws,
-    draw_weights,
+from ..resampling.gaps import (
+    gaussian_law,
+    gaussian_walks,
+    regression_settings,
+    unit_root_samples,
 )
+from ..resampling.hypothesis import Hypotheses, HypothesisTest
+from ..resampling.innovations import NORMALS, SIGNS, Innovations
+from ..resampling.null_models import Compiled
+from ..resampling.replications import FLOAT_WORK, AtChosenLags, Bootstrap, Statistic
 from ..resampling.roots import Roots, sweep_operator
-from ..resampling.runner import Runner
+from ..resampling.runner import Run
 from .terasvirta import stacked
 
 
@@ -84,58 +81,36 @@ def statistics(
     return values, values * np.all(pulls < 0, axis=0)
 
 
-def observed(form: Form, spec: SmoothGap, lags: int) -> tuple[float, float]:
-    fixed, gap = regression_settings(spec, lags)[1]["fixed"], spec.equilibrium.gap()[:, None]
-    whole, reverting = statistics(form, gap, lags, fixed, spec.sample.sqrt_weights())
-    return whole.item(), reverting.item()
+def _bootstrap(
+    process: NullSystem, statistic: Statistic, innovations: Innovations = SIGNS
+) -> Bootstrap:
+    columns = process.lags + process.fixed.shape[1] + 4
+    work = FLOAT_WORK * (process.scales.size + len(process.fixed) * columns)
+    return Bootstrap(Compiled(process), statistic, work, innovations)
 
 
-@dataclass(frozen=True)
-class UnitRootTask(KernelTask):
+def kss_test(
+    form: Form, spec: GapRegression, lags: int, hypotheses: Hypotheses, run: Run
+) -> HypothesisTest:
     """Samples repeat the long-run regression. Wild ones repeat any choice of lags too, and count
     only reversion."""
+    sqrt_weights, law = spec.sample.sqrt_weights(), gaussian_law(spec, lags)
 
-    form: Form
-    spec: SmoothGap
-    null: NullSystem
-    gaussian: bool = False
+    def fixed(lags: int) -> FloatArray:
+        return regression_settings(spec, lags)[1]["fixed"]
 
-    @classmethod
-    def wild(cls, form: Form, spec: SmoothGap, lags: int) -> UnitRootTask:
-        return cls(form, spec, unit_root_samples(spec, lags))
+    def whole(gaps: FloatArray) -> FloatArray:
+        return statistics(form, gaps, lags, fixed(lags)[: law.rows], sqrt_weights)[0]
 
-    @property
-    def work(self) -> float:
-        columns = self.null.lags + self.null.fixed.shape[1] + 4
-        return FLOAT_WORK * (self.null.scales.size + len(self.null.fixed) * columns)
+    def reverting(gaps: FloatArray, lags: int) -> FloatArray:
+        return statistics(form, gaps, lags, fixed(lags), sqrt_weights)[1]
 
-    def __call__(self, rng: np.random.Generator, reps: int) -> FloatArray:
-        null, rule = self.null, None if self.gaussian else self.spec.lag_rule()
-        weights = draw_weights(rng, reps, null.scales.shape, self.gaussian)
-        gaps = fastest.gap_paths(null, weights)[:, :reps]
-        of = partial(statistics, self.form, sqrt_weights=null.sqrt_weights)
-        if rule is None:
-            return of(gaps, null.lags, null.fixed)[not self.gaussian]
-
-        def at_order(lags: int, chosen: np.ndarray) -> FloatArray:
-            return of(gaps[:, chosen], lags, regression_settings(self.spec, lags)[1]["fixed"])[1]
-
-        return by_order(choose_lags(rule, gaps), at_order)
-
-
-def simulated(form: Form, spec: SmoothGap, lags: int, runner: Runner, reps: Reps) -> FloatArray:
-    """The statistic on independent Gaussian random walks, for the series and each regressor."""
-    settings, equilibrium = regression_settings(spec, lags)[1], spec.equilibrium
-    fixed, sqrt_weights = settings["fixed"], settings["sqrt_weights"]
-    pivotal = sqrt_weights is None and not (equilibrium.patterns or fixed.size)
-    rows = min(len(fixed), max(LONGEST_SIMULATION, 20 * lags)) if pivotal else len(fixed)
-    shape = rows + spec.sample.nobs - len(fixed), equilibrium.regressors + 1
-
-    def task() -> UnitRootTask:
-        scales = np.ones(shape) / (1 if sqrt_weights is None else sqrt_weights[:, None])
-        null = walks(np.zeros((1, shape[1])), scales, basis=equilibrium.basis(shape[0]), **settings)
-        return UnitRootTask(form, spec, replace(null, fixed=fixed[:rows]), gaussian=True)
-
-    if not pivotal:
-        return task().draws(runner, reps)
-    return cached_draws((form, equilibrium.detrending, shape, rows, lags), task, runner, reps)
+    gap, equilibrium = spec.equilibrium.gap()[:, None], spec.equilibrium
+    (statistic,), (part,) = statistics(form, gap, lags, fixed(lags), sqrt_weights)
+    if run.method == "simulation":
+        key = form, equilibrium.detrending, equilibrium.regressors, spec.rows(lags).start
+        draws = law.draws(key, lambda: _bootstrap(gaussian_walks(spec, law), whole, NORMALS), run)
+        return hypotheses.against_draws(statistic, draws, run.method)
+    repeated = AtChosenLags(reverting, lags, spec.lag_rule())
+    draws = _bootstrap(unit_root_samples(spec, lags), repeated).draws(run)
+    return hypotheses.against_reverting(statistic, part, draws)

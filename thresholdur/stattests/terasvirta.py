@@ -2,28 +2,29 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
+from typing import Any
 
 import numpy as np
+from scipy import stats
 
-from .._ext.search import fastest
 from .._ext.search.plan import NullSeries
 from .._types import FloatArray
-from ..estimation.least_squares import Design, basis_of, require_rows, weigh
+from ..estimation.least_squares import Design, basis_of, require_rows, residuals_on, weigh
 from ..estimation.search import Problem
 from ..estimation.terms import change, shifted
-from ..resampling.replications import (
-    FIXED_REGRESSOR_POWER,
-    FLOAT_WORK,
-    KernelTask,
-    draw_weights,
-    wild_scales,
-    with_random_signs,
-)
+from ..resampling.calibration import strictest_draws
+from ..resampling.hypothesis import Hypotheses, HypothesisTest
+from ..resampling.null_models import FIXED_REGRESSOR_POWER, FixedRegressors, wild_scales
+from ..resampling.replications import FLOAT_WORK, Bootstrap, Replications
+from ..resampling.runner import Run
+from ..resampling.searches import SeriesSearch
 
 POWERS = (1, 2, 3)
 _COLLINEAR = 1e-7
+_REBUILT_BUDGET = 1.5e8  # each sample needs a QR, and a summary must not wait for them
 
 
 def stacked(columns: Sequence[FloatArray], sqrt_weights: FloatArray | None) -> FloatArray:
@@ -104,26 +105,22 @@ def _robust(ratios: Sequence[FloatArray]) -> FloatArray:
 
 
 @dataclass(frozen=True)
-class HeldRegressors(KernelTask):
-    """The robust ratios on wild residuals of the null; see wild_scales for the `power`."""
+class Expanded:
+    """A regression, as an orthonormal basis, with an Expansion for each threshold variable."""
 
     null: FloatArray
     expansions: list[Expansion]
     resid: FloatArray
-    power: float
-    gaussian = False
 
     @classmethod
-    def of(
-        cls, null: Design, problem: Problem, power: float = FIXED_REGRESSOR_POWER
-    ) -> HeldRegressors:
+    def of(cls, null: Design, problem: Problem) -> Expanded:
         basis, response = basis_of(null), weigh(null.response, null.sqrt_weights)
         switching = problem.switching
         expansions = [Expansion.of(basis, switching, values) for values in problem.keys]
-        return cls(basis, expansions, response - basis @ (response @ basis), power)
+        return cls(basis, expansions, residuals_on(basis, response))
 
     def _ratios(self, responses: FloatArray) -> list[FloatArray]:
-        resid = responses - self.null @ (self.null.T @ responses)
+        resid = residuals_on(self.null, responses)
         squares = resid.T**2
         ssr = squares.sum(axis=1)
         return [e.ratios(resid.T @ e.basis, squares @ e.basis**2, ssr) for e in self.expansions]
@@ -134,48 +131,60 @@ class HeldRegressors(KernelTask):
         ratios = np.concatenate(self._ratios(self.resid[:, None]))
         return ratios[key := int(ratios[:, 0, 0].argmax())], key
 
-    @property
-    def work(self) -> float:
-        return FLOAT_WORK * len(self.resid) * len(self.expansions)
-
-    def __call__(self, rng: np.random.Generator, reps: int) -> FloatArray:
-        scales = wild_scales(self.resid, (self.null**2).sum(axis=1), self.power)
-        return _robust(self._ratios(with_random_signs(rng, scales, reps)))
+    def fixed_regressors(self, power: float = FIXED_REGRESSOR_POWER) -> Bootstrap:
+        """The robust ratios on wild residuals of the null; see wild_scales for the `power`."""
+        null = FixedRegressors(wild_scales(self.resid, (self.null**2).sum(axis=1), power))
+        work = FLOAT_WORK * len(self.resid) * len(self.expansions)
+        return Bootstrap(null, lambda responses: _robust(self._ratios(responses)), work)
 
 
-@dataclass(frozen=True)
-class RebuiltSeries(KernelTask):
-    """The robust ratios on series drawn from `null`, which set their own threshold variable."""
+def rebuilt_ratios(
+    null: NullSeries, switching: int, expansions: list[Expansion], y: FloatArray
+) -> FloatArray:
+    """The robust ratios of each column, which sets its own threshold variable."""
+    rows, ratios = slice(len(y) - len(null.rows), len(y)), []
+    linear = [
+        held if lag < 0 else change(y, lag, rows) if lag else shifted(y, 1, rows)
+        for held, lag in zip(null.rows.T, null.sources, strict=False)
+    ]
+    for (delay, _), expansion in zip(null.key_lags, expansions, strict=True):
+        products = [*_products(linear[:switching], shifted(y, delay, rows))]
+        columns = [*linear, *(products[place] for place in expansion.kept), change(y, 0, rows)]
+        basis, factor = np.linalg.qr(stacked(columns, null.sqrt_weights).swapaxes(1, 2))
+        added, effects = basis[:, :, len(linear) :], factor[:, len(linear) :, -1]
+        squares = np.einsum("stj,sj->st", added, effects) ** 2
+        variances = (squares[:, None] @ added[:, :, :-1] ** 2)[:, 0]
+        ratios.append(expansion.ratios(effects[:, :-1], variances, squares.sum(axis=1)))
+    return _robust(ratios)
 
-    null: NullSeries
-    switching: int
-    expansions: list[Expansion]
-    gaussian = False
-    budget = 1.5e8  # each sample needs a QR, and a summary must not wait for them
 
-    @property
-    def work(self) -> float:
-        columns = self.null.rows.shape[1] + len(POWERS) * self.switching
-        return FLOAT_WORK * len(self.null.rows) * columns
+def rebuilt_series(search: SeriesSearch, expansions: list[Expansion]) -> Bootstrap:
+    """The robust ratios on the samples of a threshold model's `search`."""
+    process, switching = search.process, search.plan.switching
+    work = FLOAT_WORK * len(process.rows) * (process.rows.shape[1] + len(POWERS) * switching)
+    ratios = partial(rebuilt_ratios, process, switching, expansions)
+    return Bootstrap(search.null, ratios, work, budget=_REBUILT_BUDGET)
 
-    def __call__(self, rng: np.random.Generator, reps: int) -> FloatArray:
-        weights = draw_weights(rng, reps, self.null.scales.shape, False)
-        return self.ratios(fastest.series_paths(self.null, weights)[:, :reps])
 
-    def ratios(self, y: FloatArray) -> FloatArray:
-        """For each column."""
-        null = self.null
-        rows, ratios = slice(len(y) - len(null.rows), len(y)), []
-        linear = [
-            held if lag < 0 else change(y, lag, rows) if lag else shifted(y, 1, rows)
-            for held, lag in zip(null.rows.T, null.sources, strict=False)
-        ]
-        for (delay, _), expansion in zip(null.key_lags, self.expansions, strict=True):
-            products = [*_products(linear[: self.switching], shifted(y, delay, rows))]
-            columns = [*linear, *(products[place] for place in expansion.kept), change(y, 0, rows)]
-            basis, factor = np.linalg.qr(stacked(columns, null.sqrt_weights).swapaxes(1, 2))
-            added, effects = basis[:, :, len(linear) :], factor[:, len(linear) :, -1]
-            squares = np.einsum("stj,sj->st", added, effects) ** 2
-            variances = (squares[:, None] @ added[:, :, :-1] ** 2)[:, 0]
-            ratios.append(expansion.ratios(effects[:, :-1], variances, squares.sum(axis=1)))
-        return _robust(ratios)
+def _sequence(powers: list[int], ratios: FloatArray, pvalues: Any) -> dict[str, float]:
+    """As a test's details, from the highest power down."""
+    figures = {"F": ratios, "p-value": pvalues}
+    return {f"{k}, power {p}": float(v[p]) for p in powers[::-1] for k, v in figures.items()}
+
+
+def terasvirta_test(
+    expanded: Expanded, schemes: Callable[[], list[Replications]], delays: Sequence[int], run: Run
+) -> HypothesisTest:
+    """Test linearity against all three powers. A bootstrap rejects only if all its `schemes` do."""
+    name = "Linearity, sup-F" if len(delays) > 1 else "Linearity, F"
+    words = "the model is linear", "its coefficients move with the threshold variable"
+    hypotheses, ((ratios, robust), key) = Hypotheses(name, *words), expanded.observed
+    present, degrees = expanded.expansions[key].present, expanded.expansions[key].degrees
+    if run.method == "asymptotic":
+        details = _sequence(present, ratios, stats.f.sf(ratios, *degrees))
+        return hypotheses.against_scipy(ratios[0], stats.f(*degrees[:, 0]), details)
+    draws = strictest_draws(schemes(), run)
+    details = _sequence(present, ratios, [*map(hypotheses.pvalue, robust, draws.T)])
+    if len(delays) > 1:
+        details["delay"] = delays[key]
+    return hypotheses.against_robust(ratios[0], robust[0], draws[:, 0], details)

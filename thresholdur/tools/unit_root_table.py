@@ -25,10 +25,13 @@ from ..models.tar.model import ThresholdAR
 from ..report.frames import check_digits
 from ..report.tables import TRENDS
 from ..resampling.hypothesis import LEVELS, HypothesisTest
-from ..resampling.runner import Runner, check_reps
-from ..stattests.dickey_fuller import adf_test, kpss_test
+from ..resampling.runner import Run, Runner, check_reps
+from ..stattests.dickey_fuller import adf
+from ..stattests.kpss import stationarity
+from ..stattests.series import Series, run_test
 from .unit_root_view import ADJUSTMENTS, FORMS, UnitRootSummary, adjusted
 
+_PROCEDURES = {"adf": adf, "kpss": stationarity}
 _MODELS: dict[str, Callable[..., Model]] = {
     "tar": EndersGranger,
     "mtar": partial(EndersGranger, adjustment="mtar"),
@@ -38,7 +41,7 @@ _MODELS: dict[str, Callable[..., Model]] = {
     "acr": ACR,
     "kss": SmoothAdjustment,
 }
-_TESTS = ("adf", "kpss", *_MODELS)
+_TESTS = (*_PROCEDURES, *_MODELS)
 _COLUMNS = ["series", "test", "null", "statistic", "pvalue", "method", "lags", "nobs", "error"]
 _FIGURES = ("statistic", "pvalue", "method", "reps")
 _FEW_EXCEEDANCES = 5
@@ -90,13 +93,11 @@ class _SeriesTests:
         self, name: str, sample: Sample, trend: str, weighting: Weighting | None, reps: int | None
     ) -> tuple[HypothesisTest, dict[str, Any]]:
         """The test, with its lags, its rows and whatever its search found."""
-        runner, order = Runner((self.seed,), 1, False), (self.lags, self.max_lags)
-        if name == "adf":
-            test, lags = adf_test(sample, trend, *order, weighting, runner, reps)
-            return test, {"lags": lags, "nobs": sample.nobs - lags - 1}
-        if name == "kpss":
-            test, lags = kpss_test(sample, trend, weighting, runner, reps)
-            return test, {"lags": lags, "nobs": sample.nobs}
+        if name in _PROCEDURES:
+            series = Series(sample, trend, self.lags, self.max_lags, weighting)
+            run = Run("bootstrap", reps, Runner((self.seed,), 1, False))
+            test, procedure = run_test(_PROCEDURES[name], series, run)
+            return test, {"lags": procedure.lags, "nobs": procedure.nobs}
         model = _MODELS[name](sample, trend=trend, lags=self.lags, max_lags=self.max_lags)
         fit = model._fit_quietly(None, weighting)
         found = {"lags": fit.lags, "nobs": fit.nobs}

@@ -16,6 +16,13 @@ GROUP = 8  # replications come in multiples of this: one byte of Rademacher sign
 RECORD_HEAD = 3
 
 
+def in_groups(paths: FloatArray) -> FloatArray:
+    """Contiguous, with the last column repeated until the columns make whole groups."""
+    if paths.shape[1] % GROUP:
+        paths = paths.take(np.arange(paths.shape[1] + -paths.shape[1] % GROUP), 1, mode="clip")
+    return np.ascontiguousarray(paths)
+
+
 class Search(IntEnum):
     """What is searched. From ATTRACTOR on, the one switching column is a gap to equilibrium."""
 

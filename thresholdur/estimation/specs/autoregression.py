@@ -16,18 +16,15 @@ from ..search import Problem
 from ..structure import ThresholdsT
 from ..terms import (
     DETERMINISTIC,
-    deterministic_terms,
+    LEVEL,
+    dickey_fuller_terms,
     in_levels,
     lag_names,
-    lagged_changes,
     on_rows,
     require_distinct,
-    shifted,
 )
 from .base import Equations
 from .threshold import ThresholdRegression
-
-LEVEL = "rho"
 
 
 @dataclass(frozen=True)
@@ -62,9 +59,7 @@ class Autoregression(ThresholdRegression[ThresholdsT]):
     def terms(self, lags: int, rows: slice) -> dict[str, Any]:
         """The regressors of the linear model."""
         sample = self.sample
-        terms = deterministic_terms(self.trend, rows.stop - rows.start, sample.elapsed)
-        terms[LEVEL] = shifted(sample.endog, 1, rows)
-        terms.update(lagged_changes(sample.endog, lags, rows))
+        terms = dickey_fuller_terms(sample.endog, lags, rows, self.trend, sample.elapsed)
         terms.update(on_rows(sample.columns("exog") + sample.season_columns, rows))
         return terms
 

@@ -25,7 +25,12 @@ from ..estimates import Estimates, estimates_of
 from ..least_squares import Design, Fit, least_squares, leverage, weigh
 from ..outliers import Outliers, find_outliers
 from ..structure import Structure, StructureT
-from ..terms import change, deterministic_terms, lagged_changes, on_rows, require_distinct, shifted
+from ..terms import (
+    change,
+    dickey_fuller_terms,
+    on_rows,
+    require_distinct,
+)
 
 Equations = Callable[[Sample], list[Design]]  # on a model's own sample, or one that runs on
 Outcome = TypeVar("Outcome")
@@ -78,8 +83,7 @@ class Specification(Generic[StructureT]):
 
         def equations(sample: Sample) -> list[Design]:
             y, rows = sample.endog, slice(self.rows(lags).start, sample.nobs)
-            terms = deterministic_terms(self.trend, rows.stop - rows.start, sample.elapsed)
-            terms.update(rho=shifted(y, 1, rows), **lagged_changes(y, lags, rows))
+            terms = dickey_fuller_terms(y, lags, rows, self.trend, sample.elapsed)
             columns = [*terms.items(), *on_rows(sample.season_columns, rows)]
             return [Design.of(columns, change(y, 0, rows), sample.sqrt_weights(rows))]
 

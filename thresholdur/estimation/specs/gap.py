@@ -14,7 +14,14 @@ from ..estimates import Estimates
 from ..least_squares import Design
 from ..search import Problem, tie_tolerance
 from ..structure import GapStructure, GapT, Structure
-from ..terms import by_sign, change, lag_names, lagged_changes, on_rows, shifted
+from ..terms import (
+    by_sign,
+    change,
+    dickey_fuller_terms,
+    lag_names,
+    on_rows,
+    shifted,
+)
 from .base import Equations
 from .threshold import ThresholdRegression
 
@@ -141,8 +148,8 @@ class GapRegression(ThresholdRegression[GapT]):
 
     def linear_design(self, gap: FloatArray, lags: int, rows: slice) -> Design:
         """The Dickey-Fuller regression of the gap."""
-        lagged = [*lagged_changes(gap, lags, rows).items()]
-        columns = [("rho", shifted(gap, 1, rows)), *(by_sign(lagged) if self.split else lagged)]
+        level, *lagged = dickey_fuller_terms(gap, lags, rows).items()
+        columns = [level, *(by_sign(lagged) if self.split else lagged)]
         columns += self.fixed_terms(rows).items()
         return Design.of(columns, change(gap, 0, rows), self.sample.sqrt_weights(rows))
 

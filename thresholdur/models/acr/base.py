@@ -22,8 +22,9 @@ from ...dynamics.fitted import Shocks
 from ...dynamics.half_lives import Deviation
 from ...report import plots
 from ...report.tables import Report, frame_table
+from ...resampling.calibration import calibrate
 from ...resampling.hypothesis import Hypotheses, HypothesisTest
-from ...resampling.runner import Task
+from ...resampling.replications import Bootstrap
 from ...stattests.diagnostics import Residuals
 from .mixture import Mixture, MixtureStructure, caveats
 from .profile import profile_intervals
@@ -314,16 +315,19 @@ class MixtureResults(Results):
             return self.llf
         return self._spec.likelihood(self.lags, self._rows)[0]
 
-    def _null_ratios(self, walk: bool, gaussian: bool = False) -> tuple[float, Task[FloatArray]]:
+    @property
+    def _work(self) -> float:
+        return self._work_per_row * self.nobs
+
+    def _null_ratios(self, walk: bool, gaussian: bool = False) -> tuple[float, Bootstrap]:
         """The likelihood ratio against the model that never reverts (`walk`), or that always does;
         and its replications. It is that of the multi-start fit, however this one was started."""
         raise NotImplementedError
 
     def _ratio_test(self, hypotheses: Hypotheses, walk: bool, *options: Any) -> HypothesisTest:
-        method, reps, runner = self._test_options(options[0], self._methods, *options[1:])
-        statistic, task = self._null_ratios(walk, method == "simulation")
-        draws = runner.draws(task, reps or BOOTSTRAP_REPS, self._work_per_row * self.nobs)
-        return hypotheses.against_draws(statistic, draws, method)
+        run = self._test_options(options[0], self._methods, *options[1:])
+        statistic, ratios = self._null_ratios(walk, run.method == "simulation")
+        return calibrate(hypotheses, statistic, ratios, run.by_default(BOOTSTRAP_REPS))
 
     def compare_lr_test(self, restricted: MixtureResults) -> tuple[float, float, int]:
         """

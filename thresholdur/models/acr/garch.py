@@ -13,11 +13,11 @@ from ...data.sample import Sample
 from ...dynamics.half_lives import Deviation
 from ...report.tables import Report
 from ...resampling.hypothesis import SIGNIFICANCE, Hypotheses, HypothesisTest
-from ...resampling.runner import Task
+from ...resampling.replications import Bootstrap
 from ...stattests.diagnostics import Residuals
 from .base import NO_THEORY, ExtensionResults, MixtureModel
 from .mixture import twice_the_gain
-from .nulls.garch import ResampledShocks, one_regime_llf
+from .nulls.garch import one_regime_llf, resampled_ratios
 from .specs.garch import RootOfVariance
 
 _UNIT_ROOT = Hypotheses("Unit root, LR", "the process is IGARCH", "it has stationary epochs")
@@ -125,9 +125,9 @@ class ACRGarchResults(ExtensionResults):
         states = np.column_stack([self._spec.sample.endog - mean, self._filtered_variance])
         return _VarianceRecursion(self.params, states, mean)
 
-    def _null_ratios(self, walk: bool, gaussian: bool = False) -> tuple[float, Task[FloatArray]]:
+    def _null_ratios(self, walk: bool, gaussian: bool = False) -> tuple[float, Bootstrap]:
         statistic = twice_the_gain(self._best_llf(), one_regime_llf(self._spec, walk))
-        return statistic, ResampledShocks(self._spec, walk)
+        return statistic, resampled_ratios(self._spec, walk, self._work)
 
     def test_unit_root(
         self,

@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 
 from ..._types import FloatArray
-from ...base.battery import Battery, TestMethods, Tests, growth_notes
+from ...base.battery import Battery, TestMethods, Tests
 from ...base.entries import long_run_entries
+from ...base.notes import growth_notes
 from ...base.outliers import net_of_outliers, with_and_without_outliers
 from ...data.sample import Sample
 from ...dynamics.recursion import Recursion, Rule
@@ -19,10 +20,10 @@ from ...report.columns import Entry
 from ...report.plots import Guides
 from ...report.tables import Report, frame_table
 from ...resampling.hypothesis import SIGNIFICANCE, Hypotheses, HypothesisTest
-from ...resampling.runner import Task
+from ...resampling.replications import Bootstrap
 from .base import MixtureResults
 from .distance import name_of, pulls_back, root_recursion
-from .nulls.univariate import FixedRegressors, RebuiltSeries, likelihood_ratio, linear_fit
+from .nulls.univariate import fixed_ratios, likelihood_ratio, linear_fit, rebuilt_ratios
 from .specs.univariate import ConditionalRoot
 
 SUMMARY_REPS = 99
@@ -113,15 +114,13 @@ class ACRResults(MixtureResults):
         ]
         return pd.DataFrame(table, list(rows), ["rho", "sigma", "llf", "aic", "bic"])
 
-    def _null_ratios(self, walk: bool, gaussian: bool = False) -> tuple[float, Task[FloatArray]]:
-        spec = self._spec
-        y, equation_at = spec.centred(self._structure), spec.equation
-        rule = None if gaussian else spec.lag_rule()
-        order = self.lags if rule is None else spec.null_order(self.lags)
-        task: Task[FloatArray] = FixedRegressors(equation_at(self.lags), y)
+    def _null_ratios(self, walk: bool, gaussian: bool = False) -> tuple[float, Bootstrap]:
+        y, equation = self._spec.centred(self._structure), self._spec.equation(self.lags)
         if walk or gaussian:
-            task = RebuiltSeries(equation_at, order, rule, y, walk, spec.trend == "c", gaussian)
-        return likelihood_ratio(equation_at(self.lags), y, walk), task
+            ratios = rebuilt_ratios(self._spec, y, self.lags, walk, gaussian, self._work)
+        else:
+            ratios = fixed_ratios(equation, y, self._work)
+        return likelihood_ratio(equation, y, walk), ratios
 
     @net_of_outliers
     def test_unit_root(

@@ -21,14 +21,14 @@ from ...estimation.terms import require_distinct, shifted
 from ...report.columns import Entry
 from ...report.tables import Report
 from ...resampling.hypothesis import SIGNIFICANCE, Hypotheses, HypothesisTest
-from ...resampling.runner import Task
+from ...resampling.replications import Bootstrap
 from .base import NO_THEORY, ExtensionResults, MixtureModel
 from .mixture import twice_the_gain
 from .nulls.vector import (
-    FixedLevels,
-    RebuiltSystem,
+    fixed_ratios,
     likelihood_ratio,
     linear_llf,
+    rebuilt_ratios,
     with_linear_vector,
 )
 from .specs.vector import VectorRoot
@@ -119,13 +119,15 @@ class VectorACRResults(SystemResults, ExtensionResults):
         coefs = np.zeros((2, size)), loadings, self._lag_coefs
         return Recursion(self._spec.levels - mean, *coefs, rule=rule, observed_shift=[mean, mean])
 
-    def _null_ratios(self, walk: bool, gaussian: bool = False) -> tuple[float, Task[FloatArray]]:
+    def _null_ratios(self, walk: bool, gaussian: bool = False) -> tuple[float, Bootstrap]:
         spec, lags = self._spec, self.lags
         if walk:
             statistic = twice_the_gain(self._best_llf(), linear_llf(spec, lags, walk))
-            return statistic, RebuiltSystem(replace(spec, analytic=True), lags)
+            return statistic, rebuilt_ratios(replace(spec, analytic=True), lags, self._work)
         spec = with_linear_vector(spec, lags)
-        return likelihood_ratio(spec, lags, walk), FixedLevels(replace(spec, analytic=True), lags)
+        return likelihood_ratio(spec, lags, walk), fixed_ratios(
+            replace(spec, analytic=True), lags, self._work
+        )
 
     @net_of_outliers
     def test_cointegration(

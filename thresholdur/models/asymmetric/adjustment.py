@@ -25,11 +25,12 @@ from ...estimation.terms import lag_names
 from ...report.cells import format_fixed, format_number
 from ...report.symbols import prose
 from ...report.tables import Report, Table
-from ...resampling.gaps import equal_roots_test, unit_root_test
 from ...resampling.hypothesis import SIGNIFICANCE, Hypotheses, HypothesisTest
 from ...resampling.roots import Roots, RootStatistic
+from ...resampling.runner import METHODS
+from ...stattests.gap_roots import equal_roots_test, unit_root_test
 from ...stattests.restrictions import f_ratio
-from ...stattests.split_lags import SplitLags
+from ...stattests.split_lags import split_lags_test
 
 SYMMETRY = Hypotheses(
     "Symmetry, F", "adjustment is as fast in both regimes", "adjustment differs between the regimes"
@@ -151,7 +152,9 @@ class AdjustmentResults(GapResults):
         run = self._test_options(options[0], _RESAMPLING, *options[1:])
         hypotheses = Hypotheses(f"{name}, {label}", null, alternative, tail)
         formulas = formula, partial(part, self._spec.rule.split_on != "level")
-        return unit_root_test(self._spec, self._structure, self._roots(), hypotheses, formulas, run)
+        return unit_root_test(
+            self._spec, self._structure, self._roots(), hypotheses, *formulas, run
+        )
 
     @with_and_without_outliers
     def test_symmetry(
@@ -185,7 +188,7 @@ class AdjustmentResults(GapResults):
         >>> model.fit().test_symmetry().method
         'bootstrap'
         """
-        methods = (*_RESAMPLING, "asymptotic")[: 3 - self._spec.selects]
+        methods = _RESAMPLING if self._spec.selects else METHODS
         run = self._test_options(method, methods, reps, rng, n_jobs, progress)
         if run.method == "asymptotic":
             return self._symmetry_by_f_law()
@@ -229,7 +232,7 @@ class AdjustmentResults(GapResults):
         'Lag symmetry, F'
         """
         methods = ("bootstrap", "asymptotic")
-        method, reps, runner = self._test_options(method, methods, reps, rng, n_jobs, progress)
+        run = self._test_options(method, methods, reps, rng, n_jobs, progress)
         if not (self._spec.split and self.lags):
             raise ValueError("This test needs lags of at least 1 and split=True.")
         spec, tested = self._spec, list(range(1, self.lags + 1))
@@ -241,10 +244,9 @@ class AdjustmentResults(GapResults):
         hypotheses = Hypotheses("Lag symmetry, F", null, "they do not")
         design = spec.design_at(self._structure)
         statistic = f_ratio(design, _rises_less_falls(design, names))
-        if method == "asymptotic":
+        if run.method == "asymptotic":
             return hypotheses.against_scipy(statistic, stats.f(len(names), self.df_resid))
-        task = SplitLags(spec, self._structure, tested)
-        return hypotheses.against_draws(statistic, task.like(statistic, runner, reps), method)
+        return split_lags_test(hypotheses, statistic, spec, self._structure, tested, run)
 
     def _symmetry_by_f_law(self, **_: Any) -> HypothesisTest:
         return SYMMETRY.against_scipy(self._roots().wald_equal()[0], stats.f(1, self.df_resid))

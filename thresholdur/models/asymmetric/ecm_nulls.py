@@ -14,9 +14,11 @@ from ...estimation.least_squares import Design, leverage
 from ...estimation.search import Problem
 from ...estimation.structure import GapStructure
 from ...estimation.terms import change, shifted
-from ...resampling.gaps import regression_settings, task_at_order, walks
-from ...resampling.replications import GapTask, KernelTask, wild_scales, with_lag_choice
+from ...resampling.gaps import regression_settings, search_at_order, walks
+from ...resampling.null_models import wild_scales
+from ...resampling.replications import Replications
 from ...resampling.roots import Guarded, Records, sweep_operator
+from ...resampling.searches import GapSearch, with_lag_choice
 from .ecm_spec import ErrorCorrection
 
 
@@ -56,9 +58,9 @@ def _kernel_equations(spec: ErrorCorrection, lags: int) -> Equations:
     return Equations(plan, lags, spec.split, np.ascontiguousarray(fixed), keys)
 
 
-def _system_at_order(task: GapTask, spec: ErrorCorrection, lags: int) -> GapTask:
-    task = task_at_order(task, spec.gap, spec.gap_lags(lags))
-    return replace(task, equations=_kernel_equations(spec, lags))
+def _system_at_order(search: GapSearch, spec: ErrorCorrection, lags: int) -> GapSearch:
+    search = search_at_order(search, spec.gap, spec.gap_lags(lags))
+    return replace(search, equations=_kernel_equations(spec, lags))
 
 
 def observed_system(spec: ErrorCorrection, structure: GapStructure) -> Problem:
@@ -77,7 +79,7 @@ def observed_system(spec: ErrorCorrection, structure: GapStructure) -> Problem:
 
 def symmetric_systems(
     spec: ErrorCorrection, structure: GapStructure, statistic: Guarded
-) -> KernelTask:
+) -> Replications:
     """Wild samples from the symmetric system; each repeats the long-run step and the search. A
     regressor without an equation keeps its path."""
     lags, long_run, equilibrium = structure.lags, structure.long_run, spec.gap.equilibrium
@@ -104,5 +106,5 @@ def symmetric_systems(
         attractor=levels @ vector - gap if equilibrium.vector else 0.0,
         **settings,
     )
-    at_order = partial(_system_at_order, GapTask(plan, null, statistic), spec)
+    at_order = partial(_system_at_order, GapSearch(plan, null, statistic), spec)
     return with_lag_choice(at_order, lags, spec.lag_rule())

@@ -29,10 +29,10 @@ from ...report.cells import format_fixed
 from ...report.columns import Entry
 from ...report.tables import Report, Table
 from ...resampling.hypothesis import Hypotheses, HypothesisTest
-from ...resampling.replications import wild_scales
+from ...resampling.null_models import wild_scales
 from ...resampling.roots import Guarded
 from ...resampling.series import robust_wald
-from ...stattests.restrictions import RestrictedEquation
+from ...stattests.restrictions import restriction_test
 from .adjustment import SYMMETRY, adjustment_facts, paper_note, symmetry_verdict
 from .ecm_dynamics import AlongPath, given_regressors, recursion, shock_weights, transmission
 from .ecm_nulls import Symmetry, observed_system, symmetric_systems
@@ -137,15 +137,15 @@ class AsymmetricECMResults(SystemResults, ThresholdResults, TransmissionResults)
         >>> results.test_symmetry(equation="infl").name
         'Symmetry of infl, F'
         """
-        methods = ("bootstrap", "asymptotic")[: 2 - self._search.selects]
-        method, reps, runner = self._test_options(method, methods, reps, rng, n_jobs, progress)
+        methods = ("bootstrap",) if self._search.selects else _METHODS
+        run = self._test_options(method, methods, reps, rng, n_jobs, progress)
         equation = self._tested(equation)
         by_law = self._symmetry_by_law(equation)
-        if method == "asymptotic":
+        if run.method == "asymptotic":
             return by_law
         position = None if equation is None else self._spec.names.index(equation)
         spec, structure, formula = self._spec, self._structure, Symmetry(position)
-        draws = symmetric_systems(spec, structure, Guarded(formula, position)).draws(runner, reps)
+        draws = symmetric_systems(spec, structure, Guarded(formula, position)).draws(run)
         robust = robust_wald(observed_system(spec, structure), position)
         return replace(SYMMETRY, name=by_law.name).against_guarded(by_law.statistic, robust, draws)
 
@@ -246,15 +246,14 @@ class AsymmetricECMResults(SystemResults, ThresholdResults, TransmissionResults)
             return hypotheses.against_scipy(
                 statistic, stats.f(len(values), self._estimates.df_resid)
             )
-        method, reps, runner = self._test_options(method, _METHODS, *rest)
+        run = self._test_options(method, _METHODS, *rest)
         designs = self._spec.designs(self._structure, self._rows)
         position = self._spec.names.index(equation)
         design, own = designs[position], np.hsplit(restrictions, len(designs))[position]
         regressors = shifted(self._spec.sample.stochastic, 1, self._rows)
         regressors = regressors - regressors[0] * (self._spec.trend != "n")
-        estimated = regressors[:, : None if self._search.equilibrium.vector is None else 0]
-        task = RestrictedEquation.of(design, own, estimated)
-        return hypotheses.against_draws(statistic, task.like(statistic, runner, reps), method)
+        estimated = regressors if self._search.equilibrium.vector is None else None
+        return restriction_test(hypotheses, statistic, design, own, run, estimated)
 
     def test_granger_causality(
         self,

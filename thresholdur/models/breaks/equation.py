@@ -11,7 +11,7 @@ from ..._types import FloatArray, IndexArray
 from ...estimation.least_squares import Design
 from ...estimation.terms import (
     change,
-    deterministic_terms,
+    dickey_fuller_terms,
     lagged_changes,
     on_rows,
     shifted,
@@ -80,9 +80,9 @@ class Equation:
 
     def _dickey_fuller(self, y: FloatArray, rows: slice) -> tuple[list[Any], list[Any]]:
         """The columns that come before the break's, and those after."""
-        before = [*deterministic_terms(self.trend, rows.stop - rows.start, self.elapsed).items()]
-        before.append(("lambda", shifted(y, 1, rows)))
-        return before, [*lagged_changes(y, self.lags, rows).items(), *on_rows(self.seasons, rows)]
+        terms = [*dickey_fuller_terms(y, self.lags, rows, self.trend, self.elapsed).items()]
+        *trends, (_, level) = terms[: len(terms) - self.lags]
+        return [*trends, ("lambda", level)], terms[len(trends) + 1 :] + on_rows(self.seasons, rows)
 
     def perron(self, y: FloatArray, date: int, rows: slice) -> Design:
         """Equations (6) and (7). Pulses absorb the break in the lagged changes, so that tau does

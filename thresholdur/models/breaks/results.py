@@ -10,9 +10,10 @@ import pandas as pd
 
 from ... import _options
 from ..._types import FloatArray, IndexArray
-from ...base.battery import Battery, TestMethods, Tests, growth_notes
+from ...base.battery import Battery, TestMethods, Tests
 from ...base.dynamic_results import Results
 from ...base.entries import long_run_entries
+from ...base.notes import growth_notes
 from ...base.outliers import net_of_outliers
 from ...base.storage import decode_index, encode_index
 from ...data.calendars import is_dated, label
@@ -31,6 +32,7 @@ from ...report.columns import Entry
 from ...report.tables import Report, Table
 from ...resampling import threshold_sets
 from ...resampling.hypothesis import SIGNIFICANCE, Hypotheses, HypothesisTest
+from ...resampling.runner import METHODS
 from . import nulls
 from .spec import BreakRegression, BreakStructure
 
@@ -204,9 +206,11 @@ class MeanBreakResults(Results):
         """
         spec, date = self._spec, self._structure.date
         has_limit = not spec.form.linear and spec.form.break_in == "level"
-        methods = ("bootstrap", "simulation", "asymptotic")[: 1 if spec.searches else 2 + has_limit]
-        method, reps, runner = self._test_options(method, methods, reps, rng, n_jobs, progress)
-        self._refuse_weighted(method == "asymptotic", "MacKinnon's law")
+        methods: tuple[str, ...] = METHODS if has_limit else ("bootstrap", "simulation")
+        if spec.searches:
+            methods = ("bootstrap",)
+        run = self._test_options(method, methods, reps, rng, n_jobs, progress)
+        self._refuse_weighted(run.method == "asymptotic", "MacKinnon's law")
         position = self._estimates.names.index("lambda")
         spread = math.sqrt(self.normalized_cov_params[position, position])
         tau, details = self.lam / spread / math.sqrt(self.scale), {}
@@ -222,13 +226,13 @@ class MeanBreakResults(Results):
             f"Unit root, {'Z(tau)' if correction else 'tau'}",
             "the series has a unit root", "it is stationary around a mean that breaks", "lower",
         )  # fmt: skip
-        if method == "asymptotic":
+        if run.method == "asymptotic":
             return hypotheses.against_dickey_fuller(tau, spec.trend, details)
-        if method == "simulation":
-            draws = nulls.simulated(spec, self.lags, date, runner, reps)
+        if run.method == "simulation":
+            draws = nulls.simulated(spec, self.lags, date, run)
         else:
-            draws = nulls.bootstrap(spec, self.lags, date).draws(runner, reps)
-        return hypotheses.against_draws(tau, draws, method, details)
+            draws = nulls.bootstrap(spec, self.lags, date).draws(run)
+        return hypotheses.against_draws(tau, draws, run.method, details)
 
     def _recursion(self, ahead: Sample) -> Recursion:
         return self._spec.recursion(self._estimates, ahead)
@@ -250,12 +254,11 @@ class MeanBreakResults(Results):
         alpha, reps, rng, n_jobs, progress
             As in :meth:`TARSURResults.conf_int_threshold`, but with 499 replications by default.
         """
-        _, reps, runner = self._test_options(None, ("bootstrap",), reps, rng, n_jobs, progress)
+        run = self._test_options(None, ("bootstrap",), reps, rng, n_jobs, progress)
         if not self._spec.searches:
             raise ValueError("The date was given, so it has no confidence interval.")
         alpha, ssr = _options.number(alpha, "alpha", 0, 1), self.profile
-        task = partial(nulls.date_ratios, self._spec, self._estimates)
-        ratios = runner.draws(task, reps or 499, 100 * self.nobs)
+        ratios = nulls.date_ratios(self._spec, self._estimates).draws(run.by_default(499))
         accepted = ssr.index[ssr <= threshold_sets.ssr_limit(ssr.min(), self.nobs, ratios, alpha)]
         return pd.Series(accepted[[0, -1]], ["lower", "upper"], name="break_date")
 

@@ -12,11 +12,12 @@ from ...base.model import MODELS
 from ...base.outliers import with_and_without_outliers
 from ...base.threshold_results import ThresholdResults
 from ...estimation.covariance import ROBUST
+from ...resampling.calibration import calibrate
 from ...resampling.hypothesis import SIGNIFICANCE, Hypotheses, HypothesisTest
 from ...stattests.kpss import by_bandwidth
 from ...stattests.sup_wald import against_sup_wald
 from .regression import LinearCointegration, LongRunResults
-from .slopes import EQUAL_SLOPES, linearity_test, long_run_test, sieve_task
+from .slopes import EQUAL_SLOPES, equal_slopes_bootstrap, linearity_test, long_run_test
 
 
 class ThresholdCointegrationResults(LongRunResults, ThresholdResults):
@@ -98,7 +99,8 @@ class ThresholdCointegrationResults(LongRunResults, ThresholdResults):
         identified: Any, bandwidth: Any,
     ) -> HypothesisTest:  # fmt: skip
         spec, rule = self._spec, self._spec.rule
-        methods = ("bootstrap", "asymptotic")[_options.flag(identified, "identified") :]
+        identified = _options.flag(identified, "identified")
+        methods = ("asymptotic",) if identified else ("bootstrap", "asymptotic")
         run = self._test_options(method, methods, reps, rng, n_jobs, progress)
         if identified or not spec.selects:
             bandwidth = "auto" if bandwidth is None else bandwidth
@@ -110,8 +112,7 @@ class ThresholdCointegrationResults(LongRunResults, ThresholdResults):
         if run.method == "asymptotic":
             trim, df = rule.trim if rule.searches else None, len(spec.sample.stochastic_names)
             return against_sup_wald(hypotheses, statistic, df, trim, len(rule.delays))
-        draws = sieve_task(spec, self._structure).draws(run.runner, run.reps)
-        return hypotheses.against_draws(statistic, draws, run.method)
+        return calibrate(hypotheses, statistic, equal_slopes_bootstrap(spec, self._structure), run)
 
     @with_and_without_outliers
     def test_linearity(

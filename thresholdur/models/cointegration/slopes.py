@@ -7,15 +7,19 @@ import numpy as np
 from scipy import stats
 
 from ..._types import FloatArray
-from ...estimation.least_squares import basis_of, least_squares, leverage, weigh
+from ...estimation.least_squares import basis_of, least_squares, leverage, residuals_on, weigh
 from ...estimation.long_run import choose_bandwidth, fit_sieve, long_run_variance
 from ...estimation.search import Problem
 from ...estimation.structure import ThresholdStructure
+from ...estimation.volatility import steady_sieve
+from ...resampling.calibration import calibrate
 from ...resampling.hypothesis import Hypotheses, HypothesisTest
-from ...resampling.replications import FIXED_REGRESSOR_POWER, SeriesTask, sup_wald, wild_scales
+from ...resampling.null_models import FIXED_REGRESSOR_POWER, FixedRegressors, wild_scales
+from ...resampling.replications import FLOAT_WORK, Bootstrap
+from ...resampling.roots import sup_wald
 from ...resampling.runner import Run
+from ...resampling.searches import SeriesSearch
 from ...resampling.series import fixed_null
-from .nulls import HeldRegression, steady_sieve
 from .specs import LongRun
 
 EQUAL_SLOPES = "the long-run slopes are the same in both regimes", "they differ"
@@ -70,22 +74,27 @@ def long_run_test(
         hypotheses, law = Hypotheses("Threshold, t", *EQUAL_SLOPES, tail="both"), stats.norm
     if run.method == "asymptotic":
         return hypotheses.against_scipy(statistic, law, details)
-    task = HeldRegression(basis, *fit_sieve(restricted), ratios, design.sqrt_weights)
-    draws = task.draws(run.runner, run.reps)
-    return hypotheses.against_draws(statistic, draws, run.method, details)
+
+    def of_errors(errors: FloatArray) -> FloatArray:
+        errors = weigh(errors, design.sqrt_weights)
+        return ratios(errors, residuals_on(basis, errors))
+
+    coefs, innovations = fit_sieve(restricted)
+    null, work = FixedRegressors(innovations, None, coefs), 2 * FLOAT_WORK * len(basis)
+    return calibrate(hypotheses, statistic, Bootstrap(null, of_errors, work), run, details)
 
 
-def _sieve_samples(problem: Problem, resid: FloatArray) -> SeriesTask:
+def _sieve_samples(problem: Problem, resid: FloatArray) -> SeriesSearch:
     """The sup-Wald statistic, around the fit that left `resid` and with errors from their
     autoregression."""
     coefs, innovations = steady_sieve(resid)
     pull = leverage(problem.design)
     scales = wild_scales(innovations, pull, FIXED_REGRESSOR_POWER)
     null = fixed_null(problem, scales, coefs, problem.design.response - resid)
-    return SeriesTask(problem.plan, null, sup_wald)
+    return SeriesSearch(problem.plan, null, sup_wald)
 
 
-def sieve_task(spec: LongRun, structure: ThresholdStructure) -> SeriesTask:
+def equal_slopes_bootstrap(spec: LongRun, structure: ThresholdStructure) -> SeriesSearch:
     """Samples with common slopes."""
     return _sieve_samples(*_null_residuals(spec, structure))
 
@@ -95,8 +104,7 @@ def linearity_test(spec: LongRun, structure: ThresholdStructure, run: Run) -> Hy
     problem = spec.problem_at(structure.lags).as_search()
     problem = problem.with_plan(tested=problem.plan.switching)
     linear, own = least_squares(problem.design), least_squares(spec.design_at(structure))
-    task = _sieve_samples(problem, linear.resid)
     name = "Linearity, sup-Wald" if spec.selects else "Linearity, Wald"
     hypotheses = Hypotheses(name, "there is one equilibrium", "each regime has its own")
     statistic = own.df_resid * (linear.ssr / own.ssr - 1)
-    return hypotheses.against_draws(statistic, task.draws(run.runner, run.reps), run.method)
+    return calibrate(hypotheses, statistic, _sieve_samples(problem, linear.resid), run)

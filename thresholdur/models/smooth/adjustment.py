@@ -21,8 +21,8 @@ from ...estimation.least_squares import Design
 from ...report.cells import format_number
 from ...report.tables import Report, Table
 from ...resampling.hypothesis import SIGNIFICANCE, Hypotheses, HypothesisTest
-from ...stattests import kss as unit_roots
-from ...stattests.restrictions import RestrictedEquation, f_ratio
+from ...stattests.kss import FORMS, kss_test
+from ...stattests.restrictions import f_ratio, restriction_test
 from .recursion import SmoothRecursion, blended
 from .results import SmoothModel, SmoothResults
 from .specs import SmoothGap, SmoothGapStructure
@@ -106,15 +106,10 @@ class SmoothAdjustmentResults(SmoothResults, GapResults):
     def _test_no_adjustment(
         self, name: str, null: str, alternative: str, statistic: Any, method: Any, *options: Any
     ) -> HypothesisTest:
-        form = unit_roots.FORMS[_options.choice(statistic, "statistic", [*unit_roots.FORMS])]
-        method, reps, runner = self._test_options(method, ("bootstrap", "simulation"), *options)
+        form = FORMS[_options.choice(statistic, "statistic", [*FORMS])]
+        run = self._test_options(method, ("bootstrap", "simulation"), *options)
         hypotheses = Hypotheses(f"{name}, {form.label}", null, alternative, form.tail)
-        value, reverting = unit_roots.observed(form, self._spec, self.lags)
-        if method == "simulation":
-            draws = unit_roots.simulated(form, self._spec, self.lags, runner, reps)
-            return hypotheses.against_draws(value, draws, method)
-        draws = unit_roots.UnitRootTask.wild(form, self._spec, self.lags).draws(runner, reps)
-        return hypotheses.against_reverting(value, reverting, draws)
+        return kss_test(form, self._spec, self.lags, hypotheses, run)
 
     @net_of_outliers
     def test_unit_root(
@@ -230,17 +225,16 @@ class SmoothAdjustmentResults(SmoothResults, GapResults):
         True
         """
         methods = ("bootstrap", "asymptotic")
-        method, reps, runner = self._test_options(method, methods, reps, rng, n_jobs, progress)
+        run = self._test_options(method, methods, reps, rng, n_jobs, progress)
         linear = self._spec.problem_at(self.lags).design
         (_, gap), *others = linear.columns
         gap = gap / np.sqrt(np.mean(gap**2))
         design = linear.with_columns([("fourth", gap**4), ("cube", gap**3), *others])
         statistic = f_ratio(design, np.eye(1, len(design.names)))
-        if method == "asymptotic":
+        if run.method == "asymptotic":
             return _SYMMETRY.against_scipy(statistic, stats.f(1, self.nobs - len(design.names)))
         wider = self._linear_null(design.with_columns([*design.columns, ("rho", gap)]))
-        task = RestrictedEquation.of(wider, np.eye(1, len(wider.names)))
-        return _SYMMETRY.against_draws(statistic, task.like(statistic, runner, reps), method)
+        return restriction_test(_SYMMETRY, statistic, wider, np.eye(1, len(wider.names)), run)
 
     def _linear_null(self, design: Design) -> Design:
         """A constant takes up the error of the estimated equilibrium."""

@@ -7,15 +7,17 @@ from typing import Any
 import pandas as pd
 from statsmodels.regression.linear_model import RegressionResults
 
-from ...base.battery import Battery, Premise, TestMethods, Tests, growth_notes, rejections
+from ...base.battery import Battery, Premise, TestMethods, Tests, rejections
 from ...base.linear import linear_autoregression
+from ...base.notes import growth_notes
 from ...base.regression import AutoregressionModel
 from ...data.sample import Sample
 from ...dynamics.regressions import switching_recursion
 from ...resampling.hypothesis import SIGNIFICANCE
-from ...resampling.replications import KernelTask, sup_wald, wild_scales
-from ...resampling.series import FIXED, REBUILT, Rebuilt, deciding_schemes, linear_process
-from ...stattests.terasvirta import HeldRegressors, RebuiltSeries
+from ...resampling.replications import Replications
+from ...resampling.roots import sup_wald
+from ...resampling.series import FIXED, REBUILT, Rebuilt, deciding_schemes, linear_sieve
+from ...stattests.terasvirta import Expanded, rebuilt_series
 from .recursion import SmoothRecursion, blended
 from .results import SmoothModel, SmoothResults
 from .specs import SmoothAutoregression
@@ -52,16 +54,17 @@ class SmoothARResults(SmoothResults):
         sharp = switching_recursion(self._spec, self._estimates, ahead)
         return blended(sharp, self._spec, self._structure, ahead)
 
-    def _linearity_schemes(self, held: HeldRegressors) -> list[KernelTask]:
+    def _linearity_schemes(self, expanded: Expanded) -> list[Replications]:
         spec = self._spec
         deciding = deciding_schemes(spec, spec.problem_at(self.lags))
-        tasks: list[KernelTask] = [held] * (FIXED in deciding)
+        schemes = super()._linearity_schemes(expanded) if FIXED in deciding else []
         if REBUILT in deciding:
-            process = linear_process(spec, self.lags, walk=True)
-            scales = wild_scales(process.resid, process.leverage)
-            task = Rebuilt(spec, process, sup_wald, True, {}).at_order(self.lags, scales)
-            tasks.append(RebuiltSeries(task.null, task.plan.switching, held.expansions))
-        return tasks
+            sieve = linear_sieve(spec, self.lags, walk=True)
+            walks = Rebuilt(spec, sieve, sup_wald, own_regimes=True).at_order(
+                self.lags, sieve.scales
+            )
+            schemes.append(rebuilt_series(walks, expanded.expansions))
+        return schemes
 
     def _simpler_models(self) -> dict[str, str]:
         return {"sharp": "ThresholdAR", "linear": "the linear model in results.linear"}

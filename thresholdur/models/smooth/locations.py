@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from ..._types import FloatArray
-from ...estimation.least_squares import least_squares, leverage, weigh
-from ...resampling.replications import KernelTask, wild_scales, with_random_signs
+from ...estimation.least_squares import least_squares, leverage, residuals_on, weigh
+from ...resampling.null_models import FixedRegressors, wild_scales
+from ...resampling.replications import Bootstrap, each_sample
 from .search import Landscape
 from .specs import SmoothRegression
 from .transition import SmoothStructure, Transition
@@ -47,34 +49,19 @@ def location_profile(
     return locations[np.isfinite(ssr)], ssr[np.isfinite(ssr)]
 
 
-@dataclass(frozen=True)
-class RatioAtLocation(KernelTask):
+def ratio_at_location(spec: SmoothRegression, structure: SmoothStructure) -> Bootstrap:
     """The likelihood ratio of the estimated location, in wild samples of the fitted model."""
+    landscape, design = fitted_landscape(spec, structure), spec.design_at(structure)
+    fit, transition = least_squares(design), spec.rule.transition(structure)
+    box, basis = landscape.box_around(transition), landscape.rows[:, landscape.count : -1]
 
-    landscape: Landscape
-    transition: Transition
-    fitted: FloatArray  # weighted, and in the landscape's order
-    scales: FloatArray
-    gaussian = False
+    def ratio(response: FloatArray) -> float:
+        rows = landscape.rows.copy()
+        rows[:, -1] = residuals_on(basis, response)
+        surface = replace(landscape, rows=rows).surface
+        held = landscape.least_at(surface, box, transition.location)
+        return len(rows) * (held / landscape.lowest(surface, box)[0] - 1)
 
-    @classmethod
-    def of(cls, spec: SmoothRegression, structure: SmoothStructure) -> RatioAtLocation:
-        landscape, design = fitted_landscape(spec, structure), spec.design_at(structure)
-        fit = least_squares(design)
-        parts = design.response - fit.resid, wild_scales(fit.resid, leverage(design, fit))
-        fitted, scales = (weigh(part, design.sqrt_weights)[landscape.order] for part in parts)
-        return cls(landscape, spec.rule.transition(structure), fitted, scales)
-
-    @property
-    def work(self) -> float:
-        return 1000 * len(self.scales)
-
-    def __call__(self, rng: np.random.Generator, reps: int) -> FloatArray:
-        rows, box = self.landscape.rows.copy(), self.landscape.box_around(self.transition)
-        basis, ratios = rows[:, self.landscape.count : -1], []
-        for response in self.fitted + with_random_signs(rng, self.scales, reps).T:
-            rows[:, -1] = response - basis @ (response @ basis)
-            surface = replace(self.landscape, rows=rows).surface
-            held = self.landscape.least_at(surface, box, self.transition.location)
-            ratios.append(len(rows) * (held / self.landscape.lowest(surface, box)[0] - 1))
-        return np.array(ratios)
+    parts = wild_scales(fit.resid, leverage(design, fit)), design.response - fit.resid
+    null = FixedRegressors(*(weigh(part, design.sqrt_weights)[landscape.order] for part in parts))
+    return Bootstrap(null, partial(each_sample, ratio), 1000 * len(basis))

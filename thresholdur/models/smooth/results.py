@@ -1,7 +1,7 @@
 """What SmoothAR and SmoothAdjustment, and their results, have in common."""
 
 from collections.abc import Mapping
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, NoReturn
 
 import numpy as np
@@ -20,10 +20,10 @@ from ...estimation.weighting import Weighting
 from ...report import plots
 from ...report.tables import Report
 from ...resampling.hypothesis import Hypotheses, HypothesisTest
-from ...resampling.replications import KernelTask, strictest_draws
-from ...resampling.runner import Runner
+from ...resampling.replications import Replications
+from ...resampling.runner import Run
 from ...resampling.threshold_sets import ssr_limit
-from ...stattests.terasvirta import POWERS, HeldRegressors
+from ...stattests.terasvirta import POWERS, Expanded, terasvirta_test
 from . import locations
 from .specs import SmoothRegression
 from .transition import TRANSITIONS, SmoothRule, SmoothStructure, check_speed
@@ -58,12 +58,6 @@ class SmoothModel(ThresholdModel[ResultsT]):
         for caveat in results._caveats():
             _options.warn(caveat, ConvergenceWarning)
         return results
-
-
-def _sequence(powers: list[int], ratios: FloatArray, pvalues: Any) -> dict[str, float]:
-    """As a test's details, from the highest power down."""
-    figures = {"F": ratios, "p-value": pvalues}
-    return {f"{k}, power {p}": float(v[p]) for p in powers[::-1] for k, v in figures.items()}
 
 
 class SmoothResults(ThresholdResults):
@@ -134,9 +128,9 @@ class SmoothResults(ThresholdResults):
     def _profile_test(self) -> None:
         """There is no `wald_profile`."""
 
-    def _limit(self, alpha: float, runner: Runner, reps: int | None) -> float:
-        task = locations.RatioAtLocation.of(self._spec, self._structure)
-        return ssr_limit(self.ssr, self.nobs, task.draws(runner, reps or locations.REPS), alpha)
+    def _limit(self, alpha: float, run: Run) -> float:
+        ratios = locations.ratio_at_location(self._spec, self._structure)
+        return ssr_limit(self.ssr, self.nobs, ratios.draws(run.by_default(locations.REPS)), alpha)
 
     def _intervals(self, limit: float) -> FloatArray:
         values, ssr = self._profile
@@ -148,13 +142,13 @@ class SmoothResults(ThresholdResults):
         """The regression that the powers are added to."""
         return design
 
-    def _linearity_schemes(self, held: HeldRegressors) -> list[KernelTask]:
+    def _linearity_schemes(self, expanded: Expanded) -> list[Replications]:
         """Those that must all reject."""
-        return [held]
+        return [expanded.fixed_regressors()]
 
-    def _expanded(self) -> HeldRegressors:
+    def _expanded(self) -> Expanded:
         problem = self._spec.problem_at(self.lags)
-        return HeldRegressors.of(self._linear_null(problem.design), problem)
+        return Expanded.of(self._linear_null(problem.design), problem)
 
     @with_and_without_outliers
     def test_linearity(
@@ -196,20 +190,10 @@ class SmoothResults(ThresholdResults):
         True
         """
         delays = self._spec.rule.delays
-        methods = ("bootstrap", "asymptotic")[: 1 + (len(delays) == 1)]
-        method, reps, runner = self._test_options(method, methods, reps, rng, n_jobs, progress)
-        words = "the model is linear", "its coefficients move with the threshold variable"
-        hypotheses = Hypotheses(f"Linearity, {'sup-' * (len(delays) > 1)}F", *words)
-        (ratios, robust), key = (held := self._expanded()).observed
-        expansion = held.expansions[key]
-        if method == "asymptotic":
-            degrees = expansion.degrees
-            details = _sequence(expansion.present, ratios, stats.f.sf(ratios, *degrees))
-            return hypotheses.against_scipy(ratios[0], stats.f(*degrees[:, 0]), details)
-        draws = strictest_draws(self._linearity_schemes(held), runner, reps)
-        details = _sequence(expansion.present, ratios, [*map(hypotheses.pvalue, robust, draws.T)])
-        details.update({"delay": delays[key]} if len(delays) > 1 else {})
-        return hypotheses.against_robust(ratios[0], robust[0], draws[:, 0], details)
+        methods = ("bootstrap",) if len(delays) > 1 else ("bootstrap", "asymptotic")
+        run = self._test_options(method, methods, reps, rng, n_jobs, progress)
+        expanded = self._expanded()
+        return terasvirta_test(expanded, partial(self._linearity_schemes, expanded), delays, run)
 
     def choose_transition(
         self,
@@ -289,18 +273,20 @@ class SmoothResults(ThresholdResults):
         True
         """
         methods = ("bootstrap", "asymptotic")
-        method, reps, runner = self._test_options(method, methods, reps, rng, n_jobs, progress)
+        run = self._test_options(method, methods, reps, rng, n_jobs, progress)
         spec, structure = self._spec, self._structure
         delay = self.delay if delay is None else delay
         delay = _options.integer(delay, "delay", int(not spec.outside), _options.MAX_LAGS)
         null = self._linear_null(spec.linearised(structure, self.params))
-        held = HeldRegressors.of(*spec.at_delay(null, self.lags, delay), power=0.5)
+        held = Expanded.of(*spec.at_delay(null, self.lags, delay))
         words = "one transition is enough", f"there is a second, in {spec.label(delay)}"
         hypotheses = Hypotheses("Remaining nonlinearity, F", *words)
         statistic, robust = held.observed[0][:, 0]
-        if method == "asymptotic":
+        if run.method == "asymptotic":
             return hypotheses.against_scipy(statistic, stats.f(*held.expansions[0].degrees[:, 0]))
-        return hypotheses.against_robust(statistic, robust, held.draws(runner, reps)[:, 0])
+        return hypotheses.against_robust(
+            statistic, robust, held.fixed_regressors(0.5).draws(run)[:, 0]
+        )
 
     def _simpler_models(self) -> dict[str, str]:
         """What to use in the limits, under "sharp" and "linear"."""

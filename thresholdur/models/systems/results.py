@@ -9,18 +9,19 @@ from statsmodels.regression.linear_model import RegressionResults
 
 from ... import _options
 from ..._types import FloatArray
-from ...base.battery import control_notes
+from ...base.notes import control_notes
 from ...base.outliers import with_and_without_outliers
 from ...base.system_results import SystemResults
 from ...base.threshold_results import ThresholdResults
 from ...dynamics.stability import largest_root
 from ...report.plots import Criterion
 from ...report.tables import Report
+from ...resampling.calibration import strictest_draws
 from ...resampling.hypothesis import Hypotheses, HypothesisTest
-from ...resampling.replications import strictest_draws
-from ...resampling.runner import Runner
+from ...resampling.replications import Replications
+from ...resampling.runner import Run
 from ...resampling.threshold_sets import critical_ratio
-from .nulls.regimes import RegimeTest, SystemTask, ratios_at_estimate
+from .nulls.regimes import RegimeTest, ratios_at_estimate
 from .specs.base import Coefs, SwitchingSystem
 
 _ROWS_PER_SCORE = 8
@@ -87,17 +88,17 @@ class SwitchingResults(SystemResults, ThresholdResults):
     def _profile_test(self) -> None:
         """There is no `wald_profile`."""
 
-    def _limit(self, alpha: float, runner: Runner, reps: int | None) -> float:
-        ratios = strictest_draws(ratios_at_estimate(self._spec, self._structure), runner, reps)
+    def _limit(self, alpha: float, run: Run) -> float:
+        ratios = strictest_draws(ratios_at_estimate(self._spec, self._structure), run)
         return self._structure.ssr_profile.min() + critical_ratio(ratios, alpha) / self.nobs
 
     def _tested_spec(self) -> SwitchingSystem:
         """In which the tests of regimes search."""
         return self._spec
 
-    def _regime_tasks(self, test: RegimeTest, linear: bool) -> list[SystemTask]:
+    def _regime_schemes(self, test: RegimeTest, linear: bool) -> list[Replications]:
         """The null models that must all be rejected."""
-        return [test.task()]
+        return [test.fixed_regressors()]
 
     @property
     def _default_statistic(self) -> str:
@@ -153,9 +154,7 @@ class SwitchingResults(SystemResults, ThresholdResults):
         >>> results.test_linearity(k_regimes=(2, 3)).null
         'there are 2 regimes'
         """
-        method, reps, runner = self._test_options(
-            method, ("bootstrap",), reps, rng, n_jobs, progress
-        )
+        run = self._test_options(method, ("bootstrap",), reps, rng, n_jobs, progress)
         kind = self._default_statistic if statistic is None else statistic
         spec = self._tested_spec()
         robust, rule = _options.choice(kind, "statistic", ("lm", "lr")) == "lm", spec.rule
@@ -180,8 +179,8 @@ class SwitchingResults(SystemResults, ThresholdResults):
                 "in each regime. Use fewer lags, another trim or threshold"
                 + (", or statistic='lr'." if robust else ".")
             )
-        draws = strictest_draws(self._regime_tasks(test, fewer == 1), runner, reps)
-        return hypotheses.against_draws(observed, draws, method)
+        draws = strictest_draws(self._regime_schemes(test, fewer == 1), run)
+        return hypotheses.against_draws(observed, draws, run.method)
 
     def _beside_levels(self) -> list[str]:
         """The terms whose law is not normal, whatever is known of the regimes."""

@@ -8,18 +8,20 @@ import pandas as pd
 
 from ... import _options
 from ..._types import FloatArray
-from ...base.battery import Battery, Tests, is_plainly_stationary, regime_tests, rejections
+from ...base.battery import Battery, Tests, regime_tests, rejections
 from ...data.sample import Sample
 from ...dynamics.recursion import Recursion
 from ...dynamics.regressions import regime_chain
 from ...estimation.estimates import Estimates
 from ...estimation.terms import in_levels, require_distinct
 from ...report.tables import Report
+from ...resampling.calibration import strictest_draws
 from ...resampling.hypothesis import Hypotheses, HypothesisTest
-from ...resampling.replications import strictest_draws
+from ...resampling.replications import Replications
+from ...stattests.screens import is_plainly_stationary
 from .nulls.causality import Causality
-from .nulls.regimes import RegimeTest, SystemTask
-from .nulls.walks import Walks
+from .nulls.regimes import RegimeTest
+from .nulls.walks import walk_bootstrap
 from .results import SwitchingResults
 from .specs.var import AutoregressionRegimes, VARStructure
 
@@ -97,13 +99,13 @@ class ThresholdVARResults(SwitchingResults):
             recursion.rule = spec.own_rule(structure)
         return recursion
 
-    def _regime_tasks(self, test: RegimeTest, linear: bool) -> list[SystemTask]:
+    def _regime_schemes(self, test: RegimeTest, linear: bool) -> list[Replications]:
         """Fixed regressors fail if an integrated level sets the regime, and rebuilt series if the
         regime sets the errors' covariance, which no test sees reliably in a system."""
         spec = self._spec
         if not linear or spec.outside or is_plainly_stationary(spec.keys(self._rows)[0][0]):
-            return [test.task()]
-        return [test.task(Walks.of(spec, self.lags)), test.task()]
+            return [test.fixed_regressors()]
+        return [walk_bootstrap(test, spec, self.lags), test.fixed_regressors()]
 
     def test_granger_causality(
         self,
@@ -150,9 +152,7 @@ class ThresholdVARResults(SwitchingResults):
         >>> results.test_granger_causality("tbilrate", "unemp", regime="above").null
         'lags of tbilrate do not enter the equation of unemp in the regime above'
         """
-        method, reps, runner = self._test_options(
-            method, ("bootstrap",), reps, rng, n_jobs, progress
-        )
+        run = self._test_options(method, ("bootstrap",), reps, rng, n_jobs, progress)
         spec, names = self._spec, self._regime_names
         cause = _options.position(variable, "variable", spec.names)
         effect = _options.position(equation, "equation", spec.names)
@@ -169,9 +169,8 @@ class ThresholdVARResults(SwitchingResults):
         statistic, robust = test.f_ratio, test.observed
         null = f"lags of {variable} do not enter the equation of {equation} in {where}"
         hypotheses = Hypotheses("Granger causality, F", null, "some of them do")
-        details = {"robust statistic": robust, "untested lags": float(augment)}
-        draws = strictest_draws(test.tasks(), runner, reps) * (statistic / robust)
-        return hypotheses.against_draws(statistic, draws, method, details)
+        draws, details = strictest_draws(test.schemes(), run), {"untested lags": float(augment)}
+        return hypotheses.against_robust(statistic, robust, draws, details)
 
     def granger_tests(self, **options: Any) -> pd.DataFrame:
         """

@@ -7,17 +7,9 @@ import numpy as np
 import pandas as pd
 
 from ..._types import FloatArray
-from ...base.battery import (
-    Battery,
-    Premise,
-    Tests,
-    growth_notes,
-    is_explosive,
-    is_plainly_stationary,
-    regime_tests,
-    rejections,
-)
+from ...base.battery import Battery, Premise, Tests, regime_tests, rejections
 from ...base.entries import long_run_entries
+from ...base.notes import growth_notes
 from ...base.outliers import net_of_outliers
 from ...data.sample import Sample
 from ...dynamics.recursion import Recursion
@@ -26,8 +18,9 @@ from ...estimation.volatility import without_pattern
 from ...report.columns import Entry
 from ...report.tables import Report
 from ...resampling.hypothesis import SIGNIFICANCE, Hypotheses, HypothesisTest
-from ...resampling.runner import Runner
+from ...resampling.runner import Run
 from ...resampling.threshold_sets import limit_critical_value
+from ...stattests.screens import is_explosive, is_plainly_stationary
 from .nulls.cointegration import BandWald
 from .results import SwitchingResults
 from .specs.vecm import ErrorCorrectionRegimes, VECMStructure
@@ -111,12 +104,12 @@ class ThresholdVECMResults(SwitchingResults):
             **({"attractor": "mean"} if from_mean else {}),
         }
 
-    def _limit(self, alpha: float, runner: Runner, reps: int | None) -> float:
+    def _limit(self, alpha: float, run: Run) -> float:
         """The bootstrap holds the vector. A weight that is searched for moves rows between the
         regimes as a threshold does, and is allowed as much."""
         weights = (len(self._spec.names) - 1) * self._spec.searches_vector
         allowance = weights * limit_critical_value(alpha) / self.nobs
-        return super()._limit(alpha, runner, reps) + allowance
+        return super()._limit(alpha, run) + allowance
 
     def _intervals(self, limit: float) -> FloatArray:
         intervals = super()._intervals(limit)
@@ -167,13 +160,13 @@ class ThresholdVECMResults(SwitchingResults):
         >>> tur.ThresholdVECM(data, coint_vector=[1, -1]).fit().test_cointegration().name
         'Cointegration, sup-Wald'
         """
-        _, reps, runner = self._test_options(method, ("bootstrap",), reps, rng, n_jobs, progress)
-        task = BandWald.of(self._spec, self.lags)
-        explosive = is_explosive(self._fitted_part(task.spec.gap), self._spec.trend, self.lags)
-        value = task.observed
-        draws = task.draws(runner, reps) if np.isfinite(value) else np.zeros(1)
+        run = self._test_options(method, ("bootstrap",), reps, rng, n_jobs, progress)
+        wald = BandWald.of(self._spec, self.lags)
+        explosive = is_explosive(self._fitted_part(wald.spec.gap), self._spec.trend, self.lags)
+        value = wald.observed
+        draws = wald.bootstrap().draws(run) if np.isfinite(value) else np.zeros(1)
         test = _COINTEGRATION.against_reverting(value, value * (not explosive), draws)
-        return replace(test, details={**test.details, "lags": task.lags})
+        return replace(test, details={**test.details, "lags": wald.lags})
 
     def _beside_levels(self) -> list[str]:
         if self._spec.coint_vector is None or self._spec.selects:

@@ -21,9 +21,9 @@ from ...estimation.specs.gap import GapRegression
 from ...estimation.structure import GapStructure
 from ...report.cells import format_number
 from ...report.tables import Report
-from ...resampling.gaps import equal_roots_test, unit_root_test
 from ...resampling.hypothesis import SIGNIFICANCE, Hypotheses, HypothesisTest
 from ...resampling.roots import Roots
+from ...stattests.gap_roots import equal_roots_test, unit_root_test
 
 
 @dataclass(frozen=True)
@@ -120,7 +120,7 @@ class BandTARResults(GapResults):
         name = f"Unit root, {'sup-' * spec.selects}Wald"
         hypotheses = Hypotheses(name, "the series has a unit root", "it reverts outside the band")
         formulas = Roots.wald_zero, partial(Roots.wald_reverting, alternating=False)
-        return unit_root_test(spec, fit._structure, fit._roots(), hypotheses, formulas, run)
+        return unit_root_test(spec, fit._structure, fit._roots(), hypotheses, *formulas, run)
 
     @with_and_without_outliers
     def test_linearity(

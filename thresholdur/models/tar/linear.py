@@ -10,8 +10,9 @@ from ...data.sample import Sample
 from ...dynamics.recursion import Recursion
 from ...dynamics.regressions import regime_coefficients
 from ...estimation.least_squares import Design, require_rows
-from ...estimation.specs.autoregression import LEVEL, Autoregression
+from ...estimation.specs.autoregression import Autoregression
 from ...estimation.structure import ThresholdStructure
+from ...estimation.terms import LEVEL
 from ...resampling.hypothesis import HypothesisTest
 
 

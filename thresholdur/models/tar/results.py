@@ -2,25 +2,20 @@
 
 from __future__ import annotations
 
-from functools import partial
 from typing import Any
 
 import pandas as pd
-from scipy import stats
 
 from ... import _options
 from ..._types import FloatArray
 from ...base.autoregression_results import AutoregressionResults
-from ...base.battery import Battery, Tests, growth_notes, is_explosive, regime_tests, rejections
+from ...base.battery import Battery, Tests, regime_tests, rejections
+from ...base.notes import growth_notes
 from ...base.outliers import net_of_outliers, with_and_without_outliers
-from ...estimation.specs.autoregression import LEVEL
-from ...resampling.hypothesis import SIGNIFICANCE, Hypotheses, HypothesisTest
-from ...resampling.replications import check_draws, strictest
-from ...resampling.roots import RootStatistic
-from ...stattests.threshold_ar import wald_of
-from . import inference
-
-_WALD_FORMS = {"one-sided": ("R1", inference.one_sided), "two-sided": ("R2", inference.two_sided)}
+from ...estimation.terms import LEVEL
+from ...resampling.hypothesis import SIGNIFICANCE, HypothesisTest
+from ...resampling.runner import METHODS
+from ...stattests.threshold_ar import WALD_FORMS, caner_hansen_test, linearity_test
 
 
 class ThresholdARResults(AutoregressionResults):
@@ -91,23 +86,10 @@ class ThresholdARResults(AutoregressionResults):
             return self._test_more_regimes(fewer, more, method, *options)
         if more != spec.rule.count:
             return self._with_regimes(more).test_linearity(method, *options)
-        methods = ("bootstrap", "simulation", "asymptotic")[: 3 - spec.selects]
-        method, reps, runner = self._test_options(method, methods, *options)
-        name = f"Linearity, {'sup-' * spec.selects}Wald"
-        hypotheses = Hypotheses(name, "the autoregression is linear", f"there are {more} regimes")
-        statistic = wald_of(self._structure.null_ssr, self.ssr, self.df_resid)
-        if method == "asymptotic":
-            switching = spec.switching_terms(self.lags)
-            return hypotheses.against_scipy(statistic, stats.chi2((more - 1) * len(switching)))
-        if method == "simulation":
-            draws = inference.linear_series(spec, self._estimates).gaussian().draws(runner, reps)
-            return hypotheses.against_draws(statistic, draws, method)
-        tasks, deciding = inference.linearity_schemes(spec, self._estimates)
-        schemes = {s: tasks.pop(s).draws(runner, reps) for s in deciding}
-        schemes.update({s: check_draws(task, runner, reps) for s, task in tasks.items()})
-        details = {f"p-value, {s}": hypotheses.pvalue(statistic, d) for s, d in schemes.items()}
-        draws = strictest([schemes[scheme] for scheme in deciding])
-        return hypotheses.against_draws(statistic, draws, method, details)
+        methods = ("bootstrap", "simulation") if spec.selects else METHODS
+        return linearity_test(
+            spec, self._estimates, self.ssr, self._test_options(method, methods, *options)
+        )
 
     @net_of_outliers
     def test_unit_root(
@@ -145,28 +127,11 @@ class ThresholdARResults(AutoregressionResults):
         >>> results.test_unit_root(statistic="below").name
         'Unit root, t(below)'
         """
-        methods = ("bootstrap", "simulation")
-        method, reps, runner = self._test_options(method, methods, reps, rng, n_jobs, progress)
+        run = self._test_options(method, ("bootstrap", "simulation"), reps, rng, n_jobs, progress)
         if LEVEL in self._estimates.names:
             raise ValueError("These tests need a root for each regime; add 'rho' to switching.")
-        kind = _options.choice(statistic, "statistic", (*_WALD_FORMS, *self._regime_names))
-        null = "the series has a unit root in every regime"
-        formula: RootStatistic
-        if kind in _WALD_FORMS:
-            label, formula = _WALD_FORMS[kind]
-            hypotheses = Hypotheses(f"Unit root, {label}", null, "it has none in at least one")
-        else:
-            formula = partial(inference.regime_ratio, self._regime_names.index(kind))
-            reverts = f"it reverts in the regime {kind}"
-            hypotheses = Hypotheses(f"Unit root, t({kind})", null, reverts, "lower")
-        spec, value = self._spec, formula(self._roots())[0]
-        task = inference.unit_root_task(spec, self.lags, formula, method == "simulation")
-        draws = task.draws(runner, reps)
-        if method == "simulation" or kind != "one-sided":
-            return hypotheses.against_draws(value, draws, method)
-        # An explosive series leaves one regime so flat that its root is noise.
-        explosive = is_explosive(self._fitted_part(spec.sample.endog), spec.trend, self.lags)
-        return hypotheses.against_reverting(value, value * (not explosive), draws)
+        form = _options.choice(statistic, "statistic", (*WALD_FORMS, *self._regime_names))
+        return caner_hansen_test(self._spec, self.lags, self._roots(), form, run)
 
     def _nonstandard(self) -> list[str]:
         return self._spec.nonstandard(self._estimates)

@@ -7,8 +7,7 @@ from ... import _options
 from ...base.regression import ThresholdModel
 from ...data.sample import Sample
 from ...estimation.regimes import REGIMES
-from ...estimation.specs.autoregression import LEVEL
-from ...estimation.terms import DETERMINISTIC
+from ...estimation.terms import DETERMINISTIC, LEVEL
 from .results import TARSURResults
 from .spec import StochasticRoot
 

@@ -12,11 +12,11 @@ from ..._ext.search.plan import Search
 from ..._types import FloatArray, IndexArray
 from ...estimation.least_squares import Design, least_squares
 from ...estimation.search import Problem
-from ...estimation.specs.autoregression import LEVEL
-from ...estimation.terms import DETERMINISTIC
-from ...resampling.replications import KernelTask, SeriesTask, Statistic, sup_wald
-from ...resampling.roots import Guarded, OfRoots, Records, Roots
-from ...resampling.series import Process, Rebuilt, fixed_regressors
+from ...estimation.terms import DETERMINISTIC, LEVEL
+from ...resampling.replications import Replications
+from ...resampling.roots import Guarded, OfRoots, Records, Roots, sup_wald
+from ...resampling.searches import RecordStatistic, SeriesSearch
+from ...resampling.series import Rebuilt, fitted_sieve, fixed_regressors
 from .spec import RootStructure, StochasticRoot
 
 MIN_SUBSAMPLES = 19
@@ -46,26 +46,25 @@ class EqualRoots:
         return cls(spec, lags, problem, design.without(spec.gamma_names), "phi")
 
     @property
-    def _wald(self) -> Statistic:
+    def _wald(self) -> RecordStatistic:
         return sup_wald if self.spec.rule.count == 2 else OfRoots(Roots.wald_equal)
 
-    def _rebuilt(self, statistic: Statistic, robust: bool) -> Rebuilt:
+    def _rebuilt(self, statistic: RecordStatistic, robust: bool) -> Rebuilt:
         # Rebuilding with the estimated root, which is biased down, rejects 9% of random walks
         # whose variance switches. So the samples have a unit root.
         null = self.null.without([self.level])
-        process = Process.fitted(self.spec, self.lags, null, weighted=robust)
-        options = {"refit": self.problem.plan.refit, "robust": robust}
-        return Rebuilt(self.spec, process, statistic, False, options)
+        sieve = fitted_sieve(self.spec, self.lags, null, weighted=robust)
+        return Rebuilt(self.spec, sieve, statistic, False, self.problem.plan.refit, robust)
 
-    def wild(self) -> KernelTask:
+    def wild(self) -> Replications:
         return self._rebuilt(Guarded(self._wald), robust=True).wild(self.lags)
 
-    def gaussian(self) -> KernelTask:
+    def gaussian(self) -> Replications:
         return self._rebuilt(self._wald, robust=False).gaussian()
 
-    def fixed(self) -> KernelTask:
-        null = self.null.without([self.level] * self.spec.unit_mean)
-        return SeriesTask(self.problem.plan, fixed_regressors(self.problem, null), self._wald)
+    def fixed(self) -> Replications:
+        null = self.null.without([self.level]) if self.spec.unit_mean else self.null
+        return SeriesSearch(self.problem.plan, fixed_regressors(self.problem, null), self._wald)
 
 
 def mean_root_ratio(spec: StochasticRoot, structure: RootStructure) -> float:
@@ -74,14 +73,14 @@ def mean_root_ratio(spec: StochasticRoot, structure: RootStructure) -> float:
     return least_squares(design).t_ratio(design.names.index("phi"))
 
 
-def unit_root_task(spec: StochasticRoot, structure: RootStructure) -> KernelTask:
+def unit_root_bootstrap(spec: StochasticRoot, structure: RootStructure) -> Replications:
     """Replications of t(phi) from a fixed unit root without drift, each searched afresh."""
     lags = structure.lags
     order = spec.null_order(lags)
     design = spec.free_design(replace(structure, lags=order), spec.rows(order))
     null = design.without(["phi", *spec.gamma_names])
-    process = Process.fitted(spec, order, null, spec.trend, weighted=True)
-    return Rebuilt(spec, process, OfRoots(_mean_root_ratio), False, {"refit": True}).wild(lags)
+    sieve = fitted_sieve(spec, order, null, weighted=True).without_drift(spec.trend)
+    return Rebuilt(spec, sieve, OfRoots(_mean_root_ratio), own_regimes=False, refit=True).wild(lags)
 
 
 def default_block_length(spec: StochasticRoot, coefficients: int, sizes: IndexArray) -> int:

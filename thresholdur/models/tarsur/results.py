@@ -10,15 +10,17 @@ from scipy import stats
 
 from ... import _options
 from ...base.autoregression_results import AutoregressionResults
-from ...base.battery import Battery, TestMethods, Tests, growth_notes, is_explosive
+from ...base.battery import Battery, TestMethods, Tests
+from ...base.notes import growth_notes
 from ...base.outliers import net_of_outliers, with_and_without_outliers
 from ...estimation.terms import DETERMINISTIC
 from ...report.tables import Report
+from ...resampling.calibration import calibrate, check_draws
 from ...resampling.hypothesis import SIGNIFICANCE, Hypotheses, HypothesisTest
-from ...resampling.replications import check_draws
 from ...resampling.series import robust_wald
+from ...stattests.screens import is_explosive
 from ...stattests.sup_wald import against_sup_wald, searched_pvalue
-from . import nulls as inference
+from . import nulls
 from .process import TARSURProcess
 from .spec import RootStructure, StochasticRoot
 
@@ -120,7 +122,7 @@ class TARSURResults(AutoregressionResults):
         if more != rule.count:
             return self._with_regimes(more).test_threshold(*options, identified=identified)
         methods = ("asymptotic",) if identified else ("bootstrap", "asymptotic", "simulation")
-        method, reps, runner = self._test_options(method, methods, reps, rng, n_jobs, progress)
+        run = self._test_options(method, methods, reps, rng, n_jobs, progress)
         known = identified or not spec.selects
         at_estimate = known or df > 1
         hypotheses = Hypotheses(
@@ -130,7 +132,7 @@ class TARSURResults(AutoregressionResults):
         )
         wald = self._roots().wald_equal()[0] if at_estimate else self._structure.sup_wald
         trim, searches = rule.trim if rule.searches else None, len(rule.delays)
-        if method == "asymptotic":
+        if run.method == "asymptotic":
             if known:
                 return hypotheses.against_scipy(wald, stats.chi2(df))
             if df > 1:
@@ -138,15 +140,14 @@ class TARSURResults(AutoregressionResults):
                     "A search over several thresholds has no limit law; use 'bootstrap'."
                 )
             return against_sup_wald(hypotheses, wald, df, trim, searches)
-        null, details = inference.EqualRoots.of(spec, self._structure), {}
+        null, details = nulls.EqualRoots.of(spec, self._structure), {}
         if known or df == 1:
             details["asymptotic p-value"] = searched_pvalue(wald, df, trim, searches)
-        if method == "simulation":
-            draws = null.gaussian().draws(runner, reps)
-            return hypotheses.against_draws(wald, draws, method, details)
-        draws = null.wild().draws(runner, reps)
+        if run.method == "simulation":
+            return calibrate(hypotheses, wald, null.gaussian(), run, details)
+        draws = null.wild().draws(run)
         test = hypotheses.against_guarded(wald, robust_wald(null.problem), draws)
-        check = hypotheses.pvalue(wald, check_draws(null.fixed(), runner, reps))
+        check = hypotheses.pvalue(wald, check_draws(null.fixed(), run))
         schemes = {"p-value, rebuilt series": test.pvalue, "p-value, fixed regressors": check}
         return replace(test, details={**test.details, **schemes, **details})
 
@@ -202,26 +203,27 @@ class TARSURResults(AutoregressionResults):
             methods = ("asymptotic",)
         elif block_length is not None and method is None:
             method = "subsampling"
-        method, reps, runner = self._test_options(method, methods, reps, rng, n_jobs, progress)
-        if block_length is not None and method != "subsampling":
+        run = self._test_options(method, methods, reps, rng, n_jobs, progress)
+        if block_length is not None and run.method != "subsampling":
             raise ValueError("block_length belongs to method='subsampling'.")
-        ratio = inference.mean_root_ratio(self._spec, self._structure)
-        if method == "bootstrap":
-            draws = inference.unit_root_task(self._spec, self._structure).draws(runner, reps)
-            return _UNIT_ROOT.against_draws(ratio, draws, method)
+        ratio = nulls.mean_root_ratio(self._spec, self._structure)
+        if run.method == "bootstrap":
+            return calibrate(
+                _UNIT_ROOT, ratio, nulls.unit_root_bootstrap(self._spec, self._structure), run
+            )
         if stochastic_root:
             hypotheses = replace(_UNIT_ROOT, name=f"{_UNIT_ROOT.name}, normal law")
             return hypotheses.against_law(ratio, stats.norm.cdf(ratio), stats.norm.ppf)
-        if method == "asymptotic":
+        if run.method == "asymptotic":
             self._refuse_weighted(True, "MacKinnon's law")
             if self._spec.sample.exog_names:
                 raise ValueError("MacKinnon's law does not hold with exog; use method='bootstrap'.")
             return _UNIT_ROOT.against_dickey_fuller(ratio, self._spec.trend)
-        length = inference.default_block_length(self._spec, len(self.params), self._sizes)
+        length = nulls.default_block_length(self._spec, len(self.params), self._sizes)
         if block_length is not None:
             length = _options.integer(block_length, "block_length", len(self.params) + 3, self.nobs)
-        draws = inference.subsample_ratios(self._spec, self.lags, self._codes, length)
-        return _UNIT_ROOT.against_draws(ratio, draws, method, {"block length": length})
+        draws = nulls.subsample_ratios(self._spec, self.lags, self._codes, length)
+        return _UNIT_ROOT.against_draws(ratio, draws, run.method, {"block length": length})
 
     def _nonstandard(self) -> list[str]:
         # Beside a possibly integrated level, deterministic terms have Dickey-Fuller laws too.

@@ -8,10 +8,10 @@ import numpy as np
 from ..._types import FloatArray
 from ...estimation.estimates import Estimates
 from ...estimation.least_squares import Design
-from ...estimation.specs.autoregression import LEVEL, Autoregression
+from ...estimation.specs.autoregression import Autoregression
 from ...estimation.specs.base import Equations
 from ...estimation.structure import ThresholdStructure
-from ...estimation.terms import DETERMINISTIC
+from ...estimation.terms import DETERMINISTIC, LEVEL
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,11 +1,15 @@
 """The plain and integrated GARCH that ACRGarch nests, and likelihood ratios on their samples."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
 from ...._ext.acr.likelihoods import simulate_garch
 from ...._types import FloatArray
+from ....resampling.innovations import SIGNS, Multipliers
+from ....resampling.replications import Bootstrap, each_sample
 from ..mixture import Optimum, twice_the_gain
 from ..specs.garch import RootOfVariance
 
@@ -27,29 +31,36 @@ def _shocks(spec: RootOfVariance, theta: FloatArray) -> tuple[FloatArray, FloatA
     return (shocks - shocks.mean()) / shocks.std(), variances
 
 
-@dataclass(frozen=True)
-class ResampledShocks:
+class GarchPaths(NamedTuple):
+    """One-regime samples. Their first `_BURN` values, which start from `variance`, are dropped."""
+
+    theta: FloatArray
+    variance: float
+    shape: tuple[int, ...]
+
+    def simulate(self, multipliers: Multipliers) -> FloatArray:
+        shocks, states = multipliers.values.T, np.tile([0, self.variance], (multipliers.reps, 1))
+        return simulate_garch(self.theta, states, shocks, np.zeros(shocks.shape))[0, :, _BURN:].T
+
+
+def resampled_ratios(spec: RootOfVariance, integrated: bool, work: float) -> Bootstrap:
     """Likelihood ratios on samples that the null's standardised residuals drive, in any order.
     Random signs would leave their squares, and so the statistic, as they are.
 
     A quasi-likelihood ratio grows with the variance of the squared shocks, which heavy tails make
     very uncertain. Each ratio is therefore rescaled from its own sample's to the data's.
     """
+    theta = spec.one_regime(integrated).theta
+    pool, variances = _shocks(spec, theta)
 
-    spec: RootOfVariance
-    integrated: bool
+    def draw(rng: np.random.Generator, reps: int, shape: tuple[int, ...]) -> Multipliers:
+        return Multipliers(rng.choice(pool, (reps, *shape)).T, reps)
 
-    def __call__(self, rng: np.random.Generator, reps: int) -> FloatArray:
-        spec = self.spec
-        theta = spec.one_regime(self.integrated).theta
-        pool, variances = _shocks(spec, theta)
-        shocks = rng.choice(pool, (reps, _BURN + len(spec.levels)))
-        states = np.tile([0, np.median(variances)], (reps, 1))
-        paths = simulate_garch(theta, states, shocks, np.zeros(shocks.shape))[0, :, _BURN:]
-        samples = (replace(spec, sample=spec.with_levels(path)) for path in paths)
-        return np.var(pool**2) * np.array([self._scaled_ratio(sample) for sample in samples])
+    def ratio(path: FloatArray) -> float:
+        sample = replace(spec, sample=spec.with_levels(path))
+        fit = sample.one_regime(integrated)
+        gain = twice_the_gain(sample.likelihood(0, sample.rows(0))[0], _llf(sample, fit))
+        return float(gain / np.var(_shocks(sample, fit.theta)[0] ** 2) * np.var(pool**2))
 
-    def _scaled_ratio(self, sample: RootOfVariance) -> float:
-        null = sample.one_regime(self.integrated)
-        gain = twice_the_gain(sample.likelihood(0, sample.rows(0))[0], _llf(sample, null))
-        return gain / float(np.var(_shocks(sample, null.theta)[0] ** 2))
+    null = GarchPaths(theta, float(np.median(variances)), (_BURN + len(spec.levels),))
+    return Bootstrap(null, partial(each_sample, ratio), work, SIGNS._replace(draw=draw))

@@ -1,21 +1,22 @@
 """The linear models that ACR nests, and likelihood ratios on samples from them."""
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
-from ...._ext.search.plan import LagRule
 from ...._types import FloatArray
+from ....dynamics.rebuilding import Recursive
 from ....dynamics.recursion import Recursion
-from ....estimation.criteria import choose_lags, gaussian_llf
+from ....estimation.criteria import gaussian_llf
 from ....estimation.least_squares import Design
 from ....estimation.terms import lag_names
-from ....estimation.volatility import fit_null, not_explosive
-from ....resampling.replications import FIXED_REGRESSOR_POWER, wild_scales, with_random_signs
+from ....resampling.innovations import NORMALS_BY_SAMPLE, SIGNS
+from ....resampling.null_models import FIXED_REGRESSOR_POWER, FixedRegressors, Sieve, wild_scales
+from ....resampling.replications import AtChosenLags, Bootstrap, each_sample
 from ..mixture import twice_the_gain
-from ..specs.univariate import RootEquation
+from ..specs.univariate import ConditionalRoot, RootEquation
 
 
 def linear_fit(equation: RootEquation, y: FloatArray, walk: bool) -> tuple[FloatArray, float]:
@@ -41,55 +42,42 @@ def likelihood_ratio(equation: RootEquation, y: FloatArray, walk: bool) -> float
     return twice_the_gain(optimum.value - nobs * objective.log_unit, restricted)
 
 
-@dataclass(frozen=True)
-class RebuiltSeries:
-    """Likelihood ratios on series from a linear model: Gaussian ones, or wild random walks."""
+def rebuilt_ratios(
+    spec: ConditionalRoot, y: FloatArray, lags: int, walk: bool, gaussian: bool, work: float
+) -> Bootstrap:
+    """On series from a linear model: Gaussian ones, or wild walks that choose their own lags."""
+    rule = None if gaussian else spec.lag_rule()
+    order = lags if rule is None else spec.null_order(lags)
+    equation = spec.equation(order)
+    response, regressors = equation.regression(y)
+    if gaussian:
+        coefs, variance = linear_fit(equation, y, walk)
+        scales = np.full(len(response), math.sqrt(variance))
+    else:
+        design = Design.of(zip(lag_names(order), regressors.T[1:], strict=True), response)
+        sieve = Sieve.fit(design, order, len(response))
+        coefs, scales = np.r_[0, sieve.lag_coefs], sieve.scales
 
-    equation_at: Callable[[int], RootEquation]
-    lags: int  # of the linear model
-    rule: LagRule | None  # by which each sample chooses its own lags
-    series: FloatArray
-    walk: bool
-    demean: bool
-    gaussian: bool
+    def at_order(paths: FloatArray, lags: int) -> FloatArray:
+        return each_sample(partial(likelihood_ratio, spec.equation(lags), walk=walk), paths)
 
-    def __call__(self, rng: np.random.Generator, reps: int) -> FloatArray:
-        paths = self._paths(rng, reps)
-        orders = [self.lags] * reps if self.rule is None else choose_lags(self.rule, paths.T)
-        samples = zip((self.equation_at(int(lags)) for lags in orders), paths, strict=True)
-        return np.array([likelihood_ratio(equation, y, self.walk) for equation, y in samples])
+    def statistic(paths: FloatArray) -> FloatArray:
+        centred = paths - paths.mean(axis=0) if spec.trend == "c" else paths
+        return AtChosenLags(at_order, lags, rule)(centred)
 
-    def _paths(self, rng: np.random.Generator, reps: int) -> FloatArray:
-        equation = self.equation_at(self.lags)
-        response, regressors = equation.regression(self.series)
-        shocks: FloatArray
-        if self.gaussian:
-            coefs, variance = linear_fit(equation, self.series, self.walk)
-            shocks = rng.normal(0, math.sqrt(variance), (reps, len(response)))
-        else:
-            lagged = zip(lag_names(self.lags), regressors.T[1:], strict=True)
-            fit = fit_null(Design.of(lagged, response))
-            coefs = np.r_[0, not_explosive(fit.params, len(response))]
-            shocks = with_random_signs(rng, wild_scales(fit.resid, fit.leverage), reps).T
-        null, start = Recursion(self.series, [0], coefs[:1], coefs[1:]), equation.rows.start
-        drawn = null.paths(np.full(reps, start), shocks[:, :, None], np.zeros(shocks.shape))
-        paths = np.c_[np.tile(self.series[:start], (reps, 1)), drawn[:, :, 0]]
-        return paths - paths.mean(axis=1, keepdims=True) * self.demean
+    null = Recursive(Recursion(y, [0], coefs[:1], coefs[1:]), scales)
+    return Bootstrap(null, statistic, work, NORMALS_BY_SAMPLE if gaussian else SIGNS)
 
 
-@dataclass(frozen=True)
-class FixedRegressors:
-    """Likelihood ratios of linearity on wild responses. The series stays as observed, and so keeps
-    each shock's size beside its distance from the mean, which a mixture would take for epochs."""
+def fixed_ratios(equation: RootEquation, y: FloatArray, work: float) -> Bootstrap:
+    """Test linearity on wild responses. The series stays as observed, and so keeps each shock's
+    size beside its distance from the mean, which a mixture would take for epochs."""
+    response, regressors = equation.regression(y)
+    fitted = regressors @ linear_fit(equation, y, walk=False)[0]
+    leverage = (np.linalg.qr(regressors)[0] ** 2).sum(axis=1)
+    null = FixedRegressors(wild_scales(response - fitted, leverage, FIXED_REGRESSOR_POWER), fitted)
 
-    equation: RootEquation
-    series: FloatArray
+    def ratio(response: FloatArray) -> float:
+        return likelihood_ratio(replace(equation, response=response), y, walk=False)
 
-    def __call__(self, rng: np.random.Generator, reps: int) -> FloatArray:
-        response, regressors = self.equation.regression(self.series)
-        fitted = regressors @ linear_fit(self.equation, self.series, walk=False)[0]
-        leverage = (np.linalg.qr(regressors)[0] ** 2).sum(axis=1)
-        scales = wild_scales(response - fitted, leverage, FIXED_REGRESSOR_POWER)
-        responses = fitted + with_random_signs(rng, scales, reps).T
-        samples = (replace(self.equation, response=response) for response in responses)
-        return np.array([likelihood_ratio(sample, self.series, walk=False) for sample in samples])
+    return Bootstrap(null, partial(each_sample, ratio), work)

@@ -1,13 +1,16 @@
 """The linear systems that VectorACR nests, and likelihood ratios on samples from them."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from ...._types import FloatArray
-from ....dynamics.rebuilding import WildSystem
+from ....dynamics.rebuilding import rebuilt_system
 from ....estimation.criteria import residual_llf
 from ....estimation.least_squares import Design
+from ....resampling.null_models import WildSystem
+from ....resampling.replications import Bootstrap, each_sample
 from ..mixture import twice_the_gain
 from ..specs.vector import VectorRoot
 
@@ -39,43 +42,28 @@ def _null_fit(changes: FloatArray, regressors: FloatArray) -> WildSystem:
     return WildSystem.of([Design.of(columns, response) for response in changes.T], weighted=True)
 
 
-@dataclass(frozen=True)
-class RebuiltSystem:
+def rebuilt_ratios(spec: VectorRoot, lags: int, work: float) -> Bootstrap:
     """Likelihood ratios on wild samples of a VAR in differences."""
+    order = spec.null_order(lags, len(spec.names))
+    changes, _, lagged = spec.regression(spec.new_structure(order), spec.rows(order))
+    null = rebuilt_system(_null_fit(changes, lagged), spec.levels, spec.rows(order), order)
 
-    spec: VectorRoot
-    lags: int
-
-    def __call__(self, rng: np.random.Generator, reps: int) -> FloatArray:
-        samples = (
-            replace(self.spec, sample=self.spec.with_levels(path))
-            for path in self._paths(rng, reps)
+    def ratio(levels: FloatArray) -> float:
+        sample = replace(spec, sample=spec.with_levels(levels))
+        # The other criteria would cost each sample a fit at every order.
+        return likelihood_ratio(
+            sample, sample.chosen_lags() if spec.order == "maic" else lags, True
         )
-        return np.array([likelihood_ratio(spec, self._order(spec), True) for spec in samples])
 
-    def _order(self, spec: VectorRoot) -> int:
-        """The other criteria would cost each sample a fit at every order."""
-        return spec.chosen_lags() if spec.order == "maic" else self.lags
-
-    def _paths(self, rng: np.random.Generator, reps: int) -> FloatArray:
-        spec, order = self.spec, self.spec.null_order(self.lags, len(self.spec.names))
-        changes, _, lagged = spec.regression(spec.new_structure(order), spec.rows(order))
-        null = _null_fit(changes, lagged).rebuilding(spec.levels, spec.rows(order), order)
-        return null.levels(rng, reps).swapaxes(0, 1)
+    return Bootstrap(null, partial(each_sample, ratio), work)
 
 
-@dataclass(frozen=True)
-class FixedLevels:
+def fixed_ratios(spec: VectorRoot, lags: int, work: float) -> Bootstrap:
     """Likelihood ratios of linearity on wild changes, with the regressors as observed."""
+    changes, levels, lagged = spec.regression(spec.new_structure(lags), spec.rows(lags))
+    null = _null_fit(changes, np.c_[levels @ np.asarray(spec.coint_vector), lagged])
 
-    spec: VectorRoot
-    lags: int
+    def ratio(response: FloatArray) -> float:
+        return likelihood_ratio(replace(spec, response=response), lags, False)
 
-    def __call__(self, rng: np.random.Generator, reps: int) -> FloatArray:
-        spec, lags = self.spec, self.lags
-        changes, levels, lagged = spec.regression(spec.new_structure(lags), spec.rows(lags))
-        regressors = np.c_[levels @ np.asarray(spec.coint_vector), lagged]
-        responses = _null_fit(changes, regressors).responses(rng, reps).swapaxes(0, 1)
-        return np.array(
-            [likelihood_ratio(replace(spec, response=r), lags, False) for r in responses]
-        )
+    return Bootstrap(null, partial(each_sample, ratio), work)

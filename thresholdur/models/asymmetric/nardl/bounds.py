@@ -11,7 +11,7 @@ from ....report.symbols import prose
 from ....report.tables import Table
 from ....resampling.hypothesis import SIGNIFICANCE, Hypotheses, HypothesisTest
 from ....resampling.runner import Run
-from .nulls import Samples, Statistic, bounds_statistics, each_level, null_design
+from .nulls import ContrastStatistic, bounds_statistics, each_level, null_design, replications_under
 from .spec import DistributedLag, LagStructure
 
 TESTS = {
@@ -25,9 +25,9 @@ _VERDICT = Hypotheses(
 _STATIONARY = -3.5  # a Dickey-Fuller t-ratio that a walk reaches once in a hundred
 
 
-def statistic(spec: DistributedLag) -> Statistic:
+def statistic(spec: DistributedLag) -> ContrastStatistic:
     """Those of the three tests, in the order of TESTS."""
-    return Statistic(spec, each_level, bounds_statistics)
+    return ContrastStatistic(spec, each_level, bounds_statistics)
 
 
 def three_tests(
@@ -35,15 +35,16 @@ def three_tests(
 ) -> dict[str, HypothesisTest]:
     """On samples in which no level enters. The last is there to catch a series that is stationary
     by itself, so if it may be, the samples for that test revert as the series does."""
-    (method, reps, runner), lags = run, structure.lags
-    test = statistic(spec)
-    alone, gaussian = null_design(test, structure), method == "simulation"
-    draws = Samples.under(alone.without(["rho"]), test, lags, gaussian).draws(runner, reps)
+    test, lags = statistic(spec), structure.lags
+    alone, gaussian = null_design(test, structure), run.method == "simulation"
+    draws = replications_under(alone.without(["rho"]), test, lags, gaussian).draws(run)
     if least_squares(alone).t_ratio(alone.names.index("rho")) < _STATIONARY:
-        draws[:, 2] = Samples.under(alone, test, lags, gaussian).draws(runner, len(draws), 1)[:, 2]
+        reverting = replications_under(alone, test, lags, gaussian)
+        draws[:, 2] = reverting.draws(run._replace(reps=len(draws)), stream=1)[:, 2]
     outcomes = zip(TESTS.items(), test.observed(lags), draws.T, strict=True)
     return {
-        kind: own.against_draws(value, column, method) for (kind, own), value, column in outcomes
+        kind: own.against_draws(value, column, run.method)
+        for (kind, own), value, column in outcomes
     }
 
 

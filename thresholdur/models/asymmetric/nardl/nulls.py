@@ -5,21 +5,17 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
 from ...._types import FloatArray
 from ....estimation.least_squares import Design
 from ....estimation.long_run import autoregression
-from ....estimation.terms import lag_names
-from ....estimation.volatility import fit_null, not_explosive
-from ....resampling.replications import (
-    FLOAT_WORK,
-    KernelTask,
-    normal_scales,
-    wild_scales,
-    with_random_signs,
-)
+from ....resampling.innovations import NORMALS_BY_DATE, SIGNS, Multipliers
+from ....resampling.null_models import Sieve, normal_scales
+from ....resampling.replications import FLOAT_WORK, Bootstrap, Statistic
 from .batches import Batch, Fits
 from .spec import DistributedLag, LagStructure, Orders
 
@@ -64,7 +60,7 @@ def rises_less_falls(
 
 
 @dataclass(frozen=True)
-class Statistic:
+class ContrastStatistic:
     """A `formula` of rho and of `contrasts` among the regressors' coefficients."""
 
     spec: DistributedLag
@@ -93,55 +89,42 @@ class Statistic:
         return np.concatenate(parts)[np.argsort(np.argsort(groups.ravel(), kind="stable"))]
 
 
-@dataclass(frozen=True)
-class Samples(KernelTask):
-    """The `test` on series from a restricted fit, with wild or normal errors."""
+class RestrictedSeries(NamedTuple):
+    """The model is linear in its errors, so a sample is the data plus the effect of new errors in
+    place of the restricted fit's residuals."""
 
-    test: Statistic
-    lags: int
-    level_coefs: FloatArray  # of the restricted fit, as an autoregression in levels
+    series: FloatArray
+    level_coefs: FloatArray  # of that fit, as an autoregression in levels
     resid: FloatArray
     scales: FloatArray
-    gaussian: bool
-
-    @classmethod
-    def under(cls, null: Design, test: Statistic, lags: int, gaussian: bool = False) -> Samples:
-        fit = fit_null(null, weighted=not gaussian)
-        coefs = dict(zip(null.names, fit.params, strict=True))
-        order = _null_orders(test.spec, lags, test.spec.exog_lags)[0]
-        lagged = np.array([coefs[name] for name in lag_names(order)])
-        if "rho" not in coefs:
-            lagged = not_explosive(lagged, len(fit.resid))
-        level_coefs = np.diff([-1 - coefs.get("rho", 0.0), *lagged, 0])
-        scales = wild_scales(fit.resid, fit.leverage)
-        if gaussian:
-            scales = normal_scales(fit.resid, null.sqrt_weights, len(null.names))
-        return cls(test, lags, level_coefs, fit.resid, scales, gaussian)
 
     @property
-    def _repeats_choice(self) -> bool:
-        spec = self.test.spec
-        return spec.criterion is not None and spec.largest_order > 0 and not self.gaussian
+    def shape(self) -> tuple[int, ...]:
+        return self.scales.shape
 
-    @property
-    def work(self) -> float:
-        spec = self.test.spec
-        lags = spec.largest_order if self._repeats_choice else self.lags
-        return FLOAT_WORK * len(self.resid) * (2 + max(lags, self.lags) // 4)
+    def simulate(self, multipliers: Multipliers) -> FloatArray:
+        surprises = multipliers.times(self.scales) - self.resid[:, None]
+        paths = np.repeat(self.series[:, None], multipliers.reps, axis=1)
+        paths[-len(surprises) :] += autoregression(self.level_coefs, surprises)
+        return paths
 
-    def __call__(self, rng: np.random.Generator, reps: int) -> FloatArray:
-        spec = self.test.spec
-        errors: FloatArray
-        if self.gaussian:
-            errors = self.scales[:, None] * rng.standard_normal((len(self.scales), reps))
-        else:
-            errors = with_random_signs(rng, self.scales, reps)
-        # The model is linear in its errors, so a sample is the data plus the effect of new ones.
-        paths = np.repeat(spec.sample.endog[:, None], reps, axis=1)
-        paths[-len(errors) :] += autoregression(self.level_coefs, errors - self.resid[:, None])
-        if self._repeats_choice:
-            return self.test.repeated(paths)
-        return self.test.at(paths, self.lags, spec.exog_lags)
+
+def replications_under(
+    restricted: Design, test: ContrastStatistic, lags: int, gaussian: bool = False
+) -> Bootstrap:
+    """With wild errors, each sample repeats any choice of orders; with normal ones, none does."""
+    spec, nobs = test.spec, len(restricted.matrix)
+    sieve = Sieve.fit(restricted, _null_orders(spec, lags, spec.exog_lags)[0], nobs, not gaussian)
+    scales, innovations = sieve.scales, SIGNS
+    if gaussian:
+        scales = normal_scales(sieve.resid, restricted.sqrt_weights, len(restricted.names))
+        innovations = NORMALS_BY_DATE
+    level_coefs = np.diff([-1 - sieve.slope, *sieve.lag_coefs, 0])
+    null = RestrictedSeries(spec.sample.endog, level_coefs, sieve.resid, scales)
+    statistic: Statistic = partial(test.at, lags=lags, exog_lags=spec.exog_lags)
+    if spec.criterion is not None and spec.largest_order > 0 and not gaussian:
+        statistic, lags = test.repeated, max(spec.largest_order, lags)
+    return Bootstrap(null, statistic, FLOAT_WORK * nobs * (2 + lags // 4), innovations)
 
 
 def _null_orders(spec: DistributedLag, lags: int, exog_lags: Orders) -> tuple[int, Orders]:
@@ -154,7 +137,7 @@ def _null_orders(spec: DistributedLag, lags: int, exog_lags: Orders) -> tuple[in
     return spec.orders_at(order, order)
 
 
-def null_design(statistic: Statistic, structure: LagStructure) -> Design:
+def null_design(statistic: ContrastStatistic, structure: LagStructure) -> Design:
     """The regression in which the statistic's contrasts are zero."""
     spec = statistic.spec
     lags, exog_lags = _null_orders(spec, structure.lags, structure.exog_lags)

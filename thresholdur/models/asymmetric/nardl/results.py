@@ -10,8 +10,9 @@ from scipy import stats
 
 from .... import _options
 from ...._types import FloatArray, IndexArray
-from ....base.battery import Battery, Premise, TestMethods, Tests, dummy_notes
+from ....base.battery import Battery, Premise, TestMethods, Tests
 from ....base.entries import Placed, long_run_entries
+from ....base.notes import dummy_notes
 from ....base.outliers import with_and_without_outliers
 from ....data.new_rows.applying import rows_between
 from ....data.sample import Sample
@@ -23,6 +24,7 @@ from ....estimation.regimes import REGIMES
 from ....estimation.terms import DETERMINISTIC, change, require_distinct, shifts_level
 from ....report.columns import Entry
 from ....report.tables import Report, frame_table
+from ....resampling.calibration import calibrate
 from ....resampling.hypothesis import SIGNIFICANCE, Hypotheses, HypothesisTest
 from ....resampling.runner import Run
 from ..transmission import TransmissionResults
@@ -182,7 +184,7 @@ class NARDLResults(TransmissionResults):
             _options.position(variable, "variable", spec.split)
         variables = spec.split if variable is None else (variable,)
         methods = ("bootstrap", "asymptotic")
-        method, reps, runner = self._test_options(method, methods, reps, rng, n_jobs, progress)
+        run = self._test_options(method, methods, reps, rng, n_jobs, progress)
         hypotheses = Hypotheses(
             f"{horizon.title()}-run symmetry{f' of {variable}' * (variable is not None)}, F",
             f"rises and falls of {', '.join(variables)} have the same effect in the {horizon} run",
@@ -192,12 +194,16 @@ class NARDLResults(TransmissionResults):
         if horizon == "short":  # sums that are equal at one order are not at another
             spec = replace(spec, order=self.lags, exog_order=spec.exog_lags)
             formula = nulls.contrast_f
-        test = nulls.Statistic(spec, partial(nulls.rises_less_falls, variables, horizon), formula)
+        test = nulls.ContrastStatistic(
+            spec, partial(nulls.rises_less_falls, variables, horizon), formula
+        )
         statistic = float(test.observed(self.lags))
-        if method == "asymptotic":
+        if run.method == "asymptotic":
             return hypotheses.against_scipy(statistic, stats.f(len(variables), self.df_resid))
-        samples = nulls.Samples.under(nulls.null_design(test, self._structure), test, self.lags)
-        return hypotheses.against_draws(statistic, samples.draws(runner, reps), method)
+        symmetric = nulls.null_design(test, self._structure)
+        return calibrate(
+            hypotheses, statistic, nulls.replications_under(symmetric, test, self.lags), run
+        )
 
     test_linearity = test_symmetry
 

@@ -8,13 +8,13 @@ from functools import partial
 import numpy as np
 
 from ...._types import FloatArray
-from ....dynamics.rebuilding import WildSystem
 from ....estimation.least_squares import Design, refusing_singular, weigh
 from ....estimation.terms import change
-from ....resampling.replications import FIXED_REGRESSOR_POWER
+from ....resampling.null_models import FIXED_REGRESSOR_POWER, WildSystem
+from ....resampling.replications import Bootstrap, Replications
 from ....stattests.restrictions import f_ratio
 from ..specs.var import AutoregressionRegimes, VARStructure
-from .regimes import Arrays, Searches, SystemTask, cost_of, fixed_regressors
+from .regimes import Arrays, Searches, cost_of, on_responses
 
 _EXTRA = None  # the key of the untested lag, which is no name that a control could have
 
@@ -121,13 +121,13 @@ class Causality:
             designs[self.equation] = designs[self.equation].without(absent)
         return [WildSystem.of(designs, False, FIXED_REGRESSOR_POWER) for designs, _ in fits]
 
-    def tasks(self) -> list[SystemTask]:
+    def schemes(self) -> list[Replications]:
         """Each must reject for the test to."""
         problem = self.spec.problem_at(self._lags).as_search()
         searches, nobs = Searches.of(problem), len(problem.keys[0])
-        statistic = partial(self._searched_scores, searches)
+        statistic = partial(on_responses, problem, partial(self._searched_scores, searches))
         cost = 4 * self.spec.rule.count * cost_of(problem, searches.work(nobs) / 8)
-        return [SystemTask(fixed_regressors(problem, n), statistic, cost) for n in self._nulls()]
+        return [Bootstrap(null, statistic, cost) for null in self._nulls()]
 
     def _searched_scores(self, searches: Searches, columns: Arrays, keys: Arrays) -> FloatArray:
         ratio, key, cuts = searches.best(columns, keys)

@@ -9,28 +9,29 @@ import numpy as np
 from ...._ext.search import fastest
 from ...._ext.search.plan import LagRule, Search
 from ...._types import FloatArray, IndexArray
-from ....dynamics.rebuilding import RebuiltSeries, WildSystem
+from ....dynamics.rebuilding import Recursive, rebuilt_system
 from ....estimation.criteria import choose_lags
 from ....estimation.long_run import drifts
 from ....estimation.search import Problem, check_search_size
 from ....estimation.terms import shifted
 from ....estimation.volatility import without_pattern
-from ....resampling.replications import FLOAT_WORK, KernelTask, by_order
+from ....resampling.null_models import WildSystem
+from ....resampling.replications import FLOAT_WORK, Bootstrap, by_order
 from ..specs.vecm import ErrorCorrectionRegimes
+
+_BUDGET = 2.5e7  # the samples are built in NumPy, and a summary must not wait for them
 
 
 @dataclass(frozen=True)
-class BandWald(KernelTask):
+class BandWald:
     """The statistic on wild samples of a VAR in differences. Each sample estimates what the data
     did: the vector, the relation's other terms, and under the modified AIC the lag order."""
 
     spec: ErrorCorrectionRegimes
     lags: int
     problem: Problem
-    null: RebuiltSeries
+    null: Recursive
     rule: LagRule | None
-    gaussian = False
-    budget = 2.5e7  # its samples are built in NumPy, and a summary must not wait for them
 
     @classmethod
     def of(cls, fitted: ErrorCorrectionRegimes, lags: int) -> BandWald:
@@ -51,20 +52,20 @@ class BandWald(KernelTask):
         drifting = spec.trend == "ct" or (spec.trend == "c" and drifts(steady))
         columns = spec.lagged_changes(spec.levels, order, rows) + [*given.items()]
         system = WildSystem.of(spec.equations(columns + [("drift", 1.0)] * drifting, rows), True)
-        null, rule = system.rebuilding(spec.levels, rows, order), spec.lag_rule()
-        task = cls(spec, lags, problem, null, rule if spec.order == "maic" else None)
-        check_search_size(task._searching(lags, task.problem.keys[0]))
-        return task
+        null, rule = rebuilt_system(system, spec.levels, rows, order), spec.lag_rule()
+        test = cls(spec, lags, problem, null, rule if spec.order == "maic" else None)
+        check_search_size(test._searching(lags, test.problem.keys[0]))
+        return test
 
     def _searching(self, lags: int, gaps: FloatArray) -> Problem:
         plan = self.spec.plan(lags, len(gaps), self.problem.plan.tolerance)
         problem = self.problem._replace(plan=plan, keys=[gaps]).as_search()
         return problem.with_plan(search=Search.OUTER, regimes=3, inner_rows=plan.regimes - 2)
 
-    @property
-    def work(self) -> float:
+    def bootstrap(self) -> Bootstrap:
         plan, design, (gaps,) = self._searching(self.lags, self.problem.keys[0])
-        return plan.search_size(len(gaps)) / 8 + FLOAT_WORK * design.matrix.size
+        work = plan.search_size(len(gaps)) / 8 + FLOAT_WORK * design.matrix.size
+        return Bootstrap(self.null, self._at_chosen_lags, work, budget=_BUDGET)
 
     def _gaps(self, levels: FloatArray, lags: int) -> FloatArray:
         spec = self.spec
@@ -88,8 +89,7 @@ class BandWald(KernelTask):
     def observed(self) -> float:
         return float(self.statistics(self.spec.levels[:, None], self.lags)[0])
 
-    def __call__(self, rng: np.random.Generator, reps: int) -> FloatArray:
-        levels = self.null.levels(rng, reps)
+    def _at_chosen_lags(self, levels: FloatArray) -> FloatArray:
         if self.rule is None:
             return self.statistics(levels, self.lags)
 
@@ -97,4 +97,4 @@ class BandWald(KernelTask):
             return self.statistics(levels[:, chosen], lags)
 
         orders = choose_lags(self.rule, self.spec.lag_gaps(levels))
-        return by_order(orders.reshape(reps, -1).max(axis=1), at_order)
+        return by_order(orders.reshape(levels.shape[1], -1).max(axis=1), at_order)

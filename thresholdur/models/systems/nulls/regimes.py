@@ -11,17 +11,17 @@ import numpy as np
 from ...._ext.search import fastest
 from ...._ext.search.plan import Plan, Search
 from ...._types import FloatArray, IndexArray
-from ....dynamics.rebuilding import WildSystem
 from ....estimation.search import Problem, check_search_size
 from ....estimation.structure import ThresholdStructure
 from ....estimation.volatility import fit_null_along
-from ....resampling.replications import BUDGET, FIXED_REGRESSOR_POWER, FLOAT_WORK, KernelTask
+from ....resampling.null_models import FIXED_REGRESSOR_POWER, NullModel, WildSystem
+from ....resampling.replications import FLOAT_WORK, Bootstrap, Replications, Statistic
 from ..specs.base import SwitchingSystem
 
 _SUMMARY_BUDGET = 4e7  # of a test of regimes, which grows dear with the lags
 
 Arrays = list[FloatArray]
-Samples = Callable[[np.random.Generator, int], tuple[Arrays, Arrays]]  # columns and keys
+OfColumns = Callable[[Arrays, Arrays], FloatArray]  # a statistic of a search's columns and keys
 
 
 @dataclass(frozen=True)
@@ -65,7 +65,7 @@ class Searches:
 
 
 @dataclass(frozen=True)
-class Statistic:
+class RegimeStatistic:
     """Of the regimes of `fewer`, or of one, against those of `more`."""
 
     robust: bool  # the LM statistic of one further cut, or else the likelihood ratio
@@ -91,32 +91,10 @@ class Statistic:
         return self.more.scores(columns, key, below.sum(axis=0))
 
 
-@dataclass(frozen=True)
-class SystemTask(KernelTask):
-    samples: Samples
-    statistic: Callable[[Arrays, Arrays], FloatArray]
-    cost: float
-    budget: float = BUDGET
-    gaussian = False
-
-    @property
-    def work(self) -> float:
-        return self.cost
-
-    def __call__(self, rng: np.random.Generator, reps: int) -> FloatArray:
-        return self.statistic(*self.samples(rng, reps))
-
-
-def _around(
-    problem: Problem, null: WildSystem, rng: np.random.Generator, reps: int
-) -> tuple[Arrays, Arrays]:
+def on_responses(problem: Problem, statistic: OfColumns, responses: FloatArray) -> FloatArray:
+    """With the observed regressors and threshold variables."""
     regressors = problem.design.matrix.T[: -problem.plan.responses]
-    return [*regressors, *np.moveaxis(null.responses(rng, reps), -1, 0)], problem.keys
-
-
-def fixed_regressors(problem: Problem, null: WildSystem) -> Samples:
-    """The observed regressors and threshold variables, with wild responses."""
-    return partial(_around, problem, null)
+    return statistic([*regressors, *np.moveaxis(responses, -1, 0)], problem.keys)
 
 
 def cost_of(problem: Problem, search: float) -> float:
@@ -129,7 +107,7 @@ class RegimeTest:
     """`problem` is that of the larger model, and `null` the smaller one's fit."""
 
     problem: Problem
-    statistic: Statistic
+    statistic: RegimeStatistic
     null: WildSystem
 
     @classmethod
@@ -152,20 +130,21 @@ class RegimeTest:
             key = searches.best([*problem.design.matrix.T], problem.keys)[1][:, 0]
             fits = [fit_null_along(design, key) for design in designs]
             null = WildSystem.around(designs, fits, FIXED_REGRESSOR_POWER)
-        return cls(problem, Statistic(robust, smaller, searches), null)
+        return cls(problem, RegimeStatistic(robust, smaller, searches), null)
 
     @property
     def observed(self) -> float:
         return float(self.statistic([*self.problem.design.matrix.T], self.problem.keys)[0])
 
-    def task(self, samples: Samples | None = None) -> SystemTask:
-        """By default with fixed regressors."""
+    def bootstrap(self, null: NullModel, statistic: Statistic) -> Bootstrap:
         cost = cost_of(self.problem, self.statistic.work(len(self.problem.keys[0])))
-        samples = samples or fixed_regressors(self.problem, self.null)
-        return SystemTask(samples, self.statistic, cost, _SUMMARY_BUDGET)
+        return Bootstrap(null, statistic, cost, budget=_SUMMARY_BUDGET)
+
+    def fixed_regressors(self) -> Bootstrap:
+        return self.bootstrap(self.null, partial(on_responses, self.problem, self.statistic))
 
 
-def ratios_at_estimate(spec: SwitchingSystem, structure: ThresholdStructure) -> list[SystemTask]:
+def ratios_at_estimate(spec: SwitchingSystem, structure: ThresholdStructure) -> list[Replications]:
     """The likelihood ratio of the estimated split, in wild samples of the fitted model and of the
     linear one. With so many coefficients that switch, the fit has a far sharper threshold than the
     truth, and its samples alone would give too short an interval."""
@@ -178,7 +157,7 @@ def ratios_at_estimate(spec: SwitchingSystem, structure: ThresholdStructure) -> 
     fits = spec.designs(structure, rows), spec.linear_designs(structure.lags, rows)
     nulls = (WildSystem.of(designs, weighted=False) for designs in fits)
     cost = cost_of(problem, 2 * searches.work(len(problem.keys[0])))
-    return [SystemTask(fixed_regressors(problem, null), statistic, cost) for null in nulls]
+    return [Bootstrap(null, partial(on_responses, problem, statistic), cost) for null in nulls]
 
 
 def _ratio(

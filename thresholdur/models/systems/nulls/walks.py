@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from ...._types import FloatArray
-from ....dynamics.rebuilding import RebuiltSeries, WildSystem
+from ....dynamics.rebuilding import rebuilt_system
 from ....estimation.equilibrium import relations
-from ....estimation.search import Problem
+from ....estimation.least_squares import residuals_on
 from ....estimation.terms import shifted, trend_basis
+from ....resampling.null_models import WildSystem
+from ....resampling.replications import Bootstrap
 from ..specs.var import AutoregressionRegimes
-from .regimes import Arrays
+from .regimes import RegimeTest
 
 # Above the 1% points of Johansen's largest-root statistic, which grow by about six a unit root.
 _DECISIVE, _PER_ROOT = 12.0, 7.0
@@ -31,32 +31,24 @@ def _plain_relations(spec: AutoregressionRegimes, lags: int, rows: slice) -> Flo
     return found.vectors[:, : int(np.r_[decisive[:-1], False].argmin())]
 
 
-@dataclass(frozen=True)
-class Walks:
+def walk_bootstrap(test: RegimeTest, spec: AutoregressionRegimes, lags: int) -> Bootstrap:
     """Every root that may be one is set to one, and the drift is constant."""
+    rows = spec.rows(lags)
+    vectors, given = _plain_relations(spec, lags, rows), spec.given_terms(rows)
+    gaps: FloatArray = (
+        shifted(spec.levels - spec.levels[0] * (spec.trend != "n"), 1, rows) @ vectors
+    )
+    if spec.trend == "ct":
+        del given["trend"]
+        gaps = residuals_on(trend_basis("ct", len(gaps)).T, gaps)
+    columns = spec.lagged_changes(spec.levels, lags, rows)
+    columns += [(f"gap.{j}", gap) for j, gap in enumerate(gaps.T)] + [*given.items()]
+    system = WildSystem.of(spec.equations(columns, rows), weighted=True)
+    problem = spec.problem(lags, rows)
 
-    spec: AutoregressionRegimes
-    lags: int
-    problem: Problem
-    null: RebuiltSeries
-
-    @classmethod
-    def of(cls, spec: AutoregressionRegimes, lags: int) -> Walks:
-        rows = spec.rows(lags)
-        vectors, given = _plain_relations(spec, lags, rows), spec.given_terms(rows)
-        gaps = shifted(spec.levels - spec.levels[0] * (spec.trend != "n"), 1, rows) @ vectors
-        if spec.trend == "ct":
-            del given["trend"]
-            basis = trend_basis("ct", len(gaps))
-            gaps = gaps - basis.T @ (basis @ gaps)
-        columns = spec.lagged_changes(spec.levels, lags, rows)
-        columns += [(f"gap.{j}", gap) for j, gap in enumerate(gaps.T)] + [*given.items()]
-        system = WildSystem.of(spec.equations(columns, rows), weighted=True)
-        null = system.rebuilding(spec.levels, rows, lags, vectors)
-        return cls(spec, lags, spec.problem(lags, rows), null)
-
-    def __call__(self, rng: np.random.Generator, reps: int) -> tuple[Arrays, Arrays]:
-        spec, rows, levels = self.spec, self.spec.rows(self.lags), self.null.levels(rng, reps)
+    def statistic(levels: FloatArray) -> FloatArray:
         keys = [spec.own_keys(levels, delay, rows) for delay in spec.rule.delays]
-        columns = [values for _, values in spec.kernel_columns(levels, self.lags, rows)]
-        return columns, self.problem._replace(keys=keys).as_search().keys
+        columns = [values for _, values in spec.kernel_columns(levels, lags, rows)]
+        return test.statistic(columns, problem._replace(keys=keys).as_search().keys)
+
+    return test.bootstrap(rebuilt_system(system, spec.levels, rows, lags, vectors), statistic)

@@ -1,0 +1,83 @@
+"""What a summary says of the data, beside its tests."""
+
+import math
+import re
+
+import numpy as np
+
+from .._types import FloatArray, IndexArray
+from ..data.sample import Sample
+from ..estimation.long_run import drifts
+from ..estimation.volatility import without_pattern
+from ..resampling.hypothesis import REVERTING_PART, WITHOUT_OUTLIERS, HypothesisTest
+from ..stattests.screens import is_explosive, is_plainly_stationary, looks_integrated
+
+
+def growth_notes(
+    series: FloatArray, trend: str, lags: int, subject: str, takes_trend: bool = True
+) -> list[str]:
+    """Why `series` may fail to revert, other than a plain unit root."""
+    notes = []
+    if is_explosive(series, trend, lags):
+        notes.append(
+            f"The {subject} looks explosive: beside a constant its root is clearly above one, "
+            "which is no evidence against a unit root. If it grows exponentially, take logs."
+        )
+    if trend != "ct" and drifts(series[:, None]):
+        cure = "use trend='ct'" if takes_trend else "detrend it first"
+        notes.append(f"The {subject} drifts; {cure}.")
+    return notes
+
+
+def stationarity_notes(sample: Sample, controls: str) -> list[str]:
+    """For a model that takes its regressors to be integrated, and `controls` by that argument."""
+    if not sample.stochastic_names:
+        return []
+    levels = without_pattern(sample.stochastic, sample.season_columns)
+    return [
+        f"The regressor {name} is taken to be integrated, but is plainly stationary, which voids "
+        f"the tests. A control belongs in {controls}=; NARDL takes regressors of either kind."
+        for name, values in zip(sample.stochastic_names, levels.T, strict=True)
+        if is_plainly_stationary(values)
+    ]
+
+
+def control_notes(sample: Sample) -> list[str]:
+    """Of controls that wander, and are too rough to be a step, a broken trend or a slow wave."""
+    notes = []
+    for name, values in sample.columns("fixed") + sample.columns("fixed_long_run"):
+        values = values[~np.isnan(values)]
+        slope, bend = (np.median(np.abs(np.diff(values, order))) for order in (1, 2))
+        if bend > 0.3 * slope > 0 and looks_integrated(values):
+            notes.append(
+                f"The control {name} looks integrated, which voids the tests. Use its change, or "
+                "make it a regressor of the long-run relation."
+            )
+    return notes
+
+
+def dummy_notes(sample: Sample, where: str = "the long-run relation") -> list[str]:
+    terms = dict.fromkeys(re.sub(r"\[[^][]*\](?=$|:)", "", name) for name in sample.dummies)
+    note = f"Taken as deterministic terms of {where}, and not as integrated"
+    return [f"{note}: {', '.join(terms)}."] * bool(terms)
+
+
+def outlier_note(sample: Sample, rows: IndexArray, tests: list[HypothesisTest]) -> str:
+    runs = np.split(rows, np.flatnonzero(np.diff(rows) > 1) + 1)
+    dates = (" to ".join(map(sample.date, np.unique(run[[0, -1]]).tolist())) for run in runs)
+    tested = ", ".join(f"{test.details[WITHOUT_OUTLIERS]:.3f} ({test.name})" for test in tests)
+    return (
+        f"Outliers in the level: {', '.join(dates)}. With the data interpolated there, the "
+        f"statistics are {tested}, and the bootstrap p-values shown are theirs. The estimates and "
+        "statistics shown are of the data as given, and the critical values are moved to match."
+    )
+
+
+def discount_notes(test: HypothesisTest) -> list[str]:
+    """Why a large unit-root statistic may not reject."""
+    counted = test.details[REVERTING_PART]
+    whole = test.details.get(WITHOUT_OUTLIERS, test.statistic)
+    return [
+        f"Roots that do not revert are no evidence against a unit root: of {whole:.3f}"
+        f", only {counted:.3f} counts, and the critical values are raised by the rest."
+    ] * (not math.isclose(counted, whole, rel_tol=1e-9))
