@@ -10,7 +10,7 @@ import thresholdur as tur
 from replication import sizes
 from replication.stress import Samples, stress_set
 from replication.tools import study
-from thresholdur.base.results import Fitted
+from thresholdur.base.results import Results
 
 from ..conformance.cases import CASES, default_tests, make_data
 from ..helpers import assert_rate, studied
@@ -150,7 +150,7 @@ def test_size_and_power(name, monkeypatch):
     (errors, power), slow = HARDEST[name], sizes.CASES[name].fewer > 1
     with monkeypatch.context() as patch:
         if takes_larger_pvalue(name, errors):  # that of the data as given must be exact
-            patch.setattr(Fitted, "_interpolated_fit", None)
+            patch.setattr(Results, "_interpolated_fit", None)
         null = pvalues(name, stress_set()[errors], 140 if slow else 400)
     share = SHARE_OF_LEVEL.get(name, 1)
     assert_rate(null <= 0.05, 0.05 if slow else 0.04 * share, 0.07)

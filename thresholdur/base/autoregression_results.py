@@ -12,11 +12,11 @@ from ..dynamics.regressions import switching_recursion
 from ..estimation.specs.autoregression import Autoregression
 from ..resampling.hypothesis import HypothesisTest
 from ..stattests.threshold_ar import more_regimes_test, wald_of
+from .dynamic_threshold_results import DynamicThresholdResults
 from .linear import linear_autoregression
-from .threshold_results import ThresholdResults
 
 
-class AutoregressionResults(ThresholdResults):
+class AutoregressionResults(DynamicThresholdResults):
     """Results of a model that takes `k_regimes`."""
 
     _spec: Autoregression

@@ -6,12 +6,16 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from ..estimation.regimes import RegimeRule
+from ..estimation.specs.base import Specification
 from ..report.tables import Report, Table
 from ..resampling.hypothesis import (
     SIGNIFICANCE,
     HypothesisTest,
     tests_table,
 )
+from ..stattests.diagnostics import Residuals
+from .entries import Placed
+from .notes import outlier_notes
 
 Tests = dict[str, HypothesisTest]
 TestMethods = dict[str, Callable[..., HypothesisTest]]
@@ -19,7 +23,7 @@ TestMethods = dict[str, Callable[..., HypothesisTest]]
 CONSTANT_VARIANCE = "The paper's p-values assume errors of constant variance."
 
 
-def run_each(methods: TestMethods, excuse: str, **options: Any) -> tuple[Tests, list[str]]:
+def _run_each(methods: TestMethods, excuse: str, **options: Any) -> tuple[Tests, list[str]]:
     """The tests, and for any that this sample does not allow, the reason."""
     tests, failures = {}, []
     for name, method in methods.items():
@@ -42,32 +46,67 @@ class Premise(NamedTuple):
 
 @dataclass(frozen=True)
 class Battery:
-    """Tests by a short name that models share. `papers` holds those whose paper takes its p-value
-    from another law than our default. `conclude` is called only if all `methods` could be run."""
+    """A model's default tests, each under a short name that models share."""
 
     methods: TestMethods = field(default_factory=dict)
-    conclude: Callable[[Tests], list[str]] = lambda tests: []
-    papers: TestMethods = field(default_factory=dict)
+    conclude: Callable[[Tests], list[str]] = lambda tests: []  # called only if all could be run
+    papers: TestMethods = field(default_factory=dict)  # where a paper takes another null law
     paper_note: str = CONSTANT_VARIANCE
-    further: Callable[..., Table] | None = None  # takes the tests, and their options
     presumes: dict[str, Premise] = field(default_factory=dict)
+    place: Callable[[HypothesisTest], Placed] = Placed  # in a table of several models
+    # More tests, as a table of their own and as rows. Both take the tests and their options.
+    further_table: Callable[..., Table] | None = None
+    further_tests: Callable[..., list[Placed]] | None = None
+    needs_reps: bool = False  # true if the tests take too long to be run unasked
 
-    def void(self, tests: Tests) -> list[str]:
-        """The names of those whose premise fails."""
-        return [name for name, premise in self.presumes.items() if premise.fails(tests)]
+    def run(self, **options: Any) -> "Outcomes":
+        if self.needs_reps and options["reps"] is None:
+            reason = (
+                "The tests repeat the whole fit, so they are run only if reps is given: 99, say."
+            )
+            return Outcomes(failures=[reason])
+        return Outcomes(self, *_run_each(self.methods, "Not tested", **options), options)
 
-    def report(
-        self, tests: Tests, failures: list[str], caveats: list[str], **options: Any
-    ) -> Report:
-        """From the outcome of `methods`, with `caveats` after the conclusions."""
-        papers, missing = run_each(self.papers, "No p-value as in the paper", **options)
-        tables = [tests_table([*tests.values()])]
-        tables.append(tests_table([*papers.values()], "As in the paper"))
-        tables += [self.further(tests, **options)] if self.further else []
-        notes = [*(failures or self.conclude(tests)), *caveats, *missing]
-        notes += [self.paper_note] * bool(papers)
-        counts = ", ".join(f"{test.reps} ({name})" for name, test in tests.items() if test.reps)
-        return Report(tables=tables, notes=notes + [f"Replications: {counts}."] * bool(counts))
+
+@dataclass(frozen=True)
+class Outcomes:
+    """The tests that were run, and why any others were not."""
+
+    battery: Battery = field(default_factory=Battery)
+    tests: Tests = field(default_factory=dict)
+    failures: list[str] = field(default_factory=list)
+    options: dict[str, Any] = field(default_factory=dict)
+
+    def placed(self, further: bool = False) -> list[Placed]:
+        battery, tests = self.battery, self.tests
+        void = [name for name, premise in battery.presumes.items() if premise.fails(tests)]
+        rows = [battery.place(test)._replace(void=name in void) for name, test in tests.items()]
+        if further and tests and battery.further_tests:
+            rows += battery.further_tests(tests, **self.options)
+        return rows
+
+    def report(self, spec: Specification, residuals: Residuals, cov_type: str) -> Report:
+        """The tables of tests, their conclusion, and what may void it."""
+        battery, tests = self.battery, self.tests
+        if not tests:
+            return Report(notes=self.failures)
+        as_papers = battery.papers if spec.sample.weights is None else {}  # no paper has weights
+        papers, missing = _run_each(as_papers, "No p-value as in the paper", **self.options)
+        tables = [
+            tests_table([*tests.values()]),
+            tests_table([*papers.values()], "As in the paper"),
+        ]
+        if battery.further_table:
+            tables.append(battery.further_table(tests, **self.options))
+        notes = [*(self.failures or battery.conclude(tests)), *outlier_notes(spec, tests.values())]
+        notes += residuals.caveats(cov_type, bool(as_papers)) + missing
+        if papers:
+            notes.append(battery.paper_note)
+        if counts := ", ".join(
+            f"{test.reps} ({name})" for name, test in tests.items() if test.reps
+        ):
+            notes.append(f"Replications: {counts}.")
+        return Report(tables=tables, notes=notes)
 
 
 _NULLS = {

@@ -1,11 +1,14 @@
 """Linear restrictions on a fit's parameters, as statsmodels' Wald tests take them."""
 
+import math
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import patsy
+from statsmodels.stats.contrast import WaldTestResults
 
 from .._types import FloatArray
 
@@ -56,3 +59,26 @@ def by_term(
         if not groups[-1][1].any():
             raise ValueError(f"No parameter has {part!r} in its name.")
     return [(term, np.eye(len(names))[chosen]) for term, chosen in groups]
+
+
+def wald_table(
+    names: Sequence[str], hypotheses: list[tuple[str, Any]], test: Callable[[Any], Any],
+    bse: FloatArray, pvalues: FloatArray, df_denom: int | None,
+) -> WaldTestResults:  # fmt: skip
+    """A row has no p-value if one of its parameters has none. With `df_denom` the tests are F."""
+    rows = []
+    for _, hypothesis in hypotheses:
+        weights = parsed(names, hypothesis)[0]
+        involved, row = weights.any(axis=0), [math.nan, math.nan, len(weights)]
+        if not np.isnan(bse[involved]).any():
+            found = test(hypothesis)
+            row[:2] = (
+                found.statistic,
+                math.nan if np.isnan(pvalues[involved]).any() else found.pvalue,
+            )
+        rows.append(row)
+    terms = [term for term, _ in hypotheses]
+    table = pd.DataFrame(rows, terms, ["statistic", "pvalue", "df_constraint"])
+    if df_denom is None:
+        return WaldTestResults(None, "chi2", None, table=table)
+    return WaldTestResults(None, "F", None, table=table.assign(df_denom=df_denom))

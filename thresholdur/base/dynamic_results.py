@@ -1,4 +1,4 @@
-"""What every fitted model offers beyond its sample: forecasts, responses, new data and plots."""
+"""Results that also have dynamics: forecasts, responses, half-lives and new rows."""
 
 from collections.abc import Sequence
 from functools import partial
@@ -6,72 +6,43 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from statsmodels.base import wrapper
+from statsmodels.base.model import LikelihoodModelResults
 
 from .. import _options
 from .._types import FloatArray, Self
 from ..data.new_rows.extending import forecast_sample
 from ..data.new_rows.source import Source
-from ..data.reading import by_role
+from ..data.reading import ROLES, by_role
 from ..data.sample import Sample
 from ..dynamics import evaluation, forecasts, half_lives, responses
 from ..dynamics.evaluation import WALK, ForecastComparison
 from ..dynamics.fitted import Dynamics, Propagator, Refits, Shocks, check_size
-from ..dynamics.forecasts import PATHS, Prediction
-from ..dynamics.half_lives import Deviation, Halving
+from ..dynamics.forecasts import PATHS, Prediction, series_frame
+from ..dynamics.half_lives import ALL, Deviation, Halving
 from ..dynamics.responses import Experiment
-from ..dynamics.volatility import Errors
 from ..estimation.estimates import Estimates
 from ..report import plots
-from ..report.columns import Entry
 from ..report.frames import TableFrame
 from ..report.plots import time_axis
 from ..resampling.null_models import wild_scales
 from ..resampling.runner import Runner, check_reps, generator
-from .linear import covariance_of
-from .model import ResultsWrapper
-from .results import Fitted
+from .results import Results
 from .rolling import Rolling, against, is_linear_form
 from .updating import Update
-from .views import figures
 
 
-class Results(Fitted):
+class DynamicResults(Results):
     """A family states its dynamics as one `_recursion`, and the rest follows."""
 
     _response_label = "{}"
+    _speed_switches = True  # false if shocks die out alike in every regime
 
     def _recursion(self, ahead: Sample) -> Propagator:
         """Over `ahead`: the sample, with any future rows."""
         raise NotImplementedError
 
-    @property
-    def _errors(self) -> Errors:
-        # A short sample that the estimates were applied to has lost no degrees of freedom.
-        df = self.nobs if self.nobs <= self._estimates.df_resid else self.df_resid
-        resid = self._resid.reshape(self.nobs, -1)
-        return Errors(self._spec, self.lags, resid, df, self._weighting)
-
     def _shocks(self) -> Shocks:
         return self._errors.shocks
-
-    @property
-    def volatility(self) -> Any:
-        """
-        The errors' standard deviation in each fitted row.
-
-        In a weighted fit it is what the weights imply. A plain fit makes no use of it, and the
-        equations of a system share one set of weights; there it is smoothed from each equation's
-        residuals.
-
-        Examples
-        --------
-        >>> import thresholdur as tur
-        >>> results = tur.EndersGranger(tur.load_macro()["tbilrate"]).fit(weights="volatility")
-        >>> bool(results.volatility["1980Q2"] > 5 * results.volatility["1963Q1"])
-        True
-        """
-        return self._label_rows(self._errors.volatility.reshape(self._resid.shape), "volatility")
 
     def _ahead(self, steps: int | None, given: dict[str, Any]) -> Sample:
         """The sample and `steps` more rows, or as many as are `given`."""
@@ -90,15 +61,6 @@ class Results(Fitted):
             regimes={name: codes == code for code, name in enumerate(self._regime_names)},
             drifts=spec.trend == "ct" or bool(spec.conditional and ahead.exog_names) or terms,
         )  # fmt: skip
-
-    def _chosen_options(self) -> dict[str, Any]:
-        """Options that fix the lag order where a criterion chose it."""
-        return {"lags": self.lags, "max_lags": None} if isinstance(self._spec.order, str) else {}
-
-    def _refit(self, sample: Sample | None = None, **changes: Any) -> Self:
-        """Unwrapped results of this model at this lag order, with other data or options."""
-        model = self.model._on(sample or self._spec.sample, **self._chosen_options(), **changes)
-        return model._fit_quietly(self.params, self._weighting)
 
     def _warn_of_feedback(self) -> None:
         for note in self._feedback_notes:
@@ -309,12 +271,6 @@ class Results(Fitted):
         path = dynamics.path(origin, nobs, errors, generator(rng))
         return forecasts.labelled(dynamics, origin, path, path[None]).predicted_mean
 
-    def _fit_options(self) -> dict[str, Any]:
-        options = covariance_of(self._estimates)
-        if self._estimates.automatic_bandwidth:
-            options["cov_kwds"].pop("maxlags", None)
-        return options
-
     def _estimates_for(self, sample: Sample) -> Estimates:
         return self._estimates
 
@@ -478,7 +434,7 @@ class Results(Fitted):
         """What has a half-life."""
         names = self._regime_names
         weights = np.eye(len(self._spec.names))[self._column(equation)]
-        return Deviation(weights, names * (len(names) > 1))
+        return Deviation(weights, names if self._speed_switches and len(names) > 1 else ())
 
     def _speeds_of(self, halving: Halving, equation: Any, path: FloatArray, rng: Any) -> FloatArray:
         fit = self._refit_to(path)
@@ -553,16 +509,12 @@ class Results(Fitted):
             draws = refits.draws(runner, check_size(check_reps(reps), lives.size))
         return half_lives.table(halving, lives, draws, alpha, shock, deviation)
 
-    def _long_run_entries(self) -> list[Entry]:
-        """Its equilibrium, for a table beside other models."""
-        return []
-
     def compare_forecasts(
         self,
         window: int | None = None,
         *,
         steps: int | Sequence[int] = 1,
-        benchmark: Any = WALK,
+        benchmark: str | LikelihoodModelResults = WALK,
         nested: bool | None = None,
         expanding: bool = False,
         equation: str | None = None,
@@ -617,24 +569,67 @@ class Results(Fitted):
         options = steps, window, expanding, runner, [*own.given_notes("model")]
         return evaluation.compare(own.series, self.model._sample, rows, own, rival, *options)
 
-    @property
-    def _times(self) -> np.ndarray:
-        return time_axis(self._spec.sample.calendar.rows)
+    def plot_forecast(
+        self, steps: int = 12, ax: Any = None, *, history: int | None = None,
+        equation: str | None = None, **options: Any,
+    ) -> Any:  # fmt: skip
+        """
+        Plot the forecast with its 50%, 80% and 95% intervals.
 
-    @property
-    def _series(self) -> dict[str, FloatArray]:
-        names = self._spec.names
-        return dict(zip(names, self._spec.levels.reshape(-1, len(names)).T, strict=True))
+        Parameters
+        ----------
+        steps : int
+            The periods to forecast.
+        ax : Axes, optional
+            Where to draw; by default in a new figure.
+        history : int, optional
+            Observations to show first; by default four times `steps`.
+        equation : str, optional
+            In a system, the series; by default the first.
+        **options
+            For :meth:`get_forecast`.
+        """
+        forecast = self.get_forecast(steps, **options)
+        name, labels = self._spec.names[self._column(equation)], forecast.row_labels
+        y = self._series[name][-(history or 4 * len(labels)) :]
+        ahead = self._ahead(len(labels), {role: options.get(role) for role in ROLES})
+        nobs = self._spec.sample.nobs
+        times = time_axis(ahead.calendar.rows[nobs - len(y) : nobs + len(labels)])
+        return plots.forecast(ax, times, y, name, partial(series_frame, forecast, name))
 
-    def _guides(self) -> plots.Guides:
-        """What `plot_regimes` draws beside the series."""
-        return plots.Guides()
+    def plot_irf(
+        self, steps: int = 10, shock: float | Sequence[float] | None = None,
+        regime: str | Sequence[str] | None = None, fig: Any = None, **options: Any,
+    ) -> Any:  # fmt: skip
+        """
+        Plot impulse responses with their bands, in a panel for each series.
 
-    plot_regimes = figures.plot_regimes
-    plot_forecast = figures.plot_forecast
-    plot_irf = figures.plot_irf
-    plot_volatility = figures.plot_volatility
-    plot_diagnostics = figures.plot_diagnostics
-
-
-wrapper.populate_wrapper(ResultsWrapper, Results)
+        Parameters
+        ----------
+        steps, **options
+            For :meth:`irf`.
+        regime : str or list of str, optional
+            Each has a column of panels; "all" is that of every history, and the default.
+        shock : float or sequence of float, optional
+            By default plus and minus two standard deviations of the errors.
+        fig : Figure, optional
+            Where to draw; by default in a new figure.
+        """
+        self._require_dynamics("impulse response to plot")
+        names, impulse = self._spec.names, self._column(options.get("impulse"), "impulse")
+        size = 2 * np.sqrt(self._shocks().cov[impulse, impulse])
+        shocks = np.ravel([size, -size] if shock is None else shock)
+        asked = [ALL] if regime is None else np.ravel(regime).tolist()
+        regimes = [_options.choice(name, "regime", (ALL, *self._regime_names)) for name in asked]
+        if not (regimes and len(shocks)):
+            raise ValueError("Give at least one regime and one shock.")
+        tables = {
+            name: [
+                (s, self.irf(steps, s, None if name == ALL else name, **options)) for s in shocks
+            ]
+            for name in regimes
+        }
+        labels = {name: self._response_label.format(name) for name in names}
+        return plots.impulse_responses(
+            fig, tables, labels, names[impulse], options.get("alpha", 0.05)
+        )

@@ -2,16 +2,13 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from .._types import FloatArray
-from ..report.cells import STARS
-from ..report.columns import COEFFICIENTS, LONG_RUN, TESTS, Entry, Fit, equation_heads, side_by_side
-from ..report.tables import Report
+from ..report.columns import COEFFICIENTS, LONG_RUN, TESTS, Entry
 from ..resampling.hypothesis import LEVELS, HypothesisTest
 from ..stattests.diagnostics import ljung_box
 
@@ -88,28 +85,3 @@ def residual_entries(
         Entry("sigma", "S.E. of regression", math.sqrt(ssr / df), equation=equation),
         Entry("ljung_box", "Ljung-Box Q(4)", statistic, equation=equation, pvalue=pvalue),
     ]
-
-
-def system_report(fit: Fit) -> Report:
-    """Its estimates, tests and fit, with a column for each equation."""
-    table = side_by_side([fit], [COEFFICIENTS, TESTS, "rsquared", "sigma"])
-    notes = [f"{BRACKETS} {STARS} tidy() has the p-values and intervals."]
-    notes += [WHOLE_SYSTEM] * any(entry.equation is None for entry in fit.entries)
-    return Report(tables=[replace(table, header=["Equation", *equation_heads(fit)])], notes=notes)
-
-
-def blank_note(premise: str, system: bool) -> str:
-    """Of t-ratios without a p-value. Given the `premise`, if any, they could have one."""
-    cure = f" If {premise}, identified=True gives "
-    if system:
-        return UNSTARRED + f"{cure}it one." * bool(premise)
-    note = "--: the t-ratio has no normal or t law; use the model's own tests."
-    return note + f"{cure}p-values and intervals." * bool(premise)
-
-
-def identified_note(premise: str, borne_out: bool, reps: int) -> str:
-    return (
-        f"Where a t-ratio has no normal or t law, its p-value and interval come from {reps} "
-        "bootstrap samples that repeat the search, and are widened over the confidence set of any "
-        f"searched threshold. They take as given that {premise}."
-    ) + " The tests do not bear that out." * (not borne_out)

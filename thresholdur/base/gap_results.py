@@ -20,13 +20,13 @@ from ..estimation.terms import change
 from ..report.columns import Entry
 from ..report.tables import Report
 from ..resampling.hypothesis import HypothesisTest
+from .dynamic_threshold_results import DynamicThresholdResults
 from .entries import long_run_entries
 from .linear import as_statsmodels, covariance_of
 from .notes import discount_notes, growth_notes
-from .threshold_results import ThresholdResults
 
 
-class GapResults(ThresholdResults):
+class GapResults(DynamicThresholdResults):
     """Results of a model of the gap to an equilibrium."""
 
     _spec: GapRegression

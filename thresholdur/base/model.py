@@ -11,7 +11,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import cache, cached_property
 from numbers import Integral
-from typing import Any, ClassVar, Generic, NoReturn, TypeVar, cast
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, NoReturn, TypeVar, cast
 
 import pandas as pd
 from statsmodels.tsa.base.tsa_model import TimeSeriesModel, TimeSeriesResultsWrapper
@@ -30,9 +30,12 @@ from ..estimation.terms import require_distinct
 from ..estimation.weighting import Weighting
 from ..report.formats import SUFFIXES
 
-ResultsT = TypeVar("ResultsT")
+if TYPE_CHECKING:
+    from .results import Results
 
-MODELS: dict[str, type[Model]] = {}  # by the name under which results are saved
+ResultsT = TypeVar("ResultsT", bound="Results", covariant=True)
+
+MODELS: dict[str, type[Model[Results]]] = {}  # by the name under which results are saved
 _DATA_ARGUMENTS = (*ROLES, "missing")
 
 

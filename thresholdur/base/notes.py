@@ -2,12 +2,17 @@
 
 import math
 import re
+from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 
-from .._types import FloatArray, IndexArray
+from .._types import FloatArray
+from ..data.formulas.formula import Formula
 from ..data.sample import Sample
 from ..estimation.long_run import drifts
+from ..estimation.specs.base import Specification
+from ..estimation.specs.filters import filter_behind
 from ..estimation.volatility import without_pattern
 from ..resampling.hypothesis import REVERTING_PART, WITHOUT_OUTLIERS, HypothesisTest
 from ..stattests.screens import is_explosive, is_plainly_stationary, looks_integrated
@@ -62,15 +67,18 @@ def dummy_notes(sample: Sample, where: str = "the long-run relation") -> list[st
     return [f"{note}: {', '.join(terms)}."] * bool(terms)
 
 
-def outlier_note(sample: Sample, rows: IndexArray, tests: list[HypothesisTest]) -> str:
+def outlier_notes(spec: Specification, tests: Iterable[HypothesisTest]) -> list[str]:
+    if not (tests := [test for test in tests if WITHOUT_OUTLIERS in test.details]):
+        return []
+    sample, rows = spec.sample, spec.outliers.rows
     runs = np.split(rows, np.flatnonzero(np.diff(rows) > 1) + 1)
     dates = (" to ".join(map(sample.date, np.unique(run[[0, -1]]).tolist())) for run in runs)
     tested = ", ".join(f"{test.details[WITHOUT_OUTLIERS]:.3f} ({test.name})" for test in tests)
-    return (
+    return [
         f"Outliers in the level: {', '.join(dates)}. With the data interpolated there, the "
         f"statistics are {tested}, and the bootstrap p-values shown are theirs. The estimates and "
         "statistics shown are of the data as given, and the critical values are moved to match."
-    )
+    ]
 
 
 def discount_notes(test: HypothesisTest) -> list[str]:
@@ -81,3 +89,17 @@ def discount_notes(test: HypothesisTest) -> list[str]:
         f"Roots that do not revert are no evidence against a unit root: of {whole:.3f}"
         f", only {counted:.3f} counts, and the critical values are raised by the rest."
     ] * (not math.isclose(counted, whole, rel_tol=1e-9))
+
+
+def feedback_notes(sample: Sample, formula: Formula | None) -> list[str]:
+    """Say if a threshold variable that is taken as outside is made from the series itself."""
+    if sample.threshold_var is None or sample.endog.ndim > 1:
+        return []
+    said = formula is not None and formula.threshold_from_endog
+    if not said and filter_behind(replace(sample, endog=sample.endog[:, None])) is None:
+        return []
+    return [
+        f"{sample.threshold_name} is made from the series' own past, but is taken as an "
+        "outside variable: in forecasts, responses and bootstraps, no shock moves it. With "
+        "split_on, ThresholdAR and SmoothAR let a series set its own regime."
+    ]

@@ -6,13 +6,16 @@ from typing import Any, TypeVar, cast
 
 from ..resampling.hypothesis import HypothesisTest
 from ..resampling.runner import MIN_REPS
+from .results import Results
 
 Test = TypeVar("Test", bound=Callable[..., HypothesisTest])
 
 
 def _guarded(test: Test, as_given_too: bool) -> Test:
     @wraps(test)
-    def run(results: Any, method: Any = None, reps: Any = None, *more: Any, **named: Any) -> Any:
+    def run(
+        results: Results, method: Any = None, reps: Any = None, *more: Any, **named: Any
+    ) -> HypothesisTest:
         bootstrap = method is None or str(method).lower() == "bootstrap"
         if not bootstrap or results._interpolated_fit is None:
             return test(results, method, reps, *more, **named)

@@ -1,49 +1,49 @@
-"""What every fitted model knows of its own sample: estimates, residuals, tests and a summary."""
+"""The results of a regression: estimates, residuals, tests and a summary."""
 
 import contextlib
 import copy
-import math
-from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, NoReturn
 
 import numpy as np
 import pandas as pd
 from scipy import stats
+from statsmodels.base import wrapper
 from statsmodels.stats.contrast import WaldTestResults
 from statsmodels.tsa.base.tsa_model import TimeSeriesModelResults
 
 from .. import _options
 from .._types import FloatArray, IndexArray, Self
-from ..data.sample import REGRESSOR_ROLES, Removed
+from ..data.sample import REGRESSOR_ROLES, Removed, Sample
+from ..dynamics.volatility import Errors
 from ..estimation.criteria import criteria, criterion, residual_llf
 from ..estimation.estimates import Estimates
 from ..estimation.least_squares import weigh
 from ..estimation.regimes import REGIMES
-from ..estimation.smoothing import Smoother
-from ..estimation.specs.filters import filter_behind
 from ..estimation.structure import Structure
 from ..estimation.terms import change
 from ..estimation.weighting import Weighting
+from ..report import plots
+from ..report.cells import Symbol, runs_of
 from ..report.columns import Entry
 from ..report.formats import Summary
+from ..report.plots import time_axis
 from ..report.symbols import Vocabulary
-from ..report.tables import Report
-from ..report.volatility import unweighted_report, weighted_report
+from ..report.tables import TRENDS, Report, coefficient_table, facts_table
 from ..resampling.coefficients import REPS, tidy_coefficients
-from ..resampling.hypothesis import WITHOUT_OUTLIERS
 from ..resampling.runner import Run, Runner, check_reps
 from ..stattests.diagnostics import Residuals, jarque_bera, serial_caveat
 from . import contrasts, entries, storage
-from .battery import Battery, Tests, premises_hold, run_each
-from .entries import Placed
-from .model import Model
-from .notes import control_notes, dummy_notes, outlier_note, stationarity_notes
-from .views import tables
+from .battery import Battery, Outcomes, Tests, premises_hold
+from .linear import covariance_of
+from .model import Model, ResultsWrapper
+from .notes import feedback_notes
+from .summary import blank_note, identified_note, sample_report, terms_report, volatility_report
 
 
-class Fitted(TimeSeriesModelResults):
-    """A family adds its `_report` and `_battery`, and says which t-ratios are `_nonstandard`."""
+class Results(TimeSeriesModelResults):
+    """A family must name its `_title`. It may add a `_battery` of tests and lines to the `_report`,
+    and say which t-ratios are `_nonstandard`. The guide for contributors lists the other hooks."""
 
     model: Model[Self]
     _structure: Structure
@@ -186,6 +186,10 @@ class Fitted(TimeSeriesModelResults):
         """Counted as COUNTING says, for tables that set models side by side."""
         return criteria(self.llf, self.df_model + self._spec.extra_parameters, self.nobs)
 
+    @property
+    def _df_inference(self) -> int:
+        return getattr(self, "df_resid_inference", self.df_resid)
+
     def _nonstandard(self) -> list[str]:
         """The parameters whose t-ratios have no normal or t law."""
         return []
@@ -193,8 +197,7 @@ class Fitted(TimeSeriesModelResults):
     @cached_property
     def pvalues(self) -> FloatArray:
         """Two-sided p-values; NaN where the t-ratio has no normal or t law."""
-        df = getattr(self, "df_resid_inference", self.df_resid)
-        size = np.abs(self.tvalues)
+        size, df = np.abs(self.tvalues), self._df_inference
         pvalues = 2 * (stats.t.sf(size, df) if self.use_t else stats.norm.sf(size))
         blank = [*self._nonstandard(), *self._estimates.pulses]
         pvalues[np.isin(self._estimates.names, blank)] = np.nan
@@ -256,20 +259,12 @@ class Fitted(TimeSeriesModelResults):
         skip_single, extra_constraints, combine_terms, scalar
             As in statsmodels' ``wald_test_terms``.
         """
-        names, formula, rows = self._estimates.names, self.model._formula is not None, []
-        tests = contrasts.by_term(names, formula, skip_single, combine_terms or ())
-        tests += extra_constraints or ()
-        for _, hypothesis in tests:
-            weights = contrasts.parsed(names, hypothesis)[0]
-            involved, row = weights.any(axis=0), [math.nan, math.nan, len(weights)]
-            if not np.isnan(self.bse[involved]).any():
-                test = self.wald_test(hypothesis, scalar=scalar)
-                valid = not np.isnan(self.pvalues[involved]).any()
-                row[:2] = test.statistic, test.pvalue if valid else math.nan
-            rows.append(row + [getattr(self, "df_resid_inference", self.df_resid)] * self.use_t)
-        columns = ["statistic", "pvalue", "df_constraint", "df_denom"][: 3 + self.use_t]
-        table = pd.DataFrame(rows, [term for term, _ in tests], columns)
-        return WaldTestResults(None, "F" if self.use_t else "chi2", None, table=table)
+        names, formula = self._estimates.names, self.model._formula is not None
+        hypotheses = contrasts.by_term(names, formula, skip_single, combine_terms or ())
+        hypotheses += extra_constraints or ()
+        df = self._df_inference if self.use_t else None
+        test = partial(self.wald_test, scalar=scalar)
+        return contrasts.wald_table(names, hypotheses, test, self.bse, self.pvalues, df)
 
     def t_test_pairwise(self, *args: Any, **kwargs: Any) -> NoReturn:
         """Not available."""
@@ -361,38 +356,10 @@ class Fitted(TimeSeriesModelResults):
         chosen = f" (by {order.upper()})" if isinstance(order, str) else ""
         return Report([(self._lag_label, f"{self.lags}{chosen}")])
 
-    def _terms_report(self) -> Report:
-        """How seasons and regressors were taken."""
-        sample, controls = self._spec.sample, self.model._controls
-        facts = [("Seasons", str(sample.period))] * bool(sample.period)
-        if not controls:
-            return Report(facts, notes=[*self._feedback_notes])
-        notes = dummy_notes(sample) + stationarity_notes(sample, controls) + control_notes(sample)
-        return Report(facts, notes=notes + self._feedback_notes)
-
     @cached_property
     def _feedback_notes(self) -> list[str]:
         """Where a threshold variable that is taken as outside is made from the series itself."""
-        sample, formula = self._spec.sample, self.model._formula
-        if sample.threshold_var is None or sample.endog.ndim > 1:
-            return []
-        said = formula is not None and formula.threshold_from_endog
-        if not said and filter_behind(replace(sample, endog=sample.endog[:, None])) is None:
-            return []
-        return [
-            f"{sample.threshold_name} is made from the series' own past, but is taken as an "
-            "outside variable: in forecasts, responses and bootstraps, no shock moves it. With "
-            "split_on, ThresholdAR and SmoothAR let a series set its own regime."
-        ]
-
-    def _volatility_report(self) -> Report:
-        spec, weighting, sqrt_weights = self._spec, self._weighting, self._sqrt_weights
-        if weighting is not None and sqrt_weights is not None:
-            return weighted_report(weighting, sqrt_weights)
-        if not self.model._takes_weights:
-            return Report()
-        errors = spec.fitted_innovations(self._resid, self._structure)
-        return unweighted_report(Smoother(errors, spec.sample.endog, self._rows))
+        return feedback_notes(self._spec.sample, self.model._formula)
 
     def _caveats(self) -> list[str]:
         """What is wrong with the optimum, for any table that shows it."""
@@ -401,41 +368,13 @@ class Fitted(TimeSeriesModelResults):
     def _battery(self) -> Battery:
         return Battery()
 
-    def _run_tests(self, **options: Any) -> tuple[Tests, list[str]]:
-        """The summary's tests, and for any that this sample does not allow, the reason."""
+    def _run_tests(self, **options: Any) -> Outcomes:
         if self._estimates.applied:
-            return {}, ["The estimates come from another sample, so no test is shown."]
+            return Outcomes(
+                failures=["The estimates come from another sample, so no test is shown."]
+            )
         self._test_options(None, ("any",), options["reps"], options["rng"], options["n_jobs"], None)
-        return run_each(self._battery().methods, "Not tested", **options)
-
-    def _test_report(
-        self, tests: Tests, failures: list[str], residuals: Residuals, **options: Any
-    ) -> Report:
-        if not tests:
-            return Report(notes=failures)
-        battery = self._battery()
-        if self._weighting is not None:  # no paper has weights
-            battery = replace(battery, papers={})
-        caveats = self._outlier_notes(tests)
-        caveats += residuals.caveats(self.cov_type, bool(battery.papers))
-        return battery.report(tests, failures, caveats, **options)
-
-    def _outlier_notes(self, tests: Tests) -> list[str]:
-        affected = [test for test in tests.values() if WITHOUT_OUTLIERS in test.details]
-        if not affected:
-            return []
-        return [outlier_note(self._spec.sample, self._spec.outliers.rows, affected)]
-
-    def _placed(self, tests: Tests) -> list[Placed]:
-        void = self._battery().void(tests) if tests else []
-        return [Placed(test, void=name in void) for name, test in tests.items()]
-
-    def _further_tests(self, tests: Tests, **options: Any) -> list[Placed]:
-        """Those that a summary has in a table of their own."""
-        return []
-
-    def _with_further(self, tests: Tests, **options: Any) -> list[Placed]:
-        return self._placed(tests) + self._further_tests(tests, **options) if tests else []
+        return self._battery().run(**options)
 
     @property
     def _words(self) -> Vocabulary:
@@ -472,8 +411,8 @@ class Fitted(TimeSeriesModelResults):
         if not self._nonstandard():
             return []
         if identified:
-            return [entries.identified_note(self._identifies, premises_hold(tests), reps or REPS)]
-        return [entries.blank_note(self._identifies, len(self._spec.names) > 1)]
+            return [identified_note(self._identifies, premises_hold(tests), reps or REPS)]
+        return [blank_note(self._identifies, len(self._spec.names) > 1)]
 
     @property
     def _explained(self) -> FloatArray:
@@ -498,8 +437,242 @@ class Fitted(TimeSeriesModelResults):
             for entry in entries.residual_entries(name, y, errors, weights, self.df_resid, standard)
         ]
 
-    summary = tables.summary
-    tidy = tables.tidy
+    def _estimates_report(self, tidy: pd.DataFrame, alpha: float, outcomes: Outcomes) -> Report:
+        words, pairs = self._words, zip(tidy.index, self._terms(), strict=True)
+        names = [Symbol.of(name, runs_of(words.term(term))) for name, (_, term) in pairs]
+        return Report(tables=[coefficient_table(names, tidy, "t" if self.use_t else "z", alpha)])
+
+    def summary(
+        self,
+        alpha: float = 0.05,
+        *,
+        tests: bool = True,
+        identified: bool = False,
+        reps: int | None = None,
+        rng: Any = 0,
+        n_jobs: int | None = None,
+        progress: bool | None = None,
+    ) -> Summary:
+        """
+        The table for a paper: specification, estimates, valid tests, diagnostics and caveats.
+
+        Parameters
+        ----------
+        alpha : float
+            One minus the level of the confidence intervals.
+        tests : bool
+            Whether to run the model's tests, each by its default method and by its paper's.
+        identified : bool
+            For ThresholdAR, AsymmetricECM, ThresholdVECM and ThresholdVAR: take as given that the
+            regimes differ and that there is no unit root, as the tests must have shown. Every
+            coefficient then gets a p-value and an interval, where need be from 999 bootstrap
+            samples that repeat the search, widened over the threshold's confidence set.
+        reps, rng, n_jobs, progress
+            Passed to the tests, and to the bootstrap of `identified`.
+
+        Returns
+        -------
+        statsmodels.iolib.summary.Summary
+            With ``as_latex``, ``as_markdown``, ``save`` and the other formats of
+            :class:`Comparison`.
+
+        Examples
+        --------
+        >>> import thresholdur as tur
+        >>> data = tur.load_macro()
+        >>> results = tur.TARSUR(data["tbilrate"], data["unemp"].diff(4)).fit()
+        >>> results.summary().as_latex().splitlines()[0]
+        '\\\\begin{center}'
+        """
+        options = {"reps": reps, "rng": rng, "n_jobs": n_jobs, "progress": progress}
+        if self.nobs < 5:  # estimates may be applied to a single row
+            raise ValueError(f"Too few rows: a summary needs 5 residuals, and has {self.nobs}.")
+        spec, residuals, own = self._spec, self._residuals(), self._report()
+        own += terms_report(spec.sample, self.model._controls) + Report(notes=self._feedback_notes)
+        if self.model._takes_weights:
+            own += volatility_report(spec, self._estimates, self._resid)
+        tidy = self._coefficients(alpha, identified, **options)
+        outcomes = self._run_tests(**options) if _options.flag(tests, "tests") else Outcomes()
+        tested = outcomes.report(spec, residuals, self.cov_type)
+        coefs = self._estimates_report(tidy, alpha, outcomes)
+        sample = sample_report(spec.sample, self._rows, self.llf, len(self.params))
+        facts = [
+            ("Dep. Variable", ", ".join(spec.names)),
+            ("Model", type(self.model).__name__),
+            ("Trend", TRENDS[spec.trend]),
+            *own.facts,
+            ("Covariance Type", self.cov_type),
+            *sample.facts,
+        ]
+        tables = [facts_table(facts), *coefs.tables, *own.tables, *tested.tables, residuals.table()]
+        notes = [*tested.notes, *own.notes, *coefs.notes]
+        notes += [*self._pvalue_notes(identified, outcomes.tests, reps), *sample.notes]
+        return Summary(self._title, tables, notes)
+
+    def tidy(
+        self,
+        what: str = "coefficients",
+        *,
+        alpha: float = 0.05,
+        identified: bool = False,
+        reps: int | None = None,
+        rng: Any = 0,
+        n_jobs: int | None = None,
+        progress: bool | None = None,
+    ) -> pd.DataFrame:
+        """
+        The coefficients or the tests as a frame of numbers.
+
+        Parameters
+        ----------
+        what : {"coefficients", "tests"}
+            Which of the two.
+        alpha, identified, reps, rng, n_jobs, progress
+            As in :meth:`summary`.
+
+        Returns
+        -------
+        DataFrame
+            By term: ``estimate``, ``std_error``, ``statistic``, ``pvalue``, ``lower`` and
+            ``upper``, of which the last three are NaN where they would not be valid. By test:
+            ``statistic``, ``pvalue``, the three critical values and ``reps``.
+
+        Examples
+        --------
+        >>> import thresholdur as tur
+        >>> results = tur.EndersGranger(tur.load_macro()["realint"]).fit()
+        >>> list(results.tidy("tests").index)
+        ['Unit root, Phi', 'Symmetry, F']
+        """
+        options = {"reps": reps, "rng": rng, "n_jobs": n_jobs, "progress": progress}
+        if _options.choice(what, "what", ("coefficients", "tests")) == "coefficients":
+            return self._coefficients(alpha, identified, **options)
+        outcomes = self._run_tests(**options)
+        for failure in outcomes.failures:
+            _options.warn(failure)
+        return entries.tidy_tests(outcomes.placed(further=True))
+
+    @property
+    def _errors(self) -> Errors:
+        # A short sample that the estimates were applied to has lost no degrees of freedom.
+        df = self.nobs if self.nobs <= self._estimates.df_resid else self.df_resid
+        resid = self._resid.reshape(self.nobs, -1)
+        return Errors(self._spec, self.lags, resid, df, self._weighting)
+
+    @property
+    def volatility(self) -> Any:
+        """
+        The errors' standard deviation in each fitted row.
+
+        In a weighted fit it is what the weights imply. A plain fit makes no use of it, and the
+        equations of a system share one set of weights; there it is smoothed from each equation's
+        residuals.
+
+        Examples
+        --------
+        >>> import thresholdur as tur
+        >>> results = tur.EndersGranger(tur.load_macro()["tbilrate"]).fit(weights="volatility")
+        >>> bool(results.volatility["1980Q2"] > 5 * results.volatility["1963Q1"])
+        True
+        """
+        return self._label_rows(self._errors.volatility.reshape(self._resid.shape), "volatility")
+
+    def _chosen_options(self) -> dict[str, Any]:
+        """Options that fix the lag order where a criterion chose it."""
+        return {"lags": self.lags, "max_lags": None} if isinstance(self._spec.order, str) else {}
+
+    def _refit(self, sample: Sample | None = None, **changes: Any) -> Self:
+        """Unwrapped results of this model at this lag order, with other data or options."""
+        model = self.model._on(sample or self._spec.sample, **self._chosen_options(), **changes)
+        return model._fit_quietly(self.params, self._weighting)
+
+    def _long_run_entries(self) -> list[Entry]:
+        """Its equilibrium, for a table beside other models."""
+        return []
+
+    @property
+    def _times(self) -> np.ndarray:
+        return time_axis(self._spec.sample.calendar.rows)
+
+    @property
+    def _series(self) -> dict[str, FloatArray]:
+        names = self._spec.names
+        return dict(zip(names, self._spec.levels.reshape(-1, len(names)).T, strict=True))
+
+    def _guides(self) -> plots.Guides:
+        """What `plot_regimes` draws beside the series."""
+        return plots.Guides()
+
+    def _fit_options(self) -> dict[str, Any]:
+        options = covariance_of(self._estimates)
+        if self._estimates.automatic_bandwidth:
+            options["cov_kwds"].pop("maxlags", None)
+        return options
+
+    def plot_regimes(self, ax: Any = None) -> Any:
+        """
+        Plot the series over a background shaded by regime, with its attractor and thresholds.
+
+        Parameters
+        ----------
+        ax : Axes, optional
+            For the series. Without it, a threshold variable that is not the series' own level has
+            a second panel.
+
+        Examples
+        --------
+        >>> import thresholdur as tur
+        >>> figure = tur.EndersGranger(tur.load_macro()["realint"]).fit().plot_regimes()
+        """
+        regimes = self._rows, self._codes, self._regime_names
+        return plots.regimes(ax, self._times, self._series, *regimes, self._guides())
+
+    def plot_volatility(self, ax: Any = None, *, equation: str | None = None) -> Any:
+        """
+        Plot the residuals between plus and minus twice their `volatility`.
+
+        Parameters
+        ----------
+        ax : Axes, optional
+            Where to draw; by default in a new figure.
+        equation : str, optional
+            In a system, which equation; by default the first.
+
+        Examples
+        --------
+        >>> import thresholdur as tur
+        >>> model = tur.EndersGranger(tur.load_macro()["tbilrate"])
+        >>> figure = model.fit(weights="volatility").plot_volatility()
+        """
+        column, errors = self._column(equation), self._errors
+        resid, path = errors.resid[:, column], errors.volatility[:, column]
+        return plots.volatility(ax, self._times[self._rows], resid, path, self._spec.names[column])
+
+    def plot_diagnostics(
+        self, lags: int = 10, fig: Any = None, figsize: Any = None, *, equation: Any = None
+    ) -> Any:
+        """
+        Plot the standardised residuals, their histogram, Q-Q plot and correlogram.
+
+        Parameters
+        ----------
+        lags : int
+            Length of the correlogram.
+        fig : Figure, optional
+            Where to draw; by default in a new figure.
+        figsize : tuple, optional
+            The size of a new figure.
+        equation : str, optional
+            In a system, which equation; by default the first.
+
+        Returns
+        -------
+        Figure
+        """
+        residuals = self._residuals()
+        name, lags = residuals.names[self._column(equation)], residuals.checked_lags(lags)
+        resid = residuals.equations[name]
+        return plots.diagnostics(self._times[self._rows], resid, name, lags, fig, figsize)
 
     @property
     def __maketables_coef_table__(self) -> pd.DataFrame:
@@ -563,3 +736,6 @@ class Fitted(TimeSeriesModelResults):
         if self.nobs < 5:  # too few for a summary
             return f"<p>{type(self).__name__} of {self.nobs} observations</p>"
         return self.summary(tests=False).as_html()
+
+
+wrapper.populate_wrapper(ResultsWrapper, Results)

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import warnings
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import zip_longest
-from typing import Any
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
+from statsmodels.base.model import LikelihoodModelResults
 from statsmodels.tsa.base.tsa_model import TimeSeriesModel
 
 from .. import _options
@@ -24,6 +26,9 @@ from ..dynamics.regressions import linear_forecast
 from ..estimation.weighting import Weighting
 from .model import Model
 
+if TYPE_CHECKING:
+    from .dynamic_results import DynamicResults
+
 _PATHS = 1000
 _FEWEST_ROWS = 15
 _NOT_NESTED = "The benchmark is taken to be no special case of the model; see the option nested."
@@ -33,7 +38,7 @@ _NOT_NESTED = "The benchmark is taken to be no special case of the model; see th
 class Rolling:
     """One of a model's series. Its own rows are numbered `shift` higher than the windows'."""
 
-    model: Model[Any]
+    model: Model[DynamicResults]
     weighting: Weighting | None
     lags: int
     column: int
@@ -76,7 +81,7 @@ class Rolling:
         constant = constant_regressors(sample.window(first, window.stop))
         return sample.without([own for own in constant if own in self._dummies])
 
-    def _fit(self, sample: Sample, window: slice) -> Any:
+    def _fit(self, sample: Sample, window: slice) -> DynamicResults:
         # Row numbers stand in for dates, which only a given break date needs.
         past = sample.window(window.start, window.stop)
         past = past if self.model._needs_labels else replace(past, index=None, index_out=None)
@@ -101,7 +106,7 @@ class Rolling:
             ahead = run_on(past, regressors, past.nobs + steps + fit._spec.leads(fit.lags))
             if steps == 1:
                 means, weights = fit._recursion(ahead).one_step(past.nobs)
-                values = [weights @ means]
+                values: list[FloatArray] = [weights @ means]
             else:
                 rng, last = np.random.default_rng((*self.seed, stop)), past.nobs + steps - 1
                 span = last, last, past.nobs, "resample", _PATHS, rng, False
@@ -116,13 +121,13 @@ class Rolling:
 class _Statsmodels:
     """An AutoReg, ARIMA or the like, fitted again to each window of `series`."""
 
-    results: Any
+    refit: Callable[..., LikelihoodModelResults]  # the fit's own apply
     series: FloatArray
 
     def __call__(self, window: slice, horizons: list[int]) -> FloatArray:
         with warnings.catch_warnings():  # of starting values, in each of a hundred fits
             warnings.simplefilter("ignore", UserWarning)
-            fit = self.results.apply(self.series[window], refit=True)
+            fit = self.refit(self.series[window], refit=True)
         return np.asarray(fit.forecast(max(horizons)))[np.subtract(horizons, 1), None]
 
 
@@ -153,7 +158,7 @@ def _nests(larger: Rolling, smaller: Rolling, rows: slice) -> bool:
     return alike and options == second._get_init_kwds() and smaller.lags < larger.lags
 
 
-def is_linear_form(results: Any, benchmark: Any) -> bool:
+def is_linear_form(results: DynamicResults, benchmark: str | LikelihoodModelResults) -> bool:
     """Whether a benchmark is `results.linear`, or another fit of that regression."""
     if results._estimates.applied or not (hasattr(benchmark, "bse") and hasattr(results, "linear")):
         return False
@@ -173,22 +178,25 @@ def _alone(model: TimeSeriesModel) -> bool:
     return not getattr(model, "k_exog", model.exog is not None)
 
 
-def _other_fit(own: Rolling, results: Any) -> tuple[Benchmark, slice]:
+def _other_fit(own: Rolling, results: LikelihoodModelResults) -> tuple[Benchmark, slice]:
     """The benchmark that other results make, and the rows that both models have."""
     model, name = getattr(results, "model", None), own.model._spec.names[own.column]
     words = f"the {'other ' * (type(model) is type(own.model))}{type(model).__name__}"
     if isinstance(model, Model):
+        fit = cast("DynamicResults", results)
         dated = is_time(own.model._sample.index) and is_time(model._sample.index)
         between = rows_between(own.model._sample, model._sample) if dated else None
         for column in range(len(model._spec.names)):
-            other = Rolling(model, results._weighting, results.lags, column, own.seed)
+            other = Rolling(model, fit._weighting, fit.lags, column, own.seed)
             if found := _same_series(own.series, other.series, between):
                 rows, other = found[0], replace(other, shift=-found[1])
                 notes = other.given_notes("benchmark")
                 return Benchmark("benchmark", words, _nests(own, other, rows), other, notes), rows
     elif isinstance(model, TimeSeriesModel) and hasattr(results, "apply") and _alone(model):
         if found := _same_series(own.series, np.ravel(model.endog), None):
-            return Benchmark("benchmark", words, False, _Statsmodels(results, own.series)), found[0]
+            return Benchmark(
+                "benchmark", words, False, _Statsmodels(results.apply, own.series)
+            ), found[0]
     else:
         raise ValueError(
             "benchmark must be 'random_walk', 'linear', the fit of one of this package's models, "
@@ -198,7 +206,9 @@ def _other_fit(own: Rolling, results: Any) -> tuple[Benchmark, slice]:
     raise ValueError(f"The benchmark does not explain {name}; fit it to that series and period.")
 
 
-def against(own: Rolling, benchmark: Any, nested: Any) -> tuple[Rolling, Benchmark, slice]:
+def against(
+    own: Rolling, benchmark: str | LikelihoodModelResults, nested: Any
+) -> tuple[Rolling, Benchmark, slice]:
     """From a user's options; with the rows to compare on."""
     spec, rows = own.model._spec, slice(0, len(own.series))
     if not isinstance(benchmark, str):

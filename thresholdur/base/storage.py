@@ -5,9 +5,11 @@ that code can move and pandas can change without harm to old files.
 migration, and add files saved in the new format to tests/saved.
 """
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from dataclasses import fields, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 import pandas as pd
@@ -18,7 +20,10 @@ from ..data.sample import RENAMED_FIELDS, Removed, Sample
 from ..data.values import is_deterministic
 from ..estimation.estimates import Estimates
 from ..estimation.weighting import Weighting
-from .model import MODELS, Model
+from .model import MODELS, Model, ResultsWrapper
+
+if TYPE_CHECKING:
+    from .results import Results
 
 FORMAT_VERSION = 3
 State = dict[str, Any]
@@ -76,7 +81,7 @@ def _coded(fields: State | None, index: Callable[[Any], Any], frame: Callable[[A
     }
 
 
-def describe(model: Model, estimates: Estimates, statistics: State | None) -> State:
+def describe(model: Model[Results], estimates: Estimates, statistics: State | None) -> State:
     """Results as builtins and NumPy arrays; `statistics` are those that outlive removed data."""
     sample = model._sample.rest if isinstance(model._sample, Removed) else model._sample
     weighting = estimates.weighting and estimates.weighting._asdict()
@@ -94,7 +99,7 @@ def describe(model: Model, estimates: Estimates, statistics: State | None) -> St
     }
 
 
-def restore(version: int, state: State, wrapped: bool = True) -> Any:
+def restore(version: int, state: State, wrapped: bool = True) -> Results:
     """Results from what `describe` gave under any format version. Nothing is estimated again."""
     if version > FORMAT_VERSION:
         raise ValueError(
@@ -113,13 +118,11 @@ def restore(version: int, state: State, wrapped: bool = True) -> Any:
         saved["weighting"] = Weighting(**saved["weighting"])
     estimates = Estimates(**saved)
     if statistics is None:
-        results = model._wrap(estimates)
+        results = model._unwrapped(estimates)
     else:
-        results = model._without_data()._wrap(estimates, np.empty(0))
-        vars(results._results).update(
-            {"df_resid": estimates.df_resid, **statistics}, _stored_resid=None
-        )
-    return results if wrapped else results._results
+        results = model._without_data()._unwrapped(estimates, np.empty(0))
+        vars(results).update({"df_resid": estimates.df_resid, **statistics}, _stored_resid=None)
+    return cast("Results", ResultsWrapper(results)) if wrapped else results
 
 
 def without_profiles(estimates: Estimates) -> Estimates:

@@ -12,14 +12,19 @@ from .._types import FloatArray
 from ..dynamics import responses
 from ..dynamics.half_lives import Deviation
 from ..estimation.least_squares import Design
-from .dynamic_results import Results
+from ..report.columns import Fit
+from ..report.tables import Report
+from .battery import Outcomes
+from .dynamic_results import DynamicResults
+from .entries import coefficient_entries
 from .linear import as_statsmodels, covariance_of
+from .summary import system_report
 
 
-class SystemResults(Results):
+class SystemResults(DynamicResults):
     """Results with an equation for each series."""
 
-    _kept = (*Results._kept, "_sigma")
+    _kept = (*DynamicResults._kept, "_sigma")
 
     @cached_property
     def _sigma(self) -> FloatArray:
@@ -46,6 +51,14 @@ class SystemResults(Results):
         equations = [name for name in self._spec.names for _ in range(each)]
         pairs = zip(equations, self._estimates.names, strict=True)
         return [(equation, name[len(equation) + 1 :]) for equation, name in pairs]
+
+    def _estimates_report(self, tidy: pd.DataFrame, alpha: float, outcomes: Outcomes) -> Report:
+        """With a column for each equation."""
+        if len(self._spec.names) == 1:
+            return super()._estimates_report(tidy, alpha, outcomes)
+        own = coefficient_entries(tidy, self._terms()) + self._residual_entries()
+        own += [placed.entry for placed in outcomes.placed() if placed.equation]
+        return system_report(Fit("", self._spec.names, own, self._words))
 
     def _gap_weights(self) -> FloatArray | None:
         """Of the series, if they are cointegrated."""

@@ -15,13 +15,12 @@ from ..estimation.specs.threshold import ThresholdRegression
 from ..estimation.structure import ThresholdStructure
 from ..report import plots
 from ..report.tables import Report, frame_table
-from ..resampling import coefficients, threshold_sets
+from ..resampling import threshold_sets
 from ..resampling.hypothesis import HypothesisTest
 from ..resampling.roots import Roots
 from ..resampling.runner import Run
 from ..stattests.screens import looks_integrated
-from .dynamic_results import Results
-from .identified import Identified
+from .results import Results
 
 
 class ThresholdResults(Results):
@@ -230,16 +229,6 @@ class ThresholdResults(Results):
             (weights @ self.params)[:, None], unscaled[:, :, None], np.array([self.ssr]),
             self._sizes[:, None] / self.nobs, self.df_resid,
         )  # fmt: skip
-
-    def _found_options(self) -> dict[str, Any]:
-        """Options that fix whatever was searched for beside the thresholds."""
-        return {"delay": self.delay} if len(self._search.rule.delays) > 1 else {}
-
-    def _identified(self, alpha: float, **options: Any) -> FloatArray:
-        if not self._identifies:
-            return super()._identified(alpha, **options)
-        run = self._test_options(None, ("bootstrap",), **options)
-        return Identified(self).figures(alpha, run.runner, run.reps or coefficients.REPS)
 
     def _attractor_path(self) -> FloatArray | None:
         """The first series' equilibrium in each row of the sample, if it has one."""

@@ -12,8 +12,11 @@ from statsmodels.regression.linear_model import RegressionResults
 
 from .._types import FloatArray
 from ..base import entries
-from ..base.dynamic_results import Results
+from ..base.battery import Outcomes
+from ..base.dynamic_results import DynamicResults
 from ..base.gap_results import GapResults
+from ..base.notes import outlier_notes
+from ..base.results import Results
 from ..base.system_results import SystemResults
 from ..data.calendars import label
 from ..dynamics.half_lives import ALL
@@ -49,7 +52,7 @@ def _structure(results: Fitted) -> list[Entry]:
     return found
 
 
-def _half_lives(results: Results, rng: Any) -> list[Entry]:
+def _half_lives(results: DynamicResults, rng: Any) -> list[Entry]:
     """In a VAR, of each series' own shock."""
     names = results._spec.names
     by_series = isinstance(results, SystemResults) and results._gap_weights() is None
@@ -78,16 +81,17 @@ class Compared:
             return cls._of_regression(name, results)
         identified = identified and bool(results._identifies)
         tidy = results._coefficients(0.05, identified, **options)
-        outcomes, failures = results._run_tests(**options) if tests else ({}, [])
-        placed = results._with_further(outcomes, **options)
-        notes = results._caveats() + failures + results._outlier_notes(outcomes)
+        outcomes = results._run_tests(**options) if tests else Outcomes()
+        placed, run = outcomes.placed(further=True), outcomes.tests
+        notes = results._caveats() + outcomes.failures + outlier_notes(results._spec, run.values())
         notes += [entries.VOID.format(f'"{test.label}"') for test in placed if test.void]
-        notes += results._pvalue_notes(True, outcomes, options["reps"]) * identified
+        if identified:
+            notes += results._pvalue_notes(True, run, options["reps"])
         found = entries.coefficient_entries(tidy, results._terms()) + _structure(results)
         found += results._long_run_entries() + [test.entry for test in placed]
         found += entries.likelihood_entries(results.nobs, results.llf, results._comparable_criteria)
         found += results._residual_entries()
-        if lives and not results._spec.static:
+        if lives and isinstance(results, DynamicResults) and not results._spec.static:
             try:
                 found += _half_lives(results, options["rng"])
                 if (deviation := results._deviation(None)).errors != 1:

@@ -38,20 +38,11 @@ class Comparison(Summary):
     '198'
     """
 
-    _frames: dict[str, pd.DataFrame]
-
-    def __init__(self, names: list[str], rows: list[list[str]], notes: list[str]) -> None:
-        self._table = Table(rows, ["", *names])
-        super().__init__(_TITLE, [self._table], notes)
-
-    @classmethod
-    def _of(
-        cls, table: Table, stacked: Table, notes: list[str], frames: dict[str, pd.DataFrame]
-    ) -> "Comparison":
-        comparison = cls.__new__(cls)
-        Summary.__init__(comparison, _TITLE, [table], notes)
-        comparison._table, comparison._frames = stacked, frames
-        return comparison
+    def __init__(
+        self, table: Table, stacked: Table, notes: list[str], frames: dict[str, pd.DataFrame]
+    ) -> None:
+        super().__init__(_TITLE, [table], notes)
+        self._table, self._frames = stacked, frames
 
     def as_frame(self, by_equation: bool = False) -> pd.DataFrame:
         """
@@ -175,7 +166,9 @@ def _notes(models: Sequence[Compared], groups: list[str], stars: bool) -> list[s
     return notes + [f"{', '.join(names)}: {note}" for note, names in owners.items()]
 
 
-def _named_fits(results: Any, names: Any) -> list[tuple[str, Fitted]]:
+def _named_fits(
+    results: Sequence[Fitted] | Mapping[str, Fitted], names: Any
+) -> list[tuple[str, Fitted]]:
     names = None if names is None else list(names)
     if isinstance(results, Mapping):
         names, results = names or list(results), list(results.values())
@@ -288,4 +281,4 @@ def compare(
         )
         for what in ("coefficients", "tests")
     }
-    return Comparison._of(table, stacked, _notes(models, groups, stars), frames)
+    return Comparison(table, stacked, _notes(models, groups, stars), frames)

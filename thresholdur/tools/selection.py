@@ -12,6 +12,7 @@ import pandas as pd
 
 from .. import _options
 from ..base.regression import ThresholdModel
+from ..base.results import Results
 from ..data.sample import Sample
 from ..estimation.criteria import COUNTING, criteria
 from ..estimation.reweighting import settled
@@ -23,6 +24,7 @@ from ..report.frames import labelled_table
 
 _CHOICES = ("k_regimes", "delay", "split_on", "adjustment", "symmetric", "inner_root", "transition")
 _MAX_MODELS = 10_000
+Candidate = ThresholdModel[Results]
 Choice = dict[str, Any]
 
 
@@ -50,7 +52,7 @@ class OrderSelection(Printable):
     ['k_regimes', 'delay', 'lags', 'aic', 'bic', 'hqic', 'error']
     """
 
-    model: ThresholdModel
+    model: ThresholdModel[Results]
     choice: dict[str, Any]
     table: pd.DataFrame
     _notes: tuple[str, ...] = field(default=(), kw_only=True)
@@ -92,8 +94,8 @@ def _candidates(threshold_var: Any) -> dict[Any, Any]:
 
 
 def _built(
-    make: Callable[..., ThresholdModel], choices: list[Choice], given: set[str]
-) -> tuple[list[tuple[Choice, ThresholdModel]], list[tuple[Choice, str]]]:
+    make: Callable[..., Candidate], choices: list[Choice], given: set[str]
+) -> tuple[list[tuple[Choice, Candidate]], list[tuple[Choice, str]]]:
     """The models, and why the other choices make none. A `given` value must make at least one."""
     first, made, refused = None, {}, []
     # The data are read once, at the shortest delay, whose rows every other one can use too.
@@ -130,7 +132,7 @@ def _common_rows(specs: Sequence[Specification], lags: int) -> list[slice]:
 
 
 def threshold_select_order(
-    model: type[ThresholdModel],
+    model: type[ThresholdModel[Results]],
     endog: Any,
     *,
     exog: Any = None,
@@ -202,8 +204,8 @@ def threshold_select_order(
     if not 0 < len(choices) * len(candidates) <= _MAX_MODELS:
         raise ValueError(f"There must be at least one candidate, and the limit is {_MAX_MODELS:,}.")
     specifications: list[dict[str, Any]] = []
-    models: list[ThresholdModel] = []
-    makers: list[Callable[..., ThresholdModel]] = []
+    models: list[Candidate] = []
+    makers: list[Callable[..., Candidate]] = []
     impossible: list[dict[str, Any]] = []
     for name, values in candidates.items():
         data = {"exog": exog, "threshold_var": values}
@@ -250,7 +252,7 @@ def threshold_select_order(
     return OrderSelection(chosen, choice, table, _notes=tuple(notes))
 
 
-def _weighted_alike(model: ThresholdModel, shared: Weighting, sample: Sample) -> Specification:
+def _weighted_alike(model: Candidate, shared: Weighting, sample: Sample) -> Specification:
     """With the weights that the same periods have in `sample`."""
     values = pd.Series(shared.values, sample.calendar.rows).reindex(model._sample.calendar.rows)
     return model._weighted(values.bfill().ffill().to_numpy())

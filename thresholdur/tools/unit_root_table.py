@@ -11,14 +11,17 @@ import pandas as pd
 
 from .. import _options
 from ..base.model import Model
+from ..base.results import Results
 from ..data.calendars import is_time
 from ..data.dates import as_frame, as_table, in_time_order, read_dates
 from ..data.reading import read_sample, require_variation
 from ..data.sample import Sample
+from ..estimation.structure import ThresholdStructure
 from ..estimation.weighting import Weighting
 from ..models.acr.model import ACR
 from ..models.asymmetric.enders_granger import EndersGranger
 from ..models.breaks.model import MeanBreak
+from ..models.breaks.spec import BreakStructure
 from ..models.smooth.adjustment import SmoothAdjustment
 from ..models.tar.band import BandTAR
 from ..models.tar.model import ThresholdAR
@@ -32,7 +35,7 @@ from ..stattests.series import Series, run_test
 from .unit_root_view import ADJUSTMENTS, FORMS, UnitRootSummary, adjusted
 
 _PROCEDURES = {"adf": adf, "kpss": stationarity}
-_MODELS: dict[str, Callable[..., Model]] = {
+_MODELS: dict[str, Callable[..., Model[Results]]] = {
     "tar": EndersGranger,
     "mtar": partial(EndersGranger, adjustment="mtar"),
     "band": BandTAR,
@@ -100,10 +103,10 @@ class _SeriesTests:
             return test, {"lags": procedure.lags, "nobs": procedure.nobs}
         model = _MODELS[name](sample, trend=trend, lags=self.lags, max_lags=self.max_lags)
         fit = model._fit_quietly(None, weighting)
-        found = {"lags": fit.lags, "nobs": fit.nobs}
+        found: dict[str, Any] = {"lags": fit.lags, "nobs": fit.nobs}
         if name in ("band", "caner_hansen"):
-            found["threshold"] = np.ravel(fit.threshold)[-1]
-        elif name == "break":
+            found["threshold"] = cast(ThresholdStructure, fit._structure).thresholds[-1]
+        elif isinstance(fit._structure, BreakStructure):
             found["break_date"] = sample.date(fit._structure.date)
         method = fit._battery().methods["Unit root"]
         return method(reps=reps, rng=self.seed, n_jobs=1, progress=False), found

@@ -14,12 +14,10 @@ from statsmodels.tools.sm_exceptions import ConvergenceWarning
 
 from ... import _options
 from ..._types import FloatArray, IndexArray
-from ...base.battery import Tests
-from ...base.dynamic_results import Results
+from ...base.dynamic_results import DynamicResults
 from ...base.model import Model, ResultsT
 from ...data.reading import require_variation
 from ...dynamics.fitted import Shocks
-from ...dynamics.half_lives import Deviation
 from ...report import plots
 from ...report.tables import Report, frame_table
 from ...resampling.calibration import calibrate
@@ -174,11 +172,12 @@ def quantile_residuals(prior: FloatArray, first: FloatArray, second: FloatArray)
     return np.where(low < high, 1, -1) * special.ndtri_exp(np.minimum(low, high))
 
 
-class MixtureResults(Results):
+class MixtureResults(DynamicResults):
     """Results of a model with a latent mean-reverting regime."""
 
     _spec: Mixture
     _structure: MixtureStructure
+    _speed_switches = False  # the regime is drawn afresh in every period
     _methods: tuple[str, ...] = ("bootstrap",)
     _work_per_row = 4000  # of a multi-start fit, in rows of a threshold sweep
 
@@ -407,10 +406,6 @@ class MixtureResults(Results):
     def _wild_parts(self) -> FloatArray | None:
         return self._shock_pool(np.random.default_rng(0))[None]
 
-    def _deviation(self, equation: str | None) -> Deviation:
-        """The regime is drawn afresh in every period."""
-        return replace(super()._deviation(equation), regimes=())
-
     def plot_probabilities(self, fig: Any = None) -> Any:
         """
         Plot the series, and below it the probabilities of the mean-reverting regime.
@@ -435,16 +430,3 @@ class MixtureResults(Results):
         facts = [("Converged", "yes" if self.mle_retvals["converged"] else "no")]
         notes = [*self._caveats(), _PROFILE_NOTE]
         return super()._report() + Report(facts, [frame_table(frame, "Regime")], notes)
-
-
-class ExtensionResults(MixtureResults):
-    """Of a model whose tests take too long for a summary to run them unasked."""
-
-    _work_per_row = 40_000
-
-    def _run_tests(self, **options: Any) -> tuple[Tests, list[str]]:
-        if options["reps"] is None and not self._estimates.applied:
-            return {}, [
-                "The tests repeat the whole fit, so they are run only if reps is given: 99, say."
-            ]
-        return super()._run_tests(**options)

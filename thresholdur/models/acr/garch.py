@@ -15,7 +15,7 @@ from ...report.tables import Report
 from ...resampling.hypothesis import SIGNIFICANCE, Hypotheses, HypothesisTest
 from ...resampling.replications import Bootstrap
 from ...stattests.diagnostics import Residuals
-from .base import NO_THEORY, ExtensionResults, MixtureModel
+from .base import NO_THEORY, MixtureModel, MixtureResults
 from .mixture import twice_the_gain
 from .nulls.garch import one_regime_llf, resampled_ratios
 from .specs.garch import RootOfVariance
@@ -51,7 +51,7 @@ class _VarianceRecursion:
         return (self.run(starts, shocks, uniforms)[1] - baseline).mean(axis=0)[:, None]
 
 
-class ACRGarchResults(ExtensionResults):
+class ACRGarchResults(MixtureResults):
     """
     Results of :class:`ACRGarch`. `llf` is a quasi-log-likelihood.
 
@@ -64,6 +64,7 @@ class ACRGarchResults(ExtensionResults):
     """
 
     _spec: RootOfVariance
+    _work_per_row = 40_000
     _title = "ACR-GARCH results (quasi-likelihood)"
     _response_label = "Variance of {}"
 
@@ -185,7 +186,7 @@ class ACRGarchResults(ExtensionResults):
 
     def _battery(self) -> Battery:
         tests = {"Unit root": self.test_unit_root, "Linearity": self.test_linearity}
-        return Battery(dict(tests), self._conclusions)
+        return Battery(dict(tests), self._conclusions, needs_reps=True)
 
     def _conclusions(self, tests: Tests) -> list[str]:
         if tests["Unit root"].pvalue > SIGNIFICANCE:

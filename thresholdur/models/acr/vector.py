@@ -22,7 +22,7 @@ from ...report.columns import Entry
 from ...report.tables import Report
 from ...resampling.hypothesis import SIGNIFICANCE, Hypotheses, HypothesisTest
 from ...resampling.replications import Bootstrap
-from .base import NO_THEORY, ExtensionResults, MixtureModel
+from .base import NO_THEORY, MixtureModel, MixtureResults
 from .mixture import twice_the_gain
 from .nulls.vector import (
     fixed_ratios,
@@ -41,7 +41,7 @@ _LINEARITY = Hypotheses(
 )
 
 
-class VectorACRResults(SystemResults, ExtensionResults):
+class VectorACRResults(SystemResults, MixtureResults):
     """
     Results of :class:`VectorACR`.
 
@@ -54,6 +54,7 @@ class VectorACRResults(SystemResults, ExtensionResults):
     """
 
     _spec: VectorRoot
+    _work_per_row = 40_000
     _title = "Vector autoregressive conditional root results"
 
     @property
@@ -186,7 +187,7 @@ class VectorACRResults(SystemResults, ExtensionResults):
 
     def _battery(self) -> Battery:
         tests = {"Cointegration": self.test_cointegration, "Linearity": self.test_linearity}
-        return Battery(dict(tests), self._conclusions)
+        return Battery(dict(tests), self._conclusions, needs_reps=True)
 
     def _conclusions(self, tests: Tests) -> list[str]:
         if tests["Cointegration"].pvalue > SIGNIFICANCE:

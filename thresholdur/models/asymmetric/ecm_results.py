@@ -14,6 +14,7 @@ from statsmodels.regression.linear_model import RegressionResults
 from ... import _options
 from ..._types import FloatArray
 from ...base.battery import Battery, TestMethods, Tests
+from ...base.dynamic_threshold_results import DynamicThresholdResults
 from ...base.entries import Placed, long_run_entries
 from ...base.outliers import with_and_without_outliers
 from ...base.system_results import SystemResults
@@ -42,7 +43,7 @@ from .transmission import TransmissionResults
 _METHODS = ("bootstrap", "asymptotic")
 
 
-class AsymmetricECMResults(SystemResults, ThresholdResults, TransmissionResults):
+class AsymmetricECMResults(SystemResults, DynamicThresholdResults, TransmissionResults):
     """
     Results of :class:`AsymmetricECM`. `llf`, `aic` and `bic` are those of the whole system.
 
@@ -425,18 +426,14 @@ class AsymmetricECMResults(SystemResults, ThresholdResults, TransmissionResults)
         header = ["Test of lags", *heads * len(self._spec.names)]
         return Table([*rows.values()], header, above=() if self._spec.single else above)
 
-    def _placed(self, tests: Tests) -> list[Placed]:
-        equations = {f"Symmetry of {name}, F": name for name in self._spec.names}
-        return [
-            Placed(t, "Symmetry, F", "", equations[t.name]) if t.name in equations else Placed(t)
-            for t in tests.values()
-        ]
+    def _place(self, test: HypothesisTest) -> Placed:
+        equation = {f"Symmetry of {name}, F": name for name in self._spec.names}.get(test.name)
+        return Placed(test) if equation is None else Placed(test, "Symmetry, F", "", equation)
 
     def _further_tests(self, tests: Tests, **options: Any) -> list[Placed]:
-        found = self._lag_tests(**options) if self.lags or self._tests_current_changes else {}
         return [
             Placed(test, f"{kind} of ", variable, equation)
-            for (kind, variable, equation), test in found.items()
+            for (kind, variable, equation), test in self._lag_tests(**options).items()
         ]
 
     def _battery(self) -> Battery:
@@ -444,11 +441,13 @@ class AsymmetricECMResults(SystemResults, ThresholdResults, TransmissionResults)
             each = {f"Symmetry of {n}": partial(test, equation=n) for n in self._spec.names}
             return {"Symmetry": test, **({} if self._spec.single else each)}
 
-        return Battery(
+        battery = Battery(
             by_equation_too(self.test_symmetry), self._conclusions,
-            by_equation_too(self._symmetry_by_law), paper_note(self._search),
-            self._lag_table if self.lags or self._tests_current_changes else None,
+            by_equation_too(self._symmetry_by_law), paper_note(self._search), place=self._place,
         )  # fmt: skip
+        if not (self.lags or self._tests_current_changes):
+            return battery
+        return replace(battery, further_table=self._lag_table, further_tests=self._further_tests)
 
     def _conclusions(self, tests: Tests) -> list[str]:
         verdict = symmetry_verdict(tests["Symmetry"])

@@ -8,7 +8,7 @@ from statsmodels.regression.linear_model import RegressionResults
 
 from ... import _options
 from ..._types import FloatArray
-from ...base.dynamic_results import Results
+from ...base.dynamic_results import DynamicResults
 from ...data.sample import Sample
 from ...dynamics import pass_through
 from ...dynamics.fitted import Refits, check_size
@@ -18,7 +18,7 @@ from ...resampling.runner import Runner, check_reps
 from .dynamic_ols import dynamic_ols
 
 
-class TransmissionResults(Results):
+class TransmissionResults(DynamicResults):
     """Results of a model that says how a series follows its regressors."""
 
     def _transmission(self, variable: str, regime: str | None) -> Transmission:

@@ -11,7 +11,7 @@ import pandas as pd
 from ... import _options
 from ..._types import FloatArray, IndexArray
 from ...base.battery import Battery, TestMethods, Tests
-from ...base.dynamic_results import Results
+from ...base.dynamic_results import DynamicResults
 from ...base.entries import long_run_entries
 from ...base.notes import growth_notes
 from ...base.outliers import net_of_outliers
@@ -20,7 +20,6 @@ from ...data.calendars import is_dated, label
 from ...data.dates import comparable
 from ...data.new_rows.applying import rows_between
 from ...data.sample import Sample
-from ...dynamics.half_lives import Deviation
 from ...dynamics.recursion import Recursion
 from ...dynamics.responses import half_life
 from ...estimation.estimates import Estimates
@@ -37,7 +36,7 @@ from . import nulls
 from .spec import BreakRegression, BreakStructure
 
 
-class MeanBreakResults(Results):
+class MeanBreakResults(DynamicResults):
     """
     Results of :class:`MeanBreak`.
 
@@ -51,7 +50,8 @@ class MeanBreakResults(Results):
 
     _spec: BreakRegression
     _structure: BreakStructure
-    _kept = (*Results._kept, "_date_labels", "_means")
+    _speed_switches = False
+    _kept = (*DynamicResults._kept, "_date_labels", "_means")
     _title = "Unit-root regression with a break"
 
     @property
@@ -278,10 +278,6 @@ class MeanBreakResults(Results):
             self._structure, date=moved, first_date=moved, ssr_profile=least, date_outside=outside
         )
         return replace(self._estimates, structure=structure)
-
-    def _deviation(self, equation: str | None) -> Deviation:
-        """The root is the same on both sides of the break."""
-        return replace(super()._deviation(equation), regimes=())
 
     def _long_run_entries(self) -> list[Entry]:
         means = zip(self._regime_names, self._shown_means, strict=True)

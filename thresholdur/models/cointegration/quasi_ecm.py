@@ -13,9 +13,9 @@ import pandas as pd
 from ... import _options
 from ..._types import FloatArray
 from ...base.battery import Battery, Tests
+from ...base.dynamic_threshold_results import DynamicThresholdResults
 from ...base.entries import long_run_entries
 from ...base.regression import ThresholdModel
-from ...base.threshold_results import ThresholdResults
 from ...data.sample import Sample
 from ...dynamics.half_lives import Deviation
 from ...dynamics.recursion import Recursion
@@ -30,7 +30,7 @@ from .results import ThresholdCointegrationResults
 from .specs import CorrectionStructure, LongRun, QuasiCorrection
 
 
-class QuasiECMResults(ThresholdResults):
+class QuasiECMResults(DynamicThresholdResults):
     """
     Results of :class:`QuasiECM`. `threshold` and `profile` belong to the long-run regression.
 
@@ -115,7 +115,7 @@ class QuasiECMResults(ThresholdResults):
 
     def _deviation(self, equation: str | None) -> Deviation:
         deviation = super()._deviation(equation)
-        return replace(deviation, regimes=deviation.regimes * self._spec.regime_adjustment)
+        return deviation if self._spec.regime_adjustment else replace(deviation, regimes=())
 
     def _long_run_entries(self) -> list[Entry]:
         names = self._search.equilibrium_names

@@ -6,7 +6,7 @@ from typing import Any
 from ... import _options
 from ..._options import CRITERIA
 from ...base.battery import Battery, TestMethods
-from ...base.dynamic_results import Results
+from ...base.dynamic_results import DynamicResults
 from ...base.model import ResultsT
 from ...base.outliers import net_of_outliers
 from ...base.regression import ThresholdModel
@@ -65,7 +65,7 @@ class LongRunModel(ThresholdModel[ResultsT]):
         return super().fit(cov_type, cov_kwds, use_t, weights=weights, bandwidth=bandwidth)
 
 
-class LongRunResults(Results):
+class LongRunResults(DynamicResults):
     """Results of a cointegrating regression."""
 
     _spec: LongRun

@@ -11,10 +11,10 @@ from statsmodels.tools.sm_exceptions import ConvergenceWarning
 
 from ... import _options
 from ..._types import FloatArray
+from ...base.dynamic_threshold_results import DynamicThresholdResults
 from ...base.model import ResultsT
 from ...base.outliers import with_and_without_outliers
 from ...base.regression import ThresholdModel
-from ...base.threshold_results import ThresholdResults
 from ...estimation.least_squares import Design
 from ...estimation.weighting import Weighting
 from ...report import plots
@@ -54,13 +54,13 @@ class SmoothModel(ThresholdModel[ResultsT]):
         return SmoothRule.of(self._rule(split_on), self.transition, self.speed)
 
     def _fitted(self, weighting: Weighting | None, *cov: Any) -> ResultsT:
-        results: Any = super()._fitted(weighting, *cov)
+        results = super()._fitted(weighting, *cov)
         for caveat in results._caveats():
             _options.warn(caveat, ConvergenceWarning)
         return results
 
 
-class SmoothResults(ThresholdResults):
+class SmoothResults(DynamicThresholdResults):
     """Results of a model whose two regimes a transition blends."""
 
     _spec: SmoothRegression
@@ -124,9 +124,6 @@ class SmoothResults(ThresholdResults):
     def wald_profile(self) -> NoReturn:
         """Not available under a smooth transition."""
         raise ValueError("A smooth model has no wald_profile; use profile, or test_linearity().")
-
-    def _profile_test(self) -> None:
-        """There is no `wald_profile`."""
 
     def _limit(self, alpha: float, run: Run) -> float:
         ratios = locations.ratio_at_location(self._spec, self._structure)

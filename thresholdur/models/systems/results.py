@@ -9,6 +9,7 @@ from statsmodels.regression.linear_model import RegressionResults
 
 from ... import _options
 from ..._types import FloatArray
+from ...base.dynamic_threshold_results import DynamicThresholdResults
 from ...base.notes import control_notes
 from ...base.outliers import with_and_without_outliers
 from ...base.system_results import SystemResults
@@ -27,7 +28,7 @@ from .specs.base import Coefs, SwitchingSystem
 _ROWS_PER_SCORE = 8
 
 
-class SwitchingResults(SystemResults, ThresholdResults):
+class SwitchingResults(SystemResults, DynamicThresholdResults):
     """Results of a system whose own search finds its regimes."""
 
     _spec: SwitchingSystem
@@ -84,9 +85,6 @@ class SwitchingResults(SystemResults, ThresholdResults):
     def wald_profile(self) -> NoReturn:
         """Not available in a system."""
         raise ValueError("A system has no wald_profile; use profile, or test_linearity().")
-
-    def _profile_test(self) -> None:
-        """There is no `wald_profile`."""
 
     def _limit(self, alpha: float, run: Run) -> float:
         ratios = strictest_draws(ratios_at_estimate(self._spec, self._structure), run)

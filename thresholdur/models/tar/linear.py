@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, cast
 
 from ...base.battery import Battery, Tests, rejections
-from ...base.dynamic_results import Results
+from ...base.dynamic_results import DynamicResults
 from ...data.sample import Sample
 from ...dynamics.recursion import Recursion
 from ...dynamics.regressions import regime_coefficients
@@ -14,6 +14,7 @@ from ...estimation.specs.autoregression import Autoregression
 from ...estimation.structure import ThresholdStructure
 from ...estimation.terms import LEVEL
 from ...resampling.hypothesis import HypothesisTest
+from .results import ThresholdARResults
 
 
 @dataclass(frozen=True)
@@ -36,7 +37,7 @@ class LinearAutoregression(Autoregression[ThresholdStructure]):
         return iter([design.without([LEVEL]), design])
 
 
-class LinearResults(Results):
+class LinearResults(DynamicResults):
     """Results of ``ThresholdAR(k_regimes=1)``."""
 
     _spec: LinearAutoregression
@@ -45,8 +46,7 @@ class LinearResults(Results):
     def test_linearity(self, *args: Any, **kwargs: Any) -> HypothesisTest:
         """That of the same model with two regimes: :meth:`ThresholdARResults.test_linearity`."""
         self._require_own_estimates()
-        two: Any = self._refit(k_regimes=2)
-        return two.test_linearity(*args, **kwargs)
+        return cast(ThresholdARResults, self._refit(k_regimes=2)).test_linearity(*args, **kwargs)
 
     def _recursion(self, ahead: Sample) -> Recursion:
         return regime_coefficients(self._spec, self._estimates, ahead)

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from ... import _options
+from ...base.dynamic_results import DynamicResults
 from ...base.regression import AutoregressionModel
 from ...data.sample import Sample
 from ...estimation.regimes import REGIMES
@@ -72,7 +73,7 @@ class ThresholdAR(AutoregressionModel[ThresholdARResults]):
     """
 
     @property
-    def _results_class(self) -> Any:  # type: ignore[override]
+    def _results_class(self) -> type[DynamicResults]:  # type: ignore[override]
         return ThresholdARResults if self.k_regimes > 1 else LinearResults
 
     def __init__(

@@ -16,7 +16,6 @@ from ....base.notes import dummy_notes
 from ....base.outliers import with_and_without_outliers
 from ....data.new_rows.applying import rows_between
 from ....data.sample import Sample
-from ....dynamics.half_lives import Deviation
 from ....dynamics.pass_through import Transmission
 from ....dynamics.recursion import Recursion
 from ....estimation.estimates import Estimates
@@ -46,6 +45,7 @@ class NARDLResults(TransmissionResults):
 
     _spec: DistributedLag
     _structure: LagStructure
+    _speed_switches = False
     _title = "Nonlinear ARDL results"
 
     @property
@@ -80,8 +80,7 @@ class NARDLResults(TransmissionResults):
         gradients += effects.to_numpy()[:, None] * self._selector(["rho"])
         variances = np.einsum("ij,jk,ik->i", gradients, self.cov_params_default, gradients)
         errors = np.sqrt(variances) / abs(self._estimates["rho"])
-        df = getattr(self, "df_resid_inference", self._estimates.df_resid)
-        law = stats.t(df) if self.use_t else stats.norm
+        law = stats.t(self._df_inference) if self.use_t else stats.norm
         lower, upper = (effects + errors * law.ppf(q) for q in (tail, 1 - tail))
         return pd.DataFrame(
             {"estimate": effects, "std err": errors, "lower": lower, "upper": upper}
@@ -231,10 +230,6 @@ class NARDLResults(TransmissionResults):
         effects = self.long_run_summary()
         return long_run_entries(effects["estimate"].to_dict(), effects["std err"].to_dict())
 
-    def _deviation(self, equation: str | None) -> Deviation:
-        """Its own shocks die out alike in every regime."""
-        return replace(super()._deviation(equation), regimes=())
-
     def _further_tests(self, tests: Tests, **options: Any) -> list[Placed]:
         if "No cointegration" not in tests:
             return []
@@ -307,7 +302,10 @@ class NARDLResults(TransmissionResults):
             methods[name] = partial(self.test_symmetry, horizon=horizon)
             papers[name] = partial(self.test_symmetry, "asymptotic", horizon=horizon)
         presumes = {"Long-run symmetry": Premise("No cointegration")}
-        return Battery(methods, self._conclusions, papers, further=bounds.table, presumes=presumes)
+        return Battery(
+            methods, self._conclusions, papers, presumes=presumes, further_table=bounds.table,
+            further_tests=self._further_tests,
+        )  # fmt: skip
 
     def _conclusions(self, tests: Tests) -> list[str]:
         cointegration, *symmetry = tests.values()
