@@ -1,7 +1,10 @@
-"""Record the public interface at a release: python -m tests.interface.record"""
+"""Record the names that the manual shows, at a release: python -m tests.interface.record"""
 
 import inspect
+import re
+import runpy
 import warnings
+from itertools import chain
 from pathlib import Path
 
 import thresholdur as tur
@@ -9,21 +12,28 @@ import thresholdur as tur
 from ..conformance.cases import CASES, make_data
 
 RECORD = Path(__file__).with_name("released.txt")
+DOCS = Path(__file__).parents[2] / "docs"
+GUIDE = "".join(page.read_text(encoding="utf-8") for page in DOCS.glob("*.rst"))
+documented = runpy.run_path(str(DOCS / "_ext" / "members.py"))["documented"]
 
 
 def signature(function):
-    """Names, order and defaults, without annotations."""
+    """Names and order. A default is only marked, since a wrong one may be corrected."""
     parameters = inspect.signature(function).parameters.values()
     public = [p for p in parameters if p.name != "self" and not p.name.startswith("_")]
-    bare = [p.replace(annotation=p.empty) for p in public]
-    return str(inspect.Signature(bare)).replace("<factory>", "...")
+    bare = [
+        p.replace(annotation=p.empty, default=p.empty if p.default is p.empty else ...)
+        for p in public
+    ]
+    return str(inspect.Signature(bare)).replace("Ellipsis", "...")
 
 
-def members(cls):
-    """Those that we define; statsmodels answers for its own."""
-    ours = [base for base in cls.__mro__ if base.__module__.startswith("thresholdur")]
-    names = {name for base in ours for name in (*vars(base), *inspect.get_annotations(base))}
-    return {name for name in names if not name.startswith("_")}
+def shown(name, example):
+    """The members on a class's page of the API, and those that the guide reads from an instance."""
+    section = inspect.getdoc(type(example)).partition("Attributes\n")[2].partition("\n\n")[0]
+    described = ", ".join(re.findall(r"^\w+(?:, \w+)*", section, re.M)).replace(",", "").split()
+    own = {*vars(example)} & {*re.findall(r"\.([a-z]\w*)", GUIDE)}
+    return {*described, *own, *chain(*documented(name))}
 
 
 def instances():
@@ -39,13 +49,6 @@ def instances():
     return {type(instance): instance for instance in [*made, *(fit._results for fit in fits)]}
 
 
-def attributes(instance):
-    """What its constructor sets, apart from statsmodels' internals."""
-    options = [name for name in inspect.signature(type(instance)).parameters if name[0] != "_"]
-    known = {"nobs", "df_model", "df_resid", "cov_type", "cov_kwds", "row_labels", "probabilities"}
-    return set(vars(instance)) & {*options, *known, "scale", *members(type(instance))}
-
-
 def lines():
     examples = instances()
     for name in tur.__all__:
@@ -54,7 +57,7 @@ def lines():
         yield name + ("" if made_by_us else signature(public))
         if inspect.isclass(public):
             example = examples[public]
-            for member in sorted(members(public) & set(dir(example)) | attributes(example)):
+            for member in sorted(shown(name, example)):
                 method = getattr(public, member, None)
                 yield f"{name}.{member}{signature(method) if callable(method) else ''}"
 

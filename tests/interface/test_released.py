@@ -30,8 +30,8 @@ def breaches(released, function):
             continue
         elif was.kind != was.KEYWORD_ONLY and (now.kind, names.index(name)) != (was.kind, place):
             yield f"{name} has moved"
-        elif was.default is not was.empty and repr(now.default) != repr(was.default):
-            yield f"{name} has another default"
+        elif was.default is not was.empty and now.default is now.empty:
+            yield f"{name} is required"
     for name, added in new.items():
         if added.default is added.empty:
             yield f"{name} is required"
@@ -66,8 +66,8 @@ def test_the_next_record_drops_no_promise_and_makes_none_of_private_names():
         (lambda a, *, c="x": None, ["b is gone"]),
         (lambda a, d=None, b=1, *, c="x": None, ["b has moved"]),
         (lambda a, *, b=1, c="x": None, ["b has moved"]),
-        (lambda a, b=True, *, c="x": None, ["b has another default"]),
-        (lambda a, b=1, *, c: None, ["c has another default"]),
+        (lambda a, b=2, *, c="y": None, []),
+        (lambda a, b=1, *, c: None, ["c is required"]),
         (lambda a, b=1, *, c="x", d: None, ["d is required"]),
     ],
 )

@@ -104,3 +104,15 @@ def test_objects_that_a_release_pickled_by_class_still_open():
 @pytest.mark.parametrize("place", ["base.evaluation\nForecastComparison", "base.formula\nFormula"])
 def test_other_moved_classes_are_found_at_their_released_place(place):
     assert pickle.loads(f"cthresholdur.{place}\n.".encode()).__name__ == place.split()[1]
+
+
+def test_the_models_and_tables_that_0_2_pickled_by_class_still_open():
+    models, printed = sm.load(ROOT / "objects-0.2.pickle")
+    assert len(models) == 17
+    for model, params in models:
+        found = model._fit_quietly().params
+        assert found.shape == params.shape
+        if not re.search("ACR|Smooth", type(model).__name__):  # their optima here are flat
+            np.testing.assert_allclose(found, params, rtol=1e-6)
+    for table, text in printed:
+        assert str(table) == text

@@ -27,6 +27,9 @@ from ..estimation.weighting import Weighting
 from .model import Model
 
 if TYPE_CHECKING:
+    from statsmodels.tsa.ar_model import AutoRegResults
+    from statsmodels.tsa.arima.model import ARIMAResults
+
     from .dynamic_results import DynamicResults
 
 _PATHS = 1000
@@ -121,7 +124,7 @@ class Rolling:
 class _Statsmodels:
     """An AutoReg, ARIMA or the like, fitted again to each window of `series`."""
 
-    refit: Callable[..., LikelihoodModelResults]  # the fit's own apply
+    refit: Callable[..., ARIMAResults | AutoRegResults]  # the fit's own apply
     series: FloatArray
 
     def __call__(self, window: slice, horizons: list[int]) -> FloatArray:

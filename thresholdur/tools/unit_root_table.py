@@ -1,50 +1,27 @@
 """Many unit-root tests on many series."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import partial
 from typing import Any, cast
 
 import numpy as np
 import pandas as pd
 
 from .. import _options
-from ..base.model import Model
-from ..base.results import Results
 from ..data.calendars import is_time
 from ..data.dates import as_frame, as_table, in_time_order, read_dates
 from ..data.reading import read_sample, require_variation
 from ..data.sample import Sample
-from ..estimation.structure import ThresholdStructure
 from ..estimation.weighting import Weighting
-from ..models.acr.model import ACR
-from ..models.asymmetric.enders_granger import EndersGranger
-from ..models.breaks.model import MeanBreak
-from ..models.breaks.spec import BreakStructure
-from ..models.smooth.adjustment import SmoothAdjustment
-from ..models.tar.band import BandTAR
-from ..models.tar.model import ThresholdAR
 from ..report.frames import check_digits
 from ..report.tables import TRENDS
 from ..resampling.hypothesis import LEVELS, HypothesisTest
 from ..resampling.runner import Run, Runner, check_reps
-from ..stattests.dickey_fuller import adf
-from ..stattests.kpss import stationarity
-from ..stattests.series import Series, run_test
+from ..stattests.series import Series
+from .catalogue import TESTS, run_listed
 from .unit_root_view import ADJUSTMENTS, FORMS, UnitRootSummary, adjusted
 
-_PROCEDURES = {"adf": adf, "kpss": stationarity}
-_MODELS: dict[str, Callable[..., Model[Results]]] = {
-    "tar": EndersGranger,
-    "mtar": partial(EndersGranger, adjustment="mtar"),
-    "band": BandTAR,
-    "caner_hansen": partial(ThresholdAR, split_on="diff"),
-    "break": partial(MeanBreak, break_date="estimate"),
-    "acr": ACR,
-    "kss": SmoothAdjustment,
-}
-_TESTS = (*_PROCEDURES, *_MODELS)
 _COLUMNS = ["series", "test", "null", "statistic", "pvalue", "method", "lags", "nobs", "error"]
 _FIGURES = ("statistic", "pvalue", "method", "reps")
 _FEW_EXCEEDANCES = 5
@@ -65,8 +42,8 @@ class _SeriesTests:
 
     def __call__(self, item: tuple[str, Any, Any]) -> list[dict[str, Any]]:
         form, name, values = item
-        nulls = ((test, "stationary" if test == "kpss" else "unit root") for test in self.tests)
-        rows = [{"series": name, "form": form, "test": t, "null": n, **_FOUND} for t, n in nulls]
+        shared = {"series": name, "form": form, **_FOUND}
+        rows = [{**shared, "test": test, "null": TESTS[test].null} for test in self.tests]
         try:
             sample, trend = read_sample(values, missing=self.missing), self.trend
             weighting = Weighting.read(self.weights, None, sample, slice(1, sample.nobs))
@@ -75,12 +52,13 @@ class _SeriesTests:
                 trend = trend.removesuffix("t")
         except ValueError as error:
             return [{**row, "error": str(error)} for row in rows]
+        series = Series(sample, trend, self.lags, self.max_lags, weighting)
+        run = Run("bootstrap", self.reps, Runner((self.seed,), 1, False))
         for row in rows:
             try:
-                run = partial(self.run, row["test"], sample, trend, weighting)
-                test, found = run(self.reps)
+                test, found = run_listed(row["test"], series, run)
                 if self.reps is None and self._needs_more(test):
-                    test, found = run(self.least_reps)
+                    test, found = run_listed(row["test"], series, run.by_default(self.least_reps))
                 row.update({key: getattr(test, key) for key in _FIGURES}, **found, error="")
             except ValueError as error:
                 row["error"] = str(error)
@@ -91,25 +69,6 @@ class _SeriesTests:
         would turn on their number."""
         reps = cast(int, test.reps)
         return reps < self.least_reps and test.pvalue <= _FEW_EXCEEDANCES / (reps + 1)
-
-    def run(
-        self, name: str, sample: Sample, trend: str, weighting: Weighting | None, reps: int | None
-    ) -> tuple[HypothesisTest, dict[str, Any]]:
-        """The test, with its lags, its rows and whatever its search found."""
-        if name in _PROCEDURES:
-            series = Series(sample, trend, self.lags, self.max_lags, weighting)
-            run = Run("bootstrap", reps, Runner((self.seed,), 1, False))
-            test, procedure = run_test(_PROCEDURES[name], series, run)
-            return test, {"lags": procedure.lags, "nobs": procedure.nobs}
-        model = _MODELS[name](sample, trend=trend, lags=self.lags, max_lags=self.max_lags)
-        fit = model._fit_quietly(None, weighting)
-        found: dict[str, Any] = {"lags": fit.lags, "nobs": fit.nobs}
-        if name in ("band", "caner_hansen"):
-            found["threshold"] = cast(ThresholdStructure, fit._structure).thresholds[-1]
-        elif isinstance(fit._structure, BreakStructure):
-            found["break_date"] = sample.date(fit._structure.date)
-        method = fit._battery().methods["Unit root"]
-        return method(reps=reps, rng=self.seed, n_jobs=1, progress=False), found
 
 
 def _differenced(sample: Sample, weighting: Weighting | None) -> tuple[Sample, Weighting | None]:
@@ -202,10 +161,11 @@ def unit_root_table(
     ['realint', 'mtar', 'unit root']
     """
     trend = _options.choice(trend, "trend", ("n", "c", "ct"))
-    left_out = ["kss", "acr"][: 1 + (trend == "ct" or weights is not None)]
-    default = [name for name in _TESTS if name not in left_out]
+    default = [name for name, listed in TESTS.items() if listed.by_default]
+    if trend == "ct" or weights is not None:
+        default.remove("acr")
     asked = default if tests is None else np.ravel(tests).tolist() or default
-    names = tuple(dict.fromkeys(_options.choice(name, "Each of tests", _TESTS) for name in asked))
+    names = tuple(dict.fromkeys(_options.choice(name, "Each of tests", [*TESTS]) for name in asked))
     if weights is not None and "acr" in names:
         raise ValueError("ACR is not fitted by least squares and takes no weights; leave it out.")
     if isinstance(weights, str):

@@ -10,23 +10,12 @@ from ..report.cells import NOT_APPLICABLE, STARS, format_fixed, format_pvalue, m
 from ..report.formats import Summary
 from ..report.frames import cells_frame
 from ..report.tables import Table
+from .catalogue import TESTS
 
 FORMS = ("levels", "differences")
 ADJUSTMENTS = {
     "holm": "Holm's method, which bounds the chance of any false rejection",
     "fdr_bh": "Benjamini and Hochberg's method, which bounds the false discovery rate",
-}
-# Each test's head, and what its statistic is.
-_NAMES = {
-    "adf": ("ADF", "Dickey-Fuller t"),
-    "kpss": ("KPSS", "its null is stationarity"),
-    "tar": ("TAR", "Enders and Granger's Phi"),
-    "mtar": ("M-TAR", "Enders and Granger's Phi, by momentum"),
-    "band": ("Band", "sup-Wald, over the band's half-width"),
-    "caner_hansen": ("CH", "Caner and Hansen's R1, over the threshold"),
-    "break": ("Break", "tau, over the break date"),
-    "acr": ("ACR", "likelihood ratio"),
-    "kss": ("KSS", "Kapetanios, Shin and Snell's t"),
 }
 
 
@@ -57,7 +46,7 @@ def _notes(frame: pd.DataFrame, tests: Sequence[str], adjust: str) -> list[str]:
     count = frame.groupby(["form", "test"])["pvalue"].count().max()
     if adjust != "none" and count > 1:
         first += f" They are adjusted for testing {count} series by {ADJUSTMENTS[adjust]}."
-    notes = [first, " ".join("{}: {}.".format(*_NAMES[test]) for test in tests)]
+    notes = [first, " ".join(f"{TESTS[test].head}: {TESTS[test].words}." for test in tests)]
     if frame["threshold"].notna().any() or frame["break_date"].any():
         notes[-1] += " What a search found stands under the p-value."
     if adjust != "none" and (count > 0.05 * (frame["reps"] + 1)).any():
@@ -65,7 +54,7 @@ def _notes(frame: pd.DataFrame, tests: Sequence[str], adjust: str) -> list[str]:
     for (series, error), failed in frame[frame["error"] != ""].groupby(
         ["series", "error"], sort=False
     ):
-        names = ", ".join(_NAMES[test][0] for test in failed["test"].unique())
+        names = ", ".join(TESTS[test].head for test in failed["test"].unique())
         notes.append(f"{NOT_APPLICABLE} {series} ({names}): {error}")
     return notes
 
@@ -90,7 +79,7 @@ class UnitRootSummary(Summary):
                 rows += [
                     [name, *line] for name, line in zip(names, lines, strict=True) if any(line)
                 ]
-        table = Table(rows, ["", *(_NAMES[test][0] for test in tests)], rules=rules)
+        table = Table(rows, ["", *(TESTS[test].head for test in tests)], rules=rules)
         first, *rest = _notes(frame, tests, adjust)
         super().__init__("Unit-root tests", [table], [f"{settings} {first}", *rest])
 

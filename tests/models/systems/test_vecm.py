@@ -256,3 +256,14 @@ def test_identified_keeps_the_default_origin_of_an_estimated_vector():
         for attractor in (None, "mean")
     )
     assert_allclose(default, named)
+
+
+def test_switching_names_the_adjustment_as_switch_does():
+    data = tur.load_macro()[["tbilrate", "infl"]]
+    named, other = (
+        tur.ThresholdVECM(data, lags=1, **o).fit()
+        for o in ({"switching": ["rho"]}, {"switch": "adjustment"})
+    )
+    assert named.params.equals(other.params) and "infl.diff.infl.L1" in named.params
+    with pytest.raises(ValueError, match=r"switching must be \['rho'\]"):
+        tur.ThresholdVECM(data, switching=["const"])

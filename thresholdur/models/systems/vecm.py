@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
+
 from ... import _options
 from ...base.regression import ThresholdModel
 from ...data.sample import Sample
@@ -36,15 +38,18 @@ class ThresholdVECM(ThresholdModel[ThresholdVECMResults]):
         The number of lagged changes.
     k_regimes : {2, 3}
         The number of regimes.
+    switching : list of str, optional
+        ``["rho"]`` if only the adjustment depends on the regime. By default the constant and the
+        lags do too.
     switch : {"all", "adjustment"}
-        Whether the constant and the lags depend on the regime too, or only :math:`\rho`.
+        "adjustment" is the same as ``switching=["rho"]``.
     threshold : "estimate", float or pair of float
         In the units of the gap.
     trim : float
         The least share of the rows that a search leaves in each regime.
     inner_root : bool
         If False, there is no adjustment in the middle regime. That needs ``k_regimes=3`` and
-        ``switch="adjustment"``.
+        ``switching=["rho"]``.
     attractor : float or "mean", optional
         What the gap is measured from, with ``trend="c"``. By default it is zero, as in the papers;
         but the mean if the vector is estimated and the constant does not switch, since the fit
@@ -80,6 +85,7 @@ class ThresholdVECM(ThresholdModel[ThresholdVECMResults]):
     _results_class = ThresholdVECMResults
     _system = True
     _presample = False
+    switching: list[str] | None = None  # for models that were pickled without it
 
     def __init__(
         self,
@@ -89,6 +95,7 @@ class ThresholdVECM(ThresholdModel[ThresholdVECMResults]):
         trend: str = "c",
         lags: int | str = "maic",
         k_regimes: int = 2,
+        switching: Sequence[str] | None = None,
         switch: str = "all",
         threshold: str | float | Sequence[float] = "estimate",
         trim: float = 0.15,
@@ -106,10 +113,15 @@ class ThresholdVECM(ThresholdModel[ThresholdVECMResults]):
         self.lags, self.max_lags = _options.lag_order(lags, "lags", max_lags)
         self.k_regimes = _options.integer(k_regimes, "k_regimes", 2, 3)
         self.switch = _options.choice(switch, "switch", ("all", "adjustment"))
+        self.switching = None if switching is None else np.ravel(switching).tolist()
+        if self.switching not in (None, ["rho"]):
+            raise ValueError(
+                f"switching must be ['rho'], or None for all terms; got {switching!r}."
+            )
         self._set_threshold(threshold, trim)
         self.inner_root = _options.flag(inner_root, "inner_root")
-        if not self.inner_root and (self.k_regimes, self.switch) != (3, "adjustment"):
-            raise ValueError("inner_root=False needs k_regimes=3 and switch='adjustment'.")
+        if not self.inner_root and (self.k_regimes != 3 or self._switches_lags):
+            raise ValueError("inner_root=False needs k_regimes=3 and switching=['rho'].")
         self.search_width = _options.number(search_width, "search_width")
         if self.search_width < 0:
             raise ValueError(f"search_width must be 0 or more; got {search_width}.")
@@ -118,6 +130,10 @@ class ThresholdVECM(ThresholdModel[ThresholdVECMResults]):
         super().__init__(self._with_seasons(sample, seasonal, period))
         self.coint_vector = _options.coint_vector(coint_vector, sample.endog_names)
         self.attractor = self._checked_attractor(attractor)
+
+    @property
+    def _switches_lags(self) -> bool:
+        return self.switching is None and self.switch == "all"
 
     def _checked_attractor(self, attractor: Any) -> float | str | None:
         if attractor is None:
@@ -133,9 +149,16 @@ class ThresholdVECM(ThresholdModel[ThresholdVECMResults]):
         return float(attractor)
 
     def _specify(self, sample: Sample) -> ErrorCorrectionRegimes:
-        options = self.switch, self.inner_root, self.coint_vector, self.attractor, self.search_width
-        rule = self._rule("level")
-        return ErrorCorrectionRegimes(sample, self.trend, self.lags, self.max_lags, rule, *options)
+        own = (
+            self._rule("level"),
+            self.inner_root,
+            self.coint_vector,
+            self.attractor,
+            self.search_width,
+        )
+        return ErrorCorrectionRegimes(
+            sample, self.trend, self.lags, self.max_lags, *own, switches_lags=self._switches_lags
+        )
 
     def _fitted(self, weighting: Weighting | None, *cov: Any) -> ThresholdVECMResults:
         results = super()._fitted(weighting, *cov)

@@ -195,7 +195,7 @@ class ThresholdVECMResults(SwitchingResults):
         facts = [("Vector", "given" if spec.coint_vector else vector), ("Switching", switching)]
         notes = [spec.equilibrium(structure.vector).equation(structure.long_run)]
         notes += [ON_EDGE] * structure.vector_on_edge
-        from_zero = spec.trend == "n" or replace(spec, switch="adjustment").origin is not None
+        from_zero = spec.trend == "n" or replace(spec, switches_lags=False).origin is not None
         if from_zero and not (spec.gap.min() < 0 < spec.gap.max()):
             who = "the test of cointegration"
             if spec.trend == "n" or not spec.switches_lags:

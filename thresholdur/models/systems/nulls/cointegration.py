@@ -36,7 +36,7 @@ class BandWald:
     @classmethod
     def of(cls, fitted: ErrorCorrectionRegimes, lags: int) -> BandWald:
         """Thresholds are held only where they and the vector were both given."""
-        spec = replace(fitted, switch="adjustment", inner_root=True)
+        spec = replace(fitted, switches_lags=False, inner_root=True)
         if spec.order == "maic":  # lags that do not switch leave room for more of them
             lags = spec.chosen_lags()
         rows = spec.rows(lags)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -32,6 +32,8 @@ class SwitchingSystem(System[ThresholdsT], ThresholdRegression[ThresholdsT]):
     (time, samples, series).
     """
 
+    switches_lags: bool = field(default=True, kw_only=True)  # and the constant; or else rho alone
+
     second_step = True
 
     def linear(self, lags: int, rows: slice) -> Self:
@@ -43,10 +45,6 @@ class SwitchingSystem(System[ThresholdsT], ThresholdRegression[ThresholdsT]):
 
     def coefficients_per_lag(self) -> int:
         return len(self.names) * (self.rule.count if self.switches_lags else 1)
-
-    @property
-    def switches_lags(self) -> bool:
-        return True
 
     @property
     def deterministic_names(self) -> tuple[str, ...]:

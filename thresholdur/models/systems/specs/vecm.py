@@ -55,7 +55,6 @@ class VECMStructure(ThresholdStructure):
 class ErrorCorrectionRegimes(SwitchingSystem[VECMStructure]):
     """One gap, which sets the regime and is the only term in the levels."""
 
-    switch: str
     inner_root: bool
     coint_vector: tuple[float, ...] | None
     attractor: float | str | None
@@ -67,10 +66,6 @@ class ErrorCorrectionRegimes(SwitchingSystem[VECMStructure]):
 
     def as_fitted(self, structure: VECMStructure) -> Self:
         return replace(self, vector=structure.vector, long_run=structure.long_run)
-
-    @property
-    def switches_lags(self) -> bool:
-        return self.switch == "all"
 
     @property
     def deterministic_names(self) -> tuple[str, ...]:
@@ -295,7 +290,7 @@ class ErrorCorrectionRegimes(SwitchingSystem[VECMStructure]):
         the residual of each series on the others, so that their order does not matter."""
         if self.coint_vector is not None:
             return self.gaps(levels)[..., None]
-        net = replace(self, switch="adjustment").net_of_terms(levels)
+        net = replace(self, switches_lags=False).net_of_terms(levels)
         weighted = weigh(net, self.sample.sqrt_weights()).swapaxes(0, 1)
         inverse = np.linalg.inv(np.linalg.qr(weighted, "r"))
         # Column j of the inverse moments gives the residual of series j, up to its scale.
