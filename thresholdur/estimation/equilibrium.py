@@ -46,7 +46,11 @@ class Equilibrium:
     @property
     def regressors(self) -> int:
         """How many are integrated."""
-        return len(self.sample.stochastic_names) * self.integrated
+        return len(self.sample.stochastic_names) if self.integrated else 0
+
+    @property
+    def _estimated_slopes(self) -> int:
+        return self.regressors if self.vector is None else 0
 
     @property
     def _in_vector(self) -> tuple[str, ...]:
@@ -73,7 +77,7 @@ class Equilibrium:
     def slow_terms(self) -> int:
         """How many fitted terms but a constant and trend make the gap look more stationary."""
         steps = sum(shifts_level(values) for _, values in self.patterns)
-        return self.regressors * (self.vector is None) + steps
+        return self._estimated_slopes + steps
 
     def basis(self, nobs: int) -> FloatArray:
         """Every deterministic term that is estimated, as orthonormal weighted rows."""
@@ -82,8 +86,7 @@ class Equilibrium:
     @property
     def estimated(self) -> int:
         """How many coefficients the first step estimates."""
-        slopes = self.regressors * (self.vector is None)
-        return len(DETERMINISTIC[self.detrending]) + slopes + len(self.patterns)
+        return len(DETERMINISTIC[self.detrending]) + self._estimated_slopes + len(self.patterns)
 
     @property
     def rounding(self) -> float:
@@ -154,7 +157,7 @@ class Equilibrium:
         """The gap's definition, as text."""
         names, seasons = self.sample.endog_names + self._in_vector, len(self.sample.season_names)
         weighted = " ".join(
-            f"{'-' if w < 0 else '+'} {f'{abs(w):g} ' * (abs(w) != 1)}{name}"
+            ("- " if w < 0 else "+ ") + (name if abs(w) == 1 else f"{abs(w):g} {name}")
             for w, name in zip(self.vector or [1], names, strict=False)
         )
         labels = [f" {name}" for name in self.design.names]
@@ -164,7 +167,7 @@ class Equilibrium:
         terms = "".join(
             f" {'-' if coef >= 0 else '+'} {abs(coef):.6g}{label}" for label, coef in pairs if coef
         )
-        return f"gap = {weighted.removeprefix('+ ')}{terms}" + " - seasons" * bool(seasons)
+        return f"gap = {weighted.removeprefix('+ ')}{terms}" + (" - seasons" if seasons else "")
 
 
 class Relations(NamedTuple):

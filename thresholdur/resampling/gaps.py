@@ -136,6 +136,7 @@ def symmetric_samples(spec: GapRegression, lags: int, gaussian: bool = False) ->
     linear = spec.linear_design(gap, lags, rows)
     fit = least_squares(linear)
     long_run, first = spec.equilibrium.design.regressors, 1 + lags * (1 + spec.split)
+    estimated = long_run[:, 1:] if spec.equilibrium.known else long_run
     own = dict(zip(linear.names[:first], fit.params[:first], strict=True))  # not the controls
     lag_coefs, rise_coefs = spec.lag_coefs(own, lags)
     scales = wild_scales(fit.resid, leverage(linear, fit))
@@ -148,6 +149,6 @@ def symmetric_samples(spec: GapRegression, lags: int, gaussian: bool = False) ->
         loadings=fit.params[:1, None],
         lag_coefs=lag_coefs[:, None, None],
         rise_coefs=rise_coefs[:, None, None],
-        basis=orthonormal(long_run[:, int(spec.equilibrium.known) :], spec.sample.sqrt_weights()),
+        basis=orthonormal(estimated, spec.sample.sqrt_weights()),
         **settings,
     )

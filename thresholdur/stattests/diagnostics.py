@@ -138,7 +138,7 @@ class Residuals:
         for name, resid in self.equations.items():
             normality, chance = jarque_bera(resid).iloc[:2]
             tests = [*self._serial_and_arch(resid), ("Jarque-Bera", normality, chance)]
-            label = f"{name}, " * (len(self.names) > 1)
+            label = f"{name}, " if len(self.names) > 1 else ""
             rows.append([f"{label}stat", *(format_fixed(test[1], 2) for test in tests)])
             rows.append([f"{label}p-value", *(format_fixed(test[2]) for test in tests)])
         return Table(rows, ["Residuals", *(test[0] for test in tests)])
@@ -155,10 +155,12 @@ class Residuals:
             if variance_shift_pvalue(resid) <= level / 5:  # stricter, since no table shows it
                 signs["their variance shifts over time"] = True
         notes = [self.if_correlated] if serial and self.if_correlated else []
-        voided = ["the paper's p-values"] * papers
+        voided = ["the paper's p-values"] if papers else []
         if cov_type in ("nonrobust", "fixed scale", "oim", "opg"):
             voided.append("the standard errors; leave cov_type at its default")
-        return notes + [
-            f"The residuals look heteroskedastic ({'; '.join(signs)}). The bootstrap allows for "
-            f"that, but it voids {' and '.join(voided)}."
-        ] * bool(signs and voided)
+        if signs and voided:
+            notes.append(
+                f"The residuals look heteroskedastic ({'; '.join(signs)}). The bootstrap allows "
+                f"for that, but it voids {' and '.join(voided)}."
+            )
+        return notes

@@ -96,7 +96,7 @@ class Autoregression(ThresholdRegression[ThresholdsT]):
         chosen = [term for term in terms if term in named]
         if not chosen:
             raise ValueError("No term switches: 'lags' alone needs a given order of at least 1.")
-        return [term for term in chosen if term != LEVEL] + [LEVEL] * (LEVEL in chosen)
+        return sorted(chosen, key=lambda term: term == LEVEL)
 
     def _absorbs_shift(self, term: str, switching: Sequence[str]) -> bool:
         """Whether a constant added to `term` leaves the model as it is."""

@@ -255,7 +255,7 @@ class Specification(Generic[StructureT]):
 
     def lag_series(self) -> FloatArray:
         """The series whose linear Dickey-Fuller regression the modified AIC reads."""
-        return self.sample.endog - self.sample.endog[0] * (self.trend != "n")
+        return self.sample.endog - (0.0 if self.trend == "n" else self.sample.endog[0])
 
     @property
     def lag_trend(self) -> str:

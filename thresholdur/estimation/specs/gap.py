@@ -81,7 +81,7 @@ class GapRegression(ThresholdRegression[GapT]):
         """From `coefs` by name: those of the lagged changes, and what their rises add."""
         signs = (".pos", ".neg") if self.split else ("", "")
         rises, falls = (np.array([coefs[name + s] for name in lag_names(lags)]) for s in signs)
-        return falls, (rises - falls)[: lags * self.split]
+        return falls, (rises - falls if self.split else np.empty(0))
 
     def lag_series(self) -> FloatArray:
         return self.equilibrium.gap()
@@ -106,7 +106,8 @@ class GapRegression(ThresholdRegression[GapT]):
         if self.centres is not None or sample.fixed is None:
             return self.centres
         weights = None if sample.weights is None else sample.weights[known]
-        return np.average(sample.fixed[known], 0, weights) * (self.trend != "n")
+        means = np.average(sample.fixed[known], 0, weights)
+        return np.zeros_like(means) if self.trend == "n" else means
 
     def fixed_terms(self, rows: slice) -> dict[str, Any]:
         """Regressors of the gap's regression that replications keep as they are."""
@@ -133,8 +134,9 @@ class GapRegression(ThresholdRegression[GapT]):
         return f"diff(gap)(-{delay})" if self.rule.momentum else f"gap(-{delay})"
 
     def split_label(self) -> str:
-        weighted = self.sample.weights is not None and not (self.outside or self.rule.momentum)
-        return super().split_label() + ", measured from the weighted equilibrium," * weighted
+        if self.sample.weights is None or self.outside or self.rule.momentum:
+            return super().split_label()
+        return super().split_label() + ", measured from the weighted equilibrium,"
 
     def profile_label(self, delay: int) -> str:
         return "Attractor" if self.equilibrium.searched else super().profile_label(delay)

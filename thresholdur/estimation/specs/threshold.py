@@ -37,7 +37,7 @@ class ThresholdRegression(Regression[ThresholdsT]):
 
     @property
     def extra_parameters(self) -> int:
-        return self.rule.searches * (self.rule.count - 1)
+        return self.rule.count - 1 if self.rule.searches else 0
 
     def problem(self, lags: int, rows: slice) -> Problem:
         raise NotImplementedError
@@ -87,7 +87,7 @@ class ThresholdRegression(Regression[ThresholdsT]):
         if self.rule.split_on == OUTSIDE:
             return self.sample.threshold_name + (f"(-{delay})" if delay else "")
         name, (recent, earlier) = self.names[0], self.rule.key_lags(delay)
-        return f"{name}(-{recent})" + f" - {name}(-{earlier})" * bool(earlier)
+        return f"{name}(-{recent}) - {name}(-{earlier})" if earlier else f"{name}(-{recent})"
 
     def profile_label(self, delay: int) -> str:
         """Of what the search runs along."""
@@ -164,4 +164,5 @@ class ThresholdRegression(Regression[ThresholdsT]):
 
     def found_thresholds(self, profile: Profile) -> tuple[float, ...]:
         pairs = zip(profile.below, self.rule.closed_below, strict=True)
-        return tuple(float(profile.sorted_keys[below - closed]) for below, closed in pairs)
+        places = [below - 1 if closed else below for below, closed in pairs]
+        return tuple(float(profile.sorted_keys[place]) for place in places)
