@@ -15,8 +15,6 @@ from .least_squares import Design, least_squares, weigh
 from .terms import trend_basis
 
 _VOLATILITY_SCALE = 0.1  # of the modified AIC's kernel, as a share of the sample
-
-
 COUNTING = (
     "Criteria set side by side count every estimated coefficient, mean, threshold and break date, "
     "and no error variance."
@@ -47,8 +45,8 @@ def gaussian_llf(variance: Any, nobs: int) -> float:
 def residual_llf(resid: FloatArray, sqrt_weights: FloatArray | None) -> float:
     """The same, from the residuals of one equation or several, and their rows' weights."""
     errors = weigh(resid, sqrt_weights)
-    stretch = 0.0 if sqrt_weights is None else np.log(sqrt_weights).sum() * resid[0].size
-    return gaussian_llf(errors.T @ errors / len(errors), len(errors)) + stretch
+    jacobian = 0.0 if sqrt_weights is None else np.log(sqrt_weights).sum() * resid[0].size
+    return gaussian_llf(errors.T @ errors / len(errors), len(errors)) + jacobian
 
 
 def default_max_lags(nobs: int, per_lag: int = 1, name: Any = "aic") -> int:
@@ -71,10 +69,8 @@ def order_by_bic(equations: Callable[[int], list[Design]], max_lags: int) -> int
         for lags in range(max_lags + 1):
             designs = [design.last_rows(nobs) for design in equations(lags)]
             resid = np.column_stack([least_squares(design).resid for design in designs])
-            count = len(designs) * len(designs[0].names)
-            values.append(
-                criterion("bic", residual_llf(resid, designs[0].sqrt_weights), count, nobs)
-            )
+            llf = residual_llf(resid, designs[0].sqrt_weights)
+            values.append(criterion("bic", llf, len(designs) * len(designs[0].names), nobs))
     return int(np.argmin(values)) if values else 0
 
 

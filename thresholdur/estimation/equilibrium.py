@@ -10,7 +10,7 @@ import numpy as np
 from .._types import Columns, FloatArray
 from ..data.sample import Sample
 from ..data.values import rounding_of
-from .least_squares import Design, least_squares, refusing_singular, weigh
+from .least_squares import Design, least_squares, refusing_singular, stacked, weigh
 from .long_run import fit_sieve
 from .terms import DETERMINISTIC, deterministic_terms, require_distinct, shifts_level, trend_basis
 
@@ -111,12 +111,9 @@ class Equilibrium:
         design = self.design
         if not self.known:
             return least_squares(design, self.rounding).params
-        rest = Design.of(
-            self.patterns, design.response - cast(float, self.attractor), design.sqrt_weights
-        )
-        return np.r_[
-            cast(float, self.attractor), least_squares(rest).params if self.patterns else []
-        ]
+        attractor = cast(float, self.attractor)
+        rest = Design.of(self.patterns, design.response - attractor, design.sqrt_weights)
+        return np.r_[attractor, least_squares(rest).params if self.patterns else []]
 
     def gap(self, coefs: FloatArray | None = None) -> FloatArray:
         """By default, from the first step's equilibrium."""
@@ -149,9 +146,8 @@ class Equilibrium:
         sqrt_weights = self.sample.sqrt_weights()
         long_run = float(weigh(innovations, sqrt_weights).std() / (1 - lag_coefs.sum()))
         count = len(coefs) - len(self.sample.season_names)
-        return long_run * math.sqrt(
-            count / (len(innovations) if sqrt_weights is None else sqrt_weights @ sqrt_weights)
-        )
+        total_weight = len(innovations) if sqrt_weights is None else sqrt_weights @ sqrt_weights
+        return long_run * math.sqrt(count / total_weight)
 
     def equation(self, coefs: FloatArray) -> str:
         """The gap's definition, as text."""
@@ -188,10 +184,8 @@ def relations(
 ) -> Relations:
     """Johansen's (1988), from other regressors, `size` lagged levels and as many changes. If any
     column is (rows, samples), the results have a first axis of samples."""
-    stacked = any(values.ndim > 1 for values in columns)
-    matrix = np.stack(np.broadcast_arrays(*(v.T for v in columns)), axis=int(stacked))
-    matrix = matrix if sqrt_weights is None else matrix * sqrt_weights
-    factor = np.asarray(np.linalg.qr(matrix.swapaxes(-1, -2), "r"))[..., -2 * size :, -2 * size :]
+    matrix = stacked(columns, sqrt_weights).swapaxes(-1, -2)
+    factor = np.asarray(np.linalg.qr(matrix, "r"))[..., -2 * size :, -2 * size :]
     explained = factor[..., :size, size:] @ np.linalg.inv(factor[..., size:, size:])
     directions, strengths, _ = np.linalg.svd(explained)
     return Relations(np.linalg.solve(factor[..., :size, :size], directions), strengths)

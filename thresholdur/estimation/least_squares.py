@@ -73,9 +73,8 @@ class Design(NamedTuple):
 
     def without(self, names: Sequence[str]) -> Design:
         kept = [j for j, name in enumerate(self.names) if name not in names]
-        return Design(
-            tuple(self.names[j] for j in kept), self.matrix[:, [*kept, -1]], self.sqrt_weights
-        )
+        kept_names = tuple(self.names[j] for j in kept)
+        return Design(kept_names, self.matrix[:, [*kept, -1]], self.sqrt_weights)
 
     def last_rows(self, count: int) -> Design:
         sqrt_weights = None if self.sqrt_weights is None else self.sqrt_weights[-count:]
@@ -88,16 +87,18 @@ class Design(NamedTuple):
     @property
     def weighted(self) -> Design:
         """The regression whose ordinary least squares is this one's."""
-        return (
-            self
-            if self.sqrt_weights is None
-            else Design(self.names, weigh(self.matrix, self.sqrt_weights))
-        )
+        return Design(self.names, weigh(self.matrix, self.sqrt_weights))
 
 
 def weigh(values: FloatArray, sqrt_weights: FloatArray | None) -> FloatArray:
     """Each row, along the first axis, times the root of its weight."""
     return values if sqrt_weights is None else (values.T * sqrt_weights).T
+
+
+def stacked(columns: Sequence[FloatArray], sqrt_weights: FloatArray | None) -> FloatArray:
+    """The weighted columns as (columns, rows). If any is (rows, samples), samples come first."""
+    matrix = np.stack(np.broadcast_arrays(*(values.T for values in columns)), axis=-2)
+    return matrix if sqrt_weights is None else matrix * sqrt_weights
 
 
 class Fit(NamedTuple):
@@ -166,9 +167,8 @@ def least_squares(design: Design, rounding: float = 0.0) -> Fit:
 
 def basis_of(design: Design, fit: Fit | None = None) -> FloatArray:
     """The weighted regressors, made orthonormal."""
-    return weigh(
-        design.regressors @ (fit or least_squares(design)).inverse_factor, design.sqrt_weights
-    )
+    fit = fit or least_squares(design)
+    return weigh(design.regressors @ fit.inverse_factor, design.sqrt_weights)
 
 
 def leverage(design: Design, fit: Fit | None = None) -> FloatArray:

@@ -23,7 +23,7 @@ def settled(
     for _ in range(_PASSES):
         spec, order = weighted(found.values).volatility_source(lags)
         fits = spec.nested_fits(order)
-        errors = _plainest(fits if found.values is not None else [next(fits)])
+        errors = _simplest_errors(fits if found.values is not None else [next(fits)])
         found = request.following(errors, spec.sample, spec.rows(order))
     return found
 
@@ -38,7 +38,7 @@ def decisively_better(larger: Design, smaller: Design, rounding: float) -> bool:
     return added > 0 and len(more.resid) * math.log(fewer.ssr / more.ssr) > _price(added)
 
 
-def _plainest(fits: Iterable[Misfit]) -> FloatArray:
+def _simplest_errors(fits: Iterable[Misfit]) -> FloatArray:
     """The errors of the smallest of the `fits` that the data do not decisively reject.
 
     Weights that contain a row's own error draw the estimates towards the fit that the errors came

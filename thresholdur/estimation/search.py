@@ -93,23 +93,21 @@ def check_search_size(problem: Problem) -> None:
 def search(problem: Problem) -> Profile | None:
     """The least-squares split over all threshold variables; None if none is admissible."""
     check_search_size(problem)
-    plan, rows = problem.plan, problem.design.matrix
+    plan, rows, sqrt_weights = problem.plan, problem.design.matrix, problem.design.sqrt_weights
     best, least, sup_wald = None, math.inf, -math.inf
     for key, keys in enumerate(problem.keys):
         values = problem.sort_values(key)
         order = values.argsort()
         sorted_keys = values[order]
-        ssr, wald, null_ssr, cuts = observed.profile(
-            plan, rows, keys, order, problem.design.sqrt_weights
-        )
+        ssr, wald, null_ssr, cuts = observed.profile(plan, rows, keys, order, sqrt_weights)
         below = [int(ssr[0].argmin())]
-        own = ssr[0, below[0]]
+        key_ssr = ssr[0, below[0]]
         if plan.search == Search.SPLIT:
             sup_wald = max(sup_wald, float(np.fmax.reduce(wald)))
         elif len(ssr) > 1:
             below = np.searchsorted(sorted_keys, cuts).tolist()
-        if own < least:
-            least, best = own, (key, below, sorted_keys, ssr, wald)
+        if key_ssr < least:
+            least, best = key_ssr, (key, below, sorted_keys, ssr, wald)
     if best is None:
         least_squares(problem.design)  # names the cause, if it is not the trimming
         return None

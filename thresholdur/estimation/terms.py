@@ -93,9 +93,8 @@ def trend_basis(
 ) -> FloatArray:
     """The deterministic terms, and the last `nobs` rows of any `more`, as orthonormal rows."""
     powers = np.arange(1.0, nobs + 1)[:, None] ** np.arange(len(DETERMINISTIC[trend]))
-    return orthonormal(
-        np.column_stack([powers, *(values[-nobs:] for _, values in more)]), sqrt_weights
-    )
+    columns = np.column_stack([powers, *(values[-nobs:] for _, values in more)])
+    return orthonormal(columns, sqrt_weights)
 
 
 def on_rows(columns: Sequence[tuple[str, Any]], rows: slice) -> Columns:

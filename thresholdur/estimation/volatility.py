@@ -56,7 +56,7 @@ def fit_null_along(design: Design, keys: FloatArray) -> NullFit:
     With many regressors, plain residuals pass part of a volatile regime's errors on to a calm one.
     Samples that are made of them look too little like regimes.
     """
-    order, steady = keys.argsort(kind="stable"), design
+    order = keys.argsort(kind="stable")
     fit, variance = least_squares(design), np.empty(len(keys))
     for _ in range(2):
         variance[order] = local_variance(weigh(fit.resid, design.sqrt_weights)[order])

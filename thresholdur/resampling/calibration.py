@@ -41,9 +41,8 @@ def strictest(schemes: Sequence[FloatArray]) -> FloatArray:
 
 def strictest_draws(schemes: Sequence[Replications], run: Run) -> FloatArray:
     first = schemes[0].draws(run)
-    return strictest(
-        [first, *(other.draws(run._replace(reps=len(first))) for other in schemes[1:])]
-    )
+    as_many = run._replace(reps=len(first))
+    return strictest([first, *(other.draws(as_many) for other in schemes[1:])])
 
 
 def cached_draws(form: Hashable, make: Callable[[], Replications], run: Run) -> FloatArray:

@@ -24,13 +24,9 @@ def walks(history: FloatArray, scales: FloatArray, **settings: Any) -> NullSyste
     """Random walks, unless `settings` give them dynamics."""
     size = scales.shape[1]
     empty, no_lags = np.empty(0), np.empty((0, size, size))
-    values: dict[str, Any] = {
-        "history": history,
-        "scales": scales,
-        "offsets": np.zeros_like(scales),
-    }
-    values.update(loadings=np.zeros((size, size)), lag_coefs=no_lags, rise_coefs=no_lags)
-    values.update({"vector": empty, "attractor": 0.0, "keys": empty, **settings})
+    values: dict[str, Any] = {"offsets": np.zeros_like(scales), "loadings": np.zeros((size, size))}
+    values.update(lag_coefs=no_lags, rise_coefs=no_lags, vector=empty, attractor=0.0, keys=empty)
+    values.update(settings, history=history, scales=scales)
     arrays = {k: np.ascontiguousarray(v) for k, v in values.items() if isinstance(v, np.ndarray)}
     values.update(arrays)
     return NullSystem(**values)

@@ -139,11 +139,11 @@ class Hypotheses:
     ) -> HypothesisTest:
         ranked, sign = _tail_sorted(self._oriented(draws)), -1 if self.tail == "lower" else 1
         critical = {label: sign * _critical_value(ranked, level) for label, level in LEVELS.items()}
-        shown = draws.view()
-        shown.flags.writeable = False
+        read_only = draws.view()
+        read_only.flags.writeable = False
         pvalue = self.pvalue(statistic, draws)
         how = {"method": method, "reps": len(draws), "details": dict(details or {})}
-        return self._test(statistic, pvalue, critical, **how, null_distribution=shown)
+        return self._test(statistic, pvalue, critical, **how, null_distribution=read_only)
 
     def against_reverting(
         self, statistic: float, reverting: float, draws: FloatArray

@@ -1,7 +1,5 @@
 """A progress bar that appears only once work has turned out to be long."""
 
-from __future__ import annotations
-
 import math
 import threading
 import time

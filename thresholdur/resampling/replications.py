@@ -1,7 +1,5 @@
 """A bootstrap's replications: a statistic of the samples that a null model makes of innovations."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import dataclass
 

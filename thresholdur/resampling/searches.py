@@ -1,8 +1,6 @@
 """The fast path of threshold tests: one kernel draws each sample and searches it, and a formula
 reduces its records to the statistic. The tests hold these against a fit of `null`'s samples."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import cast

@@ -1,7 +1,5 @@
 """Null models of one series: with its regressors fixed, or rebuilt from an autoregression."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -120,9 +118,7 @@ class Rebuilt:
             problem = problem.as_search()
         plan = problem.plan._replace(refit=self.refit, robust=self.robust)
         if plan.search == Search.GIVEN:
-            shift = (
-                0.0 if key_lags[0, 1] else origin
-            )  # a level moves with it, and a change does not
+            shift = 0.0 if key_lags[0, 1] else origin  # the origin moves a level, but not a change
             plan = plan._replace(refit=True, cuts=tuple(cut - shift for cut in plan.cuts))
         sources = {LEVEL: 0, **{name: j + 1 for j, name in enumerate(lag_names(lags))}}
         held = fixed_null(problem, scales)
@@ -141,7 +137,6 @@ class Rebuilt:
     def gaussian(self) -> SeriesSearch:
         """With normal errors, of the variance that the weights imply."""
         lags = len(self.sieve.lag_coefs)
-        scales = normal_scales(
-            self.sieve.resid, self.spec.sample.sqrt_weights(self.spec.rows(lags))
-        )
+        sqrt_weights = self.spec.sample.sqrt_weights(self.spec.rows(lags))
+        scales = normal_scales(self.sieve.resid, sqrt_weights)
         return replace(self.at_order(lags, scales), innovations=NORMALS)

@@ -1,7 +1,5 @@
 """Confidence intervals for a searched threshold, by inverting the likelihood ratio."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

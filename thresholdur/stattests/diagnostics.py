@@ -136,8 +136,8 @@ class Residuals:
         """The short form, for a model's summary."""
         rows = []
         for name, resid in self.equations.items():
-            normality, chance = jarque_bera(resid).iloc[:2]
-            tests = [*self._serial_and_arch(resid), ("Jarque-Bera", normality, chance)]
+            statistic, pvalue = jarque_bera(resid).iloc[:2]
+            tests = [*self._serial_and_arch(resid), ("Jarque-Bera", statistic, pvalue)]
             label = f"{name}, " if len(self.names) > 1 else ""
             rows.append([f"{label}stat", *(format_fixed(test[1], 2) for test in tests)])
             rows.append([f"{label}p-value", *(format_fixed(test[2]) for test in tests)])

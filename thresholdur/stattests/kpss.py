@@ -69,14 +69,11 @@ def _bootstrap(
 
 def stationarity(series: Series) -> Procedure:
     """Its `lags` are the bandwidth."""
-    design = (
-        DickeyFuller(series.sample, series.trend, None, None).weighted(series.weighting).at(None)
-    )
+    spec = DickeyFuller(series.sample, series.trend, None, None).weighted(series.weighting)
+    design = spec.at(None)
     resid = least_squares(design, series.sample.rounding).resid
-    errors, bootstrap = (
-        weigh(resid, design.sqrt_weights),
-        _bootstrap(design, resid, len(design.names), "auto"),
-    )
+    errors = weigh(resid, design.sqrt_weights)
+    bootstrap = _bootstrap(design, resid, len(design.names), "auto")
     lags = choose_bandwidth("auto", errors)
     return Procedure(_STATIONARITY, kpss(errors, lags), bootstrap, lags, len(errors))
 
@@ -101,9 +98,8 @@ def _shin_draws(trend: str, regressors: int, slow: list[FloatArray], run: Run) -
     steps = tuple(dict.fromkeys(tuple(values.tolist()) for values in on_grid if np.ptp(values)))
     noise = FixedRegressors(np.ones((regressors + 1) * _GRID))
     law = Bootstrap(noise, partial(_shin_functional, trend, steps), 100 * _GRID, NORMALS_BY_DATE)
-    return cached_draws(
-        ("Shin", trend, regressors, steps), lambda: law, run.by_default(_LIMIT_REPS)
-    )
+    form = "Shin", trend, regressors, steps
+    return cached_draws(form, lambda: law, run.by_default(_LIMIT_REPS))
 
 
 def by_bandwidth(test: Callable[..., HypothesisTest], bandwidth: Any) -> Any:

@@ -1,8 +1,6 @@
 """Tests of a unit root against smooth adjustment, by regressions on powers of the gap
 (Kapetanios, Shin and Snell 2003; Sollis 2009; Kruse 2011)."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -10,22 +8,16 @@ import numpy as np
 
 from .._ext.search.plan import NullSystem
 from .._types import FloatArray
-from ..estimation.least_squares import refusing_singular
+from ..estimation.least_squares import refusing_singular, stacked
 from ..estimation.specs.gap import GapRegression
 from ..estimation.terms import change, lagged_changes, shifted
-from ..resampling.gaps import (
-    gaussian_law,
-    gaussian_walks,
-    regression_settings,
-    unit_root_samples,
-)
+from ..resampling.gaps import gaussian_law, gaussian_walks, regression_settings, unit_root_samples
 from ..resampling.hypothesis import Hypotheses, HypothesisTest
 from ..resampling.innovations import NORMALS, SIGNS, Innovations
 from ..resampling.null_models import Compiled
 from ..resampling.replications import FLOAT_WORK, AtChosenLags, Bootstrap, Statistic
 from ..resampling.roots import Roots, sweep_operator
 from ..resampling.runner import Run
-from .terasvirta import stacked
 
 
 def _kruse(fit: Roots) -> FloatArray:

@@ -1,7 +1,5 @@
 """The bootstrap of linear restrictions on one equation, whose regressors are held."""
 
-from __future__ import annotations
-
 from functools import partial
 
 import numpy as np
@@ -55,8 +53,5 @@ def restriction_test(
     scales = wild_scales(design.response - wider @ coefs, (wider**2).sum(axis=1))
     null = FixedRegressors(scales, wider[:, count:] @ coefs[count:])
     score = partial(robust_score, tested, kept)
-    bootstrap, robust = (
-        Bootstrap(null, score, FLOAT_WORK * len(scales)),
-        score(design.matrix[:, -1:]),
-    )
-    return calibrate(hypotheses, statistic, bootstrap, run, ranked=robust[0])
+    bootstrap = Bootstrap(null, score, FLOAT_WORK * len(scales))
+    return calibrate(hypotheses, statistic, bootstrap, run, ranked=score(design.matrix[:, -1:])[0])

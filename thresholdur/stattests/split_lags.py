@@ -1,7 +1,5 @@
 """The bootstrap of equal coefficients on a gap's lagged rises and falls."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 from functools import partial
 

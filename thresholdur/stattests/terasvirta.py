@@ -12,7 +12,7 @@ from scipy import stats
 
 from .._ext.search.plan import NullSeries
 from .._types import FloatArray
-from ..estimation.least_squares import Design, basis_of, require_rows, residuals_on, weigh
+from ..estimation.least_squares import Design, basis_of, require_rows, residuals_on, stacked, weigh
 from ..estimation.search import Problem
 from ..estimation.terms import change, shifted
 from ..resampling.calibration import strictest_draws
@@ -25,12 +25,6 @@ from ..resampling.searches import SeriesSearch
 POWERS = (1, 2, 3)
 _COLLINEAR = 1e-7
 _REBUILT_BUDGET = 1.5e8  # each sample needs a QR, and a summary must not wait for them
-
-
-def stacked(columns: Sequence[FloatArray], sqrt_weights: FloatArray | None) -> FloatArray:
-    """Weighted, as (samples, columns, rows). A column is (rows,) or (rows, samples)."""
-    matrix = np.stack(np.broadcast_arrays(*(values.T for values in columns)), axis=1)
-    return matrix if sqrt_weights is None else matrix * sqrt_weights
 
 
 def _products(switching: Sequence[FloatArray], keys: FloatArray) -> Iterator[FloatArray]:

@@ -1,7 +1,5 @@
 """Tests of a threshold autoregression (Hansen 1999; Caner and Hansen 2001)."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -129,17 +127,14 @@ def caner_hansen_test(
         label, formula = WALD_FORMS[form]
         hypotheses = Hypotheses(f"Unit root, {label}", null, "it has none in at least one")
     else:
-        formula, reverts = (
-            partial(regime_ratio, spec.rule.names.index(form)),
-            f"it reverts in the regime {form}",
-        )
+        formula = partial(regime_ratio, spec.rule.names.index(form))
+        reverts = f"it reverts in the regime {form}"
         hypotheses = Hypotheses(f"Unit root, t({form})", null, reverts, "lower")
     statistic = formula(roots)[0]
     draws = unit_root_replications(spec, lags, formula, run.method == "simulation").draws(run)
     if run.method == "simulation" or form != "one-sided":
         return hypotheses.against_draws(statistic, draws, run.method)
     # An explosive series leaves one regime so flat that its root is noise.
-    explosive = is_explosive(
-        spec.sample.endog[spec.rows(lags).start - lags - 1 :], spec.trend, lags
-    )
-    return hypotheses.against_reverting(statistic, 0.0 if explosive else statistic, draws)
+    series = spec.sample.endog[spec.rows(lags).start - lags - 1 :]
+    reverting = 0.0 if is_explosive(series, spec.trend, lags) else statistic
+    return hypotheses.against_reverting(statistic, reverting, draws)

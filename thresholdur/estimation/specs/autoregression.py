@@ -11,7 +11,6 @@ from ..._types import FloatArray, IndexArray
 from ...data.sample import Sample
 from ..estimates import Estimates
 from ..least_squares import Design
-from ..regimes import OUTSIDE
 from ..search import Problem
 from ..structure import ThresholdsT
 from ..terms import (
@@ -35,13 +34,8 @@ class Autoregression(ThresholdRegression[ThresholdsT]):
 
     def key_lags(self) -> IndexArray:
         """For a threshold variable made from the series itself, its recipe at each delay."""
-        delays = () if self.rule.split_on == OUTSIDE else self.rule.delays
+        delays = () if self.outside else self.rule.delays
         return np.array([self.rule.key_lags(d) for d in delays], dtype=np.intp).reshape(-1, 2)
-
-    def rows(self, lags: int) -> slice:
-        delay = self.rule.delays[-1]
-        reach = 0 if self.rule.split_on == OUTSIDE else max(self.rule.key_lags(delay))
-        return self.sample.rows(max(lags + 1, reach), delay)
 
     def coefficients_per_lag(self) -> int:
         return self.rule.count
@@ -154,10 +148,8 @@ class Autoregression(ThresholdRegression[ThresholdsT]):
         """The same, for the model written in levels."""
         coefs = self.regime_coefs(estimates)
         root, lagged = coefs.pop(LEVEL), [coefs.pop(name) for name in lag_names(estimates.lags)]
-        levels = {
-            f"{self.names[0]}.L{j}": values
-            for j, values in enumerate(in_levels(1 + root, lagged), 1)
-        }
+        by_lag = enumerate(in_levels(1 + root, lagged), 1)
+        levels = {f"{self.names[0]}.L{lag}": values for lag, values in by_lag}
         require_distinct([*levels, *coefs])
         trends = {name: coefs[name] for name in DETERMINISTIC[self.trend]}
         return {**trends, **levels, **coefs}

@@ -14,23 +14,12 @@ import numpy as np
 from ..._ext.search.plan import LagRule
 from ..._types import Columns, FloatArray, Self
 from ...data.sample import Sample
-from ..criteria import (
-    choose_lags,
-    criterion,
-    default_max_lags,
-    lag_rule,
-    residual_llf,
-)
+from ..criteria import choose_lags, criterion, default_max_lags, lag_rule, residual_llf
 from ..estimates import Estimates, estimates_of
 from ..least_squares import Design, Fit, least_squares, leverage, weigh
 from ..outliers import Outliers, find_outliers
 from ..structure import Structure, StructureT
-from ..terms import (
-    change,
-    dickey_fuller_terms,
-    on_rows,
-    require_distinct,
-)
+from ..terms import change, dickey_fuller_terms, on_rows, require_distinct
 
 Equations = Callable[[Sample], list[Design]]  # on a model's own sample, or one that runs on
 Outcome = TypeVar("Outcome")
@@ -363,9 +352,8 @@ class Regression(Specification[StructureT]):
 
     def regression(self, columns: Iterable[tuple[str, Any]], rows: slice) -> Design:
         """Of the series' change."""
-        return Design.of(
-            columns, change(self.sample.endog, 0, rows), self.sample.sqrt_weights(rows)
-        )
+        response = change(self.sample.endog, 0, rows)
+        return Design.of(columns, response, self.sample.sqrt_weights(rows))
 
     def design_at(self, structure: StructureT) -> Design:
         """On all the rows that it can use."""

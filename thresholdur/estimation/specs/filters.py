@@ -1,7 +1,5 @@
 """How a threshold variable is made from a model's own series: as its formula says, or exactly."""
 
-from __future__ import annotations
-
 from typing import NamedTuple, cast
 
 import numpy as np
@@ -13,9 +11,9 @@ from ...data.reading import read_sample
 from ...data.sample import Sample
 from ...data.values import rounding_of
 
-_DEEPEST = 24  # lags, unless a formula has more
-_ROWS = 1000  # that find the weights
-_SPARE = 10  # rows beyond the weights, with which an exact fit is never chance
+_DEEPEST = 24  # the most lags that are tried, unless a formula has more
+_ROWS = 1000  # about how many rows are used to find the weights
+_SPARE = 10  # rows beyond the number of weights, with which an exact fit is never chance
 
 
 class Filter(NamedTuple):
@@ -69,9 +67,8 @@ def filter_in(formula: Formula) -> Filter | None:
         return None
     frame, depth = formula.frame, _options.MAX_LAGS
     try:
-        shuffled = frame.dropna().sample(
-            2 * depth * (frame.shape[1] + 1), replace=True, random_state=0
-        )
+        count = 2 * depth * (frame.shape[1] + 1)
+        shuffled = frame.dropna().sample(count, replace=True, random_state=0)
         with np.errstate(all="ignore"):
             probe, own = (
                 read_sample(f.endog(), None, f.threshold_var(), missing="drop", system=True)
@@ -96,9 +93,8 @@ def _filter_of(sample: Sample, series: list[int], depth: int) -> Filter | None:
     if not units.all():
         return None
     lagged = (levels[rows[:, None] - np.arange(depth + 1)] - centre) / units
-    found = _solved(
-        np.c_[lagged.reshape(len(rows), -1), np.ones(len(rows))], values - values.mean()
-    )
+    columns = np.c_[lagged.reshape(len(rows), -1), np.ones(len(rows))]
+    found = _denoised_coefs(columns, values - values.mean())
     if not found[:-1].any():
         return None
     weights = np.zeros((depth + 1, sample.endog.shape[1]))
@@ -108,7 +104,7 @@ def _filter_of(sample: Sample, series: list[int], depth: int) -> Filter | None:
     return own if own.gives(sample) else None
 
 
-def _solved(columns: FloatArray, target: FloatArray) -> FloatArray:
+def _denoised_coefs(columns: FloatArray, target: FloatArray) -> FloatArray:
     """The coefficients of the columns, of which the last is the constant; zero for those that are
     rounding noise."""
     inverse = np.linalg.pinv(columns)

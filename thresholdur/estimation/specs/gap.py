@@ -14,14 +14,7 @@ from ..estimates import Estimates
 from ..least_squares import Design
 from ..search import Problem, tie_tolerance
 from ..structure import GapStructure, GapT, Structure
-from ..terms import (
-    by_sign,
-    change,
-    dickey_fuller_terms,
-    lag_names,
-    on_rows,
-    shifted,
-)
+from ..terms import by_sign, change, dickey_fuller_terms, lag_names, on_rows, shifted
 from .base import Equations
 from .threshold import ThresholdRegression
 
@@ -57,11 +50,6 @@ class GapRegression(ThresholdRegression[GapT]):
         """The regimes that have a coefficient on the gap, in the order of `params`."""
         return ("above", "below")
 
-    def rows(self, lags: int) -> slice:
-        (delay,) = self.rule.delays
-        reach = 0 if self.outside else max(self.rule.key_lags(delay))
-        return self.sample.rows(max(lags + 1, reach), delay)
-
     def coefficients_per_lag(self) -> int:
         return 1 + self.split
 
@@ -96,9 +84,7 @@ class GapRegression(ThresholdRegression[GapT]):
 
     @property
     def own_regressors(self) -> Columns:
-        return (
-            self.sample.columns("fixed") if self.equilibrium.integrated else super().own_regressors
-        )
+        return self.sample.columns("fixed") if self.relates else super().own_regressors
 
     def control_centres(self) -> FloatArray | None:
         """The regression has no constant, so a control's origin would otherwise matter."""
@@ -208,9 +194,8 @@ class GapRegression(ThresholdRegression[GapT]):
         if self.equilibrium.searched:
             found = replace(found, sorted_keys=found.sorted_keys + coefs[0])
             coefs = np.r_[found.sorted_keys[found.ssr_profile[0].argmin()], coefs[1:]]
-        return cast(
-            GapT, GapStructure(**vars(found), long_run=coefs, centres=self.control_centres())
-        )
+        structure = GapStructure(**vars(found), long_run=coefs, centres=self.control_centres())
+        return cast(GapT, structure)
 
     def root_columns(self, structure: GapT, rows: slice) -> list[tuple[str, Any]]:
         lagged = shifted(self.equilibrium.gap(structure.long_run), 1, rows)

@@ -76,9 +76,7 @@ class System(Specification[StructureT]):
         structure, designs, fits, resid = self.at_chosen_order(self._solve_at)
         names = tuple(f"{name}.{term}" for name in self.names for term in designs[0].names)
         params = np.concatenate([fit.params for fit in fits])
-        cov = _system_cov(
-            designs[0], fits[0], weigh(resid, designs[0].sqrt_weights), cov_type, cov_kwds
-        )
+        cov = _system_cov(designs[0], fits[0], resid, cov_type, cov_kwds)
         use_t = cov_type == "nonrobust" if use_t is None else _options.flag(use_t, "use_t")
         options = cov_type, cov_kwds, use_t, np.kron(np.eye(len(fits)), fits[0].unscaled_cov)
         estimates = Estimates(names, params, cov, structure, fits[0].df_resid, *options)
@@ -96,7 +94,8 @@ class System(Specification[StructureT]):
 def _system_cov(
     design: Design, fit: Fit, resid: FloatArray, cov_type: str, cov_kwds: dict[str, Any]
 ) -> FloatArray:
-    """The covariance of all coefficients, equation by equation, from weighted residuals."""
+    """The covariance of all coefficients, equation by equation."""
+    resid = weigh(resid, design.sqrt_weights)
     if cov_type == "nonrobust":
         return np.kron(resid.T @ resid / fit.df_resid, fit.unscaled_cov)
     if not cov_type.startswith("H"):

@@ -13,7 +13,7 @@ from ..least_squares import Design
 from ..regimes import OUTSIDE, RegimeRule
 from ..search import Problem, Profile, regime_codes, search, tie_tolerance
 from ..structure import Structure, ThresholdsT, ThresholdStructure
-from ..terms import marked_rows
+from ..terms import LEVEL, marked_rows
 from .base import Regression
 
 
@@ -39,6 +39,11 @@ class ThresholdRegression(Regression[ThresholdsT]):
     def extra_parameters(self) -> int:
         return self.rule.count - 1 if self.rule.searches else 0
 
+    def rows(self, lags: int) -> slice:
+        delay = self.rule.delays[-1]
+        reach = 0 if self.outside else max(self.rule.key_lags(delay))
+        return self.sample.rows(max(lags + 1, reach), delay)
+
     def problem(self, lags: int, rows: slice) -> Problem:
         raise NotImplementedError
 
@@ -51,7 +56,7 @@ class ThresholdRegression(Regression[ThresholdsT]):
 
     def without_level(self, linear: Design) -> Design:
         """The `linear` model's regression under a unit root."""
-        return linear.without(["rho"])
+        return linear.without([LEVEL])
 
     def nested_models(self, lags: int) -> Iterator[Design]:
         linear = self.problem_at(lags).design
@@ -124,12 +129,8 @@ class ThresholdRegression(Regression[ThresholdsT]):
         )  # fmt: skip
         if problem.plan.search == Search.GIVEN:
             return found
-        return replace(
-            found,
-            sorted_keys=profile.sorted_keys,
-            ssr_profile=profile.ssr,
-            wald_profile=profile.wald,
-        )
+        keys, ssr, wald = profile.sorted_keys, profile.ssr, profile.wald
+        return replace(found, sorted_keys=keys, ssr_profile=ssr, wald_profile=wald)
 
     def split_label(self) -> str:
         """Of the threshold variable, in a refusal."""
