@@ -21,7 +21,7 @@ _KEYWORDS = {
     "HAC": {"maxlags", "kernel", "use_correction"},
     "cluster": {"groups", "use_correction", "df_correction"},
 }
-_NEIGHBOURS = 10.0  # rows, as the bandwidth of kernel_sums
+_NEIGHBOURS = 10.0  # the bandwidth, in rows, within which a row's neighbours count
 
 
 def covariance_options(cov_type: Any, cov_kwds: Any) -> tuple[str, dict[str, Any]]:
@@ -42,9 +42,8 @@ def covariance_options(cov_type: Any, cov_kwds: Any) -> tuple[str, dict[str, Any
 def sandwich_parts(
     basis: FloatArray, resid: FloatArray, cov_type: str, absorbed: Sequence[int] = ()
 ) -> tuple[FloatArray, Any]:
-    """From an orthonormal `basis` and the weighted residuals of one equation or several: those
-    residuals as columns, enlarged for their leverage under HC2 and HC3; and what must be added to
-    their sandwich, in that basis.
+    """The weighted residuals of one equation or several as columns, enlarged for their leverage
+    under HC2 and HC3; and what must be added to their sandwich, in the orthonormal `basis`.
 
     A row with a dummy of its own has no residual, and nor have the `absorbed` rows to speak of.
     Their residuals are set to zero, and their errors take the covariance of their neighbours'.

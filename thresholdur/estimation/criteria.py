@@ -14,7 +14,7 @@ from .._types import FloatArray, IndexArray
 from .least_squares import Design, least_squares, weigh
 from .terms import trend_basis
 
-_VOLATILITY_SCALE = 0.1  # of the modified AIC's kernel, as a share of the sample
+_VOLATILITY_SCALE = 0.1  # the bandwidth of the modified AIC's kernel, as a share of the sample
 COUNTING = (
     "Criteria set side by side count every estimated coefficient, mean, threshold and break date, "
     "and no error variance."
@@ -32,7 +32,7 @@ def criterion(name: str, llf: float, k_params: int, nobs: int) -> float:
 
 
 def criteria(llf: float, k_params: int, nobs: int) -> dict[str, float]:
-    """All three, by name."""
+    """AIC, BIC and HQIC, by name."""
     return {name: criterion(name, llf, k_params, nobs) for name in _options.CRITERIA}
 
 
@@ -43,7 +43,7 @@ def gaussian_llf(variance: Any, nobs: int) -> float:
 
 
 def residual_llf(resid: FloatArray, sqrt_weights: FloatArray | None) -> float:
-    """The same, from the residuals of one equation or several, and their rows' weights."""
+    """The Gaussian log-likelihood of the residuals of one equation or several."""
     errors = weigh(resid, sqrt_weights)
     jacobian = 0.0 if sqrt_weights is None else np.log(sqrt_weights).sum() * resid[0].size
     return gaussian_llf(errors.T @ errors / len(errors), len(errors)) + jacobian
@@ -62,8 +62,8 @@ def default_max_lags(nobs: int, per_lag: int = 1, name: Any = "aic") -> int:
 
 
 def order_by_bic(equations: Callable[[int], list[Design]], max_lags: int) -> int:
-    """Of a linear system, from its `equations` at any order, on the rows that all orders share.
-    An order that cannot be fitted ends the search."""
+    """BIC's lag order for a linear system, from its `equations` at each order on the rows that all
+    orders share. An order that cannot be fitted ends the search."""
     nobs, values = len(equations(max_lags)[0].matrix), []
     with contextlib.suppress(ValueError):
         for lags in range(max_lags + 1):

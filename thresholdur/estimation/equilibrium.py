@@ -45,7 +45,7 @@ class Equilibrium:
 
     @property
     def regressors(self) -> int:
-        """How many are integrated."""
+        """The number of integrated regressors."""
         return len(self.sample.stochastic_names) if self.integrated else 0
 
     @property
@@ -75,7 +75,7 @@ class Equilibrium:
 
     @property
     def slow_terms(self) -> int:
-        """How many fitted terms but a constant and trend make the gap look more stationary."""
+        """The number of fitted terms, constant and trend aside, that make a gap look stationary."""
         steps = sum(shifts_level(values) for _, values in self.patterns)
         return self._estimated_slopes + steps
 
@@ -116,7 +116,7 @@ class Equilibrium:
         return np.r_[attractor, least_squares(rest).params if self.patterns else []]
 
     def gap(self, coefs: FloatArray | None = None) -> FloatArray:
-        """By default, from the first step's equilibrium."""
+        """The distance from the equilibrium at `coefs`, by default those of the first step."""
         design = self.design
         return design.response - design.regressors @ (self.first_step if coefs is None else coefs)
 
@@ -124,7 +124,7 @@ class Equilibrium:
         return float(coefs[0]) if self.known or self.trend != "n" else 0.0
 
     def weights(self, coefs: FloatArray) -> FloatArray:
-        """Of the series and its integrated regressors in the gap."""
+        """The weights of the series and its integrated regressors in the gap."""
         sample, first = self.sample, len(DETERMINISTIC[self.trend])
         own, *others = self.vector or [1, *-coefs[first:]]
         by_name = dict(zip(self._in_vector or sample.exog_names, others, strict=False))
@@ -141,7 +141,7 @@ class Equilibrium:
         return {name: float(value / own) for name, value in terms.items()} if own else {}
 
     def standard_error(self, coefs: FloatArray) -> float:
-        """Of an estimated equilibrium's level, on average over the sample."""
+        """The standard error of an estimated equilibrium's level, on average over the sample."""
         lag_coefs, innovations = fit_sieve(self.gap(coefs))
         sqrt_weights = self.sample.sqrt_weights()
         long_run = float(weigh(innovations, sqrt_weights).std() / (1 - lag_coefs.sum()))
@@ -173,7 +173,7 @@ class Relations(NamedTuple):
     strengths: FloatArray  # what each explains of the changes, over what is left, as lengths
 
     def ratio(self, vectors: FloatArray) -> FloatArray:
-        """By row of `vectors`, the errors' determinant with that gap over the one without."""
+        """For each row of `vectors`, the errors' determinant with its gap over that without."""
         parts = np.linalg.solve(self.vectors, vectors.T) ** 2
         return 1 / (1 + self.strengths**2) @ parts / parts.sum(axis=0)
 
@@ -182,8 +182,8 @@ class Relations(NamedTuple):
 def relations(
     columns: list[FloatArray], size: int, sqrt_weights: FloatArray | None = None
 ) -> Relations:
-    """Johansen's (1988), from other regressors, `size` lagged levels and as many changes. If any
-    column is (rows, samples), the results have a first axis of samples."""
+    """Johansen's (1988) relations, from other regressors, `size` lagged levels and as many changes.
+    If any column is (rows, samples), the results have a first axis of samples."""
     matrix = stacked(columns, sqrt_weights).swapaxes(-1, -2)
     factor = np.asarray(np.linalg.qr(matrix, "r"))[..., -2 * size :, -2 * size :]
     explained = factor[..., :size, size:] @ np.linalg.inv(factor[..., size:, size:])

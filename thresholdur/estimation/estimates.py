@@ -29,9 +29,9 @@ class Estimates(Generic[StructureT]):
     cov_kwds: dict[str, Any] = field(default_factory=dict)
     use_t: bool = False
     normalized_cov: FloatArray | None = None
-    applied: bool = False  # estimated on another sample than the model's
+    applied: bool = False  # whether it was estimated on another sample than the model's
     weighting: Weighting | None = None
-    df_resid_inference: int | None = None  # where the covariance type has its own
+    df_resid_inference: int | None = None  # set if the covariance type has its own
     automatic_bandwidth: bool = False  # whether the data chose the maxlags in `cov_kwds`
     pulses: Sequence[str] = ()  # dummies for one row, whose errors in saved format 2 mean nothing
 
@@ -44,7 +44,7 @@ class Estimates(Generic[StructureT]):
 
     @property
     def lag_coefs(self) -> FloatArray:
-        """Of a single series' lagged changes."""
+        """The coefficients on a single series' lagged changes."""
         return np.array([self[name] for name in lag_names(self.lags)])
 
 

@@ -47,7 +47,7 @@ class Design(NamedTuple):
         response: FloatArray,
         sqrt_weights: FloatArray | None = None,
     ) -> Design:
-        """A column is an array, a number, or a pair of them to be multiplied."""
+        """Build a design. A column is an array, a number, or a pair of them to be multiplied."""
         columns = list(columns)
         matrix = np.empty((len(response), len(columns) + 1), order="F")
         for j, (_, values) in enumerate(columns):
@@ -81,7 +81,7 @@ class Design(NamedTuple):
         return Design(self.names, self.matrix[-count:], sqrt_weights)
 
     def with_columns(self, columns: Iterable[tuple[str, Any]]) -> Design:
-        """The same response and weights."""
+        """A design with these regressors, and the same response and weights."""
         return Design.of(columns, self.response, self.sqrt_weights)
 
     @property
@@ -105,7 +105,7 @@ class Fit(NamedTuple):
     params: FloatArray
     inverse_factor: FloatArray  # R^-1, where the regressors are QR
     resid: FloatArray  # in the data's units
-    ssr: float  # weighted
+    ssr: float  # the weighted sum of squares
 
     @property
     def unscaled_cov(self) -> FloatArray:
@@ -141,7 +141,7 @@ def _triangular_factor(matrix: FloatArray) -> FloatArray:
 
 
 def least_squares(design: Design, rounding: float = 0.0) -> Fit:
-    """By QR. Refuses collinearity, and residuals no larger than the data's `rounding`."""
+    """Fit by QR. Refuse collinearity, and residuals no larger than the data's `rounding`."""
     if design.sqrt_weights is not None:
         fit = least_squares(design.weighted, rounding * float(design.sqrt_weights.min()))
         return fit._replace(resid=fit.resid / design.sqrt_weights)

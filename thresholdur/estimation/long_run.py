@@ -14,15 +14,15 @@ _DRIFT_RATIO = 3.0  # a smaller drift does no harm, and a larger one is seldom c
 
 
 def autocovariances(values: FloatArray, lags: int) -> FloatArray:
-    """About zero, at lags 0 to `lags`, along the first axis."""
+    """The autocovariances about zero at lags 0 to `lags`, along the first axis."""
     nobs = len(values)
     pairs = ((values[j:], values[: nobs - j]) for j in range(lags + 1))
     return np.array([np.einsum("t...,t...->...", *pair) for pair in pairs]) / nobs
 
 
 def long_run_variance(values: FloatArray, bandwidth: Any) -> Any:
-    """Along the first axis, with weight 1 - j / (bandwidth + 1) at lag j. Each column may have a
-    bandwidth of its own."""
+    """Bartlett's estimate along the first axis, with weight 1 - j / (bandwidth + 1) at lag j. Each
+    column may have a bandwidth of its own."""
     if np.ndim(bandwidth):
         variances = np.empty(len(bandwidth))
         for lags in np.unique(bandwidth).tolist():
@@ -37,8 +37,8 @@ def long_run_variance(values: FloatArray, bandwidth: Any) -> Any:
 
 
 def choose_bandwidth(rule: Any, values: FloatArray) -> Any:
-    """An integer, the whole part of 4 or 12 times (n / 100)^(1/4), or Newey and West's (1994),
-    which gives each column of `values` its own."""
+    """The bandwidth by a `rule`: an integer, the whole part of 4 or 12 times (n / 100)^(1/4), or
+    Newey and West's (1994), which gives each column of `values` its own."""
     nobs = len(values)
     if not isinstance(rule, str):
         return _options.integer(rule, "bandwidth", 0, min(nobs - 1, 10 * _options.MAX_LAGS))
@@ -71,8 +71,8 @@ def _yule_walker(covariances: FloatArray) -> FloatArray:
 
 
 def fit_sieve(errors: FloatArray) -> tuple[FloatArray, FloatArray]:
-    """Coefficients and innovations, with the order chosen by AIC. Yule-Walker estimates are
-    always stationary. The first innovations take earlier errors as zero."""
+    """The coefficients and innovations of an autoregression whose order AIC chooses. Yule-Walker
+    estimates are always stationary. The first innovations take earlier errors as zero."""
     nobs = len(errors)
     covariances = autocovariances(errors, min(int(4 * (nobs / 100) ** 0.25), nobs // 10))
     fits = [_yule_walker(covariances[: order + 1]) for order in range(len(covariances))]
@@ -88,7 +88,7 @@ def fit_sieve(errors: FloatArray) -> tuple[FloatArray, FloatArray]:
 def persistent_sieve(
     resid: FloatArray, trends: int, longer: bool = False
 ) -> tuple[FloatArray, FloatArray]:
-    """As `fit_sieve`, for residuals on `trends` integrated or deterministic regressors.
+    """A bias-corrected sieve for residuals on `trends` integrated or deterministic regressors.
 
     The root, taken as the sum of the coefficients, is estimated too low: by about 2 rho / n in
     itself and (1 + rho) / n for each such regressor. Twice that is added back, since a root that
@@ -113,7 +113,7 @@ def innovations_of(coefs: FloatArray, errors: FloatArray) -> FloatArray:
 
 
 def autoregression(coefs: FloatArray, innovations: FloatArray) -> FloatArray:
-    """Down each column, from zero."""
+    """Run an autoregression down each column of `innovations`, starting from zero."""
     if not len(coefs):
         return innovations
     from scipy.signal import lfilter

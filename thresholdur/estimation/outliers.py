@@ -7,9 +7,9 @@ import numpy as np
 from .._ext.recursions import varying_ar1
 from .._types import FloatArray, IndexArray
 
-_LONGEST = 4  # rows
-_MOST = 10  # outliers in one sample
-_DECAY = 0.9  # of the squared changes' weight in the nearby variance, by period
+_LONGEST = 4  # the most rows in one outlier
+_MOST = 10  # the most outliers in one sample
+_DECAY = 0.9  # the decay per period of a squared change's weight in the nearby variance
 _CANCELLED = 0.625  # the least share of an outlier's changes that must undo each other
 # What the straight line takes off the squared changes, in variances. For one row this is a value
 # 4.5 standard deviations off, which a Gaussian walk shows once in several billion rows.
@@ -18,11 +18,11 @@ _LEAST_GAIN, _GAIN_PER_ROW = 36.0, 4.0
 
 class Outliers(NamedTuple):
     rows: IndexArray
-    effects: FloatArray  # on each series, in every row
+    effects: FloatArray  # the outliers' effect on each series, in every row
 
 
 def _sums_so_far(values: FloatArray, decay: float) -> FloatArray:
-    """Of the values before each place, which count less by `decay` for each step back."""
+    """The sum of the values before each place, discounted by `decay` for each step back."""
     return np.r_[0, varying_ar1(np.full(len(values), decay), np.ascontiguousarray(values))]
 
 
@@ -37,7 +37,7 @@ def _mean_outside(values: FloatArray, span: int, decay: float) -> FloatArray:
 
 
 def _margins(changes: FloatArray, span: int, variance: FloatArray | float) -> FloatArray:
-    """By how much each run of `span` changes passes the bar."""
+    """The margin by which each run of `span` changes passes the bar for an outlier."""
     parts = (changes, np.abs(changes), changes * changes)
     net, travelled, total = (np.convolve(part, np.ones(span), "valid") for part in parts)
     returns = (np.abs(net) <= (1 - _CANCELLED) * travelled) & (variance > 1e-12 * total)
@@ -65,8 +65,8 @@ def _strongest(changes: FloatArray) -> tuple[float, int, int]:
 
 
 def find_outliers(levels: FloatArray, causes: FloatArray) -> Outliers:
-    """In the columns of `levels`, or in the gap of one to the others. What the `causes` explain of
-    the changes is no outlier.
+    """Find outliers in the columns of `levels`, or in the gap of one to the others. What the
+    `causes` explain of the changes is no outlier.
 
     The effects are the distances from a straight line across the odd rows. They are taken in all
     the series alike, which leaves any relation among them as it is.

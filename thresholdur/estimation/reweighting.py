@@ -15,8 +15,8 @@ _DECISIVE = 20.0  # a likelihood ratio that a true null all but never reaches, a
 def settled(
     request: Weighting, weighted: Callable[[FloatArray | None], Specification]
 ) -> Weighting:
-    """With its values: fit, smooth the squared residuals, and fit again. `weighted` gives the
-    specification under any weights."""
+    """The `request` with its weights found: fit, smooth the squared residuals, and fit again.
+    `weighted` gives the specification under any weights."""
     if request.values is not None:
         return request
     lags, found = weighted(None).chosen_lags(), request

@@ -53,7 +53,7 @@ class Problem(NamedTuple):
         return self._replace(plan=self.plan._replace(**changes))
 
     def as_search(self) -> Problem:
-        """Given thresholds are a search over regime codes, with a single candidate."""
+        """The problem with any given thresholds as a one-candidate search over regime codes."""
         plan = self.plan
         if plan.search != Search.GIVEN:
             return self
@@ -62,7 +62,7 @@ class Problem(NamedTuple):
         return Problem(plan._replace(search=kind, tolerance=0.5, cuts=()), self.design, keys)
 
     def sort_values(self, key: int) -> FloatArray:
-        """What the search runs along."""
+        """The values that the search runs along."""
         if self.plan.search == Search.MOMENTUM_ATTRACTOR:
             return self.design.matrix[:, 0]
         symmetric = self.plan.search == Search.SYMMETRIC_BAND

@@ -8,32 +8,32 @@ import numpy as np
 from .._ext.recursions import varying_ar1
 from .._types import FloatArray
 
-_SHARES = (0.03, 0.015, 0.06, 0.12, 0.24)  # of the sample: the usual bandwidth, and its rivals
-_NARROWEST = 6.0  # rows; with fewer, a row's own square counts too much
-_FLOOR = 1e-2  # of the median variance, so that no weight is unbounded
-_STILL = 3e-5  # of the usual change; a smaller one is rounding noise, also in float32
-_GAIN = 1.1  # in efficacy; a smaller one may well be chance
-_SKEW = 2.0  # standard errors of the sign test
-_TRACE = 1e-12  # of a row that stands still, so that no average is empty
+_SHARES = (0.03, 0.015, 0.06, 0.12, 0.24)  # bandwidths over the sample size, the usual one first
+_NARROWEST = 6.0  # the least bandwidth in rows; with fewer, a row's own square counts too much
+_FLOOR = 1e-2  # the least share of the median variance, so that no weight is unbounded
+_STILL = 3e-5  # a change below this share of the usual one is rounding noise, also in float32
+_GAIN = 1.1  # the least gain in efficacy that counts; a smaller one may well be chance
+_SKEW = 2.0  # the critical value of the sign test, in standard errors
+_TRACE = 1e-12  # the weight of a row that stands still, so that no average is empty
 
 
 def kernel_sums(values: FloatArray, bandwidth: float) -> FloatArray:
-    """Around each row; the others count less by a factor of e for each `bandwidth` away."""
+    """The sum around each row, with weights that fall by a factor of e in each `bandwidth`."""
     decay = np.full(len(values), math.exp(-1 / bandwidth))
     earlier, later = (varying_ar1(decay, np.ascontiguousarray(v)) for v in (values, values[::-1]))
     return earlier + later[::-1] - values
 
 
 class Path(NamedTuple):
-    efficacy: float  # of a test that is weighted by it, against a small shift; 1 for equal weights
+    efficacy: float  # a weighted test's efficacy against a small shift; 1 for equal weights
     bandwidth: float
     variance: FloatArray
 
 
 class Smoother:
-    """For the `errors` in some `rows` of one `series` or several. A row in which all stand still,
-    as a rate at its floor does, shows nothing of the size of a move, and takes its neighbours'
-    variance."""
+    """Variance paths for the `errors` in some `rows` of one `series` or several. A row in which all
+    stand still, as a rate at its floor does, shows nothing of the size of a move, and takes its
+    neighbours' variance."""
 
     def __init__(self, errors: FloatArray, series: FloatArray, rows: slice) -> None:
         changes = np.abs(np.diff(series.reshape(len(series), -1), axis=0, prepend=np.inf))
@@ -51,14 +51,14 @@ class Smoother:
             self.floor += float(np.mean(~moved) * np.median(steps) ** 2)
 
     def _bandwidths(self) -> list[float]:
-        """The usual one first. In a long sample they go on halving, as far as they may."""
+        """The candidates, the usual one first. In a long sample they halve as far as they may."""
         widths = [max(share * len(self.errors), _NARROWEST) for share in _SHARES]
         while min(widths) >= 2 * _NARROWEST:
             widths.append(min(widths) / 2)
         return list(dict.fromkeys(widths))
 
     def best(self, bandwidth: float | None = None) -> Path:
-        """At this `bandwidth`, or at the one that the data favour.
+        """The variance path at this `bandwidth`, or at the one that the data favour.
 
         A row's own square plays outliers down, but makes the errors look smaller than they are and
         biases the weighted mean of skewed ones. So it counts only where weighting clearly pays.
@@ -72,7 +72,7 @@ class Smoother:
         return found if found.efficacy > _GAIN * paths[0].efficacy else paths[0]
 
     def paths(self, bandwidth: float) -> tuple[Path, Path]:
-        """From the rows on both sides: without each row's own square, and with it."""
+        """Two-sided variance paths: one without each row's own square, and one with it."""
         sums, mass = kernel_sums(self.squares, bandwidth), kernel_sums(self.counts, bandwidth)
         others = np.maximum(sums - self.squares, 0) / np.maximum(mass - self.counts, _TRACE)
         others, own = others + self.floor, sums / mass + self.floor
@@ -80,7 +80,7 @@ class Smoother:
         return self._path(others, bandwidth, 0.0), self._path(own, bandwidth, own_share)
 
     def _path(self, variance: FloatArray, bandwidth: float, own_share: Any) -> Path:
-        """A shift in an error moves its own weight too, by its share in its variance."""
+        """Rate a path. A shift in an error moves its weight too, by its share in its variance."""
         weights = self.mean / variance
         slope = float(self.counts @ (weights * (1 - 2 * own_share)))
         noise = float(self.squares / self.mean @ weights**2)

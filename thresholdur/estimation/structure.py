@@ -21,7 +21,7 @@ class Structure:
 
 @dataclass(frozen=True, kw_only=True)
 class ThresholdStructure(Structure):
-    """The profiles are indexed as in a Profile. They are empty if nothing was searched."""
+    """Thresholds, and profiles indexed as in a Profile, which are empty if nothing was searched."""
 
     delay: int = 1
     thresholds: tuple[float, ...] = ()

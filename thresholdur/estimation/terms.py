@@ -17,7 +17,7 @@ def lag_names(lags: int) -> list[str]:
 
 
 def require_distinct(names: Iterable[str]) -> None:
-    """Of terms that are found or shown by their names, some of which a user has chosen."""
+    """Refuse a name that two terms share, since terms are found and shown by their names."""
     seen = set()
     for name in names:
         if name in seen:
@@ -72,7 +72,7 @@ def dickey_fuller_terms(
 def dickey_fuller_design(
     y: FloatArray, lags: int, trend: str, sqrt_weights: FloatArray | None = None
 ) -> Design:
-    """On all the rows that have their lags."""
+    """The Dickey-Fuller regression of `y`, on all the rows that have their lags."""
     rows = slice(lags + 1, len(y))
     own_weights = None if sqrt_weights is None else sqrt_weights[rows]
     terms = dickey_fuller_terms(y, lags, rows, trend)
@@ -102,7 +102,7 @@ def on_rows(columns: Sequence[tuple[str, Any]], rows: slice) -> Columns:
 
 
 def lead_lag_names(name: str, order: int) -> dict[int, str]:
-    """By lag, which is negative for a lead."""
+    """The names of a variable's changes, keyed by lag, which is negative for a lead."""
     return {j: f"diff.{name}.{'F' if j < 0 else 'L'}{abs(j)}" for j in range(-order, order + 1)}
 
 
@@ -124,11 +124,11 @@ def shifts_level(values: FloatArray) -> bool:
 
 
 def marked_rows(dummy: FloatArray) -> int:
-    """How many have the rarer of its two values."""
+    """The number of rows in which a dummy has the rarer of its two values."""
     return min(int(np.count_nonzero(dummy != edge)) for edge in (dummy.min(), dummy.max()))
 
 
 def pulse_rows(regressors: FloatArray) -> list[int]:
-    """Those in which some column has its only value that differs from the rest."""
+    """The rows in which some column has its only value that differs from the rest."""
     odd = regressors != np.median(regressors[:3], axis=0)
     return odd.argmax(axis=0)[odd.sum(axis=0) == 1].tolist()

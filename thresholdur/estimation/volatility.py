@@ -11,8 +11,10 @@ from .least_squares import Design, least_squares, leverage, weigh
 from .long_run import fit_sieve, innovations_of
 from .smoothing import kernel_sums
 
-_KERNEL_SCALE = 0.05  # as a share of the sample
-_VARIANCE_FLOOR = 1e-2  # of the mean; a stretch without changes must not take all the weight
+_KERNEL_SCALE = 0.05  # the bandwidth, as a share of the sample
+_VARIANCE_FLOOR = (
+    1e-2  # a share of the mean; a stretch without changes must not take all the weight
+)
 _LINK_RATIO = 2.5  # a weaker link leaves the size about right
 
 
@@ -30,7 +32,7 @@ def local_variance(resid: FloatArray) -> FloatArray:
 
 
 def steady_sieve(resid: FloatArray) -> tuple[FloatArray, FloatArray]:
-    """As `fit_sieve`, with coefficients from the residuals divided by their volatility."""
+    """A sieve whose coefficients are fitted to the residuals divided by their volatility."""
     coefs = fit_sieve(resid / np.sqrt(local_variance(fit_sieve(resid)[1])))[0]
     return coefs, innovations_of(coefs, resid)
 

@@ -16,14 +16,14 @@ from .smoothing import Smoother
 class Weighting(NamedTuple):
     """How a fit weights its rows. Its fields are part of the saved format."""
 
-    values: FloatArray | None = None  # for each row of the sample, once they are known
+    values: FloatArray | None = None  # a weight for each row of the sample, once they are known
     estimated: bool = True
-    bandwidth: float | None = None  # in rows, likewise
+    bandwidth: float | None = None  # the kernel's bandwidth in rows, once it is known
     automatic: bool = True  # whether the data choose the bandwidth
 
     @classmethod
     def read(cls, weights: Any, bandwidth: Any, sample: Sample, rows: slice) -> Weighting | None:
-        """From the options of a fit on about these `rows`."""
+        """Read the options `weights` and `bandwidth` of a fit on about these `rows`."""
         if isinstance(weights, str):
             _options.choice(weights, "weights, if not an array,", ["volatility"])
             if bandwidth is None:
@@ -41,13 +41,13 @@ class Weighting(NamedTuple):
         return "volatility" if self.estimated else "given"
 
     def afresh(self, rows: slice = slice(None)) -> Weighting:
-        """For a fit to these `rows` that knows nothing of the others."""
+        """The weighting for a fit to these `rows` that knows nothing of the others."""
         if not self.estimated:
             return self._replace(values=None if self.values is None else self.values[rows])
         return self._replace(values=None, bandwidth=None if self.automatic else self.bandwidth)
 
     def following(self, errors: FloatArray, sample: Sample, rows: slice) -> Weighting:
-        """By the volatility of these `errors` in the `rows` of the `sample`."""
+        """The weighting by the volatility of these `errors` in the `rows` of the `sample`."""
         _, bandwidth, variance = Smoother(errors, sample.endog, rows).best(self.bandwidth)
         values = np.pad(variance.mean() / variance, (rows.start, sample.nobs - rows.stop), "edge")
         return self._replace(values=values, bandwidth=bandwidth)

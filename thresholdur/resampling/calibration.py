@@ -10,7 +10,7 @@ from .hypothesis import Details, Hypotheses, HypothesisTest
 from .replications import Replications
 from .runner import Run
 
-_CHECK_REPS = 199  # of a second scheme, whose p-value is shown but decides nothing
+_CHECK_REPS = 199  # the replications of a second scheme, whose p-value is shown but decides nothing
 _LONGEST_SIMULATION = 2000  # rows; null laws have settled by then
 _CACHE: dict[Hashable, FloatArray] = {}
 
@@ -19,8 +19,8 @@ def calibrate(
     hypotheses: Hypotheses, statistic: float, replications: Replications, run: Run,
     details: Details = None, *, ranked: float | None = None,
 ) -> HypothesisTest:  # fmt: skip
-    """If the replications compute another form of `statistic`, such as a robust one, `ranked` is
-    that form for the data. The draws are then scaled, so that critical values fit `statistic`."""
+    """Rank `statistic` among the draws. If they are of another form, such as a robust one, `ranked`
+    is that form for the data, and they are scaled so that critical values fit `statistic`."""
     draws = replications.draws(run)
     if ranked is not None:
         draws = draws * (statistic / ranked)
@@ -34,7 +34,7 @@ def check_draws(replications: Replications, run: Run) -> FloatArray:
 
 
 def strictest(schemes: Sequence[FloatArray]) -> FloatArray:
-    """From equally many draws of several null models, the largest at every rank. A test then
+    """The largest draw at every rank, among equally many of several null models. A test then
     rejects only if it does under each."""
     return np.sort(schemes, axis=1).max(axis=0)
 
@@ -73,7 +73,7 @@ class GaussianLaw(NamedTuple):
         return min(self.nobs, max(_LONGEST_SIMULATION, 20 * self.lags))
 
     def draws(self, form: Hashable, make: Callable[[], Replications], run: Run) -> FloatArray:
-        """`form` holds all else that a pivotal law depends on."""
+        """Simulate the law. `form` holds all else that a pivotal law depends on."""
         if not self.pivotal:
             return make().draws(run)
         return cached_draws((form, self.rows, self.lags), make, run)

@@ -13,7 +13,7 @@ _COLUMNS = ["estimate", "std_error", "statistic", "pvalue", "lower", "upper"]
 
 
 def tidy_coefficients(names: Sequence[str], figures: FloatArray) -> pd.DataFrame:
-    """From rows of the estimate, its error, their ratio, its p-value and two bounds."""
+    """A frame from rows of the estimate, its error, their ratio, its p-value and two bounds."""
     frame = pd.DataFrame(figures, pd.Index(names, name="term"), _COLUMNS)
     # Without a p-value, an interval would be a test in disguise.
     frame.loc[frame["pvalue"].isna(), ["lower", "upper"]] = np.nan
@@ -33,7 +33,7 @@ def by_bootstrap(
 
 
 def by_normal_law(params: FloatArray, errors: FloatArray, alpha: float) -> FloatArray:
-    """The same columns, at a threshold that is taken as known."""
+    """P-values of zero and intervals, as three columns, at a threshold that is taken as known."""
     margins = special.ndtri(1 - alpha / 2) * errors
     pvalues = 2 * special.ndtr(-np.abs(params / errors))
     return np.column_stack([pvalues, params - margins, params + margins])

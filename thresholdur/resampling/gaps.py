@@ -56,7 +56,7 @@ def search_at_order(search: GapSearch, spec: GapRegression, lags: int) -> GapSea
 
 
 def _held_momentum(spec: GapRegression, lags: int) -> FloatArray:
-    """Empty, unless the size of the gap's shocks depends on it."""
+    """The gap's momentum if the size of its shocks depends on that; otherwise an empty array."""
     if spec.rule.momentum:
         _, linear, (keys,) = spec.problem_at(lags)
         if variance_follows(least_squares(linear).resid, keys):
@@ -77,8 +77,8 @@ def gaussian_law(spec: GapRegression, lags: int) -> GaussianLaw:
 
 
 def gaussian_walks(spec: GapRegression, law: GaussianLaw, burn_in: int = 0) -> NullSystem:
-    """Independent ones, for the series and each regressor. After a `burn_in`, a series that never
-    crosses zero is drawn again."""
+    """Independent Gaussian walks for the series and each regressor. After a `burn_in`, a series
+    that never crosses zero is drawn again."""
     settings, equilibrium = regression_settings(spec, law.lags)[1], spec.equilibrium
     scales = np.ones((law.rows + spec.sample.nobs - law.nobs, equilibrium.regressors + 1))
     if (sqrt_weights := spec.sample.sqrt_weights()) is not None:

@@ -110,7 +110,7 @@ class HypothesisTest(Printable):
 
 
 def tests_table(tests: Sequence[HypothesisTest], corner: str = "Test") -> Table:
-    """One row for each test."""
+    """A table with one row for each test."""
     rows = []
     for test in tests:
         critical = [format_fixed(test.critical_values[level], 2) for level in reversed(LEVELS)]
@@ -167,7 +167,7 @@ class Hypotheses:
     def against_robust(
         self, statistic: float, robust: float, draws: FloatArray, details: Details = None
     ) -> HypothesisTest:
-        """The bootstrap of the `robust` form alone, scaled likewise."""
+        """The bootstrap of the `robust` form alone, with its draws scaled to fit `statistic`."""
         details = {"robust statistic": float(robust), **(details or {})}
         return self.against_draws(statistic, draws * (statistic / robust), "bootstrap", details)
 
@@ -178,13 +178,13 @@ class Hypotheses:
         critical_value: Callable[[float], float],
         details: Details = None,
     ) -> HypothesisTest:
-        """For a limit law, given its p-value and its critical value at any level."""
+        """The test by a limit law, given its p-value and its critical value at any level."""
         critical = {label: float(critical_value(level)) for label, level in LEVELS.items()}
         how = {"method": "asymptotic", "details": dict(details or {})}
         return self._test(statistic, float(pvalue), critical, **how)
 
     def against_scipy(self, statistic: float, law: Any, details: Details = None) -> HypothesisTest:
-        """For an upper-tailed or symmetric two-tailed SciPy distribution."""
+        """The test by an upper-tailed or symmetric two-tailed SciPy distribution."""
         tails = 2 if self.tail == "both" else 1
         pvalue = tails * law.sf(self._oriented(statistic))
         return self.against_law(statistic, pvalue, lambda level: law.isf(level / tails), details)
@@ -192,7 +192,7 @@ class Hypotheses:
     def against_dickey_fuller(
         self, ratio: float, trend: str, details: Details = None
     ) -> HypothesisTest:
-        """By MacKinnon's approximation of the limit law."""
+        """The test by MacKinnon's approximation of the Dickey-Fuller limit law."""
         from statsmodels.tsa.adfvalues import mackinnoncrit, mackinnonp
 
         critical = dict(zip(LEVELS.values(), mackinnoncrit(1, trend), strict=True))

@@ -15,7 +15,7 @@ from .._types import FloatArray, IndexArray
 
 @dataclass(frozen=True)
 class Multipliers:
-    """Those of a block of `reps` samples, as (dates, reps)."""
+    """The multipliers of a block of `reps` samples, as (dates, reps)."""
 
     values: NDArray[Any]
     reps: int
@@ -31,7 +31,7 @@ class Multipliers:
 
 
 class Signs(Multipliers):
-    """Packed as the kernels take them: (groups, dates), with a bit for each sample of a group."""
+    """Random signs, packed for the kernels: (groups, dates), a bit for each sample of a group."""
 
     def unpacked(self) -> FloatArray:
         return 1.0 - 2 * np.unpackbits(self.values.T, 1, self.reps, "little")
@@ -47,14 +47,14 @@ class Signs(Multipliers):
 
 
 class Normals(Multipliers):
-    """Packed as the kernels take them: (groups, dates, series, the samples of a group)."""
+    """Normal draws, packed for the kernels: (groups, dates, series, the samples of a group)."""
 
     def unpacked(self) -> FloatArray:
         return np.hstack([*self.values.reshape(len(self.values), -1, GROUP)])[:, : self.reps]
 
 
 class Innovations(NamedTuple):
-    """A law. `draw` takes a generator, the number of samples and the null model's shape."""
+    """A law of multipliers. `draw` takes a generator, the number of samples and a null's shape."""
 
     draw: Callable[[np.random.Generator, int, tuple[int, ...]], Multipliers]
     default_reps: int

@@ -48,8 +48,8 @@ def normal_scales(resid: FloatArray, sqrt_weights: FloatArray | None, lost: int 
 
 @dataclass(frozen=True)
 class FixedRegressors:
-    """The regressors stay as observed. A response is `fitted` plus errors, which are `scales`
-    times the innovations, or follow an autoregression in those."""
+    """A null model with the observed regressors. A response is `fitted` plus errors, which are
+    `scales` times the innovations, or follow an autoregression in those."""
 
     scales: FloatArray  # a column for each equation of a system
     fitted: FloatArray | None = None
@@ -70,11 +70,11 @@ class FixedRegressors:
 class WildSystem(FixedRegressors):
     """Fitted equations. The series share each row's sign, and so keep their correlation."""
 
-    params: list[FloatArray]  # of each equation
+    params: list[FloatArray]  # the coefficients of each equation
 
     @classmethod
     def of(cls, designs: Sequence[Design], weighted: bool, power: float = 0.5) -> WildSystem:
-        """The options are those of `fit_null` and `wild_scales`."""
+        """Fit each design, with the options of `fit_null` and `wild_scales`."""
         return cls.around(designs, [fit_null(d, weighted=weighted) for d in designs], power)
 
     @classmethod
@@ -85,14 +85,15 @@ class WildSystem(FixedRegressors):
         return cls(np.column_stack(scales), np.column_stack(fitted), params=params)
 
     def lag_matrices(self, lags: int) -> FloatArray:
-        """The first regressors must be every series' change at lag 1, then at lag 2, and so on."""
+        """A matrix for each lag. The first regressors must be every series' change at lag 1,
+        then at lag 2, and so on."""
         size = len(self.params)
         return np.array(self.params)[:, : lags * size].reshape(size, lags, size).swapaxes(0, 1)
 
 
 class Compiled(NamedTuple):
-    """A kernel builds the samples: of one series, or of a system's gap. It fills whole groups, so
-    there may be a few more than were asked for."""
+    """A null model whose samples a kernel builds: of one series, or of a system's gap. It fills
+    whole groups, so there may be a few more than were asked for."""
 
     process: NullSeries | NullSystem
 
@@ -110,7 +111,7 @@ class Sieve(NamedTuple):
     """An autoregression of a series' changes, fitted under the null."""
 
     lag_coefs: FloatArray
-    slope: float  # on the lagged level; zero under a unit root
+    slope: float  # the coefficient on the lagged level; zero under a unit root
     offsets: FloatArray  # what the other regressors add to each change
     resid: FloatArray
     leverage: FloatArray
@@ -119,8 +120,8 @@ class Sieve(NamedTuple):
     def fit(
         cls, design: Design, lags: int, nobs: int, weighted: bool = True, rounding: float = 0.0
     ) -> Sieve:
-        """The `design` names its terms as `dickey_fuller_terms` does. Without the level it has a
-        unit root, and its changes are kept from exploding within `nobs` rows."""
+        """Fit a `design` whose terms are named as in `dickey_fuller_terms`. Without the level it
+        has a unit root, and its changes are kept from exploding within `nobs` rows."""
         fit, lagged = fit_null(design, rounding, weighted), lag_names(lags)
         coefs = dict(zip(design.names, fit.params, strict=True))
         others = [j for j, name in enumerate(design.names) if name not in (LEVEL, *lagged)]
@@ -145,7 +146,7 @@ class Sieve(NamedTuple):
         return self._replace(offsets=offsets)
 
     def process(self, series: FloatArray, scales: FloatArray) -> NullSeries:
-        """Samples start as `series` does, and then follow the fit."""
+        """The process whose samples start as `series` does, and then follow the fit."""
         history, slopes = series[: len(series) - len(scales)], np.full(len(scales), self.slope)
         scales = np.ascontiguousarray(scales[:, None])
         return NullSeries(history, self.offsets, slopes, self.lag_coefs, scales)

@@ -13,7 +13,7 @@ from .null_models import NullModel
 from .runner import Run, affordable_reps
 
 BUDGET = 2e9  # the most work that a test does by default
-FLOAT_WORK = 8  # of a row held as floats for a whole block, which should still fit the cache
+FLOAT_WORK = 8  # the work of a row held as floats for a whole block, which should fit the cache
 
 # From samples as (dates, reps), one value for each or a row of several; NaN if there is none.
 Statistic = Callable[[FloatArray], FloatArray]

@@ -40,17 +40,17 @@ class Roots:
     df_resid: int
 
     def t_ratio(self, weights: FloatArray) -> FloatArray:
-        """Of a weighted sum of the roots; weights may differ by replication."""
+        """The t-ratio of a weighted sum of the roots; weights may differ by replication."""
         weights = np.reshape(weights, (len(self.coefs), -1))
         variance = ((weights[:, None] * self.unscaled_cov).sum(axis=0) * weights).sum(axis=0)
         return (weights * self.coefs).sum(axis=0) / np.sqrt(variance * self.ssr / self.df_resid)
 
     def t_ratios(self) -> FloatArray:
-        """Of each root."""
+        """The t-ratio of each root."""
         return self.coefs / np.sqrt(np.diagonal(self.unscaled_cov).T * self.ssr / self.df_resid)
 
     def wald(self, restrictions: FloatArray) -> FloatArray:
-        """Of restrictions @ roots = 0."""
+        """The Wald statistic of restrictions @ roots = 0."""
         count = len(restrictions)
         moments = np.zeros((count + 1, count + 1, len(self.ssr)))
         half = np.tensordot(restrictions, self.unscaled_cov, axes=1)
@@ -59,7 +59,7 @@ class Roots:
         return -sweep_operator(moments, count)[count, count] * self.df_resid / self.ssr
 
     def wald_zero(self) -> FloatArray:
-        """Of a unit root in every regime."""
+        """The Wald statistic of a unit root in every regime."""
         return self.wald(np.eye(len(self.coefs)))
 
     def f_zero(self) -> FloatArray:
@@ -75,13 +75,13 @@ class Roots:
         return (second - shared) * self.coefs[0] + (first - shared) * self.coefs[1] < 0
 
     def wald_reverting(self, alternating: bool) -> FloatArray:
-        """`wald_zero` of those of two roots that are negative; zero unless they converge."""
+        """The Wald statistic of the negative ones of two roots; zero unless they converge."""
         one = np.minimum(self.t_ratios().min(axis=0), 0) ** 2
         wald = np.where((self.coefs < 0).all(axis=0), self.wald_zero(), one)
         return wald * self.converge(alternating)
 
     def wald_equal(self) -> FloatArray:
-        """Of one root for all regimes."""
+        """The Wald statistic of one root for all regimes."""
         return self.wald(np.diff(np.eye(len(self.coefs)), axis=0))
 
 
@@ -118,14 +118,14 @@ class Records:
         return record[RECORD_HEAD:start], moments
 
     def robust_wald(self, equation: int | None = None) -> FloatArray:
-        """Of all equations or one, for the threshold variable behind the classical statistic."""
+        """The robust Wald of all equations or one, at the classical one's threshold variable."""
         peaks = self.plan.search == Search.SPLIT
         record = self._least(-self.values[:, 2]) if peaks else self._best_fitting()
         return record[self.plan.refit_size + (0 if equation is None else 1 + equation)]
 
     @property
     def residuals(self) -> FloatArray:
-        """Of the best fit, as (rows, reps)."""
+        """The residuals of the best fit, as (rows, reps)."""
         return self._best_fitting()[self.plan.refit_size :]
 
     def _best_fitting(self) -> FloatArray:
@@ -137,7 +137,7 @@ class Records:
         return np.take_along_axis(self.values, best[None, None], axis=0)[0]
 
     def roots(self, key: int | None = None) -> Roots:
-        """NaN where a regime has no more rows than coefficients of its own."""
+        """The regimes' roots; NaN where one has no more rows than coefficients of its own."""
         plan = self.plan
         sizes, moments = self.moments(key)
         if not plan.inner_root:

@@ -24,7 +24,7 @@ from .progress import Progress
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 Task = Callable[[np.random.Generator, int], Result]
-Block = tuple[int, int]  # its number, which fixes its stream, and its replications
+Block = tuple[int, int]  # a block's number, which fixes its stream, and its replications
 
 METHODS = ("bootstrap", "simulation", "asymptotic")
 MIN_REPS = 19
@@ -137,7 +137,7 @@ class Runner:
                     yield result
 
     def bar(self, total: int, alarm: bool = False) -> closing[Progress]:
-        """The quiet seconds are those of the user's call, however many stages it has."""
+        """A progress bar. Its quiet seconds count from the user's call, not from this stage."""
         quiet = {True: 0.0, None: _QUIET_SECONDS, False: math.inf}[self.progress]
         return closing(Progress(total, self.started + quiet, alarm))
 
@@ -193,7 +193,7 @@ class Runner:
         return cast(FloatArray, kept)
 
 
-SILENT = Runner((), progress=False)  # for a part of some other run
+SILENT = Runner((), progress=False)  # the runner for a part of some other run
 
 
 def check_reps(reps: Any) -> int | None:

@@ -19,7 +19,7 @@ RecordStatistic = Callable[[Records], FloatArray]
 
 @dataclass
 class SeriesSearch(Replications):
-    """A threshold regression on one series."""
+    """Replications of a threshold regression on one series."""
 
     plan: Plan
     process: NullSeries
@@ -41,7 +41,7 @@ class SeriesSearch(Replications):
 
 @dataclass
 class GapSearch(Replications):
-    """The detrending or long-run regression, then the gap's search, then any `equations`."""
+    """Replications of the detrending or long-run regression, gap search and any `equations`."""
 
     plan: Plan
     process: NullSystem
@@ -63,8 +63,8 @@ class GapSearch(Replications):
 
 @dataclass
 class RechosenLags(Replications):
-    """Each wild sample is searched at the order that `rule` picks for it. `at_order` gives searches
-    that differ in their regression alone."""
+    """Replications that search each wild sample at the order that `rule` picks for it. `at_order`
+    gives searches that differ in their regression alone."""
 
     fitted: Replications
     rule: LagRule

@@ -28,8 +28,8 @@ _STATIONARY = {"n": -3.6, "c": -4.4, "ct": -5.0}
 def fixed_null(
     problem: Problem, resid: FloatArray, ar_coefs: Any = (), base: Any = 0.0
 ) -> NullSeries:
-    """All regressors stay as observed. The response is `base` plus wild errors, which follow an
-    autoregression if `ar_coefs` is given."""
+    """A null model with all regressors as observed. The response is `base` plus wild errors, which
+    follow an autoregression if `ar_coefs` is given."""
     rows = np.array(problem.design.matrix, order="C")
     rows[:, -1] = base
     nobs, width = rows.shape
@@ -55,7 +55,7 @@ def fixed_regressors(problem: Problem, null: Design, keep_fit: bool = False) -> 
 
 
 def robust_wald(problem: Problem, equation: int | None = None) -> float:
-    """Of the data, as a replication would record it."""
+    """The data's robust Wald statistic, as a replication would record it."""
     return observed_records(problem.with_plan(robust=True)).robust_wald(equation)[0]
 
 
@@ -135,7 +135,7 @@ class Rebuilt:
         return with_lag_choice(partial(self.at_order, scales=self.sieve.scales), lags, rule)
 
     def gaussian(self) -> SeriesSearch:
-        """With normal errors, of the variance that the weights imply."""
+        """The search on samples with normal errors, of the variance that the weights imply."""
         lags = len(self.sieve.lag_coefs)
         sqrt_weights = self.spec.sample.sqrt_weights(self.spec.rows(lags))
         scales = normal_scales(self.sieve.resid, sqrt_weights)

@@ -17,7 +17,7 @@ from .series import fixed_null
 
 
 def limit_critical_value(alpha: float) -> float:
-    """Of a threshold's likelihood ratio, when its effect is small (Hansen 2000)."""
+    """The critical likelihood ratio of a threshold whose effect is small (Hansen 2000)."""
     return -2 * math.log(1 - math.sqrt(1 - alpha))
 
 

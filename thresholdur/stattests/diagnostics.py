@@ -28,8 +28,8 @@ def ljung_box(resid: FloatArray, lags: int, model_df: int) -> pd.DataFrame:
 
 
 def robust_portmanteau_pvalue(resid: FloatArray, lags: int, model_df: int) -> float:
-    """With each autocovariance over its own standard error. Ljung and Box's test takes a variance
-    that moves for autocorrelation."""
+    """The p-value of a portmanteau test with each autocovariance over its own standard error. Ljung
+    and Box's test takes a variance that moves for autocorrelation."""
     centred = resid - resid.mean()
     products = (centred[lag:] * centred[:-lag] for lag in range(1, lags + 1))
     statistic = sum(own.sum() ** 2 / max(float(own @ own), 1e-300) for own in products)
@@ -46,7 +46,7 @@ def arch_lm(resid: FloatArray, lags: int) -> float:
 
 
 def variance_shift_pvalue(resid: FloatArray) -> float:
-    """Of Koenker's test that the variance is the same in the four quarters of the sample."""
+    """The p-value of Koenker's test that the four quarters of the sample have one variance."""
     squares = resid**2 - np.mean(resid**2)
     explained = sum(part.sum() ** 2 / len(part) for part in np.array_split(squares, 4))
     return float(stats.chi2.sf(len(resid) * explained / max(float(squares @ squares), 1e-300), 3))
@@ -133,7 +133,7 @@ class Residuals:
         ]
 
     def table(self) -> Table:
-        """The short form, for a model's summary."""
+        """A short table of the diagnostics, for a model's summary."""
         rows = []
         for name, resid in self.equations.items():
             statistic, pvalue = jarque_bera(resid).iloc[:2]

@@ -31,7 +31,7 @@ _GRID, _LIMIT_REPS = 64, 99_999
 
 
 def kpss(resid: FloatArray, bandwidth: Any) -> Any:
-    """Along the first axis, with a bandwidth or the rule that chooses each column's."""
+    """The KPSS statistic along the first axis, at a bandwidth or by a rule for each column's."""
     sums, lags = np.cumsum(resid, axis=0), choose_bandwidth(bandwidth, resid)
     squares = np.einsum("t...,t...->...", sums, sums)
     return squares / len(resid) ** 2 / long_run_variance(resid, lags)
@@ -68,7 +68,7 @@ def _bootstrap(
 
 
 def stationarity(series: Series) -> Procedure:
-    """Its `lags` are the bandwidth."""
+    """The KPSS test of one series. The `lags` that it reports are the bandwidth."""
     spec = DickeyFuller(series.sample, series.trend, None, None).weighted(series.weighting)
     design = spec.at(None)
     resid = least_squares(design, series.sample.rounding).resid
@@ -79,8 +79,8 @@ def stationarity(series: Series) -> Procedure:
 
 
 def _shin_functional(trend: str, steps: Sequence[Sequence[float]], noise: FloatArray) -> FloatArray:
-    """Shin's (1994), by the midpoint rule, whose error falls with the grid's square. `noise` has a
-    grid's rows for the error and then for each regressor. `steps` are further terms on the grid."""
+    """Shin's (1994) limit by the midpoint rule, whose error falls with the grid's square. `noise`
+    has a grid's rows for the error, then for each regressor. `steps` are more terms on the grid."""
     noise, time = noise.reshape(-1, _GRID, noise.shape[1]), np.linspace(-1, 1, _GRID)[:, None]
     columns = [time**power for power in range(len(DETERMINISTIC[trend]))]
     columns += [np.array(step)[:, None] for step in steps]

@@ -47,8 +47,8 @@ FORMS = {
 def statistics(
     form: Form, gaps: FloatArray, lags: int, fixed: FloatArray, sqrt_weights: FloatArray | None
 ) -> tuple[FloatArray, FloatArray]:
-    """For each column of `gaps`, on as many last rows as `fixed` has: the statistic, and the same
-    but zero unless the fitted polynomial pulls both the highest and the lowest gap back."""
+    """The statistic of each column of `gaps`, on as many last rows as `fixed` has; and a copy that
+    is zero unless the fitted polynomial pulls both the highest and the lowest gap back."""
     rows, count = slice(len(gaps) - len(fixed), len(gaps)), len(form.powers)
     lagged = shifted(gaps, 1, rows)
     lagged = lagged / np.sqrt(np.einsum("ts,ts->s", lagged, lagged) / len(lagged))
@@ -84,8 +84,8 @@ def _bootstrap(
 def kss_test(
     form: Form, spec: GapRegression, lags: int, hypotheses: Hypotheses, run: Run
 ) -> HypothesisTest:
-    """Samples repeat the long-run regression. Wild ones repeat any choice of lags too, and count
-    only reversion."""
+    """Test for a unit root in the gap. Samples repeat the long-run regression. Wild ones repeat any
+    choice of lags too, and count only reversion."""
     sqrt_weights, law = spec.sample.sqrt_weights(), gaussian_law(spec, lags)
 
     def fixed(lags: int) -> FloatArray:

@@ -36,8 +36,8 @@ def looks_integrated(values: FloatArray) -> bool:
 
 
 def is_plainly_stationary(values: FloatArray) -> bool:
-    """By Breitung's (2002) variance ratio at 5%, and a Dickey-Fuller t-ratio, robust to
-    heteroskedasticity, that a walk all but never reaches."""
+    """Whether Breitung's (2002) variance ratio rejects a unit root at 5%, and a Dickey-Fuller
+    t-ratio, robust to heteroskedasticity, is one that a walk all but never reaches."""
     centred, nobs = values - values.mean(), len(values)
     sums = np.cumsum(centred)
     if nobs < 20 or sums @ sums > 0.01 * nobs**2 * (centred @ centred):

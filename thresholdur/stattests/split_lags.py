@@ -49,8 +49,8 @@ def split_lags_test(
     hypotheses: Hypotheses, statistic: float, spec: GapRegression, structure: GapStructure,
     tested: list[int], run: Run,
 ) -> HypothesisTest:  # fmt: skip
-    """On rebuilt gaps, at the fitted threshold. Fixed regressors would reject too often where a
-    few volatile rows decide, since those rows are each other's lags."""
+    """Bootstrap the test on rebuilt gaps, at the fitted threshold. Fixed regressors would reject
+    too often where a few volatile rows decide, since those rows are each other's lags."""
     lags, scores = structure.lags, partial(split_scores, spec, structure, tested)
     null = Compiled(symmetric_samples(replace(spec, split=False, order=lags), lags))
     bootstrap = Bootstrap(null, scores, FLOAT_WORK * spec.sample.nobs * (4 + 2 * lags))

@@ -14,7 +14,7 @@ from ..resampling.hypothesis import Hypotheses, HypothesisTest
 
 
 def _exit_probability(statistic: float, df: int, duration: float, cells: int) -> float:
-    """Of starting inside and leaving, by finite volumes on the radius."""
+    """The probability that the radius starts inside and leaves, by finite volumes."""
     edges = np.linspace(0, math.sqrt(statistic), cells + 1)
     step, centres = edges[1], (edges[1:] + edges[:-1]) / 2
     log_constant = (df / 2 - 1) * math.log(2) + special.gammaln(df / 2)
@@ -52,7 +52,7 @@ def sup_wald_critical_value(level: float, df: int, trim: float) -> float:
 
 
 def searched_pvalue(statistic: float, df: int, trim: float | None, searches: int) -> float:
-    """For a given threshold (`trim` None) or a search, repeated over `searches` delays.
+    """The p-value for a given threshold (`trim` None) or a search, over `searches` delays.
 
     The joint law over delays depends on the threshold variable, so that case takes
     Bonferroni's bound.

@@ -28,7 +28,7 @@ _REBUILT_BUDGET = 1.5e8  # each sample needs a QR, and a summary must not wait f
 
 
 def _products(switching: Sequence[FloatArray], keys: FloatArray) -> Iterator[FloatArray]:
-    """By power, and within that by column. Rows run along the first axis."""
+    """The columns times each power of `keys`, by power and then column, with rows on axis 0."""
     standard = (keys - keys.mean(axis=0)) / keys.std(axis=0)
     for _ in POWERS:
         switching = [(values.T * standard.T).T for values in switching]
@@ -40,13 +40,13 @@ class Expansion:
     """The products that are not combinations of the null's regressors, or of earlier ones."""
 
     kept: tuple[int, ...]
-    powers: FloatArray  # for each power, which of them have it
+    powers: FloatArray  # for each power, which of the kept products have it
     basis: FloatArray
     df_null: int
 
     @classmethod
     def of(cls, null: FloatArray, switching: Design, keys: FloatArray) -> Expansion:
-        """`null` is an orthonormal basis of weighted rows."""
+        """Expand the `switching` terms. `null` is an orthonormal basis of weighted rows."""
         basis, kept, count = null, [], len(switching.names)
         for place, values in enumerate(_products([*switching.regressors.T], keys)):
             novel = values = weigh(values, switching.sqrt_weights)
@@ -71,7 +71,7 @@ class Expansion:
 
     @property
     def degrees(self) -> FloatArray:
-        """Of the numerator and denominator of each of the `ratios`."""
+        """The degrees of freedom of the numerator and denominator of each of the `ratios`."""
         counts = self.powers.sum(axis=1)
         left = self.df_null - counts.cumsum()
         return np.array([np.r_[counts.sum(), counts.clip(1)], np.r_[left[-1], left]])
@@ -79,8 +79,8 @@ class Expansion:
     def ratios(
         self, effects: FloatArray, variances: FloatArray, null_ssr: FloatArray
     ) -> FloatArray:
-        """As (samples, 2, 4): the F of all powers and that of each in the regression that ends
-        with it, and then their robust forms.
+        """The F of all powers and that of each in the regression that ends with it, and then their
+        robust forms, as (samples, 2, 4).
 
         `effects` are the coefficients on an orthonormal basis of the products, as (samples,
         products). A robust form is their sum of squares over the sum of their White `variances`.
@@ -88,12 +88,12 @@ class Expansion:
         gains, noise = effects**2 @ self.powers.T, variances @ self.powers.T
         left, (counts, df) = null_ssr[:, None] - gains.cumsum(axis=1), self.degrees
         gains, noise = (np.c_[values.sum(axis=1), values] for values in (gains, noise))
-        noise[noise == 0] = 1  # of a power that is not present
+        noise[noise == 0] = 1  # a power that is not present has no variance
         return np.stack([gains / counts / (np.c_[left[:, -1], left] / df), gains / noise], axis=1)
 
 
 def _robust(ratios: Sequence[FloatArray]) -> FloatArray:
-    """In each sample, the forms for the threshold variable whose F of all powers is largest."""
+    """Each sample's robust forms, for the threshold variable whose F of all powers is largest."""
     every = np.array(ratios)
     return every[every[:, :, 0, 0].argmax(axis=0), np.arange(every.shape[1]), 1]
 
@@ -161,7 +161,7 @@ def rebuilt_series(search: SeriesSearch, expansions: list[Expansion]) -> Bootstr
 
 
 def _sequence(powers: list[int], ratios: FloatArray, pvalues: Any) -> dict[str, float]:
-    """As a test's details, from the highest power down."""
+    """The F and p-value of each power, from the highest down, as a test's details."""
     figures = {"F": ratios, "p-value": pvalues}
     return {f"{k}, power {p}": float(v[p]) for p in powers[::-1] for k, v in figures.items()}
 

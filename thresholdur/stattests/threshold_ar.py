@@ -32,7 +32,7 @@ from .screens import is_explosive
 
 
 def wald_of(fewer: Any, more: Any, df_resid: int) -> Any:
-    """From the SSRs with fewer and more regimes. Trimming can keep the models from nesting."""
+    """The Wald statistic of two SSRs, floored at 0: trimming can keep the models from nesting."""
     return df_resid * np.maximum(fewer - more, 0) / more
 
 
@@ -40,7 +40,7 @@ def more_regimes_test(
     fewer: Autoregression, found: ThresholdStructure, more: Autoregression, statistic: float,
     df_resid: int, run: Run,
 ) -> HypothesisTest:  # fmt: skip
-    """Both searches, on samples with fixed regressors around the fit with `fewer` regimes."""
+    """Test for `more` regimes, by both searches on fixed regressors around the `fewer` fit."""
     counts, problem = (fewer.rule.count, more.rule.count), fewer.problem_at(found.lags)
     words = f"there are {counts[0]} regimes", f"there are {counts[1]}"
     hypotheses = Hypotheses(f"{counts[0]} against {counts[1]} regimes", *words)

@@ -33,7 +33,7 @@ class Autoregression(ThresholdRegression[ThresholdsT]):
     switching: Sequence[str] | None
 
     def key_lags(self) -> IndexArray:
-        """For a threshold variable made from the series itself, its recipe at each delay."""
+        """The lags that make the threshold variable at each delay; none if it is outside."""
         delays = () if self.outside else self.rule.delays
         return np.array([self.rule.key_lags(d) for d in delays], dtype=np.intp).reshape(-1, 2)
 
@@ -42,7 +42,7 @@ class Autoregression(ThresholdRegression[ThresholdsT]):
 
     @property
     def needed_lags(self) -> int:
-        """Those that `switching` names."""
+        """The highest lag that `switching` names."""
         named = self.switching or ()
         lags = [int(name[6:]) for name in named if re.fullmatch(r"diff\.L\d{1,2}", name)]
         return max(lags, default=int("lags" in named))
@@ -78,7 +78,7 @@ class Autoregression(ThresholdRegression[ThresholdsT]):
         return f"Name the other terms in switching=, and not {name}"
 
     def switching_terms(self, lags: int) -> list[str]:
-        """With the lagged level last, if it switches."""
+        """The names of the terms that switch, with the lagged level last if it is one."""
         terms, seasons = self.term_names(lags), self.sample.season_names
         named = set(terms) - set(seasons)
         if self.switching is not None:
@@ -145,7 +145,7 @@ class Autoregression(ThresholdRegression[ThresholdsT]):
         return coefs
 
     def level_coefs(self, estimates: Estimates) -> dict[str, FloatArray]:
-        """The same, for the model written in levels."""
+        """Each term of the model written in levels, with its coefficient in every regime."""
         coefs = self.regime_coefs(estimates)
         root, lagged = coefs.pop(LEVEL), [coefs.pop(name) for name in lag_names(estimates.lags)]
         by_lag = enumerate(in_levels(1 + root, lagged), 1)
@@ -155,8 +155,8 @@ class Autoregression(ThresholdRegression[ThresholdsT]):
         return {**trends, **levels, **coefs}
 
     def nonstandard(self, estimates: Estimates) -> list[str]:
-        """Those beside the level; and if the regimes were chosen by fit, those that switch, since
-        without a threshold effect that choice makes them differ."""
+        """The coefficients with nonstandard t-ratios: the level's, the trend's and, if the regimes
+        were chosen by fit, all that switch, which that choice makes differ even under linearity."""
         terms, names = [LEVEL, *DETERMINISTIC[self.trend]], self.param_names(estimates.lags)
         if self.selects and self.rule.count > 1:
             terms += self.switching_terms(estimates.lags)

@@ -21,14 +21,14 @@ from ..outliers import Outliers, find_outliers
 from ..structure import Structure, StructureT
 from ..terms import change, dickey_fuller_terms, on_rows, require_distinct
 
-Equations = Callable[[Sample], list[Design]]  # on a model's own sample, or one that runs on
+Equations = Callable[[Sample], list[Design]]  # designs on a model's own sample, or a longer one
 Outcome = TypeVar("Outcome")
 
 
 class Misfit(NamedTuple):
     """What a model leaves unexplained."""
 
-    errors: FloatArray  # as one series of shocks
+    errors: FloatArray  # the residuals, as one series of shocks
     deviance: float  # -2 log-likelihood, up to a constant
     parameters: int
 
@@ -48,12 +48,12 @@ class Specification(Generic[StructureT]):
 
     @property
     def conditional(self) -> bool:
-        """False where exog has equations of its own."""
+        """Whether the model takes exog as given, and has no equations for it."""
         return True
 
     @property
     def takes_path(self) -> bool:
-        """Whether forecasts may be given exog all the same."""
+        """Whether forecasts may be given a path of exog, although it has equations."""
         return False
 
     @property
@@ -63,7 +63,7 @@ class Specification(Generic[StructureT]):
 
     @property
     def nests_linear(self) -> bool:
-        """The same, for its `linear_form`."""
+        """Whether some coefficients make its forecasts those of its `linear_form`."""
         return True
 
     def linear_form(self, structure: StructureT) -> Equations:
@@ -79,17 +79,17 @@ class Specification(Generic[StructureT]):
         return equations
 
     def as_fitted(self, structure: StructureT) -> Self:
-        """With whatever a fit chose that sets the rows, beside its `lags`."""
+        """The specification with whatever a fit chose that sets the rows, beside its `lags`."""
         return self
 
     @property
     def names(self) -> list[str]:
-        """Of the series that the model explains."""
+        """The names of the series that the model explains."""
         return list(self.sample.endog_names)
 
     @property
     def levels(self) -> FloatArray:
-        """Those series; in a system, a column for each."""
+        """The series that the model explains; in a system, a column for each."""
         return self.sample.endog
 
     def with_levels(self, levels: FloatArray) -> Sample:
@@ -102,7 +102,7 @@ class Specification(Generic[StructureT]):
 
     @cached_property
     def outliers(self) -> Outliers:
-        """Of the series, followed by any regressors that it is related to."""
+        """The outliers of the series, followed by any regressors that it is related to."""
         sample = self.sample
         levels = np.column_stack([sample.endog, *([sample.stochastic] if self.relates else [])])
         controls = sample.columns("fixed") + sample.deterministic_columns
@@ -136,7 +136,7 @@ class Specification(Generic[StructureT]):
         return 0
 
     def rows(self, lags: int) -> slice:
-        """Those that the model explains with this lag order."""
+        """The rows that the model explains with this lag order."""
         return self.sample.rows(lags + 1)
 
     def likelihood(self, lags: int, rows: slice) -> tuple[float, int]:
@@ -148,7 +148,7 @@ class Specification(Generic[StructureT]):
         raise NotImplementedError
 
     def leverage(self, structure: StructureT) -> FloatArray:
-        """Of each fitted row, under least squares."""
+        """The leverage of each fitted row, under least squares."""
         raise NotImplementedError
 
     def require_order(self, lags: int) -> None:
@@ -160,7 +160,7 @@ class Specification(Generic[StructureT]):
         return self, lags
 
     def nested_fits(self, lags: int) -> Iterator[Misfit]:
-        """From the null of its tests to the model itself."""
+        """The fits of nested models, from the null of its tests to the model itself."""
         raise NotImplementedError
 
     def innovations(self, resid: FloatArray) -> FloatArray:
@@ -168,7 +168,7 @@ class Specification(Generic[StructureT]):
         return resid
 
     def fitted_innovations(self, resid: FloatArray, structure: StructureT) -> FloatArray:
-        """The same, for a model in which they depend on what the fit found."""
+        """The `innovations` of a model in which they depend on what the fit found."""
         return self.innovations(resid)
 
     def coefficients_per_lag(self) -> int:
@@ -176,20 +176,20 @@ class Specification(Generic[StructureT]):
 
     @property
     def needed_lags(self) -> int:
-        """The fewest that the options have a meaning with."""
+        """The fewest lags with which the options have a meaning."""
         return 0
 
     def fewest_lags(self, largest: int) -> int:
-        """Of the orders up to `largest`, the first that the modified AIC may take."""
+        """The lowest order, up to `largest`, that the modified AIC may take."""
         return min(self.needed_lags, largest)
 
     @property
     def criterion(self) -> str | None:
-        """That which chooses the lags, if one does."""
+        """The information criterion that chooses the lags, if one does."""
         return self.order if isinstance(self.order, str) else None
 
     def candidate_rows(self, lags: int) -> slice:
-        """As `rows`, before a criterion has chosen anything."""
+        """The rows at this lag order, before a criterion has chosen anything."""
         return self.rows(lags)
 
     def candidate_lags(self, max_lags: int | None) -> range:
@@ -207,7 +207,7 @@ class Specification(Generic[StructureT]):
         return range(self.admissible_order(self.sparing_dummies(max_lags)) + 1)
 
     def admissible_order(self, largest: int) -> int:
-        """The highest up to `largest` that the sample is not too short for; or zero."""
+        """The highest order up to `largest` that the sample is long enough for, or zero."""
         for lags in range(largest, 0, -1):
             with contextlib.suppress(ValueError):
                 self.require_order(lags)
@@ -216,12 +216,12 @@ class Specification(Generic[StructureT]):
 
     @cached_property
     def largest_order(self) -> int:
-        """That the criterion may choose."""
+        """The highest order that the criterion may choose."""
         return self.candidate_lags(self.max_lags)[-1]
 
     @property
     def own_regressors(self) -> Columns:
-        """Those that enter the regression whose order is chosen, and not a first step."""
+        """The regressors in the regression whose order is chosen, and not in a first step."""
         return self.sample.columns("exog") + self.sample.columns("fixed")
 
     def require_active_regressors(self) -> None:
@@ -276,7 +276,7 @@ class Specification(Generic[StructureT]):
         return rule._replace(min_lags=self.fewest_lags(largest)) if rule.modified else rule
 
     def null_order(self, lags: int, series: int = 1) -> int:
-        """Of the autoregression in the changes of so many `series` that unit-root samples follow.
+        """The order of the autoregression in so many `series`' changes that unit-root samples use.
 
         The modified AIC's order leaves part of a moving average in the statistic, and the samples
         need a longer autoregression to show that.
@@ -287,16 +287,16 @@ class Specification(Generic[StructureT]):
         return max(lags, self.admissible_order(self.sparing_dummies(longer)))
 
     def modified_order(self) -> int:
-        """If `lag_series` has several columns, the largest that any of them needs."""
+        """The order that `lag_rule` picks; the largest, if `lag_series` has several columns."""
         return int(choose_lags(cast(LagRule, self.lag_rule()), self.lag_series()).max())
 
     def name_groups(self, lags: int) -> list[list[str]]:
-        """Each has terms, the model's and a user's, that are told apart by name alone."""
+        """Groups of terms, the model's and a user's, that are told apart by name alone."""
         return []
 
     @property
     def order_reached(self) -> int:
-        """No regression of a fit, a refit or a test has more lags."""
+        """The most lags that any regression of a fit, a refit or a test can have."""
         if self.criterion is None:
             return cast(int | None, self.order) or 0  # None in a static regression
         if self.max_lags is None:
@@ -304,8 +304,8 @@ class Specification(Generic[StructureT]):
         return 2 * self.max_lags if self.criterion == "maic" else self.max_lags  # see null_order
 
     def require_distinct_names(self, lags: int) -> None:
-        """Before any order is chosen. A choice passes over the orders that are refused, so a name
-        would otherwise decide it."""
+        """Refuse a shared name before any order is chosen. A choice passes over the orders that are
+        refused, so a name would otherwise decide it."""
         for names in self.name_groups(lags):
             require_distinct(names)
 
@@ -327,7 +327,7 @@ class Specification(Generic[StructureT]):
         return 0
 
     def at_chosen_order(self, fit: Callable[[int], Outcome]) -> Outcome:
-        """`fit` at that order. If a criterion chose one that it refuses, at the next below."""
+        """Call `fit` at the chosen order, or the next below if it refuses a criterion's choice."""
         lags = self.chosen_lags()
         if not isinstance(self.order, str):
             return fit(lags)
@@ -338,25 +338,25 @@ class Specification(Generic[StructureT]):
 
 
 class Regression(Specification[StructureT]):
-    """Fitted in two steps: `locate` finds the structure, `design` gives the regression at it."""
+    """One equation: `locate` finds the structure, and `design` gives the regression at it."""
 
     def locate(self, lags: int, rows: slice) -> StructureT:
         raise NotImplementedError
 
     def locate_best(self, lags: int, rows: slice) -> StructureT:
-        """As `locate`, where no profile of the other candidates is wanted."""
+        """The structure that `locate` finds, where no profile of other candidates is wanted."""
         return self.locate(lags, rows)
 
     def design(self, structure: StructureT, rows: slice) -> Design:
         raise NotImplementedError
 
     def regression(self, columns: Iterable[tuple[str, Any]], rows: slice) -> Design:
-        """Of the series' change."""
+        """The regression of the series' change on `columns`."""
         response = change(self.sample.endog, 0, rows)
         return Design.of(columns, response, self.sample.sqrt_weights(rows))
 
     def design_at(self, structure: StructureT) -> Design:
-        """On all the rows that it can use."""
+        """The design on all the rows that it can use."""
         return self.design(structure, self.rows(structure.lags))
 
     def likelihood(self, lags: int, rows: slice) -> tuple[float, int]:
@@ -392,7 +392,7 @@ class Regression(Specification[StructureT]):
         return estimates_of(design, fit, structure, *options), fit.resid
 
     def absorbed_rows(self, structure: StructureT) -> list[int]:
-        """Those that all but decide a coefficient, and so show nothing of their own error."""
+        """The rows that all but decide a coefficient, and so show nothing of their own error."""
         return []
 
     def residuals(self, estimates: Estimates) -> FloatArray:

@@ -23,7 +23,7 @@ class Filter(NamedTuple):
     intercept: float
 
     def of(self, levels: FloatArray, positions: IndexArray) -> FloatArray:
-        """The first row stands in for earlier ones, as in a Recursion."""
+        """The filter's values at `positions`. Earlier rows repeat the first, as in a Recursion."""
         lagged = enumerate(self.coefs)
         parts = [levels[np.maximum(positions - j, 0)] @ row for j, row in lagged if row.any()]
         return self.intercept + np.sum(parts, axis=0)
@@ -40,7 +40,7 @@ class Filter(NamedTuple):
 
 
 def _rows_with_lags(sample: Sample, depth: int) -> IndexArray:
-    """Those that have the threshold variable, and `depth` earlier rows with none dropped."""
+    """The rows that have the threshold variable, and `depth` earlier rows with none dropped."""
     start, values = sample.threshold_start, cast(FloatArray, sample.threshold_var)
     rows = np.arange(max(start, depth), start + len(values))
     return np.setdiff1d(rows, np.add.outer(sample.after_dropped, range(depth)))
@@ -82,7 +82,7 @@ def filter_in(formula: Formula) -> Filter | None:
 
 
 def _filter_of(sample: Sample, series: list[int], depth: int) -> Filter | None:
-    """From these `series`, with as many lags up to `depth` as the rows determine."""
+    """The filter of these `series`, with as many lags up to `depth` as the rows determine."""
     while len(rows := _rows_with_lags(sample, depth)) < len(series) * (depth + 1) + _SPARE:
         if (depth := depth - 1) < 0:
             return None

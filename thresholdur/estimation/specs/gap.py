@@ -21,12 +21,12 @@ from .threshold import ThresholdRegression
 
 @dataclass(frozen=True)
 class GapRegression(ThresholdRegression[GapT]):
-    """The regime is set by the lagged gap, its change, or an outside variable. Regressors that
-    are not in the equilibrium enter the gap's regression."""
+    """A regression of the gap's change, in regimes set by the lagged gap, its change or an outside
+    variable. Regressors that are not in the equilibrium enter this regression."""
 
     equilibrium: Equilibrium
-    centres: FloatArray | None = field(default=None, kw_only=True)  # of the controls, in a fit
-    split: bool = field(default=False, kw_only=True)  # the lagged changes, by their sign
+    centres: FloatArray | None = field(default=None, kw_only=True)  # a fit's control means
+    split: bool = field(default=False, kw_only=True)  # whether lagged changes split by sign
 
     structure_type: ClassVar[type[Structure]] = GapStructure
 
@@ -66,7 +66,7 @@ class GapRegression(ThresholdRegression[GapT]):
         return [["const", *lagged, *controls, *self.sample.season_names]]
 
     def lag_coefs(self, coefs: Any, lags: int) -> tuple[FloatArray, FloatArray]:
-        """From `coefs` by name: those of the lagged changes, and what their rises add."""
+        """The lagged changes' coefficients, and what their rises add, from `coefs` by name."""
         signs = (".pos", ".neg") if self.split else ("", "")
         rises, falls = (np.array([coefs[name + s] for name in lag_names(lags)]) for s in signs)
         return falls, (rises - falls if self.split else np.empty(0))
@@ -87,7 +87,7 @@ class GapRegression(ThresholdRegression[GapT]):
         return self.sample.columns("fixed") if self.relates else super().own_regressors
 
     def control_centres(self) -> FloatArray | None:
-        """The regression has no constant, so a control's origin would otherwise matter."""
+        """The controls' centres. The regression has no constant, so their origin would matter."""
         sample, known = self.sample, slice(self.sample.fixed_start, None)
         if self.centres is not None or sample.fixed is None:
             return self.centres
@@ -128,7 +128,7 @@ class GapRegression(ThresholdRegression[GapT]):
         return "Attractor" if self.equilibrium.searched else super().profile_label(delay)
 
     def widened(self, intervals: FloatArray, structure: GapT, alpha: float) -> FloatArray:
-        """A level of the gap is no better known than the equilibrium it is measured from."""
+        """Add the equilibrium's error, since a level of the gap is no better known than that."""
         if self.rule.split_on != "level" or self.equilibrium.attractor is not None:
             return intervals
         error = self.equilibrium.standard_error(structure.long_run)
@@ -142,12 +142,12 @@ class GapRegression(ThresholdRegression[GapT]):
         return Design.of(columns, change(gap, 0, rows), self.sample.sqrt_weights(rows))
 
     def without_level(self, linear: Design) -> Design:
-        """By position, since a control may be called rho too."""
+        """Drop the level by its position, since a control may be called rho too."""
         return linear.with_columns(linear.columns[1:])
 
     @property
     def nests_walk(self) -> bool:
-        """A gap that never closes would still carry the regressors' changes into the series."""
+        """False with regressors, whose changes reach the series even if the gap never closes."""
         return not self.equilibrium.regressors
 
     @property
@@ -155,7 +155,7 @@ class GapRegression(ThresholdRegression[GapT]):
         return len(self.root_regimes) == self.rule.count
 
     def first_gap(self, sample: Sample) -> FloatArray:
-        """From the first step's equilibrium, over a `sample` that may run on."""
+        """The gap from the first step's equilibrium, over a `sample` that may run on."""
         return replace(self.equilibrium, sample=sample).gap(self.equilibrium.first_step)
 
     def linear_form(self, structure: GapT) -> Equations:
@@ -176,7 +176,7 @@ class GapRegression(ThresholdRegression[GapT]):
         )
 
     def problem(self, lags: int, rows: slice) -> Problem:
-        """From the first step's equilibrium."""
+        """The search on the gap from the first step's equilibrium."""
         nobs = rows.stop - rows.start
         common = lags * (1 + self.split) + len(self.fixed_terms(rows))
         self.rule.require_rows(nobs, 1, common)

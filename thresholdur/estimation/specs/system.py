@@ -17,7 +17,7 @@ from .base import Equations, Specification
 
 
 class System(Specification[StructureT]):
-    """As a Regression, with a design for each equation. Parameters are ``<equation>.<term>``."""
+    """A regression with a design for each equation. Parameters are ``<equation>.<term>``."""
 
     def locate(self, lags: int, rows: slice) -> StructureT:
         raise NotImplementedError
@@ -61,8 +61,8 @@ class System(Specification[StructureT]):
         return self.linear_equations(structure.lags)
 
     def fewest_lags(self, largest: int) -> int:
-        """At least BIC's choice for the linear system. The modified AIC reads one series at a
-        time, and so sees nothing of one's lags in another's equation."""
+        """The lowest order, no less than BIC's for the linear system. The modified AIC reads one
+        series at a time, and so sees nothing of one's lags in another's equation."""
         by_bic = order_by_bic(lambda lags: self.linear_equations(lags)(self.sample), largest)
         return max(super().fewest_lags(largest), by_bic)
 

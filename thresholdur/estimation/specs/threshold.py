@@ -19,7 +19,7 @@ from .base import Regression
 
 @dataclass(frozen=True)
 class ThresholdRegression(Regression[ThresholdsT]):
-    """A subclass lays out its search in `problem`."""
+    """A regression in regimes, whose search a subclass lays out in `problem`."""
 
     rule: RegimeRule
 
@@ -48,7 +48,7 @@ class ThresholdRegression(Regression[ThresholdsT]):
         raise NotImplementedError
 
     def problem_at(self, lags: int) -> Problem:
-        """On all the rows that it can use."""
+        """The search problem on all the rows that it can use."""
         return self.problem(lags, self.rows(lags))
 
     def require_order(self, lags: int) -> None:
@@ -88,18 +88,18 @@ class ThresholdRegression(Regression[ThresholdsT]):
         return keys, tie_tolerance(keys[0], sample.precision, sample.rounding)
 
     def label(self, delay: int) -> str:
-        """Of the threshold variable."""
+        """The name of the threshold variable at this delay."""
         if self.rule.split_on == OUTSIDE:
             return self.sample.threshold_name + (f"(-{delay})" if delay else "")
         name, (recent, earlier) = self.names[0], self.rule.key_lags(delay)
         return f"{name}(-{recent}) - {name}(-{earlier})" if earlier else f"{name}(-{recent})"
 
     def profile_label(self, delay: int) -> str:
-        """Of what the search runs along."""
+        """The name of what the search runs along."""
         return f"Threshold for {self.label(delay)}"
 
     def widened(self, intervals: FloatArray, structure: ThresholdsT, alpha: float) -> FloatArray:
-        """From the confidence intervals of what was searched to one for each threshold."""
+        """Turn the confidence intervals of what was searched into one for each threshold."""
         return intervals
 
     def codes(self, structure: ThresholdsT, rows: slice) -> IndexArray:
@@ -133,7 +133,7 @@ class ThresholdRegression(Regression[ThresholdsT]):
         return replace(found, sorted_keys=keys, ssr_profile=ssr, wald_profile=wald)
 
     def split_label(self) -> str:
-        """Of the threshold variable, in a refusal."""
+        """The name of the threshold variable in an error message."""
         return self.label(self.rule.delays[0])
 
     def common_cure(self, name: str) -> str:
