@@ -27,6 +27,10 @@ def is_time(index: pd.Index | None) -> bool:
     return numeric and index.min() >= FIRST_YEAR and index.max() <= LAST_YEAR
 
 
+def levels_of(index: pd.Index) -> list[pd.Index]:
+    return [index.get_level_values(j) for j in range(index.nlevels)]
+
+
 def label(value: Any) -> str:
     """A row label as people write it."""
     if isinstance(value, pd.Timestamp) and value == value.normalize():

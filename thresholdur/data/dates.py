@@ -8,7 +8,7 @@ import pandas as pd
 from pandas.api.types import is_hashable
 
 from .._types import IndexArray
-from .calendars import following, is_dated, is_time, label, local_times, step_in_days
+from .calendars import following, is_dated, is_time, label, levels_of, local_times, step_in_days
 from .fields import STACKED, Fields, find_dates, has_time_name, read_fields, read_levels
 from .spellings import CONVERT, Labels, read_labels
 from .unread import require_count, require_no_dates, require_order
@@ -76,8 +76,7 @@ def _columns(frame: pd.DataFrame) -> Fields:
 def _named_fields(frame: pd.DataFrame, time: Any) -> Fields:
     """The columns or index levels that a user names."""
     names = [] if time is False else time if isinstance(time, (list, tuple)) else [time]
-    levels = map(frame.index.get_level_values, range(frame.index.nlevels))
-    known = {field.name: field for field in [*levels, *_columns(frame)]}
+    known = {field.name: field for field in [*levels_of(frame.index), *_columns(frame)]}
     if not all(is_hashable(name) and name in known for name in names):
         raise ValueError(f"time must name columns of data, which has {list(frame)}; got {time!r}.")
     return [known[name] for name in names]
@@ -116,7 +115,7 @@ def read_dates(
     if isinstance(data, pd.DataFrame):
         told = time is not None
         fields = _named_fields(data, time) if told else _date_fields(data, name, like, numbers)
-    levels = fields or [*map(data.index.get_level_values, range(data.index.nlevels))]
+    levels = fields or levels_of(data.index)
     unlabelled = np.any([level.isna() for level in levels], axis=0)
     order: Any = slice(None)
     if unlabelled.any():
@@ -130,9 +129,8 @@ def read_dates(
     if fields:
         labels = _column_labels(fields, data.index, name, like)
     else:
-        labels = _index_labels(data.index, name, like)._replace(
-            columns=None if time is None else ()
-        )
+        columns = None if time is None else ()
+        labels = _index_labels(data.index, name, like)._replace(columns=columns)
         for level in levels:
             require_order(level[order], labels, name)
     data = data if labels.rows is data.index else data.set_axis(labels.rows)
@@ -142,15 +140,15 @@ def read_dates(
 def _column_labels(fields: Fields, index: pd.Index, name: str, like: Labels | None) -> Labels:
     """Output keeps row numbers, so that it aligns with the user's frame."""
     labels, names = read_fields(fields, name, like), tuple(field.name for field in fields)
-    if not (is_time(labels.rows) or labels.rows.dtype.kind in "iuf"):
-        raise ValueError(
-            f"The dates of {name}, such as {labels.rows[0]!r}, cannot be read. {CONVERT}"
-        )
-    if not is_time(labels.rows):
-        require_count(labels.rows, name)
-    keeps = is_time(labels.rows) and index.dtype.kind in "iu" and index.name not in names
-    rows = labels.rows.rename(labels.rows.name and "date")
-    return Labels(rows, labels.spelling, index if keeps else None, names)
+    rows, dated = labels.rows, is_time(labels.rows)
+    if not dated:
+        if rows.dtype.kind not in "iuf":
+            raise ValueError(f"The dates of {name}, such as {rows[0]!r}, cannot be read. {CONVERT}")
+        require_count(rows, name)
+    keeps = dated and index.dtype.kind in "iu" and index.name not in names
+    return Labels(
+        rows.rename(rows.name and "date"), labels.spelling, index if keeps else None, names
+    )
 
 
 def taken(table: Dated, rows: IndexArray) -> Dated:
@@ -220,9 +218,8 @@ def comparable(index: pd.Index, reference: pd.Index, name: str, reference_name: 
         known = reference
         if len(reference) > 2 and len(index):  # later periods are stamped as the calendar goes on
             beyond = (local_times(index[-1:]) - local_times(reference[-1:])).days[0]
-            known = known.append(
-                following(known, max(int(beyond / step_in_days(known) * 1.2), 0) + 2)
-            )
+            count = max(int(beyond / step_in_days(known) * 1.2), 0) + 2
+            known = known.append(following(known, count))
         stamps = dict(zip(local_times(known).to_period(index.freq), known, strict=True))
         others = index.to_timestamp().tz_localize(reference.tz)
         return pd.DatetimeIndex([stamps.get(*pair) for pair in zip(index, others, strict=True)])

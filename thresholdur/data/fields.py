@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from .calendars import is_dated, is_time
+from .calendars import is_dated, is_time, levels_of
 from .spellings import MONTH_NAME, Labels, periods_of, read_labels, spelling_of
 
 Fields = Sequence[pd.Index]  # columns or levels, each under its name
@@ -172,7 +172,7 @@ def _is_coarse(own: Fields, ranks: pd.Series, fields: Fields) -> bool:
 
 def read_levels(index: pd.MultiIndex, name: str, like: Labels | None) -> Labels:
     """A year beside its parts, or the labels of a single unit."""
-    levels = [index.get_level_values(j) for j in range(index.nlevels)]
+    levels = levels_of(index)
     for own in [*_years_with_parts(levels), *([level] for level in reversed(levels))]:
         labels = read_fields(own, name, like)
         if is_time(labels.rows):

@@ -74,10 +74,10 @@ def read_tables(given: dict[str, Any], like: Labels | None = None) -> dict[str, 
     first = without_dates(inputs[lead], lead, like)
     nobs, tables = len(first.data if isinstance(inputs[lead], Dated) else inputs[lead]), {}
     for role, data in inputs.items():
-        if not isinstance(data, np.ndarray):
-            tables[role] = (
-                first if role == lead else without_dates(data, role, like or first.labels)
-            )
+        if role == lead:
+            tables[role] = first
+        elif not isinstance(data, np.ndarray):
+            tables[role] = without_dates(data, role, like or first.labels)
         elif len(data) == nobs:
             tables[role] = first._replace(data=pd.DataFrame(data[first.order], first.labels.rows))
     return inputs | tables
@@ -128,9 +128,8 @@ def read_columns(data: Any, role: str, unnamed: str = "") -> list[Variable]:
     variables = []
     for j, (name, values) in enumerate(columns):
         if name is None or name == "":
-            name = (unnamed or ROLES[role]) + (
-                str(j + 1) if role in REGRESSOR_ROLES or len(columns) > 1 else ""
-            )
+            number = str(j + 1) if role in REGRESSOR_ROLES or len(columns) > 1 else ""
+            name = (unnamed or ROLES[role]) + number
         categorical = isinstance(values.dtype, pd.CategoricalDtype)
         variables.append(Variable(role, str(name), *to_float(values, str(name)), categorical))
     return variables
@@ -181,10 +180,9 @@ def extent(variables: list[Variable], index: pd.Index | None, drop: bool, delay:
         complete = present[[variable.role == role for variable in variables]].all(axis=0)
         holes = np.r_[-1, np.flatnonzero(~complete), present.shape[1]]
         starts[role], stops[role] = int(holes[holes < start][-1]) + 1, int(holes[holes >= stop][0])
-    stop = min(end + delay * (role == "threshold_var") for role, end in stops.items())
-    return Extent(
-        np.delete(np.arange(length), gaps), starts, stop, min(stops["threshold_var"], stop)
-    )
+    known_until = stops.pop("threshold_var")
+    stop = min(known_until + delay, *stops.values())
+    return Extent(np.delete(np.arange(length), gaps), starts, stop, min(known_until, stop))
 
 
 def assemble(
@@ -193,27 +191,26 @@ def assemble(
 ) -> Sample:  # fmt: skip
     """From aligned variables. The dates of the first `known` rows have been checked before."""
     length = len(variables[0].values)
-    rows, starts, stop, known_until = extent(
-        variables, None if labels is None else labels.rows, drop, delay
-    )
+    index = None if labels is None else labels.rows
+    rows, starts, stop, known_until = extent(variables, index, drop, delay)
     if len(rows) < length:
         variables = [variable._replace(values=variable.values[rows]) for variable in variables]
     long_run_start = max(starts["exog"], starts["fixed_long_run"])
     first = int(starts["endog"] if presample else max(starts["endog"], long_run_start))
     late = {role: int(max(starts[role] - first, 0)) for role in REGRESSOR_ROLES}
     threshold_start = int(starts["threshold_var"])
-    by_role = {role: [v for v in variables if v.role == role] for role in ROLES}
-    endog, exog, threshold = by_role["endog"], by_role["exog"], by_role["threshold_var"]
+    grouped = {role: [v for v in variables if v.role == role] for role in ROLES}
+    endog, exog, threshold = grouped["endog"], grouped["exog"], grouped["threshold_var"]
     count = stop - first - max(late.values())
     if to_fit and (stop - first < 5 or count < 3):
         raise ValueError(f"Too few rows: {count} observations are complete. Use more data.")
     rounding = max(check_values(variable, slice(first, stop), to_fit) for variable in endog)
     regressors: dict[str, Any] = {"exog": np.empty((stop - first, 0))}
-    for role in filter(by_role.get, REGRESSOR_ROLES):
-        for variable in by_role[role]:
+    for role in filter(grouped.get, REGRESSOR_ROLES):
+        for variable in grouped[role]:
             check_values(variable, slice(first + late[role], stop))
-        regressors[role] = np.column_stack([v.values[first:stop] for v in by_role[role]])
-        regressors[f"{role}_names"] = tuple(variable.name for variable in by_role[role])
+        regressors[role] = np.column_stack([v.values[first:stop] for v in grouped[role]])
+        regressors[f"{role}_names"] = tuple(variable.name for variable in grouped[role])
     known_rows = slice(first + late["exog"], stop)
     dummies = [v.name for v in exog if v.categorical or is_deterministic(v.values[known_rows])]
     holes = np.flatnonzero(np.diff(rows[first:stop]) > 1) + 1
@@ -225,9 +222,9 @@ def assemble(
         warn_of_skips(labels.rows if len(kept) == length else labels.rows[span], known)
         if len(kept) < length:
             labels = labels.take(span if len(rows) == length else kept)
-    given = None if origin is None else (origin[0], _among(origin[1], kept))
-    if origin is not None and isinstance(origin[1], slice) and len(kept) == origin[0]:
-        given = None
+    given = None
+    if origin is not None and not (isinstance(origin[1], slice) and len(kept) == origin[0]):
+        given = origin[0], _among(origin[1], kept)
     return Sample(
         endog=series[0] if len(series) == 1 else np.column_stack(series),
         **regressors,

@@ -232,9 +232,8 @@ def read_labels(index: pd.Index, name: str, like: Labels | None = None) -> Label
             return Labels(pd.DatetimeIndex(list(index), name=index.name))
     if index.inferred_type == "period" and len({period.freq for period in index}) == 1:
         return Labels(pd.PeriodIndex(list(index), name=index.name))
-    read = (
-        _read_numbers(index, like) if index.dtype.kind in "iuf" else _read_text(index, name, like)
-    )
+    numeric = index.dtype.kind in "iuf"
+    read = _read_numbers(index, like) if numeric else _read_text(index, name, like)
     return read if read.rows is index else read._replace(rows=read.rows.rename(index.name))
 
 

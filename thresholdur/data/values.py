@@ -44,7 +44,7 @@ def looks_numeric(values: pd.Series) -> bool:
     counts = counts[~counts.index.str.lower().isin(_MISSING)]
     numbers = np.array([bool(_NUMBER.fullmatch(text)) for text in counts.index], dtype=bool)
     flagged = sum(bool(_FLAGGED.fullmatch(text)) for text in counts.index)
-    distinct = numbers.sum() + flagged * (flagged > 12)  # a few may be labels, such as "3m"
+    distinct = numbers.sum() + (flagged if flagged > 12 else 0)  # a few may be labels, as "3m" is
     return bool(2 * counts[numbers].sum() > counts.sum() or 2 * distinct > max(len(counts), 6))
 
 
@@ -82,7 +82,7 @@ def _cure(text: str, cells: np.ndarray) -> str:
     if re.search(r"\d,\d{3}(\.\d|,\d{3})", column):
         return "Read the file with thousands=','."
     if spaced := re.fullmatch(r"[-+]?\d+(\s|')\d{3}[\d\s'.,]*", text):
-        decimal = " and decimal=','" * ("," in column)
+        decimal = " and decimal=','" if "," in column else ""
         return f"Read the file with thousands={spaced[1]!r}{decimal}."
     if _WITH_COMMA.fullmatch(text):
         return (

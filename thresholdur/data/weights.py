@@ -20,10 +20,9 @@ def read_weights(weights: Any, sample: Sample, rows: slice) -> FloatArray:
     is missing."""
     if isinstance(weights, (bool, np.bool_)):
         raise ValueError(f"weights must be 'volatility', an array or None; got {weights}.")
-    table = as_table(
-        np.full(sample.nobs, weights) if isinstance(weights, Real) else weights, "weights"
-    )
-    columns = on_rows(table, "weights", sample, rows)
+    if isinstance(weights, Real):
+        weights = np.full(sample.nobs, weights)
+    columns = on_rows(as_table(weights, "weights"), "weights", sample, rows)
     if len(columns) != 1:
         raise ValueError(f"weights must be one series; got {len(columns)} columns.")
     values = columns[0].values
@@ -44,21 +43,17 @@ def read_weights(weights: Any, sample: Sample, rows: slice) -> FloatArray:
 
 def extended_weights(weights: Any, endog: Any, known: FloatArray, sample: Sample) -> FloatArray:
     """The `known` weights, and those of the rows that `endog` has added to the `sample`."""
-    new = slice(len(known), sample.nobs)
+    new, count = slice(len(known), sample.nobs), sample.nobs - len(known)
     if isinstance(endog, (pd.Series, pd.DataFrame)) and np.shape(weights) == (len(endog),):
         given = read_dates(endog, "endog", sample.calendar, numbers=True)
         if not isinstance(weights, pd.Series) and is_time(given.labels.rows):
             weights = pd.Series(np.asarray(weights)[given.order], given.labels.rows)
-    if new.start == new.stop:
+    if not count:
         return known
     by_label = isinstance(weights, pd.Series) and sample.index is not None
-    if (
-        not by_label
-        and np.ndim(weights) == 1
-        and len(weights) not in (new.stop - new.start, sample.nobs)
-    ):
+    if not by_label and np.ndim(weights) == 1 and len(weights) not in (count, sample.nobs):
         raise ValueError(
-            f"weights has {len(weights)} values, and {new.stop - new.start} rows are added. Give "
+            f"weights has {len(weights)} values, and {count} rows are added. Give "
             "one for each, leaving out rows that are dropped or that the sample already has."
         )
     return np.r_[known, read_weights(weights, sample, new)[new]]

@@ -104,7 +104,8 @@ class Aligned(NamedTuple):
 def aligned(cells: Sequence[str]) -> list[Aligned]:
     parts = [_FIGURE.fullmatch(cell) if isinstance(cell, Figure) else None for cell in cells]
     most = max((len(part["decimals"] or "") for part in parts if part), default=0)
-    pattern, out = "." * bool(most) + "0" * (most - 1), []
+    pattern = "." + "0" * (most - 1) if most else ""
+    out = []
     for cell, part in zip(cells, parts, strict=True):
         if part is None or not isinstance(cell, Figure):
             out.append(Aligned(cell))

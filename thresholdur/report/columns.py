@@ -7,13 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from .cells import (
-    format_chosen,
-    format_pvalue,
-    marked,
-    runs_of,
-    starred,
-)
+from .cells import format_chosen, format_pvalue, marked, runs_of, starred
 from .symbols import Vocabulary, by_regime, joined, prose, with_math
 from .tables import Table
 
@@ -83,10 +77,12 @@ class Fit(NamedTuple):
         """In one column."""
 
         def renamed(entry: Entry) -> Entry:
-            own = f", {entry.equation}" * (entry.equation is not None and len(self.equations) > 1)
-            if not (entry.key or own):
+            name = entry.key
+            if not name and entry.equation is not None and len(self.equations) > 1:
+                name = f"{entry.row}, {entry.equation}"
+            if not name:
                 return replace(entry, equation=None)
-            return replace(entry, name=entry.key or entry.row + own, term="", equation=None)
+            return replace(entry, name=name, term="", equation=None)
 
         return self._replace(equations=self.equations[:1], entries=[*map(renamed, self.entries)])
 
@@ -127,7 +123,9 @@ def side_by_side(
         names = _merged([[*dict.fromkeys(row for row, _ in entries)] for entries in own])
         for name in sorted(names, key=lambda name: [*order, name].index(name)):
             if (now := next((s for s in SECTIONS if group in s), section)) != section:
-                rules, section = rules + [len(rows)] * bool(rows), now
+                section = now
+                if rows:
+                    rules.append(len(rows))
             found, cells = [], []
             for j, equation in columns:
                 shared = own[j].get((name, None)) if equation == fits[j].equations[0] else None

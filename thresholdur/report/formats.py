@@ -117,11 +117,12 @@ class Exportable:
         if suffix in _FILES:
             write_whole(file, _FILES[suffix](*parts))
             return
-        text = (
-            self.as_latex(caption, label, booktabs) if suffix == ".tex" else _TEXTS[suffix](*parts)
-        )
-        marked = suffix == ".csv" and not text.isascii()  # or Excel would guess another encoding
-        write_whole(file, (text.rstrip("\n") + "\n").encode("utf-8-sig" if marked else "utf-8"))
+        if suffix == ".tex":
+            text = self.as_latex(caption, label, booktabs)
+        else:
+            text = _TEXTS[suffix](*parts)
+        needs_bom = suffix == ".csv" and not text.isascii()  # or Excel would guess the encoding
+        write_whole(file, (text.rstrip("\n") + "\n").encode("utf-8-sig" if needs_bom else "utf-8"))
 
 
 class Summary(Exportable, StatsmodelsSummary):
@@ -150,10 +151,9 @@ class Summary(Exportable, StatsmodelsSummary):
 
     def _parts(self) -> tuple[str, list[Table], list[str]]:
         """With any that were added to `tables`, as STLForecast does."""
-        added = [
-            [[str(c).strip() for c in row] for row in t] for t in self.tables[len(self._own) :]
-        ]
-        tables = self._own + [Table(rows, labels=(0, 2)) for rows in added]
+        added = self.tables[len(self._own) :]
+        cells = ([[str(cell).strip() for cell in row] for row in table] for table in added)
+        tables = self._own + [Table(rows, labels=(0, 2)) for rows in cells]
         return self.tables[0].title, tables, self._notes
 
     def add_extra_txt(self, etext: Sequence[str]) -> None:

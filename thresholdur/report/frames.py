@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from .. import _options
-from ..data.calendars import label
+from ..data.calendars import label, levels_of
 from .formats import Exportable, Summary
 from .tables import Table, column_cells
 
@@ -19,19 +19,16 @@ def check_digits(digits: Any) -> int | None:
     return None if digits is None else _options.integer(digits, "digits", 0, MAX_DIGITS)
 
 
-def _heads(index: pd.Index) -> list[list[str]]:
-    """Each level's labels as text."""
-    levels = map(index.get_level_values, range(index.nlevels))
-    return [*map(_labels, levels)]
+def _label(value: Any, digits: int) -> str:
+    if not isinstance(value, float):
+        return label(value)
+    return f"{value:.{max(digits, 7) if abs(value) >= 1000 else digits}g}"
 
 
 def _labels(level: pd.Index) -> list[str]:
     """Numbers have the digits that tell them apart, and years their decimals."""
     for digits in range(4, 18):
-        texts = [
-            f"{v:.{max(digits, 7 * (abs(v) >= 1000))}g}" if isinstance(v, float) else label(v)
-            for v in level
-        ]
+        texts = [_label(value, digits) for value in level]
         if len(set(texts)) >= level.nunique():
             break
     return texts
@@ -41,16 +38,15 @@ def labelled_table(frame: pd.DataFrame, digits: int | None = None) -> Table:
     """Any frame. An outer label is printed once, where its rows begin."""
     if frame.empty:
         raise ValueError("The frame is empty, so there is no table to write.")
-    stubs, (*outer, inner) = _heads(frame.index), _heads(frame.columns)
+    stubs = [*map(_labels, levels_of(frame.index))]
+    *outer, inner = map(_labels, levels_of(frame.columns))
     keys = list(zip(*stubs, strict=True))
-    rows = []
-    for i, cells in enumerate(
-        zip(*(column_cells(c, digits) for _, c in frame.items()), strict=True)
-    ):
-        repeated = [i and keys[i][: j + 1] == keys[i - 1][: j + 1] for j in range(len(stubs) - 1)]
-        rows.append(
-            [*("" if r else k for k, r in zip(keys[i], [*repeated, 0], strict=True)), *cells]
-        )
+    columns = [column_cells(column, digits) for _, column in frame.items()]
+    rows = [[*key, *cells] for key, *cells in zip(keys, *columns, strict=True)]
+    for i in range(1, len(rows)):
+        for j in range(len(stubs) - 1):
+            if keys[i][: j + 1] == keys[i - 1][: j + 1]:
+                rows[i][j] = ""
     header = ["" if name is None else str(name) for name in frame.index.names] + inner
     above = [", ".join(heads) for heads in zip(*outer, strict=True)]
     return Table(rows, header, range(len(stubs)), above=above and [""] * len(stubs) + above)

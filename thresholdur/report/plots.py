@@ -11,6 +11,8 @@ from .._types import FloatArray, IndexArray
 
 INK, BLUE, VERMILION, GREEN, SKY = "#000000", "#0072B2", "#D55E00", "#009E73", "#56B4E9"
 PURPLE = "#CC79A7"
+LINES = [(BLUE, "-"), (VERMILION, "--"), (GREEN, "-."), (INK, ":"), (SKY, (0, (5, 1, 1, 1, 1, 1)))]
+_SHADES = ["#FFFFFF", "#D2E7F6", "#86B6D9", "#E9C46A", "#B07D2B"]  # also distinct in grey
 
 
 def figure(fig: Any = None, figsize: Any = None) -> Any:
@@ -32,10 +34,6 @@ def time_axis(index: pd.Index) -> np.ndarray:
         return index.tz_localize(None).to_numpy()
     ordered = index.dtype.kind in "iuf" and index.is_monotonic_increasing
     return index.to_numpy() if ordered else np.arange(len(index))
-
-
-LINES = [(BLUE, "-"), (VERMILION, "--"), (GREEN, "-."), (INK, ":"), (SKY, (0, (5, 1, 1, 1, 1, 1)))]
-_SHADES = ["#FFFFFF", "#D2E7F6", "#86B6D9", "#E9C46A", "#B07D2B"]  # also distinct in grey
 
 
 def axes(ax: Any) -> Any:
@@ -109,9 +107,7 @@ def _thresholds(ax: Any, times: np.ndarray, edges: Sequence[Any], band: bool) ->
     style = {"color": VERMILION, "ls": "--", "lw": 1.1, "label": "Threshold"}
     handles = [line for path in paths for line in ax.plot(times, path, **style)][:1]
     if band and paths:
-        handles.append(
-            ax.fill_between(times, *paths, color="#F6C9A4", alpha=0.8, lw=0, label="Band")
-        )
+        handles += [ax.fill_between(times, *paths, color="#F6C9A4", alpha=0.8, lw=0, label="Band")]
     return handles
 
 
@@ -136,7 +132,9 @@ def regimes(
             if guides.attractor is not None:
                 style = {"color": GREEN, "lw": 1.6, "zorder": 1.9, "label": "Attractor"}
                 lines += ax.plot(times, guides.attractor, **style)
-            lines += _thresholds(ax, times, guides.edges, guides.band) + shades * (len(names) > 1)
+            lines += _thresholds(ax, times, guides.edges, guides.band)
+            if len(names) > 1:
+                lines += shades
         dated(ax, times)
         legend(ax, lines)
     below = stack[len(groups) :]
@@ -207,7 +205,8 @@ def impulse_responses(
             ax.margins(x=0)
         dated(stack[-1], own.index.to_numpy())
         where = "All histories" if regime == "all" else f"Regime {regime.replace('_', ' ')}"
-        legend(stack[0], title=where + f", {100 * (1 - alpha):g}% bands" * ("lower" in own))
+        bands = f", {100 * (1 - alpha):g}% bands" if "lower" in own else ""
+        legend(stack[0], title=where + bands)
     for ax, label in zip(grid[:, 0], labels.values(), strict=True):
         ax.set_ylabel(as_text(label))
     words = as_text(f"Periods after a shock to {impulse}")
@@ -227,7 +226,7 @@ def pass_through(fig: Any, table: pd.DataFrame, name: str, change: str, level: f
         ax.plot(table[curve], color=colour, linestyle=dashes, label=label)
         if f"{curve}_lower" in table:
             band = table.index, table[f"{curve}_lower"], table[f"{curve}_upper"]
-            shade = f"{100 * level:g}% band" * (ax is bottom)
+            shade = f"{100 * level:g}% band" if ax is bottom else ""
             ax.fill_between(*band, color=colour, alpha=0.15, linewidth=0, label=shade)
     for ax in (top, bottom):
         ax.axhline(0, color=INK, linewidth=0.6)
@@ -265,9 +264,9 @@ def profile(
     across, (bottom, ceiling) = top.get_xlim(), top.get_ylim()  # the curve alone sets the axes
     if confidence is not None:
         level, limit, intervals = confidence
-        name = f"{100 * level:g}% cut-off" + f" ({limit:.5g}, above the plot)" * bool(
-            limit > ceiling
-        )
+        name = f"{100 * level:g}% cut-off"
+        if limit > ceiling:
+            name += f" ({limit:.5g}, above the plot)"
         top.axhline(limit, color=INK, linestyle=":", lw=1.2, label=name)
         for number, (low, high) in enumerate(intervals):
             name, base = "" if number else f"{100 * level:g}% interval", 0.025 * (number % 2)

@@ -35,7 +35,7 @@ def _subscript(regime: str) -> Run:
 def prose(text: str, greek: bool = False) -> Symbol:
     """Our own words, with their operators and each regime's rho; with `greek`, also the names of
     letters, unless a variable may stand there."""
-    letters = r"|\b(?:rho|phi|Phi|tau)\b(?!.*,)" * greek
+    letters = r"|\b(?:rho|phi|Phi|tau)\b(?!.*,)" if greek else ""
     pattern = rf"(\brho\.(?:{_REGIME})\b|[<>]=|(?<=[ (])-(?=[ \d])|^-(?=\d){letters})"
     runs = []
     for place, part in enumerate(re.split(pattern, text)):
@@ -81,7 +81,7 @@ class Vocabulary:
         if regime and stem in _GREEK and stem not in {*self.variables, *self.labels}:
             return Symbol.of(name, [Run(_GREEK[stem]), _subscript(regime)])
         shown = self._stem(stem)
-        where = Run(f", {regime.replace('_', ' ')}" * bool(regime))
+        where = Run(f", {regime.replace('_', ' ')}" if regime else "")
         return Symbol.of(shown + name[len(stem) :], [*runs_of(shown), where])
 
     def _stem(self, stem: str) -> str:
@@ -109,10 +109,12 @@ class Vocabulary:
         prefix, name, direction, order, sign = found.groups("")
         if not (name in self.variables or (prefix == "diff." and (order or name))):
             return stem
-        time = "t−1" if prefix == "rho." else "t" * bool(prefix or order)
+        time = "t" if prefix or order else ""
+        if prefix == "rho.":
+            time = "t−1"
         if order not in ("", "0"):
             time += ("−" if direction == "L" else "+") + order
         shown = self.variable(name or self.own or "(own)")
-        runs = [Run("Δ" * (prefix == "diff.")), *runs_of(shown)]
+        runs = [Run("Δ" if prefix == "diff." else ""), *runs_of(shown)]
         runs += [Run(_SIGNS.get(sign, ""), "sup"), Run(time, "sub")]
-        return Symbol.of(prefix + shown * bool(name) + stem[len(prefix + name) :], runs)
+        return Symbol.of(prefix + (shown if name else "") + stem[len(prefix + name) :], runs)

@@ -30,6 +30,11 @@ class Table:
     def lines(self) -> list[Sequence[str]]:
         return [*self.heads, *self.rows]
 
+    def has_rule_over(self, line: int) -> bool:
+        """Whether a rule parts this one of `lines` from the one before."""
+        heads = len(self.heads)
+        return line == heads > 0 or line - heads in self.rules
+
 
 def facts_table(facts: Sequence[tuple[str, str]]) -> Table:
     """Names and values in two columns of pairs, as at the head of a statsmodels summary."""

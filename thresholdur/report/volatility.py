@@ -28,8 +28,9 @@ def weighted_report(weighting: Weighting, sqrt_weights: FloatArray) -> Report:
 def unweighted_report(smoother: Smoother) -> Report:
     """Advice, if the volatility varies enough to cost much precision."""
     variance = smoother.paths(max(0.06 * len(smoother.errors), 8))[1].variance
+    wasteful = variance.mean() * (1 / variance).mean() > _WASTE
     note = (
         f"The residuals' volatility varies {_span(variance)}, so the volatile periods decide this "
         "fit. fit(weights='volatility') usually gives the tests more power."
     )
-    return Report(notes=[note] * bool(variance.mean() * (1 / variance).mean() > _WASTE))
+    return Report(notes=[note] if wasteful else [])

@@ -70,9 +70,8 @@ class _RouteCalls(ast.NodeTransformer):
         self, function: ast.expr, args: list[ast.expr], keywords: list[ast.keyword]
     ) -> ast.Call:
         self.count += 1
-        return ast.Call(
-            ast.Name("_call", ast.Load()), [ast.Constant(self.count), function, *args], keywords
-        )
+        arguments = [ast.Constant(self.count), function, *args]
+        return ast.Call(ast.Name("_call", ast.Load()), arguments, keywords)
 
     def visit_Call(self, node: ast.Call) -> ast.Call:
         self.generic_visit(node)
@@ -224,11 +223,8 @@ def design(
     for term, columns in matrix.design_info.term_slices.items():
         for factor in term.factors:
             values[missing[factor.name()], columns] = np.nan
-        if (
-            marked
-            and term.factors
-            and all(isinstance(factors[f.name()], Categories) for f in term.factors)
-        ):
+        only_categories = all(isinstance(factors[f.name()], Categories) for f in term.factors)
+        if marked and term.factors and only_categories:
             kinds.update(dict.fromkeys(names[columns], "category"))
-    frame = pd.DataFrame(values, columns=names).iloc[:, int(patsy.INTERCEPT in terms) :]
+    frame = pd.DataFrame(values, columns=names).iloc[:, 1 if patsy.INTERCEPT in terms else 0 :]
     return frame.astype(kinds) if kinds else frame

@@ -147,8 +147,7 @@ class Formula:
         evaluate = Evaluator({**{k: v for k, v in found.items() if v is not None}, **self.outside})
         learnt = evaluate(expression, self.frame if self.learnt_on is None else self.learnt_on)
         values = learnt if self.learnt_on is None else evaluate(expression, self.frame)
-        data = values.data if isinstance(values, Categories) else values
-        if np.shape(data)[:1] != (len(self.frame),):
+        if np.shape(categorical(values).data)[:1] != (len(self.frame),):
             raise ValueError(f"{expression!r} must give one value for each row of data.")
         return learnt, values
 
@@ -175,9 +174,7 @@ class Formula:
         return None if values is None else pd.DataFrame(values)
 
     def _factors(self, role: str) -> dict[str, tuple[Any, Any]]:
-        codes = dict.fromkeys(
-            factor.name() for term in self._terms(role) for factor in term.factors
-        )
+        codes = dict.fromkeys(f.name() for term in self._terms(role) for f in term.factors)
         return {code: tuple(map(as_factor, self._evaluate(code))) for code in codes}
 
     def missing_factors(self) -> dict[str, pd.DataFrame] | None:
@@ -188,13 +185,11 @@ class Formula:
             return None
 
         def gaps(values: Any) -> FloatArray:
-            data = values.data if isinstance(values, Categories) else values
-            return np.where(pd.DataFrame(data).isna().any(axis=1), np.nan, 0.0)
+            return np.where(pd.DataFrame(categorical(values).data).isna().any(axis=1), np.nan, 0.0)
 
+        index = self.frame.index
         return {
-            role: pd.DataFrame(
-                {code: gaps(v) for code, (_, v) in factors.items()}, self.frame.index
-            )
+            role: pd.DataFrame({code: gaps(v) for code, (_, v) in factors.items()}, index)
             for role, factors in roles.items()
             if factors
         }
@@ -231,13 +226,12 @@ def aligned_with(value: Any, table: Dated, given: pd.Index, name: str) -> Any:
     if labelled and not value.index.equals(given):
         if given.is_unique and value.index.is_unique and given.isin(value.index).any():
             value = value.reindex(given)
-        elif is_time(index) and is_time(
-            (dated := in_time_order(value, name, table.labels)).data.index
-        ):
+        else:
+            dated = in_time_order(value, name, table.labels) if is_time(index) else None
+            if dated is None or not is_time(dated.data.index):
+                return value
             dates = comparable(dated.labels.rows, index, name, "data")
             return dated.data.set_axis(dates).reindex(index)
-        else:
-            return value
     if labelled:
         return value.iloc[table.order].set_axis(index)
     if not isinstance(value, (np.ndarray, list)) or len(np.atleast_1d(value)) != len(given):

@@ -37,10 +37,8 @@ def formula_table(
     table = in_time_order(table, "data")
     if not table.labels.rows.is_unique:
         rows = pd.RangeIndex(len(table.data))
-        table = table._replace(
-            data=table.data.set_axis(rows),
-            labels=table.labels._replace(rows=rows, index_out=table.labels.rows),
-        )
+        labels = table.labels._replace(rows=rows, index_out=table.labels.rows)
+        table = table._replace(data=table.data.set_axis(rows), labels=labels)
     return table, frame.index, None if subset is None else selected(table, frame.index, subset)
 
 

@@ -68,7 +68,7 @@ def _with_columns(sample: Sample, role: str, variables: list[Variable]) -> Sampl
     check_roles([Variable("endog", "", sample.endog, 0.0), *own, *variables], False)
     values = np.column_stack([variable.values for variable in variables])
     known = np.isfinite(values).all(axis=1)
-    start = int(known.argmax()) * (role == "fixed")
+    start = int(known.argmax()) if role == "fixed" else 0
     if not known[start:].all():
         row = start + int(known[start:].argmin())
         raise ValueError(

@@ -106,7 +106,8 @@ def forecast_sample(
         serves = needed or not np.isnan(threshold[nobs:]).all()
         if takes_path and given.get("exog") is not None and steps and not serves:
             raise _needed("exog", sample.exog_names, steps, 0)
-    needed = list(dict.fromkeys(["exog"] * exog_given + needed))
+    else:
+        needed = list(dict.fromkeys(["exog", *needed]))
     if sample.drops and rows.supplied:  # holidays, as in the sample
         complete = ~np.isnan(np.hstack([values[r] for r in needed] or [threshold])).any(axis=1)
         kept = complete | ~np.maximum.accumulate(complete[::-1])[::-1]
@@ -183,6 +184,4 @@ def _variables(source: Source, rows: Rows, role: str, given: dict[str, Any]) -> 
     precision = sample.threshold_precision if role == "threshold_var" else sample.precision
     categorical = [*sample.categorical, *table.select_dtypes("category")]
     columns = zip(table, _values(rows, role).T, strict=True)
-    return [
-        Variable(role, name, values, precision, name in categorical) for name, values in columns
-    ]
+    return [Variable(role, name, v, precision, name in categorical) for name, v in columns]

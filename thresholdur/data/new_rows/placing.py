@@ -1,7 +1,7 @@
 """Where rows that are given after a fit belong. Positions count the sample's rows, and run on."""
 
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -28,17 +28,10 @@ from ..spellings import Labels, index_out_for
 _REVISED = 0.1  # the share of the sample's values that a copy of it may have changed
 
 
-class Placed(NamedTuple):
-    """Each input with positions as its index, and the labels of the sample's rows and the new."""
-
-    tables: dict[str, pd.DataFrame]
-    labels: Labels
-
-
 def place(
     given: dict[str, Any], sample: Sample, known: dict[str, pd.DataFrame], steps: int | None,
     raw: bool = False,
-) -> Placed:  # fmt: skip
+) -> tuple[dict[str, pd.DataFrame], Labels]:  # fmt: skip
     """Rows with labels go where those say, and other rows follow the sample. Its `known` values
     only ever lead to a refusal. `steps` is a forecast's length, which no gap may interrupt. `raw`
     frames keep their date columns."""
@@ -65,7 +58,7 @@ def place(
     for role, own in places.items():
         tables[role].index = np.r_[tables[role].index[: -len(own)], nobs + own]
     count = max([steps or 0, *(t.index.max() + 1 - nobs for t in tables.values() if len(t))])
-    return Placed(tables, labels_for(sample, _carrying_on(sample, labels), count))
+    return tables, labels_for(sample, _carrying_on(sample, labels), count)
 
 
 def _renumbered(sample: Sample, labels: Labels, positions: IndexArray) -> Sample:
@@ -165,7 +158,9 @@ def _by_date(dates: pd.Index, sample: Sample, role: str, forecast: bool) -> Inde
     if is_regular(index):
         steps = steps_after(index, dates)
         positions, new = pd.Index(steps_after(index, index)).get_indexer(steps), steps > 0
-        strict = steps[new][: None if forecast else 1 - sample.drops]
+        strict = steps[new]  # these must be consecutive; append warns of later gaps instead
+        if not forecast:
+            strict = strict[:0] if sample.drops else strict[:1]
         broken = bool((strict != np.arange(len(strict)) + 1).any() or (steps[new] % 1).any())
     else:
         positions, new = index.get_indexer(dates), dates > index[-1]
@@ -239,8 +234,7 @@ def labels_for(sample: Sample, given: Labels, count: int) -> Labels:
     if count > len(given.rows):
         more = following(rows, count - len(given.rows))
         if index_out is not None:
-            index_out = index_out.append(
-                index_out_for(more, calendar._replace(rows=rows, index_out=index_out))
-            )
+            so_far = calendar._replace(rows=rows, index_out=index_out)
+            index_out = index_out.append(index_out_for(more, so_far))
         rows = followed_by(rows, more)
     return calendar._replace(rows=rows, index_out=index_out)

@@ -82,9 +82,8 @@ def _continued(
         end += int((source.raw.index[end:] < labels[0]).sum())
     past = source.raw.iloc[:end]
     for name, column in past.items():
-        new = next(
-            (frame[name] for frame in frames if name in frame), column.iloc[:0].set_axis(range(0))
-        )
+        empty = column.iloc[:0].set_axis(range(0))
+        new = next((frame[name] for frame in frames if name in frame), empty)
         if column.dtype.kind == "f":  # a ragged end may have been filled since
             column, late = column.copy(), new[new.index < nobs].dropna()
             late = late[column.isna().to_numpy()[rows[late.index]]]
@@ -106,9 +105,8 @@ def _followed_by(old: pd.Series, new: pd.Series) -> pd.Series:
     """Both, of the kind of the first."""
     both, kind = pd.Series([*old, *new], dtype=object), old.dtype
     if isinstance(kind, pd.CategoricalDtype):
-        kind = pd.CategoricalDtype(
-            pd.Series([*kind.categories, *new.dropna()]).unique(), kind.ordered
-        )
+        categories = pd.Series([*kind.categories, *new.dropna()]).unique()
+        kind = pd.CategoricalDtype(categories, kind.ordered)
     elif both.hasnans:
         kind = {"b": "boolean", "i": "Int64", "u": "Int64"}.get(kind.kind, kind)
     with contextlib.suppress(TypeError, ValueError):

@@ -132,9 +132,8 @@ class Source:
             else:  # how far the median lies outside the range, in halves of it
                 outside = max(past.min() - values.median(), values.median() - past.max(), 0)
                 misfits.append(2 * outside / (past.max() - past.min()))
-        (taken, ours), (seems, other) = [*zip((term, column), misfits, strict=True)][
-            :: -1 if raw else 1
-        ]
+        taken, seems = (column, term) if raw else (term, column)
+        ours, other = misfits[::-1] if raw else misfits
         if ours > 2 and other < max(1, ours / 10):
             raise ValueError(
                 f"{role} is read as values of {taken}, but looks like values of {seems}; for that, "

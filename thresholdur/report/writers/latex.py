@@ -84,15 +84,15 @@ def _boxed(cell: str, width: float, align: str, place: str = "t") -> str:
     if ems(cell) <= width + 1e-9:
         return escaped(cell)
     ragged = {"l": r"\raggedright", "r": r"\raggedleft", "c": r"\centering"}[align]
-    return (
-        rf"\parbox[{place}]{{{width + 0.05:.2f}em}}{{{ragged}\strut {escaped(cell, width)}\strut}}"
-    )
+    content = rf"{ragged}\strut {escaped(cell, width)}\strut"
+    return rf"\parbox[{place}]{{{width + 0.05:.2f}em}}{{{content}}}"
 
 
 def _cell(cell: Aligned, width: float, align: str, place: str) -> str:
     marks = re.sub(r"\*+", r"$^{\g<0>}$", cell.marks)
-    hanging = rf"\rlap{{{marks}}}" * bool(marks) + rf"\hphantom{{{cell.blank}}}" * bool(cell.blank)
-    return _boxed(cell.body, width, align, place) + hanging
+    hanging = rf"\rlap{{{marks}}}" if marks else ""
+    padding = rf"\hphantom{{{cell.blank}}}" if cell.blank else ""
+    return _boxed(cell.body, width, align, place) + hanging + padding
 
 
 def _shared_heads(panel: Panel, booktabs: bool) -> list[str]:
@@ -103,9 +103,10 @@ def _shared_heads(panel: Panel, booktabs: bool) -> list[str]:
             cells.append(_boxed(head, width, "r" if span[0] else "l", "b"))
             continue
         cells.append(rf"\multicolumn{{{len(span)}}}{{c}}{{{_boxed(head, width, 'c', 'b')}}}")
-        rule = r"\cmidrule" if booktabs else r"\cline"
-        rules += [f"{rule}{{{span[0] + 1}-{span[-1] + 1}}}"] * bool(head)
-    return [" & ".join(cells) + r" \\" + "".join(rules)] * bool(cells)
+        if head:
+            rule = r"\cmidrule" if booktabs else r"\cline"
+            rules.append(f"{rule}{{{span[0] + 1}-{span[-1] + 1}}}")
+    return [" & ".join(cells) + r" \\" + "".join(rules)] if cells else []
 
 
 def _heights(panel: Panel) -> list[int]:
@@ -135,10 +136,9 @@ def _tabulars(panel: Panel, booktabs: bool) -> Iterator[str]:
     table, (top, middle, bottom) = panel.table, _RULES[booktabs]
     sides = ["l" if j in table.labels else "r" for j in range(len(panel.widths))]
     # Stars are raised, and so narrower than they were measured.
-    gaps = [0.9 * margin + 0.6 * (j < len(sides) - 1) for j, margin in enumerate(panel.margins)]
-    columns = "".join(
-        rf"{s}@{{\hspace{{{gap:.2g}em}}}}" for s, gap in zip(sides, gaps, strict=True)
-    )
+    gaps = [0.9 * margin + 0.6 for margin in panel.margins[:-1]] + [0.9 * panel.margins[-1]]
+    columns = [rf"{s}@{{\hspace{{{gap:.2g}em}}}}" for s, gap in zip(sides, gaps, strict=True)]
+    opening = r"\begin{tabular*}{\linewidth}{@{\extracolsep{\fill}}" + "".join(columns) + "}"
     lines, count = [], len(table.heads)
     for position, row in enumerate(zip(*aligned_columns(table), strict=True)):
         cells = zip(row, panel.widths, sides, strict=True)
@@ -148,8 +148,9 @@ def _tabulars(panel: Panel, booktabs: bool) -> Iterator[str]:
     for rows in _pages(panel):
         body = []
         for i in rows:
-            body += [middle] * (i in table.rules and i != rows[0]) + [lines[count + i]]
-        opening = rf"\begin{{tabular*}}{{\linewidth}}{{@{{\extracolsep{{\fill}}}}{columns}}}"
+            if i in table.rules and i != rows[0]:
+                body.append(middle)
+            body.append(lines[count + i])
         yield "\n".join([opening, top, *head, *body, bottom, r"\end{tabular*}"])
 
 
@@ -167,18 +168,19 @@ def latex(
     if numbered:
         heading = rf"\caption{{{escaped(with_math(title if caption is None else caption), 30)}}}"
         heading += "" if label is None else rf"\label{{{label}}}"
-        heading = r"\expandafter\def\csname @captype\endcsname{table}" * (not floats) + heading
+        if not floats:
+            heading = r"\expandafter\def\csname @captype\endcsname{table}" + heading
     else:
         heading = rf"\textbf{{{escaped(title, 25)}}}"
     lines = [r"\begin{table}[htbp]\centering" if floats else r"\begin{center}"]
     first, *later = (tabular for panel in fitted[size] for tabular in _tabulars(panel, booktabs))
     opening = [heading + r"\par\medskip" + size, first]
     paragraphs = "".join(escaped(prose(note), 30) + "\\par\n" for note in notes)
-    closing = [rf"\footnotesize\raggedright {paragraphs}".rstrip()] * bool(notes)
+    closing = [rf"\footnotesize\raggedright {paragraphs}".rstrip()] if notes else []
     if not floats:  # or a page could end between them
         if not later and height <= _LINES_ON_A_PAGE:
             opening, closing = [*opening, r"\par\medskip", *closing], []
         opening = [r"\begin{minipage}{\linewidth}\centering", *opening, r"\end{minipage}"]
-    lines += [*opening, r"\par\medskip" + size * (not floats)]
+    lines += [*opening, r"\par\medskip" + ("" if floats else size)]
     lines += [*(tabular + r"\par\medskip" for tabular in later), *closing]
     return "\n".join([*lines, r"\end{table}" if floats else r"\end{center}"])

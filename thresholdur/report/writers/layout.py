@@ -58,6 +58,11 @@ def spans(heads: Sequence[str]) -> list[range]:
     return [range(run[0], run[-1] + 1) for run in groups]
 
 
+def shared_spans(table: Table, line: int) -> list[range]:
+    """The runs of columns that one head covers, in this one of the table's lines."""
+    return [span for span in spans(table.above) if len(span) > 1] if line == 0 else []
+
+
 class Panel(NamedTuple):
     """Some of a table's columns. `widths` leave out the marks that hang into `margins`."""
 
@@ -89,18 +94,18 @@ class Page:
         room = self.room - self.gap * (len(widths) - 1) - sum(margins)
         least = [max(self._longest_word(cell.body) for cell in column) for column in columns]
         bodies = [max(low, *column[count:]) for low, column in zip(least, full, strict=True)]
-        floors = [
-            max(low, min(body, 20 * self.letter)) for low, body in zip(least, bodies, strict=True)
-        ]
-        figures = [
-            max((w for w, c in zip(*pair, strict=True) if isinstance(c.body, Figure)), default=0)
-            for pair in zip(full, columns, strict=True)
-        ]
-        stages = [bodies, floors, *[[max(width, 12 * self.letter) for width in figures]] * force]
+        floors = [max(low, min(w, 20 * self.letter)) for low, w in zip(least, bodies, strict=True)]
+        stages = [bodies, floors]
+        if force:
+            figures = [
+                [w for w, c in zip(*pair, strict=True) if isinstance(c.body, Figure)]
+                for pair in zip(full, columns, strict=True)
+            ]
+            stages.append([max([12 * self.letter, *column]) for column in figures])
         for floor in stages:
-            while sum(widths) > room and (
-                wide := [j for j in range(len(widths)) if widths[j] > floor[j]]
-            ):
+            while sum(widths) > room:
+                if not (wide := [j for j, width in enumerate(widths) if width > floor[j]]):
+                    break
                 j = max(wide, key=widths.__getitem__)
                 widths[j] = max(widths[j] - self.letter, floor[j])
         return Panel(table, widths, margins) if force or sum(widths) <= room else None
@@ -129,11 +134,8 @@ class Page:
 
 def _with_columns(table: Table, columns: list[int], stub: int) -> Table:
     """Without the rows that only other columns fill."""
-    filled = [
-        i
-        for i, row in enumerate(table.rows)
-        if any(row[j] for j in columns[stub:]) or not any(row[stub:])
-    ] or [0]
+    kept = (any(row[j] for j in columns[stub:]) or not any(row[stub:]) for row in table.rows)
+    filled = [i for i, keep in enumerate(kept) if keep] or [0]
     rules = {int(np.searchsorted(filled, rule)) for rule in table.rules} - {0, len(filled)}
     header, above = ([row[j] for j in columns if row] for row in (table.header, table.above))
     labels = [place for place, j in enumerate(columns) if j in table.labels]

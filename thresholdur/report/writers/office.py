@@ -11,7 +11,7 @@ from typing import Any
 from ..cells import Aligned, Figure, runs_of
 from ..symbols import prose
 from ..tables import Table
-from .layout import Page, Panel, aligned_columns, ems, spans
+from .layout import Page, Panel, aligned_columns, ems, shared_spans
 
 _POINTS = 10
 _PAGE = Page(43.2, 1.2, ems, 0.5)  # six inches, the line of Word's default page
@@ -32,9 +32,8 @@ def _library(module: str, package: str) -> Any:
     try:
         return importlib.import_module(module)
     except ImportError as error:
-        raise ImportError(
-            f"This format needs {package}: python -m pip install {package}"
-        ) from error
+        message = f"This format needs {package}: python -m pip install {package}"
+        raise ImportError(message) from error
 
 
 def _number_format(cell: Figure) -> str:
@@ -42,8 +41,14 @@ def _number_format(cell: Figure) -> str:
     found = re.fullmatch(r"([(\[]?)[-+<]?\d+(\.\d+)?(e[-+]\d+)?(.*)", cell)
     assert found is not None
     before, decimals, power, after = found.groups("")
-    digits = "0" + re.sub(r"\d", "0", decimals) + "E+00" * bool(power)
-    return f'"{before}"' * bool(before) + digits + f'"{after}"' * bool(after)
+    digits = "0" + re.sub(r"\d", "0", decimals) + ("E+00" if power else "")
+    before, after = (f'"{text}"' if text else "" for text in (before, after))
+    return before + digits + after
+
+
+def _ruled_sides(table: Table, line: int) -> list[str]:
+    sides = ["top"] if line == 0 or table.has_rule_over(line) else []
+    return [*sides, "bottom"] if line == len(table.lines) - 1 else sides
 
 
 def _put(sheet: Any, row: int, column: int, cell: str) -> Any:
@@ -65,14 +70,12 @@ def excel(title: str, tables: Sequence[Table], notes: Sequence[str]) -> bytes:
     _put(sheet, 1, 1, title).font = Font(bold=True)
     widths: dict[int, int] = {}
     for table in tables:
-        count = len(table.heads)
         for position, cells in enumerate(table.lines):
-            over = position in (0, count) or position - count in table.rules
-            under = position == len(table.lines) - 1
+            border = Border(**dict.fromkeys(_ruled_sides(table, position), line))
             for j, cell in enumerate(cells):
                 target = _put(sheet, row, j + 1, cell)
                 target.alignment = Alignment("left" if j in table.labels else "right")
-                target.border = Border(top=line if over else None, bottom=line if under else None)
+                target.border = border
                 widths[j + 1] = max(widths.get(j + 1, 0), len(cell))
             row += 1
         row += 1
@@ -92,7 +95,7 @@ def _write(paragraph: Any, cell: str, marks: str = "", points: float = _POINTS) 
         font = paragraph.add_run(text.replace("-", "−") if isinstance(cell, Figure) else text).font
         font.name, font.size = "Times New Roman", Pt(points)
         if kind in ("sub", "sup"):
-            setattr(font, f"{kind.replace('sup', 'super')}script", True)
+            setattr(font, "subscript" if kind == "sub" else "superscript", True)
     paragraph.paragraph_format.space_after, paragraph.paragraph_format.line_spacing = Pt(0), 1
 
 
@@ -127,12 +130,11 @@ def _word_table(document: Any, panel: Panel) -> None:
     for position, cells in enumerate(zip(*columns, strict=True)):
         row = grid.add_row()
         targets = list(row.cells)
-        shared = {s[0]: s for s in spans(table.above) if len(s) > 1 and position == 0}
+        shared = {span[0]: span for span in shared_spans(table, position)}
         if position < count:
             _mark(row._tr.get_or_add_trPr(), "tblHeader")  # repeated on each page
         continued = any(not later[0] for later in table.lines[position + 1 :][:1])
-        sides = ["top"] * (position in (0, count) or position - count in table.rules)
-        sides += ["bottom"] * (position == len(table.lines) - 1)
+        sides = _ruled_sides(table, position)
         for j, (target, cell) in enumerate(zip(targets, cells, strict=True)):
             if any(j in span[1:] for span in shared.values()):
                 continue

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 from ..cells import Figure
 from ..tables import Table
-from .layout import Page, Panel, aligned_columns, pieces, spans
+from .layout import Page, Panel, aligned_columns, pieces, shared_spans
 
 WIDTH = 78
 _GAP = 2
@@ -23,7 +23,7 @@ def _wrapped(text: str, width: int) -> list[str]:
     lines = [""]
     for word in text.split():
         for place, piece in enumerate([word] if len(word) <= width else pieces(word, width)):
-            space = " " * bool(lines[-1] and not place)
+            space = " " if lines[-1] and not place else ""
             if len(lines[-1] + space + piece) <= width:
                 lines[-1] += space + piece
             else:
@@ -38,9 +38,9 @@ def _panel_lines(panel: Panel) -> list[str]:
     for extra in range(WIDTH - _GAP * (len(widths) - 1) - sum(widths) - sum(margins)):
         widths[growing[extra % len(growing)]] += 1
     rule = "-" * (sum(widths) + sum(margins) + _GAP * (len(widths) - 1))
-    lines, heads = [], len(table.heads)
+    lines, gap = [], " " * _GAP
     for position, row in enumerate(zip(*aligned_columns(table), strict=True)):
-        if (position == heads and heads) or position - heads in table.rules:
+        if table.has_rule_over(position):
             lines.append(rule)
         cells = [_wrapped(cell.body, width) for cell, width in zip(row, widths, strict=True)]
         for depth in range(max(map(len, cells))):
@@ -48,13 +48,12 @@ def _panel_lines(panel: Panel) -> list[str]:
             for j, (cell, (_, marks, blank)) in enumerate(zip(cells, row, strict=True)):
                 text, width = "".join(cell[depth:][:1]), widths[j] - len(blank)
                 text = text.ljust(width) if j in table.labels else text.rjust(width)
-                parts.append((text + marks * (not depth)).ljust(widths[j] + margins[j]))
-            for span in spans(table.above)[::-1] if position == 0 else ():
-                if len(span) > 1:
-                    room = len((" " * _GAP).join(parts[span.start : span.stop]))
-                    head = "".join(_wrapped(table.above[span[0]], room)[depth:][:1])
-                    parts[span.start : span.stop] = [head.center(room)]
-            lines += filter(None, [(" " * _GAP).join(parts).rstrip()])
+                parts.append((text if depth else text + marks).ljust(widths[j] + margins[j]))
+            for span in reversed(shared_spans(table, position)):
+                room = len(gap.join(parts[span.start : span.stop]))
+                head = "".join(_wrapped(table.above[span[0]], room)[depth:][:1])
+                parts[span.start : span.stop] = [head.center(room)]
+            lines += filter(None, [gap.join(parts).rstrip()])
     return lines
 
 
@@ -77,25 +76,16 @@ def _markdown_cell(cell: str) -> str:
     return re.sub(special, r"\\\g<0>", " ".join(cell.split()))
 
 
-def one_head(table: Table) -> list[str]:
-    """For a format that has a single row of heads."""
-    return [": ".join(filter(None, heads)) for heads in zip(*table.heads, strict=True)]
-
-
 def markdown(title: str, tables: Sequence[Table], notes: Sequence[str]) -> str:
-    blocks = [f"**{_markdown_cell(title)}**"] * bool(title)
+    blocks = [f"**{_markdown_cell(title)}**"] if title else []
     for table in tables:
-        head = one_head(table) or [""] * len(table.rows[0])
+        heads = table.heads or [[""] * len(table.rows[0])]  # Markdown needs exactly one row
+        head = [": ".join(filter(None, column)) for column in zip(*heads, strict=True)]
         rows = [[*map(_markdown_cell, row)] for row in (head, *table.rows)]
         widths = [max(3, *map(len, column)) for column in zip(*rows, strict=True)]
-        left = [j in table.labels for j in range(len(widths))]
-        rows.insert(
-            1, [":".ljust(w, "-")[:: 1 if s else -1] for w, s in zip(widths, left, strict=True)]
-        )
-        lines = (
-            [c.ljust(w) if s else c.rjust(w) for c, w, s in zip(row, widths, left, strict=True)]
-            for row in rows
-        )
+        pads = [str.ljust if j in table.labels else str.rjust for j in range(len(widths))]
+        lines = [[pads[j](cell, widths[j]) for j, cell in enumerate(row)] for row in rows]
+        lines.insert(1, [pad(":", width, "-") for pad, width in zip(pads, widths, strict=True)])
         blocks.append("\n".join(f"| {' | '.join(line)} |" for line in lines))
     return "\n\n".join([*blocks, *map(_markdown_cell, notes)])
 

@@ -6,9 +6,8 @@ from html import escape
 from ..cells import Aligned, runs_of
 from ..symbols import prose
 from ..tables import Table
-from .layout import aligned_columns, spans
+from .layout import aligned_columns, shared_spans
 
-_RULE = "border-top: 1px solid"
 _FRAME = (
     "border-collapse: collapse; border-top: 2px solid; border-bottom: 2px solid; "
     "margin: 0.5em 0; font-variant-numeric: tabular-nums"
@@ -26,31 +25,35 @@ def _cell(cell: Aligned, tag: str, left: bool, margin: int, ruled: bool) -> str:
     """Marks hang into the padding."""
     padding = 1 + len(cell.blank) - 0.5 * ("." in cell.blank) + 0.8 * margin
     style = f"text-align: {'left' if left else 'right'}; padding: 0.1em {padding:.3g}ch 0.1em 1ch"
-    style += "; white-space: nowrap" * bool(cell.marks) + f"; {_RULE}" * ruled
-    marks = f'<span style="display: inline-block; width: 0">{cell.marks}</span>' * bool(cell.marks)
-    return f'<{tag} style="{style}">{_escaped(cell.body)}{marks}</{tag}>'
+    content = _escaped(cell.body)
+    if cell.marks:
+        style += "; white-space: nowrap"
+        content += f'<span style="display: inline-block; width: 0">{cell.marks}</span>'
+    if ruled:
+        style += "; border-top: 1px solid"
+    return f'<{tag} style="{style}">{content}</{tag}>'
 
 
 def _table(table: Table, title: str) -> list[str]:
     lines = [f'<table class="simpletable" style="{_FRAME}">']
-    lines += [f"<caption>{escape(title)}</caption>"] * bool(title)
+    if title:
+        lines.append(f"<caption>{escape(title)}</caption>")
     columns, count = aligned_columns(table), len(table.heads)
     margins = [max(len(cell.marks) for cell in column) for column in columns]
     for position, row in enumerate(zip(*columns, strict=True)):
-        ruled = (position == count > 0) or position - count in table.rules
+        ruled = table.has_rule_over(position)
         tag = "th" if position < count else "td"
         cells = [_cell(c, tag, j in table.labels, margins[j], ruled) for j, c in enumerate(row)]
-        for span in spans(table.above)[::-1] if position == 0 else ():
-            if len(span) > 1:
-                head = _escaped(table.above[span[0]])
-                shared = f'<th colspan="{len(span)}" style="text-align: center">{head}</th>'
-                cells[span.start : span.stop] = [shared]
+        for span in reversed(shared_spans(table, position)):
+            head = _escaped(table.above[span[0]])
+            shared = f'<th colspan="{len(span)}" style="text-align: center">{head}</th>'
+            cells[span.start : span.stop] = [shared]
         lines.append(f"<tr>{''.join(cells)}</tr>")
     return [*lines, "</table>"]
 
 
 def html(title: str, tables: Sequence[Table], notes: Sequence[str]) -> str:
-    lines = [line for j, table in enumerate(tables) for line in _table(table, title * (not j))]
+    lines = [line for j, table in enumerate(tables) for line in _table(table, "" if j else title)]
     style = "margin: 0.2em 0; font-size: smaller"
     return "\n".join(lines + [f'<p style="{style}">{_escaped(prose(n))}</p>' for n in notes])
 
