@@ -29,7 +29,7 @@ def choice(value: Any, name: str, allowed: Sequence[str]) -> str:
 
 
 def position(value: Any, name: str, allowed: Sequence[str]) -> int:
-    """Where a variable's name is among `allowed`."""
+    """The position of a variable's name among `allowed`."""
     if value not in allowed:
         raise ValueError(f"{name} must be one of {list(allowed)}; got {value!r}.")
     return allowed.index(value)
@@ -87,7 +87,7 @@ def delays(value: Any, low: int) -> tuple[int, ...]:
 
 
 def thresholds(value: Any, count: int) -> str | float | tuple[float, ...]:
-    """ "estimate", one number, or `count` increasing numbers."""
+    """The word "estimate", one number, or `count` increasing numbers."""
     if isinstance(value, str):
         return choice(value, "threshold, if not a number,", ("estimate",))
     values = list(value) if isinstance(value, (list, tuple, np.ndarray)) else [value]
@@ -99,7 +99,7 @@ def thresholds(value: Any, count: int) -> str | float | tuple[float, ...]:
 
 
 def regime_counts(value: Any, default: int, most: int) -> tuple[int, int]:
-    """Under the null and the alternative of a test; by default one and `default`."""
+    """The numbers of regimes under a test's null and alternative; by default 1 and `default`."""
     if value is not None and np.shape(value) != (2,):
         raise ValueError(f"k_regimes must be a pair, such as (2, 3); got {value!r}.")
     fewer, more = (1, default) if value is None else value

@@ -39,7 +39,7 @@ def label(value: Any) -> str:
 
 
 def local_times(index: pd.Index) -> pd.DatetimeIndex:
-    """As the clock on the wall showed them; of periods, their starts."""
+    """The times that the clock on the wall showed; for periods, their starts."""
     if isinstance(index, pd.PeriodIndex):  # in pandas 2, to_timestamp ends in 2262
         return pd.DatetimeIndex(index.asfreq("us", "start").asi8.view("datetime64[us]"))
     return index.tz_localize(None)
@@ -54,7 +54,7 @@ def step_in_days(index: pd.Index) -> float:
 
 
 def months(index: pd.Index) -> np.ndarray:
-    """Since January 1970."""
+    """The number of each row's month, counted from January 1970."""
     return local_times(index).to_numpy().astype("datetime64[M]").astype(np.int64)
 
 
@@ -80,14 +80,14 @@ def steps_after(index: pd.Index, labels: pd.Index) -> FloatArray:
         return np.where(np.abs(steps - steps.round()) < 0.2, steps.round(), steps)
     if (every := month_step(index)) is not None:
         return (months(labels) - months(index[-1:])) / every
-    own, times, step = local_times(index), local_times(labels), step_in_days(index)
+    known, times, step = local_times(index), local_times(labels), step_in_days(index)
     if 0.9 < step < 1.1:
-        last, days = (t.to_numpy().astype("datetime64[D]") for t in (own[-1:], times))
+        last, days = (t.to_numpy().astype("datetime64[D]") for t in (known[-1:], times))
         first, week = min(last[0], days.min()), np.isin(range(7), _weekdays(index)).tolist()
         return 1.0 * (np.busday_count(first, days, week) - np.busday_count(first, last, week))
     if step < 0.9 and isinstance(index, pd.DatetimeIndex):  # summer time skips no row
-        own, times = index, labels
-    days = (times - own[-1]).to_numpy() / _DAY
+        known, times = index, labels
+    days = (times - known[-1]).to_numpy() / _DAY
     if is_regular(index):  # a holiday may move a week's date
         return (days / 7).round() / round(step / 7)
     return days / step
@@ -141,7 +141,7 @@ def following(index: pd.Index, count: int, after: int = -1) -> pd.Index:
 
 
 def followed_by(index: pd.Index, later: pd.Index) -> pd.Index:
-    """Both, with the frequency of the first if it still holds."""
+    """`index` and then `later`, with the frequency of `index` if it still holds."""
     if not (len(later) and isinstance(index, pd.DatetimeIndex)):
         return index.append(later) if len(later) else index
     beyond = later[-1].year > 2261  # the end of nanoseconds
@@ -152,7 +152,7 @@ def followed_by(index: pd.Index, later: pd.Index) -> pd.Index:
 
 
 def _following_dates(index: pd.DatetimeIndex, count: int, after: int) -> pd.DatetimeIndex:
-    """Of dates without a frequency. They are worked out in microseconds, which reach further."""
+    """Continue dates that have no frequency. The work is in microseconds, which reach further."""
     recent, last = (local_times(rows).as_unit("us") for rows in (index[-1000:], index[[after]]))
     step, today = step_in_days(index), last[0].normalize()
     if (every := month_step(index)) is not None:
@@ -176,7 +176,7 @@ def _following_dates(index: pd.DatetimeIndex, count: int, after: int) -> pd.Date
 
 
 def _offset(recent: pd.DatetimeIndex, step: float) -> pd.DateOffset:
-    """Between dates that lie about `step` days apart."""
+    """The calendar offset between dates that lie about `step` days apart."""
     weekdays = _weekdays(recent)
     if step < 6 and len(weekdays) < 7:
         return offsets.CustomBusinessDay(weekmask=np.isin(range(7), weekdays).tolist())
@@ -190,10 +190,10 @@ def _offset(recent: pd.DatetimeIndex, step: float) -> pd.DateOffset:
 
 
 def _days_in_months(recent: pd.DatetimeIndex, future: np.ndarray) -> pd.DatetimeIndex:
-    """By the rule that most of the `recent` dates keep; holidays bend it at times. A rule is a day
-    of the month, and an offset from there."""
+    """A day in each `future` month, by the rule that most of the `recent` dates keep; holidays bend
+    it at times. A rule is a day of the month, and an offset from there."""
 
-    def by(rule: tuple[int, Any], months: np.ndarray) -> pd.DatetimeIndex:
+    def days_by(rule: tuple[int, Any], months: np.ndarray) -> pd.DatetimeIndex:
         first = pd.DatetimeIndex(months.astype("datetime64[M]").astype("datetime64[us]"))
         days, last = first + offsets.Day(rule[0] - 1), first + offsets.MonthEnd()
         return days.where(days < last, last) + rule[1]
@@ -204,10 +204,10 @@ def _days_in_months(recent: pd.DatetimeIndex, future: np.ndarray) -> pd.Datetime
     rules += [(day, offsets.Week(weekday=weekday)) for day in (0, 7, 14, 21)]  # the third Friday
     observed, past, hits = recent.normalize(), months(recent), []
     for rule in rules:
-        hits.append((by(rule, past) == observed).sum())
+        hits.append((days_by(rule, past) == observed).sum())
         if hits[-1] == len(recent):
             break
-    return by(rules[int(np.argmax(hits))], future)
+    return days_by(rules[int(np.argmax(hits))], future)
 
 
 def _weekdays(index: pd.Index) -> np.ndarray:

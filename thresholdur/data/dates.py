@@ -20,11 +20,11 @@ class Dated(NamedTuple):
     data: Any
     labels: Labels
     order: Any = slice(None)  # the rows of the table as given, in their new order
-    length: int = 0  # of the table as given, if that is known
+    length: int = 0  # the number of rows in the table as given, if that is known
 
 
 def as_table(data: Any, role: str) -> Any:
-    """pandas objects as they are; anything else as an array of one or two dimensions."""
+    """A pandas object as it is, or anything else as an array of one or two dimensions."""
     if isinstance(data, (pd.Series, pd.DataFrame, Dated)):
         return data
     if isinstance(data, str):
@@ -46,12 +46,12 @@ def as_table(data: Any, role: str) -> Any:
 
 
 def is_foreign_table(data: Any) -> bool:
-    """Whether it is a table of polars or Arrow."""
+    """Whether `data` is a table of polars or Arrow."""
     return hasattr(data, "to_pandas") and hasattr(data, "schema")
 
 
 def as_frame(data: Any) -> pd.DataFrame:
-    """The `data` of a formula."""
+    """The `data` of a formula as a pandas frame."""
     if is_foreign_table(data):
         try:
             return data.to_pandas()
@@ -65,7 +65,7 @@ def as_frame(data: Any) -> pd.DataFrame:
 
 
 def _columns(frame: pd.DataFrame) -> Fields:
-    """All that could label rows, which lists and half-precision numbers cannot."""
+    """The columns that could label rows, which lists and half-precision numbers cannot."""
     return [
         pd.Index(column, name=name)
         for name, column in frame.items()
@@ -89,7 +89,7 @@ def _index_labels(index: pd.Index, name: str, like: Labels | None) -> Labels:
 
 
 def _date_fields(frame: pd.DataFrame, name: str, like: Labels | None, numbers: bool) -> Fields:
-    """Those that dated earlier rows, or else any that date a frame whose index does not."""
+    """The columns that dated earlier rows, or else any that date a frame whose index does not."""
     index = frame.index
     if like is not None and like.columns is not None and set(like.columns) <= set(frame.columns):
         return _named_fields(frame, like.columns)
@@ -107,14 +107,14 @@ def _date_fields(frame: pd.DataFrame, name: str, like: Labels | None, numbers: b
 def read_dates(
     data: Any, name: str, like: Labels | None = None, numbers: bool = False, time: Any = None
 ) -> Dated:
-    """With the labels read, and the rows in the order given. A column of `numbers` dates them only
-    if that is allowed, or if `time` names it."""
+    """Read a table's labels, and leave its rows in the order given. A column of numbers dates them
+    only if `numbers` allows that, or if `time` names it."""
     if not (length := len(data)):
         raise ValueError(f"Too few rows: {name} has none. Check the dates or the rows selected.")
     fields: Fields = []
     if isinstance(data, pd.DataFrame):
-        told = time is not None
-        fields = _named_fields(data, time) if told else _date_fields(data, name, like, numbers)
+        named = time is not None
+        fields = _named_fields(data, time) if named else _date_fields(data, name, like, numbers)
     levels = fields or levels_of(data.index)
     unlabelled = np.any([level.isna() for level in levels], axis=0)
     order: Any = slice(None)
@@ -138,16 +138,16 @@ def read_dates(
 
 
 def _column_labels(fields: Fields, index: pd.Index, name: str, like: Labels | None) -> Labels:
-    """Output keeps row numbers, so that it aligns with the user's frame."""
+    """Labels from date columns. Output keeps row numbers, to align with the user's frame."""
     labels, names = read_fields(fields, name, like), tuple(field.name for field in fields)
     rows, dated = labels.rows, is_time(labels.rows)
     if not dated:
         if rows.dtype.kind not in "iuf":
             raise ValueError(f"The dates of {name}, such as {rows[0]!r}, cannot be read. {CONVERT}")
         require_count(rows, name)
-    keeps = dated and index.dtype.kind in "iu" and index.name not in names
+    numbered = dated and index.dtype.kind in "iu" and index.name not in names
     return Labels(
-        rows.rename(rows.name and "date"), labels.spelling, index if keeps else None, names
+        rows.rename(rows.name and "date"), labels.spelling, index if numbered else None, names
     )
 
 
@@ -157,7 +157,7 @@ def taken(table: Dated, rows: IndexArray) -> Dated:
 
 
 def in_time_order(data: Any, name: str, like: Labels | None = None) -> Dated:
-    """With the labels read, and the rows sorted if those are dates."""
+    """Read a table's labels, and sort its rows if those are dates."""
     table = data if isinstance(data, Dated) else read_dates(data, name, like)
     index = table.labels.rows
     if not (is_time(index) or table.labels.columns):
@@ -170,7 +170,7 @@ def in_time_order(data: Any, name: str, like: Labels | None = None) -> Dated:
 
 
 def without_dates(data: Any, name: str, like: Labels | None = None) -> Dated:
-    """As `in_time_order`, for a table whose other columns are all data."""
+    """A table in time order and without its date columns, so that all the rest are data."""
     if not isinstance(data, pd.DataFrame):
         return in_time_order(data, name, like)
     numbers = name == "endog" and data.shape[1] > 1  # a year may be a regressor, but is no series

@@ -77,7 +77,7 @@ def _direction(field: pd.Index) -> int:
 
 
 def integers(field: pd.Index) -> np.ndarray | None:
-    """Also of "Q3", "M07" and "Jul"."""
+    """A field's values as integers, if all are; "Q3", "M07" and "Jul" count as integers too."""
     if field.dtype.kind in "iuf":
         values = field.to_numpy(dtype=float, na_value=np.nan)
         return values.astype(np.int64) if np.all(values == values.round()) else None
@@ -92,7 +92,7 @@ def integers(field: pd.Index) -> np.ndarray | None:
 
 
 def _part_of(field: pd.Index) -> str | None:
-    """Which part of a year it holds, if its labels or else its name say so."""
+    """The part of a year that a field holds, if its labels or else its name say so."""
     spelt = [part for part, row in _PARTS.items() if re.fullmatch(row[2], str(field[0]).strip())]
     named = [part for part, row in _PARTS.items() if re.fullmatch(row[1], str(field.name).lower())]
     numbers = integers(field) if spelt or named else None
@@ -102,7 +102,7 @@ def _part_of(field: pd.Index) -> str | None:
 
 
 def _years_with_parts(fields: Fields) -> list[Fields]:
-    """From the finest to the coarsest."""
+    """Each set of a year's field and its parts that could date rows, from finest to coarsest."""
     named = (field for field in fields if re.fullmatch(_YEAR, str(field.name).strip().lower()))
     years = [field for field in named if integers(field) is not None][:1]
     parts = {_part_of(field): field for field in reversed(fields)} if years else {}
@@ -111,7 +111,8 @@ def _years_with_parts(fields: Fields) -> list[Fields]:
 
 
 def may_hold_dates(field: pd.Index, numbers: bool) -> bool:
-    """Prices and row numbers may pass for years, so numbers need a name that says so."""
+    """Whether a field may date rows. Prices and row numbers may pass for years, so numbers need a
+    name that says so."""
     if field.dtype.kind in "iufb":
         return numbers and field.dtype.kind != "b" and has_time_name(field)
     values = field.dropna()
@@ -158,11 +159,11 @@ def find_dates(fields: Fields, name: str, like: Labels | None, numbers: bool) ->
     return best
 
 
-def _is_coarse(own: Fields, ranks: pd.Series, fields: Fields) -> bool:
-    """Whether they are the years or months of finer rows that are in order. A field that tells
-    the rows of each apart may name a panel's units instead."""
+def _is_coarse(dating: Fields, ranks: pd.Series, fields: Fields) -> bool:
+    """Whether the `dating` fields are the years or months of finer rows that are in order. A field
+    that tells the rows of each apart may name a panel's units instead."""
     per_date = ranks.value_counts().median()
-    years = own[0].dtype.kind in "iuf" or spelling_of(own[0]) == "fiscal year"
+    years = dating[0].dtype.kind in "iuf" or spelling_of(dating[0]) == "fiscal year"
     if not years or per_date < 2 or not ranks.is_monotonic_increasing:
         return False
     few = (field[ranks.index] for field in fields if field.nunique() <= 2 * per_date)
@@ -171,10 +172,10 @@ def _is_coarse(own: Fields, ranks: pd.Series, fields: Fields) -> bool:
 
 
 def read_levels(index: pd.MultiIndex, name: str, like: Labels | None) -> Labels:
-    """A year beside its parts, or the labels of a single unit."""
+    """The dates in a MultiIndex, which holds a year and its parts, or a single unit's labels."""
     levels = levels_of(index)
-    for own in [*_years_with_parts(levels), *([level] for level in reversed(levels))]:
-        labels = read_fields(own, name, like)
+    for candidate in [*_years_with_parts(levels), *([level] for level in reversed(levels))]:
+        labels = read_fields(candidate, name, like)
         if is_time(labels.rows):
             return labels._replace(index_out=index)
     if sum(level.nunique() > 1 for level in levels) > 1:

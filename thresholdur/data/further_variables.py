@@ -13,7 +13,7 @@ from .sample import Sample
 
 
 def on_rows(table: Any, role: str, sample: Sample, rows: slice) -> list[Variable]:
-    """With NaN where the table has no value. `rows` are those that a model fits."""
+    """A table's variables on the sample's rows, NaN where missing. A model fits just `rows`."""
     unnamed = ROLES.get(role, role)
     if isinstance(table, np.ndarray) or sample.index is None:
         columns = read_columns(table, role, unnamed)
@@ -35,8 +35,8 @@ def on_rows(table: Any, role: str, sample: Sample, rows: slice) -> list[Variable
 
 
 def _by_position(values: FloatArray, role: str, sample: Sample, rows: slice) -> FloatArray:
-    """As the data were given. If that was in time order, also for just the sample's rows or the
-    fitted ones."""
+    """Place unlabelled values, one for each row of the data as given. If those were in time order,
+    there may instead be one for each of the sample's rows, or of the fitted ones."""
     count, order = sample.given or (sample.nobs, np.arange(sample.nobs))
     if len(values) == count:
         return values[order]

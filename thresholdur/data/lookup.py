@@ -16,24 +16,24 @@ def rows_at(labels: Labels, date: Any) -> range | None:
     """The rows that a label, a date or a longer period covers; None if it is none of these. A date
     between two rows, such as a holiday, covers an empty range there."""
     index = labels.rows
-    if labels.index_out is not None and (rows := _labelled(labels.index_out, date)):
+    if labels.index_out is not None and (rows := _rows_labelled(labels.index_out, date)):
         return rows
     with contextlib.suppress(ValueError, TypeError):
         if is_dated(index):
-            return _dated(index, _read_date(date, labels))
+            return _rows_dated(index, _read_date(date, labels))
         if index.dtype.kind in "iuf" and isinstance(date, str):  # a year or a row number
             is_year = spelling_of(pd.Index([date])) in ("year", "fiscal year")
             date = read_labels(pd.Index([date]), "").rows[0] if is_year else float(date)
-    return _labelled(labels.index_out if is_dated(index) else index, date)
+    return _rows_labelled(labels.index_out if is_dated(index) else index, date)
 
 
 def position(labels: Labels, date: Any, side: int = 0) -> int | None:
-    """The first (0) or last (-1) of those rows, if there are any."""
+    """The first (`side` 0) or last (-1) of the rows that `date` covers, if there are any."""
     rows = rows_at(labels, date)
     return rows[side] if rows else None
 
 
-def _labelled(index: pd.Index | None, key: Any) -> range | None:
+def _rows_labelled(index: pd.Index | None, key: Any) -> range | None:
     if index is None:
         return None
     with contextlib.suppress(KeyError, TypeError, ValueError, pd.errors.InvalidIndexError):
@@ -45,7 +45,7 @@ def _labelled(index: pd.Index | None, key: Any) -> range | None:
 
 
 def _read_date(date: Any, like: Labels) -> pd.Period | pd.Timestamp:
-    """As the labels were read. A day without a time is a period."""
+    """Read a date as the labels were read. A day without a time is a period."""
     spelling = spelling_of(pd.Index([date])) if isinstance(date, str) else ""
     if spelling in (None, "named month"):
         return pd.Period(date)
@@ -60,7 +60,7 @@ def _read_date(date: Any, like: Labels) -> pd.Period | pd.Timestamp:
     return read[0] if is_dated(read) else pd.Period(year=int(read[0]), freq="Y")
 
 
-def _dated(index: pd.Index, date: pd.Period | pd.Timestamp) -> range:
+def _rows_dated(index: pd.Index, date: pd.Period | pd.Timestamp) -> range:
     starts = local_times(index)
     if isinstance(date, pd.Period):
         start, end = local_times(pd.PeriodIndex([date, date + 1]))

@@ -15,7 +15,7 @@ from .values import DOUBLE, is_deterministic, rounding_of, to_float
 
 _LARGEST = 1e100  # squares and their sums must not overflow
 
-# With the names of unnamed data.
+# The roles of a model's inputs, each with the name that its unnamed data get.
 ROLES = {"endog": "y", "exog": "x", "threshold_var": "z", "fixed": "w", "fixed_long_run": "d"}
 
 Origin = tuple[int, Any]  # a table's length as it was given, and `Dated.order`
@@ -102,17 +102,17 @@ def align(given: dict[str, Any]) -> tuple[dict[str, Any], Labels | None, Origin]
     if all(data.index.equals(index) for data in inputs.values()):
         return inputs, labels, (length, order)
     for role, data in inputs.items():
-        own = comparable(data.index, reference, role, "endog")
-        if own.intersection(reference).empty:
+        dates = comparable(data.index, reference, role, "endog")
+        if dates.intersection(reference).empty:
             raise ValueError(
                 f"{role} and endog have no dates in common (no overlap). Check their ranges; if "
                 "one is dated at the start of a period and one at its end, use to_period on both."
             )
-        inputs[role], index = data.set_axis(own), index.union(own)
+        inputs[role], index = data.set_axis(dates), index.union(dates)
     index = index.rename(reference.name)
     rows = reference.get_indexer(index)
     inputs = {role: data.reindex(index) for role, data in inputs.items()}
-    return inputs, labels.take(rows)._replace(rows=index), (length, _among(order, rows))
+    return inputs, labels.take(rows)._replace(rows=index), (length, _rows_as_given(order, rows))
 
 
 def read_columns(data: Any, role: str, unnamed: str = "") -> list[Variable]:
@@ -155,11 +155,11 @@ class Extent(NamedTuple):
     rows: IndexArray
     starts: dict[str, int]
     stop: int
-    known_until: int  # of the threshold variable
+    known_until: int  # the row at which the threshold variable ends
 
 
 def extent(variables: list[Variable], index: pd.Index | None, drop: bool, delay: int) -> Extent:
-    """The rules for missing values: trimmed at the ends, and inside refused or dropped."""
+    """Apply the rules for missing values: trim them at the ends, and refuse or drop the rest."""
     length, starts = len(variables[0].values), dict.fromkeys(ROLES, 0)
     if all(np.isfinite(variable.values).all() for variable in variables):
         return Extent(np.arange(length), starts, length, length)
@@ -189,7 +189,7 @@ def assemble(
     variables: list[Variable], labels: Labels | None, drop: bool, delay: int, presample: bool,
     known: int = 0, origin: Origin | None = None, to_fit: bool = True,
 ) -> Sample:  # fmt: skip
-    """From aligned variables. The dates of the first `known` rows have been checked before."""
+    """Make a Sample of aligned variables. The first `known` rows' dates were checked before."""
     length = len(variables[0].values)
     index = None if labels is None else labels.rows
     rows, starts, stop, known_until = extent(variables, index, drop, delay)
@@ -197,21 +197,21 @@ def assemble(
         variables = [variable._replace(values=variable.values[rows]) for variable in variables]
     long_run_start = max(starts["exog"], starts["fixed_long_run"])
     first = int(starts["endog"] if presample else max(starts["endog"], long_run_start))
-    late = {role: int(max(starts[role] - first, 0)) for role in REGRESSOR_ROLES}
+    offsets = {role: int(max(starts[role] - first, 0)) for role in REGRESSOR_ROLES}
     threshold_start = int(starts["threshold_var"])
     grouped = {role: [v for v in variables if v.role == role] for role in ROLES}
     endog, exog, threshold = grouped["endog"], grouped["exog"], grouped["threshold_var"]
-    count = stop - first - max(late.values())
+    count = stop - first - max(offsets.values())
     if to_fit and (stop - first < 5 or count < 3):
         raise ValueError(f"Too few rows: {count} observations are complete. Use more data.")
     rounding = max(check_values(variable, slice(first, stop), to_fit) for variable in endog)
     regressors: dict[str, Any] = {"exog": np.empty((stop - first, 0))}
     for role in filter(grouped.get, REGRESSOR_ROLES):
         for variable in grouped[role]:
-            check_values(variable, slice(first + late[role], stop))
+            check_values(variable, slice(first + offsets[role], stop))
         regressors[role] = np.column_stack([v.values[first:stop] for v in grouped[role]])
         regressors[f"{role}_names"] = tuple(variable.name for variable in grouped[role])
-    known_rows = slice(first + late["exog"], stop)
+    known_rows = slice(first + offsets["exog"], stop)
     dummies = [v.name for v in exog if v.categorical or is_deterministic(v.values[known_rows])]
     holes = np.flatnonzero(np.diff(rows[first:stop]) > 1) + 1
     for variable in threshold:
@@ -224,7 +224,7 @@ def assemble(
             labels = labels.take(span if len(rows) == length else kept)
     given = None
     if origin is not None and not (isinstance(origin[1], slice) and len(kept) == origin[0]):
-        given = origin[0], _among(origin[1], kept)
+        given = origin[0], _rows_as_given(origin[1], kept)
     return Sample(
         endog=series[0] if len(series) == 1 else np.column_stack(series),
         **regressors,
@@ -233,8 +233,8 @@ def assemble(
         endog_names=tuple(variable.name for variable in endog),
         dummies=tuple(dummies),
         threshold_name=threshold[0].name if threshold else "",
-        exog_start=late["exog"],
-        fixed_start=late["fixed"],
+        exog_start=offsets["exog"],
+        fixed_start=offsets["fixed"],
         threshold_start=threshold_start - first,
         dropped=length - len(rows),
         after_dropped=tuple(holes.tolist()),
@@ -250,7 +250,7 @@ def assemble(
     )
 
 
-def _among(order: Any, rows: IndexArray) -> IndexArray:
+def _rows_as_given(order: Any, rows: IndexArray) -> IndexArray:
     return rows if isinstance(order, slice) else order[rows]
 
 
@@ -306,19 +306,19 @@ def check_values(variable: Variable, rows: slice, to_fit: bool = True) -> float:
 
 
 def constant_regressors(sample: Sample) -> list[tuple[str, str]]:
-    """The role and name of each."""
+    """The role and name of each regressor that is constant."""
     known = ((r, name, v[~np.isnan(v)]) for r in REGRESSOR_ROLES for name, v in sample.columns(r))
     return [(r, name) for r, name, v in known if len(v) and np.ptp(v) <= rounding_of(v, DOUBLE)]
 
 
 def require_variation(sample: Sample) -> None:
-    """Of a fit's regressors. Estimates may be applied to rows in which a dummy is constant."""
+    """Refuse a constant regressor in a fit. Estimates may be applied to rows that have one."""
     for _, name in constant_regressors(sample):
         raise ValueError(f"{name} is constant. Leave it out: the trend option adds the constant.")
 
 
 def require_regressors(sample: Sample, model: str) -> None:
-    """For models of a long-run relation."""
+    """Refuse a sample whose regressors cannot make a long-run relation."""
     if not sample.exog_names:
         raise ValueError(f"{model} needs at least one regressor: pass exog, or write 'y ~ x'.")
     if not sample.stochastic_names:

@@ -33,10 +33,10 @@ class Sample:
     threshold_start: int = 0
     dropped: int = 0
     after_dropped: tuple[int, ...] = ()  # the rows that follow one that was dropped
-    precision: float = DOUBLE  # of the least precise of endog and exog, as they were given
+    precision: float = DOUBLE  # the machine epsilon of the coarsest of endog and exog, as given
     threshold_precision: float = DOUBLE
     rounding: float = 0.0  # the noise that storage alone leaves in a value of endog
-    kept: IndexArray | None = None  # of unlabelled data that lost rows, the positions that remain
+    kept: IndexArray | None = None  # the positions that remain, if unlabelled data lost rows
     spelling: str = ""  # this, `index_out` and `time` are those of Labels
     index_out: pd.Index | None = None
     time: tuple[Hashable, ...] | None = None
@@ -51,7 +51,7 @@ class Sample:
     fixed_long_run: FloatArray | None = None
     fixed_long_run_names: tuple[str, ...] = ()
     dummies: tuple[str, ...] = ()  # the columns of exog that are deterministic
-    seasons: IndexArray | None = None  # each row's, from 0 to `period` - 1
+    seasons: IndexArray | None = None  # each row's season, from 0 to `period` - 1
     period: int = 0
     # The coefficients and intercept by which a system's series are known to make threshold_var.
     threshold_filter: tuple[FloatArray, float] | None = None
@@ -71,7 +71,7 @@ class Sample:
         return slice(first, max(self.nobs, first))
 
     def columns(self, role: str) -> Columns:
-        """Of exog, fixed or fixed_long_run."""
+        """The names and values of one role's columns: exog, fixed or fixed_long_run."""
         names = getattr(self, f"{role}_names")
         return [*zip(names, getattr(self, role).T, strict=True)] if names else []
 
@@ -106,12 +106,12 @@ class Sample:
 
     @property
     def long_run_columns(self) -> Columns:
-        """What a long-run relation has beside a trend and exog."""
+        """The columns of a long-run relation other than its trend and exog."""
         return self.columns("fixed_long_run") + self.season_columns
 
     @property
     def deterministic_columns(self) -> Columns:
-        """Those, and the dummies in exog."""
+        """The dummies in exog, and the `long_run_columns`."""
         return self.dummy_columns + self.long_run_columns
 
     @property
@@ -124,7 +124,7 @@ class Sample:
         return {name: values[rows] for name, values in fields.items() if values is not None}
 
     def without(self, regressors: list[tuple[str, str]]) -> Sample:
-        """With these left out, each given by its role and name."""
+        """The sample without these `regressors`, each given by its role and name."""
         dummies = tuple(name for name in self.dummies if ("exog", name) not in regressors)
         fields: dict[str, Any] = {"dummies": dummies}
         for role in {role for role, _ in regressors}:
@@ -135,7 +135,7 @@ class Sample:
         return replace(self, **fields)
 
     def sqrt_weights(self, rows: slice = slice(None)) -> FloatArray | None:
-        """What least squares multiplies each of `rows` by."""
+        """The square roots of the weights of `rows`, by which least squares multiplies them."""
         return None if self.weights is None else np.sqrt(self.weights[rows])
 
     @property
@@ -147,7 +147,7 @@ class Sample:
 
     @property
     def row_labels(self) -> pd.Index:
-        """Each row as the user knows it."""
+        """Each row's label as the user knows it."""
         return self.calendar.rows if self.index_out is None else self.index_out
 
     def delayed(self, delay: int, rows: slice) -> FloatArray:

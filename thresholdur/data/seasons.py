@@ -15,7 +15,7 @@ _WEEKS = 52  # the days that are left over join the last
 
 
 def natural_period(index: pd.Index | None) -> int | None:
-    """The rows in a year; for days, in a week; for hours, in a day."""
+    """The number of rows in a year; for daily data, in a week; for hourly data, in a day."""
     if not is_time(index):
         return None
     if not is_dated(index):
@@ -31,7 +31,7 @@ def natural_period(index: pd.Index | None) -> int | None:
 
 
 def _by_calendar(index: pd.Index | None, period: int) -> IndexArray | None:
-    """January, the year's first week, Monday and midnight are the first seasons."""
+    """Each row's season by its date. January, week 1, Monday and midnight come first."""
     if (every := month_step(index)) is not None:
         return months(index) // every % period
     if index is None or natural_period(index) != period:
@@ -48,7 +48,7 @@ def _by_calendar(index: pd.Index | None, period: int) -> IndexArray | None:
 
 
 def with_seasons(sample: Sample, period: int | None) -> Sample:
-    """With seasons of this `period`, by default the calendar's own. Those it has are kept."""
+    """The sample with seasons of `period`, by default the calendar's. Any it has are kept."""
     if sample.period and period in (None, sample.period):
         return sample
     period = period or natural_period(sample.index)
@@ -64,7 +64,7 @@ def with_seasons(sample: Sample, period: int | None) -> Sample:
 
 
 def _counted(sample: Sample) -> IndexArray:
-    """Each row's number, with those that were dropped."""
+    """Each row's number, in a count that includes the rows that were dropped."""
     numbers = np.arange(sample.nobs) if sample.given is None else sample.given[1]
     if not is_time(sample.index):
         return numbers
@@ -73,7 +73,7 @@ def _counted(sample: Sample) -> IndexArray:
 
 
 def require_cycles(sample: Sample) -> None:
-    """Of a fit. Estimates may be applied to fewer rows."""
+    """Refuse a fit to less than two cycles. Estimates may be applied to fewer rows."""
     if sample.nobs < 2 * sample.period:
         raise ValueError(
             f"Too few rows: {sample.nobs} observations do not cover two cycles of {sample.period} "
@@ -93,15 +93,15 @@ def _by_distance(sample: Sample, labels: pd.Index) -> IndexArray | None:
     numbered = sample.drops and index.dtype.kind == labels.dtype.kind == "i"
     if not (is_time(sample.index) or numbered) or not index.is_monotonic_increasing:
         return None
-    own, codes = (
+    expected, codes = (
         (seasons[-1] + steps_after(index, rows).round().astype(np.intp)) % sample.period
         for rows in (index, labels)
     )
-    return codes if (own == seasons).all() else None
+    return codes if (expected == seasons).all() else None
 
 
 def seasons_after(sample: Sample, labels: pd.Index) -> IndexArray | None:
-    """For the `labels` of the sample's rows and of those that follow."""
+    """The seasons at `labels`, which are those of the sample's rows and of rows that follow."""
     if sample.seasons is None:
         return None
     by_dates = follows_dates(sample)
@@ -126,7 +126,7 @@ def in_phase(new: Sample, old: Sample, between: int | None) -> Sample:
         if (codes := _by_distance(old, dates)) is not None:
             return replace(new, seasons=codes)
     # The two are tied where they are nearest, since either may have dropped rows elsewhere.
-    row, own = min(max(-between, 0), new.nobs - 1), cast(IndexArray, new.seasons)
+    row, counted = min(max(-between, 0), new.nobs - 1), cast(IndexArray, new.seasons)
     nearest = min(max(between + row, 0), old.nobs - 1)
     season = old.seasons[nearest] + between + row - nearest
-    return replace(new, seasons=(season + own - own[row]) % old.period)
+    return replace(new, seasons=(season + counted - counted[row]) % old.period)

@@ -16,7 +16,7 @@ from .calendars import followed_by, following, is_dated, is_time, local_times, m
 DAY_FIRST, MONTH_FIRST = "day first", "month first"
 _SERIAL, _FISCAL = "serial", "fiscal"
 _DECIMAL, _DOT_MONTH, _DOT_QUARTER = _FRACTIONS = "decimal", "year.month", "year.quarter"
-_SERIAL_ORIGIN = pd.Timestamp("1899-12-30")  # of spreadsheets
+_SERIAL_ORIGIN = pd.Timestamp("1899-12-30")  # day zero in spreadsheets
 _OFFSET = re.compile(r"(?<=\d)\s?(Z|[-+]\d\d:?\d\d)$")
 MONTH_NAME = r"(?i:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
 CONVERT = "Convert them yourself, with pd.to_datetime(labels, format=...)."
@@ -40,8 +40,9 @@ class Labels(NamedTuple):
 
 
 def periods_of(years: Any, numbers: Any, per_year: int | None, like: Labels | None) -> pd.Index:
-    """Quarters, or months; a half-year is its first month, and an ISO week its Monday. Without
-    `per_year`, as many as `like` has if the labels lie in one year, or else as the numbers need."""
+    """Quarters or months from years and their periods' numbers; a half-year is its first month, and
+    an ISO week its Monday. Without `per_year`, a year has as many periods as in `like` if the
+    labels lie in one year, or else as the numbers need."""
     step = month_step(like.rows) if like and not np.ptp(years) else None
     if per_year is None and step in (1, 3, 6):
         per_year = 12 // step
@@ -55,8 +56,8 @@ def periods_of(years: Any, numbers: Any, per_year: int | None, like: Labels | No
         texts = [f"{year}-{week}-1" for year, week in zip(years, numbers, strict=True)]
         return pd.to_datetime(texts, format="%G-%V-%u")
     if per_year == 4:
-        own = like is not None and isinstance(like.rows, pd.PeriodIndex) and like.rows.freqstr
-        freq = own if own and own.startswith("Q") else "Q"  # fiscal quarters too
+        known = like is not None and isinstance(like.rows, pd.PeriodIndex) and like.rows.freqstr
+        freq = known if known and known.startswith("Q") else "Q"  # fiscal quarters too
         return pd.PeriodIndex.from_ordinals(4 * (years - 1970) + numbers - 1, freq=freq)
     months = 12 * (years - 1970) + (numbers - 1) * (12 // per_year)
     return pd.PeriodIndex.from_ordinals(months, freq="M")
@@ -88,7 +89,7 @@ def _days(texts: pd.Index, like: Labels | None, dayfirst: bool = False) -> Label
 
 
 def _year_last(texts: pd.Index, like: Labels | None) -> Labels:
-    """Day or month first: whichever alone is valid, is remembered, or gives a monthly calendar."""
+    """Read day or month first: whichever alone is valid, is remembered, or gives whole months."""
     fields = np.array([re.findall(r"\d+", text)[:2] for text in texts], dtype=int)
     readings = [
         Labels(_days(texts, like, order == DAY_FIRST).rows, order)
@@ -120,7 +121,7 @@ def _read_numbers(index: pd.Index, like: Labels | None) -> Labels:
         return _periods(12, texts, like) if exact else Labels(index)
     index = index if index.dtype == "int64" else index.astype("int64")
     for scale, most, pattern in ((100, 12, "%Y%m"), (10_000, 31, "%Y%m%d")):
-        # Too many to be so as consecutive row numbers.
+        # Consecutive row numbers would not keep their last two digits this low for so long.
         if (like or len(index) > most) and is_time(index // scale) and (index % 100 <= most).all():
             stamps = pd.to_datetime(index.astype(str), format=pattern, errors="coerce")
             if not stamps.hasnans:
@@ -200,7 +201,7 @@ def _is_spelt(text: str, spelling: str) -> bool:
 
 
 def spelling_of(labels: pd.Index, like: Labels | None = None) -> str | None:
-    """The commonest, if most of these text labels are dates."""
+    """The commonest spelling among these text labels, if most of them are dates."""
     probe = {str(label).strip() for label in labels[:: max(len(labels) // 200, 1)]}
     found = {name: {text for text in probe if _is_spelt(text, name)} for name in _SPELLINGS}
     if 2 * len(set().union(*found.values())) <= len(probe):

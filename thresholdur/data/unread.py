@@ -19,7 +19,7 @@ _CURES = (
 
 
 def require_order(index: pd.Index, read: Labels, name: str) -> None:
-    """Row numbers are never sorted, so an index that may be times as well must not fall."""
+    """Refuse a falling index that may hold times, since row numbers are never sorted."""
     if index.dtype.kind not in "iuf":
         if not is_time(read.rows):
             _require_unread_order(index, f"The index of {name}", CONVERT)
@@ -37,7 +37,7 @@ def require_order(index: pd.Index, read: Labels, name: str) -> None:
 
 
 def require_no_dates(frame: pd.DataFrame, fields: Fields, name: str, numbers: bool) -> None:
-    """Of a frame whose rows would stay as they are."""
+    """Refuse a frame whose rows would stay as they are, if it seems to hold dates out of place."""
     heads = frame.columns.get_level_values(-1)
     if numbers and len(heads) > 4 and not isinstance(heads, pd.RangeIndex) and spelling_of(heads):
         raise ValueError(
@@ -56,8 +56,8 @@ def require_no_dates(frame: pd.DataFrame, fields: Fields, name: str, numbers: bo
 
 
 def _counts_time(field: pd.Index) -> bool:
-    """Whether it is out of order, and holds numbers that spell dates, a run of years, or periods
-    under a name for them."""
+    """Whether a field is out of order, and holds numbers that spell dates, a run of years, or
+    periods under a name for them."""
     if field.is_monotonic_increasing:
         return False
     if has_time_name(field) and field.is_unique:
@@ -73,7 +73,7 @@ def _counts_time(field: pd.Index) -> bool:
 
 
 def require_count(numbers: pd.Index, name: str) -> None:
-    """Of numbers to sort by. Those that spell dates as 31032008 does are spread very unevenly."""
+    """Refuse to sort by numbers spread very unevenly, as dates spelt like 31032008 are."""
     in_order = numbers.is_monotonic_increasing or numbers.is_monotonic_decreasing
     steps = np.diff(np.unique(numbers))
     if not in_order and steps.max() > 10 * np.median(steps):

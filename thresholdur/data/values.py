@@ -103,7 +103,7 @@ def rounding_of(values: FloatArray, precision: float) -> Any:
 
 
 def is_deterministic(values: FloatArray) -> bool:
-    """Whether it has two values alone, or lies on a line."""
+    """Whether a series takes just two values, or lies on a line."""
     if ((values == values.min()) | (values == values.max())).all():
         return True
     return bool(np.ptp(np.diff(values)) <= 1e-6 * abs(values[1] - values[0]))

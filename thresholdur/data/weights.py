@@ -16,8 +16,8 @@ _WIDEST_RATIO = 1e12  # beyond it, the lightest rows are rounding noise beside t
 
 
 def read_weights(weights: Any, sample: Sample, rows: slice) -> FloatArray:
-    """One for each row of the sample. Outside the fitted `rows` the nearest stands in for any that
-    is missing."""
+    """A weight for each row of the sample. Outside the fitted `rows`, the nearest weight stands in
+    for any that is missing."""
     if isinstance(weights, (bool, np.bool_)):
         raise ValueError(f"weights must be 'volatility', an array or None; got {weights}.")
     if isinstance(weights, Real):

@@ -26,14 +26,14 @@ class Figure(str):
 
 
 def format_number(value: float, digits: int = 4) -> str:
-    """Fixed point where that keeps the size visible, else scientific."""
+    """A number in fixed point where that keeps its size visible, and else in scientific form."""
     if math.isnan(value) or value == 0 or 10.0 ** (1 - digits) <= abs(value) < 1e5:
         return format_fixed(value, digits)
     return Figure.of(value, f"{value:.{digits - 1}e}")
 
 
 def format_fixed(value: float, digits: int = 3) -> str:
-    """For statistics and probabilities, whose scale is known."""
+    """A number in fixed point, for statistics and probabilities, whose scale is known."""
     if math.isnan(value):
         return NOT_APPLICABLE
     text = f"{value:.{digits}f}"
@@ -41,12 +41,12 @@ def format_fixed(value: float, digits: int = 3) -> str:
 
 
 def format_chosen(value: float, digits: int | None) -> str:
-    """To the decimals that a user has asked for, if any."""
+    """A number to the decimals that a user has asked for, if any."""
     return format_number(value) if digits is None else format_fixed(value, digits)
 
 
 def format_pvalue(value: float, digits: int | None) -> str:
-    """With few `digits`, a small one is not rounded to zero."""
+    """A p-value. With few `digits`, a small one is not rounded to zero."""
     if digits is not None and value < (least := 10.0 ** -max(digits, 2)):
         return Figure.of(value, f"<{least:.{max(digits, 2)}f}")
     return format_fixed(value, 3 if digits is None else max(digits, 2))

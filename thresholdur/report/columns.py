@@ -35,7 +35,7 @@ class Entry:
     error: float | None = None
     pvalue: float = math.nan
     key: str = ""  # its name where all equations share a column; by default the row's
-    void: bool = False  # of a test
+    void: bool = False  # whether it is a test that presumes what another denies
 
     @property
     def row(self) -> str:
@@ -74,7 +74,7 @@ class Fit(NamedTuple):
     words: Vocabulary
 
     def stacked(self) -> Fit:
-        """In one column."""
+        """The fit with all its equations in one column."""
 
         def renamed(entry: Entry) -> Entry:
             name = entry.key
@@ -88,7 +88,8 @@ class Fit(NamedTuple):
 
 
 def _merged(orders: Sequence[Sequence[str]]) -> list[str]:
-    """A new row follows those that it follows in its own model, or else precedes the next."""
+    """One order of rows from those of several models. A new row follows those that it follows in
+    its own model, or else precedes the next."""
     rows: list[str] = []
     for order in orders:
         place = next((rows.index(row) for row in order if row in rows), len(rows))
@@ -101,7 +102,7 @@ def _merged(orders: Sequence[Sequence[str]]) -> list[str]:
 
 
 def _head(found: Sequence[tuple[Fit, Entry]]) -> str:
-    """Where the models' own series differ, a lagged change names none."""
+    """A row's label. Where the models' own series differ, a lagged change names none."""
     heads = [entry.head(fit.words) for fit, entry in found if fit.words.own]
     if heads and all(runs_of(head) == runs_of(heads[0]) for head in heads):
         return heads[0]
@@ -113,14 +114,14 @@ def side_by_side(
     fits: Sequence[Fit], groups: Sequence[str], digits: int | None = None, stars: bool = True,
     order: Sequence[str] = (),
 ) -> Table:  # fmt: skip
-    """The rows of these `groups`. Those named in `order` come first in theirs."""
+    """A table of these `groups` of rows. Rows named in `order` come first in their group."""
     columns = [(j, equation) for j, fit in enumerate(fits) for equation in fit.equations]
     rows: list[list[str]] = []
     rules: list[int] = []
     section = None
     for group in groups:
-        own = [{(e.row, e.equation): e for e in fit.entries if e.group == group} for fit in fits]
-        names = _merged([[*dict.fromkeys(row for row, _ in entries)] for entries in own])
+        by_fit = [{(e.row, e.equation): e for e in fit.entries if e.group == group} for fit in fits]
+        names = _merged([[*dict.fromkeys(row for row, _ in entries)] for entries in by_fit])
         for name in sorted(names, key=lambda name: [*order, name].index(name)):
             if (now := next((s for s in SECTIONS if group in s), section)) != section:
                 section = now
@@ -128,8 +129,8 @@ def side_by_side(
                     rules.append(len(rows))
             found, cells = [], []
             for j, equation in columns:
-                shared = own[j].get((name, None)) if equation == fits[j].equations[0] else None
-                entry = own[j].get((name, equation), shared)
+                shared = by_fit[j].get((name, None)) if equation == fits[j].equations[0] else None
+                entry = by_fit[j].get((name, equation), shared)
                 found += [(fits[j], entry)] if entry else []
                 cells.append(entry.lines(digits, stars) if entry else [])
             for line in range(max(map(len, cells))):
@@ -139,6 +140,6 @@ def side_by_side(
 
 
 def equation_heads(fit: Fit) -> list[str]:
-    """A system explains its series' changes."""
+    """The head of each equation's column. A system explains its series' changes."""
     head = fit.words.change if len(fit.equations) > 1 else fit.words.variable
     return [*map(head, fit.equations)]

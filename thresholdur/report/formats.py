@@ -150,7 +150,7 @@ class Summary(Exportable, StatsmodelsSummary):
         self._notes = [notes] if isinstance(notes, str) else list(notes)
 
     def _parts(self) -> tuple[str, list[Table], list[str]]:
-        """With any that were added to `tables`, as STLForecast does."""
+        """The parts, with any table that was added to `tables`, as STLForecast does."""
         added = self.tables[len(self._own) :]
         cells = ([[str(cell).strip() for cell in row] for row in table] for table in added)
         tables = self._own + [Table(rows, labels=(0, 2)) for rows in cells]

@@ -26,7 +26,7 @@ def _label(value: Any, digits: int) -> str:
 
 
 def _labels(level: pd.Index) -> list[str]:
-    """Numbers have the digits that tell them apart, and years their decimals."""
+    """A level's labels as text. Numbers get digits that tell them apart, years their decimals."""
     for digits in range(4, 18):
         texts = [_label(value, digits) for value in level]
         if len(set(texts)) >= level.nunique():
@@ -35,7 +35,7 @@ def _labels(level: pd.Index) -> list[str]:
 
 
 def labelled_table(frame: pd.DataFrame, digits: int | None = None) -> Table:
-    """Any frame. An outer label is printed once, where its rows begin."""
+    """Any frame as a table. An outer label is printed once, where its rows begin."""
     if frame.empty:
         raise ValueError("The frame is empty, so there is no table to write.")
     stubs = [*map(_labels, levels_of(frame.index))]

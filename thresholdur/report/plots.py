@@ -48,7 +48,7 @@ def panels(fig: Any, count: int) -> list[Any]:
 
 
 def legend(ax: Any, handles: Any = None, title: str | None = None) -> None:
-    """Above the plot, where it hides no data, in as many columns as its width allows."""
+    """Put the legend above the plot, where it hides no data, in as many columns as fit."""
     ax.yaxis.get_offset_text().set(x=1, horizontalalignment="right")  # a "1e6" would be covered
     handles = handles or ax.get_legend_handles_labels()[0]
     style = {"loc": "lower left", "bbox_to_anchor": (0, 1), "frameon": False, "fontsize": "small"}
@@ -60,7 +60,7 @@ def legend(ax: Any, handles: Any = None, title: str | None = None) -> None:
 
 
 def dated(ax: Any, times: np.ndarray) -> None:
-    """Dates short enough not to run into each other, and whole numbers for rows and years."""
+    """Tick the time axis with dates too short to collide, or whole numbers for rows and years."""
     from matplotlib import dates, ticker
 
     if times.dtype.kind == "M":
@@ -102,7 +102,7 @@ class Guides(NamedTuple):
 
 
 def _thresholds(ax: Any, times: np.ndarray, edges: Sequence[Any], band: bool) -> list[Any]:
-    """Returns the legend's entries."""
+    """Draw the thresholds and any band between them; returns the legend's entries."""
     paths = [np.broadcast_to(edge, len(times)) for edge in edges]
     style = {"color": VERMILION, "ls": "--", "lw": 1.1, "label": "Threshold"}
     handles = [line for path in paths for line in ax.plot(times, path, **style)][:1]
@@ -196,16 +196,16 @@ def impulse_responses(
     for stack, (regime, curves) in zip(grid.T, tables.items(), strict=True):
         for ax, name in zip(stack, labels, strict=True):
             for (shock, table), (colour, dashes) in zip(curves, LINES * len(curves), strict=False):
-                own = table if len(labels) == 1 else table[name]
-                ax.plot(own["response"], color=colour, ls=dashes, label=f"Shock {shock:+.3g}")
-                if "lower" in own:
-                    band = own.index, own["lower"], own["upper"]
+                curve = table if len(labels) == 1 else table[name]
+                ax.plot(curve["response"], color=colour, ls=dashes, label=f"Shock {shock:+.3g}")
+                if "lower" in curve:
+                    band = curve.index, curve["lower"], curve["upper"]
                     ax.fill_between(*band, color=colour, alpha=0.2, linewidth=0)
             ax.axhline(0, color=INK, linewidth=0.6)
             ax.margins(x=0)
-        dated(stack[-1], own.index.to_numpy())
+        dated(stack[-1], curve.index.to_numpy())
         where = "All histories" if regime == "all" else f"Regime {regime.replace('_', ' ')}"
-        bands = f", {100 * (1 - alpha):g}% bands" if "lower" in own else ""
+        bands = f", {100 * (1 - alpha):g}% bands" if "lower" in curve else ""
         legend(stack[0], title=where + bands)
     for ax, label in zip(grid[:, 0], labels.values(), strict=True):
         ax.set_ylabel(as_text(label))

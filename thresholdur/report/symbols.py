@@ -33,8 +33,8 @@ def _subscript(regime: str) -> Run:
 
 
 def prose(text: str, greek: bool = False) -> Symbol:
-    """Our own words, with their operators and each regime's rho; with `greek`, also the names of
-    letters, unless a variable may stand there."""
+    """Our own words as a symbol, with operators and each regime's rho set as such; with `greek`,
+    also the names of letters, unless a variable may stand there."""
     letters = r"|\b(?:rho|phi|Phi|tau)\b(?!.*,)" if greek else ""
     pattern = rf"(\brho\.(?:{_REGIME})\b|[<>]=|(?<=[ (])-(?=[ \d])|^-(?=\d){letters})"
     runs = []
@@ -71,8 +71,8 @@ class Vocabulary:
 
     def change(self, name: str) -> Symbol:
         """The head of an equation's column."""
-        shown = self.variable(name)
-        return Symbol.of(shown, [Run("Δ"), *runs_of(shown)])
+        printed = self.variable(name)
+        return Symbol.of(printed, [Run("Δ"), *runs_of(printed)])
 
     def term(self, name: str) -> str:
         if name in self.labels or name in self.variables:
@@ -80,9 +80,9 @@ class Vocabulary:
         stem, regime = by_regime(name)
         if regime and stem in _GREEK and stem not in {*self.variables, *self.labels}:
             return Symbol.of(name, [Run(_GREEK[stem]), _subscript(regime)])
-        shown = self._stem(stem)
+        printed = self._stem(stem)
         where = Run(f", {regime.replace('_', ' ')}" if regime else "")
-        return Symbol.of(shown + name[len(stem) :], [*runs_of(shown), where])
+        return Symbol.of(printed + name[len(stem) :], [*runs_of(printed), where])
 
     def _stem(self, stem: str) -> str:
         if stem in self.labels or stem in self.variables:
@@ -97,8 +97,8 @@ class Vocabulary:
             return Symbol.of(stem, [Run(f"Season {season[1]}")])
         prefix, _, rest = stem.partition(".")
         if prefix in _PREFIXES and rest:
-            shown = self._stem(rest)
-            return Symbol.of(f"{prefix}.{shown}", [Run(_PREFIXES[prefix]), *runs_of(shown)])
+            printed = self._stem(rest)
+            return Symbol.of(f"{prefix}.{printed}", [Run(_PREFIXES[prefix]), *runs_of(printed)])
         return self._dated(stem)
 
     def _dated(self, stem: str) -> str:
@@ -114,7 +114,7 @@ class Vocabulary:
             time = "t−1"
         if order not in ("", "0"):
             time += ("−" if direction == "L" else "+") + order
-        shown = self.variable(name or self.own or "(own)")
-        runs = [Run("Δ" if prefix == "diff." else ""), *runs_of(shown)]
+        printed = self.variable(name or self.own or "(own)")
+        runs = [Run("Δ" if prefix == "diff." else ""), *runs_of(printed)]
         runs += [Run(_SIGNS.get(sign, ""), "sup"), Run(time, "sub")]
-        return Symbol.of(prefix + (shown if name else "") + stem[len(prefix + name) :], runs)
+        return Symbol.of(prefix + (printed if name else "") + stem[len(prefix + name) :], runs)

@@ -44,7 +44,7 @@ def facts_table(facts: Sequence[tuple[str, str]]) -> Table:
 
 
 def column_cells(column: pd.Series, digits: int | None = None) -> list[str]:
-    """Integers stay integers, and what is not a number is text."""
+    """A column's cells. Integers stay integers, and what is not a number is text."""
     if column.dtype.kind not in "iuf":
         return ["" if pd.isna(value) else str(value) for value in column]
     values = column.astype(float)
@@ -79,7 +79,7 @@ class Report:
 
 
 def coefficient_table(names: Sequence[str], tidy: pd.DataFrame, ratio: str, alpha: float) -> Table:
-    """From the frame of ``tidy()``, whose statistic is called `ratio`."""
+    """The table of coefficients, from the frame of ``tidy()``. `ratio` names their statistic."""
     rows = []
     for name, (coef, error, value, pvalue, *bounds) in zip(names, tidy.to_numpy(), strict=True):
         cells = *map(format_number, (coef, error)), *map(format_fixed, (value, pvalue))

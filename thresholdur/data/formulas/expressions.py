@@ -22,7 +22,7 @@ _COMPARISONS = {
     ast.Gt: "gt",
     ast.GtE: "ge",
 }
-# These carry a missing value along themselves, or are meant to see it.
+# These functions carry a missing value along themselves, or are meant to see it.
 _SEE_MISSING = {"lag", "diff", "shift", "rolling", "ewm", "expanding", "categorical", "I", "fillna"}
 _SEE_MISSING |= {"ffill", "bfill", "isna", "isnull", "notna", "notnull", "isnan", "isfinite"}
 
@@ -95,7 +95,7 @@ def _compiled(expression: str) -> Any:
 
 
 class Evaluator:
-    """Stateful transforms learn from the first frame that an expression is evaluated on."""
+    """Evaluates expressions. A stateful transform learns from the first frame that it sees."""
 
     def __init__(self, outside: Mapping[str, Any]) -> None:
         self._names = {**_HELPERS, **outside, "_operator": operator}
@@ -161,7 +161,7 @@ def _is_column(value: Any, index: pd.Index) -> bool:
 
 
 def _plain(value: Any) -> Any:
-    """In NumPy's types, which every function takes."""
+    """A value in NumPy's types, which every function takes."""
     if not (isinstance(value, pd.Series) and hasattr(value.dtype, "numpy_dtype")):
         return value
     if value.dtype.kind == "b":
@@ -170,7 +170,7 @@ def _plain(value: Any) -> Any:
 
 
 def _spread(values: Any, rows: np.ndarray, index: pd.Index) -> Any:
-    """Over all rows, with NaN outside `rows`."""
+    """The `values` of some `rows` spread over all of `index`, with NaN in the others."""
     if rows.all():
         return values
     full = np.full((len(index), *np.shape(values)[1:]), np.nan)
@@ -193,7 +193,7 @@ def as_factor(values: Any) -> Categories | FloatArray:
 
 
 def with_levels(factor: Categories, rows: Any) -> Categories:
-    """With the levels that were asked for, or else those that occur in `rows`."""
+    """The factor with the levels that were asked for, or else those that occur in `rows`."""
     if factor.levels is not None:
         return factor
     seen = factor.data[rows].dropna()

@@ -48,7 +48,7 @@ class Formula:
     system: bool
     frame: pd.DataFrame
     outside: dict[str, Any] = field(default_factory=dict, compare=False)  # the caller's names
-    imports: dict[str, str] | None = None  # where those that could not be saved are found
+    imports: dict[str, str] | None = None  # where to import the names that could not be saved
     learnt_on: pd.DataFrame | None = None
     used: np.ndarray | None = None
     fixed_texts: dict[str, str] | None = None  # the right sides of fixed and fixed_long_run
@@ -58,7 +58,7 @@ class Formula:
         cls, text: Any, table: Dated, given: pd.Index, others: dict[str, str], system: bool,
         env: Any,
     ) -> Formula:  # fmt: skip
-        """On a `table` whose rows had the labels `given`. `others` are expressions by role."""
+        """Parse a formula for a `table` once labelled `given`. `others` are expressions by role."""
         if not isinstance(text, str) or text.count("~") > 1 or not text.split("~")[0].strip():
             raise ValueError(f"A formula is text such as 'y ~ x' or 'y'; got {text!r}.")
         others = {role: part.strip().removeprefix("~") for role, part in others.items()}
@@ -73,7 +73,7 @@ class Formula:
                 columns[name] = value
             elif value is not None:
                 outside[name] = copy.deepcopy(value) if _is_plain(value) else value
-        frame = cleaned(columns, " ".join([text, *others.values()]))
+        frame = _with_floats(columns, " ".join([text, *others.values()]))
         threshold_text = others.pop("threshold_var", None)
         return cls(text, threshold_text, system, frame, outside, fixed_texts=others or None)
 
@@ -85,9 +85,9 @@ class Formula:
         return {role: text for role, text in texts.items() if text} | (self.fixed_texts or {})
 
     def __getstate__(self) -> dict[str, Any]:
-        """With the caller's constants; of functions and modules, only where they are found."""
+        """Save the caller's constants; for functions and modules, only where they are found."""
         plain = {name: value for name, value in self.outside.items() if _is_plain(value)}
-        places = {name: place for name, v in self.outside.items() if (place := _place_of(v))}
+        places = {name: place for name, v in self.outside.items() if (place := _import_path(v))}
         return {**self.__dict__, "outside": plain, "imports": {**(self.imports or {}), **places}}
 
     def __deepcopy__(self, memo: Any) -> Formula:
@@ -103,7 +103,7 @@ class Formula:
         return Formula(self.text, self.threshold_text, self.system, pd.DataFrame())
 
     def own_columns(self, data: pd.DataFrame) -> pd.DataFrame:
-        """Those that the expressions use, of the kinds that they had."""
+        """The columns of `data` that the expressions use, as numbers where they were numbers."""
         frame = data.loc[:, data.columns.isin(self.frame.columns)].copy()
         for name, column in list(frame.items()):
             if self.frame[name].dtype.kind == "f":
@@ -128,7 +128,7 @@ class Formula:
     def has_intercept(self) -> bool:
         return patsy.INTERCEPT in self._terms("exog")
 
-    def _named(self, role: str) -> str:
+    def _described(self, role: str) -> str:
         return f"The formula {self.text!r}" if role == "exog" else f"{role}={self.texts[role]!r}"
 
     def _terms(self, role: str) -> list[patsy.Term]:
@@ -137,13 +137,13 @@ class Formula:
             terms = patsy.ModelDesc.from_formula(text).rhs_termlist
         except patsy.PatsyError as error:
             problem = str(error).replace(_MASK, "")
-            raise ValueError(f"{self._named(role)} cannot be parsed. {problem}") from error
+            raise ValueError(f"{self._described(role)} cannot be parsed. {problem}") from error
         codes = [[factor.code.replace(_MASK, "") for factor in term.factors] for term in terms]
         return [patsy.Term(map(patsy.LookupFactor, own)) for own in codes]
 
     def _evaluate(self, expression: str) -> tuple[Any, Any]:
-        """On the frame that it learns from, and on its own."""
-        found = {name: _find(place) for name, place in (self.imports or {}).items()}
+        """An expression's values on the frame that the formula learns from, and on its own."""
+        found = {name: _imported(place) for name, place in (self.imports or {}).items()}
         evaluate = Evaluator({**{k: v for k, v in found.items() if v is not None}, **self.outside})
         learnt = evaluate(expression, self.frame if self.learnt_on is None else self.learnt_on)
         values = learnt if self.learnt_on is None else evaluate(expression, self.frame)
@@ -178,7 +178,7 @@ class Formula:
         return {code: tuple(map(as_factor, self._evaluate(code))) for code in codes}
 
     def missing_factors(self) -> dict[str, pd.DataFrame] | None:
-        """By role, NaN where each factor is missing and else zero; None if none is categorical."""
+        """By role, each factor as NaN if missing and else zero; None if none is categorical."""
         roles = {role: self._factors(role) for role in REGRESSOR_ROLES if role in self.texts}
         kinds = {type(values) for factors in roles.values() for _, values in factors.values()}
         if Categories not in kinds:
@@ -197,8 +197,8 @@ class Formula:
     def regressors(
         self, role: str, new_from: int | None = None, marked: bool = False
     ) -> pd.DataFrame | None:
-        """From the row `new_from` on, a level that was not learnt is refused. If `marked`, the
-        columns that come from categories alone have the type category."""
+        """A role's design matrix. From the row `new_from` on, a level that was not learnt is
+        refused. If `marked`, the columns that come from categories alone have the type category."""
         factors = {}
         for code, (learnt, values) in self._factors(role).items():
             if isinstance(learnt, Categories):
@@ -216,12 +216,12 @@ class Formula:
         try:
             frame = design(self._terms(role), factors, marked).rename(columns=_plain_name)
         except patsy.PatsyError as error:
-            raise ValueError(f"{self._named(role)} cannot be evaluated. {error}") from error
+            raise ValueError(f"{self._described(role)} cannot be evaluated. {error}") from error
         return frame.set_axis(self.frame.index)
 
 
 def aligned_with(value: Any, table: Dated, given: pd.Index, name: str) -> Any:
-    """What has a value for each row of the data, sorted and labelled like it; all else as it is."""
+    """Sort and label `value` like the data if it has an entry for each row; else leave it."""
     labelled, index = isinstance(value, (pd.Series, pd.DataFrame)), table.data.index
     if labelled and not value.index.equals(given):
         if given.is_unique and value.index.is_unique and given.isin(value.index).any():
@@ -240,8 +240,8 @@ def aligned_with(value: Any, table: Dated, given: pd.Index, name: str) -> Any:
     return pd.Series(values, index) if values.ndim == 1 else values
 
 
-def cleaned(frame: pd.DataFrame, text: str) -> pd.DataFrame:
-    """With numbers as floats. Other text, and what ``C`` marks, is left as categories."""
+def _with_floats(frame: pd.DataFrame, text: str) -> pd.DataFrame:
+    """A copy with numbers as floats. Other text, and what ``C`` marks, is left as categories."""
     frame = frame.copy()
     for name, column in list(frame.items()):
         marked = re.search(rf"""\bC\(\s*(Q\(["'])?{re.escape(str(name))}(["']\))?\s*[,)]""", text)
@@ -262,13 +262,13 @@ def _as_numbers(column: pd.Series, name: str) -> FloatArray:
 
 
 def _names_in(source: str) -> set[str]:
-    """Identifiers, quoted names, and each side as a whole."""
+    """The identifiers and quoted names in an expression, and its left side as a whole."""
     names = {*re.findall(r"[^\W\d]\w*", source), *(q[1] for q in _QUOTED.findall(source))}
     return names | {source.split("~")[0].strip()}
 
 
 def _is_plain(value: Any) -> bool:
-    """Whether it is built of numbers, text and NumPy arrays alone."""
+    """Whether a value is built of numbers, text and NumPy arrays alone."""
     if isinstance(value, dict):
         value = [*value.items()]
     if type(value) in (list, tuple, set, frozenset):
@@ -278,8 +278,8 @@ def _is_plain(value: Any) -> bool:
     return value is None or isinstance(value, (int, float, str, range))
 
 
-def _place_of(value: Any) -> str | None:
-    """ "module:name", if importing that gives it back."""
+def _import_path(value: Any) -> str | None:
+    """The text "module:name", if importing that gives `value` back."""
     if isinstance(value, ModuleType):
         return f"{value.__name__}:"
     name = getattr(value, "__name__", "")
@@ -289,7 +289,7 @@ def _place_of(value: Any) -> str | None:
     return None
 
 
-def _find(place: str) -> Any:
+def _imported(place: str) -> Any:
     module, _, name = place.partition(":")
     try:
         return getattr(import_module(module), name, None) if name else import_module(module)

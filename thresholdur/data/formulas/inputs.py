@@ -56,12 +56,12 @@ def split_expressions(given: dict[str, Any]) -> tuple[dict[str, str], dict[str, 
 
 
 def outside_values(values: dict[str, Any], table: Dated, given: pd.Index) -> dict[str, Any]:
-    """Inputs that are no expressions, beside a formula's `table`."""
+    """The inputs that are not expressions, aligned with a formula's `table`."""
     return {role: _outside(data, role, table, given) for role, data in values.items()}
 
 
 def _outside(values: Any, role: str, table: Dated, given: pd.Index) -> Any:
-    """With dates of its own, it keeps earlier rows."""
+    """Align one input with `table`. One that has dates of its own keeps its earlier rows."""
     if not isinstance(values, (pd.Series, pd.DataFrame)):
         if role in REGRESSOR_ROLES and np.ndim(values) == 2 and len(values) == len(given):
             return pd.DataFrame(np.asarray(values)[table.order], table.data.index)
@@ -95,9 +95,9 @@ def model_inputs(
             if given[role].index.equals(rows):
                 given[role] = Dated(given[role], labels)
             if len(holes):
-                own = in_time_order(given[role], role, labels)
-                dates = comparable(own.labels.rows, rows, role, "data")
-                given[role] = taken(own, np.flatnonzero(~dates.isin(holes)))
+                ordered = in_time_order(given[role], role, labels)
+                dates = comparable(ordered.labels.rows, rows, role, "data")
+                given[role] = taken(ordered, np.flatnonzero(~dates.isin(holes)))
         return given
 
     if formula.learnt_on is None and (gaps := formula.missing_factors()) is not None:

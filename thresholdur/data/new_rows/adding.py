@@ -18,8 +18,8 @@ from .source import Source
 def with_fixed(
     source: Source, given: dict[str, Any], data: tuple[Dated, pd.Index] | None, env: Any
 ) -> Source:
-    """With `given` in place of fixed or fixed_long_run. Expressions are evaluated on `data`: the
-    formula's table, and its labels as they were given."""
+    """The source with `given` in place of fixed or fixed_long_run. Expressions are evaluated on
+    `data`: the formula's table, and its labels as they were given."""
     texts, values = split_expressions(given)
     sample, formula = source.sample, source.formula
     if texts:
@@ -59,13 +59,14 @@ def _with_expressions(
 
 
 def _with_columns(sample: Sample, role: str, variables: list[Variable]) -> Sample:
-    """Controls may start late. Any other gap would change the rows of the long-run regression."""
+    """Set a role's columns. Controls may start late; any other gap would change the rows of the
+    long-run regression."""
     names = tuple(variable.name for variable in variables)
     if not names:
         sample = replace(sample, fixed_start=0) if role == "fixed" else sample
         return replace(sample, **{role: None, f"{role}_names": ()})  # type: ignore[arg-type]
-    own = [Variable("exog", name, values, 0.0) for name, values in sample.columns("exog")]
-    check_roles([Variable("endog", "", sample.endog, 0.0), *own, *variables], False)
+    exog = [Variable("exog", name, values, 0.0) for name, values in sample.columns("exog")]
+    check_roles([Variable("endog", "", sample.endog, 0.0), *exog, *variables], False)
     values = np.column_stack([variable.values for variable in variables])
     known = np.isfinite(values).all(axis=1)
     start = int(known.argmax()) if role == "fixed" else 0

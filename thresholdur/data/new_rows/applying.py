@@ -66,7 +66,7 @@ def renamed(fresh: Sample, old: Sample, refit: bool) -> Sample:
 
 
 def rows_between(old: Sample, new: Sample) -> int | None:
-    """From the first row of `old` to that of `new`, if their dates or row numbers tell."""
+    """How many rows after `old` the `new` sample starts, if dates or row numbers tell."""
     first, second = old.calendar.rows, new.calendar.rows
     if is_time(first) != is_time(second):
         first, second = old.row_labels, new.row_labels
@@ -86,7 +86,7 @@ def rows_between(old: Sample, new: Sample) -> int | None:
 
 
 def _steps(calendar: pd.Index, ends: pd.Index) -> int:
-    """From one of two labels to the other. Holidays in between count as rows, and nights do not."""
+    """The rows from one of two labels to the other. Holidays count as rows, and nights do not."""
     if not is_regular(calendar):
         (gap,), step = gaps_in_days(ends), step_in_days(calendar)
         if gap <= gaps_in_days(calendar).max() and step > 0.9:

@@ -17,15 +17,15 @@ from .rows import Rows, read_rows
 from .source import Source
 
 
-def _needed(role: str, names: Sequence[str], steps: int, count: int) -> ValueError:
+def _too_few_values(role: str, names: Sequence[str], steps: int, count: int) -> ValueError:
     return ValueError(
         f"{role} is needed for {steps} new period(s) but is known for {count}. Pass values of "
         f"{', '.join(names)} as {role}=; for a formula model, a frame of the raw columns."
     )
 
 
-def _leading(values: FloatArray) -> int:
-    """The rows before the first missing value."""
+def _complete_rows(values: FloatArray) -> int:
+    """The number of rows before the first missing value."""
     return int(np.r_[np.isnan(values).any(axis=1), True].argmax())
 
 
@@ -40,24 +40,28 @@ def _values(rows: Rows, role: str) -> FloatArray:
 
 
 def _future_rows(
-    source: Source, steps: int | None, given: dict[str, Any], needed: list[str], exog_too: bool
+    source: Source, steps: int | None, given: dict[str, Any], needed: list[str], takes_exog: bool
 ) -> Rows:
-    """With the values of the `needed` roles; `exog_too` if that may be given all the same."""
+    """A forecast's rows with the `needed` roles. With `takes_exog`, exog may be given anyway."""
     inputs, sample = source.tables(given), source.sample
     raw = [role for role, data in inputs.items() if source.is_raw(role, data, forecast=True)]
     raw = [role for role in raw if source.computes(role) or role == "exog"]
     others = [role for role in source.roles[1:] if role != "exog" and source.computes(role)]
-    if "exog" in inputs and not ("exog" in needed or exog_too or (others and "exog" in raw)):
+    if "exog" in inputs and not ("exog" in needed or takes_exog or (others and "exog" in raw)):
         raise ValueError("This model's forecasts take no exog: it has none, or forecasts it too.")
     if steps == 0 or not (inputs or steps):
         return read_rows(source, {}, [], [], 0)
-    if exog_too and "exog" not in raw and isinstance(inputs.get("exog"), (pd.Series, pd.DataFrame)):
+    if (
+        takes_exog
+        and "exog" not in raw
+        and isinstance(inputs.get("exog"), (pd.Series, pd.DataFrame))
+    ):
         frame = pd.DataFrame(inputs["exog"]).rename(columns=str)
         if sample.dummies and set(sample.dummies) <= set(frame):  # the rest may be left out
             absent = [name for name in sample.stochastic_names if name not in frame]
             inputs["exog"] = frame.assign(**dict.fromkeys(absent, np.nan))
     if raw:
-        needed = needed + others + (["exog"] if exog_too else [])
+        needed = needed + others + (["exog"] if takes_exog else [])
     return read_rows(source, inputs, raw, needed, steps or 0)
 
 
@@ -66,7 +70,7 @@ def _longer_threshold(sample: Sample, values: FloatArray) -> FloatArray | None:
     if sample.threshold_var is None:
         return None
     end = sample.threshold_start + len(sample.threshold_var)
-    more = values[end:][: _leading(values[end:]), 0]
+    more = values[end:][: _complete_rows(values[end:]), 0]
     if end < sample.nobs and not len(more) and not np.isnan(values[sample.nobs :]).all():
         raise ValueError(
             f"{sample.threshold_name} ends before the sample does, so new values cannot follow "
@@ -76,7 +80,7 @@ def _longer_threshold(sample: Sample, values: FloatArray) -> FloatArray | None:
 
 
 def run_on(sample: Sample, regressors: dict[str, Any], length: int) -> Sample:
-    """Without labels, and with the last values of the series and its `regressors` held."""
+    """The sample without labels, run on to `length` by holding endog and the `regressors`."""
     rows, fields = np.arange(length), {"endog": sample.endog, **regressors}
     held = {name: values[np.minimum(rows, len(values) - 1)] for name, values in fields.items()}
     return replace(sample, **held, index=None, index_out=None, kept=None, weights=None)
@@ -105,7 +109,7 @@ def forecast_sample(
         values["exog"][nobs:, forecast] = sample.exog[-1, forecast]
         serves = needed or not np.isnan(threshold[nobs:]).all()
         if takes_path and given.get("exog") is not None and steps and not serves:
-            raise _needed("exog", sample.exog_names, steps, 0)
+            raise _too_few_values("exog", sample.exog_names, steps, 0)
     else:
         needed = list(dict.fromkeys(["exog", *needed]))
     if sample.drops and rows.supplied:  # holidays, as in the sample
@@ -116,10 +120,12 @@ def forecast_sample(
         threshold, labels = threshold[kept], labels.take(kept)
     length = len(labels.rows) if steps is None else nobs + steps + leads
     for role, columns in values.items():
-        count = _leading(columns[nobs:])
+        count = _complete_rows(columns[nobs:])
         if role in needed and count < (steps or 0):
             lacking = np.isnan(columns[nobs + count :][:1]).all(axis=0)
-            raise _needed(role, np.array(source.names(role))[lacking].tolist(), steps or 0, count)
+            raise _too_few_values(
+                role, np.array(source.names(role))[lacking].tolist(), steps or 0, count
+            )
         values[role] = columns[: nobs + count]
     labels = labels_for(sample, labels.take(slice(nobs, None)), length - nobs)
     return replace(
@@ -134,7 +140,7 @@ def forecast_sample(
 
 
 def appended(source: Source, given: dict[str, Any], delay: int, relearn: bool) -> Source:
-    """With new observations, under the rules of a fit's data."""
+    """The source with new observations, which are read under the rules of a fit's data."""
     given, sample = source.tables(given), source.sample
     if "endog" not in given:
         raise ValueError("endog is None; pass the new observations.")
@@ -174,13 +180,13 @@ def appended(source: Source, given: dict[str, Any], delay: int, relearn: bool) -
 
 
 def _variables(source: Source, rows: Rows, role: str, given: dict[str, Any]) -> list[Variable]:
-    """A role's, over the old rows and the new."""
+    """A role's variables, over the old rows and the new."""
     sample, new, table = source.sample, len(given["endog"]), rows.tables[role]
     if role not in rows.supplied:
         raise ValueError(f"{role} is needed too: pass the new values of {', '.join(table)}.")
     short = isinstance(given.get(role), np.ndarray) and len(given[role]) < new
     if short and sample.nobs + new <= len(rows.labels.rows):
-        raise _needed(role, source.names(role), new, len(given[role]))
+        raise _too_few_values(role, source.names(role), new, len(given[role]))
     precision = sample.threshold_precision if role == "threshold_var" else sample.precision
     categorical = [*sample.categorical, *table.select_dtypes("category")]
     columns = zip(table, _values(rows, role).T, strict=True)

@@ -32,29 +32,30 @@ def place(
     given: dict[str, Any], sample: Sample, known: dict[str, pd.DataFrame], steps: int | None,
     raw: bool = False,
 ) -> tuple[dict[str, pd.DataFrame], Labels]:  # fmt: skip
-    """Rows with labels go where those say, and other rows follow the sample. Its `known` values
-    only ever lead to a refusal. `steps` is a forecast's length, which no gap may interrupt. `raw`
-    frames keep their date columns."""
+    """Each input indexed by position, and the labels of the sample's rows and the new. Rows with
+    labels go where those say, and other rows follow the sample. Its `known` values only ever lead
+    to a refusal. `steps` is a forecast's length, which no gap may interrupt. `raw` frames keep
+    their date columns."""
     calendar, nobs, wanted = sample.calendar, sample.nobs, steps
     if raw:
         given = {role: _raw_table(data, role, calendar) for role, data in given.items()}
-    tables, later = {}, {}
+    tables, new_rows = {}, {}
     for role, table in read_tables(given, calendar).items():
         data, labels = (table, None) if isinstance(table, np.ndarray) else table[:2]
         frame, dated = pd.DataFrame(data), labels is not None and is_time(labels.rows)
         if labels is not None and dated and is_time(sample.index):
             dates = comparable(labels.rows, calendar.rows, role, "the sample")
             positions = _by_date(dates, sample, role, steps is not None)
-            later[role] = labels._replace(rows=dates).take(positions >= nobs)
+            new_rows[role] = labels._replace(rows=dates).take(positions >= nobs)
             sample = _renumbered(sample, labels, positions)
         else:
             positions = _by_number(frame, labels, sample, known[role], role, wanted, steps is None)
             if labels is not None and not is_time(sample.index):
-                later[role] = labels.take(positions >= nobs)
+                new_rows[role] = labels.take(positions >= nobs)
         tables[role] = frame.set_axis(positions)[positions >= 0]
         if role == "endog":
             wanted = int((positions >= nobs).sum())
-    labels, places = _merged(later, calendar.rows)
+    labels, places = _merged(new_rows, calendar.rows)
     for role, own in places.items():
         tables[role].index = np.r_[tables[role].index[: -len(own)], nobs + own]
     count = max([steps or 0, *(t.index.max() + 1 - nobs for t in tables.values() if len(t))])
@@ -84,38 +85,38 @@ def _by_number(
     frame: pd.DataFrame, labels: Labels | None, sample: Sample, known: pd.DataFrame, role: str,
     wanted: int | None, appended: bool,
 ) -> IndexArray:  # fmt: skip
-    """Positions of undated rows, of which so many new ones are `wanted`, if that is known."""
-    own, nobs, count = sample.row_labels, sample.nobs, len(frame)
+    """The positions of undated rows. `wanted` is the number of new ones, if that is known."""
+    old, nobs, count = sample.row_labels, sample.nobs, len(frame)
     numbers = pd.RangeIndex(count) if labels is None else labels.rows
     numbers = numbers if labels is None or labels.index_out is None else labels.index_out
-    if numbers.dtype.kind == "i" and is_dated(own) and 0 < numbers[0] < nobs:
+    if numbers.dtype.kind == "i" and is_dated(old) and 0 < numbers[0] < nobs:
         raise ValueError(
             f"{role} has row numbers where the sample has dates, and they lie within it. Pass it "
             "with its dates; or an array, whose rows are all taken as new."
         )
-    alike = labels is not None and numbers.dtype == own.dtype and own.is_unique
+    alike = labels is not None and numbers.dtype == old.dtype and old.is_unique
     # Any frame is numbered from zero, which is no label unless it runs past the sample.
     afresh = numbers.equals(pd.RangeIndex(count))
-    if not alike or (afresh and (count == wanted or own.max() not in numbers[:-1])):
+    if not alike or (afresh and (count == wanted or old.max() not in numbers[:-1])):
         if count != wanted:
             _require_new(frame, sample, known, role, wanted if appended else None)
         return nobs + np.arange(count)
-    past = own.get_indexer(numbers)
-    first = int((past == nobs - 1).argmax()) + 1 if own[-1] in numbers else 0
-    numbered = own.dtype.kind == "i" and own.is_monotonic_increasing and not sample.drops
-    even = numbered and not np.ptp(np.diff(own)) and numbers.is_unique
+    past = old.get_indexer(numbers)
+    first = int((past == nobs - 1).argmax()) + 1 if old[-1] in numbers else 0
+    numbered = old.dtype.kind == "i" and old.is_monotonic_increasing and not sample.drops
+    even = numbered and not np.ptp(np.diff(old)) and numbers.is_unique
     strict = numbers[first:][: 1 if appended else None]
-    skips = even and not strict.equals(following(own, len(strict)))
+    skips = even and not strict.equals(following(old, len(strict)))
     if first == count or skips or (numbers.is_unique and (past[first:] >= 0).any()):
         raise ValueError(
             f"By their row numbers, the rows of {role} do not follow the sample, which ends at "
-            f"{own[-1]}. Pass those that do; or an array, whose rows are all taken as new."
+            f"{old[-1]}. Pass those that do; or an array, whose rows are all taken as new."
         )
     positions = np.r_[past[:first], nobs + np.arange(count - first)]
     if afresh and changed(frame.set_axis(positions)[positions >= 0], known).max() > _REVISED:
         raise ValueError(
             f"{role} has the sample's row numbers but other values, so it is unclear which rows "
-            f"are new. If all are, number them from {own[-1] + 1}; if the sample was revised, "
+            f"are new. If all are, number them from {old[-1] + 1}; if the sample was revised, "
             "use apply."
         )
     return positions
@@ -153,7 +154,7 @@ def changed(table: pd.DataFrame, known: pd.DataFrame) -> pd.Series:
 
 
 def _by_date(dates: pd.Index, sample: Sample, role: str, forecast: bool) -> IndexArray:
-    """Positions, with -1 for past rows that the sample lacks."""
+    """The positions of dated rows, with -1 for past rows that the sample lacks."""
     index = sample.calendar.rows
     if is_regular(index):
         steps = steps_after(index, dates)
@@ -188,13 +189,13 @@ def _skips_days(index: pd.Index, later: pd.Index, role: str, forecast: bool) -> 
 
 
 def _merged(
-    later: dict[str, Labels], index: pd.Index
+    new_rows: dict[str, Labels], index: pd.Index
 ) -> tuple[Labels | None, dict[str, IndexArray]]:
     """The new rows of all labelled inputs; and if those differ, where each input's are among them.
     Row numbers that do not carry on from the sample's `index` pair their rows in order."""
-    rows = [labels.rows for labels in later.values()]
+    rows = [labels.rows for labels in new_rows.values()]
     if all(own.equals(rows[0]) for own in rows):
-        return next(iter(later.values()), None), {}
+        return next(iter(new_rows.values()), None), {}
     ordered = (index.append(own) for own in rows)
     if not all(both.is_monotonic_increasing and both.is_unique for both in ordered):
         return None, {}
@@ -202,7 +203,7 @@ def _merged(
     keys = steps_after(index, every) if is_dated(index) and is_regular(index) else every
     _, first, places = np.unique(keys, return_index=True, return_inverse=True)
     ends = np.cumsum([len(own) for own in rows])[:-1]
-    return Labels(every[first]), dict(zip(later, np.split(places, ends), strict=True))
+    return Labels(every[first]), dict(zip(new_rows, np.split(places, ends), strict=True))
 
 
 def _carrying_on(sample: Sample, new: Labels | None) -> Labels:
@@ -215,12 +216,12 @@ def _carrying_on(sample: Sample, new: Labels | None) -> Labels:
     if not (is_time(index) or (new.rows.dtype == index.dtype and longer.is_unique and in_order)):
         return calendar.take(slice(0, 0))
     old, index_out = sample.index_out, new.index_out
-    if old is None or index_out is None or not _goes_on(old, index_out):
+    if old is None or index_out is None or not _continues(old, index_out):
         index_out = index_out_for(new.rows, calendar)
     return calendar._replace(rows=new.rows.set_names(index.names), index_out=index_out)
 
 
-def _goes_on(old: pd.Index, new: pd.Index) -> bool:
+def _continues(old: pd.Index, new: pd.Index) -> bool:
     return new.dtype == old.dtype and new.nlevels == old.nlevels and not new.isin(old).any()
 
 

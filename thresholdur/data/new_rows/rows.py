@@ -102,7 +102,7 @@ def _continued(
 
 
 def _followed_by(old: pd.Series, new: pd.Series) -> pd.Series:
-    """Both, of the kind of the first."""
+    """`old` and then `new`, with the dtype of `old` where that can hold both."""
     both, kind = pd.Series([*old, *new], dtype=object), old.dtype
     if isinstance(kind, pd.CategoricalDtype):
         categories = pd.Series([*kind.categories, *new.dropna()]).unique()
@@ -115,7 +115,7 @@ def _followed_by(old: pd.Series, new: pd.Series) -> pd.Series:
 
 
 def _past(old: pd.DataFrame, now: pd.DataFrame, relearn: bool) -> pd.DataFrame:
-    """A role in the sample's rows, which its expressions must give as before or may `relearn`."""
+    """A role's values in the sample, which its expressions must give as before or `relearn`."""
     same_terms = now.columns.equals(old.columns)
     # Rows that were appended as terms have no raw values to compute from.
     if relearn and not (same_terms and (now.isna() & old.notna()).any(axis=None)):

@@ -64,7 +64,7 @@ class Source:
         return {role: self._table(data, role) for role, data in given.items() if data is not None}
 
     def _table(self, data: Any, role: str) -> Any:
-        """A lone number is one row, and so is one value for each of several columns."""
+        """One input as a table. A lone number is a row, as is a value for each of the columns."""
         names = self.names(role)
         named = not all(re.fullmatch(rf"{ROLES[role]}\d*", name) for name in names)
         if isinstance(data, Mapping) or (is_foreign_table(data) and (named or self.formula)):
@@ -77,8 +77,9 @@ class Source:
         return data[None] if one_row else data
 
     def is_raw(self, role: str, data: Any, forecast: bool = False) -> bool:
-        """A frame is, unless its columns are unnamed or named as the terms. So in a `forecast` is a
-        Series under a raw column's name, if there are raw values for it to follow."""
+        """Whether an input holds raw columns. A frame does, unless its columns are unnamed or named
+        as the terms. In a `forecast` so does a Series under a raw column's name, if there are raw
+        values for it to follow."""
         if self.formula is None or isinstance(data, np.ndarray):
             return False
         if isinstance(data, pd.Series):

@@ -49,7 +49,7 @@ def _letter(symbol: str) -> str:
 
 
 def _text(text: str, room: float) -> str:
-    """A word wider than `room` may break."""
+    """Text escaped for LaTeX, in which a word wider than `room` may break."""
     parts = [
         [word] if ems(word) <= room else pieces(word, min(_LONGEST_WORD, int(room / 1.1)))
         for word in text.split(" ")
@@ -80,7 +80,7 @@ def escaped(cell: str, room: float = math.inf) -> str:
 
 
 def _boxed(cell: str, width: float, align: str, place: str = "t") -> str:
-    """Wrapped, if it is wider than its column."""
+    """An escaped cell, wrapped in a box if it is wider than its column."""
     if ems(cell) <= width + 1e-9:
         return escaped(cell)
     ragged = {"l": r"\raggedright", "r": r"\raggedleft", "c": r"\centering"}[align]
@@ -110,7 +110,7 @@ def _shared_heads(panel: Panel, booktabs: bool) -> list[str]:
 
 
 def _heights(panel: Panel) -> list[int]:
-    """Of each row and head, in lines; a wrapped cell does not fill its own."""
+    """The height in lines of each head and row; a wrapped cell does not fill its lines."""
     return [
         max(1 if ems(c) <= w + m else math.ceil(1.3 * ems(c) / max(w, 1)) for c, w, m in cells)
         for cells in (zip(row, *panel[1:], strict=True) for row in panel.table.lines)
@@ -118,7 +118,7 @@ def _heights(panel: Panel) -> list[int]:
 
 
 def _pages(panel: Panel) -> Iterator[range]:
-    """Even runs of rows. None starts with one that continues the row before."""
+    """The rows of each page, in even shares. No page starts with a row that continues another."""
     table, heights = panel.table, _heights(panel)
     heads, heights = sum(heights[: len(table.heads)]), heights[len(table.heads) :]
     room = max(_LINES_ON_A_PAGE - heads - 4, 10)
@@ -132,7 +132,7 @@ def _pages(panel: Panel) -> Iterator[range]:
 
 
 def _tabulars(panel: Panel, booktabs: bool) -> Iterator[str]:
-    """One for each page that it takes."""
+    """A tabular for each page that the panel takes."""
     table, (top, middle, bottom) = panel.table, _RULES[booktabs]
     sides = ["l" if j in table.labels else "r" for j in range(len(panel.widths))]
     # Stars are raised, and so narrower than they were measured.
@@ -158,7 +158,7 @@ def latex(
     title: str, tables: Sequence[Table], notes: Sequence[str], caption: str | None,
     label: str | None, booktabs: bool,
 ) -> str:  # fmt: skip
-    """With a caption it is a float, unless it is too long for one page."""
+    """The summary as LaTeX. With a caption it is a float, unless it is too long for one page."""
     fitted = {size: [p for t in tables for p in page.panels(t)] for size, page in _PAGES.items()}
     size = min(fitted, key=lambda size: len(fitted[size]))
     height = sum(sum(_heights(panel)) + 1.5 for panel in fitted[size])

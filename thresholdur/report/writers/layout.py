@@ -13,7 +13,7 @@ import numpy as np
 from ..cells import Aligned, Figure, Symbol, aligned, runs_of
 from ..tables import Table
 
-# Of Computer Modern's letters, in ems and rounded up. Times is narrower.
+# The widths of Computer Modern's letters, in ems and rounded up. Times is narrower.
 _EMS = {
     0.28: "ijl.,:;'!|[]", 0.34: " -fI", 0.4: "rst()", 0.45: "cez", 0.5: "0123456789ago*$/–",
     0.56: "bdhknpquvxyJS", 0.79: "wABCDEFGHKLNOPQRTUVXYZ+=<>−×≤≥_&", 0.84: "m%#Δ",
@@ -40,13 +40,13 @@ def words(cell: str) -> list[str]:
 
 
 def pieces(word: str, longest: int) -> list[str]:
-    """Of a word that no column can hold: it breaks at punctuation, or else anywhere."""
+    """Split a word that no column can hold, at punctuation or else anywhere."""
     parts = [part for part in _BREAKS.split(word) if part]
     return [part[j : j + longest] for part in parts for j in range(0, len(part), longest)]
 
 
 def aligned_columns(table: Table) -> list[list[Aligned]]:
-    """With the heads. Pairs of names and values have nothing to line up."""
+    """A table's aligned columns, with heads. Pairs of names and values have nothing to line up."""
     columns = [list(column) for column in zip(*table.lines, strict=True)]
     pairs = not table.header
     return [[*map(Aligned, column)] if pairs else aligned(column) for column in columns]
@@ -73,20 +73,21 @@ class Panel(NamedTuple):
 
 @dataclass(frozen=True)
 class Page:
-    """Widths are in the units of `measure`."""
+    """The width of a page's line and of the gap between columns, in the units of `measure`."""
 
     room: float
     gap: float
     measure: Callable[[str], float]
-    letter: float  # the width of a common one
-    symbols: bool = True  # whether they are printed
+    letter: float  # the width of a common letter
+    symbols: bool = True  # whether symbols are printed in place of their names in code
 
     def _longest_word(self, cell: str) -> float:
-        shown = cell if self.symbols or not isinstance(cell, Symbol) else str(cell)
-        return min(max(map(self.measure, words(shown)), default=0), self.measure(cell))
+        printed = cell if self.symbols or not isinstance(cell, Symbol) else str(cell)
+        return min(max(map(self.measure, words(printed)), default=0), self.measure(cell))
 
     def _squeezed(self, table: Table, force: bool = False) -> Panel | None:
-        """In one piece. Heads wrap first, then the longest text; with `force`, within words."""
+        """The table as one panel, if it fits. Heads wrap first, then the longest text; with
+        `force`, words break too."""
         columns, count = aligned_columns(table), len(table.heads)
         margins = [max(self.measure(cell.marks) for cell in column) for column in columns]
         full = [[self.measure(c.body) + self.measure(c.blank) for c in cells] for cells in columns]
@@ -111,7 +112,7 @@ class Page:
         return Panel(table, widths, margins) if force or sum(widths) <= room else None
 
     def panels(self, table: Table) -> list[Panel]:
-        """As few as fit. Each repeats the rows' labels."""
+        """The table in as few panels as fit the page. Each repeats the rows' labels."""
         count = len(table.rows[0])
         if whole := self._squeezed(table):
             return [whole]
@@ -133,7 +134,7 @@ class Page:
 
 
 def _with_columns(table: Table, columns: list[int], stub: int) -> Table:
-    """Without the rows that only other columns fill."""
+    """The table with just these `columns`, and without the rows that only others fill."""
     kept = (any(row[j] for j in columns[stub:]) or not any(row[stub:]) for row in table.rows)
     filled = [i for i, keep in enumerate(kept) if keep] or [0]
     rules = {int(np.searchsorted(filled, rule)) for rule in table.rules} - {0, len(filled)}

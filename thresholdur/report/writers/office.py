@@ -99,8 +99,8 @@ def _write(paragraph: Any, cell: str, marks: str = "", points: float = _POINTS) 
     paragraph.paragraph_format.space_after, paragraph.paragraph_format.line_spacing = Pt(0), 1
 
 
-def _mark(parent: Any, tag: str, **attributes: str) -> Any:
-    """An element that python-docx has no name for."""
+def _add_element(parent: Any, tag: str, **attributes: str) -> Any:
+    """Append an XML element that python-docx has no name for."""
     from docx.oxml import OxmlElement
     from docx.oxml.ns import qn
 
@@ -110,7 +110,7 @@ def _mark(parent: Any, tag: str, **attributes: str) -> Any:
 
 
 def _overhang(cell: Aligned) -> float:
-    """In ems of Times, whose brackets and raised stars are equally wide."""
+    """The width of a cell's marks in ems of Times, whose brackets and raised stars are as wide."""
     return len(cell.marks) / 3
 
 
@@ -132,16 +132,16 @@ def _word_table(document: Any, panel: Panel) -> None:
         targets = list(row.cells)
         shared = {span[0]: span for span in shared_spans(table, position)}
         if position < count:
-            _mark(row._tr.get_or_add_trPr(), "tblHeader")  # repeated on each page
+            _add_element(row._tr.get_or_add_trPr(), "tblHeader")  # repeated on each page
         continued = any(not later[0] for later in table.lines[position + 1 :][:1])
         sides = _ruled_sides(table, position)
         for j, (target, cell) in enumerate(zip(targets, cells, strict=True)):
             if any(j in span[1:] for span in shared.values()):
                 continue
             target = target.merge(targets[shared[j][-1]]) if j in shared else target
-            borders = _mark(target._tc.get_or_add_tcPr(), "tcBorders")
+            borders = _add_element(target._tc.get_or_add_tcPr(), "tcBorders")
             for side in sides:
-                _mark(borders, side, val="single", sz="6")
+                _add_element(borders, side, val="single", sz="6")
             paragraph = target.paragraphs[0]
             _write(paragraph, cell.body, cell.marks)
             paragraph.paragraph_format.keep_with_next = continued

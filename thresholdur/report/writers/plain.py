@@ -17,7 +17,7 @@ _NUMBER = re.compile(r"[-+]?(\d[\d,]*\.?\d*(e[-+]?\d+)?|inf)\**|--")
 
 
 def _wrapped(text: str, width: int) -> list[str]:
-    """A word breaks only if it is too long for a line of its own."""
+    """The lines of a cell. A word breaks only if it is too long for a line of its own."""
     if len(text) <= width and "\n" not in text:
         return [text]
     lines = [""]
@@ -71,7 +71,7 @@ def text(title: str, tables: Sequence[Table], notes: Sequence[str]) -> str:
 
 
 def _markdown_cell(cell: str) -> str:
-    """A figure's brackets make no link, since none is followed by a parenthesis."""
+    """Escape a cell. A figure's brackets make no link, since no parenthesis follows them."""
     special = r"[*<]" if isinstance(cell, Figure) else r"[\\`*_<>\[\]|$~#&]|^[-+](?= )"
     return re.sub(special, r"\\\g<0>", " ".join(cell.split()))
 
@@ -91,7 +91,7 @@ def markdown(title: str, tables: Sequence[Table], notes: Sequence[str]) -> str:
 
 
 def _csv_cell(cell: str) -> str:
-    """A spreadsheet would evaluate text that starts like a formula."""
+    """Guard text that starts like a formula, which a spreadsheet would evaluate."""
     risky = cell.lstrip().startswith(("=", "+", "-", "@")) and not _NUMBER.fullmatch(cell)
     return "'" + cell if risky else cell
 

@@ -22,7 +22,7 @@ def _escaped(cell: str) -> str:
 
 
 def _cell(cell: Aligned, tag: str, left: bool, margin: int, ruled: bool) -> str:
-    """Marks hang into the padding."""
+    """One cell of a table, whose marks hang into its padding."""
     padding = 1 + len(cell.blank) - 0.5 * ("." in cell.blank) + 0.8 * margin
     style = f"text-align: {'left' if left else 'right'}; padding: 0.1em {padding:.3g}ch 0.1em 1ch"
     content = _escaped(cell.body)
@@ -59,6 +59,6 @@ def html(title: str, tables: Sequence[Table], notes: Sequence[str]) -> str:
 
 
 def page(title: str, tables: Sequence[Table], notes: Sequence[str]) -> str:
-    """A file of its own."""
+    """The summary as a whole HTML document."""
     head = f'<head><meta charset="utf-8"><title>{escape(title)}</title></head>'
     return f"<!DOCTYPE html>\n<html>{head}<body>\n{html(title, tables, notes)}\n</body></html>"
