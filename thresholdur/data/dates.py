@@ -146,9 +146,8 @@ def _column_labels(fields: Fields, index: pd.Index, name: str, like: Labels | No
             raise ValueError(f"The dates of {name}, such as {rows[0]!r}, cannot be read. {CONVERT}")
         require_count(rows, name)
     numbered = dated and index.dtype.kind in "iu" and index.name not in names
-    return Labels(
-        rows.rename(rows.name and "date"), labels.spelling, index if numbered else None, names
-    )
+    rows = rows.rename(rows.name and "date")
+    return Labels(rows, labels.spelling, index if numbered else None, names)
 
 
 def taken(table: Dated, rows: IndexArray) -> Dated:

@@ -61,7 +61,7 @@ def read_sample(
     inputs, labels, origin = align({role: data for role, data in given.items() if data is not None})
     variables = [variable for role, data in inputs.items() for variable in read_columns(data, role)]
     check_roles(variables, system)
-    return assemble(variables, labels, drop, delay, presample, origin=origin, to_fit=to_fit)
+    return assemble(variables, labels, drop, delay, presample, origin, to_fit=to_fit)
 
 
 def read_tables(given: dict[str, Any], like: Labels | None = None) -> dict[str, Any]:
@@ -164,7 +164,11 @@ def extent(variables: list[Variable], index: pd.Index | None, drop: bool, delay:
     if all(np.isfinite(variable.values).all() for variable in variables):
         return Extent(np.arange(length), starts, length, length)
     present = np.array([_present(variable, index) for variable in variables])
-    start, stop = _common_range(variables, present)
+    common = np.flatnonzero(present.all(axis=0))
+    if not len(common):
+        names = ", ".join(variable.name for variable in variables)
+        raise ValueError(f"{names} are never observed together (no overlap). Check their ranges.")
+    start, stop = int(common[0]), int(common[-1]) + 1
     gaps = start + np.flatnonzero(~present[:, start:stop].all(axis=0))
     if len(gaps) and not drop:
         name = variables[int(present[:, gaps[0]].argmin())].name
@@ -187,7 +191,7 @@ def extent(variables: list[Variable], index: pd.Index | None, drop: bool, delay:
 
 def assemble(
     variables: list[Variable], labels: Labels | None, drop: bool, delay: int, presample: bool,
-    known: int = 0, origin: Origin | None = None, to_fit: bool = True,
+    origin: Origin, known: int = 0, to_fit: bool = True,
 ) -> Sample:  # fmt: skip
     """Make a Sample of aligned variables. The first `known` rows' dates were checked before."""
     length = len(variables[0].values)
@@ -222,9 +226,8 @@ def assemble(
         warn_of_skips(labels.rows if len(kept) == length else labels.rows[span], known)
         if len(kept) < length:
             labels = labels.take(span if len(rows) == length else kept)
-    given = None
-    if origin is not None and not (isinstance(origin[1], slice) and len(kept) == origin[0]):
-        given = origin[0], _rows_as_given(origin[1], kept)
+    given_length, order = origin
+    unchanged = isinstance(order, slice) and len(kept) == given_length
     return Sample(
         endog=series[0] if len(series) == 1 else np.column_stack(series),
         **regressors,
@@ -246,7 +249,7 @@ def assemble(
         index_out=None if labels is None else labels.index_out,
         time=None if labels is None else labels.columns,
         drops=drop,
-        given=given,
+        given=None if unchanged else (given_length, _rows_as_given(order, kept)),
     )
 
 
@@ -269,14 +272,6 @@ def _present(variable: Variable, index: pd.Index | None) -> np.ndarray:
     if not present.any():
         raise ValueError(f"Every value of {variable.name} is missing. Check the column chosen.")
     return present
-
-
-def _common_range(variables: list[Variable], present: np.ndarray) -> tuple[int, int]:
-    complete = np.flatnonzero(present.all(axis=0))
-    if not len(complete):
-        names = ", ".join(variable.name for variable in variables)
-        raise ValueError(f"{names} are never observed together (no overlap). Check their ranges.")
-    return int(complete[0]), int(complete[-1]) + 1
 
 
 def check_values(variable: Variable, rows: slice, to_fit: bool = True) -> float:

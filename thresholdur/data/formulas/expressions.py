@@ -203,10 +203,10 @@ def with_levels(factor: Categories, rows: Any) -> Categories:
 
 
 def design(
-    terms: Sequence[patsy.Term], factors: Mapping[str, Categories | FloatArray], marked: bool
+    terms: Sequence[patsy.Term], factors: Mapping[str, Categories | FloatArray]
 ) -> pd.DataFrame:
     """patsy's columns but the constant, with NaN where a factor is missing. An unknown level counts
-    as the first. If `marked`, terms of categories alone have the type category."""
+    as the first. Terms of categories alone have the type category."""
     if "Intercept" in factors:
         raise ValueError("In a formula, 'Intercept' is the constant's name; rename that column.")
     data, missing = {}, {}
@@ -224,7 +224,7 @@ def design(
         for factor in term.factors:
             values[missing[factor.name()], columns] = np.nan
         only_categories = all(isinstance(factors[f.name()], Categories) for f in term.factors)
-        if marked and term.factors and only_categories:
+        if term.factors and only_categories:
             kinds.update(dict.fromkeys(names[columns], "category"))
     frame = pd.DataFrame(values, columns=names).iloc[:, 1 if patsy.INTERCEPT in terms else 0 :]
     return frame.astype(kinds) if kinds else frame

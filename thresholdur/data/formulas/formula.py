@@ -169,7 +169,7 @@ class Formula:
     def terms(self, role: str, new_from: int | None = None) -> pd.DataFrame | None:
         """A role's values, if it has an expression."""
         if role in REGRESSOR_ROLES:
-            return self.regressors(role, new_from, marked=True)
+            return self.regressors(role, new_from)
         values = getattr(self, role)()
         return None if values is None else pd.DataFrame(values)
 
@@ -194,11 +194,9 @@ class Formula:
             if factors
         }
 
-    def regressors(
-        self, role: str, new_from: int | None = None, marked: bool = False
-    ) -> pd.DataFrame | None:
+    def regressors(self, role: str, new_from: int | None = None) -> pd.DataFrame | None:
         """A role's design matrix. From the row `new_from` on, a level that was not learnt is
-        refused. If `marked`, the columns that come from categories alone have the type category."""
+        refused. The columns that come from categories alone have the type category."""
         factors = {}
         for code, (learnt, values) in self._factors(role).items():
             if isinstance(learnt, Categories):
@@ -214,7 +212,7 @@ class Formula:
         if not factors:
             return None
         try:
-            frame = design(self._terms(role), factors, marked).rename(columns=_plain_name)
+            frame = design(self._terms(role), factors).rename(columns=_plain_name)
         except patsy.PatsyError as error:
             raise ValueError(f"{self._described(role)} cannot be evaluated. {error}") from error
         return frame.set_axis(self.frame.index)

@@ -111,4 +111,4 @@ def model_inputs(
         formula = replace(formula, used=rows.isin(aligned.rows[kept[min(first, stop - 1) : stop]]))
     new_from = None if formula.learnt_on is None else int(inside.argmax())
     computed = [role for role in REGRESSOR_ROLES if role in formula.texts and role not in outside]
-    return inputs({r: formula.regressors(r, new_from, marked=True) for r in computed}), formula
+    return inputs({r: formula.regressors(r, new_from) for r in computed}), formula

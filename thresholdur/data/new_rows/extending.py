@@ -156,7 +156,7 @@ def appended(source: Source, given: dict[str, Any], delay: int, relearn: bool) -
         )
     variables = [v for role in source.roles for v in _variables(source, rows, role, given)]
     everything = len(rows.labels.rows), slice(None)
-    longer = assemble(variables, rows.labels, sample.drops, delay, True, sample.nobs, everything)
+    longer = assemble(variables, rows.labels, sample.drops, delay, True, everything, sample.nobs)
     if longer.nobs <= sample.nobs and not sample.drops:  # else it is a holiday alone
         raise ValueError("No new row is complete. Check the new rows for missing values.")
     if longer.given is None or (sample.period and follows_dates(sample)):

@@ -34,7 +34,7 @@ _GREEK_CAPITALS = "Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega"
 _PAGES = {r"\small": Page(35.5, 0.6, ems, 0.5), r"\footnotesize": Page(38.8, 0.6, ems, 0.5)}
 _LINES_ON_A_PAGE = 42
 _LONGEST_WORD = 24
-_RULES = {False: (r"\hline",) * 3, True: (r"\toprule", r"\midrule", r"\bottomrule")}
+_PLAIN_RULES, _BOOKTABS_RULES = (r"\hline",) * 3, (r"\toprule", r"\midrule", r"\bottomrule")
 
 
 def _letter(symbol: str) -> str:
@@ -133,7 +133,7 @@ def _pages(panel: Panel) -> Iterator[range]:
 
 def _tabulars(panel: Panel, booktabs: bool) -> Iterator[str]:
     """A tabular for each page that the panel takes."""
-    table, (top, middle, bottom) = panel.table, _RULES[booktabs]
+    table, (top, middle, bottom) = panel.table, _BOOKTABS_RULES if booktabs else _PLAIN_RULES
     sides = ["l" if j in table.labels else "r" for j in range(len(panel.widths))]
     # Stars are raised, and so narrower than they were measured.
     gaps = [0.9 * margin + 0.6 for margin in panel.margins[:-1]] + [0.9 * panel.margins[-1]]

@@ -119,7 +119,7 @@ def _word_table(document: Any, panel: Panel) -> None:
     from docx.shared import Pt
 
     table, columns, count = panel.table, aligned_columns(panel.table), len(panel.table.heads)
-    widths = [width + margin + _PAGE.gap for width, margin in zip(*panel[1:], strict=True)]
+    widths = [w + margin + _PAGE.gap for w, margin in zip(panel.widths, panel.margins, strict=True)]
     spare = (_PAGE.room + _PAGE.gap - sum(widths)) / len(widths)  # outer padding overhangs
     widths = [Pt(_POINTS * (width + spare)) for width in widths]
     margins = [max(map(_overhang, column)) for column in columns]
