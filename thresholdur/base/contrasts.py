@@ -53,7 +53,8 @@ def by_term(
     those that have each of `combined` in their name."""
     terms = np.array([re.sub(r"\[[^][]*\](?=$|[:.])", "", n) if formula else n for n in names])
     groups = [(term, terms == term) for term in dict.fromkeys(terms.tolist())]
-    groups = [(term, chosen) for term, chosen in groups if chosen.sum() > skip_single]
+    if skip_single:
+        groups = [(term, chosen) for term, chosen in groups if chosen.sum() > 1]
     for part in combined:
         groups.append((part, np.char.find(terms, part) >= 0))
         if not groups[-1][1].any():

@@ -212,10 +212,10 @@ class Model(TimeSeriesModel, Generic[ResultsT]):
         drop = str(options.get("missing")).lower() == "drop"
         inputs, formula = model_inputs(formula, table, chosen, outside, history, delays, drop)
         if "exog" in inputs and "exog" not in takes:
+            joined = ", with the series joined by +" if cls._system else ""
+            controls = ", and pass controls as fixed=" if "fixed" in takes else ""
             raise ValueError(
-                f"{cls.__name__} takes no regressors; write the left side alone"
-                + ", with the series joined by +" * cls._system
-                + (", and pass controls as fixed=." if "fixed" in takes else ".")
+                f"{cls.__name__} takes no regressors; write the left side alone{joined}{controls}."
             )
         return inputs, formula
 

@@ -64,7 +64,7 @@ def control_notes(sample: Sample) -> list[str]:
 def dummy_notes(sample: Sample, where: str = "the long-run relation") -> list[str]:
     terms = dict.fromkeys(re.sub(r"\[[^][]*\](?=$|:)", "", name) for name in sample.dummies)
     note = f"Taken as deterministic terms of {where}, and not as integrated"
-    return [f"{note}: {', '.join(terms)}."] * bool(terms)
+    return [f"{note}: {', '.join(terms)}."] if terms else []
 
 
 def outlier_notes(spec: Specification, tests: Iterable[HypothesisTest]) -> list[str]:
@@ -85,10 +85,12 @@ def discount_notes(test: HypothesisTest) -> list[str]:
     """Why a large unit-root statistic may not reject."""
     counted = test.details[REVERTING_PART]
     whole = test.details.get(WITHOUT_OUTLIERS, test.statistic)
+    if math.isclose(counted, whole, rel_tol=1e-9):
+        return []
     return [
         f"Roots that do not revert are no evidence against a unit root: of {whole:.3f}"
         f", only {counted:.3f} counts, and the critical values are raised by the rest."
-    ] * (not math.isclose(counted, whole, rel_tol=1e-9))
+    ]
 
 
 def feedback_notes(sample: Sample, formula: Formula | None) -> list[str]:

@@ -168,7 +168,8 @@ class AutoregressionModel(ThresholdModel[ResultsT]):
             if self.lags == "maic":  # which takes no fewer than are named
                 lags = spec.needed_lags
                 lags = lags if self.max_lags is None else min(lags, self.max_lags)
-            terms = spec.term_names(lags)
-            known = [*terms, "lags", *["seasonal"] * self.seasonal]
+            known = [*spec.term_names(lags), "lags"]
+            if self.seasonal:
+                known.append("seasonal")
             if not self.switching or not set(self.switching) <= set(known):
                 raise ValueError(f"switching must name some of {known}; got {switching!r}.")

@@ -61,11 +61,15 @@ class Rolling:
         return [(role, name) for role, name, v in columns if len(np.unique(v[~np.isnan(v)])) == 2]
 
     def given_notes(self, who: str) -> tuple[str, ...]:
-        spec = self.model._spec
-        given = [*spec.sample.stochastic_names * spec.conditional, *spec.sample.fixed_names]
-        note = f"The {who} is given the actual {', '.join(given)} in the periods ahead."
-        unseen = f"A dummy of the {who} is left out of the windows in which it is constant."
-        return (note,) * bool(given) + (unseen,) * bool(self._dummies)
+        spec, notes = self.model._spec, []
+        regressors = spec.sample.stochastic_names if spec.conditional else ()
+        if given := ", ".join([*regressors, *spec.sample.fixed_names]):
+            notes.append(f"The {who} is given the actual {given} in the periods ahead.")
+        if self._dummies:
+            notes.append(
+                f"A dummy of the {who} is left out of the windows in which it is constant."
+            )
+        return tuple(notes)
 
     def variables(self, rows: slice) -> list[FloatArray]:
         """All that it reads in these rows."""
@@ -93,7 +97,7 @@ class Rolling:
             return self.model._on(past)._fit_quietly(None, weighting)
         except ValueError as error:
             end = sample.date(window.stop - 1)
-            cure = " Or try a longer window, or expanding=True." * bool(self._dummies)
+            cure = " Or try a longer window, or expanding=True." if self._dummies else ""
             message = f"The window that ends at {end} cannot be fitted. {error}{cure}"
             raise ValueError(message) from error
 
@@ -170,7 +174,8 @@ def is_linear_form(results: DynamicResults, benchmark: str | LikelihoodModelResu
         ours, theirs = (np.asarray(getattr(fit, name, ())) for fit in (results.linear, benchmark))
         if not ours.size or ours.shape != theirs.shape:
             return False
-        return np.allclose(ours, theirs, rtol=1e-8, atol=1e-8 * ours.std() * (name == "resid"))
+        atol = 1e-8 * ours.std() if name == "resid" else 0.0
+        return np.allclose(ours, theirs, rtol=1e-8, atol=atol)
 
     # An AutoReg is the same regression in levels, unless each window chooses its lags.
     return same("params") or (isinstance(results._spec.order, int) and same("resid"))
@@ -184,7 +189,8 @@ def _alone(model: TimeSeriesModel) -> bool:
 def _other_fit(own: Rolling, results: LikelihoodModelResults) -> tuple[Benchmark, slice]:
     """The benchmark that other results make, and the rows that both models have."""
     model, name = getattr(results, "model", None), own.model._spec.names[own.column]
-    words = f"the {'other ' * (type(model) is type(own.model))}{type(model).__name__}"
+    article = "the other" if type(model) is type(own.model) else "the"
+    words = f"{article} {type(model).__name__}"
     if isinstance(model, Model):
         fit = cast("DynamicResults", results)
         dated = is_time(own.model._sample.index) and is_time(model._sample.index)

@@ -40,7 +40,7 @@ def _to_version_2(state: State) -> State:
         # Its estimates are the same if dummies are deterministic, and its p-values then right.
         columns = zip(sample["exog_names"], sample["exog"].T, strict=True)
         dummies = tuple(name for name, values in columns if is_deterministic(values))
-        sample["dummies"] = dummies * (len(dummies) < len(sample["exog_names"]))
+        sample["dummies"] = dummies if len(dummies) < len(sample["exog_names"]) else ()
     if formula is not None:
         frame = {**formula["frame"], "dtypes": {}, "dates": {}}
         formula = {**formula, "frame": frame, "imports": {}, "learnt_on": None, "used": None}

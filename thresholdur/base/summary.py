@@ -55,22 +55,24 @@ def system_report(fit: Fit) -> Report:
     """Its estimates, tests and fit, with a column for each equation."""
     table = side_by_side([fit], [COEFFICIENTS, TESTS, "rsquared", "sigma"])
     notes = [f"{BRACKETS} {STARS} tidy() has the p-values and intervals."]
-    notes += [WHOLE_SYSTEM] * any(entry.equation is None for entry in fit.entries)
+    if any(entry.equation is None for entry in fit.entries):
+        notes.append(WHOLE_SYSTEM)
     return Report(tables=[replace(table, header=["Equation", *equation_heads(fit)])], notes=notes)
 
 
 def blank_note(premise: str, system: bool) -> str:
     """Of t-ratios without a p-value. Given the `premise`, if any, they could have one."""
-    cure = f" If {premise}, identified=True gives "
-    if system:
-        return UNSTARRED + f"{cure}it one." * bool(premise)
-    note = "--: the t-ratio has no normal or t law; use the model's own tests."
-    return note + f"{cure}p-values and intervals." * bool(premise)
+    note, gain = UNSTARRED, "it one"
+    if not system:
+        note = "--: the t-ratio has no normal or t law; use the model's own tests."
+        gain = "p-values and intervals"
+    return f"{note} If {premise}, identified=True gives {gain}." if premise else note
 
 
 def identified_note(premise: str, borne_out: bool, reps: int) -> str:
-    return (
+    note = (
         f"Where a t-ratio has no normal or t law, its p-value and interval come from {reps} "
         "bootstrap samples that repeat the search, and are widened over the confidence set of any "
         f"searched threshold. They take as given that {premise}."
-    ) + " The tests do not bear that out." * (not borne_out)
+    )
+    return note if borne_out else f"{note} The tests do not bear that out."

@@ -83,7 +83,7 @@ class ThresholdResults(Results):
         """The admissible places of a cut, and the threshold that each stands for."""
         below = np.flatnonzero(np.isfinite(self._structure.ssr_profile[edge]))
         closed = self._search.rule.closed_below[edge - len(self._structure.ssr_profile)]
-        return below, self._structure.sorted_keys[below - closed]
+        return below, self._structure.sorted_keys[below - 1 if closed else below]
 
     @property
     def _has_profile(self) -> bool:

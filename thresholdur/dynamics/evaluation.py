@@ -93,7 +93,9 @@ class ForecastComparison(Printable):
                 costly = "what the model adds holds information, but its RMSE is not lower"
                 verdict = "the model forecasts better" if ours < theirs else costly
             found.setdefault(verdict, []).append(str(steps))
-        parts = (v + f" (at {', '.join(at)} ahead)" * (len(found) > 1) for v, at in found.items())
+        parts = [*found]
+        if len(found) > 1:
+            parts = [f"{verdict} (at {', '.join(at)} ahead)" for verdict, at in found.items()]
         return f"Conclusion at 5%: {'; '.join(parts)}."
 
     def summary(self) -> Summary:
@@ -177,9 +179,12 @@ def compare(
         unchanged = unchanged or int((actual == last).sum())
     kind = "all earlier rows" if expanding else f"the last {window} rows"
     notes = [f"Each comes from a fit, and a search, on {kind}.", *notes, *benchmark.notes]
-    notes += [f"Values that did not change count as wrong signs: {unchanged}."] * bool(unchanged)
-    notes += [_STEADY] * (benchmark.nested and walk is not None)
-    notes += [f"The two fits share {count} of the {len(y)} rows."] * (count < len(y))
+    if unchanged:
+        notes.append(f"Values that did not change count as wrong signs: {unchanged}.")
+    if benchmark.nested and walk is not None:
+        notes.append(_STEADY)
+    if count < len(y):
+        notes.append(f"The two fits share {count} of the {len(y)} rows.")
     both = [
         pd.concat(parts, names=["steps"]) if np.ndim(steps) else parts[horizons[0]]
         for parts in (frames, accuracies)

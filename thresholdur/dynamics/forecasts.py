@@ -158,7 +158,8 @@ def _position(sample: Sample, nobs: int, key: Any, name: str, side: int = 0) -> 
     """An integer is a position, as in statsmodels; anything else is a label."""
     too_large = isinstance(key, (int, np.integer)) and key > nobs + _options.MAX_STEPS
     if isinstance(key, (int, np.integer)) and not (too_large and is_dated(sample.index)):
-        return _options.integer(key, name, -nobs, nobs + _options.MAX_STEPS) + nobs * bool(key < 0)
+        row = _options.integer(key, name, -nobs, nobs + _options.MAX_STEPS)
+        return row + nobs if row < 0 else row
     for ahead in (400, 2000, _options.MAX_STEPS):
         labels = _running_on(sample, ahead)
         rows = rows_at(labels, key)
@@ -238,10 +239,11 @@ def predict(
     `intervals`."""
     rows, recursion, size = dynamics.rows, dynamics.recursion, len(dynamics.names)
     inside, steps = np.arange(max(first, rows.start), min(last + 1, origin)), last + 1 - origin
-    reps = check_size(reps, (max(steps, 0) + len(inside) * intervals) * size)
+    drawn_inside = len(inside) if intervals else 0
+    reps = check_size(reps, (max(steps, 0) + drawn_inside) * size)
     begin = min(first, origin)
     mean = np.full((last + 1 - begin, size), np.nan)
-    paths = np.full((reps * intervals, *mean.shape), np.nan)
+    paths = np.full((reps if intervals else 0, *mean.shape), np.nan)
     mean[inside - begin] = dynamics.fitted.reshape(-1, size)[inside - rows.start]
     if steps > 1 or (steps > 0 and intervals):
         total = np.zeros((steps, size))
@@ -252,12 +254,13 @@ def predict(
                 shocks *= math.sqrt((1 - 1 / reps) / (1 - 1 / count))
             drawn = recursion.paths(np.full(count, origin), shocks, rng.random((count, steps)))
             total += drawn.sum(axis=0)
-            paths[block, origin - begin :] = drawn[: len(paths)]
+            if intervals:
+                paths[block, origin - begin :] = drawn
         mean[origin - begin :] = total / reps
     if steps > 0:
         means, weights = recursion.one_step(origin)
         mean[origin - begin] = weights @ means
-    for block, count in path_blocks(reps, len(inside) * size) if intervals and len(inside) else ():
+    for block, count in path_blocks(reps, drawn_inside * size) if drawn_inside else ():
         starts = np.tile(inside, count)
         shocks = dynamics.shocks.draw(errors, len(starts), 1, rng, starts)
         drawn = recursion.paths(starts, shocks, rng.random((len(starts), 1)))

@@ -31,7 +31,7 @@ class Transmission:
 
     def path(self, size: float, steps: int) -> FloatArray:
         """From rest at the equilibrium, without shocks, after x moves by `size` for good."""
-        side = int(size <= self.cut)
+        side = 1 if size <= self.cut else 0
         shift, pushes = size * self.weights[side], size * self.pushes[side]
         offsets = np.zeros((len(pushes) + 2, len(self.speeds)))
         offsets[1:-1] = pushes[:, None]

@@ -54,15 +54,14 @@ def _structure(results: Fitted) -> list[Entry]:
 
 def _half_lives(results: DynamicResults, rng: Any) -> list[Entry]:
     """In a VAR, of each series' own shock."""
-    names = results._spec.names
     by_series = isinstance(results, SystemResults) and results._gap_weights() is None
-    return [
-        Entry("half_life", "Half-life" + f", {regime}" * (regime != ALL), life, equation=name)
-        for name in (names if by_series else [None])
-        for regime, life in results.half_life_table(equation=name, reps=0, rng=rng)[
-            "estimate"
-        ].items()
-    ]
+    found = []
+    for name in results._spec.names if by_series else [None]:
+        lives = results.half_life_table(equation=name, reps=0, rng=rng)["estimate"]
+        for regime, life in lives.items():
+            row = "Half-life" if regime == ALL else f"Half-life, {regime}"
+            found.append(Entry("half_life", row, life, equation=name))
+    return found
 
 
 @dataclass(frozen=True)
@@ -144,7 +143,7 @@ def rsquared_notes(models: Sequence[Compared]) -> list[str]:
         for fit in (model.results for model in models)
     ]
     note = "R-squared is that of each column's own regression, and their left-hand sides differ."
-    return [note] * (not all(_alike(sides[0], side) for side in sides))
+    return [] if all(_alike(sides[0], side) for side in sides) else [note]
 
 
 def _different_samples(models: Sequence[Compared]) -> list[str]:
@@ -155,10 +154,12 @@ def _different_samples(models: Sequence[Compared]) -> list[str]:
         for model, forms in zip(models[1:], others, strict=True)
         if not any(_alike(a, b) for a in first for b in forms)
     ]
+    if not differing:
+        return []
     return [
         f"The likelihood and criteria of {models[0].fit.name} cannot be compared with those of "
         f"{', '.join(differing)}: their samples or series differ."
-    ] * bool(differing)
+    ]
 
 
 def _different_weights(fits: Sequence[Fitted]) -> list[str]:
@@ -169,7 +170,7 @@ def _different_weights(fits: Sequence[Fitted]) -> list[str]:
     ]
     shapes = [w / w.mean() if np.ptp(w) else np.ones(1) for w in weights]
     same = all(w.shape == shapes[0].shape and np.allclose(w, shapes[0]) for w in shapes)
-    return ["The weights differ, so likelihoods and criteria cannot be compared."] * (not same)
+    return [] if same else ["The weights differ, so likelihoods and criteria cannot be compared."]
 
 
 def likelihood_notes(models: Sequence[Compared]) -> list[str]:

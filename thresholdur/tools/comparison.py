@@ -148,15 +148,17 @@ def _labelled(fits: Sequence[Fit], labels: Any) -> list[Fit]:
 
 
 def _notes(models: Sequence[Compared], groups: list[str], stars: bool) -> list[str]:
-    notes = [entries.BRACKETS + f" {STARS} {entries.UNSTARRED}" * stars]
-    notes += [entries.WHOLE_SYSTEM] * any(len(model.fit.equations) > 1 for model in models)
-    notes += [f"{half_lives.METHOD} Shocks are of one standard deviation."] * (
-        "half_life" in groups
-    )
-    notes += ["Q(4) has four degrees of freedom, whatever the lags."] * ("ljung_box" in groups)
+    notes = [f"{entries.BRACKETS} {STARS} {entries.UNSTARRED}" if stars else entries.BRACKETS]
+    if any(len(model.fit.equations) > 1 for model in models):
+        notes.append(entries.WHOLE_SYSTEM)
+    if "half_life" in groups:
+        notes.append(f"{half_lives.METHOD} Shocks are of one standard deviation.")
+    if "ljung_box" in groups:
+        notes.append("Q(4) has four degrees of freedom, whatever the lags.")
     if "rsquared" in groups:
         notes += rsquared_notes(models)
-    notes += [COUNTING] * bool({*_options.CRITERIA} & {*groups})
+    if {*_options.CRITERIA} & {*groups}:
+        notes.append(COUNTING)
     if {"llf", *_options.CRITERIA} & {*groups}:
         notes += likelihood_notes(models)
     owners: dict[str, list[str]] = {}
@@ -273,7 +275,7 @@ def compare(
     heads = [head for fit in fits for head in equation_heads(fit)]
     if len(explained - {""}) > 1 and heads != [*table.header[1:]]:
         table = replace(table, header=["", *heads], above=table.header)
-    every = groups + [ATTRACTOR] * (stats is None)
+    every = [*groups, ATTRACTOR] if stats is None else groups
     stacked = side_by_side([fit.stacked() for fit in fits], every, digits, stars, order)
     frames = {
         what: pd.concat(

@@ -72,9 +72,8 @@ class OrderSelection(Printable):
         best.index = pd.RangeIndex(1, len(best) + 1, name="Rank")
         chosen = ", ".join(f"{name}={value!r}" for name, value in self.choice.items())
         counts = f"The best {len(best)} of {len(self.table)} specifications"
-        counts += f", of which {len(self.table) - len(fitted)} could not be fitted" * (
-            len(fitted) < len(self.table)
-        )
+        if failed := len(self.table) - len(fitted):
+            counts += f", of which {failed} could not be fitted"
         notes = [f"Chosen: {chosen}.", *self._notes, f"{counts}. {COUNTING}"]
         return Summary(
             f"Selection of {type(self.model).__name__}", [labelled_table(best, 2)], notes

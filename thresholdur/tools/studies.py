@@ -168,7 +168,8 @@ def monte_carlo(
             raise ValueError(f"statistic returned {list(values)} once and {list(outcome)} later.")
         for name, (number, is_pvalue) in outcome.items():
             values.setdefault(name, []).append(number)
-            tests.update([name] * is_pvalue)
+            if is_pvalue:
+                tests.add(name)
     failed = sum(errors.values())
     if failed:
         reason = errors.most_common(1)[0][0]

@@ -20,7 +20,7 @@ from ..resampling.hypothesis import LEVELS, HypothesisTest
 from ..resampling.runner import Run, Runner, check_reps
 from ..stattests.series import Series
 from .catalogue import TESTS, run_listed
-from .unit_root_view import ADJUSTMENTS, FORMS, UnitRootSummary, adjusted
+from .unit_root_view import ADJUSTMENTS, UnitRootSummary, adjusted
 
 _COLUMNS = ["series", "test", "null", "statistic", "pvalue", "method", "lags", "nobs", "error"]
 _FIGURES = ("statistic", "pvalue", "method", "reps")
@@ -176,7 +176,8 @@ def unit_root_table(
     reps = check_reps(reps)
     paper = _options.choice(view, "view", ("long", "paper")) == "paper"
     differences = paper if differences is None else _options.flag(differences, "differences")
-    adjust = ("none", "holm")[paper] if adjust is None else adjust
+    if adjust is None:
+        adjust = "holm" if paper else "none"
     adjust, digits = _options.choice(adjust, "adjust", [*ADJUSTMENTS, "none"]), check_digits(digits)
     if digits is not None and not paper:
         raise ValueError("digits belongs to view='paper'; round the frame instead.")
@@ -184,16 +185,20 @@ def unit_root_table(
         raise ValueError("data has no series to test.")
     least_reps = 0 if adjust == "none" else round(len(columns) / min(LEVELS.values())) - 1
     battery = _SeriesTests(names, trend, *order, reps, runner.seed[0], missing, weights, least_reps)
-    items = [(form, *column) for form in FORMS[: 1 + differences] for column in columns]
+    forms = ("levels", "differences") if differences else ("levels",)
+    items = [(form, *column) for form in forms for column in columns]
     rows = [row for rows in runner.map(battery, items, [1] * len(items)) for row in rows]
     frame = pd.DataFrame(rows, columns=[_COLUMNS[0], "form", *_COLUMNS[1:], *_FOUND])
     frame = frame.astype({"lags": "Int64", "nobs": "Int64"})
     if adjust != "none":
         frame.insert(frame.columns.get_loc("pvalue") + 1, "adjusted", adjusted(frame, adjust))
     if not paper:
-        return frame.drop(columns=[*_FOUND, *["form"] * (not differences)])
+        return frame.drop(columns=[*_FOUND] if differences else [*_FOUND, "form"])
     chosen = f"chosen by {order[0].upper()}" if isinstance(order[0], str) else order[0]
-    settings = f"Deterministic terms: {TRENDS[trend]}"
-    settings += " (no trend in differences)" * (differences and trend == "ct")
-    settings += f". Lags: {chosen}." + " Rows are weighted." * (weights is not None)
+    terms = TRENDS[trend]
+    if differences and trend == "ct":
+        terms += " (no trend in differences)"
+    settings = f"Deterministic terms: {terms}. Lags: {chosen}."
+    if weights is not None:
+        settings += " Rows are weighted."
     return UnitRootSummary(frame, names, adjust, digits, settings)

@@ -12,7 +12,6 @@ from ..report.frames import cells_frame
 from ..report.tables import Table
 from .catalogue import TESTS
 
-FORMS = ("levels", "differences")
 ADJUSTMENTS = {
     "holm": "Holm's method, which bounds the chance of any false rejection",
     "fdr_bh": "Benjamini and Hochberg's method, which bounds the false discovery rate",
@@ -70,8 +69,10 @@ class UnitRootSummary(Summary):
         rows: list[list[str]] = []
         rules = []
         for form, own in forms:
-            rules += [len(rows)] * bool(rows)
-            rows += [[str(form).title(), *[""] * len(tests)]] * (len(forms) > 1)
+            if rows:
+                rules.append(len(rows))
+            if len(forms) > 1:
+                rows.append([str(form).title(), *[""] * len(tests)])
             for start in range(0, len(own), len(tests)):
                 series = own.iloc[start : start + len(tests)]
                 lines = zip(*(_cells(test, digits) for _, test in series.iterrows()), strict=True)
