@@ -50,10 +50,10 @@ class Battery:
 
     methods: TestMethods = field(default_factory=dict)
     conclude: Callable[[Tests], list[str]] = lambda tests: []  # called only if all could be run
-    papers: TestMethods = field(default_factory=dict)  # where a paper takes another null law
+    papers: TestMethods = field(default_factory=dict)  # tests whose paper takes another null law
     paper_note: str = CONSTANT_VARIANCE
     presumes: dict[str, Premise] = field(default_factory=dict)
-    place: Callable[[HypothesisTest], Placed] = Placed  # in a table of several models
+    place: Callable[[HypothesisTest], Placed] = Placed  # gives a test its row in a comparison
     # More tests, as a table of their own and as rows. Both take the tests and their options.
     further_table: Callable[..., Table] | None = None
     further_tests: Callable[..., list[Placed]] | None = None
@@ -126,7 +126,7 @@ def regime_tests(test_linearity: Callable[..., HypothesisTest], rule: RegimeRule
 
 
 def rejections(tests: Tests) -> str:
-    """In words, which of the tests of regimes and of a unit root reject."""
+    """A sentence on which of the tests of regimes and of a unit root reject."""
     return "; ".join(
         f"{_NULLS[name]} is {'rejected' if test.pvalue <= SIGNIFICANCE else 'not rejected'}"
         for name, test in tests.items()
@@ -135,6 +135,6 @@ def rejections(tests: Tests) -> str:
 
 
 def premises_hold(tests: Tests) -> bool:
-    """Whether those of `tests` reject that stand between a fit and its coefficients' p-values."""
+    """Whether all the `tests` reject that must, for the coefficients' p-values to be valid."""
     names = ("Linearity", "Symmetry", "Unit root", "Cointegration")
     return all(tests[name].pvalue <= SIGNIFICANCE for name in names if name in tests)

@@ -20,7 +20,7 @@ def parsed(names: Sequence[str], hypothesis: Any) -> tuple[FloatArray, FloatArra
 
 
 def from_text(names: Sequence[str], hypothesis: Any) -> Any:
-    """Anything else is left as it is."""
+    """Parse a hypothesis that is written as text, and leave any other as it is."""
     texts = [hypothesis] if isinstance(hypothesis, str) else hypothesis
     written = isinstance(texts, list) and all(isinstance(text, str) for text in texts)
     return parsed(names, texts) if written else hypothesis
@@ -39,7 +39,7 @@ def usable_cov(names: Sequence[str], cov: FloatArray, hypothesis: Any, given: An
 
 
 def standardised(names: Sequence[str], cov: FloatArray, hypothesis: Any) -> Any:
-    """In standard errors, or statsmodels takes parameters of unlike size to be collinear."""
+    """Restrictions scaled by their errors, or statsmodels takes unlike sizes for collinearity."""
     weights, constants = parsed(names, hypothesis)
     errors = np.sqrt(np.einsum("ij,jk,ik->i", weights, cov, weights))[:, None]
     errors[~(errors > 0)] = 1
@@ -49,8 +49,8 @@ def standardised(names: Sequence[str], cov: FloatArray, hypothesis: Any) -> Any:
 def by_term(
     names: Sequence[str], formula: bool, skip_single: bool, combined: Sequence[str]
 ) -> list[tuple[str, FloatArray]]:
-    """That each parameter is zero, or all the columns of a `formula`'s term; then the same for
-    those that have each of `combined` in their name."""
+    """Hypotheses that each parameter is zero, or all the columns of a `formula`'s term; then that
+    all the parameters are zero whose name holds a given one of `combined`."""
     terms = np.array([re.sub(r"\[[^][]*\](?=$|[:.])", "", n) if formula else n for n in names])
     groups = [(term, terms == term) for term in dict.fromkeys(terms.tolist())]
     if skip_single:

@@ -38,7 +38,7 @@ class DynamicResults(Results):
     _speed_switches = True  # false if shocks die out alike in every regime
 
     def _recursion(self, ahead: Sample) -> Propagator:
-        """Over `ahead`: the sample, with any future rows."""
+        """The fitted recursion over `ahead`, which is the sample with any future rows."""
         raise NotImplementedError
 
     def _shocks(self) -> Shocks:
@@ -72,8 +72,8 @@ class DynamicResults(Results):
     ) -> Prediction:  # fmt: skip
         known = self._spec.sample
         by_date = not all(isinstance(key, (int, np.integer, type(None))) for key in (start, end))
-        if by_date and any(data is not None for data in given.values()):  # they know the holidays
-            known = self._ahead(None, given)
+        if by_date and any(data is not None for data in given.values()):
+            known = self._ahead(None, given)  # the given rows' dates show which days are holidays
         span = forecasts.span(known, self._spec.sample.nobs, self._rows, start, end, dynamic)
         ahead = self._ahead(span[1] + 1 - self._spec.sample.nobs, given)
         dynamics = self._dynamics(ahead)
@@ -341,7 +341,7 @@ class DynamicResults(Results):
         return self._update(refit).append(given, weights)
 
     def _sample_with(self, path: FloatArray) -> Sample:
-        """With `path` in the fitted rows."""
+        """The sample, with `path` as the series in the fitted rows."""
         levels = np.array(self._spec.levels)
         levels[self._rows] = path.reshape(self._resid.shape)
         return self._spec.with_levels(levels)
@@ -426,12 +426,12 @@ class DynamicResults(Results):
             )
 
     def _wild_parts(self) -> FloatArray | None:
-        """As in Refits: the residuals, with the size that their leverage has taken."""
+        """The `parts` of Refits: the residuals, scaled up for their leverage."""
         pull = self._spec.leverage(self._structure)[:, None]
         return wild_scales(self._resid.reshape(self.nobs, -1), pull)[None]
 
     def _deviation(self, equation: str | None) -> Deviation:
-        """What has a half-life."""
+        """The combination of the series whose half-life is measured."""
         names = self._regime_names
         weights = np.eye(len(self._spec.names))[self._column(equation)]
         return Deviation(weights, names if self._speed_switches and len(names) > 1 else ())

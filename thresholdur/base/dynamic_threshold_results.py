@@ -16,8 +16,8 @@ from .dynamic_results import DynamicResults
 from .regression import LeastSquaresModel
 from .threshold_results import ThresholdResults
 
-_SET_ALPHA = 0.2  # of the thresholds' confidence set, as Hansen (2000) advises
-_MOST_CANDIDATES = 25  # of that set, evenly spread, for each threshold
+_SET_ALPHA = 0.2  # the thresholds' confidence set has level 80%, as Hansen (2000) advises
+_MOST_CANDIDATES = 25  # values refitted for each threshold, spread evenly over that set
 
 
 class DynamicThresholdResults(ThresholdResults, DynamicResults):
@@ -38,7 +38,7 @@ class DynamicThresholdResults(ThresholdResults, DynamicResults):
         return (params - self.params) / errors
 
     def _plausible_fits(self, run: Run) -> Iterator[tuple[FloatArray, FloatArray]]:
-        """As each threshold moves through its confidence set, with the others held."""
+        """Robust fits as each threshold moves through its confidence set, with the others held."""
         if not self._search.rule.searches:
             return
         limit, held = self._limit(_SET_ALPHA, run), self._structure.thresholds
@@ -53,7 +53,7 @@ class DynamicThresholdResults(ThresholdResults, DynamicResults):
                         self._spec.sample, threshold=moved, **self._found_options()
                     )
                 except ValueError:
-                    if len(held) == 1:  # or else it is too near one that is held
+                    if len(held) == 1:  # with several, the value is too near a held threshold
                         raise
 
     def _identified(self, alpha: float, **options: Any) -> FloatArray:

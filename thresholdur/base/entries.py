@@ -22,14 +22,14 @@ class Placed(NamedTuple):
     """A test, in a row that the same test of other models and equations shares."""
 
     test: HypothesisTest
-    name: str = ""  # by default the test's
+    name: str = ""  # the row's name; by default the test's
     variable: str = ""
     equation: str | None = None
-    void: bool = False  # since another test denies what it presumes
+    void: bool = False  # true if another test denies what it presumes
 
     @property
     def label(self) -> str:
-        """Where it has a row of its own."""
+        """The test's name in a table where it has a row of its own."""
         if not self.variable:
             return self.test.name
         return f"{self.name}{self.variable} in {self.equation}"
@@ -52,7 +52,7 @@ def tidy_tests(tests: Sequence[Placed]) -> pd.DataFrame:
 
 
 def coefficient_entries(tidy: pd.DataFrame, terms: Sequence[tuple[str | None, str]]) -> list[Entry]:
-    """`terms` has the equation and the term of each row."""
+    """An entry for each row of `tidy`, whose equation and term are in `terms`."""
     return [
         Entry(COEFFICIENTS, "", row.estimate, term, equation, row.std_error, row.pvalue, row.Index)
         for row, (equation, term) in zip(tidy.itertuples(), terms, strict=True)
@@ -77,7 +77,7 @@ def residual_entries(
     equation: str | None, explained: FloatArray, resid: FloatArray, weights: FloatArray, df: float,
     standard: FloatArray,
 ) -> list[Entry]:  # fmt: skip
-    """Of one equation, whose `standard` residuals are white noise if it is right."""
+    """One equation's measures of fit. Its `standard` residuals are white noise if it is right."""
     ssr, centred = weights @ resid**2, explained - np.average(explained, weights=weights)
     statistic, pvalue, _ = ljung_box(standard, 4, 0).to_numpy()[-1]
     return [

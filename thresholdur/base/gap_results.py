@@ -75,7 +75,7 @@ class GapResults(DynamicThresholdResults):
         )
 
     def _dickey_fuller(self) -> Design:
-        """From the first step's equilibrium; a searched attractor would handicap it."""
+        """The linear design for the first step's gap; a searched attractor would handicap it."""
         held = self._structure.long_run if self._estimates.applied else None
         spec = replace(self._spec, split=False)
         return spec.linear_design(spec.equilibrium.gap(held), self.lags, self._rows)

@@ -33,9 +33,9 @@ def as_statsmodels(
     design: Design, name: str, index: Any, nonstandard: Sequence[str] = (), cure: str = "", *,
     weighting: Weighting | None, cov_type: str, cov_kwds: Any = None, use_t: bool | None = None,
 ) -> RegressionResults:  # fmt: skip
-    """The same regression as ordinary statsmodels results, dated if `index` is not None.
-    The `nonstandard` coefficients get no p-value, and a summary then names the `cure`.
-    `weighting` is that of the fit."""
+    """The regression of a `design` as ordinary statsmodels results, dated if `index` is not None.
+    The `nonstandard` coefficients get no p-value, and a summary then names the `cure`. `weighting`
+    says how the design's weights were made."""
     require_distinct(design.names)
     endog, exog = design.response.copy(), design.regressors.copy()
     if index is not None:
@@ -74,7 +74,7 @@ def as_statsmodels(
 
 
 def _summary(results: RegressionResults, method: str, cure: str, *args: Any, **options: Any) -> Any:
-    """Without a p-value, an interval or an F would be a test in disguise."""
+    """The summary without the intervals and F that would stand in for a missing p-value."""
     shown = copy.copy(results)
     shown._cache = {**results._cache, "fvalue": np.nan}
 

@@ -46,7 +46,7 @@ class Model(TimeSeriesModel, Generic[ResultsT]):
     _results_class: Callable[..., ResultsT]
     _system: ClassVar[bool] = False
     _covariates: ClassVar[bool] = False  # true where exog enters beside the lagged series
-    _controls: ClassVar[str] = ""  # where exog is taken as integrated, the argument for the rest
+    _controls: ClassVar[str] = ""  # if exog is taken as integrated, the argument for controls
     _presample: ClassVar[bool] = True  # false where no row of endog is used before exog starts
     _needs_labels: ClassVar[bool] = False  # true where an option names a date
     _takes_weights: ClassVar[bool] = False
@@ -77,7 +77,7 @@ class Model(TimeSeriesModel, Generic[ResultsT]):
         self._exog_names = list(sample.exog_names) or None
 
     def _read(self, *inputs: Any, **options: Any) -> Sample:
-        """`read_sample`, as this model needs it."""
+        """Call `read_sample` with this model's delay and needs."""
         options.update(delay=self._delays[0], system=self._system, presample=self._presample)
         return read_sample(*inputs, **options)
 
@@ -93,10 +93,10 @@ class Model(TimeSeriesModel, Generic[ResultsT]):
 
     @property
     def _sample(self) -> Sample:
-        return self._stored_sample  # its name in pickled models
+        return self._stored_sample  # pickled models hold the sample under this name
 
     def _specify(self, sample: Sample) -> Specification:
-        """From the options alone; the sample may have been removed."""
+        """Make the specification from the options alone; the sample may have been removed."""
         raise NotImplementedError
 
     @cached_property
@@ -109,7 +109,7 @@ class Model(TimeSeriesModel, Generic[ResultsT]):
         return self._specify(replace(self._sample, weights=weights))
 
     def _weighting(self, weights: Any, bandwidth: Any = None) -> Weighting | None:
-        """From a user's options."""
+        """Check a user's `weights` and `bandwidth`; None stands for a plain fit."""
         if weights is None and bandwidth is None:
             return None
         spec = self._spec
@@ -117,7 +117,7 @@ class Model(TimeSeriesModel, Generic[ResultsT]):
         return Weighting.read(weights, bandwidth, spec.sample, spec.rows(cast(int, lags)))
 
     def _spec_of(self, estimates: Estimates) -> Specification:
-        """With the weights of that fit."""
+        """The specification with the weights and structure of these estimates."""
         weighting = estimates.weighting
         spec = self._weighted(None if weighting is None else weighting.values)
         return spec.as_fitted(estimates.structure)
@@ -220,7 +220,7 @@ class Model(TimeSeriesModel, Generic[ResultsT]):
         return inputs, formula
 
     def _take_formula(self, formula: Formula) -> None:
-        """That which the data were computed by."""
+        """Keep the formula by which the data were computed."""
         self._formula = formula
 
     @classmethod
@@ -297,7 +297,7 @@ class Model(TimeSeriesModel, Generic[ResultsT]):
         return model
 
     def _wrap(self, estimates: Estimates, resid: FloatArray | None = None) -> ResultsT:
-        """The wrapper has every attribute of the results."""
+        """Labelled results. They are typed as results, since the wrapper has every attribute."""
         return cast(ResultsT, ResultsWrapper(self._unwrapped(estimates, resid)))
 
 

@@ -35,7 +35,7 @@ def growth_notes(
 
 
 def stationarity_notes(sample: Sample, controls: str) -> list[str]:
-    """For a model that takes its regressors to be integrated, and `controls` by that argument."""
+    """Notes on stationary regressors taken as integrated. `controls` names their right argument."""
     if not sample.stochastic_names:
         return []
     levels = without_pattern(sample.stochastic, sample.season_columns)
@@ -48,7 +48,7 @@ def stationarity_notes(sample: Sample, controls: str) -> list[str]:
 
 
 def control_notes(sample: Sample) -> list[str]:
-    """Of controls that wander, and are too rough to be a step, a broken trend or a slow wave."""
+    """Notes on controls that wander, and are too rough for a step, broken trend or slow wave."""
     notes = []
     for name, values in sample.columns("fixed") + sample.columns("fixed_long_run"):
         values = values[~np.isnan(values)]

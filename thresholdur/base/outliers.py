@@ -34,8 +34,8 @@ def _guarded(test: Test, as_given_too: bool) -> Test:
 
 
 def net_of_outliers(test: Test) -> Test:
-    """For a method of results that tests a root. If the sample has outliers, its bootstrap is that
-    of the same model without them, and its statistic stays that of the data as they are.
+    """Decorate a method of results that tests a root. If the sample has outliers, the bootstrap
+    uses the same model without them, and the statistic stays that of the data as they are.
 
     An outlier is shocks that cancel. Random signs would turn it into a step, and holding it in
     every sample would leave the test little power.
@@ -44,6 +44,6 @@ def net_of_outliers(test: Test) -> Test:
 
 
 def with_and_without_outliers(test: Test) -> Test:
-    """For a test of regimes, which takes the larger of the two p-values. Taking out the large
-    shocks that return, and leaving those that do not, can itself make a series look asymmetric."""
+    """Decorate a test of regimes, to take the larger of the two p-values. Removing the large shocks
+    that return, and leaving those that do not, can itself make a series look asymmetric."""
     return _guarded(test, as_given_too=True)

@@ -23,16 +23,16 @@ from .notes import stationarity_notes
 
 
 class LeastSquaresModel(Model[ResultsT]):
-    """One equation or a system."""
+    """A model of one equation or a system, fitted by least squares."""
 
     _spec: Regression | System
     _takes_weights = True
-    _default_weights: Weighting | None = None  # those under which its options were selected
+    _default_weights: Weighting | None = None  # set by threshold_select_order
     seasonal: bool = False
     period: int | None = None
 
     def _with_seasons(self, sample: Sample, seasonal: Any, period: Any) -> Sample:
-        """Check and keep these two options."""
+        """Check and keep `seasonal` and `period`, and give the sample their seasons."""
         self.seasonal = _options.flag(seasonal, "seasonal")
         if not self.seasonal:
             if period is not None:
@@ -155,7 +155,7 @@ class AutoregressionModel(ThresholdModel[ResultsT]):
         own = sample.threshold_var is not None and np.array_equal(
             sample.threshold_var, sample.endog
         )
-        if own and sample.nobs:  # none after remove_data
+        if own and sample.nobs:  # the sample is empty after remove_data
             _options.warn(
                 "threshold_var is the series itself, but tests, forecasts and responses take it as "
                 "an outside variable. Leave it out, and the series sets its own regime."
@@ -165,7 +165,7 @@ class AutoregressionModel(ThresholdModel[ResultsT]):
         if self.switching is not None:
             spec = cast(Autoregression, self._specify(sample))
             lags = self.lags if isinstance(self.lags, int) else 0
-            if self.lags == "maic":  # which takes no fewer than are named
+            if self.lags == "maic":  # MAIC takes no fewer lags than `switching` names
                 lags = spec.needed_lags
                 lags = lags if self.max_lags is None else min(lags, self.max_lags)
             known = [*spec.term_names(lags), "lags"]

@@ -49,9 +49,10 @@ class Results(TimeSeriesModelResults):
     _structure: Structure
     normalized_cov_params: Any  # an array, under least squares
     _title: str
-    _kept: tuple[str, ...] = ("nobs", "df_resid", "ssr", "llf", "scale", "pvalues")  # without data
+    # The statistics that outlive remove_data.
+    _kept: tuple[str, ...] = ("nobs", "df_resid", "ssr", "llf", "scale", "pvalues")
     _lag_label = "Lags"
-    _lagged_name = ""  # of what ``diff.L1`` is the change of, if not the series
+    _lagged_name = ""  # what ``diff.L1`` is the change of, if not the series
     _identifies = ""  # what identified=True takes as given, where it is offered
 
     def __init__(self, model: Model[Self], estimates: Estimates, resid: FloatArray) -> None:
@@ -114,7 +115,7 @@ class Results(TimeSeriesModelResults):
         return sample.labelled(values, rows, name)
 
     def _column(self, name: str | None, argument: str = "equation") -> int:
-        """Of the series that a user names; by default the first."""
+        """The position of the series that a user names; by default the first."""
         return 0 if name is None else _options.position(name, argument, self._spec.names)
 
     @property
@@ -183,7 +184,7 @@ class Results(TimeSeriesModelResults):
 
     @property
     def _comparable_criteria(self) -> dict[str, float]:
-        """Counted as COUNTING says, for tables that set models side by side."""
+        """The criteria with parameters counted as COUNTING says, for tables of several models."""
         return criteria(self.llf, self.df_model + self._spec.extra_parameters, self.nobs)
 
     @property
@@ -277,7 +278,7 @@ class Results(TimeSeriesModelResults):
             raise ValueError("These estimates come from another sample; this needs refit=True.")
 
     def _refuse_weighted(self, asked: bool, law: str) -> None:
-        """Equal weights are as good as none."""
+        """Raise if `law` is `asked` for in a weighted fit. Equal weights count as none."""
         sqrt_weights = self._sqrt_weights
         if asked and sqrt_weights is not None and np.ptp(sqrt_weights):
             raise ValueError(f"{law} does not hold under weights; use method='bootstrap'.")
@@ -285,7 +286,7 @@ class Results(TimeSeriesModelResults):
     def _test_options(
         self, method: Any, methods: tuple[str, ...], reps: Any, rng: Any, n_jobs: Any, progress: Any
     ) -> Run:
-        """Checked; the default method is the first of `methods`."""
+        """Check a test's options. The default method is the first of `methods`."""
         self._require_own_estimates()
         method = methods[0] if method is None else _options.choice(method, "method", methods)
         return Run(method, check_reps(reps), Runner.from_options(rng, n_jobs, progress))
@@ -358,7 +359,7 @@ class Results(TimeSeriesModelResults):
 
     @cached_property
     def _feedback_notes(self) -> list[str]:
-        """Where a threshold variable that is taken as outside is made from the series itself."""
+        """A note if a threshold variable that is taken as outside is made from the series."""
         return feedback_notes(self._spec.sample, self.model._formula)
 
     def _caveats(self) -> list[str]:
@@ -407,7 +408,7 @@ class Results(TimeSeriesModelResults):
         return tidy_coefficients(names, figures)
 
     def _pvalue_notes(self, identified: bool, tests: Tests, reps: int | None) -> list[str]:
-        """Of the t-ratios that have no normal or t law."""
+        """A note on the t-ratios that have no normal or t law."""
         if not self._nonstandard():
             return []
         if identified:
@@ -587,7 +588,7 @@ class Results(TimeSeriesModelResults):
         return model._fit_quietly(self.params, self._weighting)
 
     def _long_run_entries(self) -> list[Entry]:
-        """Its equilibrium, for a table beside other models."""
+        """The equilibrium's coefficients, for a table of several models."""
         return []
 
     @property

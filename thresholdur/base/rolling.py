@@ -39,7 +39,7 @@ _NOT_NESTED = "The benchmark is taken to be no special case of the model; see th
 
 @dataclass(frozen=True)
 class Rolling:
-    """One of a model's series. Its own rows are numbered `shift` higher than the windows'."""
+    """A forecaster of one series. The model numbers its rows `shift` higher than the windows."""
 
     model: Model[DynamicResults]
     weighting: Weighting | None
@@ -56,7 +56,7 @@ class Rolling:
 
     @cached_property
     def _dummies(self) -> list[tuple[str, str]]:
-        """The role and name of each."""
+        """The role and name of each regressor that takes only two values."""
         columns = ((r, *own) for r in REGRESSOR_ROLES for own in self.model._sample.columns(r))
         return [(role, name) for role, name, v in columns if len(np.unique(v[~np.isnan(v)])) == 2]
 
@@ -72,14 +72,14 @@ class Rolling:
         return tuple(notes)
 
     def variables(self, rows: slice) -> list[FloatArray]:
-        """All that it reads in these rows."""
+        """All the data that the model reads in these rows."""
         sample = self.model._sample.window(rows.start + self.shift, rows.stop + self.shift)
         known = np.empty(0) if sample.threshold_var is None else sample.threshold_var
         regressors = (getattr(sample, role) for role in REGRESSOR_ROLES)
         return [sample.endog, known[-_FEWEST_ROWS:], *(x for x in regressors if x is not None)]
 
     def _sample_for(self, window: slice) -> Sample:
-        """Without the dummies whose event the window has not seen."""
+        """The sample without the dummies whose event the window has not seen."""
         sample = self.model._sample
         if not self._dummies:
             return sample
@@ -102,7 +102,7 @@ class Rolling:
             raise ValueError(message) from error
 
     def __call__(self, window: slice, horizons: list[int]) -> FloatArray:
-        """As (horizons, forecasters)."""
+        """The forecasts from a fit to `window`, as (horizons, forecasters)."""
         start, stop = window.start + self.shift, window.stop + self.shift
         sample = self._sample_for(slice(start, stop))
         fit, out = self._fit(sample, slice(start, stop)), []
@@ -132,7 +132,7 @@ class _Statsmodels:
     series: FloatArray
 
     def __call__(self, window: slice, horizons: list[int]) -> FloatArray:
-        with warnings.catch_warnings():  # of starting values, in each of a hundred fits
+        with warnings.catch_warnings():  # each of a hundred fits may warn of starting values
             warnings.simplefilter("ignore", UserWarning)
             fit = self.refit(self.series[window], refit=True)
         return np.asarray(fit.forecast(max(horizons)))[np.subtract(horizons, 1), None]
@@ -154,7 +154,7 @@ def _same_series(
 
 
 def _nests(larger: Rolling, smaller: Rolling, rows: slice) -> bool:
-    """Whether they are one model of the same values, at two lag orders."""
+    """Whether both are one model of the same data, and `smaller` has fewer lags."""
     first, second = larger.model, smaller.model
     if type(first) is not type(second) or not isinstance(first.lags, int):
         return False
@@ -182,7 +182,7 @@ def is_linear_form(results: DynamicResults, benchmark: str | LikelihoodModelResu
 
 
 def _alone(model: TimeSeriesModel) -> bool:
-    """Whether it has no regressors. An ARIMA keeps its trend in `exog`."""
+    """Whether a statsmodels model has no regressors. An ARIMA keeps its trend in `exog`."""
     return not getattr(model, "k_exog", model.exog is not None)
 
 
@@ -218,7 +218,7 @@ def _other_fit(own: Rolling, results: LikelihoodModelResults) -> tuple[Benchmark
 def against(
     own: Rolling, benchmark: str | LikelihoodModelResults, nested: Any
 ) -> tuple[Rolling, Benchmark, slice]:
-    """From a user's options; with the rows to compare on."""
+    """The model's forecaster, the benchmark that a user asks for, and the rows to compare on."""
     spec, rows = own.model._spec, slice(0, len(own.series))
     if not isinstance(benchmark, str):
         rival, rows = _other_fit(own, benchmark)

@@ -60,7 +60,7 @@ def _to_version_3(state: State) -> State:
     return {**state, "sample": sample, "estimates": estimates}
 
 
-# From a version to the next.
+# Each function takes a state from its version to the next.
 _MIGRATIONS: dict[int, Callable[[State], State]] = {1: _to_version_2, 2: _to_version_3}
 _CODED = {
     "index": "index",
@@ -72,7 +72,7 @@ _CODED = {
 
 
 def _coded(fields: State | None, index: Callable[[Any], Any], frame: Callable[[Any], Any]) -> Any:
-    """With the pandas objects among `fields` passed through the function for their kind."""
+    """A copy of `fields`, with each index and frame passed through the function for its kind."""
     if fields is None:
         return None
     coders = {"index": index, "frame": frame}
@@ -126,7 +126,7 @@ def restore(version: int, state: State, wrapped: bool = True) -> Results:
 
 
 def without_profiles(estimates: Estimates) -> Estimates:
-    """What ``remove_data`` keeps."""
+    """The part of the estimates that ``remove_data`` keeps."""
     structure, weighting = estimates.structure, estimates.weighting
     kept = {key: value for key, value in _plain(structure).items() if key not in _PROFILE_KEYS}
     weighting = weighting and weighting._replace(values=None)

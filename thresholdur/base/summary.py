@@ -17,7 +17,7 @@ from .notes import control_notes, dummy_notes, stationarity_notes
 
 
 def terms_report(sample: Sample, controls: str) -> Report:
-    """How seasons were taken, and regressors where `controls` names the argument for the rest."""
+    """The seasons, and notes on the regressors if the model has an argument for `controls`."""
     facts = [("Seasons", str(sample.period))] if sample.period else []
     if not controls:
         return Report(facts)
@@ -52,7 +52,7 @@ def sample_report(sample: Sample, rows: slice, llf: float, k_params: int) -> Rep
 
 
 def system_report(fit: Fit) -> Report:
-    """Its estimates, tests and fit, with a column for each equation."""
+    """A system's estimates, tests and fit, with a column for each equation."""
     table = side_by_side([fit], [COEFFICIENTS, TESTS, "rsquared", "sigma"])
     notes = [f"{BRACKETS} {STARS} tidy() has the p-values and intervals."]
     if any(entry.equation is None for entry in fit.entries):
@@ -61,7 +61,7 @@ def system_report(fit: Fit) -> Report:
 
 
 def blank_note(premise: str, system: bool) -> str:
-    """Of t-ratios without a p-value. Given the `premise`, if any, they could have one."""
+    """The note on t-ratios without a p-value. Given the `premise`, if any, they could have one."""
     note, gain = UNSTARRED, "it one"
     if not system:
         note = "--: the t-ratio has no normal or t law; use the model's own tests."

@@ -53,7 +53,7 @@ class SystemResults(DynamicResults):
         return [(equation, name[len(equation) + 1 :]) for equation, name in pairs]
 
     def _estimates_report(self, tidy: pd.DataFrame, alpha: float, outcomes: Outcomes) -> Report:
-        """With a column for each equation."""
+        """The table of estimates, with a column for each equation."""
         if len(self._spec.names) == 1:
             return super()._estimates_report(tidy, alpha, outcomes)
         own = coefficient_entries(tidy, self._terms()) + self._residual_entries()
@@ -61,7 +61,7 @@ class SystemResults(DynamicResults):
         return system_report(Fit("", self._spec.names, own, self._words))
 
     def _gap_weights(self) -> FloatArray | None:
-        """Of the series, if they are cointegrated."""
+        """Each series' weight in the gap, if the series are cointegrated."""
         return None
 
     def _deviation(self, equation: str | None) -> Deviation:
@@ -73,7 +73,7 @@ class SystemResults(DynamicResults):
         return deviation if weights is None else replace(deviation, weights=weights)
 
     def _nonstandard_terms(self) -> list[str]:
-        """In every equation."""
+        """The terms whose t-ratios have no normal or t law, in every equation."""
         return []
 
     def _nonstandard(self) -> list[str]:

@@ -92,7 +92,7 @@ class ThresholdResults(Results):
 
     @property
     def _least(self) -> float:
-        """The criterion, at the estimates."""
+        """The search's criterion at the estimates."""
         return self.ssr
 
     @property
@@ -222,7 +222,7 @@ class ThresholdResults(Results):
         return pd.DataFrame(intervals, pd.Index(EDGES[len(intervals)], name="threshold"), sides)
 
     def _roots(self) -> Roots:
-        """For the classical statistics, whatever the covariance type."""
+        """The roots for the classical statistics, whatever the covariance type."""
         weights = self._search.root_weights(self._estimates)
         unscaled = weights @ self.normalized_cov_params @ weights.T
         return Roots(

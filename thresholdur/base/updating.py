@@ -27,8 +27,8 @@ from .model import Model, ResultsT
 
 @dataclass(frozen=True)
 class Update(Generic[ResultsT]):
-    """With `refit`, the model is fitted again with `fit_options`. Otherwise `held` gives the
-    estimates for a new sample."""
+    """A fit carried to new data. With `refit`, the model is fitted again with `fit_options`.
+    Otherwise `held` gives the estimates for a new sample."""
 
     model: Model[ResultsT]
     estimates: Estimates
@@ -66,7 +66,7 @@ class Update(Generic[ResultsT]):
     def apply(self, given: dict[str, Any], weights: Any) -> ResultsT:
         source, model, lags = self._source, self.model, self.estimates.lags
         other = self._other_source(given)
-        sample, formula = model._on(other.sample)._sample, other.formula  # with its seasons
+        sample, formula = model._on(other.sample)._sample, other.formula  # the model adds seasons
         between = rows_between(source.sample, sample)
         sample = sample if self.refit else in_phase(sample, source.sample, between)
         spec = model._specify(sample).as_fitted(self.estimates.structure)
@@ -84,7 +84,7 @@ class Update(Generic[ResultsT]):
         return self._results_on(longer, weights)
 
     def _given_weights(self, weights: Any) -> FloatArray | None:
-        """The fit's, if the user gave them and so must give the new rows' `weights`."""
+        """The fit's weights, if the user gave them and so must give the new rows' `weights`."""
         weighting = self.estimates.weighting
         given = weighting is not None and not weighting.estimated
         if given and weights is None:

@@ -10,7 +10,7 @@ from ..resampling.hypothesis import Hypotheses, HypothesisTest
 
 
 def _t_ratio(gains: FloatArray, steps: int) -> float:
-    """Of the mean of `gains` that overlap by `steps` - 1 periods, with the correction of Harvey,
+    """The t-ratio of mean `gains` that overlap by `steps` - 1 periods, corrected as in Harvey,
     Leybourne and Newbold (1997). Bartlett's weights stand in if the variance is not positive."""
     count, centred = len(gains), gains - gains.mean()
     products = np.array([centred[j:] @ centred[: count - j] for j in range(steps)]) / count
@@ -29,7 +29,7 @@ def _require_difference(actual: FloatArray, ours: FloatArray, rival: FloatArray)
 def diebold_mariano(
     actual: FloatArray, ours: FloatArray, rival: FloatArray, steps: int, words: str
 ) -> HypothesisTest:
-    """One-sided, on squared errors."""
+    """Diebold and Mariano's test, one-sided and on squared errors."""
     _require_difference(actual, ours, rival)
     null = f"the model forecasts no better than {words}"
     statistic = _t_ratio((actual - rival) ** 2 - (actual - ours) ** 2, steps)
@@ -38,8 +38,8 @@ def diebold_mariano(
 
 
 def _against_steady_walk(changes: FloatArray, forecasts: FloatArray, steps: int) -> float:
-    """The same gains, summed by the one-period change that they share (Hodrick 1992). A walk makes
-    those terms uncorrelated, so no overlap has to be estimated."""
+    """Clark and West's ratio, with gains summed by the one-period change that they share (Hodrick
+    1992). A walk makes those terms uncorrelated, so no overlap has to be estimated."""
     gains = changes * np.convolve(forecasts, np.ones(steps))
     return float(gains.sum() / np.linalg.norm(gains))
 
@@ -48,8 +48,8 @@ def clark_west(
     actual: FloatArray, ours: FloatArray, rival: FloatArray, steps: int, words: str,
     walk: tuple[FloatArray, float] | None = None,
 ) -> HypothesisTest:  # fmt: skip
-    """Against a random walk, `walk` has the series from the first origin on, and its drift over the
-    whole sample. The p-value holds the drift at that.
+    """Clark and West's test. Against a random walk, `walk` has the series from the first origin on,
+    and its drift over the whole sample. The p-value holds the drift at that.
 
     The error in each window's drift is a pattern that any mean-reverting fit seems to forecast,
     and makes the usual statistic reject a true random walk two or three times too often.

@@ -21,7 +21,7 @@ from ..resampling.hypothesis import SIGNIFICANCE, HypothesisTest
 from ..resampling.runner import Runner
 from .accuracy import clark_west, diebold_mariano
 
-# From a window of rows and some horizons, the forecasts as (horizons, forecasters).
+# It takes a window of rows and some horizons, and gives forecasts as (horizons, forecasters).
 Forecaster = Callable[[slice, list[int]], FloatArray]
 
 WALK = "random_walk"
@@ -31,7 +31,7 @@ _STEADY = "The p-value is not the statistic's normal one: it allows for the drif
 
 @dataclass(frozen=True)
 class Benchmark:
-    """Without a `forecaster`, it is the random walk or comes with the model's own forecasts."""
+    """A model's rival. It has no `forecaster` if it is the random walk or the linear form."""
 
     name: str
     words: str
@@ -153,7 +153,7 @@ def compare(
     y: FloatArray, sample: Sample, rows: slice, model: Forecaster, benchmark: Benchmark,
     steps: Any, window: Any, expanding: Any, runner: Runner, notes: list[str],
 ) -> ForecastComparison:  # fmt: skip
-    """On `rows` of the series `y`."""
+    """Compare the forecasts of a model and a benchmark on `rows` of the series `y`."""
     count, expanding = rows.stop - rows.start, _options.flag(expanding, "expanding")
     window = _options.integer(count // 2 if window is None else window, "window", 10, count - 5)
     horizons = _horizons(steps, count - window)

@@ -53,7 +53,7 @@ class Shocks:
     def draw(
         self, errors: str, paths: int, steps: int, rng: np.random.Generator, starts: Any = None
     ) -> FloatArray:
-        """For paths from these positions; by default at the latest volatility."""
+        """Shocks for paths that begin at `starts`; by default at the latest volatility."""
         shocks: FloatArray
         if _options.choice(errors, "errors", ("resample", "gaussian")) == "gaussian":
             factor = np.linalg.cholesky(self.cov)
@@ -81,8 +81,8 @@ class Dynamics:
     sample: Sample
     names: list[str]
     rows: slice
-    fitted: FloatArray  # on `rows`
-    regimes: dict[str, Any]  # each one's mask on `rows`
+    fitted: FloatArray  # the one-step predictions on `rows`
+    regimes: dict[str, Any]  # each regime's mask on `rows`
     drifts: bool  # whether the dynamics change with time, through a trend or regressors
 
     def path(self, origin: int, steps: int, errors: str, rng: np.random.Generator) -> FloatArray:
@@ -93,7 +93,7 @@ class Dynamics:
 @dataclass(frozen=True)
 class Refits:
     """A `statistic` of samples from the fitted model. Their errors are resampled, or are the
-    residuals with random signs. Each of the residuals' `parts` has its own, or the errors'
+    residuals with random signs. Each of the residuals' `parts` has its own signs, or the errors'
     covariance would be the same in every sample."""
 
     dynamics: Dynamics

@@ -67,7 +67,7 @@ class Prediction(Printable):
         return self._shaped(self._mean)
 
     def _over_paths(self, statistic: Callable[..., Any]) -> FloatArray:
-        """A few periods at a time, since a statistic may copy what it is given."""
+        """A statistic of the paths, taken a few periods at a time since it may copy its input."""
         blocks = path_blocks(len(self._mean), self._paths[:, 0].size)
         return np.concatenate([statistic(self._paths[:, block]) for block, _ in blocks], axis=-2)
 
@@ -155,7 +155,7 @@ def by_series(
 
 
 def _position(sample: Sample, nobs: int, key: Any, name: str, side: int = 0) -> int:
-    """An integer is a position, as in statsmodels; anything else is a label."""
+    """The row that `key` names. As in statsmodels, it is a label unless it is an integer."""
     too_large = isinstance(key, (int, np.integer)) and key > nobs + _options.MAX_STEPS
     if isinstance(key, (int, np.integer)) and not (too_large and is_dated(sample.index)):
         row = _options.integer(key, name, -nobs, nobs + _options.MAX_STEPS)
@@ -180,7 +180,7 @@ def _running_on(sample: Sample, count: int) -> Labels:
 
 
 def warn_of_dates(sample: Sample, **options: Any) -> None:
-    """Where dates are written as integers, one may be meant in place of a position or count."""
+    """Warn if an integer that is taken as a position or count is also one of the sample's dates."""
     if not is_time(sample.index) or (is_dated(sample.index) and not sample.spelling):
         return
     for name, number in options.items():
@@ -235,8 +235,8 @@ def predict(
     dynamics: Dynamics, first: int, last: int, origin: int, errors: str, reps: int,
     rng: np.random.Generator, intervals: bool,
 ) -> Prediction:  # fmt: skip
-    """One step at a time up to `origin`, and by simulation from there. Paths are kept only for
-    `intervals`."""
+    """Predict one step at a time up to `origin`, and by simulation from there. Paths are kept only
+    for `intervals`."""
     rows, recursion, size = dynamics.rows, dynamics.recursion, len(dynamics.names)
     inside, steps = np.arange(max(first, rows.start), min(last + 1, origin)), last + 1 - origin
     drawn_inside = len(inside) if intervals else 0

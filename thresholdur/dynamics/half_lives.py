@@ -46,8 +46,8 @@ class Deviation:
 
 
 def halving_time(response: FloatArray) -> float:
-    """When it is at most half of its first value for the last time, with geometric decay between
-    periods; infinite if it has not halved by its end."""
+    """The time from which a response stays at most half of its first value, with geometric decay
+    between periods; infinite if it has not halved by its end."""
     left = np.abs(response / response[0])
     last = int(np.flatnonzero(left > 0.5)[-1])
     if last == len(left) - 1:
@@ -63,7 +63,7 @@ class Halving:
     regimes: tuple[str, ...]
     shocks: tuple[tuple[float, ...], ...]
     steps: int
-    first_try: int  # of steps
+    first_try: int  # the number of steps that is simulated first
 
     @classmethod
     def of(
@@ -85,7 +85,7 @@ class Halving:
         self, dynamics: Dynamics, deviation: Deviation, steps: int, paths: int,
         rng: np.random.Generator, runner: Runner,
     ) -> FloatArray:  # fmt: skip
-        """As shares of the impact, by (regimes, shocks, horizons). The first is of all regimes."""
+        """Responses over their impact, as (regimes, shocks, horizons), with all regimes first."""
         weights, cov = deviation.weights, dynamics.shocks.cov
         direction = cov @ weights / (weights @ cov @ weights)
         regimes, signs = self.regimes or [None], len(self.shocks[0])
@@ -140,7 +140,7 @@ def _life(speeds: FloatArray) -> FloatArray:
 
 
 def interval(lives: FloatArray, draws: FloatArray, alpha: float) -> FloatArray:
-    """From the refits' `speed`: percentiles, and at the slow end their reflection if it is wider.
+    """Intervals from the refits' `speed`: percentiles, reflected at the slow end if that is wider.
 
     Least squares makes a series seem to revert faster than it does. Percentiles add that bias a
     second time, and would seldom reach a long half-life; reflected, they take it out. Each
@@ -162,7 +162,7 @@ def table(
     shock: Any,
     deviation: Deviation,
 ) -> TableFrame:
-    """The notes hold nothing of one fit, so that the tables of several keep them when joined."""
+    """The table of half-lives. Its notes name no one fit, so that joined tables keep them."""
     frame = TableFrame({"estimate": lives}, halving.index(np.ndim(shock) > 0))
     size = f"of {deviation.size}, averaged over both signs" if shock is None else "as given"
     notes = [f"{METHOD} Shocks are {size}. It is infinite if the response does not halve."]

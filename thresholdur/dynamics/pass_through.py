@@ -30,7 +30,7 @@ class Transmission:
     cut: float = 0.0
 
     def path(self, size: float, steps: int) -> FloatArray:
-        """From rest at the equilibrium, without shocks, after x moves by `size` for good."""
+        """y's path from rest at equilibrium, without shocks, after x moves by `size` for good."""
         side = 1 if size <= self.cut else 0
         shift, pushes = size * self.weights[side], size * self.pushes[side]
         offsets = np.zeros((len(pushes) + 2, len(self.speeds)))
@@ -45,7 +45,7 @@ class Transmission:
         return recursion.paths(np.ones(1, np.intp), calm[:, :, None], calm)[0, :, 0]
 
     def curves(self, size: float, steps: int) -> FloatArray:
-        """CURVES as columns."""
+        """The responses that CURVES names, as columns."""
         rise, fall = self.path(size, steps), -self.path(-size, steps)
         return np.column_stack([rise, fall, rise - fall])
 

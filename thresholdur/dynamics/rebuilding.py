@@ -38,8 +38,8 @@ def rebuilt_system(
     system: WildSystem, levels: FloatArray, rows: slice, lags: int,
     vectors: FloatArray | None = None,
 ) -> Recursive:  # fmt: skip
-    """The regressors that follow the lagged changes must be the lagged gaps of any `vectors`, as
-    columns. The others keep their values."""
+    """The null model of a fitted `system`. The regressors that follow the lagged changes must be
+    the lagged gaps of any `vectors`, as columns. The others keep their values."""
     size, origin, lag_coefs = levels.shape[1], levels[0], system.lag_matrices(lags)
     vectors = np.empty((size, 0)) if vectors is None else vectors
     loadings = np.array(system.params)[:, lags * size :][:, : vectors.shape[1]] @ vectors.T

@@ -168,7 +168,7 @@ def draw_errors(
 def draw_path(
     recursion: Recursion, errors: FloatArray, nobs: int, rng: np.random.Generator
 ) -> FloatArray:
-    """The last `nobs` values."""
+    """The last `nobs` values of the path that these errors drive."""
     uniforms = rng.random((1, len(errors)))
     path = recursion.paths(np.ones(1, dtype=np.intp), errors[None], uniforms)[0, -nobs:]
     return path[:, 0] if path.shape[1] == 1 else path

@@ -21,7 +21,7 @@ from .recursion import Chain, Recursion, Rule
 
 
 def known_rows(spec: ThresholdRegression, structure: ThresholdStructure, ahead: Sample) -> slice:
-    """Those for which an outside threshold variable is known."""
+    """The rows for which an outside threshold variable is known."""
     assert ahead.threshold_var is not None
     delay = structure.delay
     stop = min(ahead.threshold_start + len(ahead.threshold_var) + delay, ahead.nobs)
@@ -31,7 +31,7 @@ def known_rows(spec: ThresholdRegression, structure: ThresholdStructure, ahead: 
 def regime_chain(
     spec: ThresholdRegression, structure: ThresholdStructure, rows: slice, ahead: Sample
 ) -> Chain:
-    """The regimes that an outside threshold variable decides, and then the moves of `rows`."""
+    """The regimes that an outside threshold variable decides, and the transitions in `rows`."""
     known, codes = known_rows(spec, structure, ahead), np.full(ahead.nobs, -1, np.intp)
     codes[known] = regime_codes(ahead.delayed(structure.delay, known), structure.cuts)
     return Chain(codes, transition_matrix(spec.codes(structure, rows), spec.rule.count))
@@ -45,7 +45,7 @@ def own_rule(rule: RegimeRule, structure: ThresholdStructure, **settings: Any) -
 def gap_regimes(
     spec: GapRegression, structure: ThresholdStructure, rows: slice, ahead: Sample, **index: Any
 ) -> dict[str, Any]:
-    """A Recursion's settings; `index` makes the gap from its series."""
+    """The `chain` or `rule` of a gap's Recursion; `index` makes the gap from its series."""
     if spec.outside:
         return {"chain": regime_chain(spec, structure, rows, ahead)}
     return {"rule": own_rule(spec.rule, structure, **index)}
@@ -89,7 +89,7 @@ def gap_recursion(spec: GapRegression, estimates: Estimates, ahead: Sample) -> R
 def linear_forecast(
     spec: Specification, structure: Structure, ahead: Sample, steps: int
 ) -> FloatArray:
-    """Of each series, by the model's linear form: a forecast is the value with no residual."""
+    """Each series' forecast by the model's linear form: the value that leaves no residual."""
     equations, longer = spec.linear_form(structure), replace(spec, sample=ahead)
     coefs = [least_squares(design).params for design in equations(spec.sample)]
     levels, first = np.array(longer.levels), spec.rows(structure.lags).start

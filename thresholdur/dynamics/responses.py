@@ -36,7 +36,7 @@ class Experiment:
     shock: float
     regime: str | None
     impulse: int
-    order: tuple[int, ...] | None  # of the series in a Cholesky factor, if there is one
+    order: tuple[int, ...] | None  # the series' order in a Cholesky factor, if there is one
 
     @classmethod
     def of(
@@ -57,7 +57,7 @@ class Experiment:
         return cls(steps, shock, regime, impulse, tuple(names.index(str(name)) for name in order))
 
     def unit_impact(self, cov: FloatArray) -> FloatArray:
-        """Of a shock of one standard deviation."""
+        """The impact on each series of a shock of one standard deviation."""
         if self.order is None:
             return cov[:, self.impulse] / np.sqrt(cov[self.impulse, self.impulse])
         factor, places = (
@@ -117,7 +117,7 @@ def irf(
     dynamics: Dynamics, refit: Callable[[FloatArray], Dynamics], experiment: Experiment,
     alpha: float, reps: int, paths: int, runner: Runner,
 ) -> pd.DataFrame:  # fmt: skip
-    """With `reps`, percentile bands too; `refit` fits the model to a path over its rows."""
+    """The response, with percentile bands if `reps` > 0. `refit` fits the model to a path."""
     tail, count = _options.number(alpha, "alpha", 0, 1) / 2, 0 if reps == 0 else check_reps(reps)
     rng = generator(np.random.SeedSequence(runner.seed))
     response = experiment.response(dynamics, paths, rng, runner)

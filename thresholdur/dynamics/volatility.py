@@ -13,7 +13,7 @@ from ..estimation.specs.base import Specification
 from ..estimation.weighting import Weighting
 from .fitted import Shocks
 
-_FEWEST_DF = 5  # of the latest variance; with fewer, forecasts would have no fourth moment
+_FEWEST_DF = 5  # with fewer for the latest variance, forecasts would have no fourth moment
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,7 @@ class Errors:
 
     @property
     def standard(self) -> Shocks:
-        """At a weight of one."""
+        """The shocks of a row whose weight is one."""
         return Shocks.of_residuals(
             weigh(self.resid, self.spec.sample.sqrt_weights(self.rows)), self.df
         )
@@ -64,7 +64,7 @@ class Errors:
 
     @property
     def shocks(self) -> Shocks:
-        """Given weights state the latest volatility. An estimated one rests on a few rows."""
+        """Shocks at the latest volatility, which given weights state, or a few rows estimate."""
         if self.weighting is None:
             return self.standard
         path, known_to = self.volatility, None

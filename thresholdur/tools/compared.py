@@ -53,7 +53,7 @@ def _structure(results: Fitted) -> list[Entry]:
 
 
 def _half_lives(results: DynamicResults, rng: Any) -> list[Entry]:
-    """In a VAR, of each series' own shock."""
+    """The half-lives by regime; in a VAR, those of each series' own shock."""
     by_series = isinstance(results, SystemResults) and results._gap_weights() is None
     found = []
     for name in results._spec.names if by_series else [None]:
@@ -124,7 +124,7 @@ class Compared:
 
 
 def _explained(results: Fitted) -> list[FloatArray]:
-    """The forms of its series that have the same errors: levels, changes, and those of a gap."""
+    """The forms of a fit's series with the same errors: levels, changes and a gap's changes."""
     if not isinstance(results, Results):
         endog = np.asarray(results.model.endog, dtype=float)
         return [form[-int(results.nobs) :] for form in (endog, np.diff(endog, axis=0))]
@@ -163,7 +163,7 @@ def _different_samples(models: Sequence[Compared]) -> list[str]:
 
 
 def _different_weights(fits: Sequence[Fitted]) -> list[str]:
-    """A note, unless all have the same weights up to a factor."""
+    """A note, unless all the fits have the same weights up to a factor."""
     weights = [
         np.atleast_1d(getattr(fit if isinstance(fit, Results) else fit.model, "weights", 1.0))
         for fit in fits

@@ -79,7 +79,7 @@ def _texts(value: Any, name: str) -> list[str]:
 
 
 def _matching(patterns: Any, name: str, coefs: Sequence[Entry]) -> list[Entry]:
-    """In the order of the `patterns`. A whole name means itself, in any regime."""
+    """The matching coefficients, in the order of `patterns`. A whole name holds in any regime."""
     found = []
     for pattern in _texts(patterns, name):
         own = [e for e in coefs if pattern in e.term]
@@ -99,7 +99,7 @@ def _matching(patterns: Any, name: str, coefs: Sequence[Entry]) -> list[Entry]:
 
 
 def _coefficients(fits: Sequence[Fit], keep: Any, drop: Any) -> tuple[list[Fit], list[str]]:
-    """The fits with those that are wanted, and the order that `keep` gives them."""
+    """The fits with only the wanted coefficients, and the order that `keep` gives those."""
     coefs = [entry for fit in fits for entry in fit.entries if entry.group == COEFFICIENTS]
     kept = coefs if keep is None else _matching(keep, "keep", coefs)
     wanted = {e.key for e in kept} - {e.key for e in _matching(drop or [], "drop", coefs)}
@@ -115,7 +115,7 @@ def _is_named(entry: Entry, name: str) -> bool:
 
 
 def _statistics(fits: Sequence[Fit], stats: list[str]) -> tuple[list[Fit], list[str]]:
-    """The fits with those that are wanted, each a group or one row of it; and their groups."""
+    """The fits with only the wanted `stats`, each a group or one row of it; and those groups."""
     known = [e for fit in fits for e in fit.entries if e.group in _STATS]
     groups = []
     for name in stats:

@@ -209,7 +209,7 @@ def threshold_select_order(
     for name, values in candidates.items():
         data = {"exog": exog, "threshold_var": values}
         data = {key: value for key, value in data.items() if value is not None or key in takes}
-        make = partial(model, endog, **data, **options, **{order: 1})  # until it is chosen
+        make = partial(model, endog, **data, **options, **{order: 1})  # a stand-in order
         made, refused = _built(make, choices, given)
         makers += [partial(make, **choice) for choice, _ in made]
         named = {"threshold_var": name} if len(candidates) > 1 else {}
@@ -252,7 +252,7 @@ def threshold_select_order(
 
 
 def _weighted_alike(model: Candidate, shared: Weighting, sample: Sample) -> Specification:
-    """With the weights that the same periods have in `sample`."""
+    """The model's specification, with the weights that the same periods have in `sample`."""
     values = pd.Series(shared.values, sample.calendar.rows).reindex(model._sample.calendar.rows)
     return model._weighted(values.bfill().ffill().to_numpy())
 

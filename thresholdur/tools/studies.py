@@ -76,7 +76,7 @@ def _with_checkpoints(
 
 
 def _agree(first: list[Outcome], second: list[Outcome]) -> bool:
-    """Up to the rounding by which machines differ."""
+    """Whether two blocks are equal, up to the rounding by which machines differ."""
     return all(
         a == b
         if isinstance(a, str) or isinstance(b, str)

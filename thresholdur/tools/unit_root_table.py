@@ -38,7 +38,7 @@ class _SeriesTests:
     seed: int
     missing: str
     weights: Any
-    least_reps: int  # with which the smallest p-value is still significant once it is adjusted
+    least_reps: int  # the fewest with which an adjusted p-value can still be significant
 
     def __call__(self, item: tuple[str, Any, Any]) -> list[dict[str, Any]]:
         form, name, values = item
@@ -65,8 +65,8 @@ class _SeriesTests:
         return rows
 
     def _needs_more(self, test: HypothesisTest) -> bool:
-        """Whether a p-value is so near the least that its replications allow that the adjustment
-        would turn on their number."""
+        """Whether a p-value is so near its floor, 1 / (reps + 1), that the adjustment for many
+        series would turn on the number of replications."""
         reps = cast(int, test.reps)
         return reps < self.least_reps and test.pvalue <= _FEW_EXCEEDANCES / (reps + 1)
 

@@ -19,7 +19,7 @@ ADJUSTMENTS = {
 
 
 def adjusted(frame: pd.DataFrame, method: str) -> pd.Series:
-    """Over the series that each test could be run on, in levels and in differences apart."""
+    """P-values adjusted over the series that each test ran on, in levels and differences apart."""
     known = frame.dropna(subset="pvalue").groupby(["form", "test"])["pvalue"]
     return known.transform(lambda pvalues: multipletests(pvalues, method=method)[1]).astype(float)
 
@@ -36,7 +36,7 @@ def _cells(test: pd.Series, digits: int | None) -> list[str]:
 
 
 def _decimals(test: pd.Series) -> int:
-    """A threshold is in the series' units, and keeps two digits of its own."""
+    """The decimals that leave a threshold, which is in the series' units, two digits of its own."""
     return int(np.clip(1 - np.floor(np.log10(abs(test["threshold"]) or 1)), 2, 12))
 
 
