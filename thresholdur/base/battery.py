@@ -8,11 +8,7 @@ from typing import Any, NamedTuple
 from ..estimation.regimes import RegimeRule
 from ..estimation.specs.base import Specification
 from ..report.tables import Report, Table
-from ..resampling.hypothesis import (
-    SIGNIFICANCE,
-    HypothesisTest,
-    tests_table,
-)
+from ..resampling.hypothesis import SIGNIFICANCE, HypothesisTest, tests_table
 from ..stattests.diagnostics import Residuals
 from .entries import Placed
 from .notes import outlier_notes
@@ -21,6 +17,7 @@ Tests = dict[str, HypothesisTest]
 TestMethods = dict[str, Callable[..., HypothesisTest]]
 
 CONSTANT_VARIANCE = "The paper's p-values assume errors of constant variance."
+_NEEDS_REPS = "The tests repeat the whole fit, so they are run only if reps is given: 99, say."
 
 
 def _run_each(methods: TestMethods, excuse: str, **options: Any) -> tuple[Tests, list[str]]:
@@ -61,10 +58,7 @@ class Battery:
 
     def run(self, **options: Any) -> "Outcomes":
         if self.needs_reps and options["reps"] is None:
-            reason = (
-                "The tests repeat the whole fit, so they are run only if reps is given: 99, say."
-            )
-            return Outcomes(failures=[reason])
+            return Outcomes(failures=[_NEEDS_REPS])
         return Outcomes(self, *_run_each(self.methods, "Not tested", **options), options)
 
 
@@ -102,10 +96,8 @@ class Outcomes:
         notes += residuals.caveats(cov_type, bool(as_papers)) + missing
         if papers:
             notes.append(battery.paper_note)
-        if counts := ", ".join(
-            f"{test.reps} ({name})" for name, test in tests.items() if test.reps
-        ):
-            notes.append(f"Replications: {counts}.")
+        if counts := [f"{test.reps} ({name})" for name, test in tests.items() if test.reps]:
+            notes.append(f"Replications: {', '.join(counts)}.")
         return Report(tables=tables, notes=notes)
 
 

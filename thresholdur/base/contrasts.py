@@ -70,14 +70,12 @@ def wald_table(
     rows = []
     for _, hypothesis in hypotheses:
         weights = parsed(names, hypothesis)[0]
-        involved, row = weights.any(axis=0), [math.nan, math.nan, len(weights)]
+        involved, statistic, pvalue = weights.any(axis=0), math.nan, math.nan
         if not np.isnan(bse[involved]).any():
             found = test(hypothesis)
-            row[:2] = (
-                found.statistic,
-                math.nan if np.isnan(pvalues[involved]).any() else found.pvalue,
-            )
-        rows.append(row)
+            statistic = found.statistic
+            pvalue = math.nan if np.isnan(pvalues[involved]).any() else found.pvalue
+        rows.append([statistic, pvalue, len(weights)])
     terms = [term for term, _ in hypotheses]
     table = pd.DataFrame(rows, terms, ["statistic", "pvalue", "df_constraint"])
     if df_denom is None:

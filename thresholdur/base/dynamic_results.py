@@ -27,7 +27,7 @@ from ..report.plots import time_axis
 from ..resampling.null_models import wild_scales
 from ..resampling.runner import Runner, check_reps, generator
 from .results import Results
-from .rolling import Rolling, against, is_linear_form
+from .rolling import Rolling, is_linear_form, read_benchmark
 from .updating import Update
 
 
@@ -70,16 +70,16 @@ class DynamicResults(Results):
         self, start: Any, end: Any, dynamic: Any, given: dict[str, Any], errors: str, reps: int,
         rng: Any, intervals: bool,
     ) -> Prediction:  # fmt: skip
-        known = self._spec.sample
+        known, nobs = self._spec.sample, self._spec.sample.nobs
         by_date = not all(isinstance(key, (int, np.integer, type(None))) for key in (start, end))
         if by_date and any(data is not None for data in given.values()):
             known = self._ahead(None, given)  # the given rows' dates show which days are holidays
-        span = forecasts.span(known, self._spec.sample.nobs, self._rows, start, end, dynamic)
-        ahead = self._ahead(span[1] + 1 - self._spec.sample.nobs, given)
-        dynamics = self._dynamics(ahead)
-        if span[1] >= span[2] + getattr(self._structure, "delay", 1):
+        first, last, origin = forecasts.span(known, nobs, self._rows, start, end, dynamic)
+        dynamics = self._dynamics(self._ahead(last + 1 - nobs, given))
+        if last >= origin + getattr(self._structure, "delay", 1):
             self._warn_of_feedback()
-        return forecasts.predict(dynamics, *span, errors, reps, generator(rng), intervals)
+        rng = generator(rng)
+        return forecasts.predict(dynamics, first, last, origin, errors, reps, rng, intervals)
 
     def get_prediction(
         self,
@@ -164,8 +164,8 @@ class DynamicResults(Results):
             As in :meth:`get_prediction`.
         """
         forecasts.warn_of_dates(self._spec.sample, start=start, end=end)
-        options = by_role(None, exog, threshold_var, fixed, fixed_long_run), errors, reps, rng
-        return self._predict(start, end, dynamic, *options, False).predicted_mean
+        given = by_role(None, exog, threshold_var, fixed, fixed_long_run)
+        return self._predict(start, end, dynamic, given, errors, reps, rng, False).predicted_mean
 
     def get_forecast(
         self,
@@ -223,8 +223,8 @@ class DynamicResults(Results):
         ['2009Q4', '2010Q1']
         """
         start, end = forecasts.horizon(self._spec.sample, steps)
-        options = by_role(None, exog, threshold_var, fixed, fixed_long_run), errors, reps, rng
-        return self._predict(start, end, False, *options, False).predicted_mean
+        given = by_role(None, exog, threshold_var, fixed, fixed_long_run)
+        return self._predict(start, end, False, given, errors, reps, rng, False).predicted_mean
 
     def simulate(
         self,
@@ -427,8 +427,8 @@ class DynamicResults(Results):
 
     def _wild_parts(self) -> FloatArray | None:
         """The `parts` of Refits: the residuals, scaled up for their leverage."""
-        pull = self._spec.leverage(self._structure)[:, None]
-        return wild_scales(self._resid.reshape(self.nobs, -1), pull)[None]
+        leverage = self._spec.leverage(self._structure)[:, None]
+        return wild_scales(self._resid.reshape(self.nobs, -1), leverage)[None]
 
     def _deviation(self, equation: str | None) -> Deviation:
         """The combination of the series whose half-life is measured."""
@@ -565,7 +565,7 @@ class DynamicResults(Results):
         runner = Runner.from_options(rng, n_jobs, progress, prefer="processes")
         own = Rolling(self.model, self._weighting, self.lags, self._column(equation), runner.seed)
         benchmark = "linear" if is_linear_form(self, benchmark) else benchmark
-        own, rival, rows = against(own, benchmark, nested)
+        own, rival, rows = read_benchmark(own, benchmark, nested)
         options = steps, window, expanding, runner, [*own.given_notes("model")]
         return evaluation.compare(own.series, self.model._sample, rows, own, rival, *options)
 
@@ -623,13 +623,10 @@ class DynamicResults(Results):
         regimes = [_options.choice(name, "regime", (ALL, *self._regime_names)) for name in asked]
         if not (regimes and len(shocks)):
             raise ValueError("Give at least one regime and one shock.")
-        tables = {
-            name: [
-                (s, self.irf(steps, s, None if name == ALL else name, **options)) for s in shocks
-            ]
-            for name in regimes
-        }
+        tables = {}
+        for name in regimes:
+            within = None if name == ALL else name
+            tables[name] = [(s, self.irf(steps, s, within, **options)) for s in shocks]
         labels = {name: self._response_label.format(name) for name in names}
-        return plots.impulse_responses(
-            fig, tables, labels, names[impulse], options.get("alpha", 0.05)
-        )
+        alpha = options.get("alpha", 0.05)
+        return plots.impulse_responses(fig, tables, labels, names[impulse], alpha)

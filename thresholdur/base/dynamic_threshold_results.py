@@ -42,6 +42,7 @@ class DynamicThresholdResults(ThresholdResults, DynamicResults):
         if not self._search.rule.searches:
             return
         limit, held = self._limit(_SET_ALPHA, run), self._structure.thresholds
+        sample, options = self._spec.sample, self._found_options()
         for edge, profile in enumerate(self._structure.ssr_profile):
             below, values = self._candidates(edge)
             values = values[profile[below] <= limit]
@@ -49,9 +50,7 @@ class DynamicThresholdResults(ThresholdResults, DynamicResults):
             for value in np.unique(values[places]).tolist():
                 moved = [*held[:edge], value, *held[edge + 1 :]]
                 try:
-                    yield self._robust_fit(
-                        self._spec.sample, threshold=moved, **self._found_options()
-                    )
+                    yield self._robust_fit(sample, threshold=moved, **options)
                 except ValueError:
                     if len(held) == 1:  # with several, the value is too near a held threshold
                         raise
@@ -60,11 +59,9 @@ class DynamicThresholdResults(ThresholdResults, DynamicResults):
         if not self._identifies:
             return super()._identified(alpha, **options)
         run = self._test_options(None, ("bootstrap",), **options).by_default(REPS)
-        refits = Refits(
-            self._dynamics(), self._wild_parts(), self._refitted_ratios, self.params.shape
-        )
+        dynamics, parts = self._dynamics(), self._wild_parts()
+        refits = Refits(dynamics, parts, self._refitted_ratios, self.params.shape)
         ratios = refits.draws(replace(run.runner, prefer="processes"), cast(int, run.reps))
         found = [by_bootstrap(self.params, self._robust_fit(self._spec.sample)[1], ratios, alpha)]
-        return most_cautious(
-            found + [by_normal_law(*fit, alpha) for fit in self._plausible_fits(run)]
-        )
+        found += [by_normal_law(*fit, alpha) for fit in self._plausible_fits(run)]
+        return most_cautious(found)

@@ -40,17 +40,12 @@ def as_statsmodels(
     endog, exog = design.response.copy(), design.regressors.copy()
     if index is not None:
         endog, exog = pd.Series(endog, index, name=name), pd.DataFrame(exog, index, design.names)
-    model = (
-        OLS(endog, exog)
-        if design.sqrt_weights is None
-        else WLS(endog, exog, design.sqrt_weights**2)
-    )
+    sqrt_weights = design.sqrt_weights
+    model = OLS(endog, exog) if sqrt_weights is None else WLS(endog, exog, sqrt_weights**2)
     model.data.xnames = list(design.names)
     # statsmodels finds the rank by singular values, which depend on each regressor's units.
-    model.df_resid, model.df_model = (
-        len(exog) - len(design.names),
-        len(design.names) - model.k_constant,
-    )
+    model.df_resid = len(exog) - len(design.names)
+    model.df_model = len(design.names) - model.k_constant
     # statsmodels has no sieve, and under HC2 and HC3 divides by zero at a dummy for one row.
     ours = cov_type in _DESCRIPTIONS
     results = model.fit("qr", "HC0" if ours else cov_type, cov_kwds, use_t)
@@ -58,10 +53,8 @@ def as_statsmodels(
     if ours:
         inner.cov_type, inner.cov_kwds = cov_type, {"description": _DESCRIPTIONS[cov_type]}
     if cov_type not in CLASSICAL:
-        estimates = estimates_of(
-            design, least_squares(design), Structure(lags=0), cov_type, cov_kwds, use_t
-        )
-        inner.cov_params_default = estimates.cov
+        fit, options = least_squares(design), (cov_type, cov_kwds, use_t)
+        inner.cov_params_default = estimates_of(design, fit, Structure(lags=0), *options).cov
     # compare reads its names as our terms
     inner._words = Vocabulary(own=name[len("diff(") : -1] if name.startswith("diff(") else name)
     inner._weights_kind = "given" if weighting is None else weighting.kind
@@ -75,15 +68,15 @@ def as_statsmodels(
 
 def _summary(results: RegressionResults, method: str, cure: str, *args: Any, **options: Any) -> Any:
     """The summary without the intervals and F that would stand in for a missing p-value."""
-    shown = copy.copy(results)
-    shown._cache = {**results._cache, "fvalue": np.nan}
+    masked = copy.copy(results)
+    masked._cache = {**results._cache, "fvalue": np.nan}
 
     def intervals(*levels: Any, **named: Any) -> FloatArray:
         blank = np.isnan(results.pvalues)[:, None]
         return np.where(blank, np.nan, results.conf_int(*levels, **named))
 
-    shown.conf_int = intervals
-    summary, note = getattr(type(results), method)(shown, *args, **options), _NOTE.format(cure)
+    masked.conf_int = intervals
+    summary, note = getattr(type(results), method)(masked, *args, **options), _NOTE.format(cure)
     if method == "summary2":
         summary.add_text(note)
     else:

@@ -123,9 +123,7 @@ class Model(TimeSeriesModel, Generic[ResultsT]):
         return spec.as_fitted(estimates.structure)
 
     def __getstate__(self) -> dict[str, Any]:
-        return {
-            name: value for name, value in vars(self).items() if name not in ("_spec", "_table")
-        }
+        return {key: value for key, value in vars(self).items() if key not in ("_spec", "_table")}
 
     @property
     def exog_names(self) -> list[str] | None:
@@ -183,14 +181,13 @@ class Model(TimeSeriesModel, Generic[ResultsT]):
         roles = [role for role in ROLES if role in kwargs]  # an integer is a series' position
         roles = [r for r in roles if not (cls._system and isinstance(kwargs[r], Integral))]
         texts, values = split_expressions({role: kwargs.pop(role) for role in roles})
-        parsed = Formula.read(
-            formula, table, given, texts, cls._system, as_environment(eval_env, 1)
-        )
+        environment = as_environment(eval_env, 1)
+        parsed = Formula.read(formula, table, given, texts, cls._system, environment)
         if not parsed.has_intercept and str(kwargs.setdefault("trend", "n")).lower() != "n":
             raise ValueError(f"The formula has no constant but trend={kwargs['trend']!r} has one.")
         outside = outside_values(values, table, given)
         inputs, parsed = cls._inputs_from(parsed, table, chosen, outside, kwargs)
-        model = cls(**{**cls._no_data(), **inputs, **kwargs})
+        model = cls(**{**cls._absent_inputs(), **inputs, **kwargs})
         model._take_formula(parsed)
         if cls._keeps_table:
             model._table = table._replace(data=table.data.copy()), given
@@ -229,7 +226,7 @@ class Model(TimeSeriesModel, Generic[ResultsT]):
         return tuple(inspect.signature(cls).parameters)
 
     @classmethod
-    def _no_data(cls) -> dict[str, Any]:
+    def _absent_inputs(cls) -> dict[str, Any]:
         return {name: None for name in ("exog", "threshold_var") if name in cls._arguments()}
 
     def _get_init_kwds(self) -> dict[str, Any]:
@@ -240,7 +237,7 @@ class Model(TimeSeriesModel, Generic[ResultsT]):
     @classmethod
     def _from_sample(cls, sample: Sample, formula: Formula | None, **options: Any) -> Self:
         sample = sample if sample.weights is None else replace(sample, weights=None)
-        model = cls(sample, **{**cls._no_data(), **options})
+        model = cls(sample, **{**cls._absent_inputs(), **options})
         model._formula = formula
         return model
 
@@ -284,9 +281,9 @@ class Model(TimeSeriesModel, Generic[ResultsT]):
         require_distinct(estimates.names)
         if resid is None:
             resid = self._spec.as_fitted(estimates.structure).residuals(estimates)
-        return self._results_class(self._naming(list(estimates.names)), estimates, resid)
+        return self._results_class(self._with_param_names(list(estimates.names)), estimates, resid)
 
-    def _naming(self, names: list[str]) -> Self:
+    def _with_param_names(self, names: list[str]) -> Self:
         """statsmodels labels results by their model's data. Weights can change the lag order, so
         a fit with other parameters than an earlier one gets a twin of the model."""
         model = self

@@ -38,9 +38,8 @@ class LeastSquaresModel(Model[ResultsT]):
             if period is not None:
                 raise ValueError("period belongs to seasonal=True; leave it out otherwise.")
             return replace(sample, seasons=None, period=0) if sample.period else sample
-        period = (
-            None if period is None else _options.integer(period, "period", 2, _options.MAX_PERIOD)
-        )
+        if period is not None:
+            period = _options.integer(period, "period", 2, _options.MAX_PERIOD)
         sample = with_seasons(sample, period)
         self.period = sample.period
         return sample
@@ -152,9 +151,8 @@ class AutoregressionModel(ThresholdModel[ResultsT]):
             raise ValueError("delay must be at least 1 when the series sets its own regime.")
         if sample.threshold_name and self.split_on != "level":
             raise ValueError("Give either threshold_var or split_on, not both.")
-        own = sample.threshold_var is not None and np.array_equal(
-            sample.threshold_var, sample.endog
-        )
+        variable = sample.threshold_var
+        own = variable is not None and np.array_equal(variable, sample.endog)
         if own and sample.nobs:  # the sample is empty after remove_data
             _options.warn(
                 "threshold_var is the series itself, but tests, forecasts and responses take it as "

@@ -93,10 +93,9 @@ class Results(TimeSeriesModelResults):
 
     @property
     def _wresid(self) -> FloatArray:
-        resid = self._resid
-        return (
-            resid if self._weighting is None or not len(resid) else weigh(resid, self._sqrt_weights)
-        )
+        if self._weighting is None or not len(self._resid):
+            return self._resid
+        return weigh(self._resid, self._sqrt_weights)
 
     @property
     def lags(self) -> int:
@@ -132,9 +131,7 @@ class Results(TimeSeriesModelResults):
     def weights(self) -> Any:
         """Each fitted row's weight, as in WLS; ones in a plain fit."""
         ones, sqrt_weights = np.ones(len(self._resid)), self._sqrt_weights
-        return self._label_rows(
-            ones if sqrt_weights is None else sqrt_weights * sqrt_weights, "weights"
-        )
+        return self._label_rows(ones if sqrt_weights is None else sqrt_weights**2, "weights")
 
     @property
     def fittedvalues(self) -> Any:
@@ -215,9 +212,8 @@ class Results(TimeSeriesModelResults):
         """
         names, cov = self._estimates.names, self.cov_params_default
         hypothesis = contrasts.from_text(names, r_matrix)
-        return super().t_test(
-            hypothesis, contrasts.usable_cov(names, cov, hypothesis, cov_p), use_t
-        )
+        cov_p = contrasts.usable_cov(names, cov, hypothesis, cov_p)
+        return super().t_test(hypothesis, cov_p, use_t)
 
     def wald_test(
         self,
@@ -371,21 +367,16 @@ class Results(TimeSeriesModelResults):
 
     def _run_tests(self, **options: Any) -> Outcomes:
         if self._estimates.applied:
-            return Outcomes(
-                failures=["The estimates come from another sample, so no test is shown."]
-            )
+            reason = "The estimates come from another sample, so no test is shown."
+            return Outcomes(failures=[reason])
         self._test_options(None, ("any",), options["reps"], options["rng"], options["n_jobs"], None)
         return self._battery().run(**options)
 
     @property
     def _words(self) -> Vocabulary:
-        sample = self._spec.sample
-        names = (
-            name
-            for role in ("endog", *REGRESSOR_ROLES)
-            for name in getattr(sample, f"{role}_names")
-        )
-        return Vocabulary(set(names), self._lagged_name or sample.endog_names[0])
+        sample, roles = self._spec.sample, ("endog", *REGRESSOR_ROLES)
+        names = {name for role in roles for name in getattr(sample, f"{role}_names")}
+        return Vocabulary(names, self._lagged_name or sample.endog_names[0])
 
     def _terms(self) -> list[tuple[str | None, str]]:
         """Each parameter's equation, if it has one, and its name there."""
@@ -422,19 +413,12 @@ class Results(TimeSeriesModelResults):
         return levels[self._rows] if self._spec.static else change(levels, 0, self._rows)
 
     def _residual_entries(self) -> list[Entry]:
-        spec, sqrt_weights, explained = (
-            self._spec,
-            self._sqrt_weights,
-            self._explained.reshape(self.nobs, -1),
-        )
-        weights, resid = (
-            np.ones(self.nobs) if sqrt_weights is None else sqrt_weights**2,
-            self._resid,
-        )
-        parts = explained.T, resid.reshape(self.nobs, -1).T, self._residuals().equations.values()
+        explained, resid = (x.reshape(self.nobs, -1).T for x in (self._explained, self._resid))
+        standardised, weights = self._residuals().equations.values(), np.asarray(self.weights)
+        equations = zip(self._spec.names, explained, resid, standardised, strict=True)
         return [
             entry
-            for name, y, errors, standard in zip(spec.names, *parts, strict=True)
+            for name, y, errors, standard in equations
             for entry in entries.residual_entries(name, y, errors, weights, self.df_resid, standard)
         ]
 

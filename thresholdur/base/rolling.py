@@ -181,7 +181,7 @@ def is_linear_form(results: DynamicResults, benchmark: str | LikelihoodModelResu
     return same("params") or (isinstance(results._spec.order, int) and same("resid"))
 
 
-def _alone(model: TimeSeriesModel) -> bool:
+def _has_no_exog(model: TimeSeriesModel) -> bool:
     """Whether a statsmodels model has no regressors. An ARIMA keeps its trend in `exog`."""
     return not getattr(model, "k_exog", model.exog is not None)
 
@@ -201,11 +201,10 @@ def _other_fit(own: Rolling, results: LikelihoodModelResults) -> tuple[Benchmark
                 rows, other = found[0], replace(other, shift=-found[1])
                 notes = other.given_notes("benchmark")
                 return Benchmark("benchmark", words, _nests(own, other, rows), other, notes), rows
-    elif isinstance(model, TimeSeriesModel) and hasattr(results, "apply") and _alone(model):
+    elif isinstance(model, TimeSeriesModel) and hasattr(results, "apply") and _has_no_exog(model):
         if found := _same_series(own.series, np.ravel(model.endog), None):
-            return Benchmark(
-                "benchmark", words, False, _Statsmodels(results.apply, own.series)
-            ), found[0]
+            forecaster = _Statsmodels(results.apply, own.series)
+            return Benchmark("benchmark", words, False, forecaster), found[0]
     else:
         raise ValueError(
             "benchmark must be 'random_walk', 'linear', the fit of one of this package's models, "
@@ -215,7 +214,7 @@ def _other_fit(own: Rolling, results: LikelihoodModelResults) -> tuple[Benchmark
     raise ValueError(f"The benchmark does not explain {name}; fit it to that series and period.")
 
 
-def against(
+def read_benchmark(
     own: Rolling, benchmark: str | LikelihoodModelResults, nested: Any
 ) -> tuple[Rolling, Benchmark, slice]:
     """The model's forecaster, the benchmark that a user asks for, and the rows to compare on."""

@@ -62,39 +62,29 @@ def _to_version_3(state: State) -> State:
 
 # Each function takes a state from its version to the next.
 _MIGRATIONS: dict[int, Callable[[State], State]] = {1: _to_version_2, 2: _to_version_3}
-_CODED = {
-    "index": "index",
-    "index_out": "index",
-    "_date_labels": "index",
-    "frame": "frame",
-    "learnt_on": "frame",
-}
+_INDEX_FIELDS = ("index", "index_out", "_date_labels")
+_FRAME_FIELDS = ("frame", "learnt_on")
 
 
 def _coded(fields: State | None, index: Callable[[Any], Any], frame: Callable[[Any], Any]) -> Any:
     """A copy of `fields`, with each index and frame passed through the function for its kind."""
     if fields is None:
         return None
-    coders = {"index": index, "frame": frame}
-    return {
-        k: coders[_CODED[k]](v) if k in _CODED and v is not None else v for k, v in fields.items()
-    }
+    coders = dict.fromkeys(_INDEX_FIELDS, index) | dict.fromkeys(_FRAME_FIELDS, frame)
+    return {k: coders[k](v) if k in coders and v is not None else v for k, v in fields.items()}
 
 
 def describe(model: Model[Results], estimates: Estimates, statistics: State | None) -> State:
     """Results as builtins and NumPy arrays; `statistics` are those that outlive removed data."""
     sample = model._sample.rest if isinstance(model._sample, Removed) else model._sample
+    structure = _plain(estimates.structure)
     weighting = estimates.weighting and estimates.weighting._asdict()
     formula = None if model._formula is None else model._formula.__getstate__()
     parts = {"sample": _plain(sample), "formula": formula, "statistics": statistics}
     return {
         "model": type(model).__name__,
         "options": model._get_init_kwds(),
-        "estimates": {
-            **_plain(estimates),
-            "structure": _plain(estimates.structure),
-            "weighting": weighting,
-        },
+        "estimates": {**_plain(estimates), "structure": structure, "weighting": weighting},
         **{name: _coded(part, encode_index, _encode_frame) for name, part in parts.items()},
     }
 

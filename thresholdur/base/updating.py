@@ -48,9 +48,8 @@ class Update(Generic[ResultsT]):
         one_frame = one_frame and "exog" not in given
         lacking = [role for role in left_out if not (one_frame and source.computes(role))]
         if lacking or set(given) - set(source.roles):
-            raise ValueError(
-                f"This model takes {' and '.join(source.roles)}; pass each, and no more."
-            )
+            roles = " and ".join(source.roles)
+            raise ValueError(f"This model takes {roles}; pass each, and no more.")
         read = partial(model._read, missing=missing, to_fit=refit)
         if not one_frame:
             sample = renamed(read(**other_inputs(source, given, refit)), source.sample, refit)

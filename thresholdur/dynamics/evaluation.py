@@ -135,7 +135,7 @@ def _horizons(steps: Any, periods: int) -> list[int]:
     return horizons
 
 
-def _after(
+def _forecasts_after(
     forecasters: list[Forecaster], horizons: list[int], end: int, window: slice
 ) -> FloatArray:
     within = [steps for steps in horizons if window.stop + steps <= end]
@@ -160,7 +160,8 @@ def compare(
     stops = np.arange(rows.start + window, rows.stop - horizons[0] + 1)
     starts = np.full_like(stops, rows.start) if expanding else stops - window
     windows = list(map(slice, starts.tolist(), stops.tolist()))
-    work = partial(_after, [model, *filter(None, [benchmark.forecaster])], horizons, rows.stop)
+    forecasters = [model] if benchmark.forecaster is None else [model, benchmark.forecaster]
+    work = partial(_forecasts_after, forecasters, horizons, rows.stop)
     made = list(runner.map(work, windows, [1] * len(windows)))
     drift = (y[stops - 1] - y[starts]) / (stops - 1 - starts)
     steady = float(np.diff(y[rows]).mean())
@@ -185,12 +186,9 @@ def compare(
         notes.append(_STEADY)
     if count < len(y):
         notes.append(f"The two fits share {count} of the {len(y)} rows.")
-    both = [
-        pd.concat(parts, names=["steps"]) if np.ndim(steps) else parts[horizons[0]]
-        for parts in (frames, accuracies)
-    ]
-    every = tuple(tests.items())
+    forecasts, accuracy = frames[horizons[0]], accuracies[horizons[0]]
+    if np.ndim(steps):
+        forecasts, accuracy = (pd.concat(parts, names=["steps"]) for parts in (frames, accuracies))
     span = tuple(sample.calendar.rows[[stops[0] - 1 + horizons[0], rows.stop - 1]])
-    return ForecastComparison(
-        both[0], both[1], every[0][1], _tests=every, _notes=tuple(notes), _span=span
-    )
+    private = {"_tests": tuple(tests.items()), "_notes": tuple(notes), "_span": span}
+    return ForecastComparison(forecasts, accuracy, tests[horizons[0]], **private)

@@ -20,6 +20,7 @@ from ..report.frames import labelled_table
 from .fitted import Dynamics, check_size, path_blocks
 
 PATHS = 5000
+_COLUMNS = ("mean", "mean_se", "mean_ci_lower", "mean_ci_upper")
 
 
 class Prediction(Printable):
@@ -113,9 +114,8 @@ class Prediction(Printable):
         alpha : float
             One minus the level of the intervals.
         """
-        columns = ["mean", "mean_se", "mean_ci_lower", "mean_ci_upper"]
         values = np.stack([self._mean, self._spread(), *self._bounds(alpha)], axis=-1)
-        return by_series(values, self.row_labels, self._names, columns)
+        return by_series(values, self.row_labels, self._names, [*_COLUMNS])
 
     def summary(self, alpha: float = 0.05) -> Summary:
         """
@@ -128,9 +128,7 @@ class Prediction(Printable):
         """
         heads = ["mean", "std err", "lower", "upper"]
         frame = self.summary_frame(alpha)
-        frame = frame.rename(
-            columns=dict(zip(frame.columns.get_level_values(-1), heads, strict=False)), level=-1
-        )
+        frame = frame.rename(columns=dict(zip(_COLUMNS, heads, strict=True)), level=-1)
         note = (
             f"{100 * (1 - alpha):g}% intervals from {len(self._paths):,} simulated paths, with the "
             "estimates taken as known."
@@ -154,28 +152,27 @@ def by_series(
     return pd.DataFrame(values.reshape(len(index), -1), index, labels)
 
 
-def _position(sample: Sample, nobs: int, key: Any, name: str, side: int = 0) -> int:
-    """The row that `key` names. As in statsmodels, it is a label unless it is an integer."""
+def _position(sample: Sample, nobs: int, key: Any, name: str, last: bool = False) -> int:
+    """The row that `key` names. An integer is a position, as in statsmodels, and anything
+    else is a label. Of a label's several rows it is the first, or else the `last`."""
     too_large = isinstance(key, (int, np.integer)) and key > nobs + _options.MAX_STEPS
     if isinstance(key, (int, np.integer)) and not (too_large and is_dated(sample.index)):
         row = _options.integer(key, name, -nobs, nobs + _options.MAX_STEPS)
         return row + nobs if row < 0 else row
     for ahead in (400, 2000, _options.MAX_STEPS):
-        labels = _running_on(sample, ahead)
+        labels = _extended_labels(sample, ahead)
         rows = rows_at(labels, key)
         if rows is None and not isinstance(key, tuple):
             break
         # A year or month may go on beyond these labels. A holiday gives the row next to it.
-        if (
-            rows is not None
-            and 0 < rows.stop < len(labels.rows)
-            and (rows or is_dated(labels.rows))
-        ):
-            return rows.stop - 1 if side else rows.start
+        if rows is None or not 0 < rows.stop < len(labels.rows):
+            continue
+        if rows or is_dated(labels.rows):
+            return rows.stop - 1 if last else rows.start
     raise ValueError(f"{name} {key!r} is neither a label of the sample nor a date after it.")
 
 
-def _running_on(sample: Sample, count: int) -> Labels:
+def _extended_labels(sample: Sample, count: int) -> Labels:
     return labels_for(sample, sample.calendar.take(slice(0, 0)), count)
 
 
@@ -186,7 +183,7 @@ def warn_of_dates(sample: Sample, **options: Any) -> None:
     for name, number in options.items():
         if not isinstance(number, (int, np.integer)) or number < sample.nobs:
             continue
-        if position(_running_on(sample, 200)._replace(index_out=None), number) is not None:
+        if position(_extended_labels(sample, 200)._replace(index_out=None), number) is not None:
             reading = "a number of periods" if name == "steps" else "a position"
             _options.warn(f"{name}={number} is taken as {reading}. Write a date as text.")
 
@@ -197,7 +194,9 @@ def span(
     """The first and last position to predict, by default those of the fitted `rows`, and the first
     whose value is not used. `sample` may run past the `nobs` observed rows."""
     first = rows.start if start is None else _position(sample, nobs, start, "start")
-    last = max(rows.stop - 1, first) if end is None else _position(sample, nobs, end, "end", -1)
+    last = max(rows.stop - 1, first)
+    if end is not None:
+        last = _position(sample, nobs, end, "end", last=True)
     if last < first:
         raise ValueError("end lies before start.")
     if dynamic is None or isinstance(dynamic, (bool, np.bool_)):
@@ -219,7 +218,7 @@ def horizon(sample: Sample, steps: Any) -> tuple[int, Any]:
     nobs = sample.nobs
     if not isinstance(steps, (int, float, np.number)):
         return nobs, steps
-    if steps > _options.MAX_STEPS and position(_running_on(sample, 2000), steps) is not None:
+    if steps > _options.MAX_STEPS and position(_extended_labels(sample, 2000), steps) is not None:
         return nobs, str(steps)
     warn_of_dates(sample, steps=steps)
     return nobs, nobs - 1 + _options.integer(steps, "steps", 1, _options.MAX_STEPS)

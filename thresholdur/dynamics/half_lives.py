@@ -40,9 +40,9 @@ class Deviation:
 
     @property
     def size(self) -> str:
-        return (
-            "one standard deviation" if self.errors == 1 else f"{self.errors:g} standard deviations"
-        )
+        if self.errors == 1:
+            return "one standard deviation"
+        return f"{self.errors:g} standard deviations"
 
 
 def halving_time(response: FloatArray) -> float:
@@ -134,7 +134,7 @@ def speed(lives: FloatArray) -> FloatArray:
         return -np.expm1(-math.log(2) / lives)
 
 
-def _life(speeds: FloatArray) -> FloatArray:
+def _life_at_speed(speeds: FloatArray) -> FloatArray:
     with np.errstate(divide="ignore"):
         return math.log(2) / np.abs(np.log1p(-np.clip(speeds, 0, 1)))
 
@@ -146,11 +146,9 @@ def interval(lives: FloatArray, draws: FloatArray, alpha: float) -> FloatArray:
     second time, and would seldom reach a long half-life; reflected, they take it out. Each
     column of `draws` is reordered.
     """
-    estimate = speed(lives)
-    slow, fast = np.quantile(
-        draws, [alpha / 2, 1 - alpha / 2], axis=0, method="weibull", overwrite_input=True
-    )
-    lower, upper = _life(fast), _life(np.minimum(slow, 2 * estimate - fast))
+    estimate, tails = speed(lives), [alpha / 2, 1 - alpha / 2]
+    slow, fast = np.quantile(draws, tails, axis=0, method="weibull", overwrite_input=True)
+    lower, upper = _life_at_speed(fast), _life_at_speed(np.minimum(slow, 2 * estimate - fast))
     return np.column_stack([np.minimum(lower, lives), np.maximum(upper, lives)])
 
 

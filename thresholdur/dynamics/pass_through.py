@@ -41,8 +41,8 @@ class Transmission:
             [0.0], offsets, self.own_weight * self.speeds, falls, rises - falls,
             replace(self.rule, weights=self.own_weight, centre=[0, -shift]),
         )  # fmt: skip
-        calm = np.zeros((1, steps + 1))
-        return recursion.paths(np.ones(1, np.intp), calm[:, :, None], calm)[0, :, 0]
+        no_shocks = np.zeros((1, steps + 1))
+        return recursion.paths(np.ones(1, np.intp), no_shocks[:, :, None], no_shocks)[0, :, 0]
 
     def curves(self, size: float, steps: int) -> FloatArray:
         """The responses that CURVES names, as columns."""

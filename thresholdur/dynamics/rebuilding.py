@@ -27,9 +27,8 @@ class Recursive(NamedTuple):
     def simulate(self, multipliers: Multipliers) -> FloatArray:
         reps, history = multipliers.reps, self.recursion.series[: -len(self.scales)]
         shocks = np.atleast_3d(multipliers.times(self.scales).swapaxes(0, 1))
-        drawn = self.recursion.paths(
-            np.full(reps, len(history)), shocks, np.zeros(shocks.shape[:2])
-        )
+        starts = np.full(reps, len(history))
+        drawn = self.recursion.paths(starts, shocks, np.zeros(shocks.shape[:2]))
         paths = np.concatenate([np.tile(history, (reps, 1, 1)), drawn], axis=1) + self.origin
         return paths.swapaxes(0, 1) if self.scales.ndim > 1 else paths[:, :, 0].T
 
@@ -49,6 +48,5 @@ def rebuilt_system(
         offsets[rows] -= change(levels, j, rows) @ coefs.T
     if not vectors.shape[1]:
         lag_coefs = not_explosive(lag_coefs, len(levels))
-    return Recursive(
-        Recursion(levels - origin, offsets, loadings, lag_coefs), system.scales, origin
-    )
+    recursion = Recursion(levels - origin, offsets, loadings, lag_coefs)
+    return Recursive(recursion, system.scales, origin)

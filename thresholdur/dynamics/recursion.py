@@ -111,14 +111,14 @@ class Recursion:
         shocks = np.ascontiguousarray(shocks)
         # On Windows, the integers of NumPy 1 are by default narrower than the kernels'.
         starts, regimes = np.asarray(starts, np.intp), np.asarray(regimes, np.intp)
-        paths, chances = self._steps(starts, shocks, regimes, uniforms)
+        paths, probabilities = self._steps(starts, shocks, regimes, uniforms)
         if self.observed_shift is not None:
             positions = starts[:, None] + np.arange(shocks.shape[1])
             last = len(self.observed_shift) - 1
             paths += self.observed_shift[np.minimum(positions, last), regimes]
         if not np.isfinite(paths[:, -1]).all():
             raise ValueError("The process is explosive and overflowed; use fewer steps.")
-        return paths, chances
+        return paths, probabilities
 
     def paths(
         self, starts: IndexArray, shocks: FloatArray, uniforms: FloatArray, known: int | None = None
@@ -144,10 +144,10 @@ class Recursion:
             weights = self.chain.transition[previous] if code < 0 else np.eye(count)[code]
         elif self.rule.slope is None:
             regimes = np.array([-1])
-        starts, calm = np.full(len(regimes), start), np.zeros((len(regimes), 1, size))
-        means, chances = self.run(starts, calm, np.zeros(calm.shape[:2]), regimes[:, None])
+        starts, zeros = np.full(len(regimes), start), np.zeros((len(regimes), 1, size))
+        means, probabilities = self.run(starts, zeros, np.zeros(zeros.shape[:2]), regimes[:, None])
         if self.rule.slope is not None:
-            weights = np.array([1 - chances[0, 0], chances[0, 0]])
+            weights = np.array([1 - probabilities[0, 0], probabilities[0, 0]])
         return means[:, 0], weights
 
 

@@ -49,9 +49,8 @@ class Experiment:
             regime = _options.choice(regime, "regime", [*dynamics.regimes])
         names = dynamics.names
         if order is None:
-            return cls(
-                steps, shock, regime, impulse, tuple(range(len(names))) if orthogonal else None
-            )
+            order = tuple(range(len(names))) if orthogonal else None
+            return cls(steps, shock, regime, impulse, order)
         if isinstance(order, str) or sorted(map(str, order)) != sorted(names):
             raise ValueError(f"order must name each of {names} once; got {order!r}.")
         return cls(steps, shock, regime, impulse, tuple(names.index(str(name)) for name in order))
@@ -60,10 +59,8 @@ class Experiment:
         """The impact on each series of a shock of one standard deviation."""
         if self.order is None:
             return cov[:, self.impulse] / np.sqrt(cov[self.impulse, self.impulse])
-        factor, places = (
-            np.linalg.cholesky(cov[np.ix_(self.order, self.order)]),
-            np.argsort(self.order),
-        )
+        factor = np.linalg.cholesky(cov[np.ix_(self.order, self.order)])
+        places = np.argsort(self.order)
         return factor[places, places[self.impulse]]
 
     def impact(self, cov: FloatArray) -> FloatArray:
@@ -124,13 +121,11 @@ def irf(
     columns = {"response": response}
     if count:
         work = 1000 * (len(dynamics.fitted) + _BAND_PATHS * response.size // 100)
-        task = Refits(
-            dynamics, None, partial(_refitted_response, refit, experiment), response.shape
-        )
+        statistic = partial(_refitted_response, refit, experiment)
+        task = Refits(dynamics, None, statistic, response.shape)
         draws = runner.draws(task, check_size(count, response.size), work)
-        columns["lower"], columns["upper"] = np.quantile(
-            draws, [tail, 1 - tail], axis=0, overwrite_input=True
-        )
+        lower, upper = np.quantile(draws, [tail, 1 - tail], axis=0, overwrite_input=True)
+        columns.update(lower=lower, upper=upper)
     return _by_horizon(np.stack([*columns.values()], -1), dynamics.names, [*columns])
 
 

@@ -33,12 +33,12 @@ class Errors:
     @property
     def standard(self) -> Shocks:
         """The shocks of a row whose weight is one."""
-        return Shocks.of_residuals(
-            weigh(self.resid, self.spec.sample.sqrt_weights(self.rows)), self.df
-        )
+        sqrt_weights = self.spec.sample.sqrt_weights(self.rows)
+        return Shocks.of_residuals(weigh(self.resid, sqrt_weights), self.df)
 
     @property
-    def _set_the_weights(self) -> bool:
+    def _weights_are_own(self) -> bool:
+        """Whether the fit has weights that were not estimated from a first step's errors."""
         weighting = self.weighting
         return weighting is not None and not (weighting.estimated and self.spec.second_step)
 
@@ -46,7 +46,7 @@ class Errors:
     def _smoothed(self) -> tuple[FloatArray, FloatArray, float]:
         """Each equation's own volatility, where its series moved, and the narrowest bandwidth."""
         levels, weighting = self.spec.levels.reshape(self.spec.sample.nobs, -1), self.weighting
-        held = weighting is not None and (self._set_the_weights or not weighting.automatic)
+        held = weighting is not None and (self._weights_are_own or not weighting.automatic)
         each = [Smoother(*pair, self.rows) for pair in zip(self.resid.T, levels.T, strict=True)]
         widths = [
             cast(Weighting, weighting).bandwidth if held else s.best().bandwidth for s in each
@@ -57,7 +57,7 @@ class Errors:
 
     @property
     def volatility(self) -> FloatArray:
-        if not self._set_the_weights:
+        if not self._weights_are_own:
             return self._smoothed[0]
         sqrt_weights = cast(FloatArray, self.spec.sample.sqrt_weights(self.rows))
         return np.sqrt(self.standard.cov.diagonal()) / sqrt_weights[:, None]
@@ -67,17 +67,15 @@ class Errors:
         """Shocks at the latest volatility, which given weights state, or a few rows estimate."""
         if self.weighting is None:
             return self.standard
-        path, known_to = self.volatility, None
+        path, variance_df = self.volatility, None
         latest = path[-1]
         if self.weighting.estimated:
             path, moved, bandwidth = self._smoothed
             # A row's own square has made its standardised error too small.
             latest = path[-1] / np.sqrt(np.average((self.resid / path) ** 2, 0, moved))
-            known_to = max(min(2 * bandwidth, len(path)), _FEWEST_DF)
+            variance_df = max(min(2 * bandwidth, len(path)), _FEWEST_DF)
         standard = Shocks.of_residuals(self.resid / path, self.df)
         ends = self.rows.start, self.spec.sample.nobs - self.rows.stop
-        cov, pool = (
-            standard.cov * np.outer(latest, latest),
-            cast(FloatArray, standard.pool) * latest,
-        )
-        return Shocks(cov, pool, known_to, (standard, np.pad(path, (ends, (0, 0)), "edge")))
+        cov = standard.cov * np.outer(latest, latest)
+        pool = cast(FloatArray, standard.pool) * latest
+        return Shocks(cov, pool, variance_df, (standard, np.pad(path, (ends, (0, 0)), "edge")))

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -85,12 +86,9 @@ def _matching(patterns: Any, name: str, coefs: Sequence[Entry]) -> list[Entry]:
         own = [e for e in coefs if pattern in e.term]
         if any(pattern in (e.term, e.key) for e in coefs):
             own = [e for e in coefs if pattern == e.key or f"{e.term}.".startswith(f"{pattern}.")]
-        try:
-            own = own or [
-                e for e in coefs if re.search(pattern, e.term) or re.search(pattern, e.key)
-            ]
-        except re.error:
-            own = []  # then it is no regular expression, and matches nothing as text
+        if not own:
+            with suppress(re.error):  # it is no regular expression either
+                own = [e for e in coefs if re.search(pattern, e.term) or re.search(pattern, e.key)]
         if not own:
             terms = list(dict.fromkeys(entry.term for entry in coefs))
             raise ValueError(f"{pattern!r} in {name} matches none of the terms {terms}.")
@@ -277,10 +275,9 @@ def compare(
         table = replace(table, header=["", *heads], above=table.header)
     every = [*groups, ATTRACTOR] if stats is None else groups
     stacked = side_by_side([fit.stacked() for fit in fits], every, digits, stars, order)
+    keys = [name for name, _ in named]
     frames = {
-        what: pd.concat(
-            [getattr(m, what) for m in models], keys=[n for n, _ in named], names=["model"]
-        )
+        what: pd.concat([getattr(model, what) for model in models], keys=keys, names=["model"])
         for what in ("coefficients", "tests")
     }
     return Comparison(table, stacked, _notes(models, groups, stars), frames)

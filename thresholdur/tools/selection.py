@@ -75,9 +75,8 @@ class OrderSelection(Printable):
         if failed := len(self.table) - len(fitted):
             counts += f", of which {failed} could not be fitted"
         notes = [f"Chosen: {chosen}.", *self._notes, f"{counts}. {COUNTING}"]
-        return Summary(
-            f"Selection of {type(self.model).__name__}", [labelled_table(best, 2)], notes
-        )
+        title = f"Selection of {type(self.model).__name__}"
+        return Summary(title, [labelled_table(best, 2)], notes)
 
     __repr__ = Printable.__str__
 
@@ -92,15 +91,14 @@ def _candidates(threshold_var: Any) -> dict[Any, Any]:
     return {getattr(threshold_var, "name", None): threshold_var}
 
 
-def _built(
+def _build_models(
     make: Callable[..., Candidate], choices: list[Choice], given: set[str]
 ) -> tuple[list[tuple[Choice, Candidate]], list[tuple[Choice, str]]]:
     """The models, and why the other choices make none. A `given` value must make at least one."""
     first, made, refused = None, {}, []
     # The data are read once, at the shortest delay, whose rows every other one can use too.
-    for number in sorted(
-        range(len(choices)), key=lambda j: _options.delays(choices[j].get("delay", 0), 0)
-    ):
+    delays = [_options.delays(choice.get("delay", 0), 0) for choice in choices]
+    for number in sorted(range(len(choices)), key=lambda j: delays[j]):
         try:
             first = first or make(**choices[number])
             made[number] = first._on(first._sample, **choices[number])
@@ -210,7 +208,7 @@ def threshold_select_order(
         data = {"exog": exog, "threshold_var": values}
         data = {key: value for key, value in data.items() if value is not None or key in takes}
         make = partial(model, endog, **data, **options, **{order: 1})  # a stand-in order
-        made, refused = _built(make, choices, given)
+        made, refused = _build_models(make, choices, given)
         makers += [partial(make, **choice) for choice, _ in made]
         named = {"threshold_var": name} if len(candidates) > 1 else {}
         models += [candidate for _, candidate in made]
@@ -227,9 +225,10 @@ def threshold_select_order(
         pilot = models[0]._on(specs[0].sample, None, **{order: ic}, max_lags=orders[-1])
         shared = settled(request, pilot._weighted)
         specs = [_weighted_alike(model, shared, specs[0].sample) for model in models]
-    alike = [j for j, own in enumerate(specifications) if own.get("k_regimes") == 1][1:]
+    # With one regime the other choices make no difference, so only the first is fitted.
+    repeats = [j for j, own in enumerate(specifications) if own.get("k_regimes") == 1][1:]
     for number, rows in enumerate(common):
-        for lags in () if number in alike else orders:
+        for lags in () if number in repeats else orders:
             scores = _criteria(specs[number], lags, rows)
             records.append((number, {**specifications[number], order: lags}, scores))
     records.sort(key=lambda record: np.nan_to_num(record[2][ic], nan=np.inf))

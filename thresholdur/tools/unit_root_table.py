@@ -72,10 +72,10 @@ class _SeriesTests:
 
 
 def _differenced(sample: Sample, weighting: Weighting | None) -> tuple[Sample, Weighting | None]:
-    later = slice(1, sample.nobs)
-    changes = replace(sample.window(later.start, later.stop), endog=np.diff(sample.endog))
+    rows = slice(1, sample.nobs)
+    changes = replace(sample.window(rows.start, rows.stop), endog=np.diff(sample.endog))
     require_variation(changes)
-    return changes, weighting and weighting.afresh(later)
+    return changes, weighting and weighting.afresh(rows)
 
 
 def _columns(data: Any, time: Any) -> list[tuple[Any, Any]]:

@@ -50,9 +50,8 @@ def _notes(frame: pd.DataFrame, tests: Sequence[str], adjust: str) -> list[str]:
         notes[-1] += " What a search found stands under the p-value."
     if adjust != "none" and (count > 0.05 * (frame["reps"] + 1)).any():
         notes.append("With so many series, a test with few replications cannot reject; raise reps.")
-    for (series, error), failed in frame[frame["error"] != ""].groupby(
-        ["series", "error"], sort=False
-    ):
+    failures = frame[frame["error"] != ""].groupby(["series", "error"], sort=False)
+    for (series, error), failed in failures:
         names = ", ".join(TESTS[test].head for test in failed["test"].unique())
         notes.append(f"{NOT_APPLICABLE} {series} ({names}): {error}")
     return notes
