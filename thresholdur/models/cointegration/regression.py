@@ -28,8 +28,11 @@ class LongRunModel(ThresholdModel[ResultsT]):
 
     def _set_leads_lags(self, leads_lags: Any, max_lags: Any) -> None:
         static = leads_lags is None and max_lags is None
-        order = () if static else _options.lag_order(leads_lags, "leads_lags", max_lags, CRITERIA)
-        self.lags, self.max_lags = order or (None, None)
+        self.lags, self.max_lags = (
+            (None, None)
+            if static
+            else _options.lag_order(leads_lags, "leads_lags", max_lags, CRITERIA)
+        )
         self.leads_lags = self.lags
 
     def fit(  # type: ignore[override]
@@ -143,7 +146,9 @@ class LongRunResults(DynamicResults):
         note = (
             "The paper's p-values assume errors of constant variance, and are too small if the "
             "errors are persistent."
-        ) + " A regressor drifts, so KPSS's law is simulated." * drift
+        )
+        if drift:
+            note += " A regressor drifts, so KPSS's law is simulated."
         methods: TestMethods = {"Cointegration": self.test_cointegration}
         return Battery(methods, papers={"Cointegration": paper}, paper_note=note)
 
@@ -158,7 +163,7 @@ class LongRunResults(DynamicResults):
 
     def _report(self) -> Report:
         note = "Static OLS inference needs strictly exogenous regressors; otherwise use leads_lags."
-        return Report(notes=[note] * (self.leads_lags is None)) + super()._report()
+        return Report(notes=[note] if self.leads_lags is None else []) + super()._report()
 
 
 class LinearCointegration(LongRunModel[LongRunResults]):

@@ -196,7 +196,7 @@ class ThresholdCointegrationResults(LongRunResults, ThresholdResults):
         regimes = {"Linearity": self.test_linearity, "Threshold": self.test_threshold}
         return Battery(
             {**kpss.methods, **regimes}, self._conclusions, {**kpss.papers, "Threshold": paper},
-            kpss.paper_note + known * self._spec.selects,
+            kpss.paper_note + (known if self._spec.selects else ""),
             presumes=dict.fromkeys(regimes, Premise("Cointegration", rejects=False)),
         )  # fmt: skip
 

@@ -113,14 +113,13 @@ class LongRun(ThresholdRegression[ThresholdStructure]):
     def problem(self, lags: int | None, rows: slice) -> Problem:
         nobs, response = rows.stop - rows.start, self.sample.endog[rows]
         if lags is not None:
-            require_rows(rows.stop - rows.start, (lags + 1) * self.coefficients_per_lag() + 3)
+            require_rows(nobs, (lags + 1) * self.coefficients_per_lag() + 3)
         terms, common = self.level_terms(rows), self.common_terms(lags, rows)
         self.rule.require_rows(nobs, len(terms), len(common))
-        constant = self.trend != "n"
         for name in self.sample.stochastic_names:  # the tested terms come last
             levels = terms.pop(name)
-            terms[name] = levels - levels[0] * constant  # levels cancel badly
-        response = response - response[0] * constant
+            terms[name] = levels if self.trend == "n" else levels - levels[0]  # levels cancel badly
+        response = response if self.trend == "n" else response - response[0]
         keys, tolerance = self.keys(rows)
         tested = len(self.sample.stochastic_names)
         plan = self.rule.plan(nobs, len(terms), len(common), tolerance, tested=tested)
@@ -331,7 +330,7 @@ class QuasiCorrection(Regression[CorrectionStructure]):
         pairs = np.where((last >= 0) & (single.codes >= 0), 2 * last + single.codes, -1)
         moves = np.zeros((4, 4))
         moves[::2, :2], moves[1::2, 2:] = single.transition
-        speeds = np.resize(estimates.params[: 1 + self.regime_adjustment], 4)
+        speeds = np.resize(estimates.params[: 2 if self.regime_adjustment else 1], 4)
         return Recursion(
             self.gap(structure), offsets, speeds, estimates.lag_coefs, chain=Chain(pairs, moves),
             observed_shift=np.tile(equilibria, 2),

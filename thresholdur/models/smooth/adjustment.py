@@ -56,7 +56,7 @@ class SmoothAdjustmentResults(SmoothResults, GapResults):
         if not self._spec.equilibrium.design.names:
             raise ValueError("With trend='n' and no regressor there is no long-run regression.")
         cure = "For valid ones, use the dynamic_ols() of EndersSiklos."
-        return self._long_run_regression(cure * self._related)
+        return self._long_run_regression(cure if self._related else "")
 
     @property
     def _related(self) -> bool:
@@ -238,7 +238,8 @@ class SmoothAdjustmentResults(SmoothResults, GapResults):
 
     def _linear_null(self, design: Design) -> Design:
         """A constant takes up the error of the estimated equilibrium."""
-        return design.with_columns(design.columns + [("const", 1.0)] * (self._spec.trend != "n"))
+        constant = [] if self._spec.trend == "n" else [("const", 1.0)]
+        return design.with_columns(design.columns + constant)
 
     def _recursion(self, ahead: Sample) -> SmoothRecursion:
         sharp = gap_recursion(self._spec, self._estimates, ahead)

@@ -28,7 +28,7 @@ from . import locations
 from .specs import SmoothRegression
 from .transition import TRANSITIONS, SmoothRule, SmoothStructure, check_speed
 
-# By whether the transition is exponential, and the limit.
+# The warning for a speed at its limit, by whether the transition is exponential and by the limit.
 _LIMITS = {
     (False, "fast"): "the speed has run to the threshold limit. The transition is a step, so its "
     "speed is arbitrary and the standard errors take it as known. Use {sharp}, with trim={trim:g}.",
@@ -227,7 +227,7 @@ class SmoothResults(DynamicThresholdResults):
         tails = stats.f.logsf(ratios, *held.expansions[key].degrees)
         powers = held.expansions[key].present
         least = min(powers, key=lambda p: (details[f"p-value, power {p}"], tails[p], -ratios[p]))
-        return TRANSITIONS[least == 2]
+        return "exponential" if least == 2 else "logistic"
 
     @with_and_without_outliers
     def test_remaining_nonlinearity(
@@ -273,7 +273,7 @@ class SmoothResults(DynamicThresholdResults):
         run = self._test_options(method, methods, reps, rng, n_jobs, progress)
         spec, structure = self._spec, self._structure
         delay = self.delay if delay is None else delay
-        delay = _options.integer(delay, "delay", int(not spec.outside), _options.MAX_LAGS)
+        delay = _options.integer(delay, "delay", 0 if spec.outside else 1, _options.MAX_LAGS)
         null = self._linear_null(spec.linearised(structure, self.params))
         held = Expanded.of(*spec.at_delay(null, self.lags, delay))
         words = "one transition is enough", f"there is a second, in {spec.label(delay)}"
@@ -308,7 +308,9 @@ class SmoothResults(DynamicThresholdResults):
     def _report(self) -> Report:
         spec, structure = self._spec, self._structure
         equation = spec.rule.transition(structure).equation(spec.label(self.delay))
-        facts = [("Transition", TRANSITIONS[spec.rule.exponential])]
+        facts = [("Transition", "exponential" if spec.rule.exponential else "logistic")]
         facts.append(("Speed", "estimated" if "speed" in spec.rule.estimated else "given"))
         notes = [f"The regime {self._regime_names[1]} has the weight {equation}.", *self._caveats()]
-        return Report(facts) + super()._report() + Report(notes=notes + [_EDGE] * structure.at_edge)
+        if structure.at_edge:
+            notes.append(_EDGE)
+        return Report(facts) + super()._report() + Report(notes=notes)

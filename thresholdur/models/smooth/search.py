@@ -99,7 +99,9 @@ class Landscape:
                 f"There is no admissible threshold: no value of {label} has enough rows on both "
                 "sides. Lower trim, use more data or choose a threshold variable with fewer ties."
             )
-        needed = int(bool(self.centre)) if rule.exponential else self.count + 1
+        needed = self.count + 1  # rows on each side of a given location
+        if rule.exponential:
+            needed = 1 if self.centre else 0
         if not rule.searches and min((keys < 0).sum(), (keys > 0).sum()) < needed:
             low, high = self.centre + self.scale * keys[[0, -1]]
             return (
@@ -227,12 +229,12 @@ class Landscape:
         else:
             moving = self.keys[np.abs(rate * (self.keys - location)) < 5]
             fast = len(moving) < 4 or np.ptp(moving) <= self.tolerance
-        limit = "fast" if fast else "slow" if rate <= box[0] else ""
+        limit = ""
+        if "speed" in self.rule.estimated:
+            limit = "fast" if fast else "slow" if rate <= box[0] else ""
         at_edge = self.rule.searches and not box[2] < location < box[3]
         found = self.rule.exponential, rate / self.scale, self.centre + self.scale * location
-        return Optimum(
-            ssr, Transition(*found), limit * ("speed" in self.rule.estimated), bool(at_edge)
-        )
+        return Optimum(ssr, Transition(*found), limit, bool(at_edge))
 
     def box_around(self, transition: Transition) -> FloatArray:
         """The part of `box` in which that estimate is the best."""

@@ -57,6 +57,7 @@ def simulate_star(
     exponential = _options.choice(transition, "transition", TRANSITIONS) == "exponential"
     where = _options.number(speed, "speed", 0), _options.number(threshold, "threshold")
     momentum = _options.choice(split_on, "split_on", ("level", "diff")) == "diff"
-    rule, curve = Rule(key_lags=(1, 2 * momentum)), Transition.at_speed(exponential, *where)
+    rule = Rule(key_lags=(1, 2) if momentum else (1, 0))
+    curve = Transition.at_speed(exponential, *where)
     recursion, rng = SmoothRecursion([0], const, rho, rule=rule, transition=curve), generator(rng)
     return draw_path(recursion, draw_errors(nobs, burn, errors, rng), nobs, rng)

@@ -201,7 +201,7 @@ class SmoothGap(GapRegression[SmoothGapStructure], SmoothRegression[SmoothGapStr
 
     @property
     def root_regimes(self) -> tuple[str, ...]:
-        return self.rule.names[self.rule.exponential and not self.inner_root :]
+        return ("outer",) if self.rule.exponential and not self.inner_root else self.rule.names
 
     def first_regime(self, problem: Problem) -> Design:
         if len(self.root_regimes) == 1:
@@ -211,9 +211,8 @@ class SmoothGap(GapRegression[SmoothGapStructure], SmoothRegression[SmoothGapStr
     def linearised(self, structure: SmoothGapStructure, coefs: FloatArray) -> Design:
         """With the gap itself, which a second transition at any other location would bring."""
         design, linear = super().linearised(structure, coefs), self.problem_at(structure.lags)
-        return design.with_columns(
-            design.columns + linear.design.columns[: 2 - len(self.root_regimes)]
-        )
+        gap = linear.design.columns[:1] if len(self.root_regimes) == 1 else []
+        return design.with_columns(design.columns + gap)
 
     def locate(self, lags: int, rows: slice) -> SmoothGapStructure:
         return SmoothGapStructure(

@@ -88,7 +88,8 @@ class SmoothRule(RegimeRule):
     @property
     def estimated(self) -> tuple[str, ...]:
         """The transition's entries in `params`."""
-        return ("speed",) * (self.speed == "estimate") + ("threshold",) * self.searches
+        speed = ("speed",) if self.speed == "estimate" else ()
+        return (*speed, "threshold") if self.searches else speed
 
     def transition(self, structure: SmoothStructure) -> Transition:
         return Transition.at_speed(self.exponential, structure.speed, *structure.thresholds)

@@ -166,7 +166,7 @@ class SwitchingResults(SystemResults, DynamicThresholdResults):
             raise ValueError(f"A test with {more} regimes needs a trim below 1/{more}.")
         test = RegimeTest.of(spec, self.lags, fewer, more, robust)
         several = rule.searches or len(rule.delays) > 1 or (robust and more > 2)
-        label = "sup-" * several + ("LM" if robust else "LR")
+        label = ("sup-" if several else "") + ("LM" if robust else "LR")
         name, null = f"{fewer} against {more} regimes", f"there are {fewer} regimes"
         if fewer == 1:
             name, null = "Linearity", "the system is linear"

@@ -224,4 +224,4 @@ class ThresholdVARResults(SwitchingResults):
             "that was rounded, write it as an expression in from_formula."
         )
         facts = [("Regime set", "from outside" if outside else "by own series")]
-        return Report(facts, notes=[note] * outside) + super()._report()
+        return Report(facts, notes=[note] if outside else []) + super()._report()

@@ -107,7 +107,7 @@ class ThresholdVECMResults(SwitchingResults):
     def _limit(self, alpha: float, run: Run) -> float:
         """The bootstrap holds the vector. A weight that is searched for moves rows between the
         regimes as a threshold does, and is allowed as much."""
-        weights = (len(self._spec.names) - 1) * self._spec.searches_vector
+        weights = len(self._spec.names) - 1 if self._spec.searches_vector else 0
         allowance = weights * limit_critical_value(alpha) / self.nobs
         return super()._limit(alpha, run) + allowance
 
@@ -165,7 +165,7 @@ class ThresholdVECMResults(SwitchingResults):
         explosive = is_explosive(self._fitted_part(wald.spec.gap), self._spec.trend, self.lags)
         value = wald.observed
         draws = wald.bootstrap().draws(run) if np.isfinite(value) else np.zeros(1)
-        test = _COINTEGRATION.against_reverting(value, value * (not explosive), draws)
+        test = _COINTEGRATION.against_reverting(value, 0.0 if explosive else value, draws)
         return replace(test, details={**test.details, "lags": wald.lags})
 
     def _beside_levels(self) -> list[str]:
@@ -194,7 +194,8 @@ class ThresholdVECMResults(SwitchingResults):
         switching = "all" if spec.switches_lags else "adjustment" if spec.inner_root else "band"
         facts = [("Vector", "given" if spec.coint_vector else vector), ("Switching", switching)]
         notes = [spec.equilibrium(structure.vector).equation(structure.long_run)]
-        notes += [ON_EDGE] * structure.vector_on_edge
+        if structure.vector_on_edge:
+            notes.append(ON_EDGE)
         from_zero = spec.trend == "n" or replace(spec, switches_lags=False).origin is not None
         if from_zero and not (spec.gap.min() < 0 < spec.gap.max()):
             who = "the test of cointegration"

@@ -39,7 +39,8 @@ class Band(GapRegression[GapStructure]):
 
     @property
     def extra_parameters(self) -> int:
-        return self.rule.searches * (1 if self.symmetric else 2) + self.equilibrium.estimated
+        edges = 1 if self.symmetric else 2
+        return (edges if self.rule.searches else 0) + self.equilibrium.estimated
 
     def plan(self, nobs: int, common: int, tolerance: float) -> Plan:
         plan = self.rule.plan(nobs, 1, common, tolerance, inner_root=self.inner_root)
@@ -117,7 +118,7 @@ class BandTARResults(GapResults):
         run = self._test_options(method, ("bootstrap", "simulation"), reps, rng, n_jobs, progress)
         fit = self._refit(inner_root=False) if self._spec.inner_root else self
         spec = replace(self._spec, inner_root=False)
-        name = f"Unit root, {'sup-' * spec.selects}Wald"
+        name = "Unit root, sup-Wald" if spec.selects else "Unit root, Wald"
         hypotheses = Hypotheses(name, "the series has a unit root", "it reverts outside the band")
         formulas = Roots.wald_zero, partial(Roots.wald_reverting, alternating=False)
         return unit_root_test(spec, fit._structure, fit._roots(), hypotheses, *formulas, run)
@@ -159,7 +160,9 @@ class BandTARResults(GapResults):
         fit = self if self._spec.inner_root else self._refit(inner_root=True)
         spec = replace(self._spec, inner_root=True)
         words = "the gap is a linear autoregression", "its root depends on the band"
-        hypotheses = Hypotheses(f"Linearity, {'sup-' * spec.selects}Wald", *words)
+        hypotheses = Hypotheses(
+            "Linearity, sup-Wald" if spec.selects else "Linearity, Wald", *words
+        )
         return equal_roots_test(spec, self.lags, fit._roots(), hypotheses, run)
 
     def _report(self) -> Report:
@@ -175,9 +178,9 @@ class BandTARResults(GapResults):
         test = tests["Unit root"]
         verdict = "a unit root is not rejected, and without that the linearity test is void"
         if test.pvalue <= SIGNIFICANCE:
-            linear = tests["Linearity"].pvalue > SIGNIFICANCE
             verdict = "the series reverts outside the band"
-            verdict += ", but a linear autoregression is not rejected" * linear
+            if tests["Linearity"].pvalue > SIGNIFICANCE:
+                verdict += ", but a linear autoregression is not rejected"
         return [f"Conclusion at 5%: {verdict}.", *self._unit_root_notes(test, "series")]
 
 

@@ -249,7 +249,7 @@ class TARSURResults(AutoregressionResults):
     def _conclusions(self, tests: Tests) -> list[str]:
         switches = tests["Threshold"].pvalue <= SIGNIFICANCE
         series = self._fitted_part(self._spec.sample.endog), self._spec.trend, self.lags
-        differs = ", and the root differs by regime" * switches
+        differs = ", and the root differs by regime" if switches else ""
         if tests["Unit root"].pvalue <= SIGNIFICANCE:
             verdict = f"stationary: the mean root is below one{differs}"
         elif is_explosive(*series):
@@ -261,5 +261,5 @@ class TARSURResults(AutoregressionResults):
         return [f"Conclusion at 5%: {verdict}.", *growth_notes(*series, "series")]
 
     def _report(self) -> Report:
-        imposed = ["A mean root of one is imposed (phi = 0)."] * self._spec.unit_mean
+        imposed = ["A mean root of one is imposed (phi = 0)."] if self._spec.unit_mean else []
         return Report(notes=imposed) + super()._report()

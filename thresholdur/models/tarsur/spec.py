@@ -67,7 +67,7 @@ class StochasticRoot(Autoregression[RootStructure]):
 
     def linear_form(self, structure: RootStructure) -> Equations:
         free = super().linear_form(structure)
-        return lambda sample: [free(sample)[0].without([LEVEL] * self.unit_mean)]
+        return lambda sample: [free(sample)[0].without([LEVEL] if self.unit_mean else [])]
 
     def root_weights(self, estimates: Estimates) -> FloatArray:
         weights = np.zeros((self.rule.count, len(estimates.names)))

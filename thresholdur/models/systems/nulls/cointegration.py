@@ -49,9 +49,10 @@ class BandWald:
         if spec.trend != "n":
             del given["const"]
         steady = without_pattern(spec.levels, spec.sample.season_columns)
-        drifting = spec.trend == "ct" or (spec.trend == "c" and drifts(steady))
-        columns = spec.lagged_changes(spec.levels, order, rows) + [*given.items()]
-        system = WildSystem.of(spec.equations(columns + [("drift", 1.0)] * drifting, rows), True)
+        columns = [*spec.lagged_changes(spec.levels, order, rows), *given.items()]
+        if spec.trend == "ct" or (spec.trend == "c" and drifts(steady)):
+            columns.append(("drift", 1.0))
+        system = WildSystem.of(spec.equations(columns, rows), weighted=True)
         null, rule = rebuilt_system(system, spec.levels, rows, order), spec.lag_rule()
         test = cls(spec, lags, problem, null, rule if spec.order == "maic" else None)
         check_search_size(test._searching(lags, test.problem.keys[0]))

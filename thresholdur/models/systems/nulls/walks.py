@@ -35,9 +35,7 @@ def walk_bootstrap(test: RegimeTest, spec: AutoregressionRegimes, lags: int) -> 
     """Every root that may be one is set to one, and the drift is constant."""
     rows = spec.rows(lags)
     vectors, given = _plain_relations(spec, lags, rows), spec.given_terms(rows)
-    gaps: FloatArray = (
-        shifted(spec.levels - spec.levels[0] * (spec.trend != "n"), 1, rows) @ vectors
-    )
+    gaps: FloatArray = shifted(spec.from_first_row(spec.levels), 1, rows) @ vectors
     if spec.trend == "ct":
         del given["trend"]
         gaps = residuals_on(trend_basis("ct", len(gaps)).T, gaps)

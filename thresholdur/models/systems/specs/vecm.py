@@ -69,7 +69,7 @@ class ErrorCorrectionRegimes(SwitchingSystem[VECMStructure]):
 
     @property
     def deterministic_names(self) -> tuple[str, ...]:
-        return ("const",) * (self.trend != "n")
+        return () if self.trend == "n" else ("const",)
 
     @property
     def level_names(self) -> list[str]:
@@ -89,7 +89,7 @@ class ErrorCorrectionRegimes(SwitchingSystem[VECMStructure]):
 
     @property
     def extra_parameters(self) -> int:
-        slopes = (len(self.names) - 1) * (self.coint_vector is None)
+        slopes = len(self.names) - 1 if self.coint_vector is None else 0
         redundant = self.switches_lags and self.origin is None and self.trend != "n"  # the mean
         return super().extra_parameters + slopes + self.relation_terms.estimated - redundant
 
@@ -137,7 +137,8 @@ class ErrorCorrectionRegimes(SwitchingSystem[VECMStructure]):
         basis, sqrt_weights = self.relation_terms.basis(len(levels)), self.sample.sqrt_weights()
         if not len(basis):
             return levels
-        levels = levels - levels[0] * (self.origin is None and self.trend != "n")
+        if self.origin is None:
+            levels = self.from_first_row(levels)
         fit = np.tensordot(basis.T, np.tensordot(basis, weigh(levels, sqrt_weights), 1), 1)
         return levels - (fit if sqrt_weights is None else weigh(fit, 1 / sqrt_weights))
 
@@ -151,8 +152,9 @@ class ErrorCorrectionRegimes(SwitchingSystem[VECMStructure]):
     def centred_terms(self, rows: slice) -> dict[str, FloatArray]:
         """The given terms, with no drift in the controls if there is a constant to take it."""
         given = self.given_terms(rows)
-        for name in self.sample.fixed_names * (self.trend != "n"):
-            given[name] = given[name] - given[name].mean()
+        if self.trend != "n":
+            for name in self.sample.fixed_names:
+                given[name] = given[name] - given[name].mean()
         return given
 
     def short_run(self, levels: FloatArray, lags: int, rows: slice) -> list[FloatArray]:
@@ -163,14 +165,14 @@ class ErrorCorrectionRegimes(SwitchingSystem[VECMStructure]):
 
     def relations(self, levels: FloatArray, net: FloatArray, lags: int, rows: slice) -> Relations:
         """Johansen's, of the linear model; `net` are the levels net of the relation's terms."""
-        lagged = shifted(net - net[0] * (self.trend != "n"), 1, rows)
+        lagged = shifted(self.from_first_row(net), 1, rows)
         columns = [*self.short_run(levels, lags, rows), *np.moveaxis(lagged, -1, 0)]
         columns += self.changes(levels, rows)
         return relations(columns, len(self.names), self.sample.sqrt_weights(rows))
 
     def candidates(self, lags: int, rows: slice) -> Candidates:
         self.require_order(lags, rows)
-        lagged = shifted(self.levels - self.levels[0] * (self.trend != "n"), 1, rows)
+        lagged = shifted(self.from_first_row(self.levels), 1, rows)
         columns = [*self.given_terms(rows).items(), *self.lagged_changes(self.levels, lags, rows)]
         columns += zip(self.names, lagged.T, strict=True)
         self.fit_equations(self.equations(columns, rows))  # names any collinearity
