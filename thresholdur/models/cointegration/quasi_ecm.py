@@ -125,7 +125,7 @@ class QuasiECMResults(DynamicThresholdResults):
         return self._search.attractor(self._structure, self._structure.long_run)
 
     def _nonstandard(self) -> list[str]:
-        # The first step's error is as large as these coefficients' own.
+        # The first step's error is as large as the sampling error of these coefficients.
         names = self._estimates.names
         return self._speeds + [n for n in names if n.startswith("switch.") or n == "const"]
 
@@ -134,7 +134,7 @@ class QuasiECMResults(DynamicThresholdResults):
         speeds.columns = ["coef", *bounds, "half-life", *bounds]
         frames = {"Given cointegration": speeds}
         frames["Long run"] = self._search.coefficients(self._structure.long_run)
-        tables = [frame_table(own, head, name=self._words.term) for head, own in frames.items()]
+        tables = [frame_table(frame, head, name=self._words.term) for head, frame in frames.items()]
         return Report(tables=tables) + super()._report()
 
     def _battery(self) -> Battery:

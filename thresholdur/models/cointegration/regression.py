@@ -1,4 +1,4 @@
-"""What the cointegrating regressions with and without regimes share, and the latter."""
+"""The bases of the cointegrating regressions, and the one without regimes."""
 
 from functools import partial
 from typing import Any
@@ -24,7 +24,7 @@ from .specs import LongRun
 
 
 class LongRunModel(ThresholdModel[ResultsT]):
-    """`lags` holds the number of leads and lags, or None for static OLS."""
+    """A cointegrating regression, whose `lags` are its leads and lags, or None for static OLS."""
 
     def _set_leads_lags(self, leads_lags: Any, max_lags: Any) -> None:
         static = leads_lags is None and max_lags is None

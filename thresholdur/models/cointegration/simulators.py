@@ -62,16 +62,16 @@ def simulate_threshold_cointegration(
     if np.shape(slopes) != (2,) or np.shape(constants) != (2,):
         raise ValueError("slopes and constants need two values each: below, then above.")
     rng = generator(rng)
-    own = draw_errors(nobs, 0, errors, rng)[:, 0]
-    step, other, wander = rng.standard_normal((3, nobs))
+    error_shocks = draw_errors(nobs, 0, errors, rng)[:, 0]
+    step, z_shocks, walk_steps = rng.standard_normal((3, nobs))
 
     def process(name: str, ar: float, corr: float, noise: FloatArray) -> FloatArray:
         ar, corr = _options.number(ar, f"{name}_ar"), _options.number(corr, f"{name}_corr", -1, 1)
         return varying_ar1(np.full(nobs, ar), corr * step + np.sqrt(1 - corr**2) * noise)
 
-    x, z = step.cumsum(), process("threshold", threshold_ar, threshold_corr, other)
+    x, z = step.cumsum(), process("threshold", threshold_ar, threshold_corr, z_shocks)
     above = (np.r_[0, z[:-1]] > _options.number(threshold, "threshold")).astype(int)
-    error = process("error", error_ar, error_corr, own)
-    error += _options.number(walk_sd, "walk_sd") * wander.cumsum()
+    error = process("error", error_ar, error_corr, error_shocks)
+    error += _options.number(walk_sd, "walk_sd") * walk_steps.cumsum()
     y = np.take(constants, above) + np.take(slopes, above) * x + error
     return pd.DataFrame(np.column_stack([y, x, z]), columns=["y", "x", "z"])

@@ -31,14 +31,14 @@ class _LongRunRatios:
     and a Wald statistic for several."""
 
     effects: FloatArray  # orthonormal rows; they give the differences of slopes, standardised
-    marks: FloatArray  # the indicator, standardised
-    rule: Any
+    indicator: FloatArray  # one in the regime "below" and zero above, then standardised
+    rule: Any  # a bandwidth, or the name of the rule that chooses it
 
     def bandwidth(self, resid: FloatArray) -> Any:
-        return choose_bandwidth(self.rule, (resid.T * self.marks).T)
+        return choose_bandwidth(self.rule, (resid.T * self.indicator).T)
 
     def __call__(self, response: FloatArray, resid: FloatArray) -> Any:
-        variance = long_run_variance((resid.T * self.marks).T, self.bandwidth(resid))
+        variance = long_run_variance((resid.T * self.indicator).T, self.bandwidth(resid))
         ratios = self.effects @ response / np.sqrt(variance)
         return ratios[0] if len(ratios) == 1 else (ratios**2).sum(axis=0)
 
@@ -55,7 +55,7 @@ def _null_residuals(spec: LongRun, structure: ThresholdStructure) -> tuple[Probl
 def long_run_test(
     spec: LongRun, structure: ThresholdStructure, resid: FloatArray, run: Run, bandwidth: Any
 ) -> HypothesisTest:
-    """At a known threshold, with a long-run variance."""
+    """The test of equal slopes at a known threshold, with a long-run variance."""
     design = spec.design_at(structure)
     names, below = np.array(design.names), spec.masks(structure, spec.rows(structure.lags))[0]
     slopes = spec.sample.stochastic_names
@@ -75,18 +75,18 @@ def long_run_test(
     if run.method == "asymptotic":
         return hypotheses.against_scipy(statistic, law, details)
 
-    def of_errors(errors: FloatArray) -> FloatArray:
+    def null_statistic(errors: FloatArray) -> FloatArray:
         errors = weigh(errors, design.sqrt_weights)
         return ratios(errors, residuals_on(basis, errors))
 
     coefs, innovations = fit_sieve(restricted)
     null, work = FixedRegressors(innovations, None, coefs), 2 * FLOAT_WORK * len(basis)
-    return calibrate(hypotheses, statistic, Bootstrap(null, of_errors, work), run, details)
+    return calibrate(hypotheses, statistic, Bootstrap(null, null_statistic, work), run, details)
 
 
-def _sieve_samples(problem: Problem, resid: FloatArray) -> SeriesSearch:
-    """The sup-Wald statistic, around the fit that left `resid` and with errors from their
-    autoregression."""
+def _sieve_bootstrap(problem: Problem, resid: FloatArray) -> SeriesSearch:
+    """The bootstrap of the sup-Wald statistic around the fit that left `resid`, with errors that
+    follow those residuals' autoregression."""
     coefs, innovations = steady_sieve(resid)
     pull = leverage(problem.design)
     scales = wild_scales(innovations, pull, FIXED_REGRESSOR_POWER)
@@ -95,16 +95,16 @@ def _sieve_samples(problem: Problem, resid: FloatArray) -> SeriesSearch:
 
 
 def equal_slopes_bootstrap(spec: LongRun, structure: ThresholdStructure) -> SeriesSearch:
-    """Samples with common slopes."""
-    return _sieve_samples(*_null_residuals(spec, structure))
+    """The bootstrap of the sup-Wald statistic, on samples with common slopes."""
+    return _sieve_bootstrap(*_null_residuals(spec, structure))
 
 
 def linearity_test(spec: LongRun, structure: ThresholdStructure, run: Run) -> HypothesisTest:
-    """Of every coefficient that switches, on samples with one equilibrium."""
+    """The Wald test of every coefficient that switches, on samples with one equilibrium."""
     problem = spec.problem_at(structure.lags).as_search()
     problem = problem.with_plan(tested=problem.plan.switching)
-    linear, own = least_squares(problem.design), least_squares(spec.design_at(structure))
+    linear, fitted = least_squares(problem.design), least_squares(spec.design_at(structure))
     name = "Linearity, sup-Wald" if spec.selects else "Linearity, Wald"
     hypotheses = Hypotheses(name, "there is one equilibrium", "each regime has its own")
-    statistic = own.df_resid * (linear.ssr / own.ssr - 1)
-    return calibrate(hypotheses, statistic, _sieve_samples(problem, linear.resid), run)
+    statistic = fitted.df_resid * (linear.ssr / fitted.ssr - 1)
+    return calibrate(hypotheses, statistic, _sieve_bootstrap(problem, linear.resid), run)

@@ -100,7 +100,7 @@ class LongRun(ThresholdRegression[ThresholdStructure]):
 
     @property
     def equilibrium_names(self) -> list[str]:
-        """The first parameters, which belong to the equilibria."""
+        """The names of the equilibria's parameters, which come first."""
         names = self.level_names
         if self.rule.count > 1:
             names = [f"{term}.{regime}" for term in names for regime in self.rule.names]
@@ -158,7 +158,7 @@ class LongRun(ThresholdRegression[ThresholdStructure]):
         return replace(estimates, automatic_bandwidth=automatic), fit.resid
 
     def coefficients(self, params: FloatArray) -> pd.DataFrame:
-        """Of the equilibria, with a column for each regime."""
+        """The coefficients of the equilibria, with a column for each regime."""
         terms, regimes = self.level_names, self.rule.names
         values = params[: len(regimes) * len(terms)].reshape(len(terms), -1)
         return pd.DataFrame(values, terms, regimes)
@@ -188,13 +188,13 @@ class LongRun(ThresholdRegression[ThresholdStructure]):
         fitted[rows] = Design.of(columns, ahead.endog[rows]).regressors @ coefs
         observed = estimates.structure, self.rows(estimates.lags)
         chain = regime_chain(self, *observed, ahead) if count > 1 else None
-        still = np.zeros(self.sample.nobs), np.zeros(count), -np.ones(count)
-        return Recursion(*still, chain=chain, observed_shift=fitted)
+        no_dynamics = np.zeros(self.sample.nobs), np.zeros(count), -np.ones(count)
+        return Recursion(*no_dynamics, chain=chain, observed_shift=fitted)
 
 
 @dataclass(frozen=True, kw_only=True)
 class CorrectionStructure(ThresholdStructure):
-    """All but `lags` and `drift` come from the long-run regression."""
+    """The structure of a QuasiECM; all but `lags` and `drift` come from its first step."""
 
     leads_lags: int
     drift: bool
@@ -260,7 +260,7 @@ class QuasiCorrection(Regression[CorrectionStructure]):
         )  # fmt: skip
 
     def below(self, structure: CorrectionStructure) -> FloatArray:
-        """The indicator for every row of the sample; zero while it is unknown."""
+        """The indicator of the regime "below" in every row; zero while the regime is unknown."""
         known = self.long_run.rows(None)
         return np.r_[np.zeros(known.start), self.long_run.masks(structure, known)[0]]
 

@@ -56,10 +56,10 @@ class SmoothAdjustmentResults(SmoothResults, GapResults):
         if not self._spec.equilibrium.design.names:
             raise ValueError("With trend='n' and no regressor there is no long-run regression.")
         cure = "For valid ones, use the dynamic_ols() of EndersSiklos."
-        return self._long_run_regression(cure if self._related else "")
+        return self._long_run_regression(cure if self._has_regressors else "")
 
     @property
-    def _related(self) -> bool:
+    def _has_regressors(self) -> bool:
         """Whether the equilibrium has integrated regressors."""
         return bool(self._spec.equilibrium.regressors)
 
@@ -90,12 +90,12 @@ class SmoothAdjustmentResults(SmoothResults, GapResults):
         if not (shock := _options.number(shock, "shock")):
             raise ValueError("A shock of zero has no half-life; give its size.")
         spec, estimates = self._spec, self._estimates
-        calm = SmoothRecursion(
+        at_rest = SmoothRecursion(
             [0], np.zeros(2), spec.speeds(estimates), estimates.lag_coefs,
             rule=Rule(key_lags=spec.rule.key_lags(self.delay)),
             transition=spec.rule.transition(self._structure),
         )  # fmt: skip
-        return calm.half_life(shock)
+        return at_rest.half_life(shock)
 
     @property
     def half_lives(self) -> pd.Series:
@@ -151,7 +151,7 @@ class SmoothAdjustmentResults(SmoothResults, GapResults):
         >>> results.test_unit_root(statistic="kruse").name
         'Unit root, Kruse tau'
         """
-        if self._related:
+        if self._has_regressors:
             raise ValueError("The gap is that of a long-run regression; use test_cointegration.")
         words = "Unit root", "the series has a unit root", "the series returns to its attractor"
         return self._test_no_adjustment(*words, statistic, method, reps, rng, n_jobs, progress)
@@ -187,7 +187,7 @@ class SmoothAdjustmentResults(SmoothResults, GapResults):
         >>> results.test_cointegration().name
         'No cointegration, KSS t'
         """
-        if not self._related:
+        if not self._has_regressors:
             raise ValueError("The model has no integrated regressor; use test_unit_root.")
         words = "No cointegration", "the series are not cointegrated", "the series are cointegrated"
         return self._test_no_adjustment(*words, statistic, method, reps, rng, n_jobs, progress)
@@ -237,7 +237,7 @@ class SmoothAdjustmentResults(SmoothResults, GapResults):
         return restriction_test(_SYMMETRY, statistic, wider, np.eye(1, len(wider.names)), run)
 
     def _linear_null(self, design: Design) -> Design:
-        """A constant takes up the error of the estimated equilibrium."""
+        """The `design` with a constant, which takes up the error of an estimated equilibrium."""
         constant = [] if self._spec.trend == "n" else [("const", 1.0)]
         return design.with_columns(design.columns + constant)
 
@@ -246,7 +246,7 @@ class SmoothAdjustmentResults(SmoothResults, GapResults):
         return blended(sharp, self._spec, self._structure, ahead)
 
     def _simpler_models(self) -> dict[str, str]:
-        sharp = "EndersSiklos" if self._related else "EndersGranger"
+        sharp = "EndersSiklos" if self._has_regressors else "EndersGranger"
         return {"sharp": sharp, "linear": "the linear model in results.linear"}
 
     def _nonstandard(self) -> list[str]:
@@ -262,8 +262,8 @@ class SmoothAdjustmentResults(SmoothResults, GapResults):
         return super()._report() + Report(tables=[table])
 
     def _battery(self) -> Battery:
-        name = "No cointegration" if self._related else "Unit root"
-        reverts = self.test_cointegration if self._related else self.test_unit_root
+        name = "No cointegration" if self._has_regressors else "Unit root"
+        reverts = self.test_cointegration if self._has_regressors else self.test_unit_root
         methods: TestMethods = {name: reverts, "Linearity": self.test_linearity}
         if not self._spec.rule.momentum:
             methods["Symmetry"] = self.test_symmetry
@@ -280,7 +280,7 @@ class SmoothAdjustmentResults(SmoothResults, GapResults):
             verdict = f"{reverts.alternative}; {rejections(others)}"
             if tests["Linearity"].pvalue <= SIGNIFICANCE:
                 notes = [self._transition_note(tests["Linearity"])]
-        notes += self._unit_root_notes(reverts, "gap" if self._related else "series")
+        notes += self._unit_root_notes(reverts, "gap" if self._has_regressors else "series")
         return [f"Conclusion at 5%: {verdict}.", *notes]
 
 

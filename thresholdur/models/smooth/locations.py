@@ -21,7 +21,7 @@ _CANDIDATES = 101
 
 
 def fitted_landscape(spec: SmoothRegression, structure: SmoothStructure) -> Landscape:
-    """At the chosen delay."""
+    """The surface that the fit searched, at its lag order and delay."""
     key = spec.rule.delays.index(structure.delay)
     return spec.landscape(spec.problem_at(structure.lags), key)
 
@@ -59,8 +59,8 @@ def ratio_at_location(spec: SmoothRegression, structure: SmoothStructure) -> Boo
         rows = landscape.rows.copy()
         rows[:, -1] = residuals_on(basis, response)
         surface = replace(landscape, rows=rows).surface
-        held = landscape.least_at(surface, box, transition.location)
-        return len(rows) * (held / landscape.lowest(surface, box)[0] - 1)
+        restricted = landscape.least_at(surface, box, transition.location)
+        return len(rows) * (restricted / landscape.lowest(surface, box)[0] - 1)
 
     parts = wild_scales(fit.resid, leverage(design, fit)), design.response - fit.resid
     null = FixedRegressors(*(weigh(part, design.sqrt_weights)[landscape.order] for part in parts))

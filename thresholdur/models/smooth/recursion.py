@@ -35,7 +35,7 @@ class SmoothRecursion(Recursion):
     reach: tuple[float, float] = field(kw_only=True, default=(-math.inf, math.inf))
 
     def outside_regimes(self, starts: IndexArray, uniforms: FloatArray, known: int) -> IndexArray:
-        """Places in `shares`."""
+        """For each path and step, the position in `shares` of its weight."""
         states = super().outside_regimes(starts, uniforms, known)
         if self.chain is not None:
             positions = starts[:, None] + np.arange(min(known, states.shape[1]))
@@ -48,10 +48,10 @@ class SmoothRecursion(Recursion):
     ) -> tuple[FloatArray, FloatArray]:
         paths = kernels.run(self, starts, shocks[:, :, 0], regimes)
         if paths.shape[1] > 1 and (span := np.ptp(self.series)):
-            calm = np.abs(paths[:, -1] - paths[:, -2]) < _RUNAWAY * (span + np.abs(shocks).max())
-            if not calm.all():  # one such path would decide a mean
+            tame = np.abs(paths[:, -1] - paths[:, -2]) < _RUNAWAY * (span + np.abs(shocks).max())
+            if not tame.all():  # one such path would decide a mean
                 raise ValueError(
-                    f"{(~calm).sum()} of {len(calm)} simulated paths explode: the fit is unstable "
+                    f"{(~tame).sum()} of {len(tame)} simulated paths explode: the fit is unstable "
                     "beyond the range of the data. Fit it with a larger trim, fewer switching "
                     "terms or a given speed; or use fewer steps or a smaller shock."
                 )
@@ -64,20 +64,26 @@ class SmoothRecursion(Recursion):
             count = len(self.chain.transition)
             states = np.arange(count) if code < 0 else np.array([count + start])
             weights = self.chain.transition[previous] if code < 0 else weights
-        calm = np.zeros((len(states), 1, 1))
-        means = self.run(np.full(len(states), start), calm, calm[:, 0], states[:, None])[0]
+        no_shocks = np.zeros((len(states), 1, 1))
+        means = self.run(np.full(len(states), start), no_shocks, no_shocks[:, 0], states[:, None])[
+            0
+        ]
         return means[:, 0], weights
 
     def half_life(self, shock: float) -> float:
         """Periods until a series that rested at zero is back within half of one lone `shock`,
         with geometric decay between them; infinite if it never is."""
-        shocks, own = np.zeros((1, _LONGEST_LIFE)), np.full((1, _LONGEST_LIFE), -1, np.intp)
+        shocks, no_regimes = np.zeros((1, _LONGEST_LIFE)), np.full((1, _LONGEST_LIFE), -1, np.intp)
         shocks[0, 0] = shock
-        left = np.abs(kernels.run(self, np.ones(1, np.intp), shocks, own)[0] / shock)
-        step = int(np.argmax(left <= 0.5))
-        if not step or not left[step]:
+        remaining = np.abs(kernels.run(self, np.ones(1, np.intp), shocks, no_regimes)[0] / shock)
+        step = int(np.argmax(remaining <= 0.5))
+        if not step or not remaining[step]:
             return step - 1.0 if step else math.inf
-        return step - 1 + math.log(0.5 / left[step - 1]) / math.log(left[step] / left[step - 1])
+        return (
+            step
+            - 1
+            + math.log(0.5 / remaining[step - 1]) / math.log(remaining[step] / remaining[step - 1])
+        )
 
 
 def blended(
@@ -89,16 +95,16 @@ def blended(
     if not spec.outside:
         # Extrapolated, a transition that is far from complete soon makes the paths explode.
         lags, y = sharp.rule.key_lags, sharp.series[:, 0]
-        seen = spec.rule.own_keys(y, structure.delay, slice(max(lags), len(y) + lags[0]))
-        seen = np.r_[seen, structure.reach]
-        recursion.reach = float(seen.min()), float(seen.max())
+        observed = spec.rule.own_keys(y, structure.delay, slice(max(lags), len(y) + lags[0]))
+        observed = np.r_[observed, structure.reach]
+        recursion.reach = float(observed.min()), float(observed.max())
         return recursion
     rows, known = spec.rows(structure.lags), known_rows(spec, structure, ahead)
     values = ahead.delayed(structure.delay, known)
     steps = np.diff(values)
     if (steps > 0).all() or (steps < 0).all():  # time itself, though rounded or with holes
-        later = values[-1] + np.median(steps) * np.arange(1, ahead.nobs - known.stop + 1)
-        known, values = slice(known.start, ahead.nobs), np.r_[values, later]
+        future = values[-1] + np.median(steps) * np.arange(1, ahead.nobs - known.stop + 1)
+        known, values = slice(known.start, ahead.nobs), np.r_[values, future]
     fitted = spec.threshold_values(structure, rows)
     count = int(min(max(math.sqrt(len(fitted)) / 2, 2), _MOST_STATES))
     # Each class ends at a fitted value, and so has one.

@@ -140,7 +140,7 @@ class SmoothResults(DynamicThresholdResults):
         return design
 
     def _linearity_schemes(self, expanded: Expanded) -> list[Replications]:
-        """Those that must all reject."""
+        """The bootstraps of the linearity test, all of which must reject."""
         return [expanded.fixed_regressors()]
 
     def _expanded(self) -> Expanded:
@@ -220,12 +220,15 @@ class SmoothResults(DynamicThresholdResults):
         >>> tur.SmoothAR(y, lags=0).fit().choose_transition()
         'logistic'
         """
-        return self._chosen(self.test_linearity(method, reps, rng, n_jobs, progress).details)
+        return self._transition_from(
+            self.test_linearity(method, reps, rng, n_jobs, progress).details
+        )
 
-    def _chosen(self, details: Mapping[str, float]) -> str:
-        (ratios, _), key = (held := self._expanded()).observed
-        tails = stats.f.logsf(ratios, *held.expansions[key].degrees)
-        powers = held.expansions[key].present
+    def _transition_from(self, details: Mapping[str, float]) -> str:
+        expanded = self._expanded()
+        (ratios, _), key = expanded.observed
+        tails = stats.f.logsf(ratios, *expanded.expansions[key].degrees)
+        powers = expanded.expansions[key].present
         least = min(powers, key=lambda p: (details[f"p-value, power {p}"], tails[p], -ratios[p]))
         return "exponential" if least == 2 else "logistic"
 
@@ -275,14 +278,16 @@ class SmoothResults(DynamicThresholdResults):
         delay = self.delay if delay is None else delay
         delay = _options.integer(delay, "delay", 0 if spec.outside else 1, _options.MAX_LAGS)
         null = self._linear_null(spec.linearised(structure, self.params))
-        held = Expanded.of(*spec.at_delay(null, self.lags, delay))
+        expanded = Expanded.of(*spec.at_delay(null, self.lags, delay))
         words = "one transition is enough", f"there is a second, in {spec.label(delay)}"
         hypotheses = Hypotheses("Remaining nonlinearity, F", *words)
-        statistic, robust = held.observed[0][:, 0]
+        statistic, robust = expanded.observed[0][:, 0]
         if run.method == "asymptotic":
-            return hypotheses.against_scipy(statistic, stats.f(*held.expansions[0].degrees[:, 0]))
+            return hypotheses.against_scipy(
+                statistic, stats.f(*expanded.expansions[0].degrees[:, 0])
+            )
         return hypotheses.against_robust(
-            statistic, robust, held.fixed_regressors(0.5).draws(run)[:, 0]
+            statistic, robust, expanded.fixed_regressors(0.5).draws(run)[:, 0]
         )
 
     def _simpler_models(self) -> dict[str, str]:
@@ -298,7 +303,7 @@ class SmoothResults(DynamicThresholdResults):
         return [f"The fit is on the boundary: {words}"]
 
     def _transition_note(self, test: HypothesisTest) -> str:
-        chosen = self._chosen(test.details)
+        chosen = self._transition_from(test.details)
         pvalues = ((p, test.details.get(f"p-value, power {p}")) for p in POWERS)
         listed = ", ".join(
             f"{value:.3f} for power {p}" for p, value in pvalues if value is not None

@@ -32,17 +32,17 @@ Scan = tuple[FloatArray, FloatArray]  # the rates and locations along one line o
 class Optimum(NamedTuple):
     ssr: float
     transition: Transition
-    limit: str  # "slow" or "fast" if the speed has run to one
+    limit: str  # "slow" or "fast" if the speed has run to that limit, and otherwise empty
     at_edge: bool  # whether the trimming holds the location
 
 
 def _near_least(ssr: FloatArray, share: float) -> np.ndarray:
-    """Rounding can make a perfect fit's negative."""
+    """Which SSRs are within `share` of the least, which rounding can make negative."""
     return ssr <= ssr.min() + abs(ssr.min()) * share
 
 
 def _best(ends: FloatArray) -> FloatArray:
-    """Of ends that rounding alone tells apart, the first."""
+    """The end of a descent with the least SSR; the first, if only rounding tells several apart."""
     return ends[_near_least(ends[:, 0], _TIE).argmax()]
 
 
@@ -51,7 +51,7 @@ class Landscape:
     """The SSR of `fixed`, with the `switching` columns times the transition added."""
 
     rule: SmoothRule
-    rows: FloatArray  # as a Surface takes them
+    rows: FloatArray  # switching basis, fixed basis and response, sorted by `keys`
     keys: FloatArray
     order: IndexArray
     count: int
@@ -77,7 +77,7 @@ class Landscape:
 
     @property
     def _splits(self) -> IndexArray:
-        """The rows below each gap between distinct values."""
+        """The number of rows below each gap between distinct values."""
         return np.flatnonzero(np.diff(self.keys) > self.tolerance) + 1
 
     @cached_property
@@ -87,7 +87,7 @@ class Landscape:
         return splits[(splits >= least) & (splits <= nobs - least)]
 
     def refusal(self, label: str) -> str:
-        """Why there is nothing to search, if so."""
+        """The reason why there is nothing to search, or an empty string."""
         rule, keys = self.rule, self.keys
         if len(self._splits) + 1 < _FEWEST_VALUES:
             return (
@@ -111,7 +111,7 @@ class Landscape:
         return ""
 
     @property
-    def _between(self) -> FloatArray:
+    def _midpoints(self) -> FloatArray:
         """The middle of each admissible gap."""
         splits = self._admissible
         return (self.keys[splits - 1] + self.keys[splits]) / 2
@@ -125,7 +125,7 @@ class Landscape:
         last = np.maximum(np.arange(len(keys)) + rows - 1, beyond_ties)
         return keys[last < len(keys)], keys[last[last < len(keys)]]
 
-    def _narrowest(self, locations: FloatArray) -> FloatArray:
+    def _greatest_rate(self, locations: FloatArray) -> FloatArray:
         """The greatest rate of an exponential transition. At a higher one, the middle regime would
         only single out a few rows."""
         low, high = self._windows
@@ -136,26 +136,26 @@ class Landscape:
 
     @property
     def box(self) -> FloatArray:
-        """The least and greatest rate, and location."""
+        """The bounds of the search: least and greatest rate, then least and greatest location."""
         rule = self.rule
-        locations = self._between if rule.searches else np.zeros(1)
+        locations = self._midpoints if rule.searches else np.zeros(1)
         if not isinstance(rule.speed, str):
             rates = [Transition.at_speed(rule.exponential, rule.speed, 0).rate * self.scale] * 2
         elif rule.exponential:
-            rates = [_SLOWEST, 1.5 * float(self._narrowest(locations).max())]
+            rates = [_SLOWEST, 1.5 * float(self._greatest_rate(locations).max())]
         else:  # a steeper transition would part values that differ by rounding alone
             rates = [_SLOWEST, min(_STEEPEST, 0.1 / self.tolerance)]
         return np.array([*rates, *locations[[0, -1]]])
 
     def _rates(self, box: FloatArray, ratio: float) -> FloatArray:
-        """Up to where the transition is as narrow as the gaps between the rows."""
+        """The grid's rates, up to where the transition is as narrow as the gaps between rows."""
         top = max(min(box[1], 2 * len(self.keys), _STEEPEST_GRID), box[0])
         return np.geomspace(box[0], top, 1 + math.ceil(math.log(top / box[0], ratio)))
 
     def _steps(self, box: FloatArray) -> Scan:
-        """The threshold model's candidates."""
-        between = box[2:3] if box[2] == box[3] else self._between
-        return np.full(len(between), box[1]), between
+        """The sharp threshold model's candidates, as transitions at the greatest rate."""
+        midpoints = box[2:3] if box[2] == box[3] else self._midpoints
+        return np.full(len(midpoints), box[1]), midpoints
 
     def _scans(self, box: FloatArray) -> list[Scan]:
         low, high = box[2:]
@@ -167,7 +167,7 @@ class Landscape:
             count = int((high - low) * rate / spacing) + 5
             locations = np.linspace(low, high, min(count, 8 * len(self.keys)))
             if count > len(locations):  # too coarse where the rows are dense
-                locations = np.union1d(locations, self._between)
+                locations = np.union1d(locations, self._midpoints)
             scans.append((np.full(len(locations), rate), locations))
         return scans
 
@@ -184,27 +184,27 @@ class Landscape:
         return surface.descend(points.T[starts], np.tile(box, (len(starts), 1)))
 
     def _lowest_narrow(self, surface: Surface, box: FloatArray) -> FloatArray:
-        """Along the limit of `_narrowest`, which zigzags with a peak in each window."""
+        """The best point along `_greatest_rate`, which zigzags with a peak in each window."""
         peaks = np.clip(np.add(*self._windows) / 2, *box[2:])
         locations = np.unique(np.r_[peaks[:: 1 + len(peaks) // 500], box[2:]])
         for _ in range(3):
-            best = surface.grid(self._narrowest(locations), locations).argmin()
+            best = surface.grid(self._greatest_rate(locations), locations).argmin()
             around = locations[np.clip(best + np.arange(-1, 2), 0, len(locations) - 1)]
             locations = np.unique(np.linspace(around[:2], around[1:], 12))
-        point = np.r_[self._narrowest(around[1:2]), around[1]][None]
+        point = np.r_[self._greatest_rate(around[1:2]), around[1]][None]
         return surface.descend(point, point.repeat(2, axis=1))
 
     def _lowest_exponential(self, surface: Surface, box: FloatArray) -> FloatArray:
         scans = []
         for rates, locations in self._scans(box):
-            if (allowed := rates <= self._narrowest(locations)).any():
+            if (allowed := rates <= self._greatest_rate(locations)).any():
                 scans.append((rates[allowed], locations[allowed]))
         ends = self._descents(surface, box, scans)
-        ends = ends[ends[:, 1] < self._narrowest(ends[:, 2])]
+        ends = ends[ends[:, 1] < self._greatest_rate(ends[:, 2])]
         return _best(np.r_[ends, self._lowest_narrow(surface, box)])
 
     def lowest(self, surface: Surface, box: FloatArray) -> FloatArray:
-        """The SSR, rate and location; the SSR is infinite if every regression is singular.
+        """The least SSR, its rate and its location; it is infinite if all fits are singular.
 
         A very steep logistic curve can lower the SSR by bending around a row or two. It is tried
         only if the fit heads that way, or is no better than a step.
@@ -225,7 +225,7 @@ class Landscape:
         box = self.box
         ssr, rate, location = self.lowest(self.surface, box).tolist()
         if self.rule.exponential:
-            fast = rate >= self._narrowest(np.array([location]))[0]
+            fast = rate >= self._greatest_rate(np.array([location]))[0]
         else:
             moving = self.keys[np.abs(rate * (self.keys - location)) < 5]
             fast = len(moving) < 4 or np.ptp(moving) <= self.tolerance

@@ -55,9 +55,9 @@ def simulate_star(
         raise ValueError("rho and const each need two values, one for each regime.")
     rho, const = ([_options.number(v, "Each of rho and const") for v in p] for p in (rho, const))
     exponential = _options.choice(transition, "transition", TRANSITIONS) == "exponential"
-    where = _options.number(speed, "speed", 0), _options.number(threshold, "threshold")
+    speed_and_location = _options.number(speed, "speed", 0), _options.number(threshold, "threshold")
     momentum = _options.choice(split_on, "split_on", ("level", "diff")) == "diff"
     rule = Rule(key_lags=(1, 2) if momentum else (1, 0))
-    curve = Transition.at_speed(exponential, *where)
+    curve = Transition.at_speed(exponential, *speed_and_location)
     recursion, rng = SmoothRecursion([0], const, rho, rule=rule, transition=curve), generator(rng)
     return draw_path(recursion, draw_errors(nobs, burn, errors, rng), nobs, rng)

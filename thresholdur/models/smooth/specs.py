@@ -20,13 +20,13 @@ from .transition import SmoothRule, SmoothStructure
 
 SmoothT = TypeVar("SmoothT", bound=SmoothStructure)
 
-_NOISE = 1e-12  # of the search's SSR, relative to the linear model's
+_NOISE = 1e-12  # the rounding error in the search's SSR, relative to the linear model's
 _STEEP = 10.0  # a speed, in standard deviations of the threshold variable
 
 
 @dataclass(frozen=True, kw_only=True)
 class SmoothGapStructure(SmoothStructure, GapStructure):
-    gap_size: float  # its standard deviation
+    gap_size: float  # the gap's standard deviation
 
 
 class SmoothRegression(ThresholdRegression[SmoothT]):
@@ -100,7 +100,7 @@ class SmoothRegression(ThresholdRegression[SmoothT]):
         return llf, count + len(self.rule.estimated)
 
     def effect(self, structure: SmoothT, coefs: dict[str, float]) -> FloatArray:
-        """By row, what the second regime predicts less what the first does."""
+        """The second regime's prediction less the first's, in each row."""
         raise NotImplementedError
 
     def is_step(self, structure: SmoothT) -> bool:
@@ -148,19 +148,19 @@ class SmoothRegression(ThresholdRegression[SmoothT]):
     def estimate(self, cov_type: Any, cov_kwds: Any, use_t: Any) -> tuple[Estimates, FloatArray]:
         """The covariance is that of the `gradient`, and NaN for what is not free to move."""
         structure, design, fit = self.solve()
-        gradient, own = self.gradient(structure, design, fit.params), self.rule.estimated
+        gradient, estimated = self.gradient(structure, design, fit.params), self.rule.estimated
         found = {"speed": structure.speed, "threshold": structure.thresholds[0]}
-        params, linear = np.r_[fit.params, [found[name] for name in own]], len(fit.params)
-        free = np.r_[[True] * linear, np.isin(own, gradient.names[linear:])]
+        params, linear = np.r_[fit.params, [found[name] for name in estimated]], len(fit.params)
+        free = np.r_[[True] * linear, np.isin(estimated, gradient.names[linear:])]
         regressors = np.zeros((len(params), len(fit.resid)))
         inverse = np.zeros((len(params), len(gradient.names)))
         regressors[free] = gradient.regressors.T
         inverse[free] = least_squares(gradient).inverse_factor
-        whole = design.with_columns(zip((*design.names, *own), regressors, strict=True))
+        whole = design.with_columns(zip((*design.names, *estimated), regressors, strict=True))
         fit = Fit(params, inverse, fit.resid, fit.ssr)
         estimates = estimates_of(whole, fit, structure, cov_type, cov_kwds, use_t)
         # The gradient is in the speed's logarithm.
-        scales = [found["speed"] if name == "speed" else 1.0 for name in own]
+        scales = [found["speed"] if name == "speed" else 1.0 for name in estimated]
         units = np.where(free, np.r_[np.ones(linear), scales], np.nan)
         cov, unscaled = (units * m * units[:, None] for m in (estimates.cov, fit.unscaled_cov))
         return replace(estimates, cov=cov, normalized_cov=unscaled), fit.resid
@@ -188,7 +188,7 @@ class SmoothAutoregression(SmoothRegression[SmoothStructure], Autoregression[Smo
 
 @dataclass(frozen=True)
 class SmoothGap(GapRegression[SmoothGapStructure], SmoothRegression[SmoothGapStructure]):
-    """Under an exponential transition the middle regime has a root only with `inner_root`."""
+    """A gap's smooth regression. An exponential middle regime has a root only with `inner_root`."""
 
     rule: SmoothRule
     inner_root: bool
@@ -209,7 +209,7 @@ class SmoothGap(GapRegression[SmoothGapStructure], SmoothRegression[SmoothGapStr
         return problem.design
 
     def linearised(self, structure: SmoothGapStructure, coefs: FloatArray) -> Design:
-        """With the gap itself, which a second transition at any other location would bring."""
+        """The gradient with the gap itself, which a second transition elsewhere would bring."""
         design, linear = super().linearised(structure, coefs), self.problem_at(structure.lags)
         gap = linear.design.columns[:1] if len(self.root_regimes) == 1 else []
         return design.with_columns(design.columns + gap)

@@ -33,34 +33,34 @@ class Transition(NamedTuple):
         return self.rate**2 if self.exponential else self.rate
 
     def shares(self, values: FloatArray) -> tuple[FloatArray, FloatArray]:
-        """Of both regimes; each is exact where it is small."""
+        """The weights of both regimes; each is exact where it is small."""
         t = self.rate * (values - self.location)
         if self.exponential:
             return np.exp(-t * t), -np.expm1(-t * t)
         return special.expit(-t), special.expit(t)
 
     def derivatives(self, values: FloatArray) -> dict[str, FloatArray]:
-        """Of the second regime's share, in the log of the speed and in the location."""
+        """The derivatives of the second regime's share in the log speed and in the location."""
         (first, second), t = self.shares(values), self.rate * (values - self.location)
         if self.exponential:
             return {"speed": first * t * t, "threshold": -2 * self.rate * first * t}
         return {"speed": first * second * t, "threshold": -self.rate * first * second}
 
     def equation(self, label: str) -> str:
-        away = f"({label} {'-' if self.location > 0 else '+'} {abs(self.location):.6g})"
-        away = away if self.location or " " in label else label
+        distance = f"({label} {'-' if self.location > 0 else '+'} {abs(self.location):.6g})"
+        distance = distance if self.location or " " in label else label
         if self.exponential:
-            return f"G = 1 - exp(-{self.speed:.6g} {away}^2)"
-        return f"G = 1 / (1 + exp(-{self.speed:.6g} {away}))"
+            return f"G = 1 - exp(-{self.speed:.6g} {distance}^2)"
+        return f"G = 1 / (1 + exp(-{self.speed:.6g} {distance}))"
 
 
 @dataclass(frozen=True, kw_only=True)
 class SmoothStructure(ThresholdStructure):
-    """Its one threshold is the transition's location."""
+    """The structure of a smooth model, whose one threshold is the transition's location."""
 
     speed: float
     reach: tuple[float, float]  # the range of the threshold variable in the fit
-    limit: str  # "slow" or "fast", if the speed has run to one
+    limit: str  # "slow" or "fast", if the speed has run to that limit, and otherwise empty
     at_edge: bool  # whether the trimming holds the location
 
 
@@ -72,7 +72,7 @@ def check_speed(value: Any) -> str | float:
 
 @dataclass(frozen=True)
 class SmoothRule(RegimeRule):
-    """Its `threshold` is the transition's location."""
+    """A rule that blends two regimes; its `threshold` is the transition's location."""
 
     exponential: bool = False
     speed: str | float = "estimate"

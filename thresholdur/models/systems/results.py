@@ -91,7 +91,7 @@ class SwitchingResults(SystemResults, DynamicThresholdResults):
         return self._structure.ssr_profile.min() + critical_ratio(ratios, alpha) / self.nobs
 
     def _tested_spec(self) -> SwitchingSystem:
-        """In which the tests of regimes search."""
+        """The specification in which the tests of regimes search."""
         return self._spec
 
     def _regime_schemes(self, test: RegimeTest, linear: bool) -> list[Replications]:
@@ -100,8 +100,8 @@ class SwitchingResults(SystemResults, DynamicThresholdResults):
 
     @property
     def _default_statistic(self) -> str:
-        """The robust one has more power on volatile data, but estimates the covariance of all that
-        it tests."""
+        """The robust LM statistic if the rows allow. It has more power on volatile data, but
+        estimates the covariance of all that it tests."""
         tested = len(self._spec.switching_terms(self.lags)) * len(self._spec.names)
         return "lm" if _ROWS_PER_SCORE * tested <= self.nobs else "lr"
 
@@ -156,8 +156,8 @@ class SwitchingResults(SystemResults, DynamicThresholdResults):
         kind = self._default_statistic if statistic is None else statistic
         spec = self._tested_spec()
         robust, rule = _options.choice(kind, "statistic", ("lm", "lr")) == "lm", spec.rule
-        own = 2 if robust and rule.searches else rule.count
-        fewer, more = _options.regime_counts(k_regimes, own, 3)
+        default_count = 2 if robust and rule.searches else rule.count
+        fewer, more = _options.regime_counts(k_regimes, default_count, 3)
         if not rule.searches and (fewer, more) != (1, rule.count):
             raise ValueError("Comparing numbers of regimes needs threshold='estimate'.")
         if rule.searches and robust and more > fewer + 1:
@@ -180,13 +180,13 @@ class SwitchingResults(SystemResults, DynamicThresholdResults):
         draws = strictest_draws(self._regime_schemes(test, fewer == 1), run)
         return hypotheses.against_draws(observed, draws, run.method)
 
-    def _beside_levels(self) -> list[str]:
+    def _never_normal_terms(self) -> list[str]:
         """The terms whose law is not normal, whatever is known of the regimes."""
         raise NotImplementedError
 
     def _nonstandard_terms(self) -> list[str]:
         # Without a threshold effect, the split is chosen to make the regimes' coefficients differ.
-        spec, terms = self._spec, self._beside_levels()
+        spec, terms = self._spec, self._never_normal_terms()
         if spec.selects:
             terms = terms + spec.switching_terms(self.lags)
         names = spec.param_names(self.lags)

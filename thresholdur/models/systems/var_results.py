@@ -62,7 +62,7 @@ class ThresholdVARResults(SwitchingResults):
         return self._spec.loadings(self._coefs), np.eye(len(self._spec.names))
 
     def _estimates_for(self, sample: Sample) -> Estimates:
-        """New values of the threshold variable need not be made as the fit's were."""
+        """The estimates for another sample, whose threshold variable may have another filter."""
         spec = self._spec
         if spec.position is not None or spec.own is None or spec.own.gives(sample):
             return self._estimates
@@ -207,7 +207,7 @@ class ThresholdVARResults(SwitchingResults):
         figures = [(test.statistic, test.pvalue) for test in tests.values()]
         return pd.DataFrame(figures, index, ["F", "pvalue"])
 
-    def _beside_levels(self) -> list[str]:
+    def _never_normal_terms(self) -> list[str]:
         return [*self._spec.deterministic_names, *self._spec.level_names]
 
     def _battery(self) -> Battery:

@@ -97,7 +97,7 @@ class ThresholdVECMResults(SwitchingResults):
         return Recursion(spec.levels, offsets, loadings, self._lag_coefs, rule=rule)
 
     def _found_options(self) -> dict[str, Any]:
-        """A vector that is given has another default origin."""
+        """Options that hold the vector, and the origin, whose default differs for a given one."""
         from_mean = self._spec.origin is None and self._spec.trend == "c"
         return {
             "coint_vector": self.coint_vector.tolist(),
@@ -115,7 +115,7 @@ class ThresholdVECMResults(SwitchingResults):
         intervals = super()._intervals(limit)
         if not self._spec.searches_vector:
             return intervals
-        return self._spec.over_vectors(
+        return self._spec.widen_over_vectors(
             self.lags, intervals, limit - self._structure.ssr_profile.min()
         )
 
@@ -168,7 +168,7 @@ class ThresholdVECMResults(SwitchingResults):
         test = _COINTEGRATION.against_reverting(value, 0.0 if explosive else value, draws)
         return replace(test, details={**test.details, "lags": wald.lags})
 
-    def _beside_levels(self) -> list[str]:
+    def _never_normal_terms(self) -> list[str]:
         if self._spec.coint_vector is None or self._spec.selects:
             return list(self._spec.deterministic_names)
         return []

@@ -19,7 +19,7 @@ from .results import ThresholdARResults
 
 @dataclass(frozen=True)
 class LinearAutoregression(Autoregression[ThresholdStructure]):
-    """On the rows that it would have with regimes."""
+    """An autoregression with one regime, on the rows that it would have with several."""
 
     def require_order(self, lags: int) -> None:
         rows = self.rows(lags)
@@ -44,7 +44,7 @@ class LinearResults(DynamicResults):
     _title = "Linear autoregression results"
 
     def test_linearity(self, *args: Any, **kwargs: Any) -> HypothesisTest:
-        """That of the same model with two regimes: :meth:`ThresholdARResults.test_linearity`."""
+        """The test of this model with two regimes: :meth:`ThresholdARResults.test_linearity`."""
         self._require_own_estimates()
         return cast(ThresholdARResults, self._refit(k_regimes=2)).test_linearity(*args, **kwargs)
 

@@ -33,7 +33,7 @@ class EqualRoots:
     spec: StochasticRoot
     lags: int
     problem: Problem
-    null: Design  # with the root free
+    null: Design  # the null regression, with its root free
     level: str  # the name of that root
 
     @classmethod

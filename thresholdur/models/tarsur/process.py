@@ -73,12 +73,12 @@ class TARSURProcess:
 
     @property
     def mean_root(self) -> float:
-        """E(root)."""
+        """The mean of the root."""
         return float(self.probabilities @ self.rho)
 
     @property
     def root_variance(self) -> float:
-        """Var(root)."""
+        """The variance of the root."""
         return float(self.probabilities @ (self.rho - self.mean_root) ** 2)
 
     @property
@@ -90,7 +90,7 @@ class TARSURProcess:
 
     @property
     def spectral_radius(self) -> float:
-        """That of F2, the matrix that carries second moments forward."""
+        """The spectral radius of F2, the matrix that carries second moments forward."""
         return _spectral_radius(self._moment_matrix(2))
 
     @property

@@ -228,13 +228,13 @@ class TARSURResults(AutoregressionResults):
     def _nonstandard(self) -> list[str]:
         # Beside a possibly integrated level, deterministic terms have Dickey-Fuller laws too.
         spec = self._spec
-        odd = [] if spec.unit_mean else ["phi"]
+        nonstandard = [] if spec.unit_mean else ["phi"]
         if spec.selects:
-            odd += spec.gamma_names
+            nonstandard += spec.gamma_names
         if spec.selects or not spec.unit_mean:
             names = spec.param_names(self.lags)
-            odd += [name for term in DETERMINISTIC[spec.trend] for name in names[term]]
-        return odd
+            nonstandard += [name for term in DETERMINISTIC[spec.trend] for name in names[term]]
+        return nonstandard
 
     def _regime_columns(self) -> dict[str, Any]:
         return {**self.regime_roots.to_dict("series"), "P(stay)": np.diag(self.transition_matrix)}

@@ -16,7 +16,7 @@ from ...estimation.terms import DETERMINISTIC, LEVEL
 
 @dataclass(frozen=True, kw_only=True)
 class RootStructure(ThresholdStructure):
-    shares: tuple[float, ...] = ()  # of the rows, in each regime
+    shares: tuple[float, ...] = ()  # each regime's share of the rows
 
 
 @dataclass(frozen=True)

@@ -24,8 +24,8 @@ def robust_scores(kept: FloatArray, tested: FloatArray, response: FloatArray) ->
     """The heteroskedasticity-robust score statistic of each sample, from regressors as
     (samples, rows, columns). A column that a sample's split makes redundant is passed over."""
     kept = kept / (np.linalg.norm(kept, axis=1, keepdims=True) + 1e-300)
-    others, turned = np.concatenate([tested, response[..., None]], axis=2), kept.swapaxes(1, 2)
-    others -= kept @ np.linalg.solve(turned @ kept + 1e-13 * np.eye(kept.shape[2]), turned @ others)
+    others, kept_t = np.concatenate([tested, response[..., None]], axis=2), kept.swapaxes(1, 2)
+    others -= kept @ np.linalg.solve(kept_t @ kept + 1e-13 * np.eye(kept.shape[2]), kept_t @ others)
     others /= np.linalg.norm(others, axis=1, keepdims=True)
     scores = others[..., :-1] * others[..., -1:]
     sums = scores.sum(axis=1)[..., None]
@@ -34,7 +34,7 @@ def robust_scores(kept: FloatArray, tested: FloatArray, response: FloatArray) ->
 
 @dataclass(frozen=True)
 class Causality:
-    """That no lag of `variable` enters `equation` in these `regimes`.
+    """The test that no lag of `variable` enters `equation` in these `regimes`.
 
     If `augmented`, one more lag of it enters untested, which keeps the statistic's usual law where
     the series are integrated (Toda and Yamamoto 1995; Dolado and Lütkepohl 1996).
@@ -77,8 +77,8 @@ class Causality:
                 kept.append(np.broadcast_to(values[:, None], codes.shape))
                 continue
             for code in range(spec.rule.count):
-                own = tested if name in tested_terms and code in self.regimes else kept
-                own.append(values[:, None] * (codes == code))
+                group = tested if name in tested_terms and code in self.regimes else kept
+                group.append(values[:, None] * (codes == code))
         return kept, tested, used
 
     @property
@@ -109,12 +109,14 @@ class Causality:
         return float(self._scores(self._codes, changes[self.equation][:, None])[0])
 
     def _nulls(self) -> list[WildSystem]:
-        """The regimes as they were found, and after a search the linear system too. A search
+        """The null models: the fitted regimes, and after a search the linear system too. A search
         finds regimes there as well, and samples that kept them would show too little of what
         that does to the statistic."""
         spec, tested = self.spec, self._tested_terms
         names = [spec.rule.names[code] for code in self.regimes]
-        fits = [(spec.for_samples(self.structure), [f"{t}.{r}" for t in tested for r in names])]
+        fits = [
+            (spec.bootstrap_designs(self.structure), [f"{t}.{r}" for t in tested for r in names])
+        ]
         if spec.selects:
             fits.append((spec.linear_designs(self._lags, spec.rows(self._lags)), tested))
         for designs, absent in fits:
@@ -122,7 +124,7 @@ class Causality:
         return [WildSystem.of(designs, False, FIXED_REGRESSOR_POWER) for designs, _ in fits]
 
     def schemes(self) -> list[Replications]:
-        """Each must reject for the test to."""
+        """The bootstraps, all of which must reject for the test to reject."""
         problem = self.spec.problem_at(self._lags).as_search()
         searches, nobs = Searches.of(problem), len(problem.keys[0])
         statistic = partial(on_responses, problem, partial(self._searched_scores, searches))

@@ -24,7 +24,7 @@ _BUDGET = 2.5e7  # the samples are built in NumPy, and a summary must not wait f
 
 @dataclass(frozen=True)
 class BandWald:
-    """The statistic on wild samples of a VAR in differences. Each sample estimates what the data
+    """Seo's statistic on wild samples of a VAR in differences. Each sample estimates what the data
     did: the vector, the relation's other terms, and under the modified AIC the lag order."""
 
     spec: ErrorCorrectionRegimes
@@ -35,7 +35,7 @@ class BandWald:
 
     @classmethod
     def of(cls, fitted: ErrorCorrectionRegimes, lags: int) -> BandWald:
-        """Thresholds are held only where they and the vector were both given."""
+        """The test of a fit. Thresholds are held only if they and the vector were both given."""
         spec = replace(fitted, switches_lags=False, inner_root=True)
         if spec.order == "maic":  # lags that do not switch leave room for more of them
             lags = spec.chosen_lags()
@@ -55,16 +55,16 @@ class BandWald:
         system = WildSystem.of(spec.equations(columns, rows), weighted=True)
         null, rule = rebuilt_system(system, spec.levels, rows, order), spec.lag_rule()
         test = cls(spec, lags, problem, null, rule if spec.order == "maic" else None)
-        check_search_size(test._searching(lags, test.problem.keys[0]))
+        check_search_size(test._band_search(lags, test.problem.keys[0]))
         return test
 
-    def _searching(self, lags: int, gaps: FloatArray) -> Problem:
+    def _band_search(self, lags: int, gaps: FloatArray) -> Problem:
         plan = self.spec.plan(lags, len(gaps), self.problem.plan.tolerance)
         problem = self.problem._replace(plan=plan, keys=[gaps]).as_search()
         return problem.with_plan(search=Search.OUTER, regimes=3, inner_rows=plan.regimes - 2)
 
     def bootstrap(self) -> Bootstrap:
-        plan, design, (gaps,) = self._searching(self.lags, self.problem.keys[0])
+        plan, design, (gaps,) = self._band_search(self.lags, self.problem.keys[0])
         work = plan.search_size(len(gaps)) / 8 + FLOAT_WORK * design.matrix.size
         return Bootstrap(self.null, self._at_chosen_lags, work, budget=_BUDGET)
 
@@ -78,11 +78,11 @@ class BandWald:
         return gaps * (self.problem.keys[0].std() / gaps.std(axis=0))  # for the tie tolerance
 
     def statistics(self, levels: FloatArray, lags: int) -> FloatArray:
-        """The errors' covariance is divided by the length of the series, as in tsDyn."""
+        """Each sample's sup-Wald. As in tsDyn, the covariance is divided by the series' length."""
         spec, rows = self.spec, self.spec.rows(lags)
         gaps = shifted(self._gaps(levels, lags), 1, rows)
         columns = [gaps, *spec.short_run(levels, lags, rows), *spec.changes(levels, rows)]
-        plan, _, (keys,) = self._searching(lags, gaps)
+        plan, _, (keys,) = self._band_search(lags, gaps)
         wald = fastest.search_samples(plan, columns, keys, spec.sample.sqrt_weights(rows))[1]
         return wald * (len(gaps) + lags + 1) / len(gaps)
 

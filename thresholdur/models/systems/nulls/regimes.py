@@ -18,7 +18,7 @@ from ....resampling.null_models import FIXED_REGRESSOR_POWER, NullModel, WildSys
 from ....resampling.replications import FLOAT_WORK, Bootstrap, Replications, Statistic
 from ..specs.base import SwitchingSystem
 
-_SUMMARY_BUDGET = 4e7  # of a test of regimes, which grows dear with the lags
+_SUMMARY_BUDGET = 4e7  # the work allowed to a test of regimes, which grows dear with the lags
 
 Arrays = list[FloatArray]
 OfColumns = Callable[[Arrays, Arrays], FloatArray]  # a statistic of a search's columns and keys
@@ -41,7 +41,7 @@ class Searches:
         return self.plan.search_size(nobs) * width / 4
 
     def best(self, columns: Arrays, keys: Arrays) -> tuple[FloatArray, FloatArray, FloatArray]:
-        """Over all keys: the least determinant ratio, the key that gives it, and the cuts."""
+        """The least determinant ratio over all keys, the key that gives it, and the cuts."""
         records = np.array(
             [fastest.search_samples(self.plan, columns, k, self.sqrt_weights) for k in keys]
         )
@@ -66,7 +66,7 @@ class Searches:
 
 @dataclass(frozen=True)
 class RegimeStatistic:
-    """Of the regimes of `fewer`, or of one, against those of `more`."""
+    """The statistic of the regimes of `fewer`, or of one regime, against those of `more`."""
 
     robust: bool  # the LM statistic of one further cut, or else the likelihood ratio
     fewer: Searches | None
@@ -92,19 +92,19 @@ class RegimeStatistic:
 
 
 def on_responses(problem: Problem, statistic: OfColumns, responses: FloatArray) -> FloatArray:
-    """With the observed regressors and threshold variables."""
+    """The `statistic` of drawn responses, with the observed regressors and threshold variables."""
     regressors = problem.design.matrix.T[: -problem.plan.responses]
     return statistic([*regressors, *np.moveaxis(responses, -1, 0)], problem.keys)
 
 
 def cost_of(problem: Problem, search: float) -> float:
-    """Of a replication with such a `search` for each key."""
+    """The work of one replication, given the work of the `search` over one key."""
     return len(problem.keys) * search + FLOAT_WORK * problem.design.matrix.size / 2
 
 
 @dataclass(frozen=True)
 class RegimeTest:
-    """`problem` is that of the larger model, and `null` the smaller one's fit."""
+    """A test of the number of regimes: the larger model's `problem`, the smaller one's `null`."""
 
     problem: Problem
     statistic: RegimeStatistic
@@ -118,11 +118,11 @@ class RegimeTest:
         larger = spec.with_regimes(2 if robust else more) if spec.rule.searches else spec
         problem = larger.problem(lags, rows).as_search()
         if fewer == 1:
-            smaller, designs = None, spec.linear_for_samples(lags, rows)
+            smaller, designs = None, spec.linear_null_designs(lags, rows)
         else:
             two = spec.with_regimes(2)
             smaller = Searches.of(two.problem(lags, rows))
-            designs = two.for_samples(two.locate_thresholds(lags, rows))
+            designs = two.bootstrap_designs(two.locate_thresholds(lags, rows))
         searches = Searches.of(problem)
         if robust:
             null = WildSystem.of(designs, weighted=False)

@@ -18,8 +18,8 @@ from .regimes import RegimeTest
 _DECISIVE, _PER_ROOT = 12.0, 7.0
 
 
-def _plain_relations(spec: AutoregressionRegimes, lags: int, rows: slice) -> FloatArray:
-    """As columns, the combinations of the series that are stationary beyond doubt; never all.
+def _stationary_relations(spec: AutoregressionRegimes, lags: int, rows: slice) -> FloatArray:
+    """The combinations of the series that are stationary beyond doubt, as columns; never all.
     Rows are divided by their volatility, or a few years would decide."""
     size, sqrt_weights = len(spec.names), spec.steady_sqrt_weights(spec.linear_designs(lags, rows))
     columns = spec.kernel_columns(spec.levels, lags, rows)
@@ -32,9 +32,9 @@ def _plain_relations(spec: AutoregressionRegimes, lags: int, rows: slice) -> Flo
 
 
 def walk_bootstrap(test: RegimeTest, spec: AutoregressionRegimes, lags: int) -> Bootstrap:
-    """Every root that may be one is set to one, and the drift is constant."""
+    """A bootstrap of rebuilt series, with constant drift and each possible unit root imposed."""
     rows = spec.rows(lags)
-    vectors, given = _plain_relations(spec, lags, rows), spec.given_terms(rows)
+    vectors, given = _stationary_relations(spec, lags, rows), spec.given_terms(rows)
     gaps: FloatArray = shifted(spec.from_first_row(spec.levels), 1, rows) @ vectors
     if spec.trend == "ct":
         del given["trend"]

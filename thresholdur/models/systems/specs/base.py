@@ -32,12 +32,12 @@ class SwitchingSystem(System[ThresholdsT], ThresholdRegression[ThresholdsT]):
     (time, samples, series).
     """
 
-    switches_lags: bool = field(default=True, kw_only=True)  # and the constant; or else rho alone
+    switches_lags: bool = field(default=True, kw_only=True)  # if False, only rho switches
 
     second_step = True
 
     def linear(self, lags: int, rows: slice) -> Self:
-        """With whatever the linear model settles before any search."""
+        """This specification, with whatever the linear model settles before any search."""
         return self
 
     def with_regimes(self, count: int) -> Self:
@@ -86,7 +86,7 @@ class SwitchingSystem(System[ThresholdsT], ThresholdRegression[ThresholdsT]):
         return list(zip(self.change_names(lags), columns, strict=True))
 
     def given_terms(self, rows: slice) -> dict[str, FloatArray]:
-        """Those that no equation explains."""
+        """The regressors that no equation explains: deterministic terms, controls and seasons."""
         time = np.arange(rows.start + 1.0, rows.stop + 1) + self.sample.elapsed
         terms = dict(zip(self.deterministic_names, (np.ones_like(time), time), strict=False))
         return {**terms, **dict(on_rows(self.sample.short_run_columns, rows))}
@@ -117,7 +117,7 @@ class SwitchingSystem(System[ThresholdsT], ThresholdRegression[ThresholdsT]):
         )
 
     def regimes_with(self, term: str) -> tuple[str, ...]:
-        """Those in which a switching term has a coefficient."""
+        """The regimes in which a switching term has a coefficient."""
         return self.rule.names
 
     def param_names(self, lags: int) -> dict[str, dict[str, str]]:
@@ -177,14 +177,14 @@ class SwitchingSystem(System[ThresholdsT], ThresholdRegression[ThresholdsT]):
         return problem.as_search()
 
     def structure_of(self, found: ThresholdStructure) -> ThresholdsT:
-        """Add what was settled before the search."""
+        """The search's result, together with what was settled before it."""
         raise NotImplementedError
 
     def locate(self, lags: int, rows: slice) -> ThresholdsT:
         return self.locate_thresholds(lags, rows)
 
     def locate_thresholds(self, lags: int, rows: slice) -> ThresholdsT:
-        """With any cointegrating vector held. The profile is of the log determinant."""
+        """Search with any cointegrating vector held. The profile is of the log determinant."""
         found = self.search_thresholds(lags, rows)
         structure = self.structure_of(replace(found, wald_profile=no_profile()))
         if not len(found.ssr_profile):
@@ -194,18 +194,18 @@ class SwitchingSystem(System[ThresholdsT], ThresholdRegression[ThresholdsT]):
         return replace(structure, ssr_profile=least + np.log(ratios))
 
     def steady_sqrt_weights(self, designs: list[Design]) -> FloatArray:
-        """Those of weights that also even out the volatility of these equations' errors."""
+        """The square-root weights, rescaled to even out the volatility of these designs' errors."""
         sqrt_weights = designs[0].sqrt_weights
         errors = self.innovations(weigh(self.fit_equations(designs)[1], sqrt_weights))
         return weigh(local_variance(errors) ** -0.5, sqrt_weights)
 
     def steadied(self, designs: list[Design], rows: slice) -> Self:
-        """With each row divided by the volatility of these equations' errors."""
+        """This specification, with each row divided by the volatility of these designs' errors."""
         ends = rows.start, self.sample.nobs - rows.stop
         weights = np.pad(self.steady_sqrt_weights(designs) ** 2, ends, "edge")
         return replace(self, sample=replace(self.sample, weights=weights))
 
-    def for_samples(self, structure: ThresholdsT) -> list[Design]:
+    def bootstrap_designs(self, structure: ThresholdsT) -> list[Design]:
         """The equations that a bootstrap draws from, at thresholds that are searched for again
         once the rows are `steadied`.
 
@@ -218,24 +218,24 @@ class SwitchingSystem(System[ThresholdsT], ThresholdRegression[ThresholdsT]):
             return designs
         return self.designs(self.steadied(designs, rows).locate_thresholds(lags, rows), rows)
 
-    def linear_for_samples(self, lags: int, rows: slice) -> list[Design]:
-        """Those of a linear system."""
+    def linear_null_designs(self, lags: int, rows: slice) -> list[Design]:
+        """The equations that a bootstrap of the linear system draws from."""
         return self.linear_designs(lags, rows)
 
     def log_det(self, resid: FloatArray, rows: slice) -> float:
-        """Of the errors' covariance, by maximum likelihood."""
+        """The log determinant of the errors' maximum-likelihood covariance."""
         errors = weigh(resid, self.sample.sqrt_weights(rows))
         return float(np.linalg.slogdet(errors.T @ errors / len(errors))[1])
 
     def coefs(self, estimates: Estimates) -> Coefs:
         fitted, absent = self.by_term(estimates), np.zeros(len(self.names))
         return {
-            term: np.array([fitted[own[r]] if r in own else absent for r in self.rule.names])
-            for term, own in self.param_names(estimates.lags).items()
+            term: np.array([fitted[names[r]] if r in names else absent for r in self.rule.names])
+            for term, names in self.param_names(estimates.lags).items()
         }
 
     def lag_matrices(self, coefs: Coefs, lags: int) -> FloatArray:
-        """As (regimes, lags, equations, series)."""
+        """The coefficients on the lagged changes, as (regimes, lags, equations, series)."""
         size = len(self.names)
         values = [coefs[name] for name in self.change_names(lags)]
         return np.reshape(values, (lags, size, self.rule.count, size)).transpose(2, 0, 3, 1)

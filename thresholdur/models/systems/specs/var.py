@@ -26,11 +26,11 @@ class VARStructure(ThresholdStructure):
 
 @dataclass(frozen=True)
 class AutoregressionRegimes(SwitchingSystem[VARStructure]):
-    """Every lagged level enters. The regime is set by the series at `position`, or else by the
-    sample's threshold variable."""
+    """A system in which every lagged level enters. The regime is set by the series at `position`,
+    or else by the sample's threshold variable."""
 
     position: int | None
-    held: VARStructure | None = None  # that of a fit
+    held: VARStructure | None = None  # the structure of a fit, whose filter is then kept
 
     structure_type = VARStructure
 
@@ -71,7 +71,7 @@ class AutoregressionRegimes(SwitchingSystem[VARStructure]):
         return list(np.moveaxis(shifted(levels, 1, rows), -1, 0))
 
     def loadings(self, coefs: Coefs) -> FloatArray:
-        """Of the lagged levels, as (regimes, equations, series)."""
+        """The coefficients on the lagged levels, as (regimes, equations, series)."""
         return np.stack([coefs[name] for name in self.level_names], axis=-1)
 
     def rows(self, lags: int) -> slice:
@@ -84,22 +84,23 @@ class AutoregressionRegimes(SwitchingSystem[VARStructure]):
         return shifted(self.levels[:, self.position], delay, rows)
 
     def own_keys(self, levels: FloatArray, delay: int, rows: slice) -> FloatArray:
-        """In other samples, as (rows, samples). What the filter leaves of the observed values, from
-        rounding or from rows that the sample lacks, stays."""
+        """The threshold variable in other samples, as (rows, samples). It keeps what the filter
+        leaves of the observed values, from rounding or from rows that the sample lacks."""
         positions = np.arange(rows.start, rows.stop) - delay
-        return (cast(Filter, self.own).of(levels, positions).T + self._beyond(delay, rows)).T
+        filtered = cast(Filter, self.own).of(levels, positions)
+        return (filtered.T + self._filter_residual(delay, rows)).T
 
-    def _beyond(self, delay: int, rows: slice) -> FloatArray:
-        made = cast(Filter, self.own).of(self.levels, np.arange(rows.start, rows.stop) - delay)
-        return self.delayed_values(delay, rows) - made
+    def _filter_residual(self, delay: int, rows: slice) -> FloatArray:
+        filtered = cast(Filter, self.own).of(self.levels, np.arange(rows.start, rows.stop) - delay)
+        return self.delayed_values(delay, rows) - filtered
 
     def own_rule(self, structure: VARStructure) -> Rule:
         own, delay, known = cast(Filter, self.own), structure.delay, self.sample.threshold_var
         stop = self.sample.nobs if known is None else self.sample.threshold_start + len(known)
         rows = slice(self.rows(structure.lags).start, stop + delay)
-        beyond = np.pad(self._beyond(delay, rows), (rows.start - 1, 1))
+        residual = np.pad(self._filter_residual(delay, rows), (rows.start - 1, 1))
         lagged = np.pad(own.coefs, ((delay, 0), (0, 0)))[1:]
-        return Rule([0.0], -own.intercept - beyond, structure.cuts, key_coefs=lagged)
+        return Rule([0.0], -own.intercept - residual, structure.cuts, key_coefs=lagged)
 
     def keys(self, rows: slice) -> tuple[list[FloatArray], float]:
         keys, tolerance = super().keys(rows)

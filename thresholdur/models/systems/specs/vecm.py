@@ -18,9 +18,9 @@ from ....estimation.terms import shifted
 from .base import SwitchingSystem
 from .vectors import VectorSearch, search_cube
 
-_POINTS = {2: 1024, 3: 256}  # of the first grid, by regimes; twice as many for several slopes
+_POINTS = {2: 1024, 3: 256}  # the first grid's size, by regimes; doubled for several slopes
 _CHUNK = 2**18  # values of the gap that are held at once
-_MARGIN = 0.02  # of the usual step between sorted gaps; a vector may not lean on a closer tie
+_MARGIN = 0.02  # a share of the usual step between sorted gaps; no vector may lean on a closer tie
 
 
 class Candidates(NamedTuple):
@@ -31,11 +31,11 @@ class Candidates(NamedTuple):
     error: float
 
     def directions(self, points: FloatArray) -> FloatArray:
-        """The vectors, with gaps of about one size."""
+        """The vectors at these points, scaled so that their gaps are of about one size."""
         return self.linear.vectors[:, 0] + self.error * points @ self.linear.vectors[:, 1:].T
 
     def at(self, points: FloatArray) -> FloatArray:
-        """The same, with a first weight of one."""
+        """The vectors at these points, scaled to a first weight of one."""
         vectors = self.directions(points)
         return vectors / vectors[..., :1]
 
@@ -48,17 +48,17 @@ class Candidates(NamedTuple):
 class VECMStructure(ThresholdStructure):
     vector: tuple[float, ...]
     long_run: FloatArray  # the coefficients of the relation's deterministic terms
-    vector_on_edge: bool = False  # of its search
+    vector_on_edge: bool = False  # whether the vector lies on the edge of its search
 
 
 @dataclass(frozen=True)
 class ErrorCorrectionRegimes(SwitchingSystem[VECMStructure]):
-    """One gap, which sets the regime and is the only term in the levels."""
+    """A system with one gap, which sets the regime and is the only term in the levels."""
 
     inner_root: bool
     coint_vector: tuple[float, ...] | None
     attractor: float | str | None
-    width: float  # of the search for the vector
+    width: float  # the reach of the search for the vector, in standard errors
     vector: tuple[float, ...] = ()  # this and `long_run` make the gap, once they are settled
     long_run: FloatArray | None = None
 
@@ -95,7 +95,7 @@ class ErrorCorrectionRegimes(SwitchingSystem[VECMStructure]):
 
     @property
     def relation_terms(self) -> Equilibrium:
-        """For its deterministic terms, which do not depend on the vector."""
+        """An equilibrium at any vector, for its deterministic terms, which do not depend on it."""
         return self.equilibrium((1.0,) * len(self.names))
 
     @property
@@ -112,7 +112,7 @@ class ErrorCorrectionRegimes(SwitchingSystem[VECMStructure]):
         return None if arbitrary or fitted else 0.0
 
     def equilibrium(self, vector: Any) -> Equilibrium:
-        """With a `vector` of None, of the first series' regression on the others."""
+        """The equilibrium at `vector`; for None, the first series' regression on the others."""
         sample, names = self.sample, self.sample.endog_names
         pair = replace(
             sample, endog=sample.endog[:, 0], exog=sample.endog[:, 1:], endog_names=names[:1],
@@ -133,7 +133,7 @@ class ErrorCorrectionRegimes(SwitchingSystem[VECMStructure]):
         return self.equilibrium(self.vector).gap(self.long_run)
 
     def net_of_terms(self, levels: FloatArray) -> FloatArray:
-        """Less what least squares fits of the relation's deterministic terms."""
+        """The levels, less their least-squares fit on the relation's deterministic terms."""
         basis, sqrt_weights = self.relation_terms.basis(len(levels)), self.sample.sqrt_weights()
         if not len(basis):
             return levels
@@ -143,7 +143,7 @@ class ErrorCorrectionRegimes(SwitchingSystem[VECMStructure]):
         return levels - (fit if sqrt_weights is None else weigh(fit, 1 / sqrt_weights))
 
     def gaps(self, levels: FloatArray) -> FloatArray:
-        """Under the given vector, with the other terms estimated in each sample."""
+        """The gaps under the given vector, with the other terms estimated in each sample."""
         return self.net_of_terms(levels @ np.array(self.coint_vector) - (self.origin or 0.0))
 
     def level_terms(self, levels: FloatArray, rows: slice) -> list[FloatArray]:
@@ -164,7 +164,7 @@ class ErrorCorrectionRegimes(SwitchingSystem[VECMStructure]):
         ]
 
     def relations(self, levels: FloatArray, net: FloatArray, lags: int, rows: slice) -> Relations:
-        """Johansen's, of the linear model; `net` are the levels net of the relation's terms."""
+        """Johansen's relations in the linear model; `net` is `net_of_terms` of the levels."""
         lagged = shifted(self.from_first_row(net), 1, rows)
         columns = [*self.short_run(levels, lags, rows), *np.moveaxis(lagged, -1, 0)]
         columns += self.changes(levels, rows)
@@ -185,9 +185,9 @@ class ErrorCorrectionRegimes(SwitchingSystem[VECMStructure]):
     def linear(self, lags: int, rows: slice) -> Self:
         return self.at_vector(self.coint_vector or self.candidates(lags, rows).centre)
 
-    def linear_for_samples(self, lags: int, rows: slice) -> list[Design]:
-        """At the vector of `steadied` rows. The error of the plain one leaves a trend in the gap,
-        which in calm years can pass for a threshold effect."""
+    def linear_null_designs(self, lags: int, rows: slice) -> list[Design]:
+        """The linear equations at the vector of `steadied` rows. The plain estimate's error leaves
+        a trend in the gap, which in calm years can pass for a threshold effect."""
         designs = self.linear_designs(lags, rows)
         if self.coint_vector is not None:
             return designs
@@ -211,7 +211,7 @@ class ErrorCorrectionRegimes(SwitchingSystem[VECMStructure]):
         return plan._replace(search=Search.OUTER, inner_rows=plan.min_rows)
 
     def as_search(self, problem: Problem) -> Problem:
-        """As the problem's own, but true to a band without adjustment."""
+        """`Problem.as_search`, except that a band without adjustment stays without it."""
         if self.inner_root or problem.plan.search != Search.GIVEN:
             return problem.as_search()
         return problem.as_search().with_plan(search=Search.OUTER, inner_rows=problem.plan.min_rows)
@@ -269,8 +269,8 @@ class ErrorCorrectionRegimes(SwitchingSystem[VECMStructure]):
             )
         return replace(structure, vector_on_edge=found.on_edge)
 
-    def over_vectors(self, lags: int, intervals: FloatArray, limit: float) -> FloatArray:
-        """Widened to the thresholds of every vector that fits within `limit` of the best. Each
+    def widen_over_vectors(self, lags: int, intervals: FloatArray, limit: float) -> FloatArray:
+        """Widen `intervals` to the thresholds of every vector within `limit` of the best fit. Each
         keeps its distance from its own gap's mean, or the series' origin would set the width."""
         rows = self.rows(lags)
         around, found = self.search_vector(lags, rows)

@@ -9,7 +9,7 @@ import numpy as np
 from ...._types import FloatArray
 
 _BASINS = 8  # the best points of the grid, each of which is then refined
-_FINEST = 2e-4  # standard errors
+_FINEST = 2e-4  # the radius at which refinement stops, in standard errors
 
 
 class VectorSearch(NamedTuple):
@@ -26,7 +26,7 @@ class VectorSearch(NamedTuple):
 
 @cache
 def _even_points(count: int, dimensions: int) -> FloatArray:
-    """In the cube from -1 to 1: Sobol's, which on a line are a regular grid."""
+    """Sobol's points in the cube from -1 to 1, which on a line are a regular grid."""
     if dimensions == 1:
         return (2 * np.arange(count)[:, None] + 1) / count - 1
     from scipy.stats import qmc
@@ -37,7 +37,7 @@ def _even_points(count: int, dimensions: int) -> FloatArray:
 def search_cube(
     criterion: Callable[[FloatArray], FloatArray], dimensions: int, width: float, count: int
 ) -> VectorSearch:
-    """`count` even points within `width` of zero, and then ever finer ones around the best."""
+    """Try `count` even points within `width` of zero, then ever finer ones around the best."""
     grid = width * _even_points(count, dimensions)
     points, values = [grid], [criterion(grid)]
     order = np.argsort(values[0], kind="stable")[:_BASINS]
