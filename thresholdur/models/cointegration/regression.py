@@ -27,12 +27,10 @@ class LongRunModel(ThresholdModel[ResultsT]):
     """A cointegrating regression, whose `lags` are its leads and lags, or None for static OLS."""
 
     def _set_leads_lags(self, leads_lags: Any, max_lags: Any) -> None:
-        static = leads_lags is None and max_lags is None
-        self.lags, self.max_lags = (
-            (None, None)
-            if static
-            else _options.lag_order(leads_lags, "leads_lags", max_lags, CRITERIA)
-        )
+        order: tuple[Any, Any] = None, None  # static OLS
+        if leads_lags is not None or max_lags is not None:
+            order = _options.lag_order(leads_lags, "leads_lags", max_lags, CRITERIA)
+        self.lags, self.max_lags = order
         self.leads_lags = self.lags
 
     def fit(  # type: ignore[override]

@@ -38,14 +38,8 @@ class LongRun(ThresholdRegression[ThresholdStructure]):
     order is the number of leads and lags, or None for static OLS."""
 
     static = True
-
-    @property
-    def relates(self) -> bool:
-        return True
-
-    @property
-    def nests_walk(self) -> bool:
-        return False
+    relates = True
+    nests_walk = False
 
     def one_regime(self, sample: Sample) -> "LongRun":
         return replace(self, sample=sample, rule=RegimeRule((), 0, (), self.rule.delays))
@@ -211,14 +205,11 @@ class QuasiCorrection(Regression[CorrectionStructure]):
 
     structure_type = CorrectionStructure
     second_step = True
+    relates = True
 
     @property
     def extra_parameters(self) -> int:
         return self.long_run.extra_parameters + self.long_run.equilibrium_size
-
-    @property
-    def relates(self) -> bool:
-        return True
 
     @cached_property
     def first_step(self) -> Estimates:
@@ -305,10 +296,8 @@ class QuasiCorrection(Regression[CorrectionStructure]):
             levels = Design.of(static + sample.long_run_columns, sample.endog)
             gap = levels.response - levels.regressors @ fit.params[: len(levels.names)]
             terms = spec.switching_terms(np.zeros(sample.nobs), structure.drift).items()
-            columns = [
-                ("adjustment", shifted(gap, 1, rows)),
-                *lagged_changes(gap, lags, rows).items(),
-            ]
+            columns = [("adjustment", shifted(gap, 1, rows))]
+            columns += lagged_changes(gap, lags, rows).items()
             columns += [(n, change(v, 0, rows)) for n, v in terms if not n.startswith("switch.")]
             return [spec.regression(columns, rows)]
 

@@ -15,7 +15,6 @@ from ...base.outliers import net_of_outliers, with_and_without_outliers
 from ...data.reading import require_regressors
 from ...data.sample import Sample
 from ...dynamics.recursion import Rule
-from ...dynamics.regressions import gap_recursion
 from ...estimation.equilibrium import Equilibrium
 from ...estimation.least_squares import Design
 from ...report.cells import format_number
@@ -242,12 +241,10 @@ class SmoothAdjustmentResults(SmoothResults, GapResults):
         return design.with_columns(design.columns + constant)
 
     def _recursion(self, ahead: Sample) -> SmoothRecursion:
-        sharp = gap_recursion(self._spec, self._estimates, ahead)
-        return blended(sharp, self._spec, self._structure, ahead)
+        return blended(super()._recursion(ahead), self._spec, self._structure, ahead)
 
-    def _simpler_models(self) -> dict[str, str]:
-        sharp = "EndersSiklos" if self._has_regressors else "EndersGranger"
-        return {"sharp": sharp, "linear": "the linear model in results.linear"}
+    def _sharp_model(self) -> str:
+        return "EndersSiklos" if self._has_regressors else "EndersGranger"
 
     def _nonstandard(self) -> list[str]:
         return [*super()._nonstandard(), *self._spec.rule.estimated]

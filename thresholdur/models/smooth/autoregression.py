@@ -60,14 +60,13 @@ class SmoothARResults(SmoothResults):
         schemes = super()._linearity_schemes(expanded) if FIXED in deciding else []
         if REBUILT in deciding:
             sieve = linear_sieve(spec, self.lags, walk=True)
-            walks = Rebuilt(spec, sieve, sup_wald, own_regimes=True).at_order(
-                self.lags, sieve.scales
-            )
+            rebuilt = Rebuilt(spec, sieve, sup_wald, own_regimes=True)
+            walks = rebuilt.at_order(self.lags, sieve.scales)
             schemes.append(rebuilt_series(walks, expanded.expansions))
         return schemes
 
-    def _simpler_models(self) -> dict[str, str]:
-        return {"sharp": "ThresholdAR", "linear": "the linear model in results.linear"}
+    def _sharp_model(self) -> str:
+        return "ThresholdAR"
 
     def _nonstandard(self) -> list[str]:
         return [*self._spec.nonstandard(self._estimates), *self._spec.rule.estimated]
@@ -182,10 +181,5 @@ class SmoothAR(SmoothModel[SmoothARResults], AutoregressionModel[SmoothARResults
         self._take(self._with_seasons(sample, seasonal, period), switching)
 
     def _specify(self, sample: Sample) -> SmoothAutoregression:
-        options = (
-            self.trend,
-            self.lags,
-            self.max_lags,
-            self._smooth_rule(self._regimes_from(sample)),
-        )
-        return SmoothAutoregression(sample, *options, self.switching)
+        options = self._smooth_rule(self._regimes_from(sample)), self.switching
+        return SmoothAutoregression(sample, self.trend, self.lags, self.max_lags, *options)

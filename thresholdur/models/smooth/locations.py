@@ -1,7 +1,5 @@
 """A confidence interval for a transition's location, by inverting the likelihood ratio."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import replace
 from functools import partial

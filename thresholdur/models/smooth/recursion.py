@@ -1,7 +1,5 @@
 """The dynamics of a smooth transition."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass, field
 
@@ -64,10 +62,8 @@ class SmoothRecursion(Recursion):
             count = len(self.chain.transition)
             states = np.arange(count) if code < 0 else np.array([count + start])
             weights = self.chain.transition[previous] if code < 0 else weights
-        no_shocks = np.zeros((len(states), 1, 1))
-        means = self.run(np.full(len(states), start), no_shocks, no_shocks[:, 0], states[:, None])[
-            0
-        ]
+        starts, zeros = np.full(len(states), start), np.zeros((len(states), 1, 1))
+        means = self.run(starts, zeros, zeros[:, 0], states[:, None])[0]
         return means[:, 0], weights
 
     def half_life(self, shock: float) -> float:
@@ -79,11 +75,8 @@ class SmoothRecursion(Recursion):
         step = int(np.argmax(remaining <= 0.5))
         if not step or not remaining[step]:
             return step - 1.0 if step else math.inf
-        return (
-            step
-            - 1
-            + math.log(0.5 / remaining[step - 1]) / math.log(remaining[step] / remaining[step - 1])
-        )
+        before, after = remaining[step - 1 : step + 1]
+        return step - 1 + math.log(0.5 / before) / math.log(after / before)
 
 
 def blended(

@@ -1,6 +1,5 @@
 """What SmoothAR and SmoothAdjustment, and their results, have in common."""
 
-from collections.abc import Mapping
 from functools import cached_property, partial
 from typing import Any, NoReturn
 
@@ -51,7 +50,8 @@ class SmoothModel(ThresholdModel[ResultsT]):
         self._set_threshold(threshold, trim)
 
     def _smooth_rule(self, split_on: str) -> SmoothRule:
-        return SmoothRule.of(self._rule(split_on), self.transition, self.speed)
+        exponential = self.transition == "exponential"
+        return SmoothRule(**vars(self._rule(split_on)), exponential=exponential, speed=self.speed)
 
     def _fitted(self, weighting: Weighting | None, *cov: Any) -> ResultsT:
         results = super()._fitted(weighting, *cov)
@@ -220,12 +220,10 @@ class SmoothResults(DynamicThresholdResults):
         >>> tur.SmoothAR(y, lags=0).fit().choose_transition()
         'logistic'
         """
-        return self._transition_from(
-            self.test_linearity(method, reps, rng, n_jobs, progress).details
-        )
+        return self._transition_from(self.test_linearity(method, reps, rng, n_jobs, progress))
 
-    def _transition_from(self, details: Mapping[str, float]) -> str:
-        expanded = self._expanded()
+    def _transition_from(self, test: HypothesisTest) -> str:
+        expanded, details = self._expanded(), test.details
         (ratios, _), key = expanded.observed
         tails = stats.f.logsf(ratios, *expanded.expansions[key].degrees)
         powers = expanded.expansions[key].present
@@ -283,31 +281,27 @@ class SmoothResults(DynamicThresholdResults):
         hypotheses = Hypotheses("Remaining nonlinearity, F", *words)
         statistic, robust = expanded.observed[0][:, 0]
         if run.method == "asymptotic":
-            return hypotheses.against_scipy(
-                statistic, stats.f(*expanded.expansions[0].degrees[:, 0])
-            )
-        return hypotheses.against_robust(
-            statistic, robust, expanded.fixed_regressors(0.5).draws(run)[:, 0]
-        )
+            law = stats.f(*expanded.expansions[0].degrees[:, 0])
+            return hypotheses.against_scipy(statistic, law)
+        draws = expanded.fixed_regressors(0.5).draws(run)[:, 0]
+        return hypotheses.against_robust(statistic, robust, draws)
 
-    def _simpler_models(self) -> dict[str, str]:
-        """What to use in the limits, under "sharp" and "linear"."""
+    def _sharp_model(self) -> str:
+        """The name of the model to use if the transition is a step."""
         raise NotImplementedError
 
     def _caveats(self) -> list[str]:
         if not (limit := self._structure.limit):
             return []
-        words = _LIMITS[self._spec.rule.exponential, limit].format(
-            **self._simpler_models(), trim=self._spec.rule.trim
-        )
+        rule, linear = self._spec.rule, "the linear model in results.linear"
+        words = _LIMITS[rule.exponential, limit]
+        words = words.format(sharp=self._sharp_model(), linear=linear, trim=rule.trim)
         return [f"The fit is on the boundary: {words}"]
 
     def _transition_note(self, test: HypothesisTest) -> str:
-        chosen = self._transition_from(test.details)
+        chosen = self._transition_from(test)
         pvalues = ((p, test.details.get(f"p-value, power {p}")) for p in POWERS)
-        listed = ", ".join(
-            f"{value:.3f} for power {p}" for p, value in pvalues if value is not None
-        )
+        listed = ", ".join(f"{v:.3f} for power {p}" for p, v in pvalues if v is not None)
         return f"Terasvirta's sequence points to the {chosen} transition (p-values {listed})."
 
     def _report(self) -> Report:

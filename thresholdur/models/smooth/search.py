@@ -14,7 +14,7 @@ import numpy as np
 
 from ..._ext.smooth.kernels import Surface
 from ..._types import FloatArray, IndexArray
-from ...estimation.least_squares import Design, basis_of, weigh
+from ...estimation.least_squares import Design, basis_of, residuals_on, weigh
 from .transition import SmoothRule, Transition
 
 _SLOWEST = 0.1  # over the sample, the transition is then all but a line or a parabola
@@ -66,7 +66,7 @@ class Landscape:
         centre = float(keys.mean()) if rule.searches else rule.given[0]
         scale, order = math.sqrt(np.mean((keys - centre) ** 2)), keys.argsort()
         basis, response = basis_of(fixed), weigh(fixed.response, fixed.sqrt_weights)
-        columns = basis_of(switching), basis, response - basis @ (response @ basis)
+        columns = basis_of(switching), basis, residuals_on(basis, response)
         rows, keys = np.ascontiguousarray(np.column_stack(columns)[order]), keys[order] - centre
         count = len(switching.names)
         return cls(rule, rows, keys / scale, order, count, centre, scale, tolerance / scale)
@@ -204,7 +204,7 @@ class Landscape:
         return _best(np.r_[ends, self._lowest_narrow(surface, box)])
 
     def lowest(self, surface: Surface, box: FloatArray) -> FloatArray:
-        """The least SSR, its rate and its location; it is infinite if all fits are singular.
+        """The least SSR, infinite if every regression is singular, with its rate and location.
 
         A very steep logistic curve can lower the SSR by bending around a row or two. It is tried
         only if the fit heads that way, or is no better than a step.

@@ -129,8 +129,7 @@ class SmoothRegression(ThresholdRegression[SmoothT]):
         design = self.design_at(structure)
         if self.is_step(structure):
             spread = self.threshold_values(structure, self.rows(structure.lags)).std()
-            steep = replace(structure, speed=_STEEP / spread, limit="slow")
-            return self.gradient(steep, design, coefs)
+            structure = replace(structure, speed=_STEEP / spread, limit="slow")
         return self.gradient(structure, design, coefs)
 
     def at_delay(self, design: Design, lags: int, delay: int) -> tuple[Design, Problem]:
@@ -141,9 +140,8 @@ class SmoothRegression(ThresholdRegression[SmoothT]):
         if self.outside and len(self.sample.delayed(delay, rows)) < rows.stop - rows.start:
             rows = slice(rows.start, rows.start + len(self.sample.delayed(delay, rows)))
         matrix = design.matrix[rows.start - own.start : rows.stop - own.start]
-        return Design(design.names, matrix, self.sample.sqrt_weights(rows)), other.problem(
-            lags, rows
-        )
+        shortened = Design(design.names, matrix, self.sample.sqrt_weights(rows))
+        return shortened, other.problem(lags, rows)
 
     def estimate(self, cov_type: Any, cov_kwds: Any, use_t: Any) -> tuple[Estimates, FloatArray]:
         """The covariance is that of the `gradient`, and NaN for what is not free to move."""
@@ -204,9 +202,7 @@ class SmoothGap(GapRegression[SmoothGapStructure], SmoothRegression[SmoothGapStr
         return ("outer",) if self.rule.exponential and not self.inner_root else self.rule.names
 
     def first_regime(self, problem: Problem) -> Design:
-        if len(self.root_regimes) == 1:
-            return self.without_level(problem.design)
-        return problem.design
+        return self.without_level(problem.design) if len(self.root_regimes) == 1 else problem.design
 
     def linearised(self, structure: SmoothGapStructure, coefs: FloatArray) -> Design:
         """The gradient with the gap itself, which a second transition elsewhere would bring."""

@@ -77,10 +77,6 @@ class SmoothRule(RegimeRule):
     exponential: bool = False
     speed: str | float = "estimate"
 
-    @classmethod
-    def of(cls, rule: RegimeRule, transition: str, speed: str | float) -> SmoothRule:
-        return cls(**vars(rule), exponential=transition == "exponential", speed=speed)
-
     @property
     def names(self) -> tuple[str, ...]:
         return ("middle", "outer") if self.exponential else super().names

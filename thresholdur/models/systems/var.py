@@ -99,9 +99,8 @@ class ThresholdVAR(ThresholdModel[ThresholdVARResults]):
         self._set_threshold(threshold, trim)
         self._set_delay(delay, shortest=0)
         named = isinstance(threshold_var, (str, int, np.integer))
-        sample = self._read(
-            endog, None, None if named else threshold_var, fixed=fixed, missing=missing
-        )
+        values = None if named else threshold_var
+        sample = self._read(endog, None, values, fixed=fixed, missing=missing)
         self._position = self._find(threshold_var, sample.endog_names) if named else None
         if not named and sample.threshold_var is None:
             raise ValueError("threshold_var is needed: the name of a series, or a variable.")

@@ -81,8 +81,7 @@ class ThresholdVARResults(SwitchingResults):
         ]
 
     def _ahead(self, steps: int | None, given: dict[str, Any]) -> Sample:
-        path = given.get("threshold_var")
-        if path is not None and not self._spec.outside:
+        if given.get("threshold_var") is not None and not self._spec.outside:
             raise ValueError(
                 "The threshold variable is made from the model's own series, and is forecast with "
                 "them; leave threshold_var out."

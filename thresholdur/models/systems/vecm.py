@@ -149,16 +149,9 @@ class ThresholdVECM(ThresholdModel[ThresholdVECMResults]):
         return float(attractor)
 
     def _specify(self, sample: Sample) -> ErrorCorrectionRegimes:
-        own = (
-            self._rule("level"),
-            self.inner_root,
-            self.coint_vector,
-            self.attractor,
-            self.search_width,
-        )
-        return ErrorCorrectionRegimes(
-            sample, self.trend, self.lags, self.max_lags, *own, switches_lags=self._switches_lags
-        )
+        shared = sample, self.trend, self.lags, self.max_lags, self._rule("level")
+        own = self.inner_root, self.coint_vector, self.attractor, self.search_width
+        return ErrorCorrectionRegimes(*shared, *own, switches_lags=self._switches_lags)
 
     def _fitted(self, weighting: Weighting | None, *cov: Any) -> ThresholdVECMResults:
         results = super()._fitted(weighting, *cov)

@@ -84,11 +84,7 @@ class ThresholdVECMResults(SwitchingResults):
 
     def _recursion(self, ahead: Sample) -> Recursion:
         spec, coefs = self._spec, self._coefs
-        longer, vector, rho = (
-            replace(spec, sample=ahead),
-            self.coint_vector.to_numpy(),
-            coefs["rho"],
-        )
+        longer, vector, rho = replace(spec, sample=ahead), self._gap_weights(), coefs["rho"]
         centre = longer.levels @ vector - longer.gap
         offsets = longer.forcing(coefs, slice(self._rows.start, ahead.nobs))
         offsets[1:] -= np.multiply.outer(centre[:-1], rho)
@@ -99,10 +95,8 @@ class ThresholdVECMResults(SwitchingResults):
     def _found_options(self) -> dict[str, Any]:
         """Options that hold the vector, and the origin, whose default differs for a given one."""
         from_mean = self._spec.origin is None and self._spec.trend == "c"
-        return {
-            "coint_vector": self.coint_vector.tolist(),
-            **({"attractor": "mean"} if from_mean else {}),
-        }
+        origin = {"attractor": "mean"} if from_mean else {}
+        return {"coint_vector": self.coint_vector.tolist(), **origin}
 
     def _limit(self, alpha: float, run: Run) -> float:
         """The bootstrap holds the vector. A weight that is searched for moves rows between the
@@ -115,9 +109,8 @@ class ThresholdVECMResults(SwitchingResults):
         intervals = super()._intervals(limit)
         if not self._spec.searches_vector:
             return intervals
-        return self._spec.widen_over_vectors(
-            self.lags, intervals, limit - self._structure.ssr_profile.min()
-        )
+        margin = limit - self._structure.ssr_profile.min()
+        return self._spec.widen_over_vectors(self.lags, intervals, margin)
 
     def _tested_spec(self) -> ErrorCorrectionRegimes:
         """A given threshold means nothing under another vector than the one searched for it."""
@@ -174,10 +167,8 @@ class ThresholdVECMResults(SwitchingResults):
         return []
 
     def _battery(self) -> Battery:
-        methods = {
-            "Cointegration": self.test_cointegration,
-            **regime_tests(self.test_linearity, self._spec.rule),
-        }
+        regimes = regime_tests(self.test_linearity, self._spec.rule)
+        methods = {"Cointegration": self.test_cointegration, **regimes}
         presumes = dict.fromkeys(("Linearity", "Third regime"), Premise("Cointegration"))
         return Battery(methods, self._conclusions, presumes=presumes)
 

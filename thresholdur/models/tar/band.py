@@ -160,9 +160,8 @@ class BandTARResults(GapResults):
         fit = self if self._spec.inner_root else self._refit(inner_root=True)
         spec = replace(self._spec, inner_root=True)
         words = "the gap is a linear autoregression", "its root depends on the band"
-        hypotheses = Hypotheses(
-            "Linearity, sup-Wald" if spec.selects else "Linearity, Wald", *words
-        )
+        name = "Linearity, sup-Wald" if spec.selects else "Linearity, Wald"
+        hypotheses = Hypotheses(name, *words)
         return equal_roots_test(spec, self.lags, fit._roots(), hypotheses, run)
 
     def _report(self) -> Report:

@@ -1,7 +1,5 @@
 """A fitted threshold autoregression and its tests."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import pandas as pd
@@ -87,9 +85,8 @@ class ThresholdARResults(AutoregressionResults):
         if more != spec.rule.count:
             return self._with_regimes(more).test_linearity(method, *options)
         methods = ("bootstrap", "simulation") if spec.selects else METHODS
-        return linearity_test(
-            spec, self._estimates, self.ssr, self._test_options(method, methods, *options)
-        )
+        run = self._test_options(method, methods, *options)
+        return linearity_test(spec, self._estimates, self.ssr, run)
 
     @net_of_outliers
     def test_unit_root(

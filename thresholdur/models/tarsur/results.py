@@ -125,11 +125,8 @@ class TARSURResults(AutoregressionResults):
         run = self._test_options(method, methods, reps, rng, n_jobs, progress)
         known = identified or not spec.selects
         at_estimate = known or df > 1
-        hypotheses = Hypotheses(
-            f"Threshold, {'Wald' if at_estimate else 'sup-Wald'}",
-            "the root is the same in all regimes",
-            "the root depends on the regime",
-        )
+        words = "the root is the same in all regimes", "the root depends on the regime"
+        hypotheses = Hypotheses("Threshold, Wald" if at_estimate else "Threshold, sup-Wald", *words)
         wald = self._roots().wald_equal()[0] if at_estimate else self._structure.sup_wald
         trim, searches = rule.trim if rule.searches else None, len(rule.delays)
         if run.method == "asymptotic":
@@ -208,9 +205,8 @@ class TARSURResults(AutoregressionResults):
             raise ValueError("block_length belongs to method='subsampling'.")
         ratio = nulls.mean_root_ratio(self._spec, self._structure)
         if run.method == "bootstrap":
-            return calibrate(
-                _UNIT_ROOT, ratio, nulls.unit_root_bootstrap(self._spec, self._structure), run
-            )
+            bootstrap = nulls.unit_root_bootstrap(self._spec, self._structure)
+            return calibrate(_UNIT_ROOT, ratio, bootstrap, run)
         if stochastic_root:
             hypotheses = replace(_UNIT_ROOT, name=f"{_UNIT_ROOT.name}, normal law")
             return hypotheses.against_law(ratio, stats.norm.cdf(ratio), stats.norm.ppf)

@@ -1,7 +1,5 @@
 """Granger tests in a threshold VAR, whose replications repeat the search."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from functools import partial
 
@@ -96,11 +94,8 @@ class Causality:
 
     def _scores(self, codes: FloatArray, response: FloatArray) -> FloatArray:
         kept, tested, rows = self._columns(codes)
-        sqrt_weights, response = (
-            self.spec.sample.sqrt_weights(rows),
-            response[rows.start - rows.stop :],
-        )
-        arrays = np.stack(kept, axis=-1), np.stack(tested, axis=-1), response
+        sqrt_weights, nobs = self.spec.sample.sqrt_weights(rows), rows.stop - rows.start
+        arrays = np.stack(kept, axis=-1), np.stack(tested, axis=-1), response[-nobs:]
         return robust_scores(*(weigh(values, sqrt_weights).swapaxes(0, 1) for values in arrays))
 
     @property
@@ -114,9 +109,8 @@ class Causality:
         that does to the statistic."""
         spec, tested = self.spec, self._tested_terms
         names = [spec.rule.names[code] for code in self.regimes]
-        fits = [
-            (spec.bootstrap_designs(self.structure), [f"{t}.{r}" for t in tested for r in names])
-        ]
+        in_regimes = [f"{term}.{regime}" for term in tested for regime in names]
+        fits = [(spec.bootstrap_designs(self.structure), in_regimes)]
         if spec.selects:
             fits.append((spec.linear_designs(self._lags, spec.rows(self._lags)), tested))
         for designs, absent in fits:

@@ -42,15 +42,14 @@ class Searches:
 
     def best(self, columns: Arrays, keys: Arrays) -> tuple[FloatArray, FloatArray, FloatArray]:
         """The least determinant ratio over all keys, the key that gives it, and the cuts."""
-        records = np.array(
-            [fastest.search_samples(self.plan, columns, k, self.sqrt_weights) for k in keys]
-        )
+        plan, sqrt_weights = self.plan, self.sqrt_weights
+        records = np.array([fastest.search_samples(plan, columns, k, sqrt_weights) for k in keys])
         best = np.nan_to_num(records[:, 0], nan=np.inf).argmin(axis=0)
         ratio, _, *cuts = np.take_along_axis(records, best[None, None], axis=0)[0]
         chosen = keys[0].reshape(len(keys[0]), -1)
         for number, key in enumerate(keys[1:], 1):
             chosen = np.where(best == number, key.reshape(len(key), -1), chosen)
-        return ratio, chosen, np.array(cuts[: self.plan.regimes - 1])
+        return ratio, chosen, np.array(cuts[: plan.regimes - 1])
 
     def scores(
         self, columns: Arrays, key: FloatArray, taken: IndexArray | None = None

@@ -1,7 +1,5 @@
 """Samples of a linear VAR with unit roots, whose own series set the regime."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from ...._types import FloatArray

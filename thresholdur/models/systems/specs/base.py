@@ -1,7 +1,5 @@
 """A system whose coefficients depend on the regime."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -102,19 +100,15 @@ class SwitchingSystem(System[ThresholdsT], ThresholdRegression[ThresholdsT]):
 
     def equations(self, columns: Columns, rows: slice) -> list[Design]:
         sqrt_weights = self.sample.sqrt_weights(rows)
-        return [
-            Design.of(columns, values, sqrt_weights) for values in self.changes(self.levels, rows)
-        ]
+        return [Design.of(columns, dy, sqrt_weights) for dy in self.changes(self.levels, rows)]
 
     def linear_designs(self, lags: int, rows: slice) -> list[Design]:
         return self.equations([*self.terms(self.levels, lags, rows).items()], rows)
 
     def linear_equations(self, lags: int) -> Equations:
         rows = self.rows(lags)
-        spec = self.linear(lags, rows)
-        return lambda own: replace(spec, sample=own).linear_designs(
-            lags, slice(rows.start, own.nobs)
-        )
+        spec, first = self.linear(lags, rows), rows.start
+        return lambda own: replace(spec, sample=own).linear_designs(lags, slice(first, own.nobs))
 
     def regimes_with(self, term: str) -> tuple[str, ...]:
         """The regimes in which a switching term has a coefficient."""
@@ -128,10 +122,8 @@ class SwitchingSystem(System[ThresholdsT], ThresholdRegression[ThresholdsT]):
         return names
 
     def by_regime(self, terms: dict[str, Any], lags: int, masks: list[Any]) -> Columns:
-        switching, mask_of = (
-            self.switching_terms(lags),
-            dict(zip(self.rule.names, masks, strict=True)),
-        )
+        switching = self.switching_terms(lags)
+        mask_of = dict(zip(self.rule.names, masks, strict=True))
         columns: list[tuple[str, Any]] = []
         for term, values in terms.items():
             if term in switching:

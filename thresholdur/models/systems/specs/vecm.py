@@ -1,7 +1,5 @@
 """The equations of the threshold VECM, and the joint search for its vector and thresholds."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, cast
 
@@ -159,9 +157,8 @@ class ErrorCorrectionRegimes(SwitchingSystem[VECMStructure]):
 
     def short_run(self, levels: FloatArray, lags: int, rows: slice) -> list[FloatArray]:
         """Every regressor but the gap."""
-        return [
-            *(self.centred_terms(rows) | dict(self.lagged_changes(levels, lags, rows))).values()
-        ]
+        terms = self.centred_terms(rows) | dict(self.lagged_changes(levels, lags, rows))
+        return list(terms.values())
 
     def relations(self, levels: FloatArray, net: FloatArray, lags: int, rows: slice) -> Relations:
         """Johansen's relations in the linear model; `net` is `net_of_terms` of the levels."""
@@ -229,9 +226,8 @@ class ErrorCorrectionRegimes(SwitchingSystem[VECMStructure]):
         problem, net = spec.problem(lags, rows), shifted(self.net_of_terms(self.levels), 1, rows)
         check_search_size(problem)
         margin = _MARGIN * problem.keys[0].std() / nobs
-        problem = problem.with_plan(tolerance=max(problem.plan.tolerance, margin))
         least = max(problem.plan.min_rows, self.rule.trimmed(nobs))  # also at a given threshold
-        problem = problem.with_plan(min_rows=least)
+        problem = problem.with_plan(tolerance=max(problem.plan.tolerance, margin), min_rows=least)
         columns, vectors = list(problem.design.matrix.T), scaled(points)
         place, records = problem.design.names.index("rho"), []
         for part in np.array_split(vectors, -(-len(vectors) * nobs // _CHUNK)):
