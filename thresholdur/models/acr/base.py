@@ -14,6 +14,7 @@ from statsmodels.tools.sm_exceptions import ConvergenceWarning
 
 from ... import _options
 from ..._types import FloatArray, IndexArray
+from ...base.battery import Tests
 from ...base.dynamic_results import DynamicResults
 from ...base.model import Model, ResultsT
 from ...data.reading import require_variation
@@ -21,7 +22,7 @@ from ...dynamics.fitted import Shocks
 from ...report import plots
 from ...report.tables import Report, frame_table
 from ...resampling.calibration import calibrate
-from ...resampling.hypothesis import Hypotheses, HypothesisTest
+from ...resampling.hypothesis import SIGNIFICANCE, Hypotheses, HypothesisTest
 from ...resampling.replications import Bootstrap
 from ...stattests.diagnostics import Residuals
 from .mixture import Mixture, MixtureStructure, caveats
@@ -170,6 +171,14 @@ def quantile_residuals(prior: FloatArray, first: FloatArray, second: FloatArray)
         for s in (1, -1)
     )
     return np.where(low < high, 1, -1) * special.ndtri_exp(np.minimum(low, high))
+
+
+def conclusion(tests: Tests, never: str, always: str, sometimes: str) -> str:
+    """How often the process reverts, by the tests of a unit root and of linearity."""
+    unit_root, linearity = tests.values()
+    if unit_root.pvalue > SIGNIFICANCE:
+        return f"Conclusion at 5%: {never}."
+    return f"Conclusion at 5%: {always if linearity.pvalue > SIGNIFICANCE else sometimes}."
 
 
 class MixtureResults(DynamicResults):
@@ -400,7 +409,8 @@ class MixtureResults(DynamicResults):
     def _shock_pool(self, rng: np.random.Generator) -> FloatArray:
         """The errors under regimes drawn from their smoothed probabilities."""
         reverted = rng.random((self.nobs, 1)) < self._observed[:, [2]]
-        errors = np.where(reverted, *self._regime_errors()[::-1])
+        walk_errors, reverting_errors = self._regime_errors()
+        errors = np.where(reverted, reverting_errors, walk_errors)
         return errors - errors.mean(axis=0)
 
     def _wild_parts(self) -> FloatArray | None:

@@ -56,10 +56,9 @@ def distances(distance: Distance, y: FloatArray) -> FloatArray:
 
 def require_elementwise(distance: Distance, y: FloatArray) -> None:
     """Forecasts and simulations pass other arrays than the fit does."""
-    whole, some = distances(distance, y), np.argsort(-y)[1 : len(y) // 2 + 1]
-    if not np.allclose(
-        distances(distance, y[some]), whole[some], 1e-9, 1e-12 * np.abs(whole).max()
-    ):
+    whole, subset = distances(distance, y), np.argsort(-y)[1 : len(y) // 2 + 1]
+    tolerance = 1e-12 * np.abs(whole).max()
+    if not np.allclose(distances(distance, y[subset]), whole[subset], 1e-9, tolerance):
         raise ValueError(
             "distance must treat each value on its own. Compute any mean, scale or quantile "
             "beforehand, and use it in the function as a number."
@@ -91,20 +90,19 @@ class DistanceRecursion(Recursion):
         forgotten = fading * np.r_[np.zeros(memory), past]  # by the position that drops them
         pressure = lfilter([1], [1, -rule.decay], past - forgotten[: len(past)])[starts - 1]
         recent = y[np.maximum(starts[:, None] - 1 - np.arange(len(coefs) + 1), 0)]  # newest first
-        paths, chances, later = np.empty((3, *uniforms.shape))
+        paths, chances, simulated = np.empty((3, *uniforms.shape))
         for t in range(shocks.shape[1]):
             beat()
             intercepts = rule.intercepts[np.minimum(starts + t, len(rule.intercepts) - 1)]
             chances[:, t] = expit(intercepts + rule.slope * pressure)
-            regimes[:, t] = np.where(
-                regimes[:, t] < 0, uniforms[:, t] < chances[:, t], regimes[:, t]
-            )
+            drawn = uniforms[:, t] < chances[:, t]
+            regimes[:, t] = np.where(regimes[:, t] < 0, drawn, regimes[:, t])
             roots = 1 + self.loadings[regimes[:, t], 0, 0]
             paths[:, t] = roots * recent[:, 0] - np.diff(recent) @ coefs + shocks[:, t, 0]
             recent = np.c_[paths[:, t], recent[:, :-1]]
-            later[:, t] = distances(self.distance, paths[:, t])
-            dropped = fading * later[:, t - memory] if t >= memory else forgotten[starts + t]
-            pressure = rule.decay * pressure + later[:, t] - dropped
+            simulated[:, t] = distances(self.distance, paths[:, t])
+            dropped = fading * simulated[:, t - memory] if t >= memory else forgotten[starts + t]
+            pressure = rule.decay * pressure + simulated[:, t] - dropped
         return paths[:, :, None], chances
 
 

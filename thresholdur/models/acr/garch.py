@@ -12,10 +12,10 @@ from ...base.battery import Battery, Tests
 from ...data.sample import Sample
 from ...dynamics.half_lives import Deviation
 from ...report.tables import Report
-from ...resampling.hypothesis import SIGNIFICANCE, Hypotheses, HypothesisTest
+from ...resampling.hypothesis import Hypotheses, HypothesisTest
 from ...resampling.replications import Bootstrap
 from ...stattests.diagnostics import Residuals
-from .base import NO_THEORY, MixtureModel, MixtureResults
+from .base import NO_THEORY, MixtureModel, MixtureResults, conclusion
 from .mixture import twice_the_gain
 from .nulls.garch import one_regime_llf, resampled_ratios
 from .specs.garch import RootOfVariance
@@ -75,7 +75,7 @@ class ACRGarchResults(MixtureResults):
 
     def _regime_variances(self) -> tuple[FloatArray, FloatArray]:
         omega, arch, garch = self.params[:3]
-        squares = (self._spec.sample.endog[:-1] - self._structure.mean) ** 2
+        squares = self._spec.centred(self._structure)[:-1] ** 2
         carried = omega + garch * self._filtered_variance[:-1]
         return carried + (1 - garch) * squares, carried + arch * squares
 
@@ -122,9 +122,8 @@ class ACRGarchResults(MixtureResults):
         return replace(super()._deviation(equation), delay=1, errors=3.0)
 
     def _recursion(self, ahead: Sample) -> _VarianceRecursion:
-        mean = self._structure.mean
-        states = np.column_stack([self._spec.sample.endog - mean, self._filtered_variance])
-        return _VarianceRecursion(self.params, states, mean)
+        states = np.column_stack([self._spec.centred(self._structure), self._filtered_variance])
+        return _VarianceRecursion(self.params, states, self._structure.mean)
 
     def _null_ratios(self, walk: bool, gaussian: bool = False) -> tuple[float, Bootstrap]:
         statistic = twice_the_gain(self._best_llf(), one_regime_llf(self._spec, walk))
@@ -189,13 +188,10 @@ class ACRGarchResults(MixtureResults):
         return Battery(dict(tests), self._conclusions, needs_reps=True)
 
     def _conclusions(self, tests: Tests) -> list[str]:
-        if tests["Unit root"].pvalue > SIGNIFICANCE:
-            verdict = "IGARCH is not rejected"
-        elif tests["Linearity"].pvalue > SIGNIFICANCE:
-            verdict = "the variance reverts, and a plain GARCH is not rejected"
-        else:
-            verdict = "the variance has both stationary and integrated epochs"
-        return [f"Conclusion at 5%: {verdict}."]
+        never = "IGARCH is not rejected"
+        always = "the variance reverts, and a plain GARCH is not rejected"
+        sometimes = "the variance has both stationary and integrated epochs"
+        return [conclusion(tests, never, always, sometimes)]
 
     def _report(self) -> Report:
         notes = [

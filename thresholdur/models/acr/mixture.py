@@ -72,6 +72,9 @@ class Objective:
         by_row[:, 0] -= self.log_unit
         return by_row, scores @ self.basis
 
+    def is_finite_at(self, params: Any) -> bool:
+        return bool(np.isfinite(self.observe(params)[0][:, 0].sum()))
+
 
 @dataclass(frozen=True)
 class Optimum:
@@ -122,7 +125,8 @@ class Mixture(Specification[MixtureStructure]):
     @property
     def extra_parameters(self) -> int:
         size = len(self.names)
-        return size * (self.trend == "c") - size * (size + 1) // 2
+        means = size if self.trend == "c" else 0
+        return means - size * (size + 1) // 2
 
     @property
     def has_memory(self) -> bool:
@@ -132,6 +136,9 @@ class Mixture(Specification[MixtureStructure]):
     def new_structure(self, lags: int) -> MixtureStructure:
         endog = self.sample.endog
         return MixtureStructure(lags=lags, mean=endog.mean(axis=0) * (self.trend == "c"))
+
+    def centred(self, structure: MixtureStructure) -> FloatArray:
+        return self.sample.endog - structure.mean
 
     def objective(self, structure: MixtureStructure, rows: slice) -> Objective:
         raise NotImplementedError
@@ -150,9 +157,8 @@ class Mixture(Specification[MixtureStructure]):
         self, objective: Objective, starts: FloatArray, place: int, value: float
     ) -> Optimum:
         """With the kernel's parameter `place` at `value`."""
-        return best_of(
-            holding(objective.kernel, objective.bounds, {place: value}), starts, 0, NEWTON_LIMIT
-        )
+        kernel = holding(objective.kernel, objective.bounds, {place: value})
+        return best_of(kernel, starts, 0, NEWTON_LIMIT)
 
     def has_unit_root(self, theta: FloatArray) -> bool:
         """Whether the regimes coincide."""
@@ -179,35 +185,36 @@ class Mixture(Specification[MixtureStructure]):
         return self.objective(structure, self.rows(structure.lags))
 
     def estimate(self, start_params: Any, method: Any, maxiter: Any, cov_type: Any) -> Estimates:
-        em = _options.choice(method, "method", self.methods) == "em"
+        method = _options.choice(method, "method", self.methods)
         cov_type = _options.choice(cov_type or "sandwich", "cov_type", _COV_TYPES)
         cov_type = _COV_ALIASES.get(cov_type, cov_type)
-        limit = EM_LIMIT if em else NEWTON_LIMIT
+        limit = EM_LIMIT if method == "em" else NEWTON_LIMIT
         limit = limit if maxiter is None else _options.integer(maxiter, "maxiter", 1, 1_000_000)
         self.require_order(self.order if isinstance(self.order, int) else 0)
         structure = self.chosen_structure
-        objective = self.objective_at()
-        starts = self.starts(objective, structure, self.rows(structure.lags))
+        objective, rows = self.objective_at(), self.rows(structure.lags)
+        starts = self.starts(objective, structure, rows)
         if start_params is not None:
             starts = objective.theta(start_params)[None]
             slack = 1e-9 * np.abs(starts)
             lower, upper, _ = objective.bounds
             inside = (lower - slack <= starts) & (starts <= upper + slack)
-            if not inside.all() or not np.isfinite(objective.observe(start_params)[0][:, 0].sum()):
+            if not inside.all() or not objective.is_finite_at(start_params):
                 raise ValueError(
                     "start_params lie outside the parameter space; see the model's help."
                 )
-        optimum = self.maximise(objective, starts, limit if em else self.warm_up, limit * (not em))
-        if not np.isfinite(objective.observe(objective.params(optimum.theta))[0][:, 0].sum()):
+        em_limit, newton_limit = (limit, 0) if method == "em" else (self.warm_up, limit)
+        optimum = self.maximise(objective, starts, em_limit, newton_limit)
+        params = objective.params(optimum.theta)
+        if not objective.is_finite_at(params):
             raise ValueError(IMPRECISE)
-        boundary, known = self._boundary(objective, optimum)
-        cov = _covariance(objective, optimum.theta, known, cov_type)
+        boundary, held = self._boundary(objective, optimum)
+        cov = _covariance(objective, optimum.theta, held, cov_type)
         if cov is None:
             boundary, cov = boundary or "flat", np.full((len(objective.names),) * 2, np.nan)
         outcome = {key: getattr(optimum, key) for key in ("converged", "iterations", "starts")}
-        outcome.update(method="em" if em else "newton", boundary=boundary)
+        outcome.update(method=method, boundary=boundary)
         structure = replace(structure, mle_retvals=outcome)
-        params, rows = objective.params(optimum.theta), self.rows(structure.lags)
         df_resid = rows.stop - rows.start - len(params)
         return Estimates(objective.names, params, cov, structure, df_resid, cov_type)
 
@@ -215,9 +222,8 @@ class Mixture(Specification[MixtureStructure]):
         """What the covariance would be under ``cov_type="oim"``."""
         objective = self.objective_at(estimates.structure)
         theta, missing = objective.theta(estimates.params), np.isnan(np.diag(estimates.cov))
-        known = ~objective.inverse_basis[~missing].any(axis=0)
         held = ~objective.estimated
-        held[objective.estimated] = known
+        held[objective.estimated] = ~objective.inverse_basis[~missing].any(axis=0)
         cov = _covariance(objective, theta, held, "oim")
         return np.full_like(estimates.cov, np.nan) if cov is None else cov
 
@@ -225,27 +231,25 @@ class Mixture(Specification[MixtureStructure]):
         """The kind of boundary that the optimum is on, and the parameters that it pins down."""
         theta, logit = optimum.theta, objective.logit
         lower, upper, _ = objective.bounds
-        known = (theta <= lower) | (theta >= upper)
+        held = (theta <= lower) | (theta >= upper)
         prior = objective.kernel.observe(theta)[0][:, 1]
         sharp = theta.copy()
         sharp[logit] *= 1e4
-        kind = "bound" if known[objective.estimated].any() else None
+        kind = "bound" if held[objective.estimated].any() else None
         if self.has_unit_root(theta) or prior.max() < 1e-4:
-            kind, known[logit + self.regime_parameters(objective)] = "unit root", True
+            kind, held[logit + self.regime_parameters(objective)] = "unit root", True
         elif objective.kernel.observe(sharp)[0][:, 0].sum() > optimum.value - 1e-4:
-            kind, known[logit] = "linear" if prior.min() > 0.5 else "step", True
+            kind, held[logit] = "linear" if prior.min() > 0.5 else "step", True
             if kind == "step" and self.latent_distance:  # the curvature is that of the step's edge
-                known[:] = True
-        if known[logit[1]] and self.has_memory:  # memory acts through beta alone
-            known[-1] = True
-        return kind, known
+                held[:] = True
+        if held[logit[1]] and self.has_memory:  # memory acts through beta alone
+            held[-1] = True
+        return kind, held
 
 
-def _covariance(
-    objective: Objective, theta: FloatArray, known: Any, kind: str
-) -> FloatArray | None:
-    """With the `known` parameters held; None if the information is not positive definite."""
-    free = ~known
+def _covariance(objective: Objective, theta: FloatArray, held: Any, kind: str) -> FloatArray | None:
+    """The covariance given the `held` parameters, or None without positive definite information."""
+    free = ~held
     scores = objective.kernel.observe(theta)[1][:, free]
     outer = scores.T @ scores
     information = outer if kind == "opg" else -objective.kernel.hessian(theta)[np.ix_(free, free)]
@@ -260,16 +264,17 @@ def _covariance(
     cov[np.ix_(free, free)] = inverse @ outer @ inverse if kind == "sandwich" else inverse
     estimated, back = objective.estimated, objective.inverse_basis
     cov = back @ cov[np.ix_(estimated, estimated)] @ back.T
-    missing = (back[:, known[estimated]] != 0).any(axis=1)
+    missing = (back[:, held[estimated]] != 0).any(axis=1)
     cov[missing], cov[:, missing] = np.nan, np.nan
     return cov
 
 
 def caveats(estimates: Estimates) -> list[str]:
     """What is wrong with the maximum that was found."""
-    outcome = estimates.structure.mle_retvals
-    notes = [f"The fit did not converge in {outcome['iterations']} iterations; raise maxiter."]
-    notes *= not outcome["converged"]
+    outcome, notes = estimates.structure.mle_retvals, []
+    if not outcome["converged"]:
+        count = outcome["iterations"]
+        notes.append(f"The fit did not converge in {count} iterations; raise maxiter.")
     if outcome["boundary"]:
         names = np.array(estimates.names)[np.isnan(np.diag(estimates.cov))]
         latent = outcome["boundary"] == "step" and len(names) == len(estimates.names)

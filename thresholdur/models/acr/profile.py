@@ -45,21 +45,21 @@ class Profile:
         scaled[:, logit] *= value / now[scalable]
         return np.vstack([scaled, thetas[~scalable | (np.abs(now[:, 0] - value) < 3)]])
 
-    def _root(self, value: float, thorough: bool = False) -> float:
+    def _root_ratio(self, value: float, thorough: bool = False) -> float:
         """From the neighbours' maxima, and if `thorough` from every start."""
         if thorough or value not in self.visited:
             below = [seen for seen in self.visited if seen <= value]
             above = [seen for seen in self.visited if seen > value]
             near = sorted(below)[-1:] + sorted(above)[:1]
-            thetas = np.vstack([self.visited[seen][1] for seen in near] + [self.fresh] * thorough)
-            starts = self._moved(thetas, value)
+            thetas = [self.visited[seen][1] for seen in near]
+            starts = self._moved(np.vstack([*thetas, self.fresh] if thorough else thetas), value)
             optimum = self.spec.maximise_holding(self.objective, starts, self.place, value)
             self.visited[value] = optimum.value, optimum.theta
         return math.sqrt(min(max(2 * (self.top - self.visited[value][0]), 0), 1e4))
 
     def _excess(self, value: float) -> float:
         """Zero within a thousandth of the half-width, which ends the search."""
-        excess = self._root(value) - self.cutoff
+        excess = self._root_ratio(value) - self.cutoff
         return excess if abs(excess) > 1e-3 * self.cutoff else 0.0
 
     def _within_bounds(self, value: float) -> float:
@@ -68,10 +68,9 @@ class Profile:
     def _further(self, limit: float) -> float | None:
         """A value from `limit` outwards at which another mode is high enough."""
         centre = self.estimate[self.place]
-        for value in dict.fromkeys(
-            self._within_bounds(centre + k * (limit - centre)) for k in _PROBES
-        ):
-            if (root := self._root(value, thorough=True)) < self.cutoff - 0.02:
+        probes = (self._within_bounds(centre + k * (limit - centre)) for k in _PROBES)
+        for value in dict.fromkeys(probes):
+            if (root := self._root_ratio(value, thorough=True)) < self.cutoff - 0.02:
                 return value
             if root > _HOPELESS * self.cutoff:
                 break
@@ -91,7 +90,7 @@ class Profile:
             outside = self._within_bounds(inside + step)
             if outside == inside:
                 return inside
-            if self._root(outside) > self.cutoff:
+            if self._root_ratio(outside) > self.cutoff:
                 limit = optimize.brentq(self._excess, inside, outside, xtol=1e-7, rtol=1e-5)
                 if (further := self._further(limit)) is None:
                     return limit

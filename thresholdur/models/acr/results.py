@@ -14,14 +14,14 @@ from ...base.notes import growth_notes
 from ...base.outliers import net_of_outliers, with_and_without_outliers
 from ...data.sample import Sample
 from ...dynamics.recursion import Recursion, Rule
-from ...estimation.criteria import COUNTING, criteria, gaussian_llf
+from ...estimation.criteria import COUNTING, criterion, gaussian_llf
 from ...estimation.terms import shifted
 from ...report.columns import Entry
 from ...report.plots import Guides
 from ...report.tables import Report, frame_table
-from ...resampling.hypothesis import SIGNIFICANCE, Hypotheses, HypothesisTest
+from ...resampling.hypothesis import Hypotheses, HypothesisTest
 from ...resampling.replications import Bootstrap
-from .base import MixtureResults
+from .base import MixtureResults, conclusion
 from .distance import name_of, pulls_back, root_recursion
 from .nulls.univariate import fixed_ratios, likelihood_ratio, linear_fit, rebuilt_ratios
 from .specs.univariate import ConditionalRoot
@@ -104,13 +104,14 @@ class ACRResults(MixtureResults):
         count = self.df_model + self._spec.extra_parameters
         rows = {"ACR": (self.rho, self._estimates["sigma2"], self.llf, count)}
         y = self._spec.centred(self._structure)
+        root_and_mean = (self._spec.rho is None) + (self._spec.trend == "c")
         for name, walk in (("Autoregression", False), ("Random walk", True)):
             coefs, variance = linear_fit(self._spec.equation(self.lags), y, walk)
-            count = self.lags + (not walk) * ((self._spec.rho is None) + (self._spec.trend == "c"))
+            count = self.lags if walk else self.lags + root_and_mean
             rows[name] = 1 + coefs[0], variance, gaussian_llf(variance, self.nobs), count
         table = [
-            [rho, math.sqrt(variance), llf, *criteria(llf, k, self.nobs).values()][:5]
-            for rho, variance, llf, k in rows.values()
+            [rho, math.sqrt(var), llf, *(criterion(c, llf, k, self.nobs) for c in ("aic", "bic"))]
+            for rho, var, llf, k in rows.values()
         ]
         return pd.DataFrame(table, list(rows), ["rho", "sigma", "llf", "aic", "bic"])
 
@@ -185,15 +186,12 @@ class ACRResults(MixtureResults):
         return Battery(methods, self._conclusions)
 
     def _conclusions(self, tests: Tests) -> list[str]:
-        if tests["Unit root"].pvalue > SIGNIFICANCE:
-            verdict = "a random walk is not rejected"
-        elif tests["Linearity"].pvalue > SIGNIFICANCE:
-            verdict = "the series reverts to its mean, and a linear autoregression is not rejected"
-        else:
-            verdict = "the series has epochs of both mean reversion and random walk"
+        never = "a random walk is not rejected"
+        always = "the series reverts to its mean, and a linear autoregression is not rejected"
+        sometimes = "the series has epochs of both mean reversion and random walk"
         series = self._fitted_part(self._spec.sample.endog), self._spec.trend, self.lags
         notes = growth_notes(*series, "series", takes_trend=False)
-        return [f"Conclusion at 5%: {verdict}.", *notes]
+        return [conclusion(tests, never, always, sometimes), *notes]
 
     def _report(self) -> Report:
         spec, boundary = self._spec, self.mle_retvals["boundary"]
@@ -209,6 +207,7 @@ class ACRResults(MixtureResults):
         facts = [("Power, memory", f"{spec.power:g}, {spec.memory}")]
         if distance:
             facts = [("Distance, memory", f"{distance}, {spec.memory}")]
-        facts += [] if spec.rho is None else [("Fixed rho", f"{spec.rho:g}")]
+        if spec.rho is not None:
+            facts.append(("Fixed rho", f"{spec.rho:g}"))
         rivals = Report(tables=[frame_table(self.comparison, "Model")], notes=[COUNTING])
         return Report(facts, notes=[f"{rule} {ergodic}"]) + super()._report() + rivals

@@ -61,9 +61,8 @@ def simulate_acr(
         raise ValueError(f"gamma is a rate of decay, and cannot exceed one; got {gamma}.")
     if memory == 1 and gamma:
         _options.warn("gamma has no effect at memory=1; give a longer memory.")
-    rule = Rule(
-        intercepts=alpha, slope=beta, power=power, decay=gamma * (memory > 1), memory=memory
-    )
+    decay = gamma if memory > 1 else 0.0
+    rule = Rule(intercepts=alpha, slope=beta, power=power, decay=decay, memory=memory)
     if (distance := read_distance(distance, power)) is not None:
         require_elementwise(distance, sigma * np.linspace(-1, 2, 8))
     recursion, rng = root_recursion([0], rho, lag_coefs, rule, distance), generator(rng)

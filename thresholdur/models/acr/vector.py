@@ -1,7 +1,6 @@
 """Cointegration with epochs in which the relation breaks down."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -20,18 +19,12 @@ from ...estimation.long_run import drifts
 from ...estimation.terms import require_distinct, shifted
 from ...report.columns import Entry
 from ...report.tables import Report
-from ...resampling.hypothesis import SIGNIFICANCE, Hypotheses, HypothesisTest
+from ...resampling.hypothesis import Hypotheses, HypothesisTest
 from ...resampling.replications import Bootstrap
-from .base import NO_THEORY, MixtureModel, MixtureResults
+from .base import NO_THEORY, MixtureModel, MixtureResults, conclusion
 from .mixture import twice_the_gain
-from .nulls.vector import (
-    fixed_ratios,
-    likelihood_ratio,
-    linear_llf,
-    rebuilt_ratios,
-    with_linear_vector,
-)
-from .specs.vector import VectorRoot
+from .nulls import vector as nulls
+from .specs.vector import VectorParams, VectorRoot
 
 _COINTEGRATION = Hypotheses(
     "Cointegration, LR", "there is no error correction", "there are epochs of it"
@@ -58,23 +51,23 @@ class VectorACRResults(SystemResults, MixtureResults):
     _title = "Vector autoregressive conditional root results"
 
     @property
-    def _parts(self) -> tuple[FloatArray, FloatArray, FloatArray, FloatArray]:
+    def _parts(self) -> VectorParams:
         return self._spec.unpack(self.params, self.lags)
 
     @property
     def adjustment(self) -> pd.Series:
         """How each series responds to the gap in the mean-reverting regime."""
-        return pd.Series(self._parts[0], self._spec.names, name="adjustment")
+        return pd.Series(self._parts.adjustment, self._spec.names, name="adjustment")
 
     @property
     def coint_vector(self) -> pd.Series:
         """The weights of the gap, given or estimated."""
-        return pd.Series(self._parts[1], self._spec.names, name="coint_vector")
+        return pd.Series(self._parts.vector, self._spec.names, name="coint_vector")
 
     @property
     def rho(self) -> float:
         """The gap's root in the mean-reverting regime, leaving lagged differences aside."""
-        return float(1 + self._parts[0] @ self._parts[1])
+        return float(1 + self._parts.adjustment @ self._parts.vector)
 
     @property
     def is_ergodic(self) -> bool:
@@ -85,7 +78,7 @@ class VectorACRResults(SystemResults, MixtureResults):
     @property
     def _lag_coefs(self) -> FloatArray:
         size = len(self._spec.names)
-        return self._parts[2].reshape(size, self.lags, size).swapaxes(0, 1)
+        return self._parts.lag_coefs.reshape(size, self.lags, size).swapaxes(0, 1)
 
     def _terms(self) -> list[tuple[str | None, str]]:
         series, terms = self._spec.names, {}
@@ -96,21 +89,21 @@ class VectorACRResults(SystemResults, MixtureResults):
         return [terms.get(name, (None, name)) for name in self._estimates.names]
 
     def _gap_weights(self) -> FloatArray:
-        return self._parts[1]
+        return self._parts.vector
 
     def _long_run_entries(self) -> list[Entry]:
-        own, *others = vector = self._parts[1]
+        own, *others = vector = self._parts.vector
         terms = {"const": vector @ np.broadcast_to(self._structure.mean, len(vector))}
         require_distinct([*terms, *self._spec.names[1:]])
         terms.update(zip(self._spec.names[1:], np.negative(others), strict=True))
         return long_run_entries({name: value / own for name, value in terms.items() if own})
 
     def _pull(self) -> FloatArray:
-        levels = shifted(self._spec.sample.endog - self._structure.mean, 1, self._rows)
-        return np.outer(levels @ self._parts[1], self._parts[0])
+        levels = shifted(self._spec.centred(self._structure), 1, self._rows)
+        return np.outer(levels @ self._parts.vector, self._parts.adjustment)
 
     def _error_cov(self) -> FloatArray:
-        return self._parts[3]
+        return self._parts.cov
 
     def _recursion(self, ahead: Sample) -> Recursion:
         (adjustment, vector), mean = self._parts[:2], self._structure.mean
@@ -123,12 +116,10 @@ class VectorACRResults(SystemResults, MixtureResults):
     def _null_ratios(self, walk: bool, gaussian: bool = False) -> tuple[float, Bootstrap]:
         spec, lags = self._spec, self.lags
         if walk:
-            statistic = twice_the_gain(self._best_llf(), linear_llf(spec, lags, walk))
-            return statistic, rebuilt_ratios(replace(spec, analytic=True), lags, self._work)
-        spec = with_linear_vector(spec, lags)
-        return likelihood_ratio(spec, lags, walk), fixed_ratios(
-            replace(spec, analytic=True), lags, self._work
-        )
+            statistic = twice_the_gain(self._best_llf(), nulls.linear_llf(spec, lags, walk))
+            return statistic, nulls.rebuilt_ratios(spec, lags, self._work)
+        spec = nulls.with_linear_vector(spec, lags)
+        return nulls.likelihood_ratio(spec, lags, walk), nulls.fixed_ratios(spec, lags, self._work)
 
     @net_of_outliers
     def test_cointegration(
@@ -190,15 +181,12 @@ class VectorACRResults(SystemResults, MixtureResults):
         return Battery(dict(tests), self._conclusions, needs_reps=True)
 
     def _conclusions(self, tests: Tests) -> list[str]:
-        if tests["Cointegration"].pvalue > SIGNIFICANCE:
-            verdict = "cannot reject that there is no error correction"
-        elif tests["Linearity"].pvalue > SIGNIFICANCE:
-            verdict = "the series are cointegrated, and a linear VECM is not rejected"
-        else:
-            verdict = "the series are cointegrated, with epochs in which no error is corrected"
-        drifting = drifts(self._spec.levels)
+        never = "cannot reject that there is no error correction"
+        always = "the series are cointegrated, and a linear VECM is not rejected"
+        sometimes = "the series are cointegrated, with epochs in which no error is corrected"
+        verdict = conclusion(tests, never, always, sometimes)
         drift = "The series drift, which neither the model nor its tests allow for; detrend them."
-        return [f"Conclusion at 5%: {verdict}.", *[drift] * drifting]
+        return [verdict, drift] if drifts(self._spec.levels) else [verdict]
 
     def _nonstandard(self) -> list[str]:
         if self._spec.coint_vector is not None:

@@ -8,7 +8,6 @@ import numpy as np
 from ...._types import FloatArray
 from ....dynamics.rebuilding import rebuilt_system
 from ....estimation.criteria import residual_llf
-from ....estimation.least_squares import Design
 from ....resampling.null_models import WildSystem
 from ....resampling.replications import Bootstrap, each_sample
 from ..mixture import twice_the_gain
@@ -37,33 +36,26 @@ def likelihood_ratio(spec: VectorRoot, lags: int, walk: bool) -> float:
     return twice_the_gain(spec.likelihood(lags, spec.rows(lags))[0], linear_llf(spec, lags, walk))
 
 
-def _null_fit(changes: FloatArray, regressors: FloatArray) -> WildSystem:
-    columns = [(str(j), column) for j, column in enumerate(regressors.T)]
-    return WildSystem.of([Design.of(columns, response) for response in changes.T], weighted=True)
-
-
 def rebuilt_ratios(spec: VectorRoot, lags: int, work: float) -> Bootstrap:
     """Likelihood ratios on wild samples of a VAR in differences."""
     order = spec.null_order(lags, len(spec.names))
-    changes, _, lagged = spec.regression(spec.new_structure(order), spec.rows(order))
-    null = rebuilt_system(_null_fit(changes, lagged), spec.levels, spec.rows(order), order)
+    system = WildSystem.of(spec.linear_designs(spec.new_structure(order)), weighted=True)
+    null = rebuilt_system(system, spec.levels, spec.rows(order), order)
 
     def ratio(levels: FloatArray) -> float:
-        sample = replace(spec, sample=spec.with_levels(levels))
+        sample = replace(spec, sample=spec.with_levels(levels), analytic=True)
         # The other criteria would cost each sample a fit at every order.
-        return likelihood_ratio(
-            sample, sample.chosen_lags() if spec.order == "maic" else lags, True
-        )
+        chosen = sample.chosen_lags() if spec.order == "maic" else lags
+        return likelihood_ratio(sample, chosen, walk=True)
 
     return Bootstrap(null, partial(each_sample, ratio), work)
 
 
 def fixed_ratios(spec: VectorRoot, lags: int, work: float) -> Bootstrap:
     """Likelihood ratios of linearity on wild changes, with the regressors as observed."""
-    changes, levels, lagged = spec.regression(spec.new_structure(lags), spec.rows(lags))
-    null = _null_fit(changes, np.c_[levels @ np.asarray(spec.coint_vector), lagged])
+    designs = spec.linear_designs(spec.new_structure(lags), np.asarray(spec.coint_vector))
 
     def ratio(response: FloatArray) -> float:
-        return likelihood_ratio(replace(spec, response=response), lags, False)
+        return likelihood_ratio(replace(spec, response=response, analytic=True), lags, walk=False)
 
-    return Bootstrap(null, partial(each_sample, ratio), work)
+    return Bootstrap(WildSystem.of(designs, weighted=True), partial(each_sample, ratio), work)

@@ -49,11 +49,11 @@ class RootOfVariance(Mixture):
 
     def new_structure(self, lags: int) -> MixtureStructure:
         structure = super().new_structure(lags)
-        variance = float(np.mean((self.sample.endog - structure.mean) ** 2))
+        variance = float(np.mean(self.centred(structure) ** 2))
         return replace(structure, variance=variance)
 
     def kernel(self, structure: MixtureStructure, as_share: bool) -> Garch:
-        squares = (self.sample.endog - structure.mean) ** 2 / structure.variance
+        squares = self.centred(structure) ** 2 / structure.variance
         return Garch(squares, 1.0, as_share, _BOUNDS)
 
     def require_order(self, lags: int) -> None:
@@ -108,4 +108,4 @@ class RootOfVariance(Mixture):
         return [1]
 
     def residuals(self, estimates: Estimates) -> FloatArray:
-        return self.sample.endog[1:] - estimates.structure.mean
+        return self.centred(estimates.structure)[1:]

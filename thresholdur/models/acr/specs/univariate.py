@@ -10,7 +10,7 @@ from ...._ext.acr import fastest
 from ...._types import FloatArray
 from ....estimation.estimates import Estimates
 from ....estimation.least_squares import Design, least_squares, require_rows
-from ....estimation.terms import change, lag_names, shifted
+from ....estimation.terms import change, lag_names, lagged_changes, shifted
 from ..distance import Distance, distances, name_of, require_elementwise
 from ..mixture import NEWTON_LIMIT, Mixture, MixtureStructure, Objective, Optimum, best_of
 
@@ -40,7 +40,7 @@ class RootEquation:
     def regression(self, y: FloatArray, unit: float = 1.0) -> tuple[FloatArray, FloatArray]:
         """The change, and its regressors: the lagged level, then the lagged changes."""
         y = y / unit
-        lagged = [change(y, j, self.rows) for j in range(1, self.lags + 1)]
+        lagged = lagged_changes(y, self.lags, self.rows).values()
         response = change(y, 0, self.rows) if self.response is None else self.response / unit
         return response, np.column_stack([shifted(y, 1, self.rows), *lagged])
 
@@ -56,29 +56,31 @@ class RootEquation:
         """For a series from which any mean has been removed. Unless the covariates are `centred`,
         each of the kernel's parameters is one of the user's."""
         unit, k, covariates = math.sqrt(np.mean(y**2)) or 1.0, self.lags + 1, self.exog.shape[1]
-        centres, spreads = self.exog.mean(axis=0) * centred, self.exog.std(axis=0)
+        centres = self.exog.mean(axis=0) if centred else np.zeros(covariates)
+        spreads = self.exog.std(axis=0)
         spreads[np.ptp(self.exog, axis=0) == 0] = 1  # in rows that a fit is applied to
         sizes, size_unit = self.sizes(y, unit)
         order = ["rho", *lag_names(self.lags), "sigma2", "alpha", "beta", *self.exog_names]
-        order += ["gamma"] * (self.memory > 1)
+        scales = [*np.ones(k), unit**-2, 1, size_unit, *spreads]
+        # The kernel's parameters come in that `order`, and the user's are those at `places`.
+        places = [0, k + 1, k + 2] if self.rho is None else [k + 1, k + 2]
+        if self.memory > 1:
+            places.append(len(order))
+            order, scales = [*order, "gamma"], [*scales, 1]
+        places += [*range(k + 3, k + 3 + covariates), *range(1, k + 1)]
         bounds = np.tile([[-np.inf], [np.inf], [1.0]], len(order))
         bounds[:2, 0] = (_EDGE - 2, -_EDGE) if self.rho is None else self.rho - 1
         bounds[0, k], bounds[0, k + 2] = 1e-20, 0
         if self.memory > 1:
             bounds[:2, -1] = 0, 1 - _EDGE
-        basis = np.diag([*[1.0] * k, unit**-2, 1, size_unit, *spreads, 1][: len(order)])
+        basis, offset = np.diag(scales), np.zeros(len(order))
         basis[k + 1, k + 3 : k + 3 + covariates] = centres
-        offset = np.zeros(len(order))
         offset[0] = (self.rho or 0) - 1
-        places = [0] * (self.rho is None) + [k + 1, k + 2] + [len(order) - 1] * (self.memory > 1)
-        places += [*range(k + 3, k + 3 + covariates), *range(1, k + 1)]
         memory = int(min(self.memory, len(y) + 1))
         standard = np.ascontiguousarray((self.exog - centres) / spreads)
         kernel = fastest.Univariate(*self.regression(y, unit), sizes, standard, memory, bounds)
-        return Objective(
-            kernel, bounds, tuple(order[j] for j in places), basis[:, places], offset,
-            math.log(unit), list(range(k + 1, k + 3 + covariates)),
-        )  # fmt: skip
+        names, logit = tuple(order[j] for j in places), list(range(k + 1, k + 3 + covariates))
+        return Objective(kernel, bounds, names, basis[:, places], offset, math.log(unit), logit)
 
     def starts(self, y: FloatArray, objective: Objective) -> FloatArray:
         """Smooth logits of several positions and slopes, and the best step functions."""
@@ -133,9 +135,6 @@ class ConditionalRoot(Mixture):
         rows = self.rows(lags)
         require_rows(rows.stop - rows.start, 2 * (5 + lags + len(self.sample.exog_names)))
 
-    def centred(self, structure: MixtureStructure) -> FloatArray:
-        return self.sample.endog - structure.mean
-
     def objective(self, structure: MixtureStructure, rows: slice) -> Objective:
         return self.equation(structure.lags, rows).objective(self.centred(structure))
 
@@ -180,17 +179,17 @@ def _logit_starts(
     order, nobs = np.argsort(-pressure), len(errors)
     ranked, spread = pressure[order], float(pressure.std()) or 1.0
     cross, square = np.cumsum((errors * level)[order]), np.cumsum(level[order] ** 2) + 1e-300
-    roots = np.clip(cross / square, *bounds[:2, 0])
-    variances = (errors @ errors - 2 * roots * cross + roots**2 * square) / nobs
+    speeds = np.clip(cross / square, *bounds[:2, 0])
+    variances = (errors @ errors - 2 * speeds * cross + speeds**2 * square) / nobs
 
     def start(last: int, centre: float, slope: float) -> tuple[float, float, float, float]:
-        return min(float(roots[last]), -1e-3), variances[last], -slope * centre, slope
+        return min(float(speeds[last]), -1e-3), variances[last], -slope * centre, slope
 
     logits = []
     for quantile, rise in _SMOOTH_STARTS:
         last = max(int((1 - quantile) * nobs), 2)
         logits.append(start(last, ranked[last], rise / spread))
-    logits.append((float(roots[-1]), variances[-1], 60.0, 0.0))  # the linear model
+    logits.append((float(speeds[-1]), variances[-1], 60.0, 0.0))  # the linear model
     gaps = ranked[:-1] - ranked[1:]
     fits = np.where(gaps > 1e-9 * spread, variances[:-1], np.inf)
     for rank in range(_BEST_STEPS):

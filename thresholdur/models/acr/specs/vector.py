@@ -3,23 +3,30 @@
 import contextlib
 import math
 from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...._ext.acr.likelihoods import Vector
 from ...._types import FloatArray
-from ....data.sample import Sample
 from ....data.values import rounding_of
 from ....estimation.criteria import order_by_bic
 from ....estimation.equilibrium import relations
 from ....estimation.estimates import Estimates
-from ....estimation.least_squares import Design, least_squares, require_rows
+from ....estimation.least_squares import Design, least_squares, require_rows, residuals_on
 from ....estimation.specs.base import Equations
-from ....estimation.terms import change, shifted
+from ....estimation.terms import change, lagged_changes, shifted
 from ..mixture import NEWTON_LIMIT, Mixture, MixtureStructure, Objective
 from .univariate import WARM_UP, RootEquation
 
 _STARTS = 5
+
+
+class VectorParams(NamedTuple):
+    adjustment: FloatArray
+    vector: FloatArray  # the cointegrating vector
+    lag_coefs: FloatArray
+    cov: FloatArray
 
 
 @dataclass(frozen=True)
@@ -45,28 +52,26 @@ class VectorRoot(Mixture):
         self, structure: MixtureStructure, rows: slice
     ) -> tuple[FloatArray, FloatArray, FloatArray]:
         """The changes, the lagged levels and the lagged changes."""
-        y, lags = self.sample.endog - structure.mean, structure.lags
-        lagged = [change(y, j, rows) for j in range(1, lags + 1)]
+        y = self.centred(structure)
+        lagged = lagged_changes(y, structure.lags, rows).values()
         changes = change(y, 0, rows) if self.response is None else self.response
         return changes, shifted(y, 1, rows), np.hstack([y[rows, :0], *lagged])
 
-    def unpack(
-        self, params: FloatArray, lags: int
-    ) -> tuple[FloatArray, FloatArray, FloatArray, FloatArray]:
-        """The adjustment, the cointegrating vector, the lag coefficients and the covariance."""
+    def unpack(self, params: FloatArray, lags: int) -> VectorParams:
         size = len(self.sample.endog_names)
         triangle = size * (size + 1) // 2
         vector = np.array(self.coint_vector or np.r_[1, params[size : 2 * size - 1]])
         cov = np.zeros((size, size))
         cov[np.tril_indices(size)] = params[-triangle:]
         coefs = params[len(params) - triangle - size * size * lags : -triangle]
-        return params[:size], vector, coefs.reshape(size, size * lags), cov + np.tril(cov, -1).T
+        cov += np.tril(cov, -1).T
+        return VectorParams(params[:size], vector, coefs.reshape(size, size * lags), cov)
 
     def first_vector(self, structure: MixtureStructure) -> FloatArray:
         """The given vector, or that of a regression of the first series on the others."""
         if self.coint_vector is not None:
             return np.array(self.coint_vector)
-        y, names = self.sample.endog - structure.mean, self.sample.endog_names
+        y, names = self.centred(structure), self.sample.endog_names
         design = Design.of(zip(names[1:], y.T[1:], strict=True), y[:, 0])
         return np.r_[1, -least_squares(design, self._rounding).params]
 
@@ -74,7 +79,7 @@ class VectorRoot(Mixture):
         """The changes and levels less their fit on the lagged changes."""
         changes, levels, lagged = self.regression(self.new_structure(lags), self.rows(lags))
         basis = np.linalg.qr(lagged)[0] if lags else lagged
-        return changes - basis @ (basis.T @ changes), levels - basis @ (basis.T @ levels)
+        return residuals_on(basis, changes), residuals_on(basis, levels)
 
     def linear_vector(self, lags: int) -> tuple[float, ...]:
         """Johansen's (1988) first, unless it is given."""
@@ -84,20 +89,20 @@ class VectorRoot(Mixture):
         vector = relations([*levels.T, *changes.T], levels.shape[1]).vectors[:, 0]
         return tuple(vector / vector[0])
 
+    def linear_designs(self, structure: MixtureStructure, vector: Any = None) -> list[Design]:
+        """The equations of the VECM with this `vector`, or without one of a VAR in differences."""
+        changes, levels, lagged = self.regression(structure, self.rows(structure.lags))
+        regressors = [*lagged.T] if vector is None else [levels @ vector, *lagged.T]
+        columns = [(str(j), values) for j, values in enumerate(regressors)]
+        return [Design.of(columns, response) for response in changes.T]
+
     def linear_form(self, structure: MixtureStructure) -> Equations:
         vector = np.array(self.linear_vector(structure.lags))
-
-        def equations(sample: Sample) -> list[Design]:
-            spec = replace(self, sample=sample)
-            changes, levels, lagged = spec.regression(structure, spec.rows(structure.lags))
-            columns = [(str(j), values) for j, values in enumerate([levels @ vector, *lagged.T])]
-            return [Design.of(columns, response) for response in changes.T]
-
-        return equations
+        return lambda sample: replace(self, sample=sample).linear_designs(structure, vector)
 
     def lag_series(self) -> FloatArray:
         structure = self.new_structure(0)
-        return (self.sample.endog - structure.mean) @ self.first_vector(structure)
+        return self.centred(structure) @ self.first_vector(structure)
 
     @property
     def lag_regressors(self) -> int:
@@ -141,11 +146,10 @@ class VectorRoot(Mixture):
         places = np.delete(np.arange(len(names)), fixed)
         data = map(np.ascontiguousarray, (changes / units, levels / units, lagged / lag_units))
         changes, levels, lagged = data
-        return Objective(
-            Vector(changes, levels, lagged, self.power, bounds, self.analytic), bounds,
-            tuple(names[j] for j in places), np.diag(scale)[:, places], offset,
-            float(np.log(units).sum()), [2 * size, 2 * size + 1],
-        )  # fmt: skip
+        kernel = Vector(changes, levels, lagged, self.power, bounds, self.analytic)
+        estimated, basis = tuple(names[j] for j in places), np.diag(scale)[:, places]
+        log_unit, logit = float(np.log(units).sum()), [2 * size, 2 * size + 1]
+        return Objective(kernel, bounds, estimated, basis, offset, log_unit, logit)
 
     def starts(self, objective: Objective, structure: MixtureStructure, rows: slice) -> FloatArray:
         """The best distinct optima of the gap's own ACR model, each extended to the system."""
@@ -154,30 +158,23 @@ class VectorRoot(Mixture):
         # Refuses series that the others imply.
         others = zip(names[1:], changes.T[1:], strict=True)
         least_squares(Design.of(others, changes[:, 0]), self._rounding)
-        gap = (self.sample.endog - structure.mean) @ vector
-        alone = RootEquation(
-            0,
-            rows,
-            self.power,
-            1,
-            None,
-            levels[:, :0],
-            response=None if self.response is None else changes @ vector,
-        )
-        single = alone.objective(gap)
-        first = alone.starts(gap, single)
-        thetas, values, _ = single.kernel.maximise(first, WARM_UP, NEWTON_LIMIT)
+        gap = self.centred(structure) @ vector
+        response = None if self.response is None else changes @ vector
+        equation = RootEquation(0, rows, self.power, 1, None, levels[:, :0], response=response)
+        univariate = equation.objective(gap)
+        first = equation.starts(gap, univariate)
+        thetas, values, _ = univariate.kernel.maximise(first, WARM_UP, NEWTON_LIMIT)
         distinct = np.unique(np.round(-values, 3), return_index=True)[1][:_STARTS]
         starts = []
         for theta in (*first[[2, 5]], *thetas[distinct]):
-            weights = single.kernel.observe(theta)[0][:, 2]
+            weights = univariate.kernel.observe(theta)[0][:, 2]
             regressors = np.column_stack([weights * (levels @ vector), lagged])
             sizes = np.linalg.norm(regressors, axis=0) + 1e-300  # the series may differ in units
             coefs = np.linalg.lstsq(regressors / sizes, changes, rcond=None)[0] / sizes[:, None]
             errors = changes - regressors @ coefs
             cov = (errors.T @ errors / len(errors))[np.tril_indices(len(names))]
             free = vector[1:] if self.coint_vector is None else ()
-            params = np.r_[coefs[0], free, single.params(theta)[1:3], coefs[1:].T.ravel(), cov]
+            params = np.r_[coefs[0], free, univariate.params(theta)[1:3], coefs[1:].T.ravel(), cov]
             starts.append(objective.theta(params))
         return np.array(starts)
 
