@@ -96,7 +96,8 @@ class AdjustmentModel(ThresholdModel[ResultsT]):
 
 
 def adjustment_facts(spec: GapRegression) -> Report:
-    facts = [("Adjustment", "outside" if spec.outside else "M-" * spec.rule.momentum + "TAR")]
+    kind = "M-TAR" if spec.rule.momentum else "TAR"
+    facts = [("Adjustment", "outside" if spec.outside else kind)]
     if spec.equilibrium.attractor is not None:
         how = f"estimated, trim {spec.rule.trim:g}" if spec.equilibrium.searched else "given"
         facts.append(("Attractor", how))
@@ -104,7 +105,8 @@ def adjustment_facts(spec: GapRegression) -> Report:
 
 
 def paper_note(spec: GapRegression) -> str:
-    return CONSTANT_VARIANCE + " Its test of symmetry also ignores the search." * spec.selects
+    search = " Its test of symmetry also ignores the search." if spec.selects else ""
+    return CONSTANT_VARIANCE + search
 
 
 def symmetry_verdict(test: HypothesisTest) -> str:
@@ -151,10 +153,9 @@ class AdjustmentResults(GapResults):
         label, formula, part, tail = choices[chosen]
         run = self._test_options(options[0], _RESAMPLING, *options[1:])
         hypotheses = Hypotheses(f"{name}, {label}", null, alternative, tail)
-        formulas = formula, partial(part, self._spec.rule.split_on != "level")
-        return unit_root_test(
-            self._spec, self._structure, self._roots(), hypotheses, *formulas, run
-        )
+        spec, roots = self._spec, self._roots()
+        reverting = partial(part, spec.rule.split_on != "level")
+        return unit_root_test(spec, self._structure, roots, hypotheses, formula, reverting, run)
 
     @with_and_without_outliers
     def test_symmetry(
@@ -269,14 +270,13 @@ class AdjustmentResults(GapResults):
         figures = map(format_fixed, (fit.t_ratio(0), rival["aic"], rival["bic"]))
         rows = [["Dickey-Fuller", format_number(fit.params[0]), *figures]]
         rows.append(["This model", "", "", format_fixed(own["aic"]), format_fixed(own["bic"])])
-        return Report(
-            tables=[Table(rows, ["Linear rival", prose("rho", greek=True), "t", "AIC", "BIC"])],
-            notes=[COUNTING],
-        )
+        header = ["Linear rival", prose("rho", greek=True), "t", "AIC", "BIC"]
+        return Report(tables=[Table(rows, header)], notes=[COUNTING])
 
     def _report(self) -> Report:
-        unsplit = ["split=True has no effect, as there are no lags."]
-        linear = self._linear_rival() + Report(notes=unsplit * (self._spec.split and not self.lags))
+        linear = self._linear_rival()
+        if self._spec.split and not self.lags:
+            linear += Report(notes=["split=True has no effect, as there are no lags."])
         return adjustment_facts(self._spec) + super()._report() + linear
 
     def _conclusions(self, tests: Tests) -> list[str]:

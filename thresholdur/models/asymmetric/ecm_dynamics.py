@@ -62,7 +62,7 @@ class AlongPath:
     weights: FloatArray
     regressors: FloatArray
 
-    def _beside(self, series: FloatArray, starts: IndexArray) -> FloatArray:
+    def _with_regressors(self, series: FloatArray, starts: IndexArray) -> FloatArray:
         if starts.min() < len(self.single.series):
             self.response()
         positions = starts[:, None] + np.arange(series.shape[1])
@@ -70,11 +70,11 @@ class AlongPath:
 
     def paths(self, starts: IndexArray, shocks: FloatArray, uniforms: FloatArray) -> FloatArray:
         own = (shocks @ self.weights)[:, :, None]
-        return self._beside(self.single.paths(starts, own, uniforms), starts)
+        return self._with_regressors(self.single.paths(starts, own, uniforms), starts)
 
     def one_step(self, start: int) -> tuple[FloatArray, FloatArray]:
         means, chances = self.single.one_step(start)
-        return self._beside(means[:, None], np.full(len(means), start))[:, 0], chances
+        return self._with_regressors(means[:, None], np.full(len(means), start))[:, 0], chances
 
     def response(self, *_: Any, **__: Any) -> NoReturn:
         raise ValueError(

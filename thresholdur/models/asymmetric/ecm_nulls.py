@@ -1,7 +1,5 @@
 """The bootstraps of an error-correction system: of symmetry, and of its lagged changes."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -20,6 +18,7 @@ from ...resampling.replications import Replications
 from ...resampling.roots import Guarded, Records, sweep_operator
 from ...resampling.searches import GapSearch, with_lag_choice
 from .ecm_spec import ErrorCorrection
+from .levels import from_first_value
 
 
 @dataclass(frozen=True)
@@ -48,10 +47,10 @@ class Symmetry:
 
 def _kernel_equations(spec: ErrorCorrection, lags: int) -> Equations:
     """The system with `lags`, as the kernels fit it."""
-    rows, constant = spec.rows(lags), spec.trend != "n"
-    given = Design.of(spec.given_terms([0], rows), np.zeros(rows.stop - rows.start)).regressors
-    # Controls far from zero would cancel badly.
-    fixed = np.c_[np.ones((len(given), int(constant))), given - constant * given.mean(axis=0)]
+    rows = spec.rows(lags)
+    fixed = Design.of(spec.given_terms([0], rows), np.zeros(rows.stop - rows.start)).regressors
+    if spec.trend != "n":  # controls far from zero would cancel badly
+        fixed = np.c_[np.ones(len(fixed)), fixed - fixed.mean(axis=0)]
     common = fixed.shape[1] + lags * spec.coefficients_per_lag()
     plan = Plan(Search.GIVEN, 1, common, responses=len(spec.names), refit=True, robust=True)
     keys = np.array(spec.gap.keys(rows)[0][0] if spec.gap.outside else (), dtype=float)
@@ -70,11 +69,8 @@ def observed_system(spec: ErrorCorrection, structure: GapStructure) -> Problem:
     order = np.argsort(np.arange(len(designs[0].names)) != spec.root_position, kind="stable")
     columns = np.column_stack([designs[0].regressors[:, order], *(d.response for d in designs)])
     plan = _kernel_equations(spec, structure.lags).plan._replace(cuts=(0.5,))
-    return Problem(
-        plan,
-        Design((), columns, designs[0].sqrt_weights),
-        [spec.gap.codes(structure, rows).astype(float)],
-    )
+    codes = spec.gap.codes(structure, rows).astype(float)
+    return Problem(plan, Design((), columns, designs[0].sqrt_weights), [codes])
 
 
 def symmetric_systems(
@@ -83,13 +79,13 @@ def symmetric_systems(
     """Wild samples from the symmetric system; each repeats the long-run step and the search. A
     regressor without an equation keeps its path."""
     lags, long_run, equilibrium = structure.lags, structure.long_run, spec.gap.equilibrium
-    rows, given = spec.rows(lags), (0, len(spec.variables) - len(spec.names))
+    rows, padding = spec.rows(lags), (0, len(spec.variables) - len(spec.names))
     designs = spec.designs(structure, rows, symmetric=True)
     fits, resid = spec.fit_equations(designs)
     terms = [*zip(designs[0].names, np.array([fit.params for fit in fits]).T, strict=True)]
-    rho = np.pad(terms.pop(spec.root_position)[1], given)
+    rho = np.pad(terms.pop(spec.root_position)[1], padding)
     coefs, vector = dict(terms), equilibrium.weights(long_run)
-    levels = spec.all_levels - spec.all_levels[0] * (spec.trend != "n")
+    levels = from_first_value(spec.all_levels, spec.trend)
     gap = equilibrium.gap(long_run)
     held = change(levels, 0, rows)[:, len(spec.names) :]
     drift = np.outer(shifted(gap - levels @ vector, 1, rows), rho)
@@ -97,10 +93,10 @@ def symmetric_systems(
     plan, settings = regression_settings(spec.gap, spec.gap_lags(lags))
     null = walks(
         levels[: rows.start],
-        np.pad(wild_scales(resid, leverage(designs[0], fits[0])[:, None]), ((0, 0), given)),
+        np.pad(wild_scales(resid, leverage(designs[0], fits[0])[:, None]), ((0, 0), padding)),
         offsets=np.c_[spec.forcing(coefs, lags, rows), held] + drift,
         loadings=np.outer(rho, vector),
-        **{name: np.pad(values, ((0, 0), given, given)) for name, values in matrices},
+        **{name: np.pad(values, ((0, 0), padding, padding)) for name, values in matrices},
         basis=equilibrium.basis(len(levels)),
         vector=vector if equilibrium.vector else np.empty(0),
         attractor=levels @ vector - gap if equilibrium.vector else 0.0,

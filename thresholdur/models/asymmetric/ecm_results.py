@@ -38,6 +38,7 @@ from .adjustment import SYMMETRY, adjustment_facts, paper_note, symmetry_verdict
 from .ecm_dynamics import AlongPath, given_regressors, recursion, shock_weights, transmission
 from .ecm_nulls import Symmetry, observed_system, symmetric_systems
 from .ecm_spec import ErrorCorrection
+from .levels import from_first_value
 from .transmission import TransmissionResults
 
 _METHODS = ("bootstrap", "asymptotic")
@@ -189,8 +190,8 @@ class AsymmetricECMResults(SystemResults, DynamicThresholdResults, TransmissionR
         return transmission(spec, coefs, self._structure, variable, shares)
 
     def _wild_parts(self) -> FloatArray:
-        pull = self._spec.leverage(self._structure)
-        resid = wild_scales(self._resid.reshape(self.nobs, -1), pull[:, None])
+        leverage = self._spec.leverage(self._structure)
+        resid = wild_scales(self._resid.reshape(self.nobs, -1), leverage[:, None])
         own = np.zeros_like(resid)
         own[:, 0] = resid @ shock_weights(self._sigma)
         return np.array([own, resid - own])
@@ -216,7 +217,8 @@ class AsymmetricECMResults(SystemResults, DynamicThresholdResults, TransmissionR
         _options.position(variable, "variable", self._spec.variables)
         orders = self._orders(variable, by_sign)
         if not orders or (by_sign and not self._spec.split):
-            raise ValueError(f"This test needs lags of at least 1{' and split=True' * by_sign}.")
+            also = " and split=True" if by_sign else ""
+            raise ValueError(f"This test needs lags of at least 1{also}.")
         return self._selector(equation, self._spec.change_names(variable, orders))
 
     @property
@@ -244,15 +246,14 @@ class AsymmetricECMResults(SystemResults, DynamicThresholdResults, TransmissionR
             )
             method = "asymptotic"
         if method is not None and _options.choice(method, "method", _METHODS) == "asymptotic":
-            return hypotheses.against_scipy(
-                statistic, stats.f(len(values), self._estimates.df_resid)
-            )
+            law = stats.f(len(values), self._estimates.df_resid)
+            return hypotheses.against_scipy(statistic, law)
         run = self._test_options(method, _METHODS, *rest)
         designs = self._spec.designs(self._structure, self._rows)
         position = self._spec.names.index(equation)
         design, own = designs[position], np.hsplit(restrictions, len(designs))[position]
-        regressors = shifted(self._spec.sample.stochastic, 1, self._rows)
-        regressors = regressors - regressors[0] * (self._spec.trend != "n")
+        lagged = shifted(self._spec.sample.stochastic, 1, self._rows)
+        regressors = from_first_value(lagged, self._spec.trend)
         estimated = regressors if self._search.equilibrium.vector is None else None
         return restriction_test(hypotheses, statistic, design, own, run, estimated)
 
@@ -279,8 +280,8 @@ class AsymmetricECMResults(SystemResults, DynamicThresholdResults, TransmissionR
         method, reps, rng, n_jobs, progress
             As in :meth:`lag_tests`.
         """
-        null = f"lagged changes of {variable} do not predict {equation}"
-        null += ", given the current changes" * self._spec.single
+        given = ", given the current changes" if self._spec.single else ""
+        null = f"lagged changes of {variable} do not predict {equation}{given}"
         selector = self._lag_selector(variable, equation, False)
         options = method, reps, rng, n_jobs, progress
         return self._f_test("Granger causality", null, equation, selector, *options)
@@ -386,9 +387,8 @@ class AsymmetricECMResults(SystemResults, DynamicThresholdResults, TransmissionR
         """
         tests = self._lag_tests(method=method, reps=reps, rng=rng, n_jobs=n_jobs, progress=progress)
         index = pd.MultiIndex.from_tuples(tests, names=["test", "variable", "equation"])
-        return pd.DataFrame(
-            [(t.statistic, t.pvalue) for t in tests.values()], index, ["F", "pvalue"]
-        )
+        rows = [(test.statistic, test.pvalue) for test in tests.values()]
+        return pd.DataFrame(rows, index, ["F", "pvalue"])
 
     def _lag_tests(self, **options: Any) -> dict[tuple[str, str, str], HypothesisTest]:
         kinds: dict[str, Any] = {"Granger causality": self.test_granger_causality}
@@ -409,7 +409,7 @@ class AsymmetricECMResults(SystemResults, DynamicThresholdResults, TransmissionR
         if not (self._search.equilibrium.searched if symmetric else self._search.selects):
             return []
         roots = ["rho"] if symmetric else ["rho.above", "rho.below"]
-        return roots + ["const"] * (self._spec.trend != "n")
+        return roots if self._spec.trend == "n" else [*roots, "const"]
 
     def _report(self) -> Report:
         equation = self._search.equilibrium.equation(self._structure.long_run)
@@ -451,5 +451,5 @@ class AsymmetricECMResults(SystemResults, DynamicThresholdResults, TransmissionR
 
     def _conclusions(self, tests: Tests) -> list[str]:
         verdict = symmetry_verdict(tests["Symmetry"])
-        scope = ", and leaves the short run to the tests of lags" * self._spec.split
+        scope = ", and leaves the short run to the tests of lags" if self._spec.split else ""
         return [f"Conclusion at 5%: {verdict}. This takes cointegration as given{scope}."]

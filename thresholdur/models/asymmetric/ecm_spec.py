@@ -55,7 +55,7 @@ class ErrorCorrection(System[GapStructure]):
 
     @property
     def names(self) -> list[str]:
-        return self.variables[: 1 if self.single else None]
+        return self.variables[:1] if self.single else self.variables
 
     @property
     def levels(self) -> FloatArray:
@@ -124,7 +124,7 @@ class ErrorCorrection(System[GapStructure]):
 
     def orders(self, variable: str, lags: int) -> range:
         """The lags at which its change enters."""
-        return range(0 if variable not in self.names else 1, lags + 1)
+        return range(1 if variable in self.names else 0, lags + 1)
 
     def change_names(self, variable: str, orders: Sequence[int]) -> list[str]:
         signs = (".pos", ".neg") if self.split else ("",)
@@ -197,4 +197,4 @@ class ErrorCorrection(System[GapStructure]):
     def lag_matrices(self, coefs: Coefs, lags: int) -> dict[str, Any]:
         """Among the explained series: a matrix for each lag, and what its rises add."""
         rises, falls = np.stack([self.by_sign(coefs, name, lags) for name in self.names], axis=-1)
-        return {"lag_coefs": falls, "rise_coefs": (rises - falls)[: lags * self.split]}
+        return {"lag_coefs": falls, "rise_coefs": rises - falls if self.split else falls[:0]}

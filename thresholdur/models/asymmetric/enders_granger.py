@@ -145,9 +145,8 @@ class EndersGranger(AdjustmentModel[EndersGrangerResults]):
         self._set_adjustment(adjustment, trend, threshold, trim, attractor)
         self.lags, self.max_lags = _options.lag_order(lags, "lags", max_lags)
         self.split = _options.flag(split, "split")
-        super().__init__(
-            self._with_seasons(self._read(endog, exog, missing=missing), seasonal, period)
-        )
+        sample = self._read(endog, exog, missing=missing)
+        super().__init__(self._with_seasons(sample, seasonal, period))
 
     def _specify(self, sample: Sample) -> GapRegression:
         return self._gap_regression(sample, self.split)

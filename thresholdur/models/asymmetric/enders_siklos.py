@@ -73,10 +73,8 @@ class EndersSiklosResults(AdjustmentResults):
         True
         """
         self._require_own_estimates()
-        spec = self._spec
-        return dynamic_ols(
-            spec.sample, spec.trend, self._weighting, leads_lags, max_lags, bandwidth
-        )
+        sample, trend = self._spec.sample, self._spec.trend
+        return dynamic_ols(sample, trend, self._weighting, leads_lags, max_lags, bandwidth)
 
     @net_of_outliers
     def test_cointegration(

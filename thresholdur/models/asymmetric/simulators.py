@@ -49,6 +49,6 @@ def simulate_tar(
     """
     momentum = _options.choice(adjustment, "adjustment", ("tar", "mtar")) == "mtar"
     *rho, edge = _options.numbers(rho_below=rho_below, rho_above=rho_above, threshold=threshold)
-    rule = Rule(cuts=np.nextafter(edge, -np.inf), key_lags=(1, 2 * momentum))
+    rule = Rule(cuts=np.nextafter(edge, -np.inf), key_lags=(1, 2) if momentum else (1, 0))
     recursion, rng = Recursion([0], [0, 0], rho, rule=rule), generator(rng)
     return draw_path(recursion, draw_errors(nobs, burn, errors, rng), nobs, rng)

@@ -36,15 +36,15 @@ def three_tests(
     """On samples in which no level enters. The last is there to catch a series that is stationary
     by itself, so if it may be, the samples for that test revert as the series does."""
     test, lags = statistic(spec), structure.lags
-    alone, gaussian = null_design(test, structure), run.method == "simulation"
-    draws = replications_under(alone.without(["rho"]), test, lags, gaussian).draws(run)
-    if least_squares(alone).t_ratio(alone.names.index("rho")) < _STATIONARY:
-        reverting = replications_under(alone, test, lags, gaussian)
+    design, gaussian = null_design(test, structure), run.method == "simulation"
+    draws = replications_under(design.without(["rho"]), test, lags, gaussian).draws(run)
+    if least_squares(design).t_ratio(design.names.index("rho")) < _STATIONARY:
+        reverting = replications_under(design, test, lags, gaussian)
         draws[:, 2] = reverting.draws(run._replace(reps=len(draws)), stream=1)[:, 2]
     outcomes = zip(TESTS.items(), test.observed(lags), draws.T, strict=True)
     return {
-        kind: own.against_draws(value, column, run.method)
-        for (kind, own), value, column in outcomes
+        kind: hypotheses.against_draws(value, column, run.method)
+        for (kind, hypotheses), value, column in outcomes
     }
 
 
@@ -80,17 +80,19 @@ def table(tests: Tests, **_: Any) -> Table:
 
 def why_not(joint: HypothesisTest) -> str:
     """What a verdict of no cointegration rests on."""
-    levels, own, _ = (joint.details[_keys(t.name)[1]] <= SIGNIFICANCE for t in TESTS.values())
+    levels, adjusts, _ = (joint.details[_keys(t.name)[1]] <= SIGNIFICANCE for t in TESTS.values())
     words = f"cannot reject that {joint.null}"
     if not levels:
         return words
-    reason = "the regressors' levels may not enter" if own else "the series may not adjust"
+    reason = "the regressors' levels may not enter" if adjusts else "the series may not adjust"
     return f"{words}, for although the bounds F rejects, {reason}"
 
 
 def raised_note(joint: HypothesisTest) -> list[str]:
     own = joint.details[_keys(TESTS["f"].name)[2]]
+    if np.isclose(own, joint.critical_values["5%"]):
+        return []
     return [
         "The critical values of all three are those of the bounds F, raised until the weakest of "
         "the three tests rejects too. Report each test with its own."
-    ] * (not np.isclose(own, joint.critical_values["5%"]))
+    ]

@@ -1,8 +1,6 @@
 """The bootstraps of a NARDL. The regressors keep their path, so it does not matter
 whether they are integrated, nor that their partial sums drift."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -16,6 +14,7 @@ from ....estimation.long_run import autoregression
 from ....resampling.innovations import NORMALS_BY_DATE, SIGNS, Multipliers
 from ....resampling.null_models import Sieve, normal_scales
 from ....resampling.replications import FLOAT_WORK, Bootstrap, Statistic
+from ..levels import from_first_value
 from .batches import Batch, Fits
 from .spec import DistributedLag, LagStructure, Orders
 
@@ -71,9 +70,8 @@ class ContrastStatistic:
         spec, rows = self.spec, self.spec.rows_at(lags, exog_lags)
         names, regressors = spec.shared_regressors(exog_lags, rows)
         weights = [[own.get(name, 0) for name in names] for own in self.contrasts(spec, exog_lags)]
-        batch = Batch.of(
-            spec.measured(paths), lags, rows, regressors, spec.sample.sqrt_weights(rows)
-        )
+        levels = from_first_value(paths, spec.trend)
+        batch = Batch.of(levels, lags, rows, regressors, spec.sample.sqrt_weights(rows))
         return self.formula(batch.fits(np.array(weights)))
 
     def observed(self, lags: int) -> FloatArray:
@@ -141,9 +139,7 @@ def null_design(statistic: ContrastStatistic, structure: LagStructure) -> Design
     """The regression in which the statistic's contrasts are zero."""
     spec = statistic.spec
     lags, exog_lags = _null_orders(spec, structure.lags, structure.exog_lags)
-    design = spec.design(
-        LagStructure(lags=lags, exog_lags=exog_lags), spec.rows_at(lags, exog_lags)
-    )
+    design = spec.design_with(lags, exog_lags)
     columns = dict(design.columns)
     for contrast in statistic.contrasts(spec, exog_lags):
         (first, weight), *others = contrast.items()

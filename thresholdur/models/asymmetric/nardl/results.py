@@ -82,9 +82,8 @@ class NARDLResults(TransmissionResults):
         errors = np.sqrt(variances) / abs(self._estimates["rho"])
         law = stats.t(self._df_inference) if self.use_t else stats.norm
         lower, upper = (effects + errors * law.ppf(q) for q in (tail, 1 - tail))
-        return pd.DataFrame(
-            {"estimate": effects, "std err": errors, "lower": lower, "upper": upper}
-        )
+        columns = {"estimate": effects, "std err": errors, "lower": lower, "upper": upper}
+        return pd.DataFrame(columns)
 
     def test_cointegration(
         self,
@@ -184,8 +183,9 @@ class NARDLResults(TransmissionResults):
         variables = spec.split if variable is None else (variable,)
         methods = ("bootstrap", "asymptotic")
         run = self._test_options(method, methods, reps, rng, n_jobs, progress)
+        subject = "symmetry" if variable is None else f"symmetry of {variable}"
         hypotheses = Hypotheses(
-            f"{horizon.title()}-run symmetry{f' of {variable}' * (variable is not None)}, F",
+            f"{horizon.title()}-run {subject}, F",
             f"rises and falls of {', '.join(variables)} have the same effect in the {horizon} run",
             "their effects differ",
         )
@@ -193,22 +193,20 @@ class NARDLResults(TransmissionResults):
         if horizon == "short":  # sums that are equal at one order are not at another
             spec = replace(spec, order=self.lags, exog_order=spec.exog_lags)
             formula = nulls.contrast_f
-        test = nulls.ContrastStatistic(
-            spec, partial(nulls.rises_less_falls, variables, horizon), formula
-        )
+        contrasts = partial(nulls.rises_less_falls, variables, horizon)
+        test = nulls.ContrastStatistic(spec, contrasts, formula)
         statistic = float(test.observed(self.lags))
         if run.method == "asymptotic":
             return hypotheses.against_scipy(statistic, stats.f(len(variables), self.df_resid))
         symmetric = nulls.null_design(test, self._structure)
-        return calibrate(
-            hypotheses, statistic, nulls.replications_under(symmetric, test, self.lags), run
-        )
+        bootstrap = nulls.replications_under(symmetric, test, self.lags)
+        return calibrate(hypotheses, statistic, bootstrap, run)
 
     test_linearity = test_symmetry
 
     @property
     def _regime_names(self) -> tuple[str, ...]:
-        return REGIMES[1 + bool(self._spec.split)]
+        return REGIMES[2 if self._spec.split else 1]
 
     @property
     def _codes(self) -> IndexArray:
@@ -267,9 +265,8 @@ class NARDLResults(TransmissionResults):
         own_row = min(max(between or 0, 0), own.nobs - 1)
         row = min(max(-(between or 0), 0), sample.nobs - 1)
         adjoins = between is not None and -sample.nobs <= between <= own.nobs
-        if self._spec.split and not (
-            adjoins or np.array_equal(own.exog[own_row], sample.exog[row])
-        ):
+        continues = adjoins or np.array_equal(own.exog[own_row], sample.exog[row])
+        if self._spec.split and not continues:
             _options.warn(
                 "The regressors' rises and falls between the two samples are unknown, and are "
                 "taken as one change. Pass data whose labels overlap the fit's, or use append."
@@ -285,14 +282,14 @@ class NARDLResults(TransmissionResults):
     def _report(self) -> Report:
         spec, orders = self._spec, list(self.exog_lags.values())
         chosen = f" (by {spec.exog_order.upper()})" if isinstance(spec.exog_order, str) else ""
-        shown = orders if len(set(orders)) > 1 else orders[:1]
-        facts = [("Exog lags", ", ".join(map(str, shown)) + chosen)]
-        facts += [("Threshold", f"{spec.threshold:g}")] * bool(spec.threshold)
+        listed = ", ".join(map(str, orders)) if len(set(orders)) > 1 else str(orders[0])
+        facts = [("Exog lags", listed + chosen)]
+        if spec.threshold:
+            facts.append(("Threshold", f"{spec.threshold:g}"))
         effects = self.long_run_summary().set_axis(["coef", "std err", "[0.025", "0.975]"], axis=1)
         tables = [frame_table(effects, "Long run, given cointegration", name=self._words.term)]
-        return super()._report() + Report(
-            facts, tables, dummy_notes(spec.sample, "the equation") + self._caveats()
-        )
+        notes = dummy_notes(spec.sample, "the equation") + self._caveats()
+        return super()._report() + Report(facts, tables, notes)
 
     def _battery(self) -> Battery:
         methods: TestMethods = {"No cointegration": self.test_cointegration}
@@ -311,10 +308,12 @@ class NARDLResults(TransmissionResults):
         cointegration, *symmetry = tests.values()
         if cointegration.pvalue > SIGNIFICANCE:
             verdict = bounds.why_not(cointegration)
-            verdict += "; the long-run effects and their symmetry test are void" * bool(symmetry)
+            on_symmetry = "; the long-run effects and their symmetry test are void"
         else:
             runs = zip(("long", "short"), symmetry, strict=False)
             uneven = " and the ".join(run for run, test in runs if test.pvalue <= SIGNIFICANCE)
             found = f"asymmetric in the {uneven} run" if uneven else "symmetry is not rejected"
-            verdict = "the series are cointegrated" + f", and {found}" * bool(symmetry)
+            verdict, on_symmetry = "the series are cointegrated", f", and {found}"
+        if symmetry:
+            verdict += on_symmetry
         return [f"Conclusion at 5%: {verdict}.", *bounds.raised_note(cointegration)]

@@ -17,7 +17,7 @@ from ....dynamics.pass_through import Transmission
 from ....dynamics.recursion import Recursion
 from ....estimation.criteria import choose_lags, lag_rule, penalty
 from ....estimation.estimates import Estimates
-from ....estimation.least_squares import Design, least_squares, require_rows
+from ....estimation.least_squares import Design, least_squares, require_rows, residuals_on
 from ....estimation.reweighting import decisively_better
 from ....estimation.search import tie_tolerance
 from ....estimation.specs.base import Equations, Regression
@@ -33,6 +33,7 @@ from ....estimation.terms import (
     shifts_level,
     trend_basis,
 )
+from ..levels import from_first_value
 from .batches import Batch
 
 Orders = tuple[int, ...]  # the last lag of each regressor's changes
@@ -128,9 +129,8 @@ class DistributedLag(Regression[LagStructure]):
 
     def origins_for(self, sample: Sample, own_row: int, row: int) -> dict[str, float]:
         """For another `sample`, whose `row` is reached from `own_row` in one change."""
-        other = replace(
-            self, sample=sample, fitted=self.fitted and replace(self.fitted, origins={})
-        )
+        from_zero = self.fitted and replace(self.fitted, origins={})
+        other = replace(self, sample=sample, fitted=from_zero)
         steps, origins = sample.stochastic[row] - self.sample.stochastic[own_row], {}
         for name in self.split:
             parts = self.parts(name, steps[[self.regressors.index(name)]])
@@ -144,18 +144,16 @@ class DistributedLag(Regression[LagStructure]):
         return next((o for o in (self.order, self.exog_order) if isinstance(o, str)), None)
 
     def coefficients_per_lag(self) -> int:
-        chosen = isinstance(self.order, str) + len(self.sums) * isinstance(self.exog_order, str)
-        return max(chosen, 1)
+        per_exog_lag = len(self.sums) if isinstance(self.exog_order, str) else 0
+        return max(isinstance(self.order, str) + per_exog_lag, 1)
 
     def candidate_rows(self, lags: int) -> slice:
         return self.sample.rows(lags + 1)
 
     def require_order(self, lags: int) -> None:
         lags, exog_lags = self.orders_at(lags, lags)
-        rows = self.rows_at(lags, exog_lags)
-        self._require(lags, exog_lags, rows)
-        design = self.design(LagStructure(lags=lags, exog_lags=exog_lags), rows)
-        least_squares(design, self.sample.rounding)
+        self._require(lags, exog_lags, self.rows_at(lags, exog_lags))
+        least_squares(self.design_with(lags, exog_lags), self.sample.rounding)
 
     def orders_at(self, own: int, shared: int) -> tuple[int, Orders]:
         """With these in place of whichever a criterion chooses."""
@@ -186,7 +184,7 @@ class DistributedLag(Regression[LagStructure]):
 
     def choices(self, paths: FloatArray) -> IndexArray:
         """The arguments of `orders_at` for each column of `paths`, on the rows that all share."""
-        paths = self.measured(paths)
+        paths = from_first_value(paths, self.trend)
         if self.criterion != "maic":
             return self._choices_by(cast(str, self.criterion), paths)
         orders = choose_lags(self._modified_rule(self.largest_order), self._gaps(paths))
@@ -196,7 +194,7 @@ class DistributedLag(Regression[LagStructure]):
     def _fewest(self) -> IndexArray:
         """BIC's orders for the data. The modified AIC reads the gap, and so sees little of the
         regressors' lags."""
-        return self._choices_by("bic", self.measured(self.sample.endog[:, None]))
+        return self._choices_by("bic", from_first_value(self.sample.endog[:, None], self.trend))
 
     def _choices_by(self, criterion: str, paths: FloatArray) -> IndexArray:
         largest = self.largest_order
@@ -204,12 +202,13 @@ class DistributedLag(Regression[LagStructure]):
         rows, free = self.rows_at(lags, exog_lags), isinstance(self.exog_order, str)
         names, regressors = self.shared_regressors(exog_lags, rows)
         batch = Batch.of(paths, lags, rows, regressors, self.sample.sqrt_weights(rows))
-        counts = len(names) - len(self.sums) * np.arange(largest * free, -1, -1)
+        counts = len(names) - len(self.sums) * np.arange(largest if free else 0, -1, -1)
         ssr = np.array([batch.ssr_by_order(count) for count in counts.tolist()])
         sizes = np.add.outer(counts, np.arange(lags + 1))[:, :, None]
         values = np.log(np.where(ssr > 0, ssr, np.inf)) * batch.nobs
         values += penalty(criterion, batch.nobs) * sizes
-        values[:, : lags * isinstance(self.order, int)] = np.inf
+        if isinstance(self.order, int):  # the series' own order is given
+            values[:, :lags] = np.inf
         shared, own = np.divmod(values.reshape(-1, paths.shape[1]).argmin(axis=0), lags + 1)
         return np.array([own, shared])
 
@@ -228,19 +227,11 @@ class DistributedLag(Regression[LagStructure]):
 
     def _gaps(self, paths: FloatArray) -> FloatArray:
         """The residuals of the static long-run regression."""
-        levels = [
-            (name, values - values[0] * (self.trend != "n"))
-            for (name, _), values in self.sums.items()
-        ]
+        levels = [(name, from_first_value(v, self.trend)) for (name, _), v in self.sums.items()]
         start = self.sample.fixed_start  # earlier rows take the first value that is known
         dummies = [(n, np.pad(v[start:], (start, 0), "edge")) for n, v in self.fixed_dummies]
         more = levels + self.sample.deterministic_columns + dummies
-        basis = trend_basis(self.trend, len(paths), None, more)
-        return paths - basis.T @ (basis @ paths)
-
-    def measured(self, paths: FloatArray) -> FloatArray:
-        """From their first value if that leaves the model as it is, since levels cancel badly."""
-        return paths - paths[0] * (self.trend != "n")
+        return residuals_on(trend_basis(self.trend, len(paths), None, more).T, paths)
 
     def _trends(self, rows: slice) -> Columns:
         terms = deterministic_terms(self.trend, self.sample.nobs, self.sample.elapsed)
@@ -264,9 +255,8 @@ class DistributedLag(Regression[LagStructure]):
     def shared_regressors(self, exog_lags: Orders, rows: slice) -> tuple[list[str], FloatArray]:
         """Those that do not depend on the series, with the longest lags last."""
         changes = self._changes(exog_lags, rows)
-        lags = [
-            j for (name, _) in self.sums for j in range(exog_lags[self.regressors.index(name)] + 1)
-        ]
+        orders = dict(zip(self.regressors, exog_lags, strict=True))
+        lags = [j for name, _ in self.sums for j in range(orders[name] + 1)]
         changes = [changes[j] for j in np.argsort(lags, kind="stable")]
         columns = self._trends(rows) + self._levels(rows) + self.controls(rows) + changes
         design = self.regression(columns, rows)
@@ -280,6 +270,11 @@ class DistributedLag(Regression[LagStructure]):
         columns += lagged_changes(y, structure.lags, rows).items()
         columns += self._changes(structure.exog_lags, rows) + self.controls(rows)
         return self.regression(columns, rows)
+
+    def design_with(self, lags: int, exog_lags: Orders) -> Design:
+        """The regression with these orders, on all the rows that it can use."""
+        structure = LagStructure(lags=lags, exog_lags=exog_lags)
+        return self.design(structure, self.rows_at(lags, exog_lags))
 
     def _require(self, lags: int, exog_lags: Orders, rows: slice) -> None:
         count = lags + len(self.sums) * (max(exog_lags) + 2) + len(self.controls(slice(0, 0)))
