@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from ..._ext.breaks import BreakLayout
-from ..._types import FloatArray, IndexArray
+from ..._types import Columns, FloatArray, IndexArray
 from ...estimation.least_squares import Design
 from ...estimation.terms import (
     change,
-    dickey_fuller_terms,
+    deterministic_terms,
     lagged_changes,
     on_rows,
     shifted,
@@ -69,31 +69,35 @@ class Equation:
             level[row, _PULSE + lag] = 1
             slope[row, _STEP], slope[row, _PULSE : _PULSE + lag] = 1, -1
         pulses = range(_PULSE, _PULSE + lags + (self.break_in != "slope"))
+        columns = [_STEP, *pulses] if self.break_in == "level" else [_RAMP, _STEP, *pulses]
         basis = trend_basis(self.trend, nobs, sqrt_weights, self.seasons)
         return BreakLayout(
             basis if sqrt_weights is None else basis / sqrt_weights,
             np.vstack([terms[name] for name in self.sizes]),
-            np.array([_RAMP] * (self.break_in != "level") + [_STEP, *pulses], dtype=np.intp),
+            np.array(columns, dtype=np.intp),
             lags, first, last, self.linear, self.reverse and self.trend == "n",
             None if sqrt_weights is None else sqrt_weights * sqrt_weights,
         )  # fmt: skip
 
-    def _dickey_fuller(self, y: FloatArray, rows: slice) -> tuple[list[Any], list[Any]]:
-        """The columns that come before the break's, and those after."""
-        terms = [*dickey_fuller_terms(y, self.lags, rows, self.trend, self.elapsed).items()]
-        *trends, (_, level) = terms[: len(terms) - self.lags]
-        return [*trends, ("lambda", level)], terms[len(trends) + 1 :] + on_rows(self.seasons, rows)
+    def _dickey_fuller(self, y: FloatArray, rows: slice, break_columns: Columns) -> Design:
+        """The Dickey-Fuller regression, with the break's columns after the lagged level."""
+        trends = deterministic_terms(self.trend, rows.stop - rows.start, self.elapsed)
+        columns = [*trends.items(), ("lambda", shifted(y, 1, rows)), *break_columns]
+        columns += lagged_changes(y, self.lags, rows).items()
+        return Design.of(columns + on_rows(self.seasons, rows), change(y, 0, rows))
 
     def perron(self, y: FloatArray, date: int, rows: slice) -> Design:
         """Equations (6) and (7). Pulses absorb the break in the lagged changes, so that tau does
         not depend on its size."""
         step, ramp = self.dummies(date, len(y)).values()
         pulses = self.lags + (self.break_in != "slope")
-        columns = [("gamma", step[rows]), ("delta", -shifted(step, 1, rows))][: 1 + (pulses > 0)]
-        columns += [("gamma.slope", ramp[rows])] * (self.break_in != "level")
+        columns: Columns = [("gamma", step[rows])]
+        if pulses:
+            columns.append(("delta", -shifted(step, 1, rows)))
+        if self.break_in != "level":
+            columns.append(("gamma.slope", ramp[rows]))
         columns += [(f"pulse.L{j}", change(step, j, rows)) for j in range(1, pulses)]
-        before, after = self._dickey_fuller(y, rows)
-        return Design.of(before + columns + after, change(y, 0, rows))
+        return self._dickey_fuller(y, rows, columns)
 
     def linearised(self, y: FloatArray, date: int, rows: slice, params: dict[str, float]) -> Design:
         """The Jacobian of equations (2) and (3), with the change net of the break as response.
@@ -107,14 +111,14 @@ class Equation:
             inertia = sum(params[key] * values for key, values in lagged.items())
             columns.append((name, change(dummies[name], 0, rows) - pull - inertia))
             y = y - params[name] * dummies[name]
-        before, after = self._dickey_fuller(y, rows)
-        return Design.of(before + columns + after, change(y, 0, rows))
+        return self._dickey_fuller(y, rows, columns)
 
     def null_fit(self, y: FloatArray, date: int) -> dict[str, float]:
         """The break's sizes under a unit root, from the changes alone."""
         dummies = self.dummies(date, len(y))
         columns = [np.diff(dummies[name]) for name in self.sizes]
-        columns += [np.ones(len(y) - 1)] * (self.trend == "ct")
+        if self.trend == "ct":
+            columns.append(np.ones(len(y) - 1))
         columns += [np.diff(values) for _, values in self.seasons]
         coefs = np.linalg.lstsq(np.column_stack(columns), np.diff(y), rcond=None)[0]
         return dict(zip(self.sizes, coefs, strict=False))
@@ -124,11 +128,10 @@ class Equation:
     ) -> Design:
         """Of the changes of a series without its break; with a trend, the drift comes last."""
         rows = slice(order + 1, len(y))
-        drift = [("drift", 1.0)] * (self.trend == "ct")
+        drift = [("drift", 1.0)] if self.trend == "ct" else []
         columns = [*lagged_changes(y, order, rows).items(), *drift]
-        return Design.of(
-            columns, change(y, 0, rows), None if sqrt_weights is None else sqrt_weights[rows]
-        )
+        row_weights = None if sqrt_weights is None else sqrt_weights[rows]
+        return Design.of(columns, change(y, 0, rows), row_weights)
 
     def break_path(self, sizes: dict[str, float], date: int, nobs: int) -> FloatArray:
         dummies = self.dummies(date, nobs)
@@ -155,8 +158,9 @@ class Equation:
         since = time - date
         usable = (since != 0) & (time > 0)
         after = (since >= 0) & (self.break_in != "level")
-        for side in (after, ~after) if self.trend == "ct" else ():
-            changes -= side * _mean_where(changes, side & usable)
+        if self.trend == "ct":
+            for side in (after, ~after):
+                changes -= side * _mean_where(changes, side & usable)
         levels = np.cumsum(changes)
         if self.break_in != "slope":
             near, new = np.abs(since + 0.5) < _NEAREST, since >= 0

@@ -61,12 +61,6 @@ def _work(layout: BreakLayout, null: BrokenWalk) -> float:
     return FLOAT_WORK * len(null.jumps) + dates * per_date
 
 
-def null_path(spec: BreakRegression, date: int) -> FloatArray:
-    """The break's path under a unit root."""
-    y = spec.sample.endog
-    return spec.form.break_path(spec.equation(0).null_fit(y, date), date, len(y))
-
-
 def simulated(spec: BreakRegression, lags: int, date: int, run: Run) -> FloatArray:
     """tau on Gaussian random walks of this length, break fraction, direction and initial value."""
     equation, y, fitted = spec.equation(lags), spec.adjusted(date), spec.sample.nobs - lags - 1
@@ -75,7 +69,7 @@ def simulated(spec: BreakRegression, lags: int, date: int, run: Run) -> FloatArr
     nobs = law.rows
     row, start = min(max(round((date - lags - 1) * nobs / fitted), before), nobs - after), 0.0
     if equation.trend == "n":
-        rest = y - null_path(spec, date)
+        rest = y - spec.null_path(date)
         fit = least_squares(equation.null_autoregression(rest, lags, sqrt_weights))
         step = math.sqrt(fit.ssr / fit.df_resid) / abs(1 - fit.params.sum())
         start = round(abs(rest[0]) / step * math.sqrt(nobs / fitted), 2)
@@ -92,7 +86,7 @@ def simulated(spec: BreakRegression, lags: int, date: int, run: Run) -> FloatArr
 def bootstrap(spec: BreakRegression, lags: int, date: int) -> Bootstrap:
     """Wild samples with a unit root that keep the fitted break."""
     equation, y = spec.equation(lags), spec.adjusted(date)
-    path, order, orders = null_path(spec, date), spec.null_order(lags), spec.orders()
+    path, order, orders = spec.null_path(date), spec.null_order(lags), spec.orders()
     if orders is not None and orders.rule.modified:
         path = y - equation.without_break(y, date)
     design = equation.null_autoregression(y - path, order, spec.sample.sqrt_weights())

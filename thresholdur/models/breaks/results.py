@@ -132,7 +132,7 @@ class MeanBreakResults(DynamicResults):
             lines = [settled(forcing), settled(forcing + shift - params.get("delta", 0))]
         else:
             lines = [settled(forcing), settled(forcing) + shift]
-        return np.array(lines[:: -1 if self._spec.form.reverse else 1])
+        return np.array(lines[::-1] if self._spec.form.reverse else lines)
 
     @property
     def means(self) -> pd.Series:
@@ -148,7 +148,7 @@ class MeanBreakResults(DynamicResults):
         return self._mean_lines(self._structure.date + np.arange(2))[:, 0]
 
     @property
-    def _shown_means(self) -> FloatArray:
+    def _reached_means(self) -> FloatArray:
         """NaN for one that the series never reaches, which a root near one has thrown far out."""
         y = self._spec.sample.endog
         if self._spec.trend != "c":  # zero, or a line's value at the date, need not be reached
@@ -280,7 +280,7 @@ class MeanBreakResults(DynamicResults):
         return replace(self._estimates, structure=structure)
 
     def _long_run_entries(self) -> list[Entry]:
-        means = zip(self._regime_names, self._shown_means, strict=True)
+        means = zip(self._regime_names, self._reached_means, strict=True)
         return long_run_entries({f"mean {name}": mean for name, mean in means if np.isfinite(mean)})
 
     def _guides(self) -> plots.Guides:
@@ -339,17 +339,15 @@ class MeanBreakResults(DynamicResults):
         return [name for name in self._estimates.names if name not in regular]
 
     def _report(self) -> Report:
-        form, ssr = self._spec.form, self._structure.ssr_profile
+        form, date, ssr = self._spec.form, self._structure.date, self._structure.ssr_profile
         facts = [
             ("Form", "perron" if form.linear else "nonlinear"),
-            ("Break in", form.break_in + ", reversed" * form.reverse),
+            ("Break in", f"{form.break_in}, reversed" if form.reverse else form.break_in),
             ("Break date", "estimated" if self._spec.searches else "given"),
         ]
-        figures = map(
-            format_number, [self.height, self.height_se, *self._shown_means, self.half_life]
-        )
+        figures = self.height, self.height_se, *self._reached_means, self.half_life
         header = ["Break date", "height", "std err", "mean before", "mean after", "half-life"]
-        table, date = Table([[self._date_text, *figures]], header), self._structure.date
+        table = Table([[self._date_text, *map(format_number, figures)]], header)
         old = "these rows have just one of the two means"
         if 0 < date < self._spec.sample.nobs:
             old = f"the old one holds up to {self._spec.sample.date(date - 1)}"
@@ -357,9 +355,8 @@ class MeanBreakResults(DynamicResults):
         if self._structure.perron:
             notes.append("The jump at that date dies out as a shock does, so the form is Perron's.")
         if len(ssr) > 2 and ssr.argmin() in (0, len(ssr) - 1):
-            notes += [
-                "The date lies at the edge of the search; try a wider window or smaller trim."
-            ]
+            cure = "try a wider window or smaller trim"
+            notes.append(f"The date lies at the edge of the search; {cure}.")
         return Report(facts, [table], notes) + super()._report()
 
     def _battery(self) -> Battery:
@@ -371,6 +368,6 @@ class MeanBreakResults(DynamicResults):
         verdict = "a unit root is not rejected, so the means may not exist"
         if tests["Unit root"].pvalue <= SIGNIFICANCE:
             verdict = "the series is stationary around a mean that breaks"
-        rest = self._spec.sample.endog - nulls.null_path(self._spec, self._structure.date)
+        rest = self._spec.sample.endog - self._spec.null_path(self._structure.date)
         notes = growth_notes(rest, self._spec.trend, self.lags, "series")
         return [f"Conclusion at 5%: {verdict}.", *notes]

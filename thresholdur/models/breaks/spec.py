@@ -74,9 +74,7 @@ class BreakRegression(Regression[BreakStructure]):
     structure_type = BreakStructure
 
     def as_fitted(self, structure: BreakStructure) -> Self:
-        if not structure.perron:
-            return self
-        return replace(self, form=replace(self.form, linear=True))
+        return replace(self, form=replace(self.form, linear=True)) if structure.perron else self
 
     @property
     def searches(self) -> bool:
@@ -107,13 +105,18 @@ class BreakRegression(Regression[BreakStructure]):
         sample = self.sample
         return replace(self.form, lags=lags, elapsed=sample.elapsed, seasons=sample.season_columns)
 
+    def null_path(self, date: int) -> FloatArray:
+        """The break's path under a unit root."""
+        y = self.sample.endog
+        return self.form.break_path(self.equation(0).null_fit(y, date), date, len(y))
+
     def adjusted(self, date: int | None = None) -> FloatArray:
         """The series without its seasons, on which tau does not depend. A break at `date` is kept
         out of their estimates."""
         y, seasons = self.sample.endog, self.sample.season_columns
         if not seasons or date is None:
             return without_pattern(y, seasons)
-        path = self.form.break_path(self.equation(0).null_fit(y, date), date, len(y))
+        path = self.null_path(date)
         return without_pattern(y - path, seasons) + path
 
     def date_range(self, lags: int, rows: slice) -> tuple[int, int]:
@@ -128,7 +131,7 @@ class BreakRegression(Regression[BreakStructure]):
             return first, max(first, last)
         name, ends = ("window", self.window) if self.window else ("break_date", [self.break_date])
         first = self._position(ends[0], name)
-        last = self._position(ends[-1], name, -(len(ends) > 1))
+        last = self._position(ends[-1], name, -1 if self.window else 0)
         if first > last:
             raise ValueError(f"window must give its earlier date first; got {self.window}.")
         if first < earliest or last > latest:
@@ -142,11 +145,9 @@ class BreakRegression(Regression[BreakStructure]):
     def layout(self, lags: int, rows: slice | None = None) -> BreakLayout:
         """The search with `lags`, by default on all the rows that it can use."""
         rows = rows or self.rows(lags)
-        first, last = self.date_range(lags, rows)
-        nobs = rows.stop - rows.start
-        layout = self.equation(lags).layout(
-            nobs, first - rows.start, last - rows.start, self.sample.sqrt_weights(rows)
-        )
+        first, last = (date - rows.start for date in self.date_range(lags, rows))
+        nobs, sqrt_weights = rows.stop - rows.start, self.sample.sqrt_weights(rows)
+        layout = self.equation(lags).layout(nobs, first, last, sqrt_weights)
         if not self.chooses_form:
             return layout
         price = _DIES_OUT + 2 * lags  # Perron's form has a pulse for each lag
@@ -170,7 +171,7 @@ class BreakRegression(Regression[BreakStructure]):
     def kernel_series(self, y: FloatArray) -> FloatArray:
         """Without its deterministic terms, which would only cost accuracy."""
         basis = trend_basis(self.trend, len(y))
-        y = y - y[0] * len(basis[:1])
+        y = y if self.trend == "n" else y - y[0]
         return y - (basis @ y) @ basis
 
     def locate_best(self, lags: int, rows: slice) -> BreakStructure:
