@@ -35,7 +35,7 @@ _PROFILE_NOTE = "These intervals can cover too seldom; report those of conf_int_
 
 
 class MixtureModel(Model[ResultsT]):
-    """The likelihood is that at the chosen lag order."""
+    """A model with a latent regime. Its likelihood methods use the chosen lag order."""
 
     _spec: Mixture
 
@@ -188,11 +188,11 @@ class MixtureResults(DynamicResults):
     _structure: MixtureStructure
     _speed_switches = False  # the regime is drawn afresh in every period
     _methods: tuple[str, ...] = ("bootstrap",)
-    _work_per_row = 4000  # of a multi-start fit, in rows of a threshold sweep
+    _work_per_row = 4000  # the cost of a multi-start fit, in rows of a threshold sweep
 
     @cached_property
     def _observed(self) -> FloatArray:
-        """By row: the log density, the regime's two probabilities and the model's own column."""
+        """Each row's log density, predicted and smoothed probability, and model-specific value."""
         return self._spec.objective_at(self._structure).observe(self.params)[0]
 
     @cached_property
@@ -213,13 +213,13 @@ class MixtureResults(DynamicResults):
 
     @property
     def predicted_probabilities(self) -> Any:
-        """Of the mean-reverting regime, given the past."""
+        """The probability of the mean-reverting regime, given the past."""
         return self._label_rows(self._observed[:, 1].copy(), "predicted")
 
     @property
     def smoothed_probabilities(self) -> Any:
-        """Of the mean-reverting regime, given that period's value too. Except in ACRGarch, later
-        values add nothing."""
+        """The probability of the mean-reverting regime, given the past and that period's value.
+        Except in ACRGarch, later values add nothing."""
         return self._label_rows(self._observed[:, 2].copy(), "smoothed")
 
     @property
@@ -306,7 +306,7 @@ class MixtureResults(DynamicResults):
         return pd.DataFrame(limits, chosen, ["lower", "upper"])
 
     def _robust_factors(self) -> FloatArray:
-        """By parameter: its standard error over the Hessian's, if that is a sandwich's."""
+        """Each sandwich standard error over the Hessian's; ones for other covariance types."""
         if self.cov_type != "sandwich":
             return np.ones(self.df_model)
         factors = self.bse / np.sqrt(np.diag(self._spec.hessian_cov(self._estimates)))
@@ -318,7 +318,7 @@ class MixtureResults(DynamicResults):
         return caveats(self._estimates)
 
     def _best_llf(self) -> float:
-        """Of a converged fit from the default starts."""
+        """The log-likelihood of a converged fit from the default starts."""
         if self.mle_retvals["starts"] > 1 and self.mle_retvals["converged"]:
             return self.llf
         return self._spec.likelihood(self.lags, self._rows)[0]

@@ -17,7 +17,7 @@ Distance = Callable[[FloatArray], Any]
 
 
 def read_memory(memory: Any) -> float:
-    """A whole number, or infinity."""
+    """The checked `memory` option: a whole number, or infinity."""
     if isinstance(memory, (float, np.floating)) and memory == math.inf:
         return math.inf
     return _options.integer(memory, "memory, if not np.inf,", 1, _options.MAX_STEPS)
@@ -55,7 +55,7 @@ def distances(distance: Distance, y: FloatArray) -> FloatArray:
 
 
 def require_elementwise(distance: Distance, y: FloatArray) -> None:
-    """Forecasts and simulations pass other arrays than the fit does."""
+    """Refuse a function of the whole array, since forecasts and simulations pass other arrays."""
     whole, subset = distances(distance, y), np.argsort(-y)[1 : len(y) // 2 + 1]
     tolerance = 1e-12 * np.abs(whole).max()
     if not np.allclose(distances(distance, y[subset]), whole[subset], 1e-9, tolerance):
@@ -66,7 +66,7 @@ def require_elementwise(distance: Distance, y: FloatArray) -> None:
 
 
 def pulls_back(distance: Distance, y: FloatArray) -> bool:
-    """Whether it is no lower far beyond the data, on either side, than anywhere within them."""
+    """Whether `distance` is no lower far beyond the data, on either side, than within them."""
     with np.errstate(all="ignore"):
         far = np.asarray(distance(100 * np.abs(y).max() * np.array([-1.0, 1.0])), dtype=float)
     return bool((far >= min(distances(distance, y).min(), 0)).all())
@@ -109,6 +109,6 @@ class DistanceRecursion(Recursion):
 def root_recursion(
     y: Any, rho: float, lag_coefs: Any, rule: Rule, distance: Distance | None, mean: float = 0.0
 ) -> Recursion:
-    """Of an ACR process that continues `y`, from which the `mean` has been taken."""
+    """The recursion of an ACR process that continues `y`, from which the `mean` has been taken."""
     parts: Any = y, [0, 0], [0, rho - 1], lag_coefs, (), rule, None, [mean, mean]
     return Recursion(*parts) if distance is None else DistanceRecursion(*parts, distance=distance)

@@ -26,7 +26,7 @@ _LINEARITY = Hypotheses("Linearity, LR", "the process is a plain GARCH", "it has
 
 @dataclass(frozen=True)
 class _VarianceRecursion:
-    """Stands in for a Recursion. Paths start from each period's value and filtered variance."""
+    """A stand-in for a Recursion, whose paths start from a value and its filtered variance."""
 
     params: FloatArray
     states: FloatArray
@@ -45,7 +45,7 @@ class _VarianceRecursion:
     def response(
         self, starts: IndexArray, shocks: FloatArray, uniforms: FloatArray, impact: FloatArray
     ) -> FloatArray:
-        """Of the variance, to a shock that replaces the first one drawn."""
+        """The variance's response to a shock that replaces the first one drawn."""
         baseline = self.run(starts, shocks, uniforms)[1]
         shocks[:, 0] = impact
         return (self.run(starts, shocks, uniforms)[1] - baseline).mean(axis=0)[:, None]
@@ -70,7 +70,7 @@ class ACRGarchResults(MixtureResults):
 
     @property
     def _filtered_variance(self) -> FloatArray:
-        """From the first observation on, each given the values up to its own."""
+        """The variance of each observation from the first on, given the values up to its own."""
         return self._structure.variance * np.r_[1, self._observed[:, 3]]
 
     def _regime_variances(self) -> tuple[FloatArray, FloatArray]:
@@ -92,7 +92,7 @@ class ACRGarchResults(MixtureResults):
         return float(self.params[1] + self.params[2])
 
     def _regime_errors(self) -> tuple[FloatArray, FloatArray]:
-        """Standardised, as are this model's shocks."""
+        """Each regime's errors, standardised as this model's shocks are."""
         first, second = ((self._resid / np.sqrt(h))[:, None] for h in self._regime_variances())
         return first, second
 
@@ -115,7 +115,7 @@ class ACRGarchResults(MixtureResults):
         return self._spec.levels[self._rows]
 
     def _wild_parts(self) -> None:
-        """Signs would leave the variance's path as it is."""
+        """There is no wild bootstrap, since signs would leave the variance's path as it is."""
 
     def _deviation(self, equation: str | None) -> Deviation:
         """A shock of one standard deviation is no surprise to the variance."""

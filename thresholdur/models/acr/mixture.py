@@ -79,7 +79,7 @@ class Objective:
 @dataclass(frozen=True)
 class Optimum:
     theta: FloatArray
-    value: float  # for the standardised data
+    value: float  # the log-likelihood of the standardised data
     iterations: int
     converged: bool
     starts: int
@@ -95,7 +95,7 @@ def best_of(kernel: Likelihood, starts: Any, em_limit: int, newton_limit: int) -
 
 
 def holding(kernel: Likelihood, bounds: FloatArray, held: dict[int, float]) -> Likelihood:
-    """The kernel, from now on with some parameters held, by place, and the rest within `bounds`."""
+    """Fix the kernel's `held` parameters, keep the rest within `bounds`, and return the kernel."""
     bounds = bounds.copy()
     bounds[:2, list(held)] = list(held.values())
     kernel.set_bounds(bounds)
@@ -109,13 +109,13 @@ def twice_the_gain(llf: float, restricted: float) -> float:
 
 @dataclass(frozen=True, kw_only=True)
 class MixtureStructure(Structure):
-    mean: Any  # that was subtracted: a number, or one for each series
-    variance: float = math.nan  # about that mean, where ACRGarch's filter starts
+    mean: Any  # what was subtracted from the data: a number, or one for each series
+    variance: float = math.nan  # the sample variance about `mean`, where ACRGarch's filter starts
     mle_retvals: dict[str, Any] = field(default_factory=dict)  # as in statsmodels
 
 
 class Mixture(Specification[MixtureStructure]):
-    """A subclass builds its `objective` and `starts`."""
+    """A two-regime likelihood on a sample. A subclass builds its `objective` and `starts`."""
 
     structure_type = MixtureStructure
     methods: ClassVar[tuple[str, ...]] = ("newton",)
@@ -156,7 +156,7 @@ class Mixture(Specification[MixtureStructure]):
     def maximise_holding(
         self, objective: Objective, starts: FloatArray, place: int, value: float
     ) -> Optimum:
-        """With the kernel's parameter `place` at `value`."""
+        """The maximum with the kernel's parameter at `place` held at `value`."""
         kernel = holding(objective.kernel, objective.bounds, {place: value})
         return best_of(kernel, starts, 0, NEWTON_LIMIT)
 

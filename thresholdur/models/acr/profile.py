@@ -14,7 +14,7 @@ from ...resampling.threshold_sets import limit_critical_value
 from .mixture import NEWTON_LIMIT, Mixture, Objective
 
 _GROWTH, _STEPS = 1.7, 24  # so a limit 100,000 first steps away counts as none
-_PROBES = (1.0, 2.0, 3.5, 6.0, 10.0)  # in half-widths, for other modes
+_PROBES = (1.0, 2.0, 3.5, 6.0, 10.0)  # where other modes are looked for, in half-widths
 _HOPELESS = 1.8  # times the cutoff: no mode is looked for beyond such a value
 _HIGHER = 0.05  # a log-likelihood that exceeds the fit's by this is worth a warning
 
@@ -28,7 +28,7 @@ class Profile:
     place: int
     estimate: FloatArray
     fresh: FloatArray  # the starting points of a whole fit
-    cutoff: float  # for the ratio's square root, which is nearly linear
+    cutoff: float  # the critical value of the ratio's square root, which is nearly linear
     visited: dict[float, tuple[float, FloatArray]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
@@ -36,7 +36,7 @@ class Profile:
         self.visited[self.estimate[self.place]] = self.top, self.estimate
 
     def _moved(self, thetas: FloatArray, value: float) -> FloatArray:
-        """A logit's coefficient takes the others with it, or the point where it crosses is lost."""
+        """Starts at `value`. The logit is scaled as a whole, to keep the point where it crosses."""
         logit, now = self.objective.logit, thetas[:, [self.place]]
         if self.place not in logit:
             return thetas
@@ -46,7 +46,7 @@ class Profile:
         return np.vstack([scaled, thetas[~scalable | (np.abs(now[:, 0] - value) < 3)]])
 
     def _root_ratio(self, value: float, thorough: bool = False) -> float:
-        """From the neighbours' maxima, and if `thorough` from every start."""
+        """The ratio's square root, from the neighbours' maxima and, if `thorough`, every start."""
         if thorough or value not in self.visited:
             below = [seen for seen in self.visited if seen <= value]
             above = [seen for seen in self.visited if seen > value]
@@ -58,7 +58,7 @@ class Profile:
         return math.sqrt(min(max(2 * (self.top - self.visited[value][0]), 0), 1e4))
 
     def _excess(self, value: float) -> float:
-        """Zero within a thousandth of the half-width, which ends the search."""
+        """The root's excess over the cutoff. Within a thousandth it is zero, to end the search."""
         excess = self._root_ratio(value) - self.cutoff
         return excess if abs(excess) > 1e-3 * self.cutoff else 0.0
 

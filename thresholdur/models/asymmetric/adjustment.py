@@ -39,8 +39,8 @@ _RESAMPLING = ("bootstrap", "simulation")
 
 
 class AdjustmentModel(ThresholdModel[ResultsT]):
-    """The regime is "above" when the lagged gap, its change or an outside variable is at least the
-    threshold."""
+    """A model of a gap, whose regime is "above" when the lagged gap, its change or an outside
+    variable is at least the threshold."""
 
     attractor: str | float | None = None
     delay: int | list[int] = 1
@@ -67,7 +67,7 @@ class AdjustmentModel(ThresholdModel[ResultsT]):
                 )
 
     def _read_relation(self, inputs: dict[str, Any], delay: Any, missing: Any) -> Sample:
-        """The data of a long-run relation, by role."""
+        """Check the delay, and read a long-run relation's `inputs`, which are keyed by role."""
         self._set_delay(delay, shortest=0)
         if len(self._delays) > 1:
             raise ValueError(
@@ -145,7 +145,7 @@ class AdjustmentResults(GapResults):
     def _test_no_adjustment(
         self, name: str, null: str, alternative: str, statistic: Any, *options: Any
     ) -> HypothesisTest:
-        """Phi or a t-ratio; `options` are those of every test."""
+        """Test for a unit root by Phi or a t-ratio; `options` run from method to progress."""
         choices: dict[str, Any] = {"phi": ("Phi", Roots.f_zero, _reverting_phi, "upper")}
         for key, (label, ratio) in self._ratios.items():
             choices[key] = label, ratio, partial(_reverting_ratio, ratio), "lower"

@@ -21,7 +21,7 @@ from ...estimation.weighting import Weighting
 
 @dataclass(frozen=True)
 class _DynamicOLS(Regression[Structure]):
-    """The lag order is the number of leads and lags."""
+    """The long-run regression, whose lag order is the number of leads and of lags."""
 
     @property
     def own_regressors(self) -> Columns:
@@ -55,7 +55,7 @@ def dynamic_ols(
     sample: Sample, trend: str, weighting: Weighting | None, leads_lags: Any, max_lags: Any,
     bandwidth: Any,
 ) -> RegressionResults:  # fmt: skip
-    """As statsmodels results, with the sample's weights."""
+    """Dynamic OLS with the sample's weights, as statsmodels results."""
     order = _options.lag_order(leads_lags, "leads_lags", max_lags, _options.CRITERIA)
     spec = _DynamicOLS(sample, trend, *order)
     structure, design, fit = spec.solve()

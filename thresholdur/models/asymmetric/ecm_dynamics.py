@@ -35,7 +35,7 @@ def recursion(
 
 
 def shock_weights(cov: FloatArray) -> FloatArray:
-    """Of a system's shocks, in the part of the first that the regressors' do not explain."""
+    """The weights that give the part of the first shock that the other shocks do not explain."""
     return np.r_[1, -np.linalg.solve(cov[1:, 1:], cov[1:, 0])]
 
 
@@ -86,7 +86,7 @@ class AlongPath:
 def transmission(
     spec: ErrorCorrection, coefs: Coefs, structure: GapStructure, variable: str, shares: FloatArray
 ) -> Transmission:
-    """Of a single equation. Regimes from outside have their speeds averaged by these `shares`."""
+    """A single equation's pass-through. Outside regimes have their speeds averaged by `shares`."""
     lags, rho = structure.lags, _speeds(coefs)[:, 0]
     vector = spec.gap.equilibrium.weights(structure.long_run)
     own, pushes = (

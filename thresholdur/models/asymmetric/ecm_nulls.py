@@ -23,14 +23,14 @@ from .levels import from_first_value
 
 @dataclass(frozen=True)
 class Symmetry:
-    """F of one equation, or with None the system's likelihood ratio."""
+    """The statistic of symmetry: one equation's F, or with None the system's likelihood ratio."""
 
     equation: int | None
 
     def of(
         self, gaps: FloatArray, variance: FloatArray, ssr: FloatArray, nobs: int, df: int
     ) -> Any:
-        """From each equation's difference in rho, its unscaled variance and residual moments."""
+        """The statistic, from the differences in rho, their unscaled variance and the SSRs."""
         if self.equation is not None:
             return gaps[self.equation] ** 2 / variance * df / ssr[self.equation, self.equation]
         size = len(gaps)

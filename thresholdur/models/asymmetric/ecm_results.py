@@ -210,7 +210,7 @@ class AsymmetricECMResults(SystemResults, DynamicThresholdResults, TransmissionR
         """The search is on the gap's own regression, whose test belongs to EndersSiklos."""
 
     def _orders(self, variable: str, by_sign: bool) -> range:
-        """The lags that a test is about. Only those of symmetry include a current change."""
+        """The lags that a test is about. Only tests of symmetry include a current change."""
         return self._spec.orders(variable, self.lags) if by_sign else range(1, self.lags + 1)
 
     def _lag_selector(self, variable: str, equation: str, by_sign: bool) -> FloatArray:
@@ -223,7 +223,7 @@ class AsymmetricECMResults(SystemResults, DynamicThresholdResults, TransmissionR
 
     @property
     def _tested_cov(self) -> FloatArray:
-        """The papers' F is the classical one, which the default covariance leaves as it is.
+        """The covariance in F tests; by default the classical one, which gives the papers' F.
         Estimates that were applied to other rows have no residuals of their own to scale it by."""
         if self.cov_type != ROBUST or self._estimates.applied:
             return self.cov_params_default
@@ -233,7 +233,7 @@ class AsymmetricECMResults(SystemResults, DynamicThresholdResults, TransmissionR
     def _f_test(
         self, name: str, null: str, equation: str, restrictions: FloatArray, method: Any, *rest: Any
     ) -> HypothesisTest:
-        """`rest` are the other options of every test."""
+        """The F test of `restrictions` in one equation; `rest` is reps, rng, n_jobs, progress."""
         values = restrictions @ self.params
         cov = restrictions @ self._tested_cov @ restrictions.T
         statistic = values @ np.linalg.solve(cov, values) / len(values)
@@ -405,7 +405,7 @@ class AsymmetricECMResults(SystemResults, DynamicThresholdResults, TransmissionR
         return self._spec.single and self._spec.split
 
     def _nonstandard_terms(self, symmetric: bool = False) -> list[str]:
-        """Those whose regressors a search has chosen."""
+        """The terms whose regressors a search has chosen."""
         if not (self._search.equilibrium.searched if symmetric else self._search.selects):
             return []
         roots = ["rho"] if symmetric else ["rho.above", "rho.below"]

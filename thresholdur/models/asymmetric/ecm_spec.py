@@ -123,7 +123,7 @@ class ErrorCorrection(System[GapStructure]):
         return replace(self.gap.locate(gap_lags, self.rows(gap_lags)), lags=lags)
 
     def orders(self, variable: str, lags: int) -> range:
-        """The lags at which its change enters."""
+        """The lags at which the change of `variable` enters."""
         return range(1 if variable in self.names else 0, lags + 1)
 
     def change_names(self, variable: str, orders: Sequence[int]) -> list[str]:
@@ -146,7 +146,7 @@ class ErrorCorrection(System[GapStructure]):
 
     @property
     def root_position(self) -> int:
-        """Of the gap in the symmetric `designs`, where a control may be called rho too."""
+        """The gap's column in the symmetric `designs`, where a control may be called rho too."""
         return len(self.constant)
 
     def given_terms(self, orders: Sequence[int], rows: slice) -> Columns:
@@ -159,7 +159,7 @@ class ErrorCorrection(System[GapStructure]):
     def designs(
         self, structure: GapStructure, rows: slice, symmetric: bool = False
     ) -> list[Design]:
-        """With a single coefficient on the gap, if `symmetric`."""
+        """Each equation's regression, with a single coefficient on the gap if `symmetric`."""
         roots = self.gap.root_columns(structure, rows)
         roots = [("rho", roots[0][1][0])] if symmetric else roots
         return self._with_roots(roots, structure.lags, rows)
@@ -189,12 +189,12 @@ class ErrorCorrection(System[GapStructure]):
         return total
 
     def by_sign(self, coefs: Coefs, variable: str, lags: int) -> tuple[FloatArray, FloatArray]:
-        """The coefficients of its rises and of its falls, as (orders, equations)."""
+        """The coefficients of a variable's rises and of its falls, as (orders, equations)."""
         names = self.change_names(variable, self.orders(variable, lags))
         values = np.reshape([coefs[name] for name in names], (-1, 1 + self.split, len(self.names)))
         return values[:, 0], values[:, -1]
 
     def lag_matrices(self, coefs: Coefs, lags: int) -> dict[str, Any]:
-        """Among the explained series: a matrix for each lag, and what its rises add."""
+        """The explained series' coefficient matrix at each lag, and what their rises add to it."""
         rises, falls = np.stack([self.by_sign(coefs, name, lags) for name in self.names], axis=-1)
         return {"lag_coefs": falls, "rise_coefs": rises - falls if self.split else falls[:0]}

@@ -25,7 +25,7 @@ class TransmissionResults(DynamicResults):
         raise NotImplementedError
 
     def _long_run_sample(self) -> Sample:
-        """With the long-run relation's regressors as exog."""
+        """The sample with the long-run relation's regressors as exog."""
         return self._spec.sample
 
     def _column(self, name: str | None, argument: str = "equation") -> int:

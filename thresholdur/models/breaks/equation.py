@@ -23,7 +23,7 @@ _NEAREST = 5  # values on each side of a break, from which a null model measures
 
 
 def _mean_where(values: FloatArray, mask: Any) -> float:
-    """Zero if the mask is empty."""
+    """The mean of `values` where `mask` holds, or zero if it never does."""
     return float(values @ mask / max(mask.sum(), 1))
 
 
@@ -60,7 +60,7 @@ class Equation:
     def layout(
         self, nobs: int, first: int, last: int, sqrt_weights: FloatArray | None
     ) -> BreakLayout:
-        """For `nobs` regression rows. With a constant, reversal only changes the signs."""
+        """The kernel's layout for `nobs` rows. With a constant, reversal only changes the signs."""
         lags = self.lags
         terms = {name: np.zeros((lags + 2, lags + 3)) for name in ("gamma", "gamma.slope")}
         level, slope = terms.values()
@@ -87,8 +87,8 @@ class Equation:
         return Design.of(columns + on_rows(self.seasons, rows), change(y, 0, rows))
 
     def perron(self, y: FloatArray, date: int, rows: slice) -> Design:
-        """Equations (6) and (7). Pulses absorb the break in the lagged changes, so that tau does
-        not depend on its size."""
+        """Perron's form, equations (6) and (7). Pulses absorb the break in the lagged changes, so
+        that tau does not depend on its size."""
         step, ramp = self.dummies(date, len(y)).values()
         pulses = self.lags + (self.break_in != "slope")
         columns: Columns = [("gamma", step[rows])]
@@ -126,7 +126,7 @@ class Equation:
     def null_autoregression(
         self, y: FloatArray, order: int, sqrt_weights: FloatArray | None
     ) -> Design:
-        """Of the changes of a series without its break; with a trend, the drift comes last."""
+        """The autoregression in the changes of a series without its break; any drift is last."""
         rows = slice(order + 1, len(y))
         drift = [("drift", 1.0)] if self.trend == "ct" else []
         columns = [*lagged_changes(y, order, rows).items(), *drift]

@@ -19,7 +19,7 @@ from ...resampling.replications import FLOAT_WORK, Bootstrap, by_order
 from ...resampling.runner import Run
 from .spec import BreakOrders, BreakRegression, BreakStructure
 
-_LITTLE_LASTS = 0.4  # of a shock; below that the search rules out few dates without fitting them
+_LITTLE_LASTS = 0.4  # if less of a shock lasts, the search rules out few dates without a fit
 
 
 class BrokenWalk(NamedTuple):
@@ -40,7 +40,7 @@ class BrokenWalk(NamedTuple):
 
 
 def _taus(layout: BreakLayout, orders: BreakOrders | None, paths: FloatArray) -> FloatArray:
-    """With `orders`, each sample chooses its own lags."""
+    """The tau of each sample, which with `orders` chooses its own lags."""
     samples = np.ascontiguousarray(paths.T)
     if orders is None:
         return Fitter(layout).fit_each(samples)[0]
@@ -62,7 +62,7 @@ def _work(layout: BreakLayout, null: BrokenWalk) -> float:
 
 
 def simulated(spec: BreakRegression, lags: int, date: int, run: Run) -> FloatArray:
-    """tau on Gaussian random walks of this length, break fraction, direction and initial value."""
+    """Draws of tau on Gaussian walks with this length, break fraction, direction and start."""
     equation, y, fitted = spec.equation(lags), spec.adjusted(date), spec.sample.nobs - lags - 1
     sqrt_weights, (before, after) = spec.sample.sqrt_weights(), equation.margins
     law = GaussianLaw(fitted, lags, pivotal=sqrt_weights is None and not equation.seasons)

@@ -114,7 +114,7 @@ class MeanBreakResults(DynamicResults):
         return float(np.sqrt(gradient @ self.cov_params_default @ gradient))
 
     def _mean_lines(self, time: IndexArray | None = None) -> FloatArray:
-        """The old and the new mean of a stationary fit, as (2, positions); by default at all."""
+        """The old and the new mean of a stationary fit, as (2, time); by default at every row."""
         params = dict(zip(self._estimates.names, self.params, strict=True))
         date = self._structure.date
         time = np.arange(self._spec.sample.nobs) if time is None else time
@@ -149,7 +149,7 @@ class MeanBreakResults(DynamicResults):
 
     @property
     def _reached_means(self) -> FloatArray:
-        """NaN for one that the series never reaches, which a root near one has thrown far out."""
+        """The means, with NaN for any that a root near one has thrown outside the data's range."""
         y = self._spec.sample.endog
         if self._spec.trend != "c":  # zero, or a line's value at the date, need not be reached
             return self._means

@@ -37,10 +37,10 @@ ONE_BREAK = (
 
 @dataclass(frozen=True, kw_only=True)
 class BreakStructure(Structure):
-    """Dates are positions in the sample."""
+    """The break that a fit found. Dates are positions in the sample."""
 
     date: int
-    first_date: int  # that of the first entry in the profile
+    first_date: int  # the date of the first entry in the profile
     point: dict[str, float]  # the coefficients at which the nonlinear form is linearised
     ssr_profile: FloatArray = field(default_factory=no_profile)
     perron: bool = False  # whether the nonlinear form gave way to Perron's
@@ -56,20 +56,20 @@ class BreakOrders:
     rule: LagRule
 
     def of(self, paths: FloatArray) -> tuple[IndexArray, FloatArray]:
-        """For each row of `paths`; and its tau without lags."""
+        """The lag order of each row of `paths`, and its tau without lags."""
         taus, rows = Fitter(self.layout_at(0)).fit_each(paths)
         return choose_lags(self.rule, self.equation.net_of_breaks(paths, rows + 1).T), taus
 
 
 @dataclass(frozen=True)
 class BreakRegression(Regression[BreakStructure]):
-    """`form` is the equation without lags. Dates are labels, and `break_date` may be "estimate"."""
+    """The equation `form`, at any lags, on a sample. `break_date` is a label or "estimate"."""
 
     form: Equation
     break_date: Any
     window: tuple[Any, ...] | None
     trim: float
-    chooses_form: bool = False  # the nonlinear one, unless the jump that it finds dies out
+    chooses_form: bool = False  # whether a jump that dies out turns the form into Perron's
 
     structure_type = BreakStructure
 
@@ -169,7 +169,7 @@ class BreakRegression(Regression[BreakStructure]):
         return int(orders.of(self.kernel_series(self.adjusted())[None])[0][0])
 
     def kernel_series(self, y: FloatArray) -> FloatArray:
-        """Without its deterministic terms, which would only cost accuracy."""
+        """The series without its deterministic terms, which would only cost accuracy."""
         basis = trend_basis(self.trend, len(y))
         y = y if self.trend == "n" else y - y[0]
         return y - (basis @ y) @ basis
@@ -225,13 +225,13 @@ class BreakRegression(Regression[BreakStructure]):
         return design._replace(sqrt_weights=self.sample.sqrt_weights(rows))
 
     def nested_models(self, lags: int) -> Iterator[Design]:
-        """In Perron's form, which has the break under a unit root too."""
+        """The null and the model in Perron's form, which has the break under a unit root too."""
         linear = replace(self, form=replace(self.form, linear=True), chooses_form=False)
         design = linear.design_at(linear.locate(lags, self.rows(lags)))
         return iter([design.without(["lambda"]), design])
 
     def absorbed_rows(self, structure: BreakStructure) -> list[int]:
-        """A jump is estimated from little but its first row."""
+        """The break's first row, from which a jump is almost wholly estimated."""
         if self.form.break_in == "slope":
             return []
         return [structure.date - self.rows(structure.lags).start]

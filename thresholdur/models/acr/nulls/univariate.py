@@ -35,7 +35,7 @@ def linear_fit(equation: RootEquation, y: FloatArray, walk: bool) -> tuple[Float
 
 
 def likelihood_ratio(equation: RootEquation, y: FloatArray, walk: bool) -> float:
-    """Of the multi-start fit."""
+    """The multi-start fit's likelihood ratio against the random walk or the autoregression."""
     nobs = equation.rows.stop - equation.rows.start
     objective, optimum = equation.maximise(y)
     restricted = gaussian_llf(linear_fit(equation, y, walk)[1], nobs)
@@ -45,7 +45,7 @@ def likelihood_ratio(equation: RootEquation, y: FloatArray, walk: bool) -> float
 def rebuilt_ratios(
     spec: ConditionalRoot, y: FloatArray, lags: int, walk: bool, gaussian: bool, work: float
 ) -> Bootstrap:
-    """On series from a linear model: Gaussian ones, or wild walks that choose their own lags."""
+    """Likelihood ratios on Gaussian linear series, or on wild walks that choose their own lags."""
     rule = None if gaussian else spec.lag_rule()
     order = lags if rule is None else spec.null_order(lags)
     equation = spec.equation(order)

@@ -15,7 +15,7 @@ from ..specs.vector import VectorRoot
 
 
 def with_linear_vector(spec: VectorRoot, lags: int) -> VectorRoot:
-    """With the vector held at Johansen's (1988) first, unless it is given.
+    """The model with its vector held at Johansen's (1988) first, unless it is given.
 
     A free vector lets the mixture trade the equilibrium for a combination that picks out the
     largest shocks, and the test then rejects too often on volatile data.
@@ -24,7 +24,7 @@ def with_linear_vector(spec: VectorRoot, lags: int) -> VectorRoot:
 
 
 def linear_llf(spec: VectorRoot, lags: int, walk: bool) -> float:
-    """Of the VAR in differences (`walk`), or of the VECM with the given vector."""
+    """The log-likelihood of the VAR in differences (`walk`), or the VECM with the given vector."""
     changes, levels = spec.partialled(lags)
     if not walk:
         gap = levels @ np.asarray(spec.coint_vector)

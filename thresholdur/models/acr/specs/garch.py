@@ -78,7 +78,7 @@ class RootOfVariance(Mixture):
         return self._maximise_shares(starts, {}, newton)
 
     def _maximise_shares(self, starts: FloatArray, held: dict[int, float], limit: int) -> Optimum:
-        """With arch as a share of 1 - garch, as it is in `held` too."""
+        """Maximise with arch as a share of 1 - garch, which is how `held` gives it too."""
         shares = np.array(starts)
         shares[:, 1] /= 1 - shares[:, 2]
         kernel = holding(self.kernel(self.chosen_structure, as_share=True), _BOUNDS, held)

@@ -32,7 +32,7 @@ class RootEquation:
     power: float
     memory: float
     rho: float | None
-    exog: FloatArray  # on `rows`
+    exog: FloatArray  # the covariates on `rows`
     exog_names: tuple[str, ...] = ()
     response: FloatArray | None = None  # in place of the changes, if the regressors are fixed
     distance: Distance | None = None
@@ -53,7 +53,7 @@ class RootEquation:
         return sizes / scale, scale
 
     def objective(self, y: FloatArray, centred: bool = True) -> Objective:
-        """For a series from which any mean has been removed. Unless the covariates are `centred`,
+        """The likelihood of a series without its mean. Unless the covariates are `centred`,
         each of the kernel's parameters is one of the user's."""
         unit, k, covariates = math.sqrt(np.mean(y**2)) or 1.0, self.lags + 1, self.exog.shape[1]
         centres = self.exog.mean(axis=0) if centred else np.zeros(covariates)
@@ -175,7 +175,7 @@ class ConditionalRoot(Mixture):
 def _logit_starts(
     errors: FloatArray, level: FloatArray, pressure: FloatArray, bounds: FloatArray
 ) -> list[tuple[float, float, float, float]]:
-    """(pi, sigma2, alpha, beta), each with least squares on the rows beyond its half-way point."""
+    """Starts for (rho - 1, sigma2, alpha, beta), each fitted on the rows past its logit's zero."""
     order, nobs = np.argsort(-pressure), len(errors)
     ranked, spread = pressure[order], float(pressure.std()) or 1.0
     cross, square = np.cumsum((errors * level)[order]), np.cumsum(level[order] ** 2) + 1e-300

@@ -36,13 +36,13 @@ class VectorRoot(Mixture):
     power: float
     coint_vector: tuple[float, ...] | None
     response: FloatArray | None = None  # in place of the changes, if the regressors are fixed
-    # For replications. At the step limit there are many modes, and which one is reached turns on
-    # rounding, so a fit keeps the Hessian by differences, and with it its estimates.
+    # Only replications use the analytic Hessian. At the step limit rounding decides which of many
+    # modes is reached, so a fit keeps the Hessian by differences, and with it its estimates.
     analytic: bool = False
 
     @property
     def _rounding(self) -> float:
-        """Of the first series."""
+        """The size of the first series' rounding errors."""
         return rounding_of(self.sample.endog[:, 0], self.sample.precision)
 
     def coefficients_per_lag(self) -> int:
@@ -82,7 +82,7 @@ class VectorRoot(Mixture):
         return residuals_on(basis, changes), residuals_on(basis, levels)
 
     def linear_vector(self, lags: int) -> tuple[float, ...]:
-        """Johansen's (1988) first, unless it is given."""
+        """The given cointegrating vector, or else Johansen's (1988) first."""
         if self.coint_vector is not None:
             return self.coint_vector
         changes, levels = self.partialled(lags)
@@ -155,7 +155,7 @@ class VectorRoot(Mixture):
         """The best distinct optima of the gap's own ACR model, each extended to the system."""
         changes, levels, lagged = self.regression(structure, rows)
         names, vector = self.sample.endog_names, self.first_vector(structure)
-        # Refuses series that the others imply.
+        # Least squares refuses a series that the others imply.
         others = zip(names[1:], changes.T[1:], strict=True)
         least_squares(Design.of(others, changes[:, 0]), self._rounding)
         gap = self.centred(structure) @ vector

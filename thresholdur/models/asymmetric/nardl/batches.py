@@ -12,14 +12,14 @@ from ....estimation.terms import change, shifted
 
 @dataclass(frozen=True)
 class Fits:
-    """For each series: rho and any contrasts of the other coefficients, with their covariance."""
+    """Each series' rho and any contrasts of its other coefficients, with their covariance."""
 
     coefs: FloatArray  # (series, 1 + contrasts)
     cov: FloatArray
 
     @refusing_singular()
     def f_ratio(self, gradients: FloatArray, values: FloatArray | None = None) -> FloatArray:
-        """Of ``gradients @ coefs = 0``, or by the delta method of other `values` with them."""
+        """The F of ``gradients @ coefs = 0``, or the delta-method F of ``values = 0``."""
         values = (gradients @ self.coefs[:, :, None])[:, :, 0] if values is None else values
         cov = gradients @ self.cov @ np.swapaxes(gradients, -1, -2)
         errors = np.sqrt(np.einsum("rii->ri", cov))  # regressors may differ greatly in size
@@ -43,7 +43,7 @@ class Batch:
         cls, paths: FloatArray, lags: int, rows: slice, regressors: FloatArray,
         sqrt_weights: FloatArray | None,
     ) -> "Batch":  # fmt: skip
-        """`paths` has a column for each series."""
+        """The moments of `paths`, which has a column for each series."""
         columns = np.empty((paths.shape[1], lags + 2, len(regressors)))
         columns[:, 0] = shifted(paths, 1, rows).T
         changes = np.ascontiguousarray(change(paths, 0, slice(rows.start - lags, rows.stop)).T)
@@ -60,7 +60,7 @@ class Batch:
         return self.own - shared @ shared.swapaxes(1, 2)
 
     def ssr_by_order(self, count: int) -> FloatArray:
-        """With the first `count` shared regressors, as (lag orders, series)."""
+        """The SSRs with the first `count` shared regressors, as (lag orders, series)."""
         moments, ssr = np.ascontiguousarray(self._net_of(count).transpose(1, 2, 0)), []
         while len(moments) > 1:
             moments = moments[1:, 1:] - moments[1:, :1] * (moments[:1, 1:] / moments[0, 0])
@@ -69,7 +69,7 @@ class Batch:
 
     @refusing_singular()
     def fits(self, contrasts: FloatArray) -> Fits:
-        """`contrasts` has a row for each combination of the shared regressors' coefficients."""
+        """Fit each series. A row of `contrasts` combines the shared regressors' coefficients."""
         moments = self._net_of(len(self.factor))
         inverse = np.linalg.inv(moments[:, :-1, :-1])
         own = inverse @ moments[:, :-1, -1:]

@@ -26,15 +26,15 @@ _STATIONARY = -3.5  # a Dickey-Fuller t-ratio that a walk reaches once in a hund
 
 
 def statistic(spec: DistributedLag) -> ContrastStatistic:
-    """Those of the three tests, in the order of TESTS."""
+    """The statistics of the three tests, in the order of TESTS."""
     return ContrastStatistic(spec, each_level, bounds_statistics)
 
 
 def three_tests(
     spec: DistributedLag, structure: LagStructure, run: Run
 ) -> dict[str, HypothesisTest]:
-    """On samples in which no level enters. The last is there to catch a series that is stationary
-    by itself, so if it may be, the samples for that test revert as the series does."""
+    """The three tests, on samples in which no level enters. The last is there to catch a series
+    that is stationary by itself, so if it may be, that test's samples revert as the series does."""
     test, lags = statistic(spec), structure.lags
     design, gaussian = null_design(test, structure), run.method == "simulation"
     draws = replications_under(design.without(["rho"]), test, lags, gaussian).draws(run)

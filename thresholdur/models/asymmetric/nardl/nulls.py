@@ -20,7 +20,7 @@ from .spec import DistributedLag, LagStructure, Orders
 
 
 def bounds_statistics(fits: Fits) -> FloatArray:
-    """As columns: the F of all levels, the t of rho, and the F of the regressors' levels."""
+    """The F of all levels, the t of rho, and the F of the regressors' levels, as columns."""
     every = np.eye(fits.coefs.shape[1])
     ratio = fits.coefs[:, 0] / np.sqrt(fits.cov[:, 0, 0])
     return np.column_stack([fits.f_ratio(every), ratio, fits.f_ratio(every[1:])])
@@ -48,7 +48,7 @@ def each_level(spec: DistributedLag, exog_lags: Orders) -> Contrasts:
 def rises_less_falls(
     variables: Sequence[str], horizon: str, spec: DistributedLag, exog_lags: Orders
 ) -> Contrasts:
-    """Of each variable's levels, or in the short run of all its changes."""
+    """Each variable's contrast of its two levels, or in the short run of all its changes."""
     orders, signs = dict(zip(spec.regressors, exog_lags, strict=True)), {".pos": 1.0, ".neg": -1.0}
     if horizon == "long":
         return [dict(zip(spec.level_names([x]), signs.values(), strict=True)) for x in variables]
@@ -78,7 +78,7 @@ class ContrastStatistic:
         return self.at(self.spec.sample.endog[:, None], lags, self.spec.exog_lags)[0]
 
     def repeated(self, paths: FloatArray) -> FloatArray:
-        """Each column at the orders that the criterion picks for it."""
+        """The statistic of each column, at the orders that the criterion picks for it."""
         orders, groups = np.unique(self.spec.choices(paths), axis=1, return_inverse=True)
         parts = [
             self.at(paths[:, groups.ravel() == group], *self.spec.orders_at(*pair))
@@ -88,11 +88,11 @@ class ContrastStatistic:
 
 
 class RestrictedSeries(NamedTuple):
-    """The model is linear in its errors, so a sample is the data plus the effect of new errors in
-    place of the restricted fit's residuals."""
+    """Samples under a null. The model is linear in its errors, so each is the data plus the effect
+    of new errors in place of the restricted fit's residuals."""
 
     series: FloatArray
-    level_coefs: FloatArray  # of that fit, as an autoregression in levels
+    level_coefs: FloatArray  # the restricted fit, as an autoregression in levels
     resid: FloatArray
     scales: FloatArray
 
@@ -110,7 +110,7 @@ class RestrictedSeries(NamedTuple):
 def replications_under(
     restricted: Design, test: ContrastStatistic, lags: int, gaussian: bool = False
 ) -> Bootstrap:
-    """With wild errors, each sample repeats any choice of orders; with normal ones, none does."""
+    """The bootstrap of `test`. Wild samples repeat any choice of orders; Gaussian ones do not."""
     spec, nobs = test.spec, len(restricted.matrix)
     sieve = Sieve.fit(restricted, _null_orders(spec, lags, spec.exog_lags)[0], nobs, not gaussian)
     scales, innovations = sieve.scales, SIGNS
@@ -126,7 +126,7 @@ def replications_under(
 
 
 def _null_orders(spec: DistributedLag, lags: int, exog_lags: Orders) -> tuple[int, Orders]:
-    """Those of the restricted regression, from the fit's."""
+    """The orders of the restricted regression, given those of the fit."""
     if spec.criterion != "maic":
         return lags, exog_lags
     pairs = ((spec.order, lags), (spec.exog_order, exog_lags[0]))

@@ -128,7 +128,7 @@ class NARDLResults(TransmissionResults):
         return bounds.verdict(tests) if kind == "all" else tests[kind]
 
     def _three_tests(self, run: Run) -> dict[str, HypothesisTest]:
-        """They share their samples, and treat outliers as `net_of_outliers` does."""
+        """The three tests, which share samples and treat outliers as `net_of_outliers` does."""
         fit = self._interpolated_fit if run.method == "bootstrap" else None
         if fit is None:
             return bounds.three_tests(self._spec, self._structure, run)

@@ -43,11 +43,11 @@ Orders = tuple[int, ...]  # the last lag of each regressor's changes
 class LagStructure(Structure):
     exog_lags: Orders
     cuts: tuple[float, ...] = ()  # what each regressor's change must exceed to be a rise
-    origins: dict[str, float] = field(default_factory=dict)  # of partial sums that go on
+    origins: dict[str, float] = field(default_factory=dict)  # where continued partial sums start
 
 
 def _joined(design: Design, terms: Sequence[str]) -> Design:
-    """With the rises of each of these split terms added to its falls."""
+    """The design with the rises of each of these split terms added to its falls."""
     columns = dict(design.columns)
     for term in terms:
         columns[f"{term}.neg"] = columns[f"{term}.neg"] + columns.pop(f"{term}.pos")
@@ -111,7 +111,7 @@ class DistributedLag(Regression[LagStructure]):
         )
 
     def parts(self, variable: str, changes: FloatArray) -> FloatArray:
-        """As (signs, changes)."""
+        """The `changes` as a row of rises and a row of falls, or as one row if not split."""
         if variable not in self.split:
             return changes[None]
         rises = changes > self.cuts[self.regressors.index(variable)]
@@ -119,7 +119,7 @@ class DistributedLag(Regression[LagStructure]):
 
     @cached_property
     def sums(self) -> dict[tuple[str, str], FloatArray]:
-        """By regressor and sign. Partial sums start at zero, unless they go on from a fit's."""
+        """The levels, by regressor and sign. Partial sums start at zero, or go on from a fit's."""
         sums, origins = {}, self.fitted.origins if self.fitted else {}
         for name, levels in zip(self.regressors, self.sample.stochastic.T, strict=True):
             running = self.parts(name, np.diff(levels, prepend=levels[0])).cumsum(axis=1)
@@ -128,7 +128,7 @@ class DistributedLag(Regression[LagStructure]):
         return sums
 
     def origins_for(self, sample: Sample, own_row: int, row: int) -> dict[str, float]:
-        """For another `sample`, whose `row` is reached from `own_row` in one change."""
+        """Where the partial sums start in a `sample` whose `row` is one change from `own_row`."""
         from_zero = self.fitted and replace(self.fitted, origins={})
         other = replace(self, sample=sample, fitted=from_zero)
         steps, origins = sample.stochastic[row] - self.sample.stochastic[own_row], {}
@@ -156,7 +156,7 @@ class DistributedLag(Regression[LagStructure]):
         least_squares(self.design_with(lags, exog_lags), self.sample.rounding)
 
     def orders_at(self, own: int, shared: int) -> tuple[int, Orders]:
-        """With these in place of whichever a criterion chooses."""
+        """Both orders, with `own` and `shared` in place of any that a criterion chooses."""
         chosen = isinstance(self.exog_order, str)
         exog_lags = (shared,) * len(self.regressors) if chosen else cast(Orders, self.exog_order)
         return self.order if isinstance(self.order, int) else own, exog_lags
@@ -253,7 +253,7 @@ class DistributedLag(Regression[LagStructure]):
         return on_rows(self.sample.dummy_columns + self.sample.short_run_columns, rows)
 
     def shared_regressors(self, exog_lags: Orders, rows: slice) -> tuple[list[str], FloatArray]:
-        """Those that do not depend on the series, with the longest lags last."""
+        """The regressors that do not depend on the series, with the longest lags last."""
         changes = self._changes(exog_lags, rows)
         orders = dict(zip(self.regressors, exog_lags, strict=True))
         lags = [j for name, _ in self.sums for j in range(orders[name] + 1)]
@@ -296,8 +296,8 @@ class DistributedLag(Regression[LagStructure]):
         return LagStructure(lags=lags, exog_lags=self.exog_lags, cuts=self.cuts)
 
     def nested_models(self, lags: int) -> Iterator[Design]:
-        """Each test's null is among them. Rises and falls part in the short run only if they
-        decisively do in the whole model, since that test does not nest with the others."""
+        """The nested regressions, with each test's null. Rises and falls part in the short run only
+        if they decisively do in the whole model, since that test does not nest with the others."""
         whole = self.design_at(self.locate(lags, self.rows(lags)))
         changes = [
             name
