@@ -2,18 +2,20 @@
 
 from typing import Any
 
+import pandas as pd
 from statsmodels.regression.linear_model import RegressionResults
 
 from .. import _options
-from .._types import Self
+from .._types import FloatArray, Self
 from ..data.sample import Sample
 from ..dynamics.recursion import Recursion
 from ..dynamics.regressions import switching_recursion
 from ..estimation.specs.autoregression import Autoregression
+from ..estimation.terms import DETERMINISTIC, LEVEL
 from ..resampling.hypothesis import HypothesisTest
 from ..stattests.threshold_ar import more_regimes_test, wald_of
 from .dynamic_threshold_results import DynamicThresholdResults
-from .linear import linear_autoregression
+from .linear import as_statsmodels, covariance_of
 
 
 class AutoregressionResults(DynamicThresholdResults):
@@ -25,7 +27,29 @@ class AutoregressionResults(DynamicThresholdResults):
     def linear(self) -> RegressionResults:
         """The autoregression without regimes on the same rows, as statsmodels OLS results. The
         p-values of rho and the deterministic terms would not be valid, and are NaN."""
-        return linear_autoregression(self._spec, self._estimates)
+        spec, blank = (
+            self._spec,
+            ((*DETERMINISTIC[self._spec.trend], LEVEL), "Test for a unit root."),
+        )
+        (design,) = spec.linear_form(self._structure)(spec.sample)
+        regression = design, f"diff({spec.names[0]})", spec.sample.labels(self._rows)
+        options = covariance_of(self._estimates)
+        return as_statsmodels(*regression, *blank, weighting=self._weighting, **options)
+
+    @property
+    def level_params(self) -> pd.DataFrame:
+        """The coefficients of the same model written in levels, with a column for each regime."""
+        return pd.DataFrame(self._spec.level_coefs(self._estimates), self._regime_names).T
+
+    @property
+    def _rho(self) -> FloatArray:
+        return self._spec.root_weights(self._estimates) @ self.params
+
+    def _nonstandard(self) -> list[str]:
+        return self._spec.nonstandard(self._estimates)
+
+    def _regime_columns(self) -> dict[str, Any]:
+        return {"1 + rho": 1 + self._rho}
 
     def _recursion(self, ahead: Sample) -> Recursion:
         return switching_recursion(self._spec, self._estimates, ahead)

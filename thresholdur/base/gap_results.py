@@ -1,7 +1,7 @@
 """What the results of a gap's own regression have in common."""
 
 from dataclasses import replace
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
@@ -13,6 +13,7 @@ from ..dynamics.recursion import Recursion
 from ..dynamics.regressions import gap_recursion
 from ..dynamics.responses import half_life
 from ..estimation.covariance import CLASSICAL, SIEVE
+from ..estimation.equilibrium import Equilibrium
 from ..estimation.least_squares import Design
 from ..estimation.specs.gap import GapRegression
 from ..estimation.structure import GapStructure
@@ -26,23 +27,39 @@ from .linear import as_statsmodels, covariance_of
 from .notes import discount_notes, growth_notes
 
 
-class GapResults(DynamicThresholdResults):
-    """Results of a model of the gap to an equilibrium."""
+class EquilibriumResults(DynamicThresholdResults):
+    """Results of a model whose search is on the gap to an equilibrium."""
 
-    _spec: GapRegression
     _structure: GapStructure
-    _lagged_name = "gap"
+
+    @property
+    def _equilibrium(self) -> Equilibrium:
+        return cast(GapRegression, self._search).equilibrium
 
     @property
     def attractor(self) -> float:
         """The constant of the equilibrium; with a trend, its value one period before the sample."""
-        return self._spec.equilibrium.constant(self._structure.long_run)
+        return self._equilibrium.constant(self._structure.long_run)
 
     @property
     def gap(self) -> Any:
         """The deviation from equilibrium, for every row of the sample."""
-        gap = self._spec.equilibrium.gap(self._structure.long_run)
+        gap = self._equilibrium.gap(self._structure.long_run)
         return self._spec.sample.labelled(gap, slice(None), "gap")
+
+    def _long_run_entries(self) -> list[Entry]:
+        return long_run_entries(self._equilibrium.solved(self._structure.long_run))
+
+    def _report(self) -> Report:
+        equation = self._equilibrium.equation(self._structure.long_run)
+        return Report(notes=[equation]) + super()._report()
+
+
+class GapResults(EquilibriumResults):
+    """Results of a model of the gap to an equilibrium."""
+
+    _spec: GapRegression
+    _lagged_name = "gap"
 
     @property
     def _explained(self) -> FloatArray:
@@ -83,9 +100,6 @@ class GapResults(DynamicThresholdResults):
     def _recursion(self, ahead: Sample) -> Recursion:
         return gap_recursion(self._spec, self._estimates, ahead)
 
-    def _long_run_entries(self) -> list[Entry]:
-        return long_run_entries(self._spec.equilibrium.solved(self._structure.long_run))
-
     def _attractor_path(self) -> FloatArray:
         return self._spec.levels - np.asarray(self.gap)
 
@@ -94,10 +108,6 @@ class GapResults(DynamicThresholdResults):
 
     def _regime_columns(self) -> dict[str, Any]:
         return {"half-life of rho": self.half_lives}
-
-    def _report(self) -> Report:
-        equation = self._spec.equilibrium.equation(self._structure.long_run)
-        return Report(notes=[equation]) + super()._report()
 
     def _unit_root_notes(self, test: HypothesisTest, subject: str) -> list[str]:
         spec, gap = self._spec, self._fitted_part(self._spec.equilibrium.gap())

@@ -14,9 +14,8 @@ from .._types import FloatArray
 from ..estimation.covariance import CLASSICAL, SIEVE
 from ..estimation.estimates import Estimates, estimates_of
 from ..estimation.least_squares import Design, least_squares
-from ..estimation.specs.autoregression import Autoregression
 from ..estimation.structure import Structure
-from ..estimation.terms import DETERMINISTIC, LEVEL, require_distinct
+from ..estimation.terms import require_distinct
 from ..estimation.weighting import Weighting
 from ..report.symbols import Vocabulary
 
@@ -88,13 +87,3 @@ def covariance_of(estimates: Estimates) -> dict[str, Any]:
     """The options under which statsmodels makes the same kind of covariance."""
     kind, options = estimates.cov_type, dict(estimates.cov_kwds)
     return {"cov_type": kind, "cov_kwds": options, "use_t": estimates.use_t}
-
-
-def linear_autoregression(spec: Autoregression, estimates: Estimates) -> RegressionResults:
-    """The regression without regimes."""
-    structure = estimates.structure
-    blank = (*DETERMINISTIC[spec.trend], LEVEL), "Test for a unit root."
-    (design,), sample = spec.linear_form(structure)(spec.sample), spec.sample
-    labels, name = sample.labels(spec.rows(structure.lags)), f"diff({spec.names[0]})"
-    weighting, options = estimates.weighting, covariance_of(estimates)
-    return as_statsmodels(design, name, labels, *blank, weighting=weighting, **options)

@@ -1,6 +1,9 @@
 """The parts of a summary that every model has."""
 
 from dataclasses import replace
+from typing import cast
+
+import numpy as np
 
 from .._types import FloatArray
 from ..data.sample import Sample
@@ -11,9 +14,10 @@ from ..estimation.specs.base import Specification
 from ..report.cells import STARS, format_fixed
 from ..report.columns import COEFFICIENTS, TESTS, Fit, equation_heads, side_by_side
 from ..report.tables import Report
-from ..report.volatility import unweighted_report, weighted_report
 from .entries import BRACKETS, UNSTARRED, WHOLE_SYSTEM
 from .notes import control_notes, dummy_notes, stationarity_notes
+
+_WASTE = 1.5  # the ratio of variances, plain to weighted, from which weights are worth naming
 
 
 def terms_report(sample: Sample, controls: str) -> Report:
@@ -25,14 +29,31 @@ def terms_report(sample: Sample, controls: str) -> Report:
     return Report(facts, notes=notes)
 
 
+def _span(variance: FloatArray) -> str:
+    low, high = np.quantile(variance, [0.05, 0.95])
+    return f"{np.sqrt(high / low):.1f}-fold between its 5% and 95% points"
+
+
 def volatility_report(spec: Specification, estimates: Estimates, resid: FloatArray) -> Report:
-    """What the weights did, or in a plain fit whether they would help."""
-    rows = spec.rows(estimates.lags)
-    sqrt_weights = spec.sample.sqrt_weights(rows)
-    if estimates.weighting is not None and sqrt_weights is not None:
-        return weighted_report(estimates.weighting, sqrt_weights)
-    errors = spec.fitted_innovations(resid, estimates.structure)
-    return unweighted_report(Smoother(errors, spec.sample.endog, rows))
+    """What the weights did; or in a plain fit, advice if the volatility costs much precision."""
+    rows, weighting = spec.rows(estimates.lags), estimates.weighting
+    if weighting is None:
+        errors = spec.fitted_innovations(resid, estimates.structure)
+        smoother = Smoother(errors, spec.sample.endog, rows)
+        variance = smoother.paths(max(0.06 * len(errors), 8))[1].variance
+        note = (
+            f"The residuals' volatility varies {_span(variance)}, so the volatile periods decide "
+            "this fit. fit(weights='volatility') usually gives the tests more power."
+        )
+        return Report(notes=[note] if variance.mean() * (1 / variance).mean() > _WASTE else [])
+    if not weighting.estimated:
+        return Report([("Weights", "given")], notes=["Diagnostics use weighted residuals."])
+    span = _span(1 / cast(FloatArray, weighting.values)[rows])
+    note = (
+        f"Rows are weighted by their volatility, which varies {span} (bandwidth "
+        f"{weighting.bandwidth:.3g} periods). Diagnostics use standardised residuals."
+    )
+    return Report([("Weights", "volatility")], notes=[note])
 
 
 def sample_report(sample: Sample, rows: slice, llf: float, k_params: int) -> Report:

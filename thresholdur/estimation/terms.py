@@ -132,3 +132,8 @@ def pulse_rows(regressors: FloatArray) -> list[int]:
     """The rows in which some column has its only value that differs from the rest."""
     odd = regressors != np.median(regressors[:3], axis=0)
     return odd.argmax(axis=0)[odd.sum(axis=0) == 1].tolist()
+
+
+def from_first_value(levels: FloatArray, trend: str) -> FloatArray:
+    """The `levels` less their first row if a constant takes that up, since levels cancel badly."""
+    return levels - (0.0 if trend == "n" else levels[0])

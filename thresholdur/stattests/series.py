@@ -16,7 +16,7 @@ from ..estimation.long_run import fit_sieve
 from ..estimation.reweighting import settled
 from ..estimation.specs.base import Regression
 from ..estimation.structure import Structure
-from ..estimation.terms import DETERMINISTIC, deterministic_terms, dickey_fuller_design
+from ..estimation.terms import DETERMINISTIC, LEVEL, deterministic_terms, dickey_fuller_design
 from ..estimation.weighting import Weighting
 from ..resampling.calibration import calibrate
 from ..resampling.hypothesis import Hypotheses, HypothesisTest
@@ -44,7 +44,7 @@ class DickeyFuller(Regression[Structure]):
 
     def nested_models(self, lags: int) -> Iterator[Design]:
         design = self.at(lags)
-        return iter([design] if lags is None else [design.without(["rho"]), design])
+        return iter([design] if lags is None else [design.without([LEVEL]), design])
 
     def innovations(self, resid: FloatArray) -> FloatArray:
         return fit_sieve(resid)[1] if self.order is None else resid

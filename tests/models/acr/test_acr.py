@@ -327,3 +327,8 @@ def test_a_variance_that_switches_at_a_step_has_no_standard_errors():
     with pytest.warns(ConvergenceWarning, match="jumps with every parameter"):
         results = tur.ACRGarch(make_data()["returns"].iloc[:-4]).fit()
     assert results.mle_retvals["boundary"] == "step" and results.bse.isna().all()
+
+
+def test_a_mean_that_is_not_subtracted_prints_as_zero():
+    y = tur.simulate_acr(300, 0.5, -4, 0.3, rng=0) - 1
+    assert "towards 0 " in " ".join(str(tur.ACR(y, trend="n").fit().summary(tests=False)).split())

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 import thresholdur as tur
-from thresholdur.stattests.split_lags import split_scores
+from thresholdur.stattests.restrictions import split_scores
 
 from ...helpers import candidates, ols, walk, words
 

@@ -265,3 +265,9 @@ def test_unit_root_size_without_a_constant():
         return results.test_unit_root(reps=39, rng=rng).pvalue <= 0.05
 
     assert_rate(study("no constant", trial, 1000), 0.05)
+
+
+def test_the_coefficients_in_levels_are_each_regime_s_root():
+    data = tur.load_macro()
+    results = tur.TARSUR(data["tbilrate"], data["unemp"].diff(4), lags=2).fit()
+    assert_allclose(results.level_params.iloc[1:].sum(), results.regime_roots["root"])

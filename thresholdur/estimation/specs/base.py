@@ -19,7 +19,7 @@ from ..estimates import Estimates, estimates_of
 from ..least_squares import Design, Fit, least_squares, leverage, weigh
 from ..outliers import Outliers, find_outliers
 from ..structure import Structure, StructureT
-from ..terms import change, dickey_fuller_terms, on_rows, require_distinct
+from ..terms import change, dickey_fuller_terms, from_first_value, on_rows, require_distinct
 
 Equations = Callable[[Sample], list[Design]]  # designs on a model's own sample, or a longer one
 Outcome = TypeVar("Outcome")
@@ -244,7 +244,7 @@ class Specification(Generic[StructureT]):
 
     def lag_series(self) -> FloatArray:
         """The series whose linear Dickey-Fuller regression the modified AIC reads."""
-        return self.sample.endog - (0.0 if self.trend == "n" else self.sample.endog[0])
+        return from_first_value(self.sample.endog, self.trend)
 
     @property
     def lag_trend(self) -> str:

@@ -17,6 +17,7 @@ from ..._types import FloatArray, IndexArray
 from ...base.battery import Tests
 from ...base.dynamic_results import DynamicResults
 from ...base.model import Model, ResultsT
+from ...base.outliers import with_and_without_outliers
 from ...data.reading import require_variation
 from ...dynamics.fitted import Shocks
 from ...report import plots
@@ -188,7 +189,9 @@ class MixtureResults(DynamicResults):
     _structure: MixtureStructure
     _speed_switches = False  # the regime is drawn afresh in every period
     _methods: tuple[str, ...] = ("bootstrap",)
+    _linearity: Hypotheses
     _work_per_row = 4000  # the cost of a multi-start fit, in rows of a threshold sweep
+    _regime_names = _REGIMES
 
     @cached_property
     def _observed(self) -> FloatArray:
@@ -221,10 +224,6 @@ class MixtureResults(DynamicResults):
         """The probability of the mean-reverting regime, given the past and that period's value.
         Except in ACRGarch, later values add nothing."""
         return self._label_rows(self._observed[:, 2].copy(), "smoothed")
-
-    @property
-    def _regime_names(self) -> tuple[str, ...]:
-        return _REGIMES
 
     @property
     def _codes(self) -> IndexArray:
@@ -336,6 +335,29 @@ class MixtureResults(DynamicResults):
         run = self._test_options(options[0], self._methods, *options[1:])
         statistic, ratios = self._null_ratios(walk, run.method == "simulation")
         return calibrate(hypotheses, statistic, ratios, run.by_default(BOOTSTRAP_REPS))
+
+    @with_and_without_outliers
+    def test_linearity(
+        self,
+        method: str | None = None,
+        reps: int | None = None,
+        rng: Any = 0,
+        n_jobs: int | None = None,
+        progress: bool | None = None,
+    ) -> HypothesisTest:
+        """
+        The likelihood-ratio test of the model that always reverts: a linear autoregression, a
+        plain GARCH(1, 1), or a linear VECM with one relation.
+
+        The wild bootstrap keeps the regressors fixed; that of ACRGarch resamples. In VectorACR both
+        models hold the vector at the linear one's estimate, unless it is given.
+
+        Parameters
+        ----------
+        method, reps, rng, n_jobs, progress
+            As in this model's test of a unit root or of cointegration.
+        """
+        return self._ratio_test(self._linearity, False, method, reps, rng, n_jobs, progress)
 
     def compare_lr_test(self, restricted: MixtureResults) -> tuple[float, float, int]:
         """

@@ -21,7 +21,6 @@ from .nulls.garch import one_regime_llf, resampled_ratios
 from .specs.garch import RootOfVariance
 
 _UNIT_ROOT = Hypotheses("Unit root, LR", "the process is IGARCH", "it has stationary epochs")
-_LINEARITY = Hypotheses("Linearity, LR", "the process is a plain GARCH", "it has integrated epochs")
 
 
 @dataclass(frozen=True)
@@ -66,6 +65,10 @@ class ACRGarchResults(MixtureResults):
     _spec: RootOfVariance
     _work_per_row = 40_000
     _title = "ACR-GARCH results (quasi-likelihood)"
+    _linearity = Hypotheses(
+        "Linearity, LR", "the process is a plain GARCH", "it has integrated epochs"
+    )
+    _interpolated_fit = None  # a return that is undone is no outlier in a level
     _response_label = "Variance of {}"
 
     @property
@@ -164,24 +167,6 @@ class ACRGarchResults(MixtureResults):
         'the process is IGARCH'
         """
         return self._ratio_test(_UNIT_ROOT, True, method, reps, rng, n_jobs, progress)
-
-    def test_linearity(
-        self,
-        method: str | None = None,
-        reps: int | None = None,
-        rng: Any = 0,
-        n_jobs: int | None = None,
-        progress: bool | None = None,
-    ) -> HypothesisTest:
-        """
-        The test of a plain GARCH(1, 1), with one regime; otherwise as :meth:`test_unit_root`.
-
-        Parameters
-        ----------
-        method, reps, rng, n_jobs, progress
-            As in :meth:`test_unit_root`.
-        """
-        return self._ratio_test(_LINEARITY, False, method, reps, rng, n_jobs, progress)
 
     def _battery(self) -> Battery:
         tests = {"Unit root": self.test_unit_root, "Linearity": self.test_linearity}

@@ -135,7 +135,8 @@ class Mixture(Specification[MixtureStructure]):
 
     def new_structure(self, lags: int) -> MixtureStructure:
         endog = self.sample.endog
-        return MixtureStructure(lags=lags, mean=endog.mean(axis=0) * (self.trend == "c"))
+        mean = endog.mean(axis=0) if self.trend == "c" else np.zeros(endog.shape[1:])[()]
+        return MixtureStructure(lags=lags, mean=mean)
 
     def centred(self, structure: MixtureStructure) -> FloatArray:
         return self.sample.endog - structure.mean

@@ -11,7 +11,7 @@ from ..._types import FloatArray
 from ...base.battery import Battery, TestMethods, Tests
 from ...base.entries import long_run_entries
 from ...base.notes import growth_notes
-from ...base.outliers import net_of_outliers, with_and_without_outliers
+from ...base.outliers import net_of_outliers
 from ...data.sample import Sample
 from ...dynamics.recursion import Recursion, Rule
 from ...estimation.criteria import COUNTING, criterion, gaussian_llf
@@ -31,9 +31,6 @@ SUMMARY_REPS = 99
 _UNIT_ROOT = Hypotheses(
     "Unit root, LR", "the series is a random walk", "it has epochs of mean reversion"
 )
-_LINEARITY = Hypotheses(
-    "Linearity, LR", "the series is a linear autoregression", "it has random-walk epochs"
-)
 
 
 class ACRResults(MixtureResults):
@@ -50,6 +47,9 @@ class ACRResults(MixtureResults):
 
     _spec: ConditionalRoot
     _title = "Autoregressive conditional root (ACR) results"
+    _linearity = Hypotheses(
+        "Linearity, LR", "the series is a linear autoregression", "it has random-walk epochs"
+    )
     _methods = ("bootstrap", "simulation")
 
     @property
@@ -157,25 +157,6 @@ class ACRResults(MixtureResults):
         0.05
         """
         return self._ratio_test(_UNIT_ROOT, True, method, reps, rng, n_jobs, progress)
-
-    @with_and_without_outliers
-    def test_linearity(
-        self,
-        method: str | None = None,
-        reps: int | None = None,
-        rng: Any = 0,
-        n_jobs: int | None = None,
-        progress: bool | None = None,
-    ) -> HypothesisTest:
-        """
-        The likelihood-ratio test of a linear autoregression; as :meth:`test_unit_root`.
-
-        Parameters
-        ----------
-        method, reps, rng, n_jobs, progress
-            As in :meth:`test_unit_root`.
-        """
-        return self._ratio_test(_LINEARITY, False, method, reps, rng, n_jobs, progress)
 
     def _battery(self) -> Battery:
         def quick(test: Any, reps: int | None = None, **options: Any) -> HypothesisTest:

@@ -10,11 +10,10 @@ from ... import _options
 from ..._types import FloatArray
 from ...base.battery import Battery, Tests
 from ...base.entries import long_run_entries
-from ...base.outliers import net_of_outliers, with_and_without_outliers
+from ...base.outliers import net_of_outliers
 from ...base.system_results import SystemResults
 from ...data.sample import Sample
-from ...dynamics.recursion import Recursion, Rule
-from ...dynamics.stability import largest_root
+from ...dynamics.recursion import Recursion, Rule, largest_root
 from ...estimation.long_run import drifts
 from ...estimation.terms import require_distinct, shifted
 from ...report.columns import Entry
@@ -28,9 +27,6 @@ from .specs.vector import VectorParams, VectorRoot
 
 _COINTEGRATION = Hypotheses(
     "Cointegration, LR", "there is no error correction", "there are epochs of it"
-)
-_LINEARITY = Hypotheses(
-    "Linearity, LR", "the system is a linear VECM", "it has epochs without error correction"
 )
 
 
@@ -49,6 +45,9 @@ class VectorACRResults(SystemResults, MixtureResults):
     _spec: VectorRoot
     _work_per_row = 40_000
     _title = "Vector autoregressive conditional root results"
+    _linearity = Hypotheses(
+        "Linearity, LR", "the system is a linear VECM", "it has epochs without error correction"
+    )
 
     @property
     def _parts(self) -> VectorParams:
@@ -154,27 +153,6 @@ class VectorACRResults(SystemResults, MixtureResults):
         0.05
         """
         return self._ratio_test(_COINTEGRATION, True, method, reps, rng, n_jobs, progress)
-
-    @with_and_without_outliers
-    def test_linearity(
-        self,
-        method: str | None = None,
-        reps: int | None = None,
-        rng: Any = 0,
-        n_jobs: int | None = None,
-        progress: bool | None = None,
-    ) -> HypothesisTest:
-        """
-        The likelihood-ratio test of a linear VECM with one relation, by a wild bootstrap with
-        fixed regressors. Both models hold the vector at the linear one's estimate, unless it is
-        given. Otherwise as :meth:`test_cointegration`.
-
-        Parameters
-        ----------
-        method, reps, rng, n_jobs, progress
-            As in :meth:`test_cointegration`.
-        """
-        return self._ratio_test(_LINEARITY, False, method, reps, rng, n_jobs, progress)
 
     def _battery(self) -> Battery:
         tests = {"Cointegration": self.test_cointegration, "Linearity": self.test_linearity}

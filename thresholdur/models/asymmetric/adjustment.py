@@ -29,8 +29,7 @@ from ...resampling.hypothesis import SIGNIFICANCE, Hypotheses, HypothesisTest
 from ...resampling.roots import Roots, RootStatistic
 from ...resampling.runner import METHODS
 from ...stattests.gap_roots import equal_roots_test, unit_root_test
-from ...stattests.restrictions import f_ratio
-from ...stattests.split_lags import split_lags_test
+from ...stattests.restrictions import f_ratio, split_lags_test
 
 SYMMETRY = Hypotheses(
     "Symmetry, F", "adjustment is as fast in both regimes", "adjustment differs between the regimes"

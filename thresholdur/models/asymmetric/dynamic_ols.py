@@ -9,6 +9,7 @@ from statsmodels.regression.linear_model import RegressionResults
 from ... import _options
 from ..._types import Columns
 from ...base.linear import as_statsmodels
+from ...base.results import Results
 from ...data.sample import Sample
 from ...estimation.covariance import SIEVE
 from ...estimation.least_squares import Design, require_rows, weigh
@@ -16,7 +17,6 @@ from ...estimation.long_run import choose_bandwidth, long_run_variance
 from ...estimation.specs.base import Regression
 from ...estimation.structure import Structure
 from ...estimation.terms import deterministic_terms, leads_and_lags, on_rows
-from ...estimation.weighting import Weighting
 
 
 @dataclass(frozen=True)
@@ -51,25 +51,58 @@ class _DynamicOLS(Regression[Structure]):
         return Design.of(columns, sample.endog[rows], sample.sqrt_weights(rows))
 
 
-def dynamic_ols(
-    sample: Sample, trend: str, weighting: Weighting | None, leads_lags: Any, max_lags: Any,
-    bandwidth: Any,
-) -> RegressionResults:  # fmt: skip
-    """Dynamic OLS with the sample's weights, as statsmodels results."""
-    order = _options.lag_order(leads_lags, "leads_lags", max_lags, _options.CRITERIA)
-    spec = _DynamicOLS(sample, trend, *order)
-    structure, design, fit = spec.solve()
-    name, labels = sample.endog_names[0], sample.labels(spec.rows(structure.lags))
-    results = as_statsmodels(design, name, labels, weighting=weighting, cov_type=SIEVE)
-    inner = results._results
-    inner.leads_lags = structure.lags
-    if bandwidth is not None:
-        errors = weigh(fit.resid, design.sqrt_weights)
-        lags = choose_bandwidth(bandwidth, errors)
-        inner.cov_params_default = fit.unscaled_cov * long_run_variance(errors, lags)
-        inner.cov_type = "Bartlett"
-        inner.cov_kwds["description"] = (
-            f"Standard errors use Bartlett's long-run variance with {lags} lags, and take "
-            "cointegration as given."
-        )
-    return results
+class RelationResults(Results):
+    """Results of a model that has a long-run relation."""
+
+    def _long_run_sample(self) -> Sample:
+        """The sample with the long-run relation's regressors as exog."""
+        return self._spec.sample
+
+    def dynamic_ols(
+        self, leads_lags: int | str = "aic", *, max_lags: int | None = None, bandwidth: Any = None
+    ) -> RegressionResults:
+        """
+        The long-run regression with leads and lags of the regressors' changes (Stock and Watson
+        1993), whose standard errors are valid if the series are cointegrated.
+
+        Parameters
+        ----------
+        leads_lags : int or {"aic", "bic", "hqic"}
+            As many leads as lags, beside the current change.
+        max_lags : int, optional
+            The largest number that a criterion may choose.
+        bandwidth : int or {"auto", "l4", "l12"}, optional
+            Use Bartlett's long-run variance with so many lags, as other packages do. The default
+            comes from an autoregression of the errors, and allows for heteroskedasticity.
+
+        Returns
+        -------
+        statsmodels RegressionResults
+
+        Examples
+        --------
+        >>> import thresholdur as tur
+        >>> results = tur.EndersSiklos.from_formula("tbilrate ~ infl", tur.load_macro()).fit()
+        >>> complete = results.dynamic_ols().t_test("infl = 1")
+        >>> bool(complete.pvalue > 0.05)
+        True
+        """
+        self._require_own_estimates()
+        sample = self._long_run_sample()
+        order = _options.lag_order(leads_lags, "leads_lags", max_lags, _options.CRITERIA)
+        spec = _DynamicOLS(sample, self._spec.trend, *order)
+        structure, design, fit = spec.solve()
+        name, labels = sample.endog_names[0], sample.labels(spec.rows(structure.lags))
+        results = as_statsmodels(design, name, labels, weighting=self._weighting, cov_type=SIEVE)
+        inner = results._results
+        inner.leads_lags = structure.lags
+        if bandwidth is not None:
+            errors = weigh(fit.resid, design.sqrt_weights)
+            lags = choose_bandwidth(bandwidth, errors)
+            inner.cov_params_default = fit.unscaled_cov * long_run_variance(errors, lags)
+            inner.cov_type = "Bartlett"
+            inner.cov_kwds["description"] = (
+                f"Standard errors use Bartlett's long-run variance with {lags} lags, and take "
+                "cointegration as given."
+            )
+        return results

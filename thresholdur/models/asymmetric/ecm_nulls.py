@@ -11,14 +11,13 @@ from ..._types import FloatArray
 from ...estimation.least_squares import Design, leverage
 from ...estimation.search import Problem
 from ...estimation.structure import GapStructure
-from ...estimation.terms import change, shifted
+from ...estimation.terms import change, from_first_value, shifted
 from ...resampling.gaps import regression_settings, search_at_order, walks
 from ...resampling.null_models import wild_scales
 from ...resampling.replications import Replications
 from ...resampling.roots import Guarded, Records, sweep_operator
 from ...resampling.searches import GapSearch, with_lag_choice
 from .ecm_spec import ErrorCorrection
-from .levels import from_first_value
 
 
 @dataclass(frozen=True)

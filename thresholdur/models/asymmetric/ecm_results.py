@@ -14,8 +14,8 @@ from statsmodels.regression.linear_model import RegressionResults
 from ... import _options
 from ..._types import FloatArray
 from ...base.battery import Battery, TestMethods, Tests
-from ...base.dynamic_threshold_results import DynamicThresholdResults
-from ...base.entries import Placed, long_run_entries
+from ...base.entries import Placed
+from ...base.gap_results import EquilibriumResults
 from ...base.outliers import with_and_without_outliers
 from ...base.system_results import SystemResults
 from ...base.threshold_results import ThresholdResults
@@ -24,10 +24,8 @@ from ...dynamics.fitted import Propagator
 from ...dynamics.pass_through import Transmission
 from ...estimation.covariance import ROBUST
 from ...estimation.specs.gap import GapRegression
-from ...estimation.structure import GapStructure
-from ...estimation.terms import shifted
+from ...estimation.terms import from_first_value, shifted
 from ...report.cells import format_fixed
-from ...report.columns import Entry
 from ...report.tables import Report, Table
 from ...resampling.hypothesis import Hypotheses, HypothesisTest
 from ...resampling.null_models import wild_scales
@@ -38,13 +36,12 @@ from .adjustment import SYMMETRY, adjustment_facts, paper_note, symmetry_verdict
 from .ecm_dynamics import AlongPath, given_regressors, recursion, shock_weights, transmission
 from .ecm_nulls import Symmetry, observed_system, symmetric_systems
 from .ecm_spec import ErrorCorrection
-from .levels import from_first_value
 from .transmission import TransmissionResults
 
 _METHODS = ("bootstrap", "asymptotic")
 
 
-class AsymmetricECMResults(SystemResults, DynamicThresholdResults, TransmissionResults):
+class AsymmetricECMResults(SystemResults, EquilibriumResults, TransmissionResults):
     """
     Results of :class:`AsymmetricECM`. `llf`, `aic` and `bic` are those of the whole system.
 
@@ -57,7 +54,6 @@ class AsymmetricECMResults(SystemResults, DynamicThresholdResults, TransmissionR
     """
 
     _spec: ErrorCorrection
-    _structure: GapStructure
     _kept = (*SystemResults._kept, *ThresholdResults._kept)
     _title = "Asymmetric error-correction results"
     _identifies = "the series are cointegrated and adjustment is asymmetric"
@@ -69,17 +65,6 @@ class AsymmetricECMResults(SystemResults, DynamicThresholdResults, TransmissionR
     @property
     def _search_lags(self) -> int:
         return self._spec.gap_lags(self.lags)
-
-    @property
-    def attractor(self) -> float:
-        """The constant of the equilibrium; with a trend, its value one period before the sample."""
-        return self._search.equilibrium.constant(self._structure.long_run)
-
-    @property
-    def gap(self) -> Any:
-        """The deviation from equilibrium, for every row of the sample."""
-        gap = self._search.equilibrium.gap(self._structure.long_run)
-        return self._spec.sample.labelled(gap, slice(None), "gap")
 
     def _equations(self, symmetric: bool) -> dict[str, RegressionResults]:
         self._require_own_estimates()
@@ -197,10 +182,7 @@ class AsymmetricECMResults(SystemResults, DynamicThresholdResults, TransmissionR
         return np.array([own, resid - own])
 
     def _gap_weights(self) -> FloatArray:
-        return self._search.equilibrium.weights(self._structure.long_run)[: len(self._spec.names)]
-
-    def _long_run_entries(self) -> list[Entry]:
-        return long_run_entries(self._search.equilibrium.solved(self._structure.long_run))
+        return self._equilibrium.weights(self._structure.long_run)[: len(self._spec.names)]
 
     def _attractor_path(self) -> FloatArray | None:
         own = self._gap_weights()[0]
@@ -254,7 +236,7 @@ class AsymmetricECMResults(SystemResults, DynamicThresholdResults, TransmissionR
         design, own = designs[position], np.hsplit(restrictions, len(designs))[position]
         lagged = shifted(self._spec.sample.stochastic, 1, self._rows)
         regressors = from_first_value(lagged, self._spec.trend)
-        estimated = regressors if self._search.equilibrium.vector is None else None
+        estimated = regressors if self._equilibrium.vector is None else None
         return restriction_test(hypotheses, statistic, design, own, run, estimated)
 
     def test_granger_causality(
@@ -406,14 +388,13 @@ class AsymmetricECMResults(SystemResults, DynamicThresholdResults, TransmissionR
 
     def _nonstandard_terms(self, symmetric: bool = False) -> list[str]:
         """The terms whose regressors a search has chosen."""
-        if not (self._search.equilibrium.searched if symmetric else self._search.selects):
+        if not (self._equilibrium.searched if symmetric else self._search.selects):
             return []
         roots = ["rho"] if symmetric else ["rho.above", "rho.below"]
         return roots if self._spec.trend == "n" else [*roots, "const"]
 
     def _report(self) -> Report:
-        equation = self._search.equilibrium.equation(self._structure.long_run)
-        return adjustment_facts(self._search) + Report(notes=[equation]) + super()._report()
+        return adjustment_facts(self._search) + super()._report()
 
     def _lag_table(self, _: Tests, **options: Any) -> Table:
         tests, by_law = self._lag_tests(**options), self._lag_tests(method="asymptotic")

@@ -31,14 +31,12 @@ class ErrorCorrection(System[GapStructure]):
 
     structure_type = GapStructure
     second_step = True
+    relates = True
+    needed_lags = 1  # the tests of lags are part of this model
 
     @property
     def conditional(self) -> bool:
         return self.single
-
-    @property
-    def relates(self) -> bool:
-        return True
 
     @property
     def takes_path(self) -> bool:
@@ -90,11 +88,6 @@ class ErrorCorrection(System[GapStructure]):
 
     def coefficients_per_lag(self) -> int:
         return len(self.variables) * (1 + self.split)
-
-    @property
-    def needed_lags(self) -> int:
-        """The tests of lags are part of this model."""
-        return 1
 
     def lag_series(self) -> FloatArray:
         return self.gap.lag_series()

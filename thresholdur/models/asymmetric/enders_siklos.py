@@ -16,12 +16,12 @@ from ...estimation.covariance import ROBUST
 from ...estimation.specs.gap import GapRegression
 from ...resampling.hypothesis import HypothesisTest
 from .adjustment import AdjustmentModel, AdjustmentResults, less_negative_ratio
-from .dynamic_ols import dynamic_ols
+from .dynamic_ols import RelationResults
 from .ecm import AsymmetricECM
 from .ecm_results import AsymmetricECMResults
 
 
-class EndersSiklosResults(AdjustmentResults):
+class EndersSiklosResults(AdjustmentResults, RelationResults):
     """
     Results of :class:`EndersSiklos`.
 
@@ -42,39 +42,6 @@ class EndersSiklosResults(AdjustmentResults):
         """The long-run regression, as statsmodels OLS results. Its estimates are biased unless
         the regressors are exogenous, so its p-values are NaN; see :meth:`dynamic_ols`."""
         return self._long_run_regression("For valid ones, use dynamic_ols().")
-
-    def dynamic_ols(
-        self, leads_lags: int | str = "aic", *, max_lags: int | None = None, bandwidth: Any = None
-    ) -> RegressionResults:
-        """
-        The long-run regression with leads and lags of the regressors' changes (Stock and Watson
-        1993), whose standard errors are valid if the series are cointegrated.
-
-        Parameters
-        ----------
-        leads_lags : int or {"aic", "bic", "hqic"}
-            As many leads as lags, beside the current change.
-        max_lags : int, optional
-            The largest number that a criterion may choose.
-        bandwidth : int or {"auto", "l4", "l12"}, optional
-            Use Bartlett's long-run variance with so many lags, as other packages do. The default
-            comes from an autoregression of the errors, and allows for heteroskedasticity.
-
-        Returns
-        -------
-        statsmodels RegressionResults
-
-        Examples
-        --------
-        >>> import thresholdur as tur
-        >>> results = tur.EndersSiklos.from_formula("tbilrate ~ infl", tur.load_macro()).fit()
-        >>> complete = results.dynamic_ols().t_test("infl = 1")
-        >>> bool(complete.pvalue > 0.05)
-        True
-        """
-        self._require_own_estimates()
-        sample, trend = self._spec.sample, self._spec.trend
-        return dynamic_ols(sample, trend, self._weighting, leads_lags, max_lags, bandwidth)
 
     @net_of_outliers
     def test_cointegration(

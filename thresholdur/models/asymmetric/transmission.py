@@ -4,29 +4,23 @@ from functools import partial
 from typing import Any
 
 import pandas as pd
-from statsmodels.regression.linear_model import RegressionResults
 
 from ... import _options
 from ..._types import FloatArray
 from ...base.dynamic_results import DynamicResults
-from ...data.sample import Sample
 from ...dynamics import pass_through
 from ...dynamics.fitted import Refits, check_size
 from ...dynamics.pass_through import Transmission
 from ...report import plots
 from ...resampling.runner import Runner, check_reps
-from .dynamic_ols import dynamic_ols
+from .dynamic_ols import RelationResults
 
 
-class TransmissionResults(DynamicResults):
+class TransmissionResults(DynamicResults, RelationResults):
     """Results of a model that says how a series follows its regressors."""
 
     def _transmission(self, variable: str, regime: str | None) -> Transmission:
         raise NotImplementedError
-
-    def _long_run_sample(self) -> Sample:
-        """The sample with the long-run relation's regressors as exog."""
-        return self._spec.sample
 
     def _column(self, name: str | None, argument: str = "equation") -> int:
         spec = self._spec
@@ -139,19 +133,3 @@ class TransmissionResults(DynamicResults):
         table = self.pass_through(steps, impulse, size, alpha, **options)
         change = f"a lasting change of {size:g} in {self._impulse(impulse)}"
         return plots.pass_through(fig, table, self._spec.names[0], change, 1 - alpha)
-
-    def dynamic_ols(
-        self, leads_lags: int | str = "aic", *, max_lags: int | None = None, bandwidth: Any = None
-    ) -> RegressionResults:
-        """
-        The long-run regression with valid standard errors; see
-        :meth:`EndersSiklosResults.dynamic_ols`.
-
-        Parameters
-        ----------
-        leads_lags, max_lags, bandwidth
-            As in :meth:`EndersSiklosResults.dynamic_ols`.
-        """
-        self._require_own_estimates()
-        sample, trend = self._long_run_sample(), self._spec.trend
-        return dynamic_ols(sample, trend, self._weighting, leads_lags, max_lags, bandwidth)

@@ -53,6 +53,7 @@ class MeanBreakResults(DynamicResults):
     _speed_switches = False
     _kept = (*DynamicResults._kept, "_date_labels", "_means")
     _title = "Unit-root regression with a break"
+    _regime_names = ("before", "after")
 
     @property
     def break_date(self) -> Any:
@@ -154,10 +155,6 @@ class MeanBreakResults(DynamicResults):
         if self._spec.trend != "c":  # zero, or a line's value at the date, need not be reached
             return self._means
         return np.where((y.min() <= self._means) & (self._means <= y.max()), self._means, np.nan)
-
-    @property
-    def _regime_names(self) -> tuple[str, ...]:
-        return ("before", "after")
 
     @property
     def _codes(self) -> IndexArray:

@@ -4,15 +4,11 @@ from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
-import pandas as pd
-from statsmodels.regression.linear_model import RegressionResults
-
+from ...base.autoregression_results import AutoregressionResults
 from ...base.battery import Battery, Premise, TestMethods, Tests, rejections
-from ...base.linear import linear_autoregression
 from ...base.notes import growth_notes
 from ...base.regression import AutoregressionModel
 from ...data.sample import Sample
-from ...dynamics.regressions import switching_recursion
 from ...resampling.hypothesis import SIGNIFICANCE
 from ...resampling.replications import Replications
 from ...resampling.roots import sup_wald
@@ -23,7 +19,7 @@ from .results import SmoothModel, SmoothResults
 from .specs import SmoothAutoregression
 
 
-class SmoothARResults(SmoothResults):
+class SmoothARResults(SmoothResults, AutoregressionResults):
     """
     Results of :class:`SmoothAR`.
 
@@ -39,20 +35,8 @@ class SmoothARResults(SmoothResults):
     _spec: SmoothAutoregression
     _title = "Smooth transition autoregression results"
 
-    @property
-    def level_params(self) -> pd.DataFrame:
-        """The coefficients of the same model written in levels, with a column for each regime."""
-        return pd.DataFrame(self._spec.level_coefs(self._estimates), self._regime_names).T
-
-    @property
-    def linear(self) -> RegressionResults:
-        """The autoregression without regimes on the same rows, as statsmodels OLS results. The
-        p-values of rho and the deterministic terms would not be valid, and are NaN."""
-        return linear_autoregression(self._spec, self._estimates)
-
     def _recursion(self, ahead: Sample) -> SmoothRecursion:
-        sharp = switching_recursion(self._spec, self._estimates, ahead)
-        return blended(sharp, self._spec, self._structure, ahead)
+        return blended(super()._recursion(ahead), self._spec, self._structure, ahead)
 
     def _linearity_schemes(self, expanded: Expanded) -> list[Replications]:
         spec = self._spec
@@ -69,10 +53,7 @@ class SmoothARResults(SmoothResults):
         return "ThresholdAR"
 
     def _nonstandard(self) -> list[str]:
-        return [*self._spec.nonstandard(self._estimates), *self._spec.rule.estimated]
-
-    def _regime_columns(self) -> dict[str, Any]:
-        return {"1 + rho": 1 + self._spec.root_weights(self._estimates) @ self.params}
+        return [*super()._nonstandard(), *self._spec.rule.estimated]
 
     def _battery(self) -> Battery:
         methods: TestMethods = {"Linearity": self.test_linearity}

@@ -14,7 +14,7 @@ from ...base.notes import control_notes
 from ...base.outliers import with_and_without_outliers
 from ...base.system_results import SystemResults
 from ...base.threshold_results import ThresholdResults
-from ...dynamics.stability import largest_root
+from ...dynamics.recursion import largest_root
 from ...report.plots import Criterion
 from ...report.tables import Report
 from ...resampling.calibration import strictest_draws

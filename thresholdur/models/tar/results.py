@@ -2,10 +2,7 @@
 
 from typing import Any
 
-import pandas as pd
-
 from ... import _options
-from ..._types import FloatArray
 from ...base.autoregression_results import AutoregressionResults
 from ...base.battery import Battery, Tests, regime_tests, rejections
 from ...base.notes import growth_notes
@@ -30,15 +27,6 @@ class ThresholdARResults(AutoregressionResults):
 
     _title = "Threshold autoregression results"
     _identifies = "the series is stationary and the regimes differ"
-
-    @property
-    def _rho(self) -> FloatArray:
-        return self._spec.root_weights(self._estimates) @ self.params
-
-    @property
-    def level_params(self) -> pd.DataFrame:
-        """The coefficients of the same model written in levels, with a column for each regime."""
-        return pd.DataFrame(self._spec.level_coefs(self._estimates), self._regime_names).T
 
     @with_and_without_outliers
     def test_linearity(
@@ -129,12 +117,6 @@ class ThresholdARResults(AutoregressionResults):
             raise ValueError("These tests need a root for each regime; add 'rho' to switching.")
         form = _options.choice(statistic, "statistic", (*WALD_FORMS, *self._regime_names))
         return caner_hansen_test(self._spec, self.lags, self._roots(), form, run)
-
-    def _nonstandard(self) -> list[str]:
-        return self._spec.nonstandard(self._estimates)
-
-    def _regime_columns(self) -> dict[str, Any]:
-        return {"1 + rho": 1 + self._rho}
 
     def _battery(self) -> Battery:
         methods = regime_tests(self.test_linearity, self._spec.rule)

@@ -39,10 +39,7 @@ class RootOfVariance(Mixture):
     """The quasi-likelihood of a sample."""
 
     latent_distance = True
-
-    @property
-    def nests_walk(self) -> bool:
-        return False
+    nests_walk = False
 
     def linear_form(self, structure: MixtureStructure) -> NoReturn:
         raise ValueError("ACRGarch forecasts a constant mean, which is linear already.")

@@ -11,10 +11,10 @@ import numpy as np
 from ...._types import FloatArray
 from ....estimation.least_squares import Design
 from ....estimation.long_run import autoregression
+from ....estimation.terms import from_first_value
 from ....resampling.innovations import NORMALS_BY_DATE, SIGNS, Multipliers
 from ....resampling.null_models import Sieve, normal_scales
 from ....resampling.replications import FLOAT_WORK, Bootstrap, Statistic
-from ..levels import from_first_value
 from .batches import Batch, Fits
 from .spec import DistributedLag, LagStructure, Orders
 

@@ -26,6 +26,7 @@ from ....estimation.terms import (
     DETERMINISTIC,
     change,
     deterministic_terms,
+    from_first_value,
     lag_names,
     lagged_changes,
     on_rows,
@@ -33,7 +34,6 @@ from ....estimation.terms import (
     shifts_level,
     trend_basis,
 )
-from ..levels import from_first_value
 from .batches import Batch
 
 Orders = tuple[int, ...]  # the last lag of each regressor's changes
@@ -65,16 +65,13 @@ class DistributedLag(Regression[LagStructure]):
     fitted: LagStructure | None = None
 
     structure_type = LagStructure
+    relates = True
 
     def as_fitted(self, structure: LagStructure) -> DistributedLag:
         return replace(self, fitted=structure)
 
     def linear_form(self, structure: LagStructure) -> Equations:
         return lambda sample: [replace(self, sample=sample, split=()).design_at(structure)]
-
-    @property
-    def relates(self) -> bool:
-        return True
 
     @property
     def regressors(self) -> tuple[str, ...]:

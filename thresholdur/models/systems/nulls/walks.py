@@ -6,7 +6,7 @@ from ...._types import FloatArray
 from ....dynamics.rebuilding import rebuilt_system
 from ....estimation.equilibrium import relations
 from ....estimation.least_squares import residuals_on
-from ....estimation.terms import shifted, trend_basis
+from ....estimation.terms import from_first_value, shifted, trend_basis
 from ....resampling.null_models import WildSystem
 from ....resampling.replications import Bootstrap
 from ..specs.var import AutoregressionRegimes
@@ -33,7 +33,7 @@ def walk_bootstrap(test: RegimeTest, spec: AutoregressionRegimes, lags: int) -> 
     """A bootstrap of rebuilt series, with constant drift and each possible unit root imposed."""
     rows = spec.rows(lags)
     vectors, given = _stationary_relations(spec, lags, rows), spec.given_terms(rows)
-    gaps: FloatArray = shifted(spec.from_first_row(spec.levels), 1, rows) @ vectors
+    gaps: FloatArray = shifted(from_first_value(spec.levels, spec.trend), 1, rows) @ vectors
     if spec.trend == "ct":
         del given["trend"]
         gaps = residuals_on(trend_basis("ct", len(gaps)).T, gaps)

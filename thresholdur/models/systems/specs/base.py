@@ -55,10 +55,6 @@ class SwitchingSystem(System[ThresholdsT], ThresholdRegression[ThresholdsT]):
     def level_terms(self, levels: FloatArray, rows: slice) -> list[FloatArray]:
         raise NotImplementedError
 
-    def from_first_row(self, levels: FloatArray) -> FloatArray:
-        """Levels less their first row, if there is a constant to take that up."""
-        return levels - (0.0 if self.trend == "n" else levels[0])
-
     def change_names(self, lags: int) -> list[str]:
         return [f"diff.{name}.L{j}" for j in range(1, lags + 1) for name in self.names]
 

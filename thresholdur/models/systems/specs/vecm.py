@@ -12,7 +12,7 @@ from ....estimation.equilibrium import Equilibrium, Relations, relations
 from ....estimation.least_squares import Design, weigh
 from ....estimation.search import Problem, check_search_size, tie_tolerance
 from ....estimation.structure import ThresholdStructure
-from ....estimation.terms import shifted
+from ....estimation.terms import from_first_value, shifted
 from .base import SwitchingSystem
 from .vectors import VectorSearch, search_cube
 
@@ -136,7 +136,7 @@ class ErrorCorrectionRegimes(SwitchingSystem[VECMStructure]):
         if not len(basis):
             return levels
         if self.origin is None:
-            levels = self.from_first_row(levels)
+            levels = from_first_value(levels, self.trend)
         fit = np.tensordot(basis.T, np.tensordot(basis, weigh(levels, sqrt_weights), 1), 1)
         return levels - (fit if sqrt_weights is None else weigh(fit, 1 / sqrt_weights))
 
@@ -162,14 +162,14 @@ class ErrorCorrectionRegimes(SwitchingSystem[VECMStructure]):
 
     def relations(self, levels: FloatArray, net: FloatArray, lags: int, rows: slice) -> Relations:
         """Johansen's relations in the linear model; `net` is `net_of_terms` of the levels."""
-        lagged = shifted(self.from_first_row(net), 1, rows)
+        lagged = shifted(from_first_value(net, self.trend), 1, rows)
         columns = [*self.short_run(levels, lags, rows), *np.moveaxis(lagged, -1, 0)]
         columns += self.changes(levels, rows)
         return relations(columns, len(self.names), self.sample.sqrt_weights(rows))
 
     def candidates(self, lags: int, rows: slice) -> Candidates:
         self.require_order(lags, rows)
-        lagged = shifted(self.from_first_row(self.levels), 1, rows)
+        lagged = shifted(from_first_value(self.levels, self.trend), 1, rows)
         columns = [*self.given_terms(rows).items(), *self.lagged_changes(self.levels, lags, rows)]
         columns += zip(self.names, lagged.T, strict=True)
         self.fit_equations(self.equations(columns, rows))  # names any collinearity
