@@ -27,10 +27,8 @@ class AutoregressionResults(DynamicThresholdResults):
     def linear(self) -> RegressionResults:
         """The autoregression without regimes on the same rows, as statsmodels OLS results. The
         p-values of rho and the deterministic terms would not be valid, and are NaN."""
-        spec, blank = (
-            self._spec,
-            ((*DETERMINISTIC[self._spec.trend], LEVEL), "Test for a unit root."),
-        )
+        spec = self._spec
+        blank = (*DETERMINISTIC[spec.trend], LEVEL), "Test for a unit root."
         (design,) = spec.linear_form(self._structure)(spec.sample)
         regression = design, f"diff({spec.names[0]})", spec.sample.labels(self._rows)
         options = covariance_of(self._estimates)

@@ -14,9 +14,9 @@ from ..dynamics.regressions import gap_recursion
 from ..dynamics.responses import half_life
 from ..estimation.covariance import CLASSICAL, SIEVE
 from ..estimation.equilibrium import Equilibrium
+from ..estimation.estimates import GapStructure
 from ..estimation.least_squares import Design
 from ..estimation.specs.gap import GapRegression
-from ..estimation.structure import GapStructure
 from ..estimation.terms import change
 from ..report.columns import Entry
 from ..report.tables import Report

@@ -12,9 +12,8 @@ from statsmodels.regression.linear_model import OLS, WLS, RegressionResults
 
 from .._types import FloatArray
 from ..estimation.covariance import CLASSICAL, SIEVE
-from ..estimation.estimates import Estimates, estimates_of
+from ..estimation.estimates import Estimates, Structure, estimates_of
 from ..estimation.least_squares import Design, least_squares
-from ..estimation.structure import Structure
 from ..estimation.terms import require_distinct
 from ..estimation.weighting import Weighting
 from ..report.symbols import Vocabulary

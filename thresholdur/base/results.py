@@ -17,10 +17,9 @@ from .._types import FloatArray, IndexArray, Self
 from ..data.sample import REGRESSOR_ROLES, Removed, Sample
 from ..dynamics.volatility import Errors
 from ..estimation.criteria import criteria, criterion, residual_llf
-from ..estimation.estimates import Estimates
+from ..estimation.estimates import Estimates, Structure
 from ..estimation.least_squares import weigh
 from ..estimation.regimes import REGIMES
-from ..estimation.structure import Structure
 from ..estimation.terms import change
 from ..estimation.weighting import Weighting
 from ..report import plots

@@ -39,6 +39,7 @@ class SystemResults(DynamicResults):
     def _as_statsmodels(
         self, designs: list[Design], nonstandard: Sequence[str], cure: str
     ) -> dict[str, RegressionResults]:
+        self._require_own_estimates()
         index = self._spec.sample.labels(self._rows)
         options = {**covariance_of(self._estimates), "weighting": self._weighting}
         return {

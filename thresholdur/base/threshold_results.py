@@ -10,9 +10,9 @@ import pandas as pd
 
 from .. import _options
 from .._types import FloatArray, IndexArray
+from ..estimation.estimates import ThresholdStructure
 from ..estimation.regimes import EDGES, transition_matrix
 from ..estimation.specs.threshold import ThresholdRegression
-from ..estimation.structure import ThresholdStructure
 from ..report import plots
 from ..report.tables import Report, frame_table
 from ..resampling import threshold_sets
@@ -42,7 +42,7 @@ class ThresholdResults(Results):
     @property
     def threshold(self) -> float | tuple[float, ...]:
         """The threshold, or a tuple of them. An estimate is the data value at the edge of the
-        regime that the weak inequality closes."""
+        regime that the weak inequality closes; in a smooth model, the transition's location."""
         thresholds = self._structure.thresholds
         return thresholds[0] if len(thresholds) == 1 else thresholds
 

@@ -1,6 +1,7 @@
 """Null models whose series are rebuilt by a recursion."""
 
-from typing import NamedTuple, cast
+from dataclasses import dataclass
+from typing import cast
 
 import numpy as np
 
@@ -8,21 +9,17 @@ from .._types import FloatArray
 from ..estimation.terms import change, shifted
 from ..estimation.volatility import not_explosive
 from ..resampling.innovations import Multipliers
-from ..resampling.null_models import WildSystem
+from ..resampling.null_models import ScaledErrors, WildSystem
 from .recursion import Recursion
 
 
-class Recursive(NamedTuple):
+@dataclass(frozen=True)
+class Recursive(ScaledErrors):
     """Samples follow the `recursion` in as many last rows as there are `scales`, and start as its
     series does. That series is measured from `origin`."""
 
     recursion: Recursion
-    scales: FloatArray  # a column for each series of a system
     origin: FloatArray | float = 0.0
-
-    @property
-    def shape(self) -> tuple[int, ...]:
-        return self.scales.shape
 
     def simulate(self, multipliers: Multipliers) -> FloatArray:
         reps, history = multipliers.reps, self.recursion.series[: -len(self.scales)]
@@ -49,4 +46,4 @@ def rebuilt_system(
     if not vectors.shape[1]:
         lag_coefs = not_explosive(lag_coefs, len(levels))
     recursion = Recursion(levels - origin, offsets, loadings, lag_coefs)
-    return Recursive(recursion, system.scales, origin)
+    return Recursive(system.scales, recursion, origin)

@@ -7,7 +7,7 @@ import numpy as np
 
 from .._types import FloatArray
 from ..data.sample import Sample
-from ..estimation.estimates import Estimates
+from ..estimation.estimates import Estimates, Structure, ThresholdStructure
 from ..estimation.least_squares import least_squares
 from ..estimation.regimes import OUTSIDE, RegimeRule, transition_matrix
 from ..estimation.search import regime_codes
@@ -15,7 +15,6 @@ from ..estimation.specs.autoregression import Autoregression
 from ..estimation.specs.base import Specification
 from ..estimation.specs.gap import GapRegression
 from ..estimation.specs.threshold import ThresholdRegression
-from ..estimation.structure import Structure, ThresholdStructure
 from ..estimation.terms import LEVEL, lag_names
 from .recursion import Chain, Recursion, Rule
 

@@ -1,8 +1,9 @@
 """What a fit produces, with a covariance matrix of the type asked for."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, Generic
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 from statsmodels.regression.linear_model import OLS
@@ -11,9 +12,44 @@ from .. import _options
 from .._types import FloatArray
 from .covariance import CLASSICAL, SIEVE, covariance_options, sandwich_parts, sieve_scores
 from .least_squares import Design, Fit, basis_of, weigh
-from .structure import Structure, StructureT
 from .terms import lag_names, pulse_rows
 from .weighting import Weighting
+
+
+def no_profile() -> FloatArray:
+    return np.empty(0)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Structure:
+    """What a fit finds outside `params`. Each family adds fields, which are saved as plain data."""
+
+    lags: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class ThresholdStructure(Structure):
+    """Thresholds, and profiles indexed as in a Profile, which are empty if nothing was searched."""
+
+    delay: int = 1
+    thresholds: tuple[float, ...] = ()
+    cuts: tuple[float, ...] = ()  # the thresholds, moved past their ties
+    sup_wald: float = math.nan
+    null_ssr: float = math.nan
+    sorted_keys: FloatArray = field(default_factory=no_profile)
+    ssr_profile: FloatArray = field(default_factory=no_profile)  # a row for each threshold
+    wald_profile: FloatArray = field(default_factory=no_profile)
+
+
+@dataclass(frozen=True, kw_only=True)
+class GapStructure(ThresholdStructure):
+    long_run: FloatArray  # the coefficients of the equilibrium
+    centres: FloatArray | None = None  # the means of any controls
+
+
+StructureT = TypeVar("StructureT", bound=Structure)
+ThresholdsT = TypeVar("ThresholdsT", bound=ThresholdStructure)
+GapT = TypeVar("GapT", bound=GapStructure)
 
 
 @dataclass(frozen=True)

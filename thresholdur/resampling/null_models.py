@@ -47,17 +47,23 @@ def normal_scales(resid: FloatArray, sqrt_weights: FloatArray | None, lost: int 
 
 
 @dataclass(frozen=True)
-class FixedRegressors:
-    """A null model with the observed regressors. A response is `fitted` plus errors, which are
-    `scales` times the innovations, or follow an autoregression in those."""
+class ScaledErrors:
+    """The base of null models whose errors are `scales` times the innovations."""
 
-    scales: FloatArray  # a column for each equation of a system
-    fitted: FloatArray | None = None
-    error_coefs: FloatArray | None = None
+    scales: FloatArray  # a column for each series of a system
 
     @property
     def shape(self) -> tuple[int, ...]:
         return self.scales.shape
+
+
+@dataclass(frozen=True)
+class FixedRegressors(ScaledErrors):
+    """A null model with the observed regressors. A response is `fitted` plus errors, which are
+    `scales` times the innovations, or follow an autoregression in those."""
+
+    fitted: FloatArray | None = None
+    error_coefs: FloatArray | None = None
 
     def simulate(self, multipliers: Multipliers) -> FloatArray:
         errors = multipliers.times(self.scales)

@@ -100,15 +100,6 @@ class Records:
     def null_ssr(self) -> FloatArray:
         return self.values[0, 0]
 
-    @property
-    def ssr(self) -> FloatArray:
-        """The least SSR over thresholds and threshold variables."""
-        return np.fmin.reduce(self._ssr_by_key(), axis=0)
-
-    @property
-    def sup_wald(self) -> FloatArray:
-        return np.fmax.reduce(self.values[:, 2], axis=0)
-
     def moments(self, key: int | None = None) -> tuple[FloatArray, FloatArray]:
         """Regime sizes and root moments for a threshold variable; by default the best fitting."""
         record = self._best_fitting() if key is None else self.values[key]
@@ -129,7 +120,7 @@ class Records:
         return self._best_fitting()[self.plan.refit_size :]
 
     def _best_fitting(self) -> FloatArray:
-        return self.values[0] if len(self.values) == 1 else self._least(self._ssr_by_key())
+        return self.values[0] if len(self.values) == 1 else self._least(self.ssr_by_key())
 
     def _least(self, scores: FloatArray) -> FloatArray:
         """In each replication, the record of the threshold variable with the least score."""
@@ -149,7 +140,7 @@ class Records:
         df_resid = self.nobs - count * plan.switching - plan.common
         return Roots(swept[:count, count], -swept[:count, :count], ssr, sizes / self.nobs, df_resid)
 
-    def _ssr_by_key(self) -> FloatArray:
+    def ssr_by_key(self) -> FloatArray:
         if self.plan.search != Search.GIVEN:
             return self.values[:, 1]
         return np.array([self.roots(key).ssr for key in range(len(self.values))])
@@ -182,8 +173,9 @@ class Guarded:
 
 
 def sup_wald(records: Records) -> FloatArray:
-    return records.sup_wald
+    return np.fmax.reduce(records.values[:, 2], axis=0)
 
 
 def least_ssr(records: Records) -> FloatArray:
-    return records.ssr
+    """The least SSR over thresholds and threshold variables."""
+    return np.fmin.reduce(records.ssr_by_key(), axis=0)

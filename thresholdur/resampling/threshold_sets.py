@@ -5,10 +5,10 @@ import math
 import numpy as np
 
 from .._types import FloatArray
+from ..estimation.estimates import ThresholdStructure
 from ..estimation.least_squares import IMPRECISE, basis_of, least_squares, weigh
 from ..estimation.long_run import fit_sieve
 from ..estimation.specs.threshold import ThresholdRegression
-from ..estimation.structure import ThresholdStructure
 from .null_models import FixedRegressors
 from .replications import FLOAT_WORK, Bootstrap, Joint, Replications
 from .roots import least_ssr

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 from .._ext.search.plan import Search
 from .._types import FloatArray
+from ..estimation.estimates import GapStructure
 from ..estimation.least_squares import least_squares
 from ..estimation.specs.gap import GapRegression
-from ..estimation.structure import GapStructure
 from ..estimation.terms import change
 from ..resampling.calibration import calibrate
 from ..resampling.gaps import (

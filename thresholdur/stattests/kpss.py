@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 
 from .._types import FloatArray
+from ..estimation.estimates import ThresholdStructure
 from ..estimation.least_squares import Design, least_squares, residuals_on, weigh
 from ..estimation.long_run import choose_bandwidth, long_run_variance, persistent_sieve
 from ..estimation.search import Problem
 from ..estimation.specs.threshold import ThresholdRegression
-from ..estimation.structure import ThresholdStructure
 from ..estimation.terms import DETERMINISTIC, on_rows, shifts_level
 from ..resampling.calibration import cached_draws
 from ..resampling.hypothesis import Hypotheses, HypothesisTest

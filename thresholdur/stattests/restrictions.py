@@ -6,9 +6,9 @@ from functools import partial
 import numpy as np
 
 from .._types import FloatArray
+from ..estimation.estimates import GapStructure
 from ..estimation.least_squares import Design, least_squares, refusing_singular, residuals_on, weigh
 from ..estimation.specs.gap import GapRegression
-from ..estimation.structure import GapStructure
 from ..estimation.terms import change, shifted
 from ..resampling.calibration import calibrate
 from ..resampling.gaps import symmetric_samples

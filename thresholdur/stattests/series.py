@@ -11,11 +11,11 @@ from .._ext.search.plan import LagRule
 from .._types import FloatArray
 from ..data.sample import Sample
 from ..estimation.criteria import default_max_lags, lag_rule
+from ..estimation.estimates import Structure
 from ..estimation.least_squares import Design, require_rows
 from ..estimation.long_run import fit_sieve
 from ..estimation.reweighting import settled
 from ..estimation.specs.base import Regression
-from ..estimation.structure import Structure
 from ..estimation.terms import DETERMINISTIC, LEVEL, deterministic_terms, dickey_fuller_design
 from ..estimation.weighting import Weighting
 from ..resampling.calibration import calibrate

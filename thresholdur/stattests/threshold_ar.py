@@ -8,9 +8,8 @@ import numpy as np
 from scipy import stats
 
 from .._types import FloatArray
-from ..estimation.estimates import Estimates
+from ..estimation.estimates import Estimates, ThresholdStructure
 from ..estimation.specs.autoregression import Autoregression
-from ..estimation.structure import ThresholdStructure
 from ..estimation.terms import LEVEL
 from ..estimation.volatility import variance_follows
 from ..resampling.calibration import calibrate, check_draws, strictest
@@ -52,7 +51,7 @@ def more_regimes_test(
 
 
 def _against_linear(df_resid: int, records: Records) -> FloatArray:
-    return wald_of(records.null_ssr, records.ssr, df_resid)
+    return wald_of(records.null_ssr, least_ssr(records), df_resid)
 
 
 def linear_series(spec: Autoregression, estimates: Estimates, walk: bool = False) -> Rebuilt:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, cast
 
 from ..base.model import Model
 from ..base.results import Results
-from ..estimation.structure import ThresholdStructure
+from ..estimation.estimates import ThresholdStructure
 from ..models.acr.model import ACR
 from ..models.asymmetric.enders_granger import EndersGranger
 from ..models.breaks.model import MeanBreak

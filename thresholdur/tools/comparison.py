@@ -24,7 +24,6 @@ from .compared import ATTRACTOR, Compared, Fitted, likelihood_notes, rsquared_no
 _TITLE = "Model comparison"
 _STATS = [group for section in SECTIONS[1:] for group in section]
 _DEFAULT_STATS = [group for group in _STATS if group not in ("lags", "rsquared", "sigma", "hqic")]
-_SPELLINGS = {"n": "nobs", "ll": "llf", "r2": "rsquared", "half_lives": "half_life"}
 
 
 class Comparison(Summary):
@@ -252,10 +251,7 @@ def compare(
     named, digits = _named_fits(results, names), check_digits(digits)
     stars, identified = _options.flag(stars, "stars"), _options.flag(identified, "identified")
     asked = _DEFAULT_STATS if stats is None else _texts(stats, "stats")
-    asked = [
-        _SPELLINGS.get(name.lower(), name.lower() if name.lower() in _STATS else name)
-        for name in asked
-    ]
+    asked = [name.lower() if name.lower() in _STATS else name for name in asked]
     by_row = not set(asked) <= set(_STATS)
     tests = _options.flag(tests, "tests") and ("tests" in asked or by_row)
     options = {"reps": reps, "rng": rng, "n_jobs": n_jobs, "progress": progress}

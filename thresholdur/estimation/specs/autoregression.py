@@ -9,10 +9,9 @@ import numpy as np
 
 from ..._types import FloatArray, IndexArray
 from ...data.sample import Sample
-from ..estimates import Estimates
+from ..estimates import Estimates, ThresholdsT
 from ..least_squares import Design
 from ..search import Problem
-from ..structure import ThresholdsT
 from ..terms import (
     DETERMINISTIC,
     LEVEL,

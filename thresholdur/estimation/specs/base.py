@@ -15,10 +15,9 @@ from ..._ext.search.plan import LagRule
 from ..._types import Columns, FloatArray, Self
 from ...data.sample import Sample
 from ..criteria import choose_lags, criterion, default_max_lags, lag_rule, residual_llf
-from ..estimates import Estimates, estimates_of
+from ..estimates import Estimates, Structure, StructureT, estimates_of
 from ..least_squares import Design, Fit, least_squares, leverage, weigh
 from ..outliers import Outliers, find_outliers
-from ..structure import Structure, StructureT
 from ..terms import change, dickey_fuller_terms, from_first_value, on_rows, require_distinct
 
 Equations = Callable[[Sample], list[Design]]  # designs on a model's own sample, or a longer one

@@ -10,10 +10,9 @@ from ..._ext.search.plan import Plan, Search
 from ..._types import Columns, FloatArray, Self
 from ...data.sample import Sample
 from ..equilibrium import Equilibrium
-from ..estimates import Estimates
+from ..estimates import Estimates, GapStructure, GapT, Structure
 from ..least_squares import Design
 from ..search import Problem, tie_tolerance
-from ..structure import GapStructure, GapT, Structure
 from ..terms import by_sign, change, dickey_fuller_terms, lag_names, on_rows, shifted
 from .base import Equations
 from .threshold import ThresholdRegression

@@ -10,9 +10,8 @@ from ..._types import FloatArray
 from ...data.values import rounding_of
 from ..covariance import covariance_options, sandwich_parts
 from ..criteria import order_by_bic, residual_llf
-from ..estimates import Estimates
+from ..estimates import Estimates, StructureT
 from ..least_squares import Design, Fit, basis_of, least_squares, leverage, weigh
-from ..structure import StructureT
 from .base import Equations, Specification
 
 

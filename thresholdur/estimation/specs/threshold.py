@@ -8,11 +8,10 @@ import numpy as np
 
 from ..._ext.search.plan import Search
 from ..._types import FloatArray, IndexArray
-from ..estimates import Estimates
+from ..estimates import Estimates, Structure, ThresholdsT, ThresholdStructure
 from ..least_squares import Design
 from ..regimes import OUTSIDE, RegimeRule
 from ..search import Problem, Profile, regime_codes, search, tie_tolerance
-from ..structure import Structure, ThresholdsT, ThresholdStructure
 from ..terms import LEVEL, marked_rows
 from .base import Regression
 
@@ -81,11 +80,10 @@ class ThresholdRegression(Regression[ThresholdsT]):
 
     def keys(self, rows: slice) -> tuple[list[FloatArray], float]:
         """The threshold variable at each delay, and its tie tolerance."""
-        sample = self.sample
         keys = [self.delayed_values(delay, rows) for delay in self.rule.delays]
-        if self.rule.split_on == OUTSIDE:
-            return keys, tie_tolerance(keys[0], sample.threshold_precision)
-        return keys, tie_tolerance(keys[0], sample.precision, sample.rounding)
+        if self.outside:
+            return keys, tie_tolerance(keys[0], self.sample.threshold_precision)
+        return keys, tie_tolerance(keys[0], self.sample.precision, self.sample.rounding)
 
     def label(self, delay: int) -> str:
         """The name of the threshold variable at this delay."""

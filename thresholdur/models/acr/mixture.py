@@ -10,10 +10,9 @@ import numpy as np
 from ... import _options
 from ..._ext.acr.likelihoods import Likelihood
 from ..._types import FloatArray
-from ...estimation.estimates import Estimates
+from ...estimation.estimates import Estimates, Structure
 from ...estimation.least_squares import IMPRECISE
 from ...estimation.specs.base import Specification
-from ...estimation.structure import Structure
 
 NEWTON_LIMIT, EM_LIMIT = 200, 10_000
 _COV_ALIASES = {"nonrobust": "oim", "robust": "sandwich", "hc0": "sandwich"}

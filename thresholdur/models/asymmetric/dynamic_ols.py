@@ -12,10 +12,10 @@ from ...base.linear import as_statsmodels
 from ...base.results import Results
 from ...data.sample import Sample
 from ...estimation.covariance import SIEVE
+from ...estimation.estimates import Structure
 from ...estimation.least_squares import Design, require_rows, weigh
 from ...estimation.long_run import choose_bandwidth, long_run_variance
 from ...estimation.specs.base import Regression
-from ...estimation.structure import Structure
 from ...estimation.terms import deterministic_terms, leads_and_lags, on_rows
 
 

@@ -10,7 +10,7 @@ from ...data.sample import Sample
 from ...dynamics.pass_through import Transmission
 from ...dynamics.recursion import Recursion
 from ...dynamics.regressions import gap_regimes, own_rule
-from ...estimation.structure import GapStructure
+from ...estimation.estimates import GapStructure
 from ...estimation.terms import require_distinct
 from .ecm_spec import Coefs, ErrorCorrection
 

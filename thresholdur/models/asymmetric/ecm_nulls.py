@@ -8,9 +8,9 @@ import numpy as np
 
 from ..._ext.search.plan import Equations, Plan, Search
 from ..._types import FloatArray
+from ...estimation.estimates import GapStructure
 from ...estimation.least_squares import Design, leverage
 from ...estimation.search import Problem
-from ...estimation.structure import GapStructure
 from ...estimation.terms import change, from_first_value, shifted
 from ...resampling.gaps import regression_settings, search_at_order, walks
 from ...resampling.null_models import wild_scales

@@ -4,7 +4,7 @@ import itertools
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property, partial
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
@@ -28,7 +28,6 @@ from ...estimation.terms import from_first_value, shifted
 from ...report.cells import format_fixed
 from ...report.tables import Report, Table
 from ...resampling.hypothesis import Hypotheses, HypothesisTest
-from ...resampling.null_models import wild_scales
 from ...resampling.roots import Guarded
 from ...resampling.series import robust_wald
 from ...stattests.restrictions import restriction_test
@@ -67,7 +66,6 @@ class AsymmetricECMResults(SystemResults, EquilibriumResults, TransmissionResult
         return self._spec.gap_lags(self.lags)
 
     def _equations(self, symmetric: bool) -> dict[str, RegressionResults]:
-        self._require_own_estimates()
         designs = self._spec.designs(self._structure, self._rows, symmetric)
         cure = "After a search, use test_symmetry()."
         return self._as_statsmodels(designs, self._nonstandard_terms(symmetric), cure)
@@ -175,8 +173,7 @@ class AsymmetricECMResults(SystemResults, EquilibriumResults, TransmissionResult
         return transmission(spec, coefs, self._structure, variable, shares)
 
     def _wild_parts(self) -> FloatArray:
-        leverage = self._spec.leverage(self._structure)
-        resid = wild_scales(self._resid.reshape(self.nobs, -1), leverage[:, None])
+        resid = cast(FloatArray, super()._wild_parts())[0]
         own = np.zeros_like(resid)
         own[:, 0] = resid @ shock_weights(self._sigma)
         return np.array([own, resid - own])
@@ -255,10 +252,8 @@ class AsymmetricECMResults(SystemResults, EquilibriumResults, TransmissionResult
 
         Parameters
         ----------
-        variable : str
-            The series whose changes are tested.
-        equation : str
-            The series in whose equation they are.
+        variable, equation : str
+            The series whose changes are tested, and the series in whose equation they are.
         method, reps, rng, n_jobs, progress
             As in :meth:`lag_tests`.
         """
@@ -286,10 +281,8 @@ class AsymmetricECMResults(SystemResults, EquilibriumResults, TransmissionResult
 
         Parameters
         ----------
-        variable : str
-            The series whose changes are tested.
-        equation : str
-            The series in whose equation they are.
+        variable, equation : str
+            The series whose changes are tested, and the series in whose equation they are.
         lag : int, optional
             One lag, or 0 for the current change; by default all.
         method, reps, rng, n_jobs, progress
@@ -323,10 +316,8 @@ class AsymmetricECMResults(SystemResults, EquilibriumResults, TransmissionResult
 
         Parameters
         ----------
-        variable : str
-            The series whose changes are tested.
-        equation : str
-            The series in whose equation they are.
+        variable, equation : str
+            The series whose changes are tested, and the series in whose equation they are.
         method, reps, rng, n_jobs, progress
             As in :meth:`lag_tests`.
         """

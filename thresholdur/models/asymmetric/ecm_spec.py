@@ -9,11 +9,11 @@ import numpy as np
 from ..._ext.search.plan import LagRule
 from ..._types import Columns, FloatArray
 from ...data.sample import Sample
+from ...estimation.estimates import GapStructure
 from ...estimation.least_squares import Design, require_rows
 from ...estimation.specs.base import Equations
 from ...estimation.specs.gap import GapRegression
 from ...estimation.specs.system import System
-from ...estimation.structure import GapStructure
 from ...estimation.terms import by_sign, change, on_rows, shifted
 
 Coefs = dict[str, FloatArray]  # each term's coefficient in every equation

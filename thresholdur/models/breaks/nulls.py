@@ -1,8 +1,8 @@
 """Null laws of the unit-root test with a break, and of the date's likelihood ratio."""
 
 import math
+from dataclasses import dataclass
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from ...estimation.estimates import Estimates
 from ...estimation.least_squares import least_squares
 from ...resampling.calibration import GaussianLaw
 from ...resampling.innovations import NORMALS_BY_SAMPLE, Innovations, Multipliers
-from ...resampling.null_models import Sieve
+from ...resampling.null_models import ScaledErrors, Sieve
 from ...resampling.replications import FLOAT_WORK, Bootstrap, by_order
 from ...resampling.runner import Run
 from .spec import BreakOrders, BreakRegression, BreakStructure
@@ -22,17 +22,13 @@ from .spec import BreakOrders, BreakRegression, BreakStructure
 _LITTLE_LASTS = 0.4  # if less of a shock lasts, the search rules out few dates without a fit
 
 
-class BrokenWalk(NamedTuple):
+@dataclass(frozen=True)
+class BrokenWalk(ScaledErrors):
     """Series with a unit root after their `history`, to which the break adds its `jumps`."""
 
     history: FloatArray
     lag_coefs: FloatArray
     jumps: FloatArray
-    scales: FloatArray
-
-    @property
-    def shape(self) -> tuple[int, ...]:
-        return self.scales.shape
 
     def simulate(self, multipliers: Multipliers) -> FloatArray:
         shocks = np.ascontiguousarray(multipliers.times(self.scales).T)
@@ -77,7 +73,7 @@ def simulated(spec: BreakRegression, lags: int, date: int, run: Run) -> FloatArr
     def make() -> Bootstrap:
         layout = equation.layout(nobs, row, row, spec.sample.sqrt_weights(spec.rows(lags)))
         scales = np.ones(nobs + lags) if sqrt_weights is None else 1 / sqrt_weights[1:]
-        null = BrokenWalk(np.array([start]), np.empty(0), np.zeros(nobs + lags + 1), scales)
+        null = BrokenWalk(scales, np.array([start]), np.empty(0), np.zeros(nobs + lags + 1))
         return Bootstrap(null, partial(_taus, layout, None), _work(layout, null), NORMALS_BY_SAMPLE)
 
     return law.draws((equation, row, start), make, run)
@@ -96,7 +92,7 @@ def bootstrap(spec: BreakRegression, lags: int, date: int) -> Bootstrap:
     if spec.trend != "n":
         # tau depends neither on the level nor, with a trend, on the drift.
         y = y - y[0] - np.arange(len(y)) * drift[0] / (1 - lag_coefs.sum())
-    null = BrokenWalk(y[: order + 1], lag_coefs, np.diff(path, prepend=path[0]), resid)
+    null = BrokenWalk(resid, y[: order + 1], lag_coefs, np.diff(path, prepend=path[0]))
     layout = spec.layout(lags)
     return Bootstrap(null, partial(_taus, layout, orders), _work(layout, null))
 
@@ -115,5 +111,5 @@ def date_ratios(spec: BreakRegression, estimates: Estimates[BreakStructure]) -> 
         ssr = np.array([fitter.fit(spec.kernel_series(y))[0] for y in paths.T])
         return len(resid) * (ssr[:, structure.date - structure.first_date] / ssr.min(axis=1) - 1)
 
-    null = Recursive(spec.recursion(estimates, spec.sample), resid)
+    null = Recursive(resid, spec.recursion(estimates, spec.sample))
     return Bootstrap(null, ratios, 100 * len(resid), Innovations(_coin_flips, 499))

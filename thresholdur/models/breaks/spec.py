@@ -16,10 +16,9 @@ from ...data.lookup import position
 from ...data.sample import Sample
 from ...dynamics.recursion import Recursion
 from ...estimation.criteria import choose_lags
-from ...estimation.estimates import Estimates
+from ...estimation.estimates import Estimates, Structure, no_profile
 from ...estimation.least_squares import Design, Fit, least_squares, require_rows, weigh
 from ...estimation.specs.base import Regression
-from ...estimation.structure import Structure, no_profile
 from ...estimation.terms import change, lag_names, shifted, trend_basis
 from ...estimation.volatility import without_pattern
 from .equation import Equation

@@ -13,9 +13,9 @@ from ...base.regression import ThresholdModel
 from ...data.sample import Sample
 from ...dynamics.recursion import Recursion
 from ...estimation.covariance import SIEVE
+from ...estimation.estimates import ThresholdStructure
 from ...estimation.long_run import drifts
 from ...estimation.regimes import RegimeRule
-from ...estimation.structure import ThresholdStructure
 from ...report.tables import Report
 from ...resampling.hypothesis import HypothesisTest
 from ...stattests.diagnostics import Residuals

@@ -7,10 +7,10 @@ import numpy as np
 from scipy import stats
 
 from ..._types import FloatArray
+from ...estimation.estimates import ThresholdStructure
 from ...estimation.least_squares import basis_of, least_squares, leverage, residuals_on, weigh
 from ...estimation.long_run import choose_bandwidth, fit_sieve, long_run_variance
 from ...estimation.search import Problem
-from ...estimation.structure import ThresholdStructure
 from ...estimation.volatility import steady_sieve
 from ...resampling.calibration import calibrate
 from ...resampling.hypothesis import Hypotheses, HypothesisTest

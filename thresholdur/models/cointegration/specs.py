@@ -12,14 +12,13 @@ from ..._types import Columns, FloatArray
 from ...data.sample import Sample
 from ...dynamics.recursion import Chain, Recursion
 from ...dynamics.regressions import regime_chain
-from ...estimation.estimates import Estimates, estimates_of
+from ...estimation.estimates import Estimates, ThresholdStructure, estimates_of
 from ...estimation.least_squares import Design, least_squares, require_rows, weigh
 from ...estimation.long_run import choose_bandwidth, drifts, fit_sieve
 from ...estimation.regimes import RegimeRule
 from ...estimation.search import Problem
 from ...estimation.specs.base import Equations, Regression
 from ...estimation.specs.threshold import ThresholdRegression
-from ...estimation.structure import ThresholdStructure
 from ...estimation.terms import (
     DETERMINISTIC,
     change,

@@ -72,11 +72,6 @@ class SmoothResults(DynamicThresholdResults):
         return self._structure.speed
 
     @property
-    def threshold(self) -> float:
-        """The transition's location: where a logistic one is a half, or an exponential zero."""
-        return self._structure.thresholds[0]
-
-    @property
     def transition_weights(self) -> Any:
         """G, the weight of the regime "above" or "outer", in each fitted row. `regimes` names the
         one that weighs more."""

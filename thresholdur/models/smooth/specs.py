@@ -7,13 +7,12 @@ from typing import Any, TypeVar
 import numpy as np
 
 from ..._types import FloatArray, IndexArray
-from ...estimation.estimates import Estimates, estimates_of
+from ...estimation.estimates import Estimates, GapStructure, estimates_of
 from ...estimation.least_squares import PERFECT_FIT, Design, Fit, least_squares, require_rows
 from ...estimation.search import Problem
 from ...estimation.specs.autoregression import Autoregression
 from ...estimation.specs.gap import GapRegression
 from ...estimation.specs.threshold import ThresholdRegression
-from ...estimation.structure import GapStructure
 from ...estimation.terms import marked_rows
 from .search import Landscape
 from .transition import SmoothRule, SmoothStructure

@@ -10,8 +10,8 @@ from scipy import special
 
 from ... import _options
 from ..._types import FloatArray
+from ...estimation.estimates import ThresholdStructure
 from ...estimation.regimes import RegimeRule
-from ...estimation.structure import ThresholdStructure
 
 TRANSITIONS = ("logistic", "exponential")
 

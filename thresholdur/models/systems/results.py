@@ -46,14 +46,12 @@ class SwitchingResults(SystemResults, DynamicThresholdResults):
     @cached_property
     def equations(self) -> dict[str, RegressionResults]:
         """Each equation as statsmodels OLS results, with NaN where `pvalues` has it."""
-        self._require_own_estimates()
         designs = self._spec.designs(self._structure, self._rows)
         return self._as_statsmodels(designs, self._nonstandard_terms(), "Use the model's tests.")
 
     @property
     def linear(self) -> dict[str, RegressionResults]:
         """As `equations`, for the system without regimes on the same rows."""
-        self._require_own_estimates()
         designs = self._spec.linear_form(self._structure)(self._spec.sample)
         blank = [*self._spec.deterministic_names, *self._spec.level_names]
         return self._as_statsmodels(designs, blank, "Use the model's tests.")

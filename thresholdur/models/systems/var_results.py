@@ -20,8 +20,7 @@ from ...resampling.hypothesis import Hypotheses, HypothesisTest
 from ...resampling.replications import Replications
 from ...stattests.screens import is_plainly_stationary
 from .nulls.causality import Causality
-from .nulls.regimes import RegimeTest
-from .nulls.walks import walk_bootstrap
+from .nulls.regimes import RegimeTest, walk_bootstrap
 from .results import SwitchingResults
 from .specs.var import AutoregressionRegimes, VARStructure
 

@@ -16,9 +16,9 @@ from ...base.outliers import net_of_outliers, with_and_without_outliers
 from ...base.regression import ThresholdModel
 from ...data.sample import Sample
 from ...estimation.equilibrium import Equilibrium
+from ...estimation.estimates import GapStructure
 from ...estimation.search import Profile
 from ...estimation.specs.gap import GapRegression
-from ...estimation.structure import GapStructure
 from ...report.cells import format_number
 from ...report.tables import Report
 from ...resampling.hypothesis import SIGNIFICANCE, Hypotheses, HypothesisTest

@@ -9,9 +9,9 @@ from ...base.dynamic_results import DynamicResults
 from ...data.sample import Sample
 from ...dynamics.recursion import Recursion
 from ...dynamics.regressions import regime_coefficients
+from ...estimation.estimates import ThresholdStructure
 from ...estimation.least_squares import Design, require_rows
 from ...estimation.specs.autoregression import Autoregression
-from ...estimation.structure import ThresholdStructure
 from ...estimation.terms import LEVEL
 from ...resampling.hypothesis import HypothesisTest
 from .results import ThresholdARResults

@@ -6,11 +6,10 @@ from typing import Any
 import numpy as np
 
 from ..._types import FloatArray
-from ...estimation.estimates import Estimates
+from ...estimation.estimates import Estimates, ThresholdStructure
 from ...estimation.least_squares import Design
 from ...estimation.specs.autoregression import Autoregression
 from ...estimation.specs.base import Equations
-from ...estimation.structure import ThresholdStructure
 from ...estimation.terms import DETERMINISTIC, LEVEL
 
 

@@ -65,7 +65,7 @@ def rebuilt_ratios(
         centred = paths - paths.mean(axis=0) if spec.trend == "c" else paths
         return AtChosenLags(at_order, lags, rule)(centred)
 
-    null = Recursive(Recursion(y, [0], coefs[:1], coefs[1:]), scales)
+    null = Recursive(scales, Recursion(y, [0], coefs[:1], coefs[1:]))
     return Bootstrap(null, statistic, work, NORMALS_BY_SAMPLE if gaussian else SIGNS)
 
 

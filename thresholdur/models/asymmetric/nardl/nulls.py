@@ -4,7 +4,6 @@ whether they are integrated, nor that their partial sums drift."""
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 
@@ -13,7 +12,7 @@ from ....estimation.least_squares import Design
 from ....estimation.long_run import autoregression
 from ....estimation.terms import from_first_value
 from ....resampling.innovations import NORMALS_BY_DATE, SIGNS, Multipliers
-from ....resampling.null_models import Sieve, normal_scales
+from ....resampling.null_models import ScaledErrors, Sieve, normal_scales
 from ....resampling.replications import FLOAT_WORK, Bootstrap, Statistic
 from .batches import Batch, Fits
 from .spec import DistributedLag, LagStructure, Orders
@@ -87,18 +86,14 @@ class ContrastStatistic:
         return np.concatenate(parts)[np.argsort(np.argsort(groups.ravel(), kind="stable"))]
 
 
-class RestrictedSeries(NamedTuple):
+@dataclass(frozen=True)
+class RestrictedSeries(ScaledErrors):
     """Samples under a null. The model is linear in its errors, so each is the data plus the effect
     of new errors in place of the restricted fit's residuals."""
 
     series: FloatArray
     level_coefs: FloatArray  # the restricted fit, as an autoregression in levels
     resid: FloatArray
-    scales: FloatArray
-
-    @property
-    def shape(self) -> tuple[int, ...]:
-        return self.scales.shape
 
     def simulate(self, multipliers: Multipliers) -> FloatArray:
         surprises = multipliers.times(self.scales) - self.resid[:, None]
@@ -118,7 +113,7 @@ def replications_under(
         scales = normal_scales(sieve.resid, restricted.sqrt_weights, len(restricted.names))
         innovations = NORMALS_BY_DATE
     level_coefs = np.diff([-1 - sieve.slope, *sieve.lag_coefs, 0])
-    null = RestrictedSeries(spec.sample.endog, level_coefs, sieve.resid, scales)
+    null = RestrictedSeries(scales, spec.sample.endog, level_coefs, sieve.resid)
     statistic: Statistic = partial(test.at, lags=lags, exog_lags=spec.exog_lags)
     if spec.criterion is not None and spec.largest_order > 0 and not gaussian:
         statistic, lags = test.repeated, max(spec.largest_order, lags)

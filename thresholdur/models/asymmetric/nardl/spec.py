@@ -16,12 +16,11 @@ from ....data.values import is_deterministic, rounding_of
 from ....dynamics.pass_through import Transmission
 from ....dynamics.recursion import Recursion
 from ....estimation.criteria import choose_lags, lag_rule, penalty
-from ....estimation.estimates import Estimates
+from ....estimation.estimates import Estimates, Structure
 from ....estimation.least_squares import Design, least_squares, require_rows, residuals_on
 from ....estimation.reweighting import decisively_better
 from ....estimation.search import tie_tolerance
 from ....estimation.specs.base import Equations, Regression
-from ....estimation.structure import Structure
 from ....estimation.terms import (
     DETERMINISTIC,
     change,

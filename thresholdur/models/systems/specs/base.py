@@ -8,13 +8,12 @@ import numpy as np
 
 from ...._ext.search.plan import Plan
 from ...._types import Columns, FloatArray, Self
-from ....estimation.estimates import Estimates
+from ....estimation.estimates import Estimates, ThresholdsT, ThresholdStructure, no_profile
 from ....estimation.least_squares import Design, require_rows, weigh
 from ....estimation.search import Problem
 from ....estimation.specs.base import Equations, Misfit
 from ....estimation.specs.system import System
 from ....estimation.specs.threshold import ThresholdRegression
-from ....estimation.structure import ThresholdsT, ThresholdStructure, no_profile
 from ....estimation.terms import change, on_rows
 from ....estimation.volatility import local_variance
 

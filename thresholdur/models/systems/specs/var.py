@@ -12,9 +12,9 @@ from ...._types import FloatArray
 from ....data.sample import Sample
 from ....data.values import rounding_of
 from ....dynamics.recursion import Rule
+from ....estimation.estimates import ThresholdStructure
 from ....estimation.search import tie_tolerance
 from ....estimation.specs.filters import Filter, filter_behind
-from ....estimation.structure import ThresholdStructure
 from ....estimation.terms import DETERMINISTIC, shifted
 from .base import Coefs, SwitchingSystem
 

@@ -9,9 +9,9 @@ from ...._ext.search import fastest
 from ...._ext.search.plan import Plan, Search
 from ...._types import FloatArray, Self
 from ....estimation.equilibrium import Equilibrium, Relations, relations
+from ....estimation.estimates import ThresholdStructure
 from ....estimation.least_squares import Design, weigh
 from ....estimation.search import Problem, check_search_size, tie_tolerance
-from ....estimation.structure import ThresholdStructure
 from ....estimation.terms import from_first_value, shifted
 from .base import SwitchingSystem
 from .vectors import VectorSearch, search_cube
