@@ -121,7 +121,7 @@ def limit_tables() -> str:
 
 def main() -> None:
     rivals = [group.__name__ for group in speed.GROUPS]
-    known = [*rivals, "plain", "monthly", "scaling", "limits"]
+    known = [*rivals, "plain", "monthly", "intervals", "scaling", "limits"]
     parser = argparse.ArgumentParser("python -m benchmarks", description=__doc__)
     parser.add_argument(
         "groups",
@@ -141,6 +141,9 @@ def main() -> None:
     if "monthly" in chosen:
         print("The same for specifications that monthly data need.\n")
         print(cost_table(monthly.WORK, monthly.ROOTS))
+    if "intervals" in chosen:
+        print("A fit and its intervals, in the same unit.\n")
+        print(cost_table(monthly.INTERVALS, monthly.ROOTS))
     if "scaling" in chosen and sys.platform == "linux":
         print(scaling_tables())
     if "limits" in chosen and sys.platform == "linux":

@@ -70,6 +70,28 @@ WORK = {
 }
 
 
+def _half_life(model: Callable[..., Any], process: Process) -> Any:
+    y = lfilter(*process, _OTHERS[:150, 2])
+    return model(y).fit().half_life_table(rng=next(SEEDS), progress=False)
+
+
+def _intervals(model: Callable[[np.ndarray], Any], process: Process) -> Any:
+    return model(lfilter(*process, _OTHERS[:, 2:6], axis=0)).fit().conf_int()
+
+
+INTERVALS = {
+    "Half-lives of an ESTAR, 150 rows": (partial(_half_life, tur.SmoothAdjustment), 60),
+    "Half-lives of a band, 150 rows": (partial(_half_life, tur.BandTAR), 60),
+    "Coefficients of a ThresholdAR, 10 lags": (
+        partial(_intervals, lambda y: tur.ThresholdAR(y[:, 0], lags=10)),
+        60,
+    ),
+    "Coefficients of a ThresholdVAR, 4 series, 2 lags": (
+        partial(_intervals, lambda y: tur.ThresholdVAR(y, 0, lags=2)),
+        120,
+    ),
+}
+
 _WALK, _VARIABLE = _OTHERS[:, 0].cumsum(), _OTHERS[:, 1]
 _MODELS: dict[str, Callable[[np.ndarray], Any]] = {
     "TARSUR": lambda y: tur.TARSUR(y, _VARIABLE),

@@ -106,7 +106,7 @@ def _recovery(
     low, median, high = np.quantile(estimates, [0.1, 0.5, 0.9], axis=0)
     covered = (errors > 0) & (np.abs(estimates - true.to_numpy()) <= 1.96 * errors)
     columns = {"true": true, "median": median, "10%": low, "90%": high}
-    columns["conf_int"] = covered.sum(axis=0) / (errors > 0).sum(axis=0)
+    columns["Wald"] = covered.sum(axis=0) / (errors > 0).sum(axis=0)
     columns["no s.e."] = (errors == 0).mean(axis=0)
     return pd.DataFrame(columns).assign(profile=pd.Series(inside.mean(axis=0), profiled))
 

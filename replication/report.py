@@ -14,16 +14,14 @@ from . import (
     asymmetric,
     breaks,
     cointegration,
+    coverage,
     defaults,
     forecast_tests,
     forecasts,
-    half_lives,
-    identified,
     searches,
     smooth,
     tar,
     tarsur,
-    transmission,
     weights,
 )
 from .rst import table
@@ -164,9 +162,7 @@ GRIDS: dict[str, Callable[..., str]] = {
     "weighted_sizes": partial(size_table, weights="volatility"),
     "weighted_power": weights.power_table,
     "weighted_momentum": weights.momentum_table,
-    "pass_through": transmission.band_table,
-    "half_lives": half_lives.coverage_table,
-    "identified": identified.coverage_table,
+    "coverage": coverage.coverage_table,
     "forecast_tests": forecast_tests.rate_table,
 }
 # Each takes the number of samples. The slowest come first, to finish together in parallel.
@@ -199,7 +195,6 @@ SIMULATIONS: dict[str, Callable[[int], str]] = {
         breaks.size_with_correlated_errors(reps), "Errors", reps, 5
     ),
     "intervals": _intervals,
-    "slopes": transmission.slope_table,
     "forecasts": _forecasts,
     "weighted_forecasts": _weighted_forecasts,
     "weighted_coefficients": _weighted_coefficients,

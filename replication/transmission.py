@@ -5,16 +5,13 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import numpy as np
-from joblib import Parallel, delayed
 from scipy.signal import lfilter
 
 import thresholdur as tur
 
-from .rst import table
 from .tools import study
 
 NOBS, HORIZONS = 300, [0, 1, 4, 12, 24]
@@ -77,22 +74,6 @@ def band_coverage(name: str, errors: str, reps: int, draws: int = 199) -> np.nda
     return study(f"pass-through {name} {errors}", trial, reps).reshape(reps, 3, -1)
 
 
-def band_table(reps: int, folder: Path | None, jobs: int) -> str:
-    samples = max(reps // 5, 2)
-    designs = [(name, "normal") for name in MARKETS]
-    designs += [(name, errors) for name in list(MARKETS)[:2] for errors in ("t(3)", "falls")]
-    hits = Parallel(jobs)(delayed(band_coverage)(*design, samples) for design in designs)
-    rows = [
-        [*design, *(" ".join(f"{rate:.0f}" for rate in own) for own in 100 * found.mean(axis=0).T)]
-        for design, found in zip(designs, hits, strict=True)
-    ]
-    heading = (
-        f"In percent of {samples:,} samples, for a rise, a fall and their difference. The standard "
-        f"error at 95% is {np.sqrt(95 * 5 / samples):.1f}."
-    )
-    return f"{heading}\n\n{table(['Model', 'Errors', *(f'Horizon {h}' for h in HORIZONS)], rows)}"
-
-
 def slope_coverage(root: float, errors: str, reps: int) -> np.ndarray:
     """Of 95% intervals for a slope of one, when the regressor's shocks move the gap too: dynamic
     OLS by default and with Bartlett's kernel, and NARDL's effect of rises."""
@@ -107,16 +88,3 @@ def slope_coverage(root: float, errors: str, reps: int) -> np.ndarray:
         return [1.0 * (low <= 1 <= high) for low, high in bounds]
 
     return study(f"slope {root} {errors}", trial, reps)
-
-
-def slope_table(reps: int) -> str:
-    rows = [
-        [
-            f"{root}, {errors}",
-            *(f"{100 * v:.1f}" for v in slope_coverage(root, errors, reps).mean(0)),
-        ]
-        for root in (0.5, 0.8, 0.9)
-        for errors in ("normal", "falls")
-    ]
-    header = ["Root of the gap, errors", "Dynamic OLS", "with Bartlett's kernel", "NARDL, HC3"]
-    return f"In percent of {reps:,} samples.\n\n{table(header, rows)}"

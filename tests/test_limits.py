@@ -157,11 +157,12 @@ def test_paths_are_counted_without_bands(tar, bars, monkeypatch):
 
 
 @pytest.mark.parametrize("method", ["irf", "half_life_table", "pass_through"])
-def test_refits_are_counted_within_a_block(ecm, tar, bars, monkeypatch, method):
+def test_draws_are_counted_within_a_block(ecm, tar, bars, monkeypatch, method):
     monkeypatch.setattr(runner, "_QUIET_SECONDS", 0)
     getattr(ecm if method == "pass_through" else tar, method)(steps=4, reps=19)
     assert (bars[-1].total, bars[-1].counts) == (19, set(range(20)))
-    assert len(bars) == 1 + (method != "pass_through")  # the refits' own paths show none
+    # Only the estimates' own paths show a bar, and those of a draw do not.
+    assert len(bars) == {"pass_through": 1, "irf": 2, "half_life_table": 3}[method]
 
 
 @pytest.mark.parametrize(("n_jobs", "prefer"), [(2, "threads"), (1, "processes")])

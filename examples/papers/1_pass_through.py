@@ -25,7 +25,7 @@ tur.unit_root_table(yields, ["adf", "kpss"], view="paper", weights="volatility")
 # The long run
 # ------------
 # Everything that follows presumes cointegration, so it is tested first. The slope of the first step
-# has no valid standard error; that of dynamic OLS has.
+# is biased; that of dynamic OLS less so, and its test allows for how slowly the gap closes.
 
 momentum = {"adjustment": "mtar", "threshold": "estimate"}
 first = tur.EndersSiklos.from_formula("BAA ~ AAA", yields, **momentum).fit(weights="volatility")

@@ -81,5 +81,4 @@ legend = figure.legend(loc="outside upper center", ncols=2, frameon=False)
 #   asymmetry, so one figure is enough.
 # - The interval with each half-life, also an infinite one. Fifty years of data put the credit
 #   spread's at over a year, but cannot rule out that shocks last for ever.
-# - That the intervals take the model as given, and err on the wide side
-#   (:ref:`half-life-coverage`).
+# - That the intervals take the model as given (:ref:`coverage`).

@@ -119,7 +119,11 @@ def test_each_series_has_its_own_units(case, scale):
         )
         known = np.eye(len(results.params))[results.bse.notna()]
         if len(known):
-            assert_allclose(other.f_test(known).fvalue, results.f_test(known).fvalue, **tolerance)
+            joint = (
+                fit.f_test(known, fit.cov_params().fillna(0)).fvalue for fit in (other, results)
+            )
+            assert_allclose(*joint, **tolerance)
+        assert_allclose(other.pvalues, results.pvalues, rtol=0.02, atol=1e-3)
 
 
 @every()
@@ -154,8 +158,8 @@ def test_the_error_variance_after_append_is_the_longer_samples(case):
     assert_allclose(longer.pvalues, results.pvalues)
     assert_allclose(longer.conf_int(), results.conf_int())
     if "ACR" not in case.model.__name__:
-        given = future(case, DATA.iloc[-3:])
-        spread = longer.get_forecast(1, errors="gaussian", **given).se_mean.to_numpy().ravel()[0]
+        last = longer.get_prediction(start=longer.resid.index[-1], errors="gaussian")
+        spread = last.se_mean.to_numpy().ravel()[0]
         resid = pd.DataFrame(longer.resid).iloc[:, 0]
         assert spread == pytest.approx(np.sqrt(resid @ resid / longer.df_resid), rel=0.04)
 

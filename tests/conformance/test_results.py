@@ -51,14 +51,15 @@ def test_labels_follow_the_input(case, data):
 @every()
 def test_statistics_are_consistent(case, data):
     results = case.fit(data)
-    count, nobs = len(results.params), results.nobs
+    count, nobs = len(results.params) + results._spec.extra_parameters, results.nobs
     assert results.ssr == pytest.approx(np.sum(results.resid.to_numpy() ** 2))
     assert results.aic == pytest.approx(sm.tools.eval_measures.aic(results.llf, nobs, count))
     assert results.bic == pytest.approx(sm.tools.eval_measures.bic(results.llf, nobs, count))
     assert results.hqic == pytest.approx(sm.tools.eval_measures.hqic(results.llf, nobs, count))
+    count = len(results.params)
     if results.bse.isna().all():
         with pytest.raises(ValueError, match="no standard errors"):
-            results.t_test(np.eye(count))
+            results.t_test(np.ones(count))
         return
     name = results.bse.dropna().index[-1]
     ratio = results.tvalues[name]
@@ -125,10 +126,12 @@ def test_save_and_load(case, data, tmp_path):
 @every()
 def test_remove_data(case, data, tmp_path):
     results = case.fit(data)
-    sibling, size = results.model.fit(), len(pickle.dumps(results))
+    sibling, value = results.model.fit(), np.ravel(results.model.endog)[50].tobytes()
+    assert value in pickle.dumps(results)
     results.save(tmp_path / "fit.pickle", remove_data=True)
     loaded = sm.load(tmp_path / "fit.pickle")
-    assert (tmp_path / "fit.pickle").stat().st_size < size - 8 * len(data)
+    assert value not in (tmp_path / "fit.pickle").read_bytes()
+    np.testing.assert_array_equal(loaded.conf_int(0.2), sibling.conf_int(0.2))
     for name in ("params", "bse", "pvalues", "nobs", "aic", "ssr"):
         np.testing.assert_array_equal(getattr(loaded, name), getattr(sibling, name))
     assert loaded.resid is None

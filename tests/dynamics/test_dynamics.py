@@ -35,9 +35,8 @@ def test_equal_regimes_match_autoreg():
     )
     assert_allclose(results.forecast(8), linear.forecast(8))
     assert_allclose(results.irf(8, reps=0)["response"], response)
-    ours = results.get_forecast(8, errors="gaussian", reps=100_000)
-    theirs = linear.get_prediction(300, 307)
-    assert_allclose(ours.conf_int(), theirs.conf_int(), atol=0.08)
+    ours = results.get_prediction(292, 299, errors="gaussian", reps=100_000)
+    assert_allclose(ours.conf_int(), linear.get_prediction(292, 299).conf_int(), atol=0.08)
     mean = const / (1 - first - second)
     gap = with_params(
         tur.EndersGranger(y, lags=1, attractor=mean).fit(), [first + second - 1] * 2 + [-second]
@@ -112,6 +111,7 @@ def test_expressions_are_evaluated_on_future_frames():
     assert_allclose(longer.model.exog[-4:, -1], data.z.iloc[-4:] - data.z.iloc[:-4].mean())
 
 
+@pytest.mark.study
 @pytest.mark.parametrize("name", forecasts.DESIGNS)
 def test_intervals_cover(name):
     for hits in forecasts.coverage(name, 200).T:

@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -11,11 +12,10 @@ from scipy.signal import lfilter
 from statsmodels.tsa.arima_process import arma2ma
 
 import thresholdur as tur
-from replication import half_lives
-from thresholdur.dynamics.half_lives import halving_time, interval, speed
+from thresholdur.dynamics.half_lives import halving_time, speed
 
 from ..conformance.cases import DEAR, every, make_data
-from ..helpers import ar1, assert_rate, walk
+from ..helpers import ar1, walk
 
 
 def crossing(response):
@@ -36,12 +36,6 @@ def test_geometric_decay_has_the_textbook_half_life(root, sign, size):
 def test_a_response_must_halve_for_good():
     assert halving_time(np.array([1, 0.2, -1, 0.25, 0.1])) == pytest.approx(2.5)
     assert halving_time(np.array([1, 0.2, 0.6])) == math.inf
-
-
-def test_the_upper_limit_takes_out_the_bias():
-    """The estimate closes 10% of a gap in a period, and its refits from 8% to 16%."""
-    life = np.log(0.5) / np.log([[0.9], [0.84], [0.96]])
-    assert_allclose(interval(life[0], np.linspace(0.08, 0.16, 39)[:, None], 0.05).T, life[1:])
 
 
 def test_lags_count():
@@ -105,10 +99,27 @@ def test_refusals():
         results.apply(data.gap[20:]).half_life_table()
 
 
-# The odd SmoothAR explodes, and is refused; the study fails if more than 2% are.
-@pytest.mark.filterwarnings("ignore:.* replications failed:RuntimeWarning")
-@pytest.mark.study
-@pytest.mark.parametrize("name, errors", half_lives.CELLS)
-def test_intervals_cover(name, errors):
-    for hits in half_lives.coverage(name, errors, 200).T:
-        assert_rate(hits[~np.isnan(hits)], 0.9, 0.995)
+def test_the_median_unbiased_half_life_is():
+    """Least squares falls short of a root of 0.9 in four samples of five."""
+    true, lives = math.log(0.5) / math.log(0.9), []
+    for seed in range(60):
+        fit = tur.ThresholdAR(ar1(np.random.default_rng(seed), 60, 0.9), k_regimes=1, lags=0).fit()
+        lives.append(fit.half_life_table(reps=19, paths=2).iloc[0])
+    short = (pd.DataFrame(lives)[["estimate", "median_unbiased"]] < true).mean()
+    assert short["estimate"] > 0.65
+    assert short["median_unbiased"] == pytest.approx(0.5, abs=0.13)
+
+
+def test_one_half_life_under_one_name():
+    data = make_data()
+    gap = tur.EndersGranger(data.gap, lags=3).fit()
+    assert_allclose(gap.half_lives, gap.half_life_table(reps=0).estimate[gap.half_lives.index])
+    smooth = tur.SmoothAdjustment(data.gap, lags=1).fit()
+    table = smooth.half_life_table(shock=smooth.half_lives.index[-1], reps=0)
+    assert smooth.half_lives.iloc[-1] == pytest.approx(table.estimate["all"], rel=0.05)
+    for model in (
+        tur.MeanBreak(data.gap, data.index[80], lags=3),
+        tur.QuasiECM(data.y, data.x, data.z, lags=2),
+    ):
+        results = model.fit()
+        assert results.half_life == pytest.approx(results.half_life_table(reps=0).estimate["all"])

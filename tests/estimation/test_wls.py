@@ -34,7 +34,7 @@ def check(results, fits):
     """`fits` holds the regression at each candidate."""
     assert_allclose(results.profile, [fit.ssr for fit in fits], rtol=1e-8)
     best = min(fits, key=lambda fit: fit.ssr)
-    for name in ("params", "bse", "resid", "wresid", "ssr", "scale", "llf", "aic"):
+    for name in ("params", "bse", "resid", "wresid", "ssr", "scale", "llf"):
         assert_allclose(getattr(results, name), getattr(best, name), 1e-8, 1e-10, err_msg=name)
     return best
 

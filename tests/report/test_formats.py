@@ -12,6 +12,7 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from statsmodels.api import OLS
 
 import thresholdur as tur
 
@@ -37,7 +38,7 @@ def table(rate, awkward):
 
 
 def test_comparison_keeps_names_as_text(awkward):
-    table = tur.compare([awkward, tur.EndersGranger(make_data().gap).fit().linear], NAMES[:2])
+    table = tur.compare([awkward, OLS(make_data().y, make_data().x).fit()], NAMES[:2])
     assert list(table.as_frame()) == NAMES[:2] and "=1+1" in table.as_frame().index
     assert "'=1+1" in table.as_csv() and "&lt;x&gt;" in table._repr_html_()
     assert "*" not in "".join(table.as_frame()[NAMES[1]])
@@ -84,7 +85,7 @@ def test_word(table, rate, tmp_path):
     document = docx.Document(tmp_path / "table.docx")
     rows = {row.cells[0].text: row.cells for row in document.tables[0].rows}
     assert document.paragraphs[0].text == "Rates" and "=1+1" in rows
-    assert rows["ρabove"][1].text == f"−{-rate.params['rho.above']:.4f}"
+    assert rows["ρabove"][1].text == f"−{-rate.params['rho.above']:.4f}***"
     assert rows["ρabove"][0].paragraphs[0].runs[1].font.subscript
 
 

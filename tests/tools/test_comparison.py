@@ -123,8 +123,7 @@ def test_tidy(gap, ecm):
     table = tur.compare({"gap": gap, "ecm": ecm}, reps=19)
     tidy = table.tidy().loc["gap"]
     assert_allclose(tidy[["estimate", "std_error", "pvalue"]].T, [gap.params, gap.bse, gap.pvalues])
-    assert_allclose(tidy.loc["diff.L1", ["lower", "upper"]], gap.conf_int().loc["diff.L1"])
-    assert tidy.loc["rho.above", ["lower", "upper"]].isna().all()
+    assert_allclose(tidy[["lower", "upper"]], gap.conf_int())
     tests, symmetry = table.tidy("tests"), gap.test_symmetry(reps=19)
     row = tests.loc[("gap", symmetry.name)]
     assert (row.statistic, row.pvalue, row.reps) == (symmetry.statistic, symmetry.pvalue, 19)

@@ -35,7 +35,7 @@ def penalised(table):
 )
 def test_what_is_counted(model, beside_params):
     results = model.fit()
-    assert results.aic == pytest.approx(2 * len(results.params) - 2 * results.llf)
+    assert results.aic == pytest.approx(2 * (len(results.params) + beside_params - results.llf))
     assert penalised(tur.compare([results], tests=False)) == [len(results.params) + beside_params]
 
 

@@ -81,19 +81,26 @@ def run(recursion, const Py_ssize_t[::1] starts, const double[:, :, ::1] shocks,
     cdef Py_ssize_t depth = max(lag_coefs.shape[1] + 1, rise_coefs.shape[0] + 1, first, second,
                                 key_coefs.shape[0])
     cdef double key, total, spent = 0
-    square = (size, size)
-    if ({np.shape(regimes), np.shape(uniforms)} != {(paths, steps)} or starts.shape[0] != paths
-            or shocks.shape[2] != size or np.shape(offsets)[1:] != (count, size)
-            or {np.shape(loadings)[1:], np.shape(lag_coefs)[2:], np.shape(rise_coefs)[1:]} != {square}
-            or lag_coefs.shape[0] != count or weights.shape[0] > size or cuts.shape[0] >= count
-            or np.max(regimes) >= count or (logistic and (count != 2 or memory < 1))
-            or np.min(starts) < 1 or np.max(starts) > series.shape[0]):
+    cdef Py_ssize_t latest = 0, earliest = 1, highest = 0
+    for path in range(starts.shape[0]):
+        latest, earliest = max(latest, starts[path]), min(earliest, starts[path])
+    for path in range(regimes.shape[0]):
+        for t in range(regimes.shape[1]):
+            highest = max(highest, regimes[path, t])
+    if not (regimes.shape[0] == uniforms.shape[0] == starts.shape[0] == paths
+            and regimes.shape[1] == uniforms.shape[1] == steps
+            and shocks.shape[2] == offsets.shape[2] == loadings.shape[1] == loadings.shape[2] == size
+            and lag_coefs.shape[2] == lag_coefs.shape[3] == size
+            and rise_coefs.shape[1] == rise_coefs.shape[2] == size
+            and offsets.shape[1] == lag_coefs.shape[0] == count > max(cuts.shape[0], highest)
+            and weights.shape[0] <= size and not (logistic and (count != 2 or memory < 1))
+            and earliest >= 1 and latest <= series.shape[0]):
         raise ValueError("the recursion is inconsistent")
     out, chances = np.empty((paths, steps, size)), np.zeros((paths, steps))
     cdef double[:, :, ::1] values = out
     cdef double[:, ::1] probabilities = chances, y = np.empty((depth + steps, size))
     # The logit's sum up to each position of the series; the distances there, and along one path.
-    cdef Py_ssize_t known = np.max(starts) * logistic
+    cdef Py_ssize_t known = latest * logistic
     cdef double[::1] sums = np.empty(known), past = np.empty(known), later = np.empty(steps)
     with nogil:
         for t in range(known):

@@ -13,9 +13,19 @@ from ..dynamics.regressions import switching_recursion
 from ..estimation.specs.autoregression import Autoregression
 from ..estimation.terms import DETERMINISTIC, LEVEL
 from ..resampling.hypothesis import HypothesisTest
+from ..resampling.runner import seeded_run
 from ..stattests.threshold_ar import more_regimes_test, wald_of
 from .dynamic_threshold_results import DynamicThresholdResults
+from .inference import Roles
 from .linear import as_statsmodels, covariance_of
+from .unit_root_laws import linear_ratios
+
+
+def autoregression_roles(spec: Autoregression, lags: int) -> Roles:
+    names = {term: [*dict.fromkeys(own)] for term, own in spec.param_names(lags).items()}
+    levels = [name for term in DETERMINISTIC[spec.trend] for name in names[term]]
+    searched = spec.switching_terms(lags) if spec.selects and spec.rule.count > 1 else []
+    return Roles(names[LEVEL], levels, [names[term] for term in searched])
 
 
 class AutoregressionResults(DynamicThresholdResults):
@@ -26,13 +36,16 @@ class AutoregressionResults(DynamicThresholdResults):
     @property
     def linear(self) -> RegressionResults:
         """The autoregression without regimes on the same rows, as statsmodels OLS results. The
-        p-values of rho and the deterministic terms would not be valid, and are NaN."""
+        p-values and intervals of rho and the deterministic terms allow for a unit root."""
         spec = self._spec
-        blank = (*DETERMINISTIC[spec.trend], LEVEL), "Test for a unit root."
         (design,) = spec.linear_form(self._structure)(spec.sample)
         regression = design, f"diff({spec.names[0]})", spec.sample.labels(self._rows)
         options = covariance_of(self._estimates)
-        return as_statsmodels(*regression, *blank, weighting=self._weighting, **options)
+        linear = as_statsmodels(*regression, weighting=self._weighting, **options)
+        if LEVEL in design.names:
+            ratios = linear_ratios(spec, self.lags).draws(seeded_run())
+            linear.answer(Roles([LEVEL], DETERMINISTIC[spec.trend]), ratios=ratios)
+        return linear
 
     @property
     def level_params(self) -> pd.DataFrame:
@@ -43,8 +56,9 @@ class AutoregressionResults(DynamicThresholdResults):
     def _rho(self) -> FloatArray:
         return self._spec.root_weights(self._estimates) @ self.params
 
-    def _nonstandard(self) -> list[str]:
-        return self._spec.nonstandard(self._estimates)
+    @property
+    def _roles(self) -> Roles:  # type: ignore[override]
+        return autoregression_roles(self._spec, self.lags)
 
     def _regime_columns(self) -> dict[str, Any]:
         return {"1 + rho": 1 + self._rho}

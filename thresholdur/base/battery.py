@@ -124,9 +124,3 @@ def rejections(tests: Tests) -> str:
         for name, test in tests.items()
         if name in _NULLS
     )
-
-
-def premises_hold(tests: Tests) -> bool:
-    """Whether all the `tests` reject that must, for the coefficients' p-values to be valid."""
-    names = ("Linearity", "Symmetry", "Unit root", "Cointegration")
-    return all(tests[name].pvalue <= SIGNIFICANCE for name in names if name in tests)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import patsy
-from statsmodels.stats.contrast import WaldTestResults
+from statsmodels.stats.contrast import ContrastResults, WaldTestResults
 
 from .._types import FloatArray
 
@@ -19,31 +19,45 @@ def parsed(names: Sequence[str], hypothesis: Any) -> tuple[FloatArray, FloatArra
     return constraint.coefs, constraint.constants
 
 
-def from_text(names: Sequence[str], hypothesis: Any) -> Any:
-    """Parse a hypothesis that is written as text, and leave any other as it is."""
-    texts = [hypothesis] if isinstance(hypothesis, str) else hypothesis
-    written = isinstance(texts, list) and all(isinstance(text, str) for text in texts)
-    return parsed(names, texts) if written else hypothesis
-
-
-def usable_cov(names: Sequence[str], cov: FloatArray, hypothesis: Any, given: Any) -> Any:
-    """A covariance matrix whose missing entries do not spoil tests of other parameters."""
+def usable_cov(
+    names: Sequence[str], cov: FloatArray, weights: FloatArray, jointly: bool = False
+) -> FloatArray:
+    """A covariance matrix whose missing entries do not spoil tests of other parameters. One that
+    has no standard error can be tested alone, since its p-value needs none."""
     unknown = np.isnan(np.diag(cov))
-    if given is not None or not unknown.any():
-        return given
-    weights = np.atleast_2d(hypothesis[0] if isinstance(hypothesis, tuple) else hypothesis)
-    if weights[:, unknown].any():
+    combined = weights if jointly else weights[np.count_nonzero(weights, axis=1) > 1]
+    if combined[:, unknown].any():
         listed = ", ".join(np.array(names)[unknown])
         raise ValueError(f"{listed} have no standard errors in this fit; see summary().")
-    return np.nan_to_num(cov)
+    return np.nan_to_num(cov) + np.diag(1.0 * unknown)
 
 
-def standardised(names: Sequence[str], cov: FloatArray, hypothesis: Any) -> Any:
+def standardised(
+    cov: FloatArray, weights: FloatArray, constants: FloatArray
+) -> tuple[FloatArray, FloatArray]:
     """Restrictions scaled by their errors, or statsmodels takes unlike sizes for collinearity."""
-    weights, constants = parsed(names, hypothesis)
     errors = np.sqrt(np.einsum("ij,jk,ik->i", weights, cov, weights))[:, None]
     errors[~(errors > 0)] = 1
     return weights / errors, constants / errors
+
+
+class Contrasts(ContrastResults):
+    """A `test` of statsmodels, with the rows that have `answers` taken from those. Each is an
+    inference on one coefficient, and the factor that makes the row's effect of it."""
+
+    def __init__(self, test: ContrastResults, values: FloatArray, answers: list[Any]) -> None:
+        vars(self).update(vars(test))
+        self._answers = {row: answer for row, answer in enumerate(answers) if answer}
+        pvalues = np.array(test.pvalue, ndmin=1)
+        for row, (inference, factor) in self._answers.items():
+            pvalues[row] = inference.pvalues(values[[row]] / factor)[0]
+        self.pvalue = np.squeeze(pvalues)
+
+    def conf_int(self, alpha: float = 0.05) -> FloatArray:
+        limits = super().conf_int(alpha)
+        for row, (inference, factor) in self._answers.items():
+            limits[row] = np.sort(factor * inference.intervals(alpha)[0])
+        return limits
 
 
 def by_term(
@@ -64,18 +78,14 @@ def by_term(
 
 def wald_table(
     names: Sequence[str], hypotheses: list[tuple[str, Any]], test: Callable[[Any], Any],
-    bse: FloatArray, pvalues: FloatArray, df_denom: int | None,
+    pvalues: FloatArray, df_denom: int | None,
 ) -> WaldTestResults:  # fmt: skip
     """A row has no p-value if one of its parameters has none. With `df_denom` the tests are F."""
     rows = []
     for _, hypothesis in hypotheses:
-        weights = parsed(names, hypothesis)[0]
-        involved, statistic, pvalue = weights.any(axis=0), math.nan, math.nan
-        if not np.isnan(bse[involved]).any():
-            found = test(hypothesis)
-            statistic = found.statistic
-            pvalue = math.nan if np.isnan(pvalues[involved]).any() else found.pvalue
-        rows.append([statistic, pvalue, len(weights)])
+        weights, found = parsed(names, hypothesis)[0], test(hypothesis)
+        pvalue = math.nan if np.isnan(pvalues[weights.any(axis=0)]).any() else found.pvalue
+        rows.append([found.statistic, pvalue, len(weights)])
     terms = [term for term, _ in hypotheses]
     table = pd.DataFrame(rows, terms, ["statistic", "pvalue", "df_constraint"])
     if df_denom is None:

@@ -1,8 +1,8 @@
 """Results that also have dynamics: forecasts, responses, half-lives and new rows."""
 
 from collections.abc import Sequence
-from functools import partial
-from typing import Any
+from functools import cached_property, partial
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
@@ -14,18 +14,22 @@ from ..data.new_rows.extending import forecast_sample
 from ..data.new_rows.source import Source
 from ..data.reading import ROLES, by_role
 from ..data.sample import Sample
-from ..dynamics import evaluation, forecasts, half_lives, responses
+from ..dynamics import evaluation, explosion, forecasts, half_lives, responses
+from ..dynamics.bias import bias_correction
+from ..dynamics.draws import Draws, LeastSquaresDraws, NormalDraws
 from ..dynamics.evaluation import WALK, ForecastComparison
-from ..dynamics.fitted import Dynamics, Propagator, Refits, Shocks, check_size
+from ..dynamics.fitted import Dynamics, OverDraws, Propagator, Shocks, check_size
 from ..dynamics.forecasts import PATHS, Prediction, series_frame
 from ..dynamics.half_lives import ALL, Deviation, Halving
+from ..dynamics.recursion import Recursion
 from ..dynamics.responses import Experiment
 from ..estimation.estimates import Estimates
+from ..estimation.specs.base import Reverting
 from ..report import plots
 from ..report.frames import TableFrame
 from ..report.plots import time_axis
-from ..resampling.null_models import wild_scales
-from ..resampling.runner import Runner, check_reps, generator
+from ..report.tables import Report
+from ..resampling.runner import Runner, generator
 from .results import Results
 from .rolling import Rolling, is_linear_form, read_benchmark
 from .updating import Update
@@ -41,8 +45,16 @@ class DynamicResults(Results):
         """The fitted recursion over `ahead`, which is the sample with any future rows."""
         raise NotImplementedError
 
+    @cached_property
+    def _own_recursion(self) -> Propagator:
+        return self._recursion(self._spec.sample)
+
     def _shocks(self) -> Shocks:
         return self._errors.shocks
+
+    @cached_property
+    def _shock_law(self) -> Shocks:
+        return self._shocks()
 
     def _ahead(self, steps: int | None, given: dict[str, Any]) -> Sample:
         """The sample and `steps` more rows, or as many as are `given`."""
@@ -55,8 +67,9 @@ class DynamicResults(Results):
     def _dynamics(self, ahead: Sample | None = None) -> Dynamics:
         spec, rows, codes, ahead = self._spec, self._rows, self._codes, ahead or self._spec.sample
         terms = bool(ahead.deterministic_columns or ahead.fixed_names)
+        recursion = self._own_recursion if ahead is spec.sample else self._recursion(ahead)
         return Dynamics(
-            self._recursion(ahead), self._shocks(), ahead, spec.names, rows,
+            recursion, self._shock_law, ahead, spec.names, rows,
             fitted=spec.levels[rows] - self._resid,
             regimes={name: codes == code for code, name in enumerate(self._regime_names)},
             drifts=spec.trend == "ct" or bool(spec.conditional and ahead.exog_names) or terms,
@@ -78,8 +91,91 @@ class DynamicResults(Results):
         dynamics = self._dynamics(self._ahead(last + 1 - nobs, given))
         if last >= origin + getattr(self._structure, "delay", 1):
             self._warn_of_feedback()
-        rng = generator(rng)
-        return forecasts.predict(dynamics, first, last, origin, errors, reps, rng, intervals)
+        drawn = (
+            partial(self._drawn_ahead, dynamics.sample, last + 1 - origin) if intervals else None
+        )
+        prediction = forecasts.predict(
+            dynamics, first, last, origin, errors, reps, generator(rng), drawn
+        )
+        self._refuse_runaway(prediction, last + 1 - origin)
+        return prediction
+
+    def _refuse_runaway(self, prediction: Prediction, steps: int) -> None:
+        if steps < 2:
+            return
+        levels = self._spec.levels.reshape(-1, len(self._spec.names))
+        step = explosion.first_runaway(levels, *prediction._mean_and_spread(steps))
+        if step is not None and explosion.explodes(self._growth, self.nobs):
+            raise ValueError(
+                f"{explosion.describe(self._growth)} From step {step} its forecasts lie far beyond "
+                "anything in the data. Ask for fewer steps; or take logs, raise trim or use a "
+                "model without regimes."
+            )
+
+    @cached_property
+    def _growth(self) -> float:
+        """The factor by which a large deviation grows each period; one if it does not."""
+        return 1.0 if self._spec.static else explosion.growth(cast(Recursion, self._own_recursion))
+
+    def _report(self) -> Report:
+        if not explosion.explodes(self._growth, self.nobs):
+            return super()._report()
+        note = f"{explosion.describe(self._growth)} Its long forecasts and responses mean nothing."
+        return super()._report() + Report(notes=[note])
+
+    @cached_property
+    def _draws(self) -> Draws:
+        if self._estimates.applied:
+            return self._normal_draws
+        return LeastSquaresDraws(self._spec, self._estimates, self._candidates, self._correction())
+
+    @cached_property
+    def _normal_draws(self) -> NormalDraws:
+        return NormalDraws.of(self._estimates, self._irregular)
+
+    @property
+    def _irregular(self) -> Sequence[str]:
+        """The parameters that are too far from normal to be drawn by their standard errors."""
+        return ()
+
+    def _reverting(self) -> Reverting:
+        return self._spec.reverting(self._structure)
+
+    def _correction(self) -> FloatArray:
+        """What takes the bias out of the weighted responses."""
+        spec, resid = self._spec, self._wresid.reshape(self.nobs, -1)
+        if spec.static:
+            return np.zeros_like(resid)
+        weights = spec.sample.sqrt_weights()
+        return bias_correction(self._reverting(), self.lags, self._rows, resid, weights)
+
+    @cached_property
+    def _root_weights(self) -> FloatArray:
+        """Rows that turn the parameters into each root, less one."""
+        return np.eye(self.df_model)[self._places(self._roles.roots)]
+
+    def _with(self, estimates: Estimates, shocks: Shocks) -> Self:
+        """Results with other estimates, which serve for their dynamics alone."""
+        fit = type(self)(self.model, estimates, self._resid)
+        fit._shock_law = shocks
+        return fit
+
+    def _drawn(self, rng: np.random.Generator, steps: int = 0, draws: Draws | None = None) -> Self:
+        """A fit drawn from those that the data allow. It explodes within the sample's length, or
+        so many `steps`, only if this one does."""
+        draw, shocks = (draws or self._draws).draw(rng), self._shock_law.resampled(rng)
+        most = 2 * self._growth - 1 + 1 / max(self.nobs, steps)
+        for estimates in draw.ever_tamer(self._root_weights):
+            fit = self._with(estimates, shocks)
+            if fit._growth <= most:
+                return fit
+        raise ValueError("The fits that the data allow explode, so there are no intervals.")
+
+    def _drawn_dynamics(self, rng: np.random.Generator) -> Dynamics:
+        return self._drawn(rng)._dynamics()
+
+    def _drawn_ahead(self, ahead: Sample, steps: int, rng: np.random.Generator) -> Dynamics:
+        return self._drawn(rng, steps)._dynamics(ahead)
 
     def get_prediction(
         self,
@@ -278,6 +374,12 @@ class DynamicResults(Results):
         held, refit = self._estimates_for, _options.flag(refit, "refit")
         return Update(self.model, self._estimates, held, self._fit_options(), refit)
 
+    def _inheriting(self, results: Self) -> Self:
+        """Let wrapped `results` that hold these estimates answer for them as these do."""
+        if results._estimates.applied:
+            results._results._fitted = self._fitted or self
+        return results
+
     def apply(
         self,
         endog: Any,
@@ -314,7 +416,7 @@ class DynamicResults(Results):
         100
         """
         given = by_role(endog, exog, threshold_var, fixed, fixed_long_run)
-        return self._update(refit).apply(given, weights)
+        return self._inheriting(self._update(refit).apply(given, weights))
 
     def append(
         self,
@@ -338,19 +440,7 @@ class DynamicResults(Results):
             As in :meth:`apply`.
         """
         given = by_role(endog, exog, threshold_var, fixed, fixed_long_run)
-        return self._update(refit).append(given, weights)
-
-    def _sample_with(self, path: FloatArray) -> Sample:
-        """The sample, with `path` as the series in the fitted rows."""
-        levels = np.array(self._spec.levels)
-        levels[self._rows] = path.reshape(self._resid.shape)
-        return self._spec.with_levels(levels)
-
-    def _refit_to(self, path: FloatArray) -> Self:
-        return self._refit(self._sample_with(path))
-
-    def _dynamics_of(self, path: FloatArray) -> Dynamics:
-        return self._refit_to(path)._dynamics()
+        return self._inheriting(self._update(refit).append(given, weights))
 
     def irf(
         self,
@@ -393,8 +483,7 @@ class DynamicResults(Results):
         alpha : float
             One minus the level of the bands.
         reps : int
-            Bootstrap samples for the percentile bands, each fitted and searched afresh. With 0
-            there are no bands.
+            Draws of the estimates for the :ref:`bands <bands>`. With 0 there are none.
         paths : int
             Simulated paths behind the response.
         rng, n_jobs, progress
@@ -416,7 +505,7 @@ class DynamicResults(Results):
         dynamics, column = self._dynamics(), self._column(impulse, "impulse")
         experiment = Experiment.of(dynamics, steps, shock, regime, column, orthogonal, order)
         runner = Runner.from_options(rng, n_jobs, progress, prefer="processes")
-        return responses.irf(dynamics, self._dynamics_of, experiment, alpha, reps, paths, runner)
+        return responses.irf(dynamics, self._drawn_dynamics, experiment, alpha, reps, paths, runner)
 
     def _require_dynamics(self, wanted: str) -> None:
         if self._spec.static:
@@ -425,21 +514,15 @@ class DynamicResults(Results):
                 f"{wanted}. Use that of ThresholdCointegration's error-correction model, ecm()."
             )
 
-    def _wild_parts(self) -> FloatArray | None:
-        """The `parts` of Refits: the residuals, scaled up for their leverage."""
-        leverage = self._spec.leverage(self._structure)[:, None]
-        return wild_scales(self._resid.reshape(self.nobs, -1), leverage)[None]
-
     def _deviation(self, equation: str | None) -> Deviation:
         """The combination of the series whose half-life is measured."""
         names = self._regime_names
         weights = np.eye(len(self._spec.names))[self._column(equation)]
         return Deviation(weights, names if self._speed_switches and len(names) > 1 else ())
 
-    def _speeds_of(self, halving: Halving, equation: Any, path: FloatArray, rng: Any) -> FloatArray:
-        fit = self._refit_to(path)
-        lives = halving(fit._dynamics(), fit._deviation(equation), half_lives.REFIT_PATHS, rng)
-        return half_lives.speed(lives)
+    def _drawn_speeds(self, halving: Halving, equation: Any, rng: Any) -> FloatArray:
+        fit = self._drawn(rng)
+        return half_lives.speed(halving.roughly(fit._dynamics(), fit._deviation(equation), rng))
 
     def half_life_table(
         self,
@@ -448,14 +531,14 @@ class DynamicResults(Results):
         shock: float | Sequence[float] | None = None,
         equation: str | None = None,
         steps: int | None = None,
-        reps: int = 499,
+        reps: int = 299,
         paths: int = 5000,
         rng: Any = 0,
         n_jobs: int | None = None,
         progress: bool | None = None,
     ) -> TableFrame:
         """
-        The periods until the response to a shock has halved for good, with bootstrap intervals.
+        The periods until the response to a shock has halved for good, with intervals.
 
         The response is that of :meth:`irf`, so it allows for lags and for moves between regimes.
         Where series are cointegrated it is the gap's, and in ACRGarch the variance's.
@@ -474,8 +557,8 @@ class DynamicResults(Results):
             A response that has not halved by then has an infinite half-life. By default as many
             as the sample has rows, from 40 to 1,000.
         reps : int
-            Bootstrap samples, each fitted and searched afresh at this lag order. With 0 there are
-            no intervals.
+            Draws of the estimates for the :ref:`intervals <bands>`. With 0 there is the
+            estimate alone.
         paths : int
             Simulated paths behind each response.
         rng, n_jobs, progress
@@ -484,8 +567,8 @@ class DynamicResults(Results):
         Returns
         -------
         TableFrame
-            ``estimate``, ``lower`` and ``upper``, over "all" histories and by the regime in which
-            the shock hits. A list of shocks is an inner level of the index.
+            ``estimate``, ``lower``, ``upper`` and ``median_unbiased``, over "all" histories and by
+            the regime in which the shock hits. A list of shocks is an inner level of the index.
 
         Examples
         --------
@@ -496,18 +579,29 @@ class DynamicResults(Results):
         """
         self._require_dynamics("half-life")
         self._warn_of_feedback()
-        alpha, draws = _options.number(alpha, "alpha", 0, 1), None
+        alpha = _options.number(alpha, "alpha", 0, 1)
         dynamics, deviation = self._dynamics(), self._deviation(equation)
         halving = Halving.of(dynamics, deviation, shock, steps, self.lags)
         runner = Runner.from_options(rng, n_jobs, progress, prefer="processes")
         paths = check_size(paths, 1, "paths")
         lives = halving(dynamics, deviation, paths, np.random.default_rng(runner.seed), runner)
+        columns = {"estimate": lives}
         if reps != 0:
             self._require_own_estimates()
-            speeds = partial(self._speeds_of, halving, equation)
-            refits = Refits(dynamics, self._wild_parts(), speeds, lives.shape)
-            draws = refits.draws(runner, check_size(check_reps(reps), lives.size))
-        return half_lives.table(halving, lives, draws, alpha, shock, deviation)
+            task = OverDraws(
+                partial(self._drawn_speeds, halving.expecting(lives), equation),
+                lives.shape,
+                1000 * self.nobs,
+            )
+            corrected = self._with(self._draws.corrected, self._shock_law)._dynamics()
+            unbiased = halving(
+                corrected, deviation, paths, np.random.default_rng(runner.seed), runner
+            )
+            slow, fast = task.limits(half_lives.speed(lives), alpha, reps, runner)
+            columns["lower"] = np.minimum.reduce([half_lives.life_at_speed(fast), lives, unbiased])
+            columns["upper"] = np.maximum.reduce([half_lives.life_at_speed(slow), lives, unbiased])
+            columns["median_unbiased"] = unbiased
+        return half_lives.table(halving, columns, shock, deviation, alpha, reps)
 
     def compare_forecasts(
         self,
@@ -617,7 +711,7 @@ class DynamicResults(Results):
         """
         self._require_dynamics("impulse response to plot")
         names, impulse = self._spec.names, self._column(options.get("impulse"), "impulse")
-        size = 2 * np.sqrt(self._shocks().cov[impulse, impulse])
+        size = 2 * np.sqrt(self._shock_law.cov[impulse, impulse])
         shocks = np.ravel([size, -size] if shock is None else shock)
         asked = [ALL] if regime is None else np.ravel(regime).tolist()
         regimes = [_options.choice(name, "regime", (ALL, *self._regime_names)) for name in asked]

@@ -1,6 +1,7 @@
 """What the results of a gap's own regression have in common."""
 
 from dataclasses import replace
+from functools import cached_property
 from typing import Any, cast
 
 import numpy as np
@@ -16,15 +17,22 @@ from ..estimation.covariance import CLASSICAL, SIEVE
 from ..estimation.equilibrium import Equilibrium
 from ..estimation.estimates import GapStructure
 from ..estimation.least_squares import Design
+from ..estimation.rivals import rooted_rivals
 from ..estimation.specs.gap import GapRegression
 from ..estimation.terms import change
 from ..report.columns import Entry
 from ..report.tables import Report
 from ..resampling.hypothesis import HypothesisTest
+from ..resampling.replications import Replications
+from ..resampling.roots import OfRoots, each_ratio
+from ..resampling.runner import seeded_run
+from ..stattests.gap_roots import unit_root_bootstrap
 from .dynamic_threshold_results import DynamicThresholdResults
 from .entries import long_run_entries
+from .inference import Roles
 from .linear import as_statsmodels, covariance_of
 from .notes import discount_notes, growth_notes
+from .unit_root_laws import linear_gap_ratios
 
 
 class EquilibriumResults(DynamicThresholdResults):
@@ -60,6 +68,7 @@ class GapResults(EquilibriumResults):
 
     _spec: GapRegression
     _lagged_name = "gap"
+    _kept = (*EquilibriumResults._kept, "_half_lives")
 
     @property
     def _explained(self) -> FloatArray:
@@ -67,29 +76,37 @@ class GapResults(EquilibriumResults):
 
     @property
     def half_lives(self) -> pd.Series:
-        """Periods for a gap to halve in each regime, from its rho alone; infinite if never.
-        :meth:`half_life_table` allows for lags and for moves between the regimes."""
-        lives = [half_life(rho) for rho in self._spec.speeds(self._estimates)]
-        return pd.Series(lives, self._regime_names, name="half-life")
+        """The half-life by the regime in which a shock hits, as in :meth:`half_life_table`."""
+        return pd.Series(self._half_lives, self._regime_names, name="half-life", copy=True)
+
+    @cached_property
+    def _half_lives(self) -> FloatArray:
+        if self._stored_resid is None:  # in a file of an earlier format, they were those of rho
+            return np.array([half_life(rho) for rho in self._spec.speeds(self._estimates)])
+        lives = self.half_life_table(reps=0, progress=False)["estimate"]
+        return lives.reindex(self._regime_names).to_numpy()
 
     @property
     def linear(self) -> RegressionResults:
         """The Dickey-Fuller regression of the gap on the same rows, as statsmodels OLS results.
-        The p-values of rho and a constant would not be valid, and are NaN."""
+        The p-value and interval of rho allow for a unit root, and for the first step."""
         regression = self._dickey_fuller(), "diff(gap)", self._spec.sample.labels(self._rows)
         options = {**covariance_of(self._estimates), "weighting": self._weighting}
-        linear = as_statsmodels(*regression, ("rho", "const"), **options)
-        linear._results._extra_parameters = self._spec.equilibrium.estimated  # for compare
+        linear = as_statsmodels(*regression, **options)
+        linear._results._extra_parameters = self._spec.equilibrium.estimated
+        ratios = linear_gap_ratios(self._spec, self.lags).draws(seeded_run())
+        linear.answer(Roles(["rho"], self._roles.levels), ratios=ratios)
         return linear
 
-    def _long_run_regression(self, cure: str) -> RegressionResults:
+    def _long_run_regression(self) -> RegressionResults:
         self._require_own_estimates()
-        sample, design = self._spec.sample, self._spec.equilibrium.design
-        name, labels = sample.endog_names[0], sample.labels(slice(None))
+        sample, design = self._spec.sample, self._equilibrium.design
+        name, labels, size = sample.endog_names[0], sample.labels(slice(None)), len(design.names)
         cov_type = "nonrobust" if self.cov_type in CLASSICAL else SIEVE
-        return as_statsmodels(
-            design, name, labels, design.names, cure, weighting=self._weighting, cov_type=cov_type
-        )
+        fit = as_statsmodels(design, name, labels, weighting=self._weighting, cov_type=cov_type)
+        rivals = rooted_rivals(self._equilibrium.rooted_fits, size, size)
+        fit.answer(Roles(others=design.names), rivals)
+        return fit
 
     def _dickey_fuller(self) -> Design:
         """The linear design for the first step's gap; a searched attractor would handicap it."""
@@ -103,11 +120,18 @@ class GapResults(EquilibriumResults):
     def _attractor_path(self) -> FloatArray:
         return self._spec.levels - np.asarray(self.gap)
 
-    def _nonstandard(self) -> list[str]:
-        return [*(f"rho.{regime}" for regime in self._spec.root_regimes), "const"]
+    @property
+    def _roles(self) -> Roles:  # type: ignore[override]
+        spec = self._spec
+        roots = [f"rho.{regime}" for regime in spec.rule.names if regime in spec.root_regimes]
+        constant = ["const"] if spec.rule.momentum and spec.equilibrium.searched else []
+        return Roles(roots, constant, [roots] if spec.selects else [])
+
+    def _ratios_under_unit_root(self) -> Replications:
+        return unit_root_bootstrap(self._spec, self.lags, OfRoots(each_ratio))
 
     def _regime_columns(self) -> dict[str, Any]:
-        return {"half-life of rho": self.half_lives}
+        return {"1 + rho": 1 + np.array(self._spec.speeds(self._estimates))}
 
     def _unit_root_notes(self, test: HypothesisTest, subject: str) -> list[str]:
         spec, gap = self._spec, self._fitted_part(self._spec.equilibrium.gap())

@@ -1,24 +1,25 @@
 """Our regressions as statsmodels' own results."""
 
-import copy
-import textwrap
 from collections.abc import Sequence
-from functools import partial
-from typing import Any
+from functools import cached_property
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
-from statsmodels.regression.linear_model import OLS, WLS, RegressionResults
+from statsmodels.base import wrapper
+from statsmodels.regression.linear_model import OLS, WLS, OLSResults, RegressionResultsWrapper
 
-from .._types import FloatArray
 from ..estimation.covariance import CLASSICAL, SIEVE
+from ..estimation.criteria import criterion
 from ..estimation.estimates import Estimates, Structure, estimates_of
 from ..estimation.least_squares import Design, least_squares
+from ..estimation.rivals import Rival
 from ..estimation.terms import require_distinct
 from ..estimation.weighting import Weighting
 from ..report.symbols import Vocabulary
+from ..resampling.coefficients import Inference
+from .inference import Roles, ValidInference
 
-_NOTE = "nan: the t-ratio has no normal or t law, so there is no p-value, interval or F. {}"
 _DESCRIPTIONS = {
     "HC2": "Standard errors are heteroskedasticity robust (HC2).",
     "HC3": "Standard errors are heteroskedasticity robust (HC3).",
@@ -27,13 +28,66 @@ _DESCRIPTIONS = {
 }
 
 
+class LinearFit(ValidInference, OLSResults):
+    """statsmodels' results of one of our regressions, with valid p-values and intervals."""
+
+    _roles, _inference = Roles(), None
+    _test_of_roots = _test_of_regimes = "the tests of the fitted model"
+    _extra_parameters = 0  # what a first step estimated
+    _words: Vocabulary  # compare reads the names as our terms
+    _weights_kind: str
+
+    @property
+    def _names(self) -> list[str]:  # type: ignore[override]
+        return self.model.data.xnames
+
+    @cached_property
+    def f_pvalue(self) -> float:
+        """Where the F has no F law, Bonferroni's bound from the coefficients that it tests."""
+        tested = np.arange(len(self.params)) != self.model.data.const_idx
+        if not self._nonstandard[tested].any():
+            return self.wald_test(np.eye(len(tested))[tested]).pvalue if tested.any() else np.nan
+        return min(tested.sum() * self.pvalues[tested].min(), 1.0)
+
+    @cached_property
+    def fvalue(self) -> float:
+        tested = np.eye(len(self.params))[np.arange(len(self.params)) != self.model.data.const_idx]
+        return self.f_test(tested, self.cov_params()).fvalue if len(tested) else np.nan
+
+    @property
+    def aic(self) -> float:
+        return criterion("aic", self.llf, len(self.params) + self._extra_parameters, self.nobs)
+
+    @property
+    def bic(self) -> float:
+        return criterion("bic", self.llf, len(self.params) + self._extra_parameters, self.nobs)
+
+    def answer(self, roles: Roles, rivals: Sequence[Rival] = (), ratios: Any = None) -> None:
+        """Allow for the `rivals`, and for the law of the roots' classical t-`ratios`."""
+        self._roles = roles
+        self._inference = Inference.of([Rival(self.params, self.bse), *rivals])
+        if roles.roots:
+            index = self._names.index
+            places, levels = [*map(index, roles.roots)], [*map(index, roles.levels)]
+            classical = np.sqrt(self.mse_resid * np.diag(self.normalized_cov_params))
+            law = ratios[:, None], (classical / self.bse)[places]
+            evidence = float(np.abs(self.params / classical)[places[0]])
+            self._inference = self._inference.near_unit_root(places, levels, *law, evidence)
+
+
+class LinearFitWrapper(RegressionResultsWrapper):
+    pass
+
+
+wrapper.populate_wrapper(LinearFitWrapper, LinearFit)
+
+
 def as_statsmodels(
-    design: Design, name: str, index: Any, nonstandard: Sequence[str] = (), cure: str = "", *,
-    weighting: Weighting | None, cov_type: str, cov_kwds: Any = None, use_t: bool | None = None,
-) -> RegressionResults:  # fmt: skip
-    """The regression of a `design` as ordinary statsmodels results, dated if `index` is not None.
-    The `nonstandard` coefficients get no p-value, and a summary then names the `cure`. `weighting`
-    says how the design's weights were made."""
+    design: Design, name: str, index: Any, *, weighting: Weighting | None, cov_type: str,
+    cov_kwds: Any = None, use_t: bool | None = None,
+) -> LinearFit:  # fmt: skip
+    """The regression of a `design` as statsmodels' results, dated if `index` is not None. They are
+    wrapped, but typed as results. `weighting` says how the design's weights were made."""
     require_distinct(design.names)
     endog, exog = design.response.copy(), design.regressors.copy()
     if index is not None:
@@ -46,40 +100,16 @@ def as_statsmodels(
     model.df_model = len(design.names) - model.k_constant
     # statsmodels has no sieve, and under HC2 and HC3 divides by zero at a dummy for one row.
     ours = cov_type in _DESCRIPTIONS
-    results = model.fit("qr", "HC0" if ours else cov_type, cov_kwds, use_t)
-    inner = results._results
+    inner = LinearFit.__new__(LinearFit)
+    vars(inner).update(vars(model.fit("qr", "HC0" if ours else cov_type, cov_kwds, use_t)._results))
     if ours:
         inner.cov_type, inner.cov_kwds = cov_type, {"description": _DESCRIPTIONS[cov_type]}
     if cov_type not in CLASSICAL:
         fit, options = least_squares(design), (cov_type, cov_kwds, use_t)
         inner.cov_params_default = estimates_of(design, fit, Structure(lags=0), *options).cov
-    # compare reads its names as our terms
     inner._words = Vocabulary(own=name[len("diff(") : -1] if name.startswith("diff(") else name)
     inner._weights_kind = "given" if weighting is None else weighting.kind
-    blank = np.isin(design.names, nonstandard)
-    if blank.any():
-        inner.pvalues[blank] = inner._cache["f_pvalue"] = np.nan  # statsmodels caches them
-        for method in ("summary", "summary2"):
-            setattr(inner, method, partial(_summary, inner, method, cure))
-    return results
-
-
-def _summary(results: RegressionResults, method: str, cure: str, *args: Any, **options: Any) -> Any:
-    """The summary without the intervals and F that would stand in for a missing p-value."""
-    masked = copy.copy(results)
-    masked._cache = {**results._cache, "fvalue": np.nan}
-
-    def intervals(*levels: Any, **named: Any) -> FloatArray:
-        blank = np.isnan(results.pvalues)[:, None]
-        return np.where(blank, np.nan, results.conf_int(*levels, **named))
-
-    masked.conf_int = intervals
-    summary, note = getattr(type(results), method)(masked, *args, **options), _NOTE.format(cure)
-    if method == "summary2":
-        summary.add_text(note)
-    else:
-        summary.extra_txt = "\n".join([summary.extra_txt or "", *textwrap.wrap(note, 78)])
-    return summary
+    return cast(LinearFit, LinearFitWrapper(inner))
 
 
 def covariance_of(estimates: Estimates) -> dict[str, Any]:

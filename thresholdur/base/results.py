@@ -2,6 +2,7 @@
 
 import contextlib
 import copy
+from collections.abc import Sequence
 from functools import cached_property, partial
 from typing import Any, NoReturn
 
@@ -9,17 +10,19 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 from statsmodels.base import wrapper
-from statsmodels.stats.contrast import WaldTestResults
 from statsmodels.tsa.base.tsa_model import TimeSeriesModelResults
 
 from .. import _options
 from .._types import FloatArray, IndexArray, Self
 from ..data.sample import REGRESSOR_ROLES, Removed, Sample
+from ..dynamics.bias import weakest_ratio
 from ..dynamics.volatility import Errors
-from ..estimation.criteria import criteria, criterion, residual_llf
+from ..estimation.criteria import criteria, residual_llf
 from ..estimation.estimates import Estimates, Structure
+from ..estimation.influence import RobustFit
 from ..estimation.least_squares import weigh
 from ..estimation.regimes import REGIMES
+from ..estimation.rivals import Candidate, Rival, first_step_rivals, rivals_at
 from ..estimation.terms import change
 from ..estimation.weighting import Weighting
 from ..report import plots
@@ -29,30 +32,44 @@ from ..report.formats import Summary
 from ..report.plots import time_axis
 from ..report.symbols import Vocabulary
 from ..report.tables import TRENDS, Report, coefficient_table, facts_table
-from ..resampling.coefficients import REPS, tidy_coefficients
-from ..resampling.runner import Run, Runner, check_reps
+from ..resampling.coefficients import Inference, ProfileInference, tidy_coefficients
+from ..resampling.replications import Replications
+from ..resampling.runner import Run, Runner, check_reps, seeded_run
 from ..stattests.diagnostics import Residuals, jarque_bera, serial_caveat
-from . import contrasts, entries, storage
-from .battery import Battery, Outcomes, Tests, premises_hold
+from . import entries, storage
+from .battery import Battery, Outcomes
+from .inference import Roles, ValidInference
 from .linear import covariance_of
 from .model import Model, ResultsWrapper
 from .notes import feedback_notes
-from .summary import blank_note, identified_note, sample_report, terms_report, volatility_report
+from .summary import inference_notes, sample_report, terms_report, volatility_report
+from .unit_root_laws import refitted_walks, searched_designs
+
+# What is cached, and holds the data.
+_FROM_DATA = (
+    "_interpolated_fit",
+    "_candidates",
+    "_draws",
+    "_shock_law",
+    "_own_recursion",
+    "equations",
+)
 
 
-class Results(TimeSeriesModelResults):
+class Results(ValidInference, TimeSeriesModelResults):
     """A family must name its `_title`. It may add a `_battery` of tests and lines to the `_report`,
-    and say which t-ratios are `_nonstandard`. The guide for contributors lists the other hooks."""
+    and say the `_roles` of its coefficients. The guide for contributors lists the other hooks."""
 
     model: Model[Self]
     _structure: Structure
     normalized_cov_params: Any  # an array, under least squares
     _title: str
     # The statistics that outlive remove_data.
-    _kept: tuple[str, ...] = ("nobs", "df_resid", "ssr", "llf", "scale", "pvalues")
+    _kept: tuple[str, ...] = ("nobs", "df_resid", "ssr", "llf", "scale", "pvalues", "_counted")
     _lag_label = "Lags"
     _lagged_name = ""  # what ``diff.L1`` is the change of, if not the series
-    _identifies = ""  # what identified=True takes as given, where it is offered
+    _roles = Roles()
+    _fitted: Self | None = None  # the results whose estimates these are, if they were applied
 
     def __init__(self, model: Model[Self], estimates: Estimates, resid: FloatArray) -> None:
         super().__init__(model, estimates.params, estimates.normalized_cov)
@@ -165,102 +182,116 @@ class Results(TimeSeriesModelResults):
 
     @property
     def aic(self) -> float:
-        """Akaike's information criterion, counting the entries of `params`."""
-        return criterion("aic", self.llf, len(self.params), self.nobs)
+        """Akaike's information criterion. It counts every estimated coefficient, mean, threshold
+        and break date, and no error variance."""
+        return self._criteria["aic"]
 
     @property
     def bic(self) -> float:
         """Schwarz's information criterion."""
-        return criterion("bic", self.llf, len(self.params), self.nobs)
+        return self._criteria["bic"]
 
     @property
     def hqic(self) -> float:
         """The Hannan-Quinn information criterion."""
-        return criterion("hqic", self.llf, len(self.params), self.nobs)
+        return self._criteria["hqic"]
 
     @property
-    def _comparable_criteria(self) -> dict[str, float]:
-        """The criteria with parameters counted as COUNTING says, for tables of several models."""
-        return criteria(self.llf, self.df_model + self._spec.extra_parameters, self.nobs)
-
-    @property
-    def _df_inference(self) -> int:
-        return getattr(self, "df_resid_inference", self.df_resid)
-
-    def _nonstandard(self) -> list[str]:
-        """The parameters whose t-ratios have no normal or t law."""
-        return []
+    def _criteria(self) -> dict[str, float]:
+        return criteria(self.llf, self._counted, self.nobs)
 
     @cached_property
-    def pvalues(self) -> FloatArray:
-        """Two-sided p-values; NaN where the t-ratio has no normal or t law."""
-        size, df = np.abs(self.tvalues), self._df_inference
-        pvalues = 2 * (stats.t.sf(size, df) if self.use_t else stats.norm.sf(size))
-        blank = [*self._nonstandard(), *self._estimates.pulses]
-        pvalues[np.isin(self._estimates.names, blank)] = np.nan
-        return pvalues
+    def _counted(self) -> int:
+        return self.df_model + self._spec.extra_parameters
 
-    def t_test(self, r_matrix: Any, cov_p: Any = None, use_t: bool | None = None) -> Any:
-        """
-        Test each linear hypothesis. Not valid for parameters whose entry in `pvalues` is NaN.
+    @property
+    def _names(self) -> tuple[str, ...]:  # type: ignore[override]
+        return self._estimates.names
 
-        Parameters
-        ----------
-        r_matrix, cov_p, use_t
-            As in statsmodels' ``t_test``.
-        """
-        names, cov = self._estimates.names, self.cov_params_default
-        hypothesis = contrasts.from_text(names, r_matrix)
-        cov_p = contrasts.usable_cov(names, cov, hypothesis, cov_p)
-        return super().t_test(hypothesis, cov_p, use_t)
+    @property
+    def _by_formula(self) -> bool:  # type: ignore[override]
+        return self.model._formula is not None
 
-    def wald_test(
-        self,
-        r_matrix: Any,
-        cov_p: Any = None,
-        invcov: Any = None,
-        use_f: bool | None = None,
-        df_constraints: int | None = None,
-        scalar: bool = True,
-    ) -> Any:
-        """
-        Test linear hypotheses jointly. Not valid for parameters whose entry in `pvalues` is NaN.
+    @property
+    def _blank(self) -> Sequence[str]:  # type: ignore[override]
+        return self._estimates.pulses
 
-        Parameters
-        ----------
-        r_matrix, cov_p, invcov, use_f, df_constraints, scalar
-            As in statsmodels' ``wald_test``.
-        """
-        names, cov = self._estimates.names, self.cov_params_default
-        hypothesis = contrasts.from_text(names, r_matrix)
-        cov_p = contrasts.usable_cov(names, cov, hypothesis, cov_p)
-        if invcov is None:
-            cov = cov if cov_p is None else np.asarray(cov_p)
-            hypothesis = contrasts.standardised(names, cov, hypothesis)
-        return super().wald_test(hypothesis, cov_p, invcov, use_f, df_constraints, scalar=scalar)
+    @cached_property
+    def _inference(self) -> Inference | ProfileInference | None:  # type: ignore[override]
+        if self._fitted is not None:
+            return self._fitted._inference
+        if self._stored_resid is None or self._estimates.applied:
+            return None
+        return self._infer()
 
-    def wald_test_terms(
-        self,
-        skip_single: bool = False,
-        extra_constraints: Any = None,
-        combine_terms: Any = None,
-        scalar: bool = True,
-    ) -> WaldTestResults:
-        """
-        As in statsmodels: a test of each parameter, or of all the columns of a formula's term.
-        Where `pvalues` is NaN, so is the p-value here.
+    def _infer(self) -> Inference | ProfileInference:
+        fits, roles, roots = [self._own_fit()], self._roles, self._roles.roots
+        # An outlier passes for reversion, so a root must be significant without it too.
+        steady = self._without_outliers if roots else self
+        fits += [] if steady is self else [steady._own_fit()]
+        inference = Inference.of(fits + self._rivals(), len(fits))
+        if not roots:
+            return inference
+        ratios = steady._ratios_under_unit_root().draws(seeded_run()).reshape(-1, len(roots))
+        # The samples' ratios are classical ones, and are scaled to the errors that are shown.
+        places = self._places(roots)
+        classical = RobustFit.of(steady._spec.designs_at(steady._structure)).classical_errors
+        scales, levels = classical[places] / fits[-1].errors[places], self._places(roles.levels)
+        spec = steady._spec
+        linear = (
+            spec.reverting(steady._structure),
+            self.lags,
+            self._rows,
+            spec.sample.sqrt_weights(),
+        )
+        return inference.near_unit_root(places, levels, ratios, scales, weakest_ratio(*linear))
 
-        Parameters
-        ----------
-        skip_single, extra_constraints, combine_terms, scalar
-            As in statsmodels' ``wald_test_terms``.
-        """
-        names, formula = self._estimates.names, self.model._formula is not None
-        hypotheses = contrasts.by_term(names, formula, skip_single, combine_terms or ())
-        hypotheses += extra_constraints or ()
-        df = self._df_inference if self.use_t else None
-        test = partial(self.wald_test, scalar=scalar)
-        return contrasts.wald_table(names, hypotheses, test, self.bse, self.pvalues, df)
+    def _places(self, names: Sequence[str]) -> list[int]:
+        return [self._names.index(name) for name in names]
+
+    def _own_fit(self) -> Rival:
+        """These estimates, with errors that make up for any use of Student's t."""
+        factor = stats.t.isf(0.025, self._df_inference) / stats.norm.isf(0.025)
+        return Rival(self.params, self.bse * factor if self.use_t else self.bse)
+
+    @property
+    def _without_outliers(self) -> Self:
+        """These results, or if the sample has outliers, those of the same terms without them."""
+        spec, weighting = self._spec, self._weighting
+        if not len(spec.outliers.rows):
+            return self
+        model = self.model._on(spec.without_outliers(), **self._chosen_options())
+        try:
+            fit = model._unwrapped(
+                *model._estimate(weighting, *covariance_of(self._estimates).values())
+            )
+        except ValueError:  # the outliers are all that the model has to go on
+            return self
+        return fit if fit._names == self._names else self
+
+    @cached_property
+    def _candidates(self) -> list[Candidate]:
+        """The structures that the search cannot rule out, with the estimate first."""
+        return [Candidate(self._structure, 0.0), *self._other_candidates()]
+
+    def _other_candidates(self) -> list[Candidate]:
+        return []
+
+    def _rivals(self) -> list[Rival]:
+        """The other fits that the data allow. A root's own law has any first step in it."""
+        spec, estimates, roles = self._spec, self._estimates, self._roles
+        rivals = rivals_at(spec, estimates, self._candidates[1:])
+        return rivals + first_step_rivals(spec, estimates, [*roles.levels, *roles.others])
+
+    def _ratios_under_unit_root(self) -> Replications:
+        """The classical t-ratio of each root, in samples that have a unit root."""
+        model = self.model._on(self._spec.sample, **self._options_under_unit_root())
+        places = np.array(self._places(self._roles.roots))
+        designs = partial(searched_designs, self.lags)
+        return refitted_walks(self._spec, self._structure, model._specify, designs, places)
+
+    def _options_under_unit_root(self) -> dict[str, Any]:
+        return self._chosen_options()
 
     def t_test_pairwise(self, *args: Any, **kwargs: Any) -> NoReturn:
         """Not available."""
@@ -381,29 +412,17 @@ class Results(TimeSeriesModelResults):
         """Each parameter's equation, if it has one, and its name there."""
         return [(None, name) for name in self._estimates.names]
 
-    def _identified(self, alpha: float, **options: Any) -> FloatArray:
-        """Every coefficient's p-value and interval, given what `_identifies` says."""
-        raise ValueError(
-            "This model has no valid p-values but those shown; identified=True is for the regimes "
-            "of ThresholdAR, AsymmetricECM, ThresholdVECM and ThresholdVAR."
+    def _coefficients(self, alpha: Any, identified: Any = False) -> pd.DataFrame:
+        stationary = _options.flag(identified, "identified")
+        limits = self._coefficient_limits(alpha, stationary)
+        pvalues = self._pvalues(stationary) if stationary else self.pvalues
+        return tidy_coefficients(
+            self._names, np.c_[self.params, self.bse, self.tvalues, pvalues, limits]
         )
 
-    def _coefficients(self, alpha: Any, identified: Any = False, **options: Any) -> pd.DataFrame:
-        alpha, names = _options.number(alpha, "alpha", 0, 1), self._estimates.names
-        figures = np.c_[self.params, self.bse, self.tvalues, self.pvalues, self.conf_int(alpha)]
-        if _options.flag(identified, "identified"):
-            blank = np.isnan(self.pvalues)
-            if blank.any() or not self._identifies:
-                figures[blank, 3:] = self._identified(alpha, **options)[blank]
-        return tidy_coefficients(names, figures)
-
-    def _pvalue_notes(self, identified: bool, tests: Tests, reps: int | None) -> list[str]:
+    def _pvalue_notes(self, identified: bool) -> list[str]:
         """A note on the t-ratios that have no normal or t law."""
-        if not self._nonstandard():
-            return []
-        if identified:
-            return [identified_note(self._identifies, premises_hold(tests), reps or REPS)]
-        return [blank_note(self._identifies, len(self._spec.names) > 1)]
+        return inference_notes(self._roles, identified)
 
     @property
     def _explained(self) -> FloatArray:
@@ -447,12 +466,10 @@ class Results(TimeSeriesModelResults):
         tests : bool
             Whether to run the model's tests, each by its default method and by its paper's.
         identified : bool
-            For ThresholdAR, AsymmetricECM, ThresholdVECM and ThresholdVAR: take as given that the
-            regimes differ and that there is no unit root, as the tests must have shown. Every
-            coefficient then gets a p-value and an interval, where need be from 999 bootstrap
-            samples that repeat the search, widened over the threshold's confidence set.
+            Take as given that there is no unit root, as a test must have shown. A root's p-value
+            then comes from the law at its estimate, and not from that under a unit root.
         reps, rng, n_jobs, progress
-            Passed to the tests, and to the bootstrap of `identified`.
+            Passed to the tests. The coefficients have one answer, whatever these are.
 
         Returns
         -------
@@ -475,11 +492,11 @@ class Results(TimeSeriesModelResults):
         own += terms_report(spec.sample, self.model._controls) + Report(notes=self._feedback_notes)
         if self.model._takes_weights:
             own += volatility_report(spec, self._estimates, self._resid)
-        tidy = self._coefficients(alpha, identified, **options)
+        tidy = self._coefficients(alpha, identified)
         outcomes = self._run_tests(**options) if _options.flag(tests, "tests") else Outcomes()
         tested = outcomes.report(spec, residuals, self.cov_type)
         coefs = self._estimates_report(tidy, alpha, outcomes)
-        sample = sample_report(spec.sample, self._rows, self.llf, len(self.params))
+        sample = sample_report(spec.sample, self._rows, self.llf, self._criteria)
         facts = [
             ("Dep. Variable", ", ".join(spec.names)),
             ("Model", type(self.model).__name__),
@@ -490,7 +507,7 @@ class Results(TimeSeriesModelResults):
         ]
         tables = [facts_table(facts), *coefs.tables, *own.tables, *tested.tables, residuals.table()]
         notes = [*tested.notes, *own.notes, *coefs.notes]
-        notes += [*self._pvalue_notes(identified, outcomes.tests, reps), *sample.notes]
+        notes += [*self._pvalue_notes(identified), *sample.notes]
         return Summary(self._title, tables, notes)
 
     def tidy(
@@ -518,8 +535,7 @@ class Results(TimeSeriesModelResults):
         -------
         DataFrame
             By term: ``estimate``, ``std_error``, ``statistic``, ``pvalue``, ``lower`` and
-            ``upper``, of which the last three are NaN where they would not be valid. By test:
-            ``statistic``, ``pvalue``, the three critical values and ``reps``.
+            ``upper``. By test: ``statistic``, ``pvalue``, the three critical values and ``reps``.
 
         Examples
         --------
@@ -530,7 +546,7 @@ class Results(TimeSeriesModelResults):
         """
         options = {"reps": reps, "rng": rng, "n_jobs": n_jobs, "progress": progress}
         if _options.choice(what, "what", ("coefficients", "tests")) == "coefficients":
-            return self._coefficients(alpha, identified, **options)
+            return self._coefficients(alpha, identified)
         outcomes = self._run_tests(**options)
         for failure in outcomes.failures:
             _options.warn(failure)
@@ -687,10 +703,12 @@ class Results(TimeSeriesModelResults):
         return kept
 
     def remove_data(self) -> None:
-        """Drop the data. Estimates, standard errors and information criteria remain."""
+        """Drop the data. Estimates, their tests and intervals, and information criteria remain."""
         if self._stored_resid is not None:
-            self.__dict__.update(self._kept_statistics(), _stored_resid=None)
-            self.__dict__.pop("_interpolated_fit", None)
+            kept = {**self._kept_statistics(), "_inference": self._answers()}
+            vars(self).update(kept, _stored_resid=None, _fitted=None)
+            for name in _FROM_DATA:
+                vars(self).pop(name, None)
             # Other results of the same model keep theirs.
             self.model = model = self.model._without_data()
             self.data, model.data.param_names = model.data, list(self._estimates.names)
@@ -699,7 +717,9 @@ class Results(TimeSeriesModelResults):
 
     def __reduce__(self) -> tuple[Any, ...]:
         statistics = self._kept_statistics() if self._stored_resid is None else None
-        state = storage.describe(self.model, self._estimates, statistics)
+        # Results that lack the data they were fitted to could not compute it again.
+        inference = self._answers() if statistics or self._estimates.applied else None
+        state = storage.describe(self.model, self._estimates, statistics, inference)
         return storage.restore, (storage.FORMAT_VERSION, state, False)
 
     def __deepcopy__(self, memo: Any = None) -> Self:

@@ -116,7 +116,7 @@ class Rolling:
                 values: list[FloatArray] = [weights @ means]
             else:
                 rng, last = np.random.default_rng((*self.seed, stop)), past.nobs + steps - 1
-                span = last, last, past.nobs, "resample", _PATHS, rng, False
+                span = last, last, past.nobs, "resample", _PATHS, rng
                 values = [np.ravel(forecasts.predict(fit._dynamics(ahead), *span).predicted_mean)]
             if self.linear:
                 values.append(linear_forecast(fit._spec, fit._structure, ahead, steps))

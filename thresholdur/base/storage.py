@@ -20,6 +20,7 @@ from ..data.sample import RENAMED_FIELDS, Removed, Sample
 from ..data.values import is_deterministic
 from ..estimation.estimates import Estimates
 from ..estimation.weighting import Weighting
+from ..resampling.coefficients import Inference, ProfileInference
 from .model import MODELS, Model, ResultsWrapper
 
 if TYPE_CHECKING:
@@ -50,14 +51,20 @@ def _to_version_2(state: State) -> State:
 def _to_version_3(state: State) -> State:
     """Version 3 remembers which columns dated the rows, where rows were dropped, and how a system
     makes its threshold variable. A fit that took a rounded variable as its own goes on doing so.
-    What no family owns has left the structure."""
+    What no family owns has left the structure. Results without their own data keep their
+    inference, and the count behind their criteria, which used to be that of `params`."""
     sample = {RENAMED_FIELDS.get(name, name): value for name, value in state["sample"].items()}
     structure = dict(state["estimates"]["structure"])
     sample["threshold_filter"] = structure.get("own") if sample["threshold_name"] else None
     shared = ("weighting", "df_resid_inference", "automatic_bandwidth", "pulses")
     moved = {name: structure.pop(name) for name in shared if name in structure}
     estimates = {**state["estimates"], **moved, "structure": structure}
-    return {**state, "sample": sample, "estimates": estimates}
+    statistics = state["statistics"] and {
+        **state["statistics"],
+        "_counted": len(estimates["params"]),
+    }
+    parts = {"sample": sample, "estimates": estimates, "statistics": statistics, "inference": None}
+    return {**state, **parts}
 
 
 # Each function takes a state from its version to the next.
@@ -74,7 +81,10 @@ def _coded(fields: State | None, index: Callable[[Any], Any], frame: Callable[[A
     return {k: coders[k](v) if k in coders and v is not None else v for k, v in fields.items()}
 
 
-def describe(model: Model[Results], estimates: Estimates, statistics: State | None) -> State:
+def describe(
+    model: Model[Results], estimates: Estimates, statistics: State | None,
+    inference: Inference | ProfileInference | None,
+) -> State:  # fmt: skip
     """Results as builtins and NumPy arrays; `statistics` are those that outlive removed data."""
     sample = model._sample.rest if isinstance(model._sample, Removed) else model._sample
     structure = _plain(estimates.structure)
@@ -84,6 +94,7 @@ def describe(model: Model[Results], estimates: Estimates, statistics: State | No
     return {
         "model": type(model).__name__,
         "options": model._get_init_kwds(),
+        "inference": inference and _plain(inference),
         "estimates": {**_plain(estimates), "structure": structure, "weighting": weighting},
         **{name: _coded(part, encode_index, _encode_frame) for name, part in parts.items()},
     }
@@ -112,6 +123,8 @@ def restore(version: int, state: State, wrapped: bool = True) -> Results:
     else:
         results = model._without_data()._unwrapped(estimates, np.empty(0))
         vars(results).update({"df_resid": estimates.df_resid, **statistics}, _stored_resid=None)
+    if saved := state.get("inference"):
+        results._inference = ProfileInference(**saved) if "scores" in saved else Inference(**saved)
     return cast("Results", ResultsWrapper(results)) if wrapped else results
 
 

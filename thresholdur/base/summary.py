@@ -7,14 +7,14 @@ import numpy as np
 
 from .._types import FloatArray
 from ..data.sample import Sample
-from ..estimation.criteria import criteria
 from ..estimation.estimates import Estimates
 from ..estimation.smoothing import Smoother
 from ..estimation.specs.base import Specification
 from ..report.cells import STARS, format_fixed
 from ..report.columns import COEFFICIENTS, TESTS, Fit, equation_heads, side_by_side
 from ..report.tables import Report
-from .entries import BRACKETS, UNSTARRED, WHOLE_SYSTEM
+from .entries import BRACKETS, WHOLE_SYSTEM
+from .inference import Roles
 from .notes import control_notes, dummy_notes, stationarity_notes
 
 _WASTE = 1.5  # the ratio of variances, plain to weighted, from which weights are worth naming
@@ -56,7 +56,7 @@ def volatility_report(spec: Specification, estimates: Estimates, resid: FloatArr
     return Report([("Weights", "volatility")], notes=[note])
 
 
-def sample_report(sample: Sample, rows: slice, llf: float, k_params: int) -> Report:
+def sample_report(sample: Sample, rows: slice, llf: float, criteria: dict[str, float]) -> Report:
     """The fitted rows and their likelihood."""
     nobs = rows.stop - rows.start
     facts = [
@@ -64,7 +64,7 @@ def sample_report(sample: Sample, rows: slice, llf: float, k_params: int) -> Rep
         ("Sample end", sample.date(rows.stop - 1)),
         ("No. Observations", format_fixed(nobs, 0)),
         ("Log Likelihood", format_fixed(llf)),
-        *((name.upper(), format_fixed(v)) for name, v in criteria(llf, k_params, nobs).items()),
+        *((name.upper(), format_fixed(v)) for name, v in criteria.items()),
     ]
     if not sample.dropped:
         return Report(facts)
@@ -81,19 +81,18 @@ def system_report(fit: Fit) -> Report:
     return Report(tables=[replace(table, header=["Equation", *equation_heads(fit)])], notes=notes)
 
 
-def blank_note(premise: str, system: bool) -> str:
-    """The note on t-ratios without a p-value. Given the `premise`, if any, they could have one."""
-    note, gain = UNSTARRED, "it one"
-    if not system:
-        note = "--: the t-ratio has no normal or t law; use the model's own tests."
-        gain = "p-values and intervals"
-    return f"{note} If {premise}, identified=True gives {gain}." if premise else note
-
-
-def identified_note(premise: str, borne_out: bool, reps: int) -> str:
-    note = (
-        f"Where a t-ratio has no normal or t law, its p-value and interval come from {reps} "
-        "bootstrap samples that repeat the search, and are widened over the confidence set of any "
-        f"searched threshold. They take as given that {premise}."
-    )
-    return note if borne_out else f"{note} The tests do not bear that out."
+def inference_notes(roles: Roles, stationary: bool) -> list[str]:
+    """Why some p-values and intervals are not those of the t-ratio's usual law."""
+    notes = []
+    if roles.searched:
+        notes.append("P-values and intervals hold over all the fits that the search cannot reject.")
+    if roles.roots and stationary:
+        notes.append(
+            "P-values allow for a root near one, but take as given that there is no unit root."
+        )
+    elif roles.roots:
+        notes.append(
+            "A root's p-value is that of its t-ratio in a wild bootstrap under a unit root, and "
+            "intervals allow for a root near one."
+        )
+    return [" ".join(notes)] if notes else []

@@ -5,19 +5,18 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
+import numpy as np
 import pandas as pd
-from statsmodels.regression.linear_model import RegressionResults
 
-from .._types import FloatArray
+from .._types import FloatArray, Self
 from ..dynamics import responses
+from ..dynamics.draws import Draws
 from ..dynamics.half_lives import Deviation
-from ..estimation.least_squares import Design
 from ..report.columns import Fit
 from ..report.tables import Report
 from .battery import Outcomes
 from .dynamic_results import DynamicResults
 from .entries import coefficient_entries
-from .linear import as_statsmodels, covariance_of
 from .summary import system_report
 
 
@@ -28,24 +27,20 @@ class SystemResults(DynamicResults):
 
     @cached_property
     def _sigma(self) -> FloatArray:
-        return (self._shocks() if self._weighting is None else self._errors.standard).cov
+        return (self._shock_law if self._weighting is None else self._errors.standard).cov
+
+    def _drawn(self, rng: np.random.Generator, steps: int = 0, draws: Draws | None = None) -> Self:
+        fit = super()._drawn(rng, steps, draws)
+        if self._weighting is not None:
+            scales = np.sqrt(np.diag(self._sigma) / np.diag(self._shock_law.cov))
+            fit._sigma = fit._shock_law.cov * np.outer(scales, scales)
+        return fit
 
     @property
     def sigma_u(self) -> pd.DataFrame:
         """The errors' covariance matrix; least squares corrects it for degrees of freedom. Under
         weights it is that of `wresid`."""
         return pd.DataFrame(self._sigma.copy(), self._spec.names, self._spec.names)
-
-    def _as_statsmodels(
-        self, designs: list[Design], nonstandard: Sequence[str], cure: str
-    ) -> dict[str, RegressionResults]:
-        self._require_own_estimates()
-        index = self._spec.sample.labels(self._rows)
-        options = {**covariance_of(self._estimates), "weighting": self._weighting}
-        return {
-            name: as_statsmodels(design, f"diff({name})", index, nonstandard, cure, **options)
-            for name, design in zip(self._spec.names, designs, strict=True)
-        }
 
     def _terms(self) -> list[tuple[str | None, str]]:
         each = self._spec.per_equation(self.df_model)
@@ -72,13 +67,6 @@ class SystemResults(DynamicResults):
                 "It is the gap that reverts here, and no one series; leave equation out."
             )
         return deviation if weights is None else replace(deviation, weights=weights)
-
-    def _nonstandard_terms(self) -> list[str]:
-        """The terms whose t-ratios have no normal or t law, in every equation."""
-        return []
-
-    def _nonstandard(self) -> list[str]:
-        return [f"{name}.{term}" for name in self._spec.names for term in self._nonstandard_terms()]
 
     def fevd(
         self,

@@ -1,5 +1,6 @@
 """What the results of threshold models have in common."""
 
+import contextlib
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
@@ -10,17 +11,22 @@ import pandas as pd
 
 from .. import _options
 from .._types import FloatArray, IndexArray
+from ..estimation.criteria import residual_llf
 from ..estimation.estimates import ThresholdStructure
+from ..estimation.influence import RobustFit
 from ..estimation.regimes import EDGES, transition_matrix
+from ..estimation.rivals import HOPELESS, SET_ALPHA, Candidate, scaled_ratios, thinned
 from ..estimation.specs.threshold import ThresholdRegression
 from ..report import plots
 from ..report.tables import Report, frame_table
 from ..resampling import threshold_sets
 from ..resampling.hypothesis import HypothesisTest
 from ..resampling.roots import Roots
-from ..resampling.runner import Run
+from ..resampling.runner import Run, seeded_run
 from ..stattests.screens import looks_integrated
 from .results import Results
+
+_SET_REPS = 199
 
 
 class ThresholdResults(Results):
@@ -79,7 +85,7 @@ class ThresholdResults(Results):
         matrix = self._transitions.copy()
         return pd.DataFrame(matrix, pd.Index(names, name="from"), pd.Index(names, name="to"))
 
-    def _candidates(self, edge: int) -> tuple[IndexArray, FloatArray]:
+    def _splits(self, edge: int) -> tuple[IndexArray, FloatArray]:
         """The admissible places of a cut, and the threshold that each stands for."""
         below = np.flatnonzero(np.isfinite(self._structure.ssr_profile[edge]))
         closed = self._search.rule.closed_below[edge - len(self._structure.ssr_profile)]
@@ -109,7 +115,7 @@ class ThresholdResults(Results):
             return pd.Series(self._least, index, name=name)
         profiles = []
         for edge, ssr in enumerate(self._structure.ssr_profile):
-            below, values = self._candidates(edge)
+            below, values = self._splits(edge)
             profiles.append(pd.Series(ssr[below], pd.Index(values, name="candidate"), name=name))
         if len(profiles) == 1:
             return profiles[0]
@@ -119,7 +125,7 @@ class ThresholdResults(Results):
     def wald_profile(self) -> pd.Series:
         """The Wald statistic of the threshold effect by candidate, for two regimes."""
         if self._has_profile and not np.isnan(self._structure.wald_profile).all():
-            below, values = self._candidates(0)
+            below, values = self._splits(0)
             index = pd.Index(values, name="candidate")
             return pd.Series(self._structure.wald_profile[below], index, name="wald")
         raise ValueError("wald_profile needs two regimes and threshold='estimate'.")
@@ -173,6 +179,34 @@ class ThresholdResults(Results):
         ratios = threshold_sets.ratio_at_estimate(self._search, structure)
         least, nobs = structure.ssr_profile.min(), ratios.null.shape[0]
         return threshold_sets.ssr_limit(least, nobs, ratios.draws(run), alpha)
+
+    def _other_candidates(self) -> list[Candidate]:
+        found = self._other_delays()
+        if not self._has_profile:
+            return found
+        structure, limit = self._structure, self._limit(SET_ALPHA, seeded_run(_SET_REPS))
+        for edge, profile in enumerate(structure.ssr_profile):
+            below, values = self._splits(edge)
+            ratios = scaled_ratios(profile[below], structure.ssr_profile.min(), limit)
+            found += [
+                Candidate(self._spec.moved(structure, edge, float(values[j])), ratios[j], count)
+                for j, count in zip(*thinned(ratios), strict=True)
+            ]
+        return found
+
+    def _other_delays(self) -> list[Candidate]:
+        """The best fit at each delay that the search did not choose."""
+        search, found = self._search, []
+        for delay in search.rule.delays if search is self._spec else ():
+            if delay == self.delay:
+                continue
+            with contextlib.suppress(ValueError):  # no split is admissible at this delay
+                other = replace(search, rule=replace(search.rule, delays=(delay,)))
+                structure = other.locate(self.lags, self._rows)
+                resid = RobustFit.of(search.designs_at(structure)).resid
+                llfs = residual_llf(self._wresid, None), residual_llf(resid, None)
+                found.append(Candidate(structure, 2 * (llfs[0] - llfs[1])))
+        return [candidate for candidate in found if candidate.ratio <= HOPELESS]
 
     def _intervals(self, limit: float) -> FloatArray:
         structure = self._structure
@@ -260,7 +294,7 @@ class ThresholdResults(Results):
         columns = {"rule": np.array(rules, dtype=object), "obs": self._sizes}
         frame = pd.DataFrame({**columns, **self._regime_columns()}, rule.names)
         for edge, ssr in enumerate(self._structure.ssr_profile):
-            below = self._candidates(edge)[0]
+            below = self._splits(edge)[0]
             if len(below) > 2 and ssr.argmin() in (below[0], below[-1]):
                 notes = [
                     "The optimum lies at the edge of the search grid, so it may be set by the "

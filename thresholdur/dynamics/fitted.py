@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Protocol
 
 import numpy as np
@@ -13,7 +13,7 @@ from .. import _options
 from .._ext.pulse import beat
 from .._types import FloatArray, IndexArray
 from ..data.sample import Sample
-from ..resampling.runner import Runner
+from ..resampling.runner import Runner, check_reps
 
 _BLOCK_VALUES = 5_000_000
 
@@ -25,7 +25,7 @@ class Propagator(Protocol):
 
     def one_step(self, start: int) -> tuple[FloatArray, FloatArray]: ...
 
-    def response(
+    def effects(
         self, starts: IndexArray, shocks: FloatArray, uniforms: FloatArray, impact: FloatArray
     ) -> FloatArray: ...
 
@@ -49,6 +49,13 @@ class Shocks:
     def of_residuals(cls, resid: FloatArray, df: int) -> Shocks:
         resid = resid.reshape(len(resid), -1)
         return cls(resid.T @ resid / df, (resid - resid.mean(axis=0)) * np.sqrt(len(resid) / df))
+
+    def resampled(self, rng: np.random.Generator) -> Shocks:
+        """The shocks as another sample of them would have estimated them."""
+        pool = self.pool(rng) if callable(self.pool) else self.pool
+        pool = pool[rng.integers(len(pool), size=len(pool))]
+        pool = pool - pool.mean(axis=0)
+        return replace(self, cov=pool.T @ pool / len(pool), pool=pool)
 
     def draw(
         self, errors: str, paths: int, steps: int, rng: np.random.Generator, starts: Any = None
@@ -90,35 +97,31 @@ class Dynamics:
         return self.recursion.paths(np.array([origin]), shocks, rng.random((1, steps)))[0]
 
 
+Drawn = Callable[[np.random.Generator], Dynamics]  # a fit drawn from those that the data allow
+
+
 @dataclass(frozen=True)
-class Refits:
-    """A `statistic` of samples from the fitted model. Their errors are resampled, or are the
-    residuals with random signs. Each of the residuals' `parts` has its own signs, or the errors'
-    covariance would be the same in every sample."""
+class OverDraws:
+    """A `statistic` of fits that it draws with the generator it is given."""
 
-    dynamics: Dynamics
-    parts: FloatArray | None  # (parts, rows, series)
-    statistic: Callable[[FloatArray, np.random.Generator], FloatArray]
+    statistic: Callable[[np.random.Generator], FloatArray]
     shape: tuple[int, ...]
-
-    def _path(self, rng: np.random.Generator) -> FloatArray:
-        dynamics, start = self.dynamics, self.dynamics.rows.start
-        if self.parts is None:
-            return dynamics.path(start, len(dynamics.fitted), "resample", rng)
-        signs = rng.choice([-1.0, 1.0], (*self.parts.shape[:2], 1))
-        shocks = (signs * self.parts).sum(axis=0, keepdims=True)
-        return dynamics.recursion.paths(np.array([start]), shocks, rng.random(shocks.shape[:2]))[0]
+    work: float
 
     def __call__(self, rng: np.random.Generator, reps: int) -> FloatArray:
         out = np.full((reps, *self.shape), np.nan)
         for rep in range(reps):
             with suppress(ValueError):  # it stays NaN, and the runner draws again
-                out[rep] = self.statistic(self._path(rng), rng)
+                out[rep] = self.statistic(rng)
             beat(1)
         return out
 
-    def draws(self, runner: Runner, reps: int) -> FloatArray:
-        return runner.draws(self, reps, 1000 * len(self.dynamics.fitted))
+    def limits(self, estimate: FloatArray, alpha: float, reps: int, runner: Runner) -> FloatArray:
+        """The lower and upper percentiles, widened where need be to hold the `estimate`."""
+        draws = runner.draws(self, check_size(check_reps(reps), estimate.size), self.work)
+        tails = [alpha / 2, 1 - alpha / 2]
+        lower, upper = np.quantile(draws, tails, axis=0, method="weibull", overwrite_input=True)
+        return np.array([np.minimum(lower, estimate), np.maximum(upper, estimate)])
 
 
 def check_size(paths: Any, steps: int, name: str = "reps") -> int:
@@ -132,9 +135,9 @@ def check_size(paths: Any, steps: int, name: str = "reps") -> int:
     return paths
 
 
-def path_blocks(paths: int, values: int) -> list[tuple[slice, int]]:
-    """Even blocks of paths with so many `values` each, and their lengths. Simulating one needs
-    about ten arrays of its size."""
-    count = min(-(-paths * values // _BLOCK_VALUES), paths)
+def path_blocks(paths: int, values: int, least: int = 1) -> list[tuple[slice, int]]:
+    """At `least` so many even blocks of paths with so many `values` each, and their lengths.
+    Simulating one needs about ten arrays of its size."""
+    count = min(max(-(-paths * values // _BLOCK_VALUES), least), paths)
     edges = [paths * j // count for j in range(count + 1)]
     return [(slice(a, b), b - a) for a, b in zip(edges, edges[1:], strict=False)]

@@ -17,9 +17,10 @@ from ..data.sample import Sample
 from ..data.spellings import Labels
 from ..report.formats import Printable, Summary
 from ..report.frames import labelled_table
-from .fitted import Dynamics, check_size, path_blocks
+from .fitted import Drawn, Dynamics, check_size, path_blocks
 
 PATHS = 5000
+_FITS = 100  # the draws of the estimates behind a forecast's intervals
 _COLUMNS = ("mean", "mean_se", "mean_ci_lower", "mean_ci_upper")
 
 
@@ -27,8 +28,9 @@ class Prediction(Printable):
     """
     Predictions in levels, from ``get_prediction`` or ``get_forecast``.
 
-    Intervals are quantiles of simulated paths, so they need not be symmetric. They take the
-    estimates as known. Output is labelled if the model's input was. It prints as a table.
+    Intervals are quantiles of simulated paths, so they need not be symmetric. Beyond the observed
+    values they allow for the estimates' error. Output is labelled if the model's input was. It
+    prints as a table.
 
     Attributes
     ----------
@@ -74,6 +76,11 @@ class Prediction(Printable):
 
     def _spread(self) -> FloatArray:
         return self._over_paths(partial(np.std, axis=0))
+
+    def _mean_and_spread(self, steps: int) -> tuple[FloatArray, FloatArray]:
+        """Those of the last `steps` that are predicted. Without paths the spread is zero."""
+        mean = self._mean[-steps:]
+        return mean, self._spread()[-steps:] if len(self._paths) else np.zeros_like(mean)
 
     @property
     def var_pred_mean(self) -> Any:
@@ -130,8 +137,8 @@ class Prediction(Printable):
         frame = self.summary_frame(alpha)
         frame = frame.rename(columns=dict(zip(_COLUMNS, heads, strict=True)), level=-1)
         note = (
-            f"{100 * (1 - alpha):g}% intervals from {len(self._paths):,} simulated paths, with the "
-            "estimates taken as known."
+            f"{100 * (1 - alpha):g}% intervals from {len(self._paths):,} simulated paths, whose "
+            "forecasts allow for the estimates' error."
         )
         return Summary(f"Predictions of {', '.join(self._names)}", [labelled_table(frame)], [note])
 
@@ -230,12 +237,45 @@ def labelled(dynamics: Dynamics, first: int, mean: FloatArray, paths: FloatArray
     return Prediction(mean, paths, labels, dynamics.names, sample.index is not None)
 
 
+def _mean_path(
+    dynamics: Dynamics, origin: int, steps: int, errors: str, reps: int, rng: np.random.Generator
+) -> FloatArray:
+    total = np.zeros((steps, len(dynamics.names)))
+    for _, count in path_blocks(reps, total.size):
+        shocks = dynamics.shocks.draw(errors, count, steps, rng, origin)
+        if count > 1:  # makes the mean of linear dynamics exact
+            shocks -= shocks.mean(axis=0)
+            shocks *= math.sqrt((1 - 1 / reps) / (1 - 1 / count))
+        starts, uniforms = np.full(count, origin), rng.random((count, steps))
+        total += dynamics.recursion.paths(starts, shocks, uniforms).sum(axis=0)
+    return total / reps
+
+
+def _draw_paths(
+    paths: FloatArray, drawn: Drawn, origin: int, errors: str, rng: np.random.Generator
+) -> None:
+    """Fill in the `paths`, a few from each fit. A fit that fails is drawn again."""
+    steps, failures = paths.shape[1], 0
+    for block, count in path_blocks(len(paths), paths[0].size, least=min(_FITS, len(paths) // 5)):
+        while True:
+            try:
+                fit = drawn(rng)
+                shocks = fit.shocks.draw(errors, count, steps, rng, origin)
+                uniforms = rng.random((count, steps))
+                paths[block] = fit.recursion.paths(np.full(count, origin), shocks, uniforms)
+                break
+            except ValueError:
+                if (failures := failures + 1) > 5 * _FITS:
+                    raise
+
+
 def predict(
     dynamics: Dynamics, first: int, last: int, origin: int, errors: str, reps: int,
-    rng: np.random.Generator, intervals: bool,
+    rng: np.random.Generator, drawn: Drawn | None = None,
 ) -> Prediction:  # fmt: skip
-    """Predict one step at a time up to `origin`, and by simulation from there. Paths are kept only
-    for `intervals`."""
+    """Predict one step at a time up to `origin`, and by simulation from there. The paths behind the
+    intervals follow fits that are `drawn`; without those there are no intervals."""
+    intervals = drawn is not None
     rows, recursion, size = dynamics.rows, dynamics.recursion, len(dynamics.names)
     inside, steps = np.arange(max(first, rows.start), min(last + 1, origin)), last + 1 - origin
     drawn_inside = len(inside) if intervals else 0
@@ -244,24 +284,16 @@ def predict(
     mean = np.full((last + 1 - begin, size), np.nan)
     paths = np.full((reps if intervals else 0, *mean.shape), np.nan)
     mean[inside - begin] = dynamics.fitted.reshape(-1, size)[inside - rows.start]
-    if steps > 1 or (steps > 0 and intervals):
-        total = np.zeros((steps, size))
-        for block, count in path_blocks(reps, steps * size):
-            shocks = dynamics.shocks.draw(errors, count, steps, rng, origin)
-            if count > 1:  # makes the mean of linear dynamics exact
-                shocks -= shocks.mean(axis=0)
-                shocks *= math.sqrt((1 - 1 / reps) / (1 - 1 / count))
-            drawn = recursion.paths(np.full(count, origin), shocks, rng.random((count, steps)))
-            total += drawn.sum(axis=0)
-            if intervals:
-                paths[block, origin - begin :] = drawn
-        mean[origin - begin :] = total / reps
+    if steps > 1:
+        mean[origin - begin :] = _mean_path(dynamics, origin, steps, errors, reps, rng)
+    if steps > 0 and drawn is not None:
+        _draw_paths(paths[:, origin - begin :], drawn, origin, errors, rng)
     if steps > 0:
         means, weights = recursion.one_step(origin)
         mean[origin - begin] = weights @ means
     for block, count in path_blocks(reps, drawn_inside * size) if drawn_inside else ():
         starts = np.tile(inside, count)
         shocks = dynamics.shocks.draw(errors, len(starts), 1, rng, starts)
-        drawn = recursion.paths(starts, shocks, rng.random((len(starts), 1)))
-        paths[block, inside - begin] = drawn.reshape(count, len(inside), -1)
+        values = recursion.paths(starts, shocks, rng.random((len(starts), 1)))
+        paths[block, inside - begin] = values.reshape(count, len(inside), -1)
     return labelled(dynamics, first, mean[first - begin :], paths[:, first - begin :])

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -11,16 +12,18 @@ import pandas as pd
 
 from .. import _options
 from .._types import FloatArray
+from ..estimation.long_run import autoregression
+from ..estimation.terms import in_levels
 from ..report.frames import TableFrame
 from ..resampling.progress import Progress
 from ..resampling.runner import SILENT, Runner
 from .fitted import Dynamics
-from .responses import mean_response
+from .responses import draw_starts, half_life, mean_response
 
 ALL = "all"
-REFIT_PATHS = 300
+_FEWEST_PATHS, _MOST_PATHS = 32, 300  # for each row, in a drawn fit
 _SETTLED = 0.35  # a response that has stayed below this is taken not to return to a half
-_LONGEST_DEFAULT = 1000
+_LONGEST_DEFAULT, _LONGEST_LINEAR = 1000, 10_000
 
 METHOD = (
     "Half-life: the periods until the mean response to a shock has halved for good, by the regime "
@@ -43,6 +46,18 @@ class Deviation:
         if self.errors == 1:
             return "one standard deviation"
         return f"{self.errors:g} standard deviations"
+
+    def direction(self, dynamics: Dynamics) -> FloatArray:
+        """The shocks that are expected when the deviation gets one of a unit."""
+        moves = dynamics.shocks.cov @ self.weights
+        return moves / (self.weights @ moves)
+
+    def shares(self, responses: FloatArray) -> FloatArray:
+        """What is left of the impact, on average over responses as (..., shocks, horizons)."""
+        responses = responses[..., self.delay :]
+        if not responses[..., 0].all():
+            raise ValueError("A shock has no effect in this fit, and so has no half-life.")
+        return (responses / responses[..., :1]).mean(axis=-2)
 
 
 def halving_time(response: FloatArray) -> float:
@@ -86,8 +101,7 @@ class Halving:
         rng: np.random.Generator, runner: Runner,
     ) -> FloatArray:  # fmt: skip
         """Responses over their impact, as (regimes, shocks, horizons), with all regimes first."""
-        weights, cov = deviation.weights, dynamics.shocks.cov
-        direction = cov @ weights / (weights @ cov @ weights)
+        direction = deviation.direction(dynamics)
         regimes, signs = self.regimes or [None], len(self.shocks[0])
         each = -(-paths // signs)
 
@@ -95,29 +109,60 @@ class Halving:
             found = [
                 mean_response(dynamics, s * direction, regime, steps, each, rng, bar) for s in sizes
             ]
-            gaps = (np.array(found) @ weights)[:, deviation.delay :]
-            if not gaps[:, 0].all():
-                raise ValueError("A shock has no effect in this fit, and so has no half-life.")
-            return (gaps / gaps[:, :1]).mean(axis=0)
+            return deviation.shares(np.array(found) @ deviation.weights)
 
         with runner.bar(len(regimes) * len(self.shocks) * signs * each) as bar:
             own = np.array([[shares(r, s, bar) for s in self.shocks] for r in regimes])
+        return self._with_all(dynamics, own)
+
+    def _rough_responses(
+        self, dynamics: Dynamics, deviation: Deviation, steps: int, rng: np.random.Generator
+    ) -> FloatArray:
+        """As `_responses`, in one run of so few paths that their noise is just small beside the
+        estimates' error."""
+        regimes, sizes = self.regimes or [None], np.array(self.shocks)
+        each = int(np.clip(len(dynamics.fitted) // 4, _FEWEST_PATHS, _MOST_PATHS)) // sizes.shape[1]
+        starts = np.concatenate(
+            [draw_starts(dynamics, r, steps, sizes.size * each, rng) for r in regimes]
+        )
+        impacts = np.outer(np.tile(sizes.repeat(each), len(regimes)), deviation.direction(dynamics))
+        shocks = dynamics.shocks.draw("resample", len(starts), steps + 1, rng)
+        effects = dynamics.recursion.effects(starts, shocks, rng.random(shocks.shape[:2]), impacts)
+        gaps = (
+            (effects @ deviation.weights).reshape(len(regimes), *sizes.shape, each, -1).sum(axis=3)
+        )
+        return self._with_all(dynamics, deviation.shares(gaps))
+
+    def _with_all(self, dynamics: Dynamics, by_regime: FloatArray) -> FloatArray:
         if not self.regimes:
-            return own
+            return by_regime
         sizes = [dynamics.regimes[name].sum() for name in self.regimes]
-        return np.concatenate([np.average(own, 0, sizes)[None], own])
+        return np.concatenate([np.average(by_regime, 0, sizes)[None], by_regime])
+
+    def _lives(self, responses_over: Callable[[int], FloatArray]) -> FloatArray:
+        """The half-lives, from paths no longer than they need."""
+        steps = self.first_try
+        while True:
+            responses = responses_over(steps)
+            if steps == self.steps or np.abs(responses[..., -(steps // 3) :]).max() < _SETTLED:
+                return np.array([*map(halving_time, responses.reshape(-1, responses.shape[-1]))])
+            steps = min(4 * steps, self.steps)
 
     def __call__(
         self, dynamics: Dynamics, deviation: Deviation, paths: int, rng: np.random.Generator,
         runner: Runner = SILENT,
     ) -> FloatArray:  # fmt: skip
-        """The half-lives, from paths no longer than they need."""
-        steps = self.first_try
-        while True:
-            responses = self._responses(dynamics, deviation, steps, paths, rng, runner)
-            if steps == self.steps or np.abs(responses[..., -(steps // 3) :]).max() < _SETTLED:
-                return np.array([*map(halving_time, responses.reshape(-1, responses.shape[-1]))])
-            steps = min(4 * steps, self.steps)
+        return self._lives(lambda n: self._responses(dynamics, deviation, n, paths, rng, runner))
+
+    def roughly(
+        self, dynamics: Dynamics, deviation: Deviation, rng: np.random.Generator
+    ) -> FloatArray:
+        """The half-lives of one drawn fit among many."""
+        return self._lives(lambda steps: self._rough_responses(dynamics, deviation, steps, rng))
+
+    def expecting(self, lives: FloatArray) -> Halving:
+        """The same rows, first tried over enough steps for most half-lives near these."""
+        return replace(self, first_try=int(min(max(6 * lives.max(), self.first_try), self.steps)))
 
     def index(self, by_shock: bool) -> pd.Index:
         regimes = pd.Index([ALL, *self.regimes], name="regime")
@@ -128,47 +173,43 @@ class Halving:
 
 
 def speed(lives: FloatArray) -> FloatArray:
-    """The share of a gap that closes each period in an AR(1) with that half-life. On this scale
-    estimates are about normal, and a unit root is zero."""
+    """The share of a gap that closes each period in an AR(1) with that half-life. On this scale an
+    infinite half-life is a number like any other."""
     with np.errstate(divide="ignore"):
         return -np.expm1(-math.log(2) / lives)
 
 
-def _life_at_speed(speeds: FloatArray) -> FloatArray:
+def life_at_speed(speeds: FloatArray) -> FloatArray:
     with np.errstate(divide="ignore"):
         return math.log(2) / np.abs(np.log1p(-np.clip(speeds, 0, 1)))
 
 
-def interval(lives: FloatArray, draws: FloatArray, alpha: float) -> FloatArray:
-    """Intervals from the refits' `speed`: percentiles, reflected at the slow end if that is wider.
-
-    Least squares makes a series seem to revert faster than it does. Percentiles add that bias a
-    second time, and would seldom reach a long half-life; reflected, they take it out. Each
-    column of `draws` is reordered.
-    """
-    estimate, tails = speed(lives), [alpha / 2, 1 - alpha / 2]
-    slow, fast = np.quantile(draws, tails, axis=0, method="weibull", overwrite_input=True)
-    lower, upper = _life_at_speed(fast), _life_at_speed(np.minimum(slow, 2 * estimate - fast))
-    return np.column_stack([np.minimum(lower, lives), np.maximum(upper, lives)])
-
-
 def table(
     halving: Halving,
-    lives: FloatArray,
-    draws: FloatArray | None,
-    alpha: float,
+    columns: dict[str, FloatArray],
     shock: Any,
     deviation: Deviation,
+    alpha: float,
+    reps: int,
 ) -> TableFrame:
     """The table of half-lives. Its notes name no one fit, so that joined tables keep them."""
-    frame = TableFrame({"estimate": lives}, halving.index(np.ndim(shock) > 0))
+    frame = TableFrame(columns, halving.index(np.ndim(shock) > 0))
     size = f"of {deviation.size}, averaged over both signs" if shock is None else "as given"
     notes = [f"{METHOD} Shocks are {size}. It is infinite if the response does not halve."]
-    if draws is not None:
-        frame["lower"], frame["upper"] = interval(lives, draws, alpha).T
+    if reps:
         notes.append(
-            f"{100 * (1 - alpha):g}% intervals from {len(draws)} bootstrap samples, each fitted "
-            "and searched afresh, with the upper limit corrected for bias."
+            f"{100 * (1 - alpha):g}% intervals from {reps} draws of the estimates, which are "
+            "corrected for the bias of least squares, as is the median-unbiased half-life."
         )
     frame.attrs = {"title": "Half-lives", "notes": notes, "digits": 2}
     return frame
+
+
+def linear_half_life(coefficient: float, lag_coefs: FloatArray) -> float:
+    """The half-life of a gap whose change follows its last level and its lagged changes."""
+    if not len(lag_coefs):
+        return half_life(coefficient)
+    impulse = np.eye(_LONGEST_LINEAR, 1)
+    with np.errstate(all="ignore"):
+        response = autoregression(in_levels(1 + np.array(coefficient), lag_coefs), impulse)[:, 0]
+    return halving_time(response) if np.isfinite(response).all() else math.inf

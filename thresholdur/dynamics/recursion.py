@@ -13,6 +13,8 @@ from .. import _options
 from .._ext import recursions
 from .._types import FloatArray, IndexArray
 
+_ROUNDING = 1e-12  # a response below this share of the level has under four exact digits
+
 
 def _floats(values: Any) -> FloatArray:
     return np.array(values, dtype=float, order="C", ndmin=1)
@@ -104,36 +106,48 @@ class Recursion:
     ) -> tuple[FloatArray, FloatArray]:
         return recursions.run(self, starts, shocks, regimes, uniforms)
 
-    def run(
+    def unshifted(
         self, starts: IndexArray, shocks: FloatArray, uniforms: FloatArray, regimes: IndexArray
     ) -> tuple[FloatArray, FloatArray]:
-        """Observed paths (paths, steps, variables), and the logistic rule's probabilities."""
-        shocks = np.ascontiguousarray(shocks)
+        """As `run`, without the `observed_shift`. The negative `regimes` are filled in."""
         # On Windows, the integers of NumPy 1 are by default narrower than the kernels'.
-        starts, regimes = np.asarray(starts, np.intp), np.asarray(regimes, np.intp)
-        paths, probabilities = self._steps(starts, shocks, regimes, uniforms)
-        if self.observed_shift is not None:
-            positions = starts[:, None] + np.arange(shocks.shape[1])
-            last = len(self.observed_shift) - 1
-            paths += self.observed_shift[np.minimum(positions, last), regimes]
+        starts, shocks = np.asarray(starts, np.intp), np.ascontiguousarray(shocks)
+        paths, probabilities = self._steps(starts, shocks, np.asarray(regimes, np.intp), uniforms)
         if not np.isfinite(paths[:, -1]).all():
             raise ValueError("The process is explosive and overflowed; use fewer steps.")
         return paths, probabilities
 
-    def paths(
-        self, starts: IndexArray, shocks: FloatArray, uniforms: FloatArray, known: int | None = None
-    ) -> FloatArray:
-        """Observed paths; by default every known outside regime is used."""
-        known = shocks.shape[1] if known is None else known
-        return self.run(starts, shocks, uniforms, self.outside_regimes(starts, uniforms, known))[0]
+    def run(
+        self, starts: IndexArray, shocks: FloatArray, uniforms: FloatArray, regimes: IndexArray
+    ) -> tuple[FloatArray, FloatArray]:
+        """Observed paths (paths, steps, variables), and the logistic rule's probabilities."""
+        regimes = np.asarray(regimes, np.intp)
+        paths, probabilities = self.unshifted(starts, shocks, uniforms, regimes)
+        if self.observed_shift is not None:
+            positions = starts[:, None] + np.arange(shocks.shape[1])
+            last = len(self.observed_shift) - 1
+            paths += self.observed_shift[np.minimum(positions, last), regimes]
+        return paths, probabilities
 
-    def response(
+    def paths(self, starts: IndexArray, shocks: FloatArray, uniforms: FloatArray) -> FloatArray:
+        """Observed paths, in every outside regime that is known."""
+        regimes = self.outside_regimes(starts, uniforms, shocks.shape[1])
+        return self.run(starts, shocks, uniforms, regimes)[0]
+
+    def effects(
         self, starts: IndexArray, shocks: FloatArray, uniforms: FloatArray, impact: FloatArray
     ) -> FloatArray:
-        """The mean effect of adding `impact` to the first shock."""
-        baseline = self.paths(starts, shocks, uniforms, known=1)
+        """The effect on each path of adding `impact`, or its own row of it, to the first shock.
+        The `observed_shift` cancels, since it differs only between regimes that no shock moves."""
+        regimes = self.outside_regimes(starts, uniforms, known=1)
+        baseline = self.unshifted(starts, shocks, uniforms, regimes.copy())[0]
+        if impact.any() and (_ROUNDING * np.abs(baseline[:, 0]) > np.abs(impact)).all(axis=1).any():
+            raise ValueError(
+                "The shock is lost in the rounding of levels that are vastly larger. Take logs if "
+                "the series grows exponentially, or give a larger shock."
+            )
         shocks[:, 0] += impact
-        return (self.paths(starts, shocks, uniforms, known=1) - baseline).mean(axis=0)
+        return self.unshifted(starts, shocks, uniforms, regimes)[0] - baseline
 
     def one_step(self, start: int) -> tuple[FloatArray, FloatArray]:
         """The next value's mean in each regime it can be in, and the regimes' probabilities."""

@@ -73,7 +73,10 @@ def switching_recursion(spec: Autoregression, estimates: Estimates, ahead: Sampl
 
 def gap_recursion(spec: GapRegression, estimates: Estimates, ahead: Sample) -> Recursion:
     longer, count = replace(spec, sample=ahead), spec.rule.count
-    gap = replace(spec.equilibrium, sample=ahead).gap(estimates.structure.long_run)
+    equilibrium = (
+        spec.equilibrium if ahead is spec.sample else replace(spec.equilibrium, sample=ahead)
+    )
+    gap = equilibrium.gap(estimates.structure.long_run)
     rows, offsets = longer.rows(estimates.lags), np.zeros((ahead.nobs, count))
     for name, values in longer.fixed_terms(rows).items():
         offsets[rows] += np.reshape(estimates[name] * values, (-1, 1))

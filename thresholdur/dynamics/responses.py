@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -13,10 +12,10 @@ import pandas as pd
 
 from .. import _options
 from .._ext.pulse import heard_by
-from .._types import FloatArray
+from .._types import FloatArray, IndexArray
 from ..resampling.progress import Progress
-from ..resampling.runner import SILENT, Runner, check_reps, generator
-from .fitted import Dynamics, Refits, check_size, path_blocks
+from ..resampling.runner import SILENT, Runner, generator
+from .fitted import Drawn, Dynamics, OverDraws, check_size, path_blocks
 from .forecasts import by_series
 
 _BAND_PATHS = 300
@@ -77,12 +76,10 @@ class Experiment:
             return mean_response(dynamics, impact, self.regime, self.steps, paths, rng, bar)
 
 
-def mean_response(
-    dynamics: Dynamics, impact: FloatArray, regime: str | None, steps: int, paths: Any,
-    rng: np.random.Generator, bar: Progress,
-) -> FloatArray:  # fmt: skip
-    """Shocked minus unshocked paths from observed histories, with the same random numbers."""
-    paths = check_size(paths, (steps + 1) * len(dynamics.names), "paths")
+def draw_starts(
+    dynamics: Dynamics, regime: str | None, steps: int, paths: int, rng: np.random.Generator
+) -> IndexArray:
+    """The periods in which a shock hits each path, spread evenly over those of the `regime`."""
     starts = np.arange(dynamics.rows.start, dynamics.rows.stop)
     if regime is not None:
         starts = starts[dynamics.regimes[regime]]
@@ -92,40 +89,45 @@ def mean_response(
     early = starts[starts + steps < dynamics.rows.stop]
     if dynamics.drifts and 2 * len(early) >= len(starts):
         starts = early
-    starts, parts = np.resize(rng.permutation(starts), paths), []
+    return np.resize(rng.permutation(starts), paths)
+
+
+def mean_response(
+    dynamics: Dynamics, impact: FloatArray, regime: str | None, steps: int, paths: Any,
+    rng: np.random.Generator, bar: Progress,
+) -> FloatArray:  # fmt: skip
+    """Shocked minus unshocked paths from observed histories, with the same random numbers."""
+    paths = check_size(paths, (steps + 1) * len(dynamics.names), "paths")
+    starts, parts = draw_starts(dynamics, regime, steps, paths, rng), []
     for block, count in path_blocks(paths, (steps + 1) * len(dynamics.names)):
         shocks = dynamics.shocks.draw("resample", count, steps + 1, rng)
         uniforms = rng.random(shocks.shape[:2])
         with heard_by(bar.advance):
-            part = dynamics.recursion.response(starts[block], shocks, uniforms, impact)
-        parts.append(part * (count / paths))
+            part = dynamics.recursion.effects(starts[block], shocks, uniforms, impact)
+        parts.append(part.mean(axis=0) * (count / paths))
         bar.advance(count)
     return np.sum(parts, axis=0)
 
 
-def _refitted_response(
-    refit: Callable[[FloatArray], Dynamics], experiment: Experiment, path: FloatArray,
-    rng: np.random.Generator,
-) -> FloatArray:  # fmt: skip
-    return experiment.response(refit(path), _BAND_PATHS, rng)
+def _drawn_response(drawn: Drawn, experiment: Experiment, rng: np.random.Generator) -> FloatArray:
+    return experiment.response(drawn(rng), _BAND_PATHS, rng)
 
 
 def irf(
-    dynamics: Dynamics, refit: Callable[[FloatArray], Dynamics], experiment: Experiment,
-    alpha: float, reps: int, paths: int, runner: Runner,
+    dynamics: Dynamics, drawn: Drawn, experiment: Experiment, alpha: float, reps: int, paths: int,
+    runner: Runner,
 ) -> pd.DataFrame:  # fmt: skip
-    """The response, with percentile bands if `reps` > 0. `refit` fits the model to a path."""
-    tail, count = _options.number(alpha, "alpha", 0, 1) / 2, 0 if reps == 0 else check_reps(reps)
-    rng = generator(np.random.SeedSequence(runner.seed))
+    """The response, with bands from `reps` fits that are `drawn`."""
+    alpha, rng = (
+        _options.number(alpha, "alpha", 0, 1),
+        generator(np.random.SeedSequence(runner.seed)),
+    )
     response = experiment.response(dynamics, paths, rng, runner)
     columns = {"response": response}
-    if count:
+    if reps != 0:
         work = 1000 * (len(dynamics.fitted) + _BAND_PATHS * response.size // 100)
-        statistic = partial(_refitted_response, refit, experiment)
-        task = Refits(dynamics, None, statistic, response.shape)
-        draws = runner.draws(task, check_size(count, response.size), work)
-        lower, upper = np.quantile(draws, [tail, 1 - tail], axis=0, overwrite_input=True)
-        columns.update(lower=lower, upper=upper)
+        task = OverDraws(partial(_drawn_response, drawn, experiment), response.shape, work)
+        columns["lower"], columns["upper"] = task.limits(response, alpha, reps, runner)
     return _by_horizon(np.stack([*columns.values()], -1), dynamics.names, [*columns])
 
 

@@ -12,6 +12,7 @@ from ..data.sample import Sample
 from ..data.values import rounding_of
 from .least_squares import Design, least_squares, refusing_singular, stacked, weigh
 from .long_run import fit_sieve
+from .plausible_roots import RootedFit, draw_long_run, rooted_fits
 from .terms import DETERMINISTIC, deterministic_terms, require_distinct, shifts_level, trend_basis
 
 
@@ -95,7 +96,7 @@ class Equilibrium:
             return self.sample.rounding
         return float(np.abs(self.vector) @ rounding_of(self._known_levels, self.sample.precision))
 
-    @property
+    @cached_property
     def design(self) -> Design:
         sample = self.sample
         trend = "c" if self.known else self.trend
@@ -114,6 +115,29 @@ class Equilibrium:
         attractor = cast(float, self.attractor)
         rest = Design.of(self.patterns, design.response - attractor, design.sqrt_weights)
         return np.r_[attractor, least_squares(rest).params if self.patterns else []]
+
+    @property
+    def fitted_terms(self) -> Columns:
+        """The regressors whose coefficients the first step estimates."""
+        return self.patterns if self.known else self.design.columns
+
+    @cached_property
+    def rooted_fits(self) -> list[RootedFit]:
+        """The first step under each root that the gap may have."""
+        if self.known or not self.estimated:
+            return []
+        return rooted_fits(
+            self.design, self.sample.stochastic[:, : self._estimated_slopes], self.trend
+        )
+
+    def redrawn(self, coefs: FloatArray, rng: np.random.Generator) -> FloatArray:
+        """A draw of the coefficients. A searched attractor keeps its distance from the mean."""
+        if not self.rooted_fits:
+            return coefs
+        drawn = draw_long_run(self.rooted_fits, rng)[: len(coefs)]
+        if self.searched:
+            drawn[0] += self.design.regressors.mean(axis=0) @ (coefs - drawn)
+        return drawn
 
     def gap(self, coefs: FloatArray | None = None) -> FloatArray:
         """The distance from the equilibrium at `coefs`, by default those of the first step."""

@@ -76,11 +76,10 @@ def each_sample(statistic: Callable[[FloatArray], float], paths: FloatArray) -> 
 
 def by_order(orders: IndexArray, compute: Callable[[int, IndexArray], FloatArray]) -> FloatArray:
     """Each sample's statistic, from `compute(order, the samples that chose it)`."""
-    values = np.empty(len(orders))
-    for order in np.unique(orders).tolist():
-        chosen = np.flatnonzero(orders == order)
-        values[chosen] = compute(order, chosen)
-    return values
+    found = [
+        compute(order, np.flatnonzero(orders == order)) for order in np.unique(orders).tolist()
+    ]
+    return np.concatenate(found)[np.argsort(np.argsort(orders, kind="stable"))]
 
 
 @dataclass(frozen=True)

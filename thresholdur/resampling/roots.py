@@ -172,6 +172,11 @@ class Guarded:
         return np.where(robust < classical, robust, classical)
 
 
+def each_ratio(roots: Roots) -> FloatArray:
+    """The roots' t-ratios, as a row for each replication."""
+    return roots.t_ratios().T
+
+
 def sup_wald(records: Records) -> FloatArray:
     return np.fmax.reduce(records.values[:, 2], axis=0)
 

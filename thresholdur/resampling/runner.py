@@ -215,3 +215,8 @@ class Run(NamedTuple):
 
     def by_default(self, reps: int) -> Run:
         return self._replace(reps=self.reps or reps)
+
+
+def seeded_run(reps: int | None = None) -> Run:
+    """The run behind an answer that takes no options, and so is the same whenever it is asked."""
+    return Run("bootstrap", reps, Runner((0,), progress=False))

@@ -15,6 +15,7 @@ from ..base import entries
 from ..base.battery import Outcomes
 from ..base.dynamic_results import DynamicResults
 from ..base.gap_results import GapResults
+from ..base.linear import LinearFit
 from ..base.notes import outlier_notes
 from ..base.results import Results
 from ..base.system_results import SystemResults
@@ -78,17 +79,15 @@ class Compared:
     ) -> Compared:
         if not isinstance(results, Results):
             return cls._of_regression(name, results)
-        identified = identified and bool(results._identifies)
-        tidy = results._coefficients(0.05, identified, **options)
+        tidy = results._coefficients(0.05, identified)
         outcomes = results._run_tests(**options) if tests else Outcomes()
         placed, run = outcomes.placed(further=True), outcomes.tests
         notes = results._caveats() + outcomes.failures + outlier_notes(results._spec, run.values())
         notes += [entries.VOID.format(f'"{test.label}"') for test in placed if test.void]
-        if identified:
-            notes += results._pvalue_notes(True, run, options["reps"])
+        notes += results._pvalue_notes(True) if identified else []
         found = entries.coefficient_entries(tidy, results._terms()) + _structure(results)
         found += results._long_run_entries() + [test.entry for test in placed]
-        found += entries.likelihood_entries(results.nobs, results.llf, results._comparable_criteria)
+        found += entries.likelihood_entries(results.nobs, results.llf, results._criteria)
         found += results._residual_entries()
         if lives and isinstance(results, DynamicResults) and not results._spec.static:
             try:
@@ -105,6 +104,8 @@ class Compared:
         names, nobs = [*map(str, results.model.data.param_names)], int(results.nobs)
         figures = np.full((len(names), 6), np.nan)
         figures[:, :3] = np.c_[results.params, results.bse, results.params / results.bse]
+        if isinstance(results, LinearFit):
+            figures[:, 3:] = np.c_[results.pvalues, results.conf_int()]
         tidy = tidy_coefficients(names, figures)
         count = len(names) + getattr(results, "_extra_parameters", 0)
         if "sigma2" in names and not isinstance(results, RegressionResults):

@@ -201,15 +201,13 @@ def compare(
     """
     Set fitted models side by side, with their long run, half-lives, tests and criteria.
 
-    A system has a column for each equation. Unlike ``results.aic``, the criteria count searched
-    thresholds and dates and a first step's coefficients, and no error variance. A note says if the
-    models explain different samples.
+    A system has a column for each equation. A note says if the models explain different samples.
 
     Parameters
     ----------
     results : list or dict of results
-        Other statsmodels regressions, such as ``results.linear``, may be among them. They get
-        no stars, because their p-values may not be valid.
+        Statsmodels regressions may be among them. Those made here, such as ``results.linear``, have
+        stars. Others get none, because their p-values may not be valid.
     names : list of str, optional
         Column heads; by default the keys of a dict, or the models' numbered names.
     digits : int, optional
@@ -232,9 +230,9 @@ def compare(
     tests : bool
         Run each model's default tests.
     identified : bool
-        As in :meth:`ThresholdARResults.summary`, for the models that take it.
+        As in :meth:`ThresholdARResults.summary`.
     reps, rng, n_jobs, progress
-        Passed to the tests, and to the bootstrap of `identified`.
+        Passed to the tests.
 
     Returns
     -------

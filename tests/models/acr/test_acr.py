@@ -220,8 +220,9 @@ def test_boundaries_are_announced():
     assert np.isnan(results.bse).tolist() == [False, True, True, False]
     assert "step function" in " ".join(str(results.summary(tests=False)).split())
     assert results.t_test("rho = 0").tvalue == pytest.approx(results.tvalues[0])
+    assert results.t_test("beta = 0").pvalue == results.pvalues[2] < 0.01
     with pytest.raises(ValueError, match="no standard errors"):
-        results.t_test("beta = 0")
+        results.t_test("beta = rho")
     # Reversion that grows rarer with distance pushes beta to zero.
     with pytest.warns(ConvergenceWarning, match="boundary of the parameter space in beta"):
         assert (

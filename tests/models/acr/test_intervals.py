@@ -12,7 +12,7 @@ import thresholdur as tur
 from replication import acr as paper
 from replication.tools import read
 
-from ...helpers import assert_rate, words
+from ...helpers import assert_rate
 
 
 def ratio_at(results, name, value):
@@ -48,7 +48,11 @@ def test_limits_are_where_the_ratio_meets_its_critical_value(name):
     assert np.all((table["lower"] < results.params) & (results.params < table["upper"]))
     ratios = [ratio_at(results, key, value) for key, row in table.iterrows() for value in row]
     assert_allclose(ratios, stats.chi2.isf(0.1, 1), atol=0.02)
-    assert "conf_int_profile()" in words(results, tests=False)
+    assert_allclose(table, results.conf_int(0.1))
+    name = table.index[0]
+    assert results.pvalues[0] == pytest.approx(
+        stats.chi2.sf(ratio_at(results, name, 0.0), 1), abs=0.002
+    )
 
 
 def test_arch_on_its_boundary_and_the_sandwich_factor():

@@ -93,7 +93,7 @@ def test_known_attractor_half_lives_and_linear_fit(y):
     assert_allclose(results.params, shifted.params)
     for method in ("bootstrap", "simulation"):
         assert results.test_unit_root(method).pvalue == shifted.test_unit_root(method).pvalue
-    assert_allclose((1 + results.params) ** results.half_lives[["above", "below"]], 0.5)
+    assert_allclose(results.half_lives, shifted.half_lives)
     assert results.linear.tvalues[0] == pytest.approx(ols(np.diff(y), y[:-1] - 5).tvalues[0])
     expected = brute_force(y - 5, False, 0).f_test("x1 = x2").pvalue
     assert results.test_symmetry("asymptotic").pvalue == pytest.approx(expected)
@@ -148,10 +148,13 @@ def test_system_against_ols(cov_type, cov_kwds):
     changes = data.diff().to_numpy()
     columns = np.ones(158), gap * (gap >= 0), gap * (gap < 0), changes[1:-1]
     fits = [ols(column, *columns, cov_type=cov_type, cov_kwds=cov_kwds) for column in changes[2:].T]
-    for name in ("params", "bse", "pvalues"):
+    for name in ("params", "bse"):
         assert_allclose(
             getattr(results, name), np.ravel([getattr(fit, name) for fit in fits]), rtol=1e-7
         )
+    assert_allclose(
+        results.pvalues.filter(like="diff"), np.ravel([fit.pvalues[3:] for fit in fits])
+    )
     assert_allclose(results.equations["x"].bse, fits[1].bse)
     free = np.array([fit.resid for fit in fits])
     tied = np.array([fit.resid for fit in results.symmetric_equations.values()])
@@ -470,8 +473,11 @@ def test_linear_rival_is_fair_and_has_no_false_pvalues():
     data = tur.load_macro()
     searched = tur.EndersGranger(data["realint"], attractor="estimate", lags=1).fit().linear
     assert_allclose(searched.params, tur.EndersGranger(data["realint"], lags=1).fit().linear.params)
-    assert searched.pvalues.isna().to_dict() == {"rho": True, "diff.L1": False}
-    assert tur.EndersSiklos(data["tbilrate"], data["infl"]).fit().long_run.pvalues.isna().all()
+    adf = tur.unit_root_table(data[["tbilrate"]], ["adf"], lags=1, differences=False)[
+        "pvalue"
+    ].iloc[0]
+    linear = tur.EndersGranger(data["tbilrate"], lags=1).fit().linear
+    assert linear.pvalues["rho"] == pytest.approx(adf, abs=0.04)
     assert "rho" in str(searched.summary())
 
 

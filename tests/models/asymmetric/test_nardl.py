@@ -223,9 +223,11 @@ def test_bad_options(options, message):
 
 def test_the_long_run_has_the_degrees_of_freedom_of_the_clusters():
     model = tur.NARDL.from_formula("tbilrate ~ infl", tur.load_macro(), lags=1)
-    effects = model.fit("cluster", {"groups": np.arange(201) // 41}, True).long_run_summary()
-    estimate, error, _, upper = effects.to_numpy().T
-    assert_allclose((upper - estimate) / error, 2.7764, atol=1e-4)  # Student's t with 4
+    by_t, by_normal = (
+        model.fit("cluster", {"groups": np.arange(201) // 41}, t) for t in (True, False)
+    )
+    alpha = 2 * stats.norm.sf(2.7764)  # Student's t with 4
+    assert_allclose(by_t.long_run_summary(), by_normal.long_run_summary(alpha), rtol=1e-3)
 
 
 def test_partial_sums_need_a_constant_unless_the_regressor_starts_at_zero():

@@ -66,15 +66,18 @@ def test_a_search_on_a_delayed_variable(outside):
 def test_equations_and_the_system_agree_on_valid_p_values(options):
     results = tur.AsymmetricECM(DATA.y, DATA.x, **options).fit("HC1")
     assert_allclose(pd.concat(fit.pvalues for fit in results.equations.values()), results.pvalues)
-    assert results.pvalues.isna().any() == bool(options)
+    assert_allclose(
+        pd.concat(fit.conf_int() for fit in results.equations.values()), results.conf_int()
+    )
 
 
-def test_a_blank_p_value_has_no_interval_or_f_beside_it():
+def test_statsmodels_own_summaries_show_the_valid_answers():
     long_run = tur.EndersSiklos(DATA.y, DATA.x).fit().long_run
-    for text in (str(long_run.summary()), str(long_run.summary2())):
-        assert "dynamic_ols()" in text
-        assert not any(f"{value:.3f}"[:-1] in text for value in long_run.conf_int().loc["x"])
-        assert text.split("F-statistic:")[1].split()[0] == "nan"
+    lower, upper = long_run.conf_int().loc["x"]
+    assert upper - lower > 2 * 1.96 * long_run.bse["x"]
+    assert f"{lower:.3f}" in str(long_run.summary()) and f"{upper:.4f}" in str(long_run.summary2())
+    assert long_run.f_pvalue == long_run.pvalues["x"]
+    assert long_run.fvalue == pytest.approx(long_run.tvalues["x"] ** 2)
 
 
 def test_a_system_on_a_given_path_is_the_conditional_model():
@@ -91,18 +94,18 @@ def test_a_system_on_a_given_path_is_the_conditional_model():
 
 def by_hand(results, size, steps, above):
     b, slope = results.equations["y"].params, ols(DATA.y, np.ones(160), DATA.x).params.iloc[1]
-    y, x = [0.0, 0.0], [0.0, 0.0] + [size] * (steps + 1)
+    y, x = [0.0, 0.0], [0.0] * 502 + [size] * (steps + 1)  # 500 periods to come to rest
 
     def push(name, change):
         return b[f"diff.{name}.{'pos' if change > 0 else 'neg'}"] * change
 
-    for t in range(2, steps + 3):
+    for t in range(2, steps + 503):
         before, gap = (y[t - j] - slope * x[t - j] for j in (2, 1))
         share = above(gap, gap - before)
-        step = (share * b["rho.above"] + (1 - share) * b["rho.below"]) * gap
+        step = b["const"] + (share * b["rho.above"] + (1 - share) * b["rho.below"]) * gap
         step += push("y.L1", y[t - 1] - y[t - 2]) + push("x.L0", x[t] - x[t - 1])
         y.append(y[-1] + step + push("x.L1", x[t - 1] - x[t - 2]))
-    return np.array(y[2:])
+    return np.array(y[502:]) - y[501]
 
 
 @pytest.mark.parametrize(

@@ -162,8 +162,8 @@ def test_refusals(options, message):
 def test_half_lives_follow_the_equation():
     results = tur.SmoothAdjustment(tur.load_macro()["unemp"], lags=1).fit()
     rho, lag, speed = results.params
-    for shock, life in results.half_lives.items():
-        path = [0, shock]
+    for shock in results.half_lives.index:
+        path, life = [0, shock], results.half_life(shock)
         while abs(path[-1]) > abs(shock) / 2:
             pull = rho * weight("exponential", path[-1], speed, 0) * path[-1]
             path.append(path[-1] + pull + lag * (path[-1] - path[-2]))

@@ -21,6 +21,13 @@ Y, Z = DATA.to_numpy(), ar1(np.random.default_rng(1), 150, 0.5)
 A, B = DATA["a"], DATA["b"]
 
 
+def refit_to(results, path):
+    """As a bootstrap refits its samples."""
+    levels = np.array(results._spec.levels)
+    levels[results._rows] = path
+    return results._refit(results._spec.with_levels(levels))
+
+
 def in_levels(start, order):
     return np.column_stack(
         [np.ones(150 - start), *(Y[start - j - 1 : -j - 1] for j in range(order))]
@@ -83,7 +90,7 @@ def test_a_variable_made_from_the_series_moves_with_them(name):
     path = recursion.paths(np.array([start]), shocks, np.zeros(shocks.shape[:2]))
     assert recursion.chain is None
     assert_allclose(path[0], Y[start:], 1e-6)
-    assert not results._refit_to(Y[::-1][start:])._spec.outside
+    assert not refit_to(results, Y[::-1][start:])._spec.outside
     with pytest.raises(ValueError, match="leave threshold_var out"):
         results.forecast(2, threshold_var=[0.0, 0.0])
 
@@ -93,7 +100,7 @@ def test_a_short_sample_keeps_its_rows_and_knows_a_long_average():
     results = tur.ThresholdVAR(data, average, lags=0).fit()
     assert results.nobs == 59
     assert_allclose(results._spec.own.coefs[[0, 24], 1], [1 / 24, -1 / 24])
-    fresh = results._refit_to(data.to_numpy()[1:])
+    fresh = refit_to(results, data.to_numpy()[1:])
     assert_allclose(fresh._spec.sample.threshold_var, average.dropna())
 
 

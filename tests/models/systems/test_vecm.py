@@ -131,7 +131,7 @@ def test_the_origin_moves_the_thresholds_interval_with_the_gap(options, weights)
 
 def test_a_mean_that_changes_no_fit_costs_no_parameter():
     pair = [tur.ThresholdVECM(DATA, attractor=attractor).fit() for attractor in (None, "mean")]
-    assert pair[0]._comparable_criteria == pytest.approx(pair[1]._comparable_criteria)
+    assert pair[0].aic == pytest.approx(pair[1].aic)
 
 
 def test_the_statistics_of_regimes():
@@ -209,11 +209,10 @@ def test_roots_by_regime():
     assert results.is_stable.all()
 
 
-def test_pvalues_are_blank_only_where_something_was_chosen():
-    given = tur.ThresholdVECM(DATA, coint_vector=VECTOR, threshold=-10.0, lags=1).fit()
-    assert given.pvalues.notna().all()
+def test_only_the_lags_that_do_not_switch_keep_the_normal_law():
     searched = tur.ThresholdVECM(DATA, switch="adjustment", lags=1).fit()
-    assert list(searched.pvalues.notna()) == ["diff" in name for name in searched.params.index]
+    normal = np.isclose(np.diff(searched.conf_int()).ravel(), 2 * 1.959964 * searched.bse)
+    assert list(normal) == ["diff" in name for name in searched.params.index]
     assert_allclose(searched.equations["a"].pvalues, searched.pvalues[:5])
 
 

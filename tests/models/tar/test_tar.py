@@ -274,7 +274,7 @@ def test_selection_finds_the_specification():
     assert selection.choice == {"threshold_var": "signal", "k_regimes": 3, "delay": 2, "lags": 1}
     assert len(selection.table) == 24 and selection.model.fit().nobs == 598
     common = tur.TARSUR(y[10:], z.signal[10:].to_numpy(), delay=2, lags=1, k_regimes=3).fit()
-    assert selection.table["bic"][0] == pytest.approx(common.bic + 2 * np.log(588))
+    assert selection.table["bic"][0] == pytest.approx(common.bic)
 
 
 @pytest.mark.parametrize(

@@ -54,7 +54,7 @@ def test_matches_a_loop_of_ols(series, trend, shift, unit_mean, lags, ties):
     free = slice(2 if shift else 0, None)  # the constants absorb the shift
     assert_allclose(results.params[free], fits[best].params[free], rtol=1e-8, atol=1e-11)
     assert_allclose(results.bse[free], fits[best].bse[free], rtol=1e-8)
-    assert_allclose([results.llf, results.aic], [fits[best].llf, fits[best].aic], rtol=1e-8)
+    assert_allclose([results.llf, results.aic], [fits[best].llf, fits[best].aic + 2], rtol=1e-8)
     assert results.test_threshold("asymptotic").statistic == pytest.approx(
         results.wald_profile.max()
     )
@@ -136,13 +136,14 @@ def test_roots_and_transitions(series):
     )
 
 
-def test_invalid_pvalues_are_withheld(series):
+def test_which_pvalues_have_students_law(series):
     y, z = map(pd.Series, series[:2])
     searched, given = (
         tur.TARSUR(y, z, lags=1, threshold=r).fit("nonrobust") for r in ("estimate", 0)
     )
-    assert list(searched.pvalues.dropna().index) == ["diff.L1"]
-    assert list(given.pvalues.dropna().index) == ["gamma", "diff.L1"]
+    for fit, names in ((searched, ["diff.L1"]), (given, ["gamma", "diff.L1"])):
+        usual = 2 * stats.t.isf(0.025, fit.df_resid) * fit.bse
+        assert list(fit.params.index[np.isclose(np.diff(fit.conf_int()).ravel(), usual)]) == names
     identified = searched.test_threshold(identified=True)
     assert identified.pvalue == pytest.approx(2 * stats.norm.sf(abs(searched.tvalues["gamma"])))
 

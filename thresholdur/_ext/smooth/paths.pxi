@@ -9,7 +9,8 @@ def run(recursion, const Py_ssize_t[::1] starts, const double[:, :] shocks,
     """
     cdef const double[:] series = recursion.series[:, 0], shares = recursion.shares
     cdef const double[:, :] offsets = recursion.offsets[:, :, 0]
-    cdef const double[:, :] coefs = np.c_[recursion.loadings[:, 0], recursion.lag_coefs[..., 0, 0]]
+    cdef const double[:, :] coefs = np.concatenate(
+        [recursion.loadings[:, 0], recursion.lag_coefs[..., 0, 0]], axis=1)
     cdef bint exponential = recursion.transition.exponential
     cdef double rate = recursion.transition.rate, location = recursion.transition.location
     cdef Py_ssize_t first = recursion.rule.key_lags[0], second = recursion.rule.key_lags[1]
@@ -17,9 +18,15 @@ def run(recursion, const Py_ssize_t[::1] starts, const double[:, :] shocks,
     cdef Py_ssize_t depth = max(coefs.shape[1], first, second)
     cdef double least = recursion.reach[0], most = recursion.reach[1]
     cdef double share, key, low, high, change, spent = 0
-    if (np.shape(states) != (paths, steps) or starts.shape[0] != paths or coefs.shape[0] != 2
-            or offsets.shape[1] != 2 or np.max(states) >= shares.shape[0] or first < 1 or second < 0
-            or np.min(starts) < 1 or np.max(starts) > series.shape[0]):
+    cdef Py_ssize_t latest = 0, earliest = 1, highest = -1
+    for path in range(starts.shape[0]):
+        latest, earliest = max(latest, starts[path]), min(earliest, starts[path])
+    for path in range(states.shape[0]):
+        for t in range(states.shape[1]):
+            highest = max(highest, states[path, t])
+    if not (states.shape[0] == starts.shape[0] == paths and states.shape[1] == steps
+            and coefs.shape[0] == offsets.shape[1] == 2 and highest < shares.shape[0]
+            and first >= 1 and second >= 0 and earliest >= 1 and latest <= series.shape[0]):
         raise ValueError("the recursion is inconsistent")
     out = np.empty((paths, steps))
     cdef double[:, ::1] values = out

@@ -152,11 +152,3 @@ class Autoregression(ThresholdRegression[ThresholdsT]):
         require_distinct([*levels, *coefs])
         trends = {name: coefs[name] for name in DETERMINISTIC[self.trend]}
         return {**trends, **levels, **coefs}
-
-    def nonstandard(self, estimates: Estimates) -> list[str]:
-        """The coefficients with nonstandard t-ratios: the level's, the trend's and, if the regimes
-        were chosen by fit, all that switch, which that choice makes differ even under linearity."""
-        terms, names = [LEVEL, *DETERMINISTIC[self.trend]], self.param_names(estimates.lags)
-        if self.selects and self.rule.count > 1:
-            terms += self.switching_terms(estimates.lags)
-        return [name for term in terms for name in names[term]]

@@ -16,9 +16,16 @@ from ..._types import Columns, FloatArray, Self
 from ...data.sample import Sample
 from ..criteria import choose_lags, criterion, default_max_lags, lag_rule, residual_llf
 from ..estimates import Estimates, Structure, StructureT, estimates_of
-from ..least_squares import Design, Fit, least_squares, leverage, weigh
+from ..least_squares import Design, Fit, least_squares, weigh
 from ..outliers import Outliers, find_outliers
-from ..terms import change, dickey_fuller_terms, from_first_value, on_rows, require_distinct
+from ..terms import (
+    change,
+    deterministic_terms,
+    dickey_fuller_terms,
+    from_first_value,
+    on_rows,
+    require_distinct,
+)
 
 Equations = Callable[[Sample], list[Design]]  # designs on a model's own sample, or a longer one
 Outcome = TypeVar("Outcome")
@@ -30,6 +37,13 @@ class Misfit(NamedTuple):
     errors: FloatArray  # the residuals, as one series of shocks
     deviance: float  # -2 log-likelihood, up to a constant
     parameters: int
+
+
+class Reverting(NamedTuple):
+    """What may have a unit root, as (dates, series), and the terms fitted to its level."""
+
+    series: FloatArray
+    terms: Columns
 
 
 @dataclass(frozen=True)
@@ -146,9 +160,32 @@ class Specification(Generic[StructureT]):
         """Observed minus predicted values."""
         raise NotImplementedError
 
-    def leverage(self, structure: StructureT) -> FloatArray:
-        """The leverage of each fitted row, under least squares."""
+    def locate(self, lags: int, rows: slice) -> StructureT:
+        """Under least squares, the structure that the search finds."""
         raise NotImplementedError
+
+    def designs_at(self, structure: StructureT) -> list[Design]:
+        """Under least squares, each equation's regression on all the rows that it can use."""
+        raise NotImplementedError
+
+    def with_params(
+        self, estimates: Estimates, structure: StructureT, params: FloatArray
+    ) -> Estimates:
+        """The `estimates` at another structure, with these coefficients of its `designs_at`."""
+        return replace(estimates, structure=structure, params=params)
+
+    def moved(self, structure: StructureT, edge: int, value: float) -> StructureT:
+        """The structure at another `value` of one of the profiles that were searched."""
+        raise NotImplementedError
+
+    def redrawn(self, structure: StructureT, rng: np.random.Generator) -> StructureT:
+        """The structure with any first step's estimates drawn from their law."""
+        return structure
+
+    def reverting(self, structure: StructureT) -> Reverting:
+        sample = self.sample
+        terms = [*deterministic_terms(self.trend, sample.nobs).items(), *sample.season_columns]
+        return Reverting(self.levels.reshape(sample.nobs, -1), terms)
 
     def require_order(self, lags: int) -> None:
         """Refuse an order that the sample is too short for."""
@@ -339,9 +376,6 @@ class Specification(Generic[StructureT]):
 class Regression(Specification[StructureT]):
     """One equation: `locate` finds the structure, and `design` gives the regression at it."""
 
-    def locate(self, lags: int, rows: slice) -> StructureT:
-        raise NotImplementedError
-
     def locate_best(self, lags: int, rows: slice) -> StructureT:
         """The structure that `locate` finds, where no profile of other candidates is wanted."""
         return self.locate(lags, rows)
@@ -363,8 +397,8 @@ class Regression(Specification[StructureT]):
         fit = least_squares(design, self.sample.rounding)
         return residual_llf(fit.resid, design.sqrt_weights), len(fit.params)
 
-    def leverage(self, structure: StructureT) -> FloatArray:
-        return leverage(self.design_at(structure))
+    def designs_at(self, structure: StructureT) -> list[Design]:
+        return [self.design_at(structure)]
 
     def nested_models(self, lags: int) -> Iterator[Design]:
         raise NotImplementedError

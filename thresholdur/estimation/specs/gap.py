@@ -14,7 +14,7 @@ from ..estimates import Estimates, GapStructure, GapT, Structure
 from ..least_squares import Design
 from ..search import Problem, tie_tolerance
 from ..terms import by_sign, change, dickey_fuller_terms, lag_names, on_rows, shifted
-from .base import Equations
+from .base import Equations, Reverting
 from .threshold import ThresholdRegression
 
 
@@ -195,6 +195,21 @@ class GapRegression(ThresholdRegression[GapT]):
             coefs = np.r_[found.sorted_keys[found.ssr_profile[0].argmin()], coefs[1:]]
         structure = GapStructure(**vars(found), long_run=coefs, centres=self.control_centres())
         return cast(GapT, structure)
+
+    def moved(self, structure: GapT, edge: int, value: float) -> GapT:
+        if not self.equilibrium.searched:
+            return super().moved(structure, edge, value)
+        return replace(structure, long_run=np.r_[value, structure.long_run[1:]])
+
+    def redrawn(self, structure: GapT, rng: np.random.Generator) -> GapT:
+        long_run = self.equilibrium.redrawn(structure.long_run, rng)
+        return (
+            structure if long_run is structure.long_run else replace(structure, long_run=long_run)
+        )
+
+    def reverting(self, structure: GapT) -> Reverting:
+        gap = self.equilibrium.gap(structure.long_run)
+        return Reverting(gap[:, None], self.equilibrium.fitted_terms)
 
     def root_columns(self, structure: GapT, rows: slice) -> list[tuple[str, Any]]:
         lagged = shifted(self.equilibrium.gap(structure.long_run), 1, rows)

@@ -11,15 +11,12 @@ from ...data.values import rounding_of
 from ..covariance import covariance_options, sandwich_parts
 from ..criteria import order_by_bic, residual_llf
 from ..estimates import Estimates, StructureT
-from ..least_squares import Design, Fit, basis_of, least_squares, leverage, weigh
+from ..least_squares import Design, Fit, basis_of, least_squares, weigh
 from .base import Equations, Specification
 
 
 class System(Specification[StructureT]):
     """A regression with a design for each equation. Parameters are ``<equation>.<term>``."""
-
-    def locate(self, lags: int, rows: slice) -> StructureT:
-        raise NotImplementedError
 
     def designs(self, structure: StructureT, rows: slice) -> list[Design]:
         raise NotImplementedError
@@ -33,8 +30,8 @@ class System(Specification[StructureT]):
         terms = (name[len(self.names[0]) + 1 :] for name in estimates.names)
         return dict(zip(terms, params, strict=False))
 
-    def leverage(self, structure: StructureT) -> FloatArray:
-        return leverage(self.designs(structure, self.rows(structure.lags))[0])
+    def designs_at(self, structure: StructureT) -> list[Design]:
+        return self.designs(structure, self.rows(structure.lags))
 
     def fit_equations(self, designs: list[Design]) -> tuple[list[Fit], FloatArray]:
         """The fits, and their residuals as columns."""

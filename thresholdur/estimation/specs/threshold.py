@@ -100,6 +100,14 @@ class ThresholdRegression(Regression[ThresholdsT]):
         """Turn the confidence intervals of what was searched into one for each threshold."""
         return intervals
 
+    def moved(self, structure: ThresholdsT, edge: int, value: float) -> ThresholdsT:
+        held = structure.thresholds
+        return self.at_thresholds(structure, (*held[:edge], value, *held[edge + 1 :]))
+
+    def at_thresholds(self, structure: ThresholdsT, thresholds: tuple[float, ...]) -> ThresholdsT:
+        tolerance = abs(structure.cuts[0] - structure.thresholds[0])
+        return replace(structure, thresholds=thresholds, cuts=self.rule.cuts(thresholds, tolerance))
+
     def codes(self, structure: ThresholdsT, rows: slice) -> IndexArray:
         return regime_codes(self.threshold_values(structure, rows), structure.cuts)
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import warnings
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -16,23 +17,29 @@ from ... import _options
 from ..._types import FloatArray, IndexArray
 from ...base.battery import Tests
 from ...base.dynamic_results import DynamicResults
+from ...base.inference import Roles
 from ...base.model import Model, ResultsT
 from ...base.outliers import with_and_without_outliers
 from ...data.reading import require_variation
-from ...dynamics.fitted import Shocks
+from ...data.sample import Sample
+from ...dynamics.draws import Draws
+from ...dynamics.fitted import Dynamics, Shocks
+from ...estimation.terms import shifted
 from ...report import plots
 from ...report.tables import Report, frame_table
 from ...resampling.calibration import calibrate
+from ...resampling.coefficients import ProfileInference
 from ...resampling.hypothesis import SIGNIFICANCE, Hypotheses, HypothesisTest
 from ...resampling.replications import Bootstrap
 from ...stattests.diagnostics import Residuals
 from .mixture import Mixture, MixtureStructure, caveats
-from .profile import profile_intervals
+from .profile import profile_inference
+from .refits import Refits
 
 _REGIMES = ("unit_root", "mean_reverting")
 NO_THEORY = "This model has no theory of inference yet; treat standard errors as a guide."
 BOOTSTRAP_REPS = 499
-_PROFILE_NOTE = "These intervals can cover too seldom; report those of conf_int_profile()."
+_PROFILE_NOTE = "P-values and intervals are those of the profile likelihood, given two regimes."
 
 
 class MixtureModel(Model[ResultsT]):
@@ -190,6 +197,7 @@ class MixtureResults(DynamicResults):
     _speed_switches = False  # the regime is drawn afresh in every period
     _methods: tuple[str, ...] = ("bootstrap",)
     _linearity: Hypotheses
+    _wild = True  # whether refits keep the size of each row's error
     _work_per_row = 4000  # the cost of a multi-start fit, in rows of a threshold sweep
     _regime_names = _REGIMES
 
@@ -258,9 +266,9 @@ class MixtureResults(DynamicResults):
 
     def conf_int_profile(self, alpha: float = 0.05, names: Any = None) -> pd.DataFrame:
         """
-        Profile-likelihood intervals, which span the values that a likelihood ratio does not reject.
+        The intervals of `conf_int`, by name: the values that a likelihood ratio does not reject.
 
-        They cover better than those of `conf_int`, and exist on a boundary too. They presume that
+        They exist on a boundary too, and presume that
         there are two regimes. The critical value is chi-square if a step function is rejected, and
         otherwise that of a threshold (Hansen 2000): at 95%, 7.35 in place of 3.84. Other modes are
         looked for beyond each limit, but one that lies far off can be missed. Under
@@ -295,14 +303,27 @@ class MixtureResults(DynamicResults):
         rho     -0.1    0.7
         alpha   -inf   -0.4
         """
-        self._require_own_estimates()
-        alpha, known = _options.number(alpha, "alpha", 0, 1), self._estimates.names
+        known = self._estimates.names
         chosen = list(known if names is None else [names] if np.ndim(names) == 0 else names)
-        for name in chosen:
-            _options.position(name, "names", known)
-        factors = dict(zip(known, self._robust_factors(), strict=True))
-        limits = profile_intervals(self._spec, self._estimates, chosen, alpha, factors)
-        return pd.DataFrame(limits, chosen, ["lower", "upper"])
+        places = [_options.position(name, "names", known) for name in chosen]
+        return pd.DataFrame(self.conf_int(alpha)[places], chosen, ["lower", "upper"])
+
+    @property
+    def _roles(self) -> Roles:  # type: ignore[override]
+        return Roles(others=self._names)
+
+    def _infer(self) -> ProfileInference:
+        return profile_inference(self._spec, self._estimates, self._robust_factors())
+
+    def _refuse_invalid(self, weights: FloatArray) -> None:
+        if weights[:, np.isin(self._names, ("alpha", "beta"))].any():
+            raise ValueError(
+                "The likelihood is far from quadratic in the logit, so no Wald test of alpha or "
+                "beta with other parameters is valid. Use test_linearity() or compare_lr_test()."
+            )
+
+    def _pvalue_notes(self, identified: bool) -> list[str]:
+        return [_PROFILE_NOTE]
 
     def _robust_factors(self) -> FloatArray:
         """Each sandwich standard error over the Hessian's; ones for other covariance types."""
@@ -435,8 +456,35 @@ class MixtureResults(DynamicResults):
         errors = np.where(reverted, reverting_errors, walk_errors)
         return errors - errors.mean(axis=0)
 
-    def _wild_parts(self) -> FloatArray | None:
-        return self._shock_pool(np.random.default_rng(0))[None]
+    @cached_property
+    def _draws(self) -> Draws:
+        if self._estimates.applied:
+            return self._normal_draws
+        return Refits(self._spec, self._estimates, self._dynamics(), self._bias(), self._wild)
+
+    def _bias(self) -> FloatArray:
+        """That of the parameters by which a deviation is pulled back. They make up for the bias of
+        a linear model, in the rows in which they act."""
+        bias, pulling = np.zeros(self.df_model), np.isin(self._names, self._pulling)
+        if pulling.any():
+            gap = shifted(self._reverting().series[:, 0], 1, self._rows)
+            gap = gap - gap.mean() if self._spec.trend == "c" else gap
+            acting = self._observed[:, 1] @ gap**2
+            bias[pulling] = -gap @ self._correction() / max(acting, 0.1 * gap @ gap)
+        return bias
+
+    @property
+    def _pulling(self) -> list[str]:
+        """The parameters by which a deviation is pulled back: one for each series, or none."""
+        return []
+
+    @property
+    def _irregular(self) -> Sequence[str]:
+        return [name for name in self._names if name not in self._pulling]
+
+    def _drawn_ahead(self, ahead: Sample, steps: int, rng: np.random.Generator) -> Dynamics:
+        """Refits would cost a forecast a hundred times as much, and add little to its errors."""
+        return self._drawn(rng, steps, self._normal_draws)._dynamics(ahead)
 
     def plot_probabilities(self, fig: Any = None) -> Any:
         """
@@ -460,5 +508,5 @@ class MixtureResults(DynamicResults):
         share, sizes = self._observed[:, 1].mean(), np.bincount(self._codes, minlength=2)
         frame = pd.DataFrame({"mean probability": [1 - share, share], "obs": sizes}, _REGIMES)
         facts = [("Converged", "yes" if self.mle_retvals["converged"] else "no")]
-        notes = [*self._caveats(), _PROFILE_NOTE]
+        notes = self._caveats()
         return super()._report() + Report(facts, [frame_table(frame, "Regime")], notes)

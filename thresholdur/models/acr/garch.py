@@ -41,13 +41,13 @@ class _VarianceRecursion:
     def one_step(self, start: int) -> tuple[FloatArray, FloatArray]:
         return np.array([[self.mean]]), np.ones(1)
 
-    def response(
+    def effects(
         self, starts: IndexArray, shocks: FloatArray, uniforms: FloatArray, impact: FloatArray
     ) -> FloatArray:
-        """The variance's response to a shock that replaces the first one drawn."""
+        """The effect on each path's variance of a shock that replaces the first one drawn."""
         baseline = self.run(starts, shocks, uniforms)[1]
         shocks[:, 0] = impact
-        return (self.run(starts, shocks, uniforms)[1] - baseline).mean(axis=0)[:, None]
+        return (self.run(starts, shocks, uniforms)[1] - baseline)[:, :, None]
 
 
 class ACRGarchResults(MixtureResults):
@@ -64,6 +64,8 @@ class ACRGarchResults(MixtureResults):
 
     _spec: RootOfVariance
     _work_per_row = 40_000
+    _wild = False
+    _growth = 1.0  # the parameters' bounds keep the variance from exploding
     _title = "ACR-GARCH results (quasi-likelihood)"
     _linearity = Hypotheses(
         "Linearity, LR", "the process is a plain GARCH", "it has integrated epochs"
@@ -116,9 +118,6 @@ class ACRGarchResults(MixtureResults):
     @property
     def _explained(self) -> FloatArray:
         return self._spec.levels[self._rows]
-
-    def _wild_parts(self) -> None:
-        """There is no wild bootstrap, since signs would leave the variance's path as it is."""
 
     def _deviation(self, equation: str | None) -> Deviation:
         """A shock of one standard deviation is no surprise to the variance."""

@@ -1,19 +1,22 @@
 """Intervals of the values that a likelihood-ratio test does not reject."""
 
 import math
-import warnings
 from dataclasses import dataclass, field
 
 import numpy as np
-from scipy import optimize, stats
+from scipy import optimize
 from statsmodels.tools.sm_exceptions import ConvergenceWarning
 
+from ... import _options
 from ..._types import FloatArray
 from ...estimation.estimates import Estimates
+from ...resampling.coefficients import ProfileInference, normal_score
 from ...resampling.threshold_sets import limit_critical_value
 from .mixture import NEWTON_LIMIT, Mixture, Objective
 
 _GROWTH, _STEPS = 1.7, 24  # so a limit 100,000 first steps away counts as none
+_ALPHAS = (0.05, 0.1, 0.01)
+_CERTAIN = 40.0  # a root of the ratio whose p-value is zero
 _PROBES = (1.0, 2.0, 3.5, 6.0, 10.0)  # where other modes are looked for, in half-widths
 _HOPELESS = 1.8  # times the cutoff: no mode is looked for beyond such a value
 _HIGHER = 0.05  # a log-likelihood that exceeds the fit's by this is worth a warning
@@ -83,8 +86,9 @@ class Profile:
                 return float(mode.theta[self.place])
         return None
 
-    def limit(self, step: float) -> float:
-        """The end of the interval on the side of `step`, which should be about a half-width."""
+    def limit(self, step: float, thorough: bool = True) -> float:
+        """The end of the interval on the side of `step`, which should be about a half-width. Only a
+        `thorough` search looks for other modes beyond it."""
         inside = self.estimate[self.place]
         for _ in range(_STEPS):
             outside = self._within_bounds(inside + step)
@@ -92,7 +96,7 @@ class Profile:
                 return inside
             if self._root_ratio(outside) > self.cutoff:
                 limit = optimize.brentq(self._excess, inside, outside, xtol=1e-7, rtol=1e-5)
-                if (further := self._further(limit)) is None:
+                if not thorough or (further := self._further(limit)) is None:
                     return limit
                 outside = further
                 for seen in [seen for seen in self.visited if (seen - outside) * step > 0]:
@@ -100,42 +104,76 @@ class Profile:
             inside, step = outside, _GROWTH * step
         return self._within_bounds(math.copysign(math.inf, step))
 
+    def curve(self, step: float, cutoffs: FloatArray, zero: float) -> tuple[FloatArray, FloatArray]:
+        """Rising values up to the parameter's bounds, and the ratio's signed root at each. That is
+        lowered to the least further out, so that an interval spans every mode."""
+        centre, sides = self.estimate[self.place], []
+        for side in (-1, 1):
+            reach = side * step
+            for self.cutoff in cutoffs:
+                limit = self.limit(reach, thorough=self.cutoff == cutoffs[0])
+                reach = limit - centre if math.isfinite(limit) and limit != centre else reach
+            if (zero - centre) * side > 0 and self._within_bounds(zero) == zero:
+                self._root_ratio(zero, thorough=True)
+            points = np.array(sorted(v for v in self.visited if (v - centre) * side > 0))[::side]
+            roots = np.array([0.0, *map(self._root_ratio, points)])
+            points, bound = np.r_[centre, points], self._within_bounds(side * math.inf)
+            if math.isinf(bound):
+                points, roots = _run_out(points, roots, cutoffs.max())
+            elif points[-1] != bound:
+                points, roots = np.r_[points, bound], np.r_[roots, max(roots[-1], _CERTAIN)]
+            sides.append((points, side * np.minimum.accumulate(roots[::-1])[::-1]))
+        (low, falling), (high, rising) = sides
+        return np.r_[low[:0:-1], high], np.r_[falling[:0:-1], rising]
 
-def profile_intervals(
-    spec: Mixture, estimates: Estimates, names: list[str], alpha: float, factors: dict[str, float]
-) -> list[list[float]]:
-    """For each name, the span of the values that are not rejected. `factors` scale the cutoff."""
-    structure, intervals, gain = estimates.structure, [], 0.0
+
+def _run_out(points: FloatArray, roots: FloatArray, cutoff: float) -> tuple[FloatArray, FloatArray]:
+    """Carry one side of a profile on: in a line if it has passed the `cutoff`, or else level."""
+    if roots[-1] < cutoff:
+        return np.r_[points, math.copysign(math.inf, points[-1] - points[0])], np.r_[
+            roots, roots[-1]
+        ]
+    return np.r_[points, points[0] + 1e3 * (points[-1] - points[0])], np.r_[roots, 1e3 * roots[-1]]
+
+
+def profile_inference(spec: Mixture, estimates: Estimates, factors: FloatArray) -> ProfileInference:
+    """Every parameter's profile, exact at zero and at the limits for the usual levels. `factors`
+    scale the critical values."""
+    structure, values, scores, gain = estimates.structure, [], [], 0.0
     objective = spec.separable(structure)
     theta = np.clip(objective.theta(estimates.params), *objective.bounds[:2])  # against rounding
     fresh = spec.starts(objective, structure, spec.rows(structure.lags))
 
-    def search(name: str, cutoff: float) -> tuple[Profile, float, float]:
+    def search(column: int, cutoff: float) -> tuple[Profile, float, float]:
         """The profile of a parameter, a first step for it, and the kernel's value of its unit."""
-        column, cutoff = estimates.names.index(name), cutoff * factors[name]
-        place = int(np.flatnonzero(objective.basis[:, column])[0])
+        cutoff, place = cutoff * factors[column], int(np.flatnonzero(objective.basis[:, column])[0])
         unit = objective.basis[place, column]
         size = max(abs(theta[place]), objective.bounds[2, place])
         step = np.fmin(cutoff * unit * math.sqrt(estimates.cov[column, column]), 0.3 * size)
         return Profile(spec, objective, place, theta, fresh, cutoff), step, unit
 
-    cutoff = float(stats.norm.isf(alpha / 2))
-    slope, step, _ = search("beta", cutoff)
-    if not math.isfinite(slope.limit(step)):
-        # A step function is not rejected, so the fit amounts to a search for a threshold.
-        cutoff = math.sqrt(limit_critical_value(alpha))
-    for name in names:
-        profile, step, unit = search(name, cutoff)
-        limits = np.array([profile.limit(side * step) for side in (-1, 1)])
-        intervals.append(((limits - objective.offset[profile.place]) / unit).tolist())
+    slope, step, _ = search(estimates.names.index("beta"), normal_score(0.05))
+    # If a step function is not rejected, the fit amounts to a search for a threshold.
+    sharp = not math.isfinite(slope.limit(step))
+    cutoffs = [math.sqrt(limit_critical_value(a)) if sharp else normal_score(a) for a in _ALPHAS]
+    for column, factor in enumerate(factors):
+        profile, step, unit = search(column, cutoffs[0])
+        zero = objective.offset[profile.place]
+        points, roots = profile.curve(step, np.multiply(cutoffs, factor), zero)
+        sizes = np.abs(roots) / factor
+        if sharp:
+            sizes = normal_score(
+                -np.expm1(2 * np.log1p(-np.exp(-(np.maximum(sizes, 1e-6) ** 2) / 2)))
+            )
+        values.append((points - zero) / unit)
+        scores.append(np.sign(roots) * sizes)
         highest, best = max(profile.visited.values(), key=lambda visit: visit[0])
         if highest - profile.top > gain:
             gain, higher = highest - profile.top, objective.params(best)
     if gain > _HIGHER:
-        warnings.warn(
+        _options.warn(
             f"The profile met a log-likelihood {gain:.3f} above this fit's, so the intervals are "
             f"wider than they need be. Fit again with start_params={higher.tolist()}.",
             ConvergenceWarning,
-            stacklevel=3,
         )
-    return intervals
+    return ProfileInference(values, scores)

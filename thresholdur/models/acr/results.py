@@ -84,6 +84,10 @@ class ACRResults(MixtureResults):
     def _pull(self) -> FloatArray:
         return (self.rho - 1) * shifted(self._spec.centred(self._structure), 1, self._rows)[:, None]
 
+    @property
+    def _pulling(self) -> list[str]:
+        return ["rho"] if self._spec.rho is None else []
+
     def _error_cov(self) -> FloatArray:
         return np.array([[self._estimates["sigma2"]]])
 

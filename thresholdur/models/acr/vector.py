@@ -15,6 +15,7 @@ from ...base.system_results import SystemResults
 from ...data.sample import Sample
 from ...dynamics.recursion import Recursion, Rule, largest_root
 from ...estimation.long_run import drifts
+from ...estimation.specs.base import Reverting
 from ...estimation.terms import require_distinct, shifted
 from ...report.columns import Entry
 from ...report.tables import Report
@@ -101,6 +102,16 @@ class VectorACRResults(SystemResults, MixtureResults):
         levels = shifted(self._spec.centred(self._structure), 1, self._rows)
         return np.outer(levels @ self._parts.vector, self._parts.adjustment)
 
+    @property
+    def _pulling(self) -> list[str]:
+        return [f"adjustment.{name}" for name in self._spec.names]
+
+    def _reverting(self) -> Reverting:
+        series, terms = super()._reverting()
+        if self._spec.coint_vector is None:
+            terms = terms + [*zip(self._spec.names[1:], series.T[1:], strict=True)]
+        return Reverting(series @ self._parts.vector[:, None], terms)
+
     def _error_cov(self) -> FloatArray:
         return self._parts.cov
 
@@ -165,11 +176,6 @@ class VectorACRResults(SystemResults, MixtureResults):
         verdict = conclusion(tests, never, always, sometimes)
         drift = "The series drift, which neither the model nor its tests allow for; detrend them."
         return [verdict, drift] if drifts(self._spec.levels) else [verdict]
-
-    def _nonstandard(self) -> list[str]:
-        if self._spec.coint_vector is not None:
-            return []
-        return [f"coint.{name}" for name in self._spec.names[1:]]
 
     def _report(self) -> Report:
         weights = ", ".join(f"{weight:.6g}" for weight in self.coint_vector)

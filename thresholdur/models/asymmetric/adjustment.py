@@ -264,7 +264,7 @@ class AdjustmentResults(GapResults):
         if self._estimates.applied:  # it would be fitted to other rows than this model was
             return Report()
         fit = least_squares(self._dickey_fuller())
-        llf, own = residual_llf(fit.resid, self._sqrt_weights), self._comparable_criteria
+        llf, own = residual_llf(fit.resid, self._sqrt_weights), self._criteria
         rival = criteria(llf, len(fit.params) + self._spec.equilibrium.estimated, self.nobs)
         figures = map(format_fixed, (fit.t_ratio(0), rival["aic"], rival["bic"]))
         rows = [["Dickey-Fuller", format_number(fit.params[0]), *figures]]

@@ -8,6 +8,7 @@ from statsmodels.regression.linear_model import RegressionResults
 
 from ... import _options
 from ..._types import Columns
+from ...base.inference import Roles
 from ...base.linear import as_statsmodels
 from ...base.results import Results
 from ...data.sample import Sample
@@ -15,6 +16,8 @@ from ...estimation.covariance import SIEVE
 from ...estimation.estimates import Structure
 from ...estimation.least_squares import Design, require_rows, weigh
 from ...estimation.long_run import choose_bandwidth, long_run_variance
+from ...estimation.plausible_roots import rooted_fits
+from ...estimation.rivals import rooted_rivals
 from ...estimation.specs.base import Regression
 from ...estimation.terms import deterministic_terms, leads_and_lags, on_rows
 
@@ -96,7 +99,12 @@ class RelationResults(Results):
         results = as_statsmodels(design, name, labels, weighting=self._weighting, cov_type=SIEVE)
         inner = results._results
         inner.leads_lags = structure.lags
-        if bandwidth is not None:
+        if bandwidth is None:
+            count = len(design.names) - (2 * structure.lags + 1) * len(sample.stochastic_names)
+            levels, rows = design.with_columns(design.columns[:count]), spec.rows(structure.lags)
+            fits = rooted_fits(levels, sample.stochastic[rows], spec.trend)
+            inner.answer(Roles(others=levels.names), rooted_rivals(fits, count, len(design.names)))
+        else:
             errors = weigh(fit.resid, design.sqrt_weights)
             lags = choose_bandwidth(bandwidth, errors)
             inner.cov_params_default = fit.unscaled_cov * long_run_variance(errors, lags)

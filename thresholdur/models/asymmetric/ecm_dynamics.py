@@ -11,7 +11,7 @@ from ...dynamics.pass_through import Transmission
 from ...dynamics.recursion import Recursion
 from ...dynamics.regressions import gap_regimes, own_rule
 from ...estimation.estimates import GapStructure
-from ...estimation.terms import require_distinct
+from ...estimation.terms import on_rows, require_distinct
 from .ecm_spec import Coefs, ErrorCorrection
 
 
@@ -64,7 +64,7 @@ class AlongPath:
 
     def _with_regressors(self, series: FloatArray, starts: IndexArray) -> FloatArray:
         if starts.min() < len(self.single.series):
-            self.response()
+            self.effects()
         positions = starts[:, None] + np.arange(series.shape[1])
         return np.concatenate([series, self.regressors[positions]], axis=2)
 
@@ -76,7 +76,7 @@ class AlongPath:
         means, chances = self.single.one_step(start)
         return self._with_regressors(means[:, None], np.full(len(means), start))[:, 0], chances
 
-    def response(self, *_: Any, **__: Any) -> NoReturn:
+    def effects(self, *_: Any, **__: Any) -> NoReturn:
         raise ValueError(
             "A system follows a given path of its regressors only after its sample. Start there, "
             "or fit it with conditional=True."
@@ -93,6 +93,20 @@ def transmission(
         np.array(spec.by_sign(coefs, name, lags))[:, :, 0] for name in (spec.names[0], variable)
     )
     weights = vector[0], np.full(2, vector[spec.variables.index(variable)])
+    constant = _steady_push(spec, coefs, structure, own)
     if spec.gap.outside:
-        return Transmission(np.array([shares @ rho]), *weights, own, pushes)
-    return Transmission(rho, *weights, own, pushes, own_rule(spec.gap.rule, structure))
+        return Transmission(np.array([shares @ rho]), *weights, own, pushes, constant=constant)
+    rule = own_rule(spec.gap.rule, structure)
+    return Transmission(rho, *weights, own, pushes, rule, constant=constant)
+
+
+def _steady_push(
+    spec: ErrorCorrection, coefs: Coefs, structure: GapStructure, own: FloatArray
+) -> float:
+    """The constant, with the controls at their means, less what keeping up with a trend takes."""
+    terms = spec.constant + on_rows(spec.sample.short_run_columns, spec.rows(structure.lags))
+    push = sum(float(coefs[name][0] * np.mean(values)) for name, values in terms)
+    if spec.trend != "ct" or not (weight := spec.gap.equilibrium.weights(structure.long_run)[0]):
+        return push
+    drift = structure.long_run[1] / weight
+    return push - drift * (1 - own[int(drift < 0)].sum())

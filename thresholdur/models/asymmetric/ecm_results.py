@@ -4,18 +4,20 @@ import itertools
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property, partial
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy import stats
-from statsmodels.regression.linear_model import RegressionResults
 
 from ... import _options
 from ..._types import FloatArray
 from ...base.battery import Battery, TestMethods, Tests
 from ...base.entries import Placed
+from ...base.equation_results import EquationResults
 from ...base.gap_results import EquilibriumResults
+from ...base.inference import Roles
+from ...base.linear import LinearFit
 from ...base.outliers import with_and_without_outliers
 from ...base.system_results import SystemResults
 from ...base.threshold_results import ThresholdResults
@@ -23,6 +25,7 @@ from ...data.sample import Sample
 from ...dynamics.fitted import Propagator
 from ...dynamics.pass_through import Transmission
 from ...estimation.covariance import ROBUST
+from ...estimation.least_squares import Design
 from ...estimation.specs.gap import GapRegression
 from ...estimation.terms import from_first_value, shifted
 from ...report.cells import format_fixed
@@ -40,7 +43,7 @@ from .transmission import TransmissionResults
 _METHODS = ("bootstrap", "asymptotic")
 
 
-class AsymmetricECMResults(SystemResults, EquilibriumResults, TransmissionResults):
+class AsymmetricECMResults(EquationResults, EquilibriumResults, TransmissionResults):
     """
     Results of :class:`AsymmetricECM`. `llf`, `aic` and `bic` are those of the whole system.
 
@@ -55,7 +58,8 @@ class AsymmetricECMResults(SystemResults, EquilibriumResults, TransmissionResult
     _spec: ErrorCorrection
     _kept = (*SystemResults._kept, *ThresholdResults._kept)
     _title = "Asymmetric error-correction results"
-    _identifies = "the series are cointegrated and adjustment is asymmetric"
+    _test_of_roots = "test_cointegration() of EndersSiklos"
+    _test_of_regimes = "test_symmetry()"
 
     @property
     def _search(self) -> GapRegression:
@@ -65,20 +69,14 @@ class AsymmetricECMResults(SystemResults, EquilibriumResults, TransmissionResult
     def _search_lags(self) -> int:
         return self._spec.gap_lags(self.lags)
 
-    def _equations(self, symmetric: bool) -> dict[str, RegressionResults]:
-        designs = self._spec.designs(self._structure, self._rows, symmetric)
-        cure = "After a search, use test_symmetry()."
-        return self._as_statsmodels(designs, self._nonstandard_terms(symmetric), cure)
-
     @cached_property
-    def equations(self) -> dict[str, RegressionResults]:
-        """Each equation as statsmodels OLS results, with NaN where `pvalues` has it."""
-        return self._equations(symmetric=False)
-
-    @cached_property
-    def symmetric_equations(self) -> dict[str, RegressionResults]:
+    def symmetric_equations(self) -> dict[str, LinearFit]:
         """As `equations`, with one coefficient ``rho`` on the gap."""
-        return self._equations(symmetric=True)
+
+        def designs(spec: Any) -> list[Design]:
+            return spec.designs(spec.locate(self.lags, self._rows), self._rows, symmetric=True)
+
+        return self._linear_equations(designs)
 
     def _selector(self, equation: str, terms: list[str]) -> FloatArray:
         _options.position(equation, "equation", self._spec.names)
@@ -171,12 +169,6 @@ class AsymmetricECMResults(SystemResults, EquilibriumResults, TransmissionResult
             shares = 1.0 * (np.array(names) == _options.choice(regime, "regime", names))
         spec, coefs = given_regressors(self._spec, self._spec.by_term(self._estimates), self._sigma)
         return transmission(spec, coefs, self._structure, variable, shares)
-
-    def _wild_parts(self) -> FloatArray:
-        resid = cast(FloatArray, super()._wild_parts())[0]
-        own = np.zeros_like(resid)
-        own[:, 0] = resid @ shock_weights(self._sigma)
-        return np.array([own, resid - own])
 
     def _gap_weights(self) -> FloatArray:
         return self._equilibrium.weights(self._structure.long_run)[: len(self._spec.names)]
@@ -377,12 +369,10 @@ class AsymmetricECMResults(SystemResults, EquilibriumResults, TransmissionResult
     def _tests_current_changes(self) -> bool:
         return self._spec.single and self._spec.split
 
-    def _nonstandard_terms(self, symmetric: bool = False) -> list[str]:
-        """The terms whose regressors a search has chosen."""
-        if not (self._equilibrium.searched if symmetric else self._search.selects):
-            return []
-        roots = ["rho"] if symmetric else ["rho.above", "rho.below"]
-        return roots if self._spec.trend == "n" else [*roots, "const"]
+    def _roles_in(self, equation: str, linear: bool = False) -> Roles:
+        roots = ["rho"] if linear else ["rho.above", "rho.below"]
+        searched = [roots] if self._search.selects and not linear else []
+        return Roles(roots, [name for name, _ in self._spec.constant], searched)
 
     def _report(self) -> Report:
         return adjustment_facts(self._search) + super()._report()

@@ -11,7 +11,7 @@ from ..._types import Columns, FloatArray
 from ...data.sample import Sample
 from ...estimation.estimates import GapStructure
 from ...estimation.least_squares import Design, require_rows
-from ...estimation.specs.base import Equations
+from ...estimation.specs.base import Equations, Reverting
 from ...estimation.specs.gap import GapRegression
 from ...estimation.specs.system import System
 from ...estimation.terms import by_sign, change, on_rows, shifted
@@ -114,6 +114,15 @@ class ErrorCorrection(System[GapStructure]):
         self.require_order(lags, rows)
         gap_lags = self.gap_lags(lags)
         return replace(self.gap.locate(gap_lags, self.rows(gap_lags)), lags=lags)
+
+    def moved(self, structure: GapStructure, edge: int, value: float) -> GapStructure:
+        return self.gap.moved(structure, edge, value)
+
+    def redrawn(self, structure: GapStructure, rng: np.random.Generator) -> GapStructure:
+        return self.gap.redrawn(structure, rng)
+
+    def reverting(self, structure: GapStructure) -> Reverting:
+        return self.gap.reverting(structure)
 
     def orders(self, variable: str, lags: int) -> range:
         """The lags at which the change of `variable` enters."""

@@ -39,9 +39,9 @@ class EndersSiklosResults(AdjustmentResults, RelationResults):
 
     @property
     def long_run(self) -> RegressionResults:
-        """The long-run regression, as statsmodels OLS results. Its estimates are biased unless
-        the regressors are exogenous, so its p-values are NaN; see :meth:`dynamic_ols`."""
-        return self._long_run_regression("For valid ones, use dynamic_ols().")
+        """The long-run regression, as statsmodels OLS results. Its p-values and intervals take
+        cointegration as given, and allow for bias and slow adjustment (:ref:`identified`)."""
+        return self._long_run_regression()
 
     @net_of_outliers
     def test_cointegration(

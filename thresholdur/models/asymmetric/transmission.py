@@ -3,16 +3,17 @@
 from functools import partial
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from ... import _options
 from ..._types import FloatArray
 from ...base.dynamic_results import DynamicResults
 from ...dynamics import pass_through
-from ...dynamics.fitted import Refits, check_size
+from ...dynamics.fitted import OverDraws
 from ...dynamics.pass_through import Transmission
 from ...report import plots
-from ...resampling.runner import Runner, check_reps
+from ...resampling.runner import Runner
 from .dynamic_ols import RelationResults
 
 
@@ -32,9 +33,9 @@ class TransmissionResults(DynamicResults, RelationResults):
         names = self._spec.sample.stochastic_names
         return names[0 if impulse is None else _options.position(impulse, "impulse", names)]
 
-    def _curves_of(self, experiment: tuple[Any, ...], path: FloatArray, _: Any) -> FloatArray:
+    def _drawn_curves(self, experiment: tuple[Any, ...], rng: np.random.Generator) -> FloatArray:
         variable, regime, size, steps = experiment
-        return self._refit_to(path)._transmission(variable, regime).curves(size, steps)
+        return self._drawn(rng)._transmission(variable, regime).curves(size, steps)
 
     def pass_through(
         self,
@@ -52,8 +53,8 @@ class TransmissionResults(DynamicResults, RelationResults):
         """
         The cumulative response of `endog` to a lasting rise and a lasting fall in one regressor.
 
-        The series starts at rest in equilibrium, other regressors stay still, and there are no
-        further shocks. See :doc:`/transmission`.
+        The series starts where the fitted model rests, other regressors stay still, and there are
+        no further shocks. See :doc:`/transmission`.
 
         Parameters
         ----------
@@ -70,8 +71,7 @@ class TransmissionResults(DynamicResults, RelationResults):
             Where a `threshold_var` sets the regime, hold it there. By default the speeds of
             adjustment are averaged over the sample.
         reps : int
-            Wild bootstrap samples for the bands, each fitted and searched afresh at this lag
-            order. With 0 there are no bands.
+            Draws of the estimates for the :ref:`bands <bands>`. With 0 there are none.
         rng, n_jobs, progress
             As in :meth:`TARSURResults.test_threshold`.
 
@@ -92,13 +92,13 @@ class TransmissionResults(DynamicResults, RelationResults):
         steps = _options.integer(steps, "steps", 0, _options.MAX_STEPS)
         alpha = _options.number(alpha, "alpha", 0, 1)
         curves = self._transmission(variable, regime).curves(size, steps)
-        if reps != 0:
-            self._require_own_estimates()
-            reps = check_size(check_reps(reps), curves.size)
-        statistic = partial(self._curves_of, (variable, regime, size, steps))
-        refits = Refits(self._dynamics(), self._wild_parts(), statistic, curves.shape)
         runner = Runner.from_options(rng, n_jobs, progress, prefer="processes")
-        return pass_through.table(curves, refits, alpha, reps, runner)
+        if reps == 0:
+            return pass_through.table(curves, None)
+        self._require_own_estimates()
+        statistic = partial(self._drawn_curves, (variable, regime, size, steps))
+        task = OverDraws(statistic, curves.shape, 1000 * self.nobs)
+        return pass_through.table(curves, task.limits(curves, alpha, reps, runner))
 
     def plot_pass_through(
         self,

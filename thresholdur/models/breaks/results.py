@@ -1,5 +1,6 @@
 """A fitted break model and its unit-root test."""
 
+import contextlib
 import math
 from dataclasses import replace
 from functools import cached_property, partial
@@ -13,6 +14,7 @@ from ..._types import FloatArray, IndexArray
 from ...base.battery import Battery, TestMethods, Tests
 from ...base.dynamic_results import DynamicResults
 from ...base.entries import long_run_entries
+from ...base.inference import Roles
 from ...base.notes import growth_notes
 from ...base.outliers import net_of_outliers
 from ...base.storage import decode_index, encode_index
@@ -20,10 +22,11 @@ from ...data.calendars import is_dated, label
 from ...data.dates import comparable
 from ...data.new_rows.applying import rows_between
 from ...data.sample import Sample
+from ...dynamics.half_lives import linear_half_life
 from ...dynamics.recursion import Recursion
-from ...dynamics.responses import half_life
 from ...estimation.estimates import Estimates
 from ...estimation.long_run import choose_bandwidth, long_run_variance
+from ...estimation.rivals import SET_ALPHA, Candidate, scaled_ratios, thinned
 from ...estimation.terms import lag_names
 from ...report import plots
 from ...report.cells import format_number
@@ -31,9 +34,12 @@ from ...report.columns import Entry
 from ...report.tables import Report, Table
 from ...resampling import threshold_sets
 from ...resampling.hypothesis import SIGNIFICANCE, Hypotheses, HypothesisTest
-from ...resampling.runner import METHODS
+from ...resampling.replications import Replications
+from ...resampling.runner import METHODS, seeded_run
 from . import nulls
 from .spec import BreakRegression, BreakStructure
+
+_SET_REPS = 39  # each searches every date in full
 
 
 class MeanBreakResults(DynamicResults):
@@ -89,8 +95,8 @@ class MeanBreakResults(DynamicResults):
 
     @property
     def half_life(self) -> float:
-        """Periods for a deviation to halve, from lambda alone; infinite if it never does."""
-        return half_life(self.lam)
+        """Periods for a deviation to halve, as in :meth:`half_life_table`."""
+        return linear_half_life(self.lam, self._estimates.lag_coefs)
 
     def _height_and_gradient(self) -> tuple[float, FloatArray]:
         name, names = self._spec.form.sizes[0], np.array(self._estimates.names)
@@ -328,12 +334,30 @@ class MeanBreakResults(DynamicResults):
         plots.legend(ax)
         return ax.figure
 
-    def _nonstandard(self) -> list[str]:
+    @property
+    def _roles(self) -> Roles:  # type: ignore[override]
         # Only the jump on impact is estimated at the same rate whether or not there is a unit root.
-        regular = lag_names(self.lags)
-        if not self._spec.searches and self._spec.form.break_in != "slope":
-            regular.append("gamma")
-        return [name for name in self._estimates.names if name not in regular]
+        regular, form = ["lambda", *lag_names(self.lags)], self._spec.form
+        regular += ["gamma"] if form.break_in != "slope" else []
+        levels = [name for name in self._names if name not in regular]
+        return Roles(["lambda"], levels, [[name] for name in form.sizes if self._spec.searches])
+
+    def _ratios_under_unit_root(self) -> Replications:
+        return nulls.bootstrap(self._spec, self.lags, self._structure.date)
+
+    def _other_candidates(self) -> list[Candidate]:
+        spec, structure, found = self._spec, self._structure, []
+        if not spec.searches:
+            return []
+        ssr = np.nan_to_num(structure.ssr_profile, nan=np.inf)
+        draws = nulls.date_ratios(spec, self._estimates).draws(seeded_run(_SET_REPS))
+        limit = threshold_sets.ssr_limit(ssr.min(), self.nobs, draws, SET_ALPHA)
+        ratios = scaled_ratios(ssr, ssr.min(), limit)
+        for place, count in zip(*thinned(ratios), strict=True):
+            with contextlib.suppress(ValueError):
+                moved = spec.moved(structure, 0, structure.first_date + place)
+                found.append(Candidate(moved, ratios[place], count))
+        return found
 
     def _report(self) -> Report:
         form, date, ssr = self._spec.form, self._structure.date, self._structure.ssr_profile

@@ -18,7 +18,7 @@ from ...dynamics.recursion import Recursion
 from ...estimation.criteria import choose_lags
 from ...estimation.estimates import Estimates, Structure, no_profile
 from ...estimation.least_squares import Design, Fit, least_squares, require_rows, weigh
-from ...estimation.specs.base import Regression
+from ...estimation.specs.base import Regression, Reverting
 from ...estimation.terms import change, lag_names, shifted, trend_basis
 from ...estimation.volatility import without_pattern
 from .equation import Equation
@@ -69,6 +69,7 @@ class BreakRegression(Regression[BreakStructure]):
     window: tuple[Any, ...] | None
     trim: float
     chooses_form: bool = False  # whether a jump that dies out turns the form into Perron's
+    position: int | None = None  # a row at which the break is held, whatever `break_date` is
 
     structure_type = BreakStructure
 
@@ -120,6 +121,8 @@ class BreakRegression(Regression[BreakStructure]):
 
     def date_range(self, lags: int, rows: slice) -> tuple[int, int]:
         """The first and last position that the break may have."""
+        if self.position is not None:
+            return self.position, self.position
         before, after = self.equation(lags).margins
         nobs = rows.stop - rows.start
         require_rows(nobs, before + after + lags + 6 + len(self.sample.season_names))
@@ -249,6 +252,25 @@ class BreakRegression(Regression[BreakStructure]):
             fit = Fit(params, fit.inverse_factor, resid, float(errors @ errors))
         return structure, design, fit
 
+    def moved(self, structure: BreakStructure, edge: int, value: float) -> BreakStructure:
+        """The fit in the same form, with the break at the position `value`."""
+        held = replace(self.as_fitted(structure), position=int(value), chooses_form=False)
+        found = held.locate(structure.lags, self.rows(structure.lags))
+        return replace(found, perron=structure.perron)
+
+    def with_params(
+        self, estimates: Estimates, structure: BreakStructure, params: FloatArray
+    ) -> Estimates:
+        if not self.as_fitted(structure).form.linear:  # the design gives the sizes' changes
+            sizes = {name: structure.point[name] for name in self.form.sizes}
+            params = params + [sizes.get(name, 0.0) for name in estimates.names]
+        return super().with_params(estimates, structure, params)
+
+    def reverting(self, structure: BreakStructure) -> Reverting:
+        series, terms = super().reverting(structure)
+        dummies = self.form.dummies(structure.date, len(series))
+        return Reverting(series, terms + [(name, dummies[name]) for name in self.form.sizes])
+
     def residuals(self, estimates: Estimates) -> FloatArray:
         if self.form.linear:
             return super().residuals(estimates)
@@ -256,6 +278,9 @@ class BreakRegression(Regression[BreakStructure]):
 
     def recursion(self, estimates: Estimates, ahead: Sample) -> Recursion:
         longer, y, coefs = replace(self, sample=ahead), ahead.endog, estimates.lag_coefs
+        if not self.form.linear:  # drawn parameters are not those at which the fit was linearised
+            point = dict(zip(estimates.names, estimates.params.tolist(), strict=True))
+            estimates = replace(estimates, structure=replace(estimates.structure, point=point))
         rows, offsets, root = longer.rows(estimates.lags), np.zeros(len(y)), estimates["lambda"]
         inertia = sum(b * change(y, j, rows) for j, b in enumerate(coefs, 1))
         own = inertia + root * shifted(y, 1, rows)

@@ -15,9 +15,10 @@ from ..._types import FloatArray
 from ...base.battery import Battery, Tests
 from ...base.dynamic_threshold_results import DynamicThresholdResults
 from ...base.entries import long_run_entries
+from ...base.inference import Roles
 from ...base.regression import ThresholdModel
 from ...data.sample import Sample
-from ...dynamics.half_lives import Deviation
+from ...dynamics.half_lives import Deviation, linear_half_life
 from ...dynamics.recursion import Recursion
 from ...dynamics.responses import half_life
 from ...estimation.covariance import SIEVE
@@ -48,6 +49,7 @@ class QuasiECMResults(DynamicThresholdResults):
     _structure: CorrectionStructure
     _title = "Quasi-error-correction results"
     _lagged_name = "gap"
+    _kept = (*DynamicThresholdResults._kept, "_half_lives")
 
     @property
     def long_run(self) -> ThresholdCointegrationResults:
@@ -65,14 +67,22 @@ class QuasiECMResults(DynamicThresholdResults):
 
     @property
     def half_life(self) -> float | pd.Series:
-        """Periods for a deviation to halve, by regime if the speeds differ; infinite if never."""
-        lives = [half_life(self._estimates[name]) for name in self._speeds]
-        by_regime = pd.Series(lives, self._regime_names[: len(lives)], name="half-life")
-        return by_regime if self._spec.regime_adjustment else lives[0]
+        """Periods for a deviation to halve, by regime if the speeds differ, as in
+        :meth:`half_life_table`."""
+        if not self._spec.regime_adjustment:
+            return linear_half_life(self.params[0], self._estimates.lag_coefs)
+        return pd.Series(self._half_lives, self._regime_names, name="half-life", copy=True)
+
+    @cached_property
+    def _half_lives(self) -> FloatArray:
+        if self._stored_resid is None:  # in a file of an earlier format, they were those of rho
+            return np.array([half_life(self._estimates[name]) for name in self._speeds])
+        return self.half_life_table(reps=0, progress=False)["estimate"].to_numpy()[1:]
 
     def adjustment_summary(self, alpha: float = 0.05) -> pd.DataFrame:
         """
-        The adjustment and its half-life, with intervals that take cointegration as given.
+        The adjustment with its interval, and the half-life at each of those speeds, were the regime
+        to last.
 
         Parameters
         ----------
@@ -81,7 +91,9 @@ class QuasiECMResults(DynamicThresholdResults):
         """
         count = len(self._speeds)
         speeds = np.column_stack([self.params, self.conf_int(alpha)])[:count]
-        lives = np.vectorize(half_life, otypes=[float])(speeds)
+        lag_coefs = self._estimates.lag_coefs
+        lives = np.array([[linear_half_life(rho, lag_coefs) for rho in row] for row in speeds])
+        lives[speeds >= 0] = np.inf
         lives[:, 1:] = np.sort(lives[:, 1:], axis=1)
         lives[(speeds[:, 1] < -1) & (speeds[:, 2] > -1), 1] = 0
         columns = ["estimate", "lower", "upper", "half-life", "half-life lower", "half-life upper"]
@@ -124,15 +136,16 @@ class QuasiECMResults(DynamicThresholdResults):
     def _attractor_path(self) -> FloatArray:
         return self._search.attractor(self._structure, self._structure.long_run)
 
-    def _nonstandard(self) -> list[str]:
-        # The first step's error is as large as the sampling error of these coefficients.
-        names = self._estimates.names
-        return self._speeds + [n for n in names if n.startswith("switch.") or n == "const"]
+    @property
+    def _roles(self) -> Roles:  # type: ignore[override]
+        # Each switch turns the first step's error into noise, as large as these coefficients' own.
+        switches = [name for name in self._names if name.startswith("switch.") or name == "const"]
+        return Roles(self._speeds, others=self._speeds + switches)
 
     def _report(self) -> Report:
         speeds, bounds = self.adjustment_summary(), ["[0.025", "0.975]"]
         speeds.columns = ["coef", *bounds, "half-life", *bounds]
-        frames = {"Given cointegration": speeds}
+        frames = {"Within a regime": speeds}
         frames["Long run"] = self._search.coefficients(self._structure.long_run)
         tables = [frame_table(frame, head, name=self._words.term) for head, frame in frames.items()]
         return Report(tables=tables) + super()._report()

@@ -7,6 +7,7 @@ from ... import _options
 from ..._options import CRITERIA
 from ...base.battery import Battery, TestMethods
 from ...base.dynamic_results import DynamicResults
+from ...base.inference import Roles
 from ...base.model import ResultsT
 from ...base.outliers import net_of_outliers
 from ...base.regression import ThresholdModel
@@ -16,6 +17,7 @@ from ...estimation.covariance import SIEVE
 from ...estimation.estimates import ThresholdStructure
 from ...estimation.long_run import drifts
 from ...estimation.regimes import RegimeRule
+from ...estimation.rivals import Rival, rooted_rivals
 from ...report.tables import Report
 from ...resampling.hypothesis import HypothesisTest
 from ...stattests.diagnostics import Residuals
@@ -82,6 +84,22 @@ class LongRunResults(DynamicResults):
     def _chosen_options(self) -> dict[str, Any]:
         chosen = isinstance(self._spec.order, str)
         return {"leads_lags": self.leads_lags, "max_lags": None} if chosen else {}
+
+    @property
+    def _roles(self) -> Roles:  # type: ignore[override]
+        spec, searched = self._spec, []
+        if spec.selects and spec.rule.count > 1:
+            searched = [[f"{term}.{r}" for r in spec.rule.names] for term in spec.level_names]
+        return Roles(searched=searched, others=spec.equilibrium_names if self._by_sieve else ())
+
+    @property
+    def _by_sieve(self) -> bool:
+        """Whether the errors' persistence is estimated by default, and not as the user says."""
+        return self.cov_type == SIEVE
+
+    def _rivals(self) -> list[Rival]:
+        fits = self._spec.rooted_fits(self._structure) if self._by_sieve else []
+        return super()._rivals() + rooted_rivals(fits, self._spec.equilibrium_size, self.df_model)
 
     def _recursion(self, ahead: Sample) -> Recursion:
         return self._spec.recursion(self._estimates, ahead)

@@ -33,6 +33,7 @@ class ThresholdCointegrationResults(LongRunResults, ThresholdResults):
     ['const', 'x', 'diff.x.L0']
     """
 
+    _test_of_regimes = "test_threshold() or test_linearity()"
     _title = "Threshold cointegration results"
 
     @property

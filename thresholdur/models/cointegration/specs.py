@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
@@ -15,9 +15,10 @@ from ...dynamics.regressions import regime_chain
 from ...estimation.estimates import Estimates, ThresholdStructure, estimates_of
 from ...estimation.least_squares import Design, least_squares, require_rows, weigh
 from ...estimation.long_run import choose_bandwidth, drifts, fit_sieve
+from ...estimation.plausible_roots import RootedFit, draw_long_run, rooted_fits
 from ...estimation.regimes import RegimeRule
 from ...estimation.search import Problem
-from ...estimation.specs.base import Equations, Regression
+from ...estimation.specs.base import Equations, Regression, Reverting
 from ...estimation.specs.threshold import ThresholdRegression
 from ...estimation.terms import (
     DETERMINISTIC,
@@ -150,6 +151,12 @@ class LongRun(ThresholdRegression[ThresholdStructure]):
         estimates = estimates_of(design, fit, structure, cov_type, cov_kwds, use_t)
         return replace(estimates, automatic_bandwidth=automatic), fit.resid
 
+    def rooted_fits(self, structure: ThresholdStructure) -> list[RootedFit]:
+        """The equilibria under each root that the errors may have."""
+        design = self.design_at(structure)
+        levels = design.with_columns(design.columns[: self.equilibrium_size])
+        return rooted_fits(levels, self.sample.stochastic[self.rows(structure.lags)], self.trend)
+
     def coefficients(self, params: FloatArray) -> pd.DataFrame:
         """The coefficients of the equilibria, with a column for each regime."""
         terms, regimes = self.level_names, self.rule.names
@@ -248,6 +255,30 @@ class QuasiCorrection(Regression[CorrectionStructure]):
             **vars(replace(first.structure, lags=lags)), leads_lags=first.lags,
             drift=self.trend == "ct" or drift, long_run=first.params[:count],
         )  # fmt: skip
+
+    def moved(self, structure: CorrectionStructure, edge: int, value: float) -> CorrectionStructure:
+        moved = cast(CorrectionStructure, self.long_run.moved(structure, edge, value))
+        fit = least_squares(self.long_run.design_at(replace(moved, lags=moved.leads_lags)))
+        return replace(moved, long_run=fit.params[: len(moved.long_run)])
+
+    @cached_property
+    def _rooted_fits(self) -> dict[tuple[float, ...], list[RootedFit]]:
+        """The first step under each plausible root, for every threshold that has been drawn."""
+        return {}
+
+    def redrawn(
+        self, structure: CorrectionStructure, rng: np.random.Generator
+    ) -> CorrectionStructure:
+        if structure.cuts not in self._rooted_fits:
+            first = replace(structure, lags=structure.leads_lags)
+            self._rooted_fits[structure.cuts] = self.long_run.rooted_fits(first)
+        if not (fits := self._rooted_fits[structure.cuts]):
+            return structure
+        return replace(structure, long_run=draw_long_run(fits, rng)[: len(structure.long_run)])
+
+    def reverting(self, structure: CorrectionStructure) -> Reverting:
+        terms = [*self.long_run.level_terms(slice(None)).items(), *self.sample.long_run_columns]
+        return Reverting(self.gap(structure)[:, None], terms)
 
     def below(self, structure: CorrectionStructure) -> FloatArray:
         """The indicator of the regime "below" in every row; zero while the regime is unknown."""

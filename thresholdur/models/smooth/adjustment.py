@@ -1,6 +1,6 @@
 """Smooth adjustment of a gap, and the tests of a unit root against it."""
 
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -9,6 +9,7 @@ from scipy import stats
 from statsmodels.regression.linear_model import RegressionResults
 
 from ... import _options
+from ..._types import FloatArray
 from ...base.battery import Battery, Premise, TestMethods, Tests, rejections
 from ...base.gap_results import GapResults
 from ...base.outliers import net_of_outliers, with_and_without_outliers
@@ -50,12 +51,11 @@ class SmoothAdjustmentResults(SmoothResults, GapResults):
 
     @property
     def long_run(self) -> RegressionResults:
-        """The long-run regression, as statsmodels OLS results. Its t-ratios have no normal law,
-        so its p-values are NaN."""
+        """The long-run regression, as statsmodels OLS results. Its p-values and intervals take
+        as given that the gap reverts (:ref:`identified`)."""
         if not self._spec.equilibrium.design.names:
             raise ValueError("With trend='n' and no regressor there is no long-run regression.")
-        cure = "For valid ones, use the dynamic_ols() of EndersSiklos."
-        return self._long_run_regression(cure if self._has_regressors else "")
+        return self._long_run_regression()
 
     @property
     def _has_regressors(self) -> bool:
@@ -98,9 +98,20 @@ class SmoothAdjustmentResults(SmoothResults, GapResults):
 
     @property
     def half_lives(self) -> pd.Series:
-        """:meth:`half_life` at one, two and three standard deviations of the gap, of both signs."""
-        shocks = pd.Index(_SHOCKS * self._structure.gap_size, name="shock")
-        return pd.Series([*map(self.half_life, shocks)], shocks, name="half-life")
+        """Those of :meth:`half_life_table` over all histories, for shocks of one, two and three
+        standard deviations of the gap, of both signs."""
+        return pd.Series(self._half_lives, self._shock_sizes, name="half-life", copy=True)
+
+    @property
+    def _shock_sizes(self) -> pd.Index:
+        return pd.Index(_SHOCKS * self._structure.gap_size, name="shock")
+
+    @cached_property
+    def _half_lives(self) -> FloatArray:
+        if self._stored_resid is None:  # in a file of an earlier format, they had no later shocks
+            return np.array([*map(self.half_life, self._shock_sizes)])
+        table = self.half_life_table(shock=self._shock_sizes.tolist(), reps=0, progress=False)
+        return table["estimate"].to_numpy()[: len(_SHOCKS)]
 
     def _test_no_adjustment(
         self, name: str, null: str, alternative: str, statistic: Any, method: Any, *options: Any
@@ -246,16 +257,10 @@ class SmoothAdjustmentResults(SmoothResults, GapResults):
     def _sharp_model(self) -> str:
         return "EndersSiklos" if self._has_regressors else "EndersGranger"
 
-    def _nonstandard(self) -> list[str]:
-        return [*super()._nonstandard(), *self._spec.rule.estimated]
-
-    def _regime_columns(self) -> dict[str, Any]:
-        return {"1 + rho": 1 + np.array(self._spec.speeds(self._estimates))}
-
     def _report(self) -> Report:
-        lives = self.half_lives
-        rows = [["Half-life", *(format_number(life, 2) for life in lives)]]
-        table = Table(rows, ["Shock", *(f"{shock:+.3g}" for shock in lives.index)])
+        shocks = self._shock_sizes
+        rows = [["Half-life", *(format_number(self.half_life(shock), 2) for shock in shocks)]]
+        table = Table(rows, ["A lone shock", *(f"{shock:+.3g}" for shock in shocks)])
         return super()._report() + Report(tables=[table])
 
     def _battery(self) -> Battery:

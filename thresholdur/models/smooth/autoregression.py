@@ -52,9 +52,6 @@ class SmoothARResults(SmoothResults, AutoregressionResults):
     def _sharp_model(self) -> str:
         return "ThresholdAR"
 
-    def _nonstandard(self) -> list[str]:
-        return [*super()._nonstandard(), *self._spec.rule.estimated]
-
     def _battery(self) -> Battery:
         methods: TestMethods = {"Linearity": self.test_linearity}
         methods["Second transition"] = self.test_remaining_nonlinearity

@@ -1,4 +1,4 @@
-"""A confidence interval for a transition's location, by inverting the likelihood ratio."""
+"""The locations and speeds of a transition that a likelihood ratio does not reject."""
 
 import math
 from dataclasses import replace
@@ -7,7 +7,9 @@ from functools import partial
 import numpy as np
 
 from ..._types import FloatArray
+from ...estimation.influence import RobustFit
 from ...estimation.least_squares import least_squares, leverage, residuals_on, weigh
+from ...estimation.rivals import ALLOWED, HOPELESS
 from ...resampling.null_models import FixedRegressors, wild_scales
 from ...resampling.replications import Bootstrap, each_sample
 from .search import Landscape
@@ -16,6 +18,8 @@ from .transition import SmoothStructure, Transition
 
 REPS = 199  # each is two nonlinear fits
 _CANDIDATES = 101
+_ALLOWED = 2.0  # the mean ratio of two regular parameters; a sharp threshold is allowed more
+_POINTS, _ZOOMS = 200, 3
 
 
 def fitted_landscape(spec: SmoothRegression, structure: SmoothStructure) -> Landscape:
@@ -63,3 +67,36 @@ def ratio_at_location(spec: SmoothRegression, structure: SmoothStructure) -> Boo
     parts = wild_scales(fit.resid, leverage(design, fit)), design.response - fit.resid
     null = FixedRegressors(*(weigh(part, design.sqrt_weights)[landscape.order] for part in parts))
     return Bootstrap(null, partial(each_sample, ratio), 1000 * len(basis))
+
+
+def allowed_transitions(
+    spec: SmoothRegression, structure: SmoothStructure
+) -> tuple[list[SmoothStructure], FloatArray]:
+    """Transitions that are not hopeless, by rising speed, and their ratios as Candidates. They are
+    spread evenly over the log speed and the location. The steepest have the limit "fast"."""
+    if not spec.rule.estimated:
+        return [], np.empty(0)
+    landscape, own = fitted_landscape(spec, structure), spec.rule.transition(structure)
+    surface, box, rng = landscape.surface, landscape.box_around(own), np.random.default_rng(0)
+    fit = RobustFit.of(spec.designs_at(structure))
+    # Where the errors' variance moves with the regressors, the SSR varies by more than it should.
+    variance = np.mean(fit.resid**2) * max(np.mean((fit.errors / fit.classical_errors) ** 2), 1)
+    best = np.array([math.log(own.rate * landscape.scale), own.location - landscape.centre])
+    best[1] /= landscape.scale
+    bounds = np.array([np.log(box[:2]), box[2:]]).T
+    low, high = bounds
+    for _ in range(_ZOOMS):
+        points = rng.uniform(low, high, (_POINTS, 2))
+        rates, places = np.exp(points[:, 0]), points[:, 1].copy()
+        ratios = (surface.grid(rates, places) - (fit.resid**2).sum()) / variance
+        kept = (ratios + ALLOWED - _ALLOWED <= HOPELESS) & landscape.admits(rates, places)
+        seen, margin = np.vstack([best, points[kept]]), (high - low) / 7
+        low, high = np.clip([seen.min(axis=0) - margin, seen.max(axis=0) + margin], *bounds)
+    order = np.flatnonzero(kept)[rates[kept].argsort()]
+    found = []
+    for rate, place in zip(rates[order], places[order], strict=True):
+        moved = spec.moved(structure, 0, landscape.centre + landscape.scale * place)
+        speed = Transition(own.exponential, rate / landscape.scale, 0).speed
+        steep = not own.exponential and rate > box[1] / 2
+        found.append(replace(moved, speed=speed, limit="fast" if steep else ""))
+    return found, np.maximum(ratios[order], 0) + ALLOWED - _ALLOWED

@@ -1,7 +1,9 @@
 """What SmoothAR and SmoothAdjustment, and their results, have in common."""
 
+from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property, partial
-from typing import Any, NoReturn
+from typing import Any, NoReturn, cast
 
 import numpy as np
 import pandas as pd
@@ -11,15 +13,20 @@ from statsmodels.tools.sm_exceptions import ConvergenceWarning
 from ... import _options
 from ..._types import FloatArray
 from ...base.dynamic_threshold_results import DynamicThresholdResults
+from ...base.inference import Roles
 from ...base.model import ResultsT
 from ...base.outliers import with_and_without_outliers
 from ...base.regression import ThresholdModel
+from ...base.results import Results
 from ...estimation.least_squares import Design
+from ...estimation.rivals import Candidate, Rival, thinned
 from ...estimation.weighting import Weighting
 from ...report import plots
 from ...report.tables import Report
+from ...resampling.coefficients import normal_score
 from ...resampling.hypothesis import Hypotheses, HypothesisTest
-from ...resampling.replications import Replications
+from ...resampling.innovations import SIGNS
+from ...resampling.replications import Bootstrap, Replications
 from ...resampling.runner import Run
 from ...resampling.threshold_sets import ssr_limit
 from ...stattests.terasvirta import POWERS, Expanded, terasvirta_test
@@ -40,6 +47,7 @@ _LIMITS = {
     "regime, so its coefficients are extrapolations. Use {linear} if test_linearity does not "
     "reject; otherwise give a speed, or use BandTAR.",
 }
+_REFITS = 99
 _EDGE = "The threshold lies at the edge that trim allows, and so has no standard error."
 
 
@@ -129,6 +137,46 @@ class SmoothResults(DynamicThresholdResults):
         keys = self._spec.threshold_values(self._structure, self._rows)
         accepted, padded = np.flatnonzero(ssr <= limit), np.r_[keys.min(), values, keys.max()]
         return padded[[[accepted[0], accepted[-1] + 2]]]
+
+    @property
+    def _roles(self) -> Roles:  # type: ignore[override]
+        return super()._roles._replace(others=self._spec.rule.estimated)
+
+    @cached_property
+    def _transitions_allowed(self) -> tuple[list[SmoothStructure], FloatArray]:
+        return locations.allowed_transitions(self._spec, self._structure)
+
+    def _other_candidates(self) -> list[Candidate]:
+        structures, ratios = self._transitions_allowed
+        chosen = zip(*thinned(ratios), strict=True)
+        return [Candidate(structures[j], ratios[j], n) for j, n in chosen] + self._other_delays()
+
+    @property
+    def _irregular(self) -> Sequence[str]:
+        return self._spec.rule.estimated
+
+    def _own_fit(self) -> Rival:
+        """The transition's errors are of no use where the SSR is flat, so its profile decides."""
+        fit, profiled = super()._own_fit(), np.isin(self._names, self._spec.rule.estimated)
+        return fit._replace(errors=np.where(profiled, 0, fit.errors))
+
+    def _rivals(self) -> list[Rival]:
+        spec, rivals = self._spec, super()._rivals()
+        silent = np.full(len(self.params) - len(spec.rule.estimated), np.nan)
+        for structure, ratio in zip(*self._transitions_allowed, strict=True):
+            params = spec.with_params(self._estimates, structure, silent).params
+            if structure.limit and "speed" in spec.rule.estimated:  # as good as a step
+                params[len(silent)] = np.inf
+            rivals.append(Rival(params, np.zeros_like(params), Candidate(structure, ratio).penalty))
+        if "speed" in spec.rule.estimated:  # at a speed of zero the model is linear
+            params = np.where(np.array(self._names) == "speed", 0.0, np.nan)
+            rivals.append(Rival(params, params, normal_score(self.test_linearity().pvalue) ** 2))
+        return rivals
+
+    def _ratios_under_unit_root(self) -> Replications:
+        """Few refits, as each is a nonlinear one. The kernels' search is sharp, and will not do."""
+        refits = cast(Bootstrap, Results._ratios_under_unit_root(self))
+        return replace(refits, innovations=SIGNS._replace(default_reps=_REFITS))
 
     def _linear_null(self, design: Design) -> Design:
         """The regression that the powers are added to."""

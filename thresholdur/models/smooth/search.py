@@ -8,7 +8,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -133,6 +133,11 @@ class Landscape:
         nearest = np.clip(nearest, 0, len(low) - 1)
         reach = np.maximum(locations - low[nearest], high[nearest] - locations).min(axis=0)
         return np.maximum(math.sqrt(math.log(2)) / reach, 2 * _SLOWEST)
+
+    def admits(self, rates: FloatArray, locations: FloatArray) -> Any:
+        """Which of these transitions within the `box` the search may choose."""
+        limited = self.rule.exponential and "speed" in self.rule.estimated
+        return rates <= self._greatest_rate(locations) if limited else True
 
     @property
     def box(self) -> FloatArray:

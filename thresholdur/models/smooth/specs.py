@@ -162,6 +162,13 @@ class SmoothRegression(ThresholdRegression[SmoothT]):
         cov, unscaled = (units * m * units[:, None] for m in (estimates.cov, fit.unscaled_cov))
         return replace(estimates, cov=cov, normalized_cov=unscaled), fit.resid
 
+    def with_params(
+        self, estimates: Estimates, structure: SmoothT, params: FloatArray
+    ) -> Estimates:
+        found = {"speed": structure.speed, "threshold": structure.thresholds[0]}
+        params = np.r_[params, [found[name] for name in self.rule.estimated]]
+        return super().with_params(estimates, structure, params)
+
     def residuals(self, estimates: Estimates) -> FloatArray:
         design = self.design_at(estimates.structure)
         return design.response - design.regressors @ estimates.params[: len(design.names)]

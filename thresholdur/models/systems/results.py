@@ -1,15 +1,16 @@
 """What the results of the threshold VECM and the threshold VAR have in common."""
 
-from functools import cached_property
 from typing import Any, NoReturn
 
 import numpy as np
 import pandas as pd
-from statsmodels.regression.linear_model import RegressionResults
 
 from ... import _options
 from ..._types import FloatArray
 from ...base.dynamic_threshold_results import DynamicThresholdResults
+from ...base.equation_results import EquationResults
+from ...base.inference import Roles
+from ...base.linear import LinearFit
 from ...base.notes import control_notes
 from ...base.outliers import with_and_without_outliers
 from ...base.system_results import SystemResults
@@ -28,7 +29,7 @@ from .specs.base import Coefs, SwitchingSystem
 _ROWS_PER_SCORE = 8
 
 
-class SwitchingResults(SystemResults, DynamicThresholdResults):
+class SwitchingResults(EquationResults, DynamicThresholdResults):
     """Results of a system whose own search finds its regimes."""
 
     _spec: SwitchingSystem
@@ -43,18 +44,10 @@ class SwitchingResults(SystemResults, DynamicThresholdResults):
     def _lag_coefs(self) -> FloatArray:
         return self._spec.lag_matrices(self._coefs, self.lags)
 
-    @cached_property
-    def equations(self) -> dict[str, RegressionResults]:
-        """Each equation as statsmodels OLS results, with NaN where `pvalues` has it."""
-        designs = self._spec.designs(self._structure, self._rows)
-        return self._as_statsmodels(designs, self._nonstandard_terms(), "Use the model's tests.")
-
     @property
-    def linear(self) -> dict[str, RegressionResults]:
+    def linear(self) -> dict[str, LinearFit]:
         """As `equations`, for the system without regimes on the same rows."""
-        designs = self._spec.linear_form(self._structure)(self._spec.sample)
-        blank = [*self._spec.deterministic_names, *self._spec.level_names]
-        return self._as_statsmodels(designs, blank, "Use the model's tests.")
+        return self._linear_equations(lambda spec: spec.linear_form(self._structure)(spec.sample))
 
     def _long_run(self) -> tuple[FloatArray, FloatArray]:
         """The coefficients on the lagged gaps by regime, and the gaps' vectors as columns."""
@@ -178,17 +171,21 @@ class SwitchingResults(SystemResults, DynamicThresholdResults):
         draws = strictest_draws(self._regime_schemes(test, fewer == 1), run)
         return hypotheses.against_draws(observed, draws, run.method)
 
-    def _never_normal_terms(self) -> list[str]:
-        """The terms whose law is not normal, whatever is known of the regimes."""
-        raise NotImplementedError
+    def _root_term(self, equation: str) -> str:
+        """The lagged level by which the series of an equation reverts."""
+        return self._spec.level_names[0]
 
-    def _nonstandard_terms(self) -> list[str]:
-        # Without a threshold effect, the split is chosen to make the regimes' coefficients differ.
-        spec, terms = self._spec, self._never_normal_terms()
-        if spec.selects:
-            terms = terms + spec.switching_terms(self.lags)
-        names = spec.param_names(self.lags)
-        return [name for term in terms for name in names[term].values()]
+    def _roles_in(self, equation: str, linear: bool = False) -> Roles:
+        spec = self._spec
+        names = {
+            term: [term] if linear else [*dict.fromkeys(own.values())]
+            for term, own in spec.param_names(self.lags).items()
+        }
+        root = self._root_term(equation)
+        others = [term for term in (*spec.deterministic_names, *spec.level_names) if term != root]
+        searched = spec.switching_terms(self.lags) if spec.selects and not linear else []
+        levels = [name for term in others for name in names[term]]
+        return Roles(names[root], levels, [names[term] for term in searched])
 
     def _regime_columns(self) -> dict[str, Any]:
         return {"largest root": self.max_roots.to_numpy()}

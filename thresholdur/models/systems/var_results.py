@@ -40,7 +40,7 @@ class ThresholdVARResults(SwitchingResults):
     _spec: AutoregressionRegimes
     _structure: VARStructure
     _title = "Threshold VAR results"
-    _identifies = "the series are stationary and the regimes differ"
+    _test_of_roots = "unit_root_table() or test_granger_causality()"
 
     @property
     def level_params(self) -> pd.DataFrame:
@@ -56,6 +56,9 @@ class ThresholdVARResults(SwitchingResults):
         levels = [spec.names, self._regime_names]
         columns = pd.MultiIndex.from_product(levels, names=["equation", "regime"])
         return pd.DataFrame([values.T.ravel() for values in rows.values()], [*rows], columns)
+
+    def _root_term(self, equation: str) -> str:
+        return self._spec.level_names[self._spec.names.index(equation)]
 
     def _long_run(self) -> tuple[FloatArray, FloatArray]:
         return self._spec.loadings(self._coefs), np.eye(len(self._spec.names))
@@ -204,9 +207,6 @@ class ThresholdVARResults(SwitchingResults):
         index = pd.MultiIndex.from_tuples(tests, names=["variable", "equation", "regime"])
         figures = [(test.statistic, test.pvalue) for test in tests.values()]
         return pd.DataFrame(figures, index, ["F", "pvalue"])
-
-    def _never_normal_terms(self) -> list[str]:
-        return [*self._spec.deterministic_names, *self._spec.level_names]
 
     def _battery(self) -> Battery:
         return Battery(regime_tests(self.test_linearity, self._spec.rule), self._conclusions)

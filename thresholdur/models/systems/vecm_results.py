@@ -1,5 +1,6 @@
 """A fitted threshold VECM and its tests."""
 
+import contextlib
 from dataclasses import replace
 from typing import Any
 
@@ -14,6 +15,7 @@ from ...base.outliers import net_of_outliers
 from ...data.sample import Sample
 from ...dynamics.recursion import Recursion
 from ...dynamics.regressions import own_rule
+from ...estimation.rivals import Candidate, thinned
 from ...estimation.volatility import without_pattern
 from ...report.columns import Entry
 from ...report.tables import Report
@@ -49,7 +51,7 @@ class ThresholdVECMResults(SwitchingResults):
     _spec: ErrorCorrectionRegimes
     _structure: VECMStructure
     _title = "Threshold VECM results"
-    _identifies = "the series are cointegrated and the regimes differ"
+    _test_of_roots = "test_cointegration()"
 
     @property
     def coint_vector(self) -> pd.Series:
@@ -92,11 +94,26 @@ class ThresholdVECMResults(SwitchingResults):
         loadings = np.multiply.outer(rho, vector)
         return Recursion(spec.levels, offsets, loadings, self._lag_coefs, rule=rule)
 
-    def _found_options(self) -> dict[str, Any]:
-        """Options that hold the vector, and the origin, whose default differs for a given one."""
-        from_mean = self._spec.origin is None and self._spec.trend == "c"
-        origin = {"attractor": "mean"} if from_mean else {}
-        return {"coint_vector": self.coint_vector.tolist(), **origin}
+    def _options_under_unit_root(self) -> dict[str, Any]:
+        """The samples take the linear model's vector, since a search costs a hundred times more."""
+        held = {"search_width": 0} if self._spec.searches_vector else {}
+        return {**self._chosen_options(), **held}
+
+    def _other_candidates(self) -> list[Candidate]:
+        spec, found = self._spec, super()._other_candidates()
+        if not spec.searches_vector:
+            return found
+        around, search = spec.search_vector(self.lags, self._rows)
+        order = search.points[:, 0].argsort()
+        ratios = self.nobs * (search.values[order] - search.values.min())
+        # The vector is searched together with the thresholds, and is allowed as much as one.
+        ratios /= len(spec.names)
+        for place, count in zip(*thinned(ratios), strict=True):
+            with contextlib.suppress(ValueError):
+                other = spec.at_vector(around.at(search.points[order[place]]))
+                structure = other.locate_thresholds(self.lags, self._rows)
+                found.append(Candidate(structure, ratios[place], count))
+        return found
 
     def _limit(self, alpha: float, run: Run) -> float:
         """The bootstrap holds the vector. A weight that is searched for moves rows between the
@@ -160,11 +177,6 @@ class ThresholdVECMResults(SwitchingResults):
         draws = wald.bootstrap().draws(run) if np.isfinite(value) else np.zeros(1)
         test = _COINTEGRATION.against_reverting(value, 0.0 if explosive else value, draws)
         return replace(test, details={**test.details, "lags": wald.lags})
-
-    def _never_normal_terms(self) -> list[str]:
-        if self._spec.coint_vector is None or self._spec.selects:
-            return list(self._spec.deterministic_names)
-        return []
 
     def _battery(self) -> Battery:
         regimes = regime_tests(self.test_linearity, self._spec.rule)

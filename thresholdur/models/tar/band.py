@@ -53,6 +53,11 @@ class Band(GapRegression[GapStructure]):
         half_width = float(profile.sorted_keys[profile.below[0] - 1])
         return -half_width, half_width
 
+    def moved(self, structure: GapStructure, edge: int, value: float) -> GapStructure:
+        if self.symmetric:
+            return self.at_thresholds(structure, (-value, value))
+        return super().moved(structure, edge, value)
+
     def widened(self, intervals: FloatArray, structure: GapStructure, alpha: float) -> FloatArray:
         if len(intervals) == 1:  # the search was over the half-width
             intervals = np.array([-intervals[0][::-1], intervals[0]])

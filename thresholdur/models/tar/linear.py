@@ -4,8 +4,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, cast
 
+from ...base.autoregression_results import autoregression_roles
 from ...base.battery import Battery, Tests, rejections
 from ...base.dynamic_results import DynamicResults
+from ...base.inference import Roles
+from ...base.unit_root_laws import linear_ratios
 from ...data.sample import Sample
 from ...dynamics.recursion import Recursion
 from ...dynamics.regressions import regime_coefficients
@@ -14,6 +17,7 @@ from ...estimation.least_squares import Design, require_rows
 from ...estimation.specs.autoregression import Autoregression
 from ...estimation.terms import LEVEL
 from ...resampling.hypothesis import HypothesisTest
+from ...resampling.replications import Replications
 from .results import ThresholdARResults
 
 
@@ -51,8 +55,12 @@ class LinearResults(DynamicResults):
     def _recursion(self, ahead: Sample) -> Recursion:
         return regime_coefficients(self._spec, self._estimates, ahead)
 
-    def _nonstandard(self) -> list[str]:
-        return self._spec.nonstandard(self._estimates)
+    @property
+    def _roles(self) -> Roles:  # type: ignore[override]
+        return autoregression_roles(self._spec, self.lags)
+
+    def _ratios_under_unit_root(self) -> Replications:
+        return linear_ratios(self._spec, self.lags)
 
     def _battery(self) -> Battery:
         return Battery({"Linearity": self.test_linearity}, self._conclusions)

@@ -9,8 +9,15 @@ from ...base.notes import growth_notes
 from ...base.outliers import net_of_outliers, with_and_without_outliers
 from ...estimation.terms import LEVEL
 from ...resampling.hypothesis import SIGNIFICANCE, HypothesisTest
+from ...resampling.replications import Replications
+from ...resampling.roots import each_ratio
 from ...resampling.runner import METHODS
-from ...stattests.threshold_ar import WALD_FORMS, caner_hansen_test, linearity_test
+from ...stattests.threshold_ar import (
+    WALD_FORMS,
+    caner_hansen_test,
+    linearity_test,
+    unit_root_replications,
+)
 
 
 class ThresholdARResults(AutoregressionResults):
@@ -26,7 +33,7 @@ class ThresholdARResults(AutoregressionResults):
     """
 
     _title = "Threshold autoregression results"
-    _identifies = "the series is stationary and the regimes differ"
+    _test_of_roots = "test_unit_root()"
 
     @with_and_without_outliers
     def test_linearity(
@@ -117,6 +124,11 @@ class ThresholdARResults(AutoregressionResults):
             raise ValueError("These tests need a root for each regime; add 'rho' to switching.")
         form = _options.choice(statistic, "statistic", (*WALD_FORMS, *self._regime_names))
         return caner_hansen_test(self._spec, self.lags, self._roots(), form, run)
+
+    def _ratios_under_unit_root(self) -> Replications:
+        if LEVEL in self._names:  # the kernels record only a root that switches
+            return super()._ratios_under_unit_root()
+        return unit_root_replications(self._spec, self.lags, each_ratio, gaussian=False)
 
     def _battery(self) -> Battery:
         methods = regime_tests(self.test_linearity, self._spec.rule)

@@ -11,12 +11,14 @@ from scipy import stats
 from ... import _options
 from ...base.autoregression_results import AutoregressionResults
 from ...base.battery import Battery, TestMethods, Tests
+from ...base.inference import Roles
 from ...base.notes import growth_notes
 from ...base.outliers import net_of_outliers, with_and_without_outliers
 from ...estimation.terms import DETERMINISTIC
 from ...report.tables import Report
 from ...resampling.calibration import calibrate, check_draws
 from ...resampling.hypothesis import SIGNIFICANCE, Hypotheses, HypothesisTest
+from ...resampling.replications import Replications
 from ...resampling.series import robust_wald
 from ...stattests.screens import is_explosive
 from ...stattests.sup_wald import against_sup_wald, searched_pvalue
@@ -44,6 +46,7 @@ class TARSURResults(AutoregressionResults):
 
     _spec: StochasticRoot
     _structure: RootStructure
+    _test_of_regimes = "test_threshold()"
     _title = "Threshold stochastic unit root (TARSUR) results"
 
     @property
@@ -221,16 +224,17 @@ class TARSURResults(AutoregressionResults):
         draws = nulls.subsample_ratios(self._spec, self.lags, self._codes, length)
         return _UNIT_ROOT.against_draws(ratio, draws, run.method, {"block length": length})
 
-    def _nonstandard(self) -> list[str]:
-        # Beside a possibly integrated level, deterministic terms have Dickey-Fuller laws too.
-        spec = self._spec
-        nonstandard = [] if spec.unit_mean else ["phi"]
-        if spec.selects:
-            nonstandard += spec.gamma_names
-        if spec.selects or not spec.unit_mean:
-            names = spec.param_names(self.lags)
-            nonstandard += [name for term in DETERMINISTIC[spec.trend] for name in names[term]]
-        return nonstandard
+    @property
+    def _roles(self) -> Roles:  # type: ignore[override]
+        spec, names = self._spec, self._spec.param_names(self.lags)
+        trends = [names[term] for term in DETERMINISTIC[spec.trend]]
+        searched = [*trends, spec.gamma_names] if spec.selects else []
+        if spec.unit_mean:
+            return Roles(searched=searched)
+        return Roles(["phi"], [name for own in trends for name in own], searched)
+
+    def _ratios_under_unit_root(self) -> Replications:
+        return nulls.unit_root_bootstrap(self._spec, self._structure)
 
     def _regime_columns(self) -> dict[str, Any]:
         return {**self.regime_roots.to_dict("series"), "P(stay)": np.diag(self.transition_matrix)}

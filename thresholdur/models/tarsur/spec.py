@@ -42,7 +42,12 @@ class StochasticRoot(Autoregression[RootStructure]):
         return [*super().name_groups(lags), ["phi", *self.gamma_names, *self.sample.exog_names]]
 
     def locate(self, lags: int, rows: slice) -> RootStructure:
-        found = RootStructure(**vars(self.search_thresholds(lags, rows)))
+        return self._with_shares(RootStructure(**vars(self.search_thresholds(lags, rows))), rows)
+
+    def moved(self, structure: RootStructure, edge: int, value: float) -> RootStructure:
+        return self._with_shares(super().moved(structure, edge, value), self.rows(structure.lags))
+
+    def _with_shares(self, found: RootStructure, rows: slice) -> RootStructure:
         return replace(found, shares=tuple(int(m.sum()) / len(m) for m in self.masks(found, rows)))
 
     def root_factors(self, structure: RootStructure, masks: list[Any]) -> dict[str, Any]:

@@ -1,7 +1,7 @@
 """A fitted NARDL and its tests."""
 
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,7 @@ from .... import _options
 from ...._types import FloatArray, IndexArray
 from ....base.battery import Battery, Premise, TestMethods, Tests
 from ....base.entries import Placed, long_run_entries
+from ....base.inference import Roles
 from ....base.notes import dummy_notes
 from ....base.outliers import with_and_without_outliers
 from ....data.new_rows.applying import rows_between
@@ -19,12 +20,16 @@ from ....data.sample import Sample
 from ....dynamics.pass_through import Transmission
 from ....dynamics.recursion import Recursion
 from ....estimation.estimates import Estimates
+from ....estimation.plausible_roots import plausible_roots
 from ....estimation.regimes import REGIMES
+from ....estimation.rivals import Rival
 from ....estimation.terms import DETERMINISTIC, change, require_distinct, shifts_level
 from ....report.columns import Entry
 from ....report.tables import Report, frame_table
 from ....resampling.calibration import calibrate
+from ....resampling.coefficients import Inference, pvalue_of
 from ....resampling.hypothesis import SIGNIFICANCE, Hypotheses, HypothesisTest
+from ....resampling.replications import Replications
 from ....resampling.runner import Run
 from ..transmission import TransmissionResults
 from . import bounds, nulls
@@ -46,6 +51,8 @@ class NARDLResults(TransmissionResults):
     _spec: DistributedLag
     _structure: LagStructure
     _speed_switches = False
+    _test_of_roots = "test_cointegration()"
+    _kept = (*TransmissionResults._kept, "_steps")
     _title = "Nonlinear ARDL results"
 
     @property
@@ -67,23 +74,35 @@ class NARDLResults(TransmissionResults):
 
     def long_run_summary(self, alpha: float = 0.05) -> pd.DataFrame:
         """
-        `long_run_params` with delta-method standard errors and intervals, which follow the
-        fit's covariance type and take cointegration as given.
+        `long_run_params` with delta-method standard errors, and intervals that span every plausible
+        ``rho``. They follow the fit's covariance type, and take cointegration as given.
 
         Parameters
         ----------
         alpha : float
             One minus the level of the intervals.
         """
-        effects, tail = self.long_run_params, _options.number(alpha, "alpha", 0, 1) / 2
-        gradients = self._selector(self._spec.level_names())
-        gradients += effects.to_numpy()[:, None] * self._selector(["rho"])
-        variances = np.einsum("ij,jk,ik->i", gradients, self.cov_params_default, gradients)
-        errors = np.sqrt(variances) / abs(self._estimates["rho"])
-        law = stats.t(self._df_inference) if self.use_t else stats.norm
-        lower, upper = (effects + errors * law.ppf(q) for q in (tail, 1 - tail))
-        columns = {"estimate": effects, "std err": errors, "lower": lower, "upper": upper}
-        return pd.DataFrame(columns)
+        effects, alpha = self.long_run_params, _options.number(alpha, "alpha", 0, 1)
+        inference = self._long_run_inference()
+        if self.use_t:  # the level at which the normal law has Student's critical value
+            alpha = pvalue_of(stats.t.isf(alpha / 2, self._df_inference))
+        lower, upper = inference.intervals(alpha).T
+        columns = {"estimate": effects, "std err": inference.errors[0]}
+        return pd.DataFrame({**columns, "lower": lower, "upper": upper})
+
+    def _long_run_inference(self) -> Inference:
+        """The long-run effects by the delta method, and given each value that rho may have."""
+        chosen = self._selector(["rho", *self._spec.level_names()])
+        (rho, *levels), cov = chosen @ self.params, chosen @ self.cov_params_default @ chosen.T
+        effects = -np.array(levels) / rho
+        gradients = np.c_[effects, np.eye(len(effects))] / rho
+        fits = [Rival(effects, np.sqrt(np.einsum("ij,jk,ik->i", gradients, cov, gradients)))]
+        slopes = cov[0, 1:] / cov[0, 0]
+        errors = np.sqrt(np.diag(cov)[1:] - slopes * cov[0, 1:])
+        grid = plausible_roots(rho, np.sqrt(cov[0, 0]), self._estimates.df_resid, len(levels))
+        for root, penalty in zip(*grid, strict=True):
+            fits.append(Rival(-(levels + slopes * (root - rho)) / root, -errors / root, penalty))
+        return Inference.of(fits)
 
     def test_cointegration(
         self,
@@ -274,10 +293,23 @@ class NARDLResults(TransmissionResults):
         origins = self._spec.origins_for(sample, own_row, row)
         return replace(self._estimates, structure=replace(self._structure, origins=origins))
 
-    def _nonstandard(self) -> list[str]:
+    @property
+    def _roles(self) -> Roles:  # type: ignore[override]
         spec = self._spec
-        slow = [name for name, values in spec.controls(self._rows) if shifts_level(values)]
-        return [*DETERMINISTIC[spec.trend], "rho", *spec.level_names(), *slow]
+        return Roles(["rho"], [*DETERMINISTIC[spec.trend], *spec.level_names(), *self._steps])
+
+    @cached_property
+    def _steps(self) -> list[str]:
+        """The controls that shift the level."""
+        if self._stored_resid is None:  # a file of an earlier format
+            return []
+        return [name for name, values in self._spec.controls(self._rows) if shifts_level(values)]
+
+    def _ratios_under_unit_root(self) -> Replications:
+        test = bounds.statistic(self._spec)
+        walks = nulls.null_design(test, self._structure).without(["rho"])
+        bootstrap = nulls.replications_under(walks, test, self.lags)
+        return replace(bootstrap, statistic=lambda paths: bootstrap.statistic(paths)[:, 1])
 
     def _report(self) -> Report:
         spec, orders = self._spec, list(self.exog_lags.values())

@@ -20,7 +20,7 @@ from ....estimation.estimates import Estimates, Structure
 from ....estimation.least_squares import Design, least_squares, require_rows, residuals_on
 from ....estimation.reweighting import decisively_better
 from ....estimation.search import tie_tolerance
-from ....estimation.specs.base import Equations, Regression
+from ....estimation.specs.base import Equations, Regression, Reverting
 from ....estimation.terms import (
     DETERMINISTIC,
     change,
@@ -310,6 +310,12 @@ class DistributedLag(Regression[LagStructure]):
         if self.split:
             yield _joined(design, [f"{variable}.L1" for variable in self.split])
         yield design
+
+    def reverting(self, structure: LagStructure) -> Reverting:
+        series, terms = super().reverting(structure)
+        return Reverting(
+            series, terms + [(name, values) for (name, _), values in self.sums.items()]
+        )
 
     def recursion(self, estimates: Estimates, ahead: Sample) -> Recursion:
         longer = replace(self, sample=ahead)

@@ -12,7 +12,8 @@ from ....estimation.equilibrium import Equilibrium, Relations, relations
 from ....estimation.estimates import ThresholdStructure
 from ....estimation.least_squares import Design, weigh
 from ....estimation.search import Problem, check_search_size, tie_tolerance
-from ....estimation.terms import from_first_value, shifted
+from ....estimation.specs.base import Reverting
+from ....estimation.terms import deterministic_terms, from_first_value, shifted
 from .base import SwitchingSystem
 from .vectors import VectorSearch, search_cube
 
@@ -275,6 +276,25 @@ class ErrorCorrectionRegimes(SwitchingSystem[VECMStructure]):
         shifts = (around.at(accepted) - self.vector) @ means
         cuts = np.c_[intervals, self.at_vectors(lags, rows, around, accepted)[1] - shifts]
         return np.c_[cuts.min(axis=1), cuts.max(axis=1)]
+
+    def at_other_vector(self, structure: VECMStructure, vector: FloatArray) -> VECMStructure:
+        """The structure at `vector`, with thresholds as far from the gap's mean as they were."""
+        own, other = self.as_fitted(structure), self.at_vector(vector)
+        shift = float(other.gap.mean() - own.gap.mean()) if self.rule.searches else 0.0
+        moved = self.at_thresholds(structure, tuple(t + shift for t in structure.thresholds))
+        return replace(moved, vector=other.vector, long_run=cast(FloatArray, other.long_run))
+
+    def redrawn(self, structure: VECMStructure, rng: np.random.Generator) -> VECMStructure:
+        if self.coint_vector is not None or self.searches_vector:  # the search has its own rivals
+            return structure
+        around = self.candidates(structure.lags, self.rows(structure.lags))
+        return self.at_other_vector(structure, around.at(rng.standard_normal(len(self.names) - 1)))
+
+    def reverting(self, structure: VECMStructure) -> Reverting:
+        terms = [*deterministic_terms(self.trend, self.sample.nobs).items()]
+        if self.coint_vector is None:
+            terms += zip(self.names[1:], self.levels.T[1:], strict=True)
+        return Reverting(self.as_fitted(structure).gap[:, None], terms)
 
     @property
     def lag_regressors(self) -> int:
