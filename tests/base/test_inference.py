@@ -172,3 +172,11 @@ def test_every_interval_covers(name, condition):
     for values in coverage.outcomes(name, *condition, 100).values():
         for hits in ((values[..., 1] <= 0) & (values[..., 2] >= 0)).T:
             assert_rate(hits, 0.9, 1.0)
+
+
+def test_a_conditional_root_of_one_is_left_to_its_own_test():
+    results = tur.ACR(RATE).fit()
+    for test in (results.t_test, results.f_test):
+        with pytest.raises(ValueError, match="test_unit_root"):
+            test("2 * rho = 2")
+    assert results.t_test("rho = 0.9").pvalue < 0.05

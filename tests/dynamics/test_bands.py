@@ -66,6 +66,9 @@ def test_a_fit_that_explodes_says_so_and_refuses_absurd_forecasts():
     for forecast in (results.forecast, results.get_forecast):
         with pytest.raises(ValueError, match="explodes.*From step"):
             forecast(100)
+    with pytest.raises(ValueError, match="explodes.*From horizon 11"):
+        results.irf(200, reps=0, paths=2)
+    assert "explodes" in str(tur.compare([results], tests=False))
     assert "explodes" not in words(
         tur.EndersGranger(tur.load_macro()["realint"]).fit(), tests=False
     )
@@ -87,3 +90,17 @@ def test_pass_through_of_bank_rates(shared):
     )
     bands = prime.fit().pass_through(36, reps=99).filter(regex="rise|fall")
     assert ((bands > 0) & (bands < 2)).all(axis=None)
+
+
+def test_a_drawn_mean_leaves_no_regime_to_a_few_rows(shared):
+    """Their root would be noise: the limit was 2.1 months, where rho's own interval implies 11."""
+    results = tur.BandTAR(read(shared, "france_italy_monthly")["log_rer"]).fit()
+    assert results.half_life_table(reps=199, paths=500)["lower"].min() > 5
+
+
+def test_no_one_draw_decides_a_forecasts_error():
+    data = tur.load_macro()
+    series = data.assign(growth=400 * np.log(data["realgdp"]).diff())[["growth", "tbilrate"]]
+    results = tur.ThresholdVAR(series[1:], data["unemp"].diff()[1:]).fit()
+    errors = [results.get_forecast(20, rng=seed).se_mean["growth"].iloc[-1] for seed in range(3)]
+    assert max(errors) < 2 * min(errors)

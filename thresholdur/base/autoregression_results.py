@@ -44,7 +44,7 @@ class AutoregressionResults(DynamicThresholdResults):
         linear = as_statsmodels(*regression, weighting=self._weighting, **options)
         if LEVEL in design.names:
             ratios = linear_ratios(spec, self.lags).draws(seeded_run())
-            linear.answer(Roles([LEVEL], DETERMINISTIC[spec.trend]), ratios=ratios)
+            linear._answer(Roles([LEVEL], DETERMINISTIC[spec.trend]), ratios=ratios)
         return linear
 
     @property

@@ -46,7 +46,7 @@ class Contrasts(ContrastResults):
     inference on one coefficient, and the factor that makes the row's effect of it."""
 
     def __init__(self, test: ContrastResults, values: FloatArray, answers: list[Any]) -> None:
-        vars(self).update(vars(test))
+        self.__dict__.update(vars(test))
         self._answers = {row: answer for row, answer in enumerate(answers) if answer}
         pvalues = np.array(test.pvalue, ndmin=1)
         for row, (inference, factor) in self._answers.items():

@@ -1,7 +1,7 @@
 """Results that also have dynamics: forecasts, responses, half-lives and new rows."""
 
 from collections.abc import Sequence
-from functools import cached_property, partial
+from functools import partial
 from typing import Any, cast
 
 import numpy as np
@@ -15,46 +15,27 @@ from ..data.new_rows.source import Source
 from ..data.reading import ROLES, by_role
 from ..data.sample import Sample
 from ..dynamics import evaluation, explosion, forecasts, half_lives, responses
-from ..dynamics.bias import bias_correction
-from ..dynamics.draws import Draws, LeastSquaresDraws, NormalDraws
 from ..dynamics.evaluation import WALK, ForecastComparison
-from ..dynamics.fitted import Dynamics, OverDraws, Propagator, Shocks, check_size
+from ..dynamics.fitted import OverDraws, check_size
 from ..dynamics.forecasts import PATHS, Prediction, series_frame
 from ..dynamics.half_lives import ALL, Deviation, Halving
-from ..dynamics.recursion import Recursion
 from ..dynamics.responses import Experiment
 from ..estimation.estimates import Estimates
-from ..estimation.specs.base import Reverting
 from ..report import plots
 from ..report.frames import TableFrame
 from ..report.plots import time_axis
-from ..report.tables import Report
 from ..resampling.runner import Runner, generator
-from .results import Results
+from .drawn_results import DrawnResults
+from .model import ResultsWrapper
 from .rolling import Rolling, is_linear_form, read_benchmark
 from .updating import Update
 
 
-class DynamicResults(Results):
+class DynamicResults(DrawnResults):
     """A family states its dynamics as one `_recursion`, and the rest follows."""
 
     _response_label = "{}"
     _speed_switches = True  # false if shocks die out alike in every regime
-
-    def _recursion(self, ahead: Sample) -> Propagator:
-        """The fitted recursion over `ahead`, which is the sample with any future rows."""
-        raise NotImplementedError
-
-    @cached_property
-    def _own_recursion(self) -> Propagator:
-        return self._recursion(self._spec.sample)
-
-    def _shocks(self) -> Shocks:
-        return self._errors.shocks
-
-    @cached_property
-    def _shock_law(self) -> Shocks:
-        return self._shocks()
 
     def _ahead(self, steps: int | None, given: dict[str, Any]) -> Sample:
         """The sample and `steps` more rows, or as many as are `given`."""
@@ -63,17 +44,6 @@ class DynamicResults(Results):
         spec = self._spec
         needs = spec.conditional, spec.takes_path, spec.leads(self.lags)
         return forecast_sample(Source(spec.sample, self.model._formula), steps, given, *needs)
-
-    def _dynamics(self, ahead: Sample | None = None) -> Dynamics:
-        spec, rows, codes, ahead = self._spec, self._rows, self._codes, ahead or self._spec.sample
-        terms = bool(ahead.deterministic_columns or ahead.fixed_names)
-        recursion = self._own_recursion if ahead is spec.sample else self._recursion(ahead)
-        return Dynamics(
-            recursion, self._shock_law, ahead, spec.names, rows,
-            fitted=spec.levels[rows] - self._resid,
-            regimes={name: codes == code for code, name in enumerate(self._regime_names)},
-            drifts=spec.trend == "ct" or bool(spec.conditional and ahead.exog_names) or terms,
-        )  # fmt: skip
 
     def _warn_of_feedback(self) -> None:
         for note in self._feedback_notes:
@@ -105,77 +75,12 @@ class DynamicResults(Results):
             return
         levels = self._spec.levels.reshape(-1, len(self._spec.names))
         step = explosion.first_runaway(levels, *prediction._mean_and_spread(steps))
-        if step is not None and explosion.explodes(self._growth, self.nobs):
+        if step is not None and self._explosion_notes:
             raise ValueError(
-                f"{explosion.describe(self._growth)} From step {step} its forecasts lie far beyond "
+                f"{self._explosion_notes[0]} From step {step} its forecasts lie far beyond "
                 "anything in the data. Ask for fewer steps; or take logs, raise trim or use a "
                 "model without regimes."
             )
-
-    @cached_property
-    def _growth(self) -> float:
-        """The factor by which a large deviation grows each period; one if it does not."""
-        return 1.0 if self._spec.static else explosion.growth(cast(Recursion, self._own_recursion))
-
-    def _report(self) -> Report:
-        if not explosion.explodes(self._growth, self.nobs):
-            return super()._report()
-        note = f"{explosion.describe(self._growth)} Its long forecasts and responses mean nothing."
-        return super()._report() + Report(notes=[note])
-
-    @cached_property
-    def _draws(self) -> Draws:
-        if self._estimates.applied:
-            return self._normal_draws
-        return LeastSquaresDraws(self._spec, self._estimates, self._candidates, self._correction())
-
-    @cached_property
-    def _normal_draws(self) -> NormalDraws:
-        return NormalDraws.of(self._estimates, self._irregular)
-
-    @property
-    def _irregular(self) -> Sequence[str]:
-        """The parameters that are too far from normal to be drawn by their standard errors."""
-        return ()
-
-    def _reverting(self) -> Reverting:
-        return self._spec.reverting(self._structure)
-
-    def _correction(self) -> FloatArray:
-        """What takes the bias out of the weighted responses."""
-        spec, resid = self._spec, self._wresid.reshape(self.nobs, -1)
-        if spec.static:
-            return np.zeros_like(resid)
-        weights = spec.sample.sqrt_weights()
-        return bias_correction(self._reverting(), self.lags, self._rows, resid, weights)
-
-    @cached_property
-    def _root_weights(self) -> FloatArray:
-        """Rows that turn the parameters into each root, less one."""
-        return np.eye(self.df_model)[self._places(self._roles.roots)]
-
-    def _with(self, estimates: Estimates, shocks: Shocks) -> Self:
-        """Results with other estimates, which serve for their dynamics alone."""
-        fit = type(self)(self.model, estimates, self._resid)
-        fit._shock_law = shocks
-        return fit
-
-    def _drawn(self, rng: np.random.Generator, steps: int = 0, draws: Draws | None = None) -> Self:
-        """A fit drawn from those that the data allow. It explodes within the sample's length, or
-        so many `steps`, only if this one does."""
-        draw, shocks = (draws or self._draws).draw(rng), self._shock_law.resampled(rng)
-        most = 2 * self._growth - 1 + 1 / max(self.nobs, steps)
-        for estimates in draw.ever_tamer(self._root_weights):
-            fit = self._with(estimates, shocks)
-            if fit._growth <= most:
-                return fit
-        raise ValueError("The fits that the data allow explode, so there are no intervals.")
-
-    def _drawn_dynamics(self, rng: np.random.Generator) -> Dynamics:
-        return self._drawn(rng)._dynamics()
-
-    def _drawn_ahead(self, ahead: Sample, steps: int, rng: np.random.Generator) -> Dynamics:
-        return self._drawn(rng, steps)._dynamics(ahead)
 
     def get_prediction(
         self,
@@ -377,7 +282,7 @@ class DynamicResults(Results):
     def _inheriting(self, results: Self) -> Self:
         """Let wrapped `results` that hold these estimates answer for them as these do."""
         if results._estimates.applied:
-            results._results._fitted = self._fitted or self
+            cast(ResultsWrapper, results)._results._fitted = self._fitted or self
         return results
 
     def apply(
@@ -505,7 +410,17 @@ class DynamicResults(Results):
         dynamics, column = self._dynamics(), self._column(impulse, "impulse")
         experiment = Experiment.of(dynamics, steps, shock, regime, column, orthogonal, order)
         runner = Runner.from_options(rng, n_jobs, progress, prefer="processes")
-        return responses.irf(dynamics, self._drawn_dynamics, experiment, alpha, reps, paths, runner)
+        table = responses.irf(
+            dynamics, self._drawn_dynamics, experiment, alpha, reps, paths, runner
+        )
+        cov = dynamics.shocks.cov
+        horizon = explosion.first_blown_up(table.to_numpy(), experiment.impact(cov), cov)
+        if horizon is not None and self._explosion_notes:
+            raise ValueError(
+                f"{self._explosion_notes[0]} From horizon {horizon} the response or its band is "
+                "over a hundred times the shock. Ask for fewer steps."
+            )
+        return table
 
     def _require_dynamics(self, wanted: str) -> None:
         if self._spec.static:

@@ -36,6 +36,9 @@ class EquationResults(SystemResults):
         places = np.arange(self.df_model).reshape(len(fits), -1)
         for (name, fit), own in zip(fits.items(), places, strict=True):
             fit._results._roles = self._roles_in(name)
+            fit._results._test_of_roots = f"the system's {self._test_of_roots}"
+            fit._results._test_of_regimes = f"the system's {self._test_of_regimes}"
+            fit._results._describe_inference()
             fit._results._inference = self._inference and self._inference.select(own)
         return fits
 
@@ -53,7 +56,7 @@ class EquationResults(SystemResults):
         model = self.model._on(spec.sample, **self._options_under_unit_root())
         walks = refitted_walks(spec, self._structure, model._specify, designs, np.array(places))
         for fit, own, ratios in zip(fits.values(), roles, walks.draws(seeded_run()).T, strict=True):
-            fit.answer(own, ratios=ratios)
+            fit._answer(own, ratios=ratios)
         return fits
 
     @cached_property

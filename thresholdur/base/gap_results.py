@@ -95,7 +95,7 @@ class GapResults(EquilibriumResults):
         linear = as_statsmodels(*regression, **options)
         linear._results._extra_parameters = self._spec.equilibrium.estimated
         ratios = linear_gap_ratios(self._spec, self.lags).draws(seeded_run())
-        linear.answer(Roles(["rho"], self._roles.levels), ratios=ratios)
+        linear._answer(Roles(["rho"], self._roles.levels), ratios=ratios)
         return linear
 
     def _long_run_regression(self) -> RegressionResults:
@@ -105,7 +105,7 @@ class GapResults(EquilibriumResults):
         cov_type = "nonrobust" if self.cov_type in CLASSICAL else SIEVE
         fit = as_statsmodels(design, name, labels, weighting=self._weighting, cov_type=cov_type)
         rivals = rooted_rivals(self._equilibrium.rooted_fits, size, size)
-        fit.answer(Roles(others=design.names), rivals)
+        fit._answer(Roles(others=design.names), rivals)
         return fit
 
     def _dickey_fuller(self) -> Design:

@@ -32,10 +32,11 @@ class Roles(NamedTuple):
 class ValidInference(LikelihoodModelResults):
     """Results that answer from their `_inference` wherever `_roles` say that they must."""
 
+    df_resid: int
     _names: Sequence[str]
     _roles: Roles
     _inference: Inference | ProfileInference | None  # None in a file that was saved without it
-    _test_of_roots = "test_unit_root() or test_cointegration()"
+    _test_of_roots = "test_unit_root()"
     _test_of_regimes = "test_linearity()"
     _by_formula = False
     _blank: Sequence[str] = ()
@@ -113,9 +114,11 @@ class ValidInference(LikelihoodModelResults):
     def _lacks_error(self, weights: FloatArray) -> Any:
         return weights[:, np.isnan(self.bse)].any(axis=1)
 
-    def _answer_for(self, weights: FloatArray) -> tuple[Inference | ProfileInference, float] | None:
-        """The inference on one weighted sum, and the factor that turns its coefficient into that
-        sum. It is None if the normal law will do."""
+    def _answer_for(
+        self, weights: FloatArray, value: float
+    ) -> tuple[Inference | ProfileInference, float] | None:
+        """The inference for a test that one weighted sum has this `value`, and the factor that
+        turns its coefficient into that sum. None if the normal law will do."""
         involved = np.flatnonzero(weights)
         if not self._nonstandard[involved].any() or not (answers := self._answers()):
             return None
@@ -152,7 +155,7 @@ class ValidInference(LikelihoodModelResults):
         if (unknown := self._lacks_error(weights)).any():
             test.sd = np.where(unknown.reshape(np.shape(test.sd)), np.nan, test.sd)
             test.tvalue = test.statistic = np.where(np.isnan(test.sd), np.nan, test.statistic)
-        answers = [self._answer_for(row) for row in weights]
+        answers = [self._answer_for(*row) for row in zip(weights, values.ravel(), strict=True)]
         return contrasts.Contrasts(test, values.ravel(), answers) if any(answers) else test
 
     def wald_test(
@@ -193,7 +196,7 @@ class ValidInference(LikelihoodModelResults):
         test = super().wald_test((weights, values), cov, None, use_f, df_constraints, scalar)
         if self._lacks_error(weights).any():
             test.fvalue = test.statistic = test.statistic * np.nan
-        if len(weights) == 1 and (answer := self._answer_for(weights[0])):
+        if len(weights) == 1 and (answer := self._answer_for(weights[0], values[0, 0])):
             test.pvalue = answer[0].pvalues(values[0] / answer[1])[0]
         elif self._nonstandard[weights.any(axis=0)].any() and isinstance(
             self._answers(), Inference

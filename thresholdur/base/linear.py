@@ -31,8 +31,9 @@ _DESCRIPTIONS = {
 class LinearFit(ValidInference, OLSResults):
     """statsmodels' results of one of our regressions, with valid p-values and intervals."""
 
+    normalized_cov_params: Any  # an array
     _roles, _inference = Roles(), None
-    _test_of_roots = _test_of_regimes = "the tests of the fitted model"
+
     _extra_parameters = 0  # what a first step estimated
     _words: Vocabulary  # compare reads the names as our terms
     _weights_kind: str
@@ -62,9 +63,17 @@ class LinearFit(ValidInference, OLSResults):
     def bic(self) -> float:
         return criterion("bic", self.llf, len(self.params) + self._extra_parameters, self.nobs)
 
-    def answer(self, roles: Roles, rivals: Sequence[Rival] = (), ratios: Any = None) -> None:
+    def _describe_inference(self) -> None:
+        """Add to the note on the errors, which statsmodels prints under a summary."""
+        note = (
+            "P-values and intervals allow for any search and for slow reversion, as in the manual."
+        )
+        self.cov_kwds = {**self.cov_kwds, "description": f"{self.cov_kwds['description']} {note}"}
+
+    def _answer(self, roles: Roles, rivals: Sequence[Rival] = (), ratios: Any = None) -> None:
         """Allow for the `rivals`, and for the law of the roots' classical t-`ratios`."""
         self._roles = roles
+        self._describe_inference()
         self._inference = Inference.of([Rival(self.params, self.bse), *rivals])
         if roles.roots:
             index = self._names.index
@@ -101,7 +110,9 @@ def as_statsmodels(
     # statsmodels has no sieve, and under HC2 and HC3 divides by zero at a dummy for one row.
     ours = cov_type in _DESCRIPTIONS
     inner = LinearFit.__new__(LinearFit)
-    vars(inner).update(vars(model.fit("qr", "HC0" if ours else cov_type, cov_kwds, use_t)._results))
+    inner.__dict__.update(
+        vars(model.fit("qr", "HC0" if ours else cov_type, cov_kwds, use_t)._results)
+    )
     if ours:
         inner.cov_type, inner.cov_kwds = cov_type, {"description": _DESCRIPTIONS[cov_type]}
     if cov_type not in CLASSICAL:

@@ -277,6 +277,10 @@ class Model(TimeSeriesModel, Generic[ResultsT]):
         """Unwrapped results, without the warnings that one fit among many does not deserve."""
         raise NotImplementedError
 
+    def _fit_with(self, weighting: Weighting | None, covariance: dict[str, Any]) -> ResultsT:
+        """As `_fit_quietly`, with the options of `covariance_of`."""
+        raise NotImplementedError
+
     def _unwrapped(self, estimates: Estimates, resid: FloatArray | None = None) -> ResultsT:
         require_distinct(estimates.names)
         if resid is None:

@@ -104,6 +104,9 @@ class LeastSquaresModel(Model[ResultsT]):
     ) -> ResultsT:
         return self._unwrapped(*self._estimate(weighting, "nonrobust", None, None))
 
+    def _fit_with(self, weighting: Weighting | None, covariance: dict[str, Any]) -> ResultsT:
+        return self._unwrapped(*self._estimate(weighting, *covariance.values()))
+
     def _estimate(self, weighting: Weighting | None, *cov: Any) -> tuple[Estimates, FloatArray]:
         self._spec.require_distinct_names(self._spec.order_reached)
         if weighting is None:

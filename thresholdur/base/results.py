@@ -262,9 +262,7 @@ class Results(ValidInference, TimeSeriesModelResults):
             return self
         model = self.model._on(spec.without_outliers(), **self._chosen_options())
         try:
-            fit = model._unwrapped(
-                *model._estimate(weighting, *covariance_of(self._estimates).values())
-            )
+            fit = model._fit_with(weighting, covariance_of(self._estimates))
         except ValueError:  # the outliers are all that the model has to go on
             return self
         return fit if fit._names == self._names else self

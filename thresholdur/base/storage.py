@@ -123,8 +123,8 @@ def restore(version: int, state: State, wrapped: bool = True) -> Results:
     else:
         results = model._without_data()._unwrapped(estimates, np.empty(0))
         vars(results).update({"df_resid": estimates.df_resid, **statistics}, _stored_resid=None)
-    if saved := state.get("inference"):
-        results._inference = ProfileInference(**saved) if "scores" in saved else Inference(**saved)
+    if kept := state["inference"]:
+        results._inference = ProfileInference(**kept) if "scores" in kept else Inference(**kept)
     return cast("Results", ResultsWrapper(results)) if wrapped else results
 
 

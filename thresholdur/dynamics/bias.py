@@ -31,8 +31,8 @@ class _Autoregression:
         self.lags, self.rows = lags, slice(lags + 1, dates.stop - dates.start)
         self.sqrt_weights = (np.ones(len(series)) if sqrt_weights is None else sqrt_weights)[dates]
         terms = [np.broadcast_to(values, len(series))[dates] for _, values in reverting.terms]
-        terms = np.nan_to_num(np.reshape(terms, (-1, self.rows.stop)).T)
-        self.basis = orthonormal(terms, self.sqrt_weights)
+        columns = np.nan_to_num(np.reshape(terms, (-1, self.rows.stop)).T)
+        self.basis = orthonormal(columns, self.sqrt_weights)
         self.observed = self.net(series[dates])
 
     def net(self, paths: FloatArray) -> FloatArray:

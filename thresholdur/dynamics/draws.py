@@ -10,7 +10,7 @@ import math
 from bisect import bisect
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import accumulate
 from typing import NamedTuple, Protocol
 
@@ -80,13 +80,11 @@ class LeastSquaresDraws:
         structure = self.spec.redrawn(self.candidates[number].structure, rng)
         if structure is not self.candidates[number].structure:
             fit = self._fit(structure)
-        elif not (fit := self._fits.get(number)):
-            fit = self._fits[number] = self._fit(structure)
-        drawn = fit.draw(rng) + fit.effect_of(self.correction)
-        drawn, centre = (
-            self.spec.with_params(self.estimates, structure, p) for p in (drawn, fit.params)
-        )
-        return Draw(drawn, centre.params, fit.covariances)
+        else:
+            fit = self._fits[number] = self._fits.get(number) or self._fit(structure)
+        at = partial(self.spec.with_params, self.estimates, structure)
+        drawn = at(fit.draw(rng) + fit.effect_of(self.correction))
+        return Draw(drawn, at(fit.params).params, fit.covariances)
 
 
 @dataclass(frozen=True)

@@ -56,3 +56,12 @@ def first_runaway(levels: FloatArray, mean: FloatArray, spread: FloatArray) -> i
     limits = _FAR * np.ptp(levels, axis=0) * np.maximum(steps / len(levels), 1)
     beyond = (np.maximum(np.abs(mean - levels[-1]), spread) > limits).any(axis=1)
     return int(beyond.argmax()) + 1 if beyond.any() else None
+
+
+def first_blown_up(responses: FloatArray, impact: FloatArray, cov: FloatArray) -> int | None:
+    """The first horizon at which some of the `responses` is a hundred times the `impact`, in the
+    errors' standard deviations. Their columns run series by series."""
+    errors = np.sqrt(np.diag(cov))
+    sizes = np.abs(responses).reshape(len(responses), len(errors), -1).max(axis=2) / errors
+    beyond = sizes.max(axis=1) > 100 * np.abs(impact / errors).max()
+    return int(beyond.argmax()) if beyond.any() else None

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
@@ -21,6 +22,7 @@ from .fitted import Drawn, Dynamics, check_size, path_blocks
 
 PATHS = 5000
 _FITS = 100  # the draws of the estimates behind a forecast's intervals
+_ROUNDS, _STRAYING = 50, 6.0  # the latter is a multiple of the median fit's root mean square
 _COLUMNS = ("mean", "mean_se", "mean_ci_lower", "mean_ci_upper")
 
 
@@ -252,21 +254,30 @@ def _mean_path(
 
 
 def _draw_paths(
-    paths: FloatArray, drawn: Drawn, origin: int, errors: str, rng: np.random.Generator
-) -> None:
-    """Fill in the `paths`, a few from each fit. A fit that fails is drawn again."""
-    steps, failures = paths.shape[1], 0
-    for block, count in path_blocks(len(paths), paths[0].size, least=min(_FITS, len(paths) // 5)):
-        while True:
-            try:
+    paths: FloatArray, mean: FloatArray, drawn: Drawn, origin: int, errors: str,
+    rng: np.random.Generator,
+) -> None:  # fmt: skip
+    """Fill in the `paths`, a few from each fit. A fit is drawn again if it fails, or if its paths
+    stray so much further from the `mean` than the others' that they would decide the variance."""
+    blocks = path_blocks(len(paths), paths[0].size, least=min(_FITS, len(paths) // 5))
+    squares, wanted = np.full((len(blocks), mean.shape[1]), np.inf), np.arange(len(blocks))
+    for _ in range(_ROUNDS):
+        for number in wanted:
+            block, count = blocks[number]
+            with suppress(ValueError):
                 fit = drawn(rng)
-                shocks = fit.shocks.draw(errors, count, steps, rng, origin)
-                uniforms = rng.random((count, steps))
+                shocks = fit.shocks.draw(errors, count, len(mean), rng, origin)
+                uniforms = rng.random((count, len(mean)))
                 paths[block] = fit.recursion.paths(np.full(count, origin), shocks, uniforms)
-                break
-            except ValueError:
-                if (failures := failures + 1) > 5 * _FITS:
-                    raise
+                squares[number] = ((paths[block] - mean) ** 2).mean(axis=(0, 1))
+        strays = squares > _STRAYING**2 * np.median(squares, axis=0)
+        if not len(wanted := np.flatnonzero((strays | np.isinf(squares)).any(axis=1))):
+            return
+    if np.isinf(squares).any():
+        raise ValueError(
+            "Nearly all the fits that the data allow explode, so there are no intervals. Use fewer "
+            "steps, or forecast() for the mean."
+        )
 
 
 def predict(
@@ -286,11 +297,12 @@ def predict(
     mean[inside - begin] = dynamics.fitted.reshape(-1, size)[inside - rows.start]
     if steps > 1:
         mean[origin - begin :] = _mean_path(dynamics, origin, steps, errors, reps, rng)
-    if steps > 0 and drawn is not None:
-        _draw_paths(paths[:, origin - begin :], drawn, origin, errors, rng)
     if steps > 0:
         means, weights = recursion.one_step(origin)
         mean[origin - begin] = weights @ means
+    if steps > 0 and drawn is not None:
+        ahead = slice(origin - begin, None)
+        _draw_paths(paths[:, ahead], mean[ahead], drawn, origin, errors, rng)
     for block, count in path_blocks(reps, drawn_inside * size) if drawn_inside else ():
         starts = np.tile(inside, count)
         shocks = dynamics.shocks.draw(errors, len(starts), 1, rng, starts)

@@ -94,8 +94,9 @@ class Inference:
 
     def select(self, places: IndexArray) -> Inference:
         """The inference on some of the coefficients."""
-        by_fit = {"params": self.params[:, places], "errors": self.errors[:, places]}
-        return replace(self, **by_fit, excess=self.excess[places], roots=self.roots[places])
+        params, errors = self.params[:, places], self.errors[:, places]
+        law = self.excess[places], self.roots[places], self.nearness, self.lawful
+        return Inference(params, errors, self.penalties, *law)
 
     def _shares(self, values: FloatArray) -> FloatArray:
         """The share of the excess that applies if the coefficients have these values. For a root it

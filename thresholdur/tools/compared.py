@@ -85,6 +85,7 @@ class Compared:
         notes = results._caveats() + outcomes.failures + outlier_notes(results._spec, run.values())
         notes += [entries.VOID.format(f'"{test.label}"') for test in placed if test.void]
         notes += results._pvalue_notes(True) if identified else []
+        notes += results._explosion_notes if isinstance(results, DynamicResults) else []
         found = entries.coefficient_entries(tidy, results._terms()) + _structure(results)
         found += results._long_run_entries() + [test.entry for test in placed]
         found += entries.likelihood_entries(results.nobs, results.llf, results._criteria)

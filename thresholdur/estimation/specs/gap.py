@@ -202,10 +202,25 @@ class GapRegression(ThresholdRegression[GapT]):
         return replace(structure, long_run=np.r_[value, structure.long_run[1:]])
 
     def redrawn(self, structure: GapT, rng: np.random.Generator) -> GapT:
-        long_run = self.equilibrium.redrawn(structure.long_run, rng)
-        return (
-            structure if long_run is structure.long_run else replace(structure, long_run=long_run)
-        )
+        """The equilibrium's level is drawn back until no regime has lost most of its rows, since
+        the root of a few small gaps is noise."""
+        own, long_run = structure.long_run, self.equilibrium.redrawn(structure.long_run, rng)
+        if long_run is own:
+            return structure
+        drawn, rows = replace(structure, long_run=long_run), self.rows(structure.lags)
+        if self.rule.split_on != "level" or self.trend == "n":
+            return drawn
+        smallest = self._smallest_regime(structure, rows)
+        fewest = max(min(smallest, self.rule.trimmed(rows.stop - rows.start)), smallest / 2)
+        shift = self.equilibrium.design.regressors.mean(axis=0) @ (long_run - own)
+        for _ in range(4):
+            if self._smallest_regime(drawn, rows) >= fewest:
+                break
+            drawn = replace(drawn, long_run=drawn.long_run - shift / 4 * np.eye(len(own))[0])
+        return drawn
+
+    def _smallest_regime(self, structure: GapT, rows: slice) -> float:
+        return min(mask.sum() for mask in self.masks(structure, rows))
 
     def reverting(self, structure: GapT) -> Reverting:
         gap = self.equilibrium.gap(structure.long_run)

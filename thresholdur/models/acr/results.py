@@ -88,6 +88,15 @@ class ACRResults(MixtureResults):
     def _pulling(self) -> list[str]:
         return ["rho"] if self._spec.rho is None else []
 
+    def _answer_for(self, weights: FloatArray, value: float) -> Any:
+        on_rho = weights[np.isin(self._names, self._pulling)].sum()
+        if on_rho and np.count_nonzero(weights) == 1 and math.isclose(value, on_rho):
+            raise ValueError(
+                "At rho = 1 the regimes are one and the same, so its likelihood ratio has no "
+                "chi-square law. Use test_unit_root()."
+            )
+        return super()._answer_for(weights, value)
+
     def _error_cov(self) -> FloatArray:
         return np.array([[self._estimates["sigma2"]]])
 

@@ -103,7 +103,7 @@ class RelationResults(Results):
             count = len(design.names) - (2 * structure.lags + 1) * len(sample.stochastic_names)
             levels, rows = design.with_columns(design.columns[:count]), spec.rows(structure.lags)
             fits = rooted_fits(levels, sample.stochastic[rows], spec.trend)
-            inner.answer(Roles(others=levels.names), rooted_rivals(fits, count, len(design.names)))
+            inner._answer(Roles(others=levels.names), rooted_rivals(fits, count, len(design.names)))
         else:
             errors = weigh(fit.resid, design.sqrt_weights)
             lags = choose_bandwidth(bandwidth, errors)

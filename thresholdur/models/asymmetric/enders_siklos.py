@@ -34,6 +34,7 @@ class EndersSiklosResults(AdjustmentResults, RelationResults):
     """
 
     _title = "Enders-Siklos threshold cointegration results"
+    _test_of_roots = "test_cointegration()"
     _subject = "gap"
     _ratios = {"t-max": ("t-Max", less_negative_ratio)}
 

@@ -47,6 +47,7 @@ class QuasiECMResults(DynamicThresholdResults):
     model: QuasiECM
     _spec: QuasiCorrection
     _structure: CorrectionStructure
+    _test_of_roots = "test_cointegration() of long_run"
     _title = "Quasi-error-correction results"
     _lagged_name = "gap"
     _kept = (*DynamicThresholdResults._kept, "_half_lives")

@@ -47,6 +47,7 @@ class SmoothAdjustmentResults(SmoothResults, GapResults):
 
     _spec: SmoothGap
     _structure: SmoothGapStructure
+    _test_of_roots = "test_unit_root(), or with regressors test_cointegration()"
     _title = "Smooth transition adjustment results"
 
     @property

@@ -33,6 +33,7 @@ class SmoothARResults(SmoothResults, AutoregressionResults):
     """
 
     _spec: SmoothAutoregression
+    _test_of_roots = "unit_root_table()"
     _title = "Smooth transition autoregression results"
 
     def _recursion(self, ahead: Sample) -> SmoothRecursion:

@@ -80,7 +80,8 @@ def allowed_transitions(
     surface, box, rng = landscape.surface, landscape.box_around(own), np.random.default_rng(0)
     fit = RobustFit.of(spec.designs_at(structure))
     # Where the errors' variance moves with the regressors, the SSR varies by more than it should.
-    variance = np.mean(fit.resid**2) * max(np.mean((fit.errors / fit.classical_errors) ** 2), 1)
+    inflation = float(np.mean((fit.errors / fit.classical_errors) ** 2))
+    variance = np.mean(fit.resid**2) * max(inflation, 1)
     best = np.array([math.log(own.rate * landscape.scale), own.location - landscape.centre])
     best[1] /= landscape.scale
     bounds = np.array([np.log(box[:2]), box[2:]]).T
