@@ -8,7 +8,7 @@ from typing import Any, NoReturn
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+from scipy import special
 from statsmodels.base import wrapper
 from statsmodels.tsa.base.tsa_model import TimeSeriesModelResults
 
@@ -17,6 +17,7 @@ from .._types import FloatArray, IndexArray, Self
 from ..data.sample import REGRESSOR_ROLES, Removed, Sample
 from ..dynamics.bias import weakest_ratio
 from ..dynamics.volatility import Errors
+from ..estimation.covariance import CLASSICAL
 from ..estimation.criteria import criteria, residual_llf
 from ..estimation.estimates import Estimates, Structure
 from ..estimation.influence import RobustFit
@@ -250,9 +251,15 @@ class Results(ValidInference, TimeSeriesModelResults):
         return [self._names.index(name) for name in names]
 
     def _own_fit(self) -> Rival:
-        """These estimates, with errors that make up for any use of Student's t."""
-        factor = stats.t.isf(0.025, self._df_inference) / stats.norm.isf(0.025)
-        return Rival(self.params, self.bse * factor if self.use_t else self.bse)
+        """These estimates, with errors that are enlarged as Student's t is at 5%."""
+        df = np.full(self.df_model, float(self._df_inference) if self.use_t else np.inf)
+        if self.cov_type not in CLASSICAL:
+            fit = RobustFit.of(self._spec.designs_at(self._structure), self._spec.static)
+            df[: len(fit.params)] = np.minimum(df[: len(fit.params)], fit.degrees_of_freedom)
+        return Rival(
+            self.params,
+            self.bse * special.stdtrit(np.minimum(df, 1e9), 0.975) / special.ndtri(0.975),
+        )
 
     @property
     def _without_outliers(self) -> Self:

@@ -72,6 +72,10 @@ class LeastSquaresDraws:
         return self.spec.with_params(self.estimates, structure, params)
 
     @cached_property
+    def _df(self) -> float:
+        return float(np.median(self._fit(self.estimates.structure).degrees_of_freedom))
+
+    @cached_property
     def _chances(self) -> list[float]:
         return [*accumulate(own.weight * math.exp(-own.penalty / 2) for own in self.candidates)]
 
@@ -83,7 +87,7 @@ class LeastSquaresDraws:
         else:
             fit = self._fits[number] = self._fits.get(number) or self._fit(structure)
         at = partial(self.spec.with_params, self.estimates, structure)
-        drawn = at(fit.draw(rng) + fit.effect_of(self.correction))
+        drawn = at(fit.draw(rng, self._df) + fit.effect_of(self.correction))
         return Draw(drawn, at(fit.params).params, fit.covariances)
 
 

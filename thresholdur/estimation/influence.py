@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -40,6 +41,14 @@ class RobustFit(NamedTuple):
         return np.sqrt(self.shocks.T**2 @ self.influence**2).ravel()
 
     @property
+    def degrees_of_freedom(self) -> FloatArray:
+        """Satterthwaite's, of each of the `errors`. A few volatile rows leave few."""
+        shocks, influence = self.shocks.T**2, self.influence**2
+        with np.errstate(invalid="ignore"):  # a dummy for one row has no error here
+            counts = 3 * (shocks @ influence) ** 2 / (shocks**2 @ influence**2)
+        return np.nan_to_num(counts, nan=len(influence)).ravel()
+
+    @property
     def classical_errors(self) -> FloatArray:
         nobs, count = self.influence.shape
         variances = (self.resid**2).sum(axis=0) / (nobs - count)
@@ -59,8 +68,9 @@ class RobustFit(NamedTuple):
         found[:, :size] = [self.effect_of(self.shocks * score[:, None]) for score in scores]
         return found
 
-    def draw(self, rng: np.random.Generator) -> FloatArray:
-        """Coefficients from the normal law that has the robust covariance."""
-        return self.params + self.effect_of(
-            self.shocks * rng.standard_normal((len(self.shocks), 1))
-        )
+    def draw(self, rng: np.random.Generator, df: float | None = None) -> FloatArray:
+        """Coefficients from the normal law that has the robust covariance, or from Student's."""
+        normals = rng.standard_normal((len(self.shocks), 1))
+        if df is not None:
+            normals *= math.sqrt(df / rng.chisquare(df))
+        return self.params + self.effect_of(self.shocks * normals)
