@@ -25,7 +25,7 @@ _STEPS = np.arange(-2, 4.6, 0.5)  # from the estimated root, in its standard err
 # Under a unit root the Dickey-Fuller ratio's mean is -1.5, and each regressor lowers it further.
 _BIAS, _BIAS_PER_REGRESSOR = 1.5, 0.5
 _HALVED = 8.0  # at this many times 1 / rows from a unit root, half of that is left
-_MOST_OVERSTATED = 3.0  # the factor by which least squares may overstate the adjustment
+_SLOWEST = 0.5  # over the root of the number of rows: at 100, a root of 0.95
 _MOST_LEADS = 2
 
 
@@ -35,7 +35,7 @@ def plausible_roots(
     """Coefficients on the lagged gap, and the squared normal score by which each is doubted.
     `regressors` counts the integrated series and trends that were fitted to make the gap."""
     # Cointegration is taken as given, so the roots stop short of one.
-    slowest = max(min(-estimate / _MOST_OVERSTATED, 1 / math.sqrt(nobs)), 2 / nobs)
+    slowest = max(min(-estimate, _SLOWEST / math.sqrt(nobs)), 2 / nobs)
     roots = np.unique(np.minimum(estimate + error * _STEPS, -slowest))
     steps = (roots - estimate) / error
     bias = (_BIAS + _BIAS_PER_REGRESSOR * regressors) / (1 - nobs * roots / _HALVED)
