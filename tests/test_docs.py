@@ -93,7 +93,7 @@ def test_the_findings_of_the_pass_through():
     names = paper("1_pass_through")
     pvalues = names["table"].tidy("tests")["pvalue"]
     assert names["first"].test_cointegration().pvalue < 0.05
-    assert names["first"].dynamic_ols().t_test("AAA = 1").pvalue.round(2) == 0.05
+    assert names["first"].dynamic_ols().t_test("AAA = 1").pvalue.round(2) == 0.13
     symmetry = pvalues[pvalues.index.get_level_values(-1).str.contains("ymmetry")]
     rejecting = {(model, test[:5]) for (model, test), p in symmetry.items() if p <= 0.1}
     assert rejecting == {("NARDL, plain", "Short")}

@@ -67,7 +67,7 @@ figure = fits["NARDL"].plot_pass_through(24)
 # - The sample, the rule for the lags and the orders it chose, the trimming, and the weights.
 #   Here the modified AIC chose them, and the standard errors are HC3.
 # - The test of cointegration, with its p-value and the number of replications, before any other.
-# - The long-run slope from dynamic OLS. Here complete pass-through has a p-value of 0.05.
+# - The long-run slope from dynamic OLS. Here complete pass-through has a p-value of 0.13.
 # - Every test of symmetry that you ran, not the one that rejects. Here rises and falls have the
 #   same effect in the long run. Without weights a rise arrives sooner than a fall at 10%, and two
 #   speeds are not found. That is no rejection at 5% among six tests, and no evidence of asymmetry.

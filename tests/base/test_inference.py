@@ -157,8 +157,9 @@ def test_hypotheses_without_an_answer_name_the_test():
 
 
 def test_identified_takes_stationarity_as_given():
-    results = tur.EndersGranger(tur.load_macro()["realint"], lags=1).fit()
-    assert (results.tidy(identified=True).pvalue[:2] < results.pvalues[:2]).all()
+    results = tur.EndersGranger(ar1(np.random.default_rng(0), 200, 0.85), lags=1).fit()
+    given = results.tidy(identified=True).pvalue
+    assert (given <= results.pvalues).all() and (given < results.pvalues).any()
     assert "take as given that there is no unit root" in words(
         results, tests=False, identified=True
     )

@@ -74,7 +74,8 @@ class Shocks:
             standard, volatility = self.past
             positions = np.broadcast_to(starts, paths)[:, None] + np.arange(steps)
             inside = positions < len(volatility)
-            drawn = standard.draw(errors, int(inside.sum()), 1, rng)[:, 0]
+            # From a stream of their own, so that equal weights leave the other draws as they are.
+            drawn = standard.draw(errors, int(inside.sum()), 1, rng.spawn(1)[0])[:, 0]
             shocks[inside] = drawn * volatility[positions[inside]]
         return shocks
 

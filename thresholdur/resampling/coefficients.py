@@ -20,8 +20,7 @@ from .._types import FloatArray, IndexArray
 from ..estimation.rivals import Rival
 
 _COLUMNS = ["estimate", "std_error", "statistic", "pvalue", "lower", "upper"]
-SCORES = np.linspace(0, 4, 81)  # the normal critical values at which a law is kept
-
+SCORES = np.linspace(0, 4, 81)  # the normal critical values at which a law is kept and saved
 _FEWEST_BEYOND = 2  # draws that must exceed a quantile for it to be believed
 _STEEP = 4.0  # over a standard error: the distance from zero at which a root stops being near it
 _DECAY = 6.0  # the Dickey-Fuller law is halfway to the normal where the squared t-ratio is this
@@ -59,9 +58,7 @@ class Inference:
     errors: FloatArray
     penalties: FloatArray
     excess: FloatArray  # (coefficients, SCORES): what a unit root adds to the critical values
-    roots: NDArray[
-        np.bool_
-    ]  # which coefficients are roots, whose own value decides how much applies
+    roots: NDArray[np.bool_]  # marks the roots, whose own value decides how much of it applies
     nearness: float = 1.0  # the share of it that applies to the others
     lawful: int = 1  # it applies to so many of the first fits, and the normal law to the rest
 

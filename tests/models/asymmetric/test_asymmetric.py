@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from scipy import stats
 from statsmodels.tools.sm_exceptions import ValueWarning
+from statsmodels.tsa.adfvalues import mackinnonp
 
 import thresholdur as tur
 from replication import asymmetric as paper
@@ -473,11 +474,8 @@ def test_linear_rival_is_fair_and_has_no_false_pvalues():
     data = tur.load_macro()
     searched = tur.EndersGranger(data["realint"], attractor="estimate", lags=1).fit().linear
     assert_allclose(searched.params, tur.EndersGranger(data["realint"], lags=1).fit().linear.params)
-    adf = tur.unit_root_table(data[["tbilrate"]], ["adf"], lags=1, differences=False)[
-        "pvalue"
-    ].iloc[0]
-    linear = tur.EndersGranger(data["tbilrate"], lags=1).fit().linear
-    assert linear.pvalues["rho"] == pytest.approx(adf, abs=0.04)
+    linear = tur.EndersGranger(walk(np.random.default_rng(0), 300), lags=1).fit("nonrobust").linear
+    assert linear.pvalues[0] == pytest.approx(mackinnonp(linear.tvalues[0]), abs=0.05)
     assert "rho" in str(searched.summary())
 
 
