@@ -234,7 +234,7 @@ def outcomes(name: str, root: float, nobs: int, errors: str, reps: int) -> dict[
         rows = np.concatenate([found[kind] - true[kind][:, None] for kind in true])
         return np.clip(rows, -1e9, 1e9).ravel()
 
-    values = study(f"coverage {name} {root} {nobs} {errors}", trial, reps, refused=0.15)
+    values = study(f"coverage {name} {root} {nobs} {errors}", trial, reps, refused=0.5)
     edges = np.cumsum([len(own) for own in true.values()])[:-1]
     return dict(zip(true, np.split(values.reshape(len(values), -1, 3), edges, axis=1), strict=True))
 

@@ -101,7 +101,7 @@ def _smooth_intervals(reps: int) -> str:
     frame = _rates(
         {name: name for name in smooth.DESIGNS},
         lambda name: smooth.coverage(name, reps // 4),
-        ["conf_int_threshold", "conf_int, threshold", "conf_int, rho"],
+        ["conf_int_threshold"],
     )
     return _percent(frame, "Design", reps // 4, 95)
 
@@ -117,15 +117,6 @@ def _intervals(reps: int) -> str:
         ["covered"],
     )
     return _percent(frame, "Design", reps // 4, 95)
-
-
-def _forecasts(reps: int) -> str:
-    frame = _rates(
-        {name: name for name in forecasts.DESIGNS},
-        lambda name: forecasts.coverage(name, reps // 2),
-        [f"{horizon} ahead" for horizon in forecasts.HORIZONS],
-    )
-    return _percent(frame, "Model", reps // 2, 90)
 
 
 def _weighted_forecasts(reps: int) -> str:
@@ -195,7 +186,6 @@ SIMULATIONS: dict[str, Callable[[int], str]] = {
         breaks.size_with_correlated_errors(reps), "Errors", reps, 5
     ),
     "intervals": _intervals,
-    "forecasts": _forecasts,
     "weighted_forecasts": _weighted_forecasts,
     "weighted_coefficients": _weighted_coefficients,
 }

@@ -75,15 +75,13 @@ def against_random_starts(name: str, reps: int, starts: int = 100) -> np.ndarray
 
 
 def coverage(name: str, reps: int) -> np.ndarray:
-    """By sample, whether 95% intervals cover: the threshold's profile interval, its Wald interval,
-    and that of the second regime's rho. One that does not exist is a miss."""
+    """By sample, whether the 95% interval of ``conf_int_threshold`` covers."""
     design = DESIGNS[name]
 
     def trial(rng: Any) -> Any:
         y = tur.simulate_star(NOBS, **design, rng=rng)
         results = quiet_fit(y, design.get("transition", "logistic"))
-        limits = results.conf_int_threshold(reps=39, rng=rng), *results.conf_int()[[-1, 3]]
-        truth = design["threshold"], design["threshold"], design["rho"][1]
-        return [low <= value <= high for (low, high), value in zip(limits, truth, strict=True)]
+        low, high = results.conf_int_threshold(reps=39, rng=rng)
+        return [low <= design["threshold"] <= high]
 
-    return study(f"smooth intervals {name}", trial, reps)
+    return study(f"smooth intervals {name}", trial, reps).reshape(-1, 1)

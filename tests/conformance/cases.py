@@ -122,6 +122,9 @@ DEAR = (
 )
 
 
+PROFILED = ("VectorACR", "ACRGarch")  # their p-values take seconds
+
+
 def every(condition=lambda case: True, slow=()):
     """The `slow` cases run with the studies alone."""
     chosen = [

@@ -20,7 +20,7 @@ from statsmodels.tsa.base.tsa_model import (
 
 import thresholdur as tur
 
-from .cases import DEAR, assert_same, default_tests, every
+from .cases import DEAR, PROFILED, assert_same, default_tests, every
 
 
 @every()
@@ -33,7 +33,7 @@ def test_is_a_statsmodels_model(case, data):
     assert all(name in table for name in results.params.index)
 
 
-@every()
+@every(slow=PROFILED)
 def test_labels_follow_the_input(case, data):
     results, bare = case.fit(data), case.fit(data, np.asarray)
     names = results.params.index
@@ -76,7 +76,7 @@ def test_formula_equals_arrays(case, data):
     assert case.from_formula(data).fit().params.index.equals(case.fit(data).params.index)
 
 
-@every()
+@every(slow=PROFILED)
 def test_summary(case, data):
     for trend in case.trends:
         results = case.fit(data, trend=trend)
@@ -90,7 +90,7 @@ def test_summary(case, data):
         assert all(f"{value:.4f}" in text for value in results.params if 0.001 < abs(value) < 1e5)
 
 
-@every()
+@every(slow=PROFILED)
 def test_names_stay_text(case, data):
     arguments = case.arguments(data)
     endog = pd.DataFrame(arguments["endog"]).rename(columns={case.endog: "=a_b&c<x>%, Δp"})
@@ -123,7 +123,7 @@ def test_save_and_load(case, data, tmp_path):
     assert_same(pickle.loads(pickle.dumps(results.model)).fit(), results)
 
 
-@every()
+@every(slow=PROFILED)
 def test_remove_data(case, data, tmp_path):
     results = case.fit(data)
     sibling, value = results.model.fit(), np.ravel(results.model.endog)[50].tobytes()

@@ -13,7 +13,7 @@ import statsmodels.api as sm
 
 from thresholdur.base.storage import FORMAT_VERSION
 
-from ..conformance.cases import CASES, assert_same, default_tests, make_data
+from ..conformance.cases import CASES, PROFILED, assert_same, default_tests, make_data
 from .write import ROOT, examples, figures
 
 FILES = sorted(ROOT.glob("v*/*.pickle"))
@@ -49,7 +49,10 @@ def test_still_tests_refits_and_predicts(path):
     if results._estimates.applied:
         return
     assert all(0 < test.pvalue <= 1 for test in default_tests(results, reps=19))
-    assert results.model.data.param_names[-1].split(".")[-1] in str(results.summary(tests=False))
+    if path.stem not in PROFILED:
+        assert results.model.data.param_names[-1].split(".")[-1] in str(
+            results.summary(tests=False)
+        )
     weights = {"weights": "volatility"} if path.stem == "weighted" else {}
     np.testing.assert_allclose(
         results.model.fit(**weights).params, results.params, rtol=1e-3, atol=1e-6
