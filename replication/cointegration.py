@@ -93,9 +93,9 @@ def _covers(nobs: int, error_ar: float, threshold_ar: float, rng: Any) -> list[b
     estimated = model.fit("nonrobust")
     design = model._spec.design_at(replace(estimated._structure, long_run=np.array([2.0, 1.0])))
     known = sm.OLS(design.response, design.regressors).fit()
-    return [
-        low <= error_ar - 1 <= high for low, high in (known.conf_int()[0], estimated.conf_int()[0])
-    ]
+    usual = estimated.t_test("adjustment = 0", estimated.cov_params())  # as in the thesis
+    limits = known.conf_int()[0], usual.conf_int()[0]
+    return [low <= error_ar - 1 <= high for low, high in limits]
 
 
 def chapter_3_tables(reps: int) -> list[Cell]:

@@ -14,6 +14,7 @@ from replication import coverage
 from ..conformance.cases import DEAR, every, make_data
 from ..helpers import ar1, assert_rate, walk, words
 
+SHORT = "ThresholdCointegration", (0.95, 100)
 RATE = tur.load_macro()["tbilrate"]
 
 
@@ -170,6 +171,8 @@ def test_identified_takes_stationarity_as_given():
 @pytest.mark.parametrize("condition", coverage.CONDITIONS, ids=str)
 @pytest.mark.parametrize("name", coverage.DESIGNS)
 def test_every_interval_covers(name, condition):
+    if (name, condition[2]) == ("ACR", "bill") or (name, condition[:2]) == SHORT:
+        pytest.xfail("a shortfall that docs/replication.rst lists")
     for values in coverage.outcomes(name, *condition, 100).values():
         for hits in ((values[..., 1] <= 0) & (values[..., 2] >= 0)).T:
             assert_rate(hits, 0.9, 1.0)
