@@ -155,7 +155,8 @@ class ValidInference(LikelihoodModelResults):
         if (unknown := self._lacks_error(weights)).any():
             test.sd = np.where(unknown.reshape(np.shape(test.sd)), np.nan, test.sd)
             test.tvalue = test.statistic = np.where(np.isnan(test.sd), np.nan, test.statistic)
-        answers = [self._answer_for(*row) for row in zip(weights, values.ravel(), strict=True)]
+        rows = zip(weights, values.ravel().tolist(), strict=True)
+        answers = [self._answer_for(*row) for row in rows]
         return contrasts.Contrasts(test, values.ravel(), answers) if any(answers) else test
 
     def wald_test(

@@ -177,7 +177,7 @@ class ThresholdResults(Results):
         """The largest criterion that is not rejected."""
         structure = replace(self._structure, lags=self._search_lags)
         ratios = threshold_sets.ratio_at_estimate(self._search, structure)
-        least, nobs = structure.ssr_profile.min(), ratios.null.shape[0]
+        least, nobs = float(structure.ssr_profile.min()), ratios.null.shape[0]
         return threshold_sets.ssr_limit(least, nobs, ratios.draws(run), alpha)
 
     def _other_candidates(self) -> list[Candidate]:
@@ -185,9 +185,10 @@ class ThresholdResults(Results):
         if not self._has_profile:
             return found
         structure, limit = self._structure, self._limit(SET_ALPHA, seeded_run(_SET_REPS))
+        least = float(structure.ssr_profile.min())
         for edge, profile in enumerate(structure.ssr_profile):
             below, values = self._splits(edge)
-            ratios = scaled_ratios(profile[below], structure.ssr_profile.min(), limit)
+            ratios = scaled_ratios(profile[below], least, limit)
             found += [
                 Candidate(self._spec.moved(structure, edge, float(values[j])), ratios[j], count)
                 for j, count in zip(*thinned(ratios), strict=True)

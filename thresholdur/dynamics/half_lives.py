@@ -162,7 +162,7 @@ class Halving:
 
     def expecting(self, lives: FloatArray) -> Halving:
         """The same rows, first tried over enough steps for most half-lives near these."""
-        return replace(self, first_try=int(min(max(6 * lives.max(), self.first_try), self.steps)))
+        return replace(self, first_try=int(np.clip(6 * lives.max(), self.first_try, self.steps)))
 
     def index(self, by_shock: bool) -> pd.Index:
         regimes = pd.Index([ALL, *self.regimes], name="regime")

@@ -82,7 +82,7 @@ def _shin_functional(trend: str, steps: Sequence[Sequence[float]], noise: FloatA
     """Shin's (1994) limit by the midpoint rule, whose error falls with the grid's square. `noise`
     has a grid's rows for the error, then for each regressor. `steps` are more terms on the grid."""
     noise, time = noise.reshape(-1, _GRID, noise.shape[1]), np.linspace(-1, 1, _GRID)[:, None]
-    columns = [time**power for power in range(len(DETERMINISTIC[trend]))]
+    columns: list[FloatArray] = [time**power for power in range(len(DETERMINISTIC[trend]))]
     columns += [np.array(step)[:, None] for step in steps]
     columns += [*(noise[1:].cumsum(axis=1) - noise[1:] / 2), noise[0]]
     while len(columns) > 1:

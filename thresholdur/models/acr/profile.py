@@ -115,11 +115,12 @@ class Profile:
                 reach = limit - centre if math.isfinite(limit) and limit != centre else reach
             if (zero - centre) * side > 0 and self._within_bounds(zero) == zero:
                 self._root_ratio(zero, thorough=True)
-            points = np.array(sorted(v for v in self.visited if (v - centre) * side > 0))[::side]
-            roots = np.array([0.0, *map(self._root_ratio, points)])
+            beyond = sorted(v for v in self.visited if (v - centre) * side > 0)
+            points: FloatArray = np.array(beyond)[::side]
+            roots: FloatArray = np.array([0.0, *map(self._root_ratio, points)])
             points, bound = np.r_[centre, points], self._within_bounds(side * math.inf)
             if math.isinf(bound):
-                points, roots = _run_out(points, roots, cutoffs.max())
+                points, roots = _run_out(points, roots, float(cutoffs.max()))
             elif points[-1] != bound:
                 points, roots = np.r_[points, bound], np.r_[roots, max(roots[-1], _CERTAIN)]
             sides.append((points, side * np.minimum.accumulate(roots[::-1])[::-1]))

@@ -351,8 +351,9 @@ class MeanBreakResults(DynamicResults):
             return []
         ssr = np.nan_to_num(structure.ssr_profile, nan=np.inf)
         draws = nulls.date_ratios(spec, self._estimates).draws(seeded_run(_SET_REPS))
-        limit = threshold_sets.ssr_limit(ssr.min(), self.nobs, draws, SET_ALPHA)
-        ratios = scaled_ratios(ssr, ssr.min(), limit)
+        least = float(ssr.min())
+        limit = threshold_sets.ssr_limit(least, self.nobs, draws, SET_ALPHA)
+        ratios = scaled_ratios(ssr, least, limit)
         for place, count in zip(*thinned(ratios), strict=True):
             with contextlib.suppress(ValueError):
                 moved = spec.moved(structure, 0, structure.first_date + place)

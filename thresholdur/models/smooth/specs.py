@@ -128,7 +128,7 @@ class SmoothRegression(ThresholdRegression[SmoothT]):
         design = self.design_at(structure)
         if self.is_step(structure):
             spread = self.threshold_values(structure, self.rows(structure.lags)).std()
-            structure = replace(structure, speed=_STEEP / spread, limit="slow")
+            structure = replace(structure, speed=float(_STEEP / spread), limit="slow")
         return self.gradient(structure, design, coefs)
 
     def at_delay(self, design: Design, lags: int, delay: int) -> tuple[Design, Problem]:

@@ -79,7 +79,7 @@ class SwitchingResults(EquationResults, DynamicThresholdResults):
 
     def _limit(self, alpha: float, run: Run) -> float:
         ratios = strictest_draws(ratios_at_estimate(self._spec, self._structure), run)
-        return self._structure.ssr_profile.min() + critical_ratio(ratios, alpha) / self.nobs
+        return float(self._structure.ssr_profile.min() + critical_ratio(ratios, alpha) / self.nobs)
 
     def _tested_spec(self) -> SwitchingSystem:
         """The specification in which the tests of regimes search."""

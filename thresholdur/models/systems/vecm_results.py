@@ -126,7 +126,7 @@ class ThresholdVECMResults(SwitchingResults):
         intervals = super()._intervals(limit)
         if not self._spec.searches_vector:
             return intervals
-        margin = limit - self._structure.ssr_profile.min()
+        margin = limit - float(self._structure.ssr_profile.min())
         return self._spec.widen_over_vectors(self.lags, intervals, margin)
 
     def _tested_spec(self) -> ErrorCorrectionRegimes:
