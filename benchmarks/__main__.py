@@ -138,12 +138,12 @@ def main() -> None:
         print("A fit and its summary at T = 500, with no option named. The unit is the time of")
         print("a million normal draws, and the target is the most we aim for.\n")
         print(cost_table(monthly.PLAIN, monthly.CORRELATED))
-    if "monthly" in chosen:
-        print("The same for specifications that monthly data need.\n")
-        print(cost_table(monthly.WORK, monthly.ROOTS))
     if "intervals" in chosen:
         print("A fit and its intervals, in the same unit.\n")
         print(cost_table(monthly.INTERVALS, monthly.ROOTS))
+    if "monthly" in chosen:
+        print("A fit and its summary, for specifications that monthly data need.\n")
+        print(cost_table(monthly.WORK, monthly.ROOTS))
     if "scaling" in chosen and sys.platform == "linux":
         print(scaling_tables())
     if "limits" in chosen and sys.platform == "linux":

@@ -81,6 +81,7 @@ def test_size_and_power_of_the_roots(model):
 @pytest.mark.parametrize(
     "model", [tur.AsymmetricECM, lambda y, x, lags: tur.ThresholdVECM(np.c_[y, x], lags=lags)]
 )
+@pytest.mark.filterwarnings("ignore:The estimated vector lies on the edge")
 def test_independent_walks_do_not_adjust(model):
     def starred(rng):
         return (

@@ -47,7 +47,9 @@ def test_limits_are_where_the_ratio_meets_its_critical_value(name):
     table = results.conf_int_profile(0.1)
     assert np.all((table["lower"] < results.params) & (results.params < table["upper"]))
     ratios = [ratio_at(results, key, value) for key, row in table.iterrows() for value in row]
-    assert_allclose(ratios, stats.chi2.isf(0.1, 1), atol=0.02)
+    traced = np.repeat(~table.index.str.match("sigma2\\.|cov\\."), 2)  # the rest are quadratic
+    assert_allclose(np.array(ratios)[traced], stats.chi2.isf(0.1, 1), atol=0.02)
+    assert_allclose(ratios, stats.chi2.isf(0.1, 1), rtol=0.15)
     assert_allclose(table, results.conf_int(0.1))
     name = table.index[0]
     assert results.pvalues[0] == pytest.approx(

@@ -218,6 +218,11 @@ class Mixture(Specification[MixtureStructure]):
         df_resid = rows.stop - rows.start - len(params)
         return Estimates(objective.names, params, cov, structure, df_resid, cov_type)
 
+    def regular_parameters(self, estimates: Estimates) -> range:
+        """The positions of those in which the likelihood is so near quadratic that their profiles
+        need not be traced."""
+        return range(0)
+
     def hessian_cov(self, estimates: Estimates) -> FloatArray:
         """What the covariance would be under ``cov_type="oim"``."""
         objective = self.objective_at(estimates.structure)

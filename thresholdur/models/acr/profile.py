@@ -17,6 +17,7 @@ from .mixture import NEWTON_LIMIT, Mixture, Objective
 _GROWTH, _STEPS = 1.7, 24  # so a limit 100,000 first steps away counts as none
 _ALPHAS = (0.05, 0.1, 0.01)
 _CERTAIN = 40.0  # a root of the ratio whose p-value is zero
+_QUADRATIC = np.r_[-_CERTAIN, np.linspace(-8, 8, 65), _CERTAIN]  # in standard errors
 _PROBES = (1.0, 2.0, 3.5, 6.0, 10.0)  # where other modes are looked for, in half-widths
 _HOPELESS = 1.8  # times the cutoff: no mode is looked for beyond such a value
 _HIGHER = 0.05  # a log-likelihood that exceeds the fit's by this is worth a warning
@@ -137,6 +138,14 @@ def _run_out(points: FloatArray, roots: FloatArray, cutoff: float) -> tuple[Floa
     return np.r_[points, points[0] + 1e3 * (points[-1] - points[0])], np.r_[roots, 1e3 * roots[-1]]
 
 
+def _as_scores(roots: FloatArray, sharp: bool) -> FloatArray:
+    """The normal scores of the ratio's signed roots, by a threshold's law if the fit is `sharp`."""
+    if not sharp:
+        return roots
+    tails = np.exp(-(np.maximum(np.abs(roots), 1e-6) ** 2) / 2)
+    return np.sign(roots) * normal_score(-np.expm1(2 * np.log1p(-tails)))
+
+
 def profile_inference(spec: Mixture, estimates: Estimates, factors: FloatArray) -> ProfileInference:
     """Every parameter's profile, exact at zero and at the limits for the usual levels. `factors`
     scale the critical values."""
@@ -158,16 +167,16 @@ def profile_inference(spec: Mixture, estimates: Estimates, factors: FloatArray) 
     sharp = not math.isfinite(slope.limit(step))
     cutoffs = [math.sqrt(limit_critical_value(a)) if sharp else normal_score(a) for a in _ALPHAS]
     for column, factor in enumerate(factors):
+        error = math.sqrt(estimates.cov[column, column])
+        if column in spec.regular_parameters(estimates) and math.isfinite(error):
+            values.append(estimates.params[column] + error * _QUADRATIC)
+            scores.append(_as_scores(_QUADRATIC, sharp))
+            continue
         profile, step, unit = search(column, cutoffs[0])
         zero = objective.offset[profile.place]
         points, roots = profile.curve(step, np.multiply(cutoffs, factor), zero)
-        sizes = np.abs(roots) / factor
-        if sharp:
-            sizes = normal_score(
-                -np.expm1(2 * np.log1p(-np.exp(-(np.maximum(sizes, 1e-6) ** 2) / 2)))
-            )
         values.append((points - zero) / unit)
-        scores.append(np.sign(roots) * sizes)
+        scores.append(_as_scores(roots / factor, sharp))
         highest, best = max(profile.visited.values(), key=lambda visit: visit[0])
         if highest - profile.top > gain:
             gain, higher = highest - profile.top, objective.params(best)

@@ -36,8 +36,8 @@ class VectorRoot(Mixture):
     power: float
     coint_vector: tuple[float, ...] | None
     response: FloatArray | None = None  # in place of the changes, if the regressors are fixed
-    # Only replications use the analytic Hessian. At the step limit rounding decides which of many
-    # modes is reached, so a fit keeps the Hessian by differences, and with it its estimates.
+    # Only replications and profiles use the analytic Hessian. At the step limit rounding decides
+    # which of many modes is reached, so a fit keeps the Hessian by differences, and its estimates.
     analytic: bool = False
 
     @property
@@ -177,6 +177,15 @@ class VectorRoot(Mixture):
             params = np.r_[coefs[0], free, univariate.params(theta)[1:3], coefs[1:].T.ravel(), cov]
             starts.append(objective.theta(params))
         return np.array(starts)
+
+    def separable(self, structure: MixtureStructure) -> Objective:
+        return replace(self, analytic=True).objective_at(structure)
+
+    def regular_parameters(self, estimates: Estimates) -> range:
+        """The lags' coefficients and the errors' covariances, which the regimes share."""
+        size = len(self.sample.endog_names)
+        count = size * size * estimates.lags + size * (size + 1) // 2
+        return range(len(estimates.params) - count, len(estimates.params))
 
     def regime_parameters(self, objective: Objective) -> list[int]:
         return list(range(objective.logit[0]))
