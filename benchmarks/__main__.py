@@ -121,7 +121,7 @@ def limit_tables() -> str:
 
 def main() -> None:
     rivals = [group.__name__ for group in speed.GROUPS]
-    known = [*rivals, "plain", "monthly", "intervals", "scaling", "limits"]
+    known = [*rivals, "plain", "intervals", "two_breaks", "monthly", "scaling", "limits"]
     parser = argparse.ArgumentParser("python -m benchmarks", description=__doc__)
     parser.add_argument(
         "groups",
@@ -141,6 +141,9 @@ def main() -> None:
     if "intervals" in chosen:
         print("A fit and its intervals, in the same unit.\n")
         print(cost_table(monthly.INTERVALS, monthly.ROOTS))
+    if "two_breaks" in chosen:
+        print("A test with two breaks and 1,999 replications, in the same unit.\n")
+        print(cost_table(monthly.TWO_BREAKS, monthly.WALK))
     if "monthly" in chosen:
         print("A fit and its summary, for specifications that monthly data need.\n")
         print(cost_table(monthly.WORK, monthly.ROOTS))

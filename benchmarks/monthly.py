@@ -92,6 +92,27 @@ INTERVALS = {
     ),
 }
 
+
+def _two_breaks(test: str, break_in: str, nobs: int, process: Process) -> Any:
+    y, options = lfilter(*process, _OTHERS[:nobs, 2]), {"breaks": 2, "break_in": break_in}
+    if test == "gregory_hansen":
+        x = _OTHERS[:nobs, 0].cumsum()
+        return tur.cointegration_test(y + x, x, test, **options, reps=1999, progress=False)
+    return tur.unit_root_test(y, test, **options, reps=1999, progress=False)
+
+
+WALK = {"Random walk": ROOTS["Random walk"]}
+TWO_BREAKS = {
+    f"{test}, {break_in}, T = {nobs}": (partial(_two_breaks, test, break_in, nobs), target)
+    for nobs, target in ((111, 200), (500, 1500))
+    for test, break_in in (
+        ("zivot_andrews", "both"),
+        ("narayan_popp", "both"),
+        ("lee_strazicich", "both"),
+        ("gregory_hansen", "regime"),
+    )
+}
+
 _WALK, _VARIABLE = _OTHERS[:, 0].cumsum(), _OTHERS[:, 1]
 _MODELS: dict[str, Callable[[np.ndarray], Any]] = {
     "TARSUR": lambda y: tur.TARSUR(y, _VARIABLE),

@@ -56,6 +56,19 @@ def linearity() -> Iterator[Row]:
         yield Row(work, "tsecon.setar_test", ours / 9999, theirs / 999, 20)
 
 
+def breaks() -> Iterator[Row]:
+    """Both sides choose their lags, and ours does so in every replication."""
+    import tsecon
+
+    for nobs in (111, 500):
+        y = _series(nobs)[1]
+        ours, theirs = paired(
+            lambda y=y: tur.unit_root_test(y, "zivot_andrews"), lambda y=y: tsecon.zivot_andrews(y)
+        )
+        work = f"Zivot-Andrews, T = {nobs}, per replication"
+        yield Row(work, "tsecon.zivot_andrews", ours / 1999, theirs, 20)
+
+
 def portable() -> Iterator[Row]:
     """What Windows and ARM get."""
     with mock.patch("thresholdur.resampling.searches.fastest", load_build("search", "portable")):
@@ -221,6 +234,7 @@ def three_regimes() -> Iterator[Row]:
 
 GROUPS = (
     linearity,
+    breaks,
     fits,
     weights,
     three_regimes,

@@ -20,7 +20,8 @@ def paired(
     times: list[list[float]] = [[], []]
     ours(), theirs()
     deadline = time.perf_counter() + seconds
-    while len(times[0]) < 5 or time.perf_counter() < deadline:
+    # One timing is enough for what takes seconds.
+    while (len(times[0]) < 5 and sum(times[0]) < 2 * seconds) or time.perf_counter() < deadline:
         for function, record in zip((ours, theirs), times, strict=True):
             function_started = time.perf_counter()
             calls = 0

@@ -165,7 +165,7 @@ def _rates(
     return np.reshape(rates, (len(names), -1))
 
 
-def _marked(rate: float, low: float, high: float, decimals: int = 0) -> str:
+def marked(rate: float, low: float, high: float, decimals: int = 0) -> str:
     return f"{rate:.{decimals}f}" if low <= rate <= high else f"**{rate:.{decimals}f}**"
 
 
@@ -179,8 +179,8 @@ def twin_table(
     limits = [25 if twin.lasting < LITTLE_LASTS else 12 for twin in twins.values()]
     rows = [["Share that lasts", "", "", *(f"{twin.lasting:.2f}" for twin in twins.values())]]
     for name, own in zip(tests, rates, strict=True):
-        cells = (_marked(rate, 0, limit) for rate, limit in zip(own, limits, strict=True))
-        median = _marked(float(np.median(own)), 3, 7, 1)
+        cells = (marked(rate, 0, limit) for rate, limit in zip(own, limits, strict=True))
+        median = marked(float(np.median(own)), 3, 7, 1)
         rows.append([name, str(_samples(name, reps)), median, *cells])
     return _HEADING + table(["Test", "Samples", "Median", *twins], rows)
 
@@ -191,8 +191,8 @@ def odd_table(reps: int, folder: Path | None, jobs: int) -> str:
     noise: dict[str, Process] = {f"noise, {n}": partial(_white_noise, n) for n in (100, 250)}
     sizes, powers = _rates(names, ODD_SERIES, reps, jobs), _rates(names, noise, reps, jobs, 59)
     rows = [
-        [name, str(_samples(name, reps)), *(_marked(rate, 0, 12) for rate in own)]
-        + [_marked(short, 88, 100), _marked(long, 97, 100)]
+        [name, str(_samples(name, reps)), *(marked(rate, 0, 12) for rate in own)]
+        + [marked(short, 88, 100), marked(long, 97, 100)]
         for name, own, (short, long) in zip(names, sizes, powers, strict=True)
     ]
     return _HEADING + table(["Test", "Samples", *ODD_SERIES, *noise], rows)

@@ -12,6 +12,7 @@ import pandas as pd
 from . import (
     acr,
     asymmetric,
+    battery,
     breaks,
     cointegration,
     coverage,
@@ -147,6 +148,8 @@ GRIDS: dict[str, Callable[..., str]] = {
     "defaults_usual": partial(defaults.twin_table, tests=defaults.USUAL),
     "defaults_shipped": partial(defaults.twin_table, monthly=False),
     "defaults_odd": defaults.odd_table,
+    "battery": battery.stress_table,
+    "battery_twins": battery.twin_table,
     "sizes": size_table,
     "textbook": searches.textbook_table,
     "lag_orders": searches.lag_table,

@@ -14,7 +14,7 @@ from replication.rst import read_table
 ROOT = Path(__file__).parents[1]
 documented = runpy.run_path(str(ROOT / "docs" / "_ext" / "members.py"))["documented"]
 # Only the package calls these constructors.
-OUTCOMES = "Results|Comparison|HypothesisTest|OrderSelection|Prediction|TableFrame"
+OUTCOMES = "Results|Comparison|HypothesisTest|UnitRootTest|OrderSelection|Prediction|TableFrame"
 
 
 def described(function):

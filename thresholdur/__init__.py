@@ -39,7 +39,9 @@ from .models.tarsur.process import TARSURProcess
 from .models.tarsur.results import TARSURResults
 from .report.frames import TableFrame
 from .resampling.hypothesis import HypothesisTest
+from .stattests.results import UnitRootTest
 from .tools.comparison import Comparison, compare
+from .tools.named_tests import cointegration_test, unit_root_test
 from .tools.selection import OrderSelection, threshold_select_order
 from .tools.studies import monte_carlo
 from .tools.unit_root_table import unit_root_table
@@ -88,8 +90,10 @@ __all__ = [
     "ThresholdVARResults",
     "ThresholdVECM",
     "ThresholdVECMResults",
+    "UnitRootTest",
     "VectorACR",
     "VectorACRResults",
+    "cointegration_test",
     "compare",
     "load_macro",
     "monte_carlo",
@@ -103,4 +107,5 @@ __all__ = [
     "simulate_vector_acr",
     "threshold_select_order",
     "unit_root_table",
+    "unit_root_test",
 ]

@@ -12,9 +12,9 @@ from thresholdur._ext.builds import load_build, usable_builds
 from thresholdur._ext.search import observed
 from thresholdur._ext.search.plan import NullSeries, Plan, Search
 from thresholdur.estimation.criteria import lag_rule
-from thresholdur.estimation.least_squares import Design
+from thresholdur.estimation.least_squares import Design, least_squares
 from thresholdur.estimation.search import Problem
-from thresholdur.estimation.terms import trend_basis
+from thresholdur.estimation.terms import dickey_fuller_design, trend_basis
 from thresholdur.resampling.gaps import walks
 from thresholdur.resampling.innovations import Signs
 from thresholdur.resampling.roots import Records
@@ -172,11 +172,13 @@ def test_dickey_fuller(build, seed, trend, lags, weighted):
     paths = rng.standard_t(4, (40, 8)).cumsum(axis=0)
     sqrt_weights = rng.uniform(0.2, 3, 40) if weighted else np.ones(40)
     own = sqrt_weights[lags + 1 :]
-    ratios = load_build("search", build).dickey_fuller(
+    ratios, ssr = load_build("search", build).dickey_fuller(
         paths, lags, trend_basis(trend, len(own), own), own
     )
     expected = [twins.dickey_fuller(y, lags, trend, sqrt_weights) for y in paths.T]
     np.testing.assert_allclose(ratios, expected, rtol=1e-7, atol=1e-9)
+    design = dickey_fuller_design(paths[:, 0], lags, trend, sqrt_weights)
+    assert ssr[0] == pytest.approx(least_squares(design).ssr)
 
 
 @given(seeds, st.integers(1, 40))

@@ -68,6 +68,8 @@ CASES = {
     ),
     "EndersSiklos": Case(tur.EndersSiklos, YX, {"adjustment": "mtar", "threshold": "estimate"}),
     "EndersSiklos-split": Case(tur.EndersSiklos, YX, {"lags": 1, "split": True}),
+    "EndersSiklos-break": Case(tur.EndersSiklos, YX, {"break_date": "estimate"}, ("c", "ct")),
+    "AsymmetricECM-break": Case(tur.AsymmetricECM, YX, {"break_date": "estimate"}, ("c", "ct")),
     "AsymmetricECM": Case(tur.AsymmetricECM, YX, {"threshold": "estimate", "split": True}),
     "AsymmetricECM-conditional": Case(
         tur.AsymmetricECM,
@@ -80,6 +82,9 @@ CASES = {
     "MeanBreak": Case(tur.MeanBreak, {"endog": "y"}, {"break_date": "estimate", "lags": 1}),
     "MeanBreak-perron": Case(
         tur.MeanBreak, {"endog": "y"}, {"break_date": "estimate", "form": "perron"}
+    ),
+    "MeanBreak-fixed": Case(
+        tur.MeanBreak, {"endog": "y", "fixed": "z"}, {"break_date": "estimate"}
     ),
     "ThresholdAR": Case(tur.ThresholdAR, {"endog": "gap"}, {"delay": [1, 2]}),
     "ThresholdAR-outside": Case(tur.ThresholdAR, YXZ, {"k_regimes": 3, "trim": 0.25}),

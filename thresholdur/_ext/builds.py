@@ -28,5 +28,5 @@ def usable_builds() -> list[str]:
 
 
 def load_build(folder: str, name: str | None = None) -> ModuleType:
-    """The kernels of "search" or "acr"; by default the widest."""
+    """The kernels of "search", "dates" or "acr"; by default the widest."""
     return _compiled(f"{folder}.{name or usable_builds()[-1]}")

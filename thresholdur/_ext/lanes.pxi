@@ -72,3 +72,41 @@ cdef inline void add_outer(vec* matrix, const vec* row, vec weight, int size) no
         scaled = weight * row[i]
         for j in range(i + 1):
             matrix[i * size + j] += scaled * row[j]
+
+
+cdef inline vec project(const double* column, const vec* values, Py_ssize_t length) noexcept nogil:
+    """As `dot`, with a column that the lanes share."""
+    cdef Py_ssize_t t, block
+    cdef vec sums[4]
+    clear(sums, 4)
+    for block in range(length // 4):
+        for t in range(4):
+            sums[t] += splat(column[4 * block + t]) * values[4 * block + t]
+    for t in range(length // 4 * 4, length):
+        sums[0] += splat(column[t]) * values[t]
+    return (sums[0] + sums[1]) + (sums[2] + sums[3])
+
+
+cdef inline void remove_basis(vec* values, const double[:, ::1] basis) noexcept nogil:
+    """Leave the residuals on orthonormal rows."""
+    cdef Py_ssize_t k, t, length = basis.shape[1]
+    cdef const double* column
+    cdef vec weight
+    for k in range(basis.shape[0]):
+        column = &basis[k, 0]
+        weight = project(column, values, length)
+        for t in range(length):
+            values[t] -= splat(column[t]) * weight
+
+
+cdef inline void remove_column(vec* values, const vec* column, Py_ssize_t length) noexcept nogil:
+    """Leave the residuals on a column that each lane has to itself."""
+    cdef Py_ssize_t t
+    cdef vec weight = dot(values, column, length) / dot(column, column, length)
+    for t in range(length):
+        values[t] -= weight * column[t]
+
+
+cdef inline vec step_at(Py_ssize_t t, vec date) noexcept nogil:
+    """One from each lane's `date` on."""
+    return if_greater(date, splat(t), splat(0), splat(1))

@@ -9,13 +9,16 @@ import pandas as pd
 from statsmodels.regression.linear_model import RegressionResults
 
 from .._types import FloatArray
+from ..data.calendars import label
+from ..data.encoding import decode_index
+from ..data.new_rows.applying import moved_row
 from ..data.sample import Sample
 from ..dynamics.recursion import Recursion
 from ..dynamics.regressions import gap_recursion
 from ..dynamics.responses import half_life
 from ..estimation.covariance import CLASSICAL, SIEVE
 from ..estimation.equilibrium import Equilibrium
-from ..estimation.estimates import GapStructure
+from ..estimation.estimates import Estimates, GapStructure
 from ..estimation.least_squares import Design
 from ..estimation.rivals import rooted_rivals
 from ..estimation.specs.gap import GapRegression
@@ -55,11 +58,20 @@ class EquilibriumResults(DynamicThresholdResults):
         gap = self._equilibrium.gap(self._structure.long_run)
         return self._spec.sample.labelled(gap, slice(None), "gap")
 
+    def _estimates_for(self, sample: Sample) -> Estimates:
+        """Any break keeps its date."""
+        if (row := self._structure.break_row) is None:
+            return self._estimates
+        structure = replace(self._structure, break_row=moved_row(self._spec.sample, sample, row))
+        return replace(self._estimates, structure=structure)
+
     def _long_run_entries(self) -> list[Entry]:
         return long_run_entries(self._equilibrium.solved(self._structure.long_run))
 
     def _report(self) -> Report:
         equation = self._equilibrium.equation(self._structure.long_run)
+        if (labels := decode_index(self._structure.break_label)) is not None:
+            equation += f", where break is 1 from {label(labels[0])} on"
         return Report(notes=[equation]) + super()._report()
 
 

@@ -15,6 +15,7 @@ import numpy as np
 import pandas as pd
 
 from ..data.calendars import is_dated
+from ..data.encoding import State, decode_index, encode_index
 from ..data.formulas.formula import Formula
 from ..data.sample import RENAMED_FIELDS, Removed, Sample
 from ..data.values import is_deterministic
@@ -27,7 +28,6 @@ if TYPE_CHECKING:
     from .results import Results
 
 FORMAT_VERSION = 3
-State = dict[str, Any]
 
 _PROFILE_KEYS = ("sorted_keys", "ssr_profile", "wald_profile")
 
@@ -138,45 +138,6 @@ def without_profiles(estimates: Estimates) -> Estimates:
 
 def _plain(instance: Any) -> State:
     return {field.name: getattr(instance, field.name) for field in fields(instance)}
-
-
-def encode_index(index: pd.Index | None) -> State | None:
-    if index is None:
-        return None
-    if isinstance(index, pd.MultiIndex):
-        levels = [encode_index(index.get_level_values(j)) for j in range(index.nlevels)]
-        return {"kind": "multi", "levels": levels}
-    state: State = {"name": index.name, "freq": getattr(index, "freqstr", None)}
-    if isinstance(index, pd.RangeIndex):
-        return {**state, "kind": "range", "values": (index.start, index.stop, index.step)}
-    if isinstance(index, pd.PeriodIndex):
-        return {**state, "kind": "period", "values": np.array(index.asi8)}
-    if isinstance(index, pd.DatetimeIndex):
-        zone = index.tz if index.tz is None or "tz" in type(index.tz).__name__ else str(index.tz)
-        values = (index if index.tz is None else index.tz_convert(None)).to_numpy()
-        return {**state, "kind": "datetime", "values": values, "tz": zone}
-    return {**state, "kind": "labels", "values": np.asarray(index)}
-
-
-def decode_index(state: State | None) -> pd.Index | None:
-    if state is None:
-        return None
-    if state["kind"] == "multi":
-        return pd.MultiIndex.from_arrays([decode_index(level) for level in state["levels"]])
-    values, name = state["values"], state["name"]
-    if state["kind"] == "range":
-        return pd.RangeIndex(*values, name=name)
-    if state["kind"] == "period":
-        return pd.PeriodIndex.from_ordinals(values, freq=state["freq"], name=name)
-    if state["kind"] == "labels":
-        return pd.Index(values, name=name)
-    index = pd.DatetimeIndex(values, name=name)
-    if state["tz"] is not None:
-        index = index.tz_localize("UTC").tz_convert(state["tz"])
-    try:
-        return pd.DatetimeIndex(index, freq=state["freq"])
-    except ValueError:  # a custom calendar has no name to be saved under
-        return index
 
 
 def _encode_frame(frame: pd.DataFrame) -> State:

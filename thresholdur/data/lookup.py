@@ -7,9 +7,28 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .calendars import is_dated, is_time, local_times
+from .calendars import is_dated, is_time, label, local_times
 from .dates import Dated, by_row, comparable, in_time_order
 from .spellings import DAY_FIRST, MONTH_FIRST, Labels, read_labels, spelling_of
+
+ONE_BREAK = (
+    "The model fits one break, so break_date is one date, and no list. MeanBreak searches between "
+    "two if you pass them as window=, with break_date='estimate'."
+)
+
+
+def plain_date(date: Any) -> Any:
+    """A date as a label that can be saved, and that means the same in another sample."""
+    if isinstance(date, (int, np.integer)) and not isinstance(date, bool):
+        return int(date)
+    return date if isinstance(date, (float, tuple)) else label(date)
+
+
+def break_option(date: Any) -> Any:
+    """The word "estimate", or one `plain_date`."""
+    if np.ndim(date) and not isinstance(date, tuple):
+        raise ValueError(ONE_BREAK)
+    return "estimate" if isinstance(date, str) and date.lower() == "estimate" else plain_date(date)
 
 
 def rows_at(labels: Labels, date: Any) -> range | None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
 from typing import Any
@@ -11,6 +12,7 @@ import pandas as pd
 
 from .._types import Columns, FloatArray, IndexArray
 from .calendars import label
+from .lookup import ONE_BREAK, position
 from .spellings import Labels
 from .values import DOUBLE, is_deterministic
 
@@ -159,6 +161,23 @@ class Sample:
     def date(self, position: int) -> str:
         """A row's date or label, as people write it."""
         return label(self.calendar.rows[position])
+
+    def break_row(self, date: Any, name: str, side: int = 0) -> int:
+        """The first (`side` 0) or last (-1) row of the one `date` that an option names."""
+        found = position(self.calendar, date, side)
+        parts = isinstance(date, tuple) and self.row_labels.nlevels != len(date)
+        # A tuple may be one date, as (year, quarter), but then it has one year.
+        years = len(re.findall(r"(?<!\d)[12]\d{3}(?!\d)", str(date)))
+        if (parts and found is None) or (years > 1 and (parts or found is None)):
+            raise ValueError(ONE_BREAK)
+        if found is None:
+            span = " to ".join(self.date(end) for end in (0, self.nobs - 1))
+            kind = "position" if self.index is None else "label"
+            raise ValueError(
+                f"{name} {date!r} is outside the sample, or between two rows: give a row's {kind}, "
+                f"from {span}."
+            )
+        return found
 
     def labels(self, rows: slice) -> pd.Index | None:
         if self.index is None:

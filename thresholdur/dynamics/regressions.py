@@ -73,9 +73,7 @@ def switching_recursion(spec: Autoregression, estimates: Estimates, ahead: Sampl
 
 def gap_recursion(spec: GapRegression, estimates: Estimates, ahead: Sample) -> Recursion:
     longer, count = replace(spec, sample=ahead), spec.rule.count
-    equilibrium = (
-        spec.equilibrium if ahead is spec.sample else replace(spec.equilibrium, sample=ahead)
-    )
+    equilibrium = spec.equilibrium if ahead is spec.sample else spec.equilibrium.on(ahead)
     gap = equilibrium.gap(estimates.structure.long_run)
     rows, offsets = longer.rows(estimates.lags), np.zeros((ahead.nobs, count))
     for name, values in longer.fixed_terms(rows).items():

@@ -109,3 +109,11 @@ def choose_lags(rule: LagRule, paths: FloatArray) -> IndexArray:
     """The order for each column of `paths`, of which the rule reads the last rows."""
     paths = paths.reshape(len(paths), -1)[-rule.trends.shape[1] :]
     return np.maximum(fastest.choose_lags(rule, in_groups(paths))[: paths.shape[1]], rule.min_lags)
+
+
+def by_order(orders: IndexArray, compute: Callable[[int, IndexArray], FloatArray]) -> FloatArray:
+    """Each sample's statistic, from `compute(order, the samples that chose it)`."""
+    found = [
+        compute(order, np.flatnonzero(orders == order)) for order in np.unique(orders).tolist()
+    ]
+    return np.concatenate(found)[np.argsort(np.argsort(orders, kind="stable"))]

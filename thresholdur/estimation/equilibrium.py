@@ -1,19 +1,31 @@
 """The long-run relation from which a gap is measured, and those of a linear system."""
 
+from __future__ import annotations
+
 import math
-from dataclasses import dataclass
-from functools import cached_property
-from typing import NamedTuple, cast
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
 from .._types import Columns, FloatArray
 from ..data.sample import Sample
 from ..data.values import rounding_of
+from .break_searches import RELATION_TRIM, BrokenRelation, Searched
+from .criteria import default_max_lags, lag_rule
+from .deterministic import Deterministic
 from .least_squares import Design, least_squares, refusing_singular, stacked, weigh
 from .long_run import fit_sieve
 from .plausible_roots import RootedFit, draw_long_run, rooted_fits
 from .terms import DETERMINISTIC, deterministic_terms, require_distinct, shifts_level, trend_basis
+
+BREAK = "break"  # the name of the step
+
+
+def _first_dates(searched: Searched, paths: FloatArray) -> FloatArray:
+    return np.ascontiguousarray(searched.of(paths)[1][:, 1])
 
 
 @dataclass(frozen=True)
@@ -22,7 +34,8 @@ class Equilibrium:
 
     The `attractor` is the constant: a known number, "estimate" for a search, or None for least
     squares. A `vector` gives known weights to the series and each regressor; it may leave out the
-    dummies.
+    dummies. The constant shifts at any `break_date`: a label, or "estimate" for the date of Gregory
+    and Hansen's test. A fit holds it at a `held_row`, which may lie outside the sample.
     """
 
     sample: Sample
@@ -30,6 +43,53 @@ class Equilibrium:
     attractor: str | float | None = None
     integrated: bool = False
     vector: tuple[float, ...] | None = None
+    break_date: Any = None
+    held_row: int | None = None
+
+    def on(self, sample: Sample) -> Equilibrium:
+        """The same relation on a `sample` that starts where this one does."""
+        return replace(self, sample=sample, held_row=self.break_row)
+
+    @property
+    def searches_break(self) -> bool:
+        return self.break_date == "estimate"
+
+    @cached_property
+    def dating(self) -> Callable[[FloatArray], FloatArray] | None:
+        """The row of the break in samples of the series and regressors, if it is searched. It is
+        that of the default test, and so free of the weights, which depend on it."""
+        if not self.searches_break:
+            return None
+        nobs, terms = self.sample.nobs, Deterministic(self.trend, np.ones(self.sample.nobs))
+        dummies = Design.of(self.held_patterns, self.sample.endog).regressors
+        search = BrokenRelation(terms, 1, "level", RELATION_TRIM, self.regressors, dummies)
+        largest = default_max_lags(nobs - 1, name="maic")
+        slow = replace(self, break_date=None, held_row=None).slow_terms + search.slow_terms
+        rule = lag_rule("maic", largest, self.trend, nobs, regressors=slow)
+        return partial(_first_dates, Searched(search, 0, rule))
+
+    @cached_property
+    def break_row(self) -> int | None:
+        """The first row of the new level."""
+        sample = self.sample
+        if self.held_row is not None or self.break_date is None:
+            return self.held_row
+        if self.dating is not None:
+            return int(self.dating(np.c_[sample.endog, sample.stochastic][:, None])[0])
+        row = sample.break_row(self.break_date, "break_date")
+        if not 1 < row < sample.nobs - 1:
+            raise ValueError("break_date is at the edge of the sample; each level needs two rows.")
+        return row
+
+    @property
+    def break_columns(self) -> Columns:
+        if self.break_row is None:
+            return []
+        return [(BREAK, 1.0 * (np.arange(self.sample.nobs) >= self.break_row))]
+
+    def break_effect(self, coefs: FloatArray) -> FloatArray:
+        """What the break adds to the equilibrium in each row."""
+        return coefs[self.design.names.index(BREAK)] * self.break_columns[0][1]
 
     @property
     def searched(self) -> bool:
@@ -69,10 +129,16 @@ class Equilibrium:
     @property
     def patterns(self) -> Columns:
         """The dummies and seasons whose coefficients are estimated."""
+        return self.held_patterns + (self.break_columns if self.searches_break else [])
+
+    @property
+    def held_patterns(self) -> Columns:
+        """Those that are the same in every replication."""
         if not self.integrated:
             return self.sample.season_columns
         dummies = [c for c in self.sample.dummy_columns if c[0] not in self._in_vector]
-        return dummies + self.sample.long_run_columns
+        given = [] if self.searches_break else self.break_columns
+        return dummies + given + self.sample.long_run_columns
 
     @property
     def slow_terms(self) -> int:
@@ -81,8 +147,8 @@ class Equilibrium:
         return self._estimated_slopes + steps
 
     def basis(self, nobs: int) -> FloatArray:
-        """Every deterministic term that is estimated, as orthonormal weighted rows."""
-        return trend_basis(self.detrending, nobs, self.sample.sqrt_weights(), self.patterns)
+        """Every deterministic term that is estimated and held, as orthonormal weighted rows."""
+        return trend_basis(self.detrending, nobs, self.sample.sqrt_weights(), self.held_patterns)
 
     @property
     def estimated(self) -> int:
@@ -104,7 +170,10 @@ class Equilibrium:
         if self.integrated:
             columns += [c for c in sample.columns("exog") if c[0] not in self._in_vector]
         response = sample.endog if self.vector is None else self._known_levels @ self.vector
-        return Design.of(columns + sample.long_run_columns, response, sample.sqrt_weights())
+        columns += self.break_columns + sample.long_run_columns
+        if self.break_columns:
+            require_distinct(name for name, _ in columns)
+        return Design.of(columns, response, sample.sqrt_weights())
 
     @cached_property
     def first_step(self) -> FloatArray:

@@ -45,6 +45,8 @@ class ThresholdStructure(Structure):
 class GapStructure(ThresholdStructure):
     long_run: FloatArray  # the coefficients of the equilibrium
     centres: FloatArray | None = None  # the means of any controls
+    break_row: int | None = None  # the first of the equilibrium's new level; it may lie outside
+    break_label: dict[str, Any] | None = None  # that row's label, as an encoded index
 
 
 StructureT = TypeVar("StructureT", bound=Structure)

@@ -322,3 +322,21 @@ def null_distribution(
     ax.set(xlabel=as_text(name), ylabel="Density")
     legend(ax)
     return ax.figure
+
+
+def broken_fit(
+    ax: Any, times: np.ndarray, series: tuple[str, FloatArray], fit: tuple[str, FloatArray],
+    breaks: Mapping[int, str],
+) -> Any:  # fmt: skip
+    """A named series and its fit, which is cut at the `breaks`: rows, each with its date."""
+    ax = axes(ax)
+    ax.plot(times, series[1], color=BLUE, linewidth=1, label=as_text(series[0]))
+    if np.isfinite(fit[1]).any():
+        pieces = zip(np.split(times, list(breaks)), np.split(fit[1], list(breaks)), strict=True)
+        lines = [ax.plot(*piece, color=INK, linewidth=2)[0] for piece in pieces]
+        lines[0].set_label(fit[0])
+    for (row, date), dashes in zip(breaks.items(), ("--", "-."), strict=False):
+        ax.axvline(times[row], color=VERMILION, linestyle=dashes, label=f"Break at {date}")
+    dated(ax, times)
+    legend(ax)
+    return ax.figure

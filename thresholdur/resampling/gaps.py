@@ -9,6 +9,8 @@ import numpy as np
 
 from .._ext.search.plan import NullSystem, Plan
 from .._types import FloatArray
+from ..estimation.equilibrium import BREAK, Equilibrium
+from ..estimation.jumps import jump_offsets, level_jumps
 from ..estimation.least_squares import Design, least_squares, leverage
 from ..estimation.long_run import drifts
 from ..estimation.specs.gap import GapRegression
@@ -26,6 +28,7 @@ def walks(history: FloatArray, scales: FloatArray, **settings: Any) -> NullSyste
     empty, no_lags = np.empty(0), np.empty((0, size, size))
     values: dict[str, Any] = {"offsets": np.zeros_like(scales), "loadings": np.zeros((size, size))}
     values.update(lag_coefs=no_lags, rise_coefs=no_lags, vector=empty, attractor=0.0, keys=empty)
+    values.update(lags=0, fixed=np.empty((0, 0)), momentum=False)
     values.update(settings, history=history, scales=scales)
     arrays = {k: np.ascontiguousarray(v) for k, v in values.items() if isinstance(v, np.ndarray)}
     values.update(arrays)
@@ -85,44 +88,63 @@ def gaussian_walks(spec: GapRegression, law: GaussianLaw, burn_in: int = 0) -> N
         scales /= sqrt_weights[:, None]
     scales[0] *= math.sqrt(1 + burn_in)
     settings.update(fixed=settings["fixed"][: law.rows], basis=equilibrium.basis(len(scales)))
-    return walks(np.zeros_like(scales[:1]), scales, must_cross=burn_in > 0, **settings)
+    settings.update(must_cross=burn_in > 0, dating=equilibrium.dating)
+    return walks(np.zeros_like(scales[:1]), scales, **settings)
 
 
-def unit_root_samples(spec: GapRegression, lags: int) -> NullSystem:
-    """Wild samples from an autoregression in the differences of the series and its regressors."""
-    regressors = spec.equilibrium.regressors
-    order = spec.null_order(lags, 1 + regressors)
-    rows = spec.rows(order)
-    sample, trend = spec.sample, spec.equilibrium.detrending
-    settings = regression_settings(spec, lags)[1]
+def unrelated_walks(
+    equilibrium: Equilibrium, order: int, rows: slice, controls: dict[str, Any], jumps: int = 0,
+    **settings: Any,
+) -> NullSystem:  # fmt: skip
+    """Wild samples from an autoregression in the differences of the series and its regressors, on
+    these `rows` and with their `controls`. They keep up to so many `jumps` of the series."""
+    sample, trend, regressors = equilibrium.sample, equilibrium.detrending, equilibrium.regressors
     levels = np.column_stack([sample.endog, sample.stochastic[:, :regressors]])
     if trend == "n" and not regressors:
-        levels = spec.equilibrium.gap()[:, None]
+        levels = equilibrium.gap()[:, None]
     # The gap does not depend on these effects, which random signs would turn into shocks.
-    levels = without_pattern(levels, spec.equilibrium.patterns)
+    levels = without_pattern(levels, equilibrium.held_patterns)
     if trend != "n":
         levels = levels - levels[0]
-    size = levels.shape[1]
+    size, path = levels.shape[1], level_jumps(levels[:, 0], rows.start - 1, jumps)
+    levels = levels - np.outer(path, np.eye(size)[0])
     columns: list[tuple[str, Any]] = [
         (f"{name}.{v}", change(levels[:, v], j + 1, rows))
         for j, name in enumerate(lag_names(order))
         for v in range(size)
     ]
-    fixed = spec.fixed_terms(rows)
-    if fixed.pop("const", None):  # the null has no drift, so covariates must not bring one
-        fixed = {name: values - values.mean() for name, values in fixed.items()}
+    if controls.pop("const", None):  # the null has no drift, so covariates must not bring one
+        controls = {name: values - values.mean() for name, values in controls.items()}
     drifting = trend == "ct" or (regressors and drifts(levels[:, 1:]))
-    columns += [*fixed.items(), *([("drift", 1.0)] if drifting else [])]
+    columns += [*controls.items(), *([("drift", 1.0)] if drifting else [])]
     designs = [Design.of(columns, y, sample.sqrt_weights(rows)) for y in change(levels, 0, rows).T]
     system, lagged = WildSystem.of(designs, weighted=True, power=0), order * size
+    lag_coefs = not_explosive(system.lag_matrices(order), sample.nobs)
+    offsets = designs[0].regressors[:, lagged:] @ np.array(system.params)[:, lagged:].T
     return walks(
         levels[: rows.start],
         system.scales,
-        offsets=designs[0].regressors[:, lagged:] @ np.array(system.params)[:, lagged:].T,
-        lag_coefs=not_explosive(system.lag_matrices(order), sample.nobs),
-        basis=spec.equilibrium.basis(sample.nobs),
-        **{"keys": _held_momentum(spec, lags), **settings},
+        offsets=offsets + jump_offsets(path, lag_coefs, len(offsets)),
+        lag_coefs=lag_coefs,
+        basis=equilibrium.basis(sample.nobs),
+        dating=equilibrium.dating,
+        **settings,
     )
+
+
+def unit_root_samples(spec: GapRegression, lags: int) -> NullSystem:
+    """The `unrelated_walks` of a gap's threshold regression."""
+    order = spec.null_order(lags, 1 + spec.equilibrium.regressors)
+    rows, jumps = spec.rows(order), int(spec.equilibrium.searches_break)
+    settings = {"keys": _held_momentum(spec, lags), **regression_settings(spec, lags)[1]}
+    return unrelated_walks(spec.equilibrium, order, rows, spec.fixed_terms(rows), jumps, **settings)
+
+
+def _date_gaps(equilibrium: Equilibrium, step: FloatArray, gaps: FloatArray) -> FloatArray:
+    """The break in each of the `gaps` plus a `step`, beside the observed regressors."""
+    assert equilibrium.dating is not None
+    held = equilibrium.sample.stochastic[:, None].repeat(gaps.shape[1], axis=1)
+    return equilibrium.dating(np.concatenate([gaps + step[:, None, None], held], axis=2))
 
 
 def symmetric_samples(spec: GapRegression, lags: int, gaussian: bool = False) -> NullSystem:
@@ -131,8 +153,13 @@ def symmetric_samples(spec: GapRegression, lags: int, gaussian: bool = False) ->
     gap = spec.equilibrium.gap()
     linear = spec.linear_design(gap, lags, rows)
     fit = least_squares(linear)
-    long_run, first = spec.equilibrium.design.regressors, 1 + lags * (1 + spec.split)
-    estimated = long_run[:, 1:] if spec.equilibrium.known else long_run
+    equilibrium, first = spec.equilibrium, 1 + lags * (1 + spec.split)
+    long_run = equilibrium.design
+    if equilibrium.searches_break:  # each sample has the fitted step, and dates it anew
+        step = equilibrium.break_effect(equilibrium.first_step)
+        settings.update(attractor=-step, dating=partial(_date_gaps, equilibrium, step))
+        long_run = long_run.without([BREAK])
+    estimated = long_run.regressors[:, 1:] if equilibrium.known else long_run.regressors
     own = dict(zip(linear.names[:first], fit.params[:first], strict=True))  # not the controls
     lag_coefs, rise_coefs = spec.lag_coefs(own, lags)
     scales = wild_scales(fit.resid, leverage(linear, fit))

@@ -72,6 +72,18 @@ class FixedRegressors(ScaledErrors):
         return errors if self.fitted is None else self.fitted[:, None] + errors
 
 
+@dataclass(frozen=True)
+class Independent(ScaledErrors):
+    """The papers' null model: noise, or walks, with an innovation of its own for each series."""
+
+    integrated: bool
+
+    def simulate(self, multipliers: Multipliers) -> FloatArray:
+        draws = multipliers.unpacked().reshape(*self.shape, -1)
+        errors = np.moveaxis(self.scales[..., None] * draws, -1, 1)
+        return errors.cumsum(axis=0) if self.integrated else errors
+
+
 @dataclass(frozen=True, kw_only=True)
 class WildSystem(FixedRegressors):
     """Fitted equations. The series share each row's sign, and so keep their correlation."""
@@ -110,7 +122,28 @@ class Compiled(NamedTuple):
     def simulate(self, multipliers: Multipliers) -> FloatArray:
         if isinstance(self.process, NullSeries):
             return fastest.series_paths(self.process, multipliers.values)
-        return fastest.gap_paths(self.process, multipliers.values)
+        breaks = dated_breaks(self.process, multipliers)
+        return fastest.gap_paths(self.process, multipliers.values, breaks)
+
+
+class CompiledSystem(NamedTuple):
+    """As `Compiled`, with all of a system's series in place of its gap."""
+
+    process: NullSystem
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return self.process.scales.shape
+
+    def simulate(self, multipliers: Multipliers) -> FloatArray:
+        return np.moveaxis(fastest.system_paths(self.process, multipliers.values), 0, -1)
+
+
+def dated_breaks(process: NullSystem, multipliers: Multipliers) -> FloatArray | None:
+    """The row of each sample's break, if the process searches for one."""
+    if process.dating is None:
+        return None
+    return process.dating(CompiledSystem(process).simulate(multipliers))
 
 
 class Sieve(NamedTuple):

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._ext.search.plan import LagRule
-from .._types import FloatArray, IndexArray
-from ..estimation.criteria import choose_lags
+from .._types import FloatArray
+from ..estimation.criteria import by_order, choose_lags
 from .innovations import SIGNS, Innovations, Multipliers
 from .null_models import NullModel
 from .runner import Run, affordable_reps
@@ -26,6 +26,7 @@ class Replications:
     work: float  # what one replication costs, in rows; it sets the blocks, and so the streams
     innovations: Innovations = SIGNS
     budget: float = BUDGET
+    least_block: int = 0  # samples, where a few would leave most lanes of a kernel empty
 
     def statistics(self, multipliers: Multipliers) -> FloatArray:
         raise NotImplementedError
@@ -36,7 +37,7 @@ class Replications:
     def draws(self, run: Run, stream: int = 0) -> FloatArray:
         """As many statistics as the user asked for, or by default as are affordable."""
         reps = run.reps or affordable_reps(self.innovations.default_reps, self.work, self.budget)
-        return run.runner.draws(self, reps, self.work, stream)
+        return run.runner.draws(self, reps, self.work, stream, self.least_block)
 
 
 @dataclass(frozen=True)
@@ -48,6 +49,7 @@ class Bootstrap(Replications):
     work: float
     innovations: Innovations = SIGNS
     budget: float = BUDGET
+    least_block: int = 0
 
     def statistics(self, multipliers: Multipliers) -> FloatArray:
         return self.statistic(self.null.simulate(multipliers))[: multipliers.reps]
@@ -72,14 +74,6 @@ class Joint(Replications):
 def each_sample(statistic: Callable[[FloatArray], float], paths: FloatArray) -> FloatArray:
     """Apply a statistic that takes one sample at a time."""
     return np.array([statistic(sample) for sample in paths.swapaxes(0, 1)])
-
-
-def by_order(orders: IndexArray, compute: Callable[[int, IndexArray], FloatArray]) -> FloatArray:
-    """Each sample's statistic, from `compute(order, the samples that chose it)`."""
-    found = [
-        compute(order, np.flatnonzero(orders == order)) for order in np.unique(orders).tolist()
-    ]
-    return np.concatenate(found)[np.argsort(np.argsort(orders, kind="stable"))]
 
 
 @dataclass(frozen=True)

@@ -107,6 +107,8 @@ class Runner:
 
     @classmethod
     def from_options(cls, rng: Any, n_jobs: Any, progress: Any, prefer: str = "threads") -> Runner:
+        if isinstance(rng, cls):  # a test by name hands its own to a model's
+            return rng
         if n_jobs is not None and _options.integer(n_jobs, "n_jobs", -1024, 100_000) == 0:
             raise ValueError("n_jobs cannot be 0; use 1 for one worker or -1 for all cores.")
         shown = None if progress is None else _options.flag(progress, "progress")
@@ -161,7 +163,9 @@ class Runner:
                 for results in parallel(jobs):
                     yield from results
 
-    def draws(self, task: Task[FloatArray], reps: int, work: float, stream: int = 0) -> FloatArray:
+    def draws(
+        self, task: Task[FloatArray], reps: int, work: float, stream: int = 0, least_block: int = 0
+    ) -> FloatArray:
         """`reps` statistics, each costing about `work` rows.
 
         A sample on which the procedure cannot be run gives NaN and is drawn again, so the law is
@@ -175,7 +179,7 @@ class Runner:
         kept: FloatArray | None = None
         found, tried, wanted, attempt = 0, 0, reps, 0
         while found < reps:
-            blocks = split_blocks(wanted, block_size(work))
+            blocks = split_blocks(wanted, max(block_size(work), least_block))
             for values in self.run(task, blocks, stream=1000 * attempt + stream):
                 values = values[np.isfinite(values.reshape(len(values), -1)).all(axis=1)]
                 if kept is None:  # filled in place, since joining the blocks would hold them twice

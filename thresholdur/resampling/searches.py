@@ -8,10 +8,10 @@ from typing import cast
 from .._ext.search import fastest
 from .._ext.search.plan import Equations, LagRule, NullSeries, NullSystem, Plan
 from .._types import FloatArray, IndexArray
-from ..estimation.criteria import choose_lags
+from ..estimation.criteria import by_order, choose_lags
 from .innovations import NORMALS, SIGNS, Innovations, Multipliers, Signs
-from .null_models import Compiled
-from .replications import FLOAT_WORK, Replications, by_order
+from .null_models import Compiled, dated_breaks
+from .replications import FLOAT_WORK, Replications
 from .roots import Records
 
 RecordStatistic = Callable[[Records], FloatArray]
@@ -56,7 +56,8 @@ class GapSearch(Replications):
 
     def statistics(self, multipliers: Multipliers) -> FloatArray:
         last = self.equations
-        values = fastest.replicate_gaps(self.plan, self.process, multipliers.values, last)
+        breaks = dated_breaks(self.process, multipliers)
+        values = fastest.replicate_gaps(self.plan, self.process, multipliers.values, last, breaks)
         plan, fixed = (last.plan, last.fixed) if last else (self.plan, self.process.fixed)
         return self.formula(Records(values[:, :, : multipliers.reps], plan, len(fixed)))
 

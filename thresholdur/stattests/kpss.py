@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
@@ -23,9 +23,9 @@ from ..resampling.roots import Records
 from ..resampling.runner import Run
 from ..resampling.searches import SeriesSearch
 from ..resampling.series import fixed_null
-from .series import DickeyFuller, Procedure, Series
+from .series import STATIONARY, DickeyFuller, Procedure, Series
 
-_STATIONARITY = Hypotheses("KPSS", "the series is stationary", "it has a unit root")
+_STATIONARITY = Hypotheses("KPSS", STATIONARY, "it has a unit root")
 _COINTEGRATION = Hypotheses("Cointegration, KPSS", "the series are cointegrated", "they are not")
 _GRID, _LIMIT_REPS = 64, 99_999
 
@@ -73,9 +73,9 @@ def stationarity(series: Series) -> Procedure:
     design = spec.at(None)
     resid = least_squares(design, series.sample.rounding).resid
     errors = weigh(resid, design.sqrt_weights)
-    bootstrap = _bootstrap(design, resid, len(design.names), "auto")
-    lags = choose_bandwidth("auto", errors)
-    return Procedure(_STATIONARITY, kpss(errors, lags), bootstrap, lags, len(errors))
+    lags = choose_bandwidth(series.bandwidth, errors)
+    bootstrap = cast(Bootstrap, _bootstrap(design, resid, len(design.names), series.bandwidth))
+    return Procedure(_STATIONARITY, kpss(errors, lags), bootstrap, spec, lags, len(errors), resid)
 
 
 def _shin_functional(trend: str, steps: Sequence[Sequence[float]], noise: FloatArray) -> FloatArray:

@@ -1,7 +1,7 @@
 """Many unit-root tests on many series."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, cast
 
@@ -12,57 +12,51 @@ from .. import _options
 from ..data.calendars import is_time
 from ..data.dates import as_frame, as_table, in_time_order, read_dates
 from ..data.reading import read_sample, require_variation
-from ..data.sample import Sample
-from ..estimation.weighting import Weighting
 from ..report.frames import check_digits
-from ..report.tables import TRENDS
 from ..resampling.hypothesis import LEVELS, HypothesisTest
 from ..resampling.runner import Run, Runner, check_reps
 from ..stattests.series import Series
-from .catalogue import TESTS, run_listed
+from .catalogue import TESTS, Request
 from .unit_root_view import ADJUSTMENTS, UnitRootSummary, adjusted
 
 _COLUMNS = ["series", "test", "null", "statistic", "pvalue", "method", "lags", "nobs", "error"]
-_FIGURES = ("statistic", "pvalue", "method", "reps")
+_FIGURES = ("statistic", "pvalue", "method", "reps", "lags", "nobs", "threshold", "frequency")
 _FEW_EXCEEDANCES = 5
-_FOUND = {"threshold": math.nan, "break_date": "", "reps": math.nan}
+_FOUND = {"threshold": math.nan, "break_date": "", "frequency": math.nan, "reps": math.nan}
+_OPTIONS = ("trend", "lags", "max_lags", "breaks", "break_in", "trim", "frequency", "weights")
 
 
 @dataclass(frozen=True)
 class _SeriesTests:
-    tests: tuple[str, ...]
-    trend: str
-    lags: int | str
-    max_lags: int | None
+    tests: dict[str, Request]
     reps: int | None
     seed: int
     missing: str
-    weights: Any
     least_reps: int  # the fewest with which an adjusted p-value can still be significant
 
     def __call__(self, item: tuple[str, Any, Any]) -> list[dict[str, Any]]:
         form, name, values = item
         shared = {"series": name, "form": form, **_FOUND}
-        rows = [{**shared, "test": test, "null": TESTS[test].null} for test in self.tests]
+        rows = [{**shared, "test": key, "null": own.listed.null} for key, own in self.tests.items()]
         try:
-            sample, trend = read_sample(values, missing=self.missing), self.trend
-            weighting = Weighting.read(self.weights, None, sample, slice(1, sample.nobs))
-            if form == "differences":
-                sample, weighting = _differenced(sample, weighting)
-                trend = trend.removesuffix("t")
+            sample = read_sample(values, missing=self.missing)
         except ValueError as error:
             return [{**row, "error": str(error)} for row in rows]
-        series = Series(sample, trend, self.lags, self.max_lags, weighting)
-        run = Run("bootstrap", self.reps, Runner((self.seed,), 1, False))
-        for row in rows:
+        for row, request in zip(rows, self.tests.values(), strict=True):
             try:
-                test, found = run_listed(row["test"], series, run)
-                if self.reps is None and self._needs_more(test):
-                    test, found = run_listed(row["test"], series, run.by_default(self.least_reps))
-                row.update({key: getattr(test, key) for key in _FIGURES}, **found, error="")
+                series = request.on(sample)
+                row.update(self._row(request, series if form == "levels" else _differenced(series)))
             except ValueError as error:
                 row["error"] = str(error)
         return rows
+
+    def _row(self, request: Request, series: Series) -> dict[str, Any]:
+        run = Run("bootstrap", self.reps, Runner((self.seed,), 1, False))
+        test = request.run(series, run)
+        if self.reps is None and self._needs_more(test):
+            test = request.run(series, run.by_default(self.least_reps))
+        found = {key: value for key in _FIGURES if (value := getattr(test, key)) is not None}
+        return {**found, "break_date": ", ".join(test._date_texts), "error": ""}
 
     def _needs_more(self, test: HypothesisTest) -> bool:
         """Whether a p-value is so near its floor, 1 / (reps + 1), that the adjustment for many
@@ -71,11 +65,38 @@ class _SeriesTests:
         return reps < self.least_reps and test.pvalue <= _FEW_EXCEEDANCES / (reps + 1)
 
 
-def _differenced(sample: Sample, weighting: Weighting | None) -> tuple[Sample, Weighting | None]:
-    rows = slice(1, sample.nobs)
+def _differenced(series: Series) -> Series:
+    """The changes have no time trend, and so a break in their level alone."""
+    sample, rows = series.sample, slice(1, series.sample.nobs)
     changes = replace(sample.window(rows.start, rows.stop), endog=np.diff(sample.endog))
     require_variation(changes)
-    return changes, weighting and weighting.afresh(rows)
+    weighting, trend = series.weighting and series.weighting.afresh(rows), series.trend
+    return series._replace(
+        sample=changes, weighting=weighting, trend=trend.removesuffix("t"), break_in="level"
+    )
+
+
+def _request(test: Any, shared: dict[str, Any]) -> Request:
+    """A name, or a name and its options, which override the table's."""
+    name, own = test if isinstance(test, (tuple, list)) and len(test) == 2 else (test, {})
+    if not isinstance(own, Mapping) or not set(own) <= set(_OPTIONS):
+        raise ValueError(f"A test's options are a dict with keys from {_OPTIONS}; got {own!r}.")
+    name = _options.choice(name, "Each of tests", [*TESTS])
+    if TESTS[name].bandwidth or "lags" in own:
+        shared = {**shared, "lags": "maic", "max_lags": None}
+    return Request.of(name, TESTS, **{**shared, **own})
+
+
+def _requests(tests: Any, shared: dict[str, Any]) -> dict[str, Request]:
+    if isinstance(tests, Mapping) and tests:
+        return {str(title): _request(test, shared) for title, test in tests.items()}
+    default = [name for name, listed in TESTS.items() if listed.by_default]
+    if shared["trend"] == "ct" or shared["weights"] is not None:
+        default.remove("acr")
+    asked = [tests] if isinstance(tests, str) else [] if tests is None else [*tests]
+    if not all(isinstance(name, str) for name in asked):
+        raise ValueError("For tests with options, pass a dict: {title: (name, options), ...}.")
+    return {own.name: own for own in (_request(name, shared) for name in asked or default)}
 
 
 def _columns(data: Any, time: Any) -> list[tuple[Any, Any]]:
@@ -94,9 +115,9 @@ def _columns(data: Any, time: Any) -> list[tuple[Any, Any]]:
 
 def unit_root_table(
     data: Any,
-    tests: Sequence[str] | None = None,
+    tests: Sequence[str] | Mapping[str, Any] | None = None,
     *,
-    trend: str = "c",
+    trend: str | None = None,
     lags: int | str = "maic",
     max_lags: int | None = None,
     missing: str = "raise",
@@ -118,20 +139,21 @@ def unit_root_table(
     ----------
     data : array_like or DataFrame
         One series, or one in each column.
-    tests : list of str, optional
-        From "adf", "kpss", "tar" and "mtar" (EndersGranger), "band" (BandTAR), "caner_hansen"
-        (ThresholdAR, split on the change), "break" (MeanBreak, with the date estimated), "acr"
-        and "kss" (SmoothAdjustment). By default all but "kss", and with ``trend="ct"`` or weights
-        all but that and "acr".
+    tests : list of str or dict, optional
+        Names of :func:`unit_root_test`; or each column's title with a name, or with a name and a
+        dict of its options, as ``{"LS, 2": ("lee_strazicich", {"breaks": 2})}``. By default "adf",
+        "kpss", "tar", "mtar", "band", "caner_hansen", "break" and, without ``trend="ct"`` or
+        weights, "acr".
     trend, lags, max_lags, missing
-        For every model.
+        As in :func:`unit_root_test`, for every test that has none of its own. The bandwidth of
+        "pp" and the KPSS tests is set only by their own `lags`.
     time : str, list of str or False, optional
         The columns that hold the dates, as in :meth:`TARSUR.from_formula`.
     weights : "volatility" or array_like, optional
         As in :meth:`TARSUR.fit`. Each series and test estimates its own volatility.
     view : {"long", "paper"}
         A frame; or a table with a row for each series, a column for each test, stars, and the
-        break date or threshold.
+        break dates, frequency or threshold.
     differences : bool, optional
         Test the first differences too, without a time trend. By default in the view for papers.
     adjust : {"holm", "fdr_bh", "none"}, optional
@@ -150,8 +172,9 @@ def unit_root_table(
     DataFrame or Summary
         A row for each series and test. Note that the null of KPSS is stationarity, and that its
         ``lags`` is the bandwidth. A test that cannot be run has its reason under ``error``.
-        `differences` adds the column ``form``, and `adjust` the column ``adjusted``. The view for
-        papers has the formats of :class:`Comparison`, and that frame as ``tidy()``.
+        `differences` adds the column ``form``, `adjust` the column ``adjusted``, and tests that
+        search for them ``break_date`` and ``frequency``. The view for papers
+        has the formats of :class:`Comparison`, and that frame as ``tidy()``.
 
     Examples
     --------
@@ -160,19 +183,12 @@ def unit_root_table(
     >>> table[["series", "test", "null"]].iloc[1].tolist()
     ['realint', 'mtar', 'unit root']
     """
-    trend = _options.choice(trend, "trend", ("n", "c", "ct"))
-    default = [name for name, listed in TESTS.items() if listed.by_default]
-    if trend == "ct" or weights is not None:
-        default.remove("acr")
-    asked = default if tests is None else np.ravel(tests).tolist() or default
-    names = tuple(dict.fromkeys(_options.choice(name, "Each of tests", [*TESTS]) for name in asked))
-    if weights is not None and "acr" in names:
-        raise ValueError("ACR is not fitted by least squares and takes no weights; leave it out.")
-    if isinstance(weights, str):
-        _options.choice(weights, "weights, if not an array,", ["volatility"])
+    trend = None if trend is None else _options.choice(trend, "trend", ("n", "c", "ct"))
+    order, largest = _options.lag_order(lags, "lags", max_lags)
+    shared = {"trend": trend, "lags": order, "max_lags": largest, "weights": weights}
+    requests = _requests(tests, shared)
     runner = Runner.from_options(rng, n_jobs, progress, prefer="processes")
     missing = _options.choice(missing, "missing", ("raise", "drop", "none"))
-    order = _options.lag_order(lags, "lags", max_lags)
     reps = check_reps(reps)
     paper = _options.choice(view, "view", ("long", "paper")) == "paper"
     differences = paper if differences is None else _options.flag(differences, "differences")
@@ -184,7 +200,7 @@ def unit_root_table(
     if not (columns := _columns(data, time)) and paper:
         raise ValueError("data has no series to test.")
     least_reps = 0 if adjust == "none" else round(len(columns) / min(LEVELS.values())) - 1
-    battery = _SeriesTests(names, trend, *order, reps, runner.seed[0], missing, weights, least_reps)
+    battery = _SeriesTests(requests, reps, runner.seed[0], missing, least_reps)
     forms = ("levels", "differences") if differences else ("levels",)
     items = [(form, *column) for form in forms for column in columns]
     rows = [row for rows in runner.map(battery, items, [1] * len(items)) for row in rows]
@@ -192,13 +208,10 @@ def unit_root_table(
     frame = frame.astype({"lags": "Int64", "nobs": "Int64"})
     if adjust != "none":
         frame.insert(frame.columns.get_loc("pvalue") + 1, "adjusted", adjusted(frame, adjust))
-    if not paper:
-        return frame.drop(columns=[*_FOUND] if differences else [*_FOUND, "form"])
-    chosen = f"chosen by {order[0].upper()}" if isinstance(order[0], str) else order[0]
-    terms = TRENDS[trend]
-    if differences and trend == "ct":
-        terms += " (no trend in differences)"
-    settings = f"Deterministic terms: {terms}. Lags: {chosen}."
-    if weights is not None:
-        settings += " Rows are weighted."
-    return UnitRootSummary(frame, names, adjust, digits, settings)
+    if paper:
+        return UnitRootSummary(frame, requests, isinstance(tests, Mapping), adjust, digits, shared)
+    unused = {"form": not differences, "threshold": True, "reps": True}
+    unused.update(
+        break_date=not frame["break_date"].any(), frequency=frame["frequency"].isna().all()
+    )
+    return frame.drop(columns=[name for name in unused if unused[name]])

@@ -1,6 +1,7 @@
 """What the search kernels are told: the regression's shape, and the null models to draw from."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from enum import IntEnum
 from typing import Any, NamedTuple
@@ -122,7 +123,8 @@ class NullSystem:
     The threshold variable is the gap or its `momentum`, `delay` periods ago, unless there are
     `keys` to take its place. Every regression multiplies the sample's rows by any `sqrt_weights`;
     `basis` is then of such rows. The `attractor` may differ by row. With `split`, the lagged
-    changes are followed by their rises.
+    changes are followed by their rises. From the variables, as (dates, reps, variables), `dating`
+    finds the row of a step that each sample's gap is net of too.
     """
 
     history: FloatArray
@@ -142,6 +144,7 @@ class NullSystem:
     sqrt_weights: FloatArray | None = None
     delay: int = 1
     split: bool = False
+    dating: Callable[[FloatArray], FloatArray] | None = None
 
 
 class LagRule(NamedTuple):

@@ -6,7 +6,15 @@ from typing import Any, cast
 import numpy as np
 import pandas as pd
 
-from ..calendars import following, gaps_in_days, is_regular, is_time, step_in_days, steps_after
+from ..calendars import (
+    following,
+    gaps_in_days,
+    is_dated,
+    is_regular,
+    is_time,
+    step_in_days,
+    steps_after,
+)
 from ..dates import Dated, comparable
 from ..formulas.formula import Formula
 from ..formulas.inputs import formula_table
@@ -83,6 +91,17 @@ def rows_between(old: Sample, new: Sample) -> int | None:
     if first[0] > second[-1]:
         return 1 - len(second) - _steps(first, second[-1:].append(first[:1]))
     return int(first.searchsorted(second[0]) - second.searchsorted(first[0]))
+
+
+def moved_row(old: Sample, new: Sample, row: int) -> int:
+    """The position of `old`'s `row` in the `new` sample, which it may lie outside. Rows that no
+    labels place start where the old ones did."""
+    if 0 <= row < old.nobs and is_dated(old.index) and is_dated(new.index):
+        rows = new.calendar.rows
+        when = comparable(old.calendar.rows[[row]], rows, "the break", "endog")[0]
+        if rows[0] <= when <= rows[-1]:  # the two samples may have other holidays
+            return int(rows.searchsorted(when))
+    return row - (rows_between(old, new) or 0)
 
 
 def _steps(calendar: pd.Index, ends: pd.Index) -> int:

@@ -8,6 +8,7 @@ from scipy import stats
 
 from ..._ext.search.plan import Plan, Search
 from ..._types import Columns, FloatArray, Self
+from ...data.encoding import encode_index
 from ...data.sample import Sample
 from ..equilibrium import Equilibrium
 from ..estimates import Estimates, GapStructure, GapT, Structure
@@ -30,7 +31,10 @@ class GapRegression(ThresholdRegression[GapT]):
     structure_type: ClassVar[type[Structure]] = GapStructure
 
     def as_fitted(self, structure: GapT) -> Self:
-        return self if structure.centres is None else replace(self, centres=structure.centres)
+        if structure.centres is None and structure.break_row is None:
+            return self
+        equilibrium = replace(self.equilibrium, held_row=structure.break_row)
+        return replace(self, centres=structure.centres, equilibrium=equilibrium)
 
     @property
     def relates(self) -> bool:
@@ -42,7 +46,7 @@ class GapRegression(ThresholdRegression[GapT]):
 
     @property
     def extra_parameters(self) -> int:
-        return self.selects + self.equilibrium.estimated
+        return self.selects + self.equilibrium.estimated + self.equilibrium.searches_break
 
     @property
     def root_regimes(self) -> tuple[str, ...]:
@@ -155,7 +159,7 @@ class GapRegression(ThresholdRegression[GapT]):
 
     def first_gap(self, sample: Sample) -> FloatArray:
         """The gap from the first step's equilibrium, over a `sample` that may run on."""
-        return replace(self.equilibrium, sample=sample).gap(self.equilibrium.first_step)
+        return self.equilibrium.on(sample).gap(self.equilibrium.first_step)
 
     def linear_form(self, structure: GapT) -> Equations:
         def equations(sample: Sample) -> list[Design]:
@@ -194,6 +198,9 @@ class GapRegression(ThresholdRegression[GapT]):
             found = replace(found, sorted_keys=found.sorted_keys + coefs[0])
             coefs = np.r_[found.sorted_keys[found.ssr_profile[0].argmin()], coefs[1:]]
         structure = GapStructure(**vars(found), long_run=coefs, centres=self.control_centres())
+        if (row := self.equilibrium.break_row) is not None:
+            label = encode_index(self.sample.row_labels[[row]])
+            structure = replace(structure, break_row=row, break_label=label)
         return cast(GapT, structure)
 
     def moved(self, structure: GapT, edge: int, value: float) -> GapT:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from scipy import stats
@@ -14,6 +14,7 @@ from ...base.gap_results import GapResults
 from ...base.model import ResultsT
 from ...base.outliers import with_and_without_outliers
 from ...base.regression import ThresholdModel
+from ...data.lookup import break_option
 from ...data.reading import require_regressors
 from ...data.sample import Sample
 from ...estimation.criteria import COUNTING, criteria, residual_llf
@@ -30,6 +31,7 @@ from ...resampling.roots import Roots, RootStatistic
 from ...resampling.runner import METHODS
 from ...stattests.gap_roots import equal_roots_test, unit_root_test
 from ...stattests.restrictions import f_ratio, split_lags_test
+from ...stattests.results import UnitRootTest
 
 SYMMETRY = Hypotheses(
     "Symmetry, F", "adjustment is as fast in both regimes", "adjustment differs between the regimes"
@@ -44,6 +46,7 @@ class AdjustmentModel(ThresholdModel[ResultsT]):
     attractor: str | float | None = None
     delay: int | list[int] = 1
     split = False
+    break_date: Any = None
 
     def _set_adjustment(
         self, adjustment: Any, trend: Any, threshold: Any, trim: Any, attractor: Any = None
@@ -86,10 +89,37 @@ class AdjustmentModel(ThresholdModel[ResultsT]):
             raise ValueError("attractor='estimate' goes with neither threshold_var nor a delay.")
         return sample
 
+    @property
+    def _needs_labels(self) -> bool:  # type: ignore[override]
+        return self.break_date is not None
+
+    def _set_break(self, break_date: Any) -> None:
+        """Check the date of a shift in the relation's level, once the sample is read."""
+        if break_date is None:
+            return
+        if self.trend == "n" or self.attractor is not None:
+            raise ValueError(
+                "break_date shifts an estimated constant: use neither trend='n' nor attractor."
+            )
+        if not isinstance(break_date, UnitRootTest):
+            self.break_date = break_option(break_date)
+            return
+        self.break_date, sample = "estimate", self._sample
+        row = Equilibrium(sample, self.trend, integrated=True, break_date="estimate").break_row
+        level = break_date.name.startswith("Gregory") and break_date.alternative.endswith("level")
+        if not level or break_date.break_dates != sample.row_labels[[row]].tolist():
+            raise ValueError(
+                "The model repeats the search of cointegration_test(..., 'gregory_hansen') with "
+                "its own trend and no other option: one break in the level, which it dates "
+                f"{sample.date(cast(int, row))}. Pass break_date='estimate' for that."
+            )
+
     def _gap_regression(self, sample: Sample, split: bool, **relation: Any) -> GapRegression:
         own = "diff" if self.adjustment == "mtar" else "level"
         rule = self._rule(OUTSIDE if sample.threshold_name else own, closed_below=(False,))
-        equilibrium = Equilibrium(sample, self.trend, self.attractor, **relation)
+        equilibrium = Equilibrium(
+            sample, self.trend, self.attractor, **relation, break_date=self.break_date
+        )
         options = self.trend, self.lags, self.max_lags, rule, equilibrium
         return GapRegression(sample, *options, split=split)
 
@@ -100,6 +130,8 @@ def adjustment_facts(spec: GapRegression) -> Report:
     if spec.equilibrium.attractor is not None:
         how = f"estimated, trim {spec.rule.trim:g}" if spec.equilibrium.searched else "given"
         facts.append(("Attractor", how))
+    if spec.equilibrium.break_date is not None:
+        facts.append(("Break date", "estimated" if spec.equilibrium.searches_break else "given"))
     return Report(facts)
 
 

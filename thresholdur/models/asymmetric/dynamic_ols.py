@@ -1,6 +1,6 @@
 """Dynamic OLS (Stock and Watson 1993): a long-run regression whose t-ratios are normal."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -8,9 +8,11 @@ from statsmodels.regression.linear_model import RegressionResults
 
 from ... import _options
 from ..._types import Columns
+from ...base.gap_results import EquilibriumResults
 from ...base.inference import Roles
 from ...base.linear import as_statsmodels
 from ...base.results import Results
+from ...data.encoding import decode_index
 from ...data.sample import Sample
 from ...estimation.covariance import SIEVE
 from ...estimation.estimates import Structure
@@ -59,7 +61,7 @@ class RelationResults(Results):
 
     def _long_run_sample(self) -> Sample:
         """The sample with the long-run relation's regressors as exog."""
-        return self._spec.sample
+        raise NotImplementedError
 
     def dynamic_ols(
         self, leads_lags: int | str = "aic", *, max_lags: int | None = None, bandwidth: Any = None
@@ -114,3 +116,20 @@ class RelationResults(Results):
                 "cointegration as given."
             )
         return results
+
+
+class BrokenRelationResults(EquilibriumResults, RelationResults):
+    """Results of a relation whose level may shift."""
+
+    @property
+    def break_date(self) -> Any:
+        """The first period of the relation's new level, or None if the model has no break."""
+        labels = decode_index(self._structure.break_label)
+        return None if labels is None else labels.tolist()[0]
+
+    def _long_run_sample(self) -> Sample:
+        sample = self._spec.sample
+        if not (columns := self._equilibrium.break_columns):
+            return sample
+        names, values = zip(*columns, *sample.columns("fixed_long_run"), strict=True)
+        return replace(sample, fixed_long_run=np.column_stack(values), fixed_long_run_names=names)

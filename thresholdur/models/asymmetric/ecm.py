@@ -59,6 +59,8 @@ class AsymmetricECM(AdjustmentModel[AsymmetricECMResults]):
         As in :class:`EndersSiklos`. Controls and seasons enter every equation.
     search_split : bool
         Whether the gap's own regression splits its lags by sign.
+    break_date
+        As in :class:`EndersSiklos`. It needs an estimated relation.
 
     References
     ----------
@@ -102,6 +104,7 @@ class AsymmetricECM(AdjustmentModel[AsymmetricECMResults]):
         seasonal: bool = False,
         period: int | None = None,
         search_split: bool = False,
+        break_date: Any = None,
     ) -> None:
         self._set_adjustment(adjustment, trend, threshold, trim, attractor)
         self.lags, self.max_lags = _options.lag_order(lags, "lags", max_lags)
@@ -114,6 +117,9 @@ class AsymmetricECM(AdjustmentModel[AsymmetricECMResults]):
         inputs = by_role(endog, exog, threshold_var, fixed, fixed_long_run)
         sample = self._read_relation(inputs, delay, missing)
         super().__init__(self._with_seasons(sample, seasonal, period))
+        if break_date is not None and coint_vector is not None:
+            raise ValueError("With coint_vector, give a break as a step in fixed_long_run.")
+        self._set_break(break_date)
         with_dummies = np.size(coint_vector) == 1 + len(sample.exog_names)  # type: ignore[arg-type]
         names = sample.exog_names if with_dummies else sample.stochastic_names
         self.coint_vector = _options.coint_vector(coint_vector, sample.endog_names + names)

@@ -23,7 +23,7 @@ def recursion(
     spec: ErrorCorrection, coefs: Coefs, structure: GapStructure, ahead: Sample
 ) -> Recursion:
     longer, lags, size = replace(spec, sample=ahead), structure.lags, len(spec.names)
-    equilibrium, fitted = replace(spec.gap.equilibrium, sample=ahead), spec.rows(lags)
+    equilibrium, fitted = spec.gap.equilibrium.on(ahead), spec.rows(lags)
     vector, rho = equilibrium.weights(structure.long_run)[:size], _speeds(coefs)
     centre = longer.all_levels[:, :size] @ vector - equilibrium.gap(structure.long_run)
     offsets = -np.multiply.outer(np.r_[centre[0], centre[:-1]], rho)

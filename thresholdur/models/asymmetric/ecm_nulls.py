@@ -97,6 +97,7 @@ def symmetric_systems(
         loadings=np.outer(rho, vector),
         **{name: np.pad(values, ((0, 0), padding, padding)) for name, values in matrices},
         basis=equilibrium.basis(len(levels)),
+        dating=equilibrium.dating,
         vector=vector if equilibrium.vector else np.empty(0),
         attractor=levels @ vector - gap if equilibrium.vector else 0.0,
         **settings,

@@ -15,7 +15,6 @@ from ..._types import FloatArray
 from ...base.battery import Battery, TestMethods, Tests
 from ...base.entries import Placed
 from ...base.equation_results import EquationResults
-from ...base.gap_results import EquilibriumResults
 from ...base.inference import Roles
 from ...base.linear import LinearFit
 from ...base.outliers import with_and_without_outliers
@@ -35,6 +34,7 @@ from ...resampling.roots import Guarded
 from ...resampling.series import robust_wald
 from ...stattests.restrictions import restriction_test
 from .adjustment import SYMMETRY, adjustment_facts, paper_note, symmetry_verdict
+from .dynamic_ols import BrokenRelationResults
 from .ecm_dynamics import AlongPath, given_regressors, recursion, shock_weights, transmission
 from .ecm_nulls import Symmetry, observed_system, symmetric_systems
 from .ecm_spec import ErrorCorrection
@@ -43,7 +43,7 @@ from .transmission import TransmissionResults
 _METHODS = ("bootstrap", "asymptotic")
 
 
-class AsymmetricECMResults(EquationResults, EquilibriumResults, TransmissionResults):
+class AsymmetricECMResults(EquationResults, BrokenRelationResults, TransmissionResults):
     """
     Results of :class:`AsymmetricECM`. `llf`, `aic` and `bic` are those of the whole system.
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..._ext.search.plan import LagRule
-from ..._types import Columns, FloatArray
+from ..._types import Columns, FloatArray, Self
 from ...data.sample import Sample
 from ...estimation.estimates import GapStructure
 from ...estimation.least_squares import Design, require_rows
@@ -33,6 +33,13 @@ class ErrorCorrection(System[GapStructure]):
     second_step = True
     relates = True
     needed_lags = 1  # the tests of lags are part of this model
+
+    def as_fitted(self, structure: GapStructure) -> Self:
+        return (
+            self
+            if structure.break_row is None
+            else replace(self, gap=self.gap.as_fitted(structure))
+        )
 
     @property
     def conditional(self) -> bool:

@@ -16,12 +16,12 @@ from ...estimation.covariance import ROBUST
 from ...estimation.specs.gap import GapRegression
 from ...resampling.hypothesis import HypothesisTest
 from .adjustment import AdjustmentModel, AdjustmentResults, less_negative_ratio
-from .dynamic_ols import RelationResults
+from .dynamic_ols import BrokenRelationResults
 from .ecm import AsymmetricECM
 from .ecm_results import AsymmetricECMResults
 
 
-class EndersSiklosResults(AdjustmentResults, RelationResults):
+class EndersSiklosResults(AdjustmentResults, BrokenRelationResults):
     """
     Results of :class:`EndersSiklos`.
 
@@ -175,6 +175,10 @@ class EndersSiklos(AdjustmentModel[EndersSiklosResults]):
         The rows in a seasonal cycle; by default from the dates.
     split : bool
         Separate coefficients for the rises (``.pos``) and falls (``.neg``) of the gap at every lag.
+    break_date : label, "estimate" or UnitRootTest, optional
+        The first period of a new level of the long-run relation. "estimate", or the result of
+        :func:`cointegration_test`, takes Gregory and Hansen's date, and the tests repeat that
+        search. A date that you give is taken as known beforehand.
 
     References
     ----------
@@ -213,6 +217,7 @@ class EndersSiklos(AdjustmentModel[EndersSiklosResults]):
         seasonal: bool = False,
         period: int | None = None,
         split: bool = False,
+        break_date: Any = None,
     ) -> None:
         self._set_adjustment(adjustment, trend, threshold, trim)
         self.lags, self.max_lags = _options.lag_order(lags, "lags", max_lags)
@@ -220,6 +225,7 @@ class EndersSiklos(AdjustmentModel[EndersSiklosResults]):
         inputs = by_role(endog, exog, threshold_var, fixed, fixed_long_run)
         sample = self._read_relation(inputs, delay, missing)
         super().__init__(self._with_seasons(sample, seasonal, period))
+        self._set_break(break_date)
 
     def _specify(self, sample: Sample) -> GapRegression:
         return self._gap_regression(sample, self.split, integrated=True)

@@ -38,6 +38,11 @@ class Equation:
     break_in: str
     elapsed: int = 0  # as in Sample
     seasons: Sequence[tuple[str, Any]] = field(default=(), compare=False)  # on the whole sample
+    fixed: Sequence[tuple[str, Any]] = field(default=(), compare=False)  # likewise
+
+    @property
+    def controls(self) -> Columns:
+        return [*self.fixed, *self.seasons]
 
     @property
     def sizes(self) -> tuple[str, ...]:
@@ -70,7 +75,7 @@ class Equation:
             slope[row, _STEP], slope[row, _PULSE : _PULSE + lag] = 1, -1
         pulses = range(_PULSE, _PULSE + lags + (self.break_in != "slope"))
         columns = [_STEP, *pulses] if self.break_in == "level" else [_RAMP, _STEP, *pulses]
-        basis = trend_basis(self.trend, nobs, sqrt_weights, self.seasons)
+        basis = trend_basis(self.trend, nobs, sqrt_weights, self.controls)
         return BreakLayout(
             basis if sqrt_weights is None else basis / sqrt_weights,
             np.vstack([terms[name] for name in self.sizes]),
@@ -84,7 +89,7 @@ class Equation:
         trends = deterministic_terms(self.trend, rows.stop - rows.start, self.elapsed)
         columns = [*trends.items(), ("lambda", shifted(y, 1, rows)), *break_columns]
         columns += lagged_changes(y, self.lags, rows).items()
-        return Design.of(columns + on_rows(self.seasons, rows), change(y, 0, rows))
+        return Design.of(columns + on_rows(self.controls, rows), change(y, 0, rows))
 
     def perron(self, y: FloatArray, date: int, rows: slice) -> Design:
         """Perron's form, equations (6) and (7). Pulses absorb the break in the lagged changes, so
@@ -120,16 +125,19 @@ class Equation:
         if self.trend == "ct":
             columns.append(np.ones(len(y) - 1))
         columns += [np.diff(values) for _, values in self.seasons]
+        columns += [np.nan_to_num(values[1:]) for _, values in self.fixed]
         coefs = np.linalg.lstsq(np.column_stack(columns), np.diff(y), rcond=None)[0]
         return dict(zip(self.sizes, coefs, strict=False))
 
     def null_autoregression(
-        self, y: FloatArray, order: int, sqrt_weights: FloatArray | None
+        self, y: FloatArray, order: int, rows: slice, sqrt_weights: FloatArray | None
     ) -> Design:
-        """The autoregression in the changes of a series without its break; any drift is last."""
-        rows = slice(order + 1, len(y))
-        drift = [("drift", 1.0)] if self.trend == "ct" else []
-        columns = [*lagged_changes(y, order, rows).items(), *drift]
+        """The autoregression in the changes of a series without its break; any drift is last. The
+        `fixed` controls are centred if there is a constant, so that they bring no drift."""
+        columns: Columns = [*lagged_changes(y, order, rows).items()]
+        for j, (_, values) in enumerate(on_rows(self.fixed, rows)):
+            columns.append((f"fixed.{j}", values - (0 if self.trend == "n" else values.mean())))
+        columns += [("drift", 1.0)] if self.trend == "ct" else []
         row_weights = None if sqrt_weights is None else sqrt_weights[rows]
         return Design.of(columns, change(y, 0, rows), row_weights)
 

@@ -6,11 +6,11 @@ import numpy as np
 
 from ... import _options
 from ...base.regression import LeastSquaresModel
-from ...data.calendars import label
+from ...data.lookup import break_option, plain_date
 from ...data.sample import Sample
 from .equation import Equation
 from .results import MeanBreakResults
-from .spec import ONE_BREAK, BreakRegression
+from .spec import BreakRegression
 
 
 class MeanBreak(LeastSquaresModel[MeanBreakResults]):
@@ -56,6 +56,8 @@ class MeanBreak(LeastSquaresModel[MeanBreakResults]):
         Add centred seasonal dummies, ``s(2,12)`` and so on; see :doc:`/controls`.
     period : int, optional
         The rows in a seasonal cycle; by default from the dates.
+    fixed : array_like, optional
+        Dummies and stationary controls of the short run; see :doc:`/controls`.
 
     References
     ----------
@@ -90,6 +92,7 @@ class MeanBreak(LeastSquaresModel[MeanBreakResults]):
         missing: str = "raise",
         seasonal: bool = False,
         period: int | None = None,
+        fixed: Any = None,
     ) -> None:
         self.form = None if form is None else _options.choice(form, "form", ("nonlinear", "perron"))
         self.trend = _options.choice(trend, "trend", ("n", "c", "ct"))
@@ -99,20 +102,12 @@ class MeanBreak(LeastSquaresModel[MeanBreakResults]):
         self.trim = _options.number(trim, "trim", 0, 0.5)
         if self.break_in != "level" and self.trend != "ct":
             raise ValueError("A break in the slope needs trend='ct'.")
-        if np.ndim(break_date) and not isinstance(break_date, tuple):
-            raise ValueError(ONE_BREAK)
-        searches = isinstance(break_date, str) and break_date.lower() == "estimate"
-        if window is not None and (not searches or np.shape(window) != (2,)):
+        self.break_date = break_option(break_date)
+        if window is not None and (self.break_date != "estimate" or np.shape(window) != (2,)):
             raise ValueError("window is a pair of dates, and goes with break_date='estimate'.")
-        super().__init__(self._with_seasons(self._read(endog, missing=missing), seasonal, period))
-        # Dates are kept as plain labels, which can be saved and mean the same in another sample.
-        self.break_date = "estimate" if searches else self._plain(break_date)
-        self.window = None if window is None else tuple(map(self._plain, window))
-
-    def _plain(self, date: Any) -> Any:
-        if isinstance(date, (int, np.integer)) and not isinstance(date, bool):
-            return int(date)
-        return date if isinstance(date, (float, tuple)) else label(date)
+        self.window = None if window is None else tuple(map(plain_date, window))
+        sample = self._read(endog, fixed=fixed, missing=missing)
+        super().__init__(self._with_seasons(sample, seasonal, period))
 
     def _specify(self, sample: Sample) -> BreakRegression:
         form = Equation(self.trend, 0, self.form == "perron", self.reverse, self.break_in)

@@ -10,14 +10,16 @@ from ..._ext.breaks import BreakLayout
 from ..._ext.breaks.fitter import Fitter, draw_paths
 from ..._types import FloatArray, IndexArray
 from ...dynamics.rebuilding import Recursive
+from ...estimation.criteria import by_order
 from ...estimation.estimates import Estimates
 from ...estimation.least_squares import least_squares
+from ...estimation.long_run import autoregression
 from ...resampling.calibration import GaussianLaw
 from ...resampling.innovations import NORMALS_BY_SAMPLE, Innovations, Multipliers
 from ...resampling.null_models import ScaledErrors, Sieve
-from ...resampling.replications import FLOAT_WORK, Bootstrap, by_order
+from ...resampling.replications import FLOAT_WORK, Bootstrap
 from ...resampling.runner import Run
-from .spec import BreakOrders, BreakRegression, BreakStructure
+from .spec import BreakOrders, BreakRegression, BreakStructure, fit_each
 
 _LITTLE_LASTS = 0.4  # if less of a shock lasts, the search rules out few dates without a fit
 
@@ -39,13 +41,13 @@ def _taus(layout: BreakLayout, orders: BreakOrders | None, paths: FloatArray) ->
     """The tau of each sample, which with `orders` chooses its own lags."""
     samples = np.ascontiguousarray(paths.T)
     if orders is None:
-        return Fitter(layout).fit_each(samples)[0]
+        return fit_each(layout, samples)[0]
     found, without_lags = orders.of(samples)
 
     def at_order(lags: int, chosen: IndexArray) -> FloatArray:
         if not lags:
             return without_lags[chosen]
-        return Fitter(orders.layout_at(lags)).fit_each(samples[chosen])[0]
+        return fit_each(orders.layout_at(lags), samples[chosen])[0]
 
     return by_order(found, at_order)
 
@@ -59,20 +61,21 @@ def _work(layout: BreakLayout, null: BrokenWalk) -> float:
 
 def simulated(spec: BreakRegression, lags: int, date: int, run: Run) -> FloatArray:
     """Draws of tau on Gaussian walks with this length, break fraction, direction and start."""
-    equation, y, fitted = spec.equation(lags), spec.adjusted(date), spec.sample.nobs - lags - 1
+    equation, y, rows = spec.equation(lags), spec.adjusted(date), spec.rows(lags)
+    fitted = rows.stop - rows.start
     sqrt_weights, (before, after) = spec.sample.sqrt_weights(), equation.margins
-    law = GaussianLaw(fitted, lags, pivotal=sqrt_weights is None and not equation.seasons)
+    law = GaussianLaw(fitted, lags, pivotal=sqrt_weights is None and not equation.controls)
     nobs = law.rows
-    row, start = min(max(round((date - lags - 1) * nobs / fitted), before), nobs - after), 0.0
+    row, start = min(max(round((date - rows.start) * nobs / fitted), before), nobs - after), 0.0
     if equation.trend == "n":
         rest = y - spec.null_path(date)
-        fit = least_squares(equation.null_autoregression(rest, lags, sqrt_weights))
+        fit = least_squares(equation.null_autoregression(rest, lags, rows, sqrt_weights))
         step = math.sqrt(fit.ssr / fit.df_resid) / abs(1 - fit.params.sum())
         start = round(abs(rest[0]) / step * math.sqrt(nobs / fitted), 2)
 
     def make() -> Bootstrap:
-        layout = equation.layout(nobs, row, row, spec.sample.sqrt_weights(spec.rows(lags)))
-        scales = np.ones(nobs + lags) if sqrt_weights is None else 1 / sqrt_weights[1:]
+        layout = equation.layout(nobs, row, row, spec.sample.sqrt_weights(rows))
+        scales = np.ones(nobs + lags) if sqrt_weights is None else 1 / sqrt_weights[-nobs - lags :]
         null = BrokenWalk(scales, np.array([start]), np.empty(0), np.zeros(nobs + lags + 1))
         return Bootstrap(null, partial(_taus, layout, None), _work(layout, null), NORMALS_BY_SAMPLE)
 
@@ -85,14 +88,19 @@ def bootstrap(spec: BreakRegression, lags: int, date: int) -> Bootstrap:
     path, order, orders = spec.null_path(date), spec.null_order(lags), spec.orders()
     if orders is not None and orders.rule.modified:
         path = y - equation.without_break(y, date)
-    design = equation.null_autoregression(y - path, order, spec.sample.sqrt_weights())
-    lag_coefs, _, drift, resid, _ = Sieve.fit(design, order, len(y))
+    rows = spec.rows(order)
+    design = equation.null_autoregression(y - path, order, rows, spec.sample.sqrt_weights())
+    lag_coefs, _, offsets, resid, _ = Sieve.fit(design, order, len(y))
+    drift = offsets.mean() if spec.trend != "n" else 0.0
     if not spec.searches:  # tau ignores a break at a known date, and a huge one costs accuracy
         y, path = y - path, np.zeros(len(y))
     if spec.trend != "n":
         # tau depends neither on the level nor, with a trend, on the drift.
-        y = y - y[0] - np.arange(len(y)) * drift[0] / (1 - lag_coefs.sum())
-    null = BrokenWalk(resid, y[: order + 1], lag_coefs, np.diff(path, prepend=path[0]))
+        y = y - y[0] - np.arange(len(y)) * drift / (1 - lag_coefs.sum())
+    jumps = np.diff(path, prepend=path[0])
+    if equation.fixed:  # their effects run through the autoregression, as shocks do
+        jumps[rows] += autoregression(lag_coefs, offsets - drift)
+    null = BrokenWalk(resid, y[: rows.start], lag_coefs, jumps)
     layout = spec.layout(lags)
     return Bootstrap(null, partial(_taus, layout, orders), _work(layout, null))
 
@@ -107,8 +115,8 @@ def date_ratios(spec: BreakRegression, estimates: Estimates[BreakStructure]) -> 
     layout = spec.layout(structure.lags)
 
     def ratios(paths: FloatArray) -> FloatArray:
-        fitter = Fitter(layout)
-        ssr = np.array([fitter.fit(spec.kernel_series(y))[0] for y in paths.T])
+        fitter, used = Fitter(layout), slice(-len(resid) - structure.lags - 1, None)
+        ssr = np.array([fitter.fit(spec.kernel_series(y)[used])[0] for y in paths.T])
         return len(resid) * (ssr[:, structure.date - structure.first_date] / ssr.min(axis=1) - 1)
 
     null = Recursive(resid, spec.recursion(estimates, spec.sample))

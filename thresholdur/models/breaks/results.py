@@ -17,17 +17,16 @@ from ...base.entries import long_run_entries
 from ...base.inference import Roles
 from ...base.notes import growth_notes
 from ...base.outliers import net_of_outliers
-from ...base.storage import decode_index, encode_index
-from ...data.calendars import is_dated, label
-from ...data.dates import comparable
-from ...data.new_rows.applying import rows_between
+from ...data.calendars import label
+from ...data.encoding import decode_index, encode_index
+from ...data.new_rows.applying import moved_row
 from ...data.sample import Sample
 from ...dynamics.half_lives import linear_half_life
 from ...dynamics.recursion import Recursion
 from ...estimation.estimates import Estimates
 from ...estimation.long_run import choose_bandwidth, long_run_variance
 from ...estimation.rivals import SET_ALPHA, Candidate, scaled_ratios, thinned
-from ...estimation.terms import lag_names
+from ...estimation.terms import lag_names, on_rows
 from ...report import plots
 from ...report.cells import format_number
 from ...report.columns import Entry
@@ -134,6 +133,9 @@ class MeanBreakResults(DynamicResults):
 
         trend = time - self._rows.start + 1.0 + self._spec.sample.elapsed
         forcing = params.get("const", 0) + params.get("trend", 0) * trend
+        if self._spec.sample.fixed_names:  # at their means
+            controls = on_rows(self._spec.sample.columns("fixed"), self._rows)
+            forcing = forcing + sum(params[name] * values.mean() for name, values in controls)
         shift = params.get("gamma", 0) + params.get("gamma.slope", 0) * (time - date + 1.0)
         if self._spec.form.linear:
             lines = [settled(forcing), settled(forcing + shift - params.get("delta", 0))]
@@ -266,15 +268,8 @@ class MeanBreakResults(DynamicResults):
         return pd.Series(accepted[[0, -1]], ["lower", "upper"], name="break_date")
 
     def _estimates_for(self, sample: Sample) -> Estimates:
-        """The break keeps its date, which may lie outside the new sample. Rows that no labels place
-        start where the fit's did."""
-        old, date = self._spec.sample, self._structure.date
-        moved = date - (rows_between(old, sample) or 0)
-        if 0 <= date < old.nobs and is_dated(old.index) and is_dated(sample.index):
-            rows, when = sample.calendar.rows, old.calendar.rows[[date]]
-            when = comparable(when, rows, "the break", "endog")[0]
-            if rows[0] <= when <= rows[-1]:  # the two samples may have other holidays
-                moved = int(rows.searchsorted(when))
+        """The break keeps its date, which may lie outside the new sample."""
+        moved = moved_row(self._spec.sample, sample, self._structure.date)
         least = self._structure.ssr_profile.min(keepdims=True)
         outside = None if 0 <= moved < sample.nobs else encode_index(self._date_labels)
         structure = replace(
@@ -299,19 +294,10 @@ class MeanBreakResults(DynamicResults):
         ax : Axes, optional
             Where to draw; by default in a new figure.
         """
-        ax, times, date = plots.axes(ax), self._times, self._structure.date
-        name = plots.as_text(self._spec.names[0])
-        ax.plot(times, self._spec.levels, color=plots.BLUE, linewidth=1, label=name)
-        if self.lam < 0:
-            (before, after), date = self._mean_lines(), max(date, 0)
-            ax.plot(times[:date], before[:date], color=plots.INK, linewidth=2, label="Mean")
-            ax.plot(times[date:], after[date:], color=plots.INK, linewidth=2)
-        if not self._structure.date_outside:
-            name = f"Break at {self._date_text}"
-            ax.axvline(times[date], color=plots.VERMILION, linestyle="--", label=name)
-        plots.dated(ax, times)
-        plots.legend(ax)
-        return ax.figure
+        series, means = (self._spec.names[0], self._spec.levels), self._guides().attractor
+        fit = "Mean", np.full_like(series[1], np.nan) if means is None else means
+        breaks = {} if self._structure.date_outside else {self._structure.date: self._date_text}
+        return plots.broken_fit(ax, self._times, series, fit, breaks)
 
     def plot_profile(self, fig: Any = None) -> Any:
         """
@@ -338,6 +324,7 @@ class MeanBreakResults(DynamicResults):
     def _roles(self) -> Roles:  # type: ignore[override]
         # Only the jump on impact is estimated at the same rate whether or not there is a unit root.
         regular, form = ["lambda", *lag_names(self.lags)], self._spec.form
+        regular += self._spec.sample.fixed_names
         regular += ["gamma"] if form.break_in != "slope" else []
         levels = [name for name in self._names if name not in regular]
         return Roles(["lambda"], levels, [[name] for name in form.sizes if self._spec.searches])

@@ -1,7 +1,6 @@
 """A break regression on a sample: the search for its date, and its estimation."""
 
 import math
-import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any, cast
@@ -12,14 +11,13 @@ from ..._ext.breaks import BreakLayout
 from ..._ext.breaks.fitter import Fitter
 from ..._ext.search.plan import LagRule
 from ..._types import FloatArray, IndexArray, Self
-from ...data.lookup import position
 from ...data.sample import Sample
 from ...dynamics.recursion import Recursion
 from ...estimation.criteria import choose_lags
 from ...estimation.estimates import Estimates, Structure, no_profile
 from ...estimation.least_squares import Design, Fit, least_squares, require_rows, weigh
 from ...estimation.specs.base import Regression, Reverting
-from ...estimation.terms import change, lag_names, shifted, trend_basis
+from ...estimation.terms import DETERMINISTIC, change, lag_names, shifted, trend_basis
 from ...estimation.volatility import without_pattern
 from .equation import Equation
 
@@ -27,11 +25,6 @@ from .equation import Equation
 # it die out but to call the series a walk.
 _LARGE_JUMP = 3.5  # standard errors of the regression
 _DIES_OUT = 6.63  # a likelihood ratio, at the 1% point of chi-square
-
-ONE_BREAK = (
-    "MeanBreak fits one break, so break_date is one date, and no list. To search between two, pass "
-    "them as window=, with break_date='estimate'."
-)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,6 +39,13 @@ class BreakStructure(Structure):
     date_outside: dict[str, Any] | None = None  # the encoded label, if the sample lacks it
 
 
+def fit_each(layout: BreakLayout, paths: FloatArray) -> tuple[FloatArray, IndexArray]:
+    """The tau and the date of each row of `paths`, whose last values the layout's rows explain."""
+    start = paths.shape[1] - layout.basis.shape[1]
+    taus, rows = Fitter(layout).fit_each(np.ascontiguousarray(paths[:, start - layout.lags - 1 :]))
+    return taus, rows + start
+
+
 @dataclass(frozen=True)
 class BreakOrders:
     """The modified AIC for series with a break, which is first dated without lags and removed."""
@@ -56,8 +56,8 @@ class BreakOrders:
 
     def of(self, paths: FloatArray) -> tuple[IndexArray, FloatArray]:
         """The lag order of each row of `paths`, and its tau without lags."""
-        taus, rows = Fitter(self.layout_at(0)).fit_each(paths)
-        return choose_lags(self.rule, self.equation.net_of_breaks(paths, rows + 1).T), taus
+        taus, dates = fit_each(self.layout_at(0), paths)
+        return choose_lags(self.rule, self.equation.net_of_breaks(paths, dates).T), taus
 
 
 @dataclass(frozen=True)
@@ -84,26 +84,15 @@ class BreakRegression(Regression[BreakStructure]):
     def extra_parameters(self) -> int:
         return int(self.searches)
 
-    def _position(self, date: Any, name: str, side: int = 0) -> int:
-        sample = self.sample
-        found = position(sample.calendar, date, side)
-        parts = isinstance(date, tuple) and sample.row_labels.nlevels != len(date)
-        # A tuple may be one date, as (year, quarter), but then it has one year.
-        years = len(re.findall(r"(?<!\d)[12]\d{3}(?!\d)", str(date)))
-        if (parts and found is None) or (years > 1 and (parts or found is None)):
-            raise ValueError(ONE_BREAK)
-        if found is None:
-            span = " to ".join(sample.date(end) for end in (0, sample.nobs - 1))
-            kind = "position" if sample.index is None else "label"
-            raise ValueError(
-                f"{name} {date!r} is outside the sample, or between two rows: give a row's {kind}, "
-                f"from {span}."
-            )
-        return found
-
     def equation(self, lags: int) -> Equation:
         sample = self.sample
-        return replace(self.form, lags=lags, elapsed=sample.elapsed, seasons=sample.season_columns)
+        seasons, fixed = sample.season_columns, sample.columns("fixed")
+        return replace(self.form, lags=lags, elapsed=sample.elapsed, seasons=seasons, fixed=fixed)
+
+    def name_groups(self, lags: int) -> list[list[str]]:
+        own = ["lambda", "gamma", "delta", "gamma.slope", *DETERMINISTIC[self.trend]]
+        own += [*lag_names(lags), *(f"pulse.L{j}" for j in range(1, lags + 1))]
+        return [own + [name for name, _ in self.sample.short_run_columns]]
 
     def null_path(self, date: int) -> FloatArray:
         """The break's path under a unit root."""
@@ -125,15 +114,15 @@ class BreakRegression(Regression[BreakStructure]):
             return self.position, self.position
         before, after = self.equation(lags).margins
         nobs = rows.stop - rows.start
-        require_rows(nobs, before + after + lags + 6 + len(self.sample.season_names))
+        require_rows(nobs, before + after + lags + 6 + len(self.sample.short_run_columns))
         earliest, latest = rows.start + before, rows.stop - after
         if self.searches and self.window is None:
             margin = math.ceil(self.trim * nobs - 1e-9)
             first, last = max(rows.start + margin, earliest), min(rows.stop - margin, latest)
             return first, max(first, last)
         name, ends = ("window", self.window) if self.window else ("break_date", [self.break_date])
-        first = self._position(ends[0], name)
-        last = self._position(ends[-1], name, -1 if self.window else 0)
+        first = self.sample.break_row(ends[0], name)
+        last = self.sample.break_row(ends[-1], name, -1 if self.window else 0)
         if first > last:
             raise ValueError(f"window must give its earlier date first; got {self.window}.")
         if first < earliest or last > latest:

@@ -2,8 +2,8 @@
 
 def dickey_fuller(const double[:, ::1] paths, int lags, const double[:, ::1] terms,
                   const double[::1] sqrt_weights):
-    """For each column of `paths`, on as many last rows as there are `sqrt_weights`. The
-    deterministic `terms` are orthonormal rows, already weighted."""
+    """The t-ratio and the SSR of each column of `paths`, on as many last rows as there are
+    `sqrt_weights`. The deterministic `terms` are orthonormal rows, already weighted."""
     cdef int i, j, size = lags + 2
     cdef Py_ssize_t t, batch, start, nobs = sqrt_weights.shape[0], reps = paths.shape[1]
     cdef Py_ssize_t length = nobs + lags + 1, first = paths.shape[0] - length
@@ -16,8 +16,8 @@ def dickey_fuller(const double[:, ::1] paths, int lags, const double[:, ::1] ter
     cdef vec* gram = arena.take(2 * size * size)
     cdef vec* inverse = gram + size * size
     cdef vec weight, ratio
-    out = np.empty(reps)
-    cdef double[::1] ratios = out
+    out = np.empty((2, reps))
+    cdef double[:, ::1] found = out
     with nogil:
         for batch in range(reps // LANES):
             spend(&spent, <double>nobs * size * size)
@@ -37,5 +37,6 @@ def dickey_fuller(const double[:, ::1] paths, int lags, const double[:, ::1] ter
             # The factor's last row ends with the level's effect and the residuals' length.
             invert_cholesky(gram, inverse, size)
             ratio = gram[size * size - 2] * inverse[size * size - 1]
-            store(&ratios[start], ratio * splat(sqrt(df)))
+            store(&found[0, start], ratio * splat(sqrt(df)))
+            store(&found[1, start], splat(1) / (inverse[size * size - 1] * inverse[size * size - 1]))
     return out

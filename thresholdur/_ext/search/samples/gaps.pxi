@@ -2,19 +2,23 @@
 
 @cython.final
 cdef class System:
-    """Sample paths of a plan.NullSystem, stored variable by variable."""
+    """Sample paths of a plan.NullSystem, stored variable by variable. With `breaks`, a row for
+    each sample, the gap is also net of a step from that row on."""
 
     cdef Arena arena
     cdef const double[:, ::1] history, offsets, loadings, basis
     cdef const double[:, :, ::1] lag_coefs, rise_coefs
-    cdef const double[::1] vector, sqrt_weights, attractor
+    cdef const double[::1] vector, sqrt_weights, attractor, breaks
     cdef Py_ssize_t known, total, length
     cdef int variables
-    cdef bint is_walk, weighted
+    cdef bint is_walk, weighted, broken
     cdef vec* paths
-    cdef vec* gap  # followed by room for the other variables' residuals
+    cdef vec* gap  # followed by room for the residuals of the other variables and the step
 
-    def __cinit__(self, null):
+    def __cinit__(self, null, Py_ssize_t reps, breaks=None):
+        self.breaks, self.broken = breaks, breaks is not None
+        if self.broken and len(breaks) != reps:
+            raise ValueError("the breaks do not match the samples")
         self.history, self.offsets, self.loadings = null.history, null.offsets, null.loadings
         self.lag_coefs, self.rise_coefs = null.lag_coefs, null.rise_coefs
         self.basis, self.vector = null.basis, null.vector
@@ -34,7 +38,7 @@ cdef class System:
         self.is_walk = not (null.loadings.any() or len(null.lag_coefs) or len(null.rise_coefs))
         self.arena = Arena()
         self.paths = self.arena.take(self.variables * self.total)
-        self.gap = self.arena.take(self.variables * self.length)
+        self.gap = self.arena.take((self.variables + 1) * self.length)
         for v in range(self.variables):
             for t in range(self.known):
                 self.paths[<Py_ssize_t>v * self.total + <Py_ssize_t>t] = splat(null.history[t, v])
@@ -67,12 +71,12 @@ cdef class System:
                         change += splat(self.rise_coefs[j, v, u]) * vmax(y[-j] - y[-j - 1], splat(0))
                 self.paths[v * total + t] = self.paths[v * total + t - 1] + change
 
-    cdef void find_gap(self) noexcept nogil:
+    cdef void find_gap(self, Py_ssize_t rep) noexcept nogil:
         cdef Py_ssize_t t, length = self.length
         cdef int v, u, series = 1 if self.vector.shape[0] else self.variables
         cdef vec* own
         cdef const vec* source
-        cdef vec weight
+        cdef vec weight, date
         for v in range(series):
             own, source = self.gap + v * length, self.sample(v)
             weight = splat(self.vector[0] if self.vector.shape[0] else 1)
@@ -85,13 +89,14 @@ cdef class System:
             for t in range(length * self.weighted):
                 own[t] *= splat(self.sqrt_weights[t])
             remove_basis(own, self.basis)
-        for u in range(series - 1, 0, -1):  # Gram-Schmidt, ending at the first variable
-            source = self.gap + u * length
+        if self.broken:
+            own, date = self.gap + series * length, load(&self.breaks[rep])
+            for t in range(length):
+                own[t] = step_at(t, date) * splat(self.sqrt_weights[t] if self.weighted else 1)
+            remove_basis(own, self.basis)
+        for u in range(series + self.broken - 1, 0, -1):  # Gram-Schmidt, ending at the first
             for v in range(u):
-                own = self.gap + v * length
-                weight = dot(own, source, length) / dot(source, source, length)
-                for t in range(length):
-                    own[t] -= weight * source[t]
+                remove_column(self.gap + v * length, self.gap + u * length, length)
         for t in range(length * self.weighted):
             self.gap[t] *= splat(1 / self.sqrt_weights[t])
 
@@ -154,11 +159,11 @@ cdef vec least_key_above(Workspace w) noexcept nogil:
     return least
 
 
-def replicate_gaps(plan, null, weights, equations=None):
+def replicate_gaps(plan, null, weights, equations=None, breaks=None):
     """Records (1, record, reps) of the gap's regression, or of `equations` at its threshold."""
     cdef const double[:, ::1] fixed = null.fixed, system_fixed
-    cdef System system = System(null)
     cdef Shocks shocks = Shocks(null.scales, weights)
+    cdef System system = System(null, shocks.reps, breaks)
     cdef Workspace w = Workspace(plan, fixed.shape[0], plan.search != GIVEN, null.sqrt_weights), last = w
     cdef int j, lags = null.lags, delay = null.delay, system_lags = 0
     cdef bint momentum = null.momentum, must_cross = null.must_cross, by_sign = null.split
@@ -199,7 +204,7 @@ def replicate_gaps(plan, null, weights, equations=None):
         for batch in range(shocks.reps // LANES):
             shocks.seek(batch * LANES)
             system.generate(shocks)
-            system.find_gap()
+            system.find_gap(batch * LANES)
             fill_gap_rows(w, system, lags, by_sign, momentum, delay, own_keys)
             w.weigh(0, rebuilt)
             w.weigh(w.width - 1, w.width)
@@ -223,10 +228,10 @@ def replicate_gaps(plan, null, weights, equations=None):
     return out
 
 
-def gap_paths(null, weights):
+def gap_paths(null, weights, breaks=None):
     """The gap in each sample from `null`, a plan.NullSystem, as (length, reps)."""
-    cdef System system = System(null)
     cdef Shocks shocks = Shocks(null.scales, weights)
+    cdef System system = System(null, shocks.reps, breaks)
     cdef Py_ssize_t t, batch, start
     out = np.empty((system.length, shocks.reps))
     cdef double[:, ::1] paths = out
@@ -235,7 +240,25 @@ def gap_paths(null, weights):
             start = batch * LANES
             shocks.seek(start)
             system.generate(shocks)
-            system.find_gap()
+            system.find_gap(start)
             for t in range(system.length):
                 store(&paths[t, start], system.gap[t])
+    return out
+
+
+def system_paths(null, weights):
+    """The variables in each sample from `null`, as (variables, length, reps)."""
+    cdef Shocks shocks = Shocks(null.scales, weights)
+    cdef System system = System(null, shocks.reps)
+    cdef Py_ssize_t t, batch
+    cdef int v
+    out = np.empty((system.variables, system.length, shocks.reps))
+    cdef double[:, :, ::1] paths = out
+    with nogil:
+        for batch in range(shocks.reps // LANES):
+            shocks.seek(batch * LANES)
+            system.generate(shocks)
+            for v in range(system.variables):
+                for t in range(system.length):
+                    store(&paths[v, t, batch * LANES], system.sample(v)[t])
     return out

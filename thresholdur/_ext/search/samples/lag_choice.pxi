@@ -6,31 +6,6 @@ from libc.math cimport log, sqrt
 cdef double VARIANCE_FLOOR = 1e-3  # of the mean; a stretch without changes must not blow up
 
 
-cdef inline vec project(const double* column, const vec* values, Py_ssize_t length) noexcept nogil:
-    """As `dot`, with a column that the lanes share."""
-    cdef Py_ssize_t t, block
-    cdef vec sums[4]
-    clear(sums, 4)
-    for block in range(length // 4):
-        for t in range(4):
-            sums[t] += splat(column[4 * block + t]) * values[4 * block + t]
-    for t in range(length // 4 * 4, length):
-        sums[0] += splat(column[t]) * values[t]
-    return (sums[0] + sums[1]) + (sums[2] + sums[3])
-
-
-cdef void remove_basis(vec* values, const double[:, ::1] basis) noexcept nogil:
-    """Leave the residuals on orthonormal rows."""
-    cdef Py_ssize_t k, t, length = basis.shape[1]
-    cdef const double* column
-    cdef vec weight
-    for k in range(basis.shape[0]):
-        column = &basis[k, 0]
-        weight = project(column, values, length)
-        for t in range(length):
-            values[t] -= splat(column[t]) * weight
-
-
 cdef void steady_volatility(vec* y, vec* changes, vec* spare, Py_ssize_t length,
                             double decay) noexcept nogil:
     """Rebuild y from its changes divided by their volatility: the root of a two-sided

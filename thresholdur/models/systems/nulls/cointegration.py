@@ -10,13 +10,13 @@ from ...._ext.search import fastest
 from ...._ext.search.plan import LagRule, Search
 from ...._types import FloatArray, IndexArray
 from ....dynamics.rebuilding import Recursive, rebuilt_system
-from ....estimation.criteria import choose_lags
+from ....estimation.criteria import by_order, choose_lags
 from ....estimation.long_run import drifts
 from ....estimation.search import Problem, check_search_size
 from ....estimation.terms import shifted
 from ....estimation.volatility import without_pattern
 from ....resampling.null_models import WildSystem
-from ....resampling.replications import FLOAT_WORK, Bootstrap, by_order
+from ....resampling.replications import FLOAT_WORK, Bootstrap
 from ..specs.vecm import ErrorCorrectionRegimes
 
 _BUDGET = 2.5e7  # the samples are built in NumPy, and a summary must not wait for them

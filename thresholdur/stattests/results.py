@@ -1,0 +1,114 @@
+"""The result of a test by name, which also has what its searches found."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .. import _options
+from .._types import FloatArray
+from ..data.calendars import label
+from ..data.sample import Sample
+from ..report import plots
+from ..report.cells import format_number
+from ..report.formats import Summary
+from ..report.tables import Table
+from ..resampling.hypothesis import HypothesisTest, tests_table
+
+
+@dataclass(frozen=True, kw_only=True)
+class UnitRootTest(HypothesisTest):
+    """
+    The :class:`HypothesisTest` that :func:`unit_root_test` and :func:`cointegration_test` return.
+
+    Attributes
+    ----------
+    lags : int
+        The lagged changes, or the bandwidth of a long-run variance.
+    nobs : int
+        The rows of the test's regression.
+    break_dates : list
+        The first period of each new regime: labels, or positions for unlabelled data.
+    frequency : float or None
+        The cycles that a Fourier term makes in the sample.
+    threshold : float or None
+        What a search over thresholds found.
+    fit : DataFrame
+        The series as ``observed``, and as ``fitted`` the trend, breaks, curve or long-run relation
+        that least squares fits to its levels.
+
+    Examples
+    --------
+    >>> import thresholdur as tur
+    >>> test = tur.unit_root_test(tur.load_macro()["realint"], "zivot_andrews")
+    >>> test.lags, test.nobs, test.break_dates
+    (2, 200, [Period('1980Q4', 'Q-DEC')])
+    """
+
+    lags: int
+    nobs: int
+    break_dates: list[Any]
+    frequency: float | None = None
+    threshold: float | None = None
+    fit: pd.DataFrame = field(repr=False, compare=False)
+    _series: str = field(repr=False)
+    _times: pd.Index = field(repr=False, compare=False)  # the labels of `fit`, read as dates
+    _break_rows: tuple[int, ...] = field(repr=False)
+
+    @classmethod
+    def _of(
+        cls, test: HypothesisTest, sample: Sample, fitted: FloatArray, break_rows: Sequence[int],
+        **found: Any,
+    ) -> UnitRootTest:  # fmt: skip
+        return cls(
+            **vars(test),
+            **found,
+            break_dates=sample.row_labels[list(break_rows)].tolist(),
+            fit=pd.DataFrame({"observed": sample.endog, "fitted": fitted}, sample.row_labels),
+            _series=sample.endog_names[0],
+            _times=sample.calendar.rows,
+            _break_rows=tuple(break_rows),
+        )
+
+    @property
+    def _date_texts(self) -> list[str]:
+        return [label(self._times[row]) for row in self._break_rows]
+
+    def summary(self) -> Summary:
+        """The test as a table, with ``as_latex``, ``save`` and the other formats."""
+        order = "Bandwidth" if "KPSS" in self.name or "Phillips" in self.name else "Lags"
+        facts = {"Series": self._series, "Observations": str(self.nobs), order: str(self.lags)}
+        notes = super().summary().notes
+        if self._break_rows:
+            facts["Break dates" if self._break_rows[1:] else "Break date"] = ", ".join(
+                self._date_texts
+            )
+            notes.append("A break date is the first period of the new regime.")
+        if self.frequency is not None:
+            facts["Frequency"] = f"{self.frequency:g}"
+        if self.threshold is not None:
+            facts["Threshold"] = format_number(self.threshold)
+        title = "Cointegration test" if "cointegrated" in self.null else "Unit-root test"
+        return Summary(title, [Table([[*facts.values()]], [*facts]), tests_table([self])], notes)
+
+    def plot(self, ax: Any = None, kind: str = "series") -> Any:
+        """
+        Plot the series with its `fit` and any break dates, and return the figure.
+
+        Parameters
+        ----------
+        ax : Axes, optional
+            Where to draw; by default in a new figure.
+        kind : {"series", "null"}
+            "null" plots the statistic against its simulated null distribution instead.
+        """
+        if _options.choice(kind, "kind", ("series", "null")) == "null":
+            return super().plot(ax)
+        observed, fitted = np.array(self.fit).T
+        breaks = dict(zip(self._break_rows, self._date_texts, strict=True))
+        times = plots.time_axis(self._times)
+        return plots.broken_fit(ax, times, (self._series, observed), ("Fitted", fitted), breaks)
