@@ -63,6 +63,11 @@ def test_size_on_a_walk_with_a_jump(name):
     assert_rate(hits, 0.04, 0.075)
 
 
+def test_breaks_do_not_hide_a_moving_average():
+    draw = battery.stressed("MA -0.8")
+    assert_rate(battery.rejections("Zivot-Andrews, two", draw, "quick MA", 100), 0.07, 0.12)
+
+
 def test_a_step_is_told_from_a_large_shock():
     shocks, at = np.random.default_rng(0).standard_normal(300), np.arange(300) == 120
     stepped = lfilter([1], [1, -0.6], shocks).cumsum() + 10 * at.cumsum()

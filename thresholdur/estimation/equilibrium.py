@@ -51,6 +51,10 @@ class Equilibrium:
         return replace(self, sample=sample, held_row=self.break_row)
 
     @property
+    def unbroken(self) -> Equilibrium:
+        return replace(self, break_date=None, held_row=None)
+
+    @property
     def searches_break(self) -> bool:
         return self.break_date == "estimate"
 
@@ -64,7 +68,7 @@ class Equilibrium:
         dummies = Design.of(self.held_patterns, self.sample.endog).regressors
         search = BrokenRelation(terms, 1, "level", RELATION_TRIM, self.regressors, dummies)
         largest = default_max_lags(nobs - 1, name="maic")
-        slow = replace(self, break_date=None, held_row=None).slow_terms + search.slow_terms
+        slow = self.unbroken.slow_terms + search.slow_terms
         rule = lag_rule("maic", largest, self.trend, nobs, regressors=slow)
         return partial(_first_dates, Searched(search, 0, rule))
 

@@ -16,6 +16,7 @@ from ..estimation.long_run import drifts
 from ..estimation.specs.gap import GapRegression
 from ..estimation.terms import change, lag_names, orthonormal
 from ..estimation.volatility import not_explosive, variance_follows, without_pattern
+from .broken_nulls import null_lags
 from .calibration import GaussianLaw
 from .null_models import WildSystem, normal_scales, wild_scales
 from .replications import Replications
@@ -134,10 +135,13 @@ def unrelated_walks(
 
 def unit_root_samples(spec: GapRegression, lags: int) -> NullSystem:
     """The `unrelated_walks` of a gap's threshold regression."""
-    order = spec.null_order(lags, 1 + spec.equilibrium.regressors)
-    rows, jumps = spec.rows(order), int(spec.equilibrium.searches_break)
+    equilibrium, least, jumps = spec.equilibrium, lags, int(spec.equilibrium.searches_break)
+    if jumps and spec.criterion == "maic":
+        least = null_lags(equilibrium.unbroken, equilibrium.gap(), lags, spec.largest_order, jumps)
+    order = spec.null_order(least, 1 + equilibrium.regressors)
+    rows = spec.rows(order)
     settings = {"keys": _held_momentum(spec, lags), **regression_settings(spec, lags)[1]}
-    return unrelated_walks(spec.equilibrium, order, rows, spec.fixed_terms(rows), jumps, **settings)
+    return unrelated_walks(equilibrium, order, rows, spec.fixed_terms(rows), jumps, **settings)
 
 
 def _date_gaps(equilibrium: Equilibrium, step: FloatArray, gaps: FloatArray) -> FloatArray:

@@ -18,7 +18,7 @@ from ..estimation.jumps import with_drift_break
 from ..estimation.least_squares import Design, least_squares
 from ..resampling.hypothesis import Hypotheses
 from ..resampling.replications import BUDGET, FLOAT_WORK, Bootstrap
-from .dickey_fuller import no_cointegration, observed, random_walks, relation, unit_root
+from .dickey_fuller import broken_walks, no_cointegration, observed, relation, unit_root
 from .series import DickeyFuller, Procedure, Series
 
 _BLOCK_VALUES = 2**20
@@ -58,7 +58,7 @@ def _with_breaks(
             design = with_drift_break(design)
         return design
 
-    nobs, null = spec.sample.nobs, random_walks(spec, lags, count, with_drift)
+    nobs, null = spec.sample.nobs, broken_walks(spec, lags, resid, count, with_drift)
     work = FLOAT_WORK * nobs + search.work(lags)
     # The samples of each lag order are searched together, and the highest orders are rare and dear.
     block = _BLOCK_VALUES // nobs if count == 2 and searched.rule else 0

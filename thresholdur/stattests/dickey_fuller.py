@@ -15,6 +15,7 @@ from ..estimation.jumps import jump_offsets, level_jumps
 from ..estimation.least_squares import Design, least_squares, residuals_on, weigh
 from ..estimation.long_run import choose_bandwidth, long_run_variance
 from ..estimation.terms import LEVEL, dickey_fuller_design, trend_basis
+from ..resampling.broken_nulls import null_lags
 from ..resampling.gaps import unrelated_walks
 from ..resampling.hypothesis import Hypotheses
 from ..resampling.null_models import Compiled, CompiledSystem, NullModel, Sieve
@@ -62,6 +63,16 @@ def random_walks(
     sieve = Sieve.fit(with_drift(design.without([LEVEL, "trend"])), order, nobs).without_drift("c")
     steps = jump_offsets(path, sieve.lag_coefs.reshape(-1, 1, 1), len(sieve.resid))[:, 0]
     return Compiled(sieve._replace(offsets=sieve.offsets + steps).process(y, sieve.scales))
+
+
+def broken_walks(
+    spec: DickeyFuller, lags: int, resid: FloatArray, jumps: int,
+    with_drift: Callable[[Design], Design],
+) -> NullModel:  # fmt: skip
+    """The `random_walks` of a test whose breaks or curve leave `resid`."""
+    if (rule := spec.lag_rule()) and rule.modified:
+        lags = null_lags(spec.equilibrium, resid, lags, rule.max_lags, jumps)
+    return random_walks(spec, lags, jumps, with_drift)
 
 
 def observed(spec: DickeyFuller) -> FloatArray:

@@ -18,7 +18,7 @@ from ..resampling.null_models import FixedRegressors, NullModel
 from ..resampling.replications import FLOAT_WORK, AtChosenLags, Bootstrap
 from . import kss
 from .breaks import search_data
-from .dickey_fuller import fits, observed, random_walks, unit_root
+from .dickey_fuller import broken_walks, fits, observed, unit_root
 from .kpss import kpss
 from .series import STATIONARY, DickeyFuller, Procedure, Series
 
@@ -74,9 +74,11 @@ class Curves:
         return self.net(paths, chosen[:, None]), chosen
 
 
-def _walks(spec: DickeyFuller, lags: int, terms: Deterministic) -> NullModel:
+def _walks(spec: DickeyFuller, lags: int, resid: FloatArray, terms: Deterministic) -> NullModel:
     """Samples that keep a jump, and the curve, where the series' changes clearly have them."""
-    return random_walks(spec, lags, 1, partial(with_drift_terms, columns=terms.changes[:, -2:]))
+    return broken_walks(
+        spec, lags, resid, 1, partial(with_drift_terms, columns=terms.changes[:, -2:])
+    )
 
 
 def _in_regression(name: str, series: Series, differenced: bool) -> Procedure:
@@ -84,7 +86,7 @@ def _in_regression(name: str, series: Series, differenced: bool) -> Procedure:
     curves = Curves(spec.terms, series.frequencies, differenced)
     searched = Searched(curves, spec.order if isinstance(spec.order, int) else 0, spec.lag_rule())
     lags, (statistic, frequency), resid = search_data(spec, searched)
-    nobs, null = spec.sample.nobs, _walks(spec, lags, curves.at(frequency))
+    nobs, null = spec.sample.nobs, _walks(spec, lags, resid, curves.at(frequency))
     bootstrap = Bootstrap(null, searched, FLOAT_WORK * nobs * len(series.frequencies))
     found = lags, nobs - lags - 1, resid, (), float(frequency)
     return Procedure(unit_root(name, _AROUND), statistic, bootstrap, spec, *found)
@@ -121,7 +123,7 @@ def fourier_kss(series: Series) -> Procedure:
     def repeated(paths: FloatArray) -> FloatArray:
         return AtChosenLags(ratios, lags, rule)(curves.in_levels(paths)[0])
 
-    null = _walks(spec, lags, curves.at(frequency))
+    null = _walks(spec, lags, resid, curves.at(frequency))
     bootstrap = Bootstrap(null, repeated, FLOAT_WORK * nobs * (lags + 5))
     hypotheses, (statistic,) = unit_root("Fourier KSS, t", _AROUND), ratios(resid[:, None], lags)
     return Procedure(hypotheses, statistic, bootstrap, spec, lags, nobs, resid, (), frequency)

@@ -46,7 +46,7 @@ class UnitRootTest(HypothesisTest):
     >>> import thresholdur as tur
     >>> test = tur.unit_root_test(tur.load_macro()["realint"], "zivot_andrews")
     >>> test.lags, test.nobs, test.break_dates
-    (2, 200, [Period('1980Q4', 'Q-DEC')])
+    (6, 196, [Period('1980Q4', 'Q-DEC')])
     """
 
     lags: int

@@ -147,10 +147,11 @@ def cointegration_test(
 
     Examples
     --------
+    >>> import numpy as np
     >>> import thresholdur as tur
-    >>> data = tur.load_macro()
-    >>> tur.cointegration_test(data["tbilrate"], data["infl"], "gregory_hansen").break_dates
-    [Period('1980Q4', 'Q-DEC')]
+    >>> data = np.log(tur.load_macro()[["realcons", "realdpi"]])
+    >>> tur.cointegration_test(data["realcons"], data["realdpi"], "gregory_hansen").break_dates
+    [Period('1970Q4', 'Q-DEC')]
     """
     request = Request.of(
         test, COINTEGRATION_TESTS, trend=trend, lags=lags, max_lags=max_lags, breaks=breaks,
