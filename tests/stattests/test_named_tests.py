@@ -1,6 +1,7 @@
 """unit_root_test and cointegration_test: size, power, invariance, input and output."""
 
 import pickle
+import re
 
 import numpy as np
 import pandas as pd
@@ -180,7 +181,9 @@ def test_an_outlier_does_not_decide():
     assert test.details["statistic without outliers"] == pytest.approx(
         run("zivot_andrews").statistic, abs=0.2
     )
-    assert test.pvalue > 0.05
+    assert test.pvalue > 0.05 and re.search("outliers at .*1995Q1", test.summary().notes[-1])
+    table = tur.unit_root_table(test.fit["observed"], ["adf", "tar"], view="paper", reps=19)
+    assert re.search("these outliers: observed at .*1995Q1", table.notes[-1])
 
 
 @pytest.mark.parametrize(

@@ -70,12 +70,9 @@ def dummy_notes(sample: Sample, where: str = "the long-run relation") -> list[st
 def outlier_notes(spec: Specification, tests: Iterable[HypothesisTest]) -> list[str]:
     if not (tests := [test for test in tests if WITHOUT_OUTLIERS in test.details]):
         return []
-    sample, rows = spec.sample, spec.outliers.rows
-    runs = np.split(rows, np.flatnonzero(np.diff(rows) > 1) + 1)
-    dates = (" to ".join(map(sample.date, np.unique(run[[0, -1]]).tolist())) for run in runs)
     tested = ", ".join(f"{test.details[WITHOUT_OUTLIERS]:.3f} ({test.name})" for test in tests)
     return [
-        f"Outliers in the level: {', '.join(dates)}. With the data interpolated there, the "
+        f"Outliers in the level: {spec.outlier_dates}. With the data interpolated there, the "
         f"statistics are {tested}, and the bootstrap p-values shown are theirs. The estimates and "
         "statistics shown are of the data as given, and the critical values are moved to match."
     ]

@@ -12,12 +12,12 @@ import pandas as pd
 from .. import _options
 from .._types import FloatArray
 from ..data.calendars import label
-from ..data.sample import Sample
+from ..estimation.specs.base import Specification
 from ..report import plots
 from ..report.cells import format_number
 from ..report.formats import Summary
-from ..report.tables import Table
-from ..resampling.hypothesis import HypothesisTest, tests_table
+from ..report.tables import TRENDS, Table
+from ..resampling.hypothesis import WITHOUT_OUTLIERS, HypothesisTest, tests_table
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,20 +56,30 @@ class UnitRootTest(HypothesisTest):
     threshold: float | None = None
     fit: pd.DataFrame = field(repr=False, compare=False)
     _series: str = field(repr=False)
+    _settings: str = field(repr=False)
+    _outliers: str = field(repr=False)  # their dates, if the p-value is that without them
     _times: pd.Index = field(repr=False, compare=False)  # the labels of `fit`, read as dates
     _break_rows: tuple[int, ...] = field(repr=False)
 
     @classmethod
     def _of(
-        cls, test: HypothesisTest, sample: Sample, fitted: FloatArray, break_rows: Sequence[int],
-        **found: Any,
+        cls, test: HypothesisTest, spec: Specification, fitted: FloatArray,
+        break_rows: Sequence[int], **found: Any,
     ) -> UnitRootTest:  # fmt: skip
+        sample = spec.sample
+        settings = [f"Deterministic terms: {TRENDS[spec.trend]}."]
+        if sample.exog_names:
+            settings.append(f"Regressors: {', '.join(sample.exog_names)}.")
+        if sample.weights is not None:
+            settings.append("Rows are weighted.")
         return cls(
             **vars(test),
             **found,
             break_dates=sample.row_labels[list(break_rows)].tolist(),
             fit=pd.DataFrame({"observed": sample.endog, "fitted": fitted}, sample.row_labels),
             _series=sample.endog_names[0],
+            _settings=" ".join(settings),
+            _outliers=spec.outlier_dates if WITHOUT_OUTLIERS in test.details else "",
             _times=sample.calendar.rows,
             _break_rows=tuple(break_rows),
         )
@@ -82,7 +92,12 @@ class UnitRootTest(HypothesisTest):
         """The test as a table, with ``as_latex``, ``save`` and the other formats."""
         order = "Bandwidth" if "KPSS" in self.name or "Phillips" in self.name else "Lags"
         facts = {"Series": self._series, "Observations": str(self.nobs), order: str(self.lags)}
-        notes = super().summary().notes
+        notes = [self._settings, *super().summary().notes]
+        if self._outliers:
+            notes.append(
+                "The p-value is that of this statistic, with a straight line across the outliers "
+                f"at {self._outliers}. The critical values are moved to match."
+            )
         if self._break_rows:
             facts["Break dates" if self._break_rows[1:] else "Break date"] = ", ".join(
                 self._date_texts

@@ -170,15 +170,16 @@ class Procedure(NamedTuple):
 
 def run_test(test: Callable[[Series], Procedure], series: Series, run: Run) -> UnitRootTest:
     """Calibrate a test. If the series has outliers, a bootstrap's p-value is that without them."""
-    given, spec = test(series), DickeyFuller(series.sample, "c", None, None)
+    given = test(series)
+    spec = given.spec
     if run.method == "simulation":
         outcome = calibrate(given.hypotheses, given.statistic, given.gaussian(), run)
     elif len(spec.outliers.rows):
-        outcome = calibrate(*test(series._replace(sample=spec.without_outliers()))[:3], run)
-        outcome = outcome._restated(given.statistic)
+        steady = series._replace(sample=replace(spec.without_outliers(), weights=None))
+        outcome = calibrate(*test(steady)[:3], run)._restated(given.statistic)
     else:
         outcome = calibrate(*given[:3], run)
     return UnitRootTest._of(
-        outcome, series.sample, series.sample.endog - given.resid, given.break_rows,
+        outcome, spec, series.sample.endog - given.resid, given.break_rows,
         lags=given.lags, nobs=given.nobs, frequency=given.frequency,
     )  # fmt: skip

@@ -184,4 +184,4 @@ def _of_model(listed: Listed, series: Series, run: Run) -> UnitRootTest:
     fitted = fit._guides().attractor
     if fitted is None:
         fitted = np.full(series.sample.nobs, np.nan)
-    return UnitRootTest._of(test, series.sample, fitted, rows, **found)
+    return UnitRootTest._of(test, fit._spec, fitted, rows, **found)

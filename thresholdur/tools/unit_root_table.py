@@ -22,7 +22,13 @@ from .unit_root_view import ADJUSTMENTS, UnitRootSummary, adjusted
 _COLUMNS = ["series", "test", "null", "statistic", "pvalue", "method", "lags", "nobs", "error"]
 _FIGURES = ("statistic", "pvalue", "method", "reps", "lags", "nobs", "threshold", "frequency")
 _FEW_EXCEEDANCES = 5
-_FOUND = {"threshold": math.nan, "break_date": "", "frequency": math.nan, "reps": math.nan}
+_FOUND = {
+    "threshold": math.nan,
+    "break_date": "",
+    "frequency": math.nan,
+    "outliers": "",
+    "reps": math.nan,
+}
 _OPTIONS = ("trend", "lags", "max_lags", "breaks", "break_in", "trim", "frequency", "weights")
 
 
@@ -56,7 +62,12 @@ class _SeriesTests:
         if self.reps is None and self._needs_more(test):
             test = request.run(series, run.by_default(self.least_reps))
         found = {key: value for key in _FIGURES if (value := getattr(test, key)) is not None}
-        return {**found, "break_date": ", ".join(test._date_texts), "error": ""}
+        return {
+            **found,
+            "break_date": ", ".join(test._date_texts),
+            "outliers": test._outliers,
+            "error": "",
+        }
 
     def _needs_more(self, test: HypothesisTest) -> bool:
         """Whether a p-value is so near its floor, 1 / (reps + 1), that the adjustment for many
@@ -173,7 +184,8 @@ def unit_root_table(
         A row for each series and test. Note that the null of KPSS is stationarity, and that its
         ``lags`` is the bandwidth. A test that cannot be run has its reason under ``error``.
         `differences` adds the column ``form``, `adjust` the column ``adjusted``, and tests that
-        search for them ``break_date`` and ``frequency``. The view for papers
+        search for them ``break_date`` and ``frequency``. If a p-value is that without some
+        :ref:`outliers <outliers>`, ``outliers`` has their dates. The view for papers
         has the formats of :class:`Comparison`, and that frame as ``tidy()``.
 
     Examples
@@ -211,7 +223,5 @@ def unit_root_table(
     if paper:
         return UnitRootSummary(frame, requests, isinstance(tests, Mapping), adjust, digits, shared)
     unused = {"form": not differences, "threshold": True, "reps": True}
-    unused.update(
-        break_date=not frame["break_date"].any(), frequency=frame["frequency"].isna().all()
-    )
+    unused.update({name: not frame[name].any() for name in ("break_date", "outliers", "frequency")})
     return frame.drop(columns=[name for name in unused if unused[name]])

@@ -49,13 +49,14 @@ def _lags(order: int | str) -> str:
     return f"chosen by {order.upper()}" if isinstance(order, str) else str(order)
 
 
-def _settings(shared: dict[str, Any], trend: str, frame: pd.DataFrame) -> str:
+def _settings(shared: dict[str, Any], trend: str, frame: pd.DataFrame, alike: bool) -> str:
     """What holds for every test that says nothing else."""
     terms = TRENDS[trend]
     if (frame["form"] != "levels").any() and trend == "ct":
         terms += " (no trend in differences)"
     weighted = "" if shared["weights"] is None else " Rows are weighted."
-    return f"Deterministic terms: {terms}. Lags: {_lags(shared['lags'])}.{weighted}"
+    unless = "" if alike else ", unless said below"
+    return f"Deterministic terms{unless}: {terms}. Lags{unless}: {_lags(shared['lags'])}.{weighted}"
 
 
 def _described(request: Request, shared: dict[str, Any], trend: str) -> str:
@@ -65,7 +66,7 @@ def _described(request: Request, shared: dict[str, Any], trend: str) -> str:
     if "breaks" in listed.takes or own["break_in"] != "level":
         words.append(describe_breaks(own["breaks"], own["break_in"]))
     if own["trend"] != trend:
-        words.append(TRENDS[own["trend"]])
+        words.append({"n": "no constant", "c": "no trend", "ct": "with a trend"}[own["trend"]])
     if listed.bandwidth and isinstance(own["lags"], int):
         words.append(f"bandwidth {own['lags']}")
     elif not listed.bandwidth and own["lags"] != shared["lags"]:
@@ -87,6 +88,15 @@ def _notes(frame: pd.DataFrame, heads: dict[str, str], legend: str, adjust: str)
         notes[-1] += " What a search found stands under the p-value."
     if frame["frequency"].notna().any():
         notes[-1] += " k is the frequency."
+    odd = frame[frame["outliers"] != ""].drop_duplicates(["series", "form"])
+    if len(odd):
+        names = odd["series"].astype(str) + odd["form"].map(
+            {"levels": "", "differences": ", differenced"}
+        )
+        notes.append(
+            "Statistics are those of the data. P-values are those with a straight line across "
+            f"these outliers: {'; '.join(names + ' at ' + odd['outliers'])}."
+        )
     if adjust != "none" and (count > 0.05 * (frame["reps"] + 1)).any():
         notes.append("With so many series, a test with few replications cannot reject; raise reps.")
     failures = frame[frame["error"] != ""].groupby(["series", "error"], sort=False)
@@ -120,9 +130,14 @@ class UnitRootSummary(Summary):
                 ]
         heads = {key: key if titled else own.listed.head for key, own in tests.items()}
         trend = shared["trend"] or statistics.mode(own.options["trend"] for own in tests.values())
+        alike = all(
+            own.options["trend"] == trend
+            and (own.listed.bandwidth or own.options["lags"] == shared["lags"])
+            for own in tests.values()
+        )
         legend = (f"{heads[key]}: {_described(own, shared, trend)}." for key, own in tests.items())
         first, *rest = _notes(frame, heads, " ".join(legend), adjust)
-        notes = [f"{_settings(shared, trend, frame)} {first}", *rest]
+        notes = [f"{_settings(shared, trend, frame, alike)} {first}", *rest]
         super().__init__(
             "Unit-root tests", [Table(rows, ["", *heads.values()], rules=rules)], notes
         )

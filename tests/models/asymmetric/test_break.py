@@ -108,7 +108,10 @@ def test_refusals(options, message):
         tur.AsymmetricECM(Y, X, **options).fit()
 
 
-def test_another_search_is_refused():
-    found = tur.cointegration_test(Y, X, "gregory_hansen", break_in="regime", reps=19)
-    with pytest.raises(ValueError, match="one break in the level, which it dates 19"):
+@pytest.mark.parametrize(
+    "data, options", [((Y, X), {"break_in": "regime"}), ((Y, X), {"trend": "ct"}), ((X, Y), {})]
+)
+def test_another_search_is_refused(data, options):
+    found = tur.cointegration_test(*data, "gregory_hansen", reps=19, **options)
+    with pytest.raises(ValueError, match="another relation.*own search finds 19"):
         tur.EndersSiklos(Y, X, break_date=found)

@@ -64,3 +64,8 @@ def test_size_and_power(date):
 
     assert_rate(study(f"break, controls {date}", lambda rng: rejects(1, rng), 200), 0.04, 0.075)
     assert_rate(study(f"break, controls, power {date}", lambda rng: rejects(0.7, rng), 20), 0.7, 1)
+
+
+def test_the_means_are_those_of_peace():
+    results = tur.MeanBreak(Y, 70, lags=0, fixed=FIXED[["war"]].to_numpy()).fit()
+    assert results.means["before"] == pytest.approx(-results.params[0] / results.lam)

@@ -123,6 +123,13 @@ class Specification(Generic[StructureT]):
         causes = [own for _, values in controls for own in (values[1:], np.diff(values))]
         return find_outliers(levels, np.nan_to_num(np.reshape(causes, (-1, sample.nobs - 1)).T))
 
+    @property
+    def outlier_dates(self) -> str:
+        rows = self.outliers.rows
+        runs = np.split(rows, np.flatnonzero(np.diff(rows) > 1) + 1)
+        ends = (np.unique(run[[0, -1]]).tolist() for run in runs)
+        return ", ".join(" to ".join(map(self.sample.date, own)) for own in ends)
+
     def without_outliers(self) -> Sample:
         sample, effects = self.sample, self.outliers.effects
         if not self.relates:

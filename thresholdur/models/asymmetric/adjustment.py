@@ -105,13 +105,14 @@ class AdjustmentModel(ThresholdModel[ResultsT]):
             self.break_date = break_option(break_date)
             return
         self.break_date, sample = "estimate", self._sample
-        row = Equilibrium(sample, self.trend, integrated=True, break_date="estimate").break_row
-        level = break_date.name.startswith("Gregory") and break_date.alternative.endswith("level")
-        if not level or break_date.break_dates != sample.row_labels[[row]].tolist():
+        own = Equilibrium(sample, self.trend, integrated=True, break_date="estimate")
+        gap = (break_date.fit["observed"] - break_date.fit["fitted"]).to_numpy()
+        if len(gap) != sample.nobs or np.ptp(gap - own.gap()) > 1e-6 * np.ptp(gap):
             raise ValueError(
-                "The model repeats the search of cointegration_test(..., 'gregory_hansen') with "
-                "its own trend and no other option: one break in the level, which it dates "
-                f"{sample.date(cast(int, row))}. Pass break_date='estimate' for that."
+                "break_date is the test of another relation: check the series, their order and "
+                f"trend={self.trend!r}. The model takes one break in the level, from a test "
+                f"without weights, and its own search finds {sample.date(cast(int, own.break_row))}"
+                "; pass break_date='estimate' for that."
             )
 
     def _gap_regression(self, sample: Sample, split: bool, **relation: Any) -> GapRegression:

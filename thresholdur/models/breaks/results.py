@@ -133,9 +133,8 @@ class MeanBreakResults(DynamicResults):
 
         trend = time - self._rows.start + 1.0 + self._spec.sample.elapsed
         forcing = params.get("const", 0) + params.get("trend", 0) * trend
-        if self._spec.sample.fixed_names:  # at their means
-            controls = on_rows(self._spec.sample.columns("fixed"), self._rows)
-            forcing = forcing + sum(params[name] * values.mean() for name, values in controls)
+        for name, values in on_rows(self._spec.sample.columns("fixed"), self._rows):
+            forcing = forcing + params[name] * np.median(values)
         shift = params.get("gamma", 0) + params.get("gamma.slope", 0) * (time - date + 1.0)
         if self._spec.form.linear:
             lines = [settled(forcing), settled(forcing + shift - params.get("delta", 0))]
@@ -361,6 +360,8 @@ class MeanBreakResults(DynamicResults):
         if 0 < date < self._spec.sample.nobs:
             old = f"the old one holds up to {self._spec.sample.date(date - 1)}"
         notes = [f"The break date is the first period of the new mean; {old}."]
+        if self._spec.sample.fixed_names:
+            notes.append("The means are those with each control at its median.")
         if self._structure.perron:
             notes.append("The jump at that date dies out as a shock does, so the form is Perron's.")
         if len(ssr) > 2 and ssr.argmin() in (0, len(ssr) - 1):
