@@ -90,9 +90,8 @@ def _notes(frame: pd.DataFrame, heads: dict[str, str], legend: str, adjust: str)
         notes[-1] += " k is the frequency."
     odd = frame[frame["outliers"] != ""].drop_duplicates(["series", "form"])
     if len(odd):
-        names = odd["series"].astype(str) + odd["form"].map(
-            {"levels": "", "differences": ", differenced"}
-        )
+        names = odd["form"].map({"levels": "", "differences": "the changes of "})
+        names += odd["series"].astype(str)
         notes.append(
             "Statistics are those of the data. P-values are those with a straight line across "
             f"these outliers: {'; '.join(names + ' at ' + odd['outliers'])}."
