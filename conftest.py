@@ -15,6 +15,21 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Mark as thorough the checks of size and power, and the variants and dearest of the models in
+    the tests that every model gets."""
+    from tests.conformance.cases import CASES, PROFILED
+
+    variants = [*PROFILED, *(name for name in CASES if "-" in name)]
+    for item in items:
+        function, _, parameters = item.name.partition("[")
+        for_every_model = item.path.parent.name in ("conformance", "saved")
+        varied = for_every_model and any(name in parameters for name in variants)
+        if (varied or "size" in function.split("_")) and not item.get_closest_marker("study"):
+            item.add_marker(pytest.mark.thorough)
+
+
 def pytest_collection_finish():
     """Or the collector walks every module and test over and over."""
     gc.freeze()

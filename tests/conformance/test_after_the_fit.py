@@ -164,7 +164,9 @@ def test_threshold_intervals(case, data):
             results.conf_int_threshold()
         return
     name = "attractor" if "attractor" in case.options else "threshold"
-    estimate = np.ravel(results.break_date if case.takes("break_date") else getattr(results, name))
+    estimate = np.ravel(
+        results.break_date if case.model is tur.MeanBreak else getattr(results, name)
+    )
     narrow, wide = (np.atleast_2d(results.conf_int_threshold(alpha, 99)) for alpha in (0.5, 0.01))
     for inner, value, outer in zip(narrow, estimate, wide, strict=True):
         assert outer[0] <= inner[0] <= value <= inner[1] <= outer[1]

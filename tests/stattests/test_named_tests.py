@@ -181,7 +181,7 @@ def test_an_outlier_does_not_decide():
     assert test.details["statistic without outliers"] == pytest.approx(
         run("zivot_andrews").statistic, abs=0.2
     )
-    assert test.pvalue > 0.05 and re.search("outliers at .*1995Q1", test.summary().notes[-1])
+    assert test.pvalue > 0.05 and re.search("outliers at .*1995Q1", test.summary().notes[-2])
     table = tur.unit_root_table(test.fit["observed"], ["adf", "tar"], view="paper", reps=19)
     assert re.search("these outliers: observed at .*1995Q1", table.notes[-1])
 
