@@ -69,3 +69,8 @@ def test_size_and_power(date):
 def test_the_means_are_those_of_peace():
     results = tur.MeanBreak(Y, 70, lags=0, fixed=FIXED[["war"]].to_numpy()).fit()
     assert results.means["before"] == pytest.approx(-results.params[0] / results.lam)
+
+
+def test_a_controls_units_do_not_move_the_simulated_law():
+    fits = (tur.MeanBreak(Y + 3, 70, trend="n", lags=1, fixed=FIXED * k).fit() for k in (1, 100))
+    assert_allclose(*(fit.test_unit_root("simulation", reps=99).null_distribution for fit in fits))

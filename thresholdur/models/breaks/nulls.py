@@ -70,7 +70,7 @@ def simulated(spec: BreakRegression, lags: int, date: int, run: Run) -> FloatArr
     if equation.trend == "n":
         rest = y - spec.null_path(date)
         fit = least_squares(equation.null_autoregression(rest, lags, rows, sqrt_weights))
-        step = math.sqrt(fit.ssr / fit.df_resid) / abs(1 - fit.params.sum())
+        step = math.sqrt(fit.ssr / fit.df_resid) / abs(1 - fit.params[:lags].sum())
         start = round(abs(rest[0]) / step * math.sqrt(nobs / fitted), 2)
 
     def make() -> Bootstrap:
