@@ -13,6 +13,7 @@ from ..estimation.break_searches import (
     BreaksInChanges,
     LargestJumps,
     Searched,
+    TermSearch,
 )
 from ..estimation.jumps import with_drift_break
 from ..estimation.least_squares import Design, least_squares
@@ -27,6 +28,12 @@ _PLACES = {"level": "level", "slope": "slope", "both": "level and slope", "regim
 
 def describe_breaks(count: int, break_in: str) -> str:
     return f"{'a break' if count == 1 else 'two breaks'} in {_PLACES[break_in]}"
+
+
+def at_chosen_lags(spec: DickeyFuller, search: TermSearch, plain: bool = False) -> Searched:
+    return Searched(
+        search, spec.order if isinstance(spec.order, int) else 0, spec.lag_rule(), plain
+    )
 
 
 def search_data(spec: DickeyFuller, searched: Searched) -> tuple[int, FloatArray, FloatArray]:
@@ -48,9 +55,7 @@ def _with_breaks(
     changes = np.diff(spec.lag_series())  # a search would pass over the dates of an exact fit
     spec.require_noise(changes[np.abs(changes - np.median(changes)).argsort()[:-count]])
     # The ordinary criteria leave the break out, as in statsmodels' zivot_andrews.
-    plain = spec.order != "maic" and not spec.relates
-    given = spec.order if isinstance(spec.order, int) else 0
-    searched = Searched(search, given, spec.lag_rule(), plain)
+    searched = at_chosen_lags(spec, search, plain=spec.order != "maic" and not spec.relates)
     lags, (statistic, *rows), resid = search_data(spec, searched)
 
     def with_drift(design: Design) -> Design:

@@ -7,7 +7,6 @@ from typing import cast
 import numpy as np
 
 from .._types import FloatArray
-from ..estimation.break_searches import Searched
 from ..estimation.criteria import choose_lags
 from ..estimation.deterministic import Deterministic
 from ..estimation.jumps import with_drift_terms
@@ -17,7 +16,7 @@ from ..resampling.hypothesis import Hypotheses
 from ..resampling.null_models import FixedRegressors, NullModel
 from ..resampling.replications import FLOAT_WORK, AtChosenLags, Bootstrap
 from . import kss
-from .breaks import search_data
+from .breaks import at_chosen_lags, search_data
 from .dickey_fuller import broken_walks, fits, observed, unit_root
 from .kpss import kpss
 from .series import STATIONARY, DickeyFuller, Procedure, Series
@@ -84,7 +83,7 @@ def _walks(spec: DickeyFuller, lags: int, resid: FloatArray, terms: Deterministi
 def _in_regression(name: str, series: Series, differenced: bool) -> Procedure:
     spec = replace(series.regression(), slow_terms=_SLOW_TERMS)
     curves = Curves(spec.terms, series.frequencies, differenced)
-    searched = Searched(curves, spec.order if isinstance(spec.order, int) else 0, spec.lag_rule())
+    searched = at_chosen_lags(spec, curves)
     lags, (statistic, frequency), resid = search_data(spec, searched)
     nobs, null = spec.sample.nobs, _walks(spec, lags, resid, curves.at(frequency))
     bootstrap = Bootstrap(null, searched, FLOAT_WORK * nobs * len(series.frequencies))
@@ -132,7 +131,7 @@ def fourier_kss(series: Series) -> Procedure:
 def fourier_kpss(series: Series) -> Procedure:
     """Becker, Enders and Lee (2006). Samples are the fitted curve plus errors as persistent as
     its residuals."""
-    spec = DickeyFuller(series.sample, series.trend, None, None).weighted(series.weighting)
+    spec = series.in_levels()
     curves, sqrt_weights = Curves(spec.terms, series.frequencies), spec.terms.sqrt_weights
     resid, frequency = _fit_levels(spec, curves)
     trends = spec.terms.columns.shape[1] + _SLOW_TERMS

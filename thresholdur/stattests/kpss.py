@@ -23,7 +23,7 @@ from ..resampling.roots import Records
 from ..resampling.runner import Run
 from ..resampling.searches import SeriesSearch
 from ..resampling.series import fixed_null
-from .series import STATIONARY, DickeyFuller, Procedure, Series
+from .series import STATIONARY, Procedure, Series
 
 _STATIONARITY = Hypotheses("KPSS", STATIONARY, "it has a unit root")
 _COINTEGRATION = Hypotheses("Cointegration, KPSS", "the series are cointegrated", "they are not")
@@ -69,7 +69,7 @@ def _bootstrap(
 
 def stationarity(series: Series) -> Procedure:
     """The KPSS test of one series. The `lags` that it reports are the bandwidth."""
-    spec = DickeyFuller(series.sample, series.trend, None, None).weighted(series.weighting)
+    spec = series.in_levels()
     design = spec.at(None)
     resid = least_squares(design, series.sample.rounding).resid
     errors = weigh(resid, design.sqrt_weights)

@@ -140,6 +140,10 @@ class Series(NamedTuple):
             self.weighting
         )
 
+    def in_levels(self) -> DickeyFuller:
+        """Likewise the regression of KPSS, which has no lags."""
+        return DickeyFuller(self.sample, self.trend, None, None).weighted(self.weighting)
+
     @property
     def bandwidth(self) -> int | str:
         """What `lags` means to a test that has a long-run variance in place of lagged changes."""
