@@ -16,7 +16,7 @@ for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "
 from replication.rst import table  # noqa: E402
 from thresholdur._ext.builds import usable_builds  # noqa: E402
 
-from . import limits, monthly, scaling, speed  # noqa: E402
+from . import limits, monthly, panels, scaling, speed  # noqa: E402
 
 
 def hardware() -> str:
@@ -121,7 +121,7 @@ def limit_tables() -> str:
 
 def main() -> None:
     rivals = [group.__name__ for group in speed.GROUPS]
-    known = [*rivals, "plain", "intervals", "two_breaks", "monthly", "scaling", "limits"]
+    known = [*rivals, "plain", "intervals", "two_breaks", "monthly", "panels", "scaling", "limits"]
     parser = argparse.ArgumentParser("python -m benchmarks", description=__doc__)
     parser.add_argument(
         "groups",
@@ -147,6 +147,9 @@ def main() -> None:
     if "monthly" in chosen:
         print("A fit and its summary, for specifications that monthly data need.\n")
         print(cost_table(monthly.WORK, monthly.ROOTS))
+    if "panels" in chosen:
+        print("Panels, with 1,999 replications, in the same unit. Memory is the peak in arrays.\n")
+        print(panels.growth_table())
     if "scaling" in chosen and sys.platform == "linux":
         print(scaling_tables())
     if "limits" in chosen and sys.platform == "linux":

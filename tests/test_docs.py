@@ -108,7 +108,7 @@ def test_the_findings_of_the_half_lives():
     assert rejections == {"Credit spread": 2, "Term spread": 2, "Real rate": 2}
     assert tests["adjusted"].min() > 0.05
     assert names["fits"]["Credit spread"].test_symmetry().pvalue > 0.05
-    _, lower, upper = names["lives"].loc["Credit spread"]
+    lower, upper = names["lives"].loc["Credit spread", ["lower", "upper"]]
     assert lower > 4 and upper == float("inf")
 
 

@@ -41,7 +41,9 @@ from .report.frames import TableFrame
 from .resampling.hypothesis import HypothesisTest
 from .stattests.results import UnitRootTest
 from .tools.comparison import Comparison, compare
+from .tools.half_life_table import half_life_table
 from .tools.named_tests import cointegration_test, unit_root_test
+from .tools.panel_unit_root import PanelUnitRootTest, panel_unit_root
 from .tools.selection import OrderSelection, threshold_select_order
 from .tools.studies import monte_carlo
 from .tools.unit_root_table import unit_root_table
@@ -71,6 +73,7 @@ __all__ = [
     "NARDL",
     "NARDLResults",
     "OrderSelection",
+    "PanelUnitRootTest",
     "Prediction",
     "QuasiECM",
     "QuasiECMResults",
@@ -95,8 +98,10 @@ __all__ = [
     "VectorACRResults",
     "cointegration_test",
     "compare",
+    "half_life_table",
     "load_macro",
     "monte_carlo",
+    "panel_unit_root",
     "simulate_acr",
     "simulate_acr_garch",
     "simulate_band_tar",

@@ -6,8 +6,6 @@ Which of five United States series return to their means, and how fast? They are
 1959 to 2009. The same steps serve for real exchange rates, or for price gaps between cities.
 """
 
-import matplotlib.pyplot as plt
-import numpy as np
 import pandas as pd
 from arch.data import default
 
@@ -52,23 +50,13 @@ tur.compare(fits, digits=3, keep="rho", stats=["Symmetry, F", "ljung_box", "nobs
 # ----------
 # These follow the whole impulse response, with its lags and its moves between regimes.
 
-lives = pd.concat({name: fit.half_life_table(progress=False) for name, fit in fits.items()})
-lives = lives.xs("all", level="regime")
+lives = tur.half_life_table(data, tur.EndersGranger, adjustment="mtar", weights="volatility")
 table = lives.summary("Half-lives in quarters, with 95% intervals", digits=1)
 table
 
 # %%
 
-longest = 300
-figure, ax = plt.subplots(figsize=(7, 2.8), layout="constrained")
-unbounded = lives.index[np.isinf(lives["upper"])]
-ax.hlines(lives.index, lives["lower"], lives["upper"].clip(upper=longest), color="0.5")
-ax.plot(lives["estimate"], lives.index, "o", label="Estimate")
-ax.plot([longest] * len(unbounded), unbounded, ">", color="0.5", label="No upper limit")
-ax.set(xscale="log", xlabel="Half-life in quarters, with its 95% interval")
-ax.xaxis.set_major_formatter("{x:g}")
-ax.invert_yaxis()
-legend = figure.legend(loc="outside upper center", ncols=2, frameon=False)
+figure = lives.plot_intervals()
 
 # %%
 # What to report

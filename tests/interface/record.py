@@ -45,7 +45,7 @@ def instances():
     test = fits[0].test_threshold(reps=19)
     selection = tur.threshold_select_order(tur.BandTAR, data["gap"], max_lags=0)
     made = [process, test, selection, fits[0].get_forecast(), fits[0].compare_forecasts(150)]
-    made += [tur.unit_root_test(data["gap"], reps=19)]
+    made += [tur.unit_root_test(data["gap"], reps=19), tur.panel_unit_root(data, reps=19)]
     made += [tur.compare(fits[:1], tests=False), tur.TableFrame(), *(fit.model for fit in fits)]
     return {type(instance): instance for instance in [*made, *(fit._results for fit in fits)]}
 

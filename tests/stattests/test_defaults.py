@@ -178,11 +178,13 @@ def test_a_void_test_has_no_stars():
     assert "*" not in tur.compare([results]).as_frame().loc["Symmetry, F"].item()
 
 
-def test_holm_can_reject_among_many_series():
+@pytest.mark.parametrize("adjust", [None, "holm"])
+def test_an_adjusted_test_can_reject_among_many_series(adjust):
     rng = np.random.default_rng(0)
     frame = pd.DataFrame({f"walk {k}": walk(rng, 60) for k in range(24)})
     frame["stationary"] = ar1(rng, 60, -0.5)
-    table = tur.unit_root_table(frame, ["adf"], view="paper", differences=False).tidy()
+    options = {"view": "paper", "differences": False, "adjust": adjust}
+    table = tur.unit_root_table(frame, ["adf"], **options).tidy()
     assert table.query("series == 'stationary'")["adjusted"].item() <= 0.01
 
 

@@ -139,18 +139,19 @@ def test_the_plug_in_attributes_of_maketables(gap):
 
 def test_the_view_of_unit_roots_for_papers():
     data, tests = DATA[["x", "z", "gap"]], ["adf", "band", "break"]
-    table = tur.unit_root_table(data, tests, lags=0, view="paper", reps=99)
+    table = tur.unit_root_table(data, tests, lags=0, view="paper", adjust="holm", reps=99)
     tidy, cells = table.tidy(), table.as_frame()
     assert list(cells) == ["ADF", "Band", "Break"]
-    assert names(cells) == ["Levels", *data, "Differences", *data]
+    assert names(cells) == ["Levels", *data, "Panel", "Differences", *data, "Panel"]
     for form, values in {"levels": data, "differences": data.diff().dropna()}.items():
         own, long = tidy[tidy.form == form], tur.unit_root_table(values, tests, lags=0, reps=99)
-        assert_allclose(own[["statistic", "pvalue"]], long[["statistic", "pvalue"]])
+        assert_allclose(own["statistic"], long["statistic"])
+        assert_allclose(own["pvalue"], long["pvalue"], atol=0.2)  # with other signs
         for _, rows in own.groupby("test"):
             assert_allclose(rows.adjusted, multipletests(rows.pvalue, method="holm")[1])
     # The least p-value, 0.01, is tripled.
     assert cells.iloc[4, 0].endswith("**") and cells.iloc[5, 0] == "[0.030]"
-    assert "***" not in "".join(cells.to_numpy().ravel())
+    assert "***" not in "".join(cells.drop(index="Panel").to_numpy().ravel())
     assert cells.iloc[3, 2] == tidy.break_date.iloc[2]
     assert float(cells.iloc[3, 1]) == pytest.approx(tidy.threshold.iloc[1], abs=0.005)
     assert np.isnan(tidy.threshold.iloc[0])

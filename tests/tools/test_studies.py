@@ -110,7 +110,13 @@ def test_a_dask_cluster_gives_the_serial_results(client):
     def everything():
         study = tur.monte_carlo(dgp, statistic, 200, draws=True)
         table = tur.unit_root_table(data, ["adf", "band"])
-        return study, table, pd.DataFrame(results.test_threshold(reps=99_999).null_distribution)
+        panels = [tur.panel_unit_root(data, test, reps=999).units for test in ("kss", "cips")]
+        return (
+            study,
+            table,
+            *panels,
+            pd.DataFrame(results.test_threshold(reps=99_999).null_distribution),
+        )
 
     def worker(_):
         return os.getpid()

@@ -64,7 +64,7 @@ def as_frame(data: Any) -> pd.DataFrame:
     return pd.DataFrame([data] if one_row else data)
 
 
-def _columns(frame: pd.DataFrame) -> Fields:
+def label_columns(frame: pd.DataFrame) -> Fields:
     """The columns that could label rows, which lists and half-precision numbers cannot."""
     return [
         pd.Index(column, name=name)
@@ -73,12 +73,14 @@ def _columns(frame: pd.DataFrame) -> Fields:
     ]
 
 
-def _named_fields(frame: pd.DataFrame, time: Any) -> Fields:
+def named_fields(frame: pd.DataFrame, time: Any, option: str = "time") -> Fields:
     """The columns or index levels that a user names."""
     names = [] if time is False else time if isinstance(time, (list, tuple)) else [time]
-    known = {field.name: field for field in [*levels_of(frame.index), *_columns(frame)]}
+    known = {field.name: field for field in [*levels_of(frame.index), *label_columns(frame)]}
     if not all(is_hashable(name) and name in known for name in names):
-        raise ValueError(f"time must name columns of data, which has {list(frame)}; got {time!r}.")
+        raise ValueError(
+            f"{option} must name columns of data, which has {list(frame)}; got {time!r}."
+        )
     return [known[name] for name in names]
 
 
@@ -92,12 +94,12 @@ def _date_fields(frame: pd.DataFrame, name: str, like: Labels | None, numbers: b
     """The columns that dated earlier rows, or else any that date a frame whose index does not."""
     index = frame.index
     if like is not None and like.columns is not None and set(like.columns) <= set(frame.columns):
-        return _named_fields(frame, like.columns)
+        return named_fields(frame, like.columns)
     whole = index.dtype.kind in "iu" or (index.dtype.kind == "f" and not (index % 1).any())
     numbered = whole and not (has_time_name(index) and index.is_unique)
     if not numbered and is_time(_index_labels(index.dropna(), name, like).rows):
         return []
-    columns = _columns(frame)
+    columns = label_columns(frame)
     found = find_dates(columns, name, like, numbers) if columns else []
     if not found and not is_time(_index_labels(index.dropna(), name, like).rows):
         require_no_dates(frame, columns, name, numbers)
@@ -114,7 +116,7 @@ def read_dates(
     fields: Fields = []
     if isinstance(data, pd.DataFrame):
         named = time is not None
-        fields = _named_fields(data, time) if named else _date_fields(data, name, like, numbers)
+        fields = named_fields(data, time) if named else _date_fields(data, name, like, numbers)
     levels = fields or levels_of(data.index)
     unlabelled = np.any([level.isna() for level in levels], axis=0)
     order: Any = slice(None)

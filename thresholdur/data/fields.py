@@ -27,10 +27,10 @@ _PARTS = {
 }
 NAME_THEM = "name the columns with time= in from_formula, or make the dates the index"
 STACKED = (
-    "Several series seem to be stacked. Select one; or unstack them into columns, which "
-    "unit_root_table tests one by one. If other columns or levels complete the date, name them "
-    "year, quarter, month or day, or list them in time=. For one series that is in time order as "
-    "it is, pass time=False."
+    "Several series seem to be stacked. Select one; or test them all with unit_root_table or "
+    "panel_unit_root, which take the column that names them as unit=. If other columns or levels "
+    "complete the date, name them year, quarter, month or day, or list them in time=. For one "
+    "series that is in time order as it is, pass time=False."
 )
 
 

@@ -202,6 +202,9 @@ def table(
             "corrected for the bias of least squares, as is the median-unbiased half-life."
         )
     frame.attrs = {"title": "Half-lives", "notes": notes, "digits": 2}
+    frame.attrs.update(
+        quantity="Half-life, in periods", interval=f"{100 * (1 - alpha):g}% interval"
+    )
     return frame
 
 

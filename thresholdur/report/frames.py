@@ -9,6 +9,7 @@ import pandas as pd
 
 from .. import _options
 from ..data.calendars import label, levels_of
+from . import plots
 from .formats import Exportable, Summary
 from .tables import Table, column_cells
 
@@ -109,6 +110,28 @@ class TableFrame(Exportable, pd.DataFrame):
         summary = Summary(title, [labelled_table(self, digits)])
         summary.add_extra_txt(self.attrs.get("notes", ()) if notes is None else notes)
         return summary
+
+    def plot_intervals(self, ax: Any = None) -> Any:
+        """
+        Plot each row's ``estimate`` between its ``lower`` and ``upper``, and return the figure.
+
+        Parameters
+        ----------
+        ax : Axes, optional
+            Where to draw; by default in a new figure.
+
+        Examples
+        --------
+        >>> import thresholdur as tur
+        >>> table = tur.half_life_table(tur.load_macro()[["realint", "unemp"]], reps=99)
+        >>> figure = table.sort_values("estimate").plot_intervals()
+        """
+        columns = ["estimate", "lower", "upper"]
+        if self.empty or not set(columns) <= set(self.columns):
+            raise ValueError(f"The plot needs {columns}; half-lives have them unless reps=0.")
+        names = [", ".join(own) for own in zip(*map(_labels, levels_of(self.index)), strict=True)]
+        words = self.attrs.get("quantity", ""), self.attrs.get("interval", "Interval")
+        return plots.intervals(ax, names, self[columns].to_numpy(float), *words)
 
     def _parts(self) -> tuple[str, list[Table], list[str]]:
         return self.summary()._parts()

@@ -340,3 +340,37 @@ def broken_fit(
     dated(ax, times)
     legend(ax)
     return ax.figure
+
+
+def intervals(ax: Any, names: Sequence[str], limits: FloatArray, quantity: str, level: str) -> Any:
+    """A line for each row of estimate, lower and upper limit. What is infinite ends in an arrow at
+    the edge. Positive values that differ widely get a logarithmic scale."""
+    if ax is None:
+        ax = figure(None, (7, 1.3 + 0.26 * len(names))).subplots()
+    finite, places = limits[np.isfinite(limits)], np.arange(len(names))
+    low, high = (finite.min(), finite.max()) if len(finite) else (0.0, 1.0)
+    if low > 0 and high > 10 * low:
+        ax.set(xscale="log", xlim=(low / 1.2, high * 1.6))
+        ax.xaxis.set_major_locator(_log_ticks(float(high / low)))
+        ax.xaxis.set(major_formatter="{x:g}", minor_formatter="")
+        left, right = low / 1.1, high * 1.4
+    else:
+        margin = 0.05 * (high - low or 1)
+        ax.set_xlim(low - 2 * margin, high + 2 * margin)
+        left, right = low - margin, high + margin
+    estimate, lower, upper = limits.clip(left, right).T
+    ax.hlines(places, lower, upper, color=BLUE, linewidth=1.6, label=level)
+    ax.plot(estimate, places, "o", color=INK, markersize=5, zorder=3, label="Estimate")
+    for edge, marker, sign in ((left, "<", -1), (right, ">", 1)):
+        if len(rows := places[(limits == sign * np.inf).any(axis=1)]):
+            ax.plot([edge] * len(rows), rows, marker, color=BLUE, zorder=4, label="No limit")
+    ax.set_yticks(places, [*map(as_text, names)])
+    ax.set(ylim=(len(names) - 0.4, -0.6), xlabel=as_text(quantity))
+    legend(ax)
+    return ax.figure
+
+
+def _log_ticks(ratio: float) -> Any:
+    from matplotlib import ticker
+
+    return ticker.LogLocator(subs=(1, 2, 5) if ratio < 2000 else (1,))

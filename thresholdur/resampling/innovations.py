@@ -41,7 +41,7 @@ class Signs(Multipliers):
         bits = self.values[chosen // GROUP] >> (chosen % GROUP).astype(np.uint8)[:, None] & 1
         return Signs(np.ascontiguousarray(np.packbits(bits, 0, "little")), len(chosen))
 
-    def on(self, dates: slice) -> Signs:
+    def on(self, dates: slice | IndexArray) -> Signs:
         """Keep the `dates` of one series, among several that share their signs."""
         return Signs(np.ascontiguousarray(self.values[:, dates]), self.reps)
 

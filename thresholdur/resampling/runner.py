@@ -171,11 +171,7 @@ class Runner:
         A sample on which the procedure cannot be run gives NaN and is drawn again, so the law is
         conditional on what is true of the data: that the statistic exists.
         """
-        if reps * work > _options.MAX_WORK:
-            raise ValueError(
-                f"{reps:,} replications of this model exceed the limit of {_options.MAX_WORK:.0e} "
-                f"steps; use reps={max(int(_options.MAX_WORK / work), MIN_REPS):,} or fewer."
-            )
+        require_affordable(reps, work)
         kept: FloatArray | None = None
         found, tried, wanted, attempt = 0, 0, reps, 0
         while found < reps:
@@ -203,6 +199,14 @@ SILENT = Runner((), progress=False)  # the runner for a part of some other run
 def check_reps(reps: Any) -> int | None:
     """The user's number of replications; None leaves it to the test."""
     return None if reps is None else _options.integer(reps, "reps", MIN_REPS, _options.MAX_REPS)
+
+
+def require_affordable(reps: int, work: float) -> None:
+    if reps * work > _options.MAX_WORK:
+        raise ValueError(
+            f"{reps:,} replications of this model exceed the limit of {_options.MAX_WORK:.0e} "
+            f"steps; use reps={max(int(_options.MAX_WORK / work), MIN_REPS):,} or fewer."
+        )
 
 
 def affordable_reps(default: int, work: float, budget: float) -> int:

@@ -67,6 +67,7 @@ class UnitRootTest(HypothesisTest):
         break_rows: Sequence[int], **found: Any,
     ) -> UnitRootTest:  # fmt: skip
         sample = spec.sample
+        restated = WITHOUT_OUTLIERS in test.details and len(spec.outliers.rows)
         settings = [f"Deterministic terms: {TRENDS[spec.trend]}."]
         if sample.exog_names:
             settings.append(f"Regressors: {', '.join(sample.exog_names)}.")
@@ -79,7 +80,7 @@ class UnitRootTest(HypothesisTest):
             fit=pd.DataFrame({"observed": sample.endog, "fitted": fitted}, sample.row_labels),
             _series=sample.endog_names[0],
             _settings=" ".join(settings),
-            _outliers=spec.outlier_dates if WITHOUT_OUTLIERS in test.details else "",
+            _outliers=spec.outlier_dates if restated else "",
             _times=sample.calendar.rows,
             _break_rows=tuple(break_rows),
         )

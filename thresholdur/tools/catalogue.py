@@ -83,13 +83,15 @@ TESTS = {
     ),
     "break": Listed(
         "Break", "tau, over the break date", takes=("trim",), break_in=_KINDS,
-        model=partial(MeanBreak, break_date="estimate"), by_default=True,
+        model=partial(MeanBreak, break_date="estimate"),
     ),
-    "acr": Listed("ACR", "likelihood ratio", trends=("c", "n"), model=ACR, by_default=True),
+    "acr": Listed("ACR", "likelihood ratio", trends=("c", "n"), model=ACR),
     "kss": Listed("KSS", "Kapetanios, Shin and Snell's t", model=SmoothAdjustment),
     "sollis": Listed("Sollis", "F of asymmetric ESTAR", model=SmoothAdjustment, statistic="sollis"),
     "kruse": Listed("Kruse", "tau of ESTAR", model=SmoothAdjustment, statistic="kruse"),
 }  # fmt: skip
+# CIPS is no test of one series, since each unit's regression has the mean of all.
+PANEL_TESTS = {**TESTS, "cips": Listed("CIPS", "Dickey-Fuller t beside the cross-section mean")}
 COINTEGRATION_TESTS = {
     "engle_granger": Listed("EG", "Engle and Granger's t", dickey_fuller.engle_granger, _LEVELS),
     "phillips_ouliaris": Listed(

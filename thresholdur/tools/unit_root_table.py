@@ -1,90 +1,25 @@
 """Many unit-root tests on many series."""
 
-import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from .. import _options
-from ..data.calendars import is_time
-from ..data.dates import as_frame, as_table, in_time_order, read_dates
-from ..data.reading import read_sample, require_variation
+from ..data.panel import read_panel
 from ..report.frames import check_digits
-from ..resampling.hypothesis import LEVELS, HypothesisTest
 from ..resampling.runner import Run, Runner, check_reps
-from ..stattests.series import Series
-from .catalogue import TESTS, Request
-from .unit_root_view import ADJUSTMENTS, UnitRootSummary, adjusted
+from ..stattests.panels import STEP_DOWNS, joint_test
+from . import units
+from .catalogue import PANEL_TESTS, Request
+from .unit_root_view import UnitRootSummary
 
-_COLUMNS = ["series", "test", "null", "statistic", "pvalue", "method", "lags", "nobs", "error"]
-_FIGURES = ("statistic", "pvalue", "method", "reps", "lags", "nobs", "threshold", "frequency")
-_FEW_EXCEEDANCES = 5
-_FOUND = {
-    "threshold": math.nan,
-    "break_date": "",
-    "frequency": math.nan,
-    "outliers": "",
-    "reps": math.nan,
-}
+_COLUMNS = [
+    "series", "form", "test", "null", "statistic", "pvalue", "adjusted", "method", "lags", "nobs",
+    "error", "threshold", "break_date", "frequency", "outliers", "reps",
+]  # fmt: skip
 _OPTIONS = ("trend", "lags", "max_lags", "breaks", "break_in", "trim", "frequency", "weights")
-
-
-@dataclass(frozen=True)
-class _SeriesTests:
-    tests: dict[str, Request]
-    reps: int | None
-    seed: int
-    missing: str
-    least_reps: int  # the fewest with which an adjusted p-value can still be significant
-
-    def __call__(self, item: tuple[str, Any, Any]) -> list[dict[str, Any]]:
-        form, name, values = item
-        shared = {"series": name, "form": form, **_FOUND}
-        rows = [{**shared, "test": key, "null": own.listed.null} for key, own in self.tests.items()]
-        try:
-            sample = read_sample(values, missing=self.missing)
-        except ValueError as error:
-            return [{**row, "error": str(error)} for row in rows]
-        for row, request in zip(rows, self.tests.values(), strict=True):
-            try:
-                series = request.on(sample)
-                row.update(self._row(request, series if form == "levels" else _differenced(series)))
-            except ValueError as error:
-                row["error"] = str(error)
-        return rows
-
-    def _row(self, request: Request, series: Series) -> dict[str, Any]:
-        run = Run("bootstrap", self.reps, Runner((self.seed,), 1, False))
-        test = request.run(series, run)
-        if self.reps is None and self._needs_more(test):
-            test = request.run(series, run.by_default(self.least_reps))
-        found = {key: value for key in _FIGURES if (value := getattr(test, key)) is not None}
-        return {
-            **found,
-            "break_date": ", ".join(test._date_texts),
-            "outliers": test._outliers,
-            "error": "",
-        }
-
-    def _needs_more(self, test: HypothesisTest) -> bool:
-        """Whether a p-value is so near its floor, 1 / (reps + 1), that the adjustment for many
-        series would turn on the number of replications."""
-        reps = cast(int, test.reps)
-        return reps < self.least_reps and test.pvalue <= _FEW_EXCEEDANCES / (reps + 1)
-
-
-def _differenced(series: Series) -> Series:
-    """The changes have no time trend, and so a break in their level alone."""
-    sample, rows = series.sample, slice(1, series.sample.nobs)
-    changes = replace(sample.window(rows.start, rows.stop), endog=np.diff(sample.endog))
-    require_variation(changes)
-    weighting, trend = series.weighting and series.weighting.afresh(rows), series.trend
-    return series._replace(
-        sample=changes, weighting=weighting, trend=trend.removesuffix("t"), break_in="level"
-    )
 
 
 def _request(test: Any, shared: dict[str, Any]) -> Request:
@@ -92,36 +27,36 @@ def _request(test: Any, shared: dict[str, Any]) -> Request:
     name, own = test if isinstance(test, (tuple, list)) and len(test) == 2 else (test, {})
     if not isinstance(own, Mapping) or not set(own) <= set(_OPTIONS):
         raise ValueError(f"A test's options are a dict with keys from {_OPTIONS}; got {own!r}.")
-    name = _options.choice(name, "Each of tests", [*TESTS])
-    if TESTS[name].bandwidth or "lags" in own:
+    name = _options.choice(name, "Each of tests", [*PANEL_TESTS])
+    if PANEL_TESTS[name].bandwidth or "lags" in own:
         shared = {**shared, "lags": "maic", "max_lags": None}
-    return Request.of(name, TESTS, **{**shared, **own})
+    return Request.of(name, PANEL_TESTS, **{**shared, **own})
 
 
 def _requests(tests: Any, shared: dict[str, Any]) -> dict[str, Request]:
     if isinstance(tests, Mapping) and tests:
         return {str(title): _request(test, shared) for title, test in tests.items()}
-    default = [name for name, listed in TESTS.items() if listed.by_default]
-    if shared["trend"] == "ct" or shared["weights"] is not None:
-        default.remove("acr")
+    default = [name for name, listed in PANEL_TESTS.items() if listed.by_default]
     asked = [tests] if isinstance(tests, str) else [] if tests is None else [*tests]
     if not all(isinstance(name, str) for name in asked):
         raise ValueError("For tests with options, pass a dict: {title: (name, options), ...}.")
     return {own.name: own for own in (_request(name, shared) for name in asked or default)}
 
 
-def _columns(data: Any, time: Any) -> list[tuple[Any, Any]]:
-    table = as_table(data if time is None else as_frame(data), "data")
-    if isinstance(table, np.ndarray):
-        numbered = enumerate(np.atleast_2d(table.T), 1)
-        return [(f"y{j}" if table.ndim == 2 else "y", values) for j, values in numbered]
-    frame = pd.DataFrame(table)
-    read = read_dates(frame, "data", numbers=frame.shape[1] > 1, time=time)
-    ordered = in_time_order(read, "data")  # what is wrong with the dates is so for every series
-    if read.labels.columns:  # dates stay in the order given, as weights are
-        frame = (read if is_time(read.labels.rows) else ordered).data.rename_axis("date")
-        frame = frame.drop(columns=list(read.labels.columns), errors="ignore")
-    return list(frame.items())
+def _long_frame(
+    names: list[Any], requests: dict[str, Request],
+    found: dict[tuple[str, str], list[units.Outcome]], adjust: str,
+) -> pd.DataFrame:  # fmt: skip
+    """The rows of each form and test, put in the order of form, series and test."""
+    parts = [
+        units.units_frame(own, adjust).assign(
+            series=names, form=form, test=key, null=requests[key].listed.null
+        )
+        for (form, key), own in found.items()
+    ]
+    frame = pd.concat(parts)[_COLUMNS]
+    order = np.lexsort([frame.index, frame["form"] != "levels"])
+    return frame.iloc[order].reset_index(drop=True)
 
 
 def unit_root_table(
@@ -132,6 +67,7 @@ def unit_root_table(
     lags: int | str = "maic",
     max_lags: int | None = None,
     missing: str = "raise",
+    unit: Any = None,
     time: Any = None,
     weights: Any = None,
     view: str = "long",
@@ -149,32 +85,31 @@ def unit_root_table(
     Parameters
     ----------
     data : array_like or DataFrame
-        One series, or one in each column.
+        One series, one in each column, or a long panel as in :func:`panel_unit_root`.
     tests : list of str or dict, optional
-        Names of :func:`unit_root_test`; or each column's title with a name, or with a name and a
-        dict of its options, as ``{"LS, 2": ("lee_strazicich", {"breaks": 2})}``. By default "adf",
-        "kpss", "tar", "mtar", "band", "caner_hansen", "break" and, without ``trend="ct"`` or
-        weights, "acr".
+        Names of :func:`unit_root_test`, or "cips"; or each column's title with a name, or with a
+        name and a dict of its options, as ``{"LS, 2": ("lee_strazicich", {"breaks": 2})}``. By
+        default "adf", "kpss", "tar", "mtar", "band" and "caner_hansen".
     trend, lags, max_lags, missing
         As in :func:`unit_root_test`, for every test that has none of its own. The bandwidth of
         "pp" and the KPSS tests is set only by their own `lags`.
-    time : str, list of str or False, optional
-        The columns that hold the dates, as in :meth:`TARSUR.from_formula`.
+    unit, time
+        As in :func:`panel_unit_root`.
     weights : "volatility" or array_like, optional
         As in :meth:`TARSUR.fit`. Each series and test estimates its own volatility.
     view : {"long", "paper"}
         A frame; or a table with a row for each series, a column for each test, stars, and the
-        break dates, frequency or threshold.
+        break dates, frequency or threshold. Its last row is the test of :func:`panel_unit_root`.
     differences : bool, optional
         Test the first differences too, without a time trend. By default in the view for papers.
-    adjust : {"holm", "fdr_bh", "none"}, optional
-        Adjust each test's p-values for the number of series: by Holm's method, which holds under
-        any dependence and is the default in the view for papers, or Benjamini and Hochberg's.
+    adjust : {"stepdown", "fdr_stepdown", "holm", "fdr_bh", "none"}, optional
+        Adjust each test's p-values for the number of series, as in :func:`panel_unit_root`. By
+        default "stepdown" in the view for papers, and otherwise "none".
     digits : int, optional
         Decimals in the view for papers.
     reps, rng
-        For every test; each is a wild bootstrap. By default, one whose p-value is near its least
-        draws as many more as it needs to reject at 1% after `adjust`.
+        For every test; each is a wild bootstrap. In the view for papers, and for a step-down, the
+        series share their signs. Otherwise a p-value is that of :func:`unit_root_test`.
     n_jobs, progress
         Series are spread over the workers.
 
@@ -186,7 +121,8 @@ def unit_root_table(
         `differences` adds the column ``form``, `adjust` the column ``adjusted``, and tests that
         search for them ``break_date`` and ``frequency``. If a p-value is that without some
         :ref:`outliers <outliers>`, ``outliers`` has their dates. The view for papers
-        has the formats of :class:`Comparison`, and that frame as ``tidy()``.
+        has the formats of :class:`Comparison`, that frame as ``tidy()``, and the panel's rows as
+        ``tidy("panel")``.
 
     Examples
     --------
@@ -205,23 +141,38 @@ def unit_root_table(
     paper = _options.choice(view, "view", ("long", "paper")) == "paper"
     differences = paper if differences is None else _options.flag(differences, "differences")
     if adjust is None:
-        adjust = "holm" if paper else "none"
-    adjust, digits = _options.choice(adjust, "adjust", [*ADJUSTMENTS, "none"]), check_digits(digits)
+        adjust = "stepdown" if paper else "none"
+    adjust, digits = units.check_adjust(adjust), check_digits(digits)
     if digits is not None and not paper:
         raise ValueError("digits belongs to view='paper'; round the frame instead.")
-    if not (columns := _columns(data, time)) and paper:
+    panel, forms = read_panel(data, unit, time), ("levels", "differences")[: 1 + differences]
+    if not (names := [name for name, _ in panel.series]) and paper:
         raise ValueError("data has no series to test.")
-    least_reps = 0 if adjust == "none" else round(len(columns) / min(LEVELS.values())) - 1
-    battery = _SeriesTests(requests, reps, runner.seed[0], missing, least_reps)
-    forms = ("levels", "differences") if differences else ("levels",)
-    items = [(form, *column) for form in forms for column in columns]
-    rows = [row for rows in runner.map(battery, items, [1] * len(items)) for row in rows]
-    frame = pd.DataFrame(rows, columns=[_COLUMNS[0], "form", *_COLUMNS[1:], *_FOUND])
-    frame = frame.astype({"lags": "Int64", "nobs": "Int64"})
-    if adjust != "none":
-        frame.insert(frame.columns.get_loc("pvalue") + 1, "adjusted", adjusted(frame, adjust))
+    units.require_size(len(names), len(forms) * len(requests), reps, adjust, joint=paper)
+    samples = units.read_samples(panel, missing)
+    columns = {
+        (form, key): units.Column.of(request, panel, samples, changes=form != "levels")
+        for form in forms
+        for key, request in requests.items()
+    }
+    run, in_step = (
+        Run("bootstrap", reps, runner),
+        len(names) > 1 and (paper or adjust in STEP_DOWNS),
+    )
+    outcomes = units.run_columns([*columns.values()], len(panel.dates), run, adjust, in_step)
+    found = dict(zip(columns, outcomes, strict=True))
+    frame = _long_frame(names, requests, found, adjust)
+    if adjust == "none":
+        frame = frame.drop(columns="adjusted")
     if paper:
-        return UnitRootSummary(frame, requests, isinstance(tests, Mapping), adjust, digits, shared)
+        ran = {key: units.tested(own) for key, own in found.items()}
+        joint = {
+            key: joint_test(own, key[1], columns[key].residuals(found[key], len(panel.dates)))
+            for key, own in ran.items()
+            if len(own) > 1
+        }
+        titled = isinstance(tests, Mapping)
+        return UnitRootSummary(frame, joint, requests, titled, adjust, digits, shared)
     unused = {"form": not differences, "threshold": True, "reps": True}
     unused.update({name: not frame[name].any() for name in ("break_date", "outliers", "frequency")})
     return frame.drop(columns=[name for name in unused if unused[name]])

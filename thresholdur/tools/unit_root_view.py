@@ -5,39 +5,44 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from statsmodels.stats.multitest import multipletests
 
+from .. import _options
 from ..report.cells import NOT_APPLICABLE, STARS, format_fixed, format_pvalue, marked, starred
 from ..report.formats import Summary
 from ..report.frames import cells_frame
 from ..report.tables import TRENDS, Table
+from ..resampling.hypothesis import HypothesisTest
 from ..stattests.breaks import describe_breaks
+from ..stattests.panels import ADJUSTMENTS, STEP_DOWNS
 from .catalogue import Request
 
-ADJUSTMENTS = {
-    "holm": "Holm's method, which bounds the chance of any false rejection",
-    "fdr_bh": "Benjamini and Hochberg's method, which bounds the false discovery rate",
-}
-
-
-def adjusted(frame: pd.DataFrame, method: str) -> pd.Series:
-    """P-values adjusted over the series that each test ran on, in levels and differences apart."""
-    known = frame.dropna(subset="pvalue").groupby(["form", "test"])["pvalue"]
-    return known.transform(lambda pvalues: multipletests(pvalues, method=method)[1]).astype(float)
+Joint = dict[tuple[str, str], HypothesisTest]  # the panel's test, by form and column
 
 
 def _cells(test: pd.Series, digits: int | None) -> list[str]:
     if test["error"]:
         return [NOT_APPLICABLE, "", "", ""]
-    decimals = 2 if digits is None else digits
-    pvalue, found = test.get("adjusted", test["pvalue"]), test["break_date"]
+    figures = _figures(test["statistic"], test.get("adjusted", test["pvalue"]), digits)
+    found = found_cell(test, digits)
+    lines = found.split(", ") if ", " in found else [found, ""]  # a second date has its own
+    return [*figures, *lines]
+
+
+def _figures(statistic: float, pvalue: float, digits: int | None) -> list[str]:
+    text = starred(format_fixed(statistic, 2 if digits is None else digits), pvalue)
+    return [text, marked(format_pvalue(pvalue, digits), "[", "]")]
+
+
+def _panel_rows(tests: list[HypothesisTest | None], digits: int | None) -> list[list[str]]:
+    cells = [_figures(t.statistic, t.pvalue, digits) if t else [NOT_APPLICABLE, ""] for t in tests]
+    return [[*line] for line in zip(["Panel", ""], *cells, strict=True)]
+
+
+def found_cell(test: pd.Series, digits: int | None) -> str:
+    """What a unit's search found."""
     if not np.isnan(test["threshold"]):
-        found = format_fixed(test["threshold"], decimals if digits is not None else _decimals(test))
-    if not np.isnan(test["frequency"]):
-        found = f"k = {test['frequency']:g}"
-    statistic = starred(format_fixed(test["statistic"], decimals), pvalue)
-    first, _, second = found.partition(", ")  # a second date has a line of its own
-    return [statistic, marked(format_pvalue(pvalue, digits), "[", "]"), first, second]
+        return format_fixed(test["threshold"], _decimals(test) if digits is None else digits)
+    return test["break_date"] if np.isnan(test["frequency"]) else f"k = {test['frequency']:g}"
 
 
 def _decimals(test: pd.Series) -> int:
@@ -45,7 +50,7 @@ def _decimals(test: pd.Series) -> int:
     return int(np.clip(1 - np.floor(np.log10(abs(test["threshold"]) or 1)), 2, 12))
 
 
-def _lags(order: int | str) -> str:
+def lag_words(order: int | str) -> str:
     return f"chosen by {order.upper()}" if isinstance(order, str) else str(order)
 
 
@@ -56,10 +61,11 @@ def _settings(shared: dict[str, Any], trend: str, frame: pd.DataFrame, alike: bo
         terms += " (no trend in differences)"
     weighted = "" if shared["weights"] is None else " Rows are weighted."
     unless = "" if alike else ", unless said below"
-    return f"Deterministic terms{unless}: {terms}. Lags{unless}: {_lags(shared['lags'])}.{weighted}"
+    lags = lag_words(shared["lags"])
+    return f"Deterministic terms{unless}: {terms}. Lags{unless}: {lags}.{weighted}"
 
 
-def _described(request: Request, shared: dict[str, Any], trend: str) -> str:
+def described(request: Request, shared: dict[str, Any], trend: str) -> str:
     """A test's statistic, and the options in which it departs from the table."""
     own, listed = request.options, request.listed
     words = [listed.words]
@@ -70,7 +76,7 @@ def _described(request: Request, shared: dict[str, Any], trend: str) -> str:
     if listed.bandwidth and isinstance(own["lags"], int):
         words.append(f"bandwidth {own['lags']}")
     elif not listed.bandwidth and own["lags"] != shared["lags"]:
-        words.append(f"lags {_lags(own['lags'])}")
+        words.append(f"lags {lag_words(own['lags'])}")
     if own["trim"] is not None:
         words.append(f"trim {own['trim']:g}")
     if (request.weights is None) != (shared["weights"] is None):
@@ -78,11 +84,23 @@ def _described(request: Request, shared: dict[str, Any], trend: str) -> str:
     return ", ".join(words)
 
 
+def outlier_note(names: pd.Series, dates: pd.Series) -> str:
+    return (
+        "Statistics are those of the data. P-values are those with a straight line across "
+        f"these outliers: {'; '.join(names + ' at ' + dates)}."
+    )
+
+
 def _notes(frame: pd.DataFrame, heads: dict[str, str], legend: str, adjust: str) -> list[str]:
     first = f"Wild-bootstrap p-values in brackets; {STARS}"
     count = frame.groupby(["form", "test"])["pvalue"].count().max()
     if adjust != "none" and count > 1:
         first += f" They are adjusted for testing {count} series by {ADJUSTMENTS[adjust]}."
+    if count > 1:
+        first += (
+            " Panel: the mean statistic, whose null holds for all series. They share each date's "
+            "sign, and so keep their correlation."
+        )
     notes = [first, legend]
     if frame[["threshold", "frequency"]].notna().any(axis=None) or frame["break_date"].any():
         notes[-1] += " What a search found stands under the p-value."
@@ -92,11 +110,8 @@ def _notes(frame: pd.DataFrame, heads: dict[str, str], legend: str, adjust: str)
     if len(odd):
         names = odd["form"].map({"levels": "", "differences": "the changes of "})
         names += odd["series"].astype(str)
-        notes.append(
-            "Statistics are those of the data. P-values are those with a straight line across "
-            f"these outliers: {'; '.join(names + ' at ' + odd['outliers'])}."
-        )
-    if adjust != "none" and (count > 0.05 * (frame["reps"] + 1)).any():
+        notes.append(outlier_note(names, odd["outliers"]))
+    if adjust not in ("none", *STEP_DOWNS) and (count > 0.05 * (frame["reps"] + 1)).any():
         notes.append("With so many series, a test with few replications cannot reject; raise reps.")
     failures = frame[frame["error"] != ""].groupby(["series", "error"], sort=False)
     for (series, error), failed in failures:
@@ -109,10 +124,12 @@ class UnitRootSummary(Summary):
     """The view for papers of ``unit_root_table``."""
 
     def __init__(
-        self, frame: pd.DataFrame, tests: dict[str, Request], titled: bool, adjust: str,
-        digits: int | None, shared: dict[str, Any],
+        self, frame: pd.DataFrame, joint: Joint, tests: dict[str, Request], titled: bool,
+        adjust: str, digits: int | None, shared: dict[str, Any],
     ) -> None:  # fmt: skip
         self._frame, forms = frame, frame.groupby("form", sort=False)
+        panel = [(*key, test.statistic, test.pvalue, test.reps) for key, test in joint.items()]
+        self._panel = pd.DataFrame(panel, columns=["form", "test", "statistic", "pvalue", "reps"])
         rows: list[list[str]] = []
         rules = []
         for form, own in forms:
@@ -127,6 +144,9 @@ class UnitRootSummary(Summary):
                 rows += [
                     [name, *line] for name, line in zip(names, lines, strict=True) if any(line)
                 ]
+            if any(panel_tests := [joint.get((str(form), key)) for key in tests]):
+                rules += [len(rows)] if len(forms) == 1 else []
+                rows += _panel_rows(panel_tests, digits)
         heads = {key: key if titled else own.listed.head for key, own in tests.items()}
         trend = shared["trend"] or statistics.mode(own.options["trend"] for own in tests.values())
         alike = all(
@@ -134,7 +154,7 @@ class UnitRootSummary(Summary):
             and (own.listed.bandwidth or own.options["lags"] == shared["lags"])
             for own in tests.values()
         )
-        legend = (f"{heads[key]}: {_described(own, shared, trend)}." for key, own in tests.items())
+        legend = (f"{heads[key]}: {described(own, shared, trend)}." for key, own in tests.items())
         first, *rest = _notes(frame, heads, " ".join(legend), adjust)
         notes = [f"{_settings(shared, trend, frame, alike)} {first}", *rest]
         super().__init__(
@@ -145,6 +165,9 @@ class UnitRootSummary(Summary):
         """The cells as text."""
         return cells_frame(self._own[0])
 
-    def tidy(self) -> pd.DataFrame:
-        """A row for each series, form and test, with the p-values before and after adjustment."""
+    def tidy(self, kind: str = "series") -> pd.DataFrame:
+        """A row for each series, form and test, with the p-values before and after adjustment; or
+        with "panel", for each form and test."""
+        if _options.choice(kind, "kind", ("series", "panel")) == "panel":
+            return self._panel.copy()
         return self._frame.copy()

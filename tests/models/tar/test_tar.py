@@ -311,7 +311,7 @@ def test_unit_root_table():
     )
     assert table.loc["flat", "error"].str.contains("constant").all()
     assert table.loc["words", "error"].str.contains("not a number").all()
-    assert "Too few rows" in table.loc[("short", "acr"), "error"]
+    assert "Too few rows" in tur.unit_root_table(data["short"], ["acr"], lags=1)["error"][0]
     assert (table.pvalue.isna() == (table.error != "")).all()
     assert len(tur.unit_root_table(data.x.to_numpy(), ["adf"])) == 1
 

@@ -1,0 +1,218 @@
+"""One unit-root test on all the units of a panel."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .. import _options
+from ..data.calendars import label
+from ..data.panel import read_panel
+from ..report.cells import NOT_APPLICABLE, STARS, format_fixed, starred
+from ..report.formats import Summary
+from ..report.tables import TRENDS, Table
+from ..resampling.hypothesis import SIGNIFICANCE, HypothesisTest, tests_table
+from ..resampling.runner import Run, Runner, check_reps
+from ..stattests import panels
+from ..stattests.results import UnitRootTest
+from . import units
+from .catalogue import PANEL_TESTS, Request
+from .unit_root_view import described, found_cell, lag_words, outlier_note
+
+_FOUND = {"break_date": "Break", "threshold": "Threshold", "frequency": "Frequency"}
+
+
+@dataclass(frozen=True, kw_only=True)
+class PanelUnitRootTest(HypothesisTest):
+    """
+    The joint :class:`HypothesisTest` that :func:`panel_unit_root` returns, with the units' own.
+
+    Attributes
+    ----------
+    units : DataFrame
+        A row for each unit: its ``statistic``, its own ``pvalue``, that p-value ``adjusted`` for
+        the number of units, ``lags``, ``nobs``, and what a search found. A unit that could not be
+        tested has its reason under ``error``, and no part in any figure.
+    tests : dict
+        The :class:`UnitRootTest` of each unit that was tested, by its name.
+    cross_dependence : HypothesisTest or None
+        Pesaran's CD of the residuals of the units' ADF regressions; None if no two overlap.
+
+    Examples
+    --------
+    >>> import thresholdur as tur
+    >>> panel = tur.panel_unit_root(tur.load_macro()[["realint", "unemp", "infl"]])
+    >>> list(panel.units.columns[:3]), panel.tests["unemp"].nobs
+    (['statistic', 'pvalue', 'adjusted'], 201)
+    """
+
+    units: pd.DataFrame = field(repr=False, compare=False)
+    tests: dict[Any, UnitRootTest] = field(repr=False, compare=False)
+    cross_dependence: HypothesisTest | None = field(repr=False)
+    _adjust: str = field(repr=False)
+    _settings: str = field(repr=False)
+    _order: str = field(repr=False)  # the head of the column of lags
+
+    def _units_table(self) -> Table:
+        found = [head for column, head in _FOUND.items() if column in self.units]
+        blank = {"break_date": "", "threshold": np.nan, "frequency": np.nan}
+        header = ["Unit", "Dates", self._order, *found, "stat", "p-value", "adjusted"]
+        rows = []
+        for name, unit in self.units.iterrows():
+            if unit["error"]:
+                rows.append([str(name), *[NOT_APPLICABLE] * (len(header) - 1)])
+                continue
+            span = " to ".join(map(label, self.tests[name]._times[[0, -1]]))
+            searched = [found_cell(pd.Series({**blank, **unit}), None)] if found else []
+            statistic = starred(format_fixed(unit["statistic"]), unit["adjusted"])
+            pvalues = map(format_fixed, unit[["pvalue", "adjusted"]])
+            rows.append([str(name), span, str(unit["lags"]), *searched, statistic, *pvalues])
+        last = -1 if self._adjust == "none" else None
+        return Table([row[:last] for row in rows], header[:last])
+
+    def _conclusion(self) -> str:
+        names = ", ".join(map(str, self.units.index[self.units["adjusted"] <= SIGNIFICANCE]))
+        joint = "rejects" if self.pvalue <= SIGNIFICANCE else "does not reject"
+        if not names and joint == "rejects" and self.name != "CIPS":
+            return (
+                "Conclusion at 5%: the joint test rejects, but no single unit's test does. It "
+                "also does so too often if the units are cointegrated with each other."
+            )
+        if not names:
+            return f"Conclusion at 5%: the joint test {joint}. No single unit's test does."
+        return f"Conclusion at 5%: the joint test {joint}. The units whose test does: {names}."
+
+    def summary(self) -> Summary:
+        """The joint test and a row for each unit, with ``as_latex``, ``save`` and the other
+        formats."""
+        first = (
+            f"{self._settings} P-values are from {self.reps:,} wild replications, in which the "
+            "units share each date's sign and so keep their correlation."
+        )
+        stars = f"Stars: {STARS} No p-value is adjusted for the number of units."
+        if self._adjust != "none":
+            stars = (
+                f"Stars follow the p-values adjusted for testing {len(self.tests)} units by "
+                f"{panels.ADJUSTMENTS[self._adjust]}; {STARS}"
+            )
+        notes = [f"Null: {self.null}. Alternative: {self.alternative}.", first, stars]
+        if "outliers" in self.units:
+            odd = self.units.loc[self.units["outliers"] != "", "outliers"]
+            notes.append(outlier_note(pd.Series([*map(str, odd.index)], odd.index), odd))
+        errors = self.units["error"].items()
+        notes += [
+            f"{NOT_APPLICABLE} Left out. {units.reason(name, error)}"
+            for name, error in errors
+            if error
+        ]
+        tests = [self] if self.cross_dependence is None else [self, self.cross_dependence]
+        tables = [tests_table(tests), self._units_table()]
+        return Summary("Panel unit-root test", tables, [*notes, self._conclusion()])
+
+
+def _settings(request: Request) -> str:
+    trend, lags = request.options["trend"], request.options["lags"]
+    statistic = described(request, {"lags": lags, "weights": None}, trend)
+    order = "" if request.listed.bandwidth else f" Lags: {lag_words(lags)}."
+    return f"Each unit's statistic: {statistic}. Deterministic terms: {TRENDS[trend]}.{order}"
+
+
+def panel_unit_root(
+    data: Any,
+    test: str = "adf",
+    *,
+    trend: str | None = None,
+    lags: int | str = "maic",
+    breaks: int = 1,
+    break_in: str = "level",
+    trim: float | None = None,
+    frequency: Any = "estimate",
+    max_lags: int | None = None,
+    weights: Any = None,
+    missing: str = "raise",
+    unit: Any = None,
+    time: Any = None,
+    adjust: str = "stepdown",
+    method: str | None = None,
+    reps: int | None = None,
+    rng: Any = 0,
+    n_jobs: int | None = None,
+    progress: bool | None = None,
+) -> PanelUnitRootTest:
+    """
+    Test whether all the units of a panel have a unit root, and find those that do not.
+
+    The statistic is the mean of the units' own. One wild bootstrap serves them all, and keeps the
+    correlation of their shocks (:doc:`/panels`).
+
+    Parameters
+    ----------
+    data : DataFrame, Series or array_like
+        Wide, with a column for each unit. Or long, with one column of values, and the unit and the
+        date in a MultiIndex or in columns. Units may start and end at different dates.
+    test : str
+        Any test of :func:`unit_root_test`: "adf" gives the t-bar of Im, Pesaran and Shin (2003),
+        and "kss" that of Ucar and Omay (2009). Or "cips", for Pesaran's (2007).
+    trend, lags, breaks, break_in, trim, frequency, max_lags, weights
+        As in :func:`unit_root_test`. Each unit has its own terms, lags, breaks and volatility.
+    missing : {"raise", "drop"}
+        A unit with missing values inside its sample is named and left out; or those rows are.
+    unit : str, optional
+        The column or level that names the units of long data, if they are numbers or if several
+        could.
+    time : str, list of str or False, optional
+        The columns that hold the dates, as in :meth:`TARSUR.from_formula`.
+    adjust : {"stepdown", "fdr_stepdown", "holm", "fdr_bh", "none"}
+        How the units' p-values allow for their number. "stepdown" bounds the chance of any false
+        rejection, and "fdr_stepdown" the expected share of false ones among the rejections. "holm"
+        and "fdr_bh" do the same without using the correlation, and reject less.
+    method : "bootstrap", optional
+        The only one that allows for shared shocks.
+    reps, rng, n_jobs, progress
+        As in :meth:`TARSURResults.test_threshold`. Units are spread over the workers.
+
+    Returns
+    -------
+    PanelUnitRootTest
+
+    Examples
+    --------
+    >>> import thresholdur as tur
+    >>> panel = tur.panel_unit_root(tur.load_macro()[["realint", "unemp", "infl"]], "kss")
+    >>> panel.name, panel.units.index.tolist()
+    ('Panel KSS', ['realint', 'unemp', 'infl'])
+    """
+    request = Request.of(
+        test, PANEL_TESTS, trend=trend, lags=lags, max_lags=max_lags, breaks=breaks,
+        break_in=break_in, trim=trim, frequency=frequency, weights=weights,
+    )  # fmt: skip
+    method = _options.choice("bootstrap" if method is None else method, "method", ["bootstrap"])
+    run = Run(method, check_reps(reps), Runner.from_options(rng, n_jobs, progress, "processes"))
+    missing = _options.choice(missing, "missing", ("raise", "drop", "none"))
+    adjust, panel = units.check_adjust(adjust), read_panel(data, unit, time)
+    names, length = pd.Index([name for name, _ in panel.series], name=None), len(panel.dates)
+    if len(names) < 2:
+        raise ValueError("A panel needs two or more units. For one series, use unit_root_test.")
+    if names.has_duplicates:
+        raise ValueError(f"Several units are named {names[names.duplicated()][0]!r}; keep one.")
+    units.require_size(len(names), 1, run.reps, adjust, joint=True)
+    column = units.Column.of(request, panel, units.read_samples(panel, missing))
+    (outcomes,) = units.run_columns([column], length, run, adjust, in_step=True)
+    frame = units.units_frame(outcomes, adjust).set_axis(names).drop(columns=["method", "reps"])
+    units.report_failures(frame["error"], least=2, where="The column 'error' of units has")
+    listed, resid = request.listed, column.residuals(outcomes, length)
+    unused = [
+        name for name in (*_FOUND, "outliers") if (frame[name].isna() | frame[name].eq("")).all()
+    ]
+    tests = units.tested(outcomes)
+    name = listed.head if request.name == "cips" else f"Panel {listed.head}"
+    return PanelUnitRootTest(
+        **vars(panels.joint_test(tests, name, resid)),
+        units=frame.drop(columns=unused),
+        tests=dict(zip(names[(frame["error"] == "").to_numpy()], tests, strict=True)),
+        cross_dependence=panels.cross_dependence(resid),
+        _adjust=adjust,
+        _settings=_settings(request),
+        _order="Bandwidth" if listed.bandwidth else "Lags",
+    )
