@@ -157,6 +157,7 @@ def test_failed_replications_of_one_unit_leave_the_others_in_step():
             {"time": ["date", "qtr"]},
         ),
         (LONG.assign(date=LONG["date"].array.asi8), {"unit": "country", "time": "date"}),
+        (LONG.assign(country=LONG["country"] + np.where(LONG.index % 2, " ", ""), code="X"), {}),
         (RAGGED[::-1].reset_index(), {}),
         ({name: own.dropna() for name, own in RAGGED.items()}, {}),
     ],
@@ -184,6 +185,7 @@ def test_invariant_to_scale_level_and_workers(test):
         (LONG.assign(country=LONG["country"][1:]), {}, "without a unit or a date"),
         (LONG, {"unit": "state"}, "unit must name"),
         (LONG.drop(columns="date"), {"unit": "country"}, "need dates"),
+        (WIDE.set_axis(range(1940, 2020)).T, {}, "dates in the columns, such as 2019"),
         (WIDE["A"], {}, "two or more units"),
         (WIDE[["A", "A", "B"]], {}, "Several units are named 'A'"),
         (WIDE[["A"]].assign(flat=1.0), {}, "too few. flat is constant"),
@@ -223,7 +225,14 @@ def test_a_common_outlier_does_not_decide(test):
     walks = WIDE[["A", "B", "D"]]
     dipped = run(walks.sub(40.0 * (np.arange(80) == 50), axis=0), test, lags=0)
     assert dipped.pvalue == pytest.approx(run(walks, test, lags=0).pvalue, abs=0.1)
+    assert "A (o)" in str(dipped) and (dipped.units["without_outliers"].abs() < 6).all()
     assert dipped.units["outliers"].str.contains("2002Q3").all()
+
+
+def test_closed_gaps_are_in_the_printout():
+    with pytest.warns(ValueWarning, match="skip"):
+        panel = run(WIDE.assign(A=WIDE["A"].drop(DATES[9])).drop(DATES[30:37]), missing="drop")
+    assert all(part in " ".join(str(panel).split()) for part in ("after 1997Q2", "up: A (1)."))
 
 
 def test_adjustments_are_ordered_and_holm_is_statsmodels():

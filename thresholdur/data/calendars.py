@@ -97,25 +97,29 @@ def is_long_hole(days: Any, step: float) -> Any:
     return days > max(_LONG_HOLE, 2.5 * step)
 
 
-def warn_of_skips(index: pd.Index, known: int = 0) -> None:
-    """Warn of a missing month, quarter or year, and of a long hole in weeks or days, after the
-    first `known` rows."""
-    if len(index) < 3 or not is_time(index) or isinstance(index, pd.RangeIndex):
-        return
-    if isinstance(index, pd.DatetimeIndex) and index.freq is not None:
-        return
+def skipped_after(index: pd.Index) -> np.ndarray:
+    """The rows before a missing month, quarter or year, or before a long hole in weeks or days."""
+    regular = isinstance(index, pd.RangeIndex) or (
+        isinstance(index, pd.DatetimeIndex) and index.freq is not None
+    )
+    if len(index) < 3 or not is_time(index) or regular:
+        return np.empty(0, np.intp)
     if is_dated(index) and month_step(index) is None:
-        skips = np.flatnonzero(is_long_hole(gaps_in_days(index), step_in_days(index)))
-    else:
-        steps = np.diff(months(index) if is_dated(index) else index)
-        skips = np.flatnonzero(steps > steps.min() * (5 if index.dtype.kind == "f" else 1))
+        return np.flatnonzero(is_long_hole(gaps_in_days(index), step_in_days(index)))
+    steps = np.diff(months(index) if is_dated(index) else index)
+    return np.flatnonzero(steps > steps.min() * (5 if index.dtype.kind == "f" else 1))
+
+
+def warn_of_skips(index: pd.Index, known: int = 0) -> None:
+    """Warn of the skips after the first `known` rows."""
+    skips = skipped_after(index)
     skips = skips[skips >= known - 1]
     if len(skips):
         before = index[skips[0]]
         skipped = following(index, 1, int(skips[0]))[0]
         _options.warn(
-            f"The dates skip {label(skipped)} (a gap after {label(before)}; {len(skips)} in all). "
-            "The rows on both sides are treated as consecutive."
+            f"The dates skip {label(skipped)} (a gap after {label(before)}; gaps in all: "
+            f"{len(skips)}). The rows on both sides are treated as consecutive."
         )
 
 

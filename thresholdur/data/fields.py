@@ -25,7 +25,7 @@ _PARTS = {
     "half": (2, r"half|semester", r"[HS]0?\d"),
     "period": (None, r"periods?", r"P\d\d?"),
 }
-NAME_THEM = "name the columns with time= in from_formula, or make the dates the index"
+NAME_THEM = "name the columns with time= (in from_formula, for a model), or make them the index"
 STACKED = (
     "Several series seem to be stacked. Select one; or test them all with unit_root_table or "
     "panel_unit_root, which take the column that names them as unit=. If other columns or levels "

@@ -78,6 +78,8 @@ def read_rows(frame: pd.DataFrame, name: str, unit: Any, time: Any) -> PanelRows
     ordered = in_time_order(read_dates(calendar, name, time=heads), name)
     places = np.arange(len(calendar))[ordered.order].argsort()[codes]
     members, names = units[0].factorize()
+    merged, names = pd.Index([n.strip() if isinstance(n, str) else n for n in names]).factorize()
+    members = merged[members]
     repeated = pd.Index(members * len(calendar) + places).duplicated()
     if repeated.any():
         row = int(repeated.argmax())
@@ -87,7 +89,7 @@ def read_rows(frame: pd.DataFrame, name: str, unit: Any, time: Any) -> PanelRows
             "columns complete the date, list them in time=."
         )
     columns = tuple(field.name for field in (*units, *dates) if field.name in frame.columns)
-    return PanelRows(members, places, pd.Index(list(names)), ordered.labels.rows, columns)
+    return PanelRows(members, places, names, ordered.labels.rows, columns)
 
 
 class Panel(NamedTuple):
@@ -105,10 +107,14 @@ class Panel(NamedTuple):
 
 def _unstacked(frame: pd.DataFrame, rows: PanelRows) -> Panel:
     values = frame.drop(columns=list(rows.columns))
+    texts = [field.name for field in label_columns(values) if _is_text(field)]
+    if len(texts) < values.shape[1]:  # such as the series' code, beside its values
+        values = values.drop(columns=texts)
     if values.shape[1] != 1:
+        example = f"data[{[*rows.columns, *values.columns[-1:]]}]"
         raise ValueError(
             f"Beside its units and dates, data must have one column of values; it has "
-            f"{list(values.columns)}. Select the one to use."
+            f"{list(values.columns)}. Select one, as in {example}."
         )
     cells = values.iloc[:, 0].set_axis(pd.MultiIndex.from_arrays([rows.date, rows.unit]))
     wide = cells.unstack().set_axis(rows.dates).set_axis(rows.units, axis=1)
@@ -129,6 +135,12 @@ def read_panel(data: Any, unit: Any, time: Any) -> Panel:
     if frame.columns.nlevels == 2 and frame.columns.get_level_values(0).nunique() == 1:
         frame = frame.droplevel(0, axis=1)  # as unstack leaves a frame
     read = read_dates(frame, "data", numbers=frame.shape[1] > 1, time=time)
+    if read.labels.columns and 3 * read.labels.rows.duplicated().sum() > len(frame):
+        others = [name for name in frame.columns if name not in read.labels.columns]
+        raise ValueError(
+            f"data has several rows for each date, so its series seem to be stacked. Say with "
+            f"unit= which of {others} names them. If one completes the date, list it in time=."
+        )
     ordered = in_time_order(read, "data")  # what is wrong with the dates is so for every series
     if read.labels.columns:  # dates stay in the order given, as weights are
         frame = (read if is_time(read.labels.rows) else ordered).data.rename_axis("date")

@@ -175,7 +175,7 @@ def extent(variables: list[Variable], index: pd.Index | None, drop: bool, delay:
         header = int(gaps[0]) < 10 and not is_time(index)
         raise ValueError(
             f"{name} has a missing value inside the sample, first at {_where(index, gaps[0])} "
-            f"({len(gaps)} rows in all). Fill it, shorten the sample, or pass missing='drop' "
+            f"({len(gaps)} in all). Fill it, shorten the sample, or pass missing='drop' "
             "to treat the remaining rows as consecutive."
             + (" If the first rows are metadata, read the file with skiprows=." if header else "")
         )

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from .. import _options
-from .calendars import is_dated, is_time
+from .calendars import is_dated, is_time, label
 from .fields import NAME_THEM, Fields, has_time_name, integers, may_hold_dates
 from .spellings import CONVERT, Labels, read_labels, spelling_of
 
@@ -39,10 +39,11 @@ def require_order(index: pd.Index, read: Labels, name: str) -> None:
 def require_no_dates(frame: pd.DataFrame, fields: Fields, name: str, numbers: bool) -> None:
     """Refuse a frame whose rows would stay as they are, if it seems to hold dates out of place."""
     heads = frame.columns.get_level_values(-1)
-    if numbers and len(heads) > 4 and not isinstance(heads, pd.RangeIndex) and spelling_of(heads):
+    counted = isinstance(heads, pd.RangeIndex) and not is_time(heads)  # years may be a range too
+    if numbers and len(heads) > 4 and not counted and spelling_of(heads):
         raise ValueError(
-            f"{name} has its dates in the columns, such as {heads[-1]!r}. Transpose it: make the "
-            "series' names the index, and use .T."
+            f"{name} has its dates in the columns, such as {label(heads[-1])}. Transpose it: "
+            "make the series' names the index, and use .T."
         )
     for field in (field.dropna() for field in fields if field.dtype.kind != "b"):
         what = f"The column {field.name!r} of {name}"

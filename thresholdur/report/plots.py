@@ -364,7 +364,8 @@ def intervals(ax: Any, names: Sequence[str], limits: FloatArray, quantity: str, 
     for edge, marker, sign in ((left, "<", -1), (right, ">", 1)):
         if len(rows := places[(limits == sign * np.inf).any(axis=1)]):
             ax.plot([edge] * len(rows), rows, marker, color=BLUE, zorder=4, label="No limit")
-    ax.set_yticks(places, [*map(as_text, names)])
+    blank = np.where(np.isnan(estimate), " (no estimate)", "")
+    ax.set_yticks(places, [as_text(name) + own for name, own in zip(names, blank, strict=True)])
     ax.set(ylim=(len(names) - 0.4, -0.6), xlabel=as_text(quantity))
     legend(ax)
     return ax.figure

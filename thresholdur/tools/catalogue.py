@@ -47,8 +47,8 @@ class Listed(NamedTuple):
 TESTS = {
     "adf": Listed("ADF", "Dickey-Fuller t", dickey_fuller.adf, by_default=True),
     "kpss": Listed(
-        "KPSS", "its null is stationarity", kpss.stationarity, null="stationary", bandwidth=True,
-        by_default=True,
+        "KPSS", "partial sums, whose null is stationarity", kpss.stationarity, null="stationary",
+        bandwidth=True, by_default=True,
     ),
     "dfgls": Listed("DF-GLS", "Dickey-Fuller t, detrended by GLS", dickey_fuller.dfgls, _LEVELS),
     "pp": Listed("PP", "Phillips and Perron's Z(t)", dickey_fuller.phillips, bandwidth=True),

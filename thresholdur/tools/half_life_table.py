@@ -31,10 +31,17 @@ class _HalfLives:
             model = self.model(values)
             if not isinstance(model, Model):
                 raise TypeError(f"model must make a model of a series, unfitted; got {model!r}.")
-            fit = model.fit() if self.weights is None else model.fit(weights=self.weights)
-            return fit.half_life_table(**self.options, n_jobs=1, progress=False)
+            if self.weights is not None and not model._takes_weights:
+                raise TypeError(f"{type(model).__name__} takes no weights.")
+            fit = model._fit_quietly(None, model._weighting(self.weights))
+            table = fit.half_life_table(**self.options, n_jobs=1, progress=False)
         except ValueError as error:
             return str(error)
+        caveats = fit._caveats() + fit._explosion_notes
+        if len(fit._spec.outliers.rows):
+            caveats.append(f"The outliers at {fit._spec.outlier_dates} shorten the half-life.")
+        table.attrs["own"] = fit._title.removesuffix(" results"), caveats
+        return table
 
 
 def half_life_table(
@@ -111,5 +118,9 @@ def half_life_table(
     frame = pd.concat(parts, keys=names, names=["unit"])
     table = TableFrame(frame if by_regime else frame.xs(ALL, level="regime"))
     notes = [f"{NOT_APPLICABLE} {reason(name, error)}" for name, error in errors.items() if error]
-    table.attrs = {**first.attrs, "notes": [*first.attrs["notes"], *notes]}
+    for name, own in zip(names, found, strict=True):
+        if not isinstance(own, str):
+            title, caveats = own.attrs.pop("own")
+            notes += [f"{name}: {caveat}" for caveat in caveats]
+    table.attrs = {**first.attrs, "notes": [f"Model: {title}.", *first.attrs["notes"], *notes]}
     return table

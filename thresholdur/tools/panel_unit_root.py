@@ -18,7 +18,7 @@ from ..stattests import panels
 from ..stattests.results import UnitRootTest
 from . import units
 from .catalogue import PANEL_TESTS, Request
-from .unit_root_view import described, found_cell, lag_words, outlier_note
+from .unit_root_view import WITH_OUTLIERS, described, found_cell, lag_words, outlier_note
 
 _FOUND = {"break_date": "Break", "threshold": "Threshold", "frequency": "Frequency"}
 
@@ -51,6 +51,7 @@ class PanelUnitRootTest(HypothesisTest):
     tests: dict[Any, UnitRootTest] = field(repr=False, compare=False)
     cross_dependence: HypothesisTest | None = field(repr=False)
     _adjust: str = field(repr=False)
+    _gaps: list[str] = field(repr=False)
     _settings: str = field(repr=False)
     _order: str = field(repr=False)  # the head of the column of lags
 
@@ -67,7 +68,8 @@ class PanelUnitRootTest(HypothesisTest):
             searched = [found_cell(pd.Series({**blank, **unit}), None)] if found else []
             statistic = starred(format_fixed(unit["statistic"]), unit["adjusted"])
             pvalues = map(format_fixed, unit[["pvalue", "adjusted"]])
-            rows.append([str(name), span, str(unit["lags"]), *searched, statistic, *pvalues])
+            mark = f" {WITH_OUTLIERS}" if unit.get("outliers") else ""
+            rows.append([f"{name}{mark}", span, str(unit["lags"]), *searched, statistic, *pvalues])
         last = -1 if self._adjust == "none" else None
         return Table([row[:last] for row in rows], header[:last])
 
@@ -99,7 +101,8 @@ class PanelUnitRootTest(HypothesisTest):
         notes = [f"Null: {self.null}. Alternative: {self.alternative}.", first, stars]
         if "outliers" in self.units:
             odd = self.units.loc[self.units["outliers"] != "", "outliers"]
-            notes.append(outlier_note(pd.Series([*map(str, odd.index)], odd.index), odd))
+            tested = self.units.loc[odd.index, "without_outliers"].map(" (giving {:.3f})".format)
+            notes.append(outlier_note(pd.Series([*map(str, odd.index)], odd.index), odd + tested))
         errors = self.units["error"].items()
         notes += [
             f"{NOT_APPLICABLE} Left out. {units.reason(name, error)}"
@@ -108,7 +111,7 @@ class PanelUnitRootTest(HypothesisTest):
         ]
         tests = [self] if self.cross_dependence is None else [self, self.cross_dependence]
         tables = [tests_table(tests), self._units_table()]
-        return Summary("Panel unit-root test", tables, [*notes, self._conclusion()])
+        return Summary("Panel unit-root test", tables, [*notes, *self._gaps, self._conclusion()])
 
 
 def _settings(request: Request) -> str:
@@ -197,13 +200,16 @@ def panel_unit_root(
     if names.has_duplicates:
         raise ValueError(f"Several units are named {names[names.duplicated()][0]!r}; keep one.")
     units.require_size(len(names), 1, run.reps, adjust, joint=True)
-    column = units.Column.of(request, panel, units.read_samples(panel, missing))
+    samples = units.read_samples(panel, missing)
+    column = units.Column.of(request, panel, samples)
     (outcomes,) = units.run_columns([column], length, run, adjust, in_step=True)
     frame = units.units_frame(outcomes, adjust).set_axis(names).drop(columns=["method", "reps"])
     units.report_failures(frame["error"], least=2, where="The column 'error' of units has")
     listed, resid = request.listed, column.residuals(outcomes, length)
     unused = [
-        name for name in (*_FOUND, "outliers") if (frame[name].isna() | frame[name].eq("")).all()
+        name
+        for name in (*_FOUND, "outliers", "without_outliers")
+        if (frame[name].isna() | frame[name].eq("")).all()
     ]
     tests = units.tested(outcomes)
     name = listed.head if request.name == "cips" else f"Panel {listed.head}"
@@ -213,6 +219,7 @@ def panel_unit_root(
         tests=dict(zip(names[(frame["error"] == "").to_numpy()], tests, strict=True)),
         cross_dependence=panels.cross_dependence(resid),
         _adjust=adjust,
+        _gaps=units.gap_notes(panel, samples),
         _settings=_settings(request),
         _order="Bandwidth" if listed.bandwidth else "Lags",
     )

@@ -17,7 +17,7 @@ from .unit_root_view import UnitRootSummary
 
 _COLUMNS = [
     "series", "form", "test", "null", "statistic", "pvalue", "adjusted", "method", "lags", "nobs",
-    "error", "threshold", "break_date", "frequency", "outliers", "reps",
+    "error", "threshold", "break_date", "frequency", "outliers", "without_outliers", "reps",
 ]  # fmt: skip
 _OPTIONS = ("trend", "lags", "max_lags", "breaks", "break_in", "trim", "frequency", "weights")
 
@@ -120,9 +120,9 @@ def unit_root_table(
         ``lags`` is the bandwidth. A test that cannot be run has its reason under ``error``.
         `differences` adds the column ``form``, `adjust` the column ``adjusted``, and tests that
         search for them ``break_date`` and ``frequency``. If a p-value is that without some
-        :ref:`outliers <outliers>`, ``outliers`` has their dates. The view for papers
-        has the formats of :class:`Comparison`, that frame as ``tidy()``, and the panel's rows as
-        ``tidy("panel")``.
+        :ref:`outliers <outliers>`, ``outliers`` has their dates, and ``without_outliers`` its
+        statistic. The view for papers has the formats of :class:`Comparison`, that frame as
+        ``tidy()``, and the panel's rows as ``tidy("panel")``.
 
     Examples
     --------
@@ -172,7 +172,10 @@ def unit_root_table(
             if len(own) > 1
         }
         titled = isinstance(tests, Mapping)
-        return UnitRootSummary(frame, joint, requests, titled, adjust, digits, shared)
+        summary = UnitRootSummary(frame, joint, requests, titled, adjust, digits, shared)
+        summary.add_extra_txt(units.gap_notes(panel, samples))
+        return summary
     unused = {"form": not differences, "threshold": True, "reps": True}
-    unused.update({name: not frame[name].any() for name in ("break_date", "outliers", "frequency")})
+    sparse = "break_date", "frequency", "outliers", "without_outliers"
+    unused.update({name: not frame[name].any() for name in sparse})
     return frame.drop(columns=[name for name in unused if unused[name]])

@@ -16,6 +16,7 @@ from ..stattests.breaks import describe_breaks
 from ..stattests.panels import ADJUSTMENTS, STEP_DOWNS
 from .catalogue import Request
 
+WITH_OUTLIERS = "(o)"  # marks a series' name
 Joint = dict[tuple[str, str], HypothesisTest]  # the panel's test, by form and column
 
 
@@ -86,8 +87,9 @@ def described(request: Request, shared: dict[str, Any], trend: str) -> str:
 
 def outlier_note(names: pd.Series, dates: pd.Series) -> str:
     return (
-        "Statistics are those of the data. P-values are those with a straight line across "
-        f"these outliers: {'; '.join(names + ' at ' + dates)}."
+        f"{WITH_OUTLIERS} Statistics are those of the data, but p-values are those of the "
+        "statistics with a straight line across these outliers: "
+        f"{'; '.join(names + ' at ' + dates)}."
     )
 
 
@@ -140,7 +142,8 @@ class UnitRootSummary(Summary):
             for start in range(0, len(own), len(tests)):
                 series = own.iloc[start : start + len(tests)]
                 lines = zip(*(_cells(test, digits) for _, test in series.iterrows()), strict=True)
-                names = str(series["series"].iloc[0]), "", "", ""
+                mark = f" {WITH_OUTLIERS}" if series["outliers"].any() else ""
+                names = f"{series['series'].iloc[0]}{mark}", "", "", ""
                 rows += [
                     [name, *line] for name, line in zip(names, lines, strict=True) if any(line)
                 ]

@@ -10,11 +10,12 @@ import pandas as pd
 
 from .. import _options
 from .._types import FloatArray, IndexArray
+from ..data.calendars import label, skipped_after
 from ..data.panel import Panel
 from ..data.reading import read_sample, require_variation
 from ..data.sample import Sample
 from ..estimation.least_squares import least_squares, weigh
-from ..resampling.hypothesis import LEVELS, HypothesisTest
+from ..resampling.hypothesis import LEVELS, WITHOUT_OUTLIERS, HypothesisTest
 from ..resampling.innovations import SIGNS
 from ..resampling.runner import Run, Runner
 from ..resampling.shared_signs import UnitRunner
@@ -31,7 +32,10 @@ _MOST_UNITS = 5000  # CD holds a few values for every pair
 _MOST_FOR_DISCOVERIES = 500  # units; that step-down costs their square
 _MOST_NAMED = 5  # in a warning
 _FIGURES = ("statistic", "pvalue", "method", "reps", "lags", "nobs", "threshold", "frequency")
-_NO_FIGURES = {**dict.fromkeys(_FIGURES, math.nan), "break_date": "", "outliers": ""}
+_NO_FIGURES = {
+    **dict.fromkeys(_FIGURES, math.nan), "break_date": "", "outliers": "",
+    "without_outliers": math.nan,
+}  # fmt: skip
 
 
 class Unit(NamedTuple):
@@ -62,6 +66,19 @@ def read_samples(panel: Panel, missing: str) -> list[Sample | str]:
         except ValueError as error:
             samples.append(str(error))
     return samples
+
+
+def gap_notes(panel: Panel, samples: Sequence[Sample | str]) -> list[str]:
+    """Where rows that are not consecutive were taken to be."""
+    notes = []
+    if len(skips := skipped_after(panel.dates)):
+        after = ", ".join(map(label, panel.dates[skips[:_MOST_NAMED]]))
+        notes.append(f"The dates have {len(skips)} gap(s), after {after}, which are closed up.")
+    pairs = zip(panel.series, samples, strict=True)
+    read = [(name, own) for (name, _), own in pairs if isinstance(own, Sample)]
+    if lost := [f"{name} ({own.dropped})" for name, own in read if own.dropped]:
+        notes.append(f"Rows with missing values are dropped, and closed up: {', '.join(lost)}.")
+    return notes
 
 
 class Column(NamedTuple):
@@ -201,6 +218,7 @@ def _row(outcome: Outcome) -> dict[str, Any]:
         return {**_NO_FIGURES, "error": outcome}
     found = {key: value for key in _FIGURES if (value := getattr(outcome, key)) is not None}
     found.update(break_date=", ".join(outcome._date_texts), outliers=outcome._outliers)
+    found["without_outliers"] = outcome.details.get(WITHOUT_OUTLIERS, math.nan)
     return {**_NO_FIGURES, **found, "error": ""}
 
 
