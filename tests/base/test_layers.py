@@ -11,10 +11,10 @@ from thresholdur.base.regression import ThresholdModel
 from thresholdur.base.threshold_results import ThresholdResults
 from thresholdur.estimation.least_squares import Design
 from thresholdur.estimation.search import Problem
-from thresholdur.estimation.specs.threshold import ThresholdRegression
+from thresholdur.estimation.specs.threshold import ThresholdSpec
 
 
-class Slopes(ThresholdRegression):
+class Slopes(ThresholdSpec):
     static = True
 
     def rows(self, lags):

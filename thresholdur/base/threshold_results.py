@@ -16,7 +16,7 @@ from ..estimation.estimates import ThresholdStructure
 from ..estimation.influence import RobustFit
 from ..estimation.regimes import EDGES, transition_matrix
 from ..estimation.rivals import HOPELESS, SET_ALPHA, Candidate, scaled_ratios, thinned
-from ..estimation.specs.threshold import ThresholdRegression
+from ..estimation.specs.threshold import ThresholdSpec
 from ..report import plots
 from ..report.tables import Report, frame_table
 from ..resampling import threshold_sets
@@ -37,9 +37,9 @@ class ThresholdResults(Results):
     _criterion = plots.Criterion("ssr", "SSR", "Sum of squared residuals")
 
     @property
-    def _search(self) -> ThresholdRegression:
+    def _search(self) -> ThresholdSpec:
         """The regression whose search sets the regimes; in a two-step model, the first step."""
-        return cast(ThresholdRegression, self._spec)
+        return cast(ThresholdSpec, self._spec)
 
     @property
     def _search_lags(self) -> int:

@@ -14,12 +14,12 @@ from ..estimation.search import regime_codes
 from ..estimation.specs.autoregression import Autoregression
 from ..estimation.specs.base import Specification
 from ..estimation.specs.gap import GapRegression
-from ..estimation.specs.threshold import ThresholdRegression
+from ..estimation.specs.threshold import ThresholdSpec
 from ..estimation.terms import LEVEL, lag_names
 from .recursion import Chain, Recursion, Rule
 
 
-def known_rows(spec: ThresholdRegression, structure: ThresholdStructure, ahead: Sample) -> slice:
+def known_rows(spec: ThresholdSpec, structure: ThresholdStructure, ahead: Sample) -> slice:
     """The rows for which an outside threshold variable is known."""
     assert ahead.threshold_var is not None
     delay = structure.delay
@@ -28,7 +28,7 @@ def known_rows(spec: ThresholdRegression, structure: ThresholdStructure, ahead: 
 
 
 def regime_chain(
-    spec: ThresholdRegression, structure: ThresholdStructure, rows: slice, ahead: Sample
+    spec: ThresholdSpec, structure: ThresholdStructure, rows: slice, ahead: Sample
 ) -> Chain:
     """The regimes that an outside threshold variable decides, and the transitions in `rows`."""
     known, codes = known_rows(spec, structure, ahead), np.full(ahead.nobs, -1, np.intp)

@@ -8,7 +8,7 @@ from .._types import FloatArray
 from ..estimation.estimates import ThresholdStructure
 from ..estimation.least_squares import IMPRECISE, basis_of, least_squares, weigh
 from ..estimation.long_run import fit_sieve
-from ..estimation.specs.threshold import ThresholdRegression
+from ..estimation.specs.threshold import ThresholdSpec
 from .null_models import FixedRegressors
 from .replications import FLOAT_WORK, Bootstrap, Joint, Replications
 from .roots import least_ssr
@@ -37,7 +37,7 @@ def ssr_limit(least: float, nobs: int, ratios: FloatArray, alpha: float) -> floa
     return least * (1 + critical_ratio(ratios, alpha) / nobs)
 
 
-def ratio_at_estimate(spec: ThresholdRegression, structure: ThresholdStructure) -> Replications:
+def ratio_at_estimate(spec: ThresholdSpec, structure: ThresholdStructure) -> Replications:
     """The likelihood ratio of the estimated split, in wild samples of the fitted model. The search
     is held at the chosen delay."""
     problem, design = spec.problem_at(structure.lags), spec.design_at(structure)

@@ -12,7 +12,7 @@ from ..estimation.estimates import ThresholdStructure
 from ..estimation.least_squares import Design, least_squares, residuals_on, weigh
 from ..estimation.long_run import choose_bandwidth, long_run_variance, persistent_sieve
 from ..estimation.search import Problem
-from ..estimation.specs.threshold import ThresholdRegression
+from ..estimation.specs.threshold import ThresholdSpec
 from ..estimation.terms import DETERMINISTIC, on_rows, shifts_level
 from ..resampling.calibration import cached_draws
 from ..resampling.hypothesis import Hypotheses, HypothesisTest
@@ -112,7 +112,7 @@ def by_bandwidth(test: Callable[..., HypothesisTest], bandwidth: Any) -> Any:
 
 
 def cointegration_test(
-    spec: ThresholdRegression,
+    spec: ThresholdSpec,
     structure: ThresholdStructure,
     resid: FloatArray,
     run: Run,

@@ -22,11 +22,11 @@ from ..terms import (
     require_distinct,
 )
 from .base import Equations
-from .threshold import ThresholdRegression
+from .threshold import ThresholdSpec
 
 
 @dataclass(frozen=True)
-class Autoregression(ThresholdRegression[ThresholdsT]):
+class Autoregression(ThresholdSpec[ThresholdsT]):
     """The `switching` terms, by default all but the seasons, have a coefficient for each regime."""
 
     switching: Sequence[str] | None

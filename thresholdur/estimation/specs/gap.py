@@ -16,11 +16,11 @@ from ..least_squares import Design
 from ..search import Problem, tie_tolerance
 from ..terms import by_sign, change, dickey_fuller_terms, lag_names, on_rows, shifted
 from .base import Equations, Reverting
-from .threshold import ThresholdRegression
+from .threshold import ThresholdSpec
 
 
 @dataclass(frozen=True)
-class GapRegression(ThresholdRegression[GapT]):
+class GapRegression(ThresholdSpec[GapT]):
     """A regression of the gap's change, in regimes set by the lagged gap, its change or an outside
     variable. Regressors that are not in the equilibrium enter this regression."""
 

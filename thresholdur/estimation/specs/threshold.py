@@ -17,7 +17,7 @@ from .base import Regression
 
 
 @dataclass(frozen=True)
-class ThresholdRegression(Regression[ThresholdsT]):
+class ThresholdSpec(Regression[ThresholdsT]):
     """A regression in regimes, whose search a subclass lays out in `problem`."""
 
     rule: RegimeRule

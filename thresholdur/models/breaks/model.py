@@ -10,7 +10,7 @@ from ...data.lookup import break_option, plain_date
 from ...data.sample import Sample
 from .equation import Equation
 from .results import MeanBreakResults
-from .spec import BreakRegression
+from .spec import MeanBreakSpec
 
 
 class MeanBreak(LeastSquaresModel[MeanBreakResults]):
@@ -109,8 +109,8 @@ class MeanBreak(LeastSquaresModel[MeanBreakResults]):
         sample = self._read(endog, fixed=fixed, missing=missing)
         super().__init__(self._with_seasons(sample, seasonal, period))
 
-    def _specify(self, sample: Sample) -> BreakRegression:
+    def _specify(self, sample: Sample) -> MeanBreakSpec:
         form = Equation(self.trend, 0, self.form == "perron", self.reverse, self.break_in)
         chooses = self.form is None and self.break_date == "estimate" and self.break_in != "slope"
         options = form, self.break_date, self.window, self.trim, chooses
-        return BreakRegression(sample, self.trend, self.lags, self.max_lags, *options)
+        return MeanBreakSpec(sample, self.trend, self.lags, self.max_lags, *options)

@@ -19,7 +19,7 @@ from ...resampling.innovations import NORMALS_BY_SAMPLE, Innovations, Multiplier
 from ...resampling.null_models import ScaledErrors, Sieve
 from ...resampling.replications import FLOAT_WORK, Bootstrap
 from ...resampling.runner import Run
-from .spec import BreakOrders, BreakRegression, BreakStructure, fit_each
+from .spec import BreakOrders, BreakStructure, MeanBreakSpec, fit_each
 
 _LITTLE_LASTS = 0.4  # if less of a shock lasts, the search rules out few dates without a fit
 
@@ -59,7 +59,7 @@ def _work(layout: BreakLayout, null: BrokenWalk) -> float:
     return FLOAT_WORK * len(null.jumps) + dates * per_date
 
 
-def simulated(spec: BreakRegression, lags: int, date: int, run: Run) -> FloatArray:
+def simulated(spec: MeanBreakSpec, lags: int, date: int, run: Run) -> FloatArray:
     """Draws of tau on Gaussian walks with this length, break fraction, direction and start."""
     equation, y, rows = spec.equation(lags), spec.adjusted(date), spec.rows(lags)
     fitted = rows.stop - rows.start
@@ -82,7 +82,7 @@ def simulated(spec: BreakRegression, lags: int, date: int, run: Run) -> FloatArr
     return law.draws((equation, row, start), make, run)
 
 
-def bootstrap(spec: BreakRegression, lags: int, date: int) -> Bootstrap:
+def bootstrap(spec: MeanBreakSpec, lags: int, date: int) -> Bootstrap:
     """Wild samples with a unit root that keep the fitted break."""
     equation, y = spec.equation(lags), spec.adjusted(date)
     path, order, orders = spec.null_path(date), spec.null_order(lags), spec.orders()
@@ -109,7 +109,7 @@ def _coin_flips(rng: np.random.Generator, reps: int, shape: tuple[int, ...]) -> 
     return Multipliers(rng.choice([-1.0, 1.0], (reps, shape[0])).T, reps)
 
 
-def date_ratios(spec: BreakRegression, estimates: Estimates[BreakStructure]) -> Bootstrap:
+def date_ratios(spec: MeanBreakSpec, estimates: Estimates[BreakStructure]) -> Bootstrap:
     """The likelihood ratio of the estimated date, in wild samples of the fitted model."""
     structure, resid = estimates.structure, spec.residuals(estimates)
     layout = spec.layout(structure.lags)

@@ -36,7 +36,7 @@ from ...resampling.hypothesis import SIGNIFICANCE, Hypotheses, HypothesisTest
 from ...resampling.replications import Replications
 from ...resampling.runner import METHODS, seeded_run
 from . import nulls
-from .spec import BreakRegression, BreakStructure
+from .spec import BreakStructure, MeanBreakSpec
 
 _SET_REPS = 39  # each searches every date in full
 
@@ -53,7 +53,7 @@ class MeanBreakResults(DynamicResults):
     {'before': 0, 'after': 5}
     """
 
-    _spec: BreakRegression
+    _spec: MeanBreakSpec
     _structure: BreakStructure
     _speed_switches = False
     _kept = (*DynamicResults._kept, "_date_labels", "_means")

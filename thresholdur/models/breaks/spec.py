@@ -61,7 +61,7 @@ class BreakOrders:
 
 
 @dataclass(frozen=True)
-class BreakRegression(Regression[BreakStructure]):
+class MeanBreakSpec(Regression[BreakStructure]):
     """The equation `form`, at any lags, on a sample. `break_date` is a label or "estimate"."""
 
     form: Equation

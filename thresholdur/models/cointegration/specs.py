@@ -19,7 +19,7 @@ from ...estimation.plausible_roots import RootedFit, draw_long_run, rooted_fits
 from ...estimation.regimes import RegimeRule
 from ...estimation.search import Problem
 from ...estimation.specs.base import Equations, Regression, Reverting
-from ...estimation.specs.threshold import ThresholdRegression
+from ...estimation.specs.threshold import ThresholdSpec
 from ...estimation.terms import (
     DETERMINISTIC,
     change,
@@ -33,7 +33,7 @@ from ...estimation.terms import (
 )
 
 
-class LongRun(ThresholdRegression[ThresholdStructure]):
+class LongRun(ThresholdSpec[ThresholdStructure]):
     """Static or dynamic OLS of one integrated series on others, in one regime or two. The lag
     order is the number of leads and lags, or None for static OLS."""
 

@@ -12,7 +12,7 @@ from ...estimation.least_squares import PERFECT_FIT, Design, Fit, least_squares,
 from ...estimation.search import Problem
 from ...estimation.specs.autoregression import Autoregression
 from ...estimation.specs.gap import GapRegression
-from ...estimation.specs.threshold import ThresholdRegression
+from ...estimation.specs.threshold import ThresholdSpec
 from ...estimation.terms import marked_rows
 from .search import Landscape
 from .transition import SmoothRule, SmoothStructure
@@ -28,7 +28,7 @@ class SmoothGapStructure(SmoothStructure, GapStructure):
     gap_size: float  # the gap's standard deviation
 
 
-class SmoothRegression(ThresholdRegression[SmoothT]):
+class SmoothRegression(ThresholdSpec[SmoothT]):
     """Each row is in both regimes, by the weights of a transition. Its speed and location are
     regular parameters, and come last in `params`."""
 

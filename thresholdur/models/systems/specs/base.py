@@ -13,7 +13,7 @@ from ....estimation.least_squares import Design, require_rows, weigh
 from ....estimation.search import Problem
 from ....estimation.specs.base import Equations, Misfit
 from ....estimation.specs.system import System
-from ....estimation.specs.threshold import ThresholdRegression
+from ....estimation.specs.threshold import ThresholdSpec
 from ....estimation.terms import change, on_rows
 from ....estimation.volatility import local_variance
 
@@ -21,7 +21,7 @@ Coefs = dict[str, FloatArray]  # each term of the linear model, as (regimes, equ
 
 
 @dataclass(frozen=True)
-class SwitchingSystem(System[ThresholdsT], ThresholdRegression[ThresholdsT]):
+class SwitchingSystem(System[ThresholdsT], ThresholdSpec[ThresholdsT]):
     """Each series' change on terms in the lagged levels, lagged changes, controls and seasons. The
     search minimises the determinant of the errors' covariance.
 
