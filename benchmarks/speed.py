@@ -100,6 +100,20 @@ def fits() -> Iterator[Row]:
     yield Row("TARSUR fit, T = 1,000,000", "One OLS with standard errors", *times, 1 / 3)
 
 
+def regression() -> Iterator[Row]:
+    x, w, q, noise = np.random.default_rng(0).standard_normal((4, 1_000_000))
+    y, exog = x * (q > 0) + noise, np.c_[x, w]
+    for rows, options in (("cross-section", {}), ("time series", {"serial": True})):
+        regression = partial(tur.ThresholdRegression, y, exog, q, **options)
+        fit = regression().fit()
+        design = fit._spec.design_at(fit._structure)
+        times = paired(
+            lambda regression=regression: regression().fit().bse,
+            lambda design=design: sm.OLS(design.response, design.regressors).fit().bse,
+        )
+        yield Row(f"ThresholdRegression fit, {rows} of 1,000,000", "One OLS", *times, 1 / 3)
+
+
 def weights() -> Iterator[Row]:
     x, y, z = _series(500)
     models = {
@@ -236,6 +250,7 @@ GROUPS = (
     linearity,
     breaks,
     fits,
+    regression,
     weights,
     three_regimes,
     bootstrap,

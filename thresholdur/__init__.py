@@ -23,6 +23,9 @@ from .models.cointegration.model import ThresholdCointegration
 from .models.cointegration.quasi_ecm import QuasiECM, QuasiECMResults
 from .models.cointegration.results import ThresholdCointegrationResults
 from .models.cointegration.simulators import simulate_threshold_cointegration
+from .models.regression.breaks import BreakRegression, BreakRegressionResults
+from .models.regression.panel import PanelThreshold, PanelThresholdResults
+from .models.regression.threshold import ThresholdRegression, ThresholdRegressionResults
 from .models.smooth.adjustment import SmoothAdjustment, SmoothAdjustmentResults
 from .models.smooth.autoregression import SmoothAR, SmoothARResults
 from .models.smooth.simulators import simulate_star
@@ -61,6 +64,8 @@ __all__ = [
     "AsymmetricECMResults",
     "BandTAR",
     "BandTARResults",
+    "BreakRegression",
+    "BreakRegressionResults",
     "Comparison",
     "EndersGranger",
     "EndersGrangerResults",
@@ -73,6 +78,8 @@ __all__ = [
     "NARDL",
     "NARDLResults",
     "OrderSelection",
+    "PanelThreshold",
+    "PanelThresholdResults",
     "PanelUnitRootTest",
     "Prediction",
     "QuasiECM",
@@ -89,6 +96,8 @@ __all__ = [
     "ThresholdARResults",
     "ThresholdCointegration",
     "ThresholdCointegrationResults",
+    "ThresholdRegression",
+    "ThresholdRegressionResults",
     "ThresholdVAR",
     "ThresholdVARResults",
     "ThresholdVECM",

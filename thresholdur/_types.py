@@ -11,5 +11,6 @@ else:
     Self = Any  # typing has it from Python 3.11 on
 
 FloatArray = NDArray[np.floating[Any]]
+Mask = NDArray[np.bool_]
 IndexArray = NDArray[np.intp]
 Columns = list[tuple[str, Any]]  # named regressors

@@ -10,6 +10,7 @@ from pathlib import Path
 import thresholdur as tur
 
 from ..conformance.cases import CASES, make_data
+from ..models.regression.cases import REGRESSIONS, model
 
 RECORD = Path(__file__).with_name("released.txt")
 DOCS = Path(__file__).parents[2] / "docs"
@@ -41,6 +42,7 @@ def instances():
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         fits = [case.fit(data) for case in CASES.values()]
+    fits += [model(name).fit() for name in REGRESSIONS]
     process = tur.TARSURProcess([0.9], [[1]])
     test = fits[0].test_threshold(reps=19)
     selection = tur.threshold_select_order(tur.BandTAR, data["gap"], max_lags=0)

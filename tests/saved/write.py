@@ -12,6 +12,7 @@ from thresholdur.base.storage import FORMAT_VERSION
 
 from ..conformance.cases import CASES, make_data
 from ..conformance.labels import labelled
+from ..models.regression.cases import REGRESSIONS, model
 
 ROOT = Path(__file__).parent
 
@@ -35,6 +36,8 @@ def examples():
     data = make_data()
     for name, case in CASES.items():
         yield name, case.from_formula(data).fit()
+    for name in REGRESSIONS:
+        yield name, model(name).fit()
     case = CASES["TARSUR"]
     yield "arrays", case.fit(data, np.asarray)
     yield "periods", case.fit(data.to_period())

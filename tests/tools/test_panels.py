@@ -149,6 +149,7 @@ def test_failed_replications_of_one_unit_leave_the_others_in_step():
         (LONG.astype({"date": str, "country": "category", "q": str}), {}),
         (LONG.set_index(["country", "date"]), {}),
         (LONG.set_index(["date", "country"])["q"].rename_axis([None, None]), {}),
+        (LONG.assign(iso=LONG["country"].str.lower()), {}),
         (LONG.set_index("country"), {}),
         (LONG.set_index("date"), {}),
         (LONG.set_index(["country", "date"]).unstack("country"), {}),
@@ -179,7 +180,7 @@ def test_invariant_to_scale_level_and_workers(test):
     "data, options, message",
     [
         (LONG.assign(country=LONG["country"].map(ord)), {}, "stacked.*unit="),
-        (LONG.assign(iso=LONG["country"].str.lower()), {}, "'country' or 'iso'.*unit="),
+        (LONG.assign(row=[f"r{j}" for j in LONG.index]), {}, "'country' or 'row'.*unit="),
         (LONG.assign(more=1.0), {}, "one column of values"),
         (pd.concat([LONG, LONG[:1]]), {}, "several rows for A at 1993Q1"),
         (LONG.assign(country=LONG["country"][1:]), {}, "without a unit or a date"),

@@ -54,6 +54,8 @@ _FROM_DATA = (
     "_shock_law",
     "_own_recursion",
     "equations",
+    "_searcher",
+    "_profiles",
 )
 
 
@@ -388,6 +390,16 @@ class Results(ValidInference, TimeSeriesModelResults):
         chosen = f" (by {order.upper()})" if isinstance(order, str) else ""
         return Report([(self._lag_label, f"{self.lags}{chosen}")])
 
+    @property
+    def _terms_fact(self) -> tuple[str, str]:
+        return "Trend", TRENDS[self._spec.trend]
+
+    def _weights_report(self) -> Report:
+        return volatility_report(self._spec, self._estimates, self._resid)
+
+    def _sample_report(self) -> Report:
+        return sample_report(self._spec.sample, self._rows, self.llf, self._criteria)
+
     @cached_property
     def _feedback_notes(self) -> list[str]:
         """A note if a threshold variable that is taken as outside is made from the series."""
@@ -495,17 +507,16 @@ class Results(ValidInference, TimeSeriesModelResults):
             raise ValueError(f"Too few rows: a summary needs 5 residuals, and has {self.nobs}.")
         spec, residuals, own = self._spec, self._residuals(), self._report()
         own += terms_report(spec.sample, self.model._controls) + Report(notes=self._feedback_notes)
-        if self.model._takes_weights:
-            own += volatility_report(spec, self._estimates, self._resid)
+        own += self._weights_report() if self.model._takes_weights else Report()
         tidy = self._coefficients(alpha, identified)
         outcomes = self._run_tests(**options) if _options.flag(tests, "tests") else Outcomes()
         tested = outcomes.report(spec, residuals, self.cov_type)
         coefs = self._estimates_report(tidy, alpha, outcomes)
-        sample = sample_report(spec.sample, self._rows, self.llf, self._criteria)
+        sample = self._sample_report()
         facts = [
             ("Dep. Variable", ", ".join(spec.names)),
             ("Model", type(self.model).__name__),
-            ("Trend", TRENDS[spec.trend]),
+            self._terms_fact,
             *own.facts,
             ("Covariance Type", self.cov_type),
             *sample.facts,

@@ -35,7 +35,7 @@ def label(value: Any) -> str:
     """A row label as people write it."""
     if isinstance(value, pd.Timestamp) and value == value.normalize():
         return value.strftime("%Y-%m-%d")
-    return str(value)
+    return ", ".join(map(label, value)) if isinstance(value, tuple) else str(value)
 
 
 def local_times(index: pd.Index) -> pd.DatetimeIndex:

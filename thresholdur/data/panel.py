@@ -55,7 +55,13 @@ def _keys(frame: pd.DataFrame, name: str, unit: Any, time: Any) -> tuple[Fields,
         return [level for level in rest if level.nunique() > 1], dates
     if not dates or not pd.MultiIndex.from_arrays(dates).dropna().has_duplicates:
         return [], dates
-    return [field for field in rest if _is_text(field) and field.nunique() > 1], dates
+    texts = [field for field in rest if _is_text(field) and field.nunique() > 1]
+    apart = [field for field in texts if pd.MultiIndex.from_arrays([field, *dates]).is_unique]
+    if not apart:  # the repeated rows are then named
+        return texts, dates
+    fewest = min(apart, key=pd.Index.nunique)  # a name and its code are the same units
+    alike = (np.array_equal(field.factorize()[0], fewest.factorize()[0]) for field in apart)
+    return [fewest] if all(alike) else apart, dates
 
 
 def read_rows(frame: pd.DataFrame, name: str, unit: Any, time: Any) -> PanelRows | None:

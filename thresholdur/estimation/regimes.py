@@ -19,6 +19,19 @@ REGIMES = {
     4: ("below", "lower_middle", "upper_middle", "above"),
     5: ("below", "lower_middle", "middle", "upper_middle", "above"),
 }
+# The regimes of a regression with breaks, in time order.
+ERAS = (
+    "first",
+    "second",
+    "third",
+    "fourth",
+    "fifth",
+    "sixth",
+    "seventh",
+    "eighth",
+    "ninth",
+    "tenth",
+)
 EDGES = {
     2: ("lower", "upper"),
     3: ("lower", "middle", "upper"),

@@ -335,7 +335,7 @@ def broken_fit(
         pieces = zip(np.split(times, list(breaks)), np.split(fit[1], list(breaks)), strict=True)
         lines = [ax.plot(*piece, color=INK, linewidth=2)[0] for piece in pieces]
         lines[0].set_label(fit[0])
-    for (row, date), dashes in zip(breaks.items(), ("--", "-."), strict=False):
+    for (row, date), dashes in zip(breaks.items(), ("--", "-.") * len(breaks), strict=False):
         ax.axvline(times[row], color=VERMILION, linestyle=dashes, label=f"Break at {date}")
     dated(ax, times)
     legend(ax)

@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 
-from ..estimation.regimes import REGIMES
+from ..estimation.regimes import ERAS, REGIMES
 from .cells import Run, Symbol, runs_of
 
 _GREEK = {
@@ -16,7 +16,7 @@ _WORDS = {
     "adjustment": "Adjustment", "arch": "ARCH", "garch": "GARCH",
 }  # fmt: skip
 _PREFIXES = {"coint": "Weight of ", "switch": "Switch in ", "cov": "Covariance of "}
-_REGIME = "|".join([*REGIMES[5], "outer"])
+_REGIME = "|".join([*REGIMES[5], "outer", *ERAS])
 _SIGNS = {"pos": "+", "neg": "−"}
 _OPERATORS = {"<=": "≤", ">=": "≥", "-": "−"}
 _MATH = re.compile(r"(\$[^$]*[\\_^][^$]*\$)")

@@ -168,6 +168,23 @@ class Inference:
         law = self.stationary()._law_of(weights[None])[None], np.zeros(1, bool)
         return Inference(params, np.sqrt(variances[:, 0]), self.penalties, *law, lawful=self.lawful)
 
+    def ratio_interval(
+        self, weights: FloatArray, offset: float, cov: FloatArray, alpha: float
+    ) -> tuple[float, float]:
+        """Fieller's interval of one weighted sum over `offset` plus another, over all the fits. It
+        has no limits if some fit cannot tell that denominator from zero."""
+        params, covs = self._contrasts(weights, cov)
+        critical = normal_score(alpha) ** 2 - self.penalties
+        top, bottom = params[:, 0], params[:, 1] + offset
+        a, b = bottom**2 - critical * covs[:, 1, 1], top * bottom - critical * covs[:, 0, 1]
+        c, allowed = top**2 - critical * covs[:, 0, 0], critical > 0
+        if (a[allowed] <= 0).any():
+            return -np.inf, np.inf
+        half = np.sqrt((b * b - a * c)[allowed].clip(min=0))
+        return float(((b[allowed] - half) / a[allowed]).min()), float(
+            ((b[allowed] + half) / a[allowed]).max()
+        )
+
     def joint_pvalue(self, weights: FloatArray, values: FloatArray, cov: FloatArray) -> float:
         """The p-value of several restrictions, from the Wald statistic in every fit."""
         params, covs = self._contrasts(weights, cov)

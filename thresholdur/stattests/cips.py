@@ -25,6 +25,7 @@ from .dickey_fuller import random_walks, unit_root
 from .results import UnitRootTest
 from .series import DickeyFuller, Series
 
+_BLOCK_VALUES = 2**22
 CADF = "CADF, t"
 _HYPOTHESES = unit_root(CADF, ", or cointegrated with the cross-section mean")
 
@@ -140,7 +141,10 @@ def unit_tests(
         ranked = _observed(steady, length)
     nulls = [random_walks(unit.spec, unit.lags) for unit in steady]
     null = Together(nulls, [unit.dates for unit in units], length)
-    draws = Bootstrap(null, partial(_ratios, steady), FLOAT_WORK * length * len(units)).draws(run)
+    cells = length * len(units)
+    block = min(256, _BLOCK_VALUES // cells)  # each unit and lag order costs a call in every block
+    bootstrap = Bootstrap(null, partial(_ratios, steady), FLOAT_WORK * cells, least_block=block)
+    draws = bootstrap.draws(run)
     tests = []
     for j, (spec, _, lags, _) in enumerate(units):
         test = _HYPOTHESES.against_draws(ranked[j], draws[:, j], run.method)

@@ -15,6 +15,11 @@ from ..report.formats import Summary
 from ..report.tables import Table
 from ..resampling.hypothesis import SIGNIFICANCE
 
+NOT_A_SERIES = (
+    "This needs one time series, and the rows are a cross-section or a panel. If they are in time "
+    "order, pass serial=True to ThresholdRegression."
+)
+
 
 def ljung_box(resid: FloatArray, lags: int, model_df: int) -> pd.DataFrame:
     """The Ljung-Box test at each lag; its p-value needs more lags than `model_df`."""
@@ -164,3 +169,20 @@ class Residuals:
                 f"for that, but it voids {' and '.join(voided)}."
             )
         return notes
+
+
+class UnorderedResiduals(Residuals):
+    """Residuals that are not one time series: those of a cross-section or a panel."""
+
+    def checked_lags(self, lags: int | None) -> int:
+        raise ValueError(NOT_A_SERIES)
+
+    def table(self) -> Table:
+        test = jarque_bera(self.values)
+        return Table([["", *map(format_fixed, test)]], ["Residuals", *test.index])
+
+    def summary(self) -> Summary:
+        return Summary("Residual diagnostics", [self.table()])
+
+    def caveats(self, cov_type: str, papers: bool) -> list[str]:
+        return []

@@ -40,8 +40,8 @@ def _structure(results: Fitted) -> list[Entry]:
     if hasattr(results, "exog_lags"):
         found.append(Entry("lags", "Exog lags", ", ".join(map(str, results.exog_lags.values()))))
     in_params = isinstance(results, SmoothResults) and "threshold" in results._spec.rule.estimated
-    if hasattr(results, "threshold") and not in_params:
-        found.append(Entry("threshold", "Threshold", tuple(np.ravel(results.threshold))))
+    if (thresholds := tuple(np.ravel(getattr(results, "threshold", ())))) and not in_params:
+        found.append(Entry("threshold", "Threshold", thresholds))
     if isinstance(results, Results) and results._weighting is not None:
         found.append(Entry("weights", "Weights", results._weighting.kind))
     elif np.ptp(getattr(results.model, "weights", 1.0)):
@@ -50,6 +50,8 @@ def _structure(results: Fitted) -> list[Entry]:
         found.append(Entry(ATTRACTOR, "Attractor", results.attractor))
     if hasattr(results, "break_date"):
         found.append(Entry("break_date", "Break date", label(results.break_date)))
+    for j, date in enumerate(getattr(results, "break_dates", ())):
+        found.append(Entry("break_date", "Break date" + f" {j + 1}" * (j > 0), label(date)))
     return found
 
 

@@ -27,11 +27,33 @@ _SEE_MISSING = {"lag", "diff", "shift", "rolling", "ewm", "expanding", "categori
 _SEE_MISSING |= {"ffill", "bfill", "isna", "isnull", "notna", "notnull", "isnan", "isfinite"}
 
 
+PANEL_LEVELS = ("_unit", "_date")  # the names that mark a frame as a sorted panel
+_ACROSS_ROWS = {
+    "shift",
+    "diff",
+    "pct_change",
+    "rolling",
+    "ewm",
+    "expanding",
+    "cumsum",
+    "ffill",
+    "bfill",
+}
+
+
 def lag(values: Any, periods: int = 1) -> pd.Series:
-    """`values` as they were `periods` rows earlier."""
+    """`values` as they were `periods` rows earlier; in a panel, so many dates, in the same unit."""
     periods = _options.integer(periods, "The k of lag(x, k) and diff(x, k)", 0, _options.MAX_STEPS)
     series = values if isinstance(values, pd.Series) else pd.Series(values)
-    return (series.astype("boolean") if series.dtype == bool else series).shift(periods)
+    series = series.astype("boolean") if series.dtype == bool else series
+    if tuple(series.index.names) != PANEL_LEVELS:
+        return series.shift(periods)
+    unit, date = (
+        series.index.get_level_values(0),
+        series.index.get_level_values(1).factorize(True)[0],
+    )
+    now, earlier = (pd.MultiIndex.from_arrays([unit, date - k]) for k in (0, periods))
+    return series.set_axis(now).reindex(earlier).set_axis(series.index)
 
 
 def diff(values: Any, periods: int = 1) -> pd.Series:
@@ -130,6 +152,11 @@ class Evaluator:
     ) -> Any:
         name, owner = getattr(function, "__name__", ""), getattr(function, "__self__", None)
         columns: list[Any] = [v for v in (owner, *args, *kwargs.values()) if _is_column(v, index)]
+        if columns and tuple(index.names) == PANEL_LEVELS:
+            if function in (lag, diff):
+                args = (pd.Series(args[0]).set_axis(index), *args[1:])
+            elif name in _ACROSS_ROWS:
+                raise ValueError(f"{name} would run from one unit into the next; use lag or diff")
         if not columns or name in _SEE_MISSING:
             return function(*args, **kwargs)
         missing = np.column_stack([pd.isna(np.asarray(v)) for v in columns]).any(axis=1)

@@ -1,0 +1,56 @@
+"""The regressors and threshold variable of the rows that a regression is to predict."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ... import _options
+from ..._types import Columns, FloatArray
+from ...data.dates import as_table
+from ...data.formulas.formula import Formula
+from ...data.reading import read_columns
+from ...data.sample import Sample
+
+
+def evaluated(formula: Formula, frame: pd.DataFrame) -> tuple[Any, Any]:
+    """A formula's regressors and threshold variable on other rows, with what it has learnt."""
+    needed = {*formula.columns_of("exog"), *formula.columns_of("threshold_var")}
+    if lacking := sorted(needed - set(frame.columns)):
+        raise ValueError(f"The new rows lack the columns {lacking}, which the formula needs.")
+    own = formula.on(formula.own_columns(frame))
+    return own.regressors("exog", 0) if "exog" in own.texts else None, own.threshold_var()
+
+
+def regressors(sample: Sample, exog: Any) -> Columns:
+    """The columns of a frame that has the sample's names, or else any in the sample's order."""
+    names = list(sample.exog_names)
+    if not names:
+        return []
+    if exog is None:
+        raise ValueError(f"The new rows need exog, with the columns {names}.")
+    table = as_table(exog, "exog")
+    if isinstance(table, pd.DataFrame) and set(names) <= set(map(str, table.columns)):
+        table = table.rename(columns=str)[names]
+    found = read_columns(table, "exog")
+    if len(found) != len(names):
+        raise ValueError(f"exog needs the columns {names}, without a constant; got {len(found)}.")
+    if not isinstance(table, np.ndarray):
+        _options.check_places("exog", [variable.name for variable in found], names)
+    return [(name, variable.values) for name, variable in zip(names, found, strict=True)]
+
+
+def keys(sample: Sample, exog: Any, threshold_var: Any) -> FloatArray:
+    """The threshold variable, which may be a column of `exog` under its name."""
+    if threshold_var is None and isinstance(exog, pd.DataFrame) and sample.threshold_name in exog:
+        threshold_var = exog[sample.threshold_name]
+    if threshold_var is None:
+        raise ValueError(f"The new rows need threshold_var, the values of {sample.threshold_name}.")
+    labelled = (pd.Series, pd.DataFrame)
+    both = isinstance(exog, labelled) and isinstance(threshold_var, labelled)
+    if both and not threshold_var.index.equals(exog.index):
+        threshold_var = threshold_var.reindex(exog.index)
+    found = read_columns(as_table(threshold_var, "threshold_var"), "threshold_var")
+    if len(found) != 1 or (exog is not None and len(found[0].values) != len(exog)):
+        raise ValueError("threshold_var must be one series, with a value for each row of exog.")
+    return found[0].values

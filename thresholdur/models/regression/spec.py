@@ -1,0 +1,85 @@
+"""A regression in regimes: how it is fitted, and what its errors are taken to be."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ..._types import FloatArray
+from ...data.calendars import is_time
+from ...estimation.covariance import ROBUST, SIEVE
+from ...estimation.estimates import Estimates, estimates_of
+from ...estimation.least_squares import Design, Fit, weigh
+from ...estimation.long_run import choose_bandwidth, fit_sieve
+from ...estimation.terms import on_rows
+from .search import RegimeSearch
+from .terms import Regimes, RegimeTerms
+
+_LONGEST_OWN_LAG = 24
+_CORRELATED = 2.576  # the robust t-ratio of the residuals' autocorrelation that counts
+
+
+@dataclass(frozen=True)
+class RegimeSpec(RegimeTerms):
+    def search_on(self, lags: Any, rows: slice) -> RegimeSearch:
+        return RegimeSearch(self, lags, rows)
+
+    def locate(self, lags: Any, rows: slice) -> Regimes:
+        searcher = self.search_on(lags, rows)
+        return searcher.best(self.count) if self.given is None else searcher.checked(self.given)
+
+    def nested_models(self, lags: int) -> Iterator[Design]:
+        yield self.design_at(Regimes(lags=lags))
+        if self.count > 1:
+            yield self.design_at(self.locate(lags, self.rows(lags)))
+
+    def innovations(self, resid: FloatArray) -> FloatArray:
+        return fit_sieve(resid)[1]
+
+    def own_lags(self, rows: slice) -> tuple[str, ...]:
+        y, found = self.sample.endog[rows], []
+        for name, values in on_rows(self.sample.columns("exog"), rows):
+            lags = range(1, min(_LONGEST_OWN_LAG, len(y) // 3) + 1)
+            near = (j for j in lags if abs(values[j] - y[0]) <= 1e-6 * abs(y[0]))
+            if any(np.allclose(values[j:], y[:-j], 1e-6, 0) for j in near):
+                found.append(name)
+        return tuple(found)
+
+    def with_errors(self, structure: Regimes, resid: FloatArray) -> Regimes:
+        """Say whether the rows are a time series. If their labels do not tell, they are one if the
+        dependent variable has its own lag, or if the weighted `resid` are plainly correlated."""
+        own_lags, serial = self.own_lags(self.rows(structure.lags)), self.serial
+        index = self.sample.index
+        if serial is None and index is not None and (is_time(index) or self.sample.time):
+            serial = True
+        elif serial is None and index is not None and index.dtype.kind not in "iuf":
+            serial = bool(own_lags)  # the rows have names
+        elif serial is None:
+            products = resid[1:] * resid[:-1]
+            serial = bool(own_lags) or abs(products.sum()) > _CORRELATED * np.linalg.norm(products)
+        return replace(structure, serial=bool(serial), own_lags=own_lags)
+
+    def held_covariance(
+        self, structure: Regimes, design: Design, fit: Fit, cov_type: Any, cov_kwds: Any, use_t: Any
+    ) -> Estimates:
+        """The estimates, with the thresholds taken as known."""
+        if cov_type is None:
+            cov_type = SIEVE if structure.serial else ROBUST
+        automatic = str(cov_type).lower() == "hac" and "maxlags" not in (cov_kwds or {})
+        if automatic:
+            lags = choose_bandwidth("auto", weigh(fit.resid, design.sqrt_weights))
+            cov_kwds = {"maxlags": lags, **(cov_kwds or {})}
+        estimates = estimates_of(design, fit, structure, cov_type, cov_kwds, use_t)
+        return replace(estimates, automatic_bandwidth=automatic)
+
+    def covariance(self, structure: Regimes, design: Design, fit: Fit, *cov: Any) -> Estimates:
+        """That which is reported. An estimated jump adds nothing to it in the limit."""
+        return self.held_covariance(structure, design, fit, *cov)
+
+    def estimate(self, cov_type: Any, cov_kwds: Any, use_t: Any) -> tuple[Estimates, FloatArray]:
+        structure, design, fit = self.solve()
+        structure = self.with_errors(structure, weigh(fit.resid, design.sqrt_weights))
+        return self.covariance(structure, design, fit, cov_type, cov_kwds, use_t), fit.resid
