@@ -179,7 +179,7 @@ def test_invariant_to_scale_level_and_workers(test):
 @pytest.mark.parametrize(
     "data, options, message",
     [
-        (LONG.assign(country=LONG["country"].map(ord)), {}, "stacked.*unit="),
+        (LONG.assign(country=LONG["country"].map(ord) / 2), {}, "stacked.*unit="),
         (LONG.assign(row=[f"r{j}" for j in LONG.index]), {}, "'country' or 'row'.*unit="),
         (LONG.assign(more=1.0), {}, "one column of values"),
         (pd.concat([LONG, LONG[:1]]), {}, "several rows for A at 1993Q1"),

@@ -177,6 +177,7 @@ class Model(TimeSeriesModel, Generic[ResultsT]):
         for name in kwargs:
             if name not in takes or name in ("endog", "exog"):
                 raise TypeError(f"{cls.__name__}.from_formula got an unexpected keyword {name!r}.")
+        time = cls._default_time(kwargs) if time is None else time
         table, given, chosen = formula_table(data, subset, time=time)
         roles = [role for role in ROLES if role in kwargs]  # an integer is a series' position
         roles = [r for r in roles if not (cls._system and isinstance(kwargs[r], Integral))]
@@ -192,6 +193,11 @@ class Model(TimeSeriesModel, Generic[ResultsT]):
         if cls._keeps_table:
             model._table = table._replace(data=table.data.copy()), given
         return model
+
+    @classmethod
+    def _default_time(cls, options: dict[str, Any]) -> Any:
+        """What a formula's `time` is with these options, if it is not given."""
+        return None
 
     @classmethod
     def _inputs_from(
@@ -316,9 +322,10 @@ class ResultsWrapper(TimeSeriesResultsWrapper):
         cov = self._results.cov_params(*args, **kwargs)
         return cov if args or kwargs else self._results.model.data.wrap_output(cov, "cov")
 
-    def predict(self, *args: Any, **kwargs: Any) -> Any:
-        """Predictions in levels; see the results' own `predict`."""
-        return self._results.predict(*args, **kwargs)
+    @property
+    def predict(self) -> Any:
+        """The results' own method, which labels its rows itself."""
+        return self._results.predict
 
     def save(self, fname: Any, remove_data: bool = False) -> None:
         """As in statsmodels, but a failure leaves an old file whole. An option that is a function

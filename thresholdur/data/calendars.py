@@ -8,7 +8,7 @@ import pandas as pd
 from pandas import offsets
 
 from .. import _options
-from .._types import FloatArray
+from .._types import FloatArray, IndexArray
 
 FIRST_YEAR, LAST_YEAR = 1500, 2200
 _LONG_HOLE = 14  # days; markets seldom close for longer
@@ -91,6 +91,17 @@ def steps_after(index: pd.Index, labels: pd.Index) -> FloatArray:
     if is_regular(index):  # a holiday may move a week's date
         return (days / 7).round() / round(step / 7)
     return days / step
+
+
+def calendar_places(dates: pd.Index) -> IndexArray:
+    """How many periods each of some rising dates lies after the first. Days and uneven dates are
+    just counted."""
+    counted = np.arange(len(dates))
+    if len(dates) < 3 or (is_dated(dates) and month_step(dates) is None):
+        return counted
+    steps = steps_after(dates, dates) - steps_after(dates, dates[:1])
+    even = (steps == steps.round()).all() and np.median(np.diff(steps)) == 1
+    return steps.astype(np.intp) if even else counted
 
 
 def is_long_hole(days: Any, step: float) -> Any:

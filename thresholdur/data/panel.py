@@ -56,7 +56,12 @@ def _keys(frame: pd.DataFrame, name: str, unit: Any, time: Any) -> tuple[Fields,
     if not dates or not pd.MultiIndex.from_arrays(dates).dropna().has_duplicates:
         return [], dates
     texts = [field for field in rest if _is_text(field) and field.nunique() > 1]
-    apart = [field for field in texts if pd.MultiIndex.from_arrays([field, *dates]).is_unique]
+    # Whole numbers may be units' codes, if there are not many more of them than rows at a date.
+    most = min(2 * pd.MultiIndex.from_arrays(dates).value_counts().max(), len(frame) / 2)
+    codes = [own for own in rest if own.dtype.kind in "iu" and 1 < own.nunique() <= most]
+    apart = [
+        field for field in texts + codes if pd.MultiIndex.from_arrays([field, *dates]).is_unique
+    ]
     if not apart:  # the repeated rows are then named
         return texts, dates
     fewest = min(apart, key=pd.Index.nunique)  # a name and its code are the same units

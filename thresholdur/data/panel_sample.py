@@ -9,7 +9,7 @@ import pandas as pd
 
 from .. import _options
 from .._types import IndexArray
-from .calendars import label, warn_of_skips
+from .calendars import label
 from .dates import Dated, as_frame, by_row
 from .formulas.expressions import PANEL_LEVELS
 from .panel import read_rows
@@ -19,7 +19,7 @@ from .spellings import Labels
 
 _NEEDS_UNITS = (
     "A panel needs several units, each with its dates. Give the data a MultiIndex of unit and "
-    "date, or name those columns with unit= and time= in from_formula."
+    "date; or in from_formula and predict, name those columns with unit= and time=."
 )
 
 
@@ -36,8 +36,6 @@ def in_panel_order(data: Any, unit: Any = None, time: Any = None, several: bool 
         unit = frame.index.names[0]
     if (rows := read_rows(frame, "data", unit, time)) is None:
         raise ValueError(_NEEDS_UNITS)
-    if several:
-        warn_of_skips(rows.dates)
     ranks = pd.factorize(rows.units, sort=True)[0]
     order = np.lexsort((rows.date, ranks[rows.unit]))
     levels = rows.units[rows.unit[order]], rows.dates[rows.date[order]]

@@ -86,7 +86,8 @@ class Compared:
         placed, run = outcomes.placed(further=True), outcomes.tests
         notes = results._caveats() + outcomes.failures + outlier_notes(results._spec, run.values())
         notes += [entries.VOID.format(f'"{test.label}"') for test in placed if test.void]
-        notes += results._pvalue_notes(True) if identified else []
+        static = results._spec.static and results._roles.searched
+        notes += results._pvalue_notes(identified) if identified or static else []
         notes += results._explosion_notes if isinstance(results, DynamicResults) else []
         found = entries.coefficient_entries(tidy, results._terms()) + _structure(results)
         found += results._long_run_entries() + [test.entry for test in placed]

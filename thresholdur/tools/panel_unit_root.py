@@ -162,8 +162,8 @@ def panel_unit_root(
     missing : {"raise", "drop"}
         A unit with missing values inside its sample is named and left out; or those rows are.
     unit : str, optional
-        The column or level that names the units of long data, if they are numbers or if several
-        could.
+        The column or level that names the units of long data. By default it is the one of text or
+        whole numbers that tells the rows of each date apart.
     time : str, list of str or False, optional
         The columns that hold the dates, as in :meth:`TARSUR.from_formula`.
     adjust : {"stepdown", "fdr_stepdown", "holm", "fdr_bh", "none"}

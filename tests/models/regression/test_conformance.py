@@ -258,3 +258,41 @@ def test_refusals(name, options, message):
 def test_a_random_walk_s_breaks_come_with_a_caveat():
     walk = np.random.default_rng(0).standard_normal(300).cumsum()
     assert "look integrated" in words(tur.BreakRegression(walk, k_regimes=2).fit(), tests=False)
+
+
+@pytest.mark.parametrize(
+    "name", ["ThresholdRegression-series", "PanelThreshold", "BreakRegression"]
+)
+def test_lags_of_new_rows_go_by_date_and_rows_keep_their_order(name):
+    data = REGRESSIONS[name][1]
+    results = model(name, formula="y ~ x + lag(w)", missing="drop").fit()
+    rows = data.iloc[[72, 8, 93]]
+    assert_allclose(results.predict(rows), results.fittedvalues[rows.index])
+
+
+def test_a_lag_that_no_row_has_is_missing():
+    results = model("ThresholdRegression", SERIES[:-4], "y ~ x + lag(w)").fit()
+    assert results.predict(SERIES.iloc[[-4, -2, -1]]).isna().tolist() == [False, True, False]
+    skipped = model("PanelThreshold", PANEL.query("year != 2005"), "y ~ x + lag(w)", missing="drop")
+    assert 2006 not in skipped.fit().time_effects.index
+
+
+def test_a_cross_section_may_have_years_and_a_subset():
+    survey, chosen = ROWS.assign(year=[2001, 2002, 2001] * 40), ROWS["w"] > -0.5
+    ours = model("ThresholdRegression", survey, serial=False, subset=chosen).fit()
+    assert_allclose(ours.params, model("ThresholdRegression", ROWS[chosen]).fit().params)
+
+
+def test_units_may_be_numbers():
+    coded = model("PanelThreshold", PANEL.assign(firm=PANEL["firm"].map(ord))).fit()
+    assert_allclose(figures(coded), figures(model("PanelThreshold").fit()))
+
+
+def test_the_plot_of_a_kink_does_not_jump():
+    data = REGRESSIONS["ThresholdRegression-kink"][1]
+    results = model("ThresholdRegression-kink", data.assign(w=data["w"] + data["q"])).fit()
+    _, below, _, above, _ = results.plot_fit().axes[0].lines
+    heights = [
+        np.polyval(np.polyfit(*line.get_data(), 1), results.threshold) for line in (below, above)
+    ]
+    assert heights[0] == pytest.approx(heights[1])

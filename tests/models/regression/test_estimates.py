@@ -172,6 +172,13 @@ def test_chow_s_test_at_a_given_date():
     assert results.test_linearity(reps=19).statistic == pytest.approx(3 * chow.fvalue)
 
 
+def test_given_dates_are_tested_together():
+    results = tur.BreakRegression(BROKEN["y"], break_dates=["1990Q1", "2000Q1"]).fit("nonrobust")
+    equal = results.f_test("const.first = const.second = const.third")
+    test = results.test_linearity(reps=199)
+    assert test.statistic == pytest.approx(equal.fvalue) and test.pvalue <= 0.01
+
+
 def test_leads_and_lags_against_ols():
     results = tur.BreakRegression(BROKEN["y"], BROKEN["x"], leads_lags=1, k_regimes=2).fit()
     later, x = BROKEN.index >= results.break_dates[0], BROKEN["x"]

@@ -13,6 +13,7 @@ import patsy.builtins
 
 from ... import _options
 from ..._types import FloatArray
+from ..calendars import calendar_places
 
 _COMPARISONS = {
     ast.Eq: "eq",
@@ -48,10 +49,11 @@ def lag(values: Any, periods: int = 1) -> pd.Series:
     series = series.astype("boolean") if series.dtype == bool else series
     if tuple(series.index.names) != PANEL_LEVELS:
         return series.shift(periods)
-    unit, date = (
+    unit, (codes, dates) = (
         series.index.get_level_values(0),
-        series.index.get_level_values(1).factorize(True)[0],
+        series.index.get_level_values(1).factorize(True),
     )
+    date = calendar_places(dates)[codes]
     now, earlier = (pd.MultiIndex.from_arrays([unit, date - k]) for k in (0, periods))
     return series.set_axis(now).reindex(earlier).set_axis(series.index)
 

@@ -107,6 +107,8 @@ class BreakRegressionResults(RegimeResults):
             null,
             f"there are {more - 1}",
         )
+        if fewer == 1 and self._spec.given is not None:
+            words = "No break at these dates, F", null, "the coefficients break there"
         if more == fewer + 1:
             held = self._fit_of(fewer)
             splits = nulls.candidates(searcher, held)
@@ -143,7 +145,11 @@ class BreakRegressionResults(RegimeResults):
             "Further break": ("there is a further one", "no further one is shown"),
         }
         found = (words[name][test.pvalue > SIGNIFICANCE] for name, test in tests.items())
-        return [f"Conclusion at 5%: {'; '.join(found)}."]
+        rejects = {name: test.pvalue <= SIGNIFICANCE for name, test in tests.items()}
+        expected = {"Linearity": self.k_regimes > 1, "Last regime": True, "Further break": False}
+        doubt = self._spec.given is None and any(rejects[name] != expected[name] for name in tests)
+        advice = " That is not the fitted number; select_regimes() chooses one by tests." * doubt
+        return [f"Conclusion at 5%: {'; '.join(found)}.{advice}"]
 
     def _caveats(self) -> list[str]:
         notes = super()._caveats()
@@ -241,17 +247,14 @@ class BreakRegressionResults(RegimeResults):
             DETERMINISTIC[self._spec.trend], (1.0, keys + 1 - self._rows.start), strict=False
         )
         values = self._predicted([*trends, *new_rows.regressors(sample, exog)], keys)
-        if labels is None:
-            return values
-        index = labels.rows if labels.index_out is None else labels.index_out
-        return pd.Series(values, index, name="predicted")
+        return values if labels is None else new_rows.as_given(values, table)
 
 
 class BreakRegression(RegimeModel[BreakRegressionResults]):
     r"""
     A regression whose coefficients break at unknown dates (Bai and Perron 1998).
 
-    .. math:: y_t = x_t'eta_j + w_t'\delta + e_t \quad 	ext{if } T_{j-1} \le t < T_j
+    .. math:: y_t = x_t'\beta_j + w_t'\delta + e_t \quad \text{if } T_{j-1} \le t < T_j
 
     The errors may be autocorrelated and heteroskedastic, but must be stationary. See
     :doc:`/break_regression`.

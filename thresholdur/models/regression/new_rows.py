@@ -1,5 +1,6 @@
 """The regressors and threshold variable of the rows that a regression is to predict."""
 
+import re
 from typing import Any
 
 import numpy as np
@@ -7,10 +8,33 @@ import pandas as pd
 
 from ... import _options
 from ..._types import Columns, FloatArray
-from ...data.dates import as_table
+from ...data.calendars import calendar_places, is_time
+from ...data.dates import Dated, as_table, comparable
+from ...data.formulas.expressions import PANEL_LEVELS
 from ...data.formulas.formula import Formula
 from ...data.reading import read_columns
 from ...data.sample import Sample
+
+
+def _with_history(formula: Formula, new: pd.DataFrame) -> tuple[pd.DataFrame, Any]:
+    """Dated rows among those of the fit, which their lags may need, with an empty row for each date
+    that neither has; and where the new ones are."""
+    old = formula.frame
+    if not re.search(r"\b(lag|diff|shift|rolling|pct_change)\b", " ".join(formula.texts.values())):
+        return new, slice(None)
+    panel = tuple(old.index.names) == PANEL_LEVELS
+    if not (panel or (is_time(old.index) and is_time(new.index))):
+        return new, slice(None)
+    if not panel and new.index.dtype != old.index.dtype:
+        new = new.set_axis(comparable(new.index, old.index, "exog", "the sample"))
+    rows = pd.concat([old[~old.index.isin(new.index)], new])
+    if panel:  # its lags go by the calendar, in any order
+        return rows, slice(-len(new), None)
+    rows = rows.sort_index()
+    places = calendar_places(rows.index)
+    return rows.set_axis(places).reindex(range(places[-1] + 1)), places[
+        rows.index.get_indexer(new.index)
+    ]
 
 
 def evaluated(formula: Formula, frame: pd.DataFrame) -> tuple[Any, Any]:
@@ -18,8 +42,18 @@ def evaluated(formula: Formula, frame: pd.DataFrame) -> tuple[Any, Any]:
     needed = {*formula.columns_of("exog"), *formula.columns_of("threshold_var")}
     if lacking := sorted(needed - set(frame.columns)):
         raise ValueError(f"The new rows lack the columns {lacking}, which the formula needs.")
-    own = formula.on(formula.own_columns(frame))
-    return own.regressors("exog", 0) if "exog" in own.texts else None, own.threshold_var()
+    rows, places = _with_history(formula, formula.own_columns(frame))
+    own = formula.on(rows)
+    found = own.regressors("exog", 0) if "exog" in own.texts else None, own.threshold_var()
+    exog, keys = (v if v is None else v.iloc[places].set_axis(frame.index) for v in found)
+    return exog, keys
+
+
+def as_given(values: FloatArray, table: Dated) -> pd.Series:
+    """Values for the sorted rows of a table, in the order and under the labels that it had."""
+    labels = table.labels.rows if table.labels.index_out is None else table.labels.index_out
+    series = pd.Series(values, labels, name="predicted")
+    return series if isinstance(table.order, slice) else series.iloc[np.argsort(table.order)]
 
 
 def regressors(sample: Sample, exog: Any) -> Columns:

@@ -157,14 +157,18 @@ def serial_test(
     factors = _sandwich_factors(splits, None) if robust else splits.classical[0]
     variance, statistic = ScoreVariance.of(splits), float(splits.forms(factors).max())
     if not robust:
-        df = searcher.nobs - splits.basis.shape[1] - searcher.size
-        statistic *= df / (splits.resid @ splits.resid - statistic)
+        added = splits.switching.shape[1]
+        df, breaks = searcher.nobs - splits.basis.shape[1] - added, added / searcher.size
+        statistic *= df / breaks / (splits.resid @ splits.resid - statistic)
 
     def studentised(errors: FloatArray) -> FloatArray:
         forms, chosen = splits.largest(errors, factors)
         return forms / variance(splits.after(errors, chosen))
 
-    larger = searcher.at([*searcher.places(held), splits.places[splits.gains.argmax()]])
+    if (given := searcher.spec.given) is not None and held.count == 1:
+        larger = searcher.checked(given)
+    else:
+        larger = searcher.at([*searcher.places(held), splits.places[splits.gains.argmax()]])
     null = searcher, splits, [held, larger]
     return _serial_test(hypotheses, statistic, studentised, *null, 3 * _work(splits), run)
 
@@ -200,7 +204,7 @@ def breaks_test(
 
 
 def candidates(searcher: RegimeSearch, held: Regimes) -> Splits:
-    """Those for one more regime than are `held`; if the thresholds are given, these alone."""
+    """Those for one more regime than are `held`; or beside the linear fit, all that are given."""
     spec = searcher.spec
     if spec.given is None or held.count > 1:
         splits = searcher.further(held)

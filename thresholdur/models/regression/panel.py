@@ -160,7 +160,7 @@ class PanelThresholdResults(SplitResults):
         Returns
         -------
         Series
-            By unit and date, and NaN for a row that lacks a value.
+            NaN for a row that lacks a value. Lags come from the rows given, or else from the fit's.
         """
         spec, sample, formula = self._spec, self._spec.sample, self.model._formula
         effects = _options.flag(effects, "effects")
@@ -191,15 +191,15 @@ class PanelThresholdResults(SplitResults):
                     "effects=False for the regressors' part alone."
                 )
             values += own.loc[labels].to_numpy()
-        return pd.Series(values, table.labels.index_out, name="predicted")
+        return new_rows.as_given(values, table)
 
 
 class PanelThreshold(RegimeModel[PanelThresholdResults]):
     r"""
     A threshold regression in a panel, with effects of units and dates (Hansen 1999).
 
-    .. math:: y_{it} = \mu_i + \lambda_t + x_{it}'eta_j + w_{it}'\delta + e_{it}
-       \quad 	ext{if } \gamma_{j-1} < q_{it} \le \gamma_j
+    .. math:: y_{it} = \mu_i + \lambda_t + x_{it}'\beta_j + w_{it}'\delta + e_{it}
+       \quad \text{if } \gamma_{j-1} < q_{it} \le \gamma_j
 
     The panel may be unbalanced. Every value of the threshold variable is a candidate. See
     :doc:`/panel_regression`.

@@ -154,7 +154,6 @@ class RegimeResults(WithLongRun):
         table.attrs = {
             "title": "Number of regimes",
             "notes": [note],
-            "digits": 3,
             "k_regimes": chosen,
         }
         return table
@@ -222,7 +221,7 @@ class RegimeResults(WithLongRun):
     def _caveats(self) -> list[str]:
         if self._structure.exact:
             return []
-        return [f"The {self._cut_name}s were searched in turn, so the optimum may be a local one."]
+        return ["The regimes were searched in turn, so the optimum may be a local one."]
 
     def _rules(self) -> list[str]:
         """Which rows each regime has, in words."""

@@ -79,8 +79,12 @@ class RegimeSearch:
         return self.splits(held, self.line.free(self.places(held), self.min_rows)).regular()
 
     def given_splits(self, given: Regimes) -> Splits:
-        """Each `given` cut as the one candidate beside the linear fit."""
-        return self.splits(Regimes(lags=self.lags), np.array(self.places(given), np.intp))
+        """One candidate that adds all the `given` cuts to the linear fit."""
+        columns = [
+            self.switching * (self.line.ranks < place)[:, None] for place in self.places(given)
+        ]
+        splits = self.splits(Regimes(lags=self.lags), np.array([self.nobs], np.intp))
+        return replace(splits, switching=np.hstack(columns))
 
     def _added(self, places: Sequence[int]) -> tuple[list[int], float] | None:
         """The places with the best further one, and their SSR."""

@@ -16,6 +16,7 @@ from ...report.symbols import Vocabulary
 from ...resampling.hypothesis import Hypotheses, HypothesisTest
 from ...resampling.runner import Run
 from . import nulls
+from .kink import KinkSpec
 from .results import RegimeResults
 from .terms import Regimes
 
@@ -68,7 +69,8 @@ class SplitResults(RegimeResults):
 
     def plot_fit(self, ax: Any = None, *, exog: str | None = None) -> Any:
         """
-        Plot each regime's rows and fitted line against one regressor, net of all the others.
+        Plot each regime's rows and fitted line against one regressor, with the others at their
+        means.
 
         Parameters
         ----------
@@ -99,14 +101,11 @@ class SplitResults(RegimeResults):
         values, lines = terms.get(exog, keys), {}
         for code, rule in enumerate(self._rules()):
             own = self._codes == code
-            # The other regressors stay at their means in the regime, which keeps the lines' level.
-            held = [
-                (n, v[own] if n == exog else np.mean(np.broadcast_to(v, len(own))[own]))
-                for n, v in terms.items()
-            ]
-            fitted = self._predicted(
-                held, keys[own] if exog == spec.key_name else np.full(own.sum(), keys[own].mean())
-            )
+            held = [(n, v[own] if n == exog else np.mean(v)) for n, v in terms.items()]
+            # A kink's variable is a regressor too, and so stays at its mean like the others.
+            centre = np.mean(keys if isinstance(spec, KinkSpec) else keys[own])
+            at = keys[own] if exog == spec.key_name else np.full(own.sum(), centre)
+            fitted = self._predicted(held, at)
             lines[rule or "Fitted"] = values[own], fitted + resid[own], fitted
         on_keys = np.array_equal(values, keys)
         up = spec.names[0] + ", net of the other terms" * (len(varying) > 1 or spec.absorbed > 0)

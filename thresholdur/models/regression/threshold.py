@@ -9,9 +9,8 @@ import numpy as np
 import pandas as pd
 
 from ... import _options
-from ..._types import FloatArray
 from ...data.calendars import is_time
-from ...data.dates import as_frame
+from ...data.dates import Dated, as_frame
 from ...data.formulas.inputs import formula_table
 from ...data.sample import Sample
 from ...estimation.least_squares import least_squares
@@ -104,7 +103,8 @@ class ThresholdRegressionResults(SplitResults):
         Returns
         -------
         Series or ndarray
-            NaN for a row that lacks a value, or the earlier rows that a lag needs.
+            NaN for a row that lacks a value. Lags of dated rows go by date, and may come from the
+            fit's rows.
 
         Examples
         --------
@@ -119,35 +119,32 @@ class ThresholdRegressionResults(SplitResults):
         sample, formula = self._spec.sample, self.model._formula
         if self._spec.trend == "ct":
             raise ValueError("To predict other rows, put the time trend in exog and use trend='c'.")
+        table, labelled = None, [own for own in (exog, threshold_var) if hasattr(own, "iloc")]
         if formula is not None and exog is not None:
             frame = as_frame(exog)
-            table = formula_table(frame, like=sample.calendar, time=None if self.serial else False)[
-                0
-            ]
+            time = None if self.serial else False
+            table = formula_table(frame, like=sample.calendar, time=time)[0]
             exog, computed = new_rows.evaluated(formula, table.data)
-            labels = table.data.index if table.labels.index_out is None else table.labels.index_out
             if threshold_var is not None:
                 computed = new_rows.keys(sample, frame, threshold_var)[table.order]
             exog, threshold_var = table.data if exog is None else exog, computed
-        else:
-            labels = next(
-                (own.index for own in (exog, threshold_var) if hasattr(own, "iloc")), None
-            )
         keys = new_rows.keys(sample, exog, threshold_var)
         constant: list[tuple[str, Any]] = [(name, 1.0) for name in DETERMINISTIC[self._spec.trend]]
-        values: FloatArray = self._predicted([*constant, *new_rows.regressors(sample, exog)], keys)
-        return values if labels is None else pd.Series(values, labels, name="predicted")
+        values = self._predicted([*constant, *new_rows.regressors(sample, exog)], keys)
+        if table is not None:
+            return new_rows.as_given(values, table)
+        return pd.Series(values, labelled[0].index, name="predicted") if labelled else values
 
 
 class ThresholdRegression(RegimeModel[ThresholdRegressionResults]):
     r"""
     A regression whose coefficients depend on the level of one variable (Hansen 2000).
 
-    .. math:: y_i = x_i'eta_j + w_i'\delta + e_i \quad 	ext{if } \gamma_{j-1} < q_i \le \gamma_j
+    .. math:: y_i = x_i'\beta_j + w_i'\delta + e_i \quad \text{if } \gamma_{j-1} < q_i \le \gamma_j
 
     With a kink it is continuous in :math:`q` (Hansen 2017):
 
-    .. math:: y_i = eta_1 \min(q_i - \gamma, 0) + eta_2 \max(q_i - \gamma, 0) + w_i'\delta + e_i
+    .. math:: y_i = \beta_1 \min(q_i - \gamma, 0) + \beta_2 \max(q_i - \gamma, 0) + w_i'\delta + e_i
 
     See :doc:`/regression`.
 
@@ -217,6 +214,12 @@ class ThresholdRegression(RegimeModel[ThresholdRegressionResults]):
         sample = self._read(endog, exog, threshold_var, missing=missing)
         self._require_threshold_var(sample)
         self._take(sample, switching)
+        rows = endog.data if isinstance(endog, Dated) else endog
+        self._offered = sample.rows(0).stop - sample.rows(0).start if rows is sample else len(rows)
+
+    @classmethod
+    def _default_time(cls, options: dict[str, Any]) -> Any:
+        return False if options.get("serial") is False else None  # a survey's year dates no row
 
     def _specify(self, sample: Sample) -> RegimeSpec:
         serial = True if self.serial is None and self.trend == "ct" else self.serial
@@ -231,7 +234,7 @@ class ThresholdRegression(RegimeModel[ThresholdRegressionResults]):
             raise ValueError(
                 "weights='volatility' needs a time series; give dates, or serial=True."
             )
-        lost = (sample.given[0] if sample.given else sample.nobs) - results.nobs
+        lost = self._offered - results.nobs
         if lost and not sample.drops:  # as a time series loses its first and last rows to lags
             _options.warn(f"{lost} row(s) at the ends have missing values, and are left out.")
         return results
