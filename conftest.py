@@ -17,16 +17,18 @@ settings.load_profile("seeded")
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """Mark as thorough the checks of size and power, and the variants and dearest of the models in
-    the tests that every model gets."""
+    """Mark as thorough the checks of size and coverage, and the variants and dearest of the models
+    in the tests that every model gets."""
     from tests.conformance.cases import CASES, PROFILED
 
-    variants = [*PROFILED, *(name for name in CASES if "-" in name)]
+    dearest = *PROFILED, "ThresholdVAR", "SmoothAR"
+    variants = [*dearest, *(name for name in CASES if "-" in name)]
     for item in items:
         function, _, parameters = item.name.partition("[")
         for_every_model = item.path.parent.name in ("conformance", "saved")
         varied = for_every_model and any(name in parameters for name in variants)
-        if (varied or "size" in function.split("_")) and not item.get_closest_marker("study"):
+        simulates = {"size", "cover", "coverage"} & set(function.split("_"))
+        if (varied or simulates) and not item.get_closest_marker("study"):
             item.add_marker(pytest.mark.thorough)
 
 

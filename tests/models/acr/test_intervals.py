@@ -57,6 +57,7 @@ def test_limits_are_where_the_ratio_meets_its_critical_value(name):
     )
 
 
+@pytest.mark.thorough
 def test_arch_on_its_boundary_and_the_sandwich_factor():
     errors = np.random.default_rng(0).standard_t(8, 2100) * 0.75**0.5
     model = tur.ACRGarch(tur.simulate_acr_garch(2000, 0.1, 0, 0.6, -1, 1, errors=errors, rng=0))

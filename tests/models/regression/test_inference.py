@@ -35,7 +35,6 @@ def test_power(name):
     assert regression.rejections(name, regression.CLEAR, 10)[:, 0].mean() >= 0.8
 
 
-@pytest.mark.thorough
 @designs
 def test_coverage_and_width(name):
     threshold, coefficient = regression.intervals(name, regression.CLEAR, 80).T.reshape(2, 3, -1)
