@@ -244,6 +244,7 @@ def test_a_lagged_outcome_is_refused_in_a_short_panel_alone(formula, keys):
         ("PanelThreshold", {"data": ROWS}, "needs several units"),
         ("PanelThreshold", {"data": PANEL.assign(w=PANEL["w"].drop(25))}, "first for c at 2006"),
         ("PanelThreshold", {"data": pd.concat([PANEL, PANEL[:1]])}, "several rows for a at 2001"),
+        ("BreakRegression", {"formula": "y ~ I(x == x.max())"}, "dummies out of switching"),
         ("BreakRegression", {"k_regimes": 8}, "no admissible split"),
         ("BreakRegression", {"break_dates": ["2050Q1"]}, "outside the sample"),
         ("BreakRegression", {"formula": "y", "leads_lags": 1}, "there are none"),
@@ -296,3 +297,11 @@ def test_the_plot_of_a_kink_does_not_jump():
         np.polyval(np.polyfit(*line.get_data(), 1), results.threshold) for line in (below, above)
     ]
     assert heights[0] == pytest.approx(heights[1])
+
+
+def test_a_shifted_series_is_not_taken_for_the_regressor_of_its_name():
+    inputs = SERIES["y"], SERIES[["x"]], SERIES["x"].shift()
+    with pytest.raises(ValueError, match="rename"):
+        tur.ThresholdRegression(*inputs, kink=True).fit()
+    with pytest.raises(ValueError, match="need threshold_var"):
+        tur.ThresholdRegression(*inputs).fit().predict(SERIES[["x"]])

@@ -84,11 +84,9 @@ class BreakSpec(RegimeSpec):
         """The best fit with each number of regimes that there is room for."""
         searcher = self.search_on(lags, rows)
         room = (searcher.nobs - len(searcher.linear.names) - 2) // (searcher.size + 1)
-        return [
-            found
-            for k in range(1, min(self.usual_regimes, room + 1) + 1)
-            if (found := searcher.find(k))
-        ]
+        more = (searcher.find(count) for count in range(3, min(self.usual_regimes, room + 1) + 1))
+        # Where not even one break can be fitted, finding none would be no finding.
+        return [searcher.best(1), searcher.best(2), *filter(None, more)]
 
     def criteria(self, fits: list[Regimes], rows: slice) -> dict[str, list[float]]:
         """BIC takes serial correlation, or a volatile stretch, for breaks. So "estimate" is that of

@@ -121,14 +121,13 @@ class BreakRegressionResults(RegimeResults):
         return nulls.breaks_test(Hypotheses(*words), searcher, [fit], run)
 
     def _default_test(self, run: Run) -> HypothesisTest:
-        if self._spec.chooser is None:
-            return self._test(1, max(self.k_regimes, 2) if self._spec.given is None else 2, run)
+        if self._spec.chooser is None and self.k_regimes > 1:
+            return self._test(1, self.k_regimes if self._spec.given is None else 2, run)
         return self._first_test(run)
 
     def _first_test(self, run: Run) -> HypothesisTest:
         """Breaks that undo each other can hide from a test for one."""
-        if not (fits := self._spec.candidates(self.lags, self._rows)[1:]):
-            raise ValueError("There is no room for a break. Lower trim, or use more data.")
+        fits = self._spec.candidates(self.lags, self._rows)[1:]
         words = "No break, UDmax", "there is no break", f"there are up to {fits[-1].count - 1}"
         return nulls.breaks_test(Hypotheses(*words), self._searcher, fits, run)
 

@@ -75,6 +75,9 @@ class KinkSpec(RegimeSpec):
     def switching_names(self) -> list[str]:
         return [self.key_name]
 
+    def name_groups(self, lags: int) -> list[list[str]]:
+        return [[name for name, _ in self.terms(None, self.rows(None))]]
+
     def other_terms(self, terms: Columns) -> Columns:
         return [term for term in terms if term[0] != self._copy]
 

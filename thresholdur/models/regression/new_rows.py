@@ -75,9 +75,13 @@ def regressors(sample: Sample, exog: Any) -> Columns:
 
 
 def keys(sample: Sample, exog: Any, threshold_var: Any) -> FloatArray:
-    """The threshold variable, which may be a column of `exog` under its name."""
-    if threshold_var is None and isinstance(exog, pd.DataFrame) and sample.threshold_name in exog:
-        threshold_var = exog[sample.threshold_name]
+    """The threshold variable, which may be a column of `exog` under its name; but not if another
+    regressor has that name too, as when one is a shifted Series."""
+    name, rows = sample.threshold_name, sample.rows(0)
+    if threshold_var is None and isinstance(exog, pd.DataFrame) and name in exog:
+        namesake = dict(sample.columns("exog")).get(name)
+        if namesake is None or np.array_equal(namesake[rows], sample.delayed(0, rows)):
+            threshold_var = exog[name]
     if threshold_var is None:
         raise ValueError(f"The new rows need threshold_var, the values of {sample.threshold_name}.")
     labelled = (pd.Series, pd.DataFrame)

@@ -51,11 +51,6 @@ def _work(splits: Splits) -> float:
     return nobs * (FLOAT_WORK + count / 4 + splits.switching.shape[1] ** 2 / 2)
 
 
-def _require_candidates(splits: Splits, count: int) -> None:
-    if not len(splits.places):
-        raise ValueError(f"There is no room for {count} regimes. Lower trim, or use more data.")
-
-
 def _sandwich_factors(splits: Splits, groups: IndexArray | None) -> FloatArray:
     if groups is not None and groups.max() < splits.switching.shape[1] + 2:
         raise ValueError(
@@ -86,9 +81,8 @@ def panel_test(hypotheses: Hypotheses, spec: PanelSpec, splits: Splits, run: Run
     """The sup-score by unit. If common shocks hit the units unequally, it must also reject once
     those are taken out."""
     statistic, plain = score_bootstrap(splits, spec.unit)
-    if not shares_loadings(spec, splits.resid) or not len(
-        (netted := without_factors(spec, splits)).places
-    ):
+    netted = without_factors(spec, splits) if shares_loadings(spec, splits.resid) else None
+    if netted is None or not len(netted.places):
         return calibrate(hypotheses, statistic, plain, run)
     draws, (other, bootstrap) = plain.draws(run), score_bootstrap(netted, spec.unit)
     scaled = bootstrap.draws(run._replace(reps=len(draws))) * (statistic / other)
@@ -210,5 +204,6 @@ def candidates(searcher: RegimeSearch, held: Regimes) -> Splits:
         splits = searcher.further(held)
     else:
         splits = searcher.given_splits(spec.at(spec.given, searcher.lags, searcher.rows))
-    _require_candidates(splits, held.count + 1)
+    if not len(splits.places):
+        raise ValueError(f"There is no room for {held.count + 1} regimes. Lower trim.")
     return splits

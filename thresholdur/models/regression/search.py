@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from ..._ext.search.plan import Plan, Search
+from ..._options import MAX_SEARCH_SIZE
 from ..._types import FloatArray, IndexArray
 from ...estimation.least_squares import Design, basis_of, least_squares, require_rows, weigh
 from ...estimation.partitions import Partitions
@@ -135,7 +136,7 @@ class RegimeSearch:
         """The better of two local optima: from one cut after another, and from Bai and Perron's
         (2003) alternation between the partition and the common coefficients."""
         found = [self._in_turn(count)]
-        if self.spec.effects is None:
+        if self.spec.effects is None and self.partitions(count).pairs <= MAX_SEARCH_SIZE:
             places, seen = self._by_programme(count, self.at(found[0] or [])), []
             while places and places not in seen:
                 seen.append(places)
@@ -144,10 +145,8 @@ class RegimeSearch:
         return min(filter(None, found), key=self._ssr, default=None)
 
     def _plan(self, count: int, tolerance: float) -> Plan:
-        kind, common = (
-            Search.SPLIT if count == 2 else Search.PARTITION,
-            len(self.linear.names) - self.size,
-        )
+        kind = Search.SPLIT if count == 2 else Search.PARTITION
+        common = len(self.linear.names) - self.size
         return Plan(kind, self.size, common, 1, count, self.min_rows, tolerance)
 
     def find(self, count: int) -> Regimes | None:
