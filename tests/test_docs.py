@@ -104,12 +104,16 @@ def test_the_findings_of_the_pass_through():
 def test_the_findings_of_the_half_lives():
     names = paper("2_half_lives")
     tests = names["tests"].tidy()
-    rejections = tests.loc[tests["adjusted"] <= 0.1, "series"].value_counts().to_dict()
-    assert rejections == {"Credit spread": 2, "Term spread": 2, "Real rate": 2}
-    assert tests["adjusted"].min() > 0.05
+    rejections = tests.loc[tests["adjusted"] <= 0.1, "series"].value_counts()
+    assert set(rejections.index[rejections == 3]) == {"Credit spread", "Real rate"}
+    assert tests.query("adjusted <= 0.05")[["series", "test"]].to_numpy().tolist() == [
+        ["Term spread", "kss"]
+    ]
+    assert (names["tests"].tidy("panel")["pvalue"] <= 0.01).all()
     assert names["fits"]["Credit spread"].test_symmetry().pvalue > 0.05
-    lower, upper = names["lives"].loc["Credit spread", ["lower", "upper"]]
-    assert lower > 4 and upper == float("inf")
+    own = names["fits"]["Unemployment"].half_life_table(progress=False).loc["all"]
+    assert names["lives"].loc["Unemployment"].tolist() == pytest.approx(own.tolist())
+    assert own["lower"] > 12 and own["upper"] == float("inf")
 
 
 def test_the_findings_of_the_forecasts():

@@ -62,11 +62,12 @@ figure = lives.plot_intervals()
 # What to report
 # --------------
 # - Every test and every series that you tried. The adjustment is over the series, and does not
-#   allow for picking among the tests. Here none rejects at 5%. At 10%, two of the three find each
-#   spread and the real rate stationary.
+#   allow for picking among the tests. All three joint tests reject at 1%, so some series
+#   revert. But at 5% only KSS says which, the term spread; at 10% all three find the credit spread
+#   and the real rate.
 # - That a failure to reject is no proof of a unit root.
 # - The test of symmetry, before you give each regime a half-life. Here the credit spread shows no
 #   asymmetry, so one figure is enough.
-# - The interval with each half-life, also an infinite one. Fifty years of data put the credit
-#   spread's at over a year, but cannot rule out that shocks last for ever.
+# - The interval with each half-life, also an infinite one. Fifty years of data put
+#   unemployment's at over three years, but cannot rule out that shocks last for ever.
 # - That the intervals take the model as given (:ref:`coverage`).
