@@ -54,6 +54,18 @@ def test_the_statistics_of_other_packages(shared):
     assert checked == 11
 
 
+def test_bootur_s_statistics_at_its_lags(shared):
+    """It demeans first, and does not correct the variance for degrees of freedom."""
+    data = pd.read_csv(shared / "reference" / "data" / "ppp_panel.csv", index_col=0)
+    confirmed = [r["result"] for r in records(shared, "boot_panel") if "confirmed" in r["status"]]
+    at_order = {k: run(data - data.mean(), trend="n", lags=k, reps=19).units for k in range(5)}
+    for result in confirmed:
+        for j, (lags, theirs) in enumerate(zip(result["unit_lags"], result["unit_t"], strict=True)):
+            ours, nobs = at_order[lags].iloc[j][["statistic", "nobs"]]
+            assert ours * np.sqrt(nobs / (nobs - lags - 1)) == pytest.approx(theirs, 1e-8)
+    assert len(confirmed) == 3
+
+
 def test_units_have_their_own_statistics_and_the_panel_their_mean():
     panel = run(lags=2)
     theirs = [ADF(own.dropna(), 2).stat for _, own in RAGGED.items()]
