@@ -61,14 +61,19 @@ def sandwich_parts(
     return resid / np.where(measured, free, 1.0)[:, None] ** power, added
 
 
+def error_sieve(design: Design, fit: Fit) -> tuple[FloatArray, FloatArray]:
+    """The errors' autoregression and its innovations, allowing for the design's slow terms."""
+    slow = sum(not np.ptp(values) or shifts_level(values) for _, values in design.columns)
+    return persistent_sieve(fit.resid, slow)
+
+
 def sieve_scores(design: Design, fit: Fit) -> FloatArray:
     """Rows whose cross-product is the coefficients' covariance, in the orthonormal basis.
 
     The coefficients are sums of the innovations of the errors' autoregression, each with its own
     variance. A kernel's estimate is far too small when the errors are persistent.
     """
-    slow = sum(not np.ptp(values) or shifts_level(values) for _, values in design.columns)
-    coefs, innovations = persistent_sieve(fit.resid, slow)
+    coefs, innovations = error_sieve(design, fit)
     influence = weigh(basis_of(design, fit), design.sqrt_weights)
     scores = autoregression(coefs, influence[::-1])[::-1] * innovations[:, None]
     return scores * np.sqrt(len(scores) / fit.df_resid)

@@ -12,6 +12,7 @@ from .. import _options
 from .._types import FloatArray
 from .covariance import CLASSICAL, SIEVE, covariance_options, sandwich_parts, sieve_scores
 from .least_squares import Design, Fit, basis_of, weigh
+from .long_run import choose_bandwidth
 from .terms import lag_names, pulse_rows
 from .weighting import Weighting
 
@@ -122,3 +123,15 @@ def estimates_of(
         inner = inner + added
     cov = fit.inverse_factor @ inner @ fit.inverse_factor.T
     return replace(estimates, cov=cov, cov_type=cov_type, cov_kwds=cov_kwds, use_t=use_t)
+
+
+def static_estimates(
+    design: Design, fit: Fit, structure: Structure, cov_type: Any, cov_kwds: Any, use_t: bool | None
+) -> Estimates:
+    """As `estimates_of`, for errors that no lags whiten: "HAC" may choose its own bandwidth."""
+    automatic = str(cov_type).lower() == "hac" and "maxlags" not in (cov_kwds or {})
+    if automatic:
+        lags = choose_bandwidth("auto", weigh(fit.resid, design.sqrt_weights))
+        cov_kwds = {"maxlags": lags, **(cov_kwds or {})}
+    estimates = estimates_of(design, fit, structure, cov_type, cov_kwds, use_t)
+    return replace(estimates, automatic_bandwidth=automatic)

@@ -72,9 +72,10 @@ def widening(resid: FloatArray) -> float:
 def joint_test(tests: Sequence[HypothesisTest], name: str, resid: FloatArray) -> HypothesisTest:
     """The mean of the units' statistics, ranked among the means of their draws. `resid` is as in
     `cross_dependence`."""
-    words, wider = _WORDS[tests[0].null.startswith(STATIONARY)], widening(resid)
     if tests[0].name == CADF:  # the mean's lags are in each regression
         words, wider = _CIPS_WORDS, 1.0
+    else:
+        words, wider = _WORDS[tests[0].null.startswith(STATIONARY)], widening(resid)
     statistic, excesses = np.mean([test.statistic for test in tests]), _excesses(tests).mean(axis=1)
     draws = statistic + excesses + (wider - 1) * (excesses - excesses.mean())
     hypotheses = Hypotheses(name, *words, tests[0].tail)

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -19,13 +19,19 @@ from ..resampling.runner import Runner
 from .units import reason, report_failures
 
 
+class _Unit(NamedTuple):
+    table: TableFrame
+    model: str  # in words
+    caveats: list[str]
+
+
 @dataclass(frozen=True)
 class _HalfLives:
     model: Callable[..., Any]
     weights: Any
     options: dict[str, Any]
 
-    def __call__(self, values: Any) -> TableFrame | str:
+    def __call__(self, values: Any) -> _Unit | str:
         """One unit's table, or why it has none."""
         try:
             model = self.model(values)
@@ -40,8 +46,7 @@ class _HalfLives:
         caveats = fit._caveats() + fit._explosion_notes
         if len(fit._spec.outliers.rows):
             caveats.append(f"The outliers at {fit._spec.outlier_dates} shorten the half-life.")
-        table.attrs["own"] = fit._title.removesuffix(" results"), caveats
-        return table
+        return _Unit(table, fit._title.removesuffix(" results"), caveats)
 
 
 def half_life_table(
@@ -112,15 +117,14 @@ def half_life_table(
     names = [str(name) if isinstance(name, tuple) else name for name, _ in series]
     errors = pd.Series([own if isinstance(own, str) else "" for own in found], names, object)
     report_failures(errors, least=1, where="The table's notes have")
-    first = next(own for own in found if not isinstance(own, str))
+    first, title, _ = next(own for own in found if not isinstance(own, str))
     blank = pd.DataFrame(np.nan, first.index[:1], first.columns)
-    parts = [blank if isinstance(own, str) else pd.DataFrame(own) for own in found]
+    parts = [blank if isinstance(own, str) else pd.DataFrame(own.table) for own in found]
     frame = pd.concat(parts, keys=names, names=["unit"])
     table = TableFrame(frame if by_regime else frame.xs(ALL, level="regime"))
     notes = [f"{NOT_APPLICABLE} {reason(name, error)}" for name, error in errors.items() if error]
     for name, own in zip(names, found, strict=True):
         if not isinstance(own, str):
-            title, caveats = own.attrs.pop("own")
-            notes += [f"{name}: {caveat}" for caveat in caveats]
+            notes += [f"{name}: {caveat}" for caveat in own.caveats]
     table.attrs = {**first.attrs, "notes": [f"Model: {title}.", *first.attrs["notes"], *notes]}
     return table

@@ -12,9 +12,9 @@ from ..._types import Columns, FloatArray
 from ...data.sample import Sample
 from ...dynamics.recursion import Chain, Recursion
 from ...dynamics.regressions import regime_chain
-from ...estimation.estimates import Estimates, ThresholdStructure, estimates_of
-from ...estimation.least_squares import Design, least_squares, require_rows, weigh
-from ...estimation.long_run import choose_bandwidth, drifts, fit_sieve
+from ...estimation.estimates import Estimates, ThresholdStructure, static_estimates
+from ...estimation.least_squares import Design, least_squares, require_rows
+from ...estimation.long_run import drifts, fit_sieve
 from ...estimation.plausible_roots import RootedFit, draw_long_run, rooted_fits
 from ...estimation.regimes import RegimeRule
 from ...estimation.search import Problem
@@ -144,12 +144,7 @@ class LongRun(ThresholdSpec[ThresholdStructure]):
 
     def estimate(self, cov_type: Any, cov_kwds: Any, use_t: Any) -> tuple[Estimates, FloatArray]:
         structure, design, fit = self.solve()
-        automatic = str(cov_type).lower() == "hac" and "maxlags" not in (cov_kwds or {})
-        if automatic:
-            lags = choose_bandwidth("auto", weigh(fit.resid, design.sqrt_weights))
-            cov_kwds = {"maxlags": lags, **(cov_kwds or {})}
-        estimates = estimates_of(design, fit, structure, cov_type, cov_kwds, use_t)
-        return replace(estimates, automatic_bandwidth=automatic), fit.resid
+        return static_estimates(design, fit, structure, cov_type, cov_kwds, use_t), fit.resid
 
     def rooted_fits(self, structure: ThresholdStructure) -> list[RootedFit]:
         """The equilibria under each root that the errors may have."""

@@ -57,12 +57,9 @@ class BreakSpec(RegimeSpec):
 
     def likelihood(self, lags: int, rows: slice) -> tuple[float, int]:
         """Leads and lags are chosen with one break, unless the dates are given."""
-        fewer = (
-            self
-            if self.given is not None
-            else replace(self, count=min(self.count, 2), chooser=None)
-        )
-        return super(BreakSpec, fewer).likelihood(lags, rows)
+        if self.given is None and (self.count > 2 or self.chooser):
+            return replace(self, count=2, chooser=None).likelihood(lags, rows)
+        return super().likelihood(lags, rows)
 
     def keys(self, rows: slice) -> tuple[FloatArray, float]:
         return np.arange(rows.start, rows.stop, dtype=float), 0.5

@@ -9,12 +9,12 @@ import numpy as np
 from scipy import stats
 
 from ..._types import FloatArray, IndexArray, Mask
+from ...estimation.covariance import error_sieve
 from ...estimation.effects import group_sums
 from ...estimation.estimates import Estimates
-from ...estimation.least_squares import Design, least_squares, weigh
-from ...estimation.long_run import autoregression, persistent_sieve
+from ...estimation.least_squares import Design, Fit, least_squares, weigh
+from ...estimation.long_run import autoregression
 from ...estimation.rivals import ALLOWED, Candidate, thinned
-from ...estimation.terms import shifts_level
 from ...resampling.threshold_sets import limit_critical_value
 from .kink import KinkSearch
 from .search import RegimeSearch
@@ -90,16 +90,15 @@ class KinkProfile(Profile):
 
 
 def error_variance(
-    design: Design, direction: FloatArray, serial: bool, groups: IndexArray | None, lost: int = 0
-) -> float:
+    design: Design, fit: Fit, direction: FloatArray, serial: bool, groups: IndexArray | None,
+    lost: int = 0,
+) -> float:  # fmt: skip
     """The variance of the weighted errors' sum along a `direction` of unit length. `lost` degrees
     of freedom are beside the design's."""
-    fit = least_squares(design)
     direction = direction / np.linalg.norm(direction)
     errors, scores = fit.resid, weigh(direction, design.sqrt_weights)
     if serial:
-        slow = sum(not np.ptp(values) or shifts_level(values) for _, values in design.columns)
-        coefs, errors = persistent_sieve(errors, slow)
+        coefs, errors = error_sieve(design, fit)
         scores = autoregression(coefs, scores[::-1])[::-1]
     scores = scores * errors if groups is None else group_sums(groups, scores * errors)
     return float(scores @ scores) * len(errors) / (fit.df_resid - lost)
@@ -121,10 +120,11 @@ def _variance_near(
     jumps = fitted(np.nextafter(cut, np.inf)) - fitted(cut)
     distance = np.abs(searcher.line.ranks + 0.5 - searcher.places(structure)[edge])
     near = jumps * (distance < max(searcher.nobs**0.8, 20) / 2)  # a kernel's usual rate
-    variance = least_squares(design).ssr / estimates.df_resid
+    fit = least_squares(design)
+    variance = fit.ssr / estimates.df_resid
     if not near.any():
         return variance
-    return max(error_variance(design, near, structure.serial, groups, spec.absorbed), variance)
+    return max(error_variance(design, fit, near, structure.serial, groups, spec.absorbed), variance)
 
 
 def _of_kink(
@@ -138,14 +138,12 @@ def _of_kink(
     around = estimate + np.diff(points).max() * np.linspace(-1, 1, 41) ** 3
     values = np.unique(np.r_[points, around.clip(points[0], points[-1])])
     splits = searcher.kinks(values)
-    values, ssr = (
-        values[kept := np.isfinite(splits.gains)],
-        splits.resid @ splits.resid - splits.gains[kept],
-    )
+    ssr = splits.resid @ splits.resid - splits.gains
+    values, ssr = values[np.isfinite(ssr)], ssr[np.isfinite(ssr)]
     step = weigh(1.0 * spec.codes(structure, searcher.rows), design.sqrt_weights)
     regressors = design.weighted.regressors
     gradient = step - regressors @ (fit.unscaled_cov @ (regressors.T @ step))
-    variance = error_variance(design, gradient, structure.serial, groups)
+    variance = error_variance(design, fit, gradient, structure.serial, groups)
     below = np.searchsorted(line.keys, values, "right")
     allowed = np.minimum(below, searcher.nobs - below) >= searcher.min_rows
     return KinkProfile(values, ssr, (ssr - fit.ssr) / variance, allowed, estimate, line.keys)

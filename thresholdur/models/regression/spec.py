@@ -11,9 +11,9 @@ import numpy as np
 from ..._types import FloatArray
 from ...data.calendars import is_time
 from ...estimation.covariance import ROBUST, SIEVE
-from ...estimation.estimates import Estimates, estimates_of
+from ...estimation.estimates import Estimates, static_estimates
 from ...estimation.least_squares import Design, Fit, weigh
-from ...estimation.long_run import choose_bandwidth, fit_sieve
+from ...estimation.long_run import fit_sieve
 from ...estimation.terms import on_rows
 from .search import RegimeSearch
 from .terms import Regimes, RegimeTerms
@@ -68,12 +68,7 @@ class RegimeSpec(RegimeTerms):
         """The estimates, with the thresholds taken as known."""
         if cov_type is None:
             cov_type = SIEVE if structure.serial else ROBUST
-        automatic = str(cov_type).lower() == "hac" and "maxlags" not in (cov_kwds or {})
-        if automatic:
-            lags = choose_bandwidth("auto", weigh(fit.resid, design.sqrt_weights))
-            cov_kwds = {"maxlags": lags, **(cov_kwds or {})}
-        estimates = estimates_of(design, fit, structure, cov_type, cov_kwds, use_t)
-        return replace(estimates, automatic_bandwidth=automatic)
+        return static_estimates(design, fit, structure, cov_type, cov_kwds, use_t)
 
     def covariance(self, structure: Regimes, design: Design, fit: Fit, *cov: Any) -> Estimates:
         """That which is reported. An estimated jump adds nothing to it in the limit."""
