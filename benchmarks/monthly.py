@@ -79,6 +79,13 @@ def _intervals(model: Callable[[np.ndarray], Any], process: Process) -> Any:
     return model(lfilter(*process, _OTHERS[:, 2:6], axis=0)).fit().conf_int()
 
 
+def _responses(covariance: str, process: Process) -> Any:
+    model = tur.ThresholdVAR(
+        lfilter(*process, _OTHERS[:, 2:6], axis=0), 0, covariance=covariance, lags=2
+    )
+    return model.fit().irf(20, regime=["below", "above"], rng=next(SEEDS), progress=False)
+
+
 INTERVALS = {
     "Half-lives of an ESTAR, 150 rows": (partial(_half_life, tur.SmoothAdjustment), 60),
     "Half-lives of a band, 150 rows": (partial(_half_life, tur.BandTAR), 60),
@@ -90,6 +97,8 @@ INTERVALS = {
         partial(_intervals, lambda y: tur.ThresholdVAR(y, 0, lags=2)),
         120,
     ),
+    "Its responses in both regimes, 20 steps": (partial(_responses, "common"), 100),
+    "The same, with a covariance for each regime": (partial(_responses, "regime"), 100),
 }
 
 

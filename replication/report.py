@@ -14,7 +14,9 @@ from . import (
     asymmetric,
     battery,
     breaks,
+    checks,
     cointegration,
+    contrasts,
     coverage,
     defaults,
     forecast_tests,
@@ -163,6 +165,8 @@ GRIDS: dict[str, Callable[..., str]] = {
     "weighted_power": weights.power_table,
     "weighted_momentum": weights.momentum_table,
     "coverage": coverage.coverage_table,
+    "checks": checks.rate_table,
+    "contrasts": contrasts.coverage_table,
     "forecast_tests": forecast_tests.rate_table,
 }
 # Each takes the number of samples. The slowest come first, to finish together in parallel.

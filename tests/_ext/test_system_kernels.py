@@ -63,6 +63,19 @@ def test_outer_regimes(build, seed, common, responses, inner_rows, ties):
 
 
 @builds
+@given(
+    seeds, st.integers(1, 3), st.integers(0, 2), st.integers(2, 3), st.integers(0, 2), st.booleans()
+)
+def test_a_covariance_in_each_regime(build, seed, switching, common, responses, kind, ties):
+    search = [Search.SPLIT, Search.PARTITION, Search.OUTER][kind]
+    plan = Plan(
+        search, 1 if kind == 2 else switching, common, regimes=2 + (kind > 0), min_rows=11,
+        tolerance=1e-9, responses=responses, inner_rows=8, own_covariances=True,
+    )  # fmt: skip
+    check_against_twin(build, plan, seed, ties)
+
+
+@builds
 @pytest.mark.parametrize("search", [Search.SPLIT, Search.PARTITION, Search.SCORE, Search.OUTER])
 def test_no_admissible_cut_and_a_wrong_shape(build, search):
     plan = Plan(search, 1, regimes=2 + (search in (Search.PARTITION, Search.OUTER)), responses=2)

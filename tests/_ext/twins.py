@@ -1,5 +1,7 @@
 """Plain NumPy twins of the search kernels: one least-squares fit for each candidate."""
 
+import itertools
+
 import numpy as np
 import statsmodels.api as sm
 from statsmodels.tsa.adfvalues import mackinnoncrit
@@ -231,8 +233,26 @@ def robust_lm(responses, kept, tested):
     return scores.sum(axis=0) @ np.linalg.solve(scores.T @ scores, scores.sum(axis=0))
 
 
+def covariance_search(plan, rows, keys):
+    """As `system_search`, for the geometric mean of the regimes' determinants."""
+    k, responses, outer = plan.switching, rows[:, -plan.responses :], plan.search == Search.OUTER
+    switching, common, found = list(rows[:, :k].T), list(rows[:, k : -plan.responses].T), []
+    null = np.linalg.det(_moments(responses, common + switching * (not outer)) / len(rows))
+    least = [plan.min_rows, plan.inner_rows if outer else plan.min_rows, plan.min_rows]
+    for cuts in itertools.combinations(admissible_cuts(plan, keys), plan.regimes - 1):
+        masks = regime_masks(keys, cuts)
+        if all(mask.sum() >= size for mask, size in zip(masks, least, strict=False)):
+            own = [column * mask for column in switching for mask in masks[:: 1 + outer]]
+            resid = _net(responses, common + own)
+            parts = [np.linalg.det(resid[m].T @ resid[m] / m.sum()) ** m.mean() for m in masks]
+            found.append((np.prod(parts) / null, cuts))
+    return min(found)[0], np.nan, min(found)[1]
+
+
 def system_search(plan, rows, keys, taken=None):
     """Of several equations: the least determinant ratio, the largest statistic, and the cuts."""
+    if plan.own_covariances:
+        return covariance_search(plan, rows, keys)
     k, responses = plan.switching, rows[:, -plan.responses :]
     switching, common = list(rows[:, :k].T), list(rows[:, k : -plan.responses].T)
     if plan.search == Search.OUTER:

@@ -108,6 +108,9 @@ CASES = {
     "ThresholdVAR": Case(
         tur.ThresholdVAR, {"endog": ["y", "x"], "threshold_var": "z"}, {"delay": [1, 2]}
     ),
+    "ThresholdVAR-covariances": Case(
+        tur.ThresholdVAR, {"endog": ["y", "x"], "threshold_var": "z"}, {"covariance": "regime"}
+    ),
     "ACR": Case(tur.ACR, {"endog": "gap"}, {}, ("n", "c"), 1e-4),
     "ACR-extended": Case(
         tur.ACR, {"endog": "gap", "exog": "z"}, {"lags": 1, "memory": 3}, ("n", "c"), 1e-4

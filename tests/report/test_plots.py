@@ -48,12 +48,15 @@ def test_the_curve_sets_the_axes_of_a_profile():
 
 def test_responses_by_regime():
     results = tur.EndersGranger(DATA.gap).fit()
-    figure = results.plot_irf(4, 2.0, ["below", "above"], reps=0, paths=100)
-    for ax, regime in zip(figure.axes, ("below", "above"), strict=True):
-        assert regime in ax.get_legend().get_title().get_text()
-        assert_allclose(
-            ax.lines[0].get_ydata(), results.irf(4, 2.0, regime, reps=0, paths=100).response
-        )
+    options = {"reps": 19, "paths": 100}
+    both, gap = results.plot_irf(4, 2.0, difference=True, **options).axes
+    assert entries(both) == ["Regime below", "Regime above"]
+    for line, regime in zip(both.lines, ("below", "above"), strict=False):
+        assert_allclose(line.get_ydata(), results.irf(4, 2.0, regime, **options).response)
+    table = results.irf_difference(4, 2.0, **options)
+    assert_allclose(gap.lines[0].get_ydata(), table["difference"])
+    edges = gap.collections[0].get_paths()[0].vertices[:, 1]
+    assert_allclose([edges.min(), edges.max()], [table["lower"].min(), table["upper"].max()])
     with pytest.raises(ValueError, match="regime must be one of"):
         results.plot_irf(regime="middle")
 

@@ -191,7 +191,8 @@ def test_a_fit_s_regressions_name_its_weights(kind):
     regressions = [gap.linear, gap.long_run, gap.dynamic_ols()]
     regressions.append(tur.NARDL(DATA.y, DATA.x).fit(weights=weights).dynamic_ols())
     regressions.append(tur.ThresholdAR(DATA.y).fit(weights=weights).linear)
-    regressions += tur.ThresholdVECM(DATA[["y", "x"]]).fit(weights=weights).linear.values()
+    system = tur.ThresholdVECM(DATA[["y", "x"]]).fit(weights=weights)
+    regressions += system.linear.equations.values()
     lines = tur.compare(regressions, stats=["weights"]).as_text().splitlines()
     cells = [word for line in lines if line.startswith("Weights") for word in line.split()[1:]]
     assert cells == [kind] * 7

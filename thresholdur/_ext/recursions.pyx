@@ -1,6 +1,6 @@
-"""Simulation of regime-switching recursions."""
+"""Recursions: the simulation of regime-switching ones, and least squares row by row."""
 
-from libc.math cimport exp, fabs, pow
+from libc.math cimport NAN, exp, fabs, pow, sqrt
 
 import numpy as np
 
@@ -42,6 +42,45 @@ def varying_ar1(const double[::1] roots, const double[::1] shocks):
     return out
 
 
+def recursive_residuals(const double[:, ::1] basis, const double[:, ::1] responses):
+    """Each row's standardised error from a fit to the rows before it, by Givens rotations, for each
+    column of `responses`. A row that first decides a coefficient has NaN; a regime or a dummy may
+    start late. The regressors must be orthonormal, so that one tolerance serves them all."""
+    cdef Py_ssize_t t, i, j, rank = basis.shape[1], width = rank + responses.shape[1]
+    cdef double negligible, length, cosine, sine, kept
+    cdef bint decides
+    if basis.shape[0] != responses.shape[0]:
+        raise ValueError("there must be one response for each row")
+    out = np.empty((responses.shape[0], responses.shape[1]))
+    cdef double[:, ::1] residuals = out, factor = np.zeros((rank, width))
+    cdef double[::1] row = np.empty(width)
+    with nogil:
+        for t in range(basis.shape[0]):
+            length = 0
+            for j in range(rank):
+                row[j] = basis[t, j]
+                length += row[j] * row[j]
+            for j in range(rank, width):
+                row[j] = responses[t, j - rank]
+            negligible, decides = 1e-7 * sqrt(length) + 1e-13, False
+            for i in range(rank):
+                decides = factor[i, i] == 0
+                if decides and fabs(row[i]) <= negligible:
+                    decides = False
+                    continue
+                length = sqrt(factor[i, i] * factor[i, i] + row[i] * row[i])
+                cosine, sine = factor[i, i] / length, row[i] / length
+                for j in range(i, width):
+                    kept = factor[i, j]
+                    factor[i, j] = cosine * kept + sine * row[j]
+                    row[j] = cosine * row[j] - sine * kept
+                if decides:
+                    break
+            for j in range(rank, width):
+                residuals[t, j - rank] = NAN if decides else row[j]
+    return out
+
+
 cdef inline double index_at(const double[:, ::1] y, const double[::1] weights,
                             const double[::1] centre, Py_ssize_t row,
                             Py_ssize_t position) noexcept nogil:
@@ -56,6 +95,16 @@ cdef inline double distance(double index, double power) noexcept nogil:
     return index * index if power == 2 else pow(fabs(index), power)
 
 
+cdef inline double dot(const double* x, const double* y, Py_ssize_t size) noexcept nogil:
+    """In two sums, so that an addition need not wait for the one before."""
+    cdef Py_ssize_t j
+    cdef double even = x[size - 1] * y[size - 1] if size % 2 else 0, odd = 0
+    for j in range(size // 2):
+        even += x[2 * j] * y[2 * j]
+        odd += x[2 * j + 1] * y[2 * j + 1]
+    return even + odd
+
+
 def run(recursion, const Py_ssize_t[::1] starts, const double[:, :, ::1] shocks,
         Py_ssize_t[:, ::1] regimes, const double[:, ::1] uniforms):
     """Continue the series of a dynamics.recursion.Recursion from each position in `starts`.
@@ -67,6 +116,8 @@ def run(recursion, const Py_ssize_t[::1] starts, const double[:, :, ::1] shocks,
     cdef const double[:, :, ::1] offsets = recursion.offsets, loadings = recursion.loadings
     cdef const double[:, :, :, ::1] lag_coefs = recursion.lag_coefs
     cdef const double[:, :, ::1] rise_coefs = recursion.rise_coefs
+    cdef const double[:, :, ::1] factors = recursion.shock_factors
+    cdef bint scaled = factors.shape[0] > 0
     rule = recursion.rule
     cdef const double[::1] weights = rule.weights, centre = rule.centre, cuts = rule.cuts
     cdef const double[::1] intercepts = rule.intercepts
@@ -93,9 +144,25 @@ def run(recursion, const Py_ssize_t[::1] starts, const double[:, :, ::1] shocks,
             and lag_coefs.shape[2] == lag_coefs.shape[3] == size
             and rise_coefs.shape[1] == rise_coefs.shape[2] == size
             and offsets.shape[1] == lag_coefs.shape[0] == count > max(cuts.shape[0], highest)
+            and factors.shape[1] == factors.shape[2] == size and factors.shape[0] in (0, count)
             and weights.shape[0] <= size and not (logistic and (count != 2 or memory < 1))
             and earliest >= 1 and latest <= series.shape[0]):
         raise ValueError("the recursion is inconsistent")
+    # Each equation's coefficients in one row: on the levels, changes, rises and any scaled shocks.
+    cdef Py_ssize_t lags = lag_coefs.shape[1], rises = rise_coefs.shape[0]
+    cdef Py_ssize_t width = (1 + lags + rises + scaled) * size
+    cdef double[:, :, ::1] coefs = np.empty((count, size, width))
+    cdef double[::1] terms = np.empty(width)
+    for regime in range(count):
+        for v in range(size):
+            for u in range(size):
+                coefs[regime, v, u] = loadings[regime, v, u]
+                for j in range(lags):
+                    coefs[regime, v, (1 + j) * size + u] = lag_coefs[regime, j, v, u]
+                for j in range(rises):
+                    coefs[regime, v, (1 + lags + j) * size + u] = rise_coefs[j, v, u]
+                if scaled:
+                    coefs[regime, v, width - size + u] = factors[regime, v, u]
     out, chances = np.empty((paths, steps, size)), np.zeros((paths, steps))
     cdef double[:, :, ::1] values = out
     cdef double[:, ::1] probabilities = chances, y = np.empty((depth + steps, size))
@@ -131,14 +198,19 @@ def run(recursion, const Py_ssize_t[::1] starts, const double[:, :, ::1] shocks,
                     for j in range(cuts.shape[0]):
                         regime += key > cuts[j]
                 regimes[path, t] = regime
+                for u in range(size):
+                    terms[u] = y[row - 1, u]
+                    for j in range(lags):
+                        terms[(1 + j) * size + u] = y[row - 1 - j, u] - y[row - 2 - j, u]
+                    for j in range(rises):
+                        terms[(1 + lags + j) * size + u] = max(y[row - 1 - j, u] - y[row - 2 - j, u], 0)
+                    if scaled:
+                        terms[width - size + u] = shocks[path, t, u]
                 for v in range(size):
-                    total = offsets[min(now, offsets.shape[0] - 1), regime, v] + shocks[path, t, v]
-                    for u in range(size):
-                        total += loadings[regime, v, u] * y[row - 1, u]
-                        for j in range(lag_coefs.shape[1]):
-                            total += lag_coefs[regime, j, v, u] * (y[row - 1 - j, u] - y[row - 2 - j, u])
-                        for j in range(rise_coefs.shape[0]):
-                            total += rise_coefs[j, v, u] * max(y[row - 1 - j, u] - y[row - 2 - j, u], 0)
+                    total = offsets[min(now, offsets.shape[0] - 1), regime, v]
+                    total += dot(&coefs[regime, v, 0], &terms[0], width)
+                    if not scaled:
+                        total += shocks[path, t, v]
                     y[row, v] = y[row - 1, v] + total
                     values[path, t, v] = y[row, v]
                 if logistic:

@@ -3,7 +3,6 @@
 from typing import Any
 
 import pandas as pd
-from statsmodels.regression.linear_model import RegressionResults
 
 from .. import _options
 from .._types import FloatArray, Self
@@ -13,12 +12,10 @@ from ..dynamics.regressions import switching_recursion
 from ..estimation.specs.autoregression import Autoregression
 from ..estimation.terms import DETERMINISTIC, LEVEL
 from ..resampling.hypothesis import HypothesisTest
-from ..resampling.runner import seeded_run
 from ..stattests.threshold_ar import more_regimes_test, wald_of
 from .dynamic_threshold_results import DynamicThresholdResults
 from .inference import Roles
-from .linear import as_statsmodels, covariance_of
-from .unit_root_laws import linear_ratios
+from .linear_models import LinearAR
 
 
 def autoregression_roles(spec: Autoregression, lags: int) -> Roles:
@@ -33,19 +30,8 @@ class AutoregressionResults(DynamicThresholdResults):
 
     _spec: Autoregression
 
-    @property
-    def linear(self) -> RegressionResults:
-        """The autoregression without regimes on the same rows, as statsmodels OLS results. The
-        p-values and intervals of rho and the deterministic terms allow for a unit root."""
-        spec = self._spec
-        (design,) = spec.linear_form(self._structure)(spec.sample)
-        regression = design, f"diff({spec.names[0]})", spec.sample.labels(self._rows)
-        options = covariance_of(self._estimates)
-        linear = as_statsmodels(*regression, weighting=self._weighting, **options)
-        if LEVEL in design.names:
-            ratios = linear_ratios(spec, self.lags).draws(seeded_run())
-            linear._answer(Roles([LEVEL], DETERMINISTIC[spec.trend]), ratios=ratios)
-        return linear
+    def _linear_model(self) -> LinearAR:
+        return LinearAR.beside(self)
 
     @property
     def level_params(self) -> pd.DataFrame:

@@ -71,18 +71,23 @@ class Outcomes:
     failures: list[str] = field(default_factory=list)
     options: dict[str, Any] = field(default_factory=dict)
 
+    @property
+    def _ran(self) -> bool:
+        """Whether some test was run, or the battery has only further ones."""
+        return bool(self.tests or (self.battery.further_table and not self.battery.methods))
+
     def placed(self, further: bool = False) -> list[Placed]:
         battery, tests = self.battery, self.tests
         void = [name for name, premise in battery.presumes.items() if premise.fails(tests)]
         rows = [battery.place(test)._replace(void=name in void) for name, test in tests.items()]
-        if further and tests and battery.further_tests:
+        if further and self._ran and battery.further_tests:
             rows += battery.further_tests(tests, **self.options)
         return rows
 
     def report(self, spec: Specification, residuals: Residuals, cov_type: str) -> Report:
         """The tables of tests, their conclusion, and what may void it."""
         battery, tests = self.battery, self.tests
-        if not tests:
+        if not self._ran:
             return Report(notes=self.failures)
         as_papers = battery.papers if spec.sample.weights is None else {}  # no paper has weights
         papers, missing = _run_each(as_papers, "No p-value as in the paper", **self.options)
@@ -103,6 +108,8 @@ class Outcomes:
 
 _NULLS = {
     "Linearity": "linearity",
+    "Coefficients": "that the coefficients are equal",
+    "Covariance": "that the covariances are equal",
     "Third regime": "having only two regimes",
     "Second transition": "having only one transition",
     "Symmetry": "symmetry",

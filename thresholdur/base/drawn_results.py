@@ -1,8 +1,8 @@
 """A fit's dynamics, and those of the other fits that its data allow."""
 
-from collections.abc import Sequence
-from functools import cached_property
-from typing import cast
+from collections.abc import Callable, Sequence
+from functools import cached_property, partial
+from typing import Any, cast
 
 import numpy as np
 
@@ -10,16 +10,28 @@ from .._types import FloatArray, Self
 from ..data.sample import Sample
 from ..dynamics import explosion
 from ..dynamics.bias import bias_correction
-from ..dynamics.draws import Draws, LeastSquaresDraws, NormalDraws
+from ..dynamics.draws import Draw, Draws, LeastSquaresDraws, NormalDraws
 from ..dynamics.fitted import Dynamics, Propagator, Shocks
+from ..dynamics.rebuilding import AsFitted, Refitted, searched_designs
 from ..dynamics.recursion import Recursion
 from ..estimation.estimates import Estimates
+from ..estimation.least_squares import Design, leverage
 from ..estimation.specs.base import Reverting
 from ..report.tables import Report
-from .results import Results
+from ..resampling.innovations import SIGNS
+from ..resampling.null_models import wild_scales
+from ..resampling.replications import Bootstrap
+from ..stattests.stability import STATISTICS
+from .checked_results import CheckedResults
 
 
-class DrawnResults(Results):
+def _of_equation(
+    statistic: Callable[[Design], FloatArray], column: int, designs: list[Design]
+) -> FloatArray:
+    return statistic(designs[column])
+
+
+class DrawnResults(CheckedResults):
     """What forecasts, responses and their intervals are computed from."""
 
     def _recursion(self, ahead: Sample) -> Propagator:
@@ -37,6 +49,32 @@ class DrawnResults(Results):
     def _shock_law(self) -> Shocks:
         return self._shocks()
 
+    @property
+    def _shock_factors(self) -> FloatArray | None:
+        """What turns the shocks into those of each regime, if their covariance switches."""
+        return None
+
+    def _standardised(self, errors: FloatArray) -> FloatArray:
+        """The errors, as if every regime had the pooled covariance."""
+        if (factors := self._shock_factors) is None:
+            return errors
+        return (np.linalg.inv(factors)[self._codes] @ errors[..., None])[..., 0]
+
+    def _wild_samples(self) -> AsFitted:
+        levels, resid = (np.c_[values] for values in (self._spec.levels, self._resid))
+        # A recursive residual has the error that a row's leverage hides, and so must the samples.
+        scales = wild_scales(resid, leverage(self._designs()[0])[:, None], power=1)
+        return AsFitted(self._standardised(scales), self._dynamics(), levels)
+
+    def _refits(self, column: int, statistic: Callable[[Design], FloatArray]) -> Bootstrap:
+        """Where a regime explodes beyond the range of the data, the samples are linear."""
+        null = (cast(Any, self.linear)._results if self._explosion_notes else self)._wild_samples()
+        model = self.model._on(self._spec.sample, **self._options_in_samples())
+        designs = partial(searched_designs, self.lags)
+        own = partial(_of_equation, statistic, column)
+        refitted = Refitted(self._spec, model._specify, designs, own, len(STATISTICS))
+        return Bootstrap(null, refitted, 100 * null.levels.size, SIGNS._replace(default_reps=499))
+
     def _dynamics(self, ahead: Sample | None = None) -> Dynamics:
         spec, rows, codes, ahead = self._spec, self._rows, self._codes, ahead or self._spec.sample
         terms = bool(ahead.deterministic_columns or ahead.fixed_names)
@@ -46,6 +84,7 @@ class DrawnResults(Results):
             fitted=spec.levels[rows] - self._resid,
             regimes={name: codes == code for code, name in enumerate(self._regime_names)},
             drifts=spec.trend == "ct" or bool(spec.conditional and ahead.exog_names) or terms,
+            shock_factors=self._shock_factors,
         )  # fmt: skip
 
     @cached_property
@@ -102,10 +141,14 @@ class DrawnResults(Results):
         fit._shock_law = shocks
         return fit
 
+    def _with_shocks(self, draw: Draw, rng: np.random.Generator) -> tuple[Draw, Shocks]:
+        """The `draw`, and errors as another sample might have estimated them."""
+        return draw, self._shock_law.resampled(rng)
+
     def _drawn(self, rng: np.random.Generator, steps: int = 0, draws: Draws | None = None) -> Self:
         """A fit drawn from those that the data allow. It explodes within the sample's length, or
         so many `steps`, only if this one does."""
-        draw, shocks = (draws or self._draws).draw(rng), self._shock_law.resampled(rng)
+        draw, shocks = self._with_shocks((draws or self._draws).draw(rng), rng)
         most = 2 * self._growth - 1 + 1 / max(self.nobs, steps)
         for estimates in draw.ever_tamer(self._root_weights):
             fit = self._with(estimates, shocks)

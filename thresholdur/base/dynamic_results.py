@@ -1,41 +1,33 @@
-"""Results that also have dynamics: forecasts, responses, half-lives and new rows."""
+"""Results that also have dynamics: their forecasts, and new rows."""
 
 from collections.abc import Sequence
 from functools import partial
 from typing import Any, cast
 
 import numpy as np
-import pandas as pd
 from statsmodels.base.model import LikelihoodModelResults
 
 from .. import _options
-from .._types import FloatArray, Self
+from .._types import Self
 from ..data.new_rows.extending import forecast_sample
 from ..data.new_rows.source import Source
 from ..data.reading import ROLES, by_role
 from ..data.sample import Sample
-from ..dynamics import evaluation, explosion, forecasts, half_lives, responses
+from ..dynamics import evaluation, explosion, forecasts
 from ..dynamics.evaluation import WALK, ForecastComparison
-from ..dynamics.fitted import OverDraws, check_size
-from ..dynamics.forecasts import PATHS, Prediction, series_frame
-from ..dynamics.half_lives import ALL, Deviation, Halving
-from ..dynamics.responses import Experiment
+from ..dynamics.forecasts import FITTED, PATHS, Prediction, series_frame
 from ..estimation.estimates import Estimates
 from ..report import plots
-from ..report.frames import TableFrame
 from ..report.plots import time_axis
 from ..resampling.runner import Runner, generator
-from .drawn_results import DrawnResults
 from .model import ResultsWrapper
+from .response_results import ResponseResults
 from .rolling import Rolling, is_linear_form, read_benchmark
 from .updating import Update
 
 
-class DynamicResults(DrawnResults):
+class DynamicResults(ResponseResults):
     """A family states its dynamics as one `_recursion`, and the rest follows."""
-
-    _response_label = "{}"
-    _speed_switches = True  # false if shocks die out alike in every regime
 
     def _ahead(self, steps: int | None, given: dict[str, Any]) -> Sample:
         """The sample and `steps` more rows, or as many as are `given`."""
@@ -45,15 +37,13 @@ class DynamicResults(DrawnResults):
         needs = spec.conditional, spec.takes_path, spec.leads(self.lags)
         return forecast_sample(Source(spec.sample, self.model._formula), steps, given, *needs)
 
-    def _warn_of_feedback(self) -> None:
-        for note in self._feedback_notes:
-            _options.warn(note)
-
     def _predict(
         self, start: Any, end: Any, dynamic: Any, given: dict[str, Any], errors: str, reps: int,
         rng: Any, intervals: bool,
     ) -> Prediction:  # fmt: skip
         known, nobs = self._spec.sample, self._spec.sample.nobs
+        if start is None or (isinstance(start, str) and start == FITTED):
+            start = 0 if start is None else self._rows.start
         by_date = not all(isinstance(key, (int, np.integer, type(None))) for key in (start, end))
         if by_date and any(data is not None for data in given.values()):
             known = self._ahead(None, given)  # the given rows' dates show which days are holidays
@@ -84,7 +74,7 @@ class DynamicResults(DrawnResults):
 
     def get_prediction(
         self,
-        start: Any = None,
+        start: Any = FITTED,
         end: Any = None,
         dynamic: Any = False,
         exog: Any = None,
@@ -105,8 +95,9 @@ class DynamicResults(DrawnResults):
         Parameters
         ----------
         start, end : int or label, optional
-            The first and last period, by default those fitted. An integer is a position, and
-            periods before the first fitted one are NaN, both as in statsmodels.
+            The first and last period, by default those fitted. As in statsmodels, an integer is a
+            position, a `start` of None is the data's first period, and periods before the first
+            fitted one are NaN.
         dynamic : bool, int or label
             Use no value of the series from `start` on; or from so many periods after it, or from
             that date.
@@ -144,7 +135,7 @@ class DynamicResults(DrawnResults):
 
     def predict(  # type: ignore[override]
         self,
-        start: Any = None,
+        start: Any = FITTED,
         end: Any = None,
         dynamic: Any = False,
         exog: Any = None,
@@ -347,177 +338,6 @@ class DynamicResults(DrawnResults):
         given = by_role(endog, exog, threshold_var, fixed, fixed_long_run)
         return self._inheriting(self._update(refit).append(given, weights))
 
-    def irf(
-        self,
-        steps: int = 10,
-        shock: float = 1.0,
-        regime: str | None = None,
-        *,
-        impulse: str | None = None,
-        orthogonal: bool = False,
-        order: Sequence[str] | None = None,
-        alpha: float = 0.05,
-        reps: int = 199,
-        paths: int = 5000,
-        rng: Any = 0,
-        n_jobs: int | None = None,
-        progress: bool | None = None,
-    ) -> pd.DataFrame:
-        """
-        The generalised impulse response of the level: the mean difference between simulated
-        paths with and without a shock, over the sample's histories.
-
-        Parameters
-        ----------
-        steps : int
-            The last horizon; horizon 0 is the impact.
-        shock : float
-            Its sign and size, in the units of the series. In a nonlinear model the response is
-            not proportional to it. For ACRGarch the response is that of the variance, and the
-            shock is in standard deviations.
-        regime : str, optional
-            Use only histories in this regime when the shock hits.
-        impulse : str, optional
-            In a system, the series that is shocked; by default the first.
-        orthogonal : bool
-            In a system, move the other series on impact by a Cholesky factor, and not by their
-            expectation given the shock.
-        order : list of str, optional
-            The series in that factor's order, which implies `orthogonal`. A shock moves only
-            later ones on impact. By default the order is the model's.
-        alpha : float
-            One minus the level of the bands.
-        reps : int
-            Draws of the estimates for the :ref:`bands <bands>`. With 0 there are none.
-        paths : int
-            Simulated paths behind the response.
-        rng, n_jobs, progress
-            As in :meth:`TARSURResults.test_threshold`.
-
-        Returns
-        -------
-        DataFrame
-            ``response``, ``lower`` and ``upper`` by horizon; in a system, for each series.
-
-        Examples
-        --------
-        >>> import thresholdur as tur
-        >>> results = tur.EndersGranger(tur.load_macro()["realint"]).fit()
-        >>> results.irf(8, shock=-2.0, regime="below").loc[0].round(6).tolist()
-        [-2.0, -2.0, -2.0]
-        """
-        self._warn_of_feedback()
-        dynamics, column = self._dynamics(), self._column(impulse, "impulse")
-        experiment = Experiment.of(dynamics, steps, shock, regime, column, orthogonal, order)
-        runner = Runner.from_options(rng, n_jobs, progress, prefer="processes")
-        table = responses.irf(
-            dynamics, self._drawn_dynamics, experiment, alpha, reps, paths, runner
-        )
-        cov = dynamics.shocks.cov
-        horizon = explosion.first_blown_up(table.to_numpy(), experiment.impact(cov), cov)
-        if horizon is not None and self._explosion_notes:
-            raise ValueError(
-                f"{self._explosion_notes[0]} From horizon {horizon} the response or its band is "
-                "over a hundred times the shock. Ask for fewer steps."
-            )
-        return table
-
-    def _require_dynamics(self, wanted: str) -> None:
-        if self._spec.static:
-            raise ValueError(
-                "A long-run regression does not say how a deviation dies out, and so has no "
-                f"{wanted}. Use that of ThresholdCointegration's error-correction model, ecm()."
-            )
-
-    def _deviation(self, equation: str | None) -> Deviation:
-        """The combination of the series whose half-life is measured."""
-        names = self._regime_names
-        weights = np.eye(len(self._spec.names))[self._column(equation)]
-        return Deviation(weights, names if self._speed_switches and len(names) > 1 else ())
-
-    def _drawn_speeds(self, halving: Halving, equation: Any, rng: Any) -> FloatArray:
-        fit = self._drawn(rng)
-        return half_lives.speed(halving.roughly(fit._dynamics(), fit._deviation(equation), rng))
-
-    def half_life_table(
-        self,
-        alpha: float = 0.05,
-        *,
-        shock: float | Sequence[float] | None = None,
-        equation: str | None = None,
-        steps: int | None = None,
-        reps: int = 299,
-        paths: int = 5000,
-        rng: Any = 0,
-        n_jobs: int | None = None,
-        progress: bool | None = None,
-    ) -> TableFrame:
-        """
-        The periods until the response to a shock has halved for good, with intervals.
-
-        The response is that of :meth:`irf`, so it allows for lags and for moves between regimes.
-        Where series are cointegrated it is the gap's, and in ACRGarch the variance's.
-
-        Parameters
-        ----------
-        alpha : float
-            One minus the level of the intervals.
-        shock : float or list of float, optional
-            Its sign and size, in the units of the series or gap. By default the responses to plus
-            and minus one standard deviation of the errors are averaged. In ACRGarch it is in
-            standard deviations, and by default three.
-        equation : str, optional
-            In a ThresholdVAR, the series whose own shock is followed; by default the first.
-        steps : int, optional
-            A response that has not halved by then has an infinite half-life. By default as many
-            as the sample has rows, from 40 to 1,000.
-        reps : int
-            Draws of the estimates for the :ref:`intervals <bands>`. With 0 there is the
-            estimate alone.
-        paths : int
-            Simulated paths behind each response.
-        rng, n_jobs, progress
-            As in :meth:`TARSURResults.test_threshold`.
-
-        Returns
-        -------
-        TableFrame
-            ``estimate``, ``lower``, ``upper`` and ``median_unbiased``, over "all" histories and by
-            the regime in which the shock hits. A list of shocks is an inner level of the index.
-
-        Examples
-        --------
-        >>> import thresholdur as tur
-        >>> results = tur.EndersGranger(tur.load_macro()["realint"]).fit()
-        >>> list(results.half_life_table(reps=99).index)
-        ['all', 'below', 'above']
-        """
-        self._require_dynamics("half-life")
-        self._warn_of_feedback()
-        alpha = _options.number(alpha, "alpha", 0, 1)
-        dynamics, deviation = self._dynamics(), self._deviation(equation)
-        halving = Halving.of(dynamics, deviation, shock, steps, self.lags)
-        runner = Runner.from_options(rng, n_jobs, progress, prefer="processes")
-        paths = check_size(paths, 1, "paths")
-        lives = halving(dynamics, deviation, paths, np.random.default_rng(runner.seed), runner)
-        columns = {"estimate": lives}
-        if reps != 0:
-            self._require_own_estimates()
-            task = OverDraws(
-                partial(self._drawn_speeds, halving.expecting(lives), equation),
-                lives.shape,
-                1000 * self.nobs,
-            )
-            corrected = self._with(self._draws.corrected, self._shock_law)._dynamics()
-            unbiased = halving(
-                corrected, deviation, paths, np.random.default_rng(runner.seed), runner
-            )
-            slow, fast = task.limits(half_lives.speed(lives), alpha, reps, runner)
-            columns["lower"] = np.minimum.reduce([half_lives.life_at_speed(fast), lives, unbiased])
-            columns["upper"] = np.maximum.reduce([half_lives.life_at_speed(slow), lives, unbiased])
-            columns["median_unbiased"] = unbiased
-        return half_lives.table(halving, columns, shock, deviation, alpha, reps)
-
     def compare_forecasts(
         self,
         window: int | None = None,
@@ -605,37 +425,3 @@ class DynamicResults(DrawnResults):
         nobs = self._spec.sample.nobs
         times = time_axis(ahead.calendar.rows[nobs - len(y) : nobs + len(labels)])
         return plots.forecast(ax, times, y, name, partial(series_frame, forecast, name))
-
-    def plot_irf(
-        self, steps: int = 10, shock: float | Sequence[float] | None = None,
-        regime: str | Sequence[str] | None = None, fig: Any = None, **options: Any,
-    ) -> Any:  # fmt: skip
-        """
-        Plot impulse responses with their bands, in a panel for each series.
-
-        Parameters
-        ----------
-        steps, **options
-            For :meth:`irf`.
-        regime : str or list of str, optional
-            Each has a column of panels; "all" is that of every history, and the default.
-        shock : float or sequence of float, optional
-            By default plus and minus two standard deviations of the errors.
-        fig : Figure, optional
-            Where to draw; by default in a new figure.
-        """
-        self._require_dynamics("impulse response to plot")
-        names, impulse = self._spec.names, self._column(options.get("impulse"), "impulse")
-        size = 2 * np.sqrt(self._shock_law.cov[impulse, impulse])
-        shocks = np.ravel([size, -size] if shock is None else shock)
-        asked = [ALL] if regime is None else np.ravel(regime).tolist()
-        regimes = [_options.choice(name, "regime", (ALL, *self._regime_names)) for name in asked]
-        if not (regimes and len(shocks)):
-            raise ValueError("Give at least one regime and one shock.")
-        tables = {}
-        for name in regimes:
-            within = None if name == ALL else name
-            tables[name] = [(s, self.irf(steps, s, within, **options)) for s in shocks]
-        labels = {name: self._response_label.format(name) for name in names}
-        alpha = options.get("alpha", 0.05)
-        return plots.impulse_responses(fig, tables, labels, names[impulse], alpha)

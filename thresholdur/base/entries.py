@@ -73,15 +73,20 @@ def likelihood_entries(nobs: int, llf: float, criteria: Mapping[str, float]) -> 
     return entries + [Entry(name, name.upper(), value) for name, value in criteria.items()]
 
 
+def rsquared(explained: FloatArray, resid: FloatArray, weights: FloatArray) -> FloatArray:
+    centred = explained - np.average(explained, 0, weights)
+    return 1 - (weights @ resid**2) / (weights @ centred**2)
+
+
 def residual_entries(
     equation: str | None, explained: FloatArray, resid: FloatArray, weights: FloatArray, df: float,
     standard: FloatArray,
 ) -> list[Entry]:  # fmt: skip
     """One equation's measures of fit. Its `standard` residuals are white noise if it is right."""
-    ssr, centred = weights @ resid**2, explained - np.average(explained, weights=weights)
+    ssr, share = weights @ resid**2, float(rsquared(explained, resid, weights))
     statistic, pvalue, _ = ljung_box(standard, 4, 0).to_numpy()[-1]
     return [
-        Entry("rsquared", "R-squared", float(1 - ssr / (weights @ centred**2)), equation=equation),
+        Entry("rsquared", "R-squared", share, equation=equation),
         Entry("sigma", "S.E. of regression", math.sqrt(ssr / df), equation=equation),
         Entry("ljung_box", "Ljung-Box Q(4)", statistic, equation=equation, pvalue=pvalue),
     ]

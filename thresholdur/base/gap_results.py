@@ -1,5 +1,7 @@
 """What the results of a gap's own regression have in common."""
 
+from __future__ import annotations
+
 from dataclasses import replace
 from functools import cached_property
 from typing import Any, cast
@@ -22,19 +24,21 @@ from ..estimation.estimates import Estimates, GapStructure
 from ..estimation.least_squares import Design
 from ..estimation.rivals import rooted_rivals
 from ..estimation.specs.gap import GapRegression
+from ..estimation.specs.linear import LinearGap
 from ..estimation.terms import change
 from ..report.columns import Entry
 from ..report.tables import Report
 from ..resampling.hypothesis import HypothesisTest
 from ..resampling.replications import Replications
 from ..resampling.roots import OfRoots, each_ratio
-from ..resampling.runner import seeded_run
 from ..stattests.gap_roots import unit_root_bootstrap
 from .dynamic_threshold_results import DynamicThresholdResults
 from .entries import long_run_entries
 from .inference import Roles
-from .linear import as_statsmodels, covariance_of
+from .linear import as_statsmodels
+from .linear_models import ONE_REGIME, without_threshold
 from .notes import discount_notes, growth_notes
+from .regression import LeastSquaresModel
 from .unit_root_laws import linear_gap_ratios
 
 
@@ -80,6 +84,7 @@ class GapResults(EquilibriumResults):
 
     _spec: GapRegression
     _lagged_name = "gap"
+    _explains_gap = True
     _kept = (*EquilibriumResults._kept, "_half_lives")
 
     @property
@@ -98,17 +103,15 @@ class GapResults(EquilibriumResults):
         lives = self.half_life_table(reps=0, progress=False)["estimate"]
         return lives.reindex(self._regime_names).to_numpy()
 
-    @property
-    def linear(self) -> RegressionResults:
-        """The Dickey-Fuller regression of the gap on the same rows, as statsmodels OLS results.
-        The p-value and interval of rho allow for a unit root, and for the first step."""
-        regression = self._dickey_fuller(), "diff(gap)", self._spec.sample.labels(self._rows)
-        options = {**covariance_of(self._estimates), "weighting": self._weighting}
-        linear = as_statsmodels(*regression, **options)
-        linear._results._extra_parameters = self._spec.equilibrium.estimated
-        ratios = linear_gap_ratios(self._spec, self.lags).draws(seeded_run())
-        linear._answer(Roles(["rho"], self._roles.levels), ratios=ratios)
-        return linear
+    def _linear_model(self) -> LinearAdjustment:
+        """It has the first step's gap; a searched attractor would handicap it."""
+        relation = self._equilibrium
+        return LinearAdjustment._from_sample(
+            *without_threshold(self), trend=relation.trend, lags=self.lags,
+            attractor=relation.attractor if relation.known else None, vector=relation.vector,
+            integrated=relation.integrated, break_date=relation.break_date,
+            first_row=self._rows.start,
+        )  # fmt: skip
 
     def _long_run_regression(self) -> RegressionResults:
         self._require_own_estimates()
@@ -135,7 +138,7 @@ class GapResults(EquilibriumResults):
     @property
     def _roles(self) -> Roles:  # type: ignore[override]
         spec = self._spec
-        roots = [f"rho.{regime}" for regime in spec.rule.names if regime in spec.root_regimes]
+        roots = spec.root_names
         constant = ["const"] if spec.rule.momentum and spec.equilibrium.searched else []
         return Roles(roots, constant, [roots] if spec.selects else [])
 
@@ -149,3 +152,40 @@ class GapResults(EquilibriumResults):
         spec, gap = self._spec, self._fitted_part(self._spec.equilibrium.gap())
         growth = growth_notes(gap, spec.trend, self.lags, subject, not spec.equilibrium.known)
         return discount_notes(test) + growth
+
+
+class LinearAdjustmentResults(GapResults):
+    """Results of the Dickey-Fuller regression of a gap. The p-value and interval of rho allow for a
+    unit root, and for the first step."""
+
+    _title = "Linear adjustment results"
+    _model_name = "Linear adjustment"
+
+    def _ratios_under_unit_root(self) -> Replications:
+        return linear_gap_ratios(self._spec, self.lags)
+
+
+class LinearAdjustment(LeastSquaresModel[LinearAdjustmentResults]):
+    """A gap that closes at one speed, on the rows from `first_row` on. The other options are those
+    of its Equilibrium."""
+
+    _results_class = LinearAdjustmentResults
+    max_lags = None
+
+    def __init__(
+        self, endog: Sample, *, trend: str, lags: int, attractor: float | None, integrated: bool,
+        vector: tuple[float, ...] | None, break_date: Any, first_row: int,
+    ) -> None:  # fmt: skip
+        self.trend, self.lags, self.attractor, self.integrated = trend, lags, attractor, integrated
+        self.vector, self.break_date, self.first_row = vector, break_date, first_row
+        super().__init__(endog)
+
+    @property
+    def _needs_labels(self) -> bool:  # type: ignore[override]
+        return self.break_date is not None
+
+    def _specify(self, sample: Sample) -> LinearGap:
+        relation = self.attractor, self.integrated, self.vector, self.break_date
+        equilibrium = Equilibrium(sample, self.trend, *relation)
+        options = self.trend, self.lags, None, ONE_REGIME, equilibrium, self.first_row
+        return LinearGap(sample, *options)

@@ -9,6 +9,7 @@ import pandas as pd
 from statsmodels.base import wrapper
 from statsmodels.regression.linear_model import OLS, WLS, OLSResults, RegressionResultsWrapper
 
+from .._types import IndexArray
 from ..estimation.covariance import CLASSICAL, SIEVE
 from ..estimation.criteria import criterion
 from ..estimation.estimates import Estimates, Structure, estimates_of
@@ -69,6 +70,20 @@ class LinearFit(ValidInference, OLSResults):
             "P-values and intervals allow for any search and for slow reversion, as in the manual."
         )
         self.cov_kwds = {**self.cov_kwds, "description": f"{self.cov_kwds['description']} {note}"}
+
+    def _take_inference(self, results: Any, places: IndexArray, roles: Roles) -> None:
+        """Answer as the `results` do for their coefficients at these `places`."""
+        kind, system = results.cov_type, len(places) < len(results.params)
+        described = _DESCRIPTIONS.get(kind, f"Standard errors are those of cov_type {kind!r}.")
+        self.cov_type, self.cov_kwds = kind, {**results.cov_kwds, "description": described}
+        self.cov_params_default = results.cov_params_default[np.ix_(places, places)]
+        self.use_t, self.df_resid_inference = results.use_t, results._df_inference
+        self._roles, inference = roles, results._answers()
+        self._inference = inference and inference.select(places)
+        for name in ("_test_of_roots", "_test_of_regimes"):
+            owner = "the system's" if system and len(results._spec.names) > 1 else "the model's"
+            setattr(self, name, f"{owner} {getattr(results, name)}")
+        self._describe_inference()
 
     def _answer(self, roles: Roles, rivals: Sequence[Rival] = (), ratios: Any = None) -> None:
         """Allow for the `rivals`, and for the law of the roots' classical t-`ratios`."""

@@ -122,7 +122,9 @@ class ThresholdModel(LeastSquaresModel[ResultsT]):
     k_regimes = 2
 
     def _set_threshold(self, threshold: Any, trim: Any) -> None:
-        self.threshold = _options.thresholds(threshold, self.k_regimes - 1)
+        if self.k_regimes == 1 and not isinstance(threshold, str) and np.any(threshold):
+            raise ValueError("One regime has no threshold; leave that out.")
+        self.threshold = _options.thresholds(threshold, max(self.k_regimes - 1, 1))
         self.trim = _options.number(trim, "trim", 0, 1 / self.k_regimes)
 
     def _set_delay(self, delay: Any, shortest: int) -> None:

@@ -4,7 +4,7 @@ import contextlib
 import copy
 from collections.abc import Sequence
 from functools import cached_property, partial
-from typing import Any, NoReturn
+from typing import Any, NoReturn, cast
 
 import numpy as np
 import pandas as pd
@@ -16,8 +16,9 @@ from .. import _options
 from .._types import FloatArray, IndexArray, Self
 from ..data.sample import REGRESSOR_ROLES, Removed, Sample
 from ..dynamics.bias import weakest_ratio
+from ..dynamics.rebuilding import searched_designs
 from ..dynamics.volatility import Errors
-from ..estimation.covariance import CLASSICAL
+from ..estimation.covariance import CLASSICAL, ROBUST
 from ..estimation.criteria import criteria, residual_llf
 from ..estimation.estimates import Estimates, Structure
 from ..estimation.influence import RobustFit
@@ -36,7 +37,7 @@ from ..report.tables import TRENDS, Report, coefficient_table, facts_table
 from ..resampling.coefficients import Inference, ProfileInference, tidy_coefficients
 from ..resampling.replications import Replications
 from ..resampling.runner import Run, Runner, check_reps, seeded_run
-from ..stattests.diagnostics import Residuals, jarque_bera, serial_caveat
+from ..stattests.diagnostics import Residuals, serial_caveat
 from . import entries, storage
 from .battery import Battery, Outcomes
 from .inference import Roles, ValidInference
@@ -44,7 +45,7 @@ from .linear import covariance_of
 from .model import Model, ResultsWrapper
 from .notes import feedback_notes
 from .summary import inference_notes, sample_report, terms_report, volatility_report
-from .unit_root_laws import refitted_walks, searched_designs
+from .unit_root_laws import refitted_walks
 
 # What is cached, and holds the data.
 _FROM_DATA = (
@@ -53,7 +54,9 @@ _FROM_DATA = (
     "_draws",
     "_shock_law",
     "_own_recursion",
-    "equations",
+    "_regressions",
+    "symmetric_equations",
+    "linear",
     "_searcher",
     "_profiles",
 )
@@ -292,12 +295,12 @@ class Results(ValidInference, TimeSeriesModelResults):
 
     def _ratios_under_unit_root(self) -> Replications:
         """The classical t-ratio of each root, in samples that have a unit root."""
-        model = self.model._on(self._spec.sample, **self._options_under_unit_root())
+        model = self.model._on(self._spec.sample, **self._options_in_samples())
         places = np.array(self._places(self._roles.roots))
         designs = partial(searched_designs, self.lags)
         return refitted_walks(self._spec, self._structure, model._specify, designs, places)
 
-    def _options_under_unit_root(self) -> dict[str, Any]:
+    def _options_in_samples(self) -> dict[str, Any]:
         return self._chosen_options()
 
     def t_test_pairwise(self, *args: Any, **kwargs: Any) -> NoReturn:
@@ -342,48 +345,6 @@ class Results(ValidInference, TimeSeriesModelResults):
     def _residuals(self) -> Residuals:
         caveat = serial_caveat(self._spec.order == "maic")
         return Residuals(self._wresid, self._spec.names, self.lags, caveat)
-
-    def test_serial_correlation(
-        self, lags: int | None = None, model_df: int | None = None
-    ) -> pd.DataFrame:
-        """
-        Ljung-Box tests of the residuals, at each lag up to `lags`.
-
-        Parameters
-        ----------
-        lags : int, optional
-            By default 10 or twice the lag order, whichever is more, but fewer in a short sample.
-        model_df : int, optional
-            Degrees of freedom lost; by default the number of lagged differences.
-
-        Examples
-        --------
-        >>> import thresholdur as tur
-        >>> data = tur.load_macro()
-        >>> results = tur.TARSUR(data["tbilrate"], data["unemp"].diff(4)).fit()
-        >>> list(results.test_serial_correlation(4))
-        ['Ljung-Box', 'LB P-value', 'DF']
-        """
-        return self._residuals().serial_correlation(lags, model_df)
-
-    def test_heteroskedasticity(self, lags: int | None = None) -> pd.DataFrame:
-        """
-        ARCH-LM tests of the residuals, at each lag up to `lags`.
-
-        Parameters
-        ----------
-        lags : int, optional
-            As in :meth:`test_serial_correlation`.
-        """
-        return self._residuals().heteroskedasticity(lags)
-
-    def test_normality(self) -> pd.Series:
-        """The Jarque-Bera test of the residuals, with their skewness and kurtosis."""
-        return self._residuals().by_equation(jarque_bera)
-
-    def diagnostic_summary(self) -> Summary:
-        """The three residual tests as one table."""
-        return self._residuals().summary()
 
     def _report(self) -> Report:
         order = self._spec.order
@@ -446,6 +407,15 @@ class Results(ValidInference, TimeSeriesModelResults):
         """The left-hand side of the regression whose coefficients are shown."""
         levels = self._spec.levels
         return levels[self._rows] if self._spec.static else change(levels, 0, self._rows)
+
+    @property
+    def rsquared(self) -> float:
+        """The share that is explained of the left-hand side: in a dynamic model the change of the
+        series or gap, and in a panel what the effects leave. A system has one for each equation."""
+        if len(self._spec.names) > 1:  # statsmodels' tables then leave it out
+            raise AttributeError("A system's equations each have an rsquared; see summary().")
+        resid, explained = self._resid.ravel(), self._explained.ravel()
+        return float(entries.rsquared(explained, resid, np.asarray(self.weights)))
 
     def _residual_entries(self) -> list[Entry]:
         explained, resid = (x.reshape(self.nobs, -1).T for x in (self._explained, self._resid))
@@ -515,7 +485,7 @@ class Results(ValidInference, TimeSeriesModelResults):
         sample = self._sample_report()
         facts = [
             ("Dep. Variable", ", ".join(spec.names)),
-            ("Model", type(self.model).__name__),
+            ("Model", self._model_name),
             self._terms_fact,
             *own.facts,
             ("Covariance Type", self.cov_type),
@@ -576,22 +546,34 @@ class Results(ValidInference, TimeSeriesModelResults):
         return Errors(self._spec, self.lags, resid, df, self._weighting)
 
     @property
-    def volatility(self) -> Any:
-        """
-        The errors' standard deviation in each fitted row.
+    def _model_name(self) -> str:
+        return type(self.model).__name__
 
-        In a weighted fit it is what the weights imply. A plain fit makes no use of it, and the
-        equations of a system share one set of weights; there it is smoothed from each equation's
-        residuals.
+    def _linear_model(self) -> Model["Results"]:
+        """The model without regimes, at these lags and on these rows."""
+        raise ValueError(f"{self._model_name} has no linear form.")
+
+    @cached_property
+    def linear(self) -> "Results":
+        """
+        The full results of the model without regimes, at these lags and with any weights.
+
+        They forecast, have responses and half-lives, and take their place in ``compare``.
+        :ref:`The manual <linear>` says which model that is in each family.
 
         Examples
         --------
         >>> import thresholdur as tur
-        >>> results = tur.EndersGranger(tur.load_macro()["tbilrate"]).fit(weights="volatility")
-        >>> bool(results.volatility["1980Q2"] > 5 * results.volatility["1963Q1"])
-        True
+        >>> results = tur.EndersGranger(tur.load_macro()["realint"], lags=1).fit()
+        >>> list(results.linear.params.index), list(results.linear.half_life_table(reps=0).index)
+        (['rho', 'diff.L1'], ['all'])
         """
-        return self._label_rows(self._errors.volatility.reshape(self._resid.shape), "volatility")
+        self._require_own_estimates()
+        covariance = self._fit_options()
+        if self.normalized_cov_params is None:  # a likelihood has other kinds of covariance
+            covariance = {"cov_type": ROBUST, "cov_kwds": None, "use_t": None}
+        fit = self._linear_model()._fit_with(self._weighting, covariance)
+        return cast(Results, ResultsWrapper(fit))
 
     def _chosen_options(self) -> dict[str, Any]:
         """Options that fix the lag order where a criterion chose it."""
@@ -642,53 +624,6 @@ class Results(ValidInference, TimeSeriesModelResults):
         """
         regimes = self._rows, self._codes, self._regime_names
         return plots.regimes(ax, self._times, self._series, *regimes, self._guides())
-
-    def plot_volatility(self, ax: Any = None, *, equation: str | None = None) -> Any:
-        """
-        Plot the residuals between plus and minus twice their `volatility`.
-
-        Parameters
-        ----------
-        ax : Axes, optional
-            Where to draw; by default in a new figure.
-        equation : str, optional
-            In a system, which equation; by default the first.
-
-        Examples
-        --------
-        >>> import thresholdur as tur
-        >>> model = tur.EndersGranger(tur.load_macro()["tbilrate"])
-        >>> figure = model.fit(weights="volatility").plot_volatility()
-        """
-        column, errors = self._column(equation), self._errors
-        resid, path = errors.resid[:, column], errors.volatility[:, column]
-        return plots.volatility(ax, self._times[self._rows], resid, path, self._spec.names[column])
-
-    def plot_diagnostics(
-        self, lags: int = 10, fig: Any = None, figsize: Any = None, *, equation: Any = None
-    ) -> Any:
-        """
-        Plot the standardised residuals, their histogram, Q-Q plot and correlogram.
-
-        Parameters
-        ----------
-        lags : int
-            Length of the correlogram.
-        fig : Figure, optional
-            Where to draw; by default in a new figure.
-        figsize : tuple, optional
-            The size of a new figure.
-        equation : str, optional
-            In a system, which equation; by default the first.
-
-        Returns
-        -------
-        Figure
-        """
-        residuals = self._residuals()
-        name, lags = residuals.names[self._column(equation)], residuals.checked_lags(lags)
-        resid = residuals.equations[name]
-        return plots.diagnostics(self._times[self._rows], resid, name, lags, fig, figsize)
 
     @property
     def __maketables_coef_table__(self) -> pd.DataFrame:

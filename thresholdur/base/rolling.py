@@ -23,6 +23,7 @@ from ..data.sample import REGRESSOR_ROLES, Sample
 from ..dynamics import forecasts
 from ..dynamics.evaluation import WALK, Benchmark
 from ..dynamics.regressions import linear_forecast
+from ..estimation.least_squares import least_squares
 from ..estimation.weighting import Weighting
 from .model import Model
 
@@ -166,16 +167,22 @@ def _nests(larger: Rolling, smaller: Rolling, rows: slice) -> bool:
 
 
 def is_linear_form(results: DynamicResults, benchmark: str | LikelihoodModelResults) -> bool:
-    """Whether a benchmark is `results.linear`, or another fit of that regression."""
-    if results._estimates.applied or not (hasattr(benchmark, "bse") and hasattr(results, "linear")):
+    """Whether a benchmark is a fit of the model's `linear_form`, as `results.linear` mostly is."""
+    if results._estimates.applied or not hasattr(benchmark, "bse"):
+        return False
+    try:
+        designs = results._spec.linear_form(results._structure)(results._spec.sample)
+        fits = [least_squares(design) for design in designs]
+    except ValueError:  # the model has no such form
         return False
 
     def same(name: str) -> bool:
-        ours, theirs = (np.asarray(getattr(fit, name, ())) for fit in (results.linear, benchmark))
-        if not ours.size or ours.shape != theirs.shape:
-            return False
+        ours = np.concatenate([getattr(fit, name) for fit in fits])
+        theirs = np.ravel(np.asarray(getattr(benchmark, name, ())), "F")
         atol = 1e-8 * ours.std() if name == "resid" else 0.0
-        return np.allclose(ours, theirs, rtol=1e-8, atol=atol)
+        return (
+            ours.size > 0 and ours.shape == theirs.shape and np.allclose(ours, theirs, 1e-8, atol)
+        )
 
     # An AutoReg is the same regression in levels, unless each window chooses its lags.
     return same("params") or (isinstance(results._spec.order, int) and same("resid"))

@@ -8,11 +8,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .. import _options
 from .._types import FloatArray, Self
-from ..dynamics import responses
 from ..dynamics.draws import Draws
 from ..dynamics.half_lives import Deviation
+from ..dynamics.response_tables import by_horizon
+from ..dynamics.responses import ALL, Experiment, variance_shares
 from ..report.columns import Fit
+from ..report.frames import TableFrame
 from ..report.tables import Report
 from .battery import Outcomes
 from .dynamic_results import DynamicResults
@@ -52,7 +55,10 @@ class SystemResults(DynamicResults):
         """The table of estimates, with a column for each equation."""
         if len(self._spec.names) == 1:
             return super()._estimates_report(tidy, alpha, outcomes)
-        own = coefficient_entries(tidy, self._terms()) + self._residual_entries()
+        own = coefficient_entries(tidy, self._terms()) + [
+            replace(entry, name="R-squared of the change") if entry.group == "rsquared" else entry
+            for entry in self._residual_entries()
+        ]
         own += [placed.entry for placed in outcomes.placed() if placed.equation]
         return system_report(Fit("", self._spec.names, own, self._words))
 
@@ -77,7 +83,7 @@ class SystemResults(DynamicResults):
         order: Sequence[str] | None = None,
         paths: int = 5000,
         rng: Any = 0,
-    ) -> pd.DataFrame:
+    ) -> TableFrame:
         """
         The share of each series' forecast error variance that is due to each shock.
 
@@ -91,7 +97,7 @@ class SystemResults(DynamicResults):
 
         Returns
         -------
-        DataFrame
+        TableFrame
             By horizon, with columns (series, shock).
 
         Examples
@@ -101,4 +107,87 @@ class SystemResults(DynamicResults):
         >>> results.fevd(8)["tbilrate"].loc[0].round(6).tolist()
         [1.0, 0.0]
         """
-        return responses.fevd(self._dynamics(), steps, regime, orthogonal, order, paths, rng)
+        dynamics, names = self._dynamics(), self._spec.names
+        if np.ndim(regime):  # type: ignore[arg-type]
+            raise ValueError("fevd takes one regime at a time.")
+        experiment = Experiment.of(dynamics, steps, 1.0, regime, 0, orthogonal, order)
+        shares = variance_shares(dynamics, experiment, paths, rng)
+        table = by_horizon(shares, [names, names] if len(names) > 1 else [names])
+        note = "The share of each series' forecast error variance that is due to each shock."
+        table.attrs = {"title": "Variance decomposition", "notes": [note], "digits": 3}
+        return table
+
+    def multiplier(
+        self,
+        response: str,
+        policy: str,
+        *,
+        impulse: str | None = None,
+        steps: int | Sequence[int] = 20,
+        shock: float | None = None,
+        regime: str | Sequence[str] | None = None,
+        scale: float = 1.0,
+        orthogonal: bool = False,
+        order: Sequence[str] | None = None,
+        hold_regime: bool = False,
+        alpha: float = 0.05,
+        reps: int = 999,
+        paths: int = 5000,
+        rng: Any = 0,
+        n_jobs: int | None = None,
+        progress: bool | None = None,
+    ) -> TableFrame:
+        """
+        The cumulative response of one series over that of another, in each regime.
+
+        The bands are those of the ratio in the draws of :meth:`irf`. They have no limits where the
+        band of the policy's own cumulative response includes zero.
+
+        Parameters
+        ----------
+        response, policy : str
+            The series above and below the line, such as output and spending.
+        impulse : str, optional
+            The series that is shocked, such as news of spending; by default `policy`.
+        steps : int or list of int
+            The last horizon, or the horizons to show. Each sum starts with the impact, at 0. That
+            horizon has no row if `order` keeps the policy from moving in it.
+        shock : float, optional
+            Its sign and size; by default one standard deviation.
+        regime : str or list of str, optional
+            By default all the model's. Several are followed by the last less the first.
+        scale : float
+            Multiplies the ratio. For series in logs, give the ratio of their levels.
+        reps : int
+            Draws of the estimates. A ratio has long tails, and so needs more than a response.
+        orthogonal, order, hold_regime, alpha, paths, rng, n_jobs, progress
+            As in :meth:`irf`.
+
+        Returns
+        -------
+        TableFrame
+            ``estimate``, ``lower`` and ``upper`` by horizon; for several regimes, under each
+            one's name and ``difference``.
+
+        Examples
+        --------
+        >>> import thresholdur as tur
+        >>> data = tur.load_macro()[["tbilrate", "unemp"]]
+        >>> results = tur.ThresholdVAR(data, "unemp", lags=1, covariance="regime").fit()
+        >>> table = results.multiplier("unemp", "tbilrate", steps=[4, 8], reps=99)
+        >>> list(table.columns.unique(0)), list(table.index)
+        (['below', 'above', 'difference'], [4, 8])
+        """
+        above, below = self._column(response, "response"), self._column(policy, "policy")
+        scale = _options.number(scale, "scale", 0)
+        horizons = [_options.integer(h, "steps", 0, _options.MAX_STEPS) for h in np.ravel(steps)]
+        if shock == 0 or not horizons:
+            raise ValueError("A multiplier needs a shock other than zero, and some steps.")
+        if regime is None:
+            regime = ALL if len(self._regime_names) == 1 else self._regime_names
+        shown = horizons if np.ndim(steps) else None
+        return self._responses(
+            max(horizons), shock, regime, impulse=policy if impulse is None else impulse,
+            orthogonal=orthogonal, order=order, cumulative=True, hold_regime=hold_regime,
+            alpha=alpha, reps=reps, paths=paths, rng=rng, n_jobs=n_jobs, progress=progress,
+        ).multipliers(above, below, scale, np.ndim(regime) > 0, shown)  # fmt: skip

@@ -11,7 +11,6 @@ import pandas as pd
 
 from .. import _options
 from .._types import FloatArray, IndexArray
-from ..estimation.criteria import residual_llf
 from ..estimation.estimates import ThresholdStructure
 from ..estimation.influence import RobustFit
 from ..estimation.regimes import EDGES, transition_matrix
@@ -24,16 +23,16 @@ from ..resampling.hypothesis import HypothesisTest
 from ..resampling.roots import Roots
 from ..resampling.runner import Run, seeded_run
 from ..stattests.screens import looks_integrated
-from .results import Results
+from .checked_results import CheckedResults
 
 _SET_REPS = 199
 
 
-class ThresholdResults(Results):
+class ThresholdResults(CheckedResults):
     """Results of a model whose regimes are set by a threshold."""
 
     _structure: ThresholdStructure
-    _kept = (*Results._kept, "_sizes", "_transitions")
+    _kept = (*CheckedResults._kept, "_sizes", "_transitions")
     _criterion = plots.Criterion("ssr", "SSR", "Sum of squared residuals")
 
     @property
@@ -91,6 +90,10 @@ class ThresholdResults(Results):
         closed = self._search.rule.closed_below[edge - len(self._structure.ssr_profile)]
         return below, self._structure.sorted_keys[below - 1 if closed else below]
 
+    def _require_regimes(self, wanted: str) -> None:
+        if self._search.rule.count == 1:
+            raise ValueError(f"This model has one regime, and so no {wanted}; use k_regimes=2.")
+
     @property
     def _has_profile(self) -> bool:
         self._resid  # noqa: B018  (raises after remove_data)
@@ -109,6 +112,7 @@ class ThresholdResults(Results):
         With several thresholds the index has an outer level, "lower" to "upper", and each value
         is the least SSR over the other thresholds. A given threshold is the only candidate.
         """
+        self._require_regimes("profile")
         name = self._criterion.name
         if not self._has_profile:
             index = pd.Index(self._structure.thresholds, name="candidate")
@@ -155,6 +159,7 @@ class ThresholdResults(Results):
         -------
         Figure
         """
+        self._require_regimes("profile")
         if not self._has_profile:
             raise ValueError("The threshold was given, so there is no search to plot.")
         test, wald = self._profile_test(), None
@@ -168,6 +173,7 @@ class ThresholdResults(Results):
         return plots.profile(fig, self.profile, self._criterion, label, wald, confidence)
 
     def _ssr_limit(self, alpha: Any, *options: Any) -> float:
+        self._require_regimes("threshold")
         run = self._test_options(None, ("bootstrap",), *options)
         if not self._has_profile:
             raise ValueError("The threshold was given, so it has no confidence interval.")
@@ -198,15 +204,17 @@ class ThresholdResults(Results):
     def _other_delays(self) -> list[Candidate]:
         """The best fit at each delay that the search did not choose."""
         search, found = self._search, []
-        for delay in search.rule.delays if search is self._spec else ():
+        for delay in search.rule.delays if search is self._spec and search.selects else ():
             if delay == self.delay:
                 continue
             with contextlib.suppress(ValueError):  # no split is admissible at this delay
                 other = replace(search, rule=replace(search.rule, delays=(delay,)))
                 structure = other.locate(self.lags, self._rows)
                 resid = RobustFit.of(search.designs_at(structure)).resid
-                llfs = residual_llf(self._wresid, None), residual_llf(resid, None)
-                found.append(Candidate(structure, 2 * (llfs[0] - llfs[1])))
+                best = search.weighted_llf(self._wresid, self._structure)
+                found.append(
+                    Candidate(structure, 2 * (best - search.weighted_llf(resid, structure)))
+                )
         return [candidate for candidate in found if candidate.ratio <= HOPELESS]
 
     def _intervals(self, limit: float) -> FloatArray:
@@ -272,6 +280,8 @@ class ThresholdResults(Results):
     def _guides(self) -> plots.Guides:
         search, attractor = self._search, self._attractor_path()
         thresholds, edges, variable = self._structure.thresholds, [], None
+        if not thresholds:
+            return plots.Guides(attractor)
         by_level = search.rule.split_on == "level" and len(self._spec.names) == 1
         if by_level:
             origin = np.zeros(self._spec.sample.nobs) if attractor is None else attractor
@@ -288,6 +298,8 @@ class ThresholdResults(Results):
 
     def _report(self) -> Report:
         rule, sample, notes = self._search.rule, self._spec.sample, []
+        if rule.count == 1:
+            return super()._report()
         facts = [("Threshold", f"estimated, trim {rule.trim:g}" if rule.searches else "given")]
         if len(rule.delays) > 1:
             facts.append(("Delay", f"{self.delay} (best of {len(rule.delays)})"))

@@ -1,16 +1,11 @@
 """The t-ratios of a model's roots under a unit root, where no test of the family draws them."""
 
 from collections.abc import Callable
-from contextlib import suppress
-from dataclasses import dataclass, replace
 from functools import partial
 
-import numpy as np
-
-from .._ext.pulse import beat
 from .._types import FloatArray, IndexArray
 from ..data.sample import Sample
-from ..dynamics.rebuilding import rebuilt_system
+from ..dynamics.rebuilding import Refitted, rebuilt_system
 from ..estimation.estimates import Structure
 from ..estimation.influence import RobustFit
 from ..estimation.least_squares import Design
@@ -57,30 +52,9 @@ def linear_gap_ratios(spec: GapRegression, lags: int) -> Bootstrap:
     return Bootstrap(Compiled(unit_root_samples(spec, lags)), ratios, FLOAT_WORK * spec.sample.nobs)
 
 
-@dataclass(frozen=True)
-class RefittedRatios:
-    """The classical t-ratios at some `places` of the parameters, in a fit to each sample."""
-
-    spec: Specification
-    specify: Callable[[Sample], Specification]
-    designs: Callable[[Specification], list[Design]]
-    places: IndexArray
-    rest: FloatArray | float  # what the series are, beside the samples
-
-    def __call__(self, paths: FloatArray) -> FloatArray:
-        ratios, spec = np.full((paths.shape[1], len(self.places)), np.nan), self.spec
-        for rep, path in enumerate(paths.swapaxes(0, 1)):
-            with suppress(ValueError):  # it stays NaN, and the runner draws again
-                sample = spec.with_levels((path + self.rest).reshape(spec.levels.shape))
-                own = self.specify(replace(sample, weights=spec.sample.weights))
-                fit = RobustFit.of(self.designs(own))
-                ratios[rep] = (fit.params / fit.classical_errors)[self.places]
-            beat(1)
-        return ratios
-
-
-def searched_designs(lags: int, spec: Specification) -> list[Design]:
-    return spec.designs_at(spec.locate(lags, spec.rows(lags)))
+def _ratios_at(places: IndexArray, designs: list[Design]) -> FloatArray:
+    fit = RobustFit.of(designs)
+    return (fit.params / fit.classical_errors)[places]
 
 
 def refitted_walks(
@@ -90,6 +64,7 @@ def refitted_walks(
     """A system's series all become walks. One series keeps its equilibrium, and its gap does."""
     levels = spec.levels.reshape(spec.sample.nobs, -1)
     walking = levels if levels.shape[1] > 1 else spec.reverting(structure).series
-    ratios = RefittedRatios(spec, specify, designs, places, levels - walking)
+    statistic = partial(_ratios_at, places)
+    ratios = Refitted(spec, specify, designs, statistic, len(places), levels - walking)
     null, work = walks_like(spec, walking, structure.lags), 100 * levels.size
     return Bootstrap(null, ratios, work, SIGNS._replace(default_reps=REFITS))

@@ -29,6 +29,7 @@ class Draw(NamedTuple):
     estimates: Estimates
     centre: FloatArray
     covariances: Callable[[FloatArray], FloatArray]  # of the parameters with sums of them, as rows
+    resid: FloatArray | None = None  # the weighted residuals at the centre, if it was fitted
 
     def ever_tamer(self, roots: FloatArray) -> Iterator[Estimates]:
         """The draw, and then what may stand in for it if it explodes: the likeliest parameters
@@ -88,7 +89,7 @@ class LeastSquaresDraws:
             fit = self._fits[number] = self._fits.get(number) or self._fit(structure)
         at = partial(self.spec.with_params, self.estimates, structure)
         drawn = at(fit.draw(rng, self._df) + fit.effect_of(self.correction))
-        return Draw(drawn, at(fit.params).params, fit.covariances)
+        return Draw(drawn, at(fit.params).params, fit.covariances, fit.resid)
 
 
 @dataclass(frozen=True)

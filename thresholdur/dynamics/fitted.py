@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -16,6 +17,8 @@ from ..data.sample import Sample
 from ..resampling.runner import Runner, check_reps
 
 _BLOCK_VALUES = 5_000_000
+
+Impact = Callable[[FloatArray], FloatArray]  # a shock to each series, given the errors' covariance
 
 
 class Propagator(Protocol):
@@ -92,6 +95,14 @@ class Dynamics:
     fitted: FloatArray  # the one-step predictions on `rows`
     regimes: dict[str, Any]  # each regime's mask on `rows`
     drifts: bool  # whether the dynamics change with time, through a trend or regressors
+    shock_factors: FloatArray | None = None  # what turns the shocks into those of each regime
+
+    def impacts(self, starts: IndexArray, impact: Impact) -> FloatArray:
+        """The `impact` under the errors' covariance; if that switches, a row for each start."""
+        if self.shock_factors is None:
+            return impact(self.shocks.cov)
+        each = np.array([impact(own @ self.shocks.cov @ own.T) for own in self.shock_factors])
+        return each[np.argmax([*self.regimes.values()], axis=0)[starts - self.rows.start]]
 
     def path(self, origin: int, steps: int, errors: str, rng: np.random.Generator) -> FloatArray:
         shocks = self.shocks.draw(errors, 1, steps, rng, origin)
@@ -117,12 +128,19 @@ class OverDraws:
             beat(1)
         return out
 
+    def draws(self, reps: int, runner: Runner) -> FloatArray:
+        return runner.draws(self, check_size(check_reps(reps), math.prod(self.shape)), self.work)
+
     def limits(self, estimate: FloatArray, alpha: float, reps: int, runner: Runner) -> FloatArray:
-        """The lower and upper percentiles, widened where need be to hold the `estimate`."""
-        draws = runner.draws(self, check_size(check_reps(reps), estimate.size), self.work)
-        tails = [alpha / 2, 1 - alpha / 2]
-        lower, upper = np.quantile(draws, tails, axis=0, method="weibull", overwrite_input=True)
-        return np.array([np.minimum(lower, estimate), np.maximum(upper, estimate)])
+        return percentiles(estimate, self.draws(reps, runner), alpha)
+
+
+def percentiles(estimate: FloatArray, draws: FloatArray, alpha: float) -> FloatArray:
+    """The lower and upper limits, widened where need be to hold the `estimate`. The `draws` lose
+    their order."""
+    tails = [alpha / 2, 1 - alpha / 2]
+    lower, upper = np.quantile(draws, tails, axis=0, method="weibull", overwrite_input=True)
+    return np.array([np.minimum(lower, estimate), np.maximum(upper, estimate)])
 
 
 def check_size(paths: Any, steps: int, name: str = "reps") -> int:

@@ -21,6 +21,7 @@ from ..report.frames import labelled_table
 from .fitted import Drawn, Dynamics, check_size, path_blocks
 
 PATHS = 5000
+FITTED = "fitted"  # the default start: the first period that the model explains
 _FITS = 100  # the draws of the estimates behind a forecast's intervals
 _ROUNDS, _STRAYING = 50, 6.0  # the latter is a multiple of the median fit's root mean square
 _COLUMNS = ("mean", "mean_se", "mean_ci_lower", "mean_ci_upper")
@@ -200,9 +201,9 @@ def warn_of_dates(sample: Sample, **options: Any) -> None:
 def span(
     sample: Sample, nobs: int, rows: slice, start: Any, end: Any, dynamic: Any
 ) -> tuple[int, int, int]:
-    """The first and last position to predict, by default those of the fitted `rows`, and the first
-    whose value is not used. `sample` may run past the `nobs` observed rows."""
-    first = rows.start if start is None else _position(sample, nobs, start, "start")
+    """The first and last position to predict, by default the last of the fitted `rows`, and the
+    first whose value is not used. `sample` may run past the `nobs` observed rows."""
+    first = _position(sample, nobs, start, "start")
     last = max(rows.stop - 1, first)
     if end is not None:
         last = _position(sample, nobs, end, "end", last=True)

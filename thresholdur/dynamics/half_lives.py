@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -18,9 +19,8 @@ from ..report.frames import TableFrame
 from ..resampling.progress import Progress
 from ..resampling.runner import SILENT, Runner
 from .fitted import Dynamics
-from .responses import draw_starts, half_life, mean_response
+from .responses import ALL, draw_starts, half_life, mean_response
 
-ALL = "all"
 _FEWEST_PATHS, _MOST_PATHS = 32, 300  # for each row, in a drawn fit
 _SETTLED = 0.35  # a response that has stayed below this is taken not to return to a half
 _LONGEST_DEFAULT, _LONGEST_LINEAR = 1000, 10_000
@@ -47,10 +47,10 @@ class Deviation:
             return "one standard deviation"
         return f"{self.errors:g} standard deviations"
 
-    def direction(self, dynamics: Dynamics) -> FloatArray:
-        """The shocks that are expected when the deviation gets one of a unit."""
-        moves = dynamics.shocks.cov @ self.weights
-        return moves / (self.weights @ moves)
+    def impact(self, size: float, cov: FloatArray) -> FloatArray:
+        """The shocks that are expected when the deviation gets one of this `size`."""
+        moves = cov @ self.weights
+        return size * (moves / (self.weights @ moves))
 
     def shares(self, responses: FloatArray) -> FloatArray:
         """What is left of the impact, on average over responses as (..., shocks, horizons)."""
@@ -101,14 +101,12 @@ class Halving:
         rng: np.random.Generator, runner: Runner,
     ) -> FloatArray:  # fmt: skip
         """Responses over their impact, as (regimes, shocks, horizons), with all regimes first."""
-        direction = deviation.direction(dynamics)
         regimes, signs = self.regimes or [None], len(self.shocks[0])
         each = -(-paths // signs)
 
         def shares(regime: str | None, sizes: tuple[float, ...], bar: Progress) -> FloatArray:
-            found = [
-                mean_response(dynamics, s * direction, regime, steps, each, rng, bar) for s in sizes
-            ]
+            impacts = (partial(deviation.impact, size) for size in sizes)
+            found = [mean_response(dynamics, own, regime, steps, each, rng, bar) for own in impacts]
             return deviation.shares(np.array(found) @ deviation.weights)
 
         with runner.bar(len(regimes) * len(self.shocks) * signs * each) as bar:
@@ -125,7 +123,8 @@ class Halving:
         starts = np.concatenate(
             [draw_starts(dynamics, r, steps, sizes.size * each, rng) for r in regimes]
         )
-        impacts = np.outer(np.tile(sizes.repeat(each), len(regimes)), deviation.direction(dynamics))
+        units = dynamics.impacts(starts, partial(deviation.impact, 1.0))
+        impacts = np.tile(sizes.repeat(each), len(regimes))[:, None] * units
         shocks = dynamics.shocks.draw("resample", len(starts), steps + 1, rng)
         effects = dynamics.recursion.effects(starts, shocks, rng.random(shocks.shape[:2]), impacts)
         gaps = (

@@ -5,10 +5,11 @@ from __future__ import annotations
 from dataclasses import dataclass, field, replace
 
 import numpy as np
-import pandas as pd
 
 from .._types import FloatArray
+from ..report.frames import TableFrame
 from .recursion import Recursion, Rule
+from .response_tables import by_horizon
 
 CURVES = ("rise", "fall", "difference")
 
@@ -61,11 +62,13 @@ class Transmission:
         return np.column_stack([rise, fall, rise - fall])
 
 
-def table(curves: FloatArray, limits: FloatArray | None) -> pd.DataFrame:
+def table(curves: FloatArray, limits: FloatArray | None) -> TableFrame:
     """The `curves`, each followed by any lower and upper `limits`."""
     columns = {"": curves}
     if limits is not None:
         columns["_lower"], columns["_upper"] = limits
     names = [curve + side for curve in CURVES for side in columns]
-    values = np.stack([*columns.values()], axis=-1).reshape(len(curves), -1)
-    return pd.DataFrame(values, pd.RangeIndex(len(curves), name="horizon"), names)
+    frame = by_horizon(np.stack([*columns.values()], axis=-1), [names])
+    note = "Responses to a lasting rise and to a lasting fall, whose sign is turned."
+    frame.attrs = {"title": "Pass-through", "notes": [note], "digits": 3}
+    return frame

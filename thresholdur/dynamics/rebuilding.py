@@ -1,15 +1,22 @@
-"""Null models whose series are rebuilt by a recursion."""
+"""Null models whose series are rebuilt by a recursion, and fits to their samples."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from typing import cast
 
 import numpy as np
 
+from .._ext.pulse import beat
 from .._types import FloatArray
+from ..data.sample import Sample
+from ..estimation.least_squares import Design
+from ..estimation.specs.base import Specification
 from ..estimation.terms import change, shifted
 from ..estimation.volatility import not_explosive
 from ..resampling.innovations import Multipliers
 from ..resampling.null_models import ScaledErrors, WildSystem
+from .fitted import Dynamics
 from .recursion import Recursion
 
 
@@ -28,6 +35,48 @@ class Recursive(ScaledErrors):
         drawn = self.recursion.paths(starts, shocks, np.zeros(shocks.shape[:2]))
         paths = np.concatenate([np.tile(history, (reps, 1, 1)), drawn], axis=1) + self.origin
         return paths.swapaxes(0, 1) if self.scales.ndim > 1 else paths[:, :, 0].T
+
+
+@dataclass(frozen=True)
+class AsFitted(ScaledErrors):
+    """Samples of a fitted model on its own rows, as (dates, reps, series). Regressors and outside
+    regimes are as observed, and so are the other rows of the `levels`."""
+
+    dynamics: Dynamics
+    levels: FloatArray
+
+    def simulate(self, multipliers: Multipliers) -> FloatArray:
+        rows, shocks = self.dynamics.rows, multipliers.times(self.scales).swapaxes(0, 1)
+        starts, uniforms = np.full(len(shocks), rows.start), np.zeros(shocks.shape[:2])
+        paths = np.repeat(self.levels[:, None], len(shocks), axis=1)
+        paths[rows] = self.dynamics.recursion.paths(starts, shocks, uniforms).swapaxes(0, 1)
+        return paths
+
+
+@dataclass(frozen=True)
+class Refitted:
+    """A `statistic` of so many values, from the `designs` of a fit to each sample."""
+
+    spec: Specification
+    specify: Callable[[Sample], Specification]
+    designs: Callable[[Specification], list[Design]]
+    statistic: Callable[[list[Design]], FloatArray]
+    size: int
+    rest: FloatArray | float = 0.0  # what the series are, beside the samples
+
+    def __call__(self, paths: FloatArray) -> FloatArray:
+        values, spec = np.full((paths.shape[1], self.size), np.nan), self.spec
+        for rep, path in enumerate(paths.swapaxes(0, 1)):
+            with suppress(ValueError):  # it stays NaN, and the runner draws again
+                sample = spec.with_levels((path + self.rest).reshape(spec.levels.shape))
+                own = self.specify(replace(sample, weights=spec.sample.weights))
+                values[rep] = self.statistic(self.designs(own))
+            beat(1)
+        return values
+
+
+def searched_designs(lags: int, spec: Specification) -> list[Design]:
+    return spec.designs_at(spec.locate(lags, spec.rows(lags)))
 
 
 def rebuilt_system(

@@ -4,6 +4,8 @@ Positions count rows of the sample and run on into the future. An array by posit
 short keeps its last value, so a constant needs one entry.
 """
 
+from __future__ import annotations
+
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -58,8 +60,8 @@ class Chain:
 @dataclass
 class Recursion:
     """dY = offsets[position, r] + loadings[r] @ Y(-1) + lag_coefs[r, j] @ dY(-j)
-    + rise_coefs[j] @ max(dY(-j), 0) + shock, in regime r. What is observed is
-    Y + observed_shift[position, r].
+    + rise_coefs[j] @ max(dY(-j), 0) + shock, in regime r. Any shock_factors[r] multiplies that
+    shock. What is observed is Y + observed_shift[position, r].
 
     For one series the axes of the variables may be left out, and so may the regime's axis of
     `lag_coefs`.
@@ -73,6 +75,7 @@ class Recursion:
     rule: Rule = field(default_factory=Rule)
     chain: Chain | None = None
     observed_shift: Any = None
+    shock_factors: Any = None
 
     def __post_init__(self) -> None:
         self.series = _floats(self.series).reshape(len(self.series), -1)
@@ -81,12 +84,26 @@ class Recursion:
         count = len(self.loadings)
         self.offsets = _floats(self.offsets).reshape(-1, count, size)
         self.rise_coefs = _floats(self.rise_coefs).reshape(-1, size, size)
+        factors = () if self.shock_factors is None else self.shock_factors
+        self.shock_factors = _floats(factors).reshape(-1, size, size)
         coefs = _floats(self.lag_coefs)
         if coefs.ndim in (1, 3):
             coefs = np.repeat(coefs[None], count, axis=0)
         self.lag_coefs = coefs.reshape(count, coefs.shape[1], size, size)
         if self.observed_shift is not None:
             self.observed_shift = _floats(self.observed_shift).reshape(-1, count, size)
+
+    @property
+    def is_linear(self) -> bool:
+        return len(self.loadings) == 1 and not len(self.rise_coefs)
+
+    def held(self, code: int, regimes: int) -> Recursion:
+        """The recursion that stays in one of a model's so many `regimes`. Its own may be fewer,
+        where the dynamics do not switch, or pairs of them; the first and the last correspond."""
+        own = [code * (len(self.loadings) - 1) // max(regimes - 1, 1)]
+        coefs = self.offsets[:, own], self.loadings[own], self.lag_coefs[own], self.rise_coefs
+        factors = self.shock_factors[own] if len(self.shock_factors) else ()
+        return Recursion(self.series, *coefs, shock_factors=factors)
 
     def outside_regimes(self, starts: IndexArray, uniforms: FloatArray, known: int) -> IndexArray:
         """The chain's regimes; those more than `known` steps ahead are drawn."""
@@ -140,14 +157,21 @@ class Recursion:
         """The effect on each path of adding `impact`, or its own row of it, to the first shock.
         The `observed_shift` cancels, since it differs only between regimes that no shock moves."""
         regimes = self.outside_regimes(starts, uniforms, known=1)
-        baseline = self.unshifted(starts, shocks, uniforms, regimes.copy())[0]
+        found = regimes.copy()
+        baseline = self.unshifted(starts, shocks, uniforms, found)[0]
         if impact.any() and (_ROUNDING * np.abs(baseline[:, 0]) > np.abs(impact)).all(axis=1).any():
             raise ValueError(
                 "The shock is lost in the rounding of levels that are vastly larger. Take logs if "
                 "the series grows exponentially, or give a larger shock."
             )
-        shocks[:, 0] += impact
-        return self.unshifted(starts, shocks, uniforms, regimes)[0] - baseline
+        if len(self.shock_factors):
+            inverses = np.linalg.inv(self.shock_factors)[found[:, 0]]
+            shocks[:, 0] += (inverses @ impact[..., None])[..., 0]
+        else:
+            shocks[:, 0] += impact
+        effects = self.unshifted(starts, shocks, uniforms, regimes)[0] - baseline
+        effects[:, 0] *= impact != 0  # or rounding would move a series that the shock cannot
+        return effects
 
     def one_step(self, start: int) -> tuple[FloatArray, FloatArray]:
         """The next value's mean in each regime it can be in, and the regimes' probabilities."""

@@ -45,6 +45,8 @@ def gap_regimes(
     spec: GapRegression, structure: ThresholdStructure, rows: slice, ahead: Sample, **index: Any
 ) -> dict[str, Any]:
     """The `chain` or `rule` of a gap's Recursion; `index` makes the gap from its series."""
+    if spec.rule.count == 1:
+        return {}
     if spec.outside:
         return {"chain": regime_chain(spec, structure, rows, ahead)}
     return {"rule": own_rule(spec.rule, structure, **index)}

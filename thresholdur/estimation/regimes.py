@@ -60,11 +60,11 @@ class RegimeRule:
     @property
     def searches(self) -> bool:
         """Whether the threshold is estimated."""
-        return self.threshold == "estimate"
+        return self.count > 1 and self.threshold == "estimate"
 
     @property
     def given(self) -> tuple[float, ...]:
-        return tuple(np.atleast_1d(self.threshold).tolist())
+        return tuple(np.atleast_1d(self.threshold).tolist()) if self.count > 1 else ()
 
     @property
     def momentum(self) -> bool:
@@ -103,9 +103,14 @@ class RegimeRule:
             cuts=cuts, **rest,
         )  # fmt: skip
 
+    def named(self, term: str, regime: str) -> str:
+        """The name of a term's coefficient in a regime."""
+        return f"{term}.{regime}" if self.count > 1 else term
+
     def by_regime(self, name: str, values: Any, masks: list[Any]) -> list[tuple[str, Any]]:
         """Design columns that are `values` times each regime's weight in the row."""
-        return [(f"{name}.{r}", (values, mask)) for r, mask in zip(self.names, masks, strict=True)]
+        pairs = zip(self.names, masks, strict=True)
+        return [(self.named(name, regime), (values, mask)) for regime, mask in pairs]
 
     def conditions(self, label: str, thresholds: tuple[float, ...]) -> list[str]:
         """Each regime's condition, in symbols."""

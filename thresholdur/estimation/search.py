@@ -31,8 +31,8 @@ def tie_tolerance(values: FloatArray, precision: float, rounding: float = 0.0) -
 
 def regime_codes(values: FloatArray, cuts: Sequence[float]) -> IndexArray:
     """0 for the lowest regime, and one more for each cut that a value exceeds."""
-    codes = (values > cuts[0]).astype(np.intp)
-    for cut in cuts[1:]:
+    codes = np.zeros(np.shape(values), np.intp)
+    for cut in cuts:
         codes += values > cut
     return codes
 

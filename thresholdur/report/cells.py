@@ -57,6 +57,11 @@ def marked(cell: str, before: str = "", after: str = "") -> str:
     return Figure.of(cell.value, text) if isinstance(cell, Figure) else text
 
 
+def interval(lower: str, upper: str) -> str:
+    """Two printed limits in one cell, which has no value of its own."""
+    return Figure.of(math.nan, f"[{lower}, {upper}]")
+
+
 def starred(cell: str, pvalue: float) -> str:
     return marked(cell, after="*" * sum(pvalue <= level for level in (0.1, 0.05, 0.01)))
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -10,6 +11,7 @@ import pandas as pd
 from .. import _options
 from ..data.calendars import label, levels_of
 from . import plots
+from .cells import interval
 from .formats import Exportable, Summary
 from .tables import Table, column_cells
 
@@ -53,6 +55,23 @@ def labelled_table(frame: pd.DataFrame, digits: int | None = None) -> Table:
     return Table(rows, header, range(len(stubs)), above=above and [""] * len(stubs) + above)
 
 
+def _has_bands(frame: pd.DataFrame) -> bool:
+    """Whether the columns are several estimates, each with its lower and upper limit."""
+    inner, count = frame.columns.get_level_values(-1).tolist(), frame.shape[1] // 3
+    return count > 2 and frame.columns.nlevels > 1 and inner == [inner[0], "lower", "upper"] * count
+
+
+def banded_table(frame: pd.DataFrame, digits: int | None) -> Table:
+    """As papers print it: a column for each estimate, with its limits in brackets below."""
+    table, rows = labelled_table(frame.iloc[:, ::3].droplevel(-1, axis=1), digits), []
+    limits = labelled_table(frame, digits).rows
+    for row, own in zip(table.rows, limits, strict=True):
+        stubs = frame.index.nlevels
+        pairs = zip(own[stubs + 1 :: 3], own[stubs + 2 :: 3], strict=True)
+        rows += [row, [""] * stubs + [interval(*pair) for pair in pairs]]
+    return replace(table, rows=rows)
+
+
 def cells_frame(table: Table) -> pd.DataFrame:
     """A table's cells as text, under its first column."""
     heads = [[*map(str, row[1:])] for row in table.heads]
@@ -94,7 +113,7 @@ class TableFrame(Exportable, pd.DataFrame):
         notes: Sequence[str] | None = None,
     ) -> Summary:
         """
-        The frame as a table.
+        The frame as a table. Three or more bands are printed in brackets, under their estimates.
 
         Parameters
         ----------
@@ -107,7 +126,8 @@ class TableFrame(Exportable, pd.DataFrame):
         """
         digits = check_digits(self.attrs.get("digits") if digits is None else digits)
         title = self.attrs.get("title", "") if title is None else title
-        summary = Summary(title, [labelled_table(self, digits)])
+        layout = banded_table if _has_bands(self) else labelled_table
+        summary = Summary(title, [layout(self, digits)])
         summary.add_extra_txt(self.attrs.get("notes", ()) if notes is None else notes)
         return summary
 

@@ -185,59 +185,6 @@ def transition(
     return ax.figure
 
 
-def impulse_responses(
-    fig: Any, tables: Mapping[str, Sequence[tuple[float, pd.DataFrame]]], labels: Mapping[str, str],
-    impulse: str, alpha: float,
-) -> Any:  # fmt: skip
-    """A line for each shock's table, in a column for each regime and a row for each series that
-    `labels` names."""
-    fig = figure(fig, (max(8, 3 * len(tables)), 1.7 + 2.3 * len(labels)))
-    grid = fig.subplots(len(labels), len(tables), sharex=True, sharey="row", squeeze=False)
-    for stack, (regime, curves) in zip(grid.T, tables.items(), strict=True):
-        for ax, name in zip(stack, labels, strict=True):
-            for (shock, table), (colour, dashes) in zip(curves, LINES * len(curves), strict=False):
-                curve = table if len(labels) == 1 else table[name]
-                ax.plot(curve["response"], color=colour, ls=dashes, label=f"Shock {shock:+.3g}")
-                if "lower" in curve:
-                    band = curve.index, curve["lower"], curve["upper"]
-                    ax.fill_between(*band, color=colour, alpha=0.2, linewidth=0)
-            ax.axhline(0, color=INK, linewidth=0.6)
-            ax.margins(x=0)
-        dated(stack[-1], curve.index.to_numpy())
-        where = "All histories" if regime == "all" else f"Regime {regime.replace('_', ' ')}"
-        bands = f", {100 * (1 - alpha):g}% bands" if "lower" in curve else ""
-        legend(stack[0], title=where + bands)
-    for ax, label in zip(grid[:, 0], labels.values(), strict=True):
-        ax.set_ylabel(as_text(label))
-    words = as_text(f"Periods after a shock to {impulse}")
-    if len(tables) > 1:
-        fig.supxlabel(words, fontsize="medium")
-    else:
-        grid[-1, 0].set_xlabel(words)
-    return grid[0, 0].figure
-
-
-def pass_through(fig: Any, table: pd.DataFrame, name: str, change: str, level: float) -> Any:
-    """The responses of `name` to a `change` of either sign, and below them their difference."""
-    top, bottom = panels(fig, 2)
-    curves = [(top, "rise", "Rise"), (top, "fall", "Fall, sign turned")]
-    curves.append((bottom, "difference", "Rise minus fall"))
-    for (ax, curve, label), (colour, dashes) in zip(curves, [*LINES[:2], (INK, "-")], strict=True):
-        ax.plot(table[curve], color=colour, linestyle=dashes, label=label)
-        if f"{curve}_lower" in table:
-            band = table.index, table[f"{curve}_lower"], table[f"{curve}_upper"]
-            shade = f"{100 * level:g}% band" if ax is bottom else ""
-            ax.fill_between(*band, color=colour, alpha=0.15, linewidth=0, label=shade)
-    for ax in (top, bottom):
-        ax.axhline(0, color=INK, linewidth=0.6)
-        ax.margins(x=0)
-        legend(ax)
-    dated(bottom, table.index.to_numpy())
-    top.set_ylabel(as_text(f"Response of {name}"))
-    bottom.set(xlabel=as_text(f"Periods after {change}"), ylabel="Difference")
-    return top.figure
-
-
 class Criterion(NamedTuple):
     """What a search minimises, as it is called in code, in a legend and on an axis."""
 

@@ -11,7 +11,6 @@ from scipy import stats
 from .. import _options
 from .._types import FloatArray
 from ..report.cells import format_fixed
-from ..report.formats import Summary
 from ..report.tables import Table
 from ..resampling.hypothesis import SIGNIFICANCE
 
@@ -114,7 +113,7 @@ class Residuals:
 
         return self.by_equation(table)
 
-    def summary(self) -> Summary:
+    def tables(self) -> list[Table]:
         normal, tables = self.by_equation(jarque_bera), []
         normal = normal.unstack(sort=False) if len(self.names) > 1 else normal.to_frame("").T
         for frame in self.serial_correlation(None, None), normal, self.heteroskedasticity(None):
@@ -124,7 +123,7 @@ class Residuals:
                 for label, row in frame.iterrows()
             ]
             tables.append(Table(rows, ["Lag" if "DF" in frame else "", *frame.columns]))
-        return Summary("Residual diagnostics", tables)
+        return tables
 
     def _serial_and_arch(self, resid: FloatArray) -> list[tuple[str, float, float]]:
         """The name, statistic and p-value of the two tests that a summary shows."""
@@ -181,8 +180,8 @@ class UnorderedResiduals(Residuals):
         test = jarque_bera(self.values)
         return Table([["", *map(format_fixed, test)]], ["Residuals", *test.index])
 
-    def summary(self) -> Summary:
-        return Summary("Residual diagnostics", [self.table()])
+    def tables(self) -> list[Table]:
+        return [self.table()]
 
     def caveats(self, cov_type: str, papers: bool) -> list[str]:
         return []

@@ -20,7 +20,7 @@ from ..base.notes import outlier_notes
 from ..base.results import Results
 from ..base.system_results import SystemResults
 from ..data.calendars import label
-from ..dynamics.half_lives import ALL
+from ..dynamics.responses import ALL
 from ..estimation.criteria import criteria
 from ..estimation.terms import change
 from ..models.smooth.results import SmoothResults
@@ -48,7 +48,7 @@ def _structure(results: Fitted) -> list[Entry]:
         found.append(Entry("weights", "Weights", getattr(results, "_weights_kind", "given")))
     if hasattr(results, "attractor"):
         found.append(Entry(ATTRACTOR, "Attractor", results.attractor))
-    if hasattr(results, "break_date"):
+    if getattr(results, "break_date", None) is not None:
         found.append(Entry("break_date", "Break date", label(results.break_date)))
     for j, date in enumerate(getattr(results, "break_dates", ())):
         found.append(Entry("break_date", "Break date" + f" {j + 1}" * (j > 0), label(date)))

@@ -165,6 +165,10 @@ def _notes(models: Sequence[Compared], groups: list[str], stars: bool) -> list[s
     return notes + [f"{', '.join(names)}: {note}" for note, names in owners.items()]
 
 
+def _model_name(fit: Fitted) -> str:
+    return getattr(fit, "_model_name", type(fit.model).__name__)
+
+
 def _named_fits(
     results: Sequence[Fitted] | Mapping[str, Fitted], names: Any
 ) -> list[tuple[str, Fitted]]:
@@ -175,7 +179,7 @@ def _named_fits(
     if not (fitted and results):
         raise ValueError("compare takes a list or dict of fitted models: call fit() on each.")
     fits = [getattr(fit, "_results", fit) for fit in results]
-    names = names or [f"{type(fit.model).__name__} ({j})" for j, fit in enumerate(fits, 1)]
+    names = names or [f"{_model_name(fit)} ({j})" for j, fit in enumerate(fits, 1)]
     if len(names) != len(fits):
         raise ValueError(f"names needs one entry for each of the {len(fits)} models.")
     return list(zip(map(str, names), fits, strict=True))
@@ -206,7 +210,7 @@ def compare(
     Parameters
     ----------
     results : list or dict of results
-        Statsmodels regressions may be among them. Those made here, such as ``results.linear``, have
+        Statsmodels regressions may be among them. Those made here, such as ``long_run``, have
         stars. Others get none, because their p-values may not be valid.
     names : list of str, optional
         Column heads; by default the keys of a dict, or the models' numbered names.

@@ -11,7 +11,7 @@ import pandas as pd
 from .. import _options
 from ..base.model import Model
 from ..data.panel import read_panel
-from ..dynamics.half_lives import ALL
+from ..dynamics.responses import ALL
 from ..models.tar.model import ThresholdAR
 from ..report.cells import NOT_APPLICABLE
 from ..report.frames import TableFrame

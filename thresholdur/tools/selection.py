@@ -18,6 +18,9 @@ from ..estimation.criteria import COUNTING, criteria
 from ..estimation.reweighting import settled
 from ..estimation.specs.base import Specification
 from ..estimation.weighting import Weighting
+from ..models.asymmetric.ecm import AsymmetricECM
+from ..models.systems.var import ThresholdVAR
+from ..models.systems.vecm import ThresholdVECM
 from ..models.tar.model import ThresholdAR
 from ..report.formats import Printable, Summary
 from ..report.frames import labelled_table
@@ -190,14 +193,14 @@ def threshold_select_order(
     threshold, given = options.get("threshold", ""), set(options)
     counts = [2] if options.get("unit_mean") else [2, 3]
     defaults = {"k_regimes": counts if isinstance(threshold, str) else [np.size(threshold) + 1]}
-    defaults["delay"] = [1]
+    defaults = {"delay": [1]} if issubclass(model, AsymmetricECM) else {**defaults, "delay": [1]}
     options = {**{name: values for name, values in defaults.items() if name in takes}, **options}
     grid = {name: np.ravel(options.pop(name)).tolist() for name in _CHOICES if name in options}
     candidates = _candidates(threshold_var)
     choices = [dict(zip(grid, values, strict=True)) for values in itertools.product(*grid.values())]
     linear = [choice for choice in choices if choice.get("k_regimes") == 1]
-    if linear and not issubclass(model, ThresholdAR):
-        raise ValueError("Only ThresholdAR has a form with one regime; here, use test_linearity.")
+    if linear and not issubclass(model, (ThresholdAR, ThresholdVAR, ThresholdVECM, AsymmetricECM)):
+        raise ValueError(f"{model.__name__} has no form with one regime; use test_linearity.")
     if not 0 < len(choices) * len(candidates) <= _MAX_MODELS:
         raise ValueError(f"There must be at least one candidate, and the limit is {_MAX_MODELS:,}.")
     specifications: list[dict[str, Any]] = []

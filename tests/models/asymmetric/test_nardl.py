@@ -13,7 +13,7 @@ from statsmodels.tsa.ardl import UECM
 
 import thresholdur as tur
 from replication.tools import study
-from thresholdur.models.asymmetric.nardl import nulls
+from thresholdur.models.asymmetric.nardl import bounds, nulls
 from thresholdur.resampling.innovations import SIGNS
 
 from ...conformance.cases import make_data
@@ -129,7 +129,7 @@ def test_orders_by_criterion(criterion, lags):
 def test_replications_equal_fitting_their_samples(order):
     options = {"lags": order, "exog_lags": order, "fixed": DATA.z, "seasonal": True}
     results = tur.NARDL(DATA.y, DATA.x, **options).fit()
-    test = nulls.ContrastStatistic(results._spec, nulls.each_level, nulls.bounds_statistics)
+    test = bounds.statistic(results._spec)
     null = nulls.null_design(test, results._structure).without(["rho"])
     task = nulls.replications_under(null, test, results.lags)
     draws = task(np.random.default_rng(0), 4)
@@ -235,3 +235,38 @@ def test_partial_sums_need_a_constant_unless_the_regressor_starts_at_zero():
     for origin, trend, noted in ((20, "n", True), (20, "c", False), (-x[0], "n", False)):
         results = tur.NARDL(x + origin + noise, x + origin, trend=trend).fit()
         assert ("start at zero" in words(results, tests=False)) == noted
+
+
+@pytest.mark.parametrize("case, trend", [(1, "n"), (2, "c"), (3, "c"), (4, "ct"), (5, "ct")])
+def test_the_five_cases_against_statsmodels(case, trend):
+    x, options = DATA[["x", "z"]].cumsum(), {"lags": 1, "exog_lags": [1, 2], "trend": trend}
+    theirs = UECM(DATA.y, 2, x, {"x": 2, "z": 3}, trend).fit()
+    results = tur.NARDL(DATA.y, x, asymmetric=[], case=case, **options).fit()
+    plain = tur.NARDL(DATA.y, x, asymmetric=[], **options).fit()
+    expected = theirs.bounds_test(case)[0]
+    assert results.test_cointegration(reps=19).statistic == pytest.approx(expected, rel=1e-8)
+    assert plain.test_cointegration(reps=19, case=case).statistic == pytest.approx(expected)
+    if case in (2, 4):
+        term = "const" if case == 2 else "trend"
+        assert results.long_run_params[term] == pytest.approx(-theirs.ci_params[term])
+    with pytest.raises(ValueError, match="needs a model with trend="):
+        plain.test_cointegration(case=5 if case < 4 else 1)
+
+
+@pytest.mark.parametrize("criterion", ["aic", "bic"])
+def test_a_criterion_chooses_an_order_for_each_regressor(criterion):
+    rng = np.random.default_rng(0)
+    x = pd.DataFrame(walk(rng, 150, 2), columns=["a", "b"])
+    y = x.sum(axis=1) + x["b"].diff().shift(3).fillna(0) + ar1(rng, 150, 0.5)
+    lags, *orders = min(
+        itertools.product(range(4), repeat=3),
+        key=lambda p: getattr(brute_force(y, x, p[0], p[1:], 4), criterion),
+    )
+    results = tur.NARDL(y, x, asymmetric=[], lags=criterion, max_lags=3).fit()
+    assert (results.lags, list(results.exog_lags.values())) == (lags, orders)
+    assert orders[0] < orders[1]
+
+
+def test_a_bar_as_in_r_points_to_fixed():
+    with pytest.raises(ValueError, match="as in R.*fixed="):
+        tur.NARDL.from_formula("y ~ x | z", DATA)

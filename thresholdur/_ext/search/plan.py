@@ -48,8 +48,9 @@ class Plan(NamedTuple):
     A row lies above a cut when its key exceeds it; keys within `tolerance` are never separated.
 
     With several `responses`, the SSR is the determinant of the errors' moments, relative to the
-    null model's. `inner_rows` must lie between the cuts of an OUTER search, and between that of a
-    SCORE search and one that is taken.
+    null model's; with `own_covariances`, the geometric mean of those of the regimes. `inner_rows`
+    must lie between the cuts of an OUTER search, and between that of a SCORE search and one that
+    is taken.
     """
 
     search: Search
@@ -67,6 +68,7 @@ class Plan(NamedTuple):
     robust: bool = False
     residuals: int = 0
     inner_rows: int = 0
+    own_covariances: bool = False
 
     def search_size(self, nobs: int) -> float:
         """Rows, or combinations of thresholds, that one search visits."""
@@ -173,11 +175,11 @@ class Equations(NamedTuple):
     """An error-correction system, fitted at the threshold found for the gap's own regression.
 
     The first ``plan.responses`` variables are explained by the gap, the `fixed` columns and every
-    variable's lagged changes. `keys` are as in NullSystem, on the rows of `fixed`.
+    variable's own number of lagged changes. `keys` are as in NullSystem, on the rows of `fixed`.
     """
 
     plan: Plan
-    lags: int
+    lags: tuple[int, ...]
     split: bool
     fixed: FloatArray
     keys: FloatArray

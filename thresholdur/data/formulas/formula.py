@@ -9,6 +9,7 @@ import sys
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from importlib import import_module
+from itertools import accumulate
 from types import ModuleType
 from typing import Any
 
@@ -26,6 +27,13 @@ from .expressions import Categories, Evaluator, as_factor, categorical, design, 
 _QUOTED = re.compile(r"""Q\((["'])((?:(?!\1).)*)\1\)""")
 # patsy takes these names for numbers, unless they are masked.
 _NUMBER_WORD, _MASK = re.compile(r"(?i)\b(inf|infinity|nan)\b"), "__name"
+
+
+def _has_bar(code: str) -> bool:
+    """Whether a factor has a | outside any brackets, which patsy would leave to Python."""
+    bare = re.sub(r"""(["']).*?\1""", "", code)
+    depths = accumulate((sign in "([{") - (sign in ")]}") for sign in bare)
+    return any(sign == "|" and not depth for sign, depth in zip(bare, depths, strict=True))
 
 
 def as_environment(eval_env: Any, depth: int) -> patsy.EvalEnvironment:
@@ -139,6 +147,11 @@ class Formula:
             problem = str(error).replace(_MASK, "")
             raise ValueError(f"{self._described(role)} cannot be parsed. {problem}") from error
         codes = [[factor.code.replace(_MASK, "") for factor in term.factors] for term in terms]
+        if any(_has_bar(code) for own in codes for code in own):
+            raise ValueError(
+                f"{self._described(role)} has a |, as in R. Pass what follows it as fixed=, such "
+                "as fixed='z', if the model takes controls. For a logical or, write I(a | b)."
+            )
         return [patsy.Term(map(patsy.LookupFactor, own)) for own in codes]
 
     def _evaluate(self, expression: str) -> tuple[Any, Any]:

@@ -86,7 +86,7 @@ class Specification(Generic[StructureT]):
         def equations(sample: Sample) -> list[Design]:
             y, rows = sample.endog, slice(self.rows(lags).start, sample.nobs)
             terms = dickey_fuller_terms(y, lags, rows, self.trend, sample.elapsed)
-            columns = [*terms.items(), *on_rows(sample.season_columns, rows)]
+            columns = [*terms.items(), *on_rows(sample.short_run_columns, rows)]
             return [Design.of(columns, change(y, 0, rows), sample.sqrt_weights(rows))]
 
         return equations
@@ -162,6 +162,10 @@ class Specification(Generic[StructureT]):
     def likelihood(self, lags: int, rows: slice) -> tuple[float, int]:
         """The maximised log-likelihood on `rows`, and the number of parameters."""
         raise NotImplementedError
+
+    def weighted_llf(self, errors: FloatArray, structure: StructureT) -> float:
+        """The log-likelihood of weighted residuals, without the weights' own term."""
+        return residual_llf(errors, None)
 
     def residuals(self, estimates: Estimates) -> FloatArray:
         """Observed minus predicted values."""

@@ -51,7 +51,12 @@ class GapRegression(ThresholdSpec[GapT]):
     @property
     def root_regimes(self) -> tuple[str, ...]:
         """The regimes that have a coefficient on the gap, in the order of `params`."""
-        return ("above", "below")
+        return self.rule.names[::-1]
+
+    @property
+    def root_names(self) -> list[str]:
+        """Those coefficients, in the order of the regimes."""
+        return [self.rule.named("rho", r) for r in self.rule.names if r in self.root_regimes]
 
     def coefficients_per_lag(self) -> int:
         return 1 + self.split
@@ -215,7 +220,7 @@ class GapRegression(ThresholdSpec[GapT]):
         if long_run is own:
             return structure
         drawn, rows = replace(structure, long_run=long_run), self.rows(structure.lags)
-        if self.rule.split_on != "level" or self.trend == "n":
+        if self.rule.split_on != "level" or self.trend == "n" or self.rule.count == 1:
             return drawn
         smallest = self._smallest_regime(structure, rows)
         fewest = max(min(smallest, self.rule.trimmed(rows.stop - rows.start)), smallest / 2)
@@ -236,7 +241,8 @@ class GapRegression(ThresholdSpec[GapT]):
     def root_columns(self, structure: GapT, rows: slice) -> list[tuple[str, Any]]:
         lagged = shifted(self.equilibrium.gap(structure.long_run), 1, rows)
         columns = dict(self.rule.by_regime("rho", lagged, self.masks(structure, rows)))
-        return [(f"rho.{regime}", columns[f"rho.{regime}"]) for regime in self.root_regimes]
+        names = (self.rule.named("rho", regime) for regime in self.root_regimes)
+        return [(name, columns[name]) for name in names]
 
     def design(self, structure: GapT, rows: slice) -> Design:
         gap = self.equilibrium.gap(structure.long_run)
@@ -245,9 +251,9 @@ class GapRegression(ThresholdSpec[GapT]):
         return linear.with_columns(roots + linear.columns[1:])
 
     def root_weights(self, estimates: Estimates) -> FloatArray:
-        fitted = [name for name in self.rule.names if name in self.root_regimes]
-        return np.array([np.array(estimates.names) == f"rho.{r}" for r in fitted], dtype=float)
+        return 1.0 * np.equal.outer(self.root_names, estimates.names)
 
     def speeds(self, coefs: Estimates | dict[str, float]) -> list[float]:
         """Each regime's coefficient on the gap, or zero."""
-        return [coefs[f"rho.{r}"] if r in self.root_regimes else 0 for r in self.rule.names]
+        rule = self.rule
+        return [coefs[rule.named("rho", r)] if r in self.root_regimes else 0 for r in rule.names]

@@ -27,7 +27,7 @@ class ThresholdSpec(Regression[ThresholdsT]):
     @property
     def selects(self) -> bool:
         """Whether anything that sets the regimes is chosen by fit."""
-        return self.rule.searches or len(self.rule.delays) > 1
+        return self.rule.searches or (self.rule.count > 1 and len(self.rule.delays) > 1)
 
     @property
     def outside(self) -> bool:
@@ -105,10 +105,14 @@ class ThresholdSpec(Regression[ThresholdsT]):
         return self.at_thresholds(structure, (*held[:edge], value, *held[edge + 1 :]))
 
     def at_thresholds(self, structure: ThresholdsT, thresholds: tuple[float, ...]) -> ThresholdsT:
+        if not thresholds:
+            return structure
         tolerance = abs(structure.cuts[0] - structure.thresholds[0])
         return replace(structure, thresholds=thresholds, cuts=self.rule.cuts(thresholds, tolerance))
 
     def codes(self, structure: ThresholdsT, rows: slice) -> IndexArray:
+        if self.rule.count == 1:
+            return np.zeros(rows.stop - rows.start, np.intp)
         return regime_codes(self.threshold_values(structure, rows), structure.cuts)
 
     def masks(self, structure: ThresholdsT, rows: slice) -> list[Any]:
@@ -123,6 +127,8 @@ class ThresholdSpec(Regression[ThresholdsT]):
         return cast(ThresholdsT, self.search_thresholds(lags, rows))
 
     def search_thresholds(self, lags: int, rows: slice) -> ThresholdStructure:
+        if self.rule.count == 1:
+            return ThresholdStructure(lags=lags)
         problem = self.problem(lags, rows)
         profile = search(problem.as_search())
         if profile is None:
@@ -156,7 +162,7 @@ class ThresholdSpec(Regression[ThresholdsT]):
                     f"few to have a coefficient in each regime. {self.common_cure(name)}."
                 )
         sizes = np.bincount(np.searchsorted(plan.cuts, values), minlength=plan.regimes).tolist()
-        if plan.search != Search.GIVEN and (not plan.cuts or min(sizes) > plan.switching):
+        if plan.search != Search.GIVEN and (not plan.cuts or min(sizes) >= plan.min_rows):
             return (
                 f"There is no admissible threshold: no split of {label} leaves {plan.min_rows} of "
                 f"the {len(values)} rows in each regime, with regressors that are not collinear "
@@ -164,7 +170,7 @@ class ThresholdSpec(Regression[ThresholdsT]):
             )
         return (
             f"The threshold {self.rule.threshold} is not admissible: it leaves {sizes} rows in the "
-            f"regimes, and each needs at least {plan.switching + 1}, with regressors that are not "
+            f"regimes, and each needs at least {plan.min_rows}, with regressors that are not "
             f"collinear there. {label} runs from {values.min():.6g} to {values.max():.6g}; choose "
             "a threshold well inside that range, or threshold='estimate'."
         )

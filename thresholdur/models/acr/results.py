@@ -1,6 +1,7 @@
 """A fitted ACR model, its linear rivals and the bootstrap tests against them."""
 
 import math
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -10,6 +11,7 @@ import pandas as pd
 from ..._types import FloatArray
 from ...base.battery import Battery, TestMethods, Tests
 from ...base.entries import long_run_entries
+from ...base.linear_models import LinearAR
 from ...base.notes import growth_notes
 from ...base.outliers import net_of_outliers
 from ...data.sample import Sample
@@ -99,6 +101,12 @@ class ACRResults(MixtureResults):
 
     def _error_cov(self) -> FloatArray:
         return np.array([[self._estimates["sigma2"]]])
+
+    def _linear_model(self) -> LinearAR:
+        """The covariates enter the regime's probability alone, and go with it."""
+        model, sample, formula = LinearAR.beside(self), self._spec.sample, self.model._formula
+        sample = sample.without([("exog", name) for name in sample.exog_names])
+        return model._on(sample, formula and replace(formula, text=formula.texts["endog"].strip()))
 
     def _recursion(self, ahead: Sample) -> Recursion:
         spec, gamma = self._spec, self._estimates["gamma"] if self._spec.memory > 1 else 0.0

@@ -10,7 +10,9 @@ from ... import _options
 from ..._types import FloatArray
 from ...base.battery import Battery, Tests
 from ...base.entries import long_run_entries
+from ...base.model import MODELS, Model
 from ...base.outliers import net_of_outliers
+from ...base.results import Results
 from ...base.system_results import SystemResults
 from ...data.sample import Sample
 from ...dynamics.recursion import Recursion, Rule, largest_root
@@ -114,6 +116,13 @@ class VectorACRResults(SystemResults, MixtureResults):
 
     def _error_cov(self) -> FloatArray:
         return self._parts.cov
+
+    def _linear_model(self) -> Model[Results]:
+        spec = self._spec
+        options = {"trend": spec.trend, "lags": self.lags, "coint_vector": spec.coint_vector}
+        return MODELS["ThresholdVECM"]._from_sample(
+            spec.sample, self.model._formula, **options, k_regimes=1
+        )
 
     def _recursion(self, ahead: Sample) -> Recursion:
         (adjustment, vector), mean = self._parts[:2], self._structure.mean

@@ -117,7 +117,9 @@ class AdjustmentModel(ThresholdModel[ResultsT]):
 
     def _gap_regression(self, sample: Sample, split: bool, **relation: Any) -> GapRegression:
         own = "diff" if self.adjustment == "mtar" else "level"
-        rule = self._rule(OUTSIDE if sample.threshold_name else own, closed_below=(False,))
+        rule = self._rule(
+            OUTSIDE if sample.threshold_name else own, (False,) * (self.k_regimes - 1)
+        )
         equilibrium = Equilibrium(
             sample, self.trend, self.attractor, **relation, break_date=self.break_date
         )
@@ -127,7 +129,8 @@ class AdjustmentModel(ThresholdModel[ResultsT]):
 
 def adjustment_facts(spec: GapRegression) -> Report:
     kind = "M-TAR" if spec.rule.momentum else "TAR"
-    facts = [("Adjustment", "outside" if spec.outside else kind)]
+    kind = "outside" if spec.outside else kind
+    facts = [("Adjustment", kind if spec.rule.count > 1 else "symmetric")]
     if spec.equilibrium.attractor is not None:
         how = f"estimated, trim {spec.rule.trim:g}" if spec.equilibrium.searched else "given"
         facts.append(("Attractor", how))

@@ -1,6 +1,6 @@
 """The asymmetric error-correction system."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,7 @@ from ...data.sample import Sample
 from .adjustment import AdjustmentModel
 from .ecm_results import AsymmetricECMResults
 from .ecm_spec import ErrorCorrection
+from .transmission import orders_by_regressor
 
 
 class AsymmetricECM(AdjustmentModel[AsymmetricECMResults]):
@@ -61,6 +62,10 @@ class AsymmetricECM(AdjustmentModel[AsymmetricECMResults]):
         Whether the gap's own regression splits its lags by sign.
     break_date
         As in :class:`EndersSiklos`. It needs an estimated relation.
+    exog_lags : int, list or dict, optional
+        The lagged changes of the regressors, or of each; `lags` then counts those of `endog` alone.
+    k_regimes : {2, 1}
+        With 1 the model is the symmetric ECM, whose one coefficient on the gap is ``rho``.
 
     References
     ----------
@@ -79,6 +84,7 @@ class AsymmetricECM(AdjustmentModel[AsymmetricECMResults]):
     _controls = "fixed"
     _presample = False
     conditional = search_split = False
+    exog_lags: dict[str, int] | None = None
 
     def __init__(
         self,
@@ -105,7 +111,12 @@ class AsymmetricECM(AdjustmentModel[AsymmetricECMResults]):
         period: int | None = None,
         search_split: bool = False,
         break_date: Any = None,
+        exog_lags: int | Sequence[int] | Mapping[str, int] | None = None,
+        k_regimes: int = 2,
     ) -> None:
+        self.k_regimes = _options.integer(k_regimes, "k_regimes", 1, 2)
+        if self.k_regimes == 1 and isinstance(attractor, str):
+            raise ValueError("With one regime, least squares finds the attractor; leave it out.")
         self._set_adjustment(adjustment, trend, threshold, trim, attractor)
         self.lags, self.max_lags = _options.lag_order(lags, "lags", max_lags)
         self.split = _options.flag(split, "split")
@@ -120,6 +131,12 @@ class AsymmetricECM(AdjustmentModel[AsymmetricECMResults]):
         if break_date is not None and coint_vector is not None:
             raise ValueError("With coint_vector, give a break as a step in fixed_long_run.")
         self._set_break(break_date)
+        if exog_lags is not None:
+            regressors = sample.stochastic_names
+            if isinstance(exog_lags, str):
+                raise ValueError("exog_lags takes numbers here; leave it out to choose it as lags.")
+            each: Any = [exog_lags] * len(regressors) if np.isscalar(exog_lags) else exog_lags
+            self.exog_lags = orders_by_regressor(each, regressors)
         with_dummies = np.size(coint_vector) == 1 + len(sample.exog_names)  # type: ignore[arg-type]
         names = sample.exog_names if with_dummies else sample.stochastic_names
         self.coint_vector = _options.coint_vector(coint_vector, sample.endog_names + names)
@@ -132,5 +149,5 @@ class AsymmetricECM(AdjustmentModel[AsymmetricECMResults]):
         gap = self._gap_regression(
             sample, self.search_split, integrated=True, vector=self.coint_vector
         )
-        options = gap, self.split, self.search_lags, self.conditional
+        options = gap, self.split, self.search_lags, self.conditional, self.exog_lags
         return ErrorCorrection(sample, self.trend, self.lags, self.max_lags, *options)

@@ -15,8 +15,8 @@ from ...estimation.terms import on_rows, require_distinct
 from .ecm_spec import Coefs, ErrorCorrection
 
 
-def _speeds(coefs: Coefs) -> FloatArray:
-    return np.array([coefs["rho.below"], coefs["rho.above"]])
+def _speeds(spec: ErrorCorrection, coefs: Coefs) -> FloatArray:
+    return np.array([coefs[name] for name in spec.gap.root_names])
 
 
 def recursion(
@@ -24,7 +24,7 @@ def recursion(
 ) -> Recursion:
     longer, lags, size = replace(spec, sample=ahead), structure.lags, len(spec.names)
     equilibrium, fitted = spec.gap.equilibrium.on(ahead), spec.rows(lags)
-    vector, rho = equilibrium.weights(structure.long_run)[:size], _speeds(coefs)
+    vector, rho = equilibrium.weights(structure.long_run)[:size], _speeds(spec, coefs)
     centre = longer.all_levels[:, :size] @ vector - equilibrium.gap(structure.long_run)
     offsets = -np.multiply.outer(np.r_[centre[0], centre[:-1]], rho)
     offsets[fitted.start :] += longer.forcing(coefs, lags, slice(fitted.start, ahead.nobs))[:, None]
@@ -87,14 +87,14 @@ def transmission(
     spec: ErrorCorrection, coefs: Coefs, structure: GapStructure, variable: str, shares: FloatArray
 ) -> Transmission:
     """A single equation's pass-through. Outside regimes have their speeds averaged by `shares`."""
-    lags, rho = structure.lags, _speeds(coefs)[:, 0]
+    lags, rho = structure.lags, _speeds(spec, coefs)[:, 0]
     vector = spec.gap.equilibrium.weights(structure.long_run)
     own, pushes = (
         np.array(spec.by_sign(coefs, name, lags))[:, :, 0] for name in (spec.names[0], variable)
     )
     weights = vector[0], np.full(2, vector[spec.variables.index(variable)])
     constant = _steady_push(spec, coefs, structure, own)
-    if spec.gap.outside:
+    if spec.gap.outside or len(rho) == 1:
         return Transmission(np.array([shares @ rho]), *weights, own, pushes, constant=constant)
     rule = own_rule(spec.gap.rule, structure)
     return Transmission(rho, *weights, own, pushes, rule, constant=constant)

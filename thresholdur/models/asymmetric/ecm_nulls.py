@@ -47,13 +47,13 @@ class Symmetry:
 def _kernel_equations(spec: ErrorCorrection, lags: int) -> Equations:
     """The system with `lags`, as the kernels fit it."""
     rows = spec.rows(lags)
-    fixed = Design.of(spec.given_terms([0], rows), np.zeros(rows.stop - rows.start)).regressors
+    fixed = Design.of(spec.given_terms(None, rows), np.zeros(rows.stop - rows.start)).regressors
     if spec.trend != "n":  # controls far from zero would cancel badly
         fixed = np.c_[np.ones(len(fixed)), fixed - fixed.mean(axis=0)]
-    common = fixed.shape[1] + lags * spec.coefficients_per_lag()
+    common = fixed.shape[1] + spec.lag_count(lags)
     plan = Plan(Search.GIVEN, 1, common, responses=len(spec.names), refit=True, robust=True)
     keys = np.array(spec.gap.keys(rows)[0][0] if spec.gap.outside else (), dtype=float)
-    return Equations(plan, lags, spec.split, np.ascontiguousarray(fixed), keys)
+    return Equations(plan, spec.lag_orders(lags), spec.split, np.ascontiguousarray(fixed), keys)
 
 
 def _system_at_order(search: GapSearch, spec: ErrorCorrection, lags: int) -> GapSearch:

@@ -16,10 +16,13 @@ from ...base.battery import Battery, TestMethods, Tests
 from ...base.entries import Placed
 from ...base.equation_results import EquationResults
 from ...base.inference import Roles
-from ...base.linear import LinearFit
+from ...base.linear import LinearFit, as_statsmodels, covariance_of
+from ...base.model import Model
 from ...base.outliers import with_and_without_outliers
+from ...base.results import Results
 from ...base.system_results import SystemResults
 from ...base.threshold_results import ThresholdResults
+from ...base.unit_root_laws import refitted_walks
 from ...data.sample import Sample
 from ...dynamics.fitted import Propagator
 from ...dynamics.pass_through import Transmission
@@ -31,6 +34,7 @@ from ...report.cells import format_fixed
 from ...report.tables import Report, Table
 from ...resampling.hypothesis import Hypotheses, HypothesisTest
 from ...resampling.roots import Guarded
+from ...resampling.runner import seeded_run
 from ...resampling.series import robust_wald
 from ...stattests.restrictions import restriction_test
 from .adjustment import SYMMETRY, adjustment_facts, paper_note, symmetry_verdict
@@ -57,9 +61,31 @@ class AsymmetricECMResults(EquationResults, BrokenRelationResults, TransmissionR
 
     _spec: ErrorCorrection
     _kept = (*SystemResults._kept, *ThresholdResults._kept)
-    _title = "Asymmetric error-correction results"
     _test_of_roots = "test_cointegration() of EndersSiklos"
     _test_of_regimes = "test_symmetry()"
+
+    @property
+    def _symmetric(self) -> bool:
+        return self._search.rule.count == 1
+
+    @property
+    def _title(self) -> str:  # type: ignore[override]
+        return f"{'Symmetric' if self._symmetric else 'Asymmetric'} error-correction results"
+
+    @property
+    def _model_name(self) -> str:
+        return "Symmetric ECM" if self._symmetric else super()._model_name
+
+    def _linear_model(self) -> Model[Results]:
+        searched = {"attractor": None} if self._equilibrium.searched else {}
+        options = {**self._chosen_options(), **searched, "k_regimes": 1, "threshold": 0.0}
+        return self.model._on(self._spec.sample, self.model._formula, **options, split=False)
+
+    @property
+    def exog_lags(self) -> dict[str, int]:
+        """The last lag of each regressor's changes."""
+        spec = self._spec
+        return dict(zip(spec.variables[1:], spec.lag_orders(self.lags)[1:], strict=True))
 
     @property
     def _search(self) -> GapRegression:
@@ -71,12 +97,25 @@ class AsymmetricECMResults(EquationResults, BrokenRelationResults, TransmissionR
 
     @cached_property
     def symmetric_equations(self) -> dict[str, LinearFit]:
-        """As `equations`, with one coefficient ``rho`` on the gap."""
+        """As `equations`, with one coefficient ``rho`` on the gap. Unlike `linear`, they keep any
+        `split` and any attractor that was searched for."""
+        self._require_own_estimates()
+        spec, rows = self._spec, self._rows
 
-        def designs(spec: Any) -> list[Design]:
-            return spec.designs(spec.locate(self.lags, self._rows), self._rows, symmetric=True)
+        def designs(own: Any) -> list[Design]:
+            return own.designs(own.locate(self.lags, rows), rows, symmetric=True)
 
-        return self._linear_equations(designs)
+        options = {**covariance_of(self._estimates), "weighting": self._weighting}
+        fits = {
+            name: as_statsmodels(design, f"diff({name})", spec.sample.labels(rows), **options)
+            for name, design in zip(spec.names, designs(spec), strict=True)
+        }
+        places = spec.root_position + len(fits[spec.names[0]].params) * np.arange(len(fits))
+        model = self.model._on(spec.sample, **self._chosen_options())
+        walks = refitted_walks(spec, self._structure, model._specify, designs, places)
+        for fit, ratios in zip(fits.values(), walks.draws(seeded_run()).T, strict=True):
+            fit._answer(Roles(["rho"], [name for name, _ in spec.constant]), ratios=ratios)
+        return fits
 
     def _selector(self, equation: str, terms: list[str]) -> FloatArray:
         _options.position(equation, "equation", self._spec.names)
@@ -120,6 +159,7 @@ class AsymmetricECMResults(EquationResults, BrokenRelationResults, TransmissionR
         >>> results.test_symmetry(equation="infl").name
         'Symmetry of infl, F'
         """
+        self._require_regimes("asymmetry to test")
         methods = ("bootstrap",) if self._search.selects else _METHODS
         run = self._test_options(method, methods, reps, rng, n_jobs, progress)
         equation = self._tested(equation)
@@ -182,7 +222,8 @@ class AsymmetricECMResults(EquationResults, BrokenRelationResults, TransmissionR
 
     def _orders(self, variable: str, by_sign: bool) -> range:
         """The lags that a test is about. Only tests of symmetry include a current change."""
-        return self._spec.orders(variable, self.lags) if by_sign else range(1, self.lags + 1)
+        orders = self._spec.orders(variable, self.lags)
+        return orders if by_sign else range(1, orders.stop)
 
     def _lag_selector(self, variable: str, equation: str, by_sign: bool) -> FloatArray:
         _options.position(variable, "variable", self._spec.variables)
@@ -283,7 +324,7 @@ class AsymmetricECMResults(EquationResults, BrokenRelationResults, TransmissionR
         selector = self._lag_selector(variable, equation, True)
         orders = self._orders(variable, True)
         if lag is not None and lag not in orders:
-            raise ValueError(f"lag must be from {orders[0]} to {self.lags}; got {lag!r}.")
+            raise ValueError(f"lag must be from {orders[0]} to {orders[-1]}; got {lag!r}.")
         contrasts = selector[::2] - selector[1::2]
         contrasts = contrasts if lag is None else contrasts[[lag - orders[0]]]
         where = "each lag" if lag is None else f"lag {lag}"
@@ -361,21 +402,25 @@ class AsymmetricECMResults(EquationResults, BrokenRelationResults, TransmissionR
             kinds["Lag symmetry"] = self.test_lag_symmetry
             kinds["Cumulative symmetry"] = self.test_cumulative_symmetry
         keys = list(itertools.product(kinds, self._spec.variables, self._spec.names))
-        if self._tests_current_changes and not self.lags:
+        if self._tests_lags:
             keys = [key for key in keys if self._orders(key[1], key[0] != "Granger causality")]
         return {key: kinds[key[0]](*key[1:], **options) for key in keys}
 
     @property
-    def _tests_current_changes(self) -> bool:
-        return self._spec.single and self._spec.split
+    def _tests_lags(self) -> bool:
+        """Whether any change has a test; a current one has that of its symmetry."""
+        spec = self._spec
+        return any(spec.lag_orders(self.lags)) or (spec.single and spec.split)
 
-    def _roles_in(self, equation: str, linear: bool = False) -> Roles:
-        roots = ["rho"] if linear else ["rho.above", "rho.below"]
-        searched = [roots] if self._search.selects and not linear else []
+    def _roles_in(self, equation: str) -> Roles:
+        roots = self._search.root_names[::-1]
+        searched = [roots] if self._search.selects else []
         return Roles(roots, [name for name, _ in self._spec.constant], searched)
 
     def _report(self) -> Report:
-        return adjustment_facts(self._search) + super()._report()
+        orders = ", ".join(map(str, self.exog_lags.values()))
+        given = Report([("Exog lags", orders)] if self._spec.exog_lags else [])
+        return adjustment_facts(self._search) + super()._report() + given
 
     def _lag_table(self, _: Tests, **options: Any) -> Table:
         tests, by_law = self._lag_tests(**options), self._lag_tests(method="asymptotic")
@@ -407,7 +452,9 @@ class AsymmetricECMResults(EquationResults, BrokenRelationResults, TransmissionR
             by_equation_too(self.test_symmetry), self._conclusions,
             by_equation_too(self._symmetry_by_law), paper_note(self._search), place=self._place,
         )  # fmt: skip
-        if not (self.lags or self._tests_current_changes):
+        if self._symmetric:
+            battery = Battery()
+        if not self._tests_lags:
             return battery
         return replace(battery, further_table=self._lag_table, further_tests=self._further_tests)
 

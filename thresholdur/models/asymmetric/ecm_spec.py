@@ -1,6 +1,6 @@
 """The equations of the error-correction model."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -28,6 +28,7 @@ class ErrorCorrection(System[GapStructure]):
     split: bool
     search_lags: int | None
     single: bool
+    exog_lags: Mapping[str, int] | None = None  # by default the regressors have the series' order
 
     structure_type = GapStructure
     second_step = True
@@ -87,14 +88,23 @@ class ErrorCorrection(System[GapStructure]):
         return resid if self.single else resid @ self.gap.equilibrium.weights(structure.long_run)
 
     def rows(self, lags: int) -> slice:
-        return self.gap.rows(lags)
+        return self.gap.rows(max(self.lag_orders(lags)))
+
+    def lag_orders(self, lags: int) -> tuple[int, ...]:
+        """The last lag of each variable's changes."""
+        given = self.exog_lags or {}
+        return (lags, *(given.get(name, lags) for name in self.variables[1:]))
+
+    def lag_count(self, lags: int) -> int:
+        """The coefficients on lagged changes in one equation."""
+        return sum(self.lag_orders(lags)) * (1 + self.split)
 
     @property
     def own_regressors(self) -> Columns:
         return self.gap.own_regressors
 
     def coefficients_per_lag(self) -> int:
-        return len(self.variables) * (1 + self.split)
+        return self.lag_count(1) - self.lag_count(0)
 
     def lag_series(self) -> FloatArray:
         return self.gap.lag_series()
@@ -113,14 +123,14 @@ class ErrorCorrection(System[GapStructure]):
 
     def require_order(self, lags: int, rows: slice | None = None) -> None:
         rows = rows or self.rows(lags)
-        needed = lags * self.coefficients_per_lag() + len(self.variables) + 5
+        needed = self.lag_count(lags) + len(self.variables) + 5
         needed += len(self.sample.short_run_columns)
         require_rows(rows.stop - rows.start, needed)
 
     def locate(self, lags: int, rows: slice) -> GapStructure:
         self.require_order(lags, rows)
         gap_lags = self.gap_lags(lags)
-        return replace(self.gap.locate(gap_lags, self.rows(gap_lags)), lags=lags)
+        return replace(self.gap.locate(gap_lags, self.gap.rows(gap_lags)), lags=lags)
 
     def moved(self, structure: GapStructure, edge: int, value: float) -> GapStructure:
         return self.gap.moved(structure, edge, value)
@@ -133,7 +143,8 @@ class ErrorCorrection(System[GapStructure]):
 
     def orders(self, variable: str, lags: int) -> range:
         """The lags at which the change of `variable` enters."""
-        return range(1 if variable in self.names else 0, lags + 1)
+        last = self.lag_orders(lags)[self.variables.index(variable)]
+        return range(1 if variable in self.names else 0, last + 1)
 
     def change_names(self, variable: str, orders: Sequence[int]) -> list[str]:
         signs = (".pos", ".neg") if self.split else ("",)
@@ -158,11 +169,12 @@ class ErrorCorrection(System[GapStructure]):
         """The gap's column in the symmetric `designs`, where a control may be called rho too."""
         return len(self.constant)
 
-    def given_terms(self, orders: Sequence[int], rows: slice) -> Columns:
-        """What no equation explains, but the constant: any regressors' changes at these `orders`,
-        controls and seasons."""
-        given = self.variables[len(self.names) :]
-        columns = [column for name in given for column in self.changes(name, orders, rows)]
+    def given_terms(self, lags: int | None, rows: slice) -> Columns:
+        """What no equation explains, but the constant: any regressors' changes, controls and
+        seasons. Without `lags` the changes are the current ones alone."""
+        columns: Columns = []
+        for name in self.variables[len(self.names) :]:
+            columns += self.changes(name, [0] if lags is None else self.orders(name, lags), rows)
         return columns + on_rows(self.sample.short_run_columns, rows)
 
     def designs(
@@ -185,22 +197,28 @@ class ErrorCorrection(System[GapStructure]):
     def _with_roots(self, roots: Columns, lags: int, rows: slice) -> list[Design]:
         columns = self.constant + roots
         for name in self.names:
-            columns += self.changes(name, range(1, lags + 1), rows)
-        columns += self.given_terms(range(lags + 1), rows)
+            columns += self.changes(name, self.orders(name, lags), rows)
+        columns += self.given_terms(lags, rows)
         changes = change(self.all_levels, 0, rows).T[: len(self.names)]
         return [Design.of(columns, values, self.sample.sqrt_weights(rows)) for values in changes]
 
     def forcing(self, coefs: Coefs, lags: int, rows: slice) -> FloatArray:
         """What the constant and `given_terms` add to each equation."""
         total = np.zeros((rows.stop - rows.start, len(self.names)))
-        for name, values in self.constant + self.given_terms(range(lags + 1), rows):
+        for name, values in self.constant + self.given_terms(lags, rows):
             total += np.multiply.outer(values, coefs[name])
         return total
 
     def by_sign(self, coefs: Coefs, variable: str, lags: int) -> tuple[FloatArray, FloatArray]:
-        """The coefficients of a variable's rises and of its falls, as (orders, equations)."""
-        names = self.change_names(variable, self.orders(variable, lags))
+        """The coefficients of a variable's rises and of its falls, as (orders, equations). They are
+        zero beyond its own order, up to the longest."""
+        orders = self.orders(variable, lags)
+        names, beyond = (
+            self.change_names(variable, orders),
+            max(self.lag_orders(lags)) + 1 - orders.stop,
+        )
         values = np.reshape([coefs[name] for name in names], (-1, 1 + self.split, len(self.names)))
+        values = np.concatenate([values, np.zeros((beyond, *values.shape[1:]))])
         return values[:, 0], values[:, -1]
 
     def lag_matrices(self, coefs: Coefs, lags: int) -> dict[str, Any]:

@@ -1,10 +1,10 @@
 """What the results of models of price transmission share."""
 
+from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from ... import _options
 from ..._types import FloatArray
@@ -12,9 +12,20 @@ from ...base.dynamic_results import DynamicResults
 from ...dynamics import pass_through
 from ...dynamics.fitted import OverDraws
 from ...dynamics.pass_through import Transmission
-from ...report import plots
+from ...report import response_plots
+from ...report.frames import TableFrame
 from ...resampling.runner import Runner
 from .dynamic_ols import RelationResults
+
+
+def orders_by_regressor(exog_lags: Any, names: Sequence[str]) -> dict[str, int]:
+    """A user's lag order for each regressor, from a dict or a list."""
+    if not isinstance(exog_lags, Mapping) and np.shape(exog_lags) == (len(names),):
+        exog_lags = dict(zip(names, exog_lags, strict=True))
+    if not isinstance(exog_lags, Mapping) or set(exog_lags) != set(names):
+        raise ValueError(f"exog_lags must give an order for each of {list(names)}.")
+    most = _options.MAX_LAGS
+    return {name: _options.integer(exog_lags[name], "exog_lags", 0, most) for name in names}
 
 
 class TransmissionResults(DynamicResults, RelationResults):
@@ -49,7 +60,7 @@ class TransmissionResults(DynamicResults, RelationResults):
         rng: Any = 0,
         n_jobs: int | None = None,
         progress: bool | None = None,
-    ) -> pd.DataFrame:
+    ) -> TableFrame:
         """
         The cumulative response of `endog` to a lasting rise and a lasting fall in one regressor.
 
@@ -77,7 +88,7 @@ class TransmissionResults(DynamicResults, RelationResults):
 
         Returns
         -------
-        DataFrame
+        TableFrame
             By horizon: ``rise``, ``fall`` with its sign turned, and their ``difference``, each
             followed by its ``_lower`` and ``_upper`` bound.
 
@@ -132,4 +143,4 @@ class TransmissionResults(DynamicResults, RelationResults):
         """
         table = self.pass_through(steps, impulse, size, alpha, **options)
         change = f"a lasting change of {size:g} in {self._impulse(impulse)}"
-        return plots.pass_through(fig, table, self._spec.names[0], change, 1 - alpha)
+        return response_plots.pass_through(fig, table, self._spec.names[0], change, 1 - alpha)

@@ -15,6 +15,7 @@ from ...base.battery import Battery, TestMethods, Tests
 from ...base.dynamic_results import DynamicResults
 from ...base.entries import long_run_entries
 from ...base.inference import Roles
+from ...base.linear_models import LinearAR
 from ...base.notes import growth_notes
 from ...base.outliers import net_of_outliers
 from ...data.calendars import label
@@ -368,6 +369,9 @@ class MeanBreakResults(DynamicResults):
             cure = "try a wider window or smaller trim"
             notes.append(f"The date lies at the edge of the search; {cure}.")
         return Report(facts, [table], notes) + super()._report()
+
+    def _linear_model(self) -> LinearAR:
+        return LinearAR.beside(self)
 
     def _battery(self) -> Battery:
         simulated = partial(self.test_unit_root, "simulation")

@@ -16,7 +16,10 @@ from ...base.battery import Battery, Tests
 from ...base.dynamic_threshold_results import DynamicThresholdResults
 from ...base.entries import long_run_entries
 from ...base.inference import Roles
+from ...base.linear_models import without_threshold
+from ...base.model import MODELS, Model
 from ...base.regression import ThresholdModel
+from ...base.results import Results
 from ...data.sample import Sample
 from ...dynamics.half_lives import Deviation, linear_half_life
 from ...dynamics.recursion import Recursion
@@ -122,6 +125,13 @@ class QuasiECMResults(DynamicThresholdResults):
     def _chosen_options(self) -> dict[str, Any]:
         chosen = {name: getattr(self._structure, name) for name in ("lags", "leads_lags", "drift")}
         return {**chosen, "max_lags": None}
+
+    def _linear_model(self) -> Model[Results]:
+        model = self.model
+        return MODELS["AsymmetricECM"]._from_sample(
+            *without_threshold(self), trend=model.trend, seasonal=model.seasonal,
+            period=model.period, lags=self.lags, conditional=True, k_regimes=1,
+        )  # fmt: skip
 
     def _recursion(self, ahead: Sample) -> Recursion:
         return self._spec.recursion(self._estimates, ahead)

@@ -36,13 +36,10 @@ class ThresholdCointegrationResults(LongRunResults, ThresholdResults):
     _test_of_regimes = "test_threshold() or test_linearity()"
     _title = "Threshold cointegration results"
 
-    @property
-    def linear(self) -> LongRunResults:
-        """The regression without regimes on the same rows, with its own ``test_cointegration``."""
+    def _linear_model(self) -> LinearCointegration:
         spec, delay = self._spec, self._spec.rule.delays[-1]
         options = {"trend": spec.trend, "leads_lags": self.leads_lags, "delay": delay}
-        linear = LinearCointegration._from_sample(spec.sample, self.model._formula, **options)
-        return linear.fit(**self._fit_options(), weights=self._weighting)
+        return LinearCointegration._from_sample(spec.sample, self.model._formula, **options)
 
     @property
     def equilibria(self) -> pd.DataFrame:

@@ -11,9 +11,10 @@ import pandas as pd
 from scipy import special
 
 from ... import _options
-from ..._types import Columns, FloatArray, IndexArray, Self
+from ..._types import Columns, FloatArray, IndexArray
+from ...base.checked_results import CheckedResults
 from ...base.inference import Roles
-from ...base.model import ResultsWrapper
+from ...base.model import Model
 from ...base.results import Results
 from ...estimation.covariance import CLASSICAL, SIEVE
 from ...estimation.effects import group_sums
@@ -28,12 +29,12 @@ from .spec import RegimeSpec
 from .terms import Regimes
 
 
-class FittedRegimes(Results):
+class FittedRegimes(CheckedResults):
     """A subclass says how its cuts are shown."""
 
     _spec: RegimeSpec
     _structure: Regimes
-    _kept = (*Results._kept, "_sizes")
+    _kept = (*CheckedResults._kept, "_sizes")
     _cut_name = "threshold"
 
     @property
@@ -58,18 +59,8 @@ class FittedRegimes(Results):
         """The share of rows in each regime."""
         return pd.Series(self._sizes / self.nobs, self._regime_names, name="probability")
 
-    @property
-    def rsquared(self) -> float:
-        """The share of the variation that is explained; in a panel, of that beside the effects."""
-        explained, weights = self._explained, np.asarray(self.weights)
-        centred = explained - np.average(explained, weights=weights)
-        return float(1 - self.ssr / (weights @ centred**2))
-
-    @property
-    def linear(self) -> Self:
-        """The results of the same model without regimes."""
-        model = self.model._on(self._spec.sample, self.model._formula, **self._without_regimes())
-        return cast(Self, ResultsWrapper(model._fit_with(self._weighting, self._fit_options())))
+    def _linear_model(self) -> Model[Results]:
+        return self.model._on(self._spec.sample, self.model._formula, **self._without_regimes())
 
     def _without_regimes(self) -> dict[str, Any]:
         return {"k_regimes": 1, "threshold": "estimate"}

@@ -11,6 +11,7 @@ from ...base.regression import ThresholdModel
 from ...data.formulas.formula import Formula
 from ...data.sample import Sample
 from ...estimation.specs.filters import filter_in
+from .results import COVARIANCES
 from .specs.var import AutoregressionRegimes
 from .var_results import ThresholdVARResults
 
@@ -36,15 +37,18 @@ class ThresholdVAR(ThresholdModel[ThresholdVARResults]):
         The name or position of the series that sets the regime, or a variable's values. Do not lag
         it yourself. A weighted sum of the series and their lags, such as a spread, a change or a
         moving average, responds to shocks as they do, if a formula says so or the values are
-        exactly that.
+        exactly that. One regime needs none; if it is given, the rows are those that several use.
     trend : {"c", "n", "ct"}
         The deterministic terms of every equation.
     lags : int or {"maic", "aic", "bic", "hqic"}
         The number of lagged changes, which is one less than the order in levels.
     delay : int or list of int
         Of the threshold variable, or several to choose from.
-    k_regimes : {2, 3}
-        The number of regimes.
+    k_regimes : {2, 3, 1}
+        The number of regimes. With 1 the model is linear.
+    covariance : {"common", "regime"}
+        Whether the errors have one covariance, or one in each regime as in Balke (2000). Only with
+        "regime" can a shock's impact on the other series differ between regimes.
     threshold : "estimate", float or pair of float
         In the units of the threshold variable.
     trim : float
@@ -62,7 +66,7 @@ class ThresholdVAR(ThresholdModel[ThresholdVARResults]):
 
     References
     ----------
-    Tsay (1998); see the :doc:`/bibliography`.
+    Tsay (1998) and Balke (2000); see the :doc:`/bibliography`.
 
     Examples
     --------
@@ -75,16 +79,18 @@ class ThresholdVAR(ThresholdModel[ThresholdVARResults]):
 
     _results_class = ThresholdVARResults
     _system = True
+    covariance = "common"  # for models that were pickled without it
 
     def __init__(
         self,
         endog: Any,
-        threshold_var: Any,
+        threshold_var: Any = None,
         *,
         trend: str = "c",
         lags: int | str = "maic",
         delay: int | Sequence[int] = 1,
         k_regimes: int = 2,
+        covariance: str = "common",
         threshold: str | float | Sequence[float] = "estimate",
         trim: float = 0.15,
         fixed: Any = None,
@@ -95,14 +101,15 @@ class ThresholdVAR(ThresholdModel[ThresholdVARResults]):
     ) -> None:
         self.trend = _options.choice(trend, "trend", ("n", "c", "ct"))
         self.lags, self.max_lags = _options.lag_order(lags, "lags", max_lags)
-        self.k_regimes = _options.integer(k_regimes, "k_regimes", 2, 3)
+        self.k_regimes = _options.integer(k_regimes, "k_regimes", 1, 3)
+        self.covariance = _options.choice(covariance, "covariance", COVARIANCES)
         self._set_threshold(threshold, trim)
         self._set_delay(delay, shortest=0)
         named = isinstance(threshold_var, (str, int, np.integer))
         values = None if named else threshold_var
         sample = self._read(endog, None, values, fixed=fixed, missing=missing)
         self._position = self._find(threshold_var, sample.endog_names) if named else None
-        if not named and sample.threshold_var is None:
+        if not named and sample.threshold_var is None and self.k_regimes > 1:
             raise ValueError("threshold_var is needed: the name of a series, or a variable.")
         super().__init__(self._with_seasons(sample, seasonal, period))
 
@@ -128,5 +135,6 @@ class ThresholdVAR(ThresholdModel[ThresholdVARResults]):
         return {**super()._get_init_kwds(), **own}
 
     def _specify(self, sample: Sample) -> AutoregressionRegimes:
-        options = self._rule(), self._position
-        return AutoregressionRegimes(sample, self.trend, self.lags, self.max_lags, *options)
+        options = self.trend, self.lags, self.max_lags, self._rule(), self._position
+        own = self.covariance == "regime" and self.k_regimes > 1
+        return AutoregressionRegimes(sample, *options, own_covariances=own)

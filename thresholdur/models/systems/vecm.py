@@ -9,6 +9,7 @@ from ... import _options
 from ...base.regression import ThresholdModel
 from ...data.sample import Sample
 from ...estimation.weighting import Weighting
+from .results import COVARIANCES
 from .specs.vecm import ErrorCorrectionRegimes
 from .vecm_results import ON_EDGE, ThresholdVECMResults
 
@@ -36,8 +37,11 @@ class ThresholdVECM(ThresholdModel[ThresholdVECMResults]):
         Except with "n", equations have a constant. With "ct" the gap is net of a linear trend.
     lags : int or {"maic", "aic", "bic", "hqic"}
         The number of lagged changes.
-    k_regimes : {2, 3}
-        The number of regimes.
+    k_regimes : {2, 3, 1}
+        The number of regimes. With 1 the model is linear.
+    covariance : {"common", "regime"}
+        Whether the errors have one covariance, or one in each regime as in Balke (2000). Only with
+        "regime" can a shock's impact on the other series differ between regimes.
     switching : list of str, optional
         ``["rho"]`` if only the adjustment depends on the regime. By default the constant and the
         lags do too.
@@ -84,6 +88,7 @@ class ThresholdVECM(ThresholdModel[ThresholdVECMResults]):
 
     _results_class = ThresholdVECMResults
     _system = True
+    covariance = "common"  # for models that were pickled without it
     _presample = False
     switching: list[str] | None = None  # for models that were pickled without it
 
@@ -95,6 +100,7 @@ class ThresholdVECM(ThresholdModel[ThresholdVECMResults]):
         trend: str = "c",
         lags: int | str = "maic",
         k_regimes: int = 2,
+        covariance: str = "common",
         switching: Sequence[str] | None = None,
         switch: str = "all",
         threshold: str | float | Sequence[float] = "estimate",
@@ -111,7 +117,8 @@ class ThresholdVECM(ThresholdModel[ThresholdVECMResults]):
     ) -> None:
         self.trend = _options.choice(trend, "trend", ("n", "c", "ct"))
         self.lags, self.max_lags = _options.lag_order(lags, "lags", max_lags)
-        self.k_regimes = _options.integer(k_regimes, "k_regimes", 2, 3)
+        self.k_regimes = _options.integer(k_regimes, "k_regimes", 1, 3)
+        self.covariance = _options.choice(covariance, "covariance", COVARIANCES)
         self.switch = _options.choice(switch, "switch", ("all", "adjustment"))
         self.switching = None if switching is None else np.ravel(switching).tolist()
         if self.switching not in (None, ["rho"]):
@@ -151,7 +158,10 @@ class ThresholdVECM(ThresholdModel[ThresholdVECMResults]):
     def _specify(self, sample: Sample) -> ErrorCorrectionRegimes:
         shared = sample, self.trend, self.lags, self.max_lags, self._rule("level")
         own = self.inner_root, self.coint_vector, self.attractor, self.search_width
-        return ErrorCorrectionRegimes(*shared, *own, switches_lags=self._switches_lags)
+        switches = self.covariance == "regime" and self.k_regimes > 1
+        return ErrorCorrectionRegimes(
+            *shared, *own, switches_lags=self._switches_lags, own_covariances=switches
+        )
 
     def _fitted(self, weighting: Weighting | None, *cov: Any) -> ThresholdVECMResults:
         results = super()._fitted(weighting, *cov)

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..._types import FloatArray
-from ...base.battery import Battery, Premise, Tests, regime_tests, rejections
+from ...base.battery import Battery, Premise, Tests, rejections
 from ...base.entries import long_run_entries
 from ...base.notes import growth_notes
 from ...base.outliers import net_of_outliers
@@ -50,7 +50,7 @@ class ThresholdVECMResults(SwitchingResults):
 
     _spec: ErrorCorrectionRegimes
     _structure: VECMStructure
-    _title = "Threshold VECM results"
+    _kind = "VECM"
     _test_of_roots = "test_cointegration()"
 
     @property
@@ -92,9 +92,10 @@ class ThresholdVECMResults(SwitchingResults):
         offsets[1:] -= np.multiply.outer(centre[:-1], rho)
         rule = own_rule(spec.rule, self._structure, weights=vector, centre=centre)
         loadings = np.multiply.outer(rho, vector)
-        return Recursion(spec.levels, offsets, loadings, self._lag_coefs, rule=rule)
+        lags, factors = self._lag_coefs, self._shock_factors
+        return Recursion(spec.levels, offsets, loadings, lags, rule=rule, shock_factors=factors)
 
-    def _options_under_unit_root(self) -> dict[str, Any]:
+    def _options_in_samples(self) -> dict[str, Any]:
         """The samples take the linear model's vector, since a search costs a hundred times more."""
         held = {"search_width": 0} if self._spec.searches_vector else {}
         return {**self._chosen_options(), **held}
@@ -179,15 +180,16 @@ class ThresholdVECMResults(SwitchingResults):
         return replace(test, details={**test.details, "lags": wald.lags})
 
     def _battery(self) -> Battery:
-        regimes = regime_tests(self.test_linearity, self._spec.rule)
+        regimes = self._regime_tests()
         methods = {"Cointegration": self.test_cointegration, **regimes}
-        presumes = dict.fromkeys(("Linearity", "Third regime"), Premise("Cointegration"))
+        presumes = dict.fromkeys(regimes, Premise("Cointegration"))
         return Battery(methods, self._conclusions, presumes=presumes)
 
     def _conclusions(self, tests: Tests) -> list[str]:
-        verdict = f"the series are cointegrated; {rejections(tests)}"
+        verdict, more = "the series are cointegrated", f"; {rejections(tests)}"
         if tests["Cointegration"].pvalue > SIGNIFICANCE:
-            verdict = "cannot reject no cointegration, so the tests of regimes are void"
+            verdict, more = "cannot reject no cointegration", ", so the tests of regimes are void"
+        verdict += more if len(tests) > 1 else ""
         gap, trend = self._fitted_part(self._spec.gap), self._spec.trend
         return [f"Conclusion at 5%: {verdict}.", *growth_notes(gap, trend, self.lags, "gap")]
 
@@ -195,7 +197,8 @@ class ThresholdVECMResults(SwitchingResults):
         spec, structure = self._spec, self._structure
         vector = "searched" if spec.searches_vector else "linear estimate"
         switching = "all" if spec.switches_lags else "adjustment" if spec.inner_root else "band"
-        facts = [("Vector", "given" if spec.coint_vector else vector), ("Switching", switching)]
+        facts = [("Vector", "given" if spec.coint_vector else vector)]
+        facts += [("Switching", switching)] if spec.rule.count > 1 else []
         notes = [spec.equilibrium(structure.vector).equation(structure.long_run)]
         if structure.vector_on_edge:
             notes.append(ON_EDGE)

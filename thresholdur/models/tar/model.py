@@ -9,7 +9,8 @@ from ...base.regression import AutoregressionModel
 from ...data.sample import Sample
 from ...estimation.regimes import REGIMES
 from ...estimation.specs.autoregression import Autoregression
-from .linear import LinearAutoregression, LinearResults
+from ...estimation.specs.linear import LinearAutoregression
+from .linear import LinearResults
 from .results import ThresholdARResults
 
 
@@ -96,8 +97,6 @@ class ThresholdAR(AutoregressionModel[ThresholdARResults]):
         period: int | None = None,
     ) -> None:
         self.k_regimes = _options.integer(k_regimes, "k_regimes", 1, max(REGIMES))
-        if self.k_regimes == 1 and not isinstance(threshold, str):
-            raise ValueError("One regime has no threshold; leave that out.")
         self._set_threshold(threshold, trim)
         self._set_terms(split_on, trend, lags, max_lags, delay)
         sample = self._read(endog, exog, threshold_var, missing=missing)

@@ -12,6 +12,7 @@ from ... import _options
 from ...base.autoregression_results import AutoregressionResults
 from ...base.battery import Battery, TestMethods, Tests
 from ...base.inference import Roles
+from ...base.linear_models import LinearAR
 from ...base.notes import growth_notes
 from ...base.outliers import net_of_outliers, with_and_without_outliers
 from ...estimation.terms import DETERMINISTIC
@@ -238,6 +239,9 @@ class TARSURResults(AutoregressionResults):
 
     def _regime_columns(self) -> dict[str, Any]:
         return {**self.regime_roots.to_dict("series"), "P(stay)": np.diag(self.transition_matrix)}
+
+    def _linear_model(self) -> LinearAR:
+        return LinearAR.beside(self, self._spec.unit_mean)
 
     def _battery(self) -> Battery:
         methods: TestMethods = {"Unit root": self.test_unit_root, "Threshold": self.test_threshold}

@@ -171,7 +171,7 @@ def latex(
         if not floats:
             heading = r"\expandafter\def\csname @captype\endcsname{table}" + heading
     else:
-        heading = rf"\textbf{{{escaped(title, 25)}}}"
+        heading = rf"\textbf{{{escaped(title, 25)}}}" if title else ""
     lines = [r"\begin{table}[htbp]\centering" if floats else r"\begin{center}"]
     first, *later = (tabular for panel in fitted[size] for tabular in _tabulars(panel, booktabs))
     opening = [heading + r"\par\medskip" + size, first]

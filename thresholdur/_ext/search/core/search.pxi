@@ -8,6 +8,7 @@ include "sweep.pxi"
 include "partition.pxi"
 include "adjustment.pxi"
 include "systems.pxi"
+include "covariances.pxi"
 
 
 cdef inline int gap_columns(Workspace w) noexcept nogil:
@@ -20,6 +21,8 @@ cdef int run_search(Workspace w) except -1 nogil:
     w.wald, w.attractor = splat(NAN), splat(0)
     if w.search == GIVEN:
         w.ssr = splat(0)
+    elif w.own_covariances:
+        search_covariances(w)
     elif w.search == SPLIT:
         sweep(w)
     elif w.search == PARTITION:

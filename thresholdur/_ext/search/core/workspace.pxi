@@ -14,6 +14,9 @@ cdef enum:
 cdef enum:  # as plan.Search
     GIVEN, SPLIT, PARTITION, SCORE, ATTRACTOR, MOMENTUM_ATTRACTOR, SYMMETRIC_BAND, BAND, OUTER
 
+cdef enum:  # the moments that the search of covariances keeps; NET has three, one for each regime
+    ALL_ROWS, LOWER_ROWS, MIDDLE_ROWS, POOLED, SPARE, ERRORS, NET, SQUARES = NET + 3
+
 cdef double SINGULAR = 1e-11  # pivot, as a share of the column's sum of squares
 
 
@@ -21,7 +24,7 @@ cdef double SINGULAR = 1e-11  # pivot, as a share of the column's sum of squares
 cdef class Workspace:
     cdef Arena arena
     cdef int search, switching, common, responses, width, tested, regimes, record_size
-    cdef bint unit_mean, inner_root, refit, robust, residuals
+    cdef bint unit_mean, inner_root, refit, robust, residuals, own_covariances
     cdef Py_ssize_t nobs, min_rows, inner_rows
     cdef double tolerance
     cdef double spent  # since the last beat
@@ -62,6 +65,9 @@ cdef class Workspace:
         self.unit_mean, self.inner_root, self.refit = plan.unit_mean, plan.inner_root, plan.refit
         self.tolerance, self.inner_rows = plan.tolerance, plan.inner_rows
         self.record_size, self.robust, self.residuals = plan.record_size, plan.robust, plan.residuals
+        self.own_covariances = plan.own_covariances and self.search in (SPLIT, PARTITION, OUTER)
+        if self.own_covariances and self.regimes > 3:
+            raise ValueError(f"inconsistent search plan: {plan}")
         for j, cut in enumerate(plan.cuts):
             self.cuts[j] = splat(cut)
         self.rows = self.arena.take(nobs * width)
@@ -79,7 +85,9 @@ cdef class Workspace:
             self.sorted_rows = self.arena.take(nobs * width)
         if sqrt_weights is not None:
             self.hold_sqrt_weights(sqrt_weights)
-        if self.search == PARTITION:
+        if self.own_covariances:
+            self.prefix = self.arena.take(SQUARES * width * width)
+        elif self.search == PARTITION:
             self.prefix = self.arena.take(2 * (nobs + 1) * width * width)
         elif self.search == BAND or self.search == OUTER:
             self.prefix = self.arena.take(2 * nobs * (width + 1))

@@ -128,8 +128,8 @@ cdef void fill_gap_rows(Workspace w, System system, int lags, bint split, bint m
             keys[t] = u[t - delay] - u[t - delay - 1] if momentum else u[t - delay]
 
 
-cdef void fill_equations(Workspace w, System system, const double[:, ::1] fixed, int lags,
-                         bint split) noexcept nogil:
+cdef void fill_equations(Workspace w, System system, const double[:, ::1] fixed,
+                         const Py_ssize_t[::1] lags, bint split) noexcept nogil:
     """The columns after the gap: fixed ones, every variable's lagged changes, and the changes."""
     cdef Py_ssize_t t
     cdef int v, j, column
@@ -141,7 +141,7 @@ cdef void fill_equations(Workspace w, System system, const double[:, ::1] fixed,
             row[1 + j] = splat(fixed[t, j])
         for v in range(system.variables):
             y = system.sample(v) + system.length - w.nobs + t
-            for j in range(1, lags + 1):
+            for j in range(1, lags[v] + 1):
                 row[column] = y[-j] - y[-j - 1]
                 if split:
                     row[column + 1] = vmax(row[column], splat(0))
@@ -165,7 +165,8 @@ def replicate_gaps(plan, null, weights, equations=None, breaks=None):
     cdef Shocks shocks = Shocks(null.scales, weights)
     cdef System system = System(null, shocks.reps, breaks)
     cdef Workspace w = Workspace(plan, fixed.shape[0], plan.search != GIVEN, null.sqrt_weights), last = w
-    cdef int j, lags = null.lags, delay = null.delay, system_lags = 0
+    cdef int j, lags = null.lags, delay = null.delay
+    cdef const Py_ssize_t[::1] system_lags
     cdef bint momentum = null.momentum, must_cross = null.must_cross, by_sign = null.split
     cdef int rebuilt = 1 + lags * (1 + by_sign)  # the columns before the fixed ones
     cdef bint has_equations = equations is not None, split = False
@@ -182,11 +183,13 @@ def replicate_gaps(plan, null, weights, equations=None, breaks=None):
             raise ValueError("the held keys do not match the plan")
         share_keys(w, &keys[0], &order[0])
     if has_equations:
-        system_lags, split, system_fixed = equations.lags, equations.split, equations.fixed
+        system_lags = np.array(equations.lags, np.intp)
+        split, system_fixed = equations.split, equations.fixed
         last = Workspace(equations.plan, system_fixed.shape[0], False, null.sqrt_weights)
-        if (last.common != system_fixed.shape[1] + system.variables * system_lags * (1 + split)
+        if (last.common != system_fixed.shape[1] + sum(equations.lags) * (1 + split)
+                or len(equations.lags) != system.variables or min(equations.lags) < 0
                 or last.switching != 1 or last.responses > system.variables
-                or last.nobs + max(system_lags, reach) >= system.length
+                or last.nobs + max(max(equations.lags), reach) >= system.length
                 or len(equations.keys) != last.nobs * (not own_keys)):
             raise ValueError("the equations do not match their plan")
         keys = equations.keys

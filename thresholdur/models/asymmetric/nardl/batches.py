@@ -1,6 +1,7 @@
 """Many series in one autoregression, beside regressors that they all share."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import linalg
@@ -55,13 +56,20 @@ class Batch:
         shared = (columns.reshape(-1, len(basis)) @ basis).reshape(len(columns), lags + 2, -1)
         return cls(columns @ columns.swapaxes(1, 2), shared, factor, len(basis))
 
-    def _net_of(self, count: int) -> FloatArray:
-        shared = self.shared[:, :, :count]
-        return self.own - shared @ shared.swapaxes(1, 2)
+    @cached_property
+    def _net(self) -> FloatArray:
+        """The moments, net of all the shared regressors."""
+        return self.own - self.shared @ self.shared.swapaxes(1, 2)
 
-    def ssr_by_order(self, count: int) -> FloatArray:
-        """The SSRs with the first `count` shared regressors, as (lag orders, series)."""
-        moments, ssr = np.ascontiguousarray(self._net_of(count).transpose(1, 2, 0)), []
+    @cached_property
+    def _inverse(self) -> FloatArray:
+        return linalg.solve_triangular(self.factor, np.eye(len(self.factor)))
+
+    def ssr_by_order(self, dropped: list[int]) -> FloatArray:
+        """The SSRs without the `dropped` shared regressors, as (lag orders, series)."""
+        freed = self.shared @ np.linalg.qr(self._inverse[dropped].T)[0]
+        moments = (self._net + freed @ freed.swapaxes(1, 2)).transpose(1, 2, 0)
+        moments, ssr = np.ascontiguousarray(moments), []
         while len(moments) > 1:
             moments = moments[1:, 1:] - moments[1:, :1] * (moments[:1, 1:] / moments[0, 0])
             ssr.append(moments[-1, -1])
@@ -70,7 +78,7 @@ class Batch:
     @refusing_singular()
     def fits(self, contrasts: FloatArray) -> Fits:
         """Fit each series. A row of `contrasts` combines the shared regressors' coefficients."""
-        moments = self._net_of(len(self.factor))
+        moments = self._net
         inverse = np.linalg.inv(moments[:, :-1, :-1])
         own = inverse @ moments[:, :-1, -1:]
         ssr = moments[:, -1:, -1:] - moments[:, -1:, :-1] @ own

@@ -1,5 +1,7 @@
 """The three tests of a long-run relation in a NARDL, and their one verdict."""
 
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -27,7 +29,7 @@ _STATIONARY = -3.5  # a Dickey-Fuller t-ratio that a walk reaches once in a hund
 
 def statistic(spec: DistributedLag) -> ContrastStatistic:
     """The statistics of the three tests, in the order of TESTS."""
-    return ContrastStatistic(spec, each_level, bounds_statistics)
+    return ContrastStatistic(spec, each_level, partial(bounds_statistics, len(spec.sums)))
 
 
 def three_tests(
@@ -38,10 +40,15 @@ def three_tests(
     test, lags = statistic(spec), structure.lags
     design, gaussian = null_design(test, structure), run.method == "simulation"
     draws = replications_under(design.without(["rho"]), test, lags, gaussian).draws(run)
+    design = null_design(statistic(replace(spec, case=None)), structure)  # it has a mean or trend
     if least_squares(design).t_ratio(design.names.index("rho")) < _STATIONARY:
         reverting = replications_under(design, test, lags, gaussian)
         draws[:, 2] = reverting.draws(run._replace(reps=len(draws)), stream=1)[:, 2]
-    outcomes = zip(TESTS.items(), test.observed(lags), draws.T, strict=True)
+    named = dict(TESTS)
+    if spec.restricted:
+        term = "constant" if spec.case == 2 else "trend"
+        named["f"] = replace(TESTS["f"], null=f"neither the {term} nor any lagged level enters")
+    outcomes = zip(named.items(), test.observed(lags), draws.T, strict=True)
     return {
         kind: hypotheses.against_draws(value, column, run.method)
         for (kind, hypotheses), value, column in outcomes

@@ -9,8 +9,9 @@ from .... import _options
 from ....base.regression import LeastSquaresModel
 from ....data.reading import require_regressors
 from ....data.sample import Sample
+from ..transmission import orders_by_regressor
 from .results import NARDLResults
-from .spec import DistributedLag
+from .spec import DistributedLag, checked_case
 
 
 class NARDL(LeastSquaresModel[NARDLResults]):
@@ -39,10 +40,10 @@ class NARDL(LeastSquaresModel[NARDLResults]):
     lags : int or {"maic", "aic", "bic", "hqic"}, optional
         :math:`p`, the lagged changes of `endog`. By default it is chosen by the criterion that
         `exog_lags` names, or else by "maic".
-    exog_lags : int, dict or {"maic", "aic", "bic", "hqic"}, optional
-        :math:`q`, the lagged changes of the regressors beside the current one; a dict gives each
-        its own. A criterion chooses one for all, jointly with `lags` if that names it too. By
-        default it is chosen as `lags` is, and is 1 if that is a number.
+    exog_lags : int, list, dict or {"maic", "aic", "bic", "hqic"}, optional
+        :math:`q`, the lagged changes of the regressors beside the current one; a list or dict
+        gives each its own. A criterion chooses one for each, jointly with `lags` if that names it
+        too. By default they are chosen as `lags` is, and are 1 if that is a number.
     threshold : float
         A change is a rise if it exceeds this.
     fixed : array_like, optional
@@ -55,6 +56,10 @@ class NARDL(LeastSquaresModel[NARDLResults]):
         Add centred seasonal dummies, ``s(2,12)`` and so on; see :doc:`/controls`.
     period : int, optional
         The rows in a seasonal cycle; by default from the dates.
+    case : {1, 2, 3, 4, 5}, optional
+        Of the bounds test (Pesaran, Shin and Smith 2001). By default it is 1, 3 or 5, as `trend`
+        says. With 2 the constant belongs to the long run, and with 4 the trend; the F then tests
+        that too.
 
     References
     ----------
@@ -71,6 +76,7 @@ class NARDL(LeastSquaresModel[NARDLResults]):
 
     _results_class = NARDLResults
     _presample = False
+    case: int | None = None
 
     def __init__(
         self,
@@ -80,15 +86,17 @@ class NARDL(LeastSquaresModel[NARDLResults]):
         asymmetric: str | Sequence[str] | None = None,
         trend: str = "c",
         lags: int | str | None = None,
-        exog_lags: int | str | Mapping[str, int] | None = None,
+        exog_lags: int | str | Sequence[int] | Mapping[str, int] | None = None,
         threshold: float = 0.0,
         fixed: Any = None,
         max_lags: int | None = None,
         missing: str = "raise",
         seasonal: bool = False,
         period: int | None = None,
+        case: int | None = None,
     ) -> None:
         self.trend = _options.choice(trend, "trend", ("n", "c", "ct"))
+        self.case = None if case is None else checked_case(case, self.trend)
         self.threshold = _options.number(threshold, "threshold, which NARDL does not estimate,")
         sample = self._read(endog, exog, fixed=fixed, missing=missing)
         require_regressors(sample, "NARDL")
@@ -108,13 +116,8 @@ class NARDL(LeastSquaresModel[NARDLResults]):
         own_limit = None if chosen and not isinstance(lags, str) else max_lags
         self.lags, self.max_lags = _options.lag_order(lags, "lags", own_limit)
         self.exog_lags: int | str | dict[str, int]
-        if isinstance(exog_lags, Mapping):
-            if set(exog_lags) != set(names):
-                raise ValueError(f"exog_lags must give an order for each of {list(names)}.")
-            self.exog_lags = {
-                name: _options.integer(exog_lags[name], "exog_lags", 0, _options.MAX_LAGS)
-                for name in names
-            }
+        if not np.isscalar(exog_lags):
+            self.exog_lags = orders_by_regressor(exog_lags, names)
         elif chosen:
             self.exog_lags, self.max_lags = _options.lag_order(exog_lags, "exog_lags", max_lags)
         else:
@@ -126,5 +129,5 @@ class NARDL(LeastSquaresModel[NARDLResults]):
         names, given = sample.stochastic_names, self.exog_lags
         split = tuple(x for x in names if self.asymmetric is None or x in self.asymmetric)
         orders: Any = tuple(given.values()) if isinstance(given, dict) else (given,) * len(names)
-        options = split, given if isinstance(given, str) else orders, self.threshold
+        options = split, given if isinstance(given, str) else orders, self.threshold, self.case
         return DistributedLag(sample, self.trend, self.lags, self.max_lags, *options)

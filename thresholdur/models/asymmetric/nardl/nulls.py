@@ -18,11 +18,12 @@ from .batches import Batch, Fits
 from .spec import DistributedLag, LagStructure, Orders
 
 
-def bounds_statistics(fits: Fits) -> FloatArray:
-    """The F of all levels, the t of rho, and the F of the regressors' levels, as columns."""
+def bounds_statistics(levels: int, fits: Fits) -> FloatArray:
+    """The F of the whole long run, the t of rho, and the F of the regressors' so many `levels`, as
+    columns."""
     every = np.eye(fits.coefs.shape[1])
     ratio = fits.coefs[:, 0] / np.sqrt(fits.cov[:, 0, 0])
-    return np.column_stack([fits.f_ratio(every), ratio, fits.f_ratio(every[1:])])
+    return np.column_stack([fits.f_ratio(every), ratio, fits.f_ratio(every[1 : 1 + levels])])
 
 
 def long_run_symmetry(fits: Fits) -> FloatArray:
@@ -41,7 +42,7 @@ Contrasts = list[dict[str, float]]  # each gives weights to some coefficients
 
 
 def each_level(spec: DistributedLag, exog_lags: Orders) -> Contrasts:
-    return [{name: 1.0} for name in spec.level_names()]
+    return [{name: 1.0} for name in spec.level_names() + spec.restricted]
 
 
 def rises_less_falls(
@@ -80,8 +81,8 @@ class ContrastStatistic:
         """The statistic of each column, at the orders that the criterion picks for it."""
         orders, groups = np.unique(self.spec.choices(paths), axis=1, return_inverse=True)
         parts = [
-            self.at(paths[:, groups.ravel() == group], *self.spec.orders_at(*pair))
-            for group, pair in enumerate(orders.T.tolist())
+            self.at(paths[:, groups.ravel() == group], *self.spec.orders_at(*own))
+            for group, own in enumerate(orders.T.tolist())
         ]
         return np.concatenate(parts)[np.argsort(np.argsort(groups.ravel(), kind="stable"))]
 
@@ -124,7 +125,7 @@ def _null_orders(spec: DistributedLag, lags: int, exog_lags: Orders) -> tuple[in
     """The orders of the restricted regression, given those of the fit."""
     if spec.criterion != "maic":
         return lags, exog_lags
-    pairs = ((spec.order, lags), (spec.exog_order, exog_lags[0]))
+    pairs = ((spec.order, lags), (spec.exog_order, max(exog_lags)))
     chosen = max(order for asked, order in pairs if asked == "maic")
     order = spec.null_order(chosen, max(spec.coefficients_per_lag() // 2, 1))
     return spec.orders_at(order, order)

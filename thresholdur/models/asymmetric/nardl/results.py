@@ -13,8 +13,10 @@ from ...._types import FloatArray, IndexArray
 from ....base.battery import Battery, Premise, TestMethods, Tests
 from ....base.entries import Placed, long_run_entries
 from ....base.inference import Roles
+from ....base.model import Model
 from ....base.notes import dummy_notes
 from ....base.outliers import with_and_without_outliers
+from ....base.results import Results
 from ....data.new_rows.applying import rows_between
 from ....data.sample import Sample
 from ....dynamics.pass_through import Transmission
@@ -33,7 +35,7 @@ from ....resampling.replications import Replications
 from ....resampling.runner import Run
 from ..transmission import TransmissionResults
 from . import bounds, nulls
-from .spec import DistributedLag, LagStructure
+from .spec import DistributedLag, LagStructure, checked_case
 
 
 class NARDLResults(TransmissionResults):
@@ -53,7 +55,18 @@ class NARDLResults(TransmissionResults):
     _speed_switches = False
     _test_of_roots = "test_cointegration()"
     _kept = (*TransmissionResults._kept, "_steps")
-    _title = "Nonlinear ARDL results"
+
+    @property
+    def _title(self) -> str:  # type: ignore[override]
+        return f"{'Nonlinear' if self._spec.split else 'Linear'} ARDL results"
+
+    @property
+    def _model_name(self) -> str:
+        return "NARDL" if self._spec.split else "Linear ARDL"
+
+    def _linear_model(self) -> Model[Results]:
+        options = {**self._chosen_options(), "asymmetric": []}
+        return self.model._on(self._spec.sample, self.model._formula, **options)
 
     @property
     def exog_lags(self) -> dict[str, int]:
@@ -66,11 +79,11 @@ class NARDLResults(TransmissionResults):
     @property
     def long_run_params(self) -> pd.Series:
         """The lasting effect of a unit change in each regressor or partial sum: minus its level's
-        coefficient over ``rho``."""
+        coefficient over ``rho``. Under `case` 2 or 4 the constant or trend follows."""
         spec = self._spec
         names = [name + sign for name in spec.regressors for sign in spec.signs(name)]
-        levels = self._selector(spec.level_names()) @ self.params
-        return pd.Series(-levels / self._estimates["rho"], names, name="long run")
+        levels = self._selector(spec.level_names() + spec.restricted) @ self.params
+        return pd.Series(-levels / self._estimates["rho"], names + spec.restricted, name="long run")
 
     def long_run_summary(self, alpha: float = 0.05) -> pd.DataFrame:
         """
@@ -92,14 +105,15 @@ class NARDLResults(TransmissionResults):
 
     def _long_run_inference(self) -> Inference:
         """The long-run effects by the delta method, and given each value that rho may have."""
-        chosen = self._selector(["rho", *self._spec.level_names()])
+        chosen = self._selector(["rho", *self._spec.level_names(), *self._spec.restricted])
         (rho, *levels), cov = chosen @ self.params, chosen @ self.cov_params_default @ chosen.T
         effects = -np.array(levels) / rho
         gradients = np.c_[effects, np.eye(len(effects))] / rho
         fits = [Rival(effects, np.sqrt(np.einsum("ij,jk,ik->i", gradients, cov, gradients)))]
         slopes = cov[0, 1:] / cov[0, 0]
         errors = np.sqrt(np.diag(cov)[1:] - slopes * cov[0, 1:])
-        grid = plausible_roots(rho, np.sqrt(cov[0, 0]), self._estimates.df_resid, len(levels))
+        count = len(self._spec.sums)
+        grid = plausible_roots(rho, np.sqrt(cov[0, 0]), self._estimates.df_resid, count)
         for root, penalty in zip(*grid, strict=True):
             fits.append(Rival(-(levels + slopes * (root - rho)) / root, -errors / root, penalty))
         return Inference.of(fits)
@@ -113,6 +127,7 @@ class NARDLResults(TransmissionResults):
         progress: bool | None = None,
         *,
         statistic: str = "all",
+        case: int | None = None,
     ) -> HypothesisTest:
         """
         Test the null that there is no long-run relation among the levels.
@@ -128,6 +143,8 @@ class NARDLResults(TransmissionResults):
             The bounds F of all lagged levels, the t of ``rho``, or the F of the regressors' levels
             alone. Cointegration needs all three to reject (McNown, Sam and Goh 2018), so "all"
             gives the bounds F with the largest of their p-values, and each in ``details``.
+        case : {1, 2, 3, 4, 5}, optional
+            As for the model, whose own it is by default.
 
         Returns
         -------
@@ -143,16 +160,19 @@ class NARDLResults(TransmissionResults):
         """
         kind = _options.choice(statistic, "statistic", ("all", *bounds.TESTS))
         run = self._test_options(method, ("bootstrap", "simulation"), reps, rng, n_jobs, progress)
-        tests = self._three_tests(run)
+        tests = self._three_tests(
+            run, None if case is None else checked_case(case, self._spec.trend)
+        )
         return bounds.verdict(tests) if kind == "all" else tests[kind]
 
-    def _three_tests(self, run: Run) -> dict[str, HypothesisTest]:
+    def _three_tests(self, run: Run, case: int | None = None) -> dict[str, HypothesisTest]:
         """The three tests, which share samples and treat outliers as `net_of_outliers` does."""
         fit = self._interpolated_fit if run.method == "bootstrap" else None
+        spec = self._spec if case is None else replace(self._spec, case=case)
         if fit is None:
-            return bounds.three_tests(self._spec, self._structure, run)
-        tests = bounds.three_tests(fit._spec, fit._structure, run)
-        own = bounds.statistic(self._spec).observed(self.lags).tolist()
+            return bounds.three_tests(spec, self._structure, run)
+        tests = bounds.three_tests(replace(fit._spec, case=spec.case), fit._structure, run)
+        own = bounds.statistic(spec).observed(self.lags).tolist()
         return {kind: tests[kind]._restated(value) for kind, value in zip(tests, own, strict=True)}
 
     @with_and_without_outliers
@@ -316,6 +336,8 @@ class NARDLResults(TransmissionResults):
         chosen = f" (by {spec.exog_order.upper()})" if isinstance(spec.exog_order, str) else ""
         listed = ", ".join(map(str, orders)) if len(set(orders)) > 1 else str(orders[0])
         facts = [("Exog lags", listed + chosen)]
+        if spec.case:
+            facts.append(("Bounds case", ("I", "II", "III", "IV", "V")[spec.case - 1]))
         if spec.threshold:
             facts.append(("Threshold", f"{spec.threshold:g}"))
         effects = self.long_run_summary().set_axis(["coef", "std err", "[0.025", "0.975]"], axis=1)

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import cast
+from typing import Any, cast
 
 import numpy as np
 
+from .... import _options
 from ...._ext.search.plan import LagRule
 from ...._types import Columns, FloatArray, IndexArray
 from ....data.sample import Sample
@@ -37,12 +39,25 @@ from .batches import Batch
 
 Orders = tuple[int, ...]  # the last lag of each regressor's changes
 
+_CASE_TRENDS = ("n", "c", "c", "ct", "ct")
+_LARGEST_GRID = 500  # combinations of the regressors' orders that a criterion compares at once
+
 
 @dataclass(frozen=True, kw_only=True)
 class LagStructure(Structure):
     exog_lags: Orders
     cuts: tuple[float, ...] = ()  # what each regressor's change must exceed to be a rise
     origins: dict[str, float] = field(default_factory=dict)  # where continued partial sums start
+
+
+def checked_case(case: Any, trend: str) -> int:
+    """A case of Pesaran, Shin and Smith, which must have this `trend`."""
+    case = _options.integer(case, "case", 1, len(_CASE_TRENDS))
+    if (needed := _CASE_TRENDS[case - 1]) != trend:
+        raise ValueError(
+            f"case={case} needs a model with trend={needed!r}; this one has {trend!r}."
+        )
+    return case
 
 
 def _joined(design: Design, terms: Sequence[str]) -> Design:
@@ -59,8 +74,9 @@ class DistributedLag(Regression[LagStructure]):
     enters as the sums of its changes above and below the `threshold`."""
 
     split: tuple[str, ...]
-    exog_order: Orders | str  # or the criterion that chooses one for all
+    exog_order: Orders | str  # or the criterion that chooses them
     threshold: float
+    case: int | None
     fitted: LagStructure | None = None
 
     structure_type = LagStructure
@@ -75,6 +91,11 @@ class DistributedLag(Regression[LagStructure]):
     @property
     def regressors(self) -> tuple[str, ...]:
         return self.sample.stochastic_names
+
+    @property
+    def restricted(self) -> list[str]:
+        """The deterministic term that belongs to the long run, if one does."""
+        return {2: ["const"], 4: ["trend"]}.get(self.case or 0, [])
 
     def signs(self, variable: str) -> tuple[str, ...]:
         return (".pos", ".neg") if variable in self.split else ("",)
@@ -151,10 +172,11 @@ class DistributedLag(Regression[LagStructure]):
         self._require(lags, exog_lags, self.rows_at(lags, exog_lags))
         least_squares(self.design_with(lags, exog_lags), self.sample.rounding)
 
-    def orders_at(self, own: int, shared: int) -> tuple[int, Orders]:
-        """Both orders, with `own` and `shared` in place of any that a criterion chooses."""
-        chosen = isinstance(self.exog_order, str)
-        exog_lags = (shared,) * len(self.regressors) if chosen else cast(Orders, self.exog_order)
+    def orders_at(self, own: int, *others: int) -> tuple[int, Orders]:
+        """The orders, with `own` and the `others` in place of any that a criterion chooses. One
+        other stands for all."""
+        others = others * len(self.regressors) if len(others) == 1 else others
+        exog_lags = others if isinstance(self.exog_order, str) else self.exog_order
         return self.order if isinstance(self.order, int) else own, exog_lags
 
     def rows_at(self, lags: int, exog_lags: Orders) -> slice:
@@ -193,20 +215,45 @@ class DistributedLag(Regression[LagStructure]):
         return self._choices_by("bic", from_first_value(self.sample.endog[:, None], self.trend))
 
     def _choices_by(self, criterion: str, paths: FloatArray) -> IndexArray:
-        largest = self.largest_order
-        lags, exog_lags = self.orders_at(largest, largest)
-        rows, free = self.rows_at(lags, exog_lags), isinstance(self.exog_order, str)
-        names, regressors = self.shared_regressors(exog_lags, rows)
+        """All orders are compared at once. If that would make too many models, each regressor's
+        is chosen with the others' at their largest, and the series' own is the highest found."""
+        largest, count = self.largest_order, len(self.regressors)
+        lags, longest = self.orders_at(largest, largest)
+        rows = self.rows_at(lags, longest)
+        names, regressors = self.shared_regressors(longest, rows)
         batch = Batch.of(paths, lags, rows, regressors, self.sample.sqrt_weights(rows))
-        counts = len(names) - len(self.sums) * np.arange(largest if free else 0, -1, -1)
-        ssr = np.array([batch.ssr_by_order(count) for count in counts.tolist()])
-        sizes = np.add.outer(counts, np.arange(lags + 1))[:, :, None]
+        places = {name: place for place, name in enumerate(names)}
+
+        def dropped(orders: Sequence[int]) -> list[int]:
+            return [
+                places[name]
+                for variable, order, most in zip(self.regressors, orders, longest, strict=True)
+                for sign in self.signs(variable)
+                for name in self.change_names(variable, sign, most)[order + 1 :]
+            ]
+
+        def best(grid: list[Orders]) -> IndexArray:
+            values = np.array([self._criteria(batch, dropped(own), criterion) for own in grid])
+            place, own = np.divmod(values.reshape(-1, paths.shape[1]).argmin(axis=0), lags + 1)
+            return np.vstack([own, np.array(grid)[place].T])
+
+        orders = range(largest + 1)
+        if not isinstance(self.exog_order, str):
+            return best([longest])
+        if len(orders) ** count <= _LARGEST_GRID:
+            return best([*itertools.product(orders, repeat=count)])
+        each = [best([(*longest[:j], q, *longest[j + 1 :]) for q in orders]) for j in range(count)]
+        own = np.max([found[0] for found in each], axis=0)
+        return np.array([own, *(found[1 + j] for j, found in enumerate(each))])
+
+    def _criteria(self, batch: Batch, dropped: list[int], criterion: str) -> FloatArray:
+        """The criterion without some shared regressors, as (the series' own orders, series)."""
+        ssr = batch.ssr_by_order(dropped)
         values = np.log(np.where(ssr > 0, ssr, np.inf)) * batch.nobs
-        values += penalty(criterion, batch.nobs) * sizes
+        values += penalty(criterion, batch.nobs) * (np.arange(len(ssr))[:, None] - len(dropped))
         if isinstance(self.order, int):  # the series' own order is given
-            values[:, :lags] = np.inf
-        shared, own = np.divmod(values.reshape(-1, paths.shape[1]).argmin(axis=0), lags + 1)
-        return np.array([own, shared])
+            values[:-1] = np.inf
+        return values
 
     def _modified_rule(self, largest: int) -> LagRule:
         sample = self.sample
@@ -249,15 +296,13 @@ class DistributedLag(Regression[LagStructure]):
         return on_rows(self.sample.dummy_columns + self.sample.short_run_columns, rows)
 
     def shared_regressors(self, exog_lags: Orders, rows: slice) -> tuple[list[str], FloatArray]:
-        """The regressors that do not depend on the series, with the longest lags last."""
+        """The regressors that do not depend on the series."""
         changes = self._changes(exog_lags, rows)
-        orders = dict(zip(self.regressors, exog_lags, strict=True))
-        lags = [j for name, _ in self.sums for j in range(orders[name] + 1)]
-        changes = [changes[j] for j in np.argsort(lags, kind="stable")]
         columns = self._trends(rows) + self._levels(rows) + self.controls(rows) + changes
         design = self.regression(columns, rows)
-        if self.trend != "n":
-            design.regressors[:, 1:] -= design.regressors[0, 1:]
+        if self.trend != "n":  # a restricted constant must not take up the short run's origins
+            moved = slice(1, 1 + len(self.sums) if self.case == 2 else None)
+            design.regressors[:, moved] -= design.regressors[0, moved]
         return list(design.names), design.regressors
 
     def design(self, structure: LagStructure, rows: slice) -> Design:
@@ -273,7 +318,9 @@ class DistributedLag(Regression[LagStructure]):
         return self.design(structure, self.rows_at(lags, exog_lags))
 
     def _require(self, lags: int, exog_lags: Orders, rows: slice) -> None:
-        count = lags + len(self.sums) * (max(exog_lags) + 2) + len(self.controls(slice(0, 0)))
+        pairs = zip(self.regressors, exog_lags, strict=True)
+        count = lags + sum(len(self.signs(name)) * (order + 2) for name, order in pairs)
+        count += len(self.controls(slice(0, 0)))
         require_rows(rows.stop - rows.start, count + 6)
         for name in self.split:
             position = self.regressors.index(name)

@@ -9,7 +9,7 @@ from ...._types import FloatArray
 from ....estimation.least_squares import Design, refusing_singular, weigh
 from ....estimation.terms import change
 from ....resampling.null_models import FIXED_REGRESSOR_POWER, WildSystem
-from ....resampling.replications import Bootstrap, Replications
+from ....resampling.replications import FLOAT_WORK, Bootstrap, Replications
 from ....stattests.restrictions import f_ratio
 from ..specs.var import AutoregressionRegimes, VARStructure
 from .regimes import Arrays, Searches, cost_of, on_responses
@@ -50,6 +50,10 @@ class Causality:
         return self.structure.lags
 
     @property
+    def _rows(self) -> slice:
+        return self.spec.rows(self._lags)
+
+    @property
     def _tested_terms(self) -> list[str]:
         spec = self.spec
         changes = spec.change_names(self._lags)[self.variable :: len(spec.names)]
@@ -57,7 +61,7 @@ class Causality:
 
     def _columns(self, codes: FloatArray) -> tuple[Arrays, Arrays, slice]:
         """The kept and the tested regressors under `codes` (rows, samples), and their rows."""
-        spec, lags, rows = self.spec, self._lags, self.spec.rows(self._lags)
+        spec, lags, rows = self.spec, self._lags, self._rows
         used = slice(max(rows.start, lags + 1 + self.augmented), rows.stop)
         regressors = spec.kernel_columns(spec.levels, lags, used)[: -len(spec.names)]
         terms: dict[str | None, FloatArray] = dict(regressors)
@@ -71,7 +75,7 @@ class Causality:
         kept: Arrays = []
         tested: Arrays = []
         for name, values in terms.items():
-            if name not in (*switching, _EXTRA):
+            if name not in (*switching, *tested_terms, _EXTRA):
                 kept.append(np.broadcast_to(values[:, None], codes.shape))
                 continue
             for code in range(spec.rule.count):
@@ -81,7 +85,7 @@ class Causality:
 
     @property
     def _codes(self) -> FloatArray:
-        return 1.0 * self.spec.codes(self.structure, self.spec.rows(self._lags))[:, None]
+        return 1.0 * self.spec.codes(self.structure, self._rows)[:, None]
 
     @property
     def f_ratio(self) -> float:
@@ -100,7 +104,7 @@ class Causality:
 
     @property
     def observed(self) -> float:
-        changes = self.spec.changes(self.spec.levels, self.spec.rows(self._lags))
+        changes = self.spec.changes(self.spec.levels, self._rows)
         return float(self._scores(self._codes, changes[self.equation][:, None])[0])
 
     def _nulls(self) -> list[WildSystem]:
@@ -109,21 +113,28 @@ class Causality:
         that does to the statistic."""
         spec, tested = self.spec, self._tested_terms
         names = [spec.rule.names[code] for code in self.regimes]
-        in_regimes = [f"{term}.{regime}" for term in tested for regime in names]
+        in_regimes = [spec.rule.named(term, regime) for term in tested for regime in names]
         fits = [(spec.bootstrap_designs(self.structure), in_regimes)]
         if spec.selects:
-            fits.append((spec.linear_designs(self._lags, spec.rows(self._lags)), tested))
+            fits.append((spec.linear_designs(self._lags, self._rows), tested))
         for designs, absent in fits:
             designs[self.equation] = designs[self.equation].without(absent)
         return [WildSystem.of(designs, False, FIXED_REGRESSOR_POWER) for designs, _ in fits]
 
     def schemes(self) -> list[Replications]:
         """The bootstraps, all of which must reject for the test to reject."""
+        if self.spec.rule.count == 1:
+            work = FLOAT_WORK * self.spec.linear_designs(self._lags, self._rows)[0].matrix.size
+            return [Bootstrap(null, self._linear_scores, work) for null in self._nulls()]
         problem = self.spec.problem_at(self._lags).as_search()
         searches, nobs = Searches.of(problem), len(problem.keys[0])
         statistic = partial(on_responses, problem, partial(self._searched_scores, searches))
         cost = 4 * self.spec.rule.count * cost_of(problem, searches.work(nobs) / 8)
         return [Bootstrap(null, statistic, cost) for null in self._nulls()]
+
+    def _linear_scores(self, responses: FloatArray) -> FloatArray:
+        codes = np.zeros(responses.shape[:2])
+        return self._scores(codes, responses[..., self.equation])
 
     def _searched_scores(self, searches: Searches, columns: Arrays, keys: Arrays) -> FloatArray:
         ratio, key, cuts = searches.best(columns, keys)

@@ -36,7 +36,9 @@ class BandWald:
     @classmethod
     def of(cls, fitted: ErrorCorrectionRegimes, lags: int) -> BandWald:
         """The test of a fit. Thresholds are held only if they and the vector were both given."""
-        spec = replace(fitted, switches_lags=False, inner_root=True)
+        spec = replace(fitted.pooled, switches_lags=False, inner_root=True)
+        if spec.rule.count == 1:
+            spec = replace(spec, rule=replace(spec.with_regimes(2).rule, threshold="estimate"))
         if spec.order == "maic":  # lags that do not switch leave room for more of them
             lags = spec.chosen_lags()
         rows = spec.rows(lags)

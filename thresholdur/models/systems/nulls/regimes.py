@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -22,14 +21,12 @@ from ....resampling.null_models import FIXED_REGRESSOR_POWER, NullModel, WildSys
 from ....resampling.replications import FLOAT_WORK, Bootstrap, Replications, Statistic
 from ..specs.base import SwitchingSystem
 from ..specs.var import AutoregressionRegimes
+from .rotation import Arrays, InEachRegime, OfColumns, Rotated, in_each_regime, without_regimes
 
 _SUMMARY_BUDGET = 4e7  # the work allowed to a test of regimes, which grows dear with the lags
 
 # Above the 1% points of Johansen's largest-root statistic, which grow by about six a unit root.
 _DECISIVE, _PER_ROOT = 12.0, 7.0
-
-Arrays = list[FloatArray]
-OfColumns = Callable[[Arrays, Arrays], FloatArray]  # a statistic of a search's columns and keys
 
 
 @dataclass(frozen=True)
@@ -46,7 +43,7 @@ class Searches:
 
     def work(self, nobs: int) -> float:
         width = self.plan.switching + self.plan.common + self.plan.responses
-        return self.plan.search_size(nobs) * width / 4
+        return self.plan.search_size(nobs) * width / 4 * (1 + 3 * self.plan.own_covariances)
 
     def best(self, columns: Arrays, keys: Arrays) -> tuple[FloatArray, FloatArray, FloatArray]:
         """The least determinant ratio over all keys, the key that gives it, and the cuts."""
@@ -111,11 +108,13 @@ def cost_of(problem: Problem, search: float) -> float:
 
 @dataclass(frozen=True)
 class RegimeTest:
-    """A test of the number of regimes: the larger model's `problem`, the smaller one's `null`."""
+    """A test of the number of regimes: the larger model's `problem`, the smaller one's `null`. One
+    that involves the covariances has the models that are `rotated` in its place."""
 
     problem: Problem
     statistic: RegimeStatistic
     null: WildSystem
+    rotated: tuple[InEachRegime, ...] = ()
 
     @classmethod
     def of(
@@ -123,32 +122,53 @@ class RegimeTest:
     ) -> RegimeTest:
         rows = spec.rows(lags)
         larger = spec.with_regimes(2 if robust else more) if spec.rule.searches else spec
-        problem = larger.problem(lags, rows).as_search()
+        problem, two = larger.problem(lags, rows).as_search(), spec.with_regimes(2)
         if fewer == 1:
             smaller, designs = None, spec.linear_null_designs(lags, rows)
         else:
-            two = spec.with_regimes(2)
-            smaller = Searches.of(two.problem(lags, rows))
-            designs = two.bootstrap_designs(two.locate_thresholds(lags, rows))
-        searches = Searches.of(problem)
-        if robust:
-            null = WildSystem.of(designs, weighted=False)
-        else:
+            smaller, found = Searches.of(two.problem(lags, rows)), two.locate_thresholds(lags, rows)
+            designs = two.bootstrap_designs(found)
+        searches, null = Searches.of(problem), WildSystem.of(designs, weighted=False)
+        statistic = RegimeStatistic(robust, smaller, searches)
+        if spec.own_covariances:
+            model = without_regimes(problem) if fewer == 1 else in_each_regime(two, found, rows)
+            return cls(problem, statistic, null, (model,))
+        if not robust:
             key = searches.best([*problem.design.matrix.T], problem.keys)[1][:, 0]
             fits = [fit_null_along(design, key) for design in designs]
             null = WildSystem.around(designs, fits, FIXED_REGRESSOR_POWER)
-        return cls(problem, RegimeStatistic(robust, smaller, searches), null)
+        return cls(problem, statistic, null)
+
+    @classmethod
+    def of_covariances(cls, spec: SwitchingSystem, lags: int) -> RegimeTest:
+        """The likelihood ratio of one covariance against one for each regime. Both models search,
+        among the splits that the larger allows. A fit has a sharper threshold than the truth, so
+        the samples of the linear model must be beaten too."""
+        rows, own, pooled = spec.rows(lags), replace(spec, own_covariances=True), spec.pooled
+        problem = own.as_search(own.problem(lags, rows))
+        smaller = Searches.of(problem.with_plan(own_covariances=False))
+        statistic = RegimeStatistic(False, smaller, Searches.of(problem))
+        null = WildSystem.of(spec.linear_designs(lags, rows), weighted=False)
+        fitted = in_each_regime(pooled, pooled.locate_thresholds(lags, rows), rows)
+        return cls(problem, statistic, null, (fitted, without_regimes(problem)))
 
     @property
     def observed(self) -> float:
         return float(self.statistic([*self.problem.design.matrix.T], self.problem.keys)[0])
 
-    def bootstrap(self, null: NullModel, statistic: Statistic) -> Bootstrap:
-        cost = cost_of(self.problem, self.statistic.work(len(self.problem.keys[0])))
-        return Bootstrap(null, statistic, cost, budget=_SUMMARY_BUDGET)
+    @property
+    def _cost(self) -> float:
+        return cost_of(self.problem, self.statistic.work(len(self.problem.keys[0])))
 
-    def fixed_regressors(self) -> Bootstrap:
-        return self.bootstrap(self.null, partial(on_responses, self.problem, self.statistic))
+    def bootstrap(self, null: NullModel, statistic: Statistic) -> Bootstrap:
+        return Bootstrap(null, statistic, self._cost, budget=_SUMMARY_BUDGET)
+
+    def fixed_regressors(self) -> list[Replications]:
+        problem, statistic = self.problem, self.statistic
+        if not self.rotated:
+            return [self.bootstrap(self.null, partial(on_responses, problem, statistic))]
+        work = self._cost, _SUMMARY_BUDGET
+        return [Rotated(problem, statistic, *model, *work) for model in self.rotated]
 
 
 def ratios_at_estimate(spec: SwitchingSystem, structure: ThresholdStructure) -> list[Replications]:
@@ -159,18 +179,22 @@ def ratios_at_estimate(spec: SwitchingSystem, structure: ThresholdStructure) -> 
     problem = spec.problem(structure.lags, rows)
     problem = problem._replace(keys=[spec.threshold_values(structure, rows)])
     given = spec.as_search(problem.with_plan(search=Search.GIVEN, cuts=structure.cuts))
-    searches = Searches.of(problem)
-    statistic = partial(_ratio, searches, Searches.of(given), given.keys)
+    # The regimes' codes ride along as a second key, so that they are rotated with the first.
+    searches, problem = Searches.of(problem), problem._replace(keys=problem.keys + given.keys)
+    statistic = partial(_ratio, searches, Searches.of(given))
     fits = spec.designs(structure, rows), spec.linear_designs(structure.lags, rows)
-    nulls = (WildSystem.of(designs, weighted=False) for designs in fits)
-    cost = cost_of(problem, 2 * searches.work(len(problem.keys[0])))
-    return [Bootstrap(null, partial(on_responses, problem, statistic), cost) for null in nulls]
+    nulls = [WildSystem.of(designs, weighted=False) for designs in fits]
+    cost = cost_of(given, 2 * searches.work(len(problem.keys[0])))
+    ratios = partial(on_responses, problem, statistic)
+    schemes: list[Replications] = [Bootstrap(null, ratios, cost) for null in nulls]
+    if spec.own_covariances:
+        models = in_each_regime(spec, structure, rows), without_regimes(problem)
+        schemes += [Rotated(problem, statistic, *model, cost) for model in models]
+    return schemes
 
 
-def _ratio(
-    free: Searches, held: Searches, codes: Arrays, columns: Arrays, keys: Arrays
-) -> FloatArray:
-    return len(keys[0]) * np.log(held.best(columns, codes)[0] / free.best(columns, keys)[0])
+def _ratio(free: Searches, held: Searches, columns: Arrays, keys: Arrays) -> FloatArray:
+    return len(keys[0]) * np.log(held.best(columns, keys[1:])[0] / free.best(columns, keys[:1])[0])
 
 
 def _stationary_relations(spec: AutoregressionRegimes, lags: int, rows: slice) -> FloatArray:

@@ -1,5 +1,6 @@
 """A system whose coefficients depend on the regime."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -7,29 +8,38 @@ from typing import Any
 import numpy as np
 
 from ...._ext.search.plan import Plan
-from ...._types import Columns, FloatArray, Self
+from ...._types import Columns, FloatArray, IndexArray, Self
+from ....estimation.criteria import residual_llf
 from ....estimation.estimates import Estimates, ThresholdsT, ThresholdStructure, no_profile
-from ....estimation.least_squares import Design, require_rows, weigh
+from ....estimation.least_squares import Design, least_squares, require_rows, weigh
 from ....estimation.search import Problem
 from ....estimation.specs.base import Equations, Misfit
 from ....estimation.specs.system import System
 from ....estimation.specs.threshold import ThresholdSpec
 from ....estimation.terms import change, on_rows
 from ....estimation.volatility import local_variance
+from .covariances import RegimeErrors
 
 Coefs = dict[str, FloatArray]  # each term of the linear model, as (regimes, equations)
+
+
+@dataclass(frozen=True, kw_only=True)
+class SystemStructure(ThresholdStructure):
+    shock_factors: FloatArray | None = None  # if each regime has its covariance; see Recursion
 
 
 @dataclass(frozen=True)
 class SwitchingSystem(System[ThresholdsT], ThresholdSpec[ThresholdsT]):
     """Each series' change on terms in the lagged levels, lagged changes, controls and seasons. The
-    search minimises the determinant of the errors' covariance.
+    search minimises the determinant of the errors' covariance, or with `own_covariances` the
+    geometric mean of those of the regimes.
 
     Methods that take `levels` work alike on the data, as (time, series), and on replications, as
     (time, samples, series).
     """
 
     switches_lags: bool = field(default=True, kw_only=True)  # if False, only rho switches
+    own_covariances: bool = field(default=False, kw_only=True)
 
     second_step = True
 
@@ -39,6 +49,16 @@ class SwitchingSystem(System[ThresholdsT], ThresholdSpec[ThresholdsT]):
 
     def with_regimes(self, count: int) -> Self:
         return replace(self, rule=replace(self.rule, closed_below=(True,) * (count - 1)))
+
+    @property
+    def pooled(self) -> Self:
+        """This specification with one covariance for all regimes."""
+        return replace(self, own_covariances=False) if self.own_covariances else self
+
+    @property
+    def extra_parameters(self) -> int:
+        further = (self.rule.count - 1) * math.comb(len(self.names) + 1, 2)
+        return super().extra_parameters + further * self.own_covariances
 
     def coefficients_per_lag(self) -> int:
         return len(self.names) * (self.rule.count if self.switches_lags else 1)
@@ -69,6 +89,8 @@ class SwitchingSystem(System[ThresholdsT], ThresholdSpec[ThresholdsT]):
         return [self.term_names(lags)]
 
     def switching_terms(self, lags: int) -> list[str]:
+        if self.rule.count == 1:
+            return []
         if not self.switches_lags:
             return self.level_names
         return [*self.deterministic_names, *self.level_names, *self.change_names(lags)]
@@ -151,7 +173,14 @@ class SwitchingSystem(System[ThresholdsT], ThresholdSpec[ThresholdsT]):
     def plan(self, lags: int, nobs: int, tolerance: float) -> Plan:
         switching = len(self.switching_terms(lags))
         common = len(self.term_names(lags)) - switching
-        return self.rule.plan(nobs, switching, common, tolerance, responses=len(self.names))
+        plan = self.rule.plan(nobs, switching, common, tolerance, responses=len(self.names))
+        if not self.own_covariances:
+            return plan
+        # A regime that its coefficients nearly use up has a small determinant by that alone. So,
+        # as in Balke (2000), the trimmed share comes on top of them.
+        coefficients = switching + math.ceil(self.rule.trim * common)
+        spare = max(self.rule.trimmed(nobs) * self.rule.searches, len(self.names) + 1)
+        return plan._replace(own_covariances=True, min_rows=coefficients + spare)
 
     def problem(self, lags: int, rows: slice) -> Problem:
         self.require_order(lags, rows)
@@ -176,7 +205,7 @@ class SwitchingSystem(System[ThresholdsT], ThresholdSpec[ThresholdsT]):
         structure = self.structure_of(replace(found, wald_profile=no_profile()))
         if not len(found.ssr_profile):
             return structure
-        least = self.log_det(self.fit_equations(self.designs(structure, rows))[1], rows)
+        least = self.mean_log_det(self.weighted_resid(structure, rows), structure, rows)
         ratios = found.ssr_profile / found.ssr_profile.min()
         return replace(structure, ssr_profile=least + np.log(ratios))
 
@@ -201,7 +230,7 @@ class SwitchingSystem(System[ThresholdsT], ThresholdSpec[ThresholdsT]):
         """
         lags, rows = structure.lags, self.rows(structure.lags)
         designs = self.designs(structure, rows)
-        if not self.rule.searches:
+        if not self.rule.searches or self.own_covariances:
             return designs
         return self.designs(self.steadied(designs, rows).locate_thresholds(lags, rows), rows)
 
@@ -209,17 +238,77 @@ class SwitchingSystem(System[ThresholdsT], ThresholdSpec[ThresholdsT]):
         """The equations that a bootstrap of the linear system draws from."""
         return self.linear_designs(lags, rows)
 
-    def log_det(self, resid: FloatArray, rows: slice) -> float:
-        """The log determinant of the errors' maximum-likelihood covariance."""
-        errors = weigh(resid, self.sample.sqrt_weights(rows))
-        return float(np.linalg.slogdet(errors.T @ errors / len(errors))[1])
+    def weighted_resid(self, structure: ThresholdsT, rows: slice) -> FloatArray:
+        resid = self.fit_equations(self.designs(structure, rows))[1]
+        return weigh(resid, self.sample.sqrt_weights(rows))
 
-    def coefs(self, estimates: Estimates) -> Coefs:
-        fitted, absent = self.by_term(estimates), np.zeros(len(self.names))
+    def regime_errors(
+        self, errors: FloatArray, structure: ThresholdsT, rows: slice | None = None
+    ) -> RegimeErrors:
+        """The weighted `errors` by regime. Regimes pay for common coefficients by their size."""
+        lags, names = structure.lags, self.rule.names
+        codes = self.as_fitted(structure).codes(structure, rows or self.rows(lags))
+        switching, shares = (
+            self.switching_terms(lags),
+            np.bincount(codes, None, len(names)) / len(codes),
+        )
+        own = [sum(name in self.regimes_with(term) for term in switching) for name in names]
+        return RegimeErrors(
+            errors, codes, own + shares * (len(self.term_names(lags)) - len(switching))
+        )
+
+    def weighted_llf(
+        self, errors: FloatArray, structure: ThresholdsT, rows: slice | None = None
+    ) -> float:
+        if self.own_covariances:
+            return self.regime_errors(errors, structure, rows).llf
+        return residual_llf(errors, None)
+
+    def mean_log_det(self, errors: FloatArray, structure: ThresholdsT, rows: slice) -> float:
+        """The search's criterion, for weighted `errors`."""
+        llf = self.weighted_llf(errors, structure, rows)
+        return -2 * llf / len(errors) - len(self.names) * math.log(2 * math.pi * math.e)
+
+    def likelihood(self, lags: int, rows: slice) -> tuple[float, int]:
+        if not self.own_covariances:
+            return super().likelihood(lags, rows)
+        structure = self.locate(lags, rows)
+        designs = self.designs(structure, rows)
+        llf = self.log_likelihood(self.fit_equations(designs)[1], structure, rows)
+        return llf, len(designs) * len(designs[0].names)
+
+    def log_likelihood(self, resid: FloatArray, structure: ThresholdsT, rows: slice) -> float:
+        sqrt_weights = self.sample.sqrt_weights(rows)
+        jacobian = 0.0 if sqrt_weights is None else np.log(sqrt_weights).sum() * len(self.names)
+        return self.weighted_llf(weigh(resid, sqrt_weights), structure, rows) + float(jacobian)
+
+    def estimate(self, cov_type: Any, cov_kwds: Any, use_t: Any) -> tuple[Estimates, FloatArray]:
+        estimates, resid = super().estimate(cov_type, cov_kwds, use_t)
+        if not self.own_covariances:
+            return estimates, resid
+        design = self.designs_at(estimates.structure)[0].weighted
+        sqrt_weights = self.sample.sqrt_weights(self.rows(estimates.lags))
+        errors = self.regime_errors(weigh(resid, sqrt_weights), estimates.structure)
+        structure = replace(estimates.structure, shock_factors=errors.factors)
+        if estimates.cov_type == "nonrobust":
+            influence = design.regressors @ least_squares(design).unscaled_cov
+            parts = (influence[errors.codes == code] for code in range(self.rule.count))
+            pairs = zip(errors.covariances, parts, strict=True)
+            total = np.sum([np.kron(cov, x.T @ x) for cov, x in pairs], axis=0)
+            estimates = replace(estimates, cov=total)
+        return replace(estimates, structure=structure), resid
+
+    def places(self, estimates: Estimates) -> dict[str, IndexArray]:
+        """Each term's place in an equation, by regime; past the end where it does not enter."""
+        fitted = {name: place for place, name in enumerate(self.by_term(estimates))}
         return {
-            term: np.array([fitted[names[r]] if r in names else absent for r in self.rule.names])
+            term: np.array([fitted[names[r]] if r in names else -1 for r in self.rule.names])
             for term, names in self.param_names(estimates.lags).items()
         }
+
+    def coefs(self, params: FloatArray, places: dict[str, IndexArray]) -> Coefs:
+        padded = np.c_[params.reshape(len(self.names), -1), np.zeros(len(self.names))].T
+        return dict(zip(places, padded[np.array([*places.values()])], strict=True))
 
     def lag_matrices(self, coefs: Coefs, lags: int) -> FloatArray:
         """The coefficients on the lagged changes, as (regimes, lags, equations, series)."""
@@ -241,12 +330,14 @@ class SwitchingSystem(System[ThresholdsT], ThresholdSpec[ThresholdsT]):
         linear = spec.linear_designs(lags, rows)
         yield self.misfit([design.without(self.level_names) for design in linear], rows)
         yield self.misfit(linear, rows)
-        yield self.misfit(spec.designs(spec.locate_thresholds(lags, rows), rows), rows)
+        if self.rule.count > 1:
+            yield self.misfit(spec.designs(spec.locate_thresholds(lags, rows), rows), rows)
 
     def misfit(self, designs: list[Design], rows: slice) -> Misfit:
         resid = self.fit_equations(designs)[1]
+        errors = weigh(resid, self.sample.sqrt_weights(rows))
         count = len(designs) * len(designs[0].names)
-        return Misfit(self.innovations(resid), len(resid) * self.log_det(resid, rows), count)
+        return Misfit(self.innovations(resid), -2 * residual_llf(errors, None), count)
 
     def innovations(self, resid: FloatArray) -> FloatArray:
         """The root mean square of each row's errors, once they are made uncorrelated."""

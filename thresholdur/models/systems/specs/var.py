@@ -16,11 +16,11 @@ from ....estimation.estimates import ThresholdStructure
 from ....estimation.search import tie_tolerance
 from ....estimation.specs.filters import Filter, filter_behind
 from ....estimation.terms import DETERMINISTIC, shifted
-from .base import Coefs, SwitchingSystem
+from .base import Coefs, SwitchingSystem, SystemStructure
 
 
 @dataclass(frozen=True, kw_only=True)
-class VARStructure(ThresholdStructure):
+class VARStructure(SystemStructure):
     own: tuple[FloatArray, float] | None  # the Filter that makes the threshold variable, if any
 
 
@@ -40,6 +40,8 @@ class AutoregressionRegimes(SwitchingSystem[VARStructure]):
     @cached_property
     def own(self) -> Filter | None:
         """How the threshold variable is made from the system's series, if it is."""
+        if self.rule.count == 1:
+            return None
         if self.position is not None:
             return Filter(np.eye(len(self.names))[[self.position]], 0.0)
         if self.held is not None:
@@ -54,7 +56,7 @@ class AutoregressionRegimes(SwitchingSystem[VARStructure]):
 
     @property
     def outside(self) -> bool:
-        return self.own is None
+        return self.own is None and self.rule.count > 1
 
     def structure_of(self, found: ThresholdStructure) -> VARStructure:
         return VARStructure(**vars(found), own=self.own and (self.own.coefs, self.own.intercept))
@@ -98,8 +100,10 @@ class AutoregressionRegimes(SwitchingSystem[VARStructure]):
         own, delay, known = cast(Filter, self.own), structure.delay, self.sample.threshold_var
         stop = self.sample.nobs if known is None else self.sample.threshold_start + len(known)
         rows = slice(self.rows(structure.lags).start, stop + delay)
-        residual = np.pad(self._filter_residual(delay, rows), (rows.start - 1, 1))
-        lagged = np.pad(own.coefs, ((delay, 0), (0, 0)))[1:]
+        residual = np.zeros(rows.stop if self.position is None else 1)
+        if self.position is None:
+            residual[rows.start - 1 : -1] = self._filter_residual(delay, rows)
+        lagged = np.concatenate([np.zeros((delay, len(self.names))), own.coefs])[1:]
         return Rule([0.0], -own.intercept - residual, structure.cuts, key_coefs=lagged)
 
     def keys(self, rows: slice) -> tuple[list[FloatArray], float]:

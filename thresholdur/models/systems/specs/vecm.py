@@ -14,7 +14,7 @@ from ....estimation.least_squares import Design, weigh
 from ....estimation.search import Problem, check_search_size, tie_tolerance
 from ....estimation.specs.base import Reverting
 from ....estimation.terms import deterministic_terms, from_first_value, shifted
-from .base import SwitchingSystem
+from .base import SwitchingSystem, SystemStructure
 from .vectors import VectorSearch, search_cube
 
 _POINTS = {2: 1024, 3: 256}  # the first grid's size, by regimes; doubled for several slopes
@@ -44,7 +44,7 @@ class Candidates(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True)
-class VECMStructure(ThresholdStructure):
+class VECMStructure(SystemStructure):
     vector: tuple[float, ...]
     long_run: FloatArray  # the coefficients of the relation's deterministic terms
     vector_on_edge: bool = False  # whether the vector lies on the edge of its search
@@ -80,7 +80,7 @@ class ErrorCorrectionRegimes(SwitchingSystem[VECMStructure]):
 
     @property
     def searches_vector(self) -> bool:
-        return self.coint_vector is None and self.width > 0
+        return self.coint_vector is None and self.width > 0 and self.rule.count > 1
 
     @property
     def selects(self) -> bool:
@@ -227,7 +227,8 @@ class ErrorCorrectionRegimes(SwitchingSystem[VECMStructure]):
         problem, net = spec.problem(lags, rows), shifted(self.net_of_terms(self.levels), 1, rows)
         check_search_size(problem)
         margin = _MARGIN * problem.keys[0].std() / nobs
-        least = max(problem.plan.min_rows, self.rule.trimmed(nobs))  # also at a given threshold
+        searching = replace(spec, rule=replace(self.rule, threshold="estimate"))
+        least = searching.plan(lags, nobs, 0.0).min_rows  # also at a given threshold
         problem = problem.with_plan(tolerance=max(problem.plan.tolerance, margin), min_rows=least)
         columns, vectors = list(problem.design.matrix.T), scaled(points)
         place, records = problem.design.names.index("rho"), []
