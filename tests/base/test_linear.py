@@ -45,3 +45,10 @@ def test_the_baseline_does_not_look_ahead():
 def test_a_model_without_a_break_has_no_date_in_a_comparison():
     results = tur.AsymmetricECM(DATA.y, DATA.x).fit()
     assert "Break date" not in tur.compare([results, results.linear], tests=False).as_text()
+
+
+@pytest.mark.parametrize("model", [tur.ThresholdRegression, tur.ThresholdCointegration])
+def test_a_static_baseline_has_its_own_title(model):
+    linear = model(DATA.y, DATA.x, DATA.z).fit().linear
+    assert words(linear, tests=False).startswith("Linear")
+    assert tur.compare([linear], tests=False).as_frame().columns[0].startswith("Linear")

@@ -47,7 +47,6 @@ class BreakRegressionResults(RegimeResults):
     """
 
     _spec: BreakSpec
-    _title = "Break regression results"
     _lag_label = "Leads and lags"
     _cut_name = "break_date"
     _kept = (*RegimeResults._kept, "_date_texts")
@@ -149,6 +148,10 @@ class BreakRegressionResults(RegimeResults):
         doubt = self._spec.given is None and any(rejects[name] != expected[name] for name in tests)
         advice = " That is not the fitted number; select_regimes() chooses one by tests." * doubt
         return [f"Conclusion at 5%: {'; '.join(found)}.{advice}"]
+
+    @property
+    def _title(self) -> str:  # type: ignore[override]
+        return f"{'Break' if self.k_regimes > 1 else 'Linear'} regression results"
 
     def _caveats(self) -> list[str]:
         notes = super()._caveats()

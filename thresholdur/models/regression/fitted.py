@@ -59,6 +59,10 @@ class FittedRegimes(CheckedResults):
         """The share of rows in each regime."""
         return pd.Series(self._sizes / self.nobs, self._regime_names, name="probability")
 
+    @property
+    def _model_name(self) -> str:
+        return super()._model_name if self.k_regimes > 1 else "Linear regression"
+
     def _linear_model(self) -> Model[Results]:
         return self.model._on(self._spec.sample, self.model._formula, **self._without_regimes())
 
