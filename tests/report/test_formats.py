@@ -60,8 +60,8 @@ def test_a_variable_that_is_called_like_a_symbol_stays_text():
 
 
 def test_caption_label_and_rules(table):
-    plain, paper = table.as_latex(), table.as_latex(r"5% of $\rho_1$", "tab:a", booktabs=True)
-    assert r"\caption{5\% of {$\rho_1$}}\label{tab:a}" in paper and "caption" not in plain
+    plain, paper = table.as_latex(), table.as_latex(r"5% of \(\rho_1\)", "tab:a", booktabs=True)
+    assert r"\caption{5\% of {\(\rho_1\)}}\label{tab:a}" in paper and "caption" not in plain
     assert r"\toprule" in paper and r"\hline" not in paper and "rule" not in plain
     assert re.search(r"\\midrule\nThreshold", paper)
     with pytest.raises(ValueError, match="label must be"):
@@ -162,3 +162,35 @@ def test_decimal_years_are_printed_in_full():
     assert [row.split()[0] for row in printed if row[:2] == "20"] == ["2009.75", "2010", "2010.25"]
     close = tur.TableFrame({"a": [1, 2]}, [0.123451, 0.123452])
     assert "0.123452" in close.as_markdown()
+
+
+def test_dollars_are_text():
+    caption = tur.TableFrame({"a": [1.0]}).as_latex(r"US$ (log_price) and CA$, \(\rho_1\)")
+    assert r"US\$ (log\_price) and CA\$, {\(\rho_1\)}" in caption
+
+
+def test_numbers_among_text_are_rounded():
+    frame = tur.TableFrame({"UK": {"ADF": "-4.37***", "half-life": 2.7900228657, "rows": 111}})
+    assert frame.summary(digits=2).as_csv().split()[-2:] == ["half-life,2.79", "rows,111"]
+
+
+def test_excel_and_word_take_control_characters_and_small_pvalues(tmp_path):
+    openpyxl = pytest.importorskip("openpyxl")
+    results = tur.EndersGranger(tur.load_macro()["realint"].rename("real\x0brate"), lags=0).fit()
+    table = tur.compare({"a\x01b": results}, digits=2, stats="tests")
+    table.save(tmp_path / "t.docx", "c\x0cd")
+    table.save(tmp_path / "t.xlsx")
+    cells = [cell for row in openpyxl.load_workbook(tmp_path / "t.xlsx").active for cell in row]
+    assert "a b" in [cell.value for cell in cells]
+    (small,) = (cell for cell in cells if isinstance(cell.value, float) and 0 < cell.value < 0.005)
+    assert small.number_format == '"[<0.01]"'
+
+
+def test_advice_stays_on_the_screen(tmp_path):
+    y = np.random.default_rng(0).standard_normal(200).cumsum() + np.arange(200)
+    summary = tur.EndersGranger(y).fit().summary(reps=19)
+    summary.save(tmp_path / "t.txt")
+    saved = [summary.as_latex(), summary.as_html(), summary.as_markdown(), summary.as_csv()]
+    for text in (*saved, (tmp_path / "t.txt").read_text()):
+        assert "The series drifts." in text and "Advice" not in text
+    assert all("Advice: use trend=" in text for text in (str(summary), summary._repr_html_()))

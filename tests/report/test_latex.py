@@ -78,7 +78,7 @@ def test_the_tables_of_a_paper(size, complaints):
     ]
     assert not complaints(tables, size)
     assert not complaints(
-        tables, size, caption=r"100% of $\rho_1$ & US$", label="t:a", booktabs=True
+        tables, size, caption=r"100% of \(\rho_1\) & US$ in_a CA$", label="t:a", booktabs=True
     )
 
 
@@ -103,3 +103,26 @@ def test_a_long_table_breaks_across_pages(complaints):
 def test_a_short_table_keeps_its_notes_on_its_page():
     text = tur.TableFrame({"a": [1]}).summary("Title", notes=["A note."]).as_latex()
     assert text.index("A note.") < text.index(r"\end{minipage}")
+
+
+@pytest.mark.parametrize("size", ["10pt", "12pt"])
+def test_twenty_series_by_six_tests_fit_one_page(size, complaints):
+    walks = np.random.default_rng(0).standard_normal((60, 20)).cumsum(axis=0)
+    data = pd.DataFrame(walks, range(1960, 2020), [f"Country {j}" for j in range(20)])
+    tests = ["adf", "dfgls", "pp", "kpss", "zivot_andrews", "lee_strazicich"]
+    table = tur.unit_root_table(
+        data.rename_axis("year"), tests, lags=0, view="paper", differences=False, reps=19
+    )
+    source = table.as_latex("Unit roots")
+    assert source.startswith(r"\begin{table}") and source.count("begin{tabular") == 1
+    assert not complaints([source], size)
+
+
+def test_latin_and_greek_letters_compile_and_others_are_named(complaints):
+    letters = [chr(code) for code in (*range(0xA1, 0x250), *range(0x384, 0x3CF))]
+    letters += [*map(chr, range(0x1E00, 0x1F00)), "₂", "ⁿ", "\x0b"]
+    cells = {letter: tur.TableFrame({letter: [1]}).as_latex() for letter in letters}
+    known = [letter for letter, source in cells.items() if not source.startswith("% Needs")]
+    assert set("ęĄłðþđßñçőșţίςΆΩ₂ệ") <= set(known)
+    assert not complaints([tur.TableFrame({"a": [1]}).summary(notes=[" ".join(known)])])
+    assert "fontspec with a font for: 价 格" in tur.TableFrame({"价格": [1]}).as_latex()

@@ -164,8 +164,8 @@ def test_a_table_has_options_for_each_column():
     tests = {"PP": "pp", "LS, 2": ("lee_strazicich", two), "F": ("fourier_lm", {"frequency": 2})}
     table = tur.unit_root_table(Y, tests, lags=0, view="paper", reps=39)
     cells, test = table.as_frame(), run("lee_strazicich", **two)
-    assert list(cells) == list(tests) and cells.iloc[3, 2] == "k = 2"
-    assert cells.iloc[3:5, 1].tolist() == [*map(str, test.break_dates)]
+    assert list(cells) == [*tests, "LS, 2 date", "F k"]
+    assert cells.iloc[1, 3:].tolist() == [", ".join(map(str, test.break_dates)), "2"]
     assert table.tidy().pvalue[1] == test.pvalue and table.tidy().lags[0] == run("pp").lags
     assert "two breaks in level and slope, lags 1." in table.notes[1]
     assert not table.tidy().error.any()

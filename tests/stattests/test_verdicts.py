@@ -150,7 +150,10 @@ each_model = pytest.mark.parametrize("model", UNIVARIATE.values(), ids=UNIVARIAT
 @each_model
 def test_growth_is_named_and_never_called_reversion(model):
     cure = "detrend it first" if model is tur.ACR else "use trend='ct'"
-    for y, phrase in ((EXPLOSIVE, "series looks explosive"), (DRIFTING, f"series drifts; {cure}.")):
+    for y, phrase in (
+        (EXPLOSIVE, "series looks explosive"),
+        (DRIFTING, f"series drifts. Advice: {cure}."),
+    ):
         assert phrase in said(model(y))
         assert quiet_fit(model(y)).test_unit_root(reps=19).pvalue > 0.05
     assert "explosive" not in said(model(DRIFTING))
@@ -161,30 +164,32 @@ def test_growth_is_named_and_never_called_reversion(model):
 @each_model
 def test_residual_caveats(model):
     assert not any(word in said(model(WALK)) for word in ("residuals look", "explosive", "drifts"))
-    cure = "voids the tests and the standard errors; give lags a higher order, or leave it at"
+    cure = (
+        "voids the tests and the standard errors. Advice: give lags a higher order, or leave it at"
+    )
     assert f"autocorrelated, which {cure}" in said(model(SERIAL, lags=0))
     assert "autocorrelated" not in said(model(SERIAL))
     assert "Some autocorrelation is left" in said(model(SERIAL, max_lags=0))
     classical, volatile = "oim" if model is tur.ACR else "nonrobust", model(VOLATILE.cumsum())
-    cure = "the standard errors; leave cov_type at its default."
+    cure = "the standard errors. Advice: leave cov_type at its default."
     assert cure in said(volatile, cov_type=classical) and cure not in said(volatile)
 
 
 @any_regressor
 def test_caveats_of_models_with_regressors():
-    assert "The gap drifts; use trend='ct'." in said(tur.EndersSiklos(DRIFTING, Z, lags=0))
+    assert "The gap drifts. Advice: use trend='ct'." in said(tur.EndersSiklos(DRIFTING, Z, lags=0))
     assert "The gap looks explosive" in said(tur.EndersSiklos(EXPLOSIVE, Z, lags=0))
     assert "give lags a higher order" in said(tur.AsymmetricECM(SERIAL, OTHER, lags=0))
     volatile = tur.EndersSiklos(OTHER + VOLATILE, OTHER, lags=0)
     classical = said(volatile, cov_type="nonrobust")
-    assert "but it voids the paper's p-values and the standard errors;" in classical
+    assert "but it voids the paper's p-values and the standard errors." in classical
     assert "but it voids the paper's p-values." in said(volatile)
     assert "heteroskedastic (ARCH-LM; their variance shifts over time)." in said(volatile)
     data = OTHER + STATIONARY, OTHER, Z
-    cure = "it voids the standard errors; leave cov_type at its default."
+    cure = "it voids the standard errors. Advice: leave cov_type at its default."
     assert cure in said(tur.ThresholdCointegration(*data), cov_type="nonrobust")
     assert cure not in said(tur.ThresholdCointegration(*data))
-    assert "voids the adjustment and its interval; give lags a higher order" in said(
+    assert "voids the adjustment and its interval. Advice: give lags a higher order" in said(
         tur.QuasiECM(OTHER + SERIAL, OTHER, Z, lags=0)
     )
     assert "Deviations do not shrink: adjustment is not negative." in said(
@@ -197,7 +202,7 @@ def test_notes_read_the_fitted_rows_and_name_a_cure_that_works():
     assert "drifts" in said(tur.TARSUR(y, pd.Series(Z)))
     assert "drifts" not in said(tur.TARSUR(y, pd.Series(Z)[400:]))
     known = tur.EndersGranger(DRIFTING, adjustment="mtar", attractor=0.0)
-    assert "drifts; detrend it first." in said(known)
+    assert "drifts. Advice: detrend it first." in said(known)
 
 
 def test_income_does_not_return_to_its_mean():

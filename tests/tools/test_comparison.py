@@ -50,7 +50,7 @@ def test_a_system_has_a_column_for_each_equation(ecm):
 
 
 def test_the_long_run_and_half_lives_are_shown(gap):
-    frame = printed(gap, digits=5).iloc[:, 0]
+    frame = printed(gap, digits=5, stats=["long_run", "half_life"]).iloc[:, 0]
     slope = sm.OLS(DATA.y, sm.add_constant(DATA.x)).fit().params["x"]
     assert frame["Long run: x"] == f"{slope:.5f}"
     assert frame["Half-life, above"] == f"{gap.half_life_table(reps=0).estimate['above']:.5f}"
@@ -130,19 +130,12 @@ def test_tidy(gap, ecm):
     pd.testing.assert_frame_equal(tests.loc["ecm"], ecm.tidy("tests", reps=19))
 
 
-def test_the_plug_in_attributes_of_maketables(gap):
-    table = gap.__maketables_coef_table__
-    assert_allclose(table[["b", "se", "p"]].T, [gap.params, gap.bse, gap.pvalues])
-    assert gap.__maketables_depvar__ == "y"
-    assert [gap.__maketables_stat__(key) for key in ("N", "ll", "r3")] == [gap.nobs, gap.llf, None]
-
-
 def test_the_view_of_unit_roots_for_papers():
     data, tests = DATA[["x", "z", "gap"]], ["adf", "band", "break"]
     table = tur.unit_root_table(data, tests, lags=0, view="paper", adjust="holm", reps=99)
     tidy, cells = table.tidy(), table.as_frame()
-    assert list(cells) == ["ADF", "Band", "Break"]
-    assert names(cells) == ["Levels", *data, "Panel", "Differences", *data, "Panel"]
+    assert list(cells) == ["ADF", "Band", "Break", "Break date"]
+    assert list(cells.index) == ["Levels", *data, "Panel", "Differences", *data, "Panel"]
     for form, values in {"levels": data, "differences": data.diff().dropna()}.items():
         own, long = tidy[tidy.form == form], tur.unit_root_table(values, tests, lags=0, reps=99)
         assert_allclose(own["statistic"], long["statistic"])
@@ -150,11 +143,11 @@ def test_the_view_of_unit_roots_for_papers():
         for _, rows in own.groupby("test"):
             assert_allclose(rows.adjusted, multipletests(rows.pvalue, method="holm")[1])
     # The least p-value, 0.01, is tripled.
-    assert cells.iloc[4, 0].endswith("**") and cells.iloc[5, 0] == "[0.030]"
+    assert cells.iloc[2, 0] == f"{tidy.statistic[3]:.2f}**[0]"
     assert "***" not in "".join(cells.drop(index="Panel").to_numpy().ravel())
-    assert cells.iloc[3, 2] == tidy.break_date.iloc[2]
-    assert float(cells.iloc[3, 1]) == pytest.approx(tidy.threshold.iloc[1], abs=0.005)
-    assert np.isnan(tidy.threshold.iloc[0])
+    assert cells.iloc[1, 3] == tidy.break_date.iloc[2]
+    options = {"lags": 0, "view": "paper", "adjust": "holm", "reps": 99, "pvalues": True}
+    assert tur.unit_root_table(data, tests, **options).as_frame().iloc[4, 0] == "[0.030]"
 
 
 def test_a_series_that_cannot_be_tested_is_not_counted():

@@ -17,7 +17,7 @@ Tests = dict[str, HypothesisTest]
 TestMethods = dict[str, Callable[..., HypothesisTest]]
 
 CONSTANT_VARIANCE = "The paper's p-values assume errors of constant variance."
-_NEEDS_REPS = "The tests repeat the whole fit, so they are run only if reps is given: 99, say."
+_NEEDS_REPS = "Advice: the tests repeat the whole fit, so they run only if reps is given: 99, say."
 
 
 def _run_each(methods: TestMethods, excuse: str, **options: Any) -> tuple[Tests, list[str]]:
@@ -81,7 +81,9 @@ class Outcomes:
         void = [name for name, premise in battery.presumes.items() if premise.fails(tests)]
         rows = [battery.place(test)._replace(void=name in void) for name, test in tests.items()]
         if further and self._ran and battery.further_tests:
-            rows += battery.further_tests(tests, **self.options)
+            rows += [
+                own._replace(further=True) for own in battery.further_tests(tests, **self.options)
+            ]
         return rows
 
     def report(self, spec: Specification, residuals: Residuals, cov_type: str) -> Report:

@@ -243,6 +243,7 @@ class CheckedResults(Results):
     def plot_cusum(
         self, ax: Any = None, *, statistic: str = "both", equation: str | None = None,
         alpha: float = 0.05, method: str | None = None, reps: int | None = None, rng: Any = 0,
+        legend: bool = True,
     ) -> Any:  # fmt: skip
         """
         Plot the CUSUM and the CUSUM of squares. Each leaves its band if its own test rejects.
@@ -255,6 +256,8 @@ class CheckedResults(Results):
             The level of each test.
         statistic, equation, method, reps, rng
             As in :meth:`test_stability`.
+        legend : bool
+            False leaves it out, as for a grid of plots.
 
         Examples
         --------
@@ -270,7 +273,8 @@ class CheckedResults(Results):
         curves = {STATISTICS[own]: stability.curves(own, alpha) for own in kinds}
         band = f"{100 * (1 - alpha):g}% band"
         times = self._times[self._rows][stability.cusums.rows]
-        return stability_plots.cusums(ax, times, curves, band)
+        figure = stability_plots.cusums(ax, times, curves, band)
+        return plots.with_legend(legend, ax, figure)
 
     @property
     def volatility(self) -> Any:
@@ -290,7 +294,9 @@ class CheckedResults(Results):
         """
         return self._label_rows(self._errors.volatility.reshape(self._resid.shape), "volatility")
 
-    def plot_volatility(self, ax: Any = None, *, equation: str | None = None) -> Any:
+    def plot_volatility(
+        self, ax: Any = None, *, equation: str | None = None, legend: bool = True
+    ) -> Any:
         """
         Plot the residuals between plus and minus twice their `volatility`.
 
@@ -300,6 +306,8 @@ class CheckedResults(Results):
             Where to draw; by default in a new figure.
         equation : str, optional
             In a system, which equation; by default the first.
+        legend : bool
+            False leaves it out, as for a grid of plots.
 
         Examples
         --------
@@ -309,11 +317,15 @@ class CheckedResults(Results):
         """
         column, errors = self._column(equation), self._errors
         resid, path = errors.resid[:, column], errors.volatility[:, column]
-        return plots.volatility(ax, self._times[self._rows], resid, path, self._spec.names[column])
+        figure = plots.volatility(
+            ax, self._times[self._rows], resid, path, self._spec.names[column]
+        )
+        return plots.with_legend(legend, ax, figure)
 
     def plot_diagnostics(
-        self, lags: int = 10, fig: Any = None, figsize: Any = None, *, equation: Any = None
-    ) -> Any:
+        self, lags: int = 10, fig: Any = None, figsize: Any = None, *, equation: Any = None,
+        legend: bool = True,
+    ) -> Any:  # fmt: skip
         """
         Plot the standardised residuals, their histogram, Q-Q plot and correlogram.
 
@@ -322,11 +334,13 @@ class CheckedResults(Results):
         lags : int
             Length of the correlogram.
         fig : Figure, optional
-            Where to draw; by default in a new figure.
+            Where to draw; by default in a new figure. The four panels need one, and not an ax.
         figsize : tuple, optional
             The size of a new figure.
         equation : str, optional
             In a system, which equation; by default the first.
+        legend : bool
+            False leaves it out, as for a grid of plots.
 
         Returns
         -------
@@ -335,7 +349,8 @@ class CheckedResults(Results):
         residuals = self._residuals()
         name, lags = residuals.names[self._column(equation)], residuals.checked_lags(lags)
         resid = residuals.equations[name]
-        return plots.diagnostics(self._times[self._rows], resid, name, lags, fig, figsize)
+        figure = plots.diagnostics(self._times[self._rows], resid, name, lags, fig, figsize)
+        return plots.with_legend(legend, None, figure)
 
 
 def _with_params(design: Design, params: Any) -> Design:

@@ -400,7 +400,7 @@ class DynamicResults(ResponseResults):
 
     def plot_forecast(
         self, steps: int = 12, ax: Any = None, *, history: int | None = None,
-        equation: str | None = None, **options: Any,
+        equation: str | None = None, legend: bool = True, **options: Any,
     ) -> Any:  # fmt: skip
         """
         Plot the forecast with its 50%, 80% and 95% intervals.
@@ -417,6 +417,8 @@ class DynamicResults(ResponseResults):
             In a system, the series; by default the first.
         **options
             For :meth:`get_forecast`.
+        legend : bool
+            False leaves it out, as for a grid of plots.
         """
         forecast = self.get_forecast(steps, **options)
         name, labels = self._spec.names[self._column(equation)], forecast.row_labels
@@ -424,4 +426,5 @@ class DynamicResults(ResponseResults):
         ahead = self._ahead(len(labels), {role: options.get(role) for role in ROLES})
         nobs = self._spec.sample.nobs
         times = time_axis(ahead.calendar.rows[nobs - len(y) : nobs + len(labels)])
-        return plots.forecast(ax, times, y, name, partial(series_frame, forecast, name))
+        figure = plots.forecast(ax, times, y, name, partial(series_frame, forecast, name))
+        return plots.with_legend(legend, ax, figure)

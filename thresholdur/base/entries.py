@@ -8,14 +8,15 @@ import numpy as np
 import pandas as pd
 
 from .._types import FloatArray
-from ..report.columns import COEFFICIENTS, LONG_RUN, TESTS, Entry
+from ..report.columns import COEFFICIENTS, FURTHER_TESTS, LONG_RUN, TESTS, Entry
 from ..resampling.hypothesis import LEVELS, HypothesisTest
 from ..stattests.diagnostics import ljung_box
 
 BRACKETS = "Standard errors in parentheses, p-values in brackets."
 UNSTARRED = "A coefficient without a valid p-value has no stars."
 VOID = "{} presumes what another test does not bear out, and so is void and has no stars."
-WHOLE_SYSTEM = "What belongs to a whole system stands under its first equation."
+WHOLE_SYSTEM = "What belongs to a whole model stands in its first column."
+CAUSALITY, OWN_LAGS = "Granger causality of ", "Own lags"
 
 
 class Placed(NamedTuple):
@@ -26,6 +27,7 @@ class Placed(NamedTuple):
     variable: str = ""
     equation: str | None = None
     void: bool = False  # true if another test denies what it presumes
+    further: bool = False  # true unless it is among the model's main tests
 
     @property
     def label(self) -> str:
@@ -36,9 +38,17 @@ class Placed(NamedTuple):
 
     @property
     def entry(self) -> Entry:
-        test, name, variable, equation, void = self
+        test, name, variable, equation, void, further = self
+        if name == CAUSALITY and variable == equation:
+            name, variable = OWN_LAGS, ""
         place = name or test.name, test.statistic, variable, equation
-        return Entry(TESTS, *place, pvalue=test.pvalue, key=self.label, void=void)
+        return Entry(
+            FURTHER_TESTS if further else TESTS,
+            *place,
+            pvalue=test.pvalue,
+            key=self.label,
+            void=void,
+        )
 
 
 def tidy_tests(tests: Sequence[Placed]) -> pd.DataFrame:

@@ -39,6 +39,13 @@ MODELS: dict[str, type[Model[Results]]] = {}  # by the name under which results 
 _DATA_ARGUMENTS = (*ROLES, "missing")
 
 
+class _Names(list[str]):
+    """A system's series, which print as the head of its column in ``summary_col``."""
+
+    def __str__(self) -> str:
+        return ", ".join(self)
+
+
 class Model(TimeSeriesModel, Generic[ResultsT]):
     """A model checks its options, keeps each as an attribute of the same name, and reads its data.
     Its `_spec` does the estimating."""
@@ -58,6 +65,7 @@ class Model(TimeSeriesModel, Generic[ResultsT]):
     trend: str
     lags: int | str | None
     max_lags: int | None
+    _described = "the model"  # in a paper's words, with its source
 
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()
@@ -72,7 +80,7 @@ class Model(TimeSeriesModel, Generic[ResultsT]):
         elif sample.index is not None:
             endog = pd.DataFrame(endog, sample.row_labels, list(names), copy=False)
         super().__init__(endog)
-        self.data._cache["ynames"] = names[0] if len(names) == 1 else list(names)
+        self.data._cache["ynames"] = names[0] if len(names) == 1 else _Names(names)
         self.exog = sample.exog if sample.exog_names else None
         self._exog_names = list(sample.exog_names) or None
 

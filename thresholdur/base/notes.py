@@ -26,11 +26,12 @@ def growth_notes(
     if is_explosive(series, trend, lags):
         notes.append(
             f"The {subject} looks explosive: beside a constant its root is clearly above one, "
-            "which is no evidence against a unit root. If it grows exponentially, take logs."
+            "which is no evidence against a unit root. Advice: if it grows exponentially, take "
+            "logs."
         )
     if trend != "ct" and drifts(series[:, None]):
         cure = "use trend='ct'" if takes_trend else "detrend it first"
-        notes.append(f"The {subject} drifts; {cure}.")
+        notes.append(f"The {subject} drifts. Advice: {cure}.")
     return notes
 
 
@@ -41,7 +42,8 @@ def stationarity_notes(sample: Sample, controls: str) -> list[str]:
     levels = without_pattern(sample.stochastic, sample.season_columns)
     return [
         f"The regressor {name} is taken to be integrated, but is plainly stationary, which voids "
-        f"the tests. A control belongs in {controls}=; NARDL takes regressors of either kind."
+        f"the tests. Advice: a control belongs in {controls}=; NARDL takes regressors of either "
+        "kind."
         for name, values in zip(sample.stochastic_names, levels.T, strict=True)
         if is_plainly_stationary(values)
     ]
@@ -55,8 +57,8 @@ def control_notes(sample: Sample) -> list[str]:
         slope, bend = (np.median(np.abs(np.diff(values, order))) for order in (1, 2))
         if bend > 0.3 * slope > 0 and looks_integrated(values):
             notes.append(
-                f"The control {name} looks integrated, which voids the tests. Use its change, or "
-                "make it a regressor of the long-run relation."
+                f"The control {name} looks integrated, which voids the tests. Advice: use its "
+                "change, or make it a regressor of the long-run relation."
             )
     return notes
 
@@ -99,6 +101,6 @@ def feedback_notes(sample: Sample, formula: Formula | None) -> list[str]:
         return []
     return [
         f"{sample.threshold_name} is made from the series' own past, but is taken as an "
-        "outside variable: in forecasts, responses and bootstraps, no shock moves it. With "
-        "split_on, ThresholdAR and SmoothAR let a series set its own regime."
+        "outside variable: in forecasts, responses and bootstraps, no shock moves it. Advice: "
+        "with split_on, ThresholdAR and SmoothAR let a series set its own regime."
     ]

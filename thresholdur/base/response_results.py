@@ -13,7 +13,7 @@ from ..dynamics.fitted import OverDraws, check_size
 from ..dynamics.half_lives import Deviation, Halving
 from ..dynamics.response_tables import ResponseTables
 from ..dynamics.responses import Experiment, Responses, read_regimes
-from ..report import response_plots
+from ..report import plots, response_plots
 from ..report.frames import TableFrame
 from ..resampling.runner import Runner
 from .drawn_results import DrawnResults
@@ -288,8 +288,8 @@ class ResponseResults(DrawnResults):
 
     def plot_irf(
         self, steps: int = 10, shock: float | Sequence[float] | None = None,
-        regime: str | Sequence[str] | None = None, fig: Any = None, *, difference: bool = False,
-        **options: Any,
+        regime: str | Sequence[str] | None = None, fig: Any = None, *, ax: Any = None,
+        difference: bool = False, legend: bool = True, **options: Any,
     ) -> Any:  # fmt: skip
         """
         Plot impulse responses with their bands, in a row of panels for each series.
@@ -305,9 +305,13 @@ class ResponseResults(DrawnResults):
             By default one standard deviation for several regimes, and else plus and minus two.
         fig : Figure, optional
             Where to draw; by default in a new figure.
+        ax : Axes or array of Axes, optional
+            One for each panel, in place of `fig`.
         difference : bool
             Add a column for :meth:`irf_difference`: the last regime less the first. By default
             the regimes are then all the model's.
+        legend : bool
+            False leaves it out, as for a grid of plots.
 
         Examples
         --------
@@ -334,4 +338,5 @@ class ResponseResults(DrawnResults):
         subject = "Cumulative " * bool(options.get("cumulative")) + self._response_label
         labels = [subject.format(name) for name in names]
         columns = [own for tables in found for own in tables.panels(difference)]
-        return response_plots.responses(fig, columns, labels, names[impulse])
+        figure = response_plots.responses(fig, ax, columns, labels, names[impulse])
+        return plots.with_legend(legend, ax, figure)

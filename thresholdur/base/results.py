@@ -31,14 +31,15 @@ from ..report import plots
 from ..report.cells import Symbol, runs_of
 from ..report.columns import Entry
 from ..report.formats import Summary
+from ..report.methods import specification, standard_errors
 from ..report.plots import time_axis
 from ..report.symbols import Vocabulary
-from ..report.tables import TRENDS, Report, coefficient_table, facts_table
+from ..report.tables import TRENDS, Report, coefficient_table, facts_table, for_reader
 from ..resampling.coefficients import Inference, ProfileInference, tidy_coefficients
 from ..resampling.replications import Replications
 from ..resampling.runner import Run, Runner, check_reps, seeded_run
 from ..stattests.diagnostics import Residuals, serial_caveat
-from . import entries, storage
+from . import entries, methods, storage
 from .battery import Battery, Outcomes
 from .inference import Roles, ValidInference
 from .linear import covariance_of
@@ -73,6 +74,10 @@ class Results(ValidInference, TimeSeriesModelResults):
     # The statistics that outlive remove_data.
     _kept: tuple[str, ...] = ("nobs", "df_resid", "ssr", "llf", "scale", "pvalues", "_counted")
     _lag_label = "Lags"
+    _scheme = (
+        "P-values come from a wild bootstrap under the null, which keeps any change in the errors' "
+        "variance, and repeats any search that a statistic involves."
+    )
     _lagged_name = ""  # what ``diff.L1`` is the change of, if not the series
     _roles = Roles()
     _fitted: Self | None = None  # the results whose estimates these are, if they were applied
@@ -496,6 +501,57 @@ class Results(ValidInference, TimeSeriesModelResults):
         notes += [*self._pvalue_notes(identified), *sample.notes]
         return Summary(self._title, tables, notes)
 
+    @property
+    def _described(self) -> str:
+        name = self._model_name
+        if name.startswith(("Linear ", "Symmetric ")):
+            return f"a {name[0].lower()}{name[1:]}{'' if name.endswith('ECM') else ' model'}"
+        return self.model._described
+
+    def _regime_sentences(self) -> list[str]:
+        """What `methods` says of the regimes that were found."""
+        return []
+
+    def methods(
+        self,
+        *,
+        reps: int | None = None,
+        rng: Any = 0,
+        n_jobs: int | None = None,
+        progress: bool | None = None,
+    ) -> str:
+        """
+        A paragraph for a paper's section on methods: what was done in this fit, and in the tests of
+        its summary. The :doc:`/bibliography` has the works that it cites.
+
+        Parameters
+        ----------
+        reps, rng, n_jobs, progress
+            As you gave them to :meth:`summary`.
+
+        Examples
+        --------
+        >>> import thresholdur as tur
+        >>> tur.EndersGranger(tur.load_macro()["realint"]).fit().methods()[:70]
+        'We fit the model of asymmetric adjustment of Enders and Granger (1998)'
+        """
+        self._require_own_estimates()
+        spec, tests = (
+            self._spec,
+            self._run_tests(reps=reps, rng=rng, n_jobs=n_jobs, progress=progress),
+        )
+        own = terms_report(spec.sample, "") + self._report()
+        own += Report() if self._weighting is None else self._weights_report()
+        sentences = [
+            *methods.opening(self._described, spec.sample, self._sample_report().facts, self.nobs),
+            *specification([self._terms_fact, *own.facts]),
+            *self._regime_sentences(),
+            standard_errors(self.cov_type),
+            *for_reader(self._pvalue_notes(False)),
+            *methods.testing(spec, [*tests.tests.values()], self._scheme),
+        ]
+        return " ".join(sentences)
+
     def tidy(
         self,
         what: str = "coefficients",
@@ -607,7 +663,7 @@ class Results(ValidInference, TimeSeriesModelResults):
             options["cov_kwds"].pop("maxlags", None)
         return options
 
-    def plot_regimes(self, ax: Any = None) -> Any:
+    def plot_regimes(self, ax: Any = None, *, legend: bool = True) -> Any:
         """
         Plot the series over a background shaded by regime, with its attractor and thresholds.
 
@@ -616,6 +672,8 @@ class Results(ValidInference, TimeSeriesModelResults):
         ax : Axes, optional
             For the series. Without it, a threshold variable that is not the series' own level has
             a second panel.
+        legend : bool
+            False leaves it out, as for a grid of plots.
 
         Examples
         --------
@@ -623,28 +681,8 @@ class Results(ValidInference, TimeSeriesModelResults):
         >>> figure = tur.EndersGranger(tur.load_macro()["realint"]).fit().plot_regimes()
         """
         regimes = self._rows, self._codes, self._regime_names
-        return plots.regimes(ax, self._times, self._series, *regimes, self._guides())
-
-    @property
-    def __maketables_coef_table__(self) -> pd.DataFrame:
-        return self.tidy().set_axis(["b", "se", "t", "p", "ci95l", "ci95u"], axis=1)
-
-    @property
-    def __maketables_depvar__(self) -> str:
-        return ", ".join(self._spec.names)
-
-    @property
-    def __maketables_vcov_info__(self) -> dict[str, Any]:
-        return {"vcov_type": self.cov_type, "clustervar": None}
-
-    @property
-    def __maketables_default_stat_keys__(self) -> list[str]:
-        return ["N", "ll"]
-
-    def __maketables_stat__(self, key: str) -> Any:
-        name = {"N": "nobs", "ll": "llf", "se_type": "cov_type"}.get(key, key)
-        value = getattr(self, name, None)
-        return value if np.isscalar(value) else None
+        figure = plots.regimes(ax, self._times, self._series, *regimes, self._guides())
+        return plots.with_legend(legend, ax, figure)
 
     def _kept_statistics(self) -> dict[str, Any]:
         kept = {}
@@ -690,7 +728,7 @@ class Results(ValidInference, TimeSeriesModelResults):
             return f"<p>{type(self).__name__} without data</p>"
         if self.nobs < 5:  # too few for a summary
             return f"<p>{type(self).__name__} of {self.nobs} observations</p>"
-        return self.summary(tests=False).as_html()
+        return self.summary(tests=False)._repr_html_()
 
 
 wrapper.populate_wrapper(ResultsWrapper, Results)

@@ -35,7 +35,7 @@ if TYPE_CHECKING:
 
 _PATHS = 1000
 _FEWEST_ROWS = 15
-_NOT_NESTED = "The benchmark is taken to be no special case of the model; see the option nested."
+_NOT_NESTED = "The benchmark is taken to be no special case of the model. Advice: see nested=."
 
 
 @dataclass(frozen=True)

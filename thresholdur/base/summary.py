@@ -42,8 +42,8 @@ def volatility_report(spec: Specification, estimates: Estimates, resid: FloatArr
         smoother = Smoother(errors, spec.sample.endog, rows)
         variance = smoother.paths(max(0.06 * len(errors), 8))[1].variance
         note = (
-            f"The residuals' volatility varies {_span(variance)}, so the volatile periods decide "
-            "this fit. fit(weights='volatility') usually gives the tests more power."
+            f"Advice: the residuals' volatility varies {_span(variance)}, so the volatile periods "
+            "decide this fit. fit(weights='volatility') usually gives the tests more power."
         )
         return Report(notes=[note] if variance.mean() * (1 / variance).mean() > _WASTE else [])
     if not weighting.estimated:
@@ -75,7 +75,7 @@ def sample_report(sample: Sample, rows: slice, llf: float, criteria: dict[str, f
 def system_report(fit: Fit) -> Report:
     """A system's estimates, tests and fit, with a column for each equation."""
     table = side_by_side([fit], [COEFFICIENTS, TESTS, "rsquared", "sigma"])
-    notes = [f"{BRACKETS} {STARS} tidy() has the p-values and intervals."]
+    notes = [f"{BRACKETS} {STARS} Advice: tidy() has the p-values and intervals."]
     if any(entry.equation is None for entry in fit.entries):
         notes.append(WHOLE_SYSTEM)
     return Report(tables=[replace(table, header=["Equation", *equation_heads(fit)])], notes=notes)

@@ -17,6 +17,7 @@ from ..estimation.regimes import EDGES, transition_matrix
 from ..estimation.rivals import HOPELESS, SET_ALPHA, Candidate, scaled_ratios, thinned
 from ..estimation.specs.threshold import ThresholdSpec
 from ..report import plots
+from ..report.methods import listed
 from ..report.tables import Report, frame_table
 from ..resampling import threshold_sets
 from ..resampling.hypothesis import HypothesisTest
@@ -140,8 +141,9 @@ class ThresholdResults(CheckedResults):
         return tests.get("Threshold") or tests.get("Linearity") or tests.get("Symmetry")
 
     def plot_profile(
-        self, fig: Any = None, *, alpha: float | None = 0.05, reps: int | None = None, rng: Any = 0
-    ) -> Any:
+        self, fig: Any = None, *, ax: Any = None, alpha: float | None = 0.05,
+        reps: int | None = None, rng: Any = 0, legend: bool = True,
+    ) -> Any:  # fmt: skip
         """
         Plot the `profile` with the threshold's confidence interval and, for two regimes in one
         equation, the Wald statistic with the default test's critical value.
@@ -150,10 +152,14 @@ class ThresholdResults(CheckedResults):
         ----------
         fig : Figure, optional
             Where to draw; by default in a new figure.
+        ax : Axes, optional
+            For the profile alone.
         alpha : float or None
             For :meth:`conf_int_threshold`; None leaves the interval out.
         reps, rng
             For the interval and the test.
+        legend : bool
+            False leaves it out, as for a grid of plots.
 
         Returns
         -------
@@ -162,7 +168,7 @@ class ThresholdResults(CheckedResults):
         self._require_regimes("profile")
         if not self._has_profile:
             raise ValueError("The threshold was given, so there is no search to plot.")
-        test, wald = self._profile_test(), None
+        test, wald = self._profile_test() if ax is None else None, None
         if test is not None and not np.isnan(self._structure.wald_profile).all():
             wald = self.wald_profile, test(reps=reps, rng=rng).critical_values["5%"]
         confidence = None
@@ -170,7 +176,8 @@ class ThresholdResults(CheckedResults):
             limit = self._ssr_limit(alpha, reps, rng, None, None)
             confidence = 1 - alpha, limit, self._intervals(limit)
         label = self._search.profile_label(self.delay)
-        return plots.profile(fig, self.profile, self._criterion, label, wald, confidence)
+        figure = plots.profile(fig, ax, self.profile, self._criterion, label, wald, confidence)
+        return plots.with_legend(legend, ax, figure)
 
     def _ssr_limit(self, alpha: Any, *options: Any) -> float:
         self._require_regimes("threshold")
@@ -296,6 +303,12 @@ class ThresholdResults(CheckedResults):
         """Further figures by regime, for the summary."""
         return {}
 
+    def _regime_sentences(self) -> list[str]:
+        if self._search.rule.count == 1:
+            return []
+        label, thresholds = self._search.label(self.delay), self._structure.thresholds
+        return [f"The regimes are {listed(self._search.rule.conditions(label, thresholds))}."]
+
     def _report(self) -> Report:
         rule, sample, notes = self._search.rule, self._spec.sample, []
         if rule.count == 1:
@@ -311,11 +324,12 @@ class ThresholdResults(CheckedResults):
             if len(below) > 2 and ssr.argmin() in (below[0], below[-1]):
                 notes = [
                     "The optimum lies at the edge of the search grid, so it may be set by the "
-                    "trimming; try a smaller trim."
+                    "trimming. Advice: try a smaller trim."
                 ]
         if self._search.outside and looks_integrated(sample.delayed(self.delay, self._rows)):
             notes.append(
                 f"The threshold variable {sample.threshold_name} looks integrated (a Dickey-Fuller "
-                "test does not reject at 10%). The theory needs it stationary; try its changes."
+                "test does not reject at 10%). The theory needs it stationary. Advice: try its "
+                "changes."
             )
         return super()._report() + Report(facts, [frame_table(frame, "Regime", (0, 1))], notes)

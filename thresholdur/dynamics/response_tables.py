@@ -152,7 +152,7 @@ class ResponseTables:
         table.index = pd.Index(shown, name="horizon")
         where = "" if by_regime or heads == [ALL] else f" in the regime {heads[0]}"
         table = self._described(table, f"Cumulative multipliers{where}", *notes)
-        table.attrs["digits"] = 2 if np.median(np.abs(values[..., 0])) >= 0.1 else None
+        table.attrs["digits"] = 2 if np.abs(values[..., 0]).max() >= 0.1 else None
         return table
 
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 NOT_APPLICABLE = "--"
 STARS = "* 10%, ** 5%, *** 1%."
 
-_FIGURE = re.compile(r"(?P<body>.*?(?P<decimals>\.\d+)?)(?P<marks>[)\]]?\**)")
+_FIGURE = re.compile(r"(?P<body>.*?(?P<decimals>\.\d+)?)(?P<marks>[)\]]?\**(?:\[\d+\])?)")
 
 
 class Figure(str):
@@ -115,6 +115,6 @@ def aligned(cells: Sequence[str]) -> list[Aligned]:
         if part is None or not isinstance(cell, Figure):
             out.append(Aligned(cell))
         else:
-            blank = "" if re.search("e|inf", cell) else pattern[len(part["decimals"] or "") :]
+            blank = "" if re.search("e|inf|,", cell) else pattern[len(part["decimals"] or "") :]
             out.append(Aligned(Figure.of(cell.value, part["body"]), part["marks"], blank))
     return out

@@ -5,22 +5,30 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
-from .cells import format_chosen, format_pvalue, marked, runs_of, starred
+from .cells import format_chosen, format_pvalue, interval, marked, runs_of, starred
 from .symbols import Vocabulary, by_regime, joined, prose, with_math
 from .tables import Table
 
 COEFFICIENTS, TESTS, LONG_RUN = "params", "tests", "long_run"
+FURTHER_TESTS, INTERVAL = "further_tests", "threshold_interval"
 # The groups of rows, in the sections that rules part.
 SECTIONS = (
     (COEFFICIENTS,),
-    ("lags", "threshold", "break_date", "weights", LONG_RUN, "half_life"),
-    (TESTS,),
+    ("lags", "threshold", "break_date", INTERVAL, "weights", LONG_RUN, "half_life"),
+    (TESTS, FURTHER_TESTS),
     ("nobs", "rsquared", "sigma", "llf", "aic", "bic", "hqic", "ljung_box"),
 )
 _DECIMALS = {"half_life": 2, "rsquared": 3, "llf": 2, "aic": 2, "bic": 2, "hqic": 2}
-_TESTED = (TESTS, "ljung_box")
+_TESTED = (TESTS, FURTHER_TESTS, "ljung_box")
+
+
+def threshold_cell(value: float | str, digits: int | None) -> str:
+    """A whole number, such as a year or a given zero, has no decimals. A date is text already."""
+    if isinstance(value, str):
+        return value
+    return format_chosen(value, 0 if float(value).is_integer() else digits)
 
 
 @dataclass(frozen=True)
@@ -29,23 +37,27 @@ class Entry:
 
     group: str
     name: str
-    value: float | str | tuple[float, ...]
+    value: float | str | tuple[float | str, ...]
     term: str = ""
     equation: str | None = None
     error: float | None = None
     pvalue: float = math.nan
     key: str = ""  # its name where all equations share a column; by default the row's
     void: bool = False  # whether it is a test that presumes what another denies
+    namesake: bool = False  # whether another row of its model has the same name
 
     @property
     def row(self) -> str:
-        return self.name + self.term
+        return self.name + self.term + (" " if self.namesake else "")
 
     def lines(self, digits: int | None, stars: bool) -> list[str]:
         if isinstance(self.value, str):
             return [self.value]
+        if self.group == INTERVAL:
+            limits = [threshold_cell(limit, digits) for limit in cast(tuple, self.value)]
+            return [*map(interval, limits[::2], limits[1::2])]
         if isinstance(self.value, tuple):
-            return [format_chosen(value, digits) for value in self.value]
+            return [threshold_cell(value, digits) for value in self.value]
         decimals = _DECIMALS.get(self.group, 3 if self.group in _TESTED else None)
         decimals = 0 if self.group == "nobs" else decimals if digits is None else digits
         cell = format_chosen(self.value, decimals)
@@ -72,6 +84,7 @@ class Fit(NamedTuple):
     equations: Sequence[str]
     entries: Sequence[Entry]
     words: Vocabulary
+    by_regime: bool = False  # whether the `equations` are one equation's regimes
 
     def stacked(self) -> Fit:
         """The fit with all its equations in one column."""
@@ -141,5 +154,7 @@ def side_by_side(
 
 def equation_heads(fit: Fit) -> list[str]:
     """The head of each equation's column. A system explains its series' changes."""
+    if fit.by_regime:
+        return [name.replace("_", " ") for name in fit.equations]
     head = fit.words.change if len(fit.equations) > 1 else fit.words.variable
     return [*map(head, fit.equations)]

@@ -11,7 +11,7 @@ from statsmodels.iolib.table import SimpleTable
 
 from .. import _options
 from .._files import write_whole
-from .tables import Table
+from .tables import Table, for_reader
 from .writers import latex, office, plain, web
 
 _TEXTS: dict[str, Callable[..., str]] = {
@@ -38,8 +38,12 @@ class Exportable:
         """The title, tables and notes."""
         raise NotImplementedError
 
+    def _saved_parts(self) -> tuple[str, list[Table], list[str]]:
+        title, tables, notes = self._parts()
+        return title, tables, for_reader(notes)
+
     def as_text(self) -> str:
-        """Plain text, 78 columns wide."""
+        """Plain text, 78 columns wide, as on the screen: with any advice in the notes."""
         return plain.text(*self._parts())
 
     def as_latex(
@@ -51,7 +55,7 @@ class Exportable:
         Parameters
         ----------
         caption : str, optional
-            Makes it a numbered table. It is escaped, except for mathematics between dollars.
+            Makes it a numbered table. It is text, but for mathematics such as ``\\(\\rho\\)``.
         label : str, optional
             The key for ``\\ref``.
         booktabs : bool
@@ -66,19 +70,21 @@ class Exportable:
         \\caption{Real rates}\\label{tab:rates}...
         """
         _check_caption(caption, label)
-        return latex.latex(*self._parts(), caption, label, _options.flag(booktabs, "booktabs"))
+        return latex.latex(
+            *self._saved_parts(), caption, label, _options.flag(booktabs, "booktabs")
+        )
 
     def as_html(self) -> str:
-        """HTML tables, as notebooks show them."""
-        return web.html(*self._parts())
+        """HTML tables."""
+        return web.html(*self._saved_parts())
 
     def as_markdown(self) -> str:
         """Markdown, with the tables of GitHub, Pandoc and Quarto."""
-        return plain.markdown(*self._parts())
+        return plain.markdown(*self._saved_parts())
 
     def as_csv(self) -> str:
         """Comma-separated values; text that starts like a formula gets a leading apostrophe."""
-        return plain.comma_separated(*self._parts())
+        return plain.comma_separated(*self._saved_parts())
 
     def save(
         self,
@@ -111,7 +117,7 @@ class Exportable:
         if not isinstance(path, (str, os.PathLike)):
             raise ValueError(f"path must be a file's name, such as 'table.tex'; got {path!r}.")
         _check_caption(caption, label)
-        file, (title, *rest) = Path(path), self._parts()
+        file, (title, *rest) = Path(path), self._saved_parts()
         suffix = _options.choice(file.suffix, "The end of path", SUFFIXES)
         parts = title if caption is None else caption, *rest
         if suffix in _FILES:
@@ -170,6 +176,9 @@ class Summary(Exportable, StatsmodelsSummary):
     def __repr__(self) -> str:
         return self.as_text()
 
+    def _repr_html_(self) -> str:
+        return web.html(*self._parts())
+
 
 class Printable(Exportable):
     """Prints as its summary, in a terminal and in a notebook."""
@@ -184,4 +193,4 @@ class Printable(Exportable):
         return self.as_text()
 
     def _repr_html_(self) -> str:
-        return self.as_html()
+        return web.html(*self._parts())

@@ -131,7 +131,7 @@ class TableFrame(Exportable, pd.DataFrame):
         summary.add_extra_txt(self.attrs.get("notes", ()) if notes is None else notes)
         return summary
 
-    def plot_intervals(self, ax: Any = None) -> Any:
+    def plot_intervals(self, ax: Any = None, *, legend: bool = True) -> Any:
         """
         Plot each row's ``estimate`` between its ``lower`` and ``upper``, and return the figure.
 
@@ -139,6 +139,8 @@ class TableFrame(Exportable, pd.DataFrame):
         ----------
         ax : Axes, optional
             Where to draw; by default in a new figure.
+        legend : bool
+            False leaves it out, as for a grid of plots.
 
         Examples
         --------
@@ -151,7 +153,8 @@ class TableFrame(Exportable, pd.DataFrame):
             raise ValueError(f"The plot needs {columns}; half-lives have them unless reps=0.")
         names = [", ".join(own) for own in zip(*map(_labels, levels_of(self.index)), strict=True)]
         words = self.attrs.get("quantity", ""), self.attrs.get("interval", "Interval")
-        return plots.intervals(ax, names, self[columns].to_numpy(float), *words)
+        figure = plots.intervals(ax, names, self[columns].to_numpy(float), *words)
+        return plots.with_legend(legend, ax, figure)
 
     def _parts(self) -> tuple[str, list[Table], list[str]]:
         return self.summary()._parts()

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
+from .. import _options
 from .._types import FloatArray, IndexArray
 
 INK, BLUE, VERMILION, GREEN, SKY = "#000000", "#0072B2", "#D55E00", "#009E73", "#56B4E9"
@@ -17,6 +18,8 @@ _SHADES = ["#FFFFFF", "#D2E7F6", "#86B6D9", "#E9C46A", "#B07D2B"]  # also distin
 
 def figure(fig: Any = None, figsize: Any = None) -> Any:
     """The user's figure or a new one."""
+    if fig is not None and not hasattr(fig, "subplots"):
+        raise ValueError("fig must be a figure or a subfigure. Pass axes by name, as ax=.")
     if fig is not None:
         return fig
     try:
@@ -57,6 +60,18 @@ def legend(ax: Any, handles: Any = None, title: str | None = None) -> None:
         box = ax.legend(handles=handles, ncols=count, **style).get_window_extent()
         if box.width <= ax.get_window_extent().width:
             break
+
+
+def with_legend(wanted: Any, ax: Any, fig: Any) -> Any:
+    """The figure, without the legends of the user's `ax`, or else of all its axes, unless they are
+    `wanted`. A legend's title then heads its panel."""
+    if _options.flag(wanted, "legend"):
+        return fig
+    for own in fig.axes if ax is None else np.ravel(ax):
+        if box := own.get_legend():
+            own.set_title(own.get_title() or box.get_title().get_text())
+            box.remove()
+    return fig
 
 
 def dated(ax: Any, times: np.ndarray) -> None:
@@ -194,12 +209,12 @@ class Criterion(NamedTuple):
 
 
 def profile(
-    fig: Any, ssr: pd.Series, criterion: Criterion, label: str,
+    fig: Any, ax: Any, ssr: pd.Series, criterion: Criterion, label: str,
     wald: tuple[pd.Series, float] | None, confidence: tuple[float, float, FloatArray] | None,
 ) -> Any:  # fmt: skip
     """The criterion by candidate, with the level, limit and intervals of a `confidence` set; below
-    it the `wald` statistic and its critical value."""
-    top, *rest = stack = panels(fig, 1 + (wald is not None))
+    it the `wald` statistic and its critical value, for which the user's `ax` has no room."""
+    top, *rest = stack = panels(fig, 1 + (wald is not None)) if ax is None else [ax]
     curves = {criterion.short: ssr}
     if ssr.index.nlevels > 1:
         curves = {f"{criterion.short}, {edge} threshold": ssr[edge] for edge in ssr.index.unique(0)}
@@ -220,12 +235,12 @@ def profile(
             top.axvspan(low, high, base, base + 0.022, color=LINES[number][0], lw=0, label=name)
     top.set(xlim=across, ylim=(bottom, ceiling))
     top.set_ylabel(criterion.long)
-    if wald is not None:
+    if wald is not None and rest:
         rest[0].plot(wald[0], color=BLUE, label="Wald statistic")
         rest[0].axhline(wald[1], color=VERMILION, linestyle="--", label="5% critical value")
         rest[0].set_ylabel("Wald statistic")
-    for ax in stack:
-        legend(ax)
+    for own in stack:
+        legend(own)
     stack[-1].set_xlabel(as_text(label))
     return top.figure
 

@@ -25,52 +25,62 @@ def _curve(ax: Any, values: FloatArray, style: tuple[Any, Any], label: str) -> N
         ax.fill_between(*band, color=style[0], alpha=0.18, linewidth=0)
 
 
-def responses(fig: Any, columns: Sequence[Panels], labels: Sequence[str], impulse: str) -> Any:
+def _grid(fig: Any, ax: Any, rows: int, columns: int) -> Any:
+    if ax is None:
+        fig = figure(fig, (max(8, 3.4 * columns), 1.7 + min(2.3 * rows, 2 + 1.5 * rows)))
+        return fig.subplots(rows, columns, sharex=True, sharey="row", squeeze=False)
+    if np.size(ax) != rows * columns:
+        raise ValueError(f"This plot has {rows} by {columns} panels; give as many in ax, or a fig.")
+    return np.reshape(ax, (rows, columns))
+
+
+def responses(
+    fig: Any, ax: Any, columns: Sequence[Panels], labels: Sequence[str], impulse: str
+) -> Any:
     """A row for each series that `labels` names. Columns with the same title share their panels."""
     merged: dict[Any, Panels] = {}
     for place, column in enumerate(columns):
         key = place if column.difference else column.title
         earlier = merged.get(key, column).curves
         merged[key] = column._replace(curves={**earlier, **column.curves})
-    fig = figure(
-        fig, (max(8, 3.4 * len(merged)), 1.7 + min(2.3 * len(labels), 2 + 1.5 * len(labels)))
-    )
-    grid = fig.subplots(len(labels), len(merged), sharex=True, sharey="row", squeeze=False)
+    grid = _grid(fig, ax, len(labels), len(merged))
     for stack, (title, curves, difference) in zip(grid.T, merged.values(), strict=True):
         styles = [(INK, "-")] if difference else LINES * len(curves)
-        for series, ax in enumerate(stack):
+        for series, own in enumerate(stack):
             for (label, values), style in zip(curves.items(), styles, strict=False):
-                _curve(ax, values[:, series], style, label)
-            ax.axhline(0, color=INK, linewidth=0.6)
-            ax.margins(x=0)
+                _curve(own, values[:, series], style, label)
+            own.axhline(0, color=INK, linewidth=0.6)
+            own.margins(x=0)
         dated(stack[-1], np.arange(len(values)))
         legend(stack[0], title=title.replace("_", " "))
-    for ax, label in zip(grid[:, 0], labels, strict=True):
-        ax.set_ylabel(as_text(label))
+    for own, label in zip(grid[:, 0], labels, strict=True):
+        own.set_ylabel(as_text(label))
     words = as_text(f"Periods after a shock to {impulse}")
-    if len(merged) > 1:
-        fig.supxlabel(words, fontsize="medium")
-    else:
-        grid[-1, 0].set_xlabel(words)
+    for own in grid[-1]:
+        own.set_xlabel(words)
     return grid[0, 0].figure
 
 
-def pass_through(fig: Any, table: pd.DataFrame, name: str, change: str, level: float) -> Any:
-    """The responses of `name` to a `change` of either sign, and below them their difference."""
-    top, bottom = panels(fig, 2)
+def pass_through(
+    fig: Any, ax: Any, table: pd.DataFrame, name: str, change: str, level: float
+) -> Any:
+    """The responses of `name` to a `change` of either sign, and below them their difference, for
+    which the user's `ax` has no room."""
+    top, *rest = stack = panels(fig, 2) if ax is None else [ax]
     curves = [(top, "rise", "Rise"), (top, "fall", "Fall, sign turned")]
-    curves.append((bottom, "difference", "Rise minus fall"))
-    for (ax, curve, label), (colour, dashes) in zip(curves, [*LINES[:2], (INK, "-")], strict=True):
-        ax.plot(table[curve], color=colour, linestyle=dashes, label=label)
+    curves += [(own, "difference", "Rise minus fall") for own in rest]
+    styles = [*LINES[:2], (INK, "-")]
+    for (own, curve, label), (colour, dashes) in zip(curves, styles, strict=False):
+        own.plot(table[curve], color=colour, linestyle=dashes, label=label)
         if f"{curve}_lower" in table:
             band = table.index, table[f"{curve}_lower"], table[f"{curve}_upper"]
-            shade = f"{100 * level:g}% band" if ax is bottom else ""
-            ax.fill_between(*band, color=colour, alpha=0.15, linewidth=0, label=shade)
-    for ax in (top, bottom):
-        ax.axhline(0, color=INK, linewidth=0.6)
-        ax.margins(x=0)
-        legend(ax)
-    dated(bottom, table.index.to_numpy())
-    top.set_ylabel(as_text(f"Response of {name}"))
-    bottom.set(xlabel=as_text(f"Periods after {change}"), ylabel="Difference")
+            shade = f"{100 * level:g}% band" if curve == "difference" else ""
+            own.fill_between(*band, color=colour, alpha=0.15, linewidth=0, label=shade)
+    for own, label in zip(stack, (f"Response of {name}", "Difference"), strict=False):
+        own.axhline(0, color=INK, linewidth=0.6)
+        own.margins(x=0)
+        own.set_ylabel(as_text(label))
+        legend(own)
+    dated(stack[-1], table.index.to_numpy())
+    stack[-1].set_xlabel(as_text(f"Periods after {change}"))
     return top.figure

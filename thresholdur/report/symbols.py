@@ -18,8 +18,9 @@ _WORDS = {
 _PREFIXES = {"coint": "Weight of ", "switch": "Switch in ", "cov": "Covariance of "}
 _REGIME = "|".join([*REGIMES[5], "outer", *ERAS])
 _SIGNS = {"pos": "+", "neg": "−"}
+_SIGN_WORDS = {"pos": ", rises", "neg": ", falls"}
 _OPERATORS = {"<=": "≤", ">=": "≥", "-": "−"}
-_MATH = re.compile(r"(\$[^$]*[\\_^][^$]*\$)")
+_MATH = re.compile(r"(\\\(.+?\\\))")
 
 
 def by_regime(name: str) -> tuple[str, str]:
@@ -48,7 +49,7 @@ def prose(text: str, greek: bool = False) -> Symbol:
 
 
 def with_math(text: str) -> Symbol:
-    """A user's label or caption, in which ``$\\rho_1$`` is meant as LaTeX and "US$" is not."""
+    """A user's label or caption, in which only what is like ``\\(\\rho_1\\)`` is LaTeX."""
     parts = enumerate(_MATH.split(text))
     return Symbol.of(text, (Run(part, "math" if place % 2 else "") for place, part in parts))
 
@@ -82,7 +83,8 @@ class Vocabulary:
             return Symbol.of(name, [Run(_GREEK[stem]), _subscript(regime)])
         printed = self._stem(stem)
         where = Run(f", {regime.replace('_', ' ')}" if regime else "")
-        return Symbol.of(printed + name[len(stem) :], [*runs_of(printed), where])
+        suffix = name[len(stem) :] if printed == stem else where.text
+        return Symbol.of(printed + suffix, [*runs_of(printed), where])
 
     def _stem(self, stem: str) -> str:
         if stem in self.labels or stem in self.variables:
@@ -117,4 +119,8 @@ class Vocabulary:
         printed = self.variable(name or self.own or "(own)")
         runs = [Run("Δ" if prefix == "diff." else ""), *runs_of(printed)]
         runs += [Run(_SIGNS.get(sign, ""), "sup"), Run(time, "sub")]
+        if name in self.labels:  # in words, since this is no longer a name of code
+            change = "Change in " if prefix == "diff." else ""
+            when = f" ({time.replace('−', '-')})" if time else ""
+            return Symbol.of(f"{change}{printed}{when}{_SIGN_WORDS.get(sign, '')}", runs)
         return Symbol.of(prefix + (printed if name else "") + stem[len(prefix + name) :], runs)

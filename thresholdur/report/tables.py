@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import pandas as pd
 
@@ -14,13 +15,15 @@ from .symbols import prose
 @dataclass(frozen=True)
 class Table:
     """Rows of cells. Columns listed in `labels` are set left, the others right. A line is drawn
-    over the rows in `rules`. Neighbours with the same head `above` their own share it."""
+    over the rows in `rules`. Neighbours with the same head `above` their own share it. A `dense`
+    table may take a very small type to stay on its page."""
 
     rows: Sequence[Sequence[str]]
     header: Sequence[str] = ()
     labels: Sequence[int] = (0,)
     rules: Sequence[int] = ()
     above: Sequence[str] = ()
+    dense: bool = False
 
     @property
     def heads(self) -> list[Sequence[str]]:
@@ -43,10 +46,16 @@ def facts_table(facts: Sequence[tuple[str, str]]) -> Table:
     return Table([cells[i] + cells[half + i] for i in range(half)], labels=(0, 2))
 
 
+def _among_text(value: Any, digits: int | None) -> str:
+    if pd.isna(value):
+        return ""
+    return format_chosen(value, digits) if pd.api.types.is_float(value) else str(value)
+
+
 def column_cells(column: pd.Series, digits: int | None = None) -> list[str]:
     """A column's cells. Integers stay integers, and what is not a number is text."""
     if column.dtype.kind not in "iuf":
-        return ["" if pd.isna(value) else str(value) for value in column]
+        return [_among_text(value, digits) for value in column]
     values = column.astype(float)
     return [format_chosen(value, digits if column.dtype.kind == "f" else 0) for value in values]
 
@@ -60,6 +69,13 @@ def frame_table(
     columns = [[*map(prose, cells)] if j in labels else cells for j, cells in enumerate(columns, 1)]
     rows = [list(row) for row in zip(map(name, map(str, frame.index)), *columns, strict=True)]
     return Table(rows, [corner, *(prose(str(head), greek=True) for head in frame)], labels)
+
+
+ADVICE = "Advice: "  # the rest of a note is for the user, and is not saved
+
+
+def for_reader(notes: Sequence[str]) -> list[str]:
+    return [kept for note in notes if (kept := note.partition(ADVICE)[0].rstrip())]
 
 
 TRENDS = {"n": "none", "c": "constant", "ct": "constant, trend"}

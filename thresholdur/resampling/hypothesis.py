@@ -94,7 +94,7 @@ class HypothesisTest(Printable):
         notes += [f"{key[0].upper()}{key[1:]}: {value:.4g}" for key, value in self.details.items()]
         return Summary("Hypothesis test", [tests_table([self])], notes)
 
-    def plot(self, ax: Any = None) -> Any:
+    def plot(self, ax: Any = None, *, legend: bool = True) -> Any:
         """
         Plot the statistic against its simulated null distribution, and return the figure.
 
@@ -102,11 +102,14 @@ class HypothesisTest(Printable):
         ----------
         ax : Axes, optional
             Where to draw; by default in a new figure.
+        legend : bool
+            False leaves it out, as for a grid of plots.
         """
         if self.null_distribution is None:
             raise ValueError("A limit law has no replications to plot; use another method.")
         arguments = self.null_distribution, self.statistic, self.critical_values["5%"], self.name
-        return plots.null_distribution(ax, *arguments)
+        figure = plots.null_distribution(ax, *arguments)
+        return plots.with_legend(legend, ax, figure)
 
 
 def tests_table(tests: Sequence[HypothesisTest], corner: str = "Test") -> Table:

@@ -67,10 +67,10 @@ def jarque_bera(resid: FloatArray) -> pd.Series:
 
 def serial_caveat(by_maic: bool, voids: str = "the tests and the standard errors") -> str:
     if by_maic:
-        return "Some autocorrelation is left in the residuals; see if more lags change the results."
+        return "Some autocorrelation is left in the residuals. Advice: see if more lags matter."
     return (
-        f"The residuals look autocorrelated, which voids {voids}; give lags a higher order, or "
-        "leave it at its default."
+        f"The residuals look autocorrelated, which voids {voids}. Advice: give lags a higher "
+        "order, or leave it at its default."
     )
 
 
@@ -161,7 +161,7 @@ class Residuals:
         notes = [self.if_correlated] if serial and self.if_correlated else []
         voided = ["the paper's p-values"] if papers else []
         if cov_type in ("nonrobust", "fixed scale", "oim", "opg"):
-            voided.append("the standard errors; leave cov_type at its default")
+            voided.append("the standard errors. Advice: leave cov_type at its default")
         if signs and voided:
             notes.append(
                 f"The residuals look heteroskedastic ({'; '.join(signs)}). The bootstrap allows "

@@ -111,7 +111,7 @@ class UnitRootTest(HypothesisTest):
         title = "Cointegration test" if "cointegrated" in self.null else "Unit-root test"
         return Summary(title, [Table([[*facts.values()]], [*facts]), tests_table([self])], notes)
 
-    def plot(self, ax: Any = None, kind: str = "series") -> Any:
+    def plot(self, ax: Any = None, kind: str = "series", *, legend: bool = True) -> Any:
         """
         Plot the series with its `fit` and any break dates, and return the figure.
 
@@ -121,10 +121,14 @@ class UnitRootTest(HypothesisTest):
             Where to draw; by default in a new figure.
         kind : {"series", "null"}
             "null" plots the statistic against its simulated null distribution instead.
+        legend : bool
+            False leaves it out, as for a grid of plots.
         """
         if _options.choice(kind, "kind", ("series", "null")) == "null":
-            return super().plot(ax)
+            figure = super().plot(ax)
+            return plots.with_legend(legend, ax, figure)
         observed, fitted = np.array(self.fit).T
         breaks = dict(zip(self._break_rows, self._date_texts, strict=True))
         times = plots.time_axis(self._times)
-        return plots.broken_fit(ax, times, (self._series, observed), ("Fitted", fitted), breaks)
+        figure = plots.broken_fit(ax, times, (self._series, observed), ("Fitted", fitted), breaks)
+        return plots.with_legend(legend, ax, figure)

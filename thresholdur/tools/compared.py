@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
@@ -24,7 +24,7 @@ from ..dynamics.responses import ALL
 from ..estimation.criteria import criteria
 from ..estimation.terms import change
 from ..models.smooth.results import SmoothResults
-from ..report.columns import Entry, Fit
+from ..report.columns import COEFFICIENTS, FURTHER_TESTS, INTERVAL, TESTS, Entry, Fit
 from ..report.symbols import Vocabulary
 from ..resampling.coefficients import tidy_coefficients
 
@@ -48,11 +48,23 @@ def _structure(results: Fitted) -> list[Entry]:
         found.append(Entry("weights", "Weights", getattr(results, "_weights_kind", "given")))
     if hasattr(results, "attractor"):
         found.append(Entry(ATTRACTOR, "Attractor", results.attractor))
-    if getattr(results, "break_date", None) is not None:
-        found.append(Entry("break_date", "Break date", label(results.break_date)))
+    if (date := getattr(results, "break_date", None)) is not None:
+        found.append(Entry("break_date", "Break date", label(date)))
     for j, date in enumerate(getattr(results, "break_dates", ())):
         found.append(Entry("break_date", "Break date" + f" {j + 1}" * (j > 0), label(date)))
     return found
+
+
+def interval_entries(results: Fitted) -> list[Entry]:
+    """The limits for each threshold or date that was searched for."""
+    if not hasattr(results, "conf_int_threshold"):
+        return []
+    try:
+        limits = np.ravel(results.conf_int_threshold()).tolist()
+    except ValueError:  # nothing was searched for
+        return []
+    values = tuple(limit if isinstance(limit, float) else label(limit) for limit in limits)
+    return [Entry(INTERVAL, "95% interval", values)]
 
 
 def _half_lives(results: DynamicResults, rng: Any) -> list[Entry]:
@@ -73,33 +85,40 @@ class Compared:
     fit: Fit
     coefficients: pd.DataFrame
     tests: pd.DataFrame
-    notes: list[str]
+    notes: list[tuple[str, str]]  # each with the group of rows that it is about
 
     @classmethod
     def of(
-        cls, name: str, results: Fitted, tests: bool, lives: bool, identified: bool, **options: Any
+        cls, name: str, results: Fitted, groups: Collection[str], identified: bool, **options: Any
     ) -> Compared:
+        """What is costly is found only for these `groups` of rows."""
         if not isinstance(results, Results):
             return cls._of_regression(name, results)
         tidy = results._coefficients(0.05, identified)
-        outcomes = results._run_tests(**options) if tests else Outcomes()
+        outcomes = (
+            results._run_tests(**options) if {TESTS, FURTHER_TESTS} & {*groups} else Outcomes()
+        )
         placed, run = outcomes.placed(further=True), outcomes.tests
-        notes = results._caveats() + outcomes.failures + outlier_notes(results._spec, run.values())
-        notes += [entries.VOID.format(f'"{test.label}"') for test in placed if test.void]
+        general = results._caveats() + outcomes.failures
+        general += outlier_notes(results._spec, run.values())
         static = results._spec.static and results._roles.searched
-        notes += results._pvalue_notes(identified) if identified or static else []
-        notes += results._explosion_notes if isinstance(results, DynamicResults) else []
+        general += results._pvalue_notes(identified) if identified or static else []
+        general += results._explosion_notes if isinstance(results, DynamicResults) else []
+        notes = [(COEFFICIENTS, note) for note in general]
+        notes += [(t.entry.group, entries.VOID.format(f'"{t.label}"')) for t in placed if t.void]
         found = entries.coefficient_entries(tidy, results._terms()) + _structure(results)
         found += results._long_run_entries() + [test.entry for test in placed]
         found += entries.likelihood_entries(results.nobs, results.llf, results._criteria)
         found += results._residual_entries()
-        if lives and isinstance(results, DynamicResults) and not results._spec.static:
+        found += interval_entries(results) if INTERVAL in groups else []
+        lives = "half_life" in groups and not results._spec.static
+        if lives and isinstance(results, DynamicResults):
             try:
                 found += _half_lives(results, options["rng"])
                 if (deviation := results._deviation(None)).errors != 1:
-                    notes.append(f"Shocks are of {deviation.size}.")
+                    notes.append(("half_life", f"Shocks are of {deviation.size}."))
             except ValueError as error:
-                notes.append(f"No half-life. {error}")
+                notes.append(("half_life", f"No half-life. {error}"))
         fit = Fit(name, results._spec.names, found, results._words)
         return cls(results, fit, tidy, entries.tidy_tests(placed), notes)
 

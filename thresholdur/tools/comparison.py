@@ -14,16 +14,29 @@ from ..base import entries
 from ..dynamics import half_lives
 from ..estimation.criteria import COUNTING
 from ..report.cells import STARS
-from ..report.columns import COEFFICIENTS, SECTIONS, Entry, Fit, equation_heads, side_by_side
+from ..report.columns import (
+    COEFFICIENTS,
+    FURTHER_TESTS,
+    INTERVAL,
+    SECTIONS,
+    TESTS,
+    Entry,
+    Fit,
+    equation_heads,
+    side_by_side,
+)
 from ..report.formats import Summary
 from ..report.frames import cells_frame, check_digits
-from ..report.symbols import with_math
+from ..report.symbols import by_regime, with_math
 from ..report.tables import Table
+from . import layouts
 from .compared import ATTRACTOR, Compared, Fitted, likelihood_notes, rsquared_notes
 
 _TITLE = "Model comparison"
 _STATS = [group for section in SECTIONS[1:] for group in section]
-_DEFAULT_STATS = [group for group in _STATS if group not in ("lags", "rsquared", "sigma", "hqic")]
+_DEFAULT_STATS = ["threshold", "break_date", "weights", "long_run", "tests", "nobs", "aic", "bic"]
+_FRAME_STATS = [*_DEFAULT_STATS, "half_life", FURTHER_TESTS, "llf", "ljung_box"]  # of as_frame
+_MOST_COLUMNS = 7  # that fit a page
 
 
 class Comparison(Summary):
@@ -52,7 +65,8 @@ class Comparison(Summary):
         ----------
         by_equation : bool
             The table as it is printed. Otherwise each model has one column, with the names of its
-            ``params``.
+            ``params``; and unless `stats` were named, the lagged changes, half-lives, further
+            tests, likelihood and Ljung-Box test, which print leaves out.
         """
         table = self._own[0] if _options.flag(by_equation, "by_equation") else self._table
         return cells_frame(table)
@@ -144,10 +158,47 @@ def _labelled(fits: Sequence[Fit], labels: Any) -> list[Fit]:
     ]
 
 
-def _notes(models: Sequence[Compared], groups: list[str], stars: bool) -> list[str]:
+def _abreast(fits: Sequence[Fit], models: Sequence[Compared], regimes: Any) -> list[Fit]:
+    """The fits with their regimes as columns, if that is asked for or suits the table."""
+    if regimes is not None and _options.choice(regimes, "regimes", ("columns", "rows")) == "rows":
+        return list(fits)
+    wide = [
+        layouts.regimes_abreast(fit, own.results) for fit, own in zip(fits, models, strict=True)
+    ]
+    named = any(by_regime(name)[1] for name in fits[0].words.labels)  # such a label needs a row
+    suits = not named and sum(len(fit.equations) for fit in wide) <= _MOST_COLUMNS
+    return wide if regimes or suits else list(fits)
+
+
+def _with_heads(table: Table, fits: Sequence[Fit]) -> Table:
+    """With a second line of heads, if columns explain different series or are regimes."""
+    explained = {name for fit in fits if not fit.by_regime for name in fit.equations}
+    heads = [head for fit in fits for head in equation_heads(fit)]
+    if any(fit.by_regime for fit in fits):
+        if len({fit.words.own for fit in fits}) == 1 and len(explained) == 1:
+            heads = [h if fit.by_regime else "" for fit in fits for h in equation_heads(fit)]
+    elif len(explained - {""}) < 2 or heads == [*table.header[1:]]:
+        return table
+    return replace(table, header=["", *heads], above=table.header)
+
+
+def _layout_notes(fits: Sequence[Fit], hides_lags: bool) -> list[str]:
+    notes = [entries.WHOLE_SYSTEM] if any(len(fit.equations) > 1 for fit in fits) else []
+    if any(fit.by_regime and layouts.DIFFERENCE in fit.equations for fit in fits):
+        notes.append(
+            "A difference is the second regime's less the first's. After a search it has no valid "
+            "p-value; see the test of the regimes."
+        )
+    if hides_lags:
+        notes.append("Lagged changes are not shown. Advice: keep='' shows them.")
+    return notes
+
+
+def _notes(
+    models: Sequence[Compared], groups: list[str], stars: bool, layout: list[str]
+) -> list[str]:
     notes = [f"{entries.BRACKETS} {STARS} {entries.UNSTARRED}" if stars else entries.BRACKETS]
-    if any(len(model.fit.equations) > 1 for model in models):
-        notes.append(entries.WHOLE_SYSTEM)
+    notes += [" ".join(layout)] if layout else []
     if "half_life" in groups:
         notes.append(f"{half_lives.METHOD} Shocks are of one standard deviation.")
     if "ljung_box" in groups:
@@ -160,8 +211,9 @@ def _notes(models: Sequence[Compared], groups: list[str], stars: bool) -> list[s
         notes += likelihood_notes(models)
     owners: dict[str, list[str]] = {}
     for model in models:
-        for note in model.notes:
-            owners.setdefault(note, []).append(model.fit.name)
+        for group, note in model.notes:
+            if group in groups:
+                owners.setdefault(note, []).append(model.fit.name)
     return notes + [f"{', '.join(names)}: {note}" for note, names in owners.items()]
 
 
@@ -194,6 +246,7 @@ def compare(
     keep: str | Sequence[str] | None = None,
     drop: str | Sequence[str] | None = None,
     stats: str | Sequence[str] | None = None,
+    regimes: str | None = None,
     stars: bool = True,
     tests: bool = True,
     identified: bool = False,
@@ -203,7 +256,7 @@ def compare(
     progress: bool | None = None,
 ) -> Comparison:
     """
-    Set fitted models side by side, with their long run, half-lives, tests and criteria.
+    Set fitted models side by side, with their long run, tests and criteria.
 
     A system has a column for each equation. A note says if the models explain different samples.
 
@@ -218,17 +271,21 @@ def compare(
         Decimals of every figure. By default coefficients have four, or an exponent if that would
         hide their size.
     labels : dict, optional
-        New names for rows, columns, or variables wherever they appear. Mathematics between
-        dollars goes into LaTeX as it is. Names that do not occur are passed over, so that one dict
-        serves every table.
+        New names for rows, columns, or variables wherever they appear. Mathematics such as
+        ``\\(\\rho_1\\)`` goes into LaTeX as it is. Names that do not occur are passed over, so
+        that one dict serves every table.
     keep, drop : str or list of str, optional
         Coefficients to show, in that order, and to leave out: each a whole name with whatever
-        follows it after a dot, or else a part of a name, or else a regular expression.
+        follows it after a dot, or else a part of a name, or else a regular expression. By
+        default over eight rows of lagged changes are left out of print; ``keep=""`` shows all.
     stats : list of str, optional
         The rows under the coefficients, in that order. From "threshold", "break_date", "weights",
-        "long_run", "half_life", "tests", "nobs", "llf", "aic", "bic" and "ljung_box", which are
-        the default; "lags", "rsquared", "sigma" and "hqic"; or one row's name, such as
-        "Symmetry, F".
+        "long_run", "tests", "nobs", "aic" and "bic", which are the default; "threshold_interval",
+        "lags", "half_life", "further_tests", "rsquared", "sigma", "llf", "hqic" and "ljung_box"; or
+        one row's name, such as "Symmetry, F".
+    regimes : {"columns", "rows"}, optional
+        How to print an equation in which several terms switch. By default its regimes are columns,
+        with the difference of two, if the table then has at most seven.
     stars : bool
         Mark valid p-values of at most 10%, 5% and 1%.
     tests : bool
@@ -254,28 +311,34 @@ def compare(
     stars, identified = _options.flag(stars, "stars"), _options.flag(identified, "identified")
     asked = _DEFAULT_STATS if stats is None else _texts(stats, "stats")
     asked = [name.lower() if name.lower() in _STATS else name for name in asked]
-    by_row = not set(asked) <= set(_STATS)
-    tests = _options.flag(tests, "tests") and ("tests" in asked or by_row)
+    framed = sorted(_FRAME_STATS, key=_STATS.index) if stats is None else asked
+    found = {*framed} if {*framed} <= {*_STATS} else {*_STATS} - {INTERVAL} | {*framed}
+    found -= set() if _options.flag(tests, "tests") else {TESTS, FURTHER_TESTS}
     options = {"reps": reps, "rng": rng, "n_jobs": n_jobs, "progress": progress}
-    wanted = tests, "half_life" in asked or by_row, identified
-    models = [Compared.of(name, fit, *wanted, **options) for name, fit in named]
+    models = [Compared.of(name, fit, found, identified, **options) for name, fit in named]
     fits = _labelled([model.fit for model in models], labels)
     models = [replace(model, fit=fit) for model, fit in zip(models, fits, strict=True)]
     fits, order = _coefficients(fits, keep, drop)
+    whole, every = _statistics(fits, framed)
+    every = [COEFFICIENTS, *every, *([ATTRACTOR] if stats is None else [])]
+    stacked = side_by_side([fit.stacked() for fit in whole], every, digits, stars, order)
+
+    fits = layouts.with_lags_in_line(fits)
+    if hides_lags := keep is None and layouts.has_many_lags(fits):
+        fits, asked = (
+            [*map(layouts.without_lags, fits)],
+            ["lags", *asked] if stats is None else asked,
+        )
     fits, groups = _statistics(fits, asked)
-    groups = [COEFFICIENTS, *(sorted(groups, key=_STATS.index) if stats is None else groups)]
-    table = side_by_side(fits, groups, digits, stars, order)
+    fits, groups = _abreast(fits, models, regimes), [COEFFICIENTS, *groups]
+    order = [name for own in order for name in (own, by_regime(own)[0])]
+    table = _with_heads(side_by_side(fits, groups, digits, stars, order), fits)
     if not table.rows:
         raise ValueError("keep, drop and stats leave no row to show.")
-    explained = {equation for fit in fits for equation in fit.equations}
-    heads = [head for fit in fits for head in equation_heads(fit)]
-    if len(explained - {""}) > 1 and heads != [*table.header[1:]]:
-        table = replace(table, header=["", *heads], above=table.header)
-    every = [*groups, ATTRACTOR] if stats is None else groups
-    stacked = side_by_side([fit.stacked() for fit in fits], every, digits, stars, order)
     keys = [name for name, _ in named]
     frames = {
         what: pd.concat([getattr(model, what) for model in models], keys=keys, names=["model"])
         for what in ("coefficients", "tests")
     }
-    return Comparison(table, stacked, _notes(models, groups, stars), frames)
+    notes = _notes(models, groups, stars, _layout_notes(fits, hides_lags))
+    return Comparison(replace(table, dense=True), stacked, notes, frames)

@@ -248,7 +248,7 @@ def threshold_select_order(
         one = chosen._on(specs[number].sample, k_regimes=1)._weighted(weighted)
         if (least := min(_criteria(one, lags, common[number])[ic] for lags in orders)) < best[ic]:
             notes.append(
-                f"One regime does better, at {least:.2f}; add 1 to k_regimes to choose it."
+                f"One regime does better, at {least:.2f}. Advice: add 1 to k_regimes to choose it."
             )
     return OrderSelection(chosen, choice, table, _notes=tuple(notes))
 

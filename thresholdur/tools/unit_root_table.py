@@ -74,6 +74,7 @@ def unit_root_table(
     differences: bool | None = None,
     adjust: str | None = None,
     digits: int | None = None,
+    pvalues: bool = False,
     reps: int | None = None,
     rng: Any = 0,
     n_jobs: int | None = None,
@@ -98,8 +99,8 @@ def unit_root_table(
     weights : "volatility" or array_like, optional
         As in :meth:`TARSUR.fit`. Each series and test estimates its own volatility.
     view : {"long", "paper"}
-        A frame; or a table with a row for each series, a column for each test, stars, and the
-        break dates, frequency or threshold. Its last row is the test of :func:`panel_unit_root`.
+        A frame; or a table with a line for each series: its statistics with stars and lags, and any
+        break dates or frequency. Its last line is the test of :func:`panel_unit_root`.
     differences : bool, optional
         Test the first differences too, without a time trend. By default in the view for papers.
     adjust : {"stepdown", "fdr_stepdown", "holm", "fdr_bh", "none"}, optional
@@ -107,6 +108,8 @@ def unit_root_table(
         default "stepdown" in the view for papers, and otherwise "none".
     digits : int, optional
         Decimals in the view for papers.
+    pvalues : bool
+        In that view, give each series a second line with its p-values.
     reps, rng
         For every test; each is a wild bootstrap. In the view for papers, and for a step-down, the
         series share their signs. Otherwise a p-value is that of :func:`unit_root_test`.
@@ -172,7 +175,8 @@ def unit_root_table(
             if len(own) > 1
         }
         titled = isinstance(tests, Mapping)
-        summary = UnitRootSummary(frame, joint, requests, titled, adjust, digits, shared)
+        shown = digits, _options.flag(pvalues, "pvalues")
+        summary = UnitRootSummary(frame, joint, requests, titled, adjust, *shown, shared)
         summary.add_extra_txt(units.gap_notes(panel, samples))
         return summary
     unused = {"form": not differences, "threshold": True, "reps": True}

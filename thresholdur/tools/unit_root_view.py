@@ -20,23 +20,61 @@ WITH_OUTLIERS = "(o)"  # marks a series' name
 Joint = dict[tuple[str, str], HypothesisTest]  # the panel's test, by form and column
 
 
-def _cells(test: pd.Series, digits: int | None) -> list[str]:
-    if test["error"]:
-        return [NOT_APPLICABLE, "", "", ""]
-    figures = _figures(test["statistic"], test.get("adjusted", test["pvalue"]), digits)
-    found = found_cell(test, digits)
-    lines = found.split(", ") if ", " in found else [found, ""]  # a second date has its own
-    return [*figures, *lines]
-
-
-def _figures(statistic: float, pvalue: float, digits: int | None) -> list[str]:
+def _figures(statistic: float, pvalue: float, lags: float, digits: int | None) -> list[str]:
     text = starred(format_fixed(statistic, 2 if digits is None else digits), pvalue)
+    text = text if pd.isna(lags) else marked(text, after=f"[{lags:.0f}]")
     return [text, marked(format_pvalue(pvalue, digits), "[", "]")]
 
 
-def _panel_rows(tests: list[HypothesisTest | None], digits: int | None) -> list[list[str]]:
-    cells = [_figures(t.statistic, t.pvalue, digits) if t else [NOT_APPLICABLE, ""] for t in tests]
-    return [[*line] for line in zip(["Panel", ""], *cells, strict=True)]
+def _cells(test: pd.Series, digits: int | None) -> list[str]:
+    """The statistic with its lags, and its p-value."""
+    if test["error"]:
+        return [NOT_APPLICABLE, ""]
+    return _figures(test["statistic"], test.get("adjusted", test["pvalue"]), test["lags"], digits)
+
+
+def _found_heads(frame: pd.DataFrame, heads: dict[str, str]) -> dict[str, str]:
+    """For each test that finds dates or a frequency, the head of their column."""
+    found = {}
+    for key, own in frame.groupby("test", sort=False):
+        if own["frequency"].notna().any():
+            found[str(key)] = f"{heads[str(key)]} k"
+        elif own["break_date"].any():
+            found[str(key)] = f"{heads[str(key)]} date"
+    return found
+
+
+def _lines(name: str, cells: list[list[str]], found: list[str], pvalues: bool) -> list[list[str]]:
+    statistics, below = zip(*cells, strict=True)
+    lines = [[name, *statistics, *found]]
+    return [*lines, ["", *below, *[""] * len(found)]] if pvalues else lines
+
+
+def _table(
+    frame: pd.DataFrame, joint: Joint, heads: dict[str, str], digits: int | None, pvalues: bool
+) -> Table:
+    forms, found = frame.groupby("form", sort=False), _found_heads(frame, heads)
+    rows: list[list[str]] = []
+    rules = []
+    for form, own in forms:
+        if rows:
+            rules.append(len(rows))
+        if len(forms) > 1:
+            rows.append([str(form).title(), *[""] * (len(heads) + len(found))])
+        for start in range(0, len(own), len(heads)):
+            series = own.iloc[start : start + len(heads)].set_index("test")
+            mark = f" {WITH_OUTLIERS}" if series["outliers"].any() else ""
+            cells = [_cells(test, digits) for _, test in series.iterrows()]
+            dates = [found_cell(series.loc[key], digits).removeprefix("k = ") for key in found]
+            rows += _lines(f"{series['series'].iloc[0]}{mark}", cells, dates, pvalues)
+        if any(tests := [joint.get((str(form), key)) for key in heads]):
+            rules += [len(rows)] if len(forms) == 1 else []
+            cells = [
+                _figures(t.statistic, t.pvalue, np.nan, digits) if t else [NOT_APPLICABLE, ""]
+                for t in tests
+            ]
+            rows += _lines("Panel", cells, [""] * len(found), pvalues)
+    return Table(rows, ["", *heads.values(), *found.values()], rules=rules, dense=True)
 
 
 def found_cell(test: pd.Series, digits: int | None) -> str:
@@ -93,8 +131,11 @@ def outlier_note(names: pd.Series, dates: pd.Series) -> str:
     )
 
 
-def _notes(frame: pd.DataFrame, heads: dict[str, str], legend: str, adjust: str) -> list[str]:
-    first = f"Wild-bootstrap p-values in brackets; {STARS}"
+def _notes(
+    frame: pd.DataFrame, heads: dict[str, str], legend: str, adjust: str, pvalues: bool
+) -> list[str]:
+    where = ", under the statistics" if pvalues else ""
+    first = f"Beside a statistic is its order or bandwidth. Wild-bootstrap p-values{where}: {STARS}"
     count = frame.groupby(["form", "test"])["pvalue"].count().max()
     if adjust != "none" and count > 1:
         first += f" They are adjusted for testing {count} series by {ADJUSTMENTS[adjust]}."
@@ -104,8 +145,6 @@ def _notes(frame: pd.DataFrame, heads: dict[str, str], legend: str, adjust: str)
             "sign, and so keep their correlation."
         )
     notes = [first, legend]
-    if frame[["threshold", "frequency"]].notna().any(axis=None) or frame["break_date"].any():
-        notes[-1] += " What a search found stands under the p-value."
     if frame["frequency"].notna().any():
         notes[-1] += " k is the frequency."
     odd = frame[frame["outliers"] != ""].drop_duplicates(["series", "form"])
@@ -114,7 +153,7 @@ def _notes(frame: pd.DataFrame, heads: dict[str, str], legend: str, adjust: str)
         names += odd["series"].astype(str)
         notes.append(outlier_note(names, odd["outliers"]))
     if adjust not in ("none", *STEP_DOWNS) and (count > 0.05 * (frame["reps"] + 1)).any():
-        notes.append("With so many series, a test with few replications cannot reject; raise reps.")
+        notes.append("With so few replications, a test cannot reject. Advice: raise reps.")
     failures = frame[frame["error"] != ""].groupby(["series", "error"], sort=False)
     for (series, error), failed in failures:
         names = ", ".join(heads[test] for test in failed["test"].unique())
@@ -127,29 +166,11 @@ class UnitRootSummary(Summary):
 
     def __init__(
         self, frame: pd.DataFrame, joint: Joint, tests: dict[str, Request], titled: bool,
-        adjust: str, digits: int | None, shared: dict[str, Any],
+        adjust: str, digits: int | None, pvalues: bool, shared: dict[str, Any],
     ) -> None:  # fmt: skip
-        self._frame, forms = frame, frame.groupby("form", sort=False)
+        self._frame = frame
         panel = [(*key, test.statistic, test.pvalue, test.reps) for key, test in joint.items()]
         self._panel = pd.DataFrame(panel, columns=["form", "test", "statistic", "pvalue", "reps"])
-        rows: list[list[str]] = []
-        rules = []
-        for form, own in forms:
-            if rows:
-                rules.append(len(rows))
-            if len(forms) > 1:
-                rows.append([str(form).title(), *[""] * len(tests)])
-            for start in range(0, len(own), len(tests)):
-                series = own.iloc[start : start + len(tests)]
-                lines = zip(*(_cells(test, digits) for _, test in series.iterrows()), strict=True)
-                mark = f" {WITH_OUTLIERS}" if series["outliers"].any() else ""
-                names = f"{series['series'].iloc[0]}{mark}", "", "", ""
-                rows += [
-                    [name, *line] for name, line in zip(names, lines, strict=True) if any(line)
-                ]
-            if any(panel_tests := [joint.get((str(form), key)) for key in tests]):
-                rules += [len(rows)] if len(forms) == 1 else []
-                rows += _panel_rows(panel_tests, digits)
         heads = {key: key if titled else own.listed.head for key, own in tests.items()}
         trend = shared["trend"] or statistics.mode(own.options["trend"] for own in tests.values())
         alike = all(
@@ -158,11 +179,9 @@ class UnitRootSummary(Summary):
             for own in tests.values()
         )
         legend = (f"{heads[key]}: {described(own, shared, trend)}." for key, own in tests.items())
-        first, *rest = _notes(frame, heads, " ".join(legend), adjust)
+        first, *rest = _notes(frame, heads, " ".join(legend), adjust, pvalues)
         notes = [f"{_settings(shared, trend, frame, alike)} {first}", *rest]
-        super().__init__(
-            "Unit-root tests", [Table(rows, ["", *heads.values()], rules=rules)], notes
-        )
+        super().__init__("Unit-root tests", [_table(frame, joint, heads, digits, pvalues)], notes)
 
     def as_frame(self) -> pd.DataFrame:
         """The cells as text."""

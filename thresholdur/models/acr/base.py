@@ -486,7 +486,7 @@ class MixtureResults(DynamicResults):
         """Refits would cost a forecast a hundred times as much, and add little to its errors."""
         return self._drawn(rng, steps, self._normal_draws)._dynamics(ahead)
 
-    def plot_probabilities(self, fig: Any = None) -> Any:
+    def plot_probabilities(self, fig: Any = None, *, ax: Any = None, legend: bool = True) -> Any:
         """
         Plot the series, and below it the probabilities of the mean-reverting regime.
 
@@ -494,15 +494,20 @@ class MixtureResults(DynamicResults):
         ----------
         fig : Figure, optional
             Where to draw; by default in a new figure.
+        ax : Axes, optional
+            For the probabilities alone.
+        legend : bool
+            False leaves it out, as for a grid of plots.
         """
-        series, ax = plots.panels(fig, 2)
-        self.plot_regimes(series)
+        if ax is None:
+            series, ax = plots.panels(fig, 2)
+            self.plot_regimes(series, legend=legend)
         times = self._times[self._rows]
         ax.vlines(times, 0, self._observed[:, 2], color=plots.SKY, label="Smoothed")
         ax.plot(times, self._observed[:, 1], color=plots.INK, linewidth=0.9, label="Predicted")
         ax.set(ylabel="P(mean reversion)", ylim=(0, 1.02))
         plots.legend(ax)
-        return ax.figure
+        return plots.with_legend(legend, ax, ax.figure)
 
     def _report(self) -> Report:
         share, sizes = self._observed[:, 1].mean(), np.bincount(self._codes, minlength=2)

@@ -67,6 +67,7 @@ class ACRGarchResults(MixtureResults):
     _wild = False
     _growth = 1.0  # the parameters' bounds keep the variance from exploding
     _title = "ACR-GARCH results (quasi-likelihood)"
+    _scheme = "P-values come from resampling the null's standardised residuals, with a fit to each."
     _linearity = Hypotheses(
         "Linearity, LR", "the process is a plain GARCH", "it has integrated epochs"
     )
@@ -221,6 +222,7 @@ class ACRGarch(MixtureModel[ACRGarchResults]):
     """
 
     _results_class = ACRGarchResults
+    _described = "the conditional root GARCH model of Rahbek and Shephard (2002)"
     lags = 0
 
     def __init__(self, endog: Any, *, trend: str = "c", missing: str = "raise") -> None:

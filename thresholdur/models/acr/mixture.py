@@ -20,7 +20,7 @@ _COV_TYPES = ("oim", "nonrobust", "opg", "sandwich", "robust", "hc0")
 _BOUNDARIES = {
     "step": "The likelihood is highest in the limit where the probability is a step function, so "
     "the logit's coefficients are arbitrary in size and have no standard errors. The others' take "
-    "the step as known; a threshold model says the same more simply.",
+    "the step as known. Advice: a threshold model says the same more simply.",
     "latent step": "The likelihood is highest in the limit where the probability is a step "
     "function. It then jumps with every parameter, so there are no standard errors.",
     "linear": "The fit is on the boundary where the process is always in the mean-reverting "
@@ -279,7 +279,7 @@ def caveats(estimates: Estimates) -> list[str]:
     outcome, notes = estimates.structure.mle_retvals, []
     if not outcome["converged"]:
         count = outcome["iterations"]
-        notes.append(f"The fit did not converge in {count} iterations; raise maxiter.")
+        notes.append(f"The fit did not converge in {count} iterations. Advice: raise maxiter.")
     if outcome["boundary"]:
         names = np.array(estimates.names)[np.isnan(np.diag(estimates.cov))]
         latent = outcome["boundary"] == "step" and len(names) == len(estimates.names)

@@ -61,6 +61,7 @@ class ACR(MixtureModel[ACRResults]):
     """
 
     _results_class = ACRResults
+    _described = "the autoregressive conditional root model of Rahbek and Shephard (2002)"
     _covariates = True
     distance: Distance | None = None  # for models that were pickled without it
 

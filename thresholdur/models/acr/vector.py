@@ -183,7 +183,7 @@ class VectorACRResults(SystemResults, MixtureResults):
         always = "the series are cointegrated, and a linear VECM is not rejected"
         sometimes = "the series are cointegrated, with epochs in which no error is corrected"
         verdict = conclusion(tests, never, always, sometimes)
-        drift = "The series drift, which neither the model nor its tests allow for; detrend them."
+        drift = "The series drift, which the model and its tests exclude. Advice: detrend them."
         return [verdict, drift] if drifts(self._spec.levels) else [verdict]
 
     def _report(self) -> Report:
@@ -238,6 +238,7 @@ class VectorACR(MixtureModel[VectorACRResults]):
     """
 
     _results_class = VectorACRResults
+    _described = "the vector conditional root model of Rahbek and Shephard (2002)"
     _system = True
 
     def __init__(

@@ -33,6 +33,7 @@ from ...stattests.gap_roots import equal_roots_test, unit_root_test
 from ...stattests.restrictions import f_ratio, split_lags_test
 from ...stattests.results import UnitRootTest
 
+SPLIT = "Rises and falls have their own coefficients at each lag."
 SYMMETRY = Hypotheses(
     "Symmetry, F", "adjustment is as fast in both regimes", "adjustment differs between the regimes"
 )
@@ -308,10 +309,13 @@ class AdjustmentResults(GapResults):
         header = ["Linear rival", prose("rho", greek=True), "t", "AIC", "BIC"]
         return Report(tables=[Table(rows, header)], notes=[COUNTING])
 
+    def _regime_sentences(self) -> list[str]:
+        return super()._regime_sentences() + ([SPLIT] if self._spec.split and self.lags else [])
+
     def _report(self) -> Report:
         linear = self._linear_rival()
         if self._spec.split and not self.lags:
-            linear += Report(notes=["split=True has no effect, as there are no lags."])
+            linear += Report(notes=["Advice: split=True has no effect, as there are no lags."])
         return adjustment_facts(self._spec) + super()._report() + linear
 
     def _conclusions(self, tests: Tests) -> list[str]:

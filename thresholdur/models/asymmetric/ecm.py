@@ -81,6 +81,7 @@ class AsymmetricECM(AdjustmentModel[AsymmetricECMResults]):
     """
 
     _results_class = AsymmetricECMResults
+    _described = "the asymmetric error-correction model of Enders and Granger (1998)"
     _controls = "fixed"
     _presample = False
     conditional = search_split = False

@@ -37,7 +37,7 @@ from ...resampling.roots import Guarded
 from ...resampling.runner import seeded_run
 from ...resampling.series import robust_wald
 from ...stattests.restrictions import restriction_test
-from .adjustment import SYMMETRY, adjustment_facts, paper_note, symmetry_verdict
+from .adjustment import SPLIT, SYMMETRY, adjustment_facts, paper_note, symmetry_verdict
 from .dynamic_ols import BrokenRelationResults
 from .ecm_dynamics import AlongPath, given_regressors, recursion, shock_weights, transmission
 from .ecm_nulls import Symmetry, observed_system, symmetric_systems
@@ -422,12 +422,23 @@ class AsymmetricECMResults(EquationResults, BrokenRelationResults, TransmissionR
         given = Report([("Exog lags", orders)] if self._spec.exog_lags else [])
         return adjustment_facts(self._search) + super()._report() + given
 
+    def _regime_sentences(self) -> list[str]:
+        sentences = super()._regime_sentences() + ([SPLIT] if self._spec.split else [])
+        if self._spec.single:
+            sentences.append(
+                f"Only {self._spec.names[0]} has an equation, with the regressors' current changes."
+            )
+        return sentences
+
     def _lag_table(self, _: Tests, **options: Any) -> Table:
         tests, by_law = self._lag_tests(**options), self._lag_tests(method="asymptotic")
-        rows: dict[tuple[str, str], list[str]] = {}
-        for key, test in tests.items():
-            figures = test.statistic, test.pvalue, by_law[key].pvalue
-            rows.setdefault(key[:2], [f"{key[0]} of {key[1]}"]).extend(map(format_fixed, figures))
+        rows: dict[str, list[str]] = {}
+        for (kind, variable, equation), test in tests.items():
+            name = Placed(test, f"{kind} of ", variable, equation).entry.row
+            row = rows.setdefault(name, [name, *[""] * (3 * len(self._spec.names))])
+            start = 1 + 3 * self._spec.names.index(equation)
+            figures = test.statistic, test.pvalue, by_law[kind, variable, equation].pvalue
+            row[start : start + 3] = map(format_fixed, figures)
         heads = ["F", "p-value", "paper's" if self._weighting is None else "F law"]
         above = ["", *(self._words.change(name) for name in self._spec.names for _ in heads)]
         header = ["Test of lags", *heads * len(self._spec.names)]

@@ -123,6 +123,7 @@ class EndersGranger(AdjustmentModel[EndersGrangerResults]):
     """
 
     _results_class = EndersGrangerResults
+    _described = "the model of asymmetric adjustment of Enders and Granger (1998)"
     _covariates = True
 
     def __init__(

@@ -194,6 +194,7 @@ class EndersSiklos(AdjustmentModel[EndersSiklosResults]):
     """
 
     _results_class = EndersSiklosResults
+    _described = "the threshold cointegration model of Enders and Siklos (2001)"
     _controls = "fixed"
     _presample = False
     _keeps_table = True

@@ -12,7 +12,7 @@ from ...base.dynamic_results import DynamicResults
 from ...dynamics import pass_through
 from ...dynamics.fitted import OverDraws
 from ...dynamics.pass_through import Transmission
-from ...report import response_plots
+from ...report import plots, response_plots
 from ...report.frames import TableFrame
 from ...resampling.runner import Runner
 from .dynamic_ols import RelationResults
@@ -112,15 +112,9 @@ class TransmissionResults(DynamicResults, RelationResults):
         return pass_through.table(curves, task.limits(curves, alpha, reps, runner))
 
     def plot_pass_through(
-        self,
-        steps: int = 24,
-        impulse: str | None = None,
-        size: float = 1.0,
-        alpha: float = 0.05,
-        *,
-        fig: Any = None,
-        **options: Any,
-    ) -> Any:
+        self, steps: int = 24, impulse: str | None = None, size: float = 1.0, alpha: float = 0.05,
+        *, fig: Any = None, ax: Any = None, legend: bool = True, **options: Any,
+    ) -> Any:  # fmt: skip
         """
         Plot the responses to a rise and to a fall, and below them their difference.
 
@@ -130,6 +124,10 @@ class TransmissionResults(DynamicResults, RelationResults):
             For :meth:`pass_through`.
         fig : Figure, optional
             Where to draw; by default in a new figure.
+        ax : Axes, optional
+            For the two responses, without their difference.
+        legend : bool
+            False leaves it out, as for a grid of plots.
 
         Returns
         -------
@@ -143,4 +141,5 @@ class TransmissionResults(DynamicResults, RelationResults):
         """
         table = self.pass_through(steps, impulse, size, alpha, **options)
         change = f"a lasting change of {size:g} in {self._impulse(impulse)}"
-        return response_plots.pass_through(fig, table, self._spec.names[0], change, 1 - alpha)
+        figure = response_plots.pass_through(fig, ax, table, self._spec.names[0], change, 1 - alpha)
+        return plots.with_legend(legend, ax, figure)

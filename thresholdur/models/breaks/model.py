@@ -74,6 +74,7 @@ class MeanBreak(LeastSquaresModel[MeanBreakResults]):
     """
 
     _results_class = MeanBreakResults
+    _described = "an autoregression with a break (Perron 1989; Gluschenko 2004)"
     _needs_labels = True
 
     def __init__(

@@ -285,7 +285,7 @@ class MeanBreakResults(DynamicResults):
         after = np.arange(self._spec.sample.nobs) >= self._structure.date
         return plots.Guides(np.choose(after, self._mean_lines()) if self.lam < 0 else None)
 
-    def plot_break(self, ax: Any = None) -> Any:
+    def plot_break(self, ax: Any = None, *, legend: bool = True) -> Any:
         """
         Plot the series, the break date and, for a stationary fit, the two means.
 
@@ -293,32 +293,37 @@ class MeanBreakResults(DynamicResults):
         ----------
         ax : Axes, optional
             Where to draw; by default in a new figure.
+        legend : bool
+            False leaves it out, as for a grid of plots.
         """
         series, means = (self._spec.names[0], self._spec.levels), self._guides().attractor
         fit = "Mean", np.full_like(series[1], np.nan) if means is None else means
         breaks = {} if self._structure.date_outside else {self._structure.date: self._date_text}
-        return plots.broken_fit(ax, self._times, series, fit, breaks)
+        figure = plots.broken_fit(ax, self._times, series, fit, breaks)
+        return plots.with_legend(legend, ax, figure)
 
-    def plot_profile(self, fig: Any = None) -> Any:
+    def plot_profile(self, fig: Any = None, *, ax: Any = None, legend: bool = True) -> Any:
         """
         Plot the SSR by candidate break date.
 
         Parameters
         ----------
-        fig : Figure, optional
+        fig, ax : Figure or Axes, optional
             Where to draw; by default in a new figure.
+        legend : bool
+            False leaves it out, as for a grid of plots.
         """
         if not self._spec.searches:
             raise ValueError("The date was given, so there is no search to plot.")
         self._require_own_estimates()
-        ssr, (ax,) = self.profile.to_numpy(), plots.panels(fig, 1)
+        ssr, ax = self.profile.to_numpy(), ax or plots.panels(fig, 1)[0]
         times = self._times[self._structure.first_date :][: len(ssr)]
         ax.plot(times, ssr, color=plots.BLUE, label="SSR")
         ax.plot(times[ssr.argmin()], ssr.min(), "o", color=plots.INK, label="Estimate")
         ax.set(xlabel="Break date", ylabel="Sum of squared residuals")
         plots.dated(ax, times)
         plots.legend(ax)
-        return ax.figure
+        return plots.with_legend(legend, ax, ax.figure)
 
     @property
     def _roles(self) -> Roles:  # type: ignore[override]
@@ -367,8 +372,11 @@ class MeanBreakResults(DynamicResults):
             notes.append("The jump at that date dies out as a shock does, so the form is Perron's.")
         if len(ssr) > 2 and ssr.argmin() in (0, len(ssr) - 1):
             cure = "try a wider window or smaller trim"
-            notes.append(f"The date lies at the edge of the search; {cure}.")
+            notes.append(f"The date lies at the edge of the search. Advice: {cure}.")
         return Report(facts, [table], notes) + super()._report()
+
+    def _regime_sentences(self) -> list[str]:
+        return [f"The new regime starts in {self._date_text}."]
 
     def _linear_model(self) -> LinearAR:
         return LinearAR.beside(self)

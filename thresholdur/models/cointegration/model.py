@@ -65,6 +65,7 @@ class ThresholdCointegration(LongRunModel[ThresholdCointegrationResults]):
     """
 
     _results_class = ThresholdCointegrationResults
+    _described = "the threshold cointegrating regression of Peng Zhou (2019)"
     _controls = "fixed_long_run"
     _presample = False
 

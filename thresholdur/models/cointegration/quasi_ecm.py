@@ -221,6 +221,7 @@ class QuasiECM(ThresholdModel[QuasiECMResults]):
     """
 
     _results_class = QuasiECMResults
+    _described = "the quasi-error-correction model of Peng Zhou (2019)"
     _controls = "fixed_long_run"
 
     def __init__(

@@ -171,14 +171,14 @@ class LongRunResults(DynamicResults):
     def _residuals(self) -> Residuals:
         caveat = (
             "The residuals look autocorrelated. The bootstrap allows for that, but it voids the "
-            "standard errors; leave cov_type at its default."
+            "standard errors. Advice: leave cov_type at its default."
         )
         if self.cov_type in ("HAC", SIEVE):
             caveat = ""
         return Residuals(self._wresid, self._spec.names, 0, caveat)
 
     def _report(self) -> Report:
-        note = "Static OLS inference needs strictly exogenous regressors; otherwise use leads_lags."
+        note = "Static OLS inference needs strictly exogenous regressors. Advice: use leads_lags."
         return Report(notes=[note] if self.leads_lags is None else []) + super()._report()
 
 
@@ -186,6 +186,7 @@ class LinearCointegration(LongRunModel[LongRunResults]):
     """The regression without regimes, on the rows that a threshold model with `delay` uses."""
 
     _results_class = LongRunResults
+    _described = "a linear cointegrating regression"
 
     def __init__(self, endog: Sample, *, trend: str, leads_lags: int | None, delay: int) -> None:
         self.trend, self.delay, self._delays = trend, delay, (delay,)

@@ -146,8 +146,8 @@ class BreakRegressionResults(RegimeResults):
         rejects = {name: test.pvalue <= SIGNIFICANCE for name, test in tests.items()}
         expected = {"Linearity": self.k_regimes > 1, "Last regime": True, "Further break": False}
         doubt = self._spec.given is None and any(rejects[name] != expected[name] for name in tests)
-        advice = " That is not the fitted number; select_regimes() chooses one by tests." * doubt
-        return [f"Conclusion at 5%: {'; '.join(found)}.{advice}"]
+        advice = " That is not the fitted number. Advice: select_regimes() chooses one by tests."
+        return [f"Conclusion at 5%: {'; '.join(found)}.{advice if doubt else ''}"]
 
     @property
     def _title(self) -> str:  # type: ignore[override]
@@ -157,8 +157,9 @@ class BreakRegressionResults(RegimeResults):
         notes = super()._caveats()
         if self.nobs >= 50 and looks_integrated(self._resid):
             notes.append(
-                "The residuals look integrated, and breaks are found in any random walk. Test for "
-                "a unit root or cointegration first, with unit_root_test or cointegration_test."
+                "The residuals look integrated, and breaks are found in any random walk. Advice: "
+                "test for a unit root or cointegration first, with unit_root_test or "
+                "cointegration_test."
             )
         return notes
 
@@ -172,7 +173,7 @@ class BreakRegressionResults(RegimeResults):
         notes = ["A break date is the first period of the new regime."] * (self.k_regimes > 1)
         return Report(facts, notes=notes) + super()._report()
 
-    def plot_fit(self, ax: Any = None) -> Any:
+    def plot_fit(self, ax: Any = None, *, legend: bool = True) -> Any:
         """
         Plot the series, its fitted values and the break dates.
 
@@ -180,6 +181,8 @@ class BreakRegressionResults(RegimeResults):
         ----------
         ax : Axes, optional
             Where to draw; by default in a new figure.
+        legend : bool
+            False leaves it out, as for a grid of plots.
 
         Returns
         -------
@@ -194,7 +197,8 @@ class BreakRegressionResults(RegimeResults):
         starts = [int(row) + 1 - rows.start for row in self._structure.thresholds]
         breaks = dict(zip(starts, self._date_texts, strict=True))
         series, fitted = (self._spec.names[0], observed), ("Fitted", observed - self._resid)
-        return plots.broken_fit(ax, self._times[rows], series, fitted, breaks)
+        figure = plots.broken_fit(ax, self._times[rows], series, fitted, breaks)
+        return plots.with_legend(legend, ax, figure)
 
     plot_regimes = plot_fit
 
@@ -295,6 +299,7 @@ class BreakRegression(RegimeModel[BreakRegressionResults]):
     """
 
     _results_class = BreakRegressionResults
+    _described = "the regression with breaks of Bai and Perron (1998)"
     _needs_labels = True
 
     def __init__(

@@ -21,6 +21,7 @@ from ...estimation.effects import group_sums
 from ...estimation.influence import RobustFit
 from ...estimation.least_squares import Design, least_squares
 from ...estimation.rivals import Rival
+from ...report import plots
 from ...report.regression_plots import likelihood_ratios
 from ...resampling.coefficients import Inference
 from . import profiles
@@ -198,7 +199,7 @@ class FittedRegimes(CheckedResults):
         """Candidates as a plot places them."""
         return values
 
-    def plot_profile(self, ax: Any = None, *, alpha: float = 0.05) -> Any:
+    def plot_profile(self, ax: Any = None, *, alpha: float = 0.05, legend: bool = True) -> Any:
         """
         Plot the likelihood ratio by candidate. The interval is where it is under the critical
         value.
@@ -209,6 +210,8 @@ class FittedRegimes(CheckedResults):
             Where to draw; by default in a new figure.
         alpha : float
             As in :meth:`conf_int_threshold`.
+        legend : bool
+            False leaves it out, as for a grid of plots.
 
         Returns
         -------
@@ -223,7 +226,8 @@ class FittedRegimes(CheckedResults):
             part = slice(max(near[0] - 3, 0), near[-1] + 4)
             curves[name] = self._across(own.values[part]), own.ratios[part]
         label = self._spec.key_name if self._cut_name == "threshold" else "Break date"
-        return likelihood_ratios(ax, curves, found[0].critical(alpha), 1 - alpha, label)
+        figure = likelihood_ratios(ax, curves, found[0].critical(alpha), 1 - alpha, label)
+        return plots.with_legend(legend, ax, figure)
 
     def _predicted(self, terms: Columns, keys: FloatArray) -> FloatArray:
         """NaN where a row lacks a value."""

@@ -237,6 +237,7 @@ class PanelThreshold(RegimeModel[PanelThresholdResults]):
     """
 
     _results_class = PanelThresholdResults
+    _described = "the panel threshold regression of Hansen (1999)"
     _spec: PanelSpec
     trend = "c"
 

@@ -15,6 +15,7 @@ from ...estimation.criteria import criterion, residual_llf
 from ...estimation.least_squares import least_squares
 from ...report.columns import Entry
 from ...report.frames import TableFrame
+from ...report.methods import listed
 from ...report.tables import Report, frame_table
 from ...resampling.hypothesis import SIGNIFICANCE, HypothesisTest
 from ...resampling.runner import Run
@@ -22,10 +23,12 @@ from ...stattests.diagnostics import NOT_A_SERIES, Residuals, UnorderedResiduals
 from .long_run import WithLongRun
 from .terms import Regimes
 
-_CORRELATED = "The residuals look autocorrelated, which voids these errors; leave cov_type out."
+_CORRELATED = (
+    "The residuals look autocorrelated, which voids these errors. Advice: leave cov_type out."
+)
 _OWN_LAG_AND_CORRELATED = (
     "The residuals look autocorrelated. Beside a lagged dependent variable that biases every "
-    "coefficient; add lags."
+    "coefficient. Advice: add lags."
 )
 
 
@@ -227,6 +230,9 @@ class RegimeResults(WithLongRun):
         """Which rows each regime has, in words."""
         raise NotImplementedError
 
+    def _regime_sentences(self) -> list[str]:
+        return [f"The regimes are {listed(self._rules())}."] if self.k_regimes > 1 else []
+
     def _report(self) -> Report:
         columns = {"rule": np.array(self._rules(), dtype=object), "obs": self._sizes}
         tables = [frame_table(pd.DataFrame(columns, self._regime_names), "Regime", (0, 1))]
@@ -240,7 +246,7 @@ class RegimeResults(WithLongRun):
             tables.append(frame_table(frame, head))
             ends = (own.values[own.allowed][[0, -1]] for own in self._profiles)
             if np.isin(self._structure.thresholds, [*ends]).any():
-                notes.append("An estimate lies at the edge of the trimming; try a smaller trim.")
+                notes.append("An estimate lies at the edge of the trimming. Advice: lower trim.")
         if self._structure.own_lags:
             long_run = self.long_run_summary().set_axis(
                 ["coef", "std err", "[0.025", "0.975]"], axis=1

@@ -11,6 +11,7 @@ import numpy as np
 from ... import _options
 from ...estimation.regimes import EDGES, RegimeRule
 from ...estimation.splits import Splits
+from ...report import plots
 from ...report.regression_plots import regime_lines
 from ...report.symbols import Vocabulary
 from ...resampling.hypothesis import Hypotheses, HypothesisTest
@@ -67,7 +68,7 @@ class SplitResults(RegimeResults):
             )
         return self._calibrated(Hypotheses(*words), splits, held, run)
 
-    def plot_fit(self, ax: Any = None, *, exog: str | None = None) -> Any:
+    def plot_fit(self, ax: Any = None, *, exog: str | None = None, legend: bool = True) -> Any:
         """
         Plot each regime's rows and fitted line against one regressor, with the others at their
         means.
@@ -79,6 +80,8 @@ class SplitResults(RegimeResults):
         exog : str, optional
             The regressor; by default the first that switches. If only the constant does, or with a
             kink, it is the threshold variable.
+        legend : bool
+            False leaves it out, as for a grid of plots.
 
         Returns
         -------
@@ -109,4 +112,5 @@ class SplitResults(RegimeResults):
             lines[rule or "Fitted"] = values[own], fitted + resid[own], fitted
         on_keys = np.array_equal(values, keys)
         up = spec.names[0] + ", net of the other terms" * (len(varying) > 1 or spec.absorbed > 0)
-        return regime_lines(ax, lines, exog, up, self._structure.thresholds if on_keys else ())
+        figure = regime_lines(ax, lines, exog, up, self._structure.thresholds if on_keys else ())
+        return plots.with_legend(legend, ax, figure)

@@ -45,6 +45,12 @@ class ThresholdRegressionResults(SplitResults):
         return f"{kind if self.k_regimes > 1 else 'Linear'} regression results"
 
     @property
+    def _described(self) -> str:
+        if isinstance(self._spec, KinkSpec) and self.k_regimes > 1:
+            return "the regression with a kink of Hansen (2017)"
+        return super()._described
+
+    @property
     def serial(self) -> bool:
         """Whether the rows were taken as a time series, whose errors may be autocorrelated."""
         return self._structure.serial
@@ -81,8 +87,8 @@ class ThresholdRegressionResults(SplitResults):
                 else "the residuals are autocorrelated"
             )
             notes.append(
-                f"The rows have no dates, but {why}, so they are taken as a time series. For a "
-                "cross-section pass serial=False."
+                f"The rows have no dates, but {why}, so they are taken as a time series. "
+                "Advice: for a cross-section pass serial=False."
             )
         return (
             Report([("Rows", "time series" if self.serial else "cross-section")], notes=notes)
@@ -186,6 +192,7 @@ class ThresholdRegression(RegimeModel[ThresholdRegressionResults]):
     """
 
     _results_class = ThresholdRegressionResults
+    _described = "the threshold regression of Hansen (2000)"
 
     def __init__(
         self,

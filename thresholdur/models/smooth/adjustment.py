@@ -351,6 +351,7 @@ class SmoothAdjustment(SmoothModel[SmoothAdjustmentResults]):
     """
 
     _results_class = SmoothAdjustmentResults
+    _described = "a model of smooth adjustment (Kapetanios, Shin and Snell 2003)"
     _controls = "fixed"
     _presample = False
 

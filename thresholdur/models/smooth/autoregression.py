@@ -133,6 +133,7 @@ class SmoothAR(SmoothModel[SmoothARResults], AutoregressionModel[SmoothARResults
     """
 
     _results_class = SmoothARResults
+    _described = "a smooth transition autoregression (Terasvirta 1994)"
 
     def __init__(
         self,

@@ -37,15 +37,17 @@ from .transition import TRANSITIONS, SmoothRule, SmoothStructure, check_speed
 # The warning for a speed at its limit, by whether the transition is exponential and by the limit.
 _LIMITS = {
     (False, "fast"): "the speed has run to the threshold limit. The transition is a step, so its "
-    "speed is arbitrary and the standard errors take it as known. Use {sharp}, with trim={trim:g}.",
+    "speed is arbitrary and the standard errors take it as known. Advice: use {sharp}, with "
+    "trim={trim:g}.",
     (False, "slow"): "the speed has run to zero, towards linearity. Over the sample the transition "
-    "is all but a straight line, so the regimes' coefficients are extrapolations. Use {linear} if "
-    "test_linearity does not reject; otherwise give a speed, or try the other transition.",
+    "is all but a straight line, so the regimes' coefficients are extrapolations. Advice: use "
+    "{linear} if test_linearity does not reject; otherwise give a speed, or try the other "
+    "transition.",
     (True, "fast"): "the middle regime has shrunk to the share of rows that trim allows, and "
-    "outside it the model is linear. Use {linear}, unless test_linearity rejects.",
+    "outside it the model is linear. Advice: use {linear}, unless test_linearity rejects.",
     (True, "slow"): "the speed has run to zero, towards linearity. No row comes near the outer "
-    "regime, so its coefficients are extrapolations. Use {linear} if test_linearity does not "
-    "reject; otherwise give a speed, or use BandTAR.",
+    "regime, so its coefficients are extrapolations. Advice: use {linear} if test_linearity does "
+    "not reject; otherwise give a speed, or use BandTAR.",
 }
 _REFITS = 99
 _EDGE = "The threshold lies at the edge that trim allows, and so has no standard error."
@@ -85,7 +87,7 @@ class SmoothResults(DynamicThresholdResults):
         one that weighs more."""
         return self._label_rows(self._spec.masks(self._structure, self._rows)[1], "G")
 
-    def plot_transition(self, ax: Any = None) -> Any:
+    def plot_transition(self, ax: Any = None, *, legend: bool = True) -> Any:
         """
         Plot the transition against the threshold variable, with a dot for each row.
 
@@ -93,6 +95,8 @@ class SmoothResults(DynamicThresholdResults):
         ----------
         ax : Axes, optional
             Where to draw; by default in a new figure.
+        legend : bool
+            False leaves it out, as for a grid of plots.
 
         Examples
         --------
@@ -103,7 +107,8 @@ class SmoothResults(DynamicThresholdResults):
         values = spec.threshold_values(self._structure, self._rows)
         grid = np.union1d(np.linspace(values.min(), values.max(), 400), values)
         curve, rows = ((z, transition.shares(z)[1]) for z in (grid, values))
-        return plots.transition(ax, curve, rows, spec.label(self.delay), self._regime_names[1])
+        figure = plots.transition(ax, curve, rows, spec.label(self.delay), self._regime_names[1])
+        return plots.with_legend(legend, ax, figure)
 
     @property
     def _has_profile(self) -> bool:
@@ -346,6 +351,10 @@ class SmoothResults(DynamicThresholdResults):
         pvalues = ((p, test.details.get(f"p-value, power {p}")) for p in POWERS)
         listed = ", ".join(f"{v:.3f} for power {p}" for p, v in pvalues if v is not None)
         return f"Terasvirta's sequence points to the {chosen} transition (p-values {listed})."
+
+    def _regime_sentences(self) -> list[str]:
+        label = self._search.label(self.delay)
+        return [f"The transition variable is {label}, centred on {self.threshold:.4g}."]
 
     def _report(self) -> Report:
         spec, structure = self._spec, self._structure

@@ -62,6 +62,13 @@ class SwitchingResults(EquationResults, DynamicThresholdResults):
     def _model_name(self) -> str:
         return super()._model_name if self._spec.rule.count > 1 else f"Linear {self._kind}"
 
+    @property
+    def _scheme(self) -> str:  # type: ignore[override]
+        if not self._spec.own_covariances:
+            return super()._scheme
+        moved = "Tests of the covariances instead move the threshold variable round in time."
+        return f"{super()._scheme} {moved}"
+
     @cached_property
     def _term_places(self) -> dict[str, IndexArray]:
         return self._spec.places(self._estimates)

@@ -78,6 +78,7 @@ class ThresholdVAR(ThresholdModel[ThresholdVARResults]):
     """
 
     _results_class = ThresholdVARResults
+    _described = "a threshold vector autoregression (Tsay 1998)"
     _system = True
     covariance = "common"  # for models that were pickled without it
 

@@ -280,8 +280,8 @@ class ThresholdVARResults(SwitchingResults):
         name, outside = self._spec.sample.threshold_name, self._spec.outside
         note = (
             f"{name} is not exactly a weighted sum of the series and their lags, and so is taken "
-            "as outside the system: shocks do not change the later regimes. If it is such a sum "
-            "that was rounded, write it as an expression in from_formula."
+            "as outside the system: shocks do not change the later regimes. Advice: if it is such "
+            "a sum that was rounded, write it as an expression in from_formula."
         )
         facts = [("Regime set", "from outside" if outside else "by own series")]
         return Report(facts, notes=[note] if outside else []) + super()._report()

@@ -87,6 +87,7 @@ class ThresholdVECM(ThresholdModel[ThresholdVECMResults]):
     """
 
     _results_class = ThresholdVECMResults
+    _described = "the threshold vector error-correction model of Hansen and Seo (2002)"
     _system = True
     covariance = "common"  # for models that were pickled without it
     _presample = False

@@ -29,7 +29,7 @@ from .specs.vecm import ErrorCorrectionRegimes, VECMStructure
 
 ON_EDGE = (
     "The estimated vector lies on the edge of its search range, so a better one may lie beyond. "
-    "Raise search_width or give coint_vector, and check that the series are cointegrated."
+    "Advice: raise search_width or give coint_vector, and check that the series are cointegrated."
 )
 _COINTEGRATION = Hypotheses(
     "Cointegration, sup-Wald", "no series adjusts to the gap", "some do, at least outside a band"
@@ -208,13 +208,13 @@ class ThresholdVECMResults(SwitchingResults):
             if spec.trend == "n" or not spec.switches_lags:
                 who = "this model and " + who
             notes.append(
-                f"The gap never crosses zero, which is its equilibrium in {who}. Use trend='c' "
-                "with attractor='mean', or with its known level."
+                f"The gap never crosses zero, which is its equilibrium in {who}. Advice: use "
+                "trend='c' with attractor='mean', or with its known level."
             )
         levels = without_pattern(spec.levels, spec.sample.season_columns)
         notes += [
             f"{name} is taken to be integrated, but is plainly stationary, so the gap need not be "
-            "a relation between the series. ThresholdVAR takes series of either kind."
+            "a relation between the series. Advice: ThresholdVAR takes series of either kind."
             for name, values in zip(spec.names, levels.T, strict=True)
             if is_plainly_stationary(values)
         ]

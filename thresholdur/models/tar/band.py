@@ -235,6 +235,7 @@ class BandTAR(ThresholdModel[BandTARResults]):
     """
 
     _results_class = BandTARResults
+    _described = "an autoregression with a band (Kapetanios and Shin 2006)"
     k_regimes = 3
 
     def __init__(

@@ -20,4 +20,6 @@ class LinearResults(LinearARResults):
         return Battery({"Linearity": self.test_linearity}, self._conclusions)
 
     def _conclusions(self, tests: Tests) -> list[str]:
-        return [f"Conclusion at 5%: {rejections(tests)}. For a unit root, use unit_root_table."]
+        return [
+            f"Conclusion at 5%: {rejections(tests)}. Advice: for a unit root, use unit_root_table."
+        ]

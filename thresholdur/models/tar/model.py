@@ -73,6 +73,8 @@ class ThresholdAR(AutoregressionModel[ThresholdARResults]):
     ['const.below', 'const.above', 'rho.below', 'rho.above', 'diff.L1']
     """
 
+    _described = "a threshold autoregression (Hansen 1999; Caner and Hansen 2001)"
+
     @property
     def _results_class(self) -> type[DynamicResults]:  # type: ignore[override]
         return ThresholdARResults if self.k_regimes > 1 else LinearResults

@@ -73,6 +73,7 @@ class TARSUR(ThresholdModel[TARSURResults]):
     """
 
     _results_class = TARSURResults
+    _described = "the threshold stochastic unit root model of Gonzalo and Montesinos (2002)"
     _covariates = True
 
     def __init__(

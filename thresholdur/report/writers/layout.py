@@ -26,7 +26,11 @@ def ems(cell: str) -> float:
     """The width of a cell in type."""
     total = 0.0
     for text, kind in runs_of(cell):
-        text = re.sub(r"[$_^{}]", "", re.sub(r"\\[a-zA-Z]+", "M", text)) if kind == "math" else text
+        text = (
+            re.sub(r"\\[()]|[_^{}]", "", re.sub(r"\\[a-zA-Z]+", "M", text))
+            if kind == "math"
+            else text
+        )
         text = text.replace("-", "−") if isinstance(cell, Figure) else text
         total += sum(_EM_OF.get(c, 1.05) for c in text) * (0.85 if kind in ("sub", "sup") else 1)
     return total
@@ -80,6 +84,13 @@ class Page:
     measure: Callable[[str], float]
     letter: float  # the width of a common letter
     symbols: bool = True  # whether symbols are printed in place of their names in code
+    stacks: bool = False  # whether a lag order stands under the stars
+
+    def _overhang(self, marks: str) -> float:
+        stars, _, lags = marks.removesuffix("]").partition("[")
+        if self.stacks:
+            return 0.85 * max(self.measure(stars), self.measure(lags))
+        return self.measure(marks)
 
     def _longest_word(self, cell: str) -> float:
         printed = cell if self.symbols or not isinstance(cell, Symbol) else str(cell)
@@ -89,7 +100,7 @@ class Page:
         """The table as one panel, if it fits. Heads wrap first, then the longest text; with
         `force`, words break too."""
         columns, count = aligned_columns(table), len(table.heads)
-        margins = [max(self.measure(cell.marks) for cell in column) for column in columns]
+        margins = [max(self._overhang(cell.marks) for cell in column) for column in columns]
         full = [[self.measure(c.body) + self.measure(c.blank) for c in cells] for cells in columns]
         widths = [max(column) for column in full]
         room = self.room - self.gap * (len(widths) - 1) - sum(margins)

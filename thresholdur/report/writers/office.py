@@ -36,9 +36,16 @@ def _library(module: str, package: str) -> Any:
         raise ImportError(message) from error
 
 
+def _legal(text: str) -> str:
+    """With a space for each character that XML forbids, such as a line break pasted from Word."""
+    return re.sub(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]", " ", text)
+
+
 def _number_format(cell: Figure) -> str:
     """Excel's code for the figure as it is printed, so that brackets and stars stay out of it."""
-    found = re.fullmatch(r"([(\[]?)[-+<]?\d+(\.\d+)?(e[-+]\d+)?(.*)", cell)
+    if "<" in cell:  # rounding would show a small p-value as zero
+        return f'"{cell}"'
+    found = re.fullmatch(r"([(\[]?)[-+]?\d+(\.\d+)?(e[-+]\d+)?(.*)", cell)
     assert found is not None
     before, decimals, power, after = found.groups("")
     digits = "0" + re.sub(r"\d", "0", decimals) + ("E+00" if power else "")
@@ -56,7 +63,7 @@ def _put(sheet: Any, row: int, column: int, cell: str) -> Any:
     if isinstance(cell, Figure) and math.isfinite(cell.value):
         target.value, target.number_format = cell.value, _number_format(cell)
     elif cell:
-        target.value = str(cell)
+        target.value = _legal(cell)
         target.data_type, target.quotePrefix = "s", True  # never a formula or a date
     return target
 
@@ -92,7 +99,8 @@ def _write(paragraph: Any, cell: str, marks: str = "", points: float = _POINTS) 
     stars = marks.lstrip(")]")
     runs = [*runs_of(cell), (marks.removesuffix(stars), ""), (stars, "sup")]
     for text, kind in (run for run in runs if run[0]):
-        font = paragraph.add_run(text.replace("-", "−") if isinstance(cell, Figure) else text).font
+        text = text.replace("-", "−") if isinstance(cell, Figure) else _legal(text)
+        font = paragraph.add_run(text).font
         font.name, font.size = "Times New Roman", Pt(points)
         if kind in ("sub", "sup"):
             setattr(font, "subscript" if kind == "sub" else "superscript", True)
@@ -157,7 +165,7 @@ def _word_table(document: Any, panel: Panel) -> None:
 def word(title: str, tables: Sequence[Table], notes: Sequence[str]) -> bytes:
     document = _library("docx", "python-docx").Document()
     properties = document.core_properties
-    properties.author, properties.comments, properties.title = "", "", title[:255]
+    properties.author, properties.comments, properties.title = "", "", _legal(title)[:255]
     heading = document.add_paragraph()
     _write(heading, title, points=_POINTS + 1)
     heading.paragraph_format.keep_with_next = True

@@ -13,7 +13,7 @@ from .layout import Page, Panel, aligned_columns, pieces, shared_spans
 WIDTH = 78
 _GAP = 2
 _PAGE = Page(WIDTH, _GAP, len, 1, symbols=False)
-_NUMBER = re.compile(r"[-+]?(\d[\d,]*\.?\d*(e[-+]?\d+)?|inf)\**|--")
+_NUMBER = re.compile(r"[-+]?(\d[\d,]*\.?\d*(e[-+]?\d+)?|inf)\**(\[\d+\])?|--")
 
 
 def _wrapped(text: str, width: int) -> list[str]:

@@ -18,7 +18,7 @@ from .spec import DistributedLag, LagStructure
 
 TESTS = {
     "f": Hypotheses("Bounds F", "no lagged level enters", "some does"),
-    "t": Hypotheses("Ratio t of rho", "the series does not adjust", "it does", "lower"),
+    "t": Hypotheses("t-ratio of rho", "the series does not adjust", "it does", "lower"),
     "f-exog": Hypotheses("F of exog", "no regressor's level enters", "some does"),
 }
 _VERDICT = Hypotheses(
@@ -101,5 +101,5 @@ def raised_note(joint: HypothesisTest) -> list[str]:
         return []
     return [
         "The critical values of all three are those of the bounds F, raised until the weakest of "
-        "the three tests rejects too. Report each test with its own."
+        "the three tests rejects too. Advice: report each test with its own."
     ]

@@ -75,6 +75,7 @@ class NARDL(LeastSquaresModel[NARDLResults]):
     """
 
     _results_class = NARDLResults
+    _described = "the nonlinear ARDL model of Shin, Yu and Greenwood-Nimmo (2014)"
     _presample = False
     case: int | None = None
 

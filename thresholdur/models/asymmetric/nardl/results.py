@@ -287,8 +287,8 @@ class NARDLResults(TransmissionResults):
         spec = self._spec
         return [
             f"The partial sums of {name} start at zero, and not at its first value. Without a "
-            "constant nothing takes up the difference, so even a symmetric relation does not fit; "
-            "use trend='c'."
+            "constant nothing takes up the difference, so even a symmetric relation does not fit. "
+            "Advice: use trend='c'."
             for name, x in zip(spec.regressors, spec.sample.stochastic.T, strict=True)
             if spec.trend == "n" and name in spec.split and abs(x[0]) > np.diff(x).std()
         ]
