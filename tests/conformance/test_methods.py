@@ -44,4 +44,8 @@ def test_the_paragraph_follows_the_fit(data):
     for results, own, absent in (plain, first, second), (other, second, first):
         text = results.methods(reps=19)
         assert all(words in text for words in own) and not any(words in text for words in absent)
+    part = tur.ThresholdRegression(data.gap, data[["z", "returns"]], data.z, switching=["z"]).fit()
+    assert "to gap, with the regressors z and returns," in (text := part.methods(reps=19))
+    assert "Of the coefficients, the regime sets z." in text
+    assert "gap = y" in tur.EndersSiklos(data.y, data.x).fit().methods(reps=19)
     assert plain.linear.methods().startswith("We fit a linear AR model to gap")

@@ -266,7 +266,9 @@ def test_what_the_papers_figures_assume():
     text = said(tur.ThresholdCointegration(DRIFTING + noise(3), DRIFTING, Z))
     assert "A regressor drifts, so KPSS's law is simulated." in text
     assert "takes the threshold as known" in text
-    assert "No p-value as in the paper (Unit root): Only" in said(tur.TARSUR(WALK[:28], Z[:28]))
+    assert "No p-value as in the paper (Unit root). Advice: Only" in said(
+        tur.TARSUR(WALK[:28], Z[:28])
+    )
 
 
 @pytest.mark.parametrize("cov_type", ["HC2", "HC3"])

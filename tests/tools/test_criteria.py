@@ -59,4 +59,4 @@ def test_different_samples_are_flagged(other):
         "odd": other.fit(),
     }
     notes = " ".join(str(tur.compare(fits, tests=False)).split())
-    assert "of first cannot be compared with those of odd:" in notes
+    assert "of first and same cannot be compared with those of odd:" in notes

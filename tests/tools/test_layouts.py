@@ -67,3 +67,32 @@ def test_many_lags_are_left_out_of_print_alone():
     rows = tur.compare(fits, stats="further_tests", reps=19).as_frame(by_equation=True)
     own, other = rows.loc["Own lags"], rows.loc["Granger causality of y"]
     assert all(own) and other.tolist()[0] == "" != other.tolist()[1]
+
+
+def test_one_switching_term_has_columns_on_request():
+    results = tur.ThresholdRegression(DATA.z, DATA.gap, DATA.year, switching=["gap"]).fit()
+    assert "gap.below" in printed([results]).index
+    cells = printed({"A": results}, regimes="columns", labels={"year": "Year"})["A"]
+    assert cells.loc["gap", "difference"] and cells.loc["Threshold variable", "below"] == "Year"
+
+
+def test_a_long_name_shares_the_width_of_its_regimes():
+    results = tur.ThresholdRegression(DATA.z, DATA.gap, DATA.year).fit()
+    assert str(tur.compare([results.linear, results], tests=False)).count("Observations") == 1
+
+
+def test_every_group_of_samples_is_named():
+    fits = {
+        name: tur.ThresholdAR(DATA.gap, lags=k).fit()
+        for name, k in zip("ABCD", (0, 1, 2, 1), strict=True)
+    }
+    assert "of A cannot be compared with those of B and D; C, nor these" in " ".join(
+        tur.compare(fits, tests=False).notes
+    )
+
+
+def test_a_series_that_cannot_be_tested_is_saved_without_its_cure():
+    data = DATA[["z", "gap"]].assign(flat=1.0)
+    table = tur.unit_root_table(data, ["adf", "zivot_andrews"], lags=0, view="paper", reps=19)
+    assert table.as_csv().endswith('flat cannot be tested (ADF, ZA)."\n')
+    assert "Differences have no trend." in table.notes[0]

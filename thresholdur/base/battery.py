@@ -27,7 +27,7 @@ def _run_each(methods: TestMethods, excuse: str, **options: Any) -> tuple[Tests,
         try:
             tests[name] = method(**options)
         except ValueError as error:
-            failures.append(f"{excuse} ({name}): {error}")
+            failures.append(f"{excuse} ({name}). Advice: {error}")
     return tests, failures
 
 

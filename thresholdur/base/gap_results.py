@@ -72,6 +72,11 @@ class EquilibriumResults(DynamicThresholdResults):
     def _long_run_entries(self) -> list[Entry]:
         return long_run_entries(self._equilibrium.solved(self._structure.long_run))
 
+    def _regime_sentences(self) -> list[str]:
+        how = "given" if self._equilibrium.known else "estimated"
+        gap = self._equilibrium.equation(self._structure.long_run)
+        return [f"The long run is {how}: {gap}.", *super()._regime_sentences()]
+
     def _report(self) -> Report:
         equation = self._equilibrium.equation(self._structure.long_run)
         if (labels := decode_index(self._structure.break_label)) is not None:

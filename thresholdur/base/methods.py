@@ -5,13 +5,19 @@ from collections.abc import Sequence
 from ..data.sample import Sample
 from ..estimation.specs.base import Specification
 from ..report.methods import listed
+from ..report.symbols import by_regime
 from ..resampling.hypothesis import WITHOUT_OUTLIERS, HypothesisTest
+
+_MOST_NAMED = 4
 
 
 def opening(model: str, sample: Sample, facts: Sequence[tuple[str, str]], nobs: int) -> list[str]:
     """The model, its variables and its sample."""
     known = dict(facts)
-    variables = listed([*sample.endog_names, *sample.exog_names])
+    variables = listed([*sample.endog_names])
+    if sample.exog_names:
+        plural = "s" if sample.exog_names[1:] else ""
+        variables += f", with the regressor{plural} {listed([*sample.exog_names])}"
     span = ""
     if sample.index is not None and "Sample start" in known:
         span = f", from {known['Sample start']} to {known['Sample end']}"
@@ -23,11 +29,23 @@ def opening(model: str, sample: Sample, facts: Sequence[tuple[str, str]], nobs: 
     return sentences
 
 
+def switching(terms: Sequence[tuple[str | None, str]], regimes: Sequence[str]) -> list[str]:
+    """Which coefficients depend on the regime, unless all or none do."""
+    parts = [by_regime(term) for _, term in terms]
+    own = [*dict.fromkeys(stem for stem, regime in parts if regime in regimes)]
+    if not own or all(regime in regimes for _, regime in parts):
+        return []
+    if len(own) > _MOST_NAMED:
+        common = [*dict.fromkeys(stem for stem, regime in parts if not regime)]
+        return [f"The coefficients depend on the regime, but for those of {listed(common)}."]
+    return [f"Of the coefficients, the regime sets {listed(own)}."]
+
+
 def testing(spec: Specification, tests: Sequence[HypothesisTest], scheme: str) -> list[str]:
     if not tests:
         return []
     names = [f'"{test.name}" ({test.reps:,} replications)' for test in tests]
-    sentences = [f"We report the test{'s' if tests[1:] else ''} {listed(names)}.", scheme]
+    sentences = [f"The main test{'s are' if tests[1:] else ' is'} {listed(names)}.", scheme]
     if any(WITHOUT_OUTLIERS in test.details for test in tests):
         sentences.append(
             f"The data have outliers at {spec.outlier_dates}, and a test counts as rejecting only "

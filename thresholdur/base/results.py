@@ -521,8 +521,8 @@ class Results(ValidInference, TimeSeriesModelResults):
         progress: bool | None = None,
     ) -> str:
         """
-        A paragraph for a paper's section on methods: what was done in this fit, and in the tests of
-        its summary. The :doc:`/bibliography` has the works that it cites.
+        A paragraph for a paper's section on methods: what was done in this fit, and in the main
+        tests of its summary. The :doc:`/bibliography` has the works that it cites.
 
         Parameters
         ----------
@@ -546,6 +546,7 @@ class Results(ValidInference, TimeSeriesModelResults):
             *methods.opening(self._described, spec.sample, self._sample_report().facts, self.nobs),
             *specification([self._terms_fact, *own.facts]),
             *self._regime_sentences(),
+            *methods.switching(self._terms(), self._regime_names),
             standard_errors(self.cov_type),
             *for_reader(self._pvalue_notes(False)),
             *methods.testing(spec, [*tests.tests.values()], self._scheme),

@@ -82,5 +82,5 @@ def pass_through(
         own.set_ylabel(as_text(label))
         legend(own)
     dated(stack[-1], table.index.to_numpy())
-    stack[-1].set_xlabel(as_text(f"Periods after {change}"))
+    stack[-1].set_xlabel(as_text(f"Periods after {change}") if ax is None else "Periods")
     return top.figure

@@ -25,6 +25,7 @@ from ..estimation.criteria import criteria
 from ..estimation.terms import change
 from ..models.smooth.results import SmoothResults
 from ..report.columns import COEFFICIENTS, FURTHER_TESTS, INTERVAL, TESTS, Entry, Fit
+from ..report.methods import listed
 from ..report.symbols import Vocabulary
 from ..resampling.coefficients import tidy_coefficients
 
@@ -40,7 +41,10 @@ def _structure(results: Fitted) -> list[Entry]:
     if hasattr(results, "exog_lags"):
         found.append(Entry("lags", "Exog lags", ", ".join(map(str, results.exog_lags.values()))))
     in_params = isinstance(results, SmoothResults) and "threshold" in results._spec.rule.estimated
-    if (thresholds := tuple(np.ravel(getattr(results, "threshold", ())))) and not in_params:
+    thresholds = tuple(np.ravel(getattr(results, "threshold", ())))
+    if thresholds and isinstance(results, Results) and results._spec.sample.threshold_name:
+        found.append(Entry("threshold", "Threshold variable", results._spec.sample.threshold_name))
+    if thresholds and not in_params:
         found.append(Entry("threshold", "Threshold", thresholds))
     if isinstance(results, Results) and results._weighting is not None:
         found.append(Entry("weights", "Weights", results._weighting.kind))
@@ -118,7 +122,7 @@ class Compared:
                 if (deviation := results._deviation(None)).errors != 1:
                     notes.append(("half_life", f"Shocks are of {deviation.size}."))
             except ValueError as error:
-                notes.append(("half_life", f"No half-life. {error}"))
+                notes.append(("half_life", f"No half-life. Advice: {error}"))
         fit = Fit(name, results._spec.names, found, results._words)
         return cls(results, fit, tidy, entries.tidy_tests(placed), notes)
 
@@ -171,18 +175,22 @@ def rsquared_notes(models: Sequence[Compared]) -> list[str]:
 
 
 def _different_samples(models: Sequence[Compared]) -> list[str]:
-    """A note on the models that explain other values than the first."""
-    first, *others = (_explained(model.results) for model in models)
-    differing = [
-        model.fit.name
-        for model, forms in zip(models[1:], others, strict=True)
-        if not any(_alike(a, b) for a in first for b in forms)
-    ]
-    if not differing:
+    """A note on the groups of models that explain other values than each other."""
+    groups: list[tuple[list[FloatArray], list[str]]] = []
+    for model in models:
+        forms = _explained(model.results)
+        alike = (names for own, names in groups if any(_alike(a, b) for a in own for b in forms))
+        if (names := next(alike, None)) is None:
+            groups.append((forms, [model.fit.name]))
+        else:
+            names.append(model.fit.name)
+    first, *others = (listed(names) for _, names in groups)
+    if not others:
         return []
+    apart = ", nor these with each other" if others[1:] else ""
     return [
-        f"The likelihood and criteria of {models[0].fit.name} cannot be compared with those of "
-        f"{', '.join(differing)}: their samples or series differ."
+        f"The likelihood and criteria of {first} cannot be compared with those of "
+        f"{'; '.join(others)}{apart}: their samples or series differ."
     ]
 
 

@@ -149,9 +149,16 @@ def _labelled(fits: Sequence[Fit], labels: Any) -> list[Fit]:
     if not (hasattr(labels, "items") and all(isinstance(v, str) for _, v in labels.items())):
         raise ValueError(f"labels must be a dict from names to texts; got {labels!r}.")
     labels = {str(name): text for name, text in labels.items()}
+
+    def renamed(entry: Entry) -> Entry:
+        if entry.group == "threshold" and entry.value in labels:
+            return replace(entry, value=with_math(labels[entry.value]))
+        return entry
+
     return [
         fit._replace(
             name=with_math(labels[fit.name]) if fit.name in labels else fit.name,
+            entries=[*map(renamed, fit.entries)],
             words=replace(fit.words, labels=labels),
         )
         for fit in fits
@@ -166,7 +173,8 @@ def _abreast(fits: Sequence[Fit], models: Sequence[Compared], regimes: Any) -> l
         layouts.regimes_abreast(fit, own.results) for fit, own in zip(fits, models, strict=True)
     ]
     named = any(by_regime(name)[1] for name in fits[0].words.labels)  # such a label needs a row
-    suits = not named and sum(len(fit.equations) for fit in wide) <= _MOST_COLUMNS
+    worth = any(layouts.switching_rows(fit) > 1 for fit in wide)
+    suits = worth and not named and sum(len(fit.equations) for fit in wide) <= _MOST_COLUMNS
     return wide if regimes or suits else list(fits)
 
 
@@ -284,8 +292,8 @@ def compare(
         "lags", "half_life", "further_tests", "rsquared", "sigma", "llf", "hqic" and "ljung_box"; or
         one row's name, such as "Symmetry, F".
     regimes : {"columns", "rows"}, optional
-        How to print an equation in which several terms switch. By default its regimes are columns,
-        with the difference of two, if the table then has at most seven.
+        How to print a single equation's regimes. By default they are columns, with the difference
+        of two, if several terms switch and the table then has at most seven.
     stars : bool
         Mark valid p-values of at most 10%, 5% and 1%.
     tests : bool

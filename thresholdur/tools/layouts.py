@@ -70,7 +70,7 @@ def _difference(results: Results, first: Entry, last: Entry) -> Entry:
 
 
 def regimes_abreast(fit: Fit, results: Fitted) -> Fit:
-    """One equation in which several terms switch, with a column for each regime, and for the
+    """One equation whose terms switch, with a column for each regime, and for the
     difference of two. A common coefficient stands in every regime."""
     if len(fit.equations) > 1 or not isinstance(results, Results):
         return fit
@@ -82,13 +82,13 @@ def regimes_abreast(fit: Fit, results: Fitted) -> Fit:
             by_stem.setdefault(stem, {})[regime] = entry
     # A user's name may end like a regime, but then it has no fellow in another.
     switching = {stem: own for stem, own in by_stem.items() if len(own) > 1}
-    if len(switching) < 2:
+    if not switching:
         return fit
     entries = []
     for entry in coefs:
         stem, regime = by_regime(entry.term)
         if regime not in (own := switching.get(stem, {})):
-            common = replace(entry, key="", namesake=entry.term in switching)
+            common = replace(entry, namesake=entry.term in switching)
             entries += [replace(common, equation=name) for name in regimes]
             continue
         entries.append(replace(entry, term=stem, equation=regime, key=""))
@@ -98,3 +98,8 @@ def regimes_abreast(fit: Fit, results: Fitted) -> Fit:
     columns = [*regimes, DIFFERENCE] if len(regimes) == 2 else regimes
     others = [replace(e, equation=None) for e in fit.entries if e.group != COEFFICIENTS]
     return fit._replace(equations=columns, entries=entries + others, by_regime=True)
+
+
+def switching_rows(fit: Fit) -> int:
+    """Of a fit whose regimes are abreast; they are the coefficients without a name of their own."""
+    return len({entry.term for entry in _coefficients(fit) if not entry.key})

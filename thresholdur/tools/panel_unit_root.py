@@ -105,7 +105,7 @@ class PanelUnitRootTest(HypothesisTest):
             notes.append(outlier_note(pd.Series([*map(str, odd.index)], odd.index), odd + tested))
         errors = self.units["error"].items()
         notes += [
-            f"{NOT_APPLICABLE} Left out. {units.reason(name, error)}"
+            f"{NOT_APPLICABLE} {name} is left out. Advice: {units.reason(name, error)}"
             for name, error in errors
             if error
         ]

@@ -93,15 +93,18 @@ def lag_words(order: int | str) -> str:
     return f"chosen by {order.upper()}" if isinstance(order, str) else str(order)
 
 
-def _settings(shared: dict[str, Any], trend: str, frame: pd.DataFrame, alike: bool) -> str:
+def _settings(
+    shared: dict[str, Any], trend: str, frame: pd.DataFrame, alike: bool, trends: bool
+) -> str:
     """What holds for every test that says nothing else."""
     terms = TRENDS[trend]
-    if (frame["form"] != "levels").any() and trend == "ct":
-        terms += " (no trend in differences)"
+    untrended = (
+        " Differences have no trend." if trends and (frame["form"] != "levels").any() else ""
+    )
     weighted = "" if shared["weights"] is None else " Rows are weighted."
     unless = "" if alike else ", unless said below"
     lags = lag_words(shared["lags"])
-    return f"Deterministic terms{unless}: {terms}. Lags{unless}: {lags}.{weighted}"
+    return f"Deterministic terms{unless}: {terms}.{untrended} Lags{unless}: {lags}.{weighted}"
 
 
 def described(request: Request, shared: dict[str, Any], trend: str) -> str:
@@ -157,7 +160,7 @@ def _notes(
     failures = frame[frame["error"] != ""].groupby(["series", "error"], sort=False)
     for (series, error), failed in failures:
         names = ", ".join(heads[test] for test in failed["test"].unique())
-        notes.append(f"{NOT_APPLICABLE} {series} ({names}): {error}")
+        notes.append(f"{NOT_APPLICABLE} {series} cannot be tested ({names}). Advice: {error}")
     return notes
 
 
@@ -180,7 +183,8 @@ class UnitRootSummary(Summary):
         )
         legend = (f"{heads[key]}: {described(own, shared, trend)}." for key, own in tests.items())
         first, *rest = _notes(frame, heads, " ".join(legend), adjust, pvalues)
-        notes = [f"{_settings(shared, trend, frame, alike)} {first}", *rest]
+        trends = any(own.options["trend"] == "ct" for own in tests.values())
+        notes = [f"{_settings(shared, trend, frame, alike, trends)} {first}", *rest]
         super().__init__("Unit-root tests", [_table(frame, joint, heads, digits, pvalues)], notes)
 
     def as_frame(self) -> pd.DataFrame:

@@ -92,7 +92,8 @@ def _height(cell: str, width: float, margin: float) -> int:
 
 def _heights(panel: Panel) -> list[int]:
     """Of each head and row."""
-    return [max(map(_height, row, panel.widths, panel.margins)) for row in panel.table.lines]
+    heights = [max(map(_height, row, panel.widths, panel.margins)) for row in panel.table.lines]
+    return [min(heights[0], 2), *heights[1:]] if panel.table.above else heights
 
 
 def _pages(panel: Panel, lines: int) -> Iterator[range]:

@@ -102,9 +102,13 @@ class Page:
         columns, count = aligned_columns(table), len(table.heads)
         margins = [max(self._overhang(cell.marks) for cell in column) for column in columns]
         full = [[self.measure(c.body) + self.measure(c.blank) for c in cells] for cells in columns]
+        longest = [[self._longest_word(cell.body) for cell in column] for column in columns]
+        for span in shared_spans(table, 0):  # such a head has the room of all its columns
+            for j in span:
+                full[j][0], longest[j][0] = full[j][0] / len(span), longest[j][0] / len(span)
         widths = [max(column) for column in full]
         room = self.room - self.gap * (len(widths) - 1) - sum(margins)
-        least = [max(self._longest_word(cell.body) for cell in column) for column in columns]
+        least = [max(column) for column in longest]
         bodies = [max(low, *column[count:]) for low, column in zip(least, full, strict=True)]
         floors = [max(low, min(w, 20 * self.letter)) for low, w in zip(least, bodies, strict=True)]
         stages = [bodies, floors]
