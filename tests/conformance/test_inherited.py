@@ -38,9 +38,6 @@ def outcome(owner, name, **arguments):
     except (ValueError, NotImplementedError) as error:
         assert len(str(error).split()) > 3, f"{name} refuses without saying why"
         return error
-    except AttributeError as error:
-        assert name == "rsquared" and "system" in str(error)
-        return error
 
 
 def walk(results, **arguments):

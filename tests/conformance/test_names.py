@@ -167,7 +167,7 @@ class Setting:
         fit = self.neutral
         names = {*fit._regime_names, *(term for _, term in fit._terms())}
         for name in ("linear", "long_run", "symmetric_equations", "ecm", "dynamic_ols"):
-            if hasattr(type(fit._results), name):
+            if hasattr(type(fit._results), name) and self.case.model is not tur.ACRGarch:
                 value = further(fit, name)
                 value = next(iter(value.values())) if isinstance(value, dict) else value
                 names.update(

@@ -161,7 +161,11 @@ def test_the_error_variance_after_append_is_the_longer_samples(case):
         last = longer.get_prediction(start=longer.resid.index[-1], errors="gaussian")
         spread = last.se_mean.to_numpy().ravel()[0]
         resid = pd.DataFrame(longer.resid).iloc[:, 0]
-        assert spread == pytest.approx(np.sqrt(resid @ resid / longer.df_resid), rel=0.04)
+        variance = resid @ resid / longer.df_resid
+        if case.options.get("covariance") == "regime":
+            assert longer.sigma_u.iloc[0, 0] != results.sigma_u.iloc[0, 0]
+            variance = longer.regime_sigma_u.loc[longer.regimes.iloc[-1]].iloc[0, 0]
+        assert spread == pytest.approx(np.sqrt(variance), rel=0.04)
 
 
 @pytest.mark.filterwarnings("ignore:z is made from the series")  # as two steps at one date are

@@ -65,6 +65,8 @@ def test_the_volatility_is_the_weights(case):
         assert (results.apply(**case.arguments(DATA[-11:])).weights > 0).all()
     assert "As in the paper" not in (text := words(results, reps=19)) and "Weights: vol" in text
     standard = pd.DataFrame(results.wresid).iloc[:, 0]
+    if case.options.get("covariance") == "regime":  # each regime's errors are standardised too
+        standard = results._standardised(results.wresid.to_numpy())[:, 0]
     assert results.test_normality().iloc[0] == pytest.approx(stats.jarque_bera(standard).statistic)
 
 

@@ -43,9 +43,10 @@ class ResponseResults(DrawnResults):
         experiment = Experiment.of(dynamics, steps, shock, regime, column, **design)
         runner = Runner.from_options(rng, n_jobs, progress, prefer="processes")
         responses = Responses.of(dynamics, self._drawn_dynamics, experiment, reps, paths, runner)
-        causes = ["The regime explodes when it is held."] * experiment.holds_regime
-        if causes := causes or self._explosion_notes:
-            self._refuse_blown_up(responses, alpha, causes[0])
+        if experiment.holds_regime:
+            self._refuse_blown_up(responses, alpha, "The regime explodes when it is held.")
+        elif self._explosion_notes:
+            self._refuse_blown_up(responses, alpha, self._explosion_notes[0])
         return ResponseTables(responses, alpha, self._impact_notes(experiment))
 
     def _refuse_blown_up(self, responses: Responses, alpha: float, cause: str) -> None:
@@ -335,7 +336,9 @@ class ResponseResults(DrawnResults):
         if unknown := options.keys() - (defaults := ResponseResults.irf.__kwdefaults__ or {}):
             raise TypeError(f"plot_irf got an unexpected keyword {min(unknown)!r}.")
         found = [self._responses(steps, own, regimes, **{**defaults, **options}) for own in shocks]
-        subject = "Cumulative " * bool(options.get("cumulative")) + self._response_label
+        subject = self._response_label
+        if options.get("cumulative"):
+            subject = f"Cumulative {subject}"
         labels = [subject.format(name) for name in names]
         columns = [own for tables in found for own in tables.panels(difference)]
         figure = response_plots.responses(fig, ax, columns, labels, names[impulse])

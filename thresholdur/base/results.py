@@ -416,11 +416,13 @@ class Results(ValidInference, TimeSeriesModelResults):
     @property
     def rsquared(self) -> float:
         """The share that is explained of the left-hand side: in a dynamic model the change of the
-        series or gap, and in a panel what the effects leave. A system has one for each equation."""
-        if len(self._spec.names) > 1:  # statsmodels' tables then leave it out
-            raise AttributeError("A system's equations each have an rsquared; see summary().")
-        resid, explained = self._resid.ravel(), self._explained.ravel()
-        return float(entries.rsquared(explained, resid, np.asarray(self.weights)))
+        series or gap, and in a panel what the effects leave. In a system it is the share of the
+        determinant of the changes' covariance; the summary has each equation's."""
+        resid, explained = (x.reshape(self.nobs, -1) for x in (self._resid, self._explained))
+        weights = np.asarray(self.weights)
+        centred = explained - np.average(explained, 0, weights)
+        left, total = (np.linalg.slogdet((x.T * weights) @ x)[1] for x in (resid, centred))
+        return float(-np.expm1(left - total))
 
     def _residual_entries(self) -> list[Entry]:
         explained, resid = (x.reshape(self.nobs, -1).T for x in (self._explained, self._resid))
@@ -536,10 +538,8 @@ class Results(ValidInference, TimeSeriesModelResults):
         'We fit the model of asymmetric adjustment of Enders and Granger (1998)'
         """
         self._require_own_estimates()
-        spec, tests = (
-            self._spec,
-            self._run_tests(reps=reps, rng=rng, n_jobs=n_jobs, progress=progress),
-        )
+        spec = self._spec
+        outcomes = self._run_tests(reps=reps, rng=rng, n_jobs=n_jobs, progress=progress)
         own = terms_report(spec.sample, "") + self._report()
         own += Report() if self._weighting is None else self._weights_report()
         sentences = [
@@ -549,7 +549,7 @@ class Results(ValidInference, TimeSeriesModelResults):
             *methods.switching(self._terms(), self._regime_names),
             standard_errors(self.cov_type),
             *for_reader(self._pvalue_notes(False)),
-            *methods.testing(spec, [*tests.tests.values()], self._scheme),
+            *methods.testing(spec, [*outcomes.tests.values()], self._scheme),
         ]
         return " ".join(sentences)
 

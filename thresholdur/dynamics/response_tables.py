@@ -72,7 +72,9 @@ class ResponseTables:
     def irf(self, by_regime: bool) -> TableFrame:
         """The responses; `by_regime` adds an outer level of columns."""
         experiment, _, estimate, draws = self.responses
-        levels = [experiment.regimes] * by_regime + [*self._series, self._columns("response")]
+        levels = [*self._series, self._columns("response")]
+        if by_regime:
+            levels.insert(0, experiment.regimes)
         title = self._subject.capitalize()
         if not by_regime and experiment.regimes != (ALL,):
             title += f" in the regime {experiment.regimes[0]}"
@@ -147,8 +149,9 @@ class ResponseTables:
             values[unbounded, 1:] = -np.inf, np.inf
             if unbounded.any():
                 notes.append(f"A band has no limits where {names[policy]} may not respond.")
-        heads = [*experiment.regimes, *["difference"] * compared]
-        table = by_horizon(values.swapaxes(0, 1), [heads] * by_regime + [self._columns("estimate")])
+        heads = [*experiment.regimes, "difference"] if compared else [*experiment.regimes]
+        inner = self._columns("estimate")
+        table = by_horizon(values.swapaxes(0, 1), [heads, inner] if by_regime else [inner])
         table.index = pd.Index(shown, name="horizon")
         where = "" if by_regime or heads == [ALL] else f" in the regime {heads[0]}"
         table = self._described(table, f"Cumulative multipliers{where}", *notes)

@@ -64,7 +64,7 @@ def interval_entries(results: Fitted) -> list[Entry]:
     if not hasattr(results, "conf_int_threshold"):
         return []
     try:
-        limits = np.ravel(results.conf_int_threshold()).tolist()
+        limits = results.conf_int_threshold().astype(object).to_numpy().ravel().tolist()
     except ValueError:  # nothing was searched for
         return []
     values = tuple(limit if isinstance(limit, float) else label(limit) for limit in limits)

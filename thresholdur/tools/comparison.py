@@ -333,10 +333,8 @@ def compare(
 
     fits = layouts.with_lags_in_line(fits)
     if hides_lags := keep is None and layouts.has_many_lags(fits):
-        fits, asked = (
-            [*map(layouts.without_lags, fits)],
-            ["lags", *asked] if stats is None else asked,
-        )
+        fits = [*map(layouts.without_lags, fits)]
+        asked = ["lags", *asked] if stats is None else asked
     fits, groups = _statistics(fits, asked)
     fits, groups = _abreast(fits, models, regimes), [COEFFICIENTS, *groups]
     order = [name for own in order for name in (own, by_regime(own)[0])]

@@ -122,7 +122,7 @@ def driven(shape):
 @pytest.mark.parametrize(
     "transition, shape, message",
     [
-        ("logistic", np.sign, "threshold limit.*Use ThresholdAR"),
+        ("logistic", np.sign, "threshold limit.*use ThresholdAR"),
         ("logistic", np.sinh, "towards linearity.*results.linear"),
         ("exponential", np.cosh, "towards linearity.*results.linear"),
         ("exponential", lambda z: abs(z) < 0.02, "middle regime has shrunk.*results.linear"),

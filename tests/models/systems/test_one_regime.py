@@ -47,6 +47,7 @@ def test_var(trend, lags):
     assert_allclose(table["estimate"], ratios, **EXACT)
 
 
+@pytest.mark.filterwarnings("ignore:the matrix subclass")  # in statsmodels 0.14
 @pytest.mark.parametrize("trend, deterministic", [("n", "n"), ("c", "co")])
 @pytest.mark.parametrize("lags", [1, 2])
 def test_vecm(trend, deterministic, lags):
@@ -66,6 +67,8 @@ def test_the_table_in_levels():
     fits = [ols(y, np.ones(len(y)), lagged, cov_type="HC3") for y in levels.T]
     assert_allclose(results.level_bse, np.column_stack([fit.bse for fit in fits]))
     assert "R-squared of the level " + " ".join(f"{fit.rsquared:.3f}" for fit in fits) in text
+    left, total = (np.linalg.det(np.cov(x.T)) for x in (results.resid, levels - lagged))
+    assert results.rsquared == pytest.approx(1 - left / total)
     assert "R-squared of the change" in words(results, tests=False)
 
 

@@ -213,10 +213,8 @@ class ErrorCorrection(System[GapStructure]):
         """The coefficients of a variable's rises and of its falls, as (orders, equations). They are
         zero beyond its own order, up to the longest."""
         orders = self.orders(variable, lags)
-        names, beyond = (
-            self.change_names(variable, orders),
-            max(self.lag_orders(lags)) + 1 - orders.stop,
-        )
+        names = self.change_names(variable, orders)
+        beyond = max(self.lag_orders(lags)) + 1 - orders.stop
         values = np.reshape([coefs[name] for name in names], (-1, 1 + self.split, len(self.names)))
         values = np.concatenate([values, np.zeros((beyond, *values.shape[1:]))])
         return values[:, 0], values[:, -1]

@@ -21,8 +21,6 @@ from ..specs.base import SwitchingSystem
 
 Arrays = list[FloatArray]
 OfColumns = Callable[[Arrays, Arrays], FloatArray]  # a statistic of a search's columns and keys
-
-
 InEachRegime = tuple[FloatArray, IndexArray]  # as in Rotated
 
 

@@ -248,10 +248,8 @@ class SwitchingSystem(System[ThresholdsT], ThresholdSpec[ThresholdsT]):
         """The weighted `errors` by regime. Regimes pay for common coefficients by their size."""
         lags, names = structure.lags, self.rule.names
         codes = self.as_fitted(structure).codes(structure, rows or self.rows(lags))
-        switching, shares = (
-            self.switching_terms(lags),
-            np.bincount(codes, None, len(names)) / len(codes),
-        )
+        switching = self.switching_terms(lags)
+        shares = np.bincount(codes, None, len(names)) / len(codes)
         own = [sum(name in self.regimes_with(term) for term in switching) for name in names]
         return RegimeErrors(
             errors, codes, own + shares * (len(self.term_names(lags)) - len(switching))
