@@ -15,7 +15,8 @@ from ...report.tables import Report
 from ...resampling.hypothesis import Hypotheses, HypothesisTest
 from ...resampling.replications import Bootstrap
 from ...stattests.diagnostics import Residuals
-from .base import NO_THEORY, MixtureModel, MixtureResults, conclusion
+from .base import NO_THEORY, MixtureResults, conclusion
+from .base_model import MixtureModel
 from .mixture import twice_the_gain
 from .nulls.garch import one_regime_llf, resampled_ratios
 from .specs.garch import RootOfVariance

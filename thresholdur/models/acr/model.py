@@ -4,7 +4,7 @@ from typing import Any
 
 from ... import _options
 from ...data.sample import Sample
-from .base import MixtureModel
+from .base_model import MixtureModel
 from .distance import Distance, read_distance, read_memory
 from .results import ACRResults
 from .specs.univariate import ConditionalRoot

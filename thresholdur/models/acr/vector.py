@@ -23,7 +23,8 @@ from ...report.columns import Entry
 from ...report.tables import Report
 from ...resampling.hypothesis import Hypotheses, HypothesisTest
 from ...resampling.replications import Bootstrap
-from .base import NO_THEORY, MixtureModel, MixtureResults, conclusion
+from .base import NO_THEORY, MixtureResults, conclusion
+from .base_model import MixtureModel
 from .mixture import twice_the_gain
 from .nulls import vector as nulls
 from .specs.vector import VectorParams, VectorRoot
