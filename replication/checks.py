@@ -16,6 +16,7 @@ import thresholdur as tur
 
 from .designs import INDEPENDENT
 from .rst import table
+from .sizes import size_cell
 from .stress import Samples, stress_set
 from .tools import study
 
@@ -128,9 +129,8 @@ def _cells(name: str, errors: str, reps: int, folder: Path | None) -> list[str]:
         return [f"{rate:.0f}" for rate in 100 * hits.mean(axis=0)]
     if not applies(name, errors):
         return ["--"] * len(CHECKS[name][1])
-    rates = np.round(100 * rejections(name, errors, reps, False, folder).mean(axis=0), 1)
-    limit = stress_set(folder)[errors].limit
-    return [f"{rate:.1f}" if 3 <= rate <= limit else f"**{rate:.1f}**" for rate in rates]
+    shares = rejections(name, errors, reps, False, folder).mean(axis=0)
+    return [size_cell(share, stress_set(folder)[errors].limit) for share in shares]
 
 
 def rate_table(reps: int, folder: Path | None, jobs: int) -> str:

@@ -37,6 +37,12 @@ def rejections(
     return study(f"{'power' if effect else 'size'} {name} {errors}", trial, reps, refused)
 
 
+def size_cell(share: float, limit: float) -> str:
+    """In percent; bold if it is under 3, or over the `limit`."""
+    rate = round(100 * share, 1)
+    return f"{rate:.1f}" if 3 <= rate <= limit else f"**{rate:.1f}**"
+
+
 def cell(name: str, errors: str, reps: int, folder: Path | None, weights: str | None) -> str:
     """One entry of the table, in percent; "power" in place of the errors gives the last column."""
     case = CASES[name]
@@ -46,8 +52,8 @@ def cell(name: str, errors: str, reps: int, folder: Path | None, weights: str | 
     process = stress_set(folder)[errors]
     if (process.lags == "maic" and not case.linear_null) or not case.applies(errors):
         return "--"
-    rate = round(100 * rejections(name, errors, reps, 0, folder, weights).mean(), 1)
-    return f"{rate:.1f}" if 3 <= rate <= max(case.limit, process.limit) else f"**{rate:.1f}**"
+    share = rejections(name, errors, reps, 0, folder, weights).mean()
+    return size_cell(share, max(case.limit, process.limit))
 
 
 def size_table(reps: int, folder: Path | None, jobs: int, weights: str | None = None) -> str:

@@ -108,13 +108,13 @@ def cost_of(problem: Problem, search: float) -> float:
 
 @dataclass(frozen=True)
 class RegimeTest:
-    """A test of the number of regimes: the larger model's `problem`, the smaller one's `null`. One
-    that involves the covariances has the models that are `rotated` in its place."""
+    """A test of the number of regimes: the larger model's `problem`, and the smaller one's `null`.
+    That is sampled by random signs, or if the covariances are involved, by rotating each of several
+    models."""
 
     problem: Problem
     statistic: RegimeStatistic
-    null: WildSystem
-    rotated: tuple[InEachRegime, ...] = ()
+    null: WildSystem | list[InEachRegime]
 
     @classmethod
     def of(
@@ -123,17 +123,20 @@ class RegimeTest:
         rows = spec.rows(lags)
         larger = spec.with_regimes(2 if robust else more) if spec.rule.searches else spec
         problem, two = larger.problem(lags, rows).as_search(), spec.with_regimes(2)
-        if fewer == 1:
-            smaller, designs = None, spec.linear_null_designs(lags, rows)
-        else:
-            smaller, found = Searches.of(two.problem(lags, rows)), two.locate_thresholds(lags, rows)
-            designs = two.bootstrap_designs(found)
-        searches, null = Searches.of(problem), WildSystem.of(designs, weighted=False)
+        searches = Searches.of(problem)
+        smaller = None if fewer == 1 else Searches.of(two.problem(lags, rows))
+        found = None if fewer == 1 else two.locate_thresholds(lags, rows)
         statistic = RegimeStatistic(robust, smaller, searches)
         if spec.own_covariances:
-            model = without_regimes(problem) if fewer == 1 else in_each_regime(two, found, rows)
-            return cls(problem, statistic, null, (model,))
-        if not robust:
+            model = without_regimes(problem) if found is None else in_each_regime(two, found, rows)
+            return cls(problem, statistic, [model])
+        if found is None:
+            designs = spec.linear_null_designs(lags, rows)
+        else:
+            designs = two.bootstrap_designs(found)
+        if robust:
+            null = WildSystem.of(designs, weighted=False)
+        else:
             key = searches.best([*problem.design.matrix.T], problem.keys)[1][:, 0]
             fits = [fit_null_along(design, key) for design in designs]
             null = WildSystem.around(designs, fits, FIXED_REGRESSOR_POWER)
@@ -148,9 +151,8 @@ class RegimeTest:
         problem = own.as_search(own.problem(lags, rows))
         smaller = Searches.of(problem.with_plan(own_covariances=False))
         statistic = RegimeStatistic(False, smaller, Searches.of(problem))
-        null = WildSystem.of(spec.linear_designs(lags, rows), weighted=False)
         fitted = in_each_regime(pooled, pooled.locate_thresholds(lags, rows), rows)
-        return cls(problem, statistic, null, (fitted, without_regimes(problem)))
+        return cls(problem, statistic, [fitted, without_regimes(problem)])
 
     @property
     def observed(self) -> float:
@@ -165,10 +167,10 @@ class RegimeTest:
 
     def fixed_regressors(self) -> list[Replications]:
         problem, statistic = self.problem, self.statistic
-        if not self.rotated:
+        if isinstance(self.null, WildSystem):
             return [self.bootstrap(self.null, partial(on_responses, problem, statistic))]
         work = self._cost, _SUMMARY_BUDGET
-        return [Rotated(problem, statistic, *model, *work) for model in self.rotated]
+        return [Rotated(problem, statistic, *model, *work) for model in self.null]
 
 
 def ratios_at_estimate(spec: SwitchingSystem, structure: ThresholdStructure) -> list[Replications]:
