@@ -132,7 +132,8 @@ cdef class Dummies:
         squares[a], squares[b] = squares[b], squares[a]
         return signed_square(gram, size, squares)
 
-    cdef inline vec two(self, Py_ssize_t s, Py_ssize_t t) noexcept nogil:
+    # It returns no vec: under bounds checks, Cython's error path would return the integer 0.
+    cdef inline void two(self, Py_ssize_t s, Py_ssize_t t, vec* ratio) noexcept nogil:
         cdef vec gram[64]
         cdef vec squares[8]
         cdef int a, b, count = self.count, size = 2 * self.count + 2
@@ -146,7 +147,7 @@ cdef class Dummies:
                 gram[(count + b) * size + a] = (
                     splat(step * self.tails[t, 1, b] + ramp * self.tails[t, 2, b])
                     - self.explained(s, a, t, b))
-        return signed_square(gram, size, squares)
+        ratio[0] = signed_square(gram, size, squares)
 
 
 def scan_dummies(const double[:, ::1] paths, dates, int lags, terms, sqrt_weights, shapes,
@@ -182,7 +183,7 @@ def scan_dummies(const double[:, ::1] paths, dates, int lags, terms, sqrt_weight
                 if pairs:
                     spend(&spent, <double>(last - s) * dummies.count * (dummies.width + 30))
                     for t in range(s + gap, last + 1):
-                        ratio = dummies.two(s, t)
+                        dummies.two(s, t, &ratio)
                         offer(&best, ratio, ratio, s + before, t + before)
                     continue
                 score = ratio = dummies.one(s)

@@ -234,9 +234,9 @@ cdef class Pieces:
             sums += size * size
             add_outer(sums, self.row, splat(self.weights[t]), size)
 
-    cdef vec fit_levels(self, const int[:, ::1] places) noexcept nogil:
+    cdef void fit_levels(self, const int[:, ::1] places, vec* margin) noexcept nogil:
         """The long-run regression. `places` gives, by regime, the coefficient of each column of
-        `sum_levels`, or -1; the series comes last. Returns the margin of `eliminate`."""
+        `sum_levels`, or -1; the series comes last. `margin` is that of `eliminate`."""
         cdef int r, i, j, a, b, size = self.series + 2, count = places[0, size - 1]
         cdef int wide = count + 1
         cdef vec* solved = self.spare
@@ -255,7 +255,7 @@ cdef class Pieces:
                         gram[a * wide + b] += until[i * size + j] - since[i * size + j]
         for i in range(count):
             solved[i] = gram[i * wide + i]
-        cdef vec margin = eliminate(gram, wide, count, solved)
+        margin[0] = eliminate(gram, wide, count, solved)
         for i in range(count - 1, -1, -1):
             solved[i] = gram[count * wide + i]
             for j in range(i + 1, count):
@@ -267,7 +267,6 @@ cdef class Pieces:
             coefs[self.series + 1] = solved[places[r, 1]] if places[r, 1] >= 0 else splat(0)
             for i in range(1, self.series):
                 coefs[i] = -solved[places[r, i + 1]]
-        return margin
 
     cdef int move_last(self, Best* best, Py_ssize_t first, Py_ssize_t last,
                        const int[:, ::1] places, double* spent) except -1 nogil:
@@ -281,7 +280,7 @@ cdef class Pieces:
             spend(spent, 4.0 * self.width * self.width + self.size * self.size * self.size)
             self.edges[growing + 1] = date
             if places.shape[0]:
-                margin = self.fit_levels(places)
+                self.fit_levels(places, &margin)
             else:
                 self.fit_changes()
             ratio = if_greater(margin, splat(0), self.ratio(), splat(INFINITY))
