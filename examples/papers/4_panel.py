@@ -6,6 +6,8 @@ Does a country's fertility return to that of the United States? The data are the
 per woman, from 1960 to 2011. The same steps serve for relative prices, incomes or emissions.
 """
 
+import textwrap
+
 import numpy as np
 import statsmodels.api as sm
 
@@ -27,6 +29,11 @@ gaps = logs[countries].sub(logs["United States"], axis=0)
 
 panel = tur.panel_unit_root(gaps)
 panel
+
+# %%
+# Its paragraph for the section on methods:
+
+print(textwrap.fill(panel.methods(), 90))
 
 # %%
 # Other tests

@@ -232,3 +232,37 @@ def test_a_tables_options_are_refused_at_once():
     for tests in ({"a": ("adf", {"breaks": 2})}, {"a": ("adf", {"reps": 9})}, [("adf", {})]):
         with pytest.raises(ValueError, match="takes no breaks|dict"):
             tur.unit_root_table(Y, tests)
+
+
+@pytest.mark.parametrize(
+    "name", ["adf", "dfgls", "pp", "zivot_andrews", "lee_strazicich", "narayan_popp", "fourier_lm"]
+)
+def test_a_drift_does_not_move_the_p_value(name):
+    """Unemployment's changes are persistent, so a drift in the start of a sample would last."""
+    y = tur.load_macro()["unemp"]
+    plain, drifting = (
+        tur.unit_root_test(own, name, trend="ct", reps=99) for own in (y, y + 3 * np.arange(len(y)))
+    )
+    np.testing.assert_allclose(drifting.null_distribution, plain.null_distribution, atol=1e-5)
+
+
+def test_an_lm_test_of_differences_does_not_hinge_on_the_first():
+    """Output's first growth rate is far above its mean."""
+    output = np.log(tur.load_macro()[["realgdp"]])
+    view = tur.unit_root_table(output, ["fourier_lm"], view="paper", reps=99)
+    alone = tur.unit_root_test(output["realgdp"].diff(), "fourier_lm", reps=99)
+    assert view.tidy()["statistic"].iloc[1] == pytest.approx(alone.statistic)
+    assert alone.pvalue == 0.01 and "a trend in the LM tests alone" in view.notes[0]
+
+
+def test_a_table_keeps_max_lags_and_names_what_it_ran():
+    tests = {
+        "A": ("adf", {"lags": "aic"}),
+        "B": ("zivot_andrews", {"trend": "c"}),
+        "C": ("fourier_adf", {"frequency": 2}),
+    }
+    options = {"max_lags": 1, "view": "paper", "differences": False, "reps": 19}
+    view = tur.unit_root_table(tur.load_macro()[["realint"]], tests, **options)
+    assert view.tidy()["lags"].max() == 1
+    said = ["1959Q1 to 2009Q3", "19 replications", "up to lag 1", "Perron-Vogelsang", "frequency 2"]
+    assert all(words in " ".join(view.notes) for words in said)

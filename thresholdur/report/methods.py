@@ -3,7 +3,11 @@
 import re
 from collections.abc import Callable, Sequence
 
-_CRITERIA = {
+WILD = (
+    "P-values come from a wild bootstrap under the null, which keeps any change in the errors' "
+    "variance, and repeats any search that a statistic involves."
+)
+CRITERIA = {
     "MAIC": "the modified AIC of Ng and Perron (2001)",
     "HQIC": "the Hannan-Quinn criterion",
 }
@@ -23,6 +27,7 @@ _SENTENCES = {
     ("Adjustment", "M-TAR"): "Adjustment depends on the last change of the gap (M-TAR).",
     ("Form", "nonlinear"): "The break takes full effect at once.",
     ("Form", "perron"): "The break enters as in Perron (1989).",
+    ("Break in", "slope"): "It is in the slope.",
     ("Break in", "both"): "It is in the level and the slope.",
     ("Vector", "given"): "The cointegrating vector is given.",
     ("Vector", "searched"): "The cointegrating vector is searched for with the threshold.",
@@ -41,6 +46,8 @@ _SENTENCES = {
 _TEMPLATES: dict[str, Callable[[str], str]] = {
     "Seasons": "It has centred dummies for {} seasons.".format,
     "Units": "The panel has {} units.".format,
+    "Power, memory": "The power of the distance in the logit, and its memory, are {}.".format,
+    "Fixed rho": "The root of the reverting regime is held at {}.".format,
     "Transition": "The transition is {}.".format,
     "Speed": "Its speed is {}.".format,
     "Bounds case": "The bounds test is that of case {} of Pesaran, Shin and Smith (2001).".format,
@@ -64,8 +71,9 @@ def listed(words: Sequence[str]) -> str:
 def _sentence(name: str, value: str) -> str:
     if name in _COUNTED:
         count, _, rule = value.removesuffix(")").partition(" (by ")
-        chosen = f", chosen by {_CRITERIA.get(rule, rule)}" if rule else ""
-        return f"{_COUNTED[name]} {count}{chosen}."
+        chosen = f", chosen by {CRITERIA.get(rule, rule)}" if rule else ""
+        in_turn = " in turn" if "," in count else ""
+        return f"{_COUNTED[name]} {listed(count.split(', '))}{in_turn}{chosen}."
     if name in _SEARCHED and (found := re.fullmatch(r"(given|estimated)(?:, trim (.+))?", value)):
         trimmed = f", with a trimming of {100 * float(found[2]):g}%" if found[2] else ""
         return f"The {name.lower()} is {found[1]}{trimmed}."
@@ -79,3 +87,10 @@ def specification(facts: Sequence[tuple[str, str]]) -> list[str]:
 
 def standard_errors(cov_type: str) -> str:
     return f"Standard errors {_ERRORS.get(cov_type, f'are of the type {cov_type}')}."
+
+
+def interpolated(dates: str) -> str:
+    return (
+        f"The data have outliers at {dates}, and a test counts as rejecting only if it does so "
+        "with a straight line across them."
+    )

@@ -79,12 +79,16 @@ def _of_series(name: str, kind: type[Breaks], series: Series, trim: float) -> Pr
     return _with_breaks(unit_root, name, spec, search)
 
 
+def variant(trend: str, breaks: int) -> str:
+    """Whose test that of Zivot and Andrews is, with these terms."""
+    if trend == "c":
+        return ("Perron-Vogelsang", "Clemente-Montanes-Reyes")[breaks - 1]
+    return ("Zivot-Andrews", "Lumsdaine-Papell")[breaks - 1]
+
+
 def zivot_andrews(series: Series) -> Procedure:
-    names = "Zivot-Andrews", "Lumsdaine-Papell"
-    if series.trend == "c":
-        names = "Perron-Vogelsang", "Clemente-Montanes-Reyes"
-    which = series.breaks - 1
-    return _of_series(names[which], BreakDummies, series, (0.15, 0.1)[which])
+    name, trim = variant(series.trend, series.breaks), 0.15 if series.breaks == 1 else 0.1
+    return _of_series(name, BreakDummies, series, trim)
 
 
 def narayan_popp(series: Series) -> Procedure:

@@ -58,6 +58,8 @@ def random_walks(
     if spec.relates:
         return CompiledSystem(unrelated_walks(spec.equilibrium, order, spec.rows(order), {}, jumps))
     y, trend = spec.lag_series(), spec.trend
+    if trend == "ct":  # samples start from these values, and a drift would die out in a bend
+        y = y - np.linspace(0, y[-1] - y[0], nobs)
     path = level_jumps(y, order, jumps)
     design = dickey_fuller_design(y - path, order, trend, spec.sample.sqrt_weights())
     sieve = Sieve.fit(with_drift(design.without([LEVEL, "trend"])), order, nobs).without_drift("c")

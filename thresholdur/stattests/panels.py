@@ -16,10 +16,10 @@ from .series import STATIONARY
 
 _ANY, _SHARE = "the chance of any false rejection", "the false discovery rate"
 ADJUSTMENTS = {
-    "stepdown": f"Romano and Wolf's step-down, which bounds {_ANY}",
-    "fdr_stepdown": f"Romano, Shaikh and Wolf's step-down, which bounds {_SHARE}",
-    "holm": f"Holm's method, which bounds {_ANY}",
-    "fdr_bh": f"Benjamini and Hochberg's method, which bounds {_SHARE}",
+    "stepdown": ("Romano and Wolf", 2005, "step-down", _ANY),
+    "fdr_stepdown": ("Romano, Shaikh and Wolf", 2008, "step-down", _SHARE),
+    "holm": ("Holm", 1979, "method", _ANY),
+    "fdr_bh": ("Benjamini and Hochberg", 1995, "method", _SHARE),
 }
 STEP_DOWNS = {"stepdown": stepdown.step_down, "fdr_stepdown": stepdown.step_down_by_discoveries}
 _WORDS = {
@@ -32,6 +32,12 @@ _CIPS_WORDS = (
 )
 _SPAN, _SIGNINGS = 5, 20
 _LEAST_OVERLAP = 4  # dates, for the correlation of two units to count
+
+
+def adjustment(method: str, cited: bool = False) -> str:
+    authors, year, kind, bound = ADJUSTMENTS[method]
+    name = f"the {kind} of {authors} ({year})" if cited else f"{authors}'s {kind}"
+    return f"{name}, which bounds {bound}"
 
 
 def _excesses(tests: Sequence[HypothesisTest]) -> FloatArray:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -16,8 +16,16 @@ from ..estimation.specs.base import Specification
 from ..report import plots
 from ..report.cells import format_number
 from ..report.formats import Summary
+from ..report.methods import WILD, interpolated, listed
 from ..report.tables import TRENDS, Table
 from ..resampling.hypothesis import WITHOUT_OUTLIERS, HypothesisTest, tests_table
+
+
+class Cited(NamedTuple):
+    """A test in the words of `methods`."""
+
+    source: str = "test"
+    settings: str = ""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -60,6 +68,8 @@ class UnitRootTest(HypothesisTest):
     _outliers: str = field(repr=False)  # their dates, if the p-value is that without them
     _times: pd.Index = field(repr=False, compare=False)  # the labels of `fit`, read as dates
     _break_rows: tuple[int, ...] = field(repr=False)
+    _regressors: tuple[str, ...] = field(repr=False)
+    _cited: Cited = field(default=Cited(), repr=False)
 
     @classmethod
     def _of(
@@ -83,11 +93,44 @@ class UnitRootTest(HypothesisTest):
             _outliers=spec.outlier_dates if restated else "",
             _times=sample.calendar.rows,
             _break_rows=tuple(break_rows),
+            _regressors=tuple(sample.exog_names),
         )
 
     @property
     def _date_texts(self) -> list[str]:
         return [label(self._times[row]) for row in self._break_rows]
+
+    @property
+    def _span(self) -> str:
+        return " to ".join(map(label, self._times[[0, -1]]))
+
+    def methods(self) -> str:
+        """
+        A paragraph for a paper's section on methods, with its citations.
+
+        Examples
+        --------
+        >>> import thresholdur as tur
+        >>> tur.unit_root_test(tur.load_macro()["realint"], "kss").methods()[:66]
+        'We apply the test of Kapetanios, Shin and Snell (2003) to realint,'
+        """
+        series = self._series
+        if self._regressors:
+            series = f"the relation of {series} with {listed(self._regressors)}"
+        sentences = [
+            f"We apply the {self._cited.source} to {series}, from {self._span}.",
+            f"Its null is that {self.null}.",
+            self._cited.settings,
+        ]
+        if self.frequency is not None:
+            sentences.append(f"The Fourier terms have a frequency of {self.frequency:g}.")
+        if self.method == "bootstrap":
+            sentences += [WILD, f"It has {self.reps:,} replications."]
+        else:
+            sentences.append(f"The p-value comes from {self.reps:,} Gaussian samples.")
+        if self._outliers:
+            sentences.append(interpolated(self._outliers))
+        return " ".join(sentences)
 
     def summary(self) -> Summary:
         """The test as a table, with ``as_latex``, ``save`` and the other formats."""

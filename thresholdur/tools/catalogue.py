@@ -1,6 +1,7 @@
 """The tests of a unit root and of cointegration that users call by name, and their options."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple, cast
 
@@ -21,8 +22,9 @@ from ..models.tar.band import BandTAR
 from ..models.tar.model import ThresholdAR
 from ..resampling.runner import Run
 from ..stattests import breaks, dickey_fuller, fourier, kpss
-from ..stattests.results import UnitRootTest
+from ..stattests.results import Cited, UnitRootTest
 from ..stattests.series import Procedure, Series, run_test
+from . import citations
 
 _ALL, _LEVELS, _TRENDING = ("c", "n", "ct"), ("c", "ct"), ("ct", "c")
 _BREAKS, _KINDS = ("breaks", "trim"), ("level", "slope", "both")
@@ -42,6 +44,7 @@ class Listed(NamedTuple):
     null: str = "unit root"
     bandwidth: bool = False  # whether `lags` is that of a long-run variance
     by_default: bool = False  # whether a table has it unasked
+    in_changes: bool = False  # whether it fits its deterministic terms to the changes, as LM does
 
 
 TESTS = {
@@ -56,13 +59,16 @@ TESTS = {
         "ZA", "Zivot and Andrews's least t", breaks.zivot_andrews, _TRENDING, _BREAKS, _KINDS
     ),
     "lee_strazicich": Listed(
-        "LS", "Lee and Strazicich's least t", breaks.lee_strazicich, _TRENDING, _BREAKS, _KINDS
+        "LS", "Lee and Strazicich's least t", breaks.lee_strazicich, _TRENDING, _BREAKS, _KINDS,
+        in_changes=True,
     ),
     "narayan_popp": Listed(
         "NP", "Narayan and Popp's t", breaks.narayan_popp, _TRENDING, _BREAKS, ("level", "both")
     ),
     "fourier_adf": Listed("F-ADF", "Fourier ADF", fourier.fourier_adf, _LEVELS, ("frequency",)),
-    "fourier_lm": Listed("F-LM", "Fourier LM", fourier.fourier_lm, _TRENDING, ("frequency",)),
+    "fourier_lm": Listed(
+        "F-LM", "Fourier LM", fourier.fourier_lm, _TRENDING, ("frequency",), in_changes=True
+    ),
     "fourier_kpss": Listed(
         "F-KPSS", "Fourier KPSS, whose null is stationarity", fourier.fourier_kpss, _LEVELS,
         ("frequency",), null="stationary", bandwidth=True,
@@ -162,10 +168,20 @@ class Request(NamedTuple):
         weighting = Weighting.read(self.weights, None, sample, slice(1, sample.nobs))
         return Series(sample, weighting=weighting, **self.options)
 
+    @property
+    def cited(self) -> Cited:
+        listed, options = self.listed, self.options
+        settings = citations.settings(
+            options, bool(listed.break_in), listed.bandwidth, self.weights
+        )
+        return Cited(citations.source(self.name, options), " ".join(settings))
+
     def run(self, series: Series, run: Run) -> UnitRootTest:
         if self.listed.procedure is not None:
-            return run_test(self.listed.procedure, series, run)
-        return _of_model(self.listed, series, run)
+            test = run_test(self.listed.procedure, series, run)
+        else:
+            test = _of_model(self.listed, series, run)
+        return replace(test, _cited=self.cited)
 
 
 def _of_model(listed: Listed, series: Series, run: Run) -> UnitRootTest:

@@ -45,7 +45,7 @@ class _HalfLives:
             return str(error)
         caveats = fit._caveats() + fit._explosion_notes
         if len(fit._spec.outliers.rows):
-            caveats.append(f"The outliers at {fit._spec.outlier_dates} shorten the half-life.")
+            caveats.append(f"The outliers at {fit._spec.outlier_dates} distort the half-life.")
         return _Unit(table, fit._title.removesuffix(" results"), caveats)
 
 

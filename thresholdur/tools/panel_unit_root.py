@@ -7,20 +7,21 @@ import numpy as np
 import pandas as pd
 
 from .. import _options
-from ..data.calendars import label
 from ..data.panel import read_panel
 from ..report.cells import NOT_APPLICABLE, STARS, format_fixed, starred
 from ..report.formats import Summary
+from ..report.methods import WILD, interpolated, listed
 from ..report.tables import TRENDS, Table
 from ..resampling.hypothesis import SIGNIFICANCE, HypothesisTest, tests_table
 from ..resampling.runner import Run, Runner, check_reps
 from ..stattests import panels
-from ..stattests.results import UnitRootTest
+from ..stattests.results import Cited, UnitRootTest
 from . import units
 from .catalogue import PANEL_TESTS, Request
 from .unit_root_view import WITH_OUTLIERS, described, found_cell, lag_words, outlier_note
 
 _FOUND = {"break_date": "Break", "threshold": "Threshold", "frequency": "Frequency"}
+_MEANS = {"Panel ADF": "Im, Pesaran and Shin (2003)", "Panel KSS": "Ucar and Omay (2009)"}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -53,6 +54,7 @@ class PanelUnitRootTest(HypothesisTest):
     _adjust: str = field(repr=False)
     _gaps: list[str] = field(repr=False)
     _settings: str = field(repr=False)
+    _cited: Cited = field(repr=False)
     _order: str = field(repr=False)  # the head of the column of lags
 
     def _units_table(self) -> Table:
@@ -64,7 +66,7 @@ class PanelUnitRootTest(HypothesisTest):
             if unit["error"]:
                 rows.append([str(name), *[NOT_APPLICABLE] * (len(header) - 1)])
                 continue
-            span = " to ".join(map(label, self.tests[name]._times[[0, -1]]))
+            span = self.tests[name]._span
             searched = [found_cell(pd.Series({**blank, **unit}), None)] if found else []
             statistic = starred(format_fixed(unit["statistic"]), unit["adjusted"])
             pvalues = map(format_fixed, unit[["pvalue", "adjusted"]])
@@ -77,13 +79,51 @@ class PanelUnitRootTest(HypothesisTest):
         names = ", ".join(map(str, self.units.index[self.units["adjusted"] <= SIGNIFICANCE]))
         joint = "rejects" if self.pvalue <= SIGNIFICANCE else "does not reject"
         if not names and joint == "rejects" and self.name != "CIPS":
+            kind = "persistent" if "KPSS" in self.name else "cointegrated with each other"
             return (
                 "Conclusion at 5%: the joint test rejects, but no single unit's test does. It "
-                "also does so too often if the units are cointegrated with each other."
+                f"also does so too often if the units are {kind}."
             )
         if not names:
             return f"Conclusion at 5%: the joint test {joint}. No single unit's test does."
         return f"Conclusion at 5%: the joint test {joint}. The units whose test does: {names}."
+
+    def methods(self) -> str:
+        """
+        A paragraph for a paper's section on methods, with its citations.
+
+        Examples
+        --------
+        >>> import thresholdur as tur
+        >>> panel = tur.panel_unit_root(tur.load_macro()[["realint", "unemp"]], reps=99)
+        >>> panel.methods()[:69]
+        'We apply the augmented test of Dickey and Fuller (1979) to each of 2 '
+        """
+        spans = {test._span for test in self.tests.values()}
+        span = "over its own dates" if len(spans) > 1 else f"from {spans.pop()}"
+        source = f", as in {_MEANS[self.name]}" if self.name in _MEANS else ""
+        sentences = [
+            f"We apply the {self._cited.source} to each of {len(self.tests)} units, {span}.",
+            self._cited.settings,
+            f"The joint statistic is the mean of the units'{source}, and its null is that "
+            f"{self.null}.",
+            WILD,
+            f"In each of its {self.reps:,} replications all units share a date's random sign, "
+            "which keeps the correlation of their shocks.",
+        ]
+        if (widening := self.details["widening"]) >= 1.01:
+            sentences.append(
+                f"The spread of the joint statistic's draws is multiplied by {widening:.2f}, for "
+                "the correlation between one unit's shocks and another's later ones."
+            )
+        if self._adjust != "none":
+            method = panels.adjustment(self._adjust, cited=True)
+            sentences.append(f"The units' p-values are adjusted by {method}.")
+        if odd := [f"{t._outliers} in {name}" for name, t in self.tests.items() if t._outliers]:
+            sentences.append(interpolated("; ".join(odd)))
+        if failed := [str(name) for name in self.units.index if name not in self.tests]:
+            sentences.append(f"We leave out {listed(failed)}, which could not be tested.")
+        return " ".join([*sentences, *self._gaps])
 
     def summary(self) -> Summary:
         """The joint test and a row for each unit, with ``as_latex``, ``save`` and the other
@@ -96,13 +136,14 @@ class PanelUnitRootTest(HypothesisTest):
         if self._adjust != "none":
             stars = (
                 f"Stars follow the p-values adjusted for testing {len(self.tests)} units by "
-                f"{panels.ADJUSTMENTS[self._adjust]}; {STARS}"
+                f"{panels.adjustment(self._adjust)}; {STARS}"
             )
         notes = [f"Null: {self.null}. Alternative: {self.alternative}.", first, stars]
         if "outliers" in self.units:
             odd = self.units.loc[self.units["outliers"] != "", "outliers"]
             tested = self.units.loc[odd.index, "without_outliers"].map(" (giving {:.3f})".format)
-            notes.append(outlier_note(pd.Series([*map(str, odd.index)], odd.index), odd + tested))
+            names = pd.Series([*map(str, odd.index)], odd.index)
+            notes.append(outlier_note(names, odd + tested, self.name == "CIPS"))
         errors = self.units["error"].items()
         notes += [
             f"{NOT_APPLICABLE} {name} is left out. Advice: {units.reason(name, error)}"
@@ -205,14 +246,14 @@ def panel_unit_root(
     (outcomes,) = units.run_columns([column], length, run, adjust, in_step=True)
     frame = units.units_frame(outcomes, adjust).set_axis(names).drop(columns=["method", "reps"])
     units.report_failures(frame["error"], least=2, where="The column 'error' of units has")
-    listed, resid = request.listed, column.residuals(outcomes, length)
+    head, resid = request.listed.head, column.residuals(outcomes, length)
     unused = [
         name
         for name in (*_FOUND, "outliers", "without_outliers")
         if (frame[name].isna() | frame[name].eq("")).all()
     ]
     tests = units.tested(outcomes)
-    name = listed.head if request.name == "cips" else f"Panel {listed.head}"
+    name = head if request.name == "cips" else f"Panel {head}"
     return PanelUnitRootTest(
         **vars(panels.joint_test(tests, name, resid)),
         units=frame.drop(columns=unused),
@@ -221,5 +262,6 @@ def panel_unit_root(
         _adjust=adjust,
         _gaps=units.gap_notes(panel, samples),
         _settings=_settings(request),
-        _order="Bandwidth" if listed.bandwidth else "Lags",
+        _cited=request.cited,
+        _order="Bandwidth" if request.listed.bandwidth else "Lags",
     )

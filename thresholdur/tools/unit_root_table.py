@@ -28,7 +28,7 @@ def _request(test: Any, shared: dict[str, Any]) -> Request:
     if not isinstance(own, Mapping) or not set(own) <= set(_OPTIONS):
         raise ValueError(f"A test's options are a dict with keys from {_OPTIONS}; got {own!r}.")
     name = _options.choice(name, "Each of tests", [*PANEL_TESTS])
-    if PANEL_TESTS[name].bandwidth or "lags" in own:
+    if PANEL_TESTS[name].bandwidth or not isinstance(own.get("lags", ""), str):
         shared = {**shared, "lags": "maic", "max_lags": None}
     return Request.of(name, PANEL_TESTS, **{**shared, **own})
 
@@ -176,7 +176,8 @@ def unit_root_table(
         }
         titled = isinstance(tests, Mapping)
         shown = digits, _options.flag(pvalues, "pvalues")
-        summary = UnitRootSummary(frame, joint, requests, titled, adjust, *shown, shared)
+        spans = {test._span for (form, _), own in ran.items() if form == "levels" for test in own}
+        summary = UnitRootSummary(frame, joint, requests, titled, adjust, *shown, shared, spans)
         summary.add_extra_txt(units.gap_notes(panel, samples))
         return summary
     unused = {"form": not differences, "threshold": True, "reps": True}

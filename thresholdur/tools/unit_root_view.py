@@ -1,6 +1,7 @@
 """The table of unit-root tests as a paper prints it."""
 
 import statistics
+from collections.abc import Collection
 from typing import Any
 
 import numpy as np
@@ -12,8 +13,9 @@ from ..report.formats import Summary
 from ..report.frames import cells_frame
 from ..report.tables import TRENDS, Table
 from ..resampling.hypothesis import HypothesisTest
-from ..stattests.breaks import describe_breaks
-from ..stattests.panels import ADJUSTMENTS, STEP_DOWNS
+from ..stattests.breaks import describe_breaks, variant
+from ..stattests.panels import STEP_DOWNS, adjustment
+from ..stattests.series import Series
 from .catalogue import Request
 
 WITH_OUTLIERS = "(o)"  # marks a series' name
@@ -93,24 +95,32 @@ def lag_words(order: int | str) -> str:
     return f"chosen by {order.upper()}" if isinstance(order, str) else str(order)
 
 
-def _settings(
-    shared: dict[str, Any], trend: str, frame: pd.DataFrame, alike: bool, trends: bool
-) -> str:
+def _of_differences(tests: Collection[Request]) -> str:
+    """How their tests depart from those of the levels."""
+    sentences = ""
+    if any(own.listed.in_changes for own in tests):
+        sentences += " Differences have a trend in the LM tests alone."
+    elif any(own.options["trend"] == "ct" for own in tests):
+        sentences += " Differences have no trend."
+    if any(own.options["break_in"] != "level" for own in tests):
+        sentences += " Their breaks are in the level."
+    return sentences
+
+
+def _settings(shared: dict[str, Any], trend: str, alike: bool, differences: str) -> str:
     """What holds for every test that says nothing else."""
-    terms = TRENDS[trend]
-    untrended = (
-        " Differences have no trend." if trends and (frame["form"] != "levels").any() else ""
-    )
     weighted = "" if shared["weights"] is None else " Rows are weighted."
     unless = "" if alike else ", unless said below"
-    lags = lag_words(shared["lags"])
-    return f"Deterministic terms{unless}: {terms}.{untrended} Lags{unless}: {lags}.{weighted}"
+    terms, lags = TRENDS[trend], lag_words(shared["lags"])
+    return f"Deterministic terms{unless}: {terms}.{differences} Lags{unless}: {lags}.{weighted}"
 
 
 def described(request: Request, shared: dict[str, Any], trend: str) -> str:
     """A test's statistic, and the options in which it departs from the table."""
     own, listed = request.options, request.listed
     words = [listed.words]
+    if request.name == "zivot_andrews":
+        words = [f"{variant(own['trend'], own['breaks'])} least t"]
     if "breaks" in listed.takes or own["break_in"] != "level":
         words.append(describe_breaks(own["breaks"], own["break_in"]))
     if own["trend"] != trend:
@@ -119,6 +129,10 @@ def described(request: Request, shared: dict[str, Any], trend: str) -> str:
         words.append(f"bandwidth {own['lags']}")
     elif not listed.bandwidth and own["lags"] != shared["lags"]:
         words.append(f"lags {lag_words(own['lags'])}")
+    if own["max_lags"] is not None:
+        words.append(f"up to lag {own['max_lags']}")
+    if own["frequencies"] != Series._field_defaults["frequencies"]:
+        words.append(f"frequency {' or '.join(f'{k:g}' for k in own['frequencies'])}")
     if own["trim"] is not None:
         words.append(f"trim {own['trim']:g}")
     if (request.weights is None) != (shared["weights"] is None):
@@ -126,22 +140,39 @@ def described(request: Request, shared: dict[str, Any], trend: str) -> str:
     return ", ".join(words)
 
 
-def outlier_note(names: pd.Series, dates: pd.Series) -> str:
+def outlier_note(names: pd.Series, dates: pd.Series, cips: bool) -> str:
+    shared = " In CIPS that holds for all units, which share them through the mean." if cips else ""
     return (
         f"{WITH_OUTLIERS} Statistics are those of the data, but p-values are those of the "
         "statistics with a straight line across these outliers: "
-        f"{'; '.join(names + ' at ' + dates)}."
+        f"{'; '.join(names + ' at ' + dates)}.{shared}"
     )
 
 
+def _sample(spans: set[str]) -> str:
+    if len(spans) > 1:
+        return "Each series has its own dates. "
+    return "".join(f"Sample: {span}. " for span in spans)
+
+
+def _replications(reps: pd.Series) -> str:
+    if reps.empty:
+        return ""
+    counts = dict.fromkeys(f"{count:,.0f}" for count in (reps.min(), reps.max()))
+    return f", from {' to '.join(counts)} replications"
+
+
 def _notes(
-    frame: pd.DataFrame, heads: dict[str, str], legend: str, adjust: str, pvalues: bool
+    frame: pd.DataFrame, heads: dict[str, str], legend: str, adjust: str, pvalues: bool, cips: bool
 ) -> list[str]:
     where = ", under the statistics" if pvalues else ""
-    first = f"Beside a statistic is its order or bandwidth. Wild-bootstrap p-values{where}: {STARS}"
+    first = (
+        "Beside a statistic is its order or bandwidth. Wild-bootstrap p-values"
+        f"{_replications(frame['reps'].dropna())}{where}: {STARS}"
+    )
     count = frame.groupby(["form", "test"])["pvalue"].count().max()
     if adjust != "none" and count > 1:
-        first += f" They are adjusted for testing {count} series by {ADJUSTMENTS[adjust]}."
+        first += f" They are adjusted for testing {count} series by {adjustment(adjust)}."
     if count > 1:
         first += (
             " Panel: the mean statistic, whose null holds for all series. They share each date's "
@@ -154,7 +185,7 @@ def _notes(
     if len(odd):
         names = odd["form"].map({"levels": "", "differences": "the changes of "})
         names += odd["series"].astype(str)
-        notes.append(outlier_note(names, odd["outliers"]))
+        notes.append(outlier_note(names, odd["outliers"], cips))
     if adjust not in ("none", *STEP_DOWNS) and (count > 0.05 * (frame["reps"] + 1)).any():
         notes.append("With so few replications, a test cannot reject. Advice: raise reps.")
     failures = frame[frame["error"] != ""].groupby(["series", "error"], sort=False)
@@ -169,7 +200,7 @@ class UnitRootSummary(Summary):
 
     def __init__(
         self, frame: pd.DataFrame, joint: Joint, tests: dict[str, Request], titled: bool,
-        adjust: str, digits: int | None, pvalues: bool, shared: dict[str, Any],
+        adjust: str, digits: int | None, pvalues: bool, shared: dict[str, Any], spans: set[str],
     ) -> None:  # fmt: skip
         self._frame = frame
         panel = [(*key, test.statistic, test.pvalue, test.reps) for key, test in joint.items()]
@@ -182,9 +213,10 @@ class UnitRootSummary(Summary):
             for own in tests.values()
         )
         legend = (f"{heads[key]}: {described(own, shared, trend)}." for key, own in tests.items())
-        first, *rest = _notes(frame, heads, " ".join(legend), adjust, pvalues)
-        trends = any(own.options["trend"] == "ct" for own in tests.values())
-        notes = [f"{_settings(shared, trend, frame, alike, trends)} {first}", *rest]
+        cips = any(own.name == "cips" for own in tests.values())
+        first, *rest = _notes(frame, heads, " ".join(legend), adjust, pvalues, cips)
+        differences = _of_differences(tests.values()) if (frame["form"] != "levels").any() else ""
+        notes = [f"{_sample(spans)}{_settings(shared, trend, alike, differences)} {first}", *rest]
         super().__init__("Unit-root tests", [_table(frame, joint, heads, digits, pvalues)], notes)
 
     def as_frame(self) -> pd.DataFrame:

@@ -44,16 +44,16 @@ class Unit(NamedTuple):
     series: Series
     dates: IndexArray
 
-    def differenced(self) -> "Unit":
-        """The changes have no time trend, and so a break in their level alone."""
+    def differenced(self, in_changes: bool) -> "Unit":
+        """The changes have no time trend, and so a break in their level alone. A test that fits its
+        terms `in_changes` keeps a trend, or it would measure them from their first value."""
         series, sample = self.series, self.series.sample
         rows = slice(1, sample.nobs)
         changes = replace(sample.window(rows.start, rows.stop), endog=np.diff(sample.endog))
         require_variation(changes)
-        weighting, trend = series.weighting and series.weighting.afresh(rows), series.trend
-        series = series._replace(
-            sample=changes, weighting=weighting, trend=trend.removesuffix("t"), break_in="level"
-        )
+        weighting = series.weighting and series.weighting.afresh(rows)
+        trend = "ct" if in_changes else series.trend.removesuffix("t")
+        series = series._replace(sample=changes, weighting=weighting, trend=trend, break_in="level")
         return Unit(series, self.dates[rows])
 
 
@@ -98,7 +98,7 @@ class Column(NamedTuple):
                 continue
             try:
                 unit = Unit(request.on(sample), panel.places(sample))
-                units.append(unit.differenced() if changes else unit)
+                units.append(unit.differenced(request.listed.in_changes) if changes else unit)
             except ValueError as error:
                 units.append(str(error))
         return cls(request, units)
