@@ -10,6 +10,7 @@ from .._types import FloatArray
 from ..data.reading import require_variation
 from ..data.sample import Sample
 from ..data.seasons import require_cycles, with_seasons
+from ..data.weights import read_groups
 from ..estimation.covariance import ROBUST
 from ..estimation.estimates import Estimates
 from ..estimation.regimes import OUTSIDE, RegimeRule
@@ -91,10 +92,17 @@ class LeastSquaresModel(Model[ResultsT]):
         self._spec.require_active_regressors()
         weights = self._default_weights if weights is None else weights
         weighting = self._weighting(weights, bandwidth)
-        results = self._fitted(weighting, cov_type, cov_kwds, use_t)
+        results = self._fitted(weighting, cov_type, self._with_groups(cov_kwds, weighting), use_t)
         for note in stationarity_notes(self._sample, self._controls) if self._controls else ():
             _options.warn(note)
         return results
+
+    def _with_groups(self, cov_kwds: Any, weighting: Weighting | None) -> Any:
+        """The options, with any clusters on the fitted rows. Only a fit shows which those are."""
+        if "groups" not in (cov_kwds or {}):
+            return cov_kwds
+        rows = self._fit_quietly(None, weighting)._rows
+        return {**cov_kwds, "groups": read_groups(cov_kwds["groups"], self._sample, rows)}
 
     def _fitted(self, weighting: Weighting | None, *cov: Any) -> ResultsT:
         return self._wrap(*self._estimate(weighting, *cov))

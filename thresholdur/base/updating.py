@@ -98,6 +98,12 @@ class Update(Generic[ResultsT]):
     def _results_on(self, source: Source, weights: FloatArray | None) -> ResultsT:
         weighting = self.estimates.weighting
         weighting = weighting and weighting._replace(values=weights)
+        resized = source.sample.nobs != self.model._sample.nobs
+        if self.refit and resized and "groups" in self.estimates.cov_kwds:
+            raise ValueError(
+                "The fit's clusters do not cover the new rows. Append or apply without refit, and "
+                "then call its model.fit with their groups."
+            )
         if self.refit:
             model = self.model._on(replace(source.sample, elapsed=0), source.formula)
             options = {} if weighting is None else {"weights": weighting.afresh()}

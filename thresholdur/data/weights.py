@@ -1,4 +1,4 @@
-"""Weights that a user gives, on the rows of a sample."""
+"""Weights and clusters that a user gives, on the rows of a sample."""
 
 from numbers import Real
 from typing import Any
@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._types import FloatArray
+from .._types import FloatArray, IndexArray
 from .calendars import is_time
 from .dates import as_table, read_dates
 from .further_variables import on_rows
@@ -39,6 +39,18 @@ def read_weights(weights: Any, sample: Sample, rows: slice) -> FloatArray:
     if values.max() > _WIDEST_RATIO * values.min():
         raise ValueError(f"The weights differ by over {_WIDEST_RATIO:.0e} times; clip them.")
     return np.array(values)
+
+
+def read_groups(groups: Any, sample: Sample, rows: slice) -> IndexArray:
+    """The cluster of each of the fitted `rows`, as a number; for two ways, in two columns."""
+    codes = pd.DataFrame(groups).apply(lambda own: pd.factorize(own)[0]).replace(-1, np.nan)
+    labelled = isinstance(groups, (pd.Series, pd.DataFrame))
+    table = codes.set_axis(range(codes.shape[1]), axis=1) if labelled else codes.to_numpy()
+    values = np.column_stack([own.values[rows] for own in on_rows(table, "groups", sample, rows)])
+    if np.isnan(values).any():
+        first = sample.date(rows.start + int(np.isnan(values).any(axis=1).argmax()))
+        raise ValueError(f"groups has no value for {first}. Give every fitted row its cluster.")
+    return np.squeeze(values).astype(np.intp)
 
 
 def extended_weights(weights: Any, endog: Any, known: FloatArray, sample: Sample) -> FloatArray:

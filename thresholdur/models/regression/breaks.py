@@ -203,10 +203,14 @@ class BreakRegressionResults(RegimeResults):
     plot_regimes = plot_fit
 
     def _positions(self, labels: pd.Index | None, count: int) -> FloatArray:
-        """Where new rows lie: by their dates, or else right after the sample."""
+        """Where new rows lie: by their dates or row numbers, or else right after the sample."""
         known = self._spec.sample.calendar.rows
         if not (is_time(known) and is_time(labels)):
-            return len(known) + np.arange(count, dtype=float)
+            places = np.full(count, -1)
+            if labels is not None and count and known.is_unique:
+                afresh = labels[0] == 0 and labels[-1] in known[:-1]
+                places = places if afresh else known.get_indexer(labels)
+            return np.where(places < 0, len(known) - 1.0 + np.cumsum(places < 0), places)
         assert labels is not None
         alike = labels.dtype == known.dtype  # rows far apart would pass for another frequency
         dates = labels if alike else comparable(labels, known, "exog", "the sample")
@@ -223,8 +227,9 @@ class BreakRegressionResults(RegimeResults):
         ----------
         exog : DataFrame or array_like, optional
             The regressors, without a constant; for a formula, a frame of the columns that it uses.
-            Rows with dates get the regime of their date, and others follow the sample. Without
-            regressors, pass a frame that has only its index.
+            Rows get the regime of their date, or of their label in the sample; others follow it, as
+            do rows that are numbered afresh. Without regressors, pass a frame that has only its
+            index.
 
         Returns
         -------

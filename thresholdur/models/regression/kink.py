@@ -99,6 +99,13 @@ class KinkSpec(RegimeSpec):
         gaps = keys - structure.thresholds[0]
         return [(f"{name}.below", gaps.clip(max=0)), (f"{name}.above", gaps.clip(min=0)), *others]
 
+    def with_dynamics(self, structure: Regimes) -> Regimes:
+        """The constant is the level at the kink, which is that of no long run."""
+        structure = super().with_dynamics(structure)
+        if structure.count == 1:
+            return structure
+        return replace(structure, long_run=tuple(g for g in structure.long_run if g != ("const",)))
+
     def search_on(self, lags: Any, rows: slice) -> KinkSearch:
         return KinkSearch(self, lags, rows)
 

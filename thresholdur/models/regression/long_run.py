@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import cast
 
 import numpy as np
 import pandas as pd
 
 from ... import _options
+from ..._types import FloatArray
 from ...base.entries import long_run_entries
 from ...estimation.rivals import Rival
 from ...report.columns import Entry
@@ -22,7 +24,9 @@ class WithLongRun(FittedRegimes):
         Each regime's long-run coefficients, if a regressor is a lag of the dependent variable.
 
         They are the short-run ones over one less the sum of those of the lags, and hold if the
-        regime lasts. Where that sum is one or more there is no long run, and they are NaN.
+        regime lasts. Where that sum is one or more there is no long run, and they are NaN. A
+        regressor's lags are summed under its name, and changes of other terms have no row. In a
+        regression of a change on its lagged level, the long run is that of the level.
 
         Parameters
         ----------
@@ -43,27 +47,25 @@ class WithLongRun(FittedRegimes):
         >>> model.fit().long_run_summary().loc["below"].index.tolist()
         ['const', 'infl']
         """
-        alpha, lags = _options.number(alpha, "alpha", 0, 1), self._structure.own_lags
-        if not lags:
+        alpha, structure = _options.number(alpha, "alpha", 0, 1), self._structure
+        if not self._has_long_run:
             raise ValueError(
-                "No regressor is a lag of the dependent variable; params are the long run."
+                "A long run needs a lag of the dependent variable among the regressors, in its own "
+                "units, and a term beside it."
             )
-        cov, rows = self.cov_params(), {}
+        cov, rows, offset = self.cov_params(), {}, 0 if structure.in_changes else 1
         inference = self._answers() or Inference.of([Rival(self.params, self.bse)])
         for regime in self._regime_names:
-            own = {
-                n.removesuffix(f".{regime}"): n for n in self._names if self._holds_in(n, regime)
-            }
-            root = 1.0 * np.isin(self._names, [own[name] for name in lags if name in own])
-            speed = 1 - root @ self.params
-            for term in (term for term in own if term not in lags):
-                top = 1.0 * np.equal(self._names, own[term])
+            root = self._sum_of(structure.roots, regime)
+            speed = offset - root @ self.params
+            for terms in structure.long_run:
+                top = self._sum_of(terms, regime)
                 value = top @ self.params / speed if speed > 0 else np.nan
                 gradient = (top + value * root) / speed
                 limits = cast(Inference, inference).ratio_interval(
-                    np.array([top, -root]), 1, cov, alpha
+                    np.array([top, -root]), offset, cov, alpha
                 )
-                rows[regime, term] = [value, np.sqrt(gradient @ cov @ gradient), *limits]
+                rows[regime, terms[0]] = [value, np.sqrt(gradient @ cov @ gradient), *limits]
         index = pd.MultiIndex.from_tuples(rows, names=["regime", "term"])
         table = TableFrame([*rows.values()], index, ["estimate", "std err", "lower", "upper"])
         note = f"{100 * (1 - alpha):g}% intervals by Fieller's method, over all plausible fits."
@@ -75,12 +77,16 @@ class WithLongRun(FittedRegimes):
         """The estimates of :meth:`long_run_summary`, by regime and term."""
         return pd.Series(self.long_run_summary()["estimate"])
 
-    def _holds_in(self, name: str, regime: str) -> bool:
-        others = (other for other in self._regime_names if other != regime)
-        return name not in {f"{t}.{other}" for other in others for t in self._spec.switching_names}
+    @property
+    def _has_long_run(self) -> bool:
+        return bool(self._structure.roots and self._structure.long_run)
+
+    def _sum_of(self, terms: Sequence[str], regime: str) -> FloatArray:
+        """The weights that add up these terms' coefficients in one regime."""
+        return 1.0 * np.isin(self._names, [*terms, *(f"{term}.{regime}" for term in terms)])
 
     def _long_run_entries(self) -> list[Entry]:
-        if not self._structure.own_lags:
+        if not self._has_long_run:
             return []
         table = self.long_run_summary()
         names = [

@@ -7,9 +7,24 @@ import numpy as np
 from ... import _options
 from ...base.model import ResultsT
 from ...base.regression import LeastSquaresModel
+from ...data.calendars import is_time
 from ...data.sample import Sample
 from ...estimation.weighting import Weighting
 from .spec import RegimeSpec
+
+
+def _ranks_the_outcome(sample: Sample) -> bool:
+    """Whether the threshold variable orders the rows as the outcome does. A series that only rises
+    shares its order with its own lag, and with the date."""
+    rows = sample.rows(0)
+    y, keys = sample.endog[rows], sample.delayed(0, rows)
+    if np.array_equal(y, keys):
+        return True
+    if len(y) < 10 or (is_time(sample.index) and abs(np.sign(np.diff(y)).mean()) == 1):
+        return False
+    order = np.argsort(y)
+    rises, steps = np.diff(y[order]) > 0, np.sign(np.diff(keys[order]))
+    return bool(rises.any() and abs(steps[rises].mean()) == 1 and not steps[~rises].any())
 
 
 class RegimeModel(LeastSquaresModel[ResultsT]):
@@ -47,12 +62,10 @@ class RegimeModel(LeastSquaresModel[ResultsT]):
     def _require_threshold_var(self, sample: Sample) -> None:
         if not sample.threshold_name:
             raise ValueError("A threshold_var is needed; for regimes in time, see BreakRegression.")
-        if sample.nobs and np.array_equal(
-            sample.delayed(0, rows := sample.rows(0)), sample.endog[rows]
-        ):
+        if sample.nobs and _ranks_the_outcome(sample):
             raise ValueError(
-                "threshold_var is the dependent variable itself, and a split by the outcome finds "
-                "regimes in any data. Use its lag, or another variable."
+                "threshold_var is the dependent variable itself, or a transform of it, and a split "
+                "by the outcome finds regimes in any data. Use its lag, or another variable."
             )
 
     def fit(  # type: ignore[override]
@@ -75,7 +88,7 @@ class RegimeModel(LeastSquaresModel[ResultsT]):
             as in statsmodels' OLS; a panel takes only "nonrobust" beside its default. Under
             "cluster" the test's signs go by the same groups.
         cov_kwds : dict, optional
-            As in OLS, for example ``{"groups": region}``.
+            As in OLS, for example ``{"groups": region}``, which is aligned as `weights` are.
         use_t : bool, optional
             Student's t instead of the normal law.
         weights : array_like or "volatility", optional

@@ -125,6 +125,10 @@ class PanelThresholdResults(SplitResults):
             notes.append(f"With {count} units, clustered errors are noisy and the tests weak.")
         return notes
 
+    def _regime_sentences(self) -> list[str]:
+        clusters = ["The clusters are the units."] if self.cov_type == "cluster" else []
+        return super()._regime_sentences() + clusters
+
     def _report(self) -> Report:
         sizes, dates = np.bincount(self._spec.unit), self._spec.date.max() + 1
         span = f"{dates}" if sizes.min() == dates else f"{sizes.min()} to {sizes.max()} of {dates}"
@@ -185,12 +189,12 @@ class PanelThresholdResults(SplitResults):
         known = [self.unit_effects, self.time_effects][: effects * (1 + spec.time_effects)]
         for level, own in enumerate(known):
             labels = table.data.index.get_level_values(level)
-            if len(unknown := labels[~labels.isin(own.index)]):
+            if len(unknown := labels[~labels.isin(own.index) & np.isfinite(values)]):
                 raise ValueError(
                     f"The fit has no effect for the {own.index.name} {unknown[0]}. Pass "
                     "effects=False for the regressors' part alone."
                 )
-            values += own.loc[labels].to_numpy()
+            values += own.reindex(labels).to_numpy()
         return new_rows.as_given(values, table)
 
 
@@ -316,6 +320,9 @@ class PanelThreshold(RegimeModel[PanelThresholdResults]):
     def _specify(self, sample: Sample) -> PanelSpec:
         regimes = self.k_regimes, self._given, self.trim, self._switching, False
         return PanelSpec(sample, self.trend, None, None, *regimes, self.time_effects)
+
+    def _with_groups(self, cov_kwds: Any, weighting: Weighting | None) -> Any:
+        return cov_kwds  # the units are the clusters
 
     def _weighting(self, weights: Any, bandwidth: Any = None) -> Weighting | None:
         sample = self._sample

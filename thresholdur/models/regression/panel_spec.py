@@ -15,19 +15,14 @@ from ...data.panel_sample import panel_codes
 from ...estimation.effects import Effects
 from ...estimation.estimates import Estimates, estimates_of
 from ...estimation.least_squares import Design, Fit, weigh
+from .clusters import with_floor
+from .lags import Lags, Terms, is_multiple
 from .spec import RegimeSpec
 from .terms import Regimes
 
 LONG_PANEL = 30  # the mean rows per unit from which Nickell's bias is small (Judson and Owen 1999)
+_LONGEST_LAG = 4
 _MOST_DUMMIES = 100_000_000  # rows times dates
-
-
-def _is_multiple(first: FloatArray, second: FloatArray) -> bool:
-    """Whether one is a linear function of the other, up to rounding."""
-    if len(first) < 5:
-        return False
-    first, second = first - first.mean(), second - second.mean()
-    return bool((first @ second) ** 2 > (1 - 1e-8) * (first @ first) * (second @ second))
 
 
 @dataclass(frozen=True)
@@ -118,19 +113,23 @@ class PanelSpec(RegimeSpec):
         totals = np.bincount(self.unit, weights * (rest - of_dates[self.date]))
         return totals / np.bincount(self.unit, weights), of_dates
 
+    def lags_in(self, rows: slice) -> Lags:
+        return Lags(self.unit * (self.date.max() + _LONGEST_LAG + 1) + self.date, _LONGEST_LAG)
+
+    def levels_among(self, lags: Lags, terms: Terms, y: FloatArray) -> list[str]:
+        """Growth may be over several periods."""
+        varying = [name for name in terms if np.ndim(terms[name])]
+        orders = range(1, _LONGEST_LAG + 1)
+        return [n for n in varying if any(lags.is_level(terms[n], y, lag) for lag in orders)]
+
     def own_lags(self, rows: slice) -> tuple[str, ...]:
-        """The variables that are the dependent one's lag, or the lagged level whose change it
-        is."""
-        sample, found = self.sample, []
-        position = self.unit * (self.date.max() + 5) + self.date
-        for name, values in [*sample.columns("exog"), (self.key_name, self.keys(rows)[0])]:
-            for lag in range(1, 5):
-                earlier = np.searchsorted(position, position - lag)
-                now = np.flatnonzero(position[earlier] == position - lag)
-                past, change = sample.endog[earlier[now]], values[now] - values[earlier[now]]
-                if _is_multiple(values[now], past) or _is_multiple(change, past):
-                    found.append(name)
-        return tuple(dict.fromkeys(found))
+        """The variables, also that of the threshold, that are a lag of the outcome or of its level
+        in any units."""
+        lags, y = self.lags_in(rows), self.sample.endog
+        terms = dict([*self.sample.columns("exog"), (self.key_name, self.keys(rows)[0])])
+        pairs = [lags.pairs(lag) for lag in range(1, _LONGEST_LAG + 1)]
+        found = [n for n, v in terms.items() if any(is_multiple(v[a], y[b]) for a, b in pairs)]
+        return tuple(dict.fromkeys(found + self.levels_among(lags, terms, y)))
 
     def require_static(self) -> None:
         length = self.sample.nobs / (self.unit[-1] + 1)
@@ -143,7 +142,9 @@ class PanelSpec(RegimeSpec):
             )
 
     def with_errors(self, structure: Regimes, resid: FloatArray) -> Regimes:
-        return replace(structure, own_lags=self.own_lags(self.rows(None)))
+        structure = self.with_dynamics(structure)
+        lasting = tuple(group for group in structure.long_run if group != ("const",))
+        return replace(structure, own_lags=self.own_lags(self.rows(None)), long_run=lasting)
 
     def held_covariance(
         self, structure: Regimes, design: Design, fit: Fit, cov_type: Any, cov_kwds: Any, use_t: Any
@@ -157,4 +158,8 @@ class PanelSpec(RegimeSpec):
             raise ValueError("A panel's errors are clustered by unit; leave groups out.")
         options, use_t = {**(cov_kwds or {}), "groups": self.unit}, use_t is None or use_t
         clustered = estimates_of(design, fit, structure, cov_type, options, use_t)
-        return replace(clustered, df_resid=df, cov_kwds=dict(cov_kwds or {}))
+        cov = clustered.cov
+        if options.get("use_correction", True):  # a unit's effect lies within its cluster
+            cov = cov * fit.df_resid / (fit.df_resid - self.effects.of_dates.shape[1])
+        clustered = replace(clustered, cov=cov, df_resid=df, cov_kwds=dict(cov_kwds or {}))
+        return with_floor(clustered, design, self.unit)

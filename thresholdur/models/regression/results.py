@@ -12,20 +12,23 @@ from ... import _options
 from ...base.battery import Battery, TestMethods, Tests
 from ...estimation.covariance import SIEVE
 from ...estimation.criteria import criterion, residual_llf
+from ...estimation.influence import RobustFit
 from ...estimation.least_squares import least_squares
 from ...report.columns import Entry
 from ...report.frames import TableFrame
-from ...report.methods import listed
+from ...report.methods import WILD, listed
 from ...report.tables import Report, frame_table
 from ...resampling.hypothesis import SIGNIFICANCE, HypothesisTest
 from ...resampling.runner import Run
 from ...stattests.diagnostics import NOT_A_SERIES, Residuals, UnorderedResiduals
+from .clusters import FEWEST_CLUSTERS, effective_clusters
 from .long_run import WithLongRun
 from .terms import Regimes
 
 _CORRELATED = (
     "The residuals look autocorrelated, which voids these errors. Advice: leave cov_type out."
 )
+_IN_TURN = "The regimes were searched in turn, so the optimum may be a local one."
 _OWN_LAG_AND_CORRELATED = (
     "The residuals look autocorrelated. Beside a lagged dependent variable that biases every "
     "coefficient. Advice: add lags."
@@ -34,6 +37,8 @@ _OWN_LAG_AND_CORRELATED = (
 
 class RegimeResults(WithLongRun):
     """A subclass runs the `_test`, and has the `_rules` of its regimes."""
+
+    _scheme = f"{WILD} A test of a further regime holds the earlier ones at their estimates."
 
     def _test(self, fewer: int, more: int, run: Run) -> HypothesisTest:
         raise NotImplementedError
@@ -222,16 +227,26 @@ class RegimeResults(WithLongRun):
         )
 
     def _caveats(self) -> list[str]:
-        if self._structure.exact:
-            return []
-        return ["The regimes were searched in turn, so the optimum may be a local one."]
+        notes = [] if self._structure.exact else [_IN_TURN]
+        if self.cov_type == "cluster":
+            fit = RobustFit.of([self._spec.design_at(self._structure)])
+            counts = effective_clusters(fit, self.cov_kwds.get("groups", self._groups))
+            if few := np.array(self._names)[counts < FEWEST_CLUSTERS].tolist():
+                notes.append(
+                    f"One or two clusters decide {listed(few)}, whose errors are therefore at "
+                    "least HC3's, and may miss correlation within a cluster."
+                )
+        return notes
 
     def _rules(self) -> list[str]:
         """Which rows each regime has, in words."""
         raise NotImplementedError
 
     def _regime_sentences(self) -> list[str]:
-        return [f"The regimes are {listed(self._rules())}."] if self.k_regimes > 1 else []
+        if self.k_regimes == 1:
+            return []
+        sentences = [f"The regimes are {listed(self._rules())}."]
+        return sentences if self._structure.exact else [*sentences, _IN_TURN]
 
     def _report(self) -> Report:
         columns = {"rule": np.array(self._rules(), dtype=object), "obs": self._sizes}
@@ -247,7 +262,7 @@ class RegimeResults(WithLongRun):
             ends = (own.values[own.allowed][[0, -1]] for own in self._profiles)
             if np.isin(self._structure.thresholds, [*ends]).any():
                 notes.append("An estimate lies at the edge of the trimming. Advice: lower trim.")
-        if self._structure.own_lags:
+        if self._has_long_run:
             long_run = self.long_run_summary().set_axis(
                 ["coef", "std err", "[0.025", "0.975]"], axis=1
             )

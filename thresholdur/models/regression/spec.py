@@ -14,7 +14,8 @@ from ...estimation.covariance import ROBUST, SIEVE
 from ...estimation.estimates import Estimates, static_estimates
 from ...estimation.least_squares import Design, Fit, weigh
 from ...estimation.long_run import fit_sieve
-from ...estimation.terms import on_rows
+from .clusters import with_floor
+from .lags import Lags, Terms
 from .search import RegimeSearch
 from .terms import Regimes, RegimeTerms
 
@@ -39,20 +40,38 @@ class RegimeSpec(RegimeTerms):
     def innovations(self, resid: FloatArray) -> FloatArray:
         return fit_sieve(resid)[1]
 
-    def own_lags(self, rows: slice) -> tuple[str, ...]:
-        y, found = self.sample.endog[rows], []
-        for name, values in on_rows(self.sample.columns("exog"), rows):
-            lags = range(1, min(_LONGEST_OWN_LAG, len(y) // 3) + 1)
-            near = (j for j in lags if abs(values[j] - y[0]) <= 1e-6 * abs(y[0]))
-            if any(np.allclose(values[j:], y[:-j], 1e-6, 0) for j in near):
-                found.append(name)
-        return tuple(found)
+    def lags_in(self, rows: slice) -> Lags:
+        counted = np.arange(rows.start, rows.stop)
+        gaps = np.searchsorted(self.sample.after_dropped, counted, "right")
+        return Lags(counted + (_LONGEST_OWN_LAG + 1) * gaps, _LONGEST_OWN_LAG)
+
+    def levels_among(self, lags: Lags, terms: Terms, y: FloatArray) -> list[str]:
+        """The terms that are the lagged level whose change `y` is."""
+        return [name for name in terms if np.ndim(terms[name]) and lags.is_level(terms[name], y)]
+
+    def with_dynamics(self, structure: Regimes) -> Regimes:
+        """Find any lags of the outcome among the terms, and the long run that they give."""
+        rows = self.rows(structure.lags)
+        lags, y = self.lags_in(rows), self.sample.endog[rows]
+        terms = dict(self.terms(structure.lags, rows))
+        varying = [name for name in terms if np.ndim(terms[name])]
+        own = roots = [name for name in varying if lags.lag_of(terms[name], y)]
+        if levels := self.levels_among(lags, terms, y):
+            level = terms[levels[0]]
+            roots = [n for n in varying if lags.lag_of(terms[n], level, 0) is not None]
+            own = own + roots
+        if not own:
+            return structure
+        return replace(
+            structure, own_lags=tuple(own), roots=tuple(roots), in_changes=bool(levels),
+            long_run=lags.long_run(y, terms, own),
+        )  # fmt: skip
 
     def with_errors(self, structure: Regimes, resid: FloatArray) -> Regimes:
         """Say whether the rows are a time series. If their labels do not tell, they are one if the
         dependent variable has its own lag, or if the weighted `resid` are plainly correlated."""
-        own_lags, serial = self.own_lags(self.rows(structure.lags)), self.serial
-        index = self.sample.index
+        structure, serial, index = self.with_dynamics(structure), self.serial, self.sample.index
+        own_lags = structure.own_lags
         if serial is None and index is not None and (is_time(index) or self.sample.time):
             serial = True
         elif serial is None and index is not None and index.dtype.kind not in "iuf":
@@ -60,7 +79,7 @@ class RegimeSpec(RegimeTerms):
         elif serial is None:
             products = resid[1:] * resid[:-1]
             serial = bool(own_lags) or abs(products.sum()) > _CORRELATED * np.linalg.norm(products)
-        return replace(structure, serial=bool(serial), own_lags=own_lags)
+        return replace(structure, serial=bool(serial))
 
     def held_covariance(
         self, structure: Regimes, design: Design, fit: Fit, cov_type: Any, cov_kwds: Any, use_t: Any
@@ -68,7 +87,10 @@ class RegimeSpec(RegimeTerms):
         """The estimates, with the thresholds taken as known."""
         if cov_type is None:
             cov_type = SIEVE if structure.serial else ROBUST
-        return static_estimates(design, fit, structure, cov_type, cov_kwds, use_t)
+        estimates = static_estimates(design, fit, structure, cov_type, cov_kwds, use_t)
+        if estimates.cov_type != "cluster":
+            return estimates
+        return with_floor(estimates, design, estimates.cov_kwds["groups"])
 
     def covariance(self, structure: Regimes, design: Design, fit: Fit, *cov: Any) -> Estimates:
         """That which is reported. An estimated jump adds nothing to it in the limit."""

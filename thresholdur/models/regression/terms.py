@@ -26,7 +26,10 @@ class Regimes(Structure):
     cuts: tuple[float, ...] = ()  # the thresholds, moved past their ties
     exact: bool = True  # false if the search was iterated, and so may have found a local optimum
     serial: bool = False  # whether the errors are taken as a time series
-    own_lags: tuple[str, ...] = ()  # the regressors that are lags of the dependent variable
+    own_lags: tuple[str, ...] = ()  # the variables that are lags of the outcome, or of its level
+    roots: tuple[str, ...] = ()  # the terms among those that say how fast it adjusts
+    in_changes: bool = False  # whether the outcome is the change of their level
+    long_run: tuple[tuple[str, ...], ...] = ()  # each term that has a long run, with its lags
 
     @property
     def count(self) -> int:
