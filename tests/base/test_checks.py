@@ -84,3 +84,15 @@ def test_size_and_power(name):
         else:
             assert_rate(column, 0.03, stress_set()[errors].limit / 100)
     assert_rate(checks.rejections(name, "normal", 40, True)[:, 0], power, 1)
+
+
+def test_breusch_pagan_allows_for_a_covariance_by_regime():
+    rng = np.random.default_rng(0)
+    z = rng.standard_normal(400)
+    noise = rng.standard_normal((400, 2)) * np.where(np.roll(z, 1) > 0, 2, 1)[:, None]
+    own, common = (
+        tur.ThresholdVAR(noise, z, lags=0, threshold=0, covariance=kind).fit().test_specification()
+        for kind in ("regime", "common")
+    )
+    assert common.xs("Breusch-Pagan", level=1)["pvalue"].max() < 0.001
+    assert own.xs("Breusch-Pagan", level=1)["pvalue"].min() > 0.01

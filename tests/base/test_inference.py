@@ -185,3 +185,17 @@ def test_a_conditional_root_of_one_is_left_to_its_own_test():
         with pytest.raises(ValueError, match="test_unit_root"):
             test("2 * rho = 2")
     assert results.t_test("rho = 0.9").pvalue < 0.05
+
+
+def test_a_sum_of_roots_is_refused_and_their_difference_is_not():
+    results = tur.EndersGranger(np.random.default_rng(12).standard_normal(200).cumsum()).fit()
+    for test in results.t_test, results.f_test:
+        with pytest.raises(ValueError, match="several roots"):
+            test("rho.below + rho.above = 0")
+    assert 0.05 < results.t_test("rho.below = rho.above").pvalue <= 1
+
+
+def test_the_overall_f_has_the_p_value_of_its_wald_test():
+    relation = tur.EndersSiklos.from_formula("tbilrate ~ infl", tur.load_macro()).fit()
+    fit = relation.dynamic_ols(2)
+    assert fit.f_pvalue == fit.wald_test(np.eye(len(fit.params))[1:]).pvalue < 0.001

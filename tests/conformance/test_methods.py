@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 import thresholdur as tur
+from thresholdur.tools.catalogue import COINTEGRATION_TESTS, PANEL_TESTS, Request
 
 from ..models.regression.cases import REGRESSIONS, model
 from .cases import DEAR, every
@@ -13,12 +14,17 @@ from .cases import DEAR, every
 BIBLIOGRAPHY = (Path(__file__).parents[2] / "docs" / "bibliography.rst").read_text("utf-8")
 
 
-def check(results):
-    text = results.methods(reps=19)
+def check_citations(text):
     cited = re.findall(r"([A-Z][\w-]+) \(?(\d{4})[);]", text)
-    assert cited and f"on {results.nobs:,} observations" in text
+    assert cited
     for author, year in cited:
         assert re.search(rf"{author}, [A-Z. -]+\({year}\)", " ".join(BIBLIOGRAPHY.split()))
+
+
+def check(results):
+    text = results.methods(reps=19)
+    check_citations(text)
+    assert f"on {results.nobs:,} observations" in text
     for name in results._results._run_tests(
         reps=19, rng=0, n_jobs=1, progress=False
     ).tests.values():
@@ -46,6 +52,37 @@ def test_the_paragraph_follows_the_fit(data):
         assert all(words in text for words in own) and not any(words in text for words in absent)
     part = tur.ThresholdRegression(data.gap, data[["z", "returns"]], data.z, switching=["z"]).fit()
     assert "to gap, with the regressors z and returns," in (text := part.methods(reps=19))
-    assert "Of the coefficients, the regime sets z." in text
+    assert "The regime sets the coefficient of z." in text
     assert "gap = y" in tur.EndersSiklos(data.y, data.x).fit().methods(reps=19)
     assert plain.linear.methods().startswith("We fit a linear AR model to gap")
+
+
+@pytest.mark.parametrize("name", [*PANEL_TESTS, *COINTEGRATION_TESTS])
+def test_every_test_by_name_has_a_source(name):
+    check_citations(Request.of(name, PANEL_TESTS | COINTEGRATION_TESTS).cited.source)
+
+
+def test_the_paragraph_follows_the_test():
+    data = tur.load_macro()
+    options = {"trend": "c", "breaks": 2, "lags": 1, "reps": 19}
+    check_citations(text := tur.unit_root_test(data.unemp, "zivot_andrews", **options).methods())
+    said = ["Reyes (1998) to unemp, from 1959Q1 to 2009Q3", "two breaks in level", "changes is 1."]
+    assert all(words in text for words in [*said, "wild", "19 replications"])
+    options = {"method": "simulation", "reps": 19}
+    text = tur.cointegration_test(
+        data.tbilrate, data.infl, "phillips_ouliaris", **options
+    ).methods()
+    said = ["relation of tbilrate with infl", "Newey and West (1994)", "19 Gaussian samples"]
+    assert all(words in text for words in said) and "wild" not in text
+
+
+def test_the_paragraph_follows_the_panel():
+    data = tur.load_macro()[["unemp", "realint", "tbilrate"]]
+    check_citations(text := tur.panel_unit_root(data, reps=19).methods())
+    said = ["each of 3 units, from 1959Q1", "Im, Pesaran and Shin", "Ng and Perron", "Wolf (2005)"]
+    assert all(words in text for words in said)
+    data = data.assign(flat=1.0, unemp=data.unemp["1970":])
+    with pytest.warns(UserWarning, match="flat"):
+        text = tur.panel_unit_root(data, "cips", adjust="none", reps=19).methods()
+    assert all(words in text for words in ["Pesaran (2007)", "its own dates", "leave out flat"])
+    assert "adjusted" not in text

@@ -175,7 +175,9 @@ def test_a_void_test_has_no_stars():
         changes.append(0.8 * max(changes[-1], 0) + error)
     results = tur.EndersGranger(np.cumsum(changes), adjustment="mtar", attractor=0.0, lags=0).fit()
     assert results.test_unit_root().pvalue > 0.05 >= results.test_symmetry().pvalue
-    assert "*" not in tur.compare([results]).as_frame().loc["Symmetry, F"].item()
+    table = tur.compare([results])
+    assert "*" not in table.as_frame().loc["Symmetry, F"].item()
+    assert table.notes[-1].endswith('since it is valid only if "Unit root, Phi" rejects.')
 
 
 @pytest.mark.parametrize("adjust", [None, "holm"])

@@ -16,7 +16,7 @@ from .notes import outlier_notes
 Tests = dict[str, HypothesisTest]
 TestMethods = dict[str, Callable[..., HypothesisTest]]
 
-CONSTANT_VARIANCE = "The paper's p-values assume errors of constant variance."
+CONSTANT_VARIANCE = "The original paper's p-values assume errors of constant variance."
 _NEEDS_REPS = "Advice: the tests repeat the whole fit, so they run only if reps is given: 99, say."
 
 
@@ -40,6 +40,9 @@ class Premise(NamedTuple):
     def fails(self, tests: Tests) -> bool:
         return self.test in tests and (tests[self.test].pvalue <= SIGNIFICANCE) != self.rejects
 
+    def words(self, tests: Tests) -> str:
+        return f'"{tests[self.test].name}" {"rejects" if self.rejects else "does not reject"}'
+
 
 @dataclass(frozen=True)
 class Battery:
@@ -54,6 +57,7 @@ class Battery:
     # More tests, as a table of their own and as rows. Both take the tests and their options.
     further_table: Callable[..., Table] | None = None
     further_tests: Callable[..., list[Placed]] | None = None
+    given: str = ""  # what all the tests presume, and none of them checks
     needs_reps: bool = False  # true if the tests take too long to be run unasked
 
     def run(self, **options: Any) -> "Outcomes":
@@ -78,8 +82,10 @@ class Outcomes:
 
     def placed(self, further: bool = False) -> list[Placed]:
         battery, tests = self.battery, self.tests
-        void = [name for name, premise in battery.presumes.items() if premise.fails(tests)]
-        rows = [battery.place(test)._replace(void=name in void) for name, test in tests.items()]
+        void = {
+            name: own.words(tests) for name, own in battery.presumes.items() if own.fails(tests)
+        }
+        rows = [battery.place(t)._replace(void=void.get(name, "")) for name, t in tests.items()]
         if further and self._ran and battery.further_tests:
             rows += [
                 own._replace(further=True) for own in battery.further_tests(tests, **self.options)

@@ -39,6 +39,10 @@ class CheckedResults(Results):
             )
         return self._spec.designs_at(self._structure)
 
+    def _even_designs(self) -> list[Design]:
+        """The same, weighted so that the model's errors have one variance."""
+        return self._designs()
+
     @property
     def _response_names(self) -> list[str]:
         names = ["gap"] if self._explains_gap else self._spec.names
@@ -144,7 +148,7 @@ class CheckedResults(Results):
         >>> list(results.test_specification(2).index)
         ['Breusch-Godfrey(2)', 'Breusch-Pagan', 'RESET']
         """
-        designs, residuals = self._designs(), self._residuals()
+        designs, residuals = self._even_designs(), self._residuals()
         if lags is None and isinstance(residuals, UnorderedResiduals):
             lags = 0
         else:

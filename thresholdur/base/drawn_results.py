@@ -31,6 +31,9 @@ def _of_equation(
     return statistic(designs[column])
 
 
+_FEWEST_ERRORS = 30
+
+
 class DrawnResults(CheckedResults):
     """What forecasts, responses and their intervals are computed from."""
 
@@ -47,7 +50,19 @@ class DrawnResults(CheckedResults):
 
     @cached_property
     def _shock_law(self) -> Shocks:
+        """Applied estimates keep the fit's errors, if the new rows are too few to show their law or
+        the regimes' covariances are among the estimates."""
+        fitted = self._estimates.fitted_errors
+        if fitted is not None and (self.nobs < _FEWEST_ERRORS or self._shock_factors is not None):
+            return Shocks(*fitted)
         return self._shocks()
+
+    def _errors_to_keep(self) -> tuple[FloatArray, FloatArray] | None:
+        """The `fitted_errors` of applied estimates. Under weights the volatility is found again."""
+        if self._estimates.applied or self._weighting is not None or self._stored_resid is None:
+            return self._estimates.fitted_errors
+        cov, pool = self._shock_law.cov, self._shock_law.pool
+        return cov, pool(np.random.default_rng(0)) if callable(pool) else pool
 
     @property
     def _shock_factors(self) -> FloatArray | None:

@@ -1,6 +1,7 @@
 """Results that also have dynamics: their forecasts, and new rows."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any, cast
 
@@ -267,7 +268,10 @@ class DynamicResults(ResponseResults):
         return self._estimates
 
     def _update(self, refit: Any) -> Update[Self]:
-        held, refit = self._estimates_for, _options.flag(refit, "refit")
+        def held(sample: Sample) -> Estimates:
+            return replace(self._estimates_for(sample), fitted_errors=self._errors_to_keep())
+
+        refit = _options.flag(refit, "refit")
         return Update(self.model, self._estimates, held, self._fit_options(), refit)
 
     def _inheriting(self, results: Self) -> Self:

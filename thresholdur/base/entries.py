@@ -14,7 +14,6 @@ from ..stattests.diagnostics import ljung_box
 
 BRACKETS = "Standard errors in parentheses, p-values in brackets."
 UNSTARRED = "A coefficient without a valid p-value has no stars."
-VOID = "{} presumes what another test does not bear out, and so is void and has no stars."
 WHOLE_SYSTEM = "What belongs to a whole model stands in its first column."
 CAUSALITY, OWN_LAGS = "Granger causality of ", "Own lags"
 
@@ -26,7 +25,7 @@ class Placed(NamedTuple):
     name: str = ""  # the row's name; by default the test's
     variable: str = ""
     equation: str | None = None
-    void: bool = False  # true if another test denies what it presumes
+    void: str = ""  # what it presumes, if another test denies that
     further: bool = False  # true unless it is among the model's main tests
 
     @property
@@ -47,7 +46,7 @@ class Placed(NamedTuple):
             *place,
             pvalue=test.pvalue,
             key=self.label,
-            void=void,
+            void=bool(void),
         )
 
 

@@ -98,7 +98,10 @@ class ValidInference(LikelihoodModelResults):
         """Raise if restrictions with these `weights` need one of the model's own tests."""
         names, roles = np.array(self._names), self._roles
         on_roots = weights[:, np.isin(names, roles.roots)]
-        if on_roots.size and np.linalg.matrix_rank(on_roots) > 1:
+        # Under a unit root only the difference of two has a usual law, and not their sum.
+        totals = np.abs(on_roots.sum(axis=1)) > 1e-9 * np.abs(on_roots).sum(axis=1)
+        summed = (totals & (np.count_nonzero(on_roots, axis=1) > 1)).any()
+        if summed or (on_roots.size and np.linalg.matrix_rank(on_roots) > 1):
             raise ValueError(
                 "A Wald test of several roots has no F or chi-square law. Use "
                 f"{self._test_of_roots}, or t_test for each root."

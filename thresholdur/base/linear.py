@@ -45,11 +45,14 @@ class LinearFit(ValidInference, OLSResults):
 
     @cached_property
     def f_pvalue(self) -> float:
-        """Where the F has no F law, Bonferroni's bound from the coefficients that it tests."""
+        """That of `wald_test`; where it refuses, Bonferroni's bound from the coefficients."""
         tested = np.arange(len(self.params)) != self.model.data.const_idx
-        if not self._nonstandard[tested].any():
-            return self.wald_test(np.eye(len(tested))[tested]).pvalue if tested.any() else np.nan
-        return min(tested.sum() * self.pvalues[tested].min(), 1.0)
+        if not tested.any():
+            return np.nan
+        try:
+            return self.wald_test(np.eye(len(tested))[tested]).pvalue
+        except ValueError:
+            return min(tested.sum() * self.pvalues[tested].min(), 1.0)
 
     @cached_property
     def fvalue(self) -> float:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from ..data.sample import Sample
 from ..estimation.specs.base import Specification
-from ..report.methods import listed
+from ..report.methods import interpolated, listed
 from ..report.symbols import by_regime
 from ..resampling.hypothesis import WITHOUT_OUTLIERS, HypothesisTest
 
@@ -38,7 +38,7 @@ def switching(terms: Sequence[tuple[str | None, str]], regimes: Sequence[str]) -
     if len(own) > _MOST_NAMED:
         common = [*dict.fromkeys(stem for stem, regime in parts if not regime)]
         return [f"The coefficients depend on the regime, but for those of {listed(common)}."]
-    return [f"Of the coefficients, the regime sets {listed(own)}."]
+    return [f"The regime sets the coefficient of {listed(own)}."]
 
 
 def testing(spec: Specification, tests: Sequence[HypothesisTest], scheme: str) -> list[str]:
@@ -47,8 +47,5 @@ def testing(spec: Specification, tests: Sequence[HypothesisTest], scheme: str) -
     names = [f'"{test.name}" ({test.reps:,} replications)' for test in tests]
     sentences = [f"The main test{'s are' if tests[1:] else ' is'} {listed(names)}.", scheme]
     if any(WITHOUT_OUTLIERS in test.details for test in tests):
-        sentences.append(
-            f"The data have outliers at {spec.outlier_dates}, and a test counts as rejecting only "
-            "if it does so with a straight line across them."
-        )
+        sentences.append(interpolated(spec.outlier_dates))
     return sentences

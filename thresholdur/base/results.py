@@ -31,7 +31,7 @@ from ..report import plots
 from ..report.cells import Symbol, runs_of
 from ..report.columns import Entry
 from ..report.formats import Summary
-from ..report.methods import specification, standard_errors
+from ..report.methods import WILD, specification, standard_errors
 from ..report.plots import time_axis
 from ..report.symbols import Vocabulary
 from ..report.tables import TRENDS, Report, coefficient_table, facts_table, for_reader
@@ -74,10 +74,7 @@ class Results(ValidInference, TimeSeriesModelResults):
     # The statistics that outlive remove_data.
     _kept: tuple[str, ...] = ("nobs", "df_resid", "ssr", "llf", "scale", "pvalues", "_counted")
     _lag_label = "Lags"
-    _scheme = (
-        "P-values come from a wild bootstrap under the null, which keeps any change in the errors' "
-        "variance, and repeats any search that a statistic involves."
-    )
+    _scheme = WILD
     _lagged_name = ""  # what ``diff.L1`` is the change of, if not the series
     _roles = Roles()
     _fitted: Self | None = None  # the results whose estimates these are, if they were applied
@@ -92,13 +89,23 @@ class Results(ValidInference, TimeSeriesModelResults):
         self.use_t = estimates.use_t
         self.nobs, self.df_resid = len(resid), estimates.df_resid
         self.df_model = len(estimates.params)
-        if estimates.normalized_cov is not None:  # least squares
-            self.scale = self.ssr / max(self.nobs - self.df_model, 1)
         if estimates.df_resid_inference is not None:
             self.df_resid_inference = estimates.df_resid_inference
         if estimates.applied:  # the standard errors stay those of the sample that was fitted
             self.df_resid_inference = getattr(self, "df_resid_inference", estimates.df_resid)
             self.df_resid = max(self.nobs - self._spec.per_equation(self.df_model), 1)
+        if estimates.normalized_cov is not None:  # least squares
+            lost = 0 if self._is_other_sample else self.df_model
+            self.scale = self.ssr / max(self.nobs - lost, 1)
+
+    @property
+    def _is_other_sample(self) -> bool:
+        """Whether the estimates were applied to fewer rows, which lose no degrees of freedom."""
+        return self._estimates.applied and self.nobs <= self._estimates.df_resid
+
+    @property
+    def _error_df(self) -> int:
+        return self.nobs if self._is_other_sample else self.df_resid
 
     @property
     def _resid(self) -> FloatArray:
@@ -431,7 +438,9 @@ class Results(ValidInference, TimeSeriesModelResults):
         return [
             entry
             for name, y, errors, standard in equations
-            for entry in entries.residual_entries(name, y, errors, weights, self.df_resid, standard)
+            for entry in entries.residual_entries(
+                name, y, errors, weights, self._error_df, standard
+            )
         ]
 
     def _estimates_report(self, tidy: pd.DataFrame, alpha: float, outcomes: Outcomes) -> Report:
@@ -597,10 +606,8 @@ class Results(ValidInference, TimeSeriesModelResults):
 
     @property
     def _errors(self) -> Errors:
-        # A short sample that the estimates were applied to has lost no degrees of freedom.
-        df = self.nobs if self.nobs <= self._estimates.df_resid else self.df_resid
         resid = self._resid.reshape(self.nobs, -1)
-        return Errors(self._spec, self.lags, resid, df, self._weighting)
+        return Errors(self._spec, self.lags, resid, self._error_df, self._weighting)
 
     @property
     def _model_name(self) -> str:

@@ -133,7 +133,8 @@ def without_profiles(estimates: Estimates) -> Estimates:
     structure, weighting = estimates.structure, estimates.weighting
     kept = {key: value for key, value in _plain(structure).items() if key not in _PROFILE_KEYS}
     weighting = weighting and weighting._replace(values=None)
-    return replace(estimates, structure=type(structure)(**kept), weighting=weighting)
+    structure = type(structure)(**kept)
+    return replace(estimates, structure=structure, weighting=weighting, fitted_errors=None)
 
 
 def _plain(instance: Any) -> State:

@@ -73,6 +73,7 @@ class Estimates(Generic[StructureT]):
     df_resid_inference: int | None = None  # set if the covariance type has its own
     automatic_bandwidth: bool = False  # whether the data chose the maxlags in `cov_kwds`
     pulses: Sequence[str] = ()  # dummies for one row, whose errors in saved format 2 mean nothing
+    fitted_errors: tuple[FloatArray, FloatArray] | None = None  # if applied: covariance and pool
 
     @property
     def lags(self) -> int:
@@ -111,9 +112,7 @@ def estimates_of(
     else:
         if cov_type == "cluster" and len(cov_kwds["groups"]) != len(fit.resid):
             raise ValueError(
-                f"groups needs one entry for each of the {len(fit.resid)} fitted rows. For new "
-                "rows, append or apply without refit, and then call its model.fit with their "
-                "groups."
+                f"groups needs one entry for each of the {len(fit.resid)} fitted rows."
             )
         robust = OLS(resid, basis).fit(cov_type=cov_type, cov_kwds=dict(cov_kwds), use_t=use_t)
         df = int(getattr(robust, "df_resid_inference", fit.df_resid))

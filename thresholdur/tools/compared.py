@@ -109,7 +109,13 @@ class Compared:
         general += results._pvalue_notes(identified) if identified or static else []
         general += results._explosion_notes if isinstance(results, DynamicResults) else []
         notes = [(COEFFICIENTS, note) for note in general]
-        notes += [(t.entry.group, entries.VOID.format(f'"{t.label}"')) for t in placed if t.void]
+        notes += [
+            (t.entry.group, f'"{t.label}" has no stars, since it is valid only if {t.void}.')
+            for t in placed
+            if t.void
+        ]
+        if given := outcomes.battery.given:
+            notes.append((TESTS, f"The tests take {given} as given."))
         found = entries.coefficient_entries(tidy, results._terms()) + _structure(results)
         found += results._long_run_entries() + [test.entry for test in placed]
         found += entries.likelihood_entries(results.nobs, results.llf, results._criteria)

@@ -462,6 +462,7 @@ class AsymmetricECMResults(EquationResults, BrokenRelationResults, TransmissionR
         battery = Battery(
             by_equation_too(self.test_symmetry), self._conclusions,
             by_equation_too(self._symmetry_by_law), paper_note(self._search), place=self._place,
+            given="cointegration",
         )  # fmt: skip
         if self._symmetric:
             battery = Battery()

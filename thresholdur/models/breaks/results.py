@@ -376,7 +376,12 @@ class MeanBreakResults(DynamicResults):
         return Report(facts, [table], notes) + super()._report()
 
     def _regime_sentences(self) -> list[str]:
-        return [f"The new regime starts in {self._date_text}."]
+        spec, sentences = self._spec, [f"The new regime starts in {self._date_text}."]
+        if spec.window:
+            sentences.append(f"It was sought from {spec.window[0]} to {spec.window[-1]}.")
+        elif spec.searches:
+            sentences.append(f"The search has a trimming of {100 * spec.trim:g}%.")
+        return sentences
 
     def _linear_model(self) -> LinearAR:
         return LinearAR.beside(self)

@@ -161,6 +161,13 @@ class QuasiECMResults(DynamicThresholdResults):
         tables = [frame_table(frame, head, name=self._words.term) for head, frame in frames.items()]
         return Report(tables=tables) + super()._report()
 
+    def _regime_sentences(self) -> list[str]:
+        first, order = "The long run is estimated first, by", self._first_step.lags
+        how = (
+            "static least squares" if order is None else f"dynamic OLS with {order} leads and lags"
+        )
+        return [f"{first} {how}.", *super()._regime_sentences()]
+
     def _battery(self) -> Battery:
         return replace(self.long_run._battery(), conclude=self._conclusions)
 

@@ -160,8 +160,8 @@ class LongRunResults(DynamicResults):
         drift = self._spec.trend != "ct" and drifts(self._spec.sample.stochastic)
         paper = partial(self.test_cointegration, "simulation" if drift else "asymptotic")
         note = (
-            "The paper's p-values assume errors of constant variance, and are too small if the "
-            "errors are persistent."
+            "The original paper's p-values assume errors of constant variance, and are too small "
+            "if the errors are persistent."
         )
         if drift:
             note += " A regressor drifts, so KPSS's law is simulated."

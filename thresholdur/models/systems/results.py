@@ -25,6 +25,7 @@ from ...dynamics.recursion import largest_root
 from ...dynamics.responses import ALL, Experiment
 from ...estimation.criteria import residual_llf
 from ...estimation.estimates import Estimates
+from ...estimation.least_squares import Design
 from ...report.frames import TableFrame
 from ...report.plots import Criterion
 from ...report.tables import Report, frame_table
@@ -110,6 +111,14 @@ class SwitchingResults(EquationResults, DynamicThresholdResults):
         names = self._spec.names
         index = pd.MultiIndex.from_product([self._regime_names, names], names=["regime", "series"])
         return TableFrame(np.vstack([*self._regime_covariances]), index, names)
+
+    def _even_designs(self) -> list[Design]:
+        designs = self._designs()
+        if self._shock_factors is None:
+            return designs
+        sizes = np.sqrt(self._regime_covariances.diagonal(0, 1, 2))[self._codes].T
+        weights = np.sqrt(np.asarray(self.weights)) / sizes
+        return [d._replace(sqrt_weights=own) for d, own in zip(designs, weights, strict=True)]
 
     def _shocks(self) -> Shocks:
         return replace(self._errors, resid=self._standardised(self._resid)).shocks

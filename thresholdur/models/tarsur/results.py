@@ -264,6 +264,10 @@ class TARSURResults(AutoregressionResults):
             verdict = "a fixed unit root: neither a mean root of one nor equal roots is rejected"
         return [f"Conclusion at 5%: {verdict}.", *growth_notes(*series, "series")]
 
+    def _regime_sentences(self) -> list[str]:
+        mean = ", whose mean is held at one" if self._spec.unit_mean else ""
+        return [*super()._regime_sentences(), f"Each regime has its own root{mean}."]
+
     def _report(self) -> Report:
         imposed = ["A mean root of one is imposed (phi = 0)."] if self._spec.unit_mean else []
         return Report(notes=imposed) + super()._report()

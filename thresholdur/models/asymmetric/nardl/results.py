@@ -27,6 +27,7 @@ from ....estimation.regimes import REGIMES
 from ....estimation.rivals import Rival
 from ....estimation.terms import DETERMINISTIC, change, require_distinct, shifts_level
 from ....report.columns import Entry
+from ....report.methods import listed
 from ....report.tables import Report, frame_table
 from ....resampling.calibration import calibrate
 from ....resampling.coefficients import Inference, pvalue_of
@@ -334,8 +335,8 @@ class NARDLResults(TransmissionResults):
     def _report(self) -> Report:
         spec, orders = self._spec, list(self.exog_lags.values())
         chosen = f" (by {spec.exog_order.upper()})" if isinstance(spec.exog_order, str) else ""
-        listed = ", ".join(map(str, orders)) if len(set(orders)) > 1 else str(orders[0])
-        facts = [("Exog lags", listed + chosen)]
+        each = ", ".join(map(str, orders)) if len(set(orders)) > 1 else str(orders[0])
+        facts = [("Exog lags", each + chosen)]
         if spec.case:
             facts.append(("Bounds case", ("I", "II", "III", "IV", "V")[spec.case - 1]))
         if spec.threshold:
@@ -344,6 +345,13 @@ class NARDLResults(TransmissionResults):
         tables = [frame_table(effects, "Long run, given cointegration", name=self._words.term)]
         notes = dummy_notes(spec.sample, "the equation") + self._caveats()
         return super()._report() + Report(facts, tables, notes)
+
+    def _regime_sentences(self) -> list[str]:
+        spec = self._spec
+        if not spec.split:
+            return []
+        rise = f", where a rise is a change over {spec.threshold:g}" if spec.threshold else ""
+        return [f"The rises and the falls of {listed(spec.split)} are summed apart{rise}."]
 
     def _battery(self) -> Battery:
         methods: TestMethods = {"No cointegration": self.test_cointegration}
