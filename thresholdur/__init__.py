@@ -53,7 +53,7 @@ from .tools.unit_root_table import unit_root_table
 
 _moved.register()
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 __all__ = [
     "ACR",
