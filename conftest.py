@@ -15,20 +15,38 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 
 
+# The tests that every model gets take these by default: one of each kind of results.
+_USUAL = "TARSUR", "EndersSiklos", "NARDL", "MeanBreak", "ThresholdCointegration"
+# Each of these takes over four seconds.
+_SLOW = (
+    "unit_roots.rst",
+    "test_growth_is_named_and_never_called_reversion",
+    "test_all_models_in_one_table",
+    "test_the_findings_of_the_pass_through",
+    "test_every_model",
+    "test_a_dask_cluster_gives_the_serial_results",
+    "test_a_killed_study_resumes_to_the_same_result",
+    "test_summary_follows_from_the_draws",
+    "test_stars_on_the_bill_rates_shocks",
+    "test_the_benchmarks_explain_themselves",
+    "test_every_call_in_the_table_of_the_papers_runs",
+    "test_tables_i_and_iii",
+)
+
+
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """Mark as thorough the checks of size and coverage, and the variants and dearest of the models
-    in the tests that every model gets."""
-    from tests.conformance.cases import CASES, PROFILED
+    """Mark as thorough the checks of size and coverage, the slowest tests, and most models in the
+    tests that every model gets."""
+    from tests.conformance.cases import CASES
 
-    dearest = *PROFILED, "ThresholdVAR", "SmoothAR"
-    variants = [*dearest, *(name for name in CASES if "-" in name)]
+    further = [name for name in CASES if name not in _USUAL]
     for item in items:
         function, _, parameters = item.name.partition("[")
         for_every_model = item.path.parent.name in ("conformance", "saved")
-        varied = for_every_model and any(name in parameters for name in variants)
+        varied = for_every_model and any(name in parameters for name in further)
         simulates = {"size", "cover", "coverage"} & set(function.split("_"))
-        if (varied or simulates) and not item.get_closest_marker("study"):
+        if (varied or simulates or function in _SLOW) and not item.get_closest_marker("study"):
             item.add_marker(pytest.mark.thorough)
 
 

@@ -86,3 +86,22 @@ def test_the_paragraph_follows_the_panel():
         text = tur.panel_unit_root(data, "cips", adjust="none", reps=19).methods()
     assert all(words in text for words in ["Pesaran (2007)", "its own dates", "leave out flat"])
     assert "adjusted" not in text
+
+
+def test_the_paragraph_says_how_a_frequency_was_set():
+    y = tur.load_macro()["unemp"]
+    searched, given = (
+        tur.unit_root_test(y, "fourier_adf", frequency=k, reps=19).methods()
+        for k in ("estimate", 2)
+    )
+    assert "among 1, 2, 3, 4 and 5 that fits best" in searched and "terms is 2." in given
+
+
+def test_the_paragraph_speaks_of_the_tests_and_clusters_that_there_are():
+    data = tur.load_macro()
+    two, three = (
+        tur.ThresholdRegression(data.tbilrate, data.infl, data.unemp, k_regimes=k) for k in (2, 3)
+    )
+    text = two.fit("cluster", {"groups": data.index.year}).methods(reps=19)
+    assert "clustered in 51 groups" in text and "further regime" not in text
+    assert "further regime" in three.fit().methods(reps=19)

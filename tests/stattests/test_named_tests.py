@@ -266,3 +266,17 @@ def test_a_table_keeps_max_lags_and_names_what_it_ran():
     assert view.tidy()["lags"].max() == 1
     said = ["1959Q1 to 2009Q3", "19 replications", "up to lag 1", "Perron-Vogelsang", "frequency 2"]
     assert all(words in " ".join(view.notes) for words in said)
+
+
+def test_a_series_that_grows_is_advised_a_trend():
+    data = tur.load_macro()
+    output = np.log(data[["realgdp", "realcons"]])
+    for trend, advised in ("c", True), ("ct", False):
+        options = {"trend": trend, "reps": 19}
+        tables = [
+            tur.unit_root_test(output["realgdp"], **options).summary(),
+            tur.panel_unit_root(output, **options).summary(),
+            tur.unit_root_table(output, "adf", view="paper", **options),
+        ]
+        assert all(("try trend='ct'" in " ".join(own.notes)) == advised for own in tables)
+    assert "Advice" not in str(tur.unit_root_test(data["unemp"], reps=19))

@@ -9,6 +9,7 @@ from ..report.symbols import by_regime
 from ..resampling.hypothesis import WITHOUT_OUTLIERS, HypothesisTest
 
 _MOST_NAMED = 4
+_WORDS = {"const": "the constant", "trend": "the trend", "rho": "the speed of adjustment (rho)"}
 
 
 def opening(model: str, sample: Sample, facts: Sequence[tuple[str, str]], nobs: int) -> list[str]:
@@ -38,7 +39,8 @@ def switching(terms: Sequence[tuple[str | None, str]], regimes: Sequence[str]) -
     if len(own) > _MOST_NAMED:
         common = [*dict.fromkeys(stem for stem, regime in parts if not regime)]
         return [f"The coefficients depend on the regime, but for those of {listed(common)}."]
-    return [f"The regime sets the coefficient of {listed(own)}."]
+    words = [_WORDS.get(stem, f"the coefficient of {stem}") for stem in own]
+    return [f"The regime sets {listed(words)}."]
 
 
 def testing(spec: Specification, tests: Sequence[HypothesisTest], scheme: str) -> list[str]:

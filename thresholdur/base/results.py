@@ -519,6 +519,11 @@ class Results(ValidInference, TimeSeriesModelResults):
             return f"a {name[0].lower()}{name[1:]}{'' if name.endswith('ECM') else ' model'}"
         return self.model._described
 
+    @property
+    def _clusters(self) -> str:
+        groups = self.cov_kwds.get("groups")
+        return "" if groups is None else f" in {len(np.unique(groups, axis=0))} groups"
+
     def _regime_sentences(self) -> list[str]:
         """What `methods` says of the regimes that were found."""
         return []
@@ -556,7 +561,7 @@ class Results(ValidInference, TimeSeriesModelResults):
             *specification([self._terms_fact, *own.facts]),
             *self._regime_sentences(),
             *methods.switching(self._terms(), self._regime_names),
-            standard_errors(self.cov_type),
+            standard_errors(self.cov_type, self._clusters),
             *for_reader(self._pvalue_notes(False)),
             *methods.testing(spec, [*outcomes.tests.values()], self._scheme),
         ]
@@ -650,6 +655,10 @@ class Results(ValidInference, TimeSeriesModelResults):
 
     def _long_run_entries(self) -> list[Entry]:
         """The equilibrium's coefficients, for a table of several models."""
+        return []
+
+    def _long_run_caveats(self) -> list[str]:
+        """What those entries leave unsaid."""
         return []
 
     @property

@@ -43,6 +43,8 @@ def read_weights(weights: Any, sample: Sample, rows: slice) -> FloatArray:
 
 def read_groups(groups: Any, sample: Sample, rows: slice) -> IndexArray:
     """The cluster of each of the fitted `rows`, as a number; for two ways, in two columns."""
+    if not np.ndim(groups):
+        raise ValueError(f"groups takes the clusters themselves, such as data[{groups!r}].")
     codes = pd.DataFrame(groups).apply(lambda own: pd.factorize(own)[0]).replace(-1, np.nan)
     labelled = isinstance(groups, (pd.Series, pd.DataFrame))
     table = codes.set_axis(range(codes.shape[1]), axis=1) if labelled else codes.to_numpy()

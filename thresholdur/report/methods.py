@@ -85,8 +85,8 @@ def specification(facts: Sequence[tuple[str, str]]) -> list[str]:
     return [sentence for fact in facts if (sentence := _sentence(*fact))]
 
 
-def standard_errors(cov_type: str) -> str:
-    return f"Standard errors {_ERRORS.get(cov_type, f'are of the type {cov_type}')}."
+def standard_errors(cov_type: str, clusters: str) -> str:
+    return f"Standard errors {_ERRORS.get(cov_type, f'are of the type {cov_type}')}{clusters}."
 
 
 def interpolated(dates: str) -> str:

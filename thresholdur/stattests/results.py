@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -12,6 +12,7 @@ import pandas as pd
 from .. import _options
 from .._types import FloatArray
 from ..data.calendars import label
+from ..estimation.long_run import drifts
 from ..estimation.specs.base import Specification
 from ..report import plots
 from ..report.cells import format_number
@@ -69,6 +70,7 @@ class UnitRootTest(HypothesisTest):
     _times: pd.Index = field(repr=False, compare=False)  # the labels of `fit`, read as dates
     _break_rows: tuple[int, ...] = field(repr=False)
     _regressors: tuple[str, ...] = field(repr=False)
+    _lacks_trend: bool = field(repr=False)  # whether the series drifts, and the test has no trend
     _cited: Cited = field(default=Cited(), repr=False)
 
     @classmethod
@@ -94,6 +96,9 @@ class UnitRootTest(HypothesisTest):
             _times=sample.calendar.rows,
             _break_rows=tuple(break_rows),
             _regressors=tuple(sample.exog_names),
+            _lacks_trend=spec.trend != "ct"
+            and not sample.exog_names
+            and drifts(sample.endog[:, None]),
         )
 
     @property
@@ -122,8 +127,6 @@ class UnitRootTest(HypothesisTest):
             f"Its null is that {self.null}.",
             self._cited.settings,
         ]
-        if self.frequency is not None:
-            sentences.append(f"The Fourier terms have a frequency of {self.frequency:g}.")
         if self.method == "bootstrap":
             sentences += [WILD, f"It has {self.reps:,} replications."]
         else:
@@ -142,6 +145,7 @@ class UnitRootTest(HypothesisTest):
                 "The p-value is that of this statistic, with a straight line across the outliers "
                 f"at {self._outliers}. The critical values are moved to match."
             )
+        notes += trend_advice([self])
         if self._break_rows:
             facts["Break dates" if self._break_rows[1:] else "Break date"] = ", ".join(
                 self._date_texts
@@ -175,3 +179,12 @@ class UnitRootTest(HypothesisTest):
         times = plots.time_axis(self._times)
         figure = plots.broken_fit(ax, times, (self._series, observed), ("Fitted", fitted), breaks)
         return plots.with_legend(legend, ax, figure)
+
+
+def trend_advice(tests: Iterable[UnitRootTest]) -> list[str]:
+    """Without a trend, a test asks whether a growing series returns to a constant mean."""
+    names = [*dict.fromkeys(test._series for test in tests if test._lacks_trend)]
+    if not names:
+        return []
+    which = f"{len(names)} series" if names[1:] else names[0]
+    return [f"Advice: a test without a trend was run on {which} with a drift; try trend='ct'."]

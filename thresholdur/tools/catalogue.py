@@ -171,9 +171,8 @@ class Request(NamedTuple):
     @property
     def cited(self) -> Cited:
         listed, options = self.listed, self.options
-        settings = citations.settings(
-            options, bool(listed.break_in), listed.bandwidth, self.weights
-        )
+        kinds = bool(listed.break_in), "frequency" in listed.takes, listed.bandwidth
+        settings = citations.settings(options, *kinds, self.weights)
         return Cited(citations.source(self.name, options), " ".join(settings))
 
     def run(self, series: Series, run: Run) -> UnitRootTest:

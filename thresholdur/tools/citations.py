@@ -47,12 +47,18 @@ def source(name: str, options: dict[str, Any]) -> str:
     return _VARIANTS.get((name, options["breaks"], options["trend"] == "ct"), SOURCES[name])
 
 
-def settings(options: dict[str, Any], breaks: bool, bandwidth: bool, weights: Any) -> list[str]:
+def settings(
+    options: dict[str, Any], breaks: bool, fourier: bool, bandwidth: bool, weights: Any
+) -> list[str]:
     """Sentences on a test's terms, lags and weights."""
     sentences, lags = specification([("Trend", TRENDS[options["trend"]])]), options["lags"]
     if breaks:
         found = describe_breaks(options["breaks"], options["break_in"])
         sentences.append(f"It allows for {found}, dated by a search.")
+    if fourier:
+        *others, last = (f"{k:g}" for k in options["frequencies"])
+        among = f"the one among {', '.join(others)} and {last} that fits best" if others else last
+        sentences.append(f"The frequency of its Fourier terms is {among}.")
     if bandwidth:
         chosen = "that of Newey and West (1994)" if isinstance(lags, str) else lags
         sentences.append(f"The bandwidth of the long-run variance is {chosen}.")

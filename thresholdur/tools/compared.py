@@ -24,7 +24,7 @@ from ..dynamics.responses import ALL
 from ..estimation.criteria import criteria
 from ..estimation.terms import change
 from ..models.smooth.results import SmoothResults
-from ..report.columns import COEFFICIENTS, FURTHER_TESTS, INTERVAL, TESTS, Entry, Fit
+from ..report.columns import COEFFICIENTS, FURTHER_TESTS, INTERVAL, LONG_RUN, TESTS, Entry, Fit
 from ..report.methods import listed
 from ..report.symbols import Vocabulary
 from ..resampling.coefficients import tidy_coefficients
@@ -114,6 +114,7 @@ class Compared:
             for t in placed
             if t.void
         ]
+        notes += [(LONG_RUN, note) for note in results._long_run_caveats()]
         if given := outcomes.battery.given:
             notes.append((TESTS, f"The tests take {given} as given."))
         found = entries.coefficient_entries(tidy, results._terms()) + _structure(results)

@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..base.results import Results
-from ..report.columns import COEFFICIENTS, Entry, Fit
+from ..report.columns import COEFFICIENTS, LONG_RUN, Entry, Fit
 from ..report.symbols import by_regime
 from .compared import Fitted
 
@@ -96,8 +96,13 @@ def regimes_abreast(fit: Fit, results: Fitted) -> Fit:
             gap = _difference(results, own[regimes[0]], entry)
             entries.append(replace(gap, term=stem, equation=DIFFERENCE, key=""))
     columns = [*regimes, DIFFERENCE] if len(regimes) == 2 else regimes
-    others = [replace(e, equation=None) for e in fit.entries if e.group != COEFFICIENTS]
-    return fit._replace(equations=columns, entries=entries + others, by_regime=True)
+    for entry in (entry for entry in fit.entries if entry.group != COEFFICIENTS):
+        stem, regime = by_regime(entry.term)
+        if entry.group == LONG_RUN and regime in regimes:
+            entries.append(replace(entry, term=stem, equation=regime))
+        else:
+            entries.append(replace(entry, equation=None))
+    return fit._replace(equations=columns, entries=entries, by_regime=True)
 
 
 def switching_rows(fit: Fit) -> int:

@@ -15,7 +15,7 @@ from ..report.tables import TRENDS, Table
 from ..resampling.hypothesis import SIGNIFICANCE, HypothesisTest, tests_table
 from ..resampling.runner import Run, Runner, check_reps
 from ..stattests import panels
-from ..stattests.results import Cited, UnitRootTest
+from ..stattests.results import Cited, UnitRootTest, trend_advice
 from . import units
 from .catalogue import PANEL_TESTS, Request
 from .unit_root_view import WITH_OUTLIERS, described, found_cell, lag_words, outlier_note
@@ -150,6 +150,7 @@ class PanelUnitRootTest(HypothesisTest):
             for name, error in errors
             if error
         ]
+        notes += trend_advice(self.tests.values())
         tests = [self] if self.cross_dependence is None else [self, self.cross_dependence]
         tables = [tests_table(tests), self._units_table()]
         return Summary("Panel unit-root test", tables, [*notes, *self._gaps, self._conclusion()])

@@ -11,6 +11,7 @@ from ..data.panel import read_panel
 from ..report.frames import check_digits
 from ..resampling.runner import Run, Runner, check_reps
 from ..stattests.panels import STEP_DOWNS, joint_test
+from ..stattests.results import trend_advice
 from . import units
 from .catalogue import PANEL_TESTS, Request
 from .unit_root_view import UnitRootSummary
@@ -176,9 +177,10 @@ def unit_root_table(
         }
         titled = isinstance(tests, Mapping)
         shown = digits, _options.flag(pvalues, "pvalues")
-        spans = {test._span for (form, _), own in ran.items() if form == "levels" for test in own}
+        levels = [test for (form, _), own in ran.items() if form == "levels" for test in own]
+        spans = {test._span for test in levels}
         summary = UnitRootSummary(frame, joint, requests, titled, adjust, *shown, shared, spans)
-        summary.add_extra_txt(units.gap_notes(panel, samples))
+        summary.add_extra_txt(units.gap_notes(panel, samples) + trend_advice(levels))
         return summary
     unused = {"form": not differences, "threshold": True, "reps": True}
     sparse = "break_date", "frequency", "outliers", "without_outliers"

@@ -81,3 +81,25 @@ def test_no_long_run_is_made_up(panel, formula, split):
     assert "Long run" not in str(results.summary(tests=False))
     with pytest.raises(ValueError, match="A long run needs a lag"):
         results.long_run_summary()
+
+
+@pytest.mark.parametrize(
+    "formula",
+    [
+        "diff(tbilrate) ~ lag(diff(tbilrate)) + I(lag(tbilrate) - lag(infl)) + diff(infl)",
+        "tbilrate ~ lag(tbilrate) * infl",
+        "np.log(tbilrate) ~ np.log(tbilrate).shift() + I(tbilrate.shift() ** 2)",
+    ],
+)
+def test_a_lag_inside_another_term_leaves_no_long_run(formula):
+    with pytest.raises(ValueError, match="inside no other term"):
+        fit(formula).long_run_summary()
+
+
+def test_a_comparison_has_each_long_run_under_its_regime():
+    results = fit("tbilrate ~ lag(tbilrate) + infl", threshold_var="lag(unemp)")
+    table = tur.compare([results], digits=2, stats=["long_run"])
+    cells = table.as_frame(by_equation=True).loc["Long run: infl"].tolist()
+    assert cells == [*(f"{v:.2f}" for v in results.long_run_params[:, "infl"]), ""]
+    assert np.isinf(results.long_run_summary()["upper"]).any()
+    assert "its intervals have no limits" in " ".join(table.notes)

@@ -31,6 +31,7 @@ from ...estimation.least_squares import Design
 from ...estimation.specs.gap import GapRegression
 from ...estimation.terms import from_first_value, shifted
 from ...report.cells import format_fixed
+from ...report.methods import listed
 from ...report.tables import Report, Table
 from ...resampling.hypothesis import Hypotheses, HypothesisTest
 from ...resampling.roots import Guarded
@@ -428,6 +429,8 @@ class AsymmetricECMResults(EquationResults, BrokenRelationResults, TransmissionR
             sentences.append(
                 f"Only {self._spec.names[0]} has an equation, with the regressors' current changes."
             )
+        else:
+            sentences.append(f"Each of {listed(self._spec.names)} has an equation.")
         return sentences
 
     def _lag_table(self, _: Tests, **options: Any) -> Table:

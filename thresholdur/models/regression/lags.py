@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -21,6 +22,18 @@ def is_multiple(first: FloatArray, second: FloatArray) -> bool:
         return False
     first, second = first - first.mean(), second - second.mean()
     return bool((first @ second) ** 2 > (1 - 1e-8) * (first @ first) * (second @ second))
+
+
+def _variables(expression: str) -> set[str]:
+    return set(re.findall(r"\b[^\W\d]\w*\b(?!\(|\.(?!shift|diff))", expression))
+
+
+def has_lag_of(outcome: str, term: str) -> bool:
+    """Whether a formula's `term` is made from the past of the `outcome`, as an interaction or a gap
+    is. No values show that, so the names must."""
+    own = _variables(outcome)
+    lagged = re.search(r"\b(lag|diff|shift)\(", term)
+    return bool(lagged and own and own <= _variables(term))
 
 
 @dataclass(frozen=True)

@@ -14,6 +14,7 @@ from ...base.entries import long_run_entries
 from ...estimation.rivals import Rival
 from ...report.columns import Entry
 from ...report.frames import TableFrame
+from ...report.methods import listed
 from ...resampling.coefficients import Inference
 from .fitted import FittedRegimes
 
@@ -51,7 +52,7 @@ class WithLongRun(FittedRegimes):
         if not self._has_long_run:
             raise ValueError(
                 "A long run needs a lag of the dependent variable among the regressors, in its own "
-                "units, and a term beside it."
+                "units and inside no other term, and a term beside it."
             )
         cov, rows, offset = self.cov_params(), {}, 0 if structure.in_changes else 1
         inference = self._answers() or Inference.of([Rival(self.params, self.bse)])
@@ -80,6 +81,18 @@ class WithLongRun(FittedRegimes):
     @property
     def _has_long_run(self) -> bool:
         return bool(self._structure.roots and self._structure.long_run)
+
+    def _long_run_caveats(self) -> list[str]:
+        if not self._has_long_run:
+            return []
+        table = self.long_run_summary()
+        if not len(regimes := table.index[np.isinf(table["upper"])].unique("regime")):
+            return []
+        where = f" ({listed([*regimes])})" if self.k_regimes > 1 else ""
+        return [
+            f"The data cannot rule out that there is no long run{where}, so its intervals have no "
+            "limits, whatever its standard errors."
+        ]
 
     def _sum_of(self, terms: Sequence[str], regime: str) -> FloatArray:
         """The weights that add up these terms' coefficients in one regime."""

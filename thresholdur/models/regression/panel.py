@@ -14,6 +14,7 @@ import pandas as pd
 from ... import _options
 from ..._types import FloatArray, IndexArray, Self
 from ...base.inference import Roles
+from ...data.calendars import label
 from ...data.dates import as_frame, by_row
 from ...data.formulas.formula import Formula, as_environment
 from ...data.panel_sample import beside, in_panel_order, panel_sample, read_panel_sample
@@ -125,9 +126,13 @@ class PanelThresholdResults(SplitResults):
             notes.append(f"With {count} units, clustered errors are noisy and the tests weak.")
         return notes
 
+    @property
+    def _clusters(self) -> str:
+        return " by unit" if self.cov_type == "cluster" else ""
+
     def _regime_sentences(self) -> list[str]:
-        clusters = ["The clusters are the units."] if self.cov_type == "cluster" else []
-        return super()._regime_sentences() + clusters
+        first, last = map(label, self._labels(1)[[0, -1]])
+        return [f"Its dates run from {first} to {last}.", *super()._regime_sentences()]
 
     def _report(self) -> Report:
         sizes, dates = np.bincount(self._spec.unit), self._spec.date.max() + 1

@@ -38,7 +38,16 @@ _OWN_LAG_AND_CORRELATED = (
 class RegimeResults(WithLongRun):
     """A subclass runs the `_test`, and has the `_rules` of its regimes."""
 
-    _scheme = f"{WILD} A test of a further regime holds the earlier ones at their estimates."
+    @property
+    def _scheme(self) -> str:  # type: ignore[override]
+        sentences = [WILD]
+        if self._groups is not None:
+            sentences.append("Each cluster has one sign.")
+        if len(self._battery().methods) > 1:
+            sentences.append(
+                "A test of a further regime holds the earlier ones at their estimates."
+            )
+        return " ".join(sentences)
 
     def _test(self, fewer: int, more: int, run: Run) -> HypothesisTest:
         raise NotImplementedError
@@ -243,10 +252,15 @@ class RegimeResults(WithLongRun):
         raise NotImplementedError
 
     def _regime_sentences(self) -> list[str]:
-        if self.k_regimes == 1:
-            return []
-        sentences = [f"The regimes are {listed(self._rules())}."]
-        return sentences if self._structure.exact else [*sentences, _IN_TURN]
+        sentences = [f"The regimes are {listed(self._rules())}."] if self.k_regimes > 1 else []
+        if not self._structure.exact:
+            sentences.append(_IN_TURN)
+        if self._has_long_run:
+            sentences.append(
+                "Long-run coefficients are those of a regime's steady state, and their intervals "
+                "are by Fieller's method."
+            )
+        return sentences
 
     def _report(self) -> Report:
         columns = {"rule": np.array(self._rules(), dtype=object), "obs": self._sizes}

@@ -15,7 +15,7 @@ from ...estimation.estimates import Estimates, static_estimates
 from ...estimation.least_squares import Design, Fit, weigh
 from ...estimation.long_run import fit_sieve
 from .clusters import with_floor
-from .lags import Lags, Terms
+from .lags import Lags, Terms, has_lag_of
 from .search import RegimeSearch
 from .terms import Regimes, RegimeTerms
 
@@ -62,9 +62,12 @@ class RegimeSpec(RegimeTerms):
             own = own + roots
         if not own:
             return structure
+        lasting, outcome = lags.long_run(y, terms, own), self.sample.endog_names[0]
+        if any(has_lag_of(outcome, name) for group in lasting for name in group):
+            lasting = ()  # such a term cannot be held while the outcome moves
         return replace(
             structure, own_lags=tuple(own), roots=tuple(roots), in_changes=bool(levels),
-            long_run=lags.long_run(y, terms, own),
+            long_run=lasting,
         )  # fmt: skip
 
     def with_errors(self, structure: Regimes, resid: FloatArray) -> Regimes:

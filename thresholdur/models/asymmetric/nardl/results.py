@@ -27,6 +27,7 @@ from ....estimation.regimes import REGIMES
 from ....estimation.rivals import Rival
 from ....estimation.terms import DETERMINISTIC, change, require_distinct, shifts_level
 from ....report.columns import Entry
+from ....report.frames import TableFrame
 from ....report.methods import listed
 from ....report.tables import Report, frame_table
 from ....resampling.calibration import calibrate
@@ -86,7 +87,7 @@ class NARDLResults(TransmissionResults):
         levels = self._selector(spec.level_names() + spec.restricted) @ self.params
         return pd.Series(-levels / self._estimates["rho"], names + spec.restricted, name="long run")
 
-    def long_run_summary(self, alpha: float = 0.05) -> pd.DataFrame:
+    def long_run_summary(self, alpha: float = 0.05) -> TableFrame:
         """
         `long_run_params` with delta-method standard errors, and intervals that span every plausible
         ``rho``. They follow the fit's covariance type, and take cointegration as given.
@@ -102,7 +103,7 @@ class NARDLResults(TransmissionResults):
             alpha = pvalue_of(stats.t.isf(alpha / 2, self._df_inference))
         lower, upper = inference.intervals(alpha).T
         columns = {"estimate": effects, "std err": inference.errors[0]}
-        return pd.DataFrame({**columns, "lower": lower, "upper": upper})
+        return TableFrame({**columns, "lower": lower, "upper": upper})
 
     def _long_run_inference(self) -> Inference:
         """The long-run effects by the delta method, and given each value that rho may have."""
