@@ -33,7 +33,7 @@ panel
 # %%
 # Its paragraph for the section on methods:
 
-print(textwrap.fill(panel.methods(), 90))
+print(textwrap.fill(panel.methods(), 80))
 
 # %%
 # Other tests

@@ -232,3 +232,11 @@ def test_interpolation_alone_never_finds_regimes():
         assert results.test_symmetry(reps=99).pvalue == max(pvalues)
         decided.add(np.argmax(pvalues))
     assert decided == {0, 1}
+
+
+def test_models_with_the_same_outliers_share_a_note():
+    y = np.random.default_rng(0).standard_normal(200).cumsum()
+    y[100] += 20
+    fits = {kind: tur.EndersGranger(y, adjustment=kind).fit() for kind in ("tar", "mtar")}
+    (note,) = (note for note in tur.compare(fits, reps=19).notes if "Outliers" in note)
+    assert note.startswith("tar, mtar: Outliers in the level: 100.")

@@ -69,9 +69,17 @@ def dummy_notes(sample: Sample, where: str = "the long-run relation") -> list[st
     return [f"{note}: {', '.join(terms)}."] if terms else []
 
 
-def outlier_notes(spec: Specification, tests: Iterable[HypothesisTest]) -> list[str]:
+def outlier_notes(
+    spec: Specification, tests: Iterable[HypothesisTest], brief: bool = False
+) -> list[str]:
+    """A `brief` note has no figures, so that several models can share it."""
     if not (tests := [test for test in tests if WITHOUT_OUTLIERS in test.details]):
         return []
+    if brief:
+        return [
+            f"Outliers in the level: {spec.outlier_dates}. Statistics are those of the data, but a "
+            "test counts as rejecting only if it does so with a straight line across them."
+        ]
     tested = ", ".join(f"{test.details[WITHOUT_OUTLIERS]:.3f} ({test.name})" for test in tests)
     return [
         f"Outliers in the level: {spec.outlier_dates}. With the data interpolated there, the "

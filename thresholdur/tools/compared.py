@@ -104,7 +104,7 @@ class Compared:
         )
         placed, run = outcomes.placed(further=True), outcomes.tests
         general = results._caveats() + outcomes.failures
-        general += outlier_notes(results._spec, run.values())
+        general += outlier_notes(results._spec, run.values(), brief=True)
         static = results._spec.static and results._roles.searched
         general += results._pvalue_notes(identified) if identified or static else []
         general += results._explosion_notes if isinstance(results, DynamicResults) else []

@@ -337,7 +337,8 @@ def compare(
         asked = ["lags", *asked] if stats is None else asked
     fits, groups = _statistics(fits, asked)
     fits, groups = _abreast(fits, models, regimes), [COEFFICIENTS, *groups]
-    order = [name for own in order for name in (own, by_regime(own)[0])]
+    if any(fit.by_regime for fit in fits):
+        order = [name for own in order for name in (own, by_regime(own)[0])]
     table = _with_heads(side_by_side(fits, groups, digits, stars, order), fits)
     if not table.rows:
         raise ValueError("keep, drop and stats leave no row to show.")
