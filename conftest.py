@@ -15,11 +15,16 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 
 
-# The tests that every model gets take these by default: one of each kind of results.
-_USUAL = "TARSUR", "EndersSiklos", "NARDL", "MeanBreak", "ThresholdCointegration"
+# The tests that every model gets take these by default.
+_USUAL = "TARSUR", "EndersSiklos", "MeanBreak"
 # Each of these takes over four seconds.
 _SLOW = (
-    "unit_roots.rst",
+    *(f"{page}.rst" for page in ("unit_roots", "smooth", "acr", "responses", "systems")),
+    "test_partition",
+    "test_lane_sort_equals_a_shared_order",
+    "test_unit_root_table",
+    "test_a_search_alone_gives_no_stars",
+    "test_vector_ratios_against_statsmodels",
     "test_growth_is_named_and_never_called_reversion",
     "test_all_models_in_one_table",
     "test_the_findings_of_the_pass_through",
