@@ -31,7 +31,7 @@ def _of_equation(
     return statistic(designs[column])
 
 
-_FEWEST_ERRORS = 30
+FEWEST_ERRORS = 30
 
 
 class DrawnResults(CheckedResults):
@@ -50,12 +50,15 @@ class DrawnResults(CheckedResults):
 
     @cached_property
     def _shock_law(self) -> Shocks:
-        """Applied estimates keep the fit's errors, if the new rows are too few to show their law or
-        the regimes' covariances are among the estimates."""
+        """Applied estimates keep the fit's errors, if too few new rows show their law."""
         fitted = self._estimates.fitted_errors
-        if fitted is not None and (self.nobs < _FEWEST_ERRORS or self._shock_factors is not None):
+        if fitted is not None and self._has_few_errors:
             return Shocks(*fitted)
         return self._shocks()
+
+    @property
+    def _has_few_errors(self) -> bool:
+        return self.nobs < FEWEST_ERRORS
 
     def _errors_to_keep(self) -> tuple[FloatArray, FloatArray] | None:
         """The `fitted_errors` of applied estimates. Under weights the volatility is found again."""

@@ -10,6 +10,7 @@ import pandas as pd
 from ... import _options
 from ..._types import FloatArray, IndexArray, Self
 from ...base.battery import TestMethods, regime_tests
+from ...base.drawn_results import FEWEST_ERRORS
 from ...base.dynamic_threshold_results import DynamicThresholdResults
 from ...base.equation_results import EquationResults
 from ...base.inference import Roles
@@ -52,7 +53,7 @@ class SwitchingResults(EquationResults, DynamicThresholdResults):
     _spec: SwitchingSystem
     _structure: SystemStructure
     _kind: str  # "VAR" or "VECM"
-    _kept = (*SystemResults._kept, *ThresholdResults._kept)
+    _kept = (*SystemResults._kept, *ThresholdResults._kept, "_shock_factors")
     _criterion = Criterion("logdet", "Log det", "Log det of the errors' covariance")
 
     @property
@@ -94,8 +95,18 @@ class SwitchingResults(EquationResults, DynamicThresholdResults):
         return self.model._on(self._spec.sample, self.model._formula, **options)
 
     @property
+    def _has_few_errors(self) -> bool:
+        if self._structure.shock_factors is None:
+            return super()._has_few_errors
+        return bool(self._sizes.min() < FEWEST_ERRORS)
+
+    @cached_property
     def _shock_factors(self) -> FloatArray | None:
-        return self._structure.shock_factors
+        """Like the pooled covariance, they are those of any new rows that are enough."""
+        fitted = self._structure.shock_factors
+        if fitted is None or not self._estimates.applied or self._has_few_errors:
+            return fitted
+        return self._spec.regime_errors(self._wresid, self._structure).factors
 
     @property
     def _regime_covariances(self) -> FloatArray:
