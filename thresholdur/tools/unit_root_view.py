@@ -152,14 +152,15 @@ def outlier_note(names: pd.Series, dates: pd.Series, cips: bool) -> str:
 def _sample(spans: set[str]) -> str:
     if len(spans) > 1:
         return "Each series has its own dates. "
-    return "".join(f"Sample: {span}. " for span in spans)
+    return f"Sample: {next(iter(spans))}. " if spans else ""
 
 
 def _replications(reps: pd.Series) -> str:
     if reps.empty:
         return ""
-    counts = dict.fromkeys(f"{count:,.0f}" for count in (reps.min(), reps.max()))
-    return f", from {' to '.join(counts)} replications"
+    if reps.min() == reps.max():
+        return f", from {reps.min():,.0f} replications"
+    return f", from {reps.min():,.0f} to {reps.max():,.0f} replications"
 
 
 def _notes(

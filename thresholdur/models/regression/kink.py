@@ -102,9 +102,7 @@ class KinkSpec(RegimeSpec):
     def with_dynamics(self, structure: Regimes) -> Regimes:
         """The constant is the level at the kink, which is that of no long run."""
         structure = super().with_dynamics(structure)
-        if structure.count == 1:
-            return structure
-        return replace(structure, long_run=tuple(g for g in structure.long_run if g != ("const",)))
+        return structure if structure.count == 1 else structure.without_long_run_constant()
 
     def search_on(self, lags: Any, rows: slice) -> KinkSearch:
         return KinkSearch(self, lags, rows)

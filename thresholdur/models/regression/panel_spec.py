@@ -142,9 +142,8 @@ class PanelSpec(RegimeSpec):
             )
 
     def with_errors(self, structure: Regimes, resid: FloatArray) -> Regimes:
-        structure = self.with_dynamics(structure)
-        lasting = tuple(group for group in structure.long_run if group != ("const",))
-        return replace(structure, own_lags=self.own_lags(self.rows(None)), long_run=lasting)
+        structure = self.with_dynamics(structure).without_long_run_constant()
+        return replace(structure, own_lags=self.own_lags(self.rows(None)))
 
     def held_covariance(
         self, structure: Regimes, design: Design, fit: Fit, cov_type: Any, cov_kwds: Any, use_t: Any

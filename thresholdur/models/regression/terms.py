@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, ClassVar
 
 import numpy as np
@@ -34,6 +34,9 @@ class Regimes(Structure):
     @property
     def count(self) -> int:
         return len(self.cuts) + 1
+
+    def without_long_run_constant(self) -> Regimes:
+        return replace(self, long_run=tuple(own for own in self.long_run if own != ("const",)))
 
 
 @dataclass(frozen=True)

@@ -140,8 +140,7 @@ class SwitchingResults(EquationResults, DynamicThresholdResults):
     @cached_property
     def llf(self) -> float:
         """The Gaussian log-likelihood."""
-        fewest = np.bincount(self._codes, minlength=len(self._regime_names)).min()
-        if self._shock_factors is None or fewest > len(self._spec.names):
+        if self._shock_factors is None or self._sizes.min() > len(self._spec.names):
             return self._spec.log_likelihood(self._resid, self._structure, self._rows)
         # Estimates were applied to so few rows of a regime that it keeps its fitted factor.
         scales = np.linalg.slogdet(self._shock_factors)[1][self._codes]
